@@ -1,0 +1,191 @@
+//! Each drive's start and travel, from its clauses and the drawing.
+
+use super::show::Ruler;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::model::{Dimension, Drive, Driven, Line, LinkId, Model, PointId};
+use crate::motion::Motion;
+use crate::numeric::Real;
+use crate::solve::{Design, Plan, TOLERANCE};
+use crate::text::quoted;
+
+#[derive(Clone, Default)]
+pub(super) struct Drives {
+    /// NaN where a drive has none.
+    start: Vec<f64>,
+    /// `from` and `to`; NaN where they have an error.
+    pub travels: Vec<Option<[f64; 2]>>,
+    /// The values in the drawing, where it shows them.
+    drawn: Vec<f64>,
+}
+
+pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mut Vec<Diagnostic>) -> Drives {
+    let mut drives = Drives::default();
+    for drive in &model.drives {
+        let mut travel = drive.travel.map(|ends| ends.map(|end| design.formula(plan, end)));
+        let drawn = drive
+            .target
+            .and_then(|target| Drawing { model, plan, design }.measure(target))
+            .filter(|drawn| drawn.is_finite());
+        let turns = drive.dimension == Dimension::ANGLE;
+        let start = match (drive.start, drawn, travel) {
+            (Some(start), ..) => Some(design.formula(plan, start)),
+            (None, Some(drawn), Some(travel)) if turns => Some(fitted(drawn, travel)),
+            (None, Some(drawn), _) => Some(drawn),
+            (None, None, travel) => travel.map(|[from, _]| from),
+        };
+        let mut start = start.unwrap_or_else(|| {
+            let error =
+                Diagnostic::new(Code::InvalidValue, drive.statement, format!("{} has no start", quoted(&drive.name)));
+            diagnostics.extend(
+                (!model.incomplete)
+                    .then(|| error.with_help("add `at …` or `from … to …`, or draw its points with `joint`")),
+            );
+            f64::NAN
+        });
+        diagnostics.extend(validate(model, design, drive, &mut start, &mut travel));
+        let shift = if turns { 360.0 * ((start - drawn.unwrap_or(start)) / 360.0).round() } else { 0.0 };
+        let drawn = drawn.map(|drawn| drawn + shift).filter(|drawn| (drawn - start).abs() > 1e-12 * start.abs());
+        drives.drawn.push(drawn.unwrap_or(start));
+        drives.start.push(if start.is_finite() && drive.target.is_some() { start } else { f64::NAN });
+        drives.travels.push(travel);
+    }
+    drives
+}
+
+impl Drives {
+    pub fn begin(&self, plan: &Plan, model: &Model, design: &mut Design) -> Motion {
+        // Into the travel, else upward.
+        let way = |(start, travel): (&f64, &Option<[f64; 2]>)| match *travel {
+            Some([from, to]) if to < *start || (to == *start && from < to) => -1.0,
+            _ => 1.0,
+        };
+        let ways: Vec<f64> = self.start.iter().zip(&self.travels).map(way).collect();
+        Motion::begin(plan, model, design, self.start.clone(), &self.drawn, &ways)
+    }
+}
+
+/// The angle, shifted by the fewest whole turns that bring it into the travel.
+fn fitted(angle: f64, [from, to]: [f64; 2]) -> f64 {
+    let (fewest, most) =
+        (((from.min(to) - angle) / 360.0 - TOLERANCE).ceil(), ((from.max(to) - angle) / 360.0 + TOLERANCE).floor());
+    if fewest <= most { angle + 360.0 * 0f64.clamp(fewest, most) } else { angle }
+}
+
+/// Takes away the start or the travel where it is wrong, and says why.
+fn validate(
+    model: &Model,
+    design: &Design,
+    drive: &Drive,
+    start: &mut f64,
+    travel: &mut Option<[f64; 2]>,
+) -> Option<Diagnostic> {
+    let turns = drive.dimension == Dimension::ANGLE;
+    let ruler = || Ruler::new(model, drive.dimension, if turns { 90.0 } else { design.size });
+    let span_of = |expr: usize| {
+        Some(model.exprs[expr].span)
+            .filter(|span| drive.statement.to(*span) == drive.statement)
+            .unwrap_or(drive.statement)
+    };
+    let stated = drive.start.into_iter().chain(drive.travel.into_iter().flatten());
+    let values = drive.start.map(|_| *start).into_iter().chain(travel.iter().flatten().copied());
+    let farthest = limits::TURNS * if turns { 360.0 } else { design.size };
+    let is_cylinder = matches!(drive.target, Some(Driven::Distance(..)));
+    let is_wrong = |value: f64| value.is_finite() && (value.abs() > farthest || (is_cylinder && value <= 0.0));
+    if let Some((expr, value)) = stated.zip(values).find(|(_, value)| is_wrong(*value)) {
+        *start = if is_wrong(*start) { f64::NAN } else { *start };
+        *travel = travel.map(|_| [f64::NAN; 2]);
+        return Some(match value.abs() > farthest {
+            true => too_far(drive, span_of(expr)),
+            false => Diagnostic::new(
+                Code::InvalidValue,
+                span_of(expr),
+                format!("a distance must be positive, not {}", ruler().exact(value)),
+            ),
+        });
+    }
+    let [from, to] = travel.filter(|ends| ends.iter().all(|end| end.is_finite()))?;
+    let nearest = start.clamp(from.min(to), from.max(to));
+    if (nearest - *start).abs() > TOLERANCE * if turns { 60.0 } else { design.size } {
+        let ruler = ruler().resolving(nearest - *start, 1);
+        let which = if drive.start.is_some() { "the start" } else { "the drawn start" };
+        let message = format!(
+            "{which}, {}, lies outside the travel from {} to {}",
+            ruler.exact(*start),
+            ruler.exact(from),
+            ruler.exact(to)
+        );
+        *travel = Some([f64::NAN; 2]);
+        let error = Diagnostic::new(Code::InvalidValue, drive.start.map_or(drive.statement, span_of), message);
+        return Some(error.with_help("widen the travel, or start inside it with `at`"));
+    }
+    *start = nearest;
+    None
+}
+
+pub(super) fn too_far(drive: &Drive, span: crate::text::Span) -> Diagnostic {
+    let measure = if drive.dimension == Dimension::ANGLE { "turns" } else { "times the mechanism's size" };
+    Diagnostic::new(
+        Code::LimitExceeded,
+        span,
+        format!("{} cannot go past {} {measure}", quoted(&drive.name), limits::TURNS),
+    )
+}
+
+struct Drawing<'a> {
+    model: &'a Model,
+    plan: &'a Plan,
+    design: &'a Design,
+}
+
+impl Drawing<'_> {
+    fn measure(&self, target: Driven) -> Option<f64> {
+        Some(match target {
+            Driven::Angle { from, to, .. } => direction(self.chord(from, to)?),
+            Driven::RelativeAngle(first, second) => {
+                let (sine, cosine) = (self.link_angle(second)? - self.link_angle(first)?).sine_cosine();
+                direction([cosine, sine])
+            }
+            Driven::Distance(from, to) => self.chord(from, to).map(|[x, y]| x.hypot(y))?,
+            Driven::Slide(slider) => {
+                let guide = self.model.sliders[slider].guide?;
+                let (origin, angle) = match guide.line {
+                    Line::AtAngle { origin, angle } => (self.at(origin), self.design.formula(self.plan, angle)),
+                    Line::Toward { origin, through } => {
+                        (self.at(origin), direction(between(self.at(origin), self.at(through))))
+                    }
+                    Line::OnLink { origin, through, .. } => {
+                        (self.point(origin)?, direction(self.chord(origin, through)?))
+                    }
+                };
+                let ([x, y], (sine, cosine)) = (between(origin, self.point(guide.point)?), angle.sine_cosine());
+                x * cosine + y * sine
+            }
+        })
+    }
+
+    fn at(&self, coordinates: [usize; 2]) -> [f64; 2] {
+        self.plan.vector(coordinates).value(&self.design.values)
+    }
+
+    fn point(&self, point: PointId) -> Option<[f64; 2]> {
+        Some(self.at(self.model.points[point].drawn?))
+    }
+
+    fn chord(&self, from: PointId, to: PointId) -> Option<[f64; 2]> {
+        Some(between(self.point(from)?, self.point(to)?))
+    }
+
+    fn link_angle(&self, link: LinkId) -> Option<f64> {
+        let points = &self.model.links[link].points;
+        self.chord(points[0].point, points[1].point).map(direction)
+    }
+}
+
+fn between(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
+    [to[0] - from[0], to[1] - from[1]]
+}
+
+fn direction([x, y]: [f64; 2]) -> f64 {
+    f64::direction(y, x, 0.0)
+}

@@ -1,0 +1,199 @@
+//! Queries, assertions and diagnostics: the one result that every front end reads.
+
+mod assertions;
+mod drives;
+mod evaluation;
+mod hints;
+mod motion_queries;
+mod remedy;
+mod report;
+mod show;
+mod summary;
+mod travel;
+
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::limits;
+use crate::model::{self, Model, Stage, Term};
+use crate::solve::{self, Design, Plan, Settings};
+use crate::syntax;
+use crate::text::{Span, quoted};
+use evaluation::Evaluation;
+
+pub use hints::Hint;
+pub use summary::Summary;
+
+/// All that was found out about one design.
+#[derive(Clone, Debug, Default)]
+pub struct Analysis {
+    queries: Vec<Query>,
+    diagnostics: Vec<Diagnostic>,
+    points: Vec<(String, [f64; 2])>,
+    pub(crate) summary: Option<Summary>,
+    pub(crate) hints: Vec<Hint>,
+}
+
+/// The result of a `query` statement.
+#[derive(Clone, Debug)]
+pub struct Query {
+    name: String,
+    value: Option<f64>,
+    unit: String,
+}
+
+/// A file, parsed, checked and planned once for any number of designs.
+pub(crate) struct Compiled<'a> {
+    source: &'a str,
+    model: Model,
+    plan: Plan,
+    diagnostics: Vec<Diagnostic>,
+}
+
+/// How much to work out beyond the queries and the diagnostics.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Detail {
+    Verdict,
+    /// Also the summary and the hints.
+    Full,
+}
+
+impl Analysis {
+    /// In the order of the file.
+    pub fn queries(&self) -> &[Query] {
+        &self.queries
+    }
+
+    /// The value of the query with this name, if there is one and it has a value.
+    pub fn value(&self, name: &str) -> Option<f64> {
+        self.queries.iter().find(|query| query.name == name)?.value
+    }
+
+    /// In the order of the file.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Whether any diagnostic is an error.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error)
+    }
+
+    /// Where a point lies in the start pose, as `[x, y]` in the file's length unit.
+    pub fn position(&self, point: &str) -> Option<[f64; 2]> {
+        self.points.iter().find(|(name, _)| name == point).map(|(_, at)| *at)
+    }
+
+    pub(crate) fn of_error(error: Diagnostic) -> Analysis {
+        Analysis { diagnostics: vec![error], ..Analysis::default() }
+    }
+}
+
+impl Query {
+    /// As written in the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// In [`Query::unit`], and always finite. `None` where a diagnostic took it away.
+    pub fn value(&self) -> Option<f64> {
+        self.value
+    }
+
+    /// Such as `mm` or `deg/s`; empty for a plain number.
+    pub fn unit(&self) -> &str {
+        &self.unit
+    }
+}
+
+impl<'a> Compiled<'a> {
+    pub fn new(source: &'a str) -> Compiled<'a> {
+        Compiled::with_queries(source, source.len(), &[])
+    }
+
+    /// The file ends at `file_end`; each span after it holds an expression to show as a further query.
+    pub fn with_queries(source: &'a str, file_end: usize, queries: &[Span]) -> Compiled<'a> {
+        let mut diagnostics = Vec::new();
+        let mut tree = syntax::tree::Tree::default();
+        if file_end > limits::FILE_BYTES {
+            diagnostics.push(too_large());
+        } else {
+            tree = syntax::parse(&source[..file_end], &mut diagnostics);
+            diagnostics.extend(
+                queries
+                    .iter()
+                    .filter_map(|&span| syntax::parse_query(source, span, &mut tree).err().map(|error| *error)),
+            );
+        }
+        let model = model::build(source, &tree, &mut diagnostics);
+        let plan = solve::plan(&model, &mut diagnostics);
+        Compiled { source, model, plan, diagnostics }
+    }
+
+    /// Reads `--set NAME=VALUE`. `Ok(false)` if the file has no such `let`.
+    pub fn set(&self, name: &str, value: &str, settings: &mut Settings) -> Result<bool, String> {
+        let name = syntax::normalized(name);
+        let Some(id) = self.model.lets.iter().position(|each| each.name == name) else { return Ok(false) };
+        if self
+            .model
+            .exprs
+            .iter()
+            .any(|expr| matches!(expr.term, Term::Let(each, _) if each == id) && expr.stage != Stage::Fixed)
+        {
+            return Err(format!("{} is measured on the mechanism, so it cannot be set", quoted(&name)));
+        }
+        let describe = |error: Box<Diagnostic>| {
+            error.help.iter().fold(error.message.clone(), |text, help| format!("{text}; {help}"))
+        };
+        let formula = model::read_setting(value, &self.model, &self.model.lets[id]).map_err(describe)?;
+        let plan = solve::plan(&formula, &mut Vec::new());
+        let value = Design::new(&plan, &formula, &Settings::default()).formula(&plan, formula.exprs.len() - 1);
+        settings.lets.push((id, value));
+        if value.is_finite() { Ok(true) } else { Err("that has no finite value".to_owned()) }
+    }
+
+    pub fn let_names(&self) -> impl Iterator<Item = &str> {
+        self.model.lets.iter().map(|each| each.name.as_str())
+    }
+
+    pub fn evaluate(&self, settings: &Settings, detail: Detail) -> Analysis {
+        let mut analysis = Evaluation::run(self, settings, detail);
+        self.apply_allows(&mut analysis.diagnostics);
+        let diagnostics = &mut analysis.diagnostics;
+        if diagnostics.len() > limits::DIAGNOSTICS {
+            // Errors are kept first, so that the verdict stands.
+            diagnostics.sort_by_key(|each| (std::cmp::Reverse(each.severity()), each.span.start));
+            let first_left_out = diagnostics.drain(limits::DIAGNOSTICS..).next();
+            diagnostics.extend(first_left_out.map(|first| {
+                let note = format!("no more than {} diagnostics are shown", limits::DIAGNOSTICS);
+                if first.severity() == Severity::Error {
+                    Diagnostic::new(Code::LimitExceeded, first.span, note)
+                } else {
+                    first.with_help(note)
+                }
+            }));
+        }
+        diagnostics.sort_by_key(|each| each.span.start);
+        diagnostics.dedup();
+        analysis
+    }
+
+    fn apply_allows(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let mut allowed = self.model.allowed.clone();
+        // `allow unused` comes last, as it also covers an unneeded `allow`.
+        allowed.sort_by_key(|(code, span)| (*code == Code::Unused, *span));
+        // After an error the warning may be missing only because the checker did not get that far.
+        let is_whole = diagnostics.iter().all(|each| each.severity() != Severity::Error);
+        for (code, span) in allowed.into_iter().take(limits::DIAGNOSTICS) {
+            let before = diagnostics.len();
+            diagnostics.retain(|each| each.code != code);
+            if diagnostics.len() == before && is_whole {
+                let remark = Diagnostic::new(Code::Unused, span, format!("there is no `{}` to allow", code.name()));
+                diagnostics.push(remark.with_help("remove the line"));
+            }
+        }
+    }
+}
+
+pub(crate) fn too_large() -> Diagnostic {
+    let message = format!("the file is larger than {} MiB", limits::FILE_BYTES >> 20);
+    Diagnostic::new(Code::LimitExceeded, Span::default(), message)
+}

@@ -1,0 +1,87 @@
+//! The JSON report of `check` and `eval`. Its fields are a contract: add to them, never change one.
+
+use serde::Serialize;
+
+use super::files::Report;
+use crate::analysis::Summary;
+use crate::diagnostic::Diagnostic;
+use crate::text::{Encoding, LineIndex, Span};
+
+#[derive(Serialize)]
+struct Document<'a> {
+    version: u32,
+    files: Vec<File<'a>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    summary: Option<&'a Summary>,
+    queries: Vec<Query<'a>>,
+    diagnostics: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Query<'a> {
+    name: &'a str,
+    value: Option<f64>,
+    unit: &'a str,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    code: &'static str,
+    severity: &'static str,
+    message: &'a str,
+    help: Option<&'a str>,
+    #[serde(flatten)]
+    place: Place,
+    at: &'a [f64],
+    labels: Vec<Label<'a>>,
+}
+
+#[derive(Serialize)]
+struct Label<'a> {
+    message: &'a str,
+    #[serde(flatten)]
+    place: Place,
+}
+
+/// Counts from 1, in characters. The end is the position after the last character.
+#[derive(Serialize)]
+struct Place {
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+}
+
+pub fn report(reports: &[Report]) -> String {
+    let document = Document { version: 1, files: reports.iter().map(file).collect() };
+    serde_json::to_string_pretty(&document).expect("the report has only string keys") + "\n"
+}
+
+fn file(report: &Report) -> File<'_> {
+    let (analysis, lines) = (&report.analysis, LineIndex::new(&report.source));
+    let queries =
+        analysis.queries().iter().map(|query| Query { name: query.name(), value: query.value(), unit: query.unit() });
+    let diagnostics = analysis.diagnostics().iter().map(|diagnostic| entry(diagnostic, &lines)).collect();
+    File { path: &report.path, summary: analysis.summary.as_ref(), queries: queries.collect(), diagnostics }
+}
+
+fn entry<'a>(diagnostic: &'a Diagnostic, lines: &LineIndex) -> Entry<'a> {
+    let place = |span: Span| {
+        let [start, end] = [span.start, span.end].map(|offset| lines.position(offset, Encoding::Characters));
+        Place { line: start.line + 1, column: start.column + 1, end_line: end.line + 1, end_column: end.column + 1 }
+    };
+    Entry {
+        code: diagnostic.code(),
+        severity: diagnostic.severity().name(),
+        message: diagnostic.message(),
+        help: diagnostic.help(),
+        place: place(diagnostic.span),
+        at: diagnostic.at(),
+        labels: diagnostic.labels.iter().map(|(span, message)| Label { message, place: place(*span) }).collect(),
+    }
+}

@@ -1,0 +1,108 @@
+//! The `linkage` command.
+
+#![expect(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the edge that does I/O")]
+
+mod check;
+mod eval;
+mod files;
+mod json;
+mod render;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::{Args, ColorChoice, Parser, Subcommand};
+
+/// A language, checker and language server for planar mechanisms.
+#[derive(Parser)]
+#[command(
+    name = "linkage",
+    version,
+    after_help = "Exit codes: 0 no errors, 1 errors in a design, 2 the command could not run."
+)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// When to use colour; `auto` also honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value_t = ColorChoice::Auto, ignore_case = true)]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Prove that designs assemble, travel and meet their assertions
+    Check(check::Check),
+    /// Show a design's summary and the values of its queries
+    Eval(eval::Eval),
+    /// Run the language server on standard input and output
+    Lsp {
+        /// Accepted for editors that pass it; it is the only transport
+        #[arg(long)]
+        stdio: bool,
+    },
+    #[command(external_subcommand)]
+    Other(Vec<String>),
+}
+
+/// What `check` and `eval` share.
+#[derive(Args)]
+struct DesignOptions {
+    /// Replace a `let`, as in r=42mm; a bare number takes the unit that the `let` was written in
+    #[arg(long = "set", value_name = "NAME=VALUE")]
+    settings: Vec<String>,
+    /// Count a warning as an error in the exit code
+    #[arg(long)]
+    deny_warnings: bool,
+}
+
+/// Ordered, so that the worst of several is their maximum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Outcome {
+    Passed = 0,
+    Failed = 1,
+    CouldNotRun = 2,
+}
+
+/// Commands of the contract that are still to come.
+const PLANNED: [&str; 9] = ["sweep", "batch", "explain", "draw", "fmt", "import", "new", "rule", "completions"];
+
+/// Runs the command line.
+pub fn main() -> ExitCode {
+    let Arguments { command, color } = Arguments::parse();
+    let mut output = Vec::new();
+    let outcome = match command {
+        Command::Check(check) => check.run(&mut output, uses_color(color, &io::stdout())),
+        Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
+        Command::Lsp { .. } => return crate::lsp::serve(),
+        Command::Other(words) if PLANNED.contains(&words[0].as_str()) => {
+            complain(&format!("`{}` is not supported yet", words[0]))
+        }
+        Command::Other(words) => {
+            complain(&format!("{} is not a command; see `linkage --help`", crate::text::quoted(&words[0])))
+        }
+    };
+    let mut stdout = io::stdout().lock();
+    ExitCode::from(match stdout.write_all(&output).and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            complain(&format!("cannot write the output: {error}"))
+        }
+        _ => outcome,
+    } as u8)
+}
+
+fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
+    match choice {
+        ColorChoice::Auto => stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        choice => choice == ColorChoice::Always,
+    }
+}
+
+fn complain(message: &str) -> Outcome {
+    print_to_stderr(&format!("error: {message}\n"));
+    Outcome::CouldNotRun
+}
+
+/// Unlike `eprint!`, this does not panic on a closed pipe.
+fn print_to_stderr(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}

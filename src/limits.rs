@@ -1,0 +1,15 @@
+//! The stated limits. Each is far above real use; past one, the answer is a quick `limit-exceeded`.
+
+pub const FILE_BYTES: usize = 8 << 20;
+pub const NESTING: usize = 128;
+pub const POINTS: usize = 5_000;
+pub const LINKS: usize = 10_000;
+pub const SLIDERS: usize = 5_000;
+pub const DRIVES: usize = 64;
+pub const DIAGNOSTICS: usize = 1_000;
+/// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.
+pub const DERIVATIVE_ORDER: u8 = 4;
+/// Of a travel, or of the way to a queried pose.
+pub const TURNS: f64 = 1e6;
+/// In the file's length unit. The solver multiplies up to eight lengths, which must stay within an `f64`.
+pub const LENGTHS: std::ops::RangeInclusive<f64> = 1e-15..=1e15;

@@ -1,0 +1,76 @@
+//! Keeps a handler's panic from ending the server.
+
+use std::panic::AssertUnwindSafe;
+use std::task::{Context, Poll};
+
+use futures::FutureExt;
+use futures::future::{BoxFuture, ready};
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_service::Service;
+
+use super::input::UNREADABLE;
+
+pub struct Guard<S>(pub S);
+
+impl<S> Service<Request> for Guard<S>
+where
+    S: Service<Request, Response = Option<Response>>,
+    S::Future: Send + 'static,
+    S::Error: Send + 'static,
+{
+    type Response = Option<Response>;
+    type Error = S::Error;
+    type Future = BoxFuture<'static, Result<Option<Response>, S::Error>>;
+
+    fn poll_ready(&mut self, context: &mut Context<'_>) -> Poll<Result<(), S::Error>> {
+        self.0.poll_ready(context)
+    }
+
+    fn call(&mut self, request: Request) -> Self::Future {
+        if request.method() == UNREADABLE {
+            return ready(Ok(Some(Response::from_error(Id::Null, Error::parse_error())))).boxed();
+        }
+        let id = request.id().cloned();
+        let failure = |_| Ok(id.map(|id| Response::from_error(id, Error::internal_error())));
+        AssertUnwindSafe(self.0.call(request)).catch_unwind().map(|outcome| outcome.unwrap_or_else(failure)).boxed()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lsp_types::{InitializeParams, InitializeResult};
+    use serde_json::json;
+    use tower_lsp::jsonrpc::{ErrorCode, Result};
+    use tower_lsp::{LanguageServer, LspService};
+
+    use super::*;
+
+    struct Faulty;
+
+    impl Faulty {
+        async fn fail(&self) -> Result<()> {
+            panic!("a fault in a handler")
+        }
+    }
+
+    #[tower_lsp::async_trait]
+    impl LanguageServer for Faulty {
+        async fn initialize(&self, _: InitializeParams) -> Result<InitializeResult> {
+            Ok(InitializeResult::default())
+        }
+
+        async fn shutdown(&self) -> Result<()> {
+            Ok(())
+        }
+    }
+
+    #[tokio::test]
+    async fn a_panic_costs_one_request() {
+        let mut guard = Guard(LspService::build(|_| Faulty).custom_method("fail", Faulty::fail).finish().0);
+        guard.call(Request::build("initialize").params(json!({ "capabilities": {} })).id(1).finish()).await.unwrap();
+
+        let failed = guard.call(Request::build("fail").id(2).finish()).await.unwrap().unwrap();
+        assert_eq!((failed.id(), failed.error().unwrap().code), (&Id::Number(2), ErrorCode::InternalError));
+        assert!(guard.call(Request::build("shutdown").id(3).finish()).await.unwrap().unwrap().is_ok());
+    }
+}

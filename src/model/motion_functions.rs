@@ -1,0 +1,163 @@
+//! Calls that look beyond one pose: rates, other poses, extremes, roots and limits.
+
+use super::expr::{Extreme, MotionQuery, Stage, Term};
+use super::expression::{Quantity, Value};
+use super::functions::Call;
+use super::units::Dimension;
+use super::{Checker, DriveId};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::numeric::Binary;
+use crate::syntax::tree::{ExprId, ExprKind};
+use crate::text::{Span, quoted};
+
+impl Checker<'_> {
+    pub(super) fn of_motion(&mut self, call: &Call) -> Option<Quantity> {
+        let span = call.span;
+        let which = if call.function.contains("min") || call.function.contains("lower") {
+            Extreme::Least
+        } else {
+            Extreme::Greatest
+        };
+        let (query, dimension) = match (call.function, call.arguments, call.values) {
+            ("min" | "max", &[value], _) => {
+                let value = self.in_any_pose(value)?;
+                (MotionQuery::Extreme(which, value.expr), value.dimension)
+            }
+            ("stroke", &[value], _) => {
+                let value = self.in_any_pose(value)?;
+                let [least, greatest] = Extreme::BOTH.map(|which| {
+                    self.emit(Term::Motion(MotionQuery::Extreme(which, value.expr)), value.dimension, span)
+                });
+                return Some(self.binary(Binary::Sub, [greatest, least], value.dimension, span));
+            }
+            ("argmin" | "argmax", &[value, ..], [_] | [_, Value::Drive(_)]) => {
+                let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
+                (MotionQuery::ArgExtreme(which, value.expr, drive), self.model.drives[drive].dimension)
+            }
+            ("at" | "change", [_, _, ..], _) => return self.elsewhere(call),
+            ("solve", &[_, equation], &[Value::Drive(drive), _]) => {
+                let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
+                    return self.wrong_arguments(call);
+                };
+                self.in_any_pose(left).and(self.in_any_pose(right))?;
+                let sides = self.alike([left, right], "compare")?;
+                let difference = self.binary(Binary::Sub, sides, sides[0].dimension, self.span(equation));
+                (MotionQuery::Solve(drive, difference.expr), self.model.drives[drive].dimension)
+            }
+            ("lower_limit" | "upper_limit", _, &[Value::Drive(drive)]) => {
+                (MotionQuery::Limit(which, drive), self.model.drives[drive].dimension)
+            }
+            ("mobility", [], _) => (MotionQuery::Mobility, Dimension::NONE),
+            ("assemblies", [], _) => (MotionQuery::Assemblies, Dimension::NONE),
+            _ => return self.of_rates(call),
+        };
+        Some(self.emit(Term::Motion(query), dimension, span))
+    }
+
+    fn of_rates(&mut self, call: &Call) -> Option<Quantity> {
+        let span = call.span;
+        let order = if call.function.starts_with("accel") { 2 } else { 1 };
+        match (call.function, call.arguments, call.values) {
+            ("ratio", &[value, ..], [_] | [_, Value::Drive(_)]) => {
+                let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
+                self.derivative(Term::Ratio(value.expr, drive), value, self.model.drives[drive].dimension, span)
+            }
+            ("rate" | "accel", &[value], _) => {
+                let value = self.in_any_pose(value)?;
+                self.in_time(value, order, span)
+            }
+            ("velocity" | "acceleration", _, &[Value::Point(point)]) => {
+                let x = self.coordinate(point, 0, span).and_then(|x| self.in_time(x, order, span))?;
+                let y = self.coordinate(point, 1, span).and_then(|y| self.in_time(y, order, span))?;
+                Some(self.hypot([x, y], span))
+            }
+            _ => self.wrong_arguments(call),
+        }
+    }
+
+    fn in_time(&mut self, value: Quantity, order: u8, span: Span) -> Option<Quantity> {
+        self.has_drive(span)?;
+        (0..order).try_fold(value, |value, _| self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span))
+    }
+
+    fn derivative(&mut self, term: Term, of: Quantity, by: Dimension, span: Span) -> Option<Quantity> {
+        if self.model.exprs[of.expr].derivative_order >= limits::DERIVATIVE_ORDER {
+            let message = format!("derivatives go up to order {}", limits::DERIVATIVE_ORDER);
+            self.report(Diagnostic::new(Code::LimitExceeded, span, message));
+            return None;
+        }
+        let dimension = self.combined(of.dimension, by, -1.0, span)?;
+        Some(self.emit(term, dimension, span))
+    }
+
+    /// `at` and `change`.
+    fn elsewhere(&mut self, call: &Call) -> Option<Quantity> {
+        let value = self.in_any_pose(call.arguments[0])?;
+        let mut targets: Vec<(DriveId, usize)> = Vec::new();
+        for &argument in &call.arguments[1..] {
+            let ExprKind::Binding(name, target) = self.tree.exprs[argument].kind else {
+                return self.wrong_arguments(call);
+            };
+            let (span, text) = (self.span(name), quoted(self.span(name).of(self.source)));
+            match self.values[name] {
+                Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
+                    targets.push((drive, self.expect(target, self.model.drives[drive].dimension)?.expr));
+                    continue;
+                }
+                Value::Drive(_) => self.invalid(span, format!("{text} is set twice"), "give each drive one value"),
+                Value::Error => {}
+                _ => self.invalid(
+                    span,
+                    format!("{text} is not a drive"),
+                    "only a drive can be moved; `--set` changes a `let`",
+                ),
+            }
+            return None;
+        }
+        let from_start = |&(_, target): &(DriveId, usize)| {
+            self.model.exprs[target].stage == Stage::Pose || self.model.exprs[target].tied_to_start
+        };
+        let tied_to_start = targets.iter().any(from_start);
+        let there = self.emit(Term::Motion(MotionQuery::At(value.expr, targets)), value.dimension, call.span);
+        self.model.exprs[there.expr].tied_to_start = tied_to_start;
+        if call.function == "at" {
+            return Some(there);
+        }
+        let here = self.emit(Term::Motion(MotionQuery::AtStart(value.expr)), value.dimension, call.span);
+        Some(self.binary(Binary::Sub, [there, here], value.dimension, call.span))
+    }
+
+    /// An argument that is evaluated away from the start.
+    fn in_any_pose(&mut self, id: ExprId) -> Option<Quantity> {
+        let value = self.quantity(id)?;
+        if self.model.exprs[value.expr].tied_to_start {
+            let help = "its `at` or `change` moves a drive to a value read off the pose; give that a fixed value";
+            self.invalid(self.span(id), "this has a value only in the start pose", help);
+            return None;
+        }
+        Some(value)
+    }
+
+    /// The drive in the second argument, or else the only one.
+    fn drive_of(&mut self, call: &Call) -> Option<DriveId> {
+        self.has_drive(call.span)?;
+        match (call.values, self.model.drives.as_slice()) {
+            (&[_, Value::Drive(drive)], _) => Some(drive),
+            (_, [_]) => Some(0),
+            (_, drives) => {
+                let help = format!("name it as a second argument: `{}(…, {})`", call.function, drives[0].name);
+                self.invalid(call.span, format!("`{}` needs to know which drive", call.function), help);
+                None
+            }
+        }
+    }
+
+    fn has_drive(&mut self, span: Span) -> Option<()> {
+        if self.model.drives.is_empty() && !self.model.incomplete {
+            let message = format!("{} needs a drive, and the file has none", quoted(span.of(self.source)));
+            self.invalid(span, message, "add one, for example `drive theta = angle(crank) at 30`");
+        }
+        self.model.drives.first().map(drop)
+    }
+}

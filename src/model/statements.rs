@@ -1,0 +1,205 @@
+//! The statements that name, show or test values.
+
+use rustc_hash::FxHashSet;
+
+use super::expr::{ExprId, Stage, Term};
+use super::expression::{Quantity, Value};
+use super::units::{Dimension, ShownUnit};
+use super::{Assertion, Checker, Let, Query, Symbol};
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::syntax::tree::{self, Comparison, ExprKind, Keyword, Name, StatementKind, Toleranced};
+use crate::text::{Span, quoted};
+
+impl Checker<'_> {
+    pub(super) fn check_statement(&mut self, index: usize) {
+        let statement = &self.tree.statements[index];
+        let span = statement.span;
+        self.check_expressions(statement.exprs.clone());
+        match (&statement.kind, self.subjects[index]) {
+            (StatementKind::Let { name, value }, Some(_)) => self.definitions[index] = self.define(name, *value),
+            (StatementKind::Query { name, value, declares }, subject) if subject.is_some() || !declares => {
+                self.definitions[index] = self.query(name, *value, span);
+            }
+            (StatementKind::Broken { keyword: Some(Keyword::Query), words }, _) => {
+                self.broken_query(index, words, span)
+            }
+            (StatementKind::Assert { left, comparison, right, within }, _) => {
+                let assertion = self.assertion([*left, *right], *comparison, *within, span);
+                self.model.assertions.extend(assertion);
+            }
+            (StatementKind::Allow(codes), _) => codes.iter().for_each(|code| self.allow(code)),
+            (StatementKind::Load, _) => self.report(Diagnostic::unsupported(span, "loads are")),
+            (StatementKind::Branch { subject, part, form }, _) => self.branch(subject, part.as_ref(), form, span),
+            (kind, Some(subject)) => self.part(kind, subject),
+            (_, None) => {}
+        }
+    }
+
+    pub(super) fn finish(&mut self) {
+        self.model.queries.sort_by_key(|query| query.statement);
+        self.model.assertions.sort_by_key(|assertion| assertion.statement);
+        self.model.branches.sort_by_key(|branch| branch.statement);
+        self.check_drawn_places();
+        self.report_unused_lets();
+    }
+
+    /// Leaves the setting's value as the model's last expression.
+    pub(super) fn check_setting(&mut self, setting: &Let) {
+        let root = self.tree.exprs.len() - 1;
+        self.check_expressions(0..root + 1);
+        let (Some(value), span) = (self.quantity(root), self.span(root)) else { return };
+        let dimension = setting.dimension.unwrap_or(value.dimension);
+        let value = match value.literal {
+            Some(_) => Some(self.scaled(value, setting.written_unit, dimension, span)),
+            None => self.coerce(value, dimension, span),
+        };
+        if let Some(value) = value.and_then(|value| self.fixed(value, span)) {
+            self.scaled(value, 1.0, dimension, span);
+        }
+    }
+
+    /// A dimension of the mechanism. After an error it is still there, with no value.
+    pub(super) fn slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
+        let span = self.span(id);
+        let value = self.expect(id, dimension).and_then(|value| self.fixed(value, span));
+        value.unwrap_or_else(|| self.emit(Term::NoValue, dimension, span)).expr
+    }
+
+    pub(super) fn toleranced_slot(&mut self, value: Toleranced, dimension: Dimension) -> ExprId {
+        let nominal = self.slot(value.value, dimension);
+        match self.is_exact(value) {
+            true => nominal,
+            false => self.emit(Term::NoValue, dimension, self.span(value.value)).expr,
+        }
+    }
+
+    fn is_exact(&mut self, value: Toleranced) -> bool {
+        value.tolerance.inspect(|&span| self.report(Diagnostic::unsupported(span, "tolerances are"))).is_none()
+    }
+
+    fn fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
+        if self.model.exprs[value.expr].stage == Stage::Fixed {
+            return Some(value);
+        }
+        let message = format!("{} depends on the mechanism that it helps to define", quoted(span.of(self.source)));
+        let help = "build it from numbers, `let`s, triangles, ground points and `length(link)`";
+        self.report(Diagnostic::new(Code::Cycle, span, message).with_help(help));
+        None
+    }
+
+    fn define(&mut self, name: &Name, stated: Toleranced) -> Value {
+        let value = self.quantity(stated.value);
+        let dimension = value.map(|value| value.dimension);
+        let written = self.tree.exprs[..=stated.value].iter().rev();
+        let span = self.span(stated.value);
+        let mut units = written.take_while(|expr| expr.span.start >= span.start).filter_map(|expr| match &expr.kind {
+            ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit) if value.is_some() => Some(unit),
+            _ => None,
+        });
+        let written_unit = units.find_map(|unit| self.unit(unit).filter(|(found, _)| Some(*found) == dimension));
+        let written_unit =
+            written_unit.map_or_else(|| self.model.units.shown(dimension.unwrap_or_default()), |unit| unit.1).size;
+        self.model.lets.push(Let { name: name.text.clone(), dimension, written_unit });
+        match value.filter(|_| self.is_exact(stated)) {
+            Some(value) => {
+                Value::Quantity(self.emit(Term::Let(self.model.lets.len() - 1, value.expr), value.dimension, span))
+            }
+            None => Value::Error,
+        }
+    }
+
+    fn query(&mut self, name: &Name, id: tree::ExprId, statement: Span) -> Value {
+        let value = self.quantity(id);
+        let shown = value.unwrap_or_else(|| self.emit(Term::NoValue, Dimension::NONE, statement));
+        let unit = self.stated_unit(id).unwrap_or_else(|| self.model.units.shown(shown.dimension));
+        self.model.queries.push(Query { name: name.text.clone(), statement, value: shown.expr, unit });
+        value.map_or(Value::Error, |value| Value::Quantity(Quantity { literal: None, ..value }))
+    }
+
+    /// A half-typed query is still listed, with no value.
+    fn broken_query(&mut self, index: usize, words: &[Name], statement: Span) {
+        let declares =
+            |name: &&Name| self.symbols.get(name.text.as_str()).is_some_and(|found| found.statement == index);
+        if let Some(name) = words.get(1).filter(declares) {
+            let value = self.emit(Term::NoValue, Dimension::NONE, statement).expr;
+            let unit = self.model.units.shown(Dimension::NONE);
+            self.model.queries.push(Query { name: name.text.clone(), statement, value, unit });
+        }
+    }
+
+    /// The unit after a final `as`.
+    fn stated_unit(&mut self, id: tree::ExprId) -> Option<ShownUnit> {
+        match (&self.tree.exprs[id].kind, self.values[id]) {
+            (ExprKind::Converted(_, unit), Value::Quantity(_)) => self.unit(unit).map(|(_, unit)| unit),
+            _ => None,
+        }
+    }
+
+    fn assertion(
+        &mut self,
+        ids: [tree::ExprId; 2],
+        comparison: Comparison,
+        within: Option<tree::ExprId>,
+        statement: Span,
+    ) -> Option<Assertion> {
+        let [left, right] = self.alike(ids, "compare")?;
+        let within = match within {
+            Some(within) => Some(self.expect(within, left.dimension)?.expr),
+            None => None,
+        };
+        let written = match (&self.tree.exprs[ids[1]].kind, self.stated_unit(ids[0])) {
+            (ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit), None) => self.unit(unit).map(|(_, unit)| unit),
+            (_, stated) => stated,
+        };
+        let unit = written.unwrap_or_else(|| self.model.units.shown(left.dimension));
+        let spans = ids.map(|id| self.span(id));
+        Some(Assertion { statement, sides: [left.expr, right.expr], spans, comparison, within, unit })
+    }
+
+    fn allow(&mut self, name: &Name) {
+        let allowable = || Code::ALL.iter().filter(|code| code.severity() != Severity::Error).map(|code| code.name());
+        let choices = format!("these can be allowed: {}", allowable().collect::<Vec<_>>().join(", "));
+        match Code::ALL.iter().find(|code| code.name().eq_ignore_ascii_case(&name.text)) {
+            Some(code) if code.severity() == Severity::Error => {
+                self.invalid(
+                    name.span,
+                    format!("`{}` is an error, and errors cannot be allowed", code.name()),
+                    choices,
+                );
+            }
+            Some(&code) => self.model.allowed.push((code, name.span)),
+            None => {
+                let error =
+                    Diagnostic::new(Code::UnknownName, name.span, format!("{} is no warning", quoted(&name.text)));
+                self.report(error.suggesting(&name.text, allowable(), &choices));
+            }
+        }
+    }
+
+    fn report_unused_lets(&mut self) {
+        let tree = self.tree;
+        let lets =
+            tree.statements.iter().zip(&self.subjects).filter_map(|(statement, subject)| match &statement.kind {
+                StatementKind::Let { name, .. } if *subject == Some(Symbol::Value) => Some(name),
+                _ => None,
+            });
+        let lets: Vec<&Name> = lets.collect();
+        if lets.is_empty() {
+            return;
+        }
+        let mut used: FxHashSet<&str> = FxHashSet::default();
+        used.extend(tree.exprs.iter().filter_map(|expr| match &expr.kind {
+            ExprKind::Name(name) => Some(name.as_str()),
+            _ => None,
+        }));
+        for statement in &tree.statements {
+            if let StatementKind::Broken { words, .. } = &statement.kind {
+                used.extend(words.iter().map(|word| word.text.as_str()));
+            }
+        }
+        for name in lets.into_iter().filter(|name| !used.contains(name.text.as_str())) {
+            let remark = Diagnostic::new(Code::Unused, name.span, format!("{} is never used", quoted(&name.text)));
+            self.report(remark.with_help("remove it, or make it a `query` to see its value"));
+        }
+    }
+}

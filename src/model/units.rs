@@ -1,0 +1,212 @@
+//! Dimensions and units. Values are held in the file's length unit, degrees, seconds and kilograms, so that a plain
+//! file is computed in the very numbers it was written in.
+
+use crate::numeric::DEGREES_PER_RADIAN;
+
+/// Powers of length, angle, time and mass.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Dimension([i8; 4]);
+
+impl Dimension {
+    pub const NONE: Dimension = Dimension([0; 4]);
+    pub const LENGTH: Dimension = Dimension([1, 0, 0, 0]);
+    pub const AREA: Dimension = Dimension([2, 0, 0, 0]);
+    pub const ANGLE: Dimension = Dimension([0, 1, 0, 0]);
+    pub const TIME: Dimension = Dimension([0, 0, 1, 0]);
+    pub const MASS: Dimension = Dimension([0, 0, 0, 1]);
+    pub const FORCE: Dimension = Dimension([1, 0, -2, 1]);
+    pub const MOST_POWER: f64 = 24.0;
+
+    /// `self · other^power`, unless a power would be a fraction or absurd.
+    pub fn times(self, other: Dimension, power: f64) -> Option<Dimension> {
+        let mut result = self;
+        for (mine, theirs) in result.0.iter_mut().zip(other.0).filter(|(_, theirs)| *theirs != 0) {
+            let exact = f64::from(*mine) + f64::from(theirs) * power;
+            let whole = (exact - exact.round()).abs() < 1e-12 && exact.abs() <= Self::MOST_POWER;
+            *mine = whole.then_some(exact.round() as i8)?;
+        }
+        Some(result)
+    }
+
+    pub fn length_power(self) -> i32 {
+        self.0[0].into()
+    }
+
+    pub fn angle_power(self) -> i32 {
+        self.0[1].into()
+    }
+
+    pub fn without_angle(self) -> Dimension {
+        Dimension([self.0[0], 0, self.0[2], self.0[3]])
+    }
+
+    fn name(self) -> Option<&'static str> {
+        Some(match self.0 {
+            [0, 0, 0, 0] => "a plain number",
+            [1, 0, 0, 0] => "a length",
+            [2, 0, 0, 0] => "an area",
+            [0, 1, 0, 0] => "an angle",
+            [0, 0, 1, 0] => "a time",
+            [0, 0, 0, 1] => "a mass",
+            [1, 0, -1, 0] => "a speed",
+            [1, 0, -2, 0] => "an acceleration",
+            [0, 1, -1, 0] => "an angular speed",
+            [0, 1, -2, 0] => "an angular acceleration",
+            [1, 0, -2, 1] => "a force",
+            [2, 0, -2, 1] => "a torque",
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Debug)]
+pub struct NamedUnit {
+    /// The symbol first. All but the symbol also take a plural `s` where `plural` is set.
+    pub spellings: &'static [&'static str],
+    plural: bool,
+    pub dimension: Dimension,
+    /// In micrometres, degrees, seconds and kilograms, which makes every length a whole number.
+    size: f64,
+}
+
+const fn unit(spellings: &'static [&'static str], dimension: Dimension, size: f64) -> NamedUnit {
+    NamedUnit { spellings, plural: true, dimension, size }
+}
+
+const POUND: f64 = 0.453_592_37;
+
+pub static NAMED: [NamedUnit; 20] = [
+    unit(&["mm", "millimeter", "millimetre"], Dimension::LENGTH, 1e3),
+    unit(&["deg", "degree"], Dimension::ANGLE, 1.0),
+    unit(&["N", "newton"], Dimension::FORCE, 1e6),
+    unit(&["um", "micrometer", "micrometre", "micron"], Dimension::LENGTH, 1.0),
+    unit(&["cm", "centimeter", "centimetre"], Dimension::LENGTH, 1e4),
+    unit(&["m", "meter", "metre"], Dimension::LENGTH, 1e6),
+    unit(&["km", "kilometer", "kilometre"], Dimension::LENGTH, 1e9),
+    NamedUnit { plural: false, ..unit(&["in", "inch", "inches"], Dimension::LENGTH, 25_400.0) },
+    NamedUnit { plural: false, ..unit(&["ft", "foot", "feet"], Dimension::LENGTH, 304_800.0) },
+    unit(&["rad", "radian"], Dimension::ANGLE, DEGREES_PER_RADIAN),
+    unit(&["rev", "revolution", "turn"], Dimension::ANGLE, 360.0),
+    unit(&["ms", "millisecond"], Dimension::TIME, 1e-3),
+    NamedUnit { plural: false, ..unit(&["s", "sec", "second", "seconds"], Dimension::TIME, 1.0) },
+    unit(&["min", "minute"], Dimension::TIME, 60.0),
+    unit(&["rpm"], Dimension([0, 1, -1, 0]), 6.0),
+    unit(&["g", "gram"], Dimension::MASS, 1e-3),
+    unit(&["kg", "kilogram"], Dimension::MASS, 1.0),
+    unit(&["lb", "pound"], Dimension::MASS, POUND),
+    unit(&["kN", "kilonewton"], Dimension::FORCE, 1e9),
+    unit(&["lbf"], Dimension::FORCE, POUND * 9.806_65e6),
+];
+
+pub fn find(word: &str) -> Option<&'static NamedUnit> {
+    let word = match word {
+        "°" | "º" | "˚" => "deg",
+        "µm" | "μm" | "µM" | "μM" => "um",
+        word => word,
+    };
+    let singular = word.strip_suffix(['s', 'S']).unwrap_or(word);
+    let among = |spellings: &[&str], word: &str| spellings.iter().any(|each| each.eq_ignore_ascii_case(word));
+    NAMED.iter().find(|unit| among(unit.spellings, word) || (unit.plural && among(&unit.spellings[1..], singular)))
+}
+
+/// A unit as results are shown in it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ShownUnit {
+    /// Empty for a plain number.
+    pub symbol: String,
+    /// One of it, in internal units.
+    pub size: f64,
+}
+
+impl ShownUnit {
+    /// Joins a number, already in this unit, to the symbol: `12 mm`, `30°`, `2`.
+    pub fn attach(&self, number: &str) -> String {
+        match self.symbol.as_str() {
+            "" => number.to_owned(),
+            "deg" => format!("{number}°"),
+            symbol => format!("{number} {symbol}"),
+        }
+    }
+}
+
+/// What the `units` line says: a length, an angle and a force, each of which may be missing.
+#[derive(Clone, Debug, Default)]
+pub struct Units {
+    pub stated: [Option<&'static NamedUnit>; 3],
+    /// The line has an error, so a literal that it leaves without a unit is not reported again.
+    pub broken: bool,
+}
+
+impl Units {
+    pub const KINDS: [Dimension; 3] = [Dimension::LENGTH, Dimension::ANGLE, Dimension::FORCE];
+
+    pub fn size_of(&self, unit: &NamedUnit) -> f64 {
+        if unit.dimension.length_power() == 1 { unit.size / self.base(0).size } else { unit.size }
+    }
+
+    /// The size of the unit that a literal takes in a place of this dimension.
+    pub fn for_literal(&self, dimension: Dimension) -> Option<f64> {
+        let kind = Self::KINDS.iter().position(|&kind| kind == dimension)?;
+        let by_default = dimension == Dimension::FORCE && self.stated.iter().any(Option::is_some);
+        (self.stated[kind].is_some() || by_default).then(|| self.size_of(self.base(kind)))
+    }
+
+    pub fn shown(&self, dimension: Dimension) -> ShownUnit {
+        let [length, angle, time, mass] = dimension.0.map(i32::from);
+        let force = if mass * (time + 2 * mass) <= 0 { mass } else { 0 };
+        let named = |symbol| find(symbol).expect("a base unit is in the table");
+        let mut factors = vec![(self.base(2), force), (self.base(0), length - force), (self.base(1), angle)];
+        if mass != force {
+            factors.insert(0, (named("kg"), mass));
+        }
+        if time + 2 * force != 0 {
+            factors.push((named("s"), time + 2 * force));
+        }
+        self.compound(&factors)
+    }
+
+    pub fn compound(&self, factors: &[(&NamedUnit, i32)]) -> ShownUnit {
+        let mut shown = ShownUnit { symbol: String::new(), size: 1.0 };
+        let (above, below) = (factors.iter().filter(|each| each.1 > 0), factors.iter().filter(|each| each.1 < 0));
+        for &(unit, power) in above.chain(below) {
+            shown.symbol += match (shown.symbol.is_empty(), power > 0) {
+                (true, true) => "",
+                (true, false) => "1/",
+                (false, true) => "*",
+                (false, false) => "/",
+            };
+            shown.symbol += unit.spellings[0];
+            if power.abs() > 1 {
+                shown.symbol += &format!("^{}", power.abs());
+            }
+            shown.size *= self.size_of(unit).powi(power);
+        }
+        shown
+    }
+
+    /// "a length", or "a quantity in mm/deg".
+    pub fn describe(&self, dimension: Dimension) -> String {
+        dimension.name().map_or_else(|| format!("a quantity in {}", self.shown(dimension).symbol), str::to_owned)
+    }
+
+    fn base(&self, kind: usize) -> &'static NamedUnit {
+        self.stated[kind].unwrap_or(&NAMED[kind])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::is_known_unit;
+
+    #[test]
+    fn the_grammar_and_the_table_know_the_same_units() {
+        let spellings = NAMED.iter().flat_map(|unit| unit.spellings.iter().copied()).chain(["°", "µm", "μm"]);
+        for spelling in spellings {
+            assert!(is_known_unit(spelling), "{spelling}");
+            for word in [format!("{spelling}s"), spelling.to_ascii_uppercase(), format!("k{spelling}")] {
+                assert_eq!(is_known_unit(&word), find(&word).is_some(), "{word}");
+            }
+        }
+    }
+}

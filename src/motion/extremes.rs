@@ -1,0 +1,218 @@
+//! True extremes, by branch and bound: a patch is dropped only when its enclosure cannot beat the best value so far.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use super::gauge::{Gauge, Trouble};
+use super::patch::{Enclosure, Patch};
+use crate::model::Extreme;
+use crate::numeric::{Interval, Real, polynomial};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Peak {
+    pub value: f64,
+    pub at: f64,
+}
+
+/// Enclosures are refined to this share of the formula's scale. The value itself is then read at the pose found.
+pub(super) const PRECISION: f64 = 1e-10;
+/// More patches than this, in a formula that does not repeat, are refused before they are built.
+pub(super) const MOST_PATCHES: usize = 200_000;
+
+struct Open {
+    /// No value on the patch, times the sense, exceeds it.
+    bound: f64,
+    patch: Patch,
+    enclosure: Enclosure,
+    parent_radius: f64,
+}
+
+struct Search<'g, 'a> {
+    gauge: &'g mut Gauge<'a>,
+    sense: f64,
+    open: BinaryHeap<Open>,
+    /// Some pose reaches this, times the sense.
+    best: f64,
+    /// The other extreme of the values seen.
+    worst: f64,
+    scale: f64,
+}
+
+/// The best pose of a patch that needs no more splitting.
+struct Candidate {
+    span: Interval,
+    at: f64,
+    value: f64,
+    radius: f64,
+}
+
+impl Gauge<'_> {
+    /// Over the travel `from` … `to`; of equal extremes, the one nearest to `from`. `scale` is a size that is natural for
+    /// the formula's dimension, or zero.
+    pub fn extreme(&mut self, which: Extreme, [from, to]: [f64; 2], scale: f64) -> Result<Peak, Trouble> {
+        let (sense, forward) = (which.sense(), if to < from { -1.0 } else { 1.0 });
+        let range = match self.drift().filter(|(period, _)| (to - from).abs() > *period) {
+            Some((period, gain)) if sense * forward * gain > 0.0 => Interval::between(to - forward * period, to),
+            Some((period, _)) => Interval::between(from, from + forward * period),
+            None => Interval::between(from, to),
+        };
+        let track = self.track;
+        let (best, worst) = (f64::NEG_INFINITY, f64::INFINITY);
+        let mut search = Search { gauge: self, sense, open: BinaryHeap::new(), best, worst, scale };
+        for (count, patch) in track.patches(range).enumerate() {
+            if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
+                return Err(Trouble::Undecided(range));
+            }
+            search.add(patch, f64::INFINITY);
+        }
+        let candidates = search.run(forward)?;
+        let first = first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(from))?;
+        let at = self.sharpen(first.at, first.span.width(), Interval::between(from, to));
+        // At a jump the pose itself may read the other side.
+        let read = Some(self.value(at))
+            .filter(|read| (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs()));
+        Ok(Peak { value: read.unwrap_or(sense * first.value), at })
+    }
+
+    /// Where a top lies, to full precision: a polynomial that is good to ε places a smooth one only to about ε.
+    fn sharpen(&mut self, rough: f64, width: f64, travel: Interval) -> f64 {
+        let [_, slope, bend] = self.taylor(rough, width);
+        let sharper = rough - 0.5 * slope / bend;
+        let is_near = (sharper - rough).abs() < 1e-5 * width && ![travel.low, travel.high].contains(&rough);
+        self.track.path.tidy(if is_near { sharper } else { rough }).clamp(travel.low, travel.high)
+    }
+
+    /// Whether splitting the patch would no longer shrink its error bound.
+    pub(super) fn is_at_rounding(&mut self, patch: &Patch, radius: f64, parent_radius: f64, size: f64) -> bool {
+        radius <= 1e-6 * size
+            && match patch.anchor {
+                Some(_) => radius > 0.9 * parent_radius,
+                None => radius > 0.1 * parent_radius && radius <= 6.0 * self.rounding(patch),
+            }
+    }
+}
+
+impl Search<'_, '_> {
+    fn tolerance(&self) -> f64 {
+        let size = if self.best.is_finite() { self.best.abs().min(self.best - self.worst) } else { 0.0 };
+        PRECISION * size.max(self.scale)
+    }
+
+    fn add(&mut self, patch: Patch, parent_radius: f64) {
+        let enclosure = self.gauge.enclose(&patch);
+        let Enclosure { range, radius, domain, .. } = enclosure;
+        if radius.is_finite() {
+            for value in [domain.low, domain.middle(), domain.high].map(|t| self.sense * enclosure.value(t)) {
+                (self.best, self.worst) = (self.best.max(value - radius), self.worst.min(value + radius));
+            }
+        }
+        let bound = if self.sense > 0.0 { range.high } else { -range.low };
+        self.open.push(Open {
+            bound: if range.is_defined() { bound } else { f64::INFINITY },
+            patch,
+            enclosure,
+            parent_radius,
+        });
+    }
+
+    fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, Trouble> {
+        let mut candidates = Vec::new();
+        while let Some(Open { bound, patch, enclosure, parent_radius }) = self.open.pop() {
+            if bound < self.best - 2.0 * self.tolerance() {
+                break;
+            }
+            let (radius, middle) = (enclosure.radius, patch.written().middle());
+            let size = if self.scale > 0.0 { self.scale.max(self.best.abs()) } else { f64::INFINITY };
+            if radius <= self.tolerance() || self.gauge.is_at_rounding(&patch, radius, parent_radius, size) {
+                let candidate = self.top_of(&patch, &enclosure, forward);
+                self.best = self.best.max(candidate.value - radius);
+                candidates.push(candidate);
+            } else if let Some((at, _)) = patch
+                .anchor
+                .filter(|_| bound.is_infinite() && enclosure.range.is_defined() && !enclosure.range.contains(0.0))
+                .filter(|(at, _)| patch.span.contains(*at))
+            {
+                return Err(Trouble::Unbounded(at + patch.lap));
+            } else if bound.is_infinite() && self.gauge.value(middle).is_nan() {
+                return Err(Trouble::Undefined(middle));
+            } else if self.gauge.is_sliver(&patch) {
+                match (bound.is_finite(), enclosure.range.is_defined()) {
+                    // A jump: each side has been looked at up to here.
+                    (true, _) => candidates.extend(self.ends_of(&patch)),
+                    (false, true) => return Err(Trouble::Unbounded(middle)),
+                    (false, false) => return Err(Trouble::Undefined(middle)),
+                }
+            } else if self.gauge.runner.is_exhausted() {
+                return Err(Trouble::Undecided(patch.written()));
+            } else {
+                let radius = if radius.is_nan() { f64::INFINITY } else { radius };
+                patch.split().into_iter().flatten().for_each(|part| self.add(part, radius));
+            }
+        }
+        Ok(candidates)
+    }
+
+    fn top_of(&self, patch: &Patch, enclosure: &Enclosure, forward: f64) -> Candidate {
+        let (span, radius, domain) = (patch.written(), enclosure.radius, enclosure.domain);
+        if enclosure.is_level() {
+            let at = if forward > 0.0 { span.low } else { span.high };
+            return Candidate { span, at, value: self.sense * enclosure.value(domain.middle()), radius };
+        }
+        let turns = polynomial::turning_points(enclosure.terms(), domain);
+        let places = turns.as_slice().iter().copied().chain([domain.low, domain.high]);
+        let (t, value) = places
+            .map(|t| (t, self.sense * enclosure.value(t)))
+            .fold((0.0, f64::NEG_INFINITY), |a, b| if b.1 > a.1 { b } else { a });
+        Candidate { span, at: patch.at(t), value, radius }
+    }
+
+    fn ends_of(&mut self, patch: &Patch) -> impl Iterator<Item = Candidate> + use<> {
+        let span = patch.written();
+        let ends = [span.low, span.high].map(|at| Candidate {
+            span,
+            at,
+            value: self.sense * self.gauge.value(at),
+            radius: 0.0,
+        });
+        ends.into_iter().filter(|end| end.value.is_finite())
+    }
+}
+
+fn first_of_equals(mut candidates: Vec<Candidate>, forward: f64, tolerance: f64) -> Option<Candidate> {
+    let best = candidates.iter().map(|each| each.value - each.radius).fold(f64::NEG_INFINITY, f64::max);
+    candidates.sort_by(|a, b| (forward * a.span.middle()).total_cmp(&(forward * b.span.middle())));
+    let mut equals =
+        candidates.into_iter().skip_while(|each| each.value + each.radius < best - 1e-3 * tolerance).peekable();
+    let mut first = equals.next()?;
+    // A patch that still rises at its end is the flank of a top in the next one.
+    let exit = |each: &Candidate| if forward > 0.0 { each.span.high } else { each.span.low };
+    while let Some(next) = equals.next_if(|next| {
+        first.at == exit(&first)
+            && next.span.contains(first.at)
+            && next.value >= first.value - next.radius - first.radius
+    }) {
+        first = next;
+    }
+    Some(first)
+}
+
+impl Ord for Open {
+    /// Of equal bounds the narrower patch comes first, which leads straight to a pole.
+    fn cmp(&self, other: &Open) -> Ordering {
+        self.bound.total_cmp(&other.bound).then(other.patch.span.width().total_cmp(&self.patch.span.width()))
+    }
+}
+
+impl PartialOrd for Open {
+    fn partial_cmp(&self, other: &Open) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Open {
+    fn eq(&self, other: &Open) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Open {}

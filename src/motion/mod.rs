@@ -1,0 +1,34 @@
+//! A plan over its travel: limits, change points, extremes and roots, all proved. `docs/proofs.md` gives the method.
+
+mod drift;
+mod extremes;
+mod gauge;
+mod march;
+mod patch;
+mod path;
+mod roots;
+mod runner;
+mod singular;
+mod start;
+mod track;
+mod winding;
+
+pub use extremes::Peak;
+pub use gauge::{Gauge, Trouble};
+pub use path::Path;
+pub use start::Motion;
+pub use track::{End, Spot, Track};
+
+use crate::solve::{Design, Plan};
+
+/// A plan with its numbers.
+#[derive(Clone, Copy)]
+pub struct Machine<'a> {
+    pub plan: &'a Plan,
+    pub design: &'a Design,
+}
+
+/// Branches that would meet if a length changed by less than this share of the size are reported as near.
+pub const NEAR: f64 = 1e-3;
+/// A gap up to this share of the size is recorded, since a lever may let a small change of length close it.
+const WATCHED: f64 = 20.0 * NEAR;

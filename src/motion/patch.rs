@@ -1,0 +1,112 @@
+//! A stretch of a track, and a formula's polynomial on it.
+
+use super::runner::Chart;
+use crate::numeric::{Ball, Germ, Interval, Real, Series, polynomial};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Patch {
+    /// Less the lap.
+    pub span: Interval,
+    pub lap: f64,
+    pub piece: usize,
+    /// The singular pose beside it, and the power of its chart.
+    pub anchor: Option<(f64, usize)>,
+}
+
+/// A formula on a patch, as a polynomial in t.
+#[derive(Clone, Copy)]
+pub struct Enclosure {
+    terms: [f64; 12],
+    count: usize,
+    /// NaN where the polynomial says nothing.
+    pub radius: f64,
+    /// Undefined where nothing is known.
+    pub range: Interval,
+    pub domain: Interval,
+}
+
+impl Patch {
+    pub fn within(self, part: Interval) -> Patch {
+        Patch { span: Interval::new(self.span.low.max(part.low), self.span.high.min(part.high)), ..self }
+    }
+
+    pub fn chart(&self) -> Option<Chart> {
+        let (at, power) = self.anchor?;
+        let far = if at <= self.span.low { self.span.high } else { self.span.low };
+        Some(Chart { at, reach: far - at, power })
+    }
+
+    /// In ascending order. Only the part next to a singular pose keeps its chart.
+    pub fn split(self) -> [Option<Patch>; 2] {
+        let Some(chart) = self.chart() else { return self.span.halves().map(|span| Some(Patch { span, ..self })) };
+        let cut = chart.at + chart.reach * if chart.power == 1 { 0.5 } else { 0.3 };
+        let near = self.within(Interval::between(chart.at, cut));
+        let far = Patch { anchor: None, ..self.within(Interval::between(cut, chart.at + chart.reach)) };
+        let parts = if chart.reach > 0.0 { [near, far] } else { [far, near] };
+        parts.map(|part| (part.span.width() > 0.0).then_some(part))
+    }
+
+    /// The written value of u at t; exact at the ends.
+    pub fn at(&self, t: f64) -> f64 {
+        let u = match self.chart() {
+            Some(chart) if t == 1.0 => {
+                if chart.reach > 0.0 {
+                    self.span.high
+                } else {
+                    self.span.low
+                }
+            }
+            Some(chart) => chart.at + chart.reach * t.abs().powi(chart.power as i32),
+            None if t.abs() == 1.0 => {
+                if t > 0.0 {
+                    self.span.high
+                } else {
+                    self.span.low
+                }
+            }
+            None => self.span.middle() + 0.5 * self.span.width() * t,
+        };
+        u.clamp(self.span.low, self.span.high) + self.lap
+    }
+
+    pub fn written(&self) -> Interval {
+        Interval::new(self.span.low + self.lap, self.span.high + self.lap)
+    }
+}
+
+impl Enclosure {
+    pub fn of_series(series: Series) -> Enclosure {
+        Enclosure::new(series, series.range(), Interval::new(-1.0, 1.0))
+    }
+
+    pub fn of_germ(germ: Germ, patch: &Patch, chart: Chart) -> Enclosure {
+        let near = (patch.span.low - chart.at).abs().min((patch.span.high - chart.at).abs());
+        let first = (near / chart.reach.abs()).powf(1.0 / chart.power as f64).min(1.0);
+        Enclosure::new(germ.series(), germ.range(), Interval::new(first, 1.0))
+    }
+
+    fn new<const N: usize>(series: Series<N>, range: Interval, domain: Interval) -> Enclosure {
+        let terms = std::array::from_fn(|k| series.terms.get(k).copied().unwrap_or(0.0));
+        let radius = if series.is_bounded() { series.radius() } else { f64::NAN };
+        Enclosure {
+            terms,
+            count: N,
+            radius,
+            range: if range.is_defined() { range } else { Interval::UNDEFINED },
+            domain,
+        }
+    }
+
+    pub fn terms(&self) -> &[f64] {
+        &self.terms[..self.count]
+    }
+
+    pub fn value(&self, t: f64) -> f64 {
+        polynomial::value(self.terms(), t)
+    }
+
+    /// Whether the formula is constant, as far as the polynomial can tell.
+    pub fn is_level(&self) -> bool {
+        self.terms[1..].iter().map(|term| term.abs()).sum::<f64>() <= 4.0 * self.radius
+    }
+}

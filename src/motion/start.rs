@@ -1,0 +1,177 @@
+//! Finds the start pose, and the track of each drive through it.
+
+use super::Machine;
+use super::gauge::Gauge;
+use super::path::Path;
+use super::runner::{Runner, Sheet};
+use super::track::{End, Spot, Track};
+use crate::model::{DriveId, Model};
+use crate::numeric::{Interval, Node, Program};
+use crate::solve::{Assembled, Assembly, Design, Plan, Wish, assemble};
+
+pub struct Motion {
+    /// The drives' values; NaN where one has none.
+    pub start: Vec<f64>,
+    pub assembled: Assembled,
+    /// By drive: the motion with the others held at their start.
+    pub axes: Vec<Option<Track>>,
+    /// What keeps the drawn assembly from reaching the start, on this track from the drawing.
+    pub stuck: Option<(Box<Track>, End)>,
+    /// The drawn assembly, moved to the start.
+    like: Option<Assembly>,
+    is_singular: bool,
+}
+
+/// An assembly, and a regular pose near the start where it holds. `None` if there is no such pose.
+struct Footing {
+    assembled: Assembled,
+    origin: Option<f64>,
+}
+
+impl Motion {
+    /// `drawn` holds the drives' values in the drawing, and `ways` the sign of each one's first move. Leaves the values
+    /// that depend on the assembly, and not on a drive, in `design`.
+    pub fn begin(
+        plan: &Plan,
+        model: &Model,
+        design: &mut Design,
+        start: Vec<f64>,
+        drawn: &[f64],
+        ways: &[f64],
+    ) -> Motion {
+        let (mut like, mut stuck) = (None, None);
+        let must_move = drawn != start && start.iter().all(|value| value.is_finite());
+        match must_move.then(|| from_drawing(plan, model, design, drawn, &start)).flatten() {
+            Some(Ok(moved)) => like = Some(moved),
+            Some(Err(obstacle)) => stuck = Some(obstacle),
+            None => {}
+        }
+        let wish = Wish { branches: true, drawing: like.is_none(), like: like.as_ref() };
+        let assembled = assemble(plan, design, &start, wish);
+        if stuck.is_some()
+            && assemble(plan, &mut design.clone(), &start, Wish { drawing: false, ..wish }).ambiguities.is_empty()
+        {
+            // The statements alone decide, or nothing assembles there at all.
+            stuck = None;
+        }
+        let is_singular = !assembled.flat.is_empty() && assembled.failures.is_empty();
+        let mut motion = Motion { start, assembled, axes: Vec::new(), stuck, like, is_singular };
+        for (drive, &way) in ways.iter().enumerate() {
+            let track = motion.start[drive].is_finite().then(|| {
+                let path = Path::along(model, design.size, &motion.start, drive);
+                if motion.is_singular && drive == 0 {
+                    let footing = footing(plan, design, &path, motion.wish(), way);
+                    motion.assembled = footing.assembled;
+                    return track_from(Machine { plan, design }, path, footing.origin, &motion.assembled);
+                }
+                motion.track(Machine { plan, design }, path, way)
+            });
+            motion.axes.push(track);
+        }
+        motion
+    }
+
+    /// The motion along another path through the start.
+    pub fn track(&self, machine: Machine, path: Path, way: f64) -> Track {
+        if !self.is_singular {
+            let home = path.home;
+            return Track::explore(machine, path, home, &self.assembled.assembly, None);
+        }
+        let footing = footing(machine.plan, &mut machine.design.clone(), &path, self.wish(), way);
+        track_from(machine, path, footing.origin, &footing.assembled)
+    }
+
+    /// The nodes' values in the start pose.
+    pub fn values(&self, machine: Machine, nodes: &[Node]) -> Vec<f64> {
+        if let Some(track) = self.axes.iter().flatten().next() {
+            return Gauge::at_start(machine, track, nodes).values(track.path.home);
+        }
+        let (program, mut slots) = (Program::new(&machine.plan.graph, nodes), Vec::new());
+        let inputs = machine.inputs(&self.start, &self.start, Sheet::of(&self.assembled.assembly));
+        program.run(&machine.design.values, &inputs, &mut slots);
+        (0..nodes.len()).map(|target| program.target(target, &slots)).collect()
+    }
+
+    pub fn axis(&self, drive: DriveId) -> Option<&Track> {
+        self.axes[drive].as_ref()
+    }
+
+    fn wish(&self) -> Wish<'_> {
+        Wish { branches: true, drawing: self.like.is_none(), like: self.like.as_ref() }
+    }
+}
+
+fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Assembled) -> Track {
+    let home = path.home;
+    let track = origin.map(|origin| Track::explore(machine, path.clone(), origin, &assembled.assembly, None));
+    match (track, assembled.flat.first()) {
+        (Some(track), _) if track.admit(home).is_ok() => track,
+        (None, Some(&(closure, margin))) => {
+            Track::locked(path, &assembled.assembly, End::Limit(Spot { at: home, closure, margin }))
+        }
+        _ => Track::locked(path, &assembled.assembly, End::Undecided(home)),
+    }
+}
+
+/// Where two solutions meet at the path's home, a wish speaks of the poses just beside it.
+fn footing(plan: &Plan, design: &mut Design, path: &Path, wish: Wish, way: f64) -> Footing {
+    let at = |design: &mut Design, u: f64| assemble(plan, design, &path.drives(u).collect::<Vec<f64>>(), wish);
+    let here = at(design, path.home);
+    let Some(&(closure, margin)) = here.flat.first().filter(|_| here.failures.is_empty()) else {
+        return Footing { assembled: here, origin: Some(path.home) };
+    };
+    // At a limit, or a hair beside a change point, the side is given.
+    let mut runner = Runner::new(Machine { plan, design }, path, &[plan.closures[closure].margins[margin].node]);
+    let [_, slope, bend] = runner.taylor(0, path.home, path.scale, Sheet::of(&here.assembly));
+    let is_sloped =
+        slope.abs() > 2.0 * bend.abs() * path.slack() && slope.abs() * path.scale > 1e-12 * design.size.powi(2);
+    let way = if is_sloped { slope.signum() } else { way };
+    let mut fallback = None;
+    for step in [way, -way].into_iter().flat_map(|way| [1e-3, 1e-2, 1e-4, 1e-5, 1e-6].map(|step| way * step)) {
+        let u = path.home + step * path.scale;
+        let there = at(design, u);
+        let closes = there.failures.iter().all(|failure| matches!(failure, crate::solve::Failure::Unfit(_)));
+        if closes && there.flat.is_empty() {
+            return Footing { assembled: there, origin: Some(u) };
+        }
+        // Still flat so far out, it is flat all along.
+        fallback = fallback.or((closes && step.abs() == 1e-2).then_some(u));
+    }
+    Footing { assembled: at(design, fallback.unwrap_or(path.home)), origin: fallback }
+}
+
+/// The drawn assembly, moved to the start; `None` if it does not assemble as drawn.
+fn from_drawing(
+    plan: &Plan,
+    model: &Model,
+    design: &Design,
+    drawn: &[f64],
+    start: &[f64],
+) -> Option<Result<Assembly, (Box<Track>, End)>> {
+    let design = &mut design.clone();
+    let moved: Vec<DriveId> = (0..start.len()).filter(|&drive| drawn[drive] != start[drive]).collect();
+    let (mut path, mut goal) = match moved[..] {
+        [drive] => (Path::along(model, design.size, drawn, drive), start[drive]),
+        _ => (Path::between(model, design.size, drawn, start), 1.0),
+    };
+    let (home, way) = (path.home, (goal - path.home).signum());
+    let Footing { assembled, origin } = footing(plan, design, &path, Wish { drawing: true, ..Wish::default() }, way);
+    if !assembled.failures.is_empty() {
+        return None;
+    }
+    if !path.turns {
+        path.extent = Interval::between(home, goal);
+    }
+    let track = track_from(Machine { plan, design }, path, origin, &assembled);
+    if track.path.turns && track.admit(goal).is_err() && track.admit(goal - 360.0 * way).is_ok() {
+        goal -= 360.0 * way;
+    }
+    Some(match track.admit(goal) {
+        Ok(goal) => {
+            let mut like = track.assembly_at(goal).clone();
+            assembled.ambiguities.iter().for_each(|open| like.signs[open.closure] = f64::NAN);
+            Ok(like)
+        }
+        Err(end) => Err((Box::new(track), end)),
+    })
+}

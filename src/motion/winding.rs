@@ -1,0 +1,58 @@
+//! Keeps a direction continuous: records which turn it is on, stretch by stretch.
+
+use std::rc::Rc;
+
+use super::Machine;
+use super::gauge::Gauge;
+use super::track::Track;
+use crate::numeric::{Interval, Node, Real};
+
+pub struct Winding {
+    /// Where each stretch ends, and an angle within a quarter turn of all its values.
+    stretches: Vec<(f64, f64)>,
+    /// Degrees gained for each unit of u, over whole cycles.
+    pub gain: f64,
+}
+
+impl Winding {
+    pub fn near(&self, phase: f64, lap: f64) -> f64 {
+        let index = self.stretches.partition_point(|stretch| stretch.0 <= phase);
+        self.stretches.get(index).or(self.stretches.last()).map_or(0.0, |stretch| stretch.1) + self.gain * lap
+    }
+}
+
+impl Track {
+    pub(super) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
+        let mut windings = self.windings.borrow_mut();
+        Rc::clone(windings.entry(direction).or_insert_with(|| Rc::new(self.follow(machine, direction))))
+    }
+
+    fn follow(&self, machine: Machine, direction: Node) -> Winding {
+        let whole_turns = |angle: f64| 360.0 * (angle / 360.0).round();
+        let mut gauge = Gauge::at_start(machine, self, &[direction]);
+        let at_home = gauge.value(self.path.home);
+        let mut stretches: Vec<(f64, f64)> = Vec::new();
+        let mut open: Vec<_> =
+            self.patches(self.cycle.unwrap_or(self.reach())).filter(|patch| patch.lap == 0.0).collect();
+        open.reverse();
+        while let Some(patch) = open.pop() {
+            let range: Interval = gauge.enclose(&patch).range;
+            if range.width() < 170.0 {
+                let angle = range.middle();
+                stretches
+                    .push((patch.span.high, angle + stretches.last().map_or(0.0, |last| whole_turns(last.1 - angle))));
+            } else if gauge.runner.is_exhausted() {
+                return Winding { stretches: vec![(0.0, f64::NAN)], gain: 0.0 };
+            } else if !gauge.is_sliver(&patch) && !gauge.value(patch.written().middle()).is_nan() {
+                // What is dropped here is a pose where the two points meet, and the direction itself jumps.
+                open.extend(patch.split().into_iter().rev().flatten());
+            }
+        }
+        let gained = stretches.first().zip(stretches.last()).map_or(0.0, |(first, last)| whole_turns(last.1 - first.1));
+        let mut winding = Winding { stretches, gain: self.period().map_or(0.0, |period| gained / period) };
+        let (home, phase) = self.patch_at(self.path.home);
+        let shift = if at_home.is_nan() { 0.0 } else { whole_turns(at_home - winding.near(phase, home.lap)) };
+        winding.stretches.iter_mut().for_each(|stretch| stretch.1 += shift);
+        winding
+    }
+}

@@ -1,0 +1,236 @@
+//! Formulas as one flat list of operations. Operands come first and equal operations are shared, so every pass is a
+//! plain loop, however long the chain of formulas.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::derivative::Variable;
+use super::real::Real;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub(super) u32);
+
+impl Node {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// The bits of an `f64`.
+    Constant(u64),
+    /// A value that stays fixed through the motion, supplied by whoever evaluates the graph.
+    Input(u32),
+    /// A drive's value as written.
+    Drive(u32),
+    /// The same, less whole cycles of the motion.
+    Phase(u32),
+    /// A drive's speed. It counts as moving, so that a rate can be differentiated by it.
+    Speed(u32, Node),
+    Unary(Unary, Node),
+    Binary(Binary, Node, Node),
+    /// The square root, with the sign that the assembly gives this choice.
+    Root(u32, Node),
+    /// The direction of (x, y), continuous along the motion.
+    Direction {
+        y: Node,
+        x: Node,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Neg,
+    Square,
+    Sqrt,
+    /// The root of what cannot be negative but for rounding.
+    SqrtOfSquare,
+    /// The root of a plain number near 0…1, forgiving rounding below zero.
+    SqrtOfRatio,
+    Abs,
+    Sign,
+    Sin,
+    Cos,
+    Wrap,
+    Ln,
+    /// Marks a solved coordinate; see [`Real::settled`].
+    Settle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    /// See [`Real::over_square`].
+    OverSquare,
+    Pow,
+    Min,
+    Atan2,
+    /// `Atan2` for y ≥ 0, with no jump at 180°.
+    Opening,
+    /// A difference of squares that must stay positive, and the fixed length in it; see [`Real::snapped`].
+    Margin,
+    /// The first operand, provided that the second has a value.
+    Provided,
+}
+
+impl Op {
+    pub fn operands(self) -> impl Iterator<Item = Node> {
+        let operands = match self {
+            Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None, None],
+            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) => [Some(a), None],
+            Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b)],
+        };
+        operands.into_iter().flatten()
+    }
+
+    pub(super) fn map_operands(self, mut map: impl FnMut(Node) -> Node) -> Op {
+        match self {
+            Op::Unary(kind, a) => Op::Unary(kind, map(a)),
+            Op::Binary(kind, a, b) => Op::Binary(kind, map(a), map(b)),
+            Op::Speed(drive, a) => Op::Speed(drive, map(a)),
+            Op::Root(choice, a) => Op::Root(choice, map(a)),
+            Op::Direction { y, x } => Op::Direction { y: map(y), x: map(x) },
+            leaf => leaf,
+        }
+    }
+}
+
+pub struct Graph {
+    ops: Vec<Op>,
+    moves: Vec<bool>,
+    shared: FxHashMap<Op, Node>,
+    pub(super) derivatives: FxHashMap<(Node, Variable), Node>,
+}
+
+impl Graph {
+    pub const ZERO: Node = Node(0);
+    pub const ONE: Node = Node(1);
+    /// Stands for a value that an error has already taken away.
+    pub const NO_VALUE: Node = Node(2);
+
+    pub fn with_capacity(nodes: usize) -> Graph {
+        let mut graph = Graph {
+            ops: Vec::with_capacity(nodes),
+            moves: Vec::with_capacity(nodes),
+            shared: FxHashMap::with_capacity_and_hasher(nodes, Default::default()),
+            derivatives: FxHashMap::default(),
+        };
+        for value in [0.0, 1.0, f64::NAN] {
+            graph.constant(value);
+        }
+        graph
+    }
+
+    pub fn len(&self) -> usize {
+        self.ops.len()
+    }
+
+    pub fn op(&self, node: Node) -> Op {
+        self.ops[node.index()]
+    }
+
+    pub fn nodes(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = Node> + use<> {
+        range.map(|index| Node(index as u32))
+    }
+
+    /// Whether the node depends on a drive.
+    pub fn moves(&self, node: Node) -> bool {
+        self.moves[node.index()]
+    }
+
+    /// The targets and all that they depend on, in the order of evaluation. The walk stops where `enter` says no.
+    pub fn upstream(&self, targets: &[Node], enter: impl Fn(Node) -> bool) -> Vec<Node> {
+        let mut seen = FxHashSet::with_capacity_and_hasher(self.len().min(128), Default::default());
+        let mut found: Vec<Node> = targets.iter().copied().filter(|&node| enter(node) && seen.insert(node)).collect();
+        let mut next = 0;
+        while let Some(&node) = found.get(next) {
+            found.extend(self.op(node).operands().filter(|&operand| enter(operand) && seen.insert(operand)));
+            next += 1;
+        }
+        found.sort_unstable();
+        found
+    }
+
+    /// Adds the operation as it is. A user's formula goes through here, so that `0 * x` has no value when `x` has none.
+    pub fn push(&mut self, op: Op) -> Node {
+        *self.shared.entry(op).or_insert_with(|| {
+            let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
+                || op.operands().any(|node| self.moves[node.index()]);
+            self.moves.push(moves);
+            self.ops.push(op);
+            Node(self.ops.len() as u32 - 1)
+        })
+    }
+
+    pub fn constant(&mut self, value: f64) -> Node {
+        self.push(Op::Constant((value + 0.0).to_bits()))
+    }
+
+    pub fn unary(&mut self, kind: Unary, a: Node) -> Node {
+        match (kind, self.op(a)) {
+            (Unary::Neg, Op::Unary(Unary::Neg, inner)) => inner,
+            (Unary::Neg | Unary::Square | Unary::Abs | Unary::Settle, _) if a == Graph::ZERO => a,
+            (Unary::Sin, Op::Constant(bits)) => self.constant(f64::from_bits(bits).sine_cosine().0),
+            (Unary::Cos, Op::Constant(bits)) => self.constant(f64::from_bits(bits).sine_cosine().1),
+            _ => self.push(Op::Unary(kind, a)),
+        }
+    }
+
+    pub fn binary(&mut self, kind: Binary, a: Node, b: Node) -> Node {
+        self.push(Op::Binary(kind, a, b))
+    }
+
+    pub fn add(&mut self, a: Node, b: Node) -> Node {
+        match (a, b) {
+            (Graph::ZERO, other) | (other, Graph::ZERO) => other,
+            _ => self.binary(Binary::Add, a.min(b), a.max(b)),
+        }
+    }
+
+    pub fn sub(&mut self, a: Node, b: Node) -> Node {
+        match (a, b) {
+            (_, Graph::ZERO) => a,
+            (Graph::ZERO, _) => self.neg(b),
+            _ => self.binary(Binary::Sub, a, b),
+        }
+    }
+
+    pub fn mul(&mut self, a: Node, b: Node) -> Node {
+        match (a, b) {
+            (Graph::ZERO, _) | (_, Graph::ZERO) => Graph::ZERO,
+            (Graph::ONE, other) | (other, Graph::ONE) => other,
+            _ if a == b => self.square(a),
+            _ => self.binary(Binary::Mul, a.min(b), a.max(b)),
+        }
+    }
+
+    pub fn div(&mut self, a: Node, b: Node) -> Node {
+        if a == Graph::ZERO || b == Graph::ONE { a } else { self.binary(Binary::Div, a, b) }
+    }
+
+    pub fn neg(&mut self, a: Node) -> Node {
+        self.unary(Unary::Neg, a)
+    }
+
+    pub fn square(&mut self, a: Node) -> Node {
+        self.unary(Unary::Square, a)
+    }
+
+    pub fn abs(&mut self, a: Node) -> Node {
+        self.unary(Unary::Abs, a)
+    }
+
+    pub fn scale(&mut self, a: Node, factor: f64) -> Node {
+        let factor = self.constant(factor);
+        self.mul(a, factor)
+    }
+
+    /// `(a + b)(a − b)`, which keeps its digits where `a² − b²` would not.
+    pub fn difference_of_squares(&mut self, a: Node, b: Node) -> Node {
+        let (sum, difference) = (self.add(a, b), self.sub(a, b));
+        self.mul(sum, difference)
+    }
+}

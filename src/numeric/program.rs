@@ -1,0 +1,186 @@
+//! Evaluation: of a whole graph in plain numbers, or of just the moving nodes behind some targets in any number type.
+
+use std::ops::Range;
+
+use super::graph::{Binary, Graph, Node, Op, Unary};
+use super::real::Real;
+
+/// All that a graph needs from outside.
+pub struct Inputs<'a, T> {
+    pub drives: &'a [T],
+    pub phases: &'a [T],
+    /// The sign of each `Root`, by choice. NaN where the choice has no solution.
+    pub signs: &'a [f64],
+    /// For each of a program's directions, an angle within half a turn of it. Zero where the list ends.
+    pub turns: &'a [f64],
+    /// A length that counts as zero at a singular pose.
+    pub tolerance: f64,
+    pub play: f64,
+}
+
+impl Inputs<'_, f64> {
+    /// For nodes that depend on neither a drive nor a choice.
+    pub const NONE: Self = Inputs { drives: &[], phases: &[], signs: &[], turns: &[], tolerance: 0.0, play: 0.0 };
+}
+
+/// The moving nodes behind some targets, renumbered densely.
+pub struct Program {
+    steps: Vec<Step>,
+    nodes: Vec<Node>,
+    slots: Vec<u32>,
+    targets: Vec<u32>,
+    directions: Vec<Node>,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Fixed(Node),
+    Scale(u32, Node),
+    Direction { y: u32, x: u32, index: u32 },
+    Op(Op),
+}
+
+impl Program {
+    pub fn new(graph: &Graph, targets: &[Node]) -> Program {
+        let nodes = graph.upstream(targets, |node| graph.moves(node));
+        let (steps, slots) = (Vec::with_capacity(2 * nodes.len()), Vec::with_capacity(nodes.len()));
+        let mut program = Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new() };
+        for index in 0..program.nodes.len() {
+            let node = program.nodes[index];
+            let step = match graph.op(node) {
+                Op::Binary(Binary::Mul, a, b) if !graph.moves(a) => Step::Scale(program.operand(b), a),
+                Op::Binary(Binary::Mul, a, b) if !graph.moves(b) => Step::Scale(program.operand(a), b),
+                Op::Direction { y, x } => {
+                    program.directions.push(node);
+                    let index = program.directions.len() as u32 - 1;
+                    Step::Direction { y: program.operand(y), x: program.operand(x), index }
+                }
+                op => Step::Op(op.map_operands(|operand| Node(program.operand(operand)))),
+            };
+            program.slots.push(program.steps.len() as u32);
+            program.steps.push(step);
+        }
+        program.targets = targets.iter().map(|&target| program.operand(target)).collect();
+        program
+    }
+
+    /// A measure of the work in one run.
+    pub fn len(&self) -> usize {
+        self.steps.len()
+    }
+
+    /// The moving nodes, in the order of evaluation.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The nodes that [`Inputs::turns`] speaks of.
+    pub fn directions(&self) -> &[Node] {
+        &self.directions
+    }
+
+    pub fn target_count(&self) -> usize {
+        self.targets.len()
+    }
+
+    pub fn target<T: Real>(&self, index: usize, slots: &[T]) -> T {
+        slots[self.targets[index] as usize]
+    }
+
+    /// `fixed` holds the value of every node that does not move. `slots` is overwritten; read it with `target`.
+    pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
+        slots.clear();
+        slots.reserve(self.steps.len());
+        let mut last_angle = None;
+        for &step in &self.steps {
+            let value = match step {
+                Step::Fixed(node) => T::constant(fixed[node.index()]),
+                Step::Scale(slot, node) => slots[slot as usize].scaled(fixed[node.index()]),
+                Step::Direction { y, x, index } => {
+                    let near = inputs.turns.get(index as usize).copied().unwrap_or(0.0);
+                    T::direction(slots[y as usize], slots[x as usize], near)
+                }
+                Step::Op(Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle)) => {
+                    let (sine, cosine) = match last_angle {
+                        Some((last, pair)) if last == angle => pair,
+                        _ => last_angle.insert((angle, slots[angle.index()].sine_cosine())).1,
+                    };
+                    if kind == Unary::Sin { sine } else { cosine }
+                }
+                Step::Op(op) => apply(op, slots, inputs),
+            };
+            slots.push(value);
+        }
+    }
+
+    fn operand(&mut self, node: Node) -> u32 {
+        match self.nodes.binary_search(&node) {
+            Ok(index) => self.slots[index],
+            Err(_) => {
+                self.steps.push(Step::Fixed(node));
+                self.steps.len() as u32 - 1
+            }
+        }
+    }
+}
+
+impl Graph {
+    /// Recomputes a range of `values`, leaving each `Input` as it is.
+    pub fn evaluate(&self, range: Range<usize>, inputs: &Inputs<f64>, values: &mut [f64]) {
+        for node in self.nodes(range) {
+            match self.op(node) {
+                Op::Input(_) => {}
+                op => values[node.index()] = apply(op, values, inputs),
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
+    match op {
+        Op::Constant(bits) => T::constant(f64::from_bits(bits)),
+        Op::Input(_) => T::constant(f64::NAN),
+        Op::Drive(index) => inputs.drives[index as usize],
+        Op::Phase(index) => inputs.phases[index as usize],
+        Op::Speed(_, a) => values[a.index()],
+        Op::Root(choice, a) => values[a.index()].square_root(f64::INFINITY).scaled(inputs.signs[choice as usize]),
+        Op::Direction { y, x } => T::direction(values[y.index()], values[x.index()], 0.0),
+        Op::Unary(kind, a) => {
+            let a = values[a.index()];
+            match kind {
+                Unary::Neg => -a,
+                Unary::Square => a.square(),
+                Unary::Sqrt => a.square_root(0.0),
+                Unary::SqrtOfSquare => a.square_root(f64::INFINITY),
+                Unary::SqrtOfRatio => a.square_root(1e-12),
+                Unary::Abs => a.magnitude(),
+                Unary::Sign => a.sign(),
+                Unary::Sin => a.sine_cosine().0,
+                Unary::Cos => a.sine_cosine().1,
+                Unary::Wrap => a.wrapped(),
+                Unary::Ln => a.logarithm(),
+                Unary::Settle => a.settled(inputs.play),
+            }
+        }
+        Op::Binary(kind, a, b) => {
+            let (a, b) = (values[a.index()], values[b.index()]);
+            match kind {
+                Binary::Add => a + b,
+                Binary::Sub => a - b,
+                Binary::Mul => a * b,
+                // An infinity could come back as a number: 1 / (1 / 0).
+                Binary::Div if b.is_plain_zero() => T::constant(f64::NAN),
+                Binary::Div => a / b,
+                Binary::OverSquare => a.over_square(b, inputs.tolerance.square()),
+                Binary::Pow => a.power(b),
+                Binary::Min => a.lesser(b),
+                Binary::Atan2 => T::principal_direction(a, b),
+                Binary::Opening => T::direction(a, b, 90.0),
+                Binary::Provided if b.middle().is_nan() => b,
+                Binary::Provided => a,
+                Binary::Margin => a.snapped(inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance)),
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Splits what closed forms cannot solve into the smallest rigid groups and a loose rest, by matching equations with
+//! unknowns (the Dulmage–Mendelsohn decomposition).
+
+use std::collections::VecDeque;
+
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::plan::Loose;
+use super::structure::{GROUND, PartId, Structure};
+use crate::model::PointId;
+
+#[derive(Default)]
+pub struct Rest {
+    /// Each needs only the ground and those before it.
+    pub blocks: Vec<Block>,
+    pub loose: Loose,
+}
+
+#[derive(Default)]
+pub struct Block {
+    pub parts: Vec<PartId>,
+    pub points: Vec<PointId>,
+}
+
+#[derive(Clone, Copy)]
+enum Owner {
+    /// Has three unknowns: x, y and its rotation.
+    Part(PartId),
+    Point(PointId),
+}
+
+#[derive(Default)]
+struct System {
+    owners: Vec<Owner>,
+    /// By unknown.
+    owner_of: Vec<usize>,
+    /// Each with its unknowns.
+    equations: Vec<Vec<usize>>,
+}
+
+pub fn split(structure: &Structure) -> Rest {
+    let system = System::new(structure);
+    if system.owners.is_empty() {
+        return Rest::default();
+    }
+    let solved_by = system.matching();
+    let mut needs = DiGraph::<(), ()>::new();
+    system.owners.iter().for_each(|_| _ = needs.add_node(()));
+    let mut needed_by = vec![Vec::new(); solved_by.len()];
+    for (unknown, equation) in solved_by.iter().enumerate() {
+        for &other in equation.iter().flat_map(|&equation| &system.equations[equation]) {
+            needed_by[other].push(unknown);
+            needs.add_edge(NodeIndex::new(system.owner_of[unknown]), NodeIndex::new(system.owner_of[other]), ());
+        }
+    }
+    let mut free: Vec<usize> = (0..solved_by.len()).filter(|&unknown| solved_by[unknown].is_none()).collect();
+    let mut rest = Rest { blocks: Vec::new(), loose: Loose { points: Vec::new(), freedom: free.len() } };
+    let mut is_loose = vec![false; system.owners.len()];
+    while let Some(unknown) = free.pop() {
+        is_loose[system.owner_of[unknown]] = true;
+        free.append(&mut needed_by[unknown]);
+    }
+    for component in kosaraju_scc(&needs) {
+        let mut block = Block::default();
+        for owner in component.iter().map(|owner| owner.index()) {
+            match (system.owners[owner], is_loose[owner]) {
+                (Owner::Point(point), true) => rest.loose.points.push(point),
+                (Owner::Point(point), false) => block.points.push(point),
+                (Owner::Part(part), false) => block.parts.push(part),
+                (Owner::Part(_), true) => {}
+            }
+        }
+        block.parts.sort_unstable();
+        block.points.sort_unstable();
+        rest.blocks.extend((!block.parts.is_empty() || !block.points.is_empty()).then_some(block));
+    }
+    rest.loose.points.sort_unstable();
+    rest
+}
+
+impl System {
+    fn new(structure: &Structure) -> System {
+        let mut system = System::default();
+        let parts: Vec<Vec<usize>> = (0..structure.parts.len())
+            .map(|part| if structure.is_free(part) { system.add(Owner::Part(part), 3) } else { Vec::new() })
+            .collect();
+        let is_known = |point: &PointId| structure.parts[GROUND].local.contains_key(point);
+        let points: Vec<Vec<usize>> = (0..structure.holders.len())
+            .map(|point| if is_known(&point) { Vec::new() } else { system.add(Owner::Point(point), 2) })
+            .collect();
+        for (part, unknowns) in structure.parts.iter().zip(&parts).filter(|(_, unknowns)| !unknowns.is_empty()) {
+            for &point in &part.points {
+                let equation = |axis: usize| points[point].get(axis).into_iter().chain([&unknowns[axis], &unknowns[2]]);
+                system.equations.extend([0, 1].map(|axis| equation(axis).copied().collect()));
+            }
+        }
+        for slot in structure.slots.iter().filter(|slot| !slot.spent) {
+            system.equations.push([&points[slot.point][..], &parts[slot.part]].concat());
+        }
+        for turn in structure.turns.iter().filter(|turn| !turn.spent) {
+            system.equations.push(turn.parts.iter().filter_map(|&part| parts[part].get(2).copied()).collect());
+        }
+        system
+    }
+
+    fn add(&mut self, owner: Owner, unknowns: usize) -> Vec<usize> {
+        let first = self.owner_of.len();
+        self.owner_of.resize(first + unknowns, self.owners.len());
+        self.owners.push(owner);
+        (first..first + unknowns).collect()
+    }
+
+    /// By unknown, the equation that gives it; as many as possible have one.
+    fn matching(&self) -> Vec<Option<usize>> {
+        let mut solved_by = vec![None; self.owner_of.len()];
+        let mut solves: Vec<Option<usize>> = vec![None; self.equations.len()];
+        // By unknown: the search that last reached it, and from which equation. What a failed search reached stays
+        // hopeless, so its mark is kept.
+        let mut reached = vec![(usize::MAX, 0); self.owner_of.len()];
+        let mut search = 0;
+        for first in 0..self.equations.len() {
+            let (mut queue, mut end) = (VecDeque::from([first]), None);
+            while let (None, Some(equation)) = (end, queue.pop_front()) {
+                for &unknown in &self.equations[equation] {
+                    if end.is_none() && reached[unknown].0 != search {
+                        reached[unknown] = (search, equation);
+                        match solved_by[unknown] {
+                            Some(next) => queue.push_back(next),
+                            None => end = Some(unknown),
+                        }
+                    }
+                }
+            }
+            search += usize::from(end.is_some());
+            while let Some(unknown) = end {
+                let equation = reached[unknown].1;
+                solved_by[unknown] = Some(equation);
+                end = solves[equation].replace(unknown);
+            }
+        }
+        solved_by
+    }
+}

@@ -1,0 +1,132 @@
+//! What tells assemblies apart: the file's `branch` statements, its drawing, and its redundant constraints.
+
+use super::plan::{ClosureKind, Plan};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::model::{Branch, BranchRule, Model};
+use crate::numeric::{Graph, Node, Vector};
+use crate::text::quoted;
+
+pub struct Criterion {
+    pub test: Test,
+    pub source: Source,
+    /// How many closures must be settled before it can be judged.
+    pub stage: usize,
+    /// The last closure that it depends on.
+    pub closure: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Branch(usize),
+    Drawing,
+    Check(usize),
+}
+
+#[derive(Clone, Copy)]
+pub enum Test {
+    /// The third point lies left of the line from the first to the second.
+    Left([Vector; 3]),
+    /// No other solution of the closure makes `sense · node` larger.
+    Farthest {
+        node: Node,
+        sense: f64,
+        closure: usize,
+    },
+    /// Costs the squared distance.
+    Near {
+        point: Vector,
+        at: Vector,
+    },
+    Zero(Node),
+}
+
+impl Plan {
+    pub(super) fn add_criteria(&mut self, model: &Model, diagnostics: &mut Vec<Diagnostic>) {
+        let mut closure_of = vec![None; model.points.len()];
+        let mut closure_on = vec![None; model.sliders.len()];
+        for (index, closure) in self.closures.iter().enumerate() {
+            match closure.kind {
+                ClosureKind::Pins { joint, .. } => closure_of[joint] = Some(index),
+                ClosureKind::Slide { joint, slider, .. } => {
+                    (closure_of[joint], closure_on[slider]) = (Some(index), Some(index))
+                }
+                ClosureKind::Lever { slider, .. } => closure_on[slider] = Some(index),
+                ClosureKind::Cross { .. } => {}
+            }
+        }
+        for (index, branch) in model.branches.iter().enumerate() {
+            let farthest = |node: Node, closure: Option<usize>, wanted: bool| {
+                let closure = closure.or(self.last_choice([node]))?;
+                Some(Test::Farthest { node, sense: if wanted { 1.0 } else { -1.0 }, closure })
+            };
+            let left = |from: usize, to: usize, point: usize, left: bool| {
+                Test::Left(if left { [from, to, point] } else { [to, from, point] }.map(|point| self.points[point]))
+            };
+            let test = match branch.rule {
+                BranchRule::Beside { point, line, left: side } => Some(left(line[0], line[1], point, side)),
+                BranchRule::Height { point, above } => farthest(self.points[point].y, closure_of[point], above),
+                BranchRule::Slide { slider, ahead } => farthest(self.slides[slider], closure_on[slider], ahead),
+                BranchRule::Near { point, at } => Some(Test::Near { point: self.points[point], at: self.vector(at) }),
+                BranchRule::FourBar { point, open } => {
+                    let found = self.four_bar_at(model, point);
+                    if found.is_none() && !model.incomplete && self.loose.points.is_empty() {
+                        diagnostics.push(self.outside_four_bar(model, branch, point, closure_of[point]));
+                    }
+                    found.map(|found| left(found.points[1], found.points[3], point, open))
+                }
+            };
+            if let Some(test) = test {
+                self.add_criterion(test, Source::Branch(index));
+            }
+        }
+        for (id, point) in model.points.iter().enumerate() {
+            if let (None, Some(at)) = (point.ground, point.drawn) {
+                self.add_criterion(Test::Near { point: self.points[id], at: self.vector(at) }, Source::Drawing);
+            }
+        }
+        for index in 0..self.checks.len() {
+            for residual in self.checks[index].residuals.clone() {
+                self.add_criterion(Test::Zero(residual), Source::Check(index));
+            }
+        }
+        self.criteria.sort_by_key(|criterion| criterion.stage);
+    }
+
+    fn add_criterion(&mut self, test: Test, source: Source) {
+        let nodes = match test {
+            Test::Left(points) => points.iter().flat_map(|point| [point.x, point.y]).collect(),
+            Test::Near { point, .. } => vec![point.x, point.y],
+            Test::Farthest { node, .. } | Test::Zero(node) => vec![node],
+        };
+        if nodes.contains(&Graph::NO_VALUE) {
+            return;
+        }
+        let last = nodes.iter().map(|node| node.index()).max().unwrap_or(0);
+        let stage = self.closures.partition_point(|closure| closure.start <= last);
+        let (stage, closure) = match test {
+            Test::Farthest { closure, .. } => (stage.max(closure + 1), Some(closure)),
+            _ => (stage, self.last_choice(nodes)),
+        };
+        self.criteria.push(Criterion { test, source, stage, closure });
+    }
+
+    fn outside_four_bar(&self, model: &Model, branch: &Branch, point: usize, closure: Option<usize>) -> Diagnostic {
+        let name = model.point_name(point);
+        let message = format!("{} does not join the coupler and the rocker of a four-bar loop", quoted(name));
+        let instead = match closure.map(|closure| &self.closures[closure].kind) {
+            Some(ClosureKind::Pins { arms, .. }) => {
+                format!(
+                    "branch {name} left of {} -> {}",
+                    model.point_name(arms[0].centre),
+                    model.point_name(arms[1].centre)
+                )
+            }
+            Some(ClosureKind::Slide { slider, .. }) => format!("branch {} ahead", model.sliders[*slider].name),
+            _ => format!("branch {name} near (x, y)"),
+        };
+        Diagnostic::new(Code::InvalidValue, branch.statement, message).with_help(format!(
+            "`open` and `crossed` are for that joint alone; here write, for example, {}",
+            quoted(&instead)
+        ))
+    }
+}

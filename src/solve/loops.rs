@@ -1,0 +1,189 @@
+//! Loops of four bodies, read off the structure after it is solved. Nothing is solved by them: they give `open` and
+//! `crossed` their meaning, and the summary its names.
+
+use super::bodies::Body;
+use super::plan::{ClosureKind, Plan};
+use crate::model::{Driven, LinkId, Model, PointId, SliderId};
+use crate::numeric::Node;
+
+pub struct Loop {
+    pub kind: LoopKind,
+    /// Zero where the output stands still. Only where a drive turns the crank.
+    pub dead_centre: Option<Node>,
+}
+
+pub enum LoopKind {
+    /// The lengths of the crank, the coupler, the rocker and the frame.
+    FourBar { points: [PointId; 4], lengths: [Node; 4] },
+    /// The slider's pin is C, on a rod B-C, on a crank A-B that pivots on the line's body, `offset` from the line.
+    SliderCrank { slider: SliderId, crank: Node, rod: Node, offset: Node },
+    /// The same chain with one of its two bars, `frame`, held still.
+    SlottedLever { slider: SliderId, frame: Node, crank: Node, offset: Node },
+}
+
+/// The frame holds A and D, the crank A and B, the coupler B and C, the rocker D and C.
+#[derive(Clone, Copy)]
+pub struct FourBar {
+    pub points: [PointId; 4],
+    /// The crank, the coupler, the rocker and the frame.
+    bodies: [Body; 4],
+}
+
+/// Bounds the search at a hub of very many links, and the length of the summary.
+const MOST_NEIGHBOURS: usize = 6;
+const MOST_LOOPS: usize = 200;
+
+impl Plan {
+    pub(super) fn find_loops(&mut self, model: &Model) {
+        let mut four_bars: Vec<FourBar> = Vec::new();
+        for point in 0..model.points.len() {
+            let Some(found) = self.four_bar_at(model, point) else { continue };
+            let same = |other: &FourBar| other.points.iter().all(|point| found.points.contains(point));
+            if four_bars.len() < MOST_LOOPS && !four_bars.iter().any(same) {
+                four_bars.push(found);
+            }
+        }
+        for index in 0..self.closures.len() {
+            if let ClosureKind::Pins { joint, arms } = self.closures[index].kind {
+                let backward = |found: FourBar| [found.points[3], found.points[1]] == arms.map(|arm| arm.centre);
+                self.closures[index].default_sign =
+                    if self.four_bar_at(model, joint).is_some_and(backward) { -1.0 } else { 1.0 };
+            }
+        }
+        four_bars.sort_by_key(|found| (self.level(found.bodies[2]), found.points));
+        for found in four_bars {
+            self.add_four_bar(model, found);
+        }
+        for slider in 0..model.sliders.len().min(MOST_LOOPS) {
+            self.add_slider_loop(model, slider);
+        }
+    }
+
+    /// The loop in which this point joins the coupler to the rocker. The frame is the body that is placed first.
+    pub fn four_bar_at(&self, model: &Model, c: PointId) -> Option<FourBar> {
+        let mut found: Option<FourBar> = None;
+        for (rocker, d, frame) in self.steps_from(model, c) {
+            for (coupler, b, crank) in self.steps_from(model, c) {
+                let bodies = [crank, coupler, rocker, frame];
+                let [at_crank, at_coupler, at_rocker, at_frame] = bodies.map(|body| self.level(body));
+                let is_ordered = at_frame < at_crank.min(at_coupler) && at_crank <= at_rocker && at_rocker < usize::MAX;
+                let is_better = found.is_none_or(|found| at_frame < self.level(found.bodies[3]));
+                if is_ordered && is_better && crank != rocker && coupler != rocker && b != d {
+                    let a = self.shared_point(model, crank, frame).filter(|a| ![b, c, d].contains(a));
+                    found = a.map(|a| FourBar { points: [a, b, c, d], bodies }).or(found);
+                }
+            }
+        }
+        found
+    }
+
+    fn level(&self, body: Body) -> usize {
+        match body {
+            Body::Ground => 0,
+            Body::Link(link) => self.levels[link],
+        }
+    }
+
+    /// Each link at the point, a further point of that link, and another body there.
+    fn steps_from<'a>(
+        &self,
+        model: &'a Model,
+        point: PointId,
+    ) -> impl Iterator<Item = (Body, PointId, Body)> + use<'a> {
+        model.points[point].links.iter().take(MOST_NEIGHBOURS).flat_map(move |&link| {
+            let others = model.links[link].points.iter().map(|each| each.point).filter(move |&other| other != point);
+            others.take(MOST_NEIGHBOURS).flat_map(move |other| {
+                let bodies = Body::all_at(model, other).filter(move |&body| body != Body::Link(link));
+                bodies.take(MOST_NEIGHBOURS).map(move |body| (Body::Link(link), other, body))
+            })
+        })
+    }
+
+    fn shared_point(&self, model: &Model, first: Body, second: Body) -> Option<PointId> {
+        let (Body::Link(link), other) = (first.max(second), first.min(second)) else { return None };
+        let points = model.links[link].points.iter().map(|each| each.point).take(4 * MOST_NEIGHBOURS);
+        points.into_iter().find(|&point| self.local(model, other, point).is_some())
+    }
+
+    fn distance_on(&mut self, model: &Model, body: Body, ends: [PointId; 2]) -> Option<Node> {
+        let (first, second) = (self.local(model, body, ends[0])?, self.local(model, body, ends[1])?);
+        Some(second.minus(&mut self.graph, first).length(&mut self.graph))
+    }
+
+    fn add_four_bar(&mut self, model: &Model, found: FourBar) -> Option<()> {
+        let [a, b, c, d] = found.points;
+        let mut length = |body: usize, ends| self.distance_on(model, found.bodies[body], ends);
+        let lengths = [length(0, [a, b])?, length(1, [b, c])?, length(2, [d, c])?, length(3, [a, d])?];
+        let dead_centre = is_driven(model, found.bodies[0]).then(|| self.bend([a, b, c]));
+        self.loops.push(Loop { kind: LoopKind::FourBar { points: found.points, lengths }, dead_centre });
+        Some(())
+    }
+
+    fn add_slider_loop(&mut self, model: &Model, slider: SliderId) -> Option<()> {
+        let guide = model.sliders[slider].guide?;
+        let (c, carrier) = (guide.point, Body::of_line(guide.line));
+        let (rod, b, crank, a) = self.slider_chain(model, c, carrier, guide.prismatic)?;
+        let (first, second) = (self.distance_on(model, crank, [a, b])?, self.distance_on(model, rod, [b, c])?);
+        let (ray, pivot) = (self.local_ray(model, guide.line), self.local(model, carrier, a)?);
+        let offset = ray.coordinates(&mut self.graph, pivot).y;
+        let (kind, dead_centre) = if self.level(carrier) < self.level(crank).min(self.level(rod)) {
+            let dead_centre = is_driven(model, crank).then(|| self.bend([a, b, c]));
+            (LoopKind::SliderCrank { slider, crank: first, rod: second, offset }, dead_centre)
+        } else {
+            let Body::Link(lever) = carrier else { return None };
+            let turns_rod = self.level(crank) < self.level(rod);
+            let (frame, length, moving, tip) =
+                if turns_rod { (first, second, rod, c) } else { (second, first, crank, a) };
+            let graph = &mut self.graph;
+            let (arm, line) =
+                (self.points[tip].minus(graph, self.points[b]), ray.direction.turned(graph, self.rotations[lever]));
+            let along = arm.dot(graph, line);
+            let dead_centre = is_driven(model, moving).then(|| graph.mul(along, self.size));
+            (LoopKind::SlottedLever { slider, frame, crank: length, offset }, dead_centre)
+        };
+        self.loops.push(Loop { kind, dead_centre });
+        Some(())
+    }
+
+    /// From the pin C: the rod, its point B, the crank, and the crank's pivot A on the line's body.
+    fn slider_chain(
+        &self,
+        model: &Model,
+        c: PointId,
+        carrier: Body,
+        block: Option<LinkId>,
+    ) -> Option<(Body, PointId, Body, PointId)> {
+        let is_bar =
+            |body: Body| body != carrier && Some(body) != block.map(Body::Link) && self.level(body) < usize::MAX;
+        let from_pin = self.steps_from(model, c).filter(|&(rod, _, crank)| is_bar(rod) && is_bar(crank)).find_map(
+            |(rod, b, crank)| {
+                Some((rod, b, crank, self.shared_point(model, crank, carrier).filter(|a| ![b, c].contains(a))?))
+            },
+        );
+        from_pin.or_else(|| {
+            // The pin is on the ground, as in an oscillating cylinder.
+            let Body::Link(lever) = carrier else { return None };
+            model.points[c].ground?;
+            model.links[lever].points.iter().take(MOST_NEIGHBOURS).find_map(|a| {
+                let mut steps = self.steps_from(model, a.point);
+                let (crank, b, _) =
+                    steps.find(|&(crank, b, frame)| is_bar(crank) && frame == Body::Ground && b != c)?;
+                Some((Body::Ground, b, crank, a.point))
+            })
+        })
+    }
+
+    /// Zero where the three points are in line.
+    fn bend(&mut self, points: [PointId; 3]) -> Node {
+        let ([a, b, c], graph) = (points.map(|point| self.points[point]), &mut self.graph);
+        let (first, second) = (b.minus(graph, a), c.minus(graph, b));
+        first.cross(graph, second)
+    }
+}
+
+fn is_driven(model: &Model, body: Body) -> bool {
+    model
+        .drives
+        .iter()
+        .any(|drive| matches!(drive.target, Some(Driven::Angle { link, .. }) if Body::Link(link) == body))
+}

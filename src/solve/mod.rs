@@ -1,0 +1,81 @@
+//! A mechanism to a plan, and a plan at one set of drive values to a pose.
+//!
+//! Planning looks at structure alone, never at a number, so one plan serves every value of the file's `let`s.
+
+mod assemble;
+mod blocks;
+mod bodies;
+mod criteria;
+mod design;
+mod dyads;
+mod formulas;
+mod geometry;
+mod growth;
+mod loops;
+mod measures;
+mod plan;
+mod structure;
+pub mod triangle;
+
+pub use assemble::{Ambiguity, Assembled, Assembly, Failure, Wish, assemble, count_assemblies};
+pub use design::{Design, Fault, Settings, TriangleFault};
+pub use loops::{Loop, LoopKind};
+pub use plan::*;
+
+use crate::diagnostic::Diagnostic;
+use crate::model::{Model, Stage};
+use crate::numeric::{Graph, Op, Vector};
+
+/// A length below this share of the mechanism's size counts as zero.
+pub const TOLERANCE: f64 = 1e-9;
+
+pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
+    let mut plan = Plan::new(model);
+    plan.add_formulas(model, |stage| stage == Stage::Fixed, diagnostics);
+    plan.add_bodies(model);
+    plan.dimensions_end = plan.graph.len();
+    structure::solve(&mut plan, model);
+    plan.pose_end = plan.graph.len();
+    plan.trace_choices();
+    plan.find_loops(model);
+    plan.add_criteria(model, diagnostics);
+    plan.add_link_angles(model);
+    plan.add_least_transmission();
+    plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
+    plan
+}
+
+impl Plan {
+    fn new(model: &Model) -> Plan {
+        Plan {
+            graph: Graph::with_capacity(2 * model.exprs.len() + 32 * model.links.len()),
+            inputs: Vec::new(),
+            formulas: vec![Graph::NO_VALUE; model.exprs.len()],
+            triangles: vec![None; model.triangles.len()],
+            dimensions_end: 0,
+            pose_end: 0,
+            size: Graph::NO_VALUE,
+            origin: Vector::ZERO,
+            shapes: Vec::new(),
+            points: vec![Vector::NO_VALUE; model.points.len()],
+            rotations: vec![Vector::NO_VALUE; model.links.len()],
+            link_angles: Vec::new(),
+            slides: vec![Graph::NO_VALUE; model.sliders.len()],
+            closures: Vec::new(),
+            checks: Vec::new(),
+            loose: Loose::default(),
+            oversized: Vec::new(),
+            levels: vec![usize::MAX; model.links.len()],
+            last_choices: Vec::new(),
+            depth: 0,
+            loops: Vec::new(),
+            least_transmission: None,
+            criteria: Vec::new(),
+        }
+    }
+
+    fn input(&mut self, input: Input) -> crate::numeric::Node {
+        self.inputs.push(input);
+        self.graph.push(Op::Input(self.inputs.len() as u32 - 1))
+    }
+}

@@ -1,0 +1,210 @@
+//! What planning yields. Each step remembers its triangle, so no message has to solve anything again.
+
+use rustc_hash::FxHashMap;
+
+use super::criteria::Criterion;
+use super::loops::Loop;
+use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, TriangleId};
+use crate::numeric::{Graph, Node, Op, Unary, Vector};
+
+pub struct Plan {
+    /// First the dimensions, then the pose, then what is measured on it.
+    pub graph: Graph,
+    pub inputs: Vec<Input>,
+    /// By expression of the model.
+    pub formulas: Vec<Node>,
+    pub(super) triangles: Vec<Option<[Node; 7]>>,
+    pub dimensions_end: usize,
+    pub pose_end: usize,
+    pub size: Node,
+    /// `points` are measured from here, so that a mechanism far from (0, 0) loses no digits.
+    pub origin: Vector,
+    /// By link: its points in its own frame.
+    pub shapes: Vec<FxHashMap<PointId, Vector>>,
+    pub points: Vec<Vector>,
+    /// By link: the direction of its x axis.
+    pub rotations: Vec<Vector>,
+    pub link_angles: Vec<Node>,
+    pub slides: Vec<Node>,
+    /// In the order of solving. An assembly holds one choice for each.
+    pub closures: Vec<Closure>,
+    pub checks: Vec<Check>,
+    pub loose: Loose,
+    /// The links of a rigid group that cannot be solved.
+    pub oversized: Vec<LinkId>,
+    /// By link: how many steps lie between it and the ground.
+    pub(super) levels: Vec<usize>,
+    /// By node of the pose: the last closure that it depends on.
+    pub(super) last_choices: Vec<Option<u32>>,
+    /// The longest chain of moving closures.
+    pub depth: usize,
+    pub loops: Vec<Loop>,
+    /// The least of the moving closures' `transmission`.
+    pub least_transmission: Option<Node>,
+    /// In the order that they can be judged.
+    pub(super) criteria: Vec<Criterion>,
+}
+
+/// What an `Op::Input` stands for.
+#[derive(Clone, Copy, Debug)]
+pub enum Input {
+    Let(LetId, Node),
+    /// No value unless the stated length is sound.
+    Length(LinkId, Node),
+    /// One, or no value if the `sides` of this point of the link do not close.
+    Sides(LinkId, usize),
+    /// The sign of the triangle's solution, or no value if it has none.
+    Triangle(TriangleId),
+    Size,
+    Origin(usize),
+    Motion(ExprId),
+}
+
+/// A step that may have no solution, or several.
+pub struct Closure {
+    pub kind: ClosureKind,
+    pub margins: Vec<Margin>,
+    /// The first node that depends on which solution is taken.
+    pub start: usize,
+    /// The sign to take where the file leaves the choice open.
+    pub default_sign: f64,
+    /// The squared sine of the transmission angle.
+    pub transmission: Option<Node>,
+}
+
+#[derive(Clone, Debug)]
+pub enum ClosureKind {
+    /// Two circles. The positive solution is left of the line from the first centre to the second.
+    Pins { joint: PointId, arms: [Arm; 2] },
+    /// A circle and a line. The positive solution lies ahead.
+    Slide { joint: PointId, arm: Arm, slider: SliderId },
+    /// A line that turns about `pivot` until it meets `pin`. The positive solution has the pin ahead.
+    Lever { slider: SliderId, pivot: PointId, pin: PointId },
+    /// Two lines, which have one solution until they are parallel.
+    Cross { joint: PointId, sliders: [SliderId; 2] },
+}
+
+/// Holds `end` at `length` from `centre`.
+#[derive(Clone, Copy, Debug)]
+pub struct Arm {
+    pub centre: PointId,
+    pub end: PointId,
+    pub length: Node,
+}
+
+/// A difference of squares that is positive while a closure has solutions: the moving *span* against a *reach*.
+#[derive(Clone, Copy, Debug)]
+pub struct Margin {
+    pub node: Node,
+    pub reach: Node,
+    /// The span must stay below the reach; otherwise above it.
+    pub is_outer: bool,
+}
+
+/// A constraint that was not needed to find the pose, and must still hold.
+pub struct Check {
+    /// Lengths, all zero where it holds.
+    pub residuals: Vec<Node>,
+    pub culprit: Culprit,
+    /// The links that it ties together.
+    pub links: Vec<LinkId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Culprit {
+    Link(LinkId),
+    Slider(SliderId),
+    Drive(DriveId),
+}
+
+/// What the constraints leave free.
+#[derive(Default)]
+pub struct Loose {
+    pub points: Vec<PointId>,
+    pub freedom: usize,
+}
+
+impl Margin {
+    pub fn span(&self, margin: f64, reach: f64) -> f64 {
+        (reach * reach + if self.is_outer { -margin } else { margin }).max(0.0).sqrt()
+    }
+
+    /// The margin as a length: how far the span is from the reach.
+    pub fn gap(&self, margin: f64, reach: f64) -> f64 {
+        if margin == 0.0 { 0.0 } else { margin / (reach.abs() + self.span(margin, reach)) }
+    }
+
+    pub fn gap_in(&self, values: &[f64]) -> f64 {
+        self.gap(values[self.node.index()], values[self.reach.index()])
+    }
+}
+
+impl Closure {
+    /// The point whose place tells the solutions apart.
+    pub fn joint(&self) -> PointId {
+        match self.kind {
+            ClosureKind::Pins { joint, .. } | ClosureKind::Slide { joint, .. } | ClosureKind::Cross { joint, .. } => {
+                joint
+            }
+            ClosureKind::Lever { pin, .. } => pin,
+        }
+    }
+
+    pub fn has_branches(&self) -> bool {
+        !matches!(self.kind, ClosureKind::Cross { .. })
+    }
+}
+
+impl Plan {
+    /// The last closure whose choice changes any of these nodes of the pose.
+    pub fn last_choice(&self, nodes: impl IntoIterator<Item = Node>) -> Option<usize> {
+        nodes.into_iter().filter_map(|node| *self.last_choices.get(node.index())?).max().map(|choice| choice as usize)
+    }
+
+    /// The links whose lengths go into these nodes, the nearest first.
+    pub fn links_behind(&self, nodes: &[Node]) -> Vec<LinkId> {
+        let upstream = self.graph.upstream(nodes, |_| true);
+        let mut links: Vec<LinkId> = upstream
+            .into_iter()
+            .filter_map(|node| match self.input_at(node)? {
+                Input::Length(link, _) => Some(link),
+                _ => None,
+            })
+            .collect();
+        links.sort_by_key(|&link| (std::cmp::Reverse(self.levels[link]), link));
+        links
+    }
+
+    pub fn drives_behind(&self, nodes: &[Node]) -> Vec<DriveId> {
+        let upstream = self.graph.upstream(nodes, |node| self.graph.moves(node));
+        let mut drives: Vec<DriveId> = upstream
+            .into_iter()
+            .filter_map(|node| match self.graph.op(node) {
+                Op::Drive(drive) | Op::Phase(drive) => Some(drive as usize),
+                _ => None,
+            })
+            .collect();
+        drives.sort_unstable();
+        drives.dedup();
+        drives
+    }
+
+    pub fn input_at(&self, node: Node) -> Option<Input> {
+        match self.graph.op(node) {
+            Op::Input(index) => Some(self.inputs[index as usize]),
+            _ => None,
+        }
+    }
+
+    pub(super) fn trace_choices(&mut self) {
+        let mut depths = Vec::with_capacity(self.pose_end);
+        for node in self.graph.nodes(0..self.pose_end) {
+            let op = self.graph.op(node);
+            let inherited = op.operands().filter_map(|operand| self.last_choices[operand.index()]).max();
+            self.last_choices.push(if let Op::Root(choice, _) = op { Some(choice) } else { inherited });
+            let settles = matches!(op, Op::Unary(Unary::Settle, _)) && self.graph.moves(node);
+            depths.push(op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0) + usize::from(settles));
+        }
+        self.depth = depths.into_iter().max().unwrap_or(0);
+    }
+}

@@ -1,0 +1,194 @@
+//! The mechanism as rigid parts and the constraints between them. Solving merges parts until only the ground is left.
+
+use rustc_hash::FxHashMap;
+
+use super::blocks;
+use super::bodies::Body;
+use super::geometry::Ray;
+use super::growth::Growth;
+use super::plan::{Check, Culprit, Plan};
+use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
+use crate::numeric::{Graph, Op, Vector};
+
+pub type PartId = usize;
+pub const GROUND: PartId = 0;
+
+/// Bodies that move as one. Its shape may depend on a drive, as a cylinder's does.
+#[derive(Default)]
+pub struct Part {
+    pub points: Vec<PointId>,
+    pub local: FxHashMap<PointId, Vector>,
+    /// Each link in it, with its rotation in the part's frame.
+    pub links: Vec<(LinkId, Vector)>,
+    /// Whom to blame if it does not fit. `None` for the ground and for a part that was merged into another.
+    pub owner: Option<Culprit>,
+    pub slots: Vec<usize>,
+    pub turns: Vec<usize>,
+}
+
+/// A point stays on a line of a part.
+pub struct Slot {
+    pub slider: SliderId,
+    pub point: PointId,
+    pub part: PartId,
+    pub ray: Ray,
+    pub spent: bool,
+}
+
+/// The second part's rotation is the first's, turned by `by`.
+pub struct Turn {
+    pub parts: [PartId; 2],
+    pub by: Vector,
+    pub owner: Culprit,
+    pub spent: bool,
+}
+
+pub struct Structure {
+    pub parts: Vec<Part>,
+    pub slots: Vec<Slot>,
+    pub turns: Vec<Turn>,
+    /// By point: the parts that hold it. Merged parts stay in the list.
+    pub holders: Vec<Vec<PartId>>,
+    /// By point: the slots that it runs in.
+    pub runs_in: Vec<Vec<usize>>,
+    /// By point: how many steps lie between it and the ground.
+    pub levels: Vec<usize>,
+}
+
+pub fn solve(plan: &mut Plan, model: &Model) {
+    let mut structure = Structure::new(plan, model);
+    loop {
+        Growth::new(plan, &mut structure, GROUND).run();
+        let rest = blocks::split(&structure);
+        // Parts that are rigid among themselves, such as three bars, act as one; that may open a closed form.
+        let mut merged = false;
+        for &part in rest.blocks.iter().flat_map(|block| &block.parts) {
+            merged |= structure.is_free(part) && Growth::new(plan, &mut structure, part).run();
+        }
+        if !merged {
+            let links = |part: &PartId| structure.parts[*part].links.iter().map(|(link, _)| *link);
+            plan.oversized =
+                rest.blocks.first().map_or(Vec::new(), |block| block.parts.iter().flat_map(links).collect());
+            plan.loose = rest.loose;
+            break;
+        }
+    }
+    let ground = &structure.parts[GROUND];
+    for (&point, &at) in &ground.local {
+        plan.points[point] = at;
+    }
+    for &(link, rotation) in &ground.links {
+        plan.rotations[link] = rotation;
+    }
+}
+
+impl Structure {
+    fn new(plan: &mut Plan, model: &Model) -> Structure {
+        let count = model.points.len();
+        let mut structure = Structure {
+            parts: vec![Part::default()],
+            slots: Vec::new(),
+            turns: Vec::new(),
+            holders: vec![Vec::new(); count],
+            runs_in: vec![Vec::new(); count],
+            levels: vec![0; count],
+        };
+        for point in (0..count).filter(|&point| model.points[point].ground.is_some()) {
+            structure.hold(GROUND, point, plan.points[point]);
+        }
+        for (id, link) in model.links.iter().enumerate() {
+            structure.parts.push(Part {
+                links: vec![(id, Vector::EAST)],
+                owner: Some(Culprit::Link(id)),
+                ..Part::default()
+            });
+            for each in &link.points {
+                structure.hold(id + 1, each.point, plan.shapes[id][&each.point]);
+            }
+        }
+        for (id, drive) in model.drives.iter().enumerate() {
+            if let Some(target) = drive.target {
+                structure.add_drive(plan, model, id, target);
+            }
+        }
+        for slider in 0..model.sliders.len() {
+            structure.add_slider(plan, model, slider);
+        }
+        structure
+    }
+
+    /// Neither the ground nor merged into another part.
+    pub fn is_free(&self, part: PartId) -> bool {
+        self.parts[part].owner.is_some()
+    }
+
+    pub fn hold(&mut self, part: PartId, point: PointId, local: Vector) {
+        if self.parts[part].local.insert(point, local).is_none() {
+            self.parts[part].points.push(point);
+            self.holders[point].push(part);
+        }
+    }
+
+    fn add_turn(&mut self, parts: [PartId; 2], by: Vector, owner: Culprit) {
+        for part in parts {
+            self.parts[part].turns.push(self.turns.len());
+        }
+        self.turns.push(Turn { parts, by, owner, spent: false });
+    }
+
+    fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
+        let (value, owner) = (plan.graph.push(Op::Phase(drive as u32)), Culprit::Drive(drive));
+        match target {
+            Driven::Angle { link, from, to } => {
+                let offset = plan.local_direction(model, link, from, to);
+                let by = Vector::at_angle(&mut plan.graph, value).turned_back(&mut plan.graph, offset);
+                self.add_turn([GROUND, link + 1], by, owner);
+            }
+            Driven::RelativeAngle(first, second) => {
+                self.add_turn([first + 1, second + 1], Vector::at_angle(&mut plan.graph, value), owner);
+            }
+            Driven::Distance(first, second) => {
+                self.parts.push(Part { owner: Some(owner), ..Part::default() });
+                self.hold(self.parts.len() - 1, first, Vector::ZERO);
+                self.hold(self.parts.len() - 1, second, Vector { x: value, y: Graph::ZERO });
+            }
+            Driven::Slide(_) => {}
+        }
+    }
+
+    fn add_slider(&mut self, plan: &mut Plan, model: &Model, slider: SliderId) {
+        let Some(guide) = model.sliders[slider].guide else { return };
+        let ray = plan.local_ray(model, guide.line);
+        let part = match Body::of_line(guide.line) {
+            Body::Ground => GROUND,
+            Body::Link(link) => link + 1,
+        };
+        if let Some(link) = guide.prismatic {
+            self.add_turn([part, link + 1], ray.direction, Culprit::Slider(slider));
+        }
+        let mut is_driven = false;
+        for drive in (0..model.drives.len()).filter(|&drive| model.drives[drive].target == Some(Driven::Slide(slider)))
+        {
+            // A driven slider makes its point one more point of the line's body.
+            let value = plan.graph.push(Op::Phase(drive as u32));
+            let at = ray.at(&mut plan.graph, value);
+            match self.parts[part].local.get(&guide.point) {
+                None => self.hold(part, guide.point, at),
+                Some(held) => {
+                    let miss = held.minus(&mut plan.graph, at);
+                    plan.checks.push(Check {
+                        residuals: vec![miss.x, miss.y],
+                        culprit: Culprit::Drive(drive),
+                        links: Vec::new(),
+                    });
+                }
+            }
+            (plan.slides[slider], is_driven) = (plan.graph.push(Op::Drive(drive as u32)), true);
+        }
+        if !is_driven {
+            self.parts[part].slots.push(self.slots.len());
+            self.runs_in[guide.point].push(self.slots.len());
+            self.slots.push(Slot { slider, point: guide.point, part, ray, spent: false });
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Expressions and units. Precedence is applied with an explicit stack, so only brackets recurse.
+
+use std::cmp::Ordering;
+
+use pest::iterators::Pair;
+
+use super::tree::{ExprId, ExprKind, Name, Operator, Unit};
+use super::{Parts, Reader, Rule};
+use crate::text::Span;
+
+enum Pending {
+    Sign { negative: bool, span: Span },
+    Operator(Operator),
+}
+
+impl Pending {
+    fn precedence(&self) -> u8 {
+        match self {
+            Pending::Operator(Operator::Add | Operator::Subtract) => 1,
+            Pending::Operator(Operator::Multiply | Operator::Divide) => 2,
+            Pending::Sign { .. } => 3,
+            Pending::Operator(Operator::Power) => 4,
+        }
+    }
+
+    fn applies_before(&self, next: Operator) -> bool {
+        match self.precedence().cmp(&Pending::Operator(next).precedence()) {
+            Ordering::Equal => next != Operator::Power,
+            order => order.is_gt(),
+        }
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(super) fn expression(&mut self, pair: Pair<'a, Rule>) -> ExprId {
+        let mut parts = Parts::of(pair);
+        let (mut pending, mut left_operands) = (Vec::new(), Vec::new());
+        loop {
+            while let Some(sign) = parts.take_if(Rule::sign) {
+                pending.push(Pending::Sign { negative: sign.as_str() != "+", span: self.span(&sign) });
+            }
+            let mut value = self.operand(&mut parts);
+            let next = parts.take_if(Rule::operator).map(|token| operator(token.as_str()));
+            while let Some(top) = pending.pop_if(|top| next.is_none_or(|next| top.applies_before(next))) {
+                value = self.apply(top, &mut left_operands, value);
+            }
+            let Some(next) = next else {
+                return match parts.take_if(Rule::as_word) {
+                    Some(_) => self.with_unit(value, parts.required(), ExprKind::Converted),
+                    None => value,
+                };
+            };
+            left_operands.push(value);
+            pending.push(Pending::Operator(next));
+        }
+    }
+
+    pub(super) fn unit(&self, pair: Pair<Rule>) -> Unit {
+        let mut unit = Unit { factors: Vec::new(), span: self.span(&pair) };
+        let mut sense = 1;
+        for token in pair.into_inner().flatten() {
+            match token.as_rule() {
+                Rule::unit_join => sense = if token.as_str() == "/" { -1 } else { 1 },
+                Rule::unit_name => unit.factors.push((self.name(token), sense)),
+                Rule::unit_power => {
+                    let power = number(&token.as_str().replace('^', "").replace('²', "2").replace('³', "3"));
+                    unit.factors.last_mut().into_iter().for_each(|factor| factor.1 *= power as i32);
+                }
+                _ => {}
+            }
+        }
+        unit
+    }
+
+    fn apply(&mut self, pending: Pending, left_operands: &mut Vec<ExprId>, right: ExprId) -> ExprId {
+        match pending {
+            Pending::Sign { negative: false, .. } => right,
+            Pending::Sign { span, .. } => self.push(ExprKind::Negated(right), span.to(self.exprs[right].span)),
+            Pending::Operator(operator) => {
+                let left = left_operands.pop().expect("each operator was pushed with its left operand");
+                self.joined(left, right, |left, right| ExprKind::Binary(operator, left, right))
+            }
+        }
+    }
+
+    fn operand(&mut self, parts: &mut Parts<'a>) -> ExprId {
+        let value = self.primary(parts.required());
+        if let Some(unit) = parts.take_if(Rule::unit) {
+            return self.with_unit(value, unit, ExprKind::WithUnit);
+        }
+        let Some(member) = parts.take_if(Rule::name).map(|member| self.name(member)) else { return value };
+        let span = self.exprs[value].span.to(member.span);
+        self.push(ExprKind::Member(value, member), span)
+    }
+
+    fn primary(&mut self, pair: Pair<'a, Rule>) -> ExprId {
+        let span = self.span(&pair);
+        match pair.as_rule() {
+            Rule::number => self.push(ExprKind::Number(number(pair.as_str())), span),
+            Rule::pi | Rule::any_pi => self.push(ExprKind::Pi, span),
+            Rule::fraction => {
+                let mut parts = Parts::of(pair);
+                let (above, below) = (self.primary(parts.required()), self.primary(parts.required()));
+                self.push(ExprKind::Binary(Operator::Divide, above, below), span)
+            }
+            Rule::group => {
+                let inner = self.expression(Parts::of(pair).required());
+                self.exprs[inner].span = span;
+                inner
+            }
+            Rule::call => self.call(pair, span),
+            _ => self.push(ExprKind::Name(self.name(pair).text), span),
+        }
+    }
+
+    fn call(&mut self, pair: Pair<'a, Rule>, span: Span) -> ExprId {
+        let mut parts = Parts::of(pair);
+        let function: Name = self.name(parts.required());
+        let mut arguments = Vec::new();
+        while let Some(argument) = parts.next() {
+            let value = if argument.as_rule() == Rule::binding {
+                let mut sides = Parts::of(argument);
+                let (name, value) = (self.primary(sides.required()), self.expression(sides.required()));
+                self.joined(name, value, ExprKind::Binding)
+            } else {
+                self.expression(argument)
+            };
+            arguments.push(match parts.take_if(Rule::equality) {
+                Some(_) => {
+                    let right = self.expression(parts.required());
+                    self.joined(value, right, ExprKind::Equation)
+                }
+                None => value,
+            });
+        }
+        self.push(ExprKind::Call(function, arguments), span)
+    }
+
+    fn joined(&mut self, left: ExprId, right: ExprId, kind: impl FnOnce(ExprId, ExprId) -> ExprKind) -> ExprId {
+        self.push(kind(left, right), self.exprs[left].span.to(self.exprs[right].span))
+    }
+
+    fn with_unit(&mut self, value: ExprId, unit: Pair<Rule>, kind: fn(ExprId, Unit) -> ExprKind) -> ExprId {
+        let unit = self.unit(unit);
+        let span = self.exprs[value].span.to(unit.span);
+        self.push(kind(value, unit), span)
+    }
+}
+
+fn operator(token: &str) -> Operator {
+    match token {
+        "+" => Operator::Add,
+        "-" | "−" | "–" => Operator::Subtract,
+        "/" | "÷" => Operator::Divide,
+        "^" => Operator::Power,
+        _ => Operator::Multiply,
+    }
+}
+
+fn number(token: &str) -> f64 {
+    token.parse().or_else(|_| token.replace(['−', '–'], "-").parse()).expect("the grammar admits only numbers")
+}

@@ -1,0 +1,174 @@
+//! Text to a tree with spans. A statement that does not parse is reported and the others are kept.
+
+mod error;
+mod expression;
+mod split;
+mod statement;
+pub mod tree;
+
+use pest::Parser;
+use pest::iterators::Pair;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::text::Span;
+pub use error::decimal_comma;
+use grammar::{Grammar, Rule};
+use tree::{Expr, ExprId, ExprKind, Keyword, Name, Statement, StatementKind, Tree};
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "../grammar/linkage.pest"]
+    pub struct Grammar;
+}
+
+pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
+    let mut tree = Tree::default();
+    for chunk in split::statements(source) {
+        if diagnostics.len() > limits::DIAGNOSTICS {
+            // What follows is unread, so nothing may be concluded from what is missing.
+            return Tree::default();
+        }
+        let first = tree.exprs.len();
+        let mut reader = Reader { source, base: chunk.span.start, exprs: &mut tree.exprs };
+        let kind = reader.read(&chunk).unwrap_or_else(|diagnostic| {
+            diagnostics.push(*diagnostic);
+            tree.exprs.truncate(first);
+            StatementKind::Broken { keyword: chunk.keyword, words: words(source, chunk.span) }
+        });
+        tree.statements.push(Statement { kind, span: chunk.span, exprs: first..tree.exprs.len() });
+    }
+    tree
+}
+
+/// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
+pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
+    let first = tree.exprs.len();
+    let mut reader = Reader { source, base: span.start, exprs: &mut tree.exprs };
+    split::check_nesting(source, span)?;
+    let mut parts = reader.parse(Rule::lone_expression, span, None)?;
+    let value = reader.expression(parts.required());
+    let name = Name { text: span.of(source).trim().to_owned(), span };
+    let kind = StatementKind::Query { name, value, declares: false };
+    tree.statements.push(Statement { kind, span, exprs: first..tree.exprs.len() });
+    Ok(())
+}
+
+#[cfg(test)]
+pub fn is_known_unit(word: &str) -> bool {
+    Grammar::parse(Rule::known_unit, word).is_ok_and(|parsed| parsed.as_str() == word)
+}
+
+/// Builds the tree from pest's pairs for one statement.
+struct Reader<'a> {
+    source: &'a str,
+    /// Where the statement starts; pest's offsets count from there.
+    base: usize,
+    exprs: &'a mut Vec<Expr>,
+}
+
+impl<'a> Reader<'a> {
+    fn read(&mut self, chunk: &split::Chunk) -> Result<StatementKind, Box<Diagnostic>> {
+        let keyword = chunk.keyword.ok_or_else(|| error::no_keyword(self.source, chunk.span))?;
+        if chunk.depth > limits::NESTING {
+            split::check_nesting(self.source, chunk.span)?;
+        }
+        let mut parts = self.parse(statement::rule(keyword), chunk.span, Some(keyword))?;
+        parts.required();
+        self.statement(keyword, parts)
+    }
+
+    fn parse(&self, rule: Rule, span: Span, keyword: Option<Keyword>) -> Result<Parts<'a>, Box<Diagnostic>> {
+        match Grammar::parse(rule, span.of(self.source)) {
+            Ok(pairs) => Ok(Parts::of(Parts::new(pairs).required())),
+            Err(failure) => Err(Box::new(error::explain(&failure, self.source, span, keyword))),
+        }
+    }
+
+    fn span(&self, pair: &Pair<Rule>) -> Span {
+        // A rule that ends in an option takes the space after it along.
+        let start = self.base + pair.as_span().start();
+        Span::new(start, start + pair.as_str().trim_end().len())
+    }
+
+    fn name(&self, pair: Pair<Rule>) -> Name {
+        Name { text: normalized(pair.as_str()), span: self.span(&pair) }
+    }
+
+    fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
+        self.exprs.push(Expr { kind, span });
+        self.exprs.len() - 1
+    }
+}
+
+/// The children of a rule, without the punctuation.
+struct Parts<'a> {
+    pairs: pest::iterators::Pairs<'a, Rule>,
+    ahead: Option<Pair<'a, Rule>>,
+}
+
+impl<'a> Parts<'a> {
+    fn new(pairs: pest::iterators::Pairs<'a, Rule>) -> Parts<'a> {
+        let mut parts = Parts { pairs, ahead: None };
+        parts.next();
+        parts
+    }
+
+    fn of(pair: Pair<'a, Rule>) -> Parts<'a> {
+        Parts::new(pair.into_inner())
+    }
+
+    fn required(&mut self) -> Pair<'a, Rule> {
+        self.next().expect("the grammar requires this part")
+    }
+
+    fn take_if(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
+        if self.ahead.as_ref()?.as_rule() == rule { self.next() } else { None }
+    }
+}
+
+impl<'a> Iterator for Parts<'a> {
+    type Item = Pair<'a, Rule>;
+
+    fn next(&mut self) -> Option<Pair<'a, Rule>> {
+        use Rule::*;
+        let following = self.pairs.find(|pair| {
+            !matches!(pair.as_rule(), open | close | comma | equals | dot | arrow | plus_minus | EOI)
+                && !matches!(pair.as_rule(), on | of | along | line | near | sides_word | within)
+                && !matches!(pair.as_rule(), at | from | to | speed | accel)
+        });
+        std::mem::replace(&mut self.ahead, following)
+    }
+}
+
+/// One spelling for names that look the same: composed accents, and one kind of prime.
+pub fn normalized(name: &str) -> String {
+    if name.is_ascii() {
+        name.to_owned()
+    } else {
+        name.nfc().collect::<String>().replace(['′', '’'], "'").replace('″', "''")
+    }
+}
+
+/// The words of a broken statement, so that what it meant to declare is not also reported as unknown.
+fn words(source: &str, span: Span) -> Vec<Name> {
+    const MOST: usize = 64;
+    let (mut found, mut offset) = (Vec::new(), span.start);
+    while offset < span.end && found.len() <= MOST {
+        let rest = &source[offset..span.end];
+        let word = split::leading_word(rest);
+        if word.starts_with(|c: char| !c.is_ascii_digit()) {
+            found.push(Name { text: normalized(word), span: Span::new(offset, offset + word.len()) });
+        }
+        offset += match rest.chars().next() {
+            Some('#') => rest.find(['\n', '\r']).unwrap_or(rest.len()),
+            first => word.len().max(first.map_or(1, char::len_utf8)),
+        };
+    }
+    found
+}
+
+fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, span, message)
+}

@@ -1,0 +1,97 @@
+//! Cuts a file into statements. pest has no error recovery, so this is what keeps a broken line to itself.
+
+use super::tree::{KEYWORDS, Keyword};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::limits;
+use crate::text::Span;
+
+pub struct Chunk {
+    /// From the first word to the last token: no comment or space at either end.
+    pub span: Span,
+    pub keyword: Option<Keyword>,
+    /// The deepest nesting of brackets.
+    pub depth: usize,
+}
+
+pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
+    let mut lines = code_lines(source).peekable();
+    std::iter::from_fn(move || {
+        let mut span = lines.next()?;
+        let keyword = keyword(leading_word(span.of(source)));
+        let mut brackets = Brackets::default();
+        brackets.scan(span.of(source));
+        while let Some(line) = lines.next_if(|line| brackets.open > 0 && !starts_statement(line.of(source))) {
+            brackets.scan(line.of(source));
+            span.end = line.end;
+        }
+        Some(Chunk { span, keyword, depth: brackets.deepest })
+    })
+}
+
+pub fn check_nesting(source: &str, span: Span) -> Result<(), Box<Diagnostic>> {
+    let mut brackets = Brackets::default();
+    code_lines(span.of(source)).for_each(|line| brackets.scan(line.of(span.of(source))));
+    if brackets.deepest <= limits::NESTING {
+        return Ok(());
+    }
+    let message = format!("brackets nest {} deep here; the limit is {}", brackets.deepest, limits::NESTING);
+    Err(Box::new(Diagnostic::new(Code::LimitExceeded, span, message).with_help("name the inner parts with `let`")))
+}
+
+pub fn leading_word(text: &str) -> &str {
+    let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '″' | '’' | '\u{300}'..='\u{36F}');
+    &text[..text.find(|c| !in_word(c)).unwrap_or(text.len())]
+}
+
+pub fn is_space(c: char) -> bool {
+    // A byte-order mark also turns up inside a file that was joined from two.
+    c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}')
+}
+
+#[derive(Default)]
+struct Brackets {
+    open: usize,
+    deepest: usize,
+}
+
+impl Brackets {
+    fn scan(&mut self, code: &str) {
+        for byte in code.bytes() {
+            match byte {
+                b'(' => self.open += 1,
+                b')' => self.open = self.open.saturating_sub(1),
+                _ => continue,
+            }
+            self.deepest = self.deepest.max(self.open);
+        }
+    }
+}
+
+/// What each line holds before its comment, trimmed; lines that hold nothing are skipped.
+fn code_lines(source: &str) -> impl Iterator<Item = Span> {
+    let mut offset = 0;
+    source.split_inclusive(['\n', '\r']).filter_map(move |line| {
+        // Ctrl-Z ends some files from Windows.
+        let code = line[..line.find('#').unwrap_or(line.len())].trim_end_matches(|c| is_space(c) || c == '\x1a');
+        let trimmed = code.trim_start_matches(is_space);
+        let span = Span::new(offset + code.len() - trimmed.len(), offset + code.len());
+        offset += line.len();
+        (!trimmed.is_empty()).then_some(span)
+    })
+}
+
+fn keyword(word: &str) -> Option<Keyword> {
+    KEYWORDS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(word)).map(|(_, keyword, _)| *keyword)
+}
+
+/// Keywords are free as names, so inside brackets `slider, …` and `load + 1` go on with the statement.
+fn starts_statement(line: &str) -> bool {
+    let word = leading_word(line);
+    let rest = line[word.len()..].trim_start_matches(is_space);
+    let next = leading_word(rest);
+    match keyword(word) {
+        Some(Keyword::Assert) if rest.starts_with(['(', '-', '−', '.']) => true,
+        Some(_) => !next.is_empty() && next != "as",
+        None => false,
+    }
+}

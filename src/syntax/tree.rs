@@ -1,0 +1,222 @@
+//! The syntax tree. Expressions lie in one list, operands before their operator, so no later pass needs recursion.
+
+use std::ops::Range;
+
+use crate::text::Span;
+
+#[derive(Default)]
+pub struct Tree {
+    pub statements: Vec<Statement>,
+    pub exprs: Vec<Expr>,
+}
+
+pub struct Statement {
+    pub kind: StatementKind,
+    /// Without a trailing comment.
+    pub span: Span,
+    pub exprs: Range<ExprId>,
+}
+
+pub enum StatementKind {
+    Units(Vec<Name>),
+    Let {
+        name: Name,
+        value: Toleranced,
+    },
+    Ground {
+        name: Name,
+        at: Coordinates,
+    },
+    Joint {
+        name: Name,
+        at: Coordinates,
+    },
+    Link {
+        name: Name,
+        points: Vec<Name>,
+        length: Option<Toleranced>,
+    },
+    Point {
+        name: Name,
+        link: Name,
+        place: Place,
+    },
+    Slider {
+        name: Name,
+        rider: Name,
+        origin: Origin,
+        direction: ExprId,
+    },
+    Drive(Box<Drive>),
+    Branch {
+        subject: Name,
+        part: Option<Name>,
+        form: BranchForm,
+    },
+    Triangle {
+        name: Name,
+        parts: Vec<(Name, ExprId)>,
+    },
+    Load,
+    /// A query given on the command line declares no name.
+    Query {
+        name: Name,
+        value: ExprId,
+        declares: bool,
+    },
+    Assert {
+        left: ExprId,
+        comparison: Comparison,
+        right: ExprId,
+        within: Option<ExprId>,
+    },
+    Allow(Vec<Name>),
+    Broken {
+        keyword: Option<Keyword>,
+        words: Vec<Name>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keyword {
+    Units,
+    Let,
+    Ground,
+    Joint,
+    Link,
+    Point,
+    Slider,
+    Drive,
+    Branch,
+    Triangle,
+    Load,
+    Query,
+    Assert,
+    Allow,
+}
+
+/// Each keyword, with a statement that shows its form.
+pub const KEYWORDS: [(&str, Keyword, &str); 14] = [
+    ("units", Keyword::Units, "units mm, deg"),
+    ("let", Keyword::Let, "let r = 40 mm"),
+    ("ground", Keyword::Ground, "ground A = (0, 0)"),
+    ("joint", Keyword::Joint, "joint B = (5, 16)"),
+    ("link", Keyword::Link, "link crank(A, B) = 40"),
+    ("point", Keyword::Point, "point P on coupler = (60, 30)"),
+    ("slider", Keyword::Slider, "slider piston(C) along line((0, 0), 0 deg)"),
+    ("drive", Keyword::Drive, "drive theta = angle(crank) at 30 from 0 to 360"),
+    ("branch", Keyword::Branch, "branch C left of B -> D"),
+    ("triangle", Keyword::Triangle, "triangle t(A = 30, b = 4, c = 5)"),
+    ("load", Keyword::Load, "load P = (0 N, -100 N)"),
+    ("query", Keyword::Query, "query gamma = angle(B, C, D)"),
+    ("assert", Keyword::Assert, "assert min(transmission(C)) >= 40 deg"),
+    ("allow", Keyword::Allow, "allow change-point"),
+];
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy)]
+pub struct Toleranced {
+    pub value: ExprId,
+    pub tolerance: Option<Span>,
+}
+
+pub struct Coordinates {
+    pub polar: bool,
+    pub parts: [Toleranced; 2],
+    pub span: Span,
+}
+
+pub enum Place {
+    At(Coordinates),
+    Sides { distances: [ExprId; 2], left: bool },
+}
+
+pub enum Origin {
+    At(Coordinates),
+    Point(Name),
+}
+
+pub struct Drive {
+    pub name: Name,
+    /// In lower case: `angle`, `distance` or `slide`.
+    pub function: String,
+    pub arguments: Vec<Name>,
+    pub target: Span,
+    pub start: Option<ExprId>,
+    pub travel: Option<[ExprId; 2]>,
+    pub speed: Option<ExprId>,
+    pub acceleration: Option<ExprId>,
+}
+
+pub enum BranchForm {
+    Beside { left: bool, line: [Name; 2] },
+    Near(Coordinates),
+    Word(BranchWord),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BranchWord {
+    Open,
+    Crossed,
+    Above,
+    Below,
+    Ahead,
+    Behind,
+    Acute,
+    Obtuse,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+}
+
+pub type ExprId = usize;
+
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+pub enum ExprKind {
+    Number(f64),
+    Pi,
+    Name(String),
+    /// `P.x`, `t.area`.
+    Member(ExprId, Name),
+    WithUnit(ExprId, Unit),
+    /// `e as unit`.
+    Converted(ExprId, Unit),
+    Negated(ExprId),
+    Binary(Operator, ExprId, ExprId),
+    Call(Name, Vec<ExprId>),
+    /// `theta = 60`, as an argument.
+    Binding(ExprId, ExprId),
+    /// `e == value`, as an argument.
+    Equation(ExprId, ExprId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+}
+
+#[derive(Clone)]
+pub struct Unit {
+    /// Each name with its power.
+    pub factors: Vec<(Name, i32)>,
+    pub span: Span,
+}

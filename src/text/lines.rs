@@ -1,0 +1,100 @@
+//! Offsets to lines and columns and back. Lines end at `\n`, `\r\n` or a lone `\r`, as the LSP says; the `line-index`
+//! crate knows only the first two.
+
+use super::Span;
+
+/// What a column counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    Utf16,
+    Characters,
+}
+
+/// Both count from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+pub struct LineIndex<'a> {
+    text: &'a str,
+    starts: Vec<usize>,
+    /// Running totals at intervals, so that a column on a very long line is not counted from the line's start.
+    marks: Vec<Mark>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    offset: usize,
+    utf16: usize,
+    characters: usize,
+}
+
+const MARK_SPACING: usize = 256;
+
+impl<'a> LineIndex<'a> {
+    pub fn new(text: &'a str) -> LineIndex<'a> {
+        let (mut starts, mut marks, mut total) = (vec![0], Vec::new(), Mark::default());
+        for (offset, c) in text.char_indices() {
+            if total.characters % MARK_SPACING == 0 {
+                marks.push(Mark { offset, ..total });
+            }
+            total.utf16 += c.len_utf16();
+            total.characters += 1;
+            if c == '\n' || (c == '\r' && text.as_bytes().get(offset + 1) != Some(&b'\n')) {
+                starts.push(offset + 1);
+            }
+        }
+        LineIndex { text, starts, marks }
+    }
+
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.starts.partition_point(|&start| start <= offset) - 1
+    }
+
+    /// Without its line end. Past the last line, the empty span at the end of the text.
+    pub fn line(&self, line: usize) -> Span {
+        let start_of = |line: usize| self.starts.get(line).copied().unwrap_or(self.text.len());
+        let whole = &self.text[start_of(line)..start_of(line + 1)];
+        Span::new(start_of(line), start_of(line) + whole.trim_end_matches(['\n', '\r']).len())
+    }
+
+    pub fn position(&self, offset: usize, encoding: Encoding) -> Position {
+        let line = self.line_of(offset);
+        Position { line, column: self.units_before(offset, encoding) - self.units_before(self.starts[line], encoding) }
+    }
+
+    /// A column past the line's end means its end, and one inside a character means that character's start.
+    pub fn offset(&self, position: Position, encoding: Encoding) -> usize {
+        let line = self.line(position.line);
+        let mut column = 0;
+        for (offset, c) in line.of(self.text).char_indices() {
+            column += units(c, encoding);
+            if column > position.column {
+                return line.start + offset;
+            }
+        }
+        line.end
+    }
+
+    fn units_before(&self, offset: usize, encoding: Encoding) -> usize {
+        let before = self.marks.partition_point(|mark| mark.offset <= offset);
+        let mark = before.checked_sub(1).map_or(Mark::default(), |index| self.marks[index]);
+        let counted = match encoding {
+            Encoding::Utf8 => return offset,
+            Encoding::Utf16 => mark.utf16,
+            Encoding::Characters => mark.characters,
+        };
+        counted + self.text[mark.offset..offset].chars().map(|c| units(c, encoding)).sum::<usize>()
+    }
+}
+
+fn units(c: char, encoding: Encoding) -> usize {
+    match encoding {
+        Encoding::Utf8 => c.len_utf8(),
+        Encoding::Utf16 => c.len_utf16(),
+        Encoding::Characters => 1,
+    }
+}
