@@ -145,8 +145,13 @@ impl Search<'_, '_> {
             } else if self.gauge.runner.is_exhausted() {
                 return Err(Trouble::Undecided(patch.written()));
             } else {
+                if radius.is_finite() {
+                    self.best = self.best.max(self.top_of(&patch, &enclosure, forward).value - radius);
+                }
+                let wanted =
+                    Interval::between(self.sense * (self.best - 2.0 * self.tolerance()), self.sense * f64::INFINITY);
                 let radius = if radius.is_nan() { f64::INFINITY } else { radius };
-                patch.split().into_iter().flatten().for_each(|part| self.add(part, radius));
+                patch.narrow(&enclosure, wanted).into_iter().flatten().for_each(|part| self.add(part, radius));
             }
         }
         Ok(candidates)

@@ -84,6 +84,19 @@ impl<'a> Gauge<'a> {
 
     /// Of the first target, as are all that follow.
     pub(super) fn enclose(&mut self, patch: &Patch) -> Enclosure {
+        const MOST_KEPT: usize = 4096;
+        let key = (self.targets[0], patch.key());
+        let known = self.track.memory.borrow().enclosures.get(&key).copied();
+        known.unwrap_or_else(|| {
+            let (enclosure, mut memory) = (self.enclose_afresh(patch), self.track.memory.borrow_mut());
+            if memory.enclosures.len() < MOST_KEPT {
+                memory.enclosures.insert(key, enclosure);
+            }
+            enclosure
+        })
+    }
+
+    pub(super) fn enclose_afresh(&mut self, patch: &Patch) -> Enclosure {
         if patch.span.width() == 0.0 {
             return Enclosure::of_series(Real::constant(self.value(patch.at(1.0))));
         }

@@ -55,23 +55,14 @@ impl Track {
             spots.retain(|spot| cycle.contains(spot.at + path.slack()));
             spots.sort_by(|a, b| a.at.total_cmp(&b.at));
         }
-        Track { path, cells, pieces, ends: [lower, upper], cycle, change_points, dips, windings: Default::default() }
+        Track { path, cells, pieces, ends: [lower, upper], cycle, change_points, dips, memory: Default::default() }
     }
 
     /// The track of a mechanism that assembles at its start and nowhere near it.
     pub(super) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
         let cells = vec![Patch { span: Interval::constant(path.home), lap: 0.0, piece: 0, anchor: None }];
-        let (pieces, windings) = (vec![assembly.clone()], Default::default());
-        Track {
-            path,
-            cells,
-            pieces,
-            ends: [end; 2],
-            cycle: None,
-            change_points: Vec::new(),
-            dips: Vec::new(),
-            windings,
-        }
+        let (pieces, memory) = (vec![assembly.clone()], Default::default());
+        Track { path, cells, pieces, ends: [end; 2], cycle: None, change_points: Vec::new(), dips: Vec::new(), memory }
     }
 }
 

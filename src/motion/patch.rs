@@ -46,6 +46,15 @@ impl Patch {
         parts.map(|part| (part.span.width() > 0.0).then_some(part))
     }
 
+    /// The parts on which the formula may take a value in `wanted`, if they are much smaller than the patch; else its
+    /// halves. Cutting by the polynomial does in one step what halving does in five.
+    pub fn narrow(self, enclosure: &Enclosure, wanted: Interval) -> [Option<Patch>; 2] {
+        let Some(kept) = enclosure.hull_of(wanted).filter(|_| self.anchor.is_none()) else { return self.split() };
+        let ends = [kept.low, kept.high].map(|t| Patch { lap: 0.0, ..self }.at(t));
+        let part = self.within(Interval::new(ends[0], ends[1]));
+        if kept.width() < 1.0 && part.span.width() > 0.0 { [Some(part), None] } else { self.split() }
+    }
+
     /// The written value of u at t; exact at the ends.
     pub fn at(&self, t: f64) -> f64 {
         let u = match self.chart() {
@@ -67,6 +76,10 @@ impl Patch {
             None => self.span.middle() + 0.5 * self.span.width() * t,
         };
         u.clamp(self.span.low, self.span.high) + self.lap
+    }
+
+    pub fn key(&self) -> [u64; 3] {
+        [self.span.low, self.span.high, self.lap].map(f64::to_bits)
     }
 
     pub fn written(&self) -> Interval {
@@ -97,12 +110,43 @@ impl Enclosure {
         }
     }
 
+    pub fn plus(mut self, amount: f64) -> Enclosure {
+        self.terms[0] += amount;
+        Enclosure {
+            radius: self.radius + f64::EPSILON * amount.abs(),
+            range: self.range + Interval::constant(amount),
+            ..self
+        }
+    }
+
     pub fn terms(&self) -> &[f64] {
         &self.terms[..self.count]
     }
 
     pub fn value(&self, t: f64) -> f64 {
         polynomial::value(self.terms(), t)
+    }
+
+    /// A stretch of t outside which the formula is proved to miss `wanted`.
+    fn hull_of(&self, wanted: Interval) -> Option<Interval> {
+        let size: f64 = self.terms().iter().map(|term| term.abs()).sum();
+        let blur = 1.5 * self.radius + 1e-14 * size;
+        let wanted = Interval::new(wanted.low - blur, wanted.high + blur);
+        let mut hull = Interval::new(f64::INFINITY, f64::NEG_INFINITY);
+        let mut include = |t: f64| hull = Interval::new(hull.low.min(t), hull.high.max(t));
+        for level in [wanted.low, wanted.high].into_iter().filter(|level| level.is_finite()) {
+            let mut terms = self.terms;
+            terms[0] -= level;
+            polynomial::roots(&terms[..self.count], self.domain).as_slice().iter().for_each(|&t| include(t));
+        }
+        [self.domain.low, self.domain.high]
+            .into_iter()
+            .filter(|&t| wanted.contains(self.value(t)))
+            .for_each(&mut include);
+        // A patch far narrower than this would have too little shape to place a top or a root by.
+        let least = 1e-3;
+        hull.is_defined()
+            .then(|| Interval::new((hull.low - least).max(self.domain.low), (hull.high + least).min(self.domain.high)))
     }
 
     /// Whether the formula is constant, as far as the polynomial can tell.

@@ -87,7 +87,10 @@ impl Gauge<'_> {
             } else if self.runner.is_exhausted() {
                 return Err(Trouble::Undecided(patch.written()));
             } else if !self.is_sliver(&patch) {
-                let (radius, mut parts) = (if radius.is_nan() { f64::INFINITY } else { radius }, patch.split());
+                let (radius, mut parts) = (
+                    if radius.is_nan() { f64::INFINITY } else { radius },
+                    patch.narrow(&enclosure, Interval::around(0.0, tolerance)),
+                );
                 if !backward {
                     parts.reverse();
                 }

@@ -61,7 +61,7 @@ impl<T: Real> Results<'_, T> {
 
 impl<'a> Runner<'a> {
     pub fn new(machine: Machine<'a>, path: &'a Path, targets: &[Node]) -> Runner<'a> {
-        let program = Program::new(&machine.plan.graph, targets);
+        let program = machine.program(targets);
         // About a second of work, but enough runs for a plain motion of the largest mechanism.
         let runs_left = (30_000_000 / (program.len() + 50)).max(4_000);
         Runner { machine, path, program, runs_left, series: Scratch::new(), germs: Scratch::new() }
@@ -134,8 +134,11 @@ impl<T: Real> Scratch<T> {
 }
 
 impl Machine<'_> {
+    pub(super) fn program(&self, targets: &[Node]) -> Program {
+        Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH)
+    }
     pub(super) fn inputs<'i, T>(&self, drives: &'i [T], phases: &'i [T], sheet: Sheet<'i>) -> Inputs<'i, T> {
-        let play = if self.plan.depth > STRICT_DEPTH { PLAY * self.design.size } else { 0.0 };
+        let play = PLAY * self.design.size;
         Inputs {
             drives,
             phases,

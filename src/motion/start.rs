@@ -6,7 +6,7 @@ use super::path::Path;
 use super::runner::{Runner, Sheet};
 use super::track::{End, Spot, Track};
 use crate::model::{DriveId, Model};
-use crate::numeric::{Interval, Node, Program};
+use crate::numeric::{Interval, Node};
 use crate::solve::{Assembled, Assembly, Design, Plan, Wish, assemble};
 
 pub struct Motion {
@@ -86,7 +86,7 @@ impl Motion {
         if let Some(track) = self.axes.iter().flatten().next() {
             return Gauge::at_start(machine, track, nodes).values(track.path.home);
         }
-        let (program, mut slots) = (Program::new(&machine.plan.graph, nodes), Vec::new());
+        let (program, mut slots) = (machine.program(nodes), Vec::new());
         let inputs = machine.inputs(&self.start, &self.start, Sheet::of(&self.assembled.assembly));
         program.run(&machine.design.values, &inputs, &mut slots);
         (0..nodes.len()).map(|target| program.target(target, &slots)).collect()

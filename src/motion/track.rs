@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::patch::Patch;
+use super::patch::{Enclosure, Patch};
 use super::path::Path;
 use super::winding::Winding;
 use crate::numeric::{Interval, Node};
@@ -24,7 +24,15 @@ pub struct Track {
     pub change_points: Vec<Spot>,
     /// Where a margin is least and small, but not zero.
     pub dips: Vec<Spot>,
-    pub(super) windings: RefCell<FxHashMap<Node, Rc<Winding>>>,
+    pub(super) memory: RefCell<Memory>,
+}
+
+/// What searches along the track share.
+#[derive(Default)]
+pub(super) struct Memory {
+    pub windings: FxHashMap<Node, Rc<Winding>>,
+    /// By formula and by the bits of a patch's ends: `min`, `max` and a direction's winding ask for the same ones.
+    pub enclosures: FxHashMap<(Node, [u64; 3]), Enclosure>,
 }
 
 /// A margin of a closure, at one pose.

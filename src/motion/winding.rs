@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Machine;
 use super::gauge::Gauge;
 use super::track::Track;
-use crate::numeric::{Interval, Node, Real};
+use crate::numeric::{Node, Real};
 
 pub struct Winding {
     /// Where each stretch ends, and an angle within a quarter turn of all its values.
@@ -23,8 +23,12 @@ impl Winding {
 
 impl Track {
     pub(super) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
-        let mut windings = self.windings.borrow_mut();
-        Rc::clone(windings.entry(direction).or_insert_with(|| Rc::new(self.follow(machine, direction))))
+        let known = self.memory.borrow().windings.get(&direction).cloned();
+        known.unwrap_or_else(|| {
+            let winding = Rc::new(self.follow(machine, direction));
+            self.memory.borrow_mut().windings.insert(direction, Rc::clone(&winding));
+            winding
+        })
     }
 
     fn follow(&self, machine: Machine, direction: Node) -> Winding {
@@ -35,8 +39,11 @@ impl Track {
         let mut open: Vec<_> =
             self.patches(self.cycle.unwrap_or(self.reach())).filter(|patch| patch.lap == 0.0).collect();
         open.reverse();
+        let mut seen = Vec::with_capacity(2 * open.len());
         while let Some(patch) = open.pop() {
-            let range: Interval = gauge.enclose(&patch).range;
+            let enclosure = gauge.enclose_afresh(&patch);
+            let range = enclosure.range;
+            seen.push((patch, enclosure));
             if range.width() < 170.0 {
                 let angle = range.middle();
                 stretches
@@ -53,6 +60,17 @@ impl Track {
         let (home, phase) = self.patch_at(self.path.home);
         let shift = if at_home.is_nan() { 0.0 } else { whole_turns(at_home - winding.near(phase, home.lap)) };
         winding.stretches.iter_mut().for_each(|stretch| stretch.1 += shift);
+        let mut memory = self.memory.borrow_mut();
+        for (patch, enclosure) in seen
+            .into_iter()
+            .filter(|(_, enclosure)| enclosure.range.width() < 170.0 || !enclosure.range.is_defined())
+            .take(256)
+        {
+            let turns = whole_turns(winding.near(patch.span.middle(), 0.0) - enclosure.range.middle());
+            memory
+                .enclosures
+                .insert((direction, patch.key()), if turns.abs() > 0.0 { enclosure.plus(turns) } else { enclosure });
+        }
         winding
     }
 }

@@ -1,9 +1,10 @@
 //! Formulas as one flat list of operations. Operands come first and equal operations are shared, so every pass is a
 //! plain loop, however long the chain of formulas.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::derivative::Variable;
+use super::node_set::NodeSet;
 use super::real::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -143,15 +144,11 @@ impl Graph {
 
     /// The targets and all that they depend on, in the order of evaluation. The walk stops where `enter` says no.
     pub fn upstream(&self, targets: &[Node], enter: impl Fn(Node) -> bool) -> Vec<Node> {
-        let mut seen = FxHashSet::with_capacity_and_hasher(self.len().min(128), Default::default());
-        let mut found: Vec<Node> = targets.iter().copied().filter(|&node| enter(node) && seen.insert(node)).collect();
-        let mut next = 0;
-        while let Some(&node) = found.get(next) {
-            found.extend(self.op(node).operands().filter(|&operand| enter(operand) && seen.insert(operand)));
-            next += 1;
-        }
-        found.sort_unstable();
-        found
+        let mut found = NodeSet::up_to(targets.iter().copied().max());
+        targets.iter().filter(|&&target| enter(target)).for_each(|&target| found.insert(target));
+        found.drain_downward(|node, found| {
+            self.op(node).operands().filter(|&operand| enter(operand)).for_each(|operand| found.insert(operand));
+        })
     }
 
     /// Adds the operation as it is. A user's formula goes through here, so that `0 * x` has no value when `x` has none.

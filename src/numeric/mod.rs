@@ -5,6 +5,7 @@ mod derivative;
 mod germ;
 mod graph;
 mod interval;
+mod node_set;
 pub mod polynomial;
 mod program;
 mod real;

@@ -41,7 +41,7 @@ enum Step {
 }
 
 impl Program {
-    pub fn new(graph: &Graph, targets: &[Node]) -> Program {
+    pub fn new(graph: &Graph, targets: &[Node], settles: bool) -> Program {
         let nodes = graph.upstream(targets, |node| graph.moves(node));
         let (steps, slots) = (Vec::with_capacity(2 * nodes.len()), Vec::with_capacity(nodes.len()));
         let mut program = Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new() };
@@ -54,6 +54,12 @@ impl Program {
                     program.directions.push(node);
                     let index = program.directions.len() as u32 - 1;
                     Step::Direction { y: program.operand(y), x: program.operand(x), index }
+                }
+                // Only an enclosure of a long chain changes in settling.
+                Op::Unary(Unary::Settle, a) if !settles => {
+                    let slot = program.operand(a);
+                    program.slots.push(slot);
+                    continue;
                 }
                 op => Step::Op(op.map_operands(|operand| Node(program.operand(operand)))),
             };

@@ -79,7 +79,7 @@ impl<const N: usize> Add for Series<N> {
 impl<const N: usize> Sub for Series<N> {
     type Output = Self;
     fn sub(self, other: Self) -> Self {
-        Self { terms: from_fn(|k| self.terms[k] - other.terms[k]), ..self }.rounded(self.radius + other.radius)
+        Add::add(self, -other)
     }
 }
 

@@ -34,7 +34,7 @@ pub fn explain(failure: &Error<Rule>, source: &str, statement: Span, keyword: Op
     let token = token_at(source, offset, statement.end);
     let (found, rest) = (token.of(source), &source[offset..statement.end]);
     let error = if found.is_empty() {
-        let last = source[statement.start..statement.end].chars().next_back().map_or(0, char::len_utf8);
+        let last = source[..statement.end].chars().next_back().map_or(0, char::len_utf8);
         let span = Span::new(statement.end - last, statement.end);
         syntax_error(span, format!("the statement ends too soon: expected {}", expected(rules)))
     } else if rules.contains(&Rule::name) && ["at", "from", "to", "speed", "as", "within", "pi", "π"].contains(&found)

@@ -84,7 +84,11 @@ impl<'a> Reader<'a> {
     }
 
     fn operand(&mut self, parts: &mut Parts<'a>) -> ExprId {
-        let value = self.primary(parts.required());
+        let first = parts.required();
+        let value = match parts.take_if(Rule::arguments) {
+            Some(arguments) => self.call(self.name(first), arguments),
+            None => self.primary(first),
+        };
         if let Some(unit) = parts.take_if(Rule::unit) {
             return self.with_unit(value, unit, ExprKind::WithUnit);
         }
@@ -108,29 +112,26 @@ impl<'a> Reader<'a> {
                 self.exprs[inner].span = span;
                 inner
             }
-            Rule::call => self.call(pair, span),
+
             _ => self.push(ExprKind::Name(self.name(pair).text), span),
         }
     }
 
-    fn call(&mut self, pair: Pair<'a, Rule>, span: Span) -> ExprId {
-        let mut parts = Parts::of(pair);
-        let function: Name = self.name(parts.required());
-        let mut arguments = Vec::new();
+    fn call(&mut self, function: Name, arguments: Pair<'a, Rule>) -> ExprId {
+        let span = function.span.to(self.span(&arguments));
+        let (mut parts, mut arguments) = (Parts::of(arguments), Vec::new());
         while let Some(argument) = parts.next() {
-            let value = if argument.as_rule() == Rule::binding {
-                let mut sides = Parts::of(argument);
-                let (name, value) = (self.primary(sides.required()), self.expression(sides.required()));
-                self.joined(name, value, ExprKind::Binding)
-            } else {
-                self.expression(argument)
-            };
-            arguments.push(match parts.take_if(Rule::equality) {
-                Some(_) => {
+            let left = self.expression(argument);
+            arguments.push(match parts.take_if(Rule::relation) {
+                Some(relation) => {
                     let right = self.expression(parts.required());
-                    self.joined(value, right, ExprKind::Equation)
+                    self.joined(
+                        left,
+                        right,
+                        if relation.as_str() == "=" { ExprKind::Binding } else { ExprKind::Equation },
+                    )
                 }
-                None => value,
+                None => left,
             });
         }
         self.push(ExprKind::Call(function, arguments), span)

@@ -31,8 +31,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
             return Tree::default();
         }
         let first = tree.exprs.len();
-        let mut reader = Reader { source, base: chunk.span.start, exprs: &mut tree.exprs };
-        let kind = reader.read(&chunk).unwrap_or_else(|diagnostic| {
+        let kind = read(source, &chunk, &mut tree.exprs).unwrap_or_else(|diagnostic| {
             diagnostics.push(*diagnostic);
             tree.exprs.truncate(first);
             StatementKind::Broken { keyword: chunk.keyword, words: words(source, chunk.span) }
@@ -45,9 +44,10 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
 /// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
     let first = tree.exprs.len();
-    let mut reader = Reader { source, base: span.start, exprs: &mut tree.exprs };
     split::check_nesting(source, span)?;
-    let mut parts = reader.parse(Rule::lone_expression, span, None)?;
+    let code = split::blanked(span.of(source));
+    let mut reader = Reader { source, code: &code, base: span.start, exprs: &mut tree.exprs };
+    let mut parts = reader.parse(Rule::lone_expression, None)?;
     let value = reader.expression(parts.required());
     let name = Name { text: span.of(source).trim().to_owned(), span };
     let kind = StatementKind::Query { name, value, declares: false };
@@ -60,27 +60,32 @@ pub fn is_known_unit(word: &str) -> bool {
     Grammar::parse(Rule::known_unit, word).is_ok_and(|parsed| parsed.as_str() == word)
 }
 
+fn read(source: &str, chunk: &split::Chunk, exprs: &mut Vec<Expr>) -> Result<StatementKind, Box<Diagnostic>> {
+    let keyword = chunk.keyword.ok_or_else(|| error::no_keyword(source, chunk.span))?;
+    if chunk.depth > limits::NESTING {
+        split::check_nesting(source, chunk.span)?;
+    }
+    let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
+    let code = split::blanked(&source[base..chunk.span.end]);
+    let mut reader = Reader { source, code: &code, base, exprs };
+    let parts = reader.parse(statement::rule(keyword), Some(keyword))?;
+    reader.statement(keyword, parts)
+}
+
 /// Builds the tree from pest's pairs for one statement.
 struct Reader<'a> {
     source: &'a str,
-    /// Where the statement starts; pest's offsets count from there.
+    /// What pest reads: the statement after its keyword.
+    code: &'a str,
+    /// Where `code` starts in the source.
     base: usize,
     exprs: &'a mut Vec<Expr>,
 }
 
 impl<'a> Reader<'a> {
-    fn read(&mut self, chunk: &split::Chunk) -> Result<StatementKind, Box<Diagnostic>> {
-        let keyword = chunk.keyword.ok_or_else(|| error::no_keyword(self.source, chunk.span))?;
-        if chunk.depth > limits::NESTING {
-            split::check_nesting(self.source, chunk.span)?;
-        }
-        let mut parts = self.parse(statement::rule(keyword), chunk.span, Some(keyword))?;
-        parts.required();
-        self.statement(keyword, parts)
-    }
-
-    fn parse(&self, rule: Rule, span: Span, keyword: Option<Keyword>) -> Result<Parts<'a>, Box<Diagnostic>> {
-        match Grammar::parse(rule, span.of(self.source)) {
+    fn parse(&self, rule: Rule, keyword: Option<Keyword>) -> Result<Parts<'a>, Box<Diagnostic>> {
+        let span = Span::new(self.base, self.base + self.code.len());
+        match Grammar::parse(rule, self.code) {
             Ok(pairs) => Ok(Parts::of(Parts::new(pairs).required())),
             Err(failure) => Err(Box::new(error::explain(&failure, self.source, span, keyword))),
         }

@@ -1,5 +1,7 @@
 //! Cuts a file into statements. pest has no error recovery, so this is what keeps a broken line to itself.
 
+use std::borrow::Cow;
+
 use super::tree::{KEYWORDS, Keyword};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -36,6 +38,22 @@ pub fn check_nesting(source: &str, span: Span) -> Result<(), Box<Diagnostic>> {
     }
     let message = format!("brackets nest {} deep here; the limit is {}", brackets.deepest, limits::NESTING);
     Err(Box::new(Diagnostic::new(Code::LimitExceeded, span, message).with_help("name the inner parts with `let`")))
+}
+
+/// The text with comments and all kinds of space as plain spaces, byte for byte, which keeps the grammar fast.
+pub fn blanked(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'#') {
+        return text.into();
+    }
+    let (mut blanked, mut in_comment) = (String::with_capacity(text.len()), false);
+    for c in text.chars() {
+        in_comment = (in_comment || c == '#') && !matches!(c, '\n' | '\r');
+        match in_comment || is_space(c) {
+            true => blanked.extend(std::iter::repeat_n(' ', c.len_utf8())),
+            false => blanked.push(c),
+        }
+    }
+    blanked.into()
 }
 
 pub fn leading_word(text: &str) -> &str {
