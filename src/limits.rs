@@ -5,6 +5,8 @@ pub const NESTING: usize = 128;
 pub const POINTS: usize = 5_000;
 pub const LINKS: usize = 10_000;
 pub const SLIDERS: usize = 5_000;
+/// Bodies in one rigid group that no triangle closes.
+pub const GROUP_LINKS: usize = 12;
 pub const DRIVES: usize = 64;
 pub const DIAGNOSTICS: usize = 1_000;
 /// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.

@@ -48,7 +48,9 @@ impl Evaluation<'_> {
     fn failure(&self, assertion: &Assertion, [left, right]: [f64; 2], within: Option<f64>, wanted: &str) -> Diagnostic {
         let miss = (left - right).abs() - within.unwrap_or(0.0);
         let is_tie = miss <= ROUNDING * left.abs();
-        let ruler = Ruler::in_unit(&assertion.unit).resolving(if is_tie { 0.0 } else { miss }, 2);
+        let ruler = Ruler::in_unit(&assertion.unit)
+            .resolving(if is_tie { 0.0 } else { miss }, 2)
+            .resolving(within.unwrap_or(0.0), 2);
         let [found, bound] = [left, right].map(|side| ruler.exact(side));
         let allowance = within.map_or(String::new(), |within| format!(" within {}", ruler.exact(within)));
         let message =

@@ -22,14 +22,15 @@ pub(super) struct Drives {
 pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mut Vec<Diagnostic>) -> Drives {
     let mut drives = Drives::default();
     for drive in &model.drives {
-        let mut travel = drive.travel.map(|ends| ends.map(|end| design.formula(plan, end)));
+        let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
+        let mut travel = drive.travel.map(|ends| ends.map(value));
         let drawn = drive
             .target
             .and_then(|target| Drawing { model, plan, design }.measure(target))
             .filter(|drawn| drawn.is_finite());
         let turns = drive.dimension == Dimension::ANGLE;
         let start = match (drive.start, drawn, travel) {
-            (Some(start), ..) => Some(design.formula(plan, start)),
+            (Some(start), ..) => Some(value(start)),
             (None, Some(drawn), Some(travel)) if turns => Some(fitted(drawn, travel)),
             (None, Some(drawn), _) => Some(drawn),
             (None, None, travel) => travel.map(|[from, _]| from),

@@ -5,6 +5,7 @@ mod drives;
 mod evaluation;
 mod hints;
 mod motion_queries;
+mod regions;
 mod remedy;
 mod report;
 mod show;

@@ -5,7 +5,7 @@ use super::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::model::{Dimension, DriveId, ExprId, Extreme, MotionQuery, Term};
-use crate::motion::{End, Gauge, Path, Peak, Track, Trouble};
+use crate::motion::{End, Gauge, Peak, Track, Trouble};
 use crate::numeric::{Interval, Node};
 use crate::solve::count_assemblies;
 use crate::text::{Span, quoted};
@@ -66,8 +66,7 @@ impl Evaluation<'_> {
             }
             _ if moved.iter().any(|&drive| start[drive].is_nan()) => None,
             _ => {
-                let track =
-                    self.motion.track(self.machine(), Path::between(self.model, self.design.size, start, &goal), 1.0);
+                let track = self.line_to(&goal);
                 let value = self.reach(&track, 1.0, span).and_then(|end| self.value_on(&track, end, of));
                 self.findings.borrow_mut().lines.push((track, span));
                 value
@@ -90,12 +89,20 @@ impl Evaluation<'_> {
             [] if self.model.drives.is_empty() => return self.value_at(id, of, &[], span),
             [] => drive.unwrap_or(0),
             [only] => only,
-            _ => {
-                self.report(Diagnostic::unsupported(span, "an extreme over several drives is"));
-                return None;
+            ref several => {
+                several.iter().try_for_each(|&drive| self.has_ends(drive, node, span))?;
+                let (pose, value) = self.extreme_in_box(of, which, several, span)?;
+                self.findings
+                    .borrow_mut()
+                    .poses
+                    .insert(id, several.iter().map(|&drive| (drive, pose[drive])).collect());
+                return match drive {
+                    Some(other) if !several.contains(&other) => Some(self.free_travel(other)?[0]),
+                    drive => Some(drive.map_or(value, |drive| pose[drive])),
+                };
             }
         };
-        let track = self.motion.axis(moving)?;
+        let track = self.motion.axis(moving).filter(|_| !self.findings.borrow().is_box_unproved)?;
         self.has_ends(moving, node, span)?;
         let peak = self.peak(node, which, moving, self.scale(self.model.exprs[of].dimension))?;
         let peak = peak.inspect_err(|&trouble| self.report_trouble(track, trouble, of, span)).ok()?;
@@ -215,9 +222,12 @@ impl Evaluation<'_> {
         {
             return None;
         }
-        let count = count_assemblies(self.plan, &mut self.design.clone(), &self.motion.start);
+        let count = count_assemblies(self.plan, self.model, &mut self.design.clone(), &self.motion.start);
         if count.is_none() {
-            self.report(Diagnostic::new(Code::LimitExceeded, span, "there are too many assemblies to count"));
+            self.report(match self.plan.seed_count {
+                0 => Diagnostic::new(Code::LimitExceeded, span, "there are too many assemblies to count"),
+                _ => Diagnostic::new(Code::Undecided, span, "the search for every assembly could not be finished"),
+            });
         }
         count.map(|count| count as f64)
     }

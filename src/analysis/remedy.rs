@@ -3,7 +3,7 @@
 use super::evaluation::Evaluation;
 use crate::model::{Extreme, LinkId};
 use crate::motion::{End, Gauge, Path, Spot, Track};
-use crate::numeric::{Interval, Node, Real};
+use crate::numeric::{Interval, Real};
 use crate::solve::{Assembly, Design, Settings};
 
 /// Only the lengths nearest to a closure are tried.
@@ -23,12 +23,12 @@ impl Evaluation<'_> {
         let mut assembly = assembly.clone();
         assembly.signs[closure] = f64::NAN;
         let path = path.with_home(origin);
-        Track::explore(self.machine(), path, origin, &assembly, Some(&self.margin_nodes(closure)))
+        Track::explore(self.machine(), path, origin, &assembly, Some(&self.plan.conditions(closure)))
     }
 
     /// The stretches of `range` on which the closure has a solution. `None` if that could not be worked out.
     pub fn closing_ranges(&self, closure: usize, track: &Track, range: Interval) -> Option<Vec<Interval>> {
-        let margins = self.margin_nodes(closure);
+        let margins = self.plan.conditions(closure);
         let mut cuts = vec![range.low, range.high];
         for &margin in &margins {
             cuts.extend(Gauge::new(self.machine(), track, &[margin]).roots(range, self.design.size.square()).ok()?);
@@ -47,7 +47,7 @@ impl Evaluation<'_> {
 
     /// Each nearby link with the change of its length that would make the gap at the pinch `wanted`; the least first.
     pub fn length_changes(&self, pinch: &Pinch, wanted: f64) -> Vec<(LinkId, f64)> {
-        let links = self.plan.links_behind(&self.margin_nodes(pinch.spot.closure));
+        let links = self.plan.links_behind(&self.plan.conditions(pinch.spot.closure));
         let change =
             |link: LinkId| Some((link, self.length_for(link, self.length(link), pinch, wanted)? - self.length(link)));
         let mut changes: Vec<(LinkId, f64)> = links.into_iter().take(MOST_LENGTHS).filter_map(change).collect();
@@ -102,14 +102,11 @@ impl Evaluation<'_> {
         self.design.formula(self.plan, self.model.links[link].length)
     }
 
-    fn margin_nodes(&self, closure: usize) -> Vec<Node> {
-        self.plan.closures[closure].margins.iter().map(|margin| margin.node).collect()
-    }
-
     /// Where the margin that ends the motion is worst, on the rest of the way to `goal`.
     fn worst_pinch(&self, track: &Track, limit: Spot, goal: f64) -> Option<Pinch> {
-        let before = self.motion_before(limit.closure, &track.path, limit.at, track.assembly_at(limit.at));
         let margin = self.plan.closures[limit.closure].margins.get(limit.margin)?.node;
+        let before =
+            self.motion_before(limit.closure, &track.path, limit.at, &track.assembly_at(self.machine(), limit.at));
         let goal = goal.clamp(before.reach().low, before.reach().high);
         let at = Gauge::new(self.machine(), &before, &[margin])
             .extreme(Extreme::Least, [limit.at, goal], self.design.size.square())
@@ -118,7 +115,7 @@ impl Evaluation<'_> {
         Some(Pinch {
             spot: Spot { at, ..limit },
             drives: track.path.drives(at).collect(),
-            assembly: before.assembly_at(at).clone(),
+            assembly: before.assembly_at(self.machine(), at),
         })
     }
 

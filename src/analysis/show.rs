@@ -114,6 +114,12 @@ impl Evaluation<'_> {
             ClosureKind::Lever { slider: id, pivot, pin } => {
                 format!("the triangle of {}-{} and the line of {}", point(pivot), point(pin), slider(id))
             }
+            ClosureKind::Group(ref group) => {
+                format!(
+                    "the group of {}",
+                    list(group.links.iter().map(|&link| self.model.links[link].name.clone()), "and")
+                )
+            }
             ClosureKind::Cross { sliders, .. } => {
                 format!("the corner between the lines of {}", list(sliders.map(|id| slider(id).clone()), "and"))
             }
@@ -133,11 +139,16 @@ impl Evaluation<'_> {
 
     /// Labels the lengths and the lines that make a closure.
     pub fn label_closure(&self, mut diagnostic: Diagnostic, closure: usize) -> Diagnostic {
-        let (arms, sliders): (&[Arm], &[usize]) = match &self.plan.closures[closure].kind {
-            ClosureKind::Pins { arms, .. } => (arms, &[]),
-            ClosureKind::Slide { arm, slider, .. } => (std::slice::from_ref(arm), std::slice::from_ref(slider)),
-            ClosureKind::Lever { slider, .. } => (&[], std::slice::from_ref(slider)),
-            ClosureKind::Cross { sliders, .. } => (&[], sliders),
+        let arms: &[Arm] = match &self.plan.closures[closure].kind {
+            ClosureKind::Pins { arms, .. } => arms,
+            ClosureKind::Slide { arm, .. } => std::slice::from_ref(arm),
+            ClosureKind::Lever { .. } | ClosureKind::Cross { .. } => &[],
+            ClosureKind::Group(group) => {
+                let label = |diagnostic: Diagnostic, &link: &usize| {
+                    diagnostic.with_label(self.model.links[link].length_span, self.lengths().exact(self.length(link)))
+                };
+                return group.links.iter().fold(diagnostic, label);
+            }
         };
         for arm in arms {
             if let Some((_, span)) = self.arm_source(arm) {
@@ -150,7 +161,8 @@ impl Evaluation<'_> {
                 diagnostic = diagnostic.with_label(span, text);
             }
         }
-        let guides = sliders.iter().filter_map(|&slider| self.model.sliders[slider].guide);
+        let guides =
+            self.plan.closures[closure].sliders().iter().filter_map(|&slider| self.model.sliders[slider].guide);
         guides.fold(diagnostic, |diagnostic, guide| diagnostic.with_label(guide.line_span, "this line"))
     }
 }

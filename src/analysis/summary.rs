@@ -52,7 +52,8 @@ pub struct Transmission {
 impl Evaluation<'_> {
     pub fn summary(&self) -> Option<Summary> {
         let mobility = self.mobility().filter(|_| !self.model.links.is_empty() && !self.is_unsound)?;
-        let loops: Vec<LoopClass> = self.plan.loops.iter().filter_map(|each| self.classify(each)).collect();
+        let loops: Vec<LoopClass> =
+            self.plan.loops.iter().filter(|_| mobility > 0).filter_map(|each| self.classify(each)).collect();
         let mut lines = Vec::new();
         if !loops.is_empty() {
             lines.push((

@@ -17,6 +17,7 @@ pub(super) struct Findings {
     /// Each obstacle that has a diagnostic, with that diagnostic's index.
     pub obstacles: Vec<(Vec<f64>, usize)>,
     pub peaks: FxHashMap<(Node, Extreme, DriveId), Result<Peak, Trouble>>,
+    pub is_box_unproved: bool,
     /// Worked out before a conflict took the pose away.
     pub mobility: Option<usize>,
     /// The pose that each `at`, `min` and `max` stands for.
@@ -45,6 +46,7 @@ impl Evaluation<'_> {
                 }
             }
         }
+        self.check_box();
     }
 
     /// `goal`, if the motion gets there; otherwise reports what is in the way.

@@ -14,6 +14,8 @@ use crate::text::{Encoding, LineIndex, Span, printable};
 
 /// miette never shortens a line, and panics on a label at column 65,536 or later.
 const WINDOW: usize = 160;
+/// Labelled lines with no more than this many between them are shown in one box.
+const JOINED: usize = 3;
 
 pub fn concise(report: &Report) -> String {
     let lines = LineIndex::new(&report.source);
@@ -78,18 +80,25 @@ impl Excerpt {
         }
         let mut by_line: BTreeMap<usize, Vec<(Span, Option<&str>)>> = BTreeMap::new();
         labels.into_iter().for_each(|label| by_line.entry(index.line_of(label.0.start)).or_default().push(label));
+        let labelled: Vec<usize> = by_line.keys().copied().collect();
+        for pair in labelled.windows(2).filter(|pair| pair[1] - pair[0] <= JOINED + 1) {
+            by_line.extend((pair[0] + 1..pair[1]).map(|between| (between, Vec::new())));
+        }
         let mut excerpt =
             Excerpt { name: report.path.clone(), text: String::new(), lines: Vec::new(), labels: Vec::new() };
         for (number, labels) in by_line {
-            let window = window(&report.source, index.line(number), labels[0].0.start);
+            let window = window(
+                &report.source,
+                index.line(number),
+                labels.iter().map(|label| label.0.start).max().unwrap_or(index.line(number).start),
+            );
             let cut = index.position(window.start, Encoding::Characters).column;
             excerpt.lines.push((excerpt.text.len(), number, cut));
             let clean = |span: Span| span.of(&report.source).chars().map(printable).collect::<String>();
             let offset = |at: usize| {
                 excerpt.text.len() + clean(Span::new(window.start, at.clamp(window.start, window.end))).len()
             };
-            for (span, text) in labels.into_iter().filter(|(span, _)| (window.start..=window.end).contains(&span.start))
-            {
+            for (span, text) in labels.into_iter().filter(|(span, _)| span.end >= window.start) {
                 let (text, range) = (text.map(str::to_owned), offset(span.start)..offset(span.end));
                 let is_primary =
                     span.start == diagnostic.span.start && excerpt.labels.iter().all(|label| !label.primary());
@@ -133,7 +142,14 @@ impl SourceCode for Excerpt {
         }
         let column = cut + self.text[start..span.offset().min(end)].chars().count();
         let (data, shown) = (&self.text.as_bytes()[start..end], (start..end).into());
-        Ok(Box::new(MietteSpanContents::new_named(self.name.clone(), data, shown, number, column, last - first + 1)))
+        Ok(Box::new(MietteSpanContents::new_named(
+            self.name.clone(),
+            data,
+            shown,
+            number,
+            column,
+            last - first + 1 + JOINED,
+        )))
     }
 }
 

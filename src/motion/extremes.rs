@@ -19,9 +19,15 @@ pub(super) const PRECISION: f64 = 1e-10;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
 pub(super) const MOST_PATCHES: usize = 200_000;
 
+/// An entry of a heap whose top is the highest bound.
+pub(super) struct Ranked<T> {
+    /// No value on it, times the sense, exceeds this.
+    pub bound: f64,
+    pub width: f64,
+    pub item: T,
+}
+
 struct Open {
-    /// No value on the patch, times the sense, exceeds it.
-    bound: f64,
     patch: Patch,
     enclosure: Enclosure,
     parent_radius: f64,
@@ -30,7 +36,7 @@ struct Open {
 struct Search<'g, 'a> {
     gauge: &'g mut Gauge<'a>,
     sense: f64,
-    open: BinaryHeap<Open>,
+    open: BinaryHeap<Ranked<Open>>,
     /// Some pose reaches this, times the sense.
     best: f64,
     /// The other extreme of the values seen.
@@ -67,7 +73,10 @@ impl Gauge<'_> {
         }
         let candidates = search.run(forward)?;
         let first = first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(from))?;
-        let at = self.sharpen(first.at, first.span.width(), Interval::between(from, to));
+        let at = match first.span.width() < 1e-5 * track.path.scale {
+            true => self.climb(&first, sense, Interval::between(from, to)),
+            false => self.sharpen(first.at, first.span.width(), Interval::between(from, to)),
+        };
         // At a jump the pose itself may read the other side.
         let read = Some(self.value(at))
             .filter(|read| (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs()));
@@ -80,6 +89,23 @@ impl Gauge<'_> {
         let sharper = rough - 0.5 * slope / bend;
         let is_near = (sharper - rough).abs() < 1e-5 * width && ![travel.low, travel.high].contains(&rough);
         self.track.path.tidy(if is_near { sharper } else { rough }).clamp(travel.low, travel.high)
+    }
+
+    /// Where a kink or a cusp lies: no polynomial fits there, so the last digits come from the values themselves.
+    fn climb(&mut self, rough: &Candidate, sense: f64, travel: Interval) -> f64 {
+        let (mut at, mut best, mut step) = (rough.at, sense * self.value(rough.at), 16.0 * rough.span.width());
+        let allowance = 16.0 * rough.radius;
+        while step > f64::EPSILON * at.abs().max(self.track.path.scale) {
+            for u in [at - step, at + step].map(|u| u.clamp(travel.low, travel.high)) {
+                let value = sense * self.value(u);
+                // A greater gain than the bound allows is the far side of a jump, which has a patch of its own.
+                if value > best + 4.0 * f64::EPSILON * best.abs() && value <= rough.value + allowance {
+                    (at, best) = (u, value);
+                }
+            }
+            step *= 0.6;
+        }
+        self.track.path.tidy(at).clamp(travel.low, travel.high)
     }
 
     /// Whether splitting the patch would no longer shrink its error bound.
@@ -107,17 +133,13 @@ impl Search<'_, '_> {
             }
         }
         let bound = if self.sense > 0.0 { range.high } else { -range.low };
-        self.open.push(Open {
-            bound: if range.is_defined() { bound } else { f64::INFINITY },
-            patch,
-            enclosure,
-            parent_radius,
-        });
+        let bound = if range.is_defined() { bound } else { f64::INFINITY };
+        self.open.push(Ranked { bound, width: patch.span.width(), item: Open { patch, enclosure, parent_radius } });
     }
 
     fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, Trouble> {
         let mut candidates = Vec::new();
-        while let Some(Open { bound, patch, enclosure, parent_radius }) = self.open.pop() {
+        while let Some(Ranked { bound, item: Open { patch, enclosure, parent_radius }, .. }) = self.open.pop() {
             if bound < self.best - 2.0 * self.tolerance() {
                 break;
             }
@@ -186,8 +208,7 @@ impl Search<'_, '_> {
 fn first_of_equals(mut candidates: Vec<Candidate>, forward: f64, tolerance: f64) -> Option<Candidate> {
     let best = candidates.iter().map(|each| each.value - each.radius).fold(f64::NEG_INFINITY, f64::max);
     candidates.sort_by(|a, b| (forward * a.span.middle()).total_cmp(&(forward * b.span.middle())));
-    let mut equals =
-        candidates.into_iter().skip_while(|each| each.value + each.radius < best - 1e-3 * tolerance).peekable();
+    let mut equals = candidates.into_iter().skip_while(|each| each.value + each.radius < best - tolerance).peekable();
     let mut first = equals.next()?;
     // A patch that still rises at its end is the flank of a top in the next one.
     let exit = |each: &Candidate| if forward > 0.0 { each.span.high } else { each.span.low };
@@ -201,23 +222,23 @@ fn first_of_equals(mut candidates: Vec<Candidate>, forward: f64, tolerance: f64)
     Some(first)
 }
 
-impl Ord for Open {
+impl<T> Ord for Ranked<T> {
     /// Of equal bounds the narrower patch comes first, which leads straight to a pole.
-    fn cmp(&self, other: &Open) -> Ordering {
-        self.bound.total_cmp(&other.bound).then(other.patch.span.width().total_cmp(&self.patch.span.width()))
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.bound.total_cmp(&other.bound).then(other.width.total_cmp(&self.width))
     }
 }
 
-impl PartialOrd for Open {
-    fn partial_cmp(&self, other: &Open) -> Option<Ordering> {
+impl<T> PartialOrd for Ranked<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
-impl PartialEq for Open {
-    fn eq(&self, other: &Open) -> bool {
+impl<T> PartialEq for Ranked<T> {
+    fn eq(&self, other: &Self) -> bool {
         self.cmp(other).is_eq()
     }
 }
 
-impl Eq for Open {}
+impl<T> Eq for Ranked<T> {}

@@ -15,7 +15,15 @@ pub struct Gauge<'a> {
     pub(super) targets: Vec<Node>,
     /// One for each direction in the program; none if they are read as at the start.
     pub(super) windings: Vec<Rc<Winding>>,
+    hints: Hints,
+}
+
+/// What a run needs to stay on the track's solution and turn.
+#[derive(Default)]
+struct Hints {
     turns: Vec<f64>,
+    seeds: Vec<f64>,
+    slopes: Vec<f64>,
 }
 
 /// Why a formula has no extreme or root. Each holds the pose.
@@ -40,7 +48,7 @@ impl<'a> Gauge<'a> {
     /// Gives each direction in (−180°, 180°], which is right only for the start pose.
     pub fn at_start(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
         let runner = Runner::new(machine, &track.path, targets);
-        Gauge { track, runner, targets: targets.to_vec(), windings: Vec::new(), turns: Vec::new() }
+        Gauge { track, runner, targets: targets.to_vec(), windings: Vec::new(), hints: Hints::default() }
     }
 
     /// Of the first target.
@@ -50,33 +58,43 @@ impl<'a> Gauge<'a> {
 
     pub fn values(&mut self, u: f64) -> Vec<f64> {
         let (patch, phase) = self.track.patch_at(u);
-        let sheet = self.prepare(&patch, phase);
-        let sheet = Sheet { turns: &self.turns, ..sheet };
+        let sheet = self.hints.for_pose(self.track, &self.windings, &patch, phase);
         let mut values = self.runner.once(phase, sheet);
         let Some(mut chart) = patch.chart() else { return values };
         let rounding = 4.0 * f64::EPSILON * u.abs().max(self.track.path.scale);
         let distance = Some((phase - chart.at).abs()).filter(|&distance| distance > rounding).unwrap_or(0.0);
-        // Each target that has no good value yet, with its error bound on the last chart.
-        let mut open: Vec<(usize, f64)> = (0..values.len()).map(|target| (target, f64::INFINITY)).collect();
+        let plain = self.runner.series(phase, 0.0, sheet);
+        let blur = |target: usize| {
+            Some(0.01 * plain.get(target).radius()).filter(|blur| *blur >= 0.0).unwrap_or(f64::INFINITY)
+        };
+        // Each target that has no better value yet: the likely error of its plain one, and its bound on the last chart.
+        let mut open: Vec<(usize, f64, f64)> =
+            (0..values.len()).map(|target| (target, blur(target), f64::INFINITY)).collect();
+        open.retain(|&(target, blur, _)| {
+            distance == 0.0 || blur > 1e-15 * values[target].abs() || values[target].is_nan()
+        });
         for _ in 0..24 {
             let t = (distance / chart.reach.abs()).powf(1.0 / chart.power as f64);
-            if open.is_empty() || t.is_nan() || t > CHART_SHARE {
+            if open.is_empty() || t.is_nan() || t > 0.7 {
                 break;
             }
-            let germs = self.runner.germs(chart, sheet);
-            open.retain_mut(|(target, last)| {
+            let germs = self.runner.germs(chart, self.hints.for_chart(self.track, &self.windings, &patch, chart));
+            open.retain_mut(|(target, blur, last)| {
                 let (germ, radius) = (germs.get(*target), germs.get(*target).factor().radius());
-                let is_good = radius <= 1e-4 * germ.factor().norm() || (germ.is_noise() && radius >= 0.5 * *last);
-                if is_good {
-                    values[*target] = germ.value_at(t);
+                let is_resolved = radius <= 1e-4 * germ.factor().norm() || (germ.is_noise() && radius >= 0.5 * *last);
+                // The bound is for t = 1, and is mostly of terms that fall off with a high power of t.
+                let error = radius * t.powi(5 + germ.order().min(0));
+                let is_better = (t <= CHART_SHARE && is_resolved) || (t > 0.0 && error < *blur);
+                if is_better {
+                    (values[*target], *blur) = (germ.value_at(t), error);
                 }
                 *last = radius;
-                !is_good
+                !(is_better && is_resolved)
             });
             chart = Chart { reach: 0.5 * chart.reach, ..chart };
         }
         // Right at the pose the plain formulas give noise for a rate, and a chart fails only for a true reason.
-        for (target, _) in open.into_iter().filter(|_| distance == 0.0) {
+        for (target, ..) in open.into_iter().filter(|_| distance == 0.0) {
             values[target] = f64::NAN;
         }
         values
@@ -100,13 +118,11 @@ impl<'a> Gauge<'a> {
         if patch.span.width() == 0.0 {
             return Enclosure::of_series(Real::constant(self.value(patch.at(1.0))));
         }
-        // A series takes its turn from its value at t = 0, which for a chart is the singular pose, seen from this side.
-        let centre = patch.chart().map_or(patch.span.middle(), |chart| chart.at + 1e-6 * chart.reach);
-        let sheet = self.prepare(patch, centre);
-        let sheet = Sheet { turns: &self.turns, ..sheet };
         if let Some(chart) = patch.chart() {
+            let sheet = self.hints.for_chart(self.track, &self.windings, patch, chart);
             return Enclosure::of_germ(self.runner.germs(chart, sheet).get(0), patch, chart);
         }
+        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
         let mut enclosure = Enclosure::of_series(self.runner.over(patch.span, sheet).get(0));
         // Beside a pole a plain interval may still bound one side.
         if enclosure.radius.is_nan() && patch.span.width() < 0.05 * self.track.path.scale {
@@ -117,8 +133,7 @@ impl<'a> Gauge<'a> {
 
     /// The error bound that rounding alone causes on the patch, which no subdivision removes.
     pub(super) fn rounding(&mut self, patch: &Patch) -> f64 {
-        let sheet = self.prepare(patch, patch.span.middle());
-        let sheet = Sheet { turns: &self.turns, ..sheet };
+        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
         Enclosure::of_series(self.runner.series(patch.span.middle(), 0.0, sheet).get(0)).radius
     }
 
@@ -128,18 +143,43 @@ impl<'a> Gauge<'a> {
         if patch.chart().is_some_and(|chart| (phase - chart.at).abs() < CHART_SHARE * chart.reach.abs()) {
             return [f64::NAN; 3];
         }
-        let sheet = self.prepare(&patch, phase);
-        self.runner.taylor(0, phase, width, Sheet { turns: &self.turns, ..sheet })
+        self.runner.taylor(0, phase, width, self.hints.for_pose(self.track, &self.windings, &patch, phase))
     }
 
     /// Whether a patch is too narrow to split.
     pub(super) fn is_sliver(&self, patch: &Patch) -> bool {
         patch.span.width() <= (1e-14 * self.track.path.scale).max(8.0 * f64::EPSILON * patch.span.largest_magnitude())
     }
+}
 
-    fn prepare(&mut self, patch: &Patch, phase: f64) -> Sheet<'a> {
+impl Hints {
+    fn for_pose<'s>(&'s mut self, track: &'s Track, windings: &[Rc<Winding>], patch: &Patch, phase: f64) -> Sheet<'s> {
         self.turns.clear();
-        self.turns.extend(self.windings.iter().map(|winding| winding.near(phase, patch.lap)));
-        Sheet { assembly: &self.track.pieces[patch.piece], lap: patch.lap, turns: &[] }
+        self.turns.extend(windings.iter().map(|winding| winding.near(phase, patch.lap)));
+        let sheet = Sheet { lap: patch.lap, turns: &self.turns, ..Sheet::of(&track.pieces[patch.piece]) };
+        let Some(guide) = patch.guide else { return sheet };
+        self.seeds = track.guides[guide].seeds(phase).collect();
+        Sheet { seeds: &self.seeds, ..sheet }
+    }
+
+    fn for_chart<'s>(
+        &'s mut self,
+        track: &'s Track,
+        windings: &[Rc<Winding>],
+        patch: &Patch,
+        chart: Chart,
+    ) -> Sheet<'s> {
+        // A series takes its turn from its value at the singular pose, as seen from this side.
+        self.for_pose(track, windings, patch, chart.at + 1e-6 * chart.reach);
+        if let Some(guide) = patch.guide.map(|guide| &track.guides[guide]) {
+            (self.seeds, self.slopes) = (guide.seeds(chart.at).collect(), guide.slopes(chart.reach).collect());
+        }
+        Sheet {
+            signs: &track.pieces[patch.piece].signs,
+            seeds: &self.seeds,
+            slopes: &self.slopes,
+            lap: patch.lap,
+            turns: &self.turns,
+        }
     }
 }

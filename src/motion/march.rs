@@ -1,34 +1,62 @@
-//! Builds a track: steps along the path, proving on each cell that every closure's margin stays positive.
+//! Builds a track: steps along the path, proving on each cell that every dyad's margins stay positive and that every
+//! group has one solution there, which continues the last cell's.
 
+use super::guide::Guide;
 use super::patch::Patch;
 use super::path::Path;
-use super::runner::{Runner, Sheet};
-use super::singular::{Beyond, Singularity};
-use super::track::{End, Spot, Track};
+use super::runner::{Chart, Runner, Sheet};
+use super::singular::{Passage, Singularity};
+use super::track::{Dip, End, Spot, Track};
 use super::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Real, Series, polynomial};
-use crate::solve::{Assembly, Margin};
+use crate::solve::{Assembly, Closure};
 
 /// A motion that has not repeated after so many turns is left undecided.
 const LONGEST_CYCLE: f64 = 64.0;
 
 pub(super) struct March<'a> {
-    /// Its targets are each margin and then its reach.
     pub runner: Runner<'a>,
-    /// Each margin's closure and place in it, in the order of solving.
-    pub margins: Vec<(usize, usize)>,
-    pub pieces: Vec<Assembly>,
+    /// In the order of solving.
+    pub conditions: Vec<Condition<'a>>,
+    pub front: Front,
+    pub dips: Vec<Dip>,
+    /// By target: the last dip of that margin.
+    pub last_dips: Vec<Option<Dip>>,
+    pieces: Vec<Assembly>,
+    guides: Vec<Guide>,
     /// In the direction of the march.
     cells: Vec<Patch>,
     change_points: Vec<Spot>,
-    pub dips: Vec<Spot>,
     /// Where the first piece holds.
     origin: f64,
+    period: Option<f64>,
+}
+
+/// A margin of a dyad, or a group.
+#[derive(Clone, Copy)]
+pub(super) struct Condition<'a> {
+    pub closure: &'a Closure,
+    pub index: usize,
+    pub margin: usize,
+    /// The margin and then its reach, or the group's unknowns, are the runner's targets from here on.
+    pub target: usize,
+}
+
+/// The last pose that is proved.
+pub(super) struct Front {
+    pub u: f64,
+    pub sense: f64,
+    pub assembly: Assembly,
+    piece: usize,
+    /// Of the groups' unknowns.
+    velocities: Vec<f64>,
+    /// Where, and at what width of cell, a group's singular pose was last looked for.
+    searched: (f64, f64),
 }
 
 enum Verdict {
-    /// With the share of the margin that the error bound took.
-    Clear(f64),
+    /// With the largest share of a margin that its error bound took.
+    Clear(f64, Option<Guide>),
     Unclear,
     Singular(Box<Singularity>),
 }
@@ -38,31 +66,70 @@ impl Track {
     /// that those nodes depend on can stop it.
     pub fn explore(machine: Machine, path: Path, origin: f64, assembly: &Assembly, scope: Option<&[Node]>) -> Track {
         let mut march = March::new(machine, &path, origin, assembly, scope);
-        let upper = march.advance(1.0, origin);
-        let cycle = march.cycle(upper);
-        march.cells.reverse();
-        let lower = match cycle {
-            Some(_) => End::Open(f64::NEG_INFINITY),
-            None => march.advance(-1.0, march.cells.last().map_or(origin, |cell| cell.span.low)),
-        };
-        let March { mut cells, pieces, mut change_points, mut dips, .. } = march;
+        let upper = march.advance();
+        let cycle = march.cycle();
+        march.turn_round();
+        let lower = if cycle.is_some() { End::Open(f64::NEG_INFINITY) } else { march.advance() };
+        let March { mut cells, pieces, guides, mut change_points, mut dips, .. } = march;
         cells.reverse();
         if cells.is_empty() {
-            cells.push(Patch { span: Interval::constant(origin), lap: 0.0, piece: 0, anchor: None });
+            cells.push(Patch::at_rest(origin));
         }
-        for spots in [&mut change_points, &mut dips] {
-            let cycle = cycle.unwrap_or(Interval::new(lower.at(), upper.at()));
-            spots.retain(|spot| cycle.contains(spot.at + path.slack()));
-            spots.sort_by(|a, b| a.at.total_cmp(&b.at));
+        let whole = cycle.unwrap_or(Interval::new(lower.at(), upper.at()));
+        change_points.retain(|spot| whole.contains(spot.at + path.slack()));
+        change_points.sort_by(|a, b| a.at.total_cmp(&b.at));
+        dips.retain(|dip| Interval::new(whole.low - dip.blur, whole.high + dip.blur).contains(dip.spot.at));
+        Track {
+            path,
+            cells,
+            pieces,
+            guides,
+            ends: [lower, upper],
+            cycle,
+            change_points,
+            dips,
+            memory: Default::default(),
         }
-        Track { path, cells, pieces, ends: [lower, upper], cycle, change_points, dips, memory: Default::default() }
     }
 
     /// The track of a mechanism that assembles at its start and nowhere near it.
     pub(super) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
-        let cells = vec![Patch { span: Interval::constant(path.home), lap: 0.0, piece: 0, anchor: None }];
-        let (pieces, memory) = (vec![assembly.clone()], Default::default());
-        Track { path, cells, pieces, ends: [end; 2], cycle: None, change_points: Vec::new(), dips: Vec::new(), memory }
+        let (cells, pieces, memory) = (vec![Patch::at_rest(path.home)], vec![assembly.clone()], Default::default());
+        Track {
+            path,
+            cells,
+            pieces,
+            guides: Vec::new(),
+            ends: [end; 2],
+            cycle: None,
+            change_points: Vec::new(),
+            dips: Vec::new(),
+            memory,
+        }
+    }
+}
+
+impl Condition<'_> {
+    pub fn spot(&self, at: f64) -> Spot {
+        Spot { at, closure: self.index, margin: self.margin }
+    }
+
+    /// Each of a group's unknowns, with its target.
+    pub fn unknowns(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        self.closure.group().map_or(0..0, |group| group.seeds()).zip(self.target..)
+    }
+}
+
+impl Front {
+    /// A guess at the groups' unknowns.
+    pub fn seeds(&self, u: f64) -> Vec<f64> {
+        let velocities = self.velocities.iter().copied().chain(std::iter::repeat(0.0));
+        self.assembly
+            .unknowns
+            .iter()
+            .zip(velocities)
+            .map(|(unknown, velocity)| unknown + velocity * (u - self.u))
+            .collect()
     }
 }
 
@@ -74,57 +141,70 @@ impl<'a> March<'a> {
         assembly: &Assembly,
         scope: Option<&[Node]>,
     ) -> March<'a> {
-        let (graph, closures) = (&machine.plan.graph, &machine.plan.closures);
+        let graph = &machine.plan.graph;
         let scope = scope.map(|nodes| graph.upstream(nodes, |node| graph.moves(node)));
         let matters =
-            |node: Node| graph.moves(node) && scope.as_ref().is_none_or(|scope| scope.binary_search(&node).is_ok());
-        let (mut margins, mut targets) = (Vec::new(), Vec::new());
-        for (index, closure) in closures.iter().enumerate().filter(|(index, _)| !assembly.signs[*index].is_nan()) {
-            for (place, margin) in closure.margins.iter().enumerate().filter(|(_, margin)| matters(margin.node)) {
-                margins.push((index, place));
-                targets.extend([margin.node, margin.reach]);
+            |node: &Node| graph.moves(*node) && scope.as_ref().is_none_or(|scope| scope.binary_search(node).is_ok());
+        let (mut conditions, mut targets) = (Vec::new(), Vec::new());
+        for (index, closure) in
+            machine.plan.closures.iter().enumerate().filter(|(index, _)| !assembly.signs[*index].is_nan())
+        {
+            let unknowns = closure.group().map(|group| &graph.system(group.system).unknowns);
+            if let Some(unknowns) = unknowns.filter(|unknowns| unknowns.iter().any(matters)) {
+                conditions.push(Condition { closure, index, margin: 0, target: targets.len() });
+                targets.extend(unknowns);
+            }
+            for (margin, each) in closure.margins.iter().enumerate().filter(|(_, each)| matters(&each.node)) {
+                conditions.push(Condition { closure, index, margin, target: targets.len() });
+                targets.extend([each.node, each.reach]);
             }
         }
-        let (runner, pieces) = (Runner::new(machine, path, &targets), vec![assembly.clone()]);
-        March { runner, margins, pieces, cells: Vec::new(), change_points: Vec::new(), dips: Vec::new(), origin }
+        let searched = (origin, f64::INFINITY);
+        let front =
+            Front { u: origin, sense: 1.0, assembly: assembly.clone(), piece: 0, velocities: Vec::new(), searched };
+        let (runner, pieces, cells) = (Runner::new(machine, path, &targets), vec![assembly.clone()], Vec::new());
+        March {
+            runner,
+            conditions,
+            front,
+            dips: Vec::new(),
+            last_dips: vec![None; targets.len()],
+            pieces,
+            guides: Vec::new(),
+            cells,
+            change_points: Vec::new(),
+            origin,
+            period: None,
+        }
     }
 
-    pub fn margin(&self, index: usize) -> &'a Margin {
-        let (closure, place) = self.margins[index];
-        &self.runner.machine.plan.closures[closure].margins[place]
+    pub fn has_groups(&self) -> bool {
+        !self.front.assembly.unknowns.is_empty()
     }
 
-    pub fn spot(&self, index: usize, at: f64) -> Spot {
-        Spot { at, closure: self.margins[index].0, margin: self.margins[index].1 }
-    }
-
-    /// Marches from `u` the way of `sense` until something ends the motion, or it repeats.
-    fn advance(&mut self, sense: f64, mut u: f64) -> End {
-        let path = self.runner.path;
+    /// Marches on until something ends the motion, or it repeats.
+    fn advance(&mut self) -> End {
+        let (path, sense) = (self.runner.path, self.front.sense);
         let goal = if sense > 0.0 { path.extent.high } else { path.extent.low };
-        let (mut piece, mut width, mut ahead) = (0, 0.8 * path.scale, None::<Box<Singularity>>);
-        let mut next_turn = self.origin + 360.0;
+        let (mut width, mut ahead, mut turns) = (0.8 * path.scale, None::<Box<Singularity>>, 1.0);
         loop {
-            if let Some(singularity) = ahead.take_if(|ahead| sense * (u - ahead.wall()) >= 0.0) {
-                self.enter(&singularity, piece, sense);
-                let Beyond::Passage { assembly, width: far } = singularity.beyond else {
-                    return End::Limit(singularity.spot);
-                };
-                self.change_points.push(singularity.spot);
-                self.pieces.push(assembly);
-                (piece, u, width) = (self.pieces.len() - 1, singularity.spot.at + sense * far, far);
-                self.cells.push(Patch {
-                    span: Interval::between(singularity.spot.at, u),
-                    lap: 0.0,
-                    piece,
-                    anchor: Some((singularity.spot.at, 1)),
-                });
+            let reached = ahead.take_if(|ahead| sense * (self.front.u - ahead.wall()) >= 0.0);
+            if let Some(singularity) = reached.filter(|reached| {
+                reached.guide.as_ref().is_none_or(|guide| guide.meets(self.front.u, &self.front.assembly.unknowns))
+            }) {
+                let Singularity { spot, near, guide, beyond } = *singularity;
+                self.enter(near, guide);
+                let Some(passage) = beyond else { return End::Limit(spot) };
+                width = passage.far.reach.abs();
+                self.pass(spot, passage);
             }
-            while path.turns && sense > 0.0 && u >= next_turn {
-                if self.repeats_at(next_turn) {
+            let u = self.front.u;
+            while path.turns && sense > 0.0 && u >= self.origin + 360.0 * turns {
+                if self.repeats_after(360.0 * turns) {
+                    self.period = Some(360.0 * turns);
                     return End::Open(f64::INFINITY);
                 }
-                next_turn += 360.0;
+                turns += 1.0;
             }
             let is_stuck = width < (1e-14 * path.scale).max(4.0 * f64::EPSILON * u.abs());
             if sense * (u - goal) >= 0.0 {
@@ -137,11 +217,12 @@ impl<'a> March<'a> {
             }
             let stop = ahead.as_ref().map_or(goal, |ahead| ahead.wall());
             let next = if width < sense * (stop - u) { u + sense * width } else { stop };
-            match self.examine(Interval::between(u, next), sense, piece, ahead.as_deref()) {
-                Verdict::Clear(share) => {
-                    self.cells.push(Patch { span: Interval::between(u, next), lap: 0.0, piece, anchor: None });
+            match self.examine(Interval::between(u, next), ahead.as_deref()) {
+                Verdict::Clear(share, guide) => {
+                    self.add_cell(Interval::between(u, next), None, guide);
+                    self.move_front(next);
                     let widest = if path.turns { 1.6 * path.scale } else { f64::INFINITY };
-                    (u, width) = (next, (width * if share < 1e-4 { 2.0 } else { 1.15 }).min(widest));
+                    width = (width * if share < 1e-4 { 2.0 } else { 1.15 }).min(widest);
                 }
                 Verdict::Unclear => width = 0.5 * (next - u).abs(),
                 Verdict::Singular(singularity) => ahead = Some(singularity),
@@ -149,9 +230,42 @@ impl<'a> March<'a> {
         }
     }
 
+    fn add_cell(&mut self, span: Interval, anchor: Option<(f64, usize)>, guide: Option<Guide>) {
+        let index = guide.is_some().then_some(self.guides.len());
+        self.guides.extend(guide);
+        self.cells.push(Patch { span, lap: 0.0, piece: self.front.piece, guide: index, anchor });
+    }
+
+    /// To a pose of the last cell.
+    fn move_front(&mut self, u: f64) {
+        self.front.u = u;
+        if let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) {
+            self.front.assembly.unknowns = self.unknowns_at(&cell, u);
+            let guide = cell.guide.filter(|_| cell.anchor.is_none_or(|(_, power)| power == 1));
+            self.front.velocities = guide.map_or(Vec::new(), |guide| self.guides[guide].velocities(u));
+        }
+    }
+
+    fn unknowns_at(&mut self, cell: &Patch, u: f64) -> Vec<f64> {
+        let assembly = &self.pieces[cell.piece];
+        let mut unknowns = cell.guide.map_or(assembly.unknowns.clone(), |guide| self.guides[guide].seeds(u).collect());
+        let values = self.runner.once(u, Sheet { seeds: &unknowns, ..Sheet::of(assembly) });
+        let found =
+            self.conditions.iter().flat_map(Condition::unknowns).filter(|(_, target)| !values[*target].is_nan());
+        found.for_each(|(unknown, target)| unknowns[unknown] = values[target]);
+        unknowns
+    }
+
+    fn turn_round(&mut self) {
+        self.cells.reverse();
+        let (assembly, searched) = (self.pieces[0].clone(), (self.origin, f64::INFINITY));
+        self.front = Front { u: self.origin, sense: -1.0, assembly, piece: 0, velocities: Vec::new(), searched };
+        self.move_front(self.cells.last().map_or(self.origin, |cell| cell.span.low));
+    }
+
     /// Adds the cell that leads up to a singular pose. It replaces plain cells, which are less accurate there.
-    fn enter(&mut self, singularity: &Singularity, piece: usize, sense: f64) {
-        let (at, mut wall) = (singularity.spot.at, singularity.wall());
+    fn enter(&mut self, near: Chart, guide: Option<Guide>) {
+        let (sense, mut wall) = (self.front.sense, near.at + near.reach);
         let ends =
             |cell: &Patch| if sense > 0.0 { (cell.span.low, cell.span.high) } else { (cell.span.high, cell.span.low) };
         while self.cells.pop_if(|cell| cell.anchor.is_none() && sense * (ends(cell).0 - wall) >= 0.0).is_some() {}
@@ -160,24 +274,31 @@ impl<'a> March<'a> {
             Some(cell) => cell.span = Interval::between(ends(cell).0, wall),
             None => {}
         }
-        self.cells.push(Patch {
-            span: Interval::between(wall, at),
-            lap: 0.0,
-            piece,
-            anchor: Some((at, singularity.near.power)),
-        });
+        self.add_cell(Interval::between(wall, near.at), Some((near.at, near.power)), guide);
     }
 
-    fn repeats_at(&self, u: f64) -> bool {
-        let cell = self.cells.iter().rfind(|cell| cell.span.contains(u));
-        cell.is_some_and(|cell| self.pieces[cell.piece].is_same(&self.pieces[0]))
+    fn pass(&mut self, spot: Spot, Passage { signs, far, guide }: Passage) {
+        self.change_points.push(spot);
+        (self.front.assembly.signs, self.front.piece) = (signs, self.pieces.len());
+        self.pieces.push(self.front.assembly.clone());
+        self.add_cell(Interval::between(far.at, far.at + far.reach), Some((far.at, 1)), guide);
+        self.move_front(far.at + far.reach);
+    }
+
+    fn repeats_after(&mut self, period: f64) -> bool {
+        let Some(&cell) = self.cells.iter().rfind(|cell| cell.span.contains(self.origin + period)) else {
+            return false;
+        };
+        let mut then = self.pieces[cell.piece].clone();
+        if self.has_groups() {
+            then.unknowns = self.unknowns_at(&cell, self.origin + period);
+        }
+        self.conditions.iter().all(|condition| then.agrees(&self.pieces[0], self.runner.machine.plan, condition.index))
     }
 
     /// One cycle, cut where no cell beside a singular pose is split.
-    fn cycle(&self, upper: End) -> Option<Interval> {
-        let (first, last) = (self.cells.first()?.span.low, self.cells.last()?.span.high);
-        let mut turns = (1..).map(|turns| 360.0 * f64::from(turns)).take_while(|period| self.origin + period <= last);
-        let period = turns.find(|period| self.repeats_at(self.origin + period)).filter(|_| upper.at().is_infinite())?;
+    fn cycle(&self) -> Option<Interval> {
+        let (period, first, last) = (self.period?, self.cells.first()?.span.low, self.cells.last()?.span.high);
         Some(if first < self.origin {
             Interval::new(first, first + period)
         } else {
@@ -185,34 +306,56 @@ impl<'a> March<'a> {
         })
     }
 
-    fn examine(&mut self, span: Interval, sense: f64, piece: usize, known: Option<&Singularity>) -> Verdict {
+    fn examine(&mut self, span: Interval, known: Option<&Singularity>) -> Verdict {
         let (size, tolerance) = (self.runner.machine.design.size, self.runner.machine.design.tolerance());
         let is_wide = span.width() > 1e-3 * self.runner.path.scale;
-        let results = self.runner.over(span, Sheet::of(&self.pieces[piece]));
-        let (mut worst_share, mut tight) = (0.0f64, Vec::new());
-        for index in 0..self.margins.len() {
-            let (margin, reach) = (results.get(2 * index), results.get(2 * index + 1).range().largest_magnitude());
+        let (front, seeds) = (&self.front, self.front.seeds(span.middle()));
+        let mut guide = self.has_groups().then(|| {
+            Guide::new(Chart { at: span.middle(), reach: 0.5 * span.width(), power: 1 }, &front.assembly.unknowns)
+        });
+        let results = self.runner.over(span, Sheet { seeds: &seeds, ..Sheet::of(&front.assembly) });
+        let (mut worst_share, mut tight, mut failed) = (0.0f64, Vec::new(), None);
+        for &condition in &self.conditions {
+            if let (Some(_), Some(guide)) = (condition.closure.group(), &mut guide) {
+                condition.unknowns().for_each(|(unknown, target)| guide.set(unknown, results.get(target)));
+                worst_share = 1.0;
+                if !results.get(condition.target).is_bounded() {
+                    failed = Some(condition);
+                    break;
+                }
+                continue;
+            }
+            let (margin, reach) =
+                (results.get(condition.target), results.get(condition.target + 1).range().largest_magnitude());
             let (range, as_margin) = (margin.range(), |gap: f64| gap * (2.0 * reach + gap));
             if range.low > as_margin(WATCHED * size) {
                 worst_share = worst_share.max(margin.radius() / range.low);
             } else if !(is_wide && range.largest_magnitude() <= as_margin(tolerance)) {
                 // The exception is a triangle that is flat all along.
-                tight.push((index, margin));
+                tight.push((condition, margin, reach));
                 if range.low.is_nan() || range.low <= 0.0 {
                     break;
                 }
             }
         }
-        for (index, margin) in tight {
+        if failed.is_none() && guide.as_ref().is_some_and(|guide| !guide.meets(front.u, &front.assembly.unknowns)) {
+            return Verdict::Unclear;
+        }
+        let sense = front.sense;
+        let is_new = |found: &Singularity| {
+            known.is_none_or(|known| sense * (known.spot.at - found.spot.at) > 1e-3 * span.width())
+        };
+        for (condition, margin, reach) in tight {
             let low = margin.range().low;
             if !margin.is_bounded() || margin.radius() > 0.02 * margin.spread().max(low) {
                 return Verdict::Unclear;
             }
             for t in suspects(&margin, sense) {
-                let guess = span.middle() + 0.5 * span.width() * t;
-                let is_new =
-                    |found: &Singularity| known.is_none_or(|known| sense * (known.spot.at - found.spot.at) > 0.0);
-                if let Some(found) = self.investigate(index, guess, span, sense, piece).filter(is_new) {
+                let (guess, least) = (span.middle() + 0.5 * span.width() * t, polynomial::value(&margin.terms, t));
+                let gap = condition.closure.margins[condition.margin].gap(least, reach);
+                if least > 10.0 * margin.radius() && gap > 1e3 * tolerance {
+                    self.record_dip(condition, guess, gap, 0.25 * span.width());
+                } else if let Some(found) = self.investigate_dyad(condition, guess, span.width()).filter(is_new) {
                     return Verdict::Singular(Box::new(found));
                 }
             }
@@ -221,7 +364,23 @@ impl<'a> March<'a> {
             }
             worst_share = worst_share.max(margin.radius() / low);
         }
-        Verdict::Clear(worst_share)
+        match failed {
+            None => Verdict::Clear(worst_share, guide),
+            Some(group) if known.is_none() && self.is_time_to_search(span.width()) => {
+                self.investigate_group(group).map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found)))
+            }
+            Some(_) => Verdict::Unclear,
+        }
+    }
+
+    /// Cells shrink as a group nears a singular pose. The search for it is dear, so it waits until they have.
+    fn is_time_to_search(&mut self, width: f64) -> bool {
+        let (scale, (place, last_width)) = (self.runner.path.scale, self.front.searched);
+        let is_time = width < 0.06 * scale && (width < 0.3 * last_width || (self.front.u - place).abs() > 0.1 * scale);
+        if is_time {
+            self.front.searched = (self.front.u, width);
+        }
+        is_time
     }
 }
 

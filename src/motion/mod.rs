@@ -3,9 +3,13 @@
 mod drift;
 mod extremes;
 mod gauge;
+mod guide;
+mod locate;
 mod march;
 mod patch;
 mod path;
+mod region;
+mod region_extremes;
 mod roots;
 mod runner;
 mod singular;
@@ -16,8 +20,9 @@ mod winding;
 pub use extremes::Peak;
 pub use gauge::{Gauge, Trouble};
 pub use path::Path;
+pub use region::{Axis, Region, Snag};
 pub use start::Motion;
-pub use track::{End, Spot, Track};
+pub use track::{Dip, End, Spot, Track};
 
 use crate::solve::{Design, Plan};
 

@@ -9,6 +9,7 @@ pub struct Patch {
     pub span: Interval,
     pub lap: f64,
     pub piece: usize,
+    pub guide: Option<usize>,
     /// The singular pose beside it, and the power of its chart.
     pub anchor: Option<(f64, usize)>,
 }
@@ -26,6 +27,9 @@ pub struct Enclosure {
 }
 
 impl Patch {
+    pub fn at_rest(u: f64) -> Patch {
+        Patch { span: Interval::constant(u), lap: 0.0, piece: 0, guide: None, anchor: None }
+    }
     pub fn within(self, part: Interval) -> Patch {
         Patch { span: Interval::new(self.span.low.max(part.low), self.span.high.min(part.high)), ..self }
     }
@@ -78,8 +82,8 @@ impl Patch {
         u.clamp(self.span.low, self.span.high) + self.lap
     }
 
-    pub fn key(&self) -> [u64; 3] {
-        [self.span.low, self.span.high, self.lap].map(f64::to_bits)
+    pub fn key(&self) -> [u64; 4] {
+        [self.span.low, self.span.high, self.lap, self.anchor.map_or(f64::NAN, |anchor| anchor.0)].map(f64::to_bits)
     }
 
     pub fn written(&self) -> Interval {

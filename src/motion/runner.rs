@@ -21,7 +21,10 @@ pub struct Chart {
 /// Which solution to evaluate.
 #[derive(Clone, Copy)]
 pub struct Sheet<'a> {
-    pub assembly: &'a Assembly,
+    pub signs: &'a [f64],
+    /// See [`Inputs`].
+    pub seeds: &'a [f64],
+    pub slopes: &'a [f64],
     /// Whole cycles between u and the drive's written value.
     pub lap: f64,
     pub turns: &'a [f64],
@@ -49,7 +52,7 @@ struct Scratch<T> {
 
 impl<'a> Sheet<'a> {
     pub fn of(assembly: &'a Assembly) -> Sheet<'a> {
-        Sheet { assembly, lap: 0.0, turns: &[] }
+        Sheet { signs: &assembly.signs, seeds: &assembly.unknowns, slopes: &[], lap: 0.0, turns: &[] }
     }
 }
 
@@ -142,7 +145,9 @@ impl Machine<'_> {
         Inputs {
             drives,
             phases,
-            signs: &sheet.assembly.signs,
+            signs: sheet.signs,
+            seeds: sheet.seeds,
+            slopes: sheet.slopes,
             turns: sheet.turns,
             tolerance: self.design.tolerance(),
             play,

@@ -6,8 +6,8 @@ use super::path::Path;
 use super::runner::{Runner, Sheet};
 use super::track::{End, Spot, Track};
 use crate::model::{DriveId, Model};
-use crate::numeric::{Interval, Node};
-use crate::solve::{Assembled, Assembly, Design, Plan, Wish, assemble};
+use crate::numeric::{Graph, Interval, Node};
+use crate::solve::{Assembled, Assembly, Design, Group, Plan, Wish, assemble};
 
 pub struct Motion {
     /// The drives' values; NaN where one has none.
@@ -47,9 +47,11 @@ impl Motion {
             None => {}
         }
         let wish = Wish { branches: true, drawing: like.is_none(), like: like.as_ref() };
-        let assembled = assemble(plan, design, &start, wish);
+        let assembled = assemble(plan, model, design, &start, wish);
         if stuck.is_some()
-            && assemble(plan, &mut design.clone(), &start, Wish { drawing: false, ..wish }).ambiguities.is_empty()
+            && assemble(plan, model, &mut design.clone(), &start, Wish { drawing: false, ..wish })
+                .ambiguities
+                .is_empty()
         {
             // The statements alone decide, or nothing assembles there at all.
             stuck = None;
@@ -60,11 +62,11 @@ impl Motion {
             let track = motion.start[drive].is_finite().then(|| {
                 let path = Path::along(model, design.size, &motion.start, drive);
                 if motion.is_singular && drive == 0 {
-                    let footing = footing(plan, design, &path, motion.wish(), way);
+                    let footing = footing(plan, model, design, &path, motion.wish(), way);
                     motion.assembled = footing.assembled;
                     return track_from(Machine { plan, design }, path, footing.origin, &motion.assembled);
                 }
-                motion.track(Machine { plan, design }, path, way)
+                motion.track(Machine { plan, design }, model, path, way)
             });
             motion.axes.push(track);
         }
@@ -72,12 +74,12 @@ impl Motion {
     }
 
     /// The motion along another path through the start.
-    pub fn track(&self, machine: Machine, path: Path, way: f64) -> Track {
+    pub fn track(&self, machine: Machine, model: &Model, path: Path, way: f64) -> Track {
         if !self.is_singular {
             let home = path.home;
             return Track::explore(machine, path, home, &self.assembled.assembly, None);
         }
-        let footing = footing(machine.plan, &mut machine.design.clone(), &path, self.wish(), way);
+        let footing = footing(machine.plan, model, &mut machine.design.clone(), &path, self.wish(), way);
         track_from(machine, path, footing.origin, &footing.assembled)
     }
 
@@ -114,15 +116,20 @@ fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Ass
 }
 
 /// Where two solutions meet at the path's home, a wish speaks of the poses just beside it.
-fn footing(plan: &Plan, design: &mut Design, path: &Path, wish: Wish, way: f64) -> Footing {
-    let at = |design: &mut Design, u: f64| assemble(plan, design, &path.drives(u).collect::<Vec<f64>>(), wish);
+fn footing(plan: &Plan, model: &Model, design: &mut Design, path: &Path, wish: Wish, way: f64) -> Footing {
+    let at = |design: &mut Design, u: f64| assemble(plan, model, design, &path.drives(u).collect::<Vec<f64>>(), wish);
     let here = at(design, path.home);
     let Some(&(closure, margin)) = here.flat.first().filter(|_| here.failures.is_empty()) else {
         return Footing { assembled: here, origin: Some(path.home) };
     };
-    // At a limit, or a hair beside a change point, the side is given.
-    let mut runner = Runner::new(Machine { plan, design }, path, &[plan.closures[closure].margins[margin].node]);
-    let [_, slope, bend] = runner.taylor(0, path.home, path.scale, Sheet::of(&here.assembly));
+    // At a dyad's limit, or a hair beside its change point, the side is given.
+    let margin = plan.closures[closure].margins.get(margin).map_or(Graph::ZERO, |margin| margin.node);
+    let [_, slope, bend] = Runner::new(Machine { plan, design }, path, &[margin]).taylor(
+        0,
+        path.home,
+        path.scale,
+        Sheet::of(&here.assembly),
+    );
     let is_sloped =
         slope.abs() > 2.0 * bend.abs() * path.slack() && slope.abs() * path.scale > 1e-12 * design.size.powi(2);
     let way = if is_sloped { slope.signum() } else { way };
@@ -131,11 +138,18 @@ fn footing(plan: &Plan, design: &mut Design, path: &Path, wish: Wish, way: f64) 
         let u = path.home + step * path.scale;
         let there = at(design, u);
         let closes = there.failures.iter().all(|failure| matches!(failure, crate::solve::Failure::Unfit(_)));
-        if closes && there.flat.is_empty() {
+        // A group may have other solutions on a side where those that meet at the start have none.
+        let continues = |closure: usize| {
+            let seeds = |group: &Group, assembled: &Assembled| assembled.assembly.unknowns[group.seeds()].to_vec();
+            plan.closures[closure]
+                .group()
+                .is_none_or(|group| group.loops.distance(&seeds(group, &here), &seeds(group, &there)) < 0.5)
+        };
+        if closes && there.flat.is_empty() && continues(closure) {
             return Footing { assembled: there, origin: Some(u) };
         }
         // Still flat so far out, it is flat all along.
-        fallback = fallback.or((closes && step.abs() == 1e-2).then_some(u));
+        fallback = fallback.or((closes && !there.flat.is_empty() && step.abs() == 1e-2).then_some(u));
     }
     Footing { assembled: at(design, fallback.unwrap_or(path.home)), origin: fallback }
 }
@@ -155,7 +169,8 @@ fn from_drawing(
         _ => (Path::between(model, design.size, drawn, start), 1.0),
     };
     let (home, way) = (path.home, (goal - path.home).signum());
-    let Footing { assembled, origin } = footing(plan, design, &path, Wish { drawing: true, ..Wish::default() }, way);
+    let Footing { assembled, origin } =
+        footing(plan, model, design, &path, Wish { drawing: true, ..Wish::default() }, way);
     if !assembled.failures.is_empty() {
         return None;
     }
@@ -168,7 +183,7 @@ fn from_drawing(
     }
     Some(match track.admit(goal) {
         Ok(goal) => {
-            let mut like = track.assembly_at(goal).clone();
+            let mut like = track.assembly_at(Machine { plan, design }, goal);
             assembled.ambiguities.iter().for_each(|open| like.signs[open.closure] = f64::NAN);
             Ok(like)
         }

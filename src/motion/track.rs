@@ -5,6 +5,9 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::Machine;
+use super::gauge::Gauge;
+use super::guide::Guide;
 use super::patch::{Enclosure, Patch};
 use super::path::Path;
 use super::winding::Winding;
@@ -17,13 +20,13 @@ pub struct Track {
     pub(super) cells: Vec<Patch>,
     /// Between change points the assembly stays the same.
     pub(super) pieces: Vec<Assembly>,
+    pub(super) guides: Vec<Guide>,
     /// The lower and the upper one.
     pub ends: [End; 2],
     /// If the motion repeats: one cycle, which the cells cover.
     pub cycle: Option<Interval>,
     pub change_points: Vec<Spot>,
-    /// Where a margin is least and small, but not zero.
-    pub dips: Vec<Spot>,
+    pub dips: Vec<Dip>,
     pub(super) memory: RefCell<Memory>,
 }
 
@@ -31,8 +34,8 @@ pub struct Track {
 #[derive(Default)]
 pub(super) struct Memory {
     pub windings: FxHashMap<Node, Rc<Winding>>,
-    /// By formula and by the bits of a patch's ends: `min`, `max` and a direction's winding ask for the same ones.
-    pub enclosures: FxHashMap<(Node, [u64; 3]), Enclosure>,
+    /// By formula and patch: `min`, `max` and a direction's winding ask for the same ones.
+    pub enclosures: FxHashMap<(Node, [u64; 4]), Enclosure>,
 }
 
 /// A margin of a closure, at one pose.
@@ -41,6 +44,16 @@ pub struct Spot {
     pub at: f64,
     pub closure: usize,
     pub margin: usize,
+}
+
+/// Where a margin is least and small, but not zero.
+#[derive(Clone, Copy, Debug)]
+pub struct Dip {
+    pub spot: Spot,
+    /// The margin as a length.
+    pub gap: f64,
+    /// How far off the place may be. It is made exact only if it is reported.
+    pub blur: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -85,14 +98,23 @@ impl Track {
         }
     }
 
-    pub fn assembly_at(&self, u: f64) -> &Assembly {
-        &self.pieces[self.patch_at(u).0.piece]
+    pub fn assembly_at(&self, machine: Machine, u: f64) -> Assembly {
+        let mut assembly = self.pieces[self.patch_at(u).0.piece].clone();
+        let groups = machine.plan.closures.iter().filter_map(|closure| closure.group());
+        let unknowns: Vec<Node> =
+            groups.flat_map(|group| machine.plan.graph.system(group.system).unknowns.clone()).collect();
+        if !unknowns.is_empty() {
+            assembly.unknowns = Gauge::at_start(machine, self, &unknowns).values(u);
+        }
+        assembly
     }
 
-    /// Each time that one of the spots is passed within `range`, in ascending order.
+    /// Each time that one of the spots is passed within `range`, cycle by cycle.
     pub fn passes<'a>(&'a self, spots: &'a [Spot], range: Interval) -> impl Iterator<Item = Spot> + 'a {
         let range = Interval::new(range.low - self.path.slack(), range.high + self.path.slack());
-        let laps = if spots.is_empty() { self.laps(Interval::UNDEFINED) } else { self.laps(range) };
+        // A dip may lie a little outside the cycle.
+        let wider = if self.cycle.is_some() { Interval::new(range.low - 360.0, range.high + 360.0) } else { range };
+        let laps = self.laps(if spots.is_empty() { Interval::UNDEFINED } else { wider });
         let shifted = laps.flat_map(move |lap| spots.iter().map(move |spot| Spot { at: spot.at + lap, ..*spot }));
         shifted.filter(move |spot| range.contains(spot.at))
     }

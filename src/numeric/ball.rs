@@ -6,6 +6,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::interval::{Interval, LIBRARY_ERROR};
+use super::loops::Loops;
 use super::real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, Real, whole_power};
 
 /// The relative error of one rounding.
@@ -137,6 +138,11 @@ fn or_enclosing<B: Ball>(smooth: B, range: impl FnOnce() -> Interval) -> B {
     if smooth.is_bounded() { smooth } else { B::enclosing(range()) }
 }
 
+/// How far a range may dip below zero by its own error, where the function only touches zero.
+fn undershoot<B: Ball>(ball: B) -> f64 {
+    4.0 * ball.radius() + 1e-13 * ball.norm()
+}
+
 impl<B: Ball> Real for B {
     fn constant(value: f64) -> B {
         B::flat(value, 0.0)
@@ -151,8 +157,7 @@ impl<B: Ball> Real for B {
     }
 
     fn square_root(self, slack: f64) -> B {
-        // The polynomial may dip below zero by its own error where the function only touches it.
-        or_enclosing(self.smooth_square_root(), || self.range().square_root(slack + 4.0 * self.radius()))
+        or_enclosing(self.smooth_square_root(), || self.range().square_root(slack + undershoot(self)))
     }
 
     fn magnitude(self) -> B {
@@ -209,9 +214,13 @@ impl<B: Ball> Real for B {
         }
         whole_power(self, exponent.centre()).unwrap_or_else(|| {
             let range = self.range();
-            let touching = Interval::new(range.low.square_root(4.0 * self.radius()).square(), range.high);
+            let touching = Interval::new(range.low.square_root(undershoot(self)).square(), range.high);
             or_enclosing(self.smooth_power(exponent.centre()), || touching.power(exponent.range()))
         })
+    }
+
+    fn close_loops(loops: &Loops, parameters: &[B], seed: &[f64], _slope: &[f64]) -> Option<Vec<B>> {
+        loops.enclose(parameters, seed)
     }
 
     fn settled(self, play: f64) -> B {

@@ -19,7 +19,7 @@ impl Graph {
         self.known_derivative(node, by)
     }
 
-    fn known_derivative(&self, node: Node, by: Variable) -> Node {
+    pub(super) fn known_derivative(&self, node: Node, by: Variable) -> Node {
         self.derivatives.get(&(node, by)).copied().unwrap_or(Graph::ZERO)
     }
 
@@ -28,6 +28,12 @@ impl Graph {
             Op::Drive(index) | Op::Phase(index) if by == Variable::Drive(index) => Graph::ONE,
             Op::Speed(index, _) if by == Variable::Speed(index) => Graph::ONE,
             Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) | Op::Speed(..) => Graph::ZERO,
+            Op::Unknown { system, .. } => {
+                if !self.derivatives.contains_key(&(node, by)) {
+                    self.differentiate_system(system, by);
+                }
+                self.known_derivative(node, by)
+            }
             Op::Root(_, a) => self.unary_rule(Unary::Sqrt, node, a, by),
             Op::Unary(kind, a) => self.unary_rule(kind, node, a, by),
             Op::Direction { y, x } => self.binary_rule(Binary::Atan2, node, [y, x], by),

@@ -7,6 +7,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::ball::Ball;
 use super::interval::Interval;
+use super::loops::Loops;
 use super::polynomial;
 use super::real::{Real, whole_power};
 use super::series::Series;
@@ -158,7 +159,10 @@ impl Real for Germ {
 
     fn square_root(self, _slack: f64) -> Germ {
         if self.is_noise() {
-            return Series::flat(0.0, self.series().norm().sqrt()).into();
+            // On a chart that is too wide, a sound polynomial can drown in its bound; it is kept for its values near 0.
+            let (square, blur) = (self.stripped(), 2.0 * self.series().norm().sqrt());
+            let root = square.factor.with_radius(0.0).smooth_square_root().raised(square.order.max(0) as usize / 2);
+            return if root.is_bounded() { root.widened(blur) } else { Series::flat(0.0, blur) }.into();
         }
         let square = self.stripped();
         match square.order % 2 {
@@ -168,7 +172,11 @@ impl Real for Germ {
     }
 
     fn magnitude(self) -> Germ {
-        if self.is_noise() { Series::flat(0.0, self.series().norm()).into() } else { self.scaled(self.steady_sign()) }
+        if self.is_noise() {
+            self.series().times(self.stripped().factor.centre().signum()).widened(2.0 * self.series().norm()).into()
+        } else {
+            self.scaled(self.steady_sign())
+        }
     }
 
     fn sign(self) -> Germ {
@@ -221,6 +229,11 @@ impl Real for Germ {
         let exponent = exponent.series();
         let whole = whole_power(self, exponent.centre()).filter(|_| exponent.spread() == 0.0);
         whole.unwrap_or_else(|| (exponent * self.series().smooth_logarithm()).smooth_exponential().into())
+    }
+
+    fn close_loops(loops: &Loops, parameters: &[Germ], seed: &[f64], slope: &[f64]) -> Option<Vec<Germ>> {
+        let parameters: Vec<Series<TERMS>> = parameters.iter().map(|parameter| parameter.series()).collect();
+        Some(loops.enclose_from(&parameters, seed, slope)?.into_iter().map(Germ::from).collect())
     }
 
     fn snapped(self, threshold: f64) -> Germ {

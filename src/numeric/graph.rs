@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::derivative::Variable;
 use super::node_set::NodeSet;
 use super::real::Real;
+use super::systems::System;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Node(pub(super) u32);
@@ -32,6 +33,12 @@ pub enum Op {
     Binary(Binary, Node, Node),
     /// The square root, with the sign that the assembly gives this choice.
     Root(u32, Node),
+    /// One of a system's unknowns. `after` depends on all of the system's parameters.
+    Unknown {
+        system: u32,
+        index: u32,
+        after: Node,
+    },
     /// The direction of (x, y), continuous along the motion.
     Direction {
         y: Node,
@@ -81,7 +88,7 @@ impl Op {
     pub fn operands(self) -> impl Iterator<Item = Node> {
         let operands = match self {
             Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None, None],
-            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) => [Some(a), None],
+            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) | Op::Unknown { after: a, .. } => [Some(a), None],
             Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b)],
         };
         operands.into_iter().flatten()
@@ -103,6 +110,7 @@ pub struct Graph {
     ops: Vec<Op>,
     moves: Vec<bool>,
     shared: FxHashMap<Op, Node>,
+    pub(super) systems: Vec<System>,
     pub(super) derivatives: FxHashMap<(Node, Variable), Node>,
 }
 
@@ -117,6 +125,7 @@ impl Graph {
             ops: Vec::with_capacity(nodes),
             moves: Vec::with_capacity(nodes),
             shared: FxHashMap::with_capacity_and_hasher(nodes, Default::default()),
+            systems: Vec::new(),
             derivatives: FxHashMap::default(),
         };
         for value in [0.0, 1.0, f64::NAN] {
@@ -189,7 +198,7 @@ impl Graph {
 
     pub fn sub(&mut self, a: Node, b: Node) -> Node {
         match (a, b) {
-            (_, Graph::ZERO) => a,
+            (_, Graph::ZERO) | (Graph::NO_VALUE, _) => a,
             (Graph::ZERO, _) => self.neg(b),
             _ => self.binary(Binary::Sub, a, b),
         }

@@ -2,7 +2,10 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::ball::Ball;
+use super::loops::Loops;
 use super::real::{Real, whole_power};
+use super::series::Series;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -189,6 +192,11 @@ impl Real for Interval {
     fn wrapped(self) -> Interval {
         let start = 360.0 * (self.low / 360.0).floor();
         if self.high >= start + 360.0 { Interval::new(0.0, 360.0) } else { self - Interval::constant(start) }
+    }
+
+    fn close_loops(loops: &Loops, parameters: &[Interval], seed: &[f64], _slope: &[f64]) -> Option<Vec<Interval>> {
+        let parameters: Vec<Series<2>> = parameters.iter().map(|&parameter| Series::enclosing(parameter)).collect();
+        Some(loops.enclose(&parameters, seed)?.iter().map(Ball::range).collect())
     }
 
     fn logarithm(self) -> Interval {

@@ -37,9 +37,9 @@ pub fn derivatives(terms: &[f64], t: f64) -> [f64; 3] {
 
 /// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0. It is exact up to the square term, and ignores rounding.
 pub fn range(terms: &[f64], from: f64) -> Interval {
-    let quadratic = &terms[..3];
+    let quadratic = &[terms[0], terms[1], terms.get(2).copied().unwrap_or(0.0)];
     let mut range = Interval::between(value(quadratic, from), value(quadratic, 1.0));
-    let vertex = -0.5 * terms[1] / terms[2];
+    let vertex = -0.5 * quadratic[1] / quadratic[2];
     if from < vertex && vertex < 1.0 {
         let turn = value(quadratic, vertex);
         range = Interval::new(range.low.min(turn), range.high.max(turn));

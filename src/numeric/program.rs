@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::graph::{Binary, Graph, Node, Op, Unary};
 use super::real::Real;
+use super::systems::System;
 
 /// All that a graph needs from outside.
 pub struct Inputs<'a, T> {
@@ -11,6 +12,10 @@ pub struct Inputs<'a, T> {
     pub phases: &'a [T],
     /// The sign of each `Root`, by choice. NaN where the choice has no solution.
     pub signs: &'a [f64],
+    /// For the unknowns of all loop systems: values near the solution that is meant.
+    pub seeds: &'a [f64],
+    /// Likewise their derivatives by t, at a singular pose.
+    pub slopes: &'a [f64],
     /// For each of a program's directions, an angle within half a turn of it. Zero where the list ends.
     pub turns: &'a [f64],
     /// A length that counts as zero at a singular pose.
@@ -20,7 +25,8 @@ pub struct Inputs<'a, T> {
 
 impl Inputs<'_, f64> {
     /// For nodes that depend on neither a drive nor a choice.
-    pub const NONE: Self = Inputs { drives: &[], phases: &[], signs: &[], turns: &[], tolerance: 0.0, play: 0.0 };
+    pub const NONE: Self =
+        Inputs { drives: &[], phases: &[], signs: &[], seeds: &[], slopes: &[], turns: &[], tolerance: 0.0, play: 0.0 };
 }
 
 /// The moving nodes behind some targets, renumbered densely.
@@ -30,13 +36,24 @@ pub struct Program {
     slots: Vec<u32>,
     targets: Vec<u32>,
     directions: Vec<Node>,
+    /// Each with the slots of its parameters.
+    systems: Vec<(System, Vec<u32>)>,
 }
 
 #[derive(Clone, Copy)]
 enum Step {
     Fixed(Node),
     Scale(u32, Node),
-    Direction { y: u32, x: u32, index: u32 },
+    Direction {
+        y: u32,
+        x: u32,
+        index: u32,
+    },
+    /// Solves the system first, unless the step before did.
+    Unknown {
+        system: u32,
+        index: u32,
+    },
     Op(Op),
 }
 
@@ -44,7 +61,8 @@ impl Program {
     pub fn new(graph: &Graph, targets: &[Node], settles: bool) -> Program {
         let nodes = graph.upstream(targets, |node| graph.moves(node));
         let (steps, slots) = (Vec::with_capacity(2 * nodes.len()), Vec::with_capacity(nodes.len()));
-        let mut program = Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new() };
+        let mut program =
+            Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new(), systems: Vec::new() };
         for index in 0..program.nodes.len() {
             let node = program.nodes[index];
             let step = match graph.op(node) {
@@ -54,6 +72,14 @@ impl Program {
                     program.directions.push(node);
                     let index = program.directions.len() as u32 - 1;
                     Step::Direction { y: program.operand(y), x: program.operand(x), index }
+                }
+                Op::Unknown { system, index, .. } => {
+                    let system = graph.system(system);
+                    if program.systems.last().is_none_or(|last| last.0.unknowns != system.unknowns) {
+                        let slots = system.parameters.iter().map(|&parameter| program.operand(parameter)).collect();
+                        program.systems.push((system.clone(), slots));
+                    }
+                    Step::Unknown { system: program.systems.len() as u32 - 1, index }
                 }
                 // Only an enclosure of a long chain changes in settling.
                 Op::Unary(Unary::Settle, a) if !settles => {
@@ -72,7 +98,7 @@ impl Program {
 
     /// A measure of the work in one run.
     pub fn len(&self) -> usize {
-        self.steps.len()
+        self.steps.len() + self.systems.iter().map(|(system, _)| 50 * system.parameters.len()).sum::<usize>()
     }
 
     /// The moving nodes, in the order of evaluation.
@@ -97,7 +123,7 @@ impl Program {
     pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
         slots.clear();
         slots.reserve(self.steps.len());
-        let mut last_angle = None;
+        let (mut last_angle, mut solved) = (None, (u32::MAX, Vec::new()));
         for &step in &self.steps {
             let value = match step {
                 Step::Fixed(node) => T::constant(fixed[node.index()]),
@@ -112,6 +138,14 @@ impl Program {
                         _ => last_angle.insert((angle, slots[angle.index()].sine_cosine())).1,
                     };
                     if kind == Unary::Sin { sine } else { cosine }
+                }
+                Step::Unknown { system, index } => {
+                    if solved.0 != system {
+                        let (equations, parameters) = &self.systems[system as usize];
+                        let parameters: Vec<T> = parameters.iter().map(|&slot| slots[slot as usize]).collect();
+                        solved = (system, equations.solve(&parameters, inputs));
+                    }
+                    solved.1[index as usize]
                 }
                 Step::Op(op) => apply(op, slots, inputs),
             };
@@ -135,7 +169,13 @@ impl Graph {
     pub fn evaluate(&self, range: Range<usize>, inputs: &Inputs<f64>, values: &mut [f64]) {
         for node in self.nodes(range) {
             match self.op(node) {
-                Op::Input(_) => {}
+                Op::Input(_) | Op::Unknown { index: 1.., .. } => {}
+                Op::Unknown { system, .. } => {
+                    let system = self.system(system);
+                    let parameters: Vec<f64> =
+                        system.parameters.iter().map(|parameter| values[parameter.index()]).collect();
+                    values[node.index()..][..system.unknowns.len()].copy_from_slice(&system.solve(&parameters, inputs));
+                }
                 op => values[node.index()] = apply(op, values, inputs),
             }
         }
@@ -146,7 +186,7 @@ impl Graph {
 fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
     match op {
         Op::Constant(bits) => T::constant(f64::from_bits(bits)),
-        Op::Input(_) => T::constant(f64::NAN),
+        Op::Input(_) | Op::Unknown { .. } => T::constant(f64::NAN),
         Op::Drive(index) => inputs.drives[index as usize],
         Op::Phase(index) => inputs.phases[index as usize],
         Op::Speed(_, a) => values[a.index()],

@@ -3,6 +3,8 @@
 use std::f64::consts::PI;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::loops::Loops;
+
 pub const RADIANS_PER_DEGREE: f64 = PI / 180.0;
 pub const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
 
@@ -35,6 +37,9 @@ pub trait Real:
     fn logarithm(self) -> Self;
     fn power(self, exponent: Self) -> Self;
 
+    /// The solution of the loops near `seed`. Where that is singular, `slope` says which way it leaves there.
+    fn close_loops(loops: &Loops, parameters: &[Self], seed: &[f64], slope: &[f64]) -> Option<Vec<Self>>;
+
     /// Only a plain number can be; the other types deal with a vanishing divisor themselves.
     fn is_plain_zero(self) -> bool {
         false
@@ -64,6 +69,10 @@ impl Real for f64 {
 
     fn scaled(self, factor: f64) -> f64 {
         self * factor
+    }
+
+    fn close_loops(loops: &Loops, parameters: &[f64], seed: &[f64], _slope: &[f64]) -> Option<Vec<f64>> {
+        loops.newton(parameters, seed)
     }
 
     fn is_plain_zero(self) -> bool {

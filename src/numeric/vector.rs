@@ -27,7 +27,7 @@ impl Vector {
     }
 
     pub fn minus(self, graph: &mut Graph, other: Vector) -> Vector {
-        let mut less = |a, b| if a == b && !graph.moves(a) { Graph::ZERO } else { graph.sub(a, b) };
+        let mut less = |a, b| if a == b && a != Graph::NO_VALUE { Graph::ZERO } else { graph.sub(a, b) };
         Vector { x: less(self.x, other.x), y: less(self.y, other.y) }
     }
 

@@ -1,82 +1,30 @@
 //! Picks the assembly at one set of drive values: a depth-first search over the closures' solutions.
 
-use super::criteria::{Criterion, Source, Test};
+use std::ops::Range;
+
+use super::assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
+use super::choices::{Choice, Chooser};
+use super::criteria::{Cost, Criterion, Source, Test};
 use super::design::Design;
-use super::plan::Plan;
-use crate::numeric::Inputs;
-
-/// One solution of each closure.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Assembly {
-    /// ±1 by closure, or NaN where it has no solution.
-    pub signs: Vec<f64>,
-}
-
-impl Assembly {
-    pub fn is_same(&self, other: &Assembly) -> bool {
-        self.signs.iter().zip(&other.signs).all(|(a, b)| a == b || a.is_nan())
-    }
-}
-
-/// What to go by.
-#[derive(Clone, Copy, Default)]
-pub struct Wish<'a> {
-    pub branches: bool,
-    pub drawing: bool,
-    /// Keep these choices where nothing else decides. NaN leaves one open.
-    pub like: Option<&'a Assembly>,
-}
-
-pub struct Assembled {
-    pub assembly: Assembly,
-    pub failures: Vec<Failure>,
-    pub ambiguities: Vec<Ambiguity>,
-    /// The moving closures whose two solutions are one here, each with the margin that is zero.
-    pub flat: Vec<(usize, usize)>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Failure {
-    /// This margin of this closure is negative.
-    Infeasible { closure: usize, margin: usize },
-    /// No assembly fits this `branch` statement.
-    Unfit(usize),
-    /// This redundant constraint misses by so much.
-    Conflict { check: usize, miss: f64 },
-}
-
-pub struct Ambiguity {
-    pub closure: usize,
-    /// The joint's place, or a lever's slide and nothing, in the solution taken and in the others.
-    pub places: Vec<[f64; 2]>,
-}
+use super::plan::{ClosureKind, Plan};
+use crate::model::Model;
+use crate::numeric::{Inputs, Vector};
 
 /// Leaves the pose in `design.values`.
-pub fn assemble(plan: &Plan, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
-    let mut search = Search::new(plan, design, drives, wish);
-    let (failures, cost) = match search.best() {
-        Some(cost) => (Vec::new(), Some(cost)),
-        None => (search.salvage(), None),
-    };
-    let chosen = search.assembly.clone();
-    let ambiguities = search.ambiguities(&chosen, cost);
-    search.adopt(&chosen);
-    let is_flat = |&(closure, margin): &(usize, usize)| {
-        let margin = &plan.closures[closure].margins[margin];
-        plan.graph.moves(margin.node) && margin.gap_in(&search.design.values).abs() <= search.design.tolerance()
-    };
-    let margins = plan
-        .closures
-        .iter()
-        .enumerate()
-        .flat_map(|(index, closure)| (0..closure.margins.len()).map(move |margin| (index, margin)));
-    Assembled { flat: margins.filter(is_flat).collect(), assembly: chosen, failures, ambiguities }
+pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
+    let mut search = Search::new(plan, model, design, drives, wish);
+    let cost = search.best();
+    let failures = if cost.is_some() { Vec::new() } else { search.salvage() };
+    let assembly = search.assembly.clone();
+    let ambiguities = search.ambiguities(&assembly, cost);
+    let flat = (0..plan.closures.len()).filter_map(|closure| Some((closure, search.flat_margin(closure)?))).collect();
+    Assembled { assembly, failures, ambiguities, flat, unfinished: search.chooser.unfinished }
 }
 
-/// `None` if there are too many to count, or some closure has no value.
-pub fn count_assemblies(plan: &Plan, design: &mut Design, drives: &[f64]) -> Option<u64> {
-    let mut search = Search::new(plan, design, drives, Wish::default());
-    search.budget = 2_000_000;
+/// `None` if there are too many to count, or a group's search ran out.
+pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64]) -> Option<u64> {
+    let mut search = Search::new(plan, model, design, drives, Wish::default());
+    search.budget = if plan.seed_count == 0 { 2_000_000 } else { 4_000 };
     let mut count = 0;
     if search.judge(0).is_some() {
         search.walk(0, Cost::default(), None, |_, _| {
@@ -84,47 +32,29 @@ pub fn count_assemblies(plan: &Plan, design: &mut Design, drives: &[f64]) -> Opt
             Some(Cost::UNBOUNDED)
         });
     }
-    (search.budget > 0).then_some(count)
+    (search.budget > 0 && search.chooser.unfinished.is_empty()).then_some(count)
 }
-
-/// Compared in this order. Distances are squared, in units of the mechanism's size.
-#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
-struct Cost {
-    from_stated: f64,
-    from_drawn: f64,
-}
-
-impl Cost {
-    const UNBOUNDED: Cost = Cost { from_stated: f64::INFINITY, from_drawn: f64::INFINITY };
-    const TIE: f64 = 1e-13;
-
-    fn plus(self, other: Cost) -> Cost {
-        Cost { from_stated: self.from_stated + other.from_stated, from_drawn: self.from_drawn + other.from_drawn }
-    }
-
-    fn beats(self, other: Cost) -> bool {
-        let is_less = |a: f64, b: f64| a + Cost::TIE * (a + a.sqrt()) < b;
-        is_less(self.from_stated, other.from_stated)
-            || (!is_less(other.from_stated, self.from_stated) && is_less(self.from_drawn, other.from_drawn))
-    }
-}
-
-type Choice = f64;
 
 struct Search<'a> {
     plan: &'a Plan,
+    chooser: Chooser<'a>,
     design: &'a mut Design,
     drives: &'a [f64],
     wish: Wish<'a>,
+    /// No `branch` statement is judged after this many closures.
+    last_stated: usize,
     assembly: Assembly,
     /// Steps left. The ordinary search takes a few for each closure; only a hopeless one runs out.
     budget: usize,
 }
 
 impl<'a> Search<'a> {
-    fn new(plan: &'a Plan, design: &'a mut Design, drives: &'a [f64], wish: Wish<'a>) -> Search<'a> {
-        let assembly = Assembly { signs: vec![f64::NAN; plan.closures.len()] };
-        let mut search = Search { plan, design, drives, wish, assembly, budget: 0 };
+    fn new(plan: &'a Plan, model: &'a Model, design: &'a mut Design, drives: &'a [f64], wish: Wish<'a>) -> Search<'a> {
+        let stated =
+            plan.criteria.iter().rfind(|criterion| wish.branches && matches!(criterion.source, Source::Branch(_)));
+        let (last_stated, assembly) = (stated.map_or(0, |criterion| criterion.stage), Assembly::unsolved(plan));
+        let mut search =
+            Search { plan, chooser: Chooser::new(plan, model), design, drives, wish, last_stated, assembly, budget: 0 };
         search.evaluate(plan.dimensions_end..search.end_of(0));
         search
     }
@@ -134,13 +64,14 @@ impl<'a> Search<'a> {
         self.plan.closures.get(stage).map_or(self.plan.pose_end, |closure| closure.start)
     }
 
-    fn evaluate(&mut self, nodes: std::ops::Range<usize>) {
-        let inputs = Inputs { drives: self.drives, phases: self.drives, signs: &self.assembly.signs, ..Inputs::NONE };
+    fn evaluate(&mut self, nodes: Range<usize>) {
+        let Assembly { signs, unknowns } = &self.assembly;
+        let inputs = Inputs { drives: self.drives, phases: self.drives, signs, seeds: unknowns, ..Inputs::NONE };
         self.plan.graph.evaluate(nodes, &inputs, &mut self.design.values);
     }
 
     fn take(&mut self, closure: usize, choice: &Choice) {
-        self.assembly.signs[closure] = *choice;
+        choice.put(&mut self.assembly, self.plan, closure);
         self.evaluate(self.end_of(closure)..self.end_of(closure + 1));
     }
 
@@ -150,28 +81,40 @@ impl<'a> Search<'a> {
     }
 
     fn refill(&mut self) {
-        self.budget = 4_000 + 16 * self.plan.closures.len();
+        self.budget = if self.plan.seed_count == 0 { 4_000 } else { 200 } + 16 * self.plan.closures.len();
     }
 
-    /// The default first. The error is the margin that rules them all out.
-    fn solutions(&self, index: usize) -> Result<Vec<Choice>, usize> {
-        let (closure, tolerance) = (&self.plan.closures[index], self.design.tolerance());
-        let mut count = if closure.has_branches() { 2 } else { 1 };
-        for (position, margin) in closure.margins.iter().enumerate() {
-            let gap = margin.gap_in(&self.design.values);
-            // Two circles about one fixed centre, like two parallel lines, do not fix a point.
-            let is_pole = !closure.has_branches()
-                || (!margin.is_outer
-                    && !self.plan.graph.moves(margin.node)
-                    && self.design.value(margin.reach).abs() <= tolerance);
-            match gap {
-                _ if gap.is_nan() => return Ok(vec![f64::NAN]),
-                _ if gap < -tolerance || (is_pole && gap <= tolerance) => return Err(position),
-                _ if gap <= tolerance => count = 1,
-                _ => {}
-            }
+    fn choices(&mut self, closure: usize) -> Result<Vec<Choice>, Failure> {
+        self.chooser.choices(closure, self.design, Some(self.wish).filter(|_| closure >= self.last_stated))
+    }
+
+    /// The closure's solutions, as the one that the assembly takes and the others.
+    fn taken_and_others(&mut self, closure: usize) -> (Option<Choice>, Vec<Choice>) {
+        let (choices, mut trial) = (self.choices(closure).unwrap_or_default(), None::<Assembly>);
+        let (taken, others): (Vec<Choice>, Vec<Choice>) =
+            choices.into_iter().partition(|choice| match self.plan.closures[closure].group() {
+                None => choice.sign != -self.assembly.signs[closure] || choice.is_double,
+                Some(_) => {
+                    let trial = trial.get_or_insert_with(|| self.assembly.clone());
+                    choice.put(trial, self.plan, closure);
+                    trial.agrees(&self.assembly, self.plan, closure)
+                }
+            });
+        (taken.into_iter().next(), others)
+    }
+
+    fn is_double(&mut self, closure: usize) -> bool {
+        self.taken_and_others(closure).0.is_some_and(|taken| taken.is_double)
+    }
+
+    fn flat_margin(&mut self, index: usize) -> Option<usize> {
+        let (closure, graph) = (&self.plan.closures[index], &self.plan.graph);
+        match closure.group() {
+            Some(group) => (graph.moves(graph.system(group.system).unknowns[0]) && self.is_double(index)).then_some(0),
+            None => closure.margins.iter().position(|margin| {
+                graph.moves(margin.node) && margin.gap_in(&self.design.values).abs() <= self.design.tolerance()
+            }),
         }
-        Ok([closure.default_sign, -closure.default_sign][..count].to_vec())
     }
 
     fn criteria(&self, stage: usize) -> impl Iterator<Item = &'a Criterion> + use<'a> {
@@ -188,7 +131,7 @@ impl<'a> Search<'a> {
 
     /// What the criteria that have just become decidable cost; `None` if one is broken.
     fn judge(&mut self, stage: usize) -> Option<Cost> {
-        let differs = |like: &Assembly| stage > 0 && like.signs[stage - 1] == -self.assembly.signs[stage - 1];
+        let differs = |like: &Assembly| stage > 0 && !like.agrees(&self.assembly, self.plan, stage - 1);
         let mut total =
             Cost { from_stated: 0.0, from_drawn: if self.wish.like.is_some_and(differs) { 1.0 } else { 0.0 } };
         for criterion in self.criteria(stage) {
@@ -198,24 +141,20 @@ impl<'a> Search<'a> {
     }
 
     fn cost(&mut self, criterion: &Criterion) -> Option<Cost> {
-        let (values, size, tolerance) = (&self.design.values, self.design.size, self.design.tolerance());
+        let tolerance = self.design.tolerance();
         let is_broken = match criterion.test {
             Test::Near { point, at } => {
-                let [point, at, origin] = [point, at, self.plan.origin].map(|vector| vector.value(values));
-                let square = (0..2).map(|axis| ((point[axis] + origin[axis] - at[axis]) / size).powi(2)).sum::<f64>();
-                let square = if square.is_finite() { square } else { 0.0 };
-                return Some(match criterion.source {
-                    Source::Drawing => Cost { from_stated: 0.0, from_drawn: square },
-                    _ => Cost { from_stated: square, from_drawn: 0.0 },
-                });
+                return Some(Cost::of_distance(criterion.source, self.plan, self.design, point, at));
             }
             Test::Left(points) => {
-                let [from, to, point] = points.map(|point| point.value(values));
+                let [from, to, point] = points.map(|point| point.value(&self.design.values));
                 let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
-                let is_single = |closure| self.solutions(closure).is_ok_and(|solutions| solutions.len() == 1);
+                let is_right_by = |margin: f64| {
+                    dx * (point[1] - from[1]) - dy * (point[0] - from[0]) < -margin * (dx.hypot(dy) + margin)
+                };
                 // Where a triangle is flat to within the tolerance, its height may still be the root of that.
-                let allowance = if criterion.closure.is_some_and(is_single) { 1e-4 * size } else { tolerance };
-                dx * (point[1] - from[1]) - dy * (point[0] - from[0]) < -allowance * (dx.hypot(dy) + allowance)
+                is_right_by(1e-4 * self.design.size)
+                    || (is_right_by(tolerance) && !criterion.closure.is_some_and(|closure| self.is_double(closure)))
             }
             Test::Zero(residual) => self.design.value(residual).abs() > tolerance,
             Test::Farthest { node, sense, closure } => {
@@ -229,41 +168,43 @@ impl<'a> Search<'a> {
 
     /// Reads something in each other solution of one closure, with the nodes up to `end` following it.
     fn in_other_solutions<T>(&mut self, closure: usize, end: usize, read: impl Fn(&Design) -> T) -> Vec<T> {
-        let (taken, nodes) = (self.assembly.signs[closure], self.end_of(closure)..end.max(self.end_of(closure)));
+        let (taken, nodes) =
+            (Choice::of(&self.assembly, self.plan, closure), self.end_of(closure)..end.max(self.end_of(closure)));
         let mut found = Vec::new();
-        for other in self.solutions(closure).unwrap_or_default().into_iter().filter(|other| *other == -taken) {
-            self.assembly.signs[closure] = other;
+        for choice in self.taken_and_others(closure).1.iter().chain([&taken]) {
+            choice.put(&mut self.assembly, self.plan, closure);
             self.evaluate(nodes.clone());
             found.push(read(self.design));
         }
-        self.assembly.signs[closure] = taken;
-        self.evaluate(nodes);
+        found.pop();
         found
     }
 
     /// The solutions of a closure that break no criterion, each with the cost so far; the best last.
     fn options(&mut self, closure: usize, so_far: Cost, except: Option<&Assembly>) -> Vec<(Choice, Cost)> {
-        let mut options = Vec::new();
-        for choice in self.solutions(closure).unwrap_or_default() {
-            if except.is_none_or(|except| except.signs[closure] == -choice) {
-                self.take(closure, &choice);
-                if let Some(cost) = self.judge(closure + 1).map(|cost| so_far.plus(cost)) {
-                    let worse = options.iter().take_while(|(_, other): &&(Choice, Cost)| cost.beats(*other)).count();
-                    options.insert(worse, (choice, cost));
-                }
+        let mut options: Vec<(Choice, Cost)> = Vec::new();
+        for choice in self.choices(closure).unwrap_or_default() {
+            choice.put(&mut self.assembly, self.plan, closure);
+            if except.is_some_and(|except| except.agrees(&self.assembly, self.plan, closure)) {
+                continue;
+            }
+            self.take(closure, &choice);
+            if let Some(cost) = self.judge(closure + 1).map(|cost| so_far.plus(cost)) {
+                let worse = options.iter().take_while(|(_, other)| cost.beats(*other)).count();
+                options.insert(worse, (choice, cost));
             }
         }
         self.budget = self.budget.saturating_sub(1);
         options
     }
 
-    /// Visits the complete assemblies that keep the choices before `first`, and differ there from `except`. The visitor
-    /// returns the cost that a further one must beat, or `None` to stop.
+    /// Visits the complete assemblies that keep the choices before `first`. With a `rival`, only those that differ from
+    /// it there and cost no more. The visitor returns the cost that a further one must beat, or `None` to stop.
     fn walk(
         &mut self,
         first: usize,
         so_far: Cost,
-        except: Option<(&Assembly, Cost)>,
+        rival: Option<(&Assembly, Cost)>,
         mut visit: impl FnMut(&Assembly, Cost) -> Option<Cost>,
     ) {
         if first == self.plan.closures.len() {
@@ -271,10 +212,10 @@ impl<'a> Search<'a> {
             return;
         }
         let mut bound = Cost::UNBOUNDED;
-        let mut stack = vec![self.options(first, so_far, except.map(|except| except.0))];
+        let mut stack = vec![self.options(first, so_far, rival.map(|rival| rival.0))];
         while let Some(options) = stack.last_mut() {
             let is_open =
-                |(_, cost): &(Choice, Cost)| cost.beats(bound) && except.is_none_or(|except| !except.1.beats(*cost));
+                |(_, cost): &(Choice, Cost)| cost.beats(bound) && rival.is_none_or(|rival| !rival.1.beats(*cost));
             let Some((choice, cost)) = options.pop().filter(is_open) else {
                 stack.pop();
                 continue;
@@ -309,28 +250,19 @@ impl<'a> Search<'a> {
         self.wish = wish;
         let (mut failures, mut broken) = (Vec::new(), self.broken(0));
         for closure in 0..self.plan.closures.len() {
-            let choices = self.solutions(closure).unwrap_or_else(|margin| {
-                failures.push(Failure::Infeasible { closure, margin });
-                vec![f64::NAN]
-            });
-            let mut best: Option<(Choice, (usize, usize), Cost)> = None;
-            for choice in agreeing.as_ref().map_or(choices, |agreeing| vec![agreeing.signs[closure]]) {
-                self.take(closure, &choice);
-                let broken = self.broken(closure + 1);
-                let unfit = broken.iter().filter(|criterion| matches!(criterion.source, Source::Branch(_))).count();
-                let (faults, cost) = ((unfit, broken.len()), self.judge(closure + 1).unwrap_or_default());
-                if best.as_ref().is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2))) {
-                    best = Some((choice, faults, cost));
+            let choices = match (self.choices(closure), &agreeing) {
+                (Ok(choices), Some(agreeing)) if !choices[0].sign.is_nan() => {
+                    vec![Choice::of(agreeing, self.plan, closure)]
                 }
-            }
-            self.take(closure, &best.map_or(f64::NAN, |best| best.0));
+                (choices, _) => choices.inspect_err(|&failure| failures.push(failure)).unwrap_or_default(),
+            };
+            let choice = self.least_broken(closure, choices);
+            self.take(closure, &choice);
             let newly = self.broken(closure + 1);
-            for unfit in newly
-                .iter()
-                .filter(|criterion| matches!(criterion.source, Source::Branch(_)))
-                .filter_map(|each| each.closure)
+            for unfit in
+                newly.iter().filter(|criterion| criterion.is_stated()).filter_map(|criterion| criterion.closure)
             {
-                self.assembly.signs[unfit] = f64::NAN;
+                Choice::NONE.put(&mut self.assembly, self.plan, unfit);
                 self.evaluate(self.end_of(unfit)..self.end_of(closure + 1));
             }
             broken.extend(newly);
@@ -338,14 +270,30 @@ impl<'a> Search<'a> {
         failures.extend(broken.iter().filter_map(|criterion| {
             match (criterion.source, criterion.test) {
                 (Source::Branch(branch), _) => Some(Failure::Unfit(branch)),
-                (Source::Check(check), Test::Zero(residual)) => {
-                    Some(Failure::Conflict { check, miss: self.design.value(residual) })
-                        .filter(|_| !self.design.value(residual).is_nan())
-                }
+                (Source::Check(check), Test::Zero(residual)) => Some(self.design.value(residual))
+                    .filter(|miss| !miss.is_nan())
+                    .map(|miss| Failure::Conflict { check, miss }),
                 _ => None,
             }
         }));
         failures
+    }
+
+    fn least_broken(&mut self, closure: usize, choices: Vec<Choice>) -> Choice {
+        let mut best: Option<(Choice, (usize, f64), Cost)> = None;
+        for choice in choices {
+            self.take(closure, &choice);
+            let broken = self.broken(closure + 1);
+            let misses = broken.iter().map(|criterion| {
+                if let Test::Zero(miss) = criterion.test { self.design.value(miss).abs() } else { 0.0 }
+            });
+            let faults = (broken.iter().filter(|criterion| criterion.is_stated()).count(), misses.sum());
+            let cost = self.judge(closure + 1).unwrap_or_default();
+            if best.as_ref().is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2))) {
+                best = Some((choice, faults, cost));
+            }
+        }
+        best.map_or(Choice::NONE, |best| best.0)
     }
 
     fn broken(&mut self, stage: usize) -> Vec<&'a Criterion> {
@@ -379,17 +327,28 @@ impl<'a> Search<'a> {
     }
 
     fn alternatives(&mut self, closure: usize) -> Ambiguity {
-        let plan = self.plan;
-        let (nodes, shift) = match plan.closures[closure].kind {
-            super::plan::ClosureKind::Lever { slider, .. } => ([plan.slides[slider]; 2], [0.0; 2]),
-            _ => {
-                let point = plan.points[plan.closures[closure].joint()];
-                ([point.x, point.y], plan.origin.value(&self.design.values))
-            }
+        let (plan, size) = (self.plan, self.design.size);
+        let mut places_of = |point: usize| {
+            let (nodes, shift) = match plan.closures[closure].kind {
+                ClosureKind::Lever { slider, .. } => {
+                    (Vector { x: plan.slides[slider], y: plan.slides[slider] }, Vector::ZERO)
+                }
+                _ => (plan.points[point], plan.origin),
+            };
+            let read = |design: &Design| {
+                [design.value(nodes.x) + design.value(shift.x), design.value(nodes.y) + design.value(shift.y)]
+            };
+            let mut places = vec![read(self.design)];
+            places.extend(self.in_other_solutions(closure, nodes.x.max(nodes.y).index() + 1, read));
+            Ambiguity { closure, point, places }
         };
-        let read = |design: &Design| [0, 1].map(|axis| design.value(nodes[axis]) + shift[axis]);
-        let mut places = vec![read(self.design)];
-        places.extend(self.in_other_solutions(closure, nodes[0].max(nodes[1]).index() + 1, read));
-        Ambiguity { closure, places }
+        let is_telling = |found: &Ambiguity| {
+            let is_apart = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) > 1e-2 * size;
+            found.places.iter().enumerate().all(|(count, a)| found.places[..count].iter().all(|b| is_apart(a, b)))
+        };
+        let telling = plan.closures[closure]
+            .group()
+            .and_then(|group| group.points.iter().map(|&point| places_of(point)).find(is_telling));
+        telling.unwrap_or_else(|| places_of(plan.closures[closure].joint()))
     }
 }

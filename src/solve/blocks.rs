@@ -39,8 +39,9 @@ struct System {
     equations: Vec<Vec<usize>>,
 }
 
-pub fn split(structure: &Structure) -> Rest {
-    let system = System::new(structure);
+/// Parts that are not `included` are left out, with their constraints.
+pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
+    let system = System::new(structure, included);
     if system.owners.is_empty() {
         return Rest::default();
     }
@@ -80,11 +81,19 @@ pub fn split(structure: &Structure) -> Rest {
 }
 
 impl System {
-    fn new(structure: &Structure) -> System {
+    fn new(structure: &Structure, included: impl Fn(PartId) -> bool) -> System {
         let mut system = System::default();
-        let parts: Vec<Vec<usize>> = (0..structure.parts.len())
-            .map(|part| if structure.is_free(part) { system.add(Owner::Part(part), 3) } else { Vec::new() })
-            .collect();
+        let counts = |part: PartId| part == GROUND || included(part);
+        let parts: Vec<Vec<usize>> =
+            (0..structure.parts.len())
+                .map(|part| {
+                    if structure.is_free(part) && included(part) {
+                        system.add(Owner::Part(part), 3)
+                    } else {
+                        Vec::new()
+                    }
+                })
+                .collect();
         let is_known = |point: &PointId| structure.parts[GROUND].local.contains_key(point);
         let points: Vec<Vec<usize>> = (0..structure.holders.len())
             .map(|point| if is_known(&point) { Vec::new() } else { system.add(Owner::Point(point), 2) })
@@ -95,10 +104,10 @@ impl System {
                 system.equations.extend([0, 1].map(|axis| equation(axis).copied().collect()));
             }
         }
-        for slot in structure.slots.iter().filter(|slot| !slot.spent) {
+        for slot in structure.slots.iter().filter(|slot| !slot.spent && counts(slot.part)) {
             system.equations.push([&points[slot.point][..], &parts[slot.part]].concat());
         }
-        for turn in structure.turns.iter().filter(|turn| !turn.spent) {
+        for turn in structure.turns.iter().filter(|turn| !turn.spent && turn.parts.into_iter().all(counts)) {
             system.equations.push(turn.parts.iter().filter_map(|&part| parts[part].get(2).copied()).collect());
         }
         system

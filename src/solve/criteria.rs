@@ -1,5 +1,6 @@
 //! What tells assemblies apart: the file's `branch` statements, its drawing, and its redundant constraints.
 
+use super::design::Design;
 use super::plan::{ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Branch, BranchRule, Model};
@@ -40,6 +41,44 @@ pub enum Test {
     Zero(Node),
 }
 
+/// Compared in this order. Distances are squared, in units of the mechanism's size.
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub from_stated: f64,
+    pub from_drawn: f64,
+}
+
+impl Criterion {
+    pub fn is_stated(&self) -> bool {
+        matches!(self.source, Source::Branch(_))
+    }
+}
+
+impl Cost {
+    pub const UNBOUNDED: Cost = Cost { from_stated: f64::INFINITY, from_drawn: f64::INFINITY };
+    const TIE: f64 = 1e-13;
+
+    pub fn of_distance(source: Source, plan: &Plan, design: &Design, point: Vector, at: Vector) -> Cost {
+        let [point, at, origin] = [point, at, plan.origin].map(|vector| vector.value(&design.values));
+        let square = (0..2).map(|axis| ((point[axis] + origin[axis] - at[axis]) / design.size).powi(2)).sum::<f64>();
+        match source {
+            _ if !square.is_finite() => Cost::default(),
+            Source::Drawing => Cost { from_stated: 0.0, from_drawn: square },
+            _ => Cost { from_stated: square, from_drawn: 0.0 },
+        }
+    }
+
+    pub fn plus(self, other: Cost) -> Cost {
+        Cost { from_stated: self.from_stated + other.from_stated, from_drawn: self.from_drawn + other.from_drawn }
+    }
+
+    pub fn beats(self, other: Cost) -> bool {
+        let is_less = |a: f64, b: f64| a + Cost::TIE * (a + a.sqrt()) < b;
+        is_less(self.from_stated, other.from_stated)
+            || (!is_less(other.from_stated, self.from_stated) && is_less(self.from_drawn, other.from_drawn))
+    }
+}
+
 impl Plan {
     pub(super) fn add_criteria(&mut self, model: &Model, diagnostics: &mut Vec<Diagnostic>) {
         let mut closure_of = vec![None; model.points.len()];
@@ -51,7 +90,7 @@ impl Plan {
                     (closure_of[joint], closure_on[slider]) = (Some(index), Some(index))
                 }
                 ClosureKind::Lever { slider, .. } => closure_on[slider] = Some(index),
-                ClosureKind::Cross { .. } => {}
+                ClosureKind::Cross { .. } | ClosureKind::Group(_) => {}
             }
         }
         for (index, branch) in model.branches.iter().enumerate() {

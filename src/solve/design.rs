@@ -1,7 +1,7 @@
 //! A plan with numbers for its dimensions.
 
 use super::TOLERANCE;
-use super::assemble::Assembly;
+use super::assembly::Assembly;
 use super::plan::{Input, Plan};
 use super::triangle::{self, Solutions};
 use crate::limits;
@@ -69,7 +69,8 @@ impl Design {
 
     /// Evaluates the pose in a given assembly.
     pub fn take_pose(&mut self, plan: &Plan, drives: &[f64], assembly: &Assembly) {
-        let inputs = Inputs { drives, phases: drives, signs: &assembly.signs, ..Inputs::NONE };
+        let inputs =
+            Inputs { drives, phases: drives, signs: &assembly.signs, seeds: &assembly.unknowns, ..Inputs::NONE };
         plan.graph.evaluate(plan.dimensions_end..plan.pose_end, &inputs, &mut self.values);
     }
 

@@ -49,8 +49,8 @@ impl Plan {
         }
         match measure {
             Measure::Drive(drive) => self.graph.push(Op::Drive(drive as u32)),
-            Measure::X(point) => self.graph.add(self.points[point].x, self.origin.x),
-            Measure::Y(point) => self.graph.add(self.points[point].y, self.origin.y),
+            Measure::X(point) => self.coordinate([self.points[point].x, self.points[point].y], self.origin.x),
+            Measure::Y(point) => self.coordinate([self.points[point].y, self.points[point].x], self.origin.y),
             Measure::Distance(from, to) => self.chord(from, to).length(&mut self.graph),
             Measure::Slide(slider) => self.slides[slider],
             Measure::LinkAngle(link) => self.link_angles[link],
@@ -90,10 +90,15 @@ impl Plan {
         Some(self.graph.push(Op::Drive(drive as u32)))
     }
 
+    /// On a level slider y is a constant, but a point that cannot be placed has neither coordinate.
+    fn coordinate(&mut self, [own, other]: [Node; 2], origin: Node) -> Node {
+        let is_tied = self.last_choice([own]) >= self.last_choice([other]);
+        let own = if is_tied { own } else { self.graph.binary(Binary::Provided, own, other) };
+        self.graph.add(own, origin)
+    }
+
     fn chord(&mut self, from: PointId, to: PointId) -> Vector {
-        let (from, to) = (self.points[from], self.points[to]);
-        // Two unsolved points are not the same point.
-        if [from, to].contains(&Vector::NO_VALUE) { Vector::NO_VALUE } else { to.minus(&mut self.graph, from) }
+        self.points[to].minus(&mut self.graph, self.points[from])
     }
 
     fn direction(&mut self, Vector { x, y }: Vector) -> Node {

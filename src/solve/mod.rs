@@ -3,13 +3,16 @@
 //! Planning looks at structure alone, never at a number, so one plan serves every value of the file's `let`s.
 
 mod assemble;
+mod assembly;
 mod blocks;
 mod bodies;
+mod choices;
 mod criteria;
 mod design;
 mod dyads;
 mod formulas;
 mod geometry;
+mod groups;
 mod growth;
 mod loops;
 mod measures;
@@ -17,7 +20,8 @@ mod plan;
 mod structure;
 pub mod triangle;
 
-pub use assemble::{Ambiguity, Assembled, Assembly, Failure, Wish, assemble, count_assemblies};
+pub use assemble::{assemble, count_assemblies};
+pub use assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
 pub use plan::*;
@@ -62,6 +66,7 @@ impl Plan {
             link_angles: Vec::new(),
             slides: vec![Graph::NO_VALUE; model.sliders.len()],
             closures: Vec::new(),
+            seed_count: 0,
             checks: Vec::new(),
             loose: Loose::default(),
             oversized: Vec::new(),

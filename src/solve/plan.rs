@@ -1,11 +1,14 @@
 //! What planning yields. Each step remembers its triangle, so no message has to solve anything again.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::criteria::Criterion;
 use super::loops::Loop;
 use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, TriangleId};
-use crate::numeric::{Graph, Node, Op, Unary, Vector};
+use crate::numeric::{Graph, Loops, Node, Op, Unary, Vector};
 
 pub struct Plan {
     /// First the dimensions, then the pose, then what is measured on it.
@@ -28,9 +31,11 @@ pub struct Plan {
     pub slides: Vec<Node>,
     /// In the order of solving. An assembly holds one choice for each.
     pub closures: Vec<Closure>,
+    /// The unknowns of all groups.
+    pub seed_count: usize,
     pub checks: Vec<Check>,
     pub loose: Loose,
-    /// The links of a rigid group that cannot be solved.
+    /// The links of a rigid group that is past the limit.
     pub oversized: Vec<LinkId>,
     /// By link: how many steps lie between it and the ground.
     pub(super) levels: Vec<usize>,
@@ -82,6 +87,22 @@ pub enum ClosureKind {
     Lever { slider: SliderId, pivot: PointId, pin: PointId },
     /// Two lines, which have one solution until they are parallel.
     Cross { joint: PointId, sliders: [SliderId; 2] },
+    /// Loop equations. It has no margins: a proof that its solution is the only one nearby takes their place.
+    Group(Group),
+}
+
+#[derive(Clone, Debug)]
+pub struct Group {
+    /// In the graph.
+    pub system: u32,
+    pub loops: Arc<Loops>,
+    /// Where its unknowns start in an assembly's.
+    pub first_seed: usize,
+    pub links: Vec<LinkId>,
+    /// The points that it places.
+    pub points: Vec<PointId>,
+    /// By angle: two drawn points of the part that it turns, with their places on that part.
+    pub drawn: Vec<Option<[(PointId, Vector); 2]>>,
 }
 
 /// Holds `end` at `length` from `centre`.
@@ -147,7 +168,20 @@ impl Closure {
                 joint
             }
             ClosureKind::Lever { pin, .. } => pin,
+            ClosureKind::Group(ref group) => group.points.first().copied().unwrap_or(0),
         }
+    }
+
+    pub fn sliders(&self) -> &[SliderId] {
+        match &self.kind {
+            ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => std::slice::from_ref(slider),
+            ClosureKind::Cross { sliders, .. } => sliders,
+            ClosureKind::Pins { .. } | ClosureKind::Group(_) => &[],
+        }
+    }
+
+    pub fn group(&self) -> Option<&Group> {
+        if let ClosureKind::Group(group) = &self.kind { Some(group) } else { None }
     }
 
     pub fn has_branches(&self) -> bool {
@@ -155,7 +189,20 @@ impl Closure {
     }
 }
 
+impl Group {
+    pub fn seeds(&self) -> Range<usize> {
+        self.first_seed..self.first_seed + self.loops.unknowns
+    }
+}
+
 impl Plan {
+    /// The nodes that decide whether a closure has a solution.
+    pub fn conditions(&self, closure: usize) -> Vec<Node> {
+        match self.closures[closure].group() {
+            Some(group) => self.graph.system(group.system).parameters.clone(),
+            None => self.closures[closure].margins.iter().map(|margin| margin.node).collect(),
+        }
+    }
     /// The last closure whose choice changes any of these nodes of the pose.
     pub fn last_choice(&self, nodes: impl IntoIterator<Item = Node>) -> Option<usize> {
         nodes.into_iter().filter_map(|node| *self.last_choices.get(node.index())?).max().map(|choice| choice as usize)
@@ -173,6 +220,13 @@ impl Plan {
             .collect();
         links.sort_by_key(|&link| (std::cmp::Reverse(self.levels[link]), link));
         links
+    }
+
+    /// The dyads whose choice goes into these nodes.
+    pub fn dyads_behind(&self, nodes: &[Node]) -> Vec<usize> {
+        let choice =
+            |node: Node| if let Op::Root(choice, _) = self.graph.op(node) { Some(choice as usize) } else { None };
+        self.graph.upstream(nodes, |_| true).into_iter().filter_map(choice).collect()
     }
 
     pub fn drives_behind(&self, nodes: &[Node]) -> Vec<DriveId> {
@@ -201,7 +255,13 @@ impl Plan {
         for node in self.graph.nodes(0..self.pose_end) {
             let op = self.graph.op(node);
             let inherited = op.operands().filter_map(|operand| self.last_choices[operand.index()]).max();
-            self.last_choices.push(if let Op::Root(choice, _) = op { Some(choice) } else { inherited });
+            self.last_choices.push(match op {
+                Op::Root(choice, _) => Some(choice),
+                Op::Unknown { .. } => {
+                    Some(self.closures.partition_point(|closure| closure.start <= node.index()) as u32 - 1)
+                }
+                _ => inherited,
+            });
             let settles = matches!(op, Op::Unary(Unary::Settle, _)) && self.graph.moves(node);
             depths.push(op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0) + usize::from(settles));
         }

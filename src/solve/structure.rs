@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::blocks;
+use super::blocks::{self, Block};
 use super::bodies::Body;
 use super::geometry::Ray;
+use super::groups::Layout;
 use super::growth::Growth;
-use super::plan::{Check, Culprit, Plan};
+use super::plan::{Check, Culprit, Loose, Plan};
+use crate::limits;
 use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Op, Vector};
 
@@ -57,19 +59,24 @@ pub struct Structure {
 
 pub fn solve(plan: &mut Plan, model: &Model) {
     let mut structure = Structure::new(plan, model);
+    Growth::new(plan, &mut structure, GROUND).run();
     loop {
-        Growth::new(plan, &mut structure, GROUND).run();
-        let rest = blocks::split(&structure);
+        let rest = blocks::split(&structure, |_| true);
         // Parts that are rigid among themselves, such as three bars, act as one; that may open a closed form.
         let mut merged = false;
         for &part in rest.blocks.iter().flat_map(|block| &block.parts) {
             merged |= structure.is_free(part) && Growth::new(plan, &mut structure, part).run();
         }
-        if !merged {
-            let links = |part: &PartId| structure.parts[*part].links.iter().map(|(link, _)| *link);
-            plan.oversized =
-                rest.blocks.first().map_or(Vec::new(), |block| block.parts.iter().flat_map(links).collect());
-            plan.loose = rest.loose;
+        if merged {
+            Growth::new(plan, &mut structure, GROUND).run();
+        } else if !solve_groups(plan, model, &mut structure, &rest.blocks) {
+            let is_loose = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
+            let points = if plan.oversized.is_empty() {
+                (0..model.points.len()).filter(is_loose).collect()
+            } else {
+                rest.loose.points
+            };
+            plan.loose = Loose { points, freedom: rest.loose.freedom };
             break;
         }
     }
@@ -79,6 +86,42 @@ pub fn solve(plan: &mut Plan, model: &Model) {
     }
     for &(link, rotation) in &ground.links {
         plan.rotations[link] = rotation;
+    }
+}
+
+/// Solves the blocks in turn, for as long as the split holds. False if not even the first could be solved.
+fn solve_groups(plan: &mut Plan, model: &Model, structure: &mut Structure, blocks: &[Block]) -> bool {
+    let mut is_solved = false;
+    for block in blocks {
+        let is_open = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
+        let open = block.parts.iter().filter(|&&part| structure.is_free(part)).count()
+            + block.points.iter().filter(|point| is_open(point)).count();
+        if open == 0 {
+            continue;
+        } else if open < block.parts.len() + block.points.len() {
+            break;
+        } else if block.parts.len() > limits::GROUP_LINKS {
+            plan.oversized =
+                block.parts.iter().flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0)).collect();
+            return false;
+        }
+        let Some(layout) = tightest_layout(&mut plan.graph, structure, block) else { break };
+        layout.solve(plan, model, structure);
+        is_solved = true;
+    }
+    is_solved
+}
+
+/// A block with a constraint to spare, such as a plate on four bars, usually holds a smaller one with none.
+fn tightest_layout(graph: &mut Graph, structure: &Structure, block: &Block) -> Option<Layout> {
+    let whole = Layout::new(graph, structure, block).filter(|layout| layout.surplus() >= 0)?;
+    let without = |&spare: &PartId| {
+        let rest = blocks::split(structure, |part| part != spare && block.parts.contains(&part));
+        rest.blocks.into_iter().next()
+    };
+    match block.parts.iter().rev().filter(|_| whole.surplus() > 0).find_map(without) {
+        Some(smaller) => tightest_layout(graph, structure, &smaller).or(Some(whole)),
+        None => Some(whole),
     }
 }
 

@@ -68,7 +68,7 @@ pub fn decimal_comma(source: &str, comma: usize) -> Option<Diagnostic> {
 
 /// A decimal comma makes the parser fail on it, just after it, or on the next comma.
 fn decimal_comma_near(source: &str, statement: Span, failure: usize) -> Option<Diagnostic> {
-    let on_comma = source[failure..].starts_with(',');
+    let on_comma = source[failure..].starts_with([',', ';']);
     let earlier = source[statement.start..failure].rmatch_indices(',').map(|(offset, _)| statement.start + offset);
     let suspects = earlier.take(2).filter(|&comma| {
         let between = &source[comma + 1..failure];

@@ -4,9 +4,9 @@ use crate::analysis::evaluation::Evaluation;
 use crate::analysis::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{BranchRule, DriveId};
-use crate::numeric::Interval;
+use crate::numeric::{Interval, LONGEST_SLIDE};
 use crate::solve::{Ambiguity, Arm, ClosureKind, Failure};
-use crate::text::{Span, list, quoted};
+use crate::text::{list, quoted};
 
 impl Evaluation<'_> {
     pub fn report_assembly(&self) {
@@ -19,6 +19,7 @@ impl Evaluation<'_> {
                     // Each costs a search of the motion.
                     self.report(self.infeasible(closure, margin, count < 16));
                 }
+                Failure::Impossible(closure) => self.report(self.impossible(closure)),
                 Failure::Unfit(branch) if !self.is_unsound => self.report(self.unfit(branch)),
                 _ => {}
             }
@@ -26,7 +27,14 @@ impl Evaluation<'_> {
         if self.is_unsound {
             return;
         }
-        for ambiguity in assembled.ambiguities.iter().take(2 * crate::limits::DIAGNOSTICS) {
+        for &closure in &assembled.unfinished {
+            let message =
+                format!("the search for every assembly of {} could not be finished", self.closure_name(closure));
+            let help = "there may be more than were found; draw its joints with `joint` to name the one that is meant";
+            self.report(self.about_closure(Code::Undecided, message, closure).with_help(help));
+        }
+        let is_placed = |ambiguity: &&Ambiguity| ambiguity.places.as_flattened().iter().all(|part| part.is_finite());
+        for ambiguity in assembled.ambiguities.iter().filter(is_placed).take(2 * crate::limits::DIAGNOSTICS) {
             self.report(self.ambiguous(ambiguity));
         }
         if let Some((track, end)) = self.motion.stuck.as_ref().filter(|_| assembled.failures.is_empty()) {
@@ -76,7 +84,7 @@ impl Evaluation<'_> {
             ClosureKind::Lever { pivot, pin, .. } => {
                 (format!("{} lies on {}, so the line has no direction.", point(*pin), point(*pivot)), None)
             }
-            ClosureKind::Cross { .. } => ("the lines are parallel.".to_owned(), None),
+            ClosureKind::Cross { .. } | ClosureKind::Group(_) => ("the lines are parallel.".to_owned(), None),
         };
         let drives = self.plan.drives_behind(&[margin.node]);
         let elsewhere = drives
@@ -90,9 +98,27 @@ impl Evaluation<'_> {
             (sentence, None) => sentence.unwrap_or_default().0,
         };
         let message = format!("{} cannot close{}", self.closure_name(index), self.at_the_start(&drives));
-        let mut error = self.label_closure(Diagnostic::new(Code::InfeasibleTriangle, Span::default(), message), index);
-        error.span = error.labels.first().map_or(self.model.points[closure.joint()].span, |label| label.0);
-        error.with_help(format!("{finding}\n{remedy}").trim_end())
+        self.about_closure(Code::InfeasibleTriangle, message, index)
+            .with_help(format!("{finding}\n{remedy}").trim_end())
+    }
+
+    fn impossible(&self, closure: usize) -> Diagnostic {
+        let drives = self.plan.drives_behind(&self.plan.conditions(closure));
+        let message = format!("{} cannot be assembled{}", self.closure_name(closure), self.at_the_start(&drives));
+        let has_slides =
+            self.plan.closures[closure].group().is_some_and(|group| group.loops.unknowns > group.loops.angles);
+        let within =
+            if has_slides { format!(" with slides up to {LONGEST_SLIDE} times its size") } else { String::new() };
+        let remedy = if drives.is_empty() { "change a length" } else { "change a length, or start elsewhere" };
+        let help = format!("every pose{within} has been ruled out, so its loops have no real solution; {remedy}");
+        self.about_closure(Code::NoAssembly, message, closure).with_help(help)
+    }
+
+    /// A diagnostic on a closure's lengths.
+    pub fn about_closure(&self, code: Code, message: String, closure: usize) -> Diagnostic {
+        let joint = self.model.points[self.plan.closures[closure].joint()].span;
+        let diagnostic = self.label_closure(Diagnostic::new(code, joint, message), closure);
+        Diagnostic { span: diagnostic.labels.first().map_or(joint, |label| label.0), ..diagnostic }
     }
 
     /// "A coupler", or "A distance B-E" where that is not a link's own length.
@@ -152,13 +178,13 @@ impl Evaluation<'_> {
 
     fn ambiguous(&self, ambiguity: &Ambiguity) -> Diagnostic {
         let (model, closure) = (self.model, &self.plan.closures[ambiguity.closure]);
-        let (joint, ruler) = (model.point_name(closure.joint()), self.lengths());
+        let (joint, ruler) = (model.point_name(ambiguity.point), self.lengths());
         let sign = self.motion.assembled.assembly.signs[ambiguity.closure];
         let (subject, span) = match closure.kind {
             ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => {
                 (model.sliders[slider].name.as_str(), model.sliders[slider].statement)
             }
-            _ => (joint, model.points[closure.joint()].span),
+            _ => (joint, model.points[ambiguity.point].span),
         };
         let message = format!(
             "{} can be assembled in {} ways",
@@ -166,7 +192,7 @@ impl Evaluation<'_> {
             if ambiguity.places.len() == 2 { "two".to_owned() } else { ambiguity.places.len().to_string() }
         );
         let mut warning = Diagnostic::new(Code::AmbiguousBranch, span, message);
-        for (count, place) in ambiguity.places.iter().enumerate() {
+        for (count, place) in ambiguity.places.iter().enumerate().take(12) {
             let is_positive = (sign > 0.0) == (count == 0);
             let at = coordinates(&ruler, *place);
             let (form, effect) = match closure.kind {
@@ -190,7 +216,7 @@ impl Evaluation<'_> {
                     if is_positive { "ahead" } else { "behind" }.to_owned(),
                     format!("makes its slide {}", ruler.show(place[0])),
                 ),
-                _ => (format!("near {at}"), "picks that one".to_owned()),
+                _ => (format!("near {at}"), format!("picks the assembly with {joint} there")),
             };
             let taken = if count == 0 { "; this one is taken" } else { "" };
             warning = warning.with_help(format!("{} {effect}{taken}.", quoted(&format!("branch {subject} {form}"))));

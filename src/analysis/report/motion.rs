@@ -6,14 +6,16 @@ use super::assembly::with_article;
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::remedy::Pinch;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::motion::{End, NEAR, Spot, Track};
+use crate::model::Extreme;
+use crate::motion::{Dip, End, Gauge, NEAR, Spot, Track};
 use crate::numeric::Interval;
 use crate::solve::ClosureKind;
 use crate::text::{Span, list};
 
 /// A diagnostic's `at` stops after this many values.
 const MOST_PLACES: usize = 1_000;
-/// How many near misses are traced to the length that would close them; past that, only the gap itself counts.
+/// How many near misses are traced to the length that would close them; past that, the gap itself counts, and the
+/// place is less exact.
 const MOST_TRACED: usize = 16;
 
 impl Evaluation<'_> {
@@ -138,8 +140,12 @@ impl Evaluation<'_> {
 
     /// How far past a limit its closure has a solution again, if ever. `None` if that is not known.
     fn gap_beyond(&self, track: &Track, limit: Spot, sense: f64) -> Option<Option<f64>> {
-        self.plan.closures[limit.closure].has_branches().then_some(())?;
-        let before = self.motion_before(limit.closure, &track.path, limit.at, track.assembly_at(limit.at));
+        self.plan.closures[limit.closure]
+            .margins
+            .first()
+            .filter(|_| self.plan.closures[limit.closure].has_branches())?;
+        let before =
+            self.motion_before(limit.closure, &track.path, limit.at, &track.assembly_at(self.machine(), limit.at));
         let end = before.ends[usize::from(sense > 0.0)];
         let far = before.period().map_or(end.at(), |period| limit.at + sense * period);
         let ranges = self.closing_ranges(limit.closure, &before, Interval::between(limit.at, far))?;
@@ -177,6 +183,7 @@ impl Evaluation<'_> {
                     self.model.sliders[*slider].name
                 )
             }
+            ClosureKind::Group(_) => format!("two assemblies of {} meet there", self.closure_name(spot.closure)),
             ClosureKind::Cross { joint, .. } => format!("the two lines that hold {} are parallel there", point(*joint)),
         }
     }
@@ -202,12 +209,27 @@ impl Evaluation<'_> {
                     .with_at(at),
             );
         }
-        let dips = track.dips.iter().filter(passed).enumerate();
-        let dips: Vec<(Spot, Option<usize>, f64)> =
-            dips.filter_map(|(count, &dip)| self.near_miss(track, dip, count < MOST_TRACED)).collect();
-        for spots in by_closure(dips.iter().map(|dip| dip.0)).values() {
-            let own = dips.iter().filter(|dip| dip.0.closure == spots[0].closure);
-            let Some(&(_, link, change)) = own.min_by(|a, b| a.2.abs().total_cmp(&b.2.abs())) else { continue };
+        let mut misses: BTreeMap<usize, Vec<(Spot, Option<usize>, f64)>> = BTreeMap::new();
+        let is_met = |dip: &&Dip| {
+            track
+                .passes(std::slice::from_ref(&dip.spot), Interval::new(range.low - dip.blur, range.high + dip.blur))
+                .next()
+                .is_some()
+        };
+        let mut dips: Vec<&Dip> = track.dips.iter().filter(is_met).collect();
+        dips.sort_by(|a, b| a.gap.total_cmp(&b.gap));
+        for (count, &dip) in dips.into_iter().enumerate().take(2 * crate::limits::DIAGNOSTICS) {
+            if let Some(miss) = self.near_miss(track, dip, count < MOST_TRACED).filter(|miss| passed(&&miss.0)) {
+                let known = misses.entry(miss.0.closure).or_default();
+                let is_same = |other: &(Spot, _, _)| {
+                    track.passes(&[other.0], Interval::around(miss.0.at, 1e3 * track.path.slack())).next().is_some()
+                };
+                known.extend((!known.iter().any(is_same)).then_some(miss));
+            }
+        }
+        for own in misses.values() {
+            let Some(&(_, link, change)) = own.iter().min_by(|a, b| a.2.abs().total_cmp(&b.2.abs())) else { continue };
+            let spots = &own.iter().map(|miss| miss.0).collect::<Vec<Spot>>();
             let (places, at) = self.places(track, spots, range);
             let amount = self.lengths().resolving(change, 2).show(change.abs());
             let cause = match link {
@@ -221,8 +243,9 @@ impl Evaluation<'_> {
             let warning = Diagnostic::new(Code::NearChangePoint, span, format!("two branches almost meet at {places}"))
                 .with_label(span, "passes close to it");
             let help = format!(
-                "{} would be flat if {cause}.\nA real mechanism may jam there, or snap through.",
-                self.closure_name(spots[0].closure)
+                "{} would be {} if {cause}.\nA real mechanism may jam there, or snap through.",
+                self.closure_name(spots[0].closure),
+                if self.plan.closures[spots[0].closure].group().is_some() { "singular" } else { "flat" }
             );
             self.report(self.label_closure(warning, spots[0].closure).with_help(help).with_at(at));
         }
@@ -236,7 +259,7 @@ impl Evaluation<'_> {
             .find(|&u| track.reach().contains(u));
         let Some(u) = beside.filter(|_| !self.plan.checks.is_empty()) else { return false };
         let (mut design, drives) = (self.design.clone(), track.path.drives(u).collect::<Vec<f64>>());
-        let mut other = track.assembly_at(u).clone();
+        let mut other = track.assembly_at(self.machine(), u);
         other.signs[spot.closure] = -other.signs[spot.closure];
         design.take_pose(self.plan, &drives, &other);
         self.plan
@@ -247,28 +270,37 @@ impl Evaluation<'_> {
     }
 
     /// The least change of one length that would close the dip, if it is small enough to warn of.
-    fn near_miss(&self, track: &Track, spot: Spot, trace: bool) -> Option<(Spot, Option<usize>, f64)> {
-        let pinch =
-            Pinch { spot, drives: track.path.drives(spot.at).collect(), assembly: track.assembly_at(spot.at).clone() };
-        let gap = self.gap_at(track, spot);
-        let traced = trace
-            .then(|| self.length_changes(&pinch, 0.0).first().copied())
-            .flatten()
+    fn near_miss(
+        &self,
+        track: &Track,
+        Dip { mut spot, mut gap, blur }: Dip,
+        trace: bool,
+    ) -> Option<(Spot, Option<usize>, f64)> {
+        let margin = self.plan.closures[spot.closure].margins.get(spot.margin).filter(|_| trace);
+        if let Some(margin) = margin.filter(|_| blur > 0.0) {
+            let ends = [spot.at - blur, spot.at + blur].map(|end| end.clamp(track.reach().low, track.reach().high));
+            let mut gauge = Gauge::new(self.machine(), track, &[margin.node, margin.reach]);
+            spot.at = gauge.extreme(Extreme::Least, ends, 0.0).ok().filter(|least| !ends.contains(&least.at))?.at;
+            let values = gauge.values(spot.at);
+            gap = margin.gap(values[0], values[1]);
+        }
+        let pinch = || Pinch {
+            spot,
+            drives: track.path.drives(spot.at).collect(),
+            assembly: track.assembly_at(self.machine(), spot.at),
+        };
+        let traced = margin
+            .and_then(|_| self.length_changes(&pinch(), 0.0).first().copied())
             .filter(|change| change.1.abs() <= 1.01 * gap);
         let (link, change) = traced.map_or((None, gap), |(link, change)| (Some(link), change));
         (change.abs() < NEAR * self.design.size * (1.0 - 1e-9) && !self.is_ruled_out(track, spot))
             .then_some((spot, link, change))
     }
 
-    fn gap_at(&self, track: &Track, spot: Spot) -> f64 {
-        let margin = &self.plan.closures[spot.closure].margins[spot.margin];
-        let values = crate::motion::Gauge::new(self.machine(), track, &[margin.node, margin.reach]).values(spot.at);
-        margin.gap(values[0], values[1])
-    }
-
     /// Each time that the spots are passed, in words and in the file's units.
     fn places(&self, track: &Track, spots: &[Spot], range: Interval) -> (String, Vec<f64>) {
-        let passes: Vec<f64> = track.passes(spots, range).take(MOST_PLACES + 1).map(|spot| spot.at).collect();
+        let mut passes: Vec<f64> = track.passes(spots, range).take(MOST_PLACES + 1).map(|spot| spot.at).collect();
+        passes.sort_by(f64::total_cmp);
         let (shown, is_cut) = (&passes[..passes.len().min(MOST_PLACES)], passes.len() > MOST_PLACES);
         let at = shown.iter().flat_map(|&u| track.path.drives(u).enumerate().filter(|each| track.path.moves(each.0)));
         let words = match track.path.drive {

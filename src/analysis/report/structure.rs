@@ -23,7 +23,27 @@ struct Conflict {
 impl Evaluation<'_> {
     pub fn check_structure(&mut self) {
         self.report_loose_parts();
-        self.is_unsound = !self.plan.loose.points.is_empty() || !self.plan.oversized.is_empty();
+        for closure in self.mobile_groups() {
+            let points = self.plan.closures[closure]
+                .group()
+                .iter()
+                .flat_map(|group| &group.points)
+                .map(|&point| quoted(self.model.point_name(point)))
+                .collect::<Vec<_>>();
+            let error = self.about_closure(
+                Code::UnderConstrained,
+                format!("{} are free to move", list(points, "and")),
+                closure,
+            );
+            let cause = format!(
+                "{} is rigid by counting, but with these dimensions one constraint repeats the others",
+                self.closure_name(closure)
+            );
+            self.report(error.with_help(format!("{cause}; add a drive")));
+        }
+        self.is_unsound = !self.plan.loose.points.is_empty()
+            || !self.plan.oversized.is_empty()
+            || self.mobile_groups().next().is_some();
         let conflicts = self.conflicts();
         let mut in_conflict: Vec<LinkId> = Vec::new();
         for conflict in &conflicts {
@@ -80,8 +100,17 @@ impl Evaluation<'_> {
         let tied = if columns.is_empty() { 0 } else { DMatrix::from_vec(residuals.len(), drives, columns).rank(1e-8) };
         Some(
             self.model.drives.iter().filter(|drive| drive.target.is_some()).count().saturating_sub(tied)
-                + self.plan.loose.freedom,
+                + self.plan.loose.freedom
+                + self.mobile_groups().count(),
         )
+    }
+
+    fn mobile_groups(&self) -> impl Iterator<Item = usize> {
+        self.motion
+            .assembled
+            .failures
+            .iter()
+            .filter_map(|failure| if let Failure::Mobile(closure) = *failure { Some(closure) } else { None })
     }
 
     fn report_loose_parts(&self) {
@@ -108,10 +137,13 @@ impl Evaluation<'_> {
             self.report(error.with_help(format!("{left} left; {remedy}")));
         } else if let Some(&first) = self.plan.oversized.first() {
             let names = list(self.plan.oversized.iter().map(|&link| quoted(&model.links[link].name)), "and");
-            self.report(Diagnostic::unsupported(
-                model.links[first].statement,
-                &format!("{names} close no triangle; such a group is"),
-            ));
+            let message = format!(
+                "{} links close no triangle and must be solved together; the limit is {}",
+                self.plan.oversized.len(),
+                crate::limits::GROUP_LINKS
+            );
+            let help = format!("they are {names}; driving another link may split the group");
+            self.report(Diagnostic::new(Code::LimitExceeded, model.links[first].statement, message).with_help(help));
         }
     }
 
@@ -190,26 +222,35 @@ impl Evaluation<'_> {
     fn over_constrained(&self, conflict: &Conflict, links: &[LinkId]) -> Diagnostic {
         let check = &self.plan.checks[conflict.check];
         let drives = self.plan.drives_behind(&check.residuals);
-        let others =
+        let parties =
             links.iter().map(|&link| Culprit::Link(link)).chain(drives.iter().map(|&drive| Culprit::Drive(drive)));
-        let others: Vec<(String, Span)> =
-            others.filter(|&other| other != check.culprit).map(|other| self.culprit(other)).collect();
-        let (name, span) = self.culprit(check.culprit);
-        let against = if others.is_empty() {
+        let sliders =
+            self.plan.dyads_behind(&check.residuals).into_iter().flat_map(|dyad| self.plan.closures[dyad].sliders());
+        let parties = parties
+            .chain(sliders.map(|&slider| Culprit::Slider(slider)))
+            .filter(|&party| party != check.culprit)
+            .chain([check.culprit]);
+        let mut parties: Vec<(String, Span)> = parties.map(|party| self.culprit(party)).collect();
+        // The statement that was written last is the likeliest to be one too many.
+        parties.sort_by_key(|party| party.1);
+        let (name, span) = parties.pop().unwrap_or_default();
+        let against = if parties.is_empty() {
             "the ground".to_owned()
         } else {
-            list(others.iter().map(|other| other.0.clone()), "and")
+            list(parties.iter().map(|party| party.0.clone()), "and")
         };
-        let error = Diagnostic::new(Code::OverConstrained, span, format!("{name} conflicts with {against}"))
-            .with_label(span, "does not fit");
-        let error = others.iter().fold(error, |error, other| error.with_label(other.1, "with this"));
+        let error = Diagnostic::new(Code::OverConstrained, span, format!("{name} conflicts with {against}"));
+        let error = parties.iter().fold(error.with_label(span, "one constraint too many"), |error, party| {
+            error.with_label(party.1, "in conflict")
+        });
+        let name = self.culprit(check.culprit).0;
         let miss = self.lengths().resolving(conflict.miss, 2).show(conflict.miss.abs());
         let finding = match conflict.moved {
             None => {
-                format!("the others already fix what it holds, and it misses by {miss}{}.", self.at_the_start(&drives))
+                format!("with the others in place, {name} misses by {miss}{}.", self.at_the_start(&drives))
             }
             Some(pose) => format!(
-                "it fits at the start, but leaves the drive nothing to move: it misses by {miss} at {}.",
+                "they fit at the start, but leave the drive nothing to move: {name} misses by {miss} at {}.",
                 self.pose([pose])
             ),
         };

@@ -6,7 +6,7 @@ use crate::analysis::evaluation::{Evaluation, Reading};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{ExprId, Measure, Stage, Term};
 use crate::motion::{Gauge, Track, Trouble};
-use crate::numeric::{Binary, Graph, Node, Unary};
+use crate::numeric::{Binary, Graph, Node, Op, Unary};
 use crate::text::{Span, quoted, significant};
 
 impl Evaluation<'_> {
@@ -105,14 +105,18 @@ impl Evaluation<'_> {
     }
 
     /// Whether an earlier error has taken away something that the expression needs in every pose.
-    fn lacks_an_input(&self, of: ExprId) -> bool {
+    pub fn lacks_an_input(&self, of: ExprId) -> bool {
         let upstream = self.plan.graph.upstream(&[self.node(of)], |_| true);
         let is_missing = |&node: &Node| match self.plan.graph.op(node) {
-            crate::numeric::Op::Root(choice, _) => self.motion.assembled.assembly.signs[choice as usize].is_nan(),
-            crate::numeric::Op::Drive(drive) | crate::numeric::Op::Phase(drive) => {
-                self.motion.start[drive as usize].is_nan()
+            Op::Root(choice, _) => self.motion.assembled.assembly.signs[choice as usize].is_nan(),
+            Op::Unknown { .. } if node.index() < self.plan.pose_end => self.design.value(node).is_nan(),
+            Op::Drive(drive) | Op::Phase(drive) => self.motion.start[drive as usize].is_nan(),
+            Op::Input(_) => !self.design.value(node).is_finite(),
+            _ => {
+                node.index() < self.plan.pose_end
+                    && !self.plan.graph.moves(node)
+                    && !self.design.value(node).is_finite()
             }
-            _ => !self.plan.graph.moves(node) && !self.design.value(node).is_finite(),
         };
         upstream.iter().any(is_missing)
     }

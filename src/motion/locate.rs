@@ -1,0 +1,191 @@
+//! Pins down where a margin vanishes or is least, in plain numbers. What is found here is proved in `singular.rs`.
+
+use nalgebra::DVector;
+
+use super::WATCHED;
+use super::march::{Condition, March};
+use super::runner::{Runner, Sheet};
+use super::singular::Singularity;
+use super::track::Dip;
+use crate::numeric::Loops;
+use crate::solve::Assembly;
+
+/// A margin as a function of u.
+trait Curve {
+    /// The value, the slope and half the second derivative.
+    fn taylor(&mut self, u: f64) -> [f64; 3];
+    /// The value as a length.
+    fn gap(&mut self, u: f64) -> f64;
+}
+
+enum Finding {
+    /// A minimum above zero, with its gap.
+    Dip(f64, f64),
+    Touch(f64),
+    Crossing(f64),
+}
+
+/// Where to look, and how far from there the answer may lie.
+#[derive(Clone, Copy)]
+struct Vicinity {
+    guess: f64,
+    reach: f64,
+    sense: f64,
+    scale: f64,
+    tolerance: f64,
+}
+
+struct DyadMargin<'m, 'a> {
+    march: &'m mut March<'a>,
+    condition: Condition<'a>,
+    width: f64,
+}
+
+/// See [`Loops::nearest_singular`].
+struct GroupMargin<'m, 'a> {
+    /// Its targets are the group's parameters.
+    runner: Runner<'a>,
+    assembly: &'m Assembly,
+    loops: &'a Loops,
+    equation: DVector<f64>,
+    /// The singular pose that was found last.
+    pose: Vec<f64>,
+    /// Makes the margin positive at the front.
+    sign: f64,
+}
+
+impl<'a> March<'a> {
+    /// Looks into a zero or a minimum that a cell's polynomial shows.
+    pub(super) fn investigate_dyad(&mut self, condition: Condition<'a>, guess: f64, width: f64) -> Option<Singularity> {
+        if self.last_dips[condition.target]
+            .is_some_and(|dip| dip.blur == 0.0 && (dip.spot.at - guess).abs() <= 0.02 * width)
+        {
+            return None;
+        }
+        let vicinity = self.vicinity(guess, width);
+        let at = match vicinity.search(&mut DyadMargin { march: self, condition, width })? {
+            Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 0.0),
+            Finding::Touch(at) | Finding::Crossing(at) => self.runner.path.tidy(at),
+        };
+        self.classify(condition, at, &self.front.seeds(at), 1)
+    }
+
+    /// Looks for a singular pose of a group just ahead of the front.
+    pub(super) fn investigate_group(&mut self, condition: Condition<'a>) -> Option<Singularity> {
+        let (group, machine, path, u) =
+            (condition.closure.group()?, self.runner.machine, self.runner.path, self.front.u);
+        let (assembly, mut runner) =
+            (&self.front.assembly, Runner::new(machine, path, &machine.plan.conditions(condition.index)));
+        let pose = assembly.unknowns[group.seeds()].to_vec();
+        let equation = group.loops.weakness(&runner.once(u, Sheet::of(assembly)), &pose)?.equation();
+        let mut margin = GroupMargin { runner, assembly, loops: &group.loops, equation, pose, sign: 1.0 };
+        margin.sign = margin.gap(u).signum();
+        let [value, slope, bend] = margin.taylor(u);
+        let step = match slope * slope - 4.0 * value * bend {
+            discriminant if discriminant > 0.0 && slope * self.front.sense < 0.0 => {
+                -2.0 * value / (slope + discriminant.sqrt().copysign(slope))
+            }
+            _ => -0.5 * slope / bend,
+        };
+        let is_near = step.abs() < 0.3 * path.scale
+            && group.loops.distance(&margin.pose, &assembly.unknowns[group.seeds()]) < 1.0;
+        let finding = is_near.then(|| self.vicinity(u + step, step.abs()).search(&mut margin))??;
+        let (at, power) = match finding {
+            // This margin is defined only up to a smooth factor, so its minimum moves a little from search to search.
+            Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 3e-2 * path.scale),
+            Finding::Touch(at) => (path.tidy(at), 1),
+            Finding::Crossing(at) => (path.tidy(at), 2),
+        };
+        let mut seeds = self.front.assembly.unknowns.clone();
+        margin.gap(at);
+        seeds[group.seeds()].copy_from_slice(&margin.pose);
+        self.classify(condition, at, &seeds, power)
+    }
+
+    fn vicinity(&self, guess: f64, width: f64) -> Vicinity {
+        let (scale, tolerance) = (self.runner.path.scale, self.runner.machine.design.tolerance());
+        Vicinity { guess, reach: width + 1e-3 * scale, sense: self.front.sense, scale, tolerance }
+    }
+
+    pub(super) fn record_dip(&mut self, condition: Condition, at: f64, gap: f64, blur: f64) -> Option<Singularity> {
+        let dip = Dip { spot: condition.spot(self.runner.path.tidy(at)), gap, blur };
+        let is_same = |last: Dip| (last.spot.at - at).abs() <= last.blur.min(blur) + 1e3 * self.runner.path.slack();
+        if !self.last_dips[condition.target].replace(dip).is_some_and(is_same)
+            && gap < WATCHED * self.runner.machine.design.size
+        {
+            self.dips.push(dip);
+        }
+        None
+    }
+}
+
+impl Vicinity {
+    fn search(self, curve: &mut impl Curve) -> Option<Finding> {
+        match self.lowest_point(curve).map(|at| (at, curve.gap(at))) {
+            Some((at, gap)) if gap > self.tolerance => Some(Finding::Dip(at, gap)),
+            Some((at, gap)) if gap >= -self.tolerance => Some(Finding::Touch(at)),
+            _ => self.falling_zero(curve).map(Finding::Crossing),
+        }
+    }
+
+    fn lowest_point(self, curve: &mut impl Curve) -> Option<f64> {
+        self.iterate(curve, |[_, slope, bend]| if bend > 0.0 { -0.5 * slope / bend } else { f64::NAN })
+    }
+
+    /// Steps by the parabola, which keeps to its side of a narrow gap.
+    fn falling_zero(self, curve: &mut impl Curve) -> Option<f64> {
+        self.iterate(curve, |[value, slope, bend]| {
+            let root = -self.sense * (slope * slope - 4.0 * value * bend).max(0.0).sqrt();
+            if slope * self.sense < 0.0 { -2.0 * value / (slope + root) } else { 0.5 * (root - slope) / bend }
+        })
+    }
+
+    fn iterate(self, curve: &mut impl Curve, step: impl Fn([f64; 3]) -> f64) -> Option<f64> {
+        let mut u = self.guess;
+        for _ in 0..60 {
+            let step = step(curve.taylor(u));
+            u = Some(u + step).filter(|u| (u - self.guess).abs() <= self.reach)?;
+            if step.abs() <= 1e-10 * self.scale {
+                return Some(u);
+            }
+        }
+        None
+    }
+}
+
+impl Curve for DyadMargin<'_, '_> {
+    fn taylor(&mut self, u: f64) -> [f64; 3] {
+        let March { runner, front, .. } = &mut *self.march;
+        runner.taylor(
+            self.condition.target,
+            u,
+            self.width,
+            Sheet { seeds: &front.seeds(u), ..Sheet::of(&front.assembly) },
+        )
+    }
+
+    fn gap(&mut self, u: f64) -> f64 {
+        let (March { runner, front, .. }, Condition { closure, margin, target, .. }) =
+            (&mut *self.march, self.condition);
+        let values = runner.once(u, Sheet { seeds: &front.seeds(u), ..Sheet::of(&front.assembly) });
+        closure.margins[margin].gap(values[target], values[target + 1])
+    }
+}
+
+impl Curve for GroupMargin<'_, '_> {
+    /// By differences of the fourth order. They only steer the search.
+    fn taylor(&mut self, u: f64) -> [f64; 3] {
+        let step = 5e-4 * self.runner.path.scale;
+        let [a, b, d, e, c] = [-2.0, -1.0, 1.0, 2.0, 0.0].map(|count| self.gap(u + count * step));
+        [c, (a - e + 8.0 * (d - b)) / (12.0 * step), (16.0 * (b + d) - a - e - 30.0 * c) / (24.0 * step * step)]
+    }
+
+    fn gap(&mut self, u: f64) -> f64 {
+        let parameters = self.runner.once(u, Sheet::of(self.assembly));
+        let Some((pose, opening)) = self.loops.nearest_singular(&parameters, &self.pose, &self.equation) else {
+            return f64::NAN;
+        };
+        self.pose = pose;
+        self.sign * opening * self.runner.machine.design.size
+    }
+}

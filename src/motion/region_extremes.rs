@@ -1,0 +1,131 @@
+//! True extremes over a proved box, by branch and bound.
+
+use std::collections::BinaryHeap;
+
+use super::extremes::Ranked;
+use super::region::{Bounds, Place, Region, Snag};
+use crate::model::Extreme;
+use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real};
+
+/// No pose beats the result by more than this share of the formula's scale. It is coarser than along one drive, since a
+/// formula that is level over a box needs a number of parts that grows with a power of it.
+const PRECISION: f64 = 1e-7;
+
+#[derive(Clone, Copy)]
+struct Part {
+    bounds: Bounds,
+    leaf: usize,
+    /// Where its polynomial is best, and how good; with the error bound, which is NaN if it has none.
+    summit: (Place, f64, f64),
+}
+
+struct Search<'r, 'a> {
+    region: &'r mut Region<'a>,
+    program: Program,
+    sense: f64,
+}
+
+impl Region<'_> {
+    /// The drives' values at the extreme. The region must have been proved with the node's directions.
+    pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<Vec<f64>, Snag> {
+        let mut search = Search { program: self.machine().program(&[node]), region: self, sense: which.sense() };
+        let (mut open, mut best): (BinaryHeap<Ranked<Part>>, Option<(f64, Part)>) = (BinaryHeap::new(), None);
+        let mut parts: Vec<(Bounds, usize)> = search.region.leaves.iter().map(|leaf| leaf.bounds).zip(0..).collect();
+        let mut worst = f64::INFINITY;
+        loop {
+            for (bounds, leaf) in parts.drain(..) {
+                let part = search.part(bounds, leaf);
+                let (_, value, radius) = part.summit;
+                worst = worst.min(value + radius);
+                if value - radius > best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0) {
+                    best = Some((value - radius, part));
+                }
+                let bound = if radius.is_nan() { f64::INFINITY } else { value + radius };
+                open.push(Ranked { bound, width: bounds[0].width(), item: part });
+            }
+            let reached = best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0);
+            let tolerance = PRECISION
+                * scale
+                    .max(if best.is_some() { reached.abs().min(reached - worst) } else { 0.0 })
+                    .max(1e-6 * reached.abs().min(f64::MAX));
+            let Some(Ranked { item: part, .. }) =
+                open.pop().filter(|top| best.is_none() || top.bound > reached + tolerance)
+            else {
+                break;
+            };
+            let middle = part.bounds.map(Interval::middle);
+            let has_value = part.summit.2.is_finite() || search.value(&middle, part.leaf).is_finite();
+            let halves = search.region.halves(part.bounds).filter(|_| has_value && search.region.work_left > 0);
+            parts.extend(halves.ok_or_else(|| Snag(search.region.drives_at(&middle)))?.1.map(|half| (half, part.leaf)));
+        }
+        let best = best.ok_or_else(|| Snag(search.region.drives_at(&Place::default())))?.1;
+        let place = search.polish(best, scale);
+        Ok(self.drives_at(&place))
+    }
+}
+
+impl Search<'_, '_> {
+    fn part(&mut self, bounds: Bounds, leaf: usize) -> Part {
+        let state = self.region.leaves[leaf].state(&bounds.map(Interval::middle));
+        let model = self.region.run(&self.program, |index| Quadratic::variable(index, bounds[index]), &state)[0]
+            .times(self.sense);
+        let (value, t) = model.summit();
+        let at = |index: usize| match t[index] {
+            -1.0 => bounds[index].low,
+            1.0 => bounds[index].high,
+            t => bounds[index].middle() + 0.5 * bounds[index].width() * t,
+        };
+        Part {
+            bounds,
+            leaf,
+            summit: (
+                std::array::from_fn(at),
+                value,
+                if model.is_bounded() { model.radius() + 1e-14 * model.norm() } else { f64::NAN },
+            ),
+        }
+    }
+
+    fn leaf_at(&self, place: &Place) -> Option<usize> {
+        self.region
+            .leaves
+            .iter()
+            .position(|leaf| leaf.bounds.iter().zip(place).all(|(bound, &value)| bound.contains(value)))
+    }
+
+    fn value(&mut self, place: &Place, leaf: usize) -> f64 {
+        let state = self.region.leaves[leaf].state(place);
+        self.sense * self.region.run(&self.program, |index| place[index], &state)[0]
+    }
+
+    /// Climbs from the best part to the very top, and then moves each drive that does not matter to its `from`.
+    fn polish(&mut self, mut part: Part, scale: f64) -> Place {
+        let axes = self.region.axes.clone();
+        let (mut place, mut value) = (part.summit.0, self.value(&part.summit.0, part.leaf));
+        let noise = 1e-13 * scale.max(value.abs());
+        for shrink in [1.0, 0.5, 0.1, 0.1, 0.1, 0.1] {
+            let around = |index: usize| match axes.get(index) {
+                Some(axis) => {
+                    let (whole, reach) =
+                        (Interval::between(axis.travel[0], axis.travel[1]), shrink * part.bounds[index].width());
+                    Interval::new((place[index] - reach).max(whole.low), (place[index] + reach).min(whole.high))
+                }
+                None => part.bounds[index],
+            };
+            part = self.part(std::array::from_fn(around), part.leaf);
+            part.leaf = self.leaf_at(&part.summit.0).unwrap_or(part.leaf);
+            let there = self.value(&part.summit.0, part.leaf);
+            if there >= value - noise {
+                (place, value) = (part.summit.0, there);
+            }
+        }
+        for (index, axis) in axes.iter().enumerate() {
+            let mut first = place;
+            first[index] = axis.travel[0];
+            if self.leaf_at(&first).is_some_and(|leaf| self.value(&first, leaf) >= value - 10.0 * noise) {
+                place = first;
+            }
+        }
+        place
+    }
+}

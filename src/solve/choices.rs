@@ -1,0 +1,146 @@
+//! The solutions of one closure, once the closures before it are settled.
+
+use super::assembly::{Assembly, Failure, Wish};
+use super::design::Design;
+use super::plan::{Group, Plan};
+use crate::model::Model;
+use crate::numeric::{AllSolutions, Outcome};
+
+#[derive(Clone)]
+pub struct Choice {
+    pub sign: f64,
+    /// Of a group.
+    pub unknowns: Vec<f64>,
+    /// Two solutions meet in it.
+    pub is_double: bool,
+}
+
+/// Remembers each group's solutions, since the search asks again and again for the same ones.
+pub struct Chooser<'a> {
+    pub plan: &'a Plan,
+    pub model: &'a Model,
+    /// By closure: the parameters that it was last solved for.
+    known: Vec<Option<(Vec<f64>, AllSolutions)>>,
+    /// Groups whose search ran out.
+    pub unfinished: Vec<usize>,
+}
+
+impl Choice {
+    pub const NONE: Choice = Choice { sign: f64::NAN, unknowns: Vec::new(), is_double: false };
+
+    pub fn of(assembly: &Assembly, plan: &Plan, closure: usize) -> Choice {
+        let unknowns =
+            plan.closures[closure].group().map_or(Vec::new(), |group| assembly.unknowns[group.seeds()].to_vec());
+        Choice { sign: assembly.signs[closure], unknowns, is_double: false }
+    }
+
+    pub fn put(&self, assembly: &mut Assembly, plan: &Plan, closure: usize) {
+        assembly.signs[closure] = self.sign;
+        if let Some(group) = plan.closures[closure].group() {
+            let values = self.unknowns.iter().copied().chain(std::iter::repeat(f64::NAN));
+            assembly.unknowns[group.seeds()].iter_mut().zip(values).for_each(|(unknown, value)| *unknown = value);
+        }
+    }
+}
+
+impl<'a> Chooser<'a> {
+    pub fn new(plan: &'a Plan, model: &'a Model) -> Chooser<'a> {
+        let known = if plan.seed_count > 0 { vec![None; plan.closures.len()] } else { Vec::new() };
+        Chooser { plan, model, known, unfinished: Vec::new() }
+    }
+
+    /// The default first. One with no value where the closure's inputs have none. With a `shortcut`, a group's solution
+    /// that fulfils that wish exactly is returned alone, as no other could do better.
+    pub fn choices(&mut self, index: usize, design: &Design, shortcut: Option<Wish>) -> Result<Vec<Choice>, Failure> {
+        let closure = &self.plan.closures[index];
+        if let Some(group) = closure.group() {
+            return self.of_group(index, group, design, shortcut);
+        }
+        let (tolerance, mut is_double) = (design.tolerance(), false);
+        for (position, margin) in closure.margins.iter().enumerate() {
+            // Two circles about one fixed centre, like two parallel lines, do not fix a point.
+            let is_concentric = !margin.is_outer
+                && !self.plan.graph.moves(margin.node)
+                && design.value(margin.reach).abs() <= tolerance;
+            match margin.gap_in(&design.values) {
+                gap if gap.is_nan() => return Ok(vec![Choice::NONE]),
+                gap if gap < -tolerance || (gap <= tolerance && (is_concentric || !closure.has_branches())) => {
+                    return Err(Failure::Infeasible { closure: index, margin: position });
+                }
+                gap => is_double |= gap <= tolerance,
+            }
+        }
+        let signs = [closure.default_sign, -closure.default_sign]
+            .into_iter()
+            .take(if is_double || !closure.has_branches() { 1 } else { 2 });
+        Ok(signs.map(|sign| Choice { sign, unknowns: Vec::new(), is_double }).collect())
+    }
+
+    fn of_group(
+        &mut self,
+        index: usize,
+        group: &Group,
+        design: &Design,
+        shortcut: Option<Wish>,
+    ) -> Result<Vec<Choice>, Failure> {
+        let parameters: Vec<f64> =
+            self.plan.graph.system(group.system).parameters.iter().map(|&node| design.value(node)).collect();
+        if parameters.iter().any(|parameter| !parameter.is_finite()) {
+            return Ok(vec![Choice::NONE]);
+        }
+        let all = match &mut self.known[index] {
+            Some((known, all)) if *known == parameters => all.clone(),
+            _ => {
+                let all = shortcut.and_then(|wish| self.wished_for(index, group, design, &parameters, wish));
+                let all = all.unwrap_or_else(|| group.loops.all_solutions(&parameters));
+                self.known[index].insert((parameters, all)).1.clone()
+            }
+        };
+        if all.outcome == Outcome::Undecided && !self.unfinished.contains(&index) {
+            self.unfinished.push(index);
+        }
+        match (all.outcome, all.found.is_empty()) {
+            (Outcome::Mobile, _) => Err(Failure::Mobile(index)),
+            (Outcome::Complete, true) => Err(Failure::Impossible(index)),
+            (Outcome::Undecided, true) => Ok(vec![Choice::NONE]),
+            _ => Ok(all
+                .found
+                .into_iter()
+                .map(|found| Choice { sign: 1.0, unknowns: found.unknowns, is_double: found.is_double })
+                .collect()),
+        }
+    }
+
+    /// The solution that is the wished-for one, or lies so close to the drawing that every other is much further.
+    fn wished_for(
+        &self,
+        index: usize,
+        group: &Group,
+        design: &Design,
+        parameters: &[f64],
+        wish: Wish,
+    ) -> Option<AllSolutions> {
+        let seed: Vec<f64> = match wish.like {
+            Some(like) => (!like.signs[index].is_nan()).then(|| like.unknowns[group.seeds()].to_vec())?,
+            None => {
+                let drawn =
+                    |point: usize| Some(self.plan.vector(self.model.points[point].drawn?).value(&design.values));
+                let direction = |from: [f64; 2], to: [f64; 2]| (to[1] - from[1]).atan2(to[0] - from[0]);
+                let angles = group.drawn.iter().map(|chord| {
+                    let [first, second] = chord.filter(|_| wish.drawing)?;
+                    Some(
+                        direction(drawn(first.0)?, drawn(second.0)?)
+                            - direction(first.1.value(&design.values), second.1.value(&design.values)),
+                    )
+                });
+                let slides = std::iter::repeat_n(Some(0.0), group.loops.unknowns - group.loops.angles);
+                angles.chain(slides).collect::<Option<_>>()?
+            }
+        };
+        let solution =
+            group.loops.isolate(parameters, group.loops.newton(parameters, &seed)?).filter(|found| !found.is_double)?;
+        let angles = ..group.loops.angles;
+        (group.loops.distance(&solution.unknowns[angles], &seed[angles]) < 1e-6)
+            .then(|| AllSolutions { found: vec![solution], outcome: Outcome::Complete })
+    }
+}

@@ -1,0 +1,146 @@
+//! A small client that talks to the real binary over its standard input and output.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, ChildStdin};
+use std::sync::mpsc::{Receiver, channel};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::support::linkage;
+
+/// Only a hang takes this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Client {
+    child: Child,
+    input: ChildStdin,
+    messages: Receiver<Value>,
+    /// Received, and not yet asked for.
+    pub backlog: Vec<Value>,
+    next_id: u64,
+    pub capabilities: Value,
+}
+
+impl Client {
+    pub fn start(capabilities: Value) -> Client {
+        let mut child = linkage().args(["lsp", "--stdio"]).spawn().unwrap();
+        let (input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let (sender, messages) = channel();
+        std::thread::spawn(move || {
+            let mut header = String::new();
+            while output.read_line(&mut header).unwrap() > 0 {
+                let mut body =
+                    vec![0; 2 + header.trim().strip_prefix("Content-Length: ").unwrap().parse::<usize>().unwrap()];
+                output.read_exact(&mut body).unwrap();
+                _ = sender.send(serde_json::from_slice(&body).unwrap());
+                header.clear();
+            }
+        });
+        let mut client = Client { child, input, messages, backlog: Vec::new(), next_id: 0, capabilities: Value::Null };
+        client.capabilities =
+            client.request("initialize", json!({ "capabilities": capabilities }))["result"]["capabilities"].take();
+        client.notify("initialized", json!({}));
+        client
+    }
+
+    pub fn send(&mut self, body: &str) {
+        write!(self.input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+    }
+
+    pub fn notify(&mut self, method: &str, params: Value) {
+        self.send(&json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string());
+    }
+
+    /// Returns the request's id.
+    pub fn ask(&mut self, method: &str, params: Value) -> u64 {
+        self.next_id += 1;
+        self.send(&json!({ "jsonrpc": "2.0", "id": self.next_id, "method": method, "params": params }).to_string());
+        self.next_id
+    }
+
+    pub fn reply_to(&mut self, id: u64) -> Value {
+        self.wait_for(|message| message["id"] == id && message["method"].is_null())
+    }
+
+    pub fn request(&mut self, method: &str, params: Value) -> Value {
+        let id = self.ask(method, params);
+        self.reply_to(id)
+    }
+
+    pub fn wait_for(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            if let Some(index) = self.backlog.iter().position(&wanted) {
+                return self.backlog.remove(index);
+            }
+            self.backlog.push(self.messages.recv_timeout(PATIENCE).expect("the server answers"));
+        }
+    }
+
+    pub fn open(&mut self, uri: &str, text: &str) {
+        self.notify(
+            "textDocument/didOpen",
+            json!({ "textDocument": { "uri": uri, "languageId": "linkage", "version": 1, "text": text } }),
+        );
+    }
+
+    /// Replaces from one line and column to another.
+    pub fn edit(&mut self, uri: &str, version: u64, [a, b, c, d]: [usize; 4], text: &str) {
+        let change = json!({ "range": range([a, b, c, d]), "text": text });
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": { "uri": uri, "version": version }, "contentChanges": [change] }),
+        );
+    }
+
+    pub fn diagnostics(&mut self, uri: &str, version: impl Into<Value>) -> Vec<Value> {
+        let version = version.into();
+        let is_wanted = |message: &Value| {
+            message["method"] == "textDocument/publishDiagnostics"
+                && message["params"]["uri"] == uri
+                && message["params"]["version"] == version
+        };
+        self.wait_for(is_wanted)["params"]["diagnostics"].as_array().unwrap().clone()
+    }
+
+    /// Each hint's line, column and label.
+    pub fn hints(&mut self, uri: &str, lines: std::ops::Range<usize>) -> Vec<(u64, u64, String)> {
+        let reply = self.request(
+            "textDocument/inlayHint",
+            json!({ "textDocument": { "uri": uri }, "range": range([lines.start, 0, lines.end, 0]) }),
+        );
+        let read = |hint: &Value| {
+            (
+                hint["position"]["line"].as_u64().unwrap(),
+                hint["position"]["character"].as_u64().unwrap(),
+                hint["label"].as_str().unwrap().to_owned(),
+            )
+        };
+        reply["result"].as_array().unwrap().iter().map(read).collect()
+    }
+
+    /// Sends `exit` and keeps the input open. Returns the exit code and what went to standard error.
+    pub fn exit(mut self) -> (Option<i32>, String) {
+        self.notify("exit", Value::Null);
+        while self
+            .messages
+            .recv_timeout(PATIENCE)
+            .inspect_err(|error| assert_eq!(*error, std::sync::mpsc::RecvTimeoutError::Disconnected))
+            .is_ok()
+        {}
+        let mut errors = String::new();
+        self.child.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
+        (self.child.wait().unwrap().code(), errors)
+    }
+}
+
+impl Drop for Client {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+pub fn range([a, b, c, d]: [usize; 4]) -> Value {
+    json!({ "start": { "line": a, "character": b }, "end": { "line": c, "character": d } })
+}
