@@ -155,7 +155,7 @@ impl Diagnostic {
     }
 }
 
-fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // The cut-offs bound the work for a file of huge or countless names.
     const LONGEST_WORD: usize = 64;
     const MOST_CANDIDATES: usize = 2_000;

@@ -24,10 +24,7 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
     for drive in &model.drives {
         let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
         let mut travel = drive.travel.map(|ends| ends.map(value));
-        let drawn = drive
-            .target
-            .and_then(|target| Drawing { model, plan, design }.measure(target))
-            .filter(|drawn| drawn.is_finite());
+        let drawn = drive.target.and_then(|target| Drawing { model, plan, design }.measure(target));
         let turns = drive.dimension == Dimension::ANGLE;
         let start = match (drive.start, drawn, travel) {
             (Some(start), ..) => Some(value(start)),
@@ -46,7 +43,9 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
         });
         diagnostics.extend(validate(model, design, drive, &mut start, &mut travel));
         let shift = if turns { 360.0 * ((start - drawn.unwrap_or(start)) / 360.0).round() } else { 0.0 };
-        let drawn = drawn.map(|drawn| drawn + shift).filter(|drawn| (drawn - start).abs() > 1e-12 * start.abs());
+        let drawn = drawn
+            .map(|drawn| drawn + shift)
+            .filter(|drawn| drawn.is_finite() && (drawn - start).abs() > 1e-12 * start.abs());
         drives.drawn.push(drawn.unwrap_or(start));
         drives.start.push(if start.is_finite() && drive.target.is_some() { start } else { f64::NAN });
         drives.travels.push(travel);

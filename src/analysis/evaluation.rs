@@ -1,6 +1,6 @@
 //! The course of one design's analysis: dimensions, start pose, travel, queries, assertions.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -9,7 +9,7 @@ use super::travel::Findings;
 use super::{Analysis, Compiled, Detail, Query};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::model::{Dimension, ExprId, Model, Stage};
-use crate::motion::{Machine, Motion};
+use crate::motion::{Gauge, Machine, Motion};
 use crate::numeric::{DEGREES_PER_RADIAN, Inputs, Node};
 use crate::solve::{Design, Input, Plan, Settings};
 use crate::text::quoted;
@@ -25,26 +25,31 @@ pub(super) struct Evaluation<'a> {
     /// Parts are loose or in conflict. That silences what would be said of branches and travel.
     pub is_unsound: bool,
     pub diagnostics: RefCell<Vec<Diagnostic>>,
+    errors: Cell<usize>,
     pub findings: RefCell<Findings>,
 }
 
 /// Values in one pose, by node.
-pub(super) struct Reading(FxHashMap<Node, f64>);
+pub(super) struct Reading {
+    values: FxHashMap<Node, f64>,
+    /// Results that must not be shown, though nothing is to blame for them.
+    drowned: Vec<Node>,
+}
 
 impl Reading {
     pub fn new(nodes: Vec<Node>, values: Vec<f64>) -> Reading {
-        Reading(nodes.into_iter().zip(values).collect())
+        Reading { values: nodes.into_iter().zip(values).collect(), drowned: Vec::new() }
     }
 
     pub fn get(&self, node: Node) -> f64 {
-        self.0.get(&node).copied().unwrap_or(f64::NAN)
+        self.values.get(&node).copied().unwrap_or(f64::NAN)
     }
 }
 
 impl<'a> Evaluation<'a> {
     pub fn run(compiled: &Compiled, settings: &Settings, detail: Detail) -> Analysis {
         let mut evaluation = Evaluation::new(compiled.source, &compiled.model, &compiled.plan, settings);
-        evaluation.diagnostics.get_mut().extend(compiled.diagnostics.iter().cloned());
+        compiled.diagnostics.iter().for_each(|diagnostic| evaluation.report(diagnostic.clone()));
         evaluation.report_fixed_values();
         evaluation.check_structure();
         evaluation.report_assembly();
@@ -61,7 +66,19 @@ impl<'a> Evaluation<'a> {
         let drives = drives::read(model, plan, &design, &mut diagnostics);
         let motion = drives.begin(plan, model, &mut design);
         let (diagnostics, findings) = (RefCell::new(diagnostics), RefCell::default());
-        Evaluation { source, model, plan, settings, design, drives, motion, is_unsound: false, diagnostics, findings }
+        Evaluation {
+            source,
+            model,
+            plan,
+            settings,
+            design,
+            drives,
+            motion,
+            is_unsound: false,
+            diagnostics,
+            errors: Cell::new(0),
+            findings,
+        }
     }
 
     pub fn machine(&self) -> Machine<'_> {
@@ -69,12 +86,13 @@ impl<'a> Evaluation<'a> {
     }
 
     pub fn report(&self, diagnostic: Diagnostic) {
+        self.errors.set(self.errors.get() + usize::from(diagnostic.severity() == Severity::Error));
         self.diagnostics.borrow_mut().push(diagnostic);
     }
 
-    /// Whether more diagnostics would be dropped unread, so that none need be worked out.
+    /// Whether more errors would be dropped unread, so that none need be worked out.
     pub fn is_flooded(&self) -> bool {
-        self.diagnostics.borrow().len() > 2 * crate::limits::DIAGNOSTICS
+        self.errors.get() > 2 * crate::limits::DIAGNOSTICS
     }
 
     pub fn node(&self, expr: ExprId) -> Node {
@@ -90,10 +108,18 @@ impl<'a> Evaluation<'a> {
 
     /// A size that is natural for a quantity of this dimension, against which rounding is judged. Zero if there is none.
     pub fn scale(&self, dimension: Dimension) -> f64 {
-        let (lengths, angles) = (dimension.length_power(), dimension.angle_power());
-        let is_geometric =
-            dimension.without_angle().times(Dimension::LENGTH, -f64::from(lengths)) == Some(Dimension::NONE);
-        if is_geometric { self.design.size.powi(lengths) * DEGREES_PER_RADIAN.powi(angles) } else { 0.0 }
+        let [lengths, angles, times, masses] = dimension.powers();
+        let pace = |(id, drive): (usize, &crate::model::Drive)| {
+            let [speed, acceleration] = [drive.speed, drive.acceleration]
+                .map(|expr| expr.map_or(0.0, |expr| self.design.formula(self.plan, expr).abs()));
+            self.motion
+                .axis(id)
+                .map_or(0.0, |track| (speed / track.path.scale).max((acceleration / track.path.scale).sqrt()))
+        };
+        let per_second =
+            if times == 0 { 1.0 } else { self.model.drives.iter().enumerate().map(pace).fold(0.0, f64::max) };
+        let scale = self.design.size.powi(lengths) * DEGREES_PER_RADIAN.powi(angles) * per_second.powi(-times);
+        if masses == 0 && scale.is_finite() { scale } else { 0.0 }
     }
 
     /// Fills in the nodes after the pose that do not move, in order, since a motion query may use an earlier one.
@@ -134,7 +160,26 @@ impl<'a> Evaluation<'a> {
         let nodes = formulas.chain(triangles).chain(points).chain(plan.link_angles.iter().chain(&plan.slides).copied());
         let nodes: Vec<Node> = nodes.filter(|&node| plan.graph.moves(node)).collect();
         let values = self.motion.values(self.machine(), &nodes);
-        Reading::new(nodes, values)
+        let mut reading = Reading::new(nodes, values);
+        let asserted = model.assertions.iter().flat_map(|assertion| assertion.sides);
+        let rates: Vec<ExprId> = model
+            .queries
+            .iter()
+            .map(|query| query.value)
+            .chain(asserted)
+            .filter(|&expr| model.exprs[expr].derivative_order > 0)
+            .collect();
+        if let Some(track) = self.motion.axes.iter().flatten().next().filter(|_| !rates.is_empty()) {
+            let nodes: Vec<Node> = rates.iter().map(|&expr| self.node(expr)).collect();
+            for (&expr, found) in
+                rates.iter().zip(Gauge::at_start(self.machine(), track, &nodes).readings(track.path.home, true))
+            {
+                if self.is_drowned(expr, found, || self.place_on(track, track.path.home)) {
+                    reading.drowned.push(self.node(expr));
+                }
+            }
+        }
+        reading
     }
 
     /// A node's value, from the reading if it moves.
@@ -148,9 +193,10 @@ impl<'a> Evaluation<'a> {
     }
 
     fn conclude(self, detail: Detail) -> Analysis {
-        let (model, start) = (self.model, self.read_start());
+        let (model, mut start) = (self.model, self.read_start());
         let asserted = model.assertions.iter().flat_map(|each| each.sides.into_iter().chain(each.within));
         self.blame(model.queries.iter().map(|query| query.value).chain(asserted), &start, None);
+        start.drowned.iter().for_each(|node| _ = start.values.remove(node));
         model.assertions.iter().for_each(|assertion| self.check_assertion(assertion, &start));
         let value = |query: &crate::model::Query| self.read(&start, self.node(query.value)) / query.unit.size + 0.0;
         let queries = model.queries.iter().map(|query| Query {

@@ -129,10 +129,10 @@ impl<'a> Compiled<'a> {
         Compiled { source, model, plan, diagnostics }
     }
 
-    /// Reads `--set NAME=VALUE`. `Ok(false)` if the file has no such `let`.
-    pub fn set(&self, name: &str, value: &str, settings: &mut Settings) -> Result<bool, String> {
+    /// Reads `--set NAME=VALUE`. It is no error if the file has no such `let`.
+    pub fn set(&self, name: &str, value: &str, settings: &mut Settings) -> Result<(), String> {
         let name = syntax::normalized(name);
-        let Some(id) = self.model.lets.iter().position(|each| each.name == name) else { return Ok(false) };
+        let Some(id) = self.model.lets.iter().position(|each| each.name == name) else { return Ok(()) };
         if self
             .model
             .exprs
@@ -148,7 +148,7 @@ impl<'a> Compiled<'a> {
         let plan = solve::plan(&formula, &mut Vec::new());
         let value = Design::new(&plan, &formula, &Settings::default()).formula(&plan, formula.exprs.len() - 1);
         settings.lets.push((id, value));
-        if value.is_finite() { Ok(true) } else { Err("that has no finite value".to_owned()) }
+        if value.is_finite() { Ok(()) } else { Err("that has no finite value".to_owned()) }
     }
 
     pub fn let_names(&self) -> impl Iterator<Item = &str> {

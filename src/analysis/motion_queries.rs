@@ -7,7 +7,7 @@ use crate::limits;
 use crate::model::{Dimension, DriveId, ExprId, Extreme, MotionQuery, Term};
 use crate::motion::{End, Gauge, Peak, Track, Trouble};
 use crate::numeric::{Interval, Node};
-use crate::solve::count_assemblies;
+use crate::solve::{Count, count_assemblies};
 use crate::text::{Span, quoted};
 
 impl Evaluation<'_> {
@@ -75,11 +75,36 @@ impl Evaluation<'_> {
     }
 
     fn value_on(&self, track: &Track, u: f64, of: ExprId) -> Option<f64> {
-        let value = Gauge::new(self.machine(), track, &[self.node(of)]).value(u);
+        let (value, error) = Gauge::new(self.machine(), track, &[self.node(of)])
+            .readings(u, self.model.exprs[of].derivative_order > 0)[0];
         if !value.is_finite() {
             self.blame_on(track, u, of);
         }
-        Some(value)
+        (!self.is_drowned(of, (value, error), || self.place_on(track, u))).then_some(value)
+    }
+
+    /// Whether rounding may have reached the fifth digit of a rate, as it can between two close change points. If so,
+    /// a warning says that.
+    pub fn is_drowned(
+        &self,
+        of: ExprId,
+        (value, error): (f64, f64),
+        place: impl FnOnce() -> (String, Vec<f64>),
+    ) -> bool {
+        let expr = &self.model.exprs[of];
+        let is_drowned = expr.derivative_order > 0
+            && value.is_finite()
+            && error > 1e-5 * value.abs().max(self.scale(expr.dimension));
+        if is_drowned {
+            let (pose, at) = place();
+            let message = format!("{} is lost in rounding at {pose}", quoted(expr.span.of(self.source)));
+            self.report(
+                Diagnostic::new(Code::Undecided, expr.span, message)
+                    .with_help("this pose is very near to a singular one")
+                    .with_at(at),
+            );
+        }
+        is_drowned
     }
 
     /// The extreme's value, or `drive`'s value there.
@@ -222,13 +247,17 @@ impl Evaluation<'_> {
         {
             return None;
         }
-        let count = count_assemblies(self.plan, self.model, &mut self.design.clone(), &self.motion.start);
-        if count.is_none() {
-            self.report(match self.plan.seed_count {
-                0 => Diagnostic::new(Code::LimitExceeded, span, "there are too many assemblies to count"),
-                _ => Diagnostic::new(Code::Undecided, span, "the search for every assembly could not be finished"),
-            });
-        }
-        count.map(|count| count as f64)
+        self.report(match count_assemblies(self.plan, self.model, &mut self.design.clone(), &self.motion.start) {
+            Count::Exactly(count) => return Some(count as f64),
+            Count::Endless => Diagnostic::new(Code::InvalidValue, span, "there are infinitely many assemblies")
+                .with_help("the links can also be put together so that a part of them moves freely"),
+            Count::Unfinished if self.plan.seed_count == 0 => {
+                Diagnostic::new(Code::LimitExceeded, span, "there are too many assemblies to count")
+            }
+            Count::Unfinished => {
+                Diagnostic::new(Code::Undecided, span, "the search for every assembly could not be finished")
+            }
+        });
+        None
     }
 }

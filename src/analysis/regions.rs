@@ -99,12 +99,20 @@ impl Evaluation<'_> {
         let snag = match proof {
             Err(Snag(snag)) => snag,
             Ok(region) => {
-                let mut switch = None;
+                let behind = self.plan.dyads_behind(scope);
+                let on_axis = |axis: &Axis| {
+                    let track = self.motion.axis(axis.drive)?;
+                    let mut passes =
+                        track.passes(&track.change_points, Interval::between(axis.travel[0], axis.travel[1]));
+                    Some(track.path.drives(passes.find(|spot| behind.contains(&spot.closure))?.at).collect())
+                };
+                // Past a change point the box holds another assembly, which this proof does not follow.
+                let mut switch: Option<Vec<f64>> = axes.iter().find_map(on_axis);
                 for (closure, _, place) in region.hollows.iter().filter(|hollow| hollow.1 < NEAR * self.design.size) {
                     let line = self.line_to(&self.beyond(place, &axes, 1.05));
-                    // Past a change point the box holds another assembly, which this proof does not follow.
-                    let matters = self.plan.dyads_behind(scope).contains(closure);
-                    switch = switch.or((matters && !line.change_points.is_empty()).then(|| place.clone()));
+
+                    switch =
+                        switch.or((behind.contains(closure) && !line.change_points.is_empty()).then(|| place.clone()));
                     self.findings.borrow_mut().lines.extend(query.is_none().then_some((line, span)));
                 }
                 match switch {

@@ -63,7 +63,7 @@ fn table(report: &Report) -> String {
     let summary = report.analysis.summary.iter().flat_map(|summary| &summary.lines);
     let mut text: String = summary.map(|(heading, line)| format!("{heading:<12}  {line}\n")).collect();
     let rows: Vec<(String, String, &Query)> =
-        report.analysis.queries().iter().map(|query| (one_line(query.name()), number(query.value()), query)).collect();
+        report.analysis.queries().iter().map(|query| (one_line(query.name()), number(query), query)).collect();
     if !text.is_empty() && !rows.is_empty() {
         text.push('\n');
     }
@@ -84,11 +84,11 @@ fn table(report: &Report) -> String {
     text
 }
 
-/// Four decimals, or as many as show four digits of a small value. What is far smaller still is rounding.
-fn number(value: Option<f64>) -> String {
-    let Some(value) = value else { return "none".to_owned() };
-    let decimals = if value.abs() < 1e-10 { 4 } else { (3.0 - value.abs().log10().floor()).max(4.0) as usize };
-    fixed(value, if value.fract() == 0.0 { 0 } else { decimals })
+/// Four decimals, or as many as show four digits of a small value. What is far smaller still is rounding. A count has none.
+fn number(query: &Query) -> String {
+    let Some(value) = query.value() else { return "none".to_owned() };
+    let decimals = if value.abs() < 1e-9 { 4 } else { (3.0 - value.abs().log10().floor()).max(4.0) as usize };
+    fixed(value, if value.fract() == 0.0 && query.unit().is_empty() { 0 } else { decimals })
 }
 
 fn one_line(name: &str) -> String {

@@ -4,11 +4,14 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use rayon::prelude::*;
+
 use super::{DesignOptions, Outcome, complain};
 use crate::analysis::{Analysis, Compiled, Detail, too_large};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::diagnostic::{Code, Diagnostic, Severity, closest};
 use crate::limits;
 use crate::solve::Settings;
+use crate::syntax::normalized;
 use crate::text::{self, Span, quoted};
 
 /// One analysed file.
@@ -17,6 +20,8 @@ pub struct Report {
     /// The file's text, then each `--query` on a line of its own.
     pub source: String,
     pub analysis: Analysis,
+    /// The names of its `let`s, if any is set.
+    lets: Vec<String>,
 }
 
 pub struct Job<'a> {
@@ -26,35 +31,29 @@ pub struct Job<'a> {
     pub detail: Detail,
 }
 
-impl Job<'_> {
+/// A `let`'s name and its new value.
+type Setting<'a> = (&'a str, &'a str);
+
+impl<'a> Job<'a> {
     /// A file that cannot be read does not stop the others.
     pub fn run(&self) -> (Vec<Report>, Outcome) {
-        let mut settings = Vec::new();
-        for setting in &self.options.settings {
-            match setting.split_once('=') {
-                Some((name, value)) => settings.push(Setting { name: name.trim(), value, is_used: false, near: None }),
-                None => return (Vec::new(), complain(&format!("--set takes NAME=VALUE, not {}", quoted(setting)))),
-            }
-        }
+        let split =
+            |setting: &'a String| setting.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or(setting);
+        let settings: Vec<Setting> = match self.options.settings.iter().map(split).collect() {
+            Ok(settings) => settings,
+            Err(setting) => return (Vec::new(), complain(&format!("--set takes NAME=VALUE, not {}", quoted(setting)))),
+        };
         let (mut reports, mut outcome) = (Vec::new(), Outcome::Passed);
-        for path in self.paths.iter().flat_map(|path| expand(path)) {
-            match path.and_then(|path| self.analyse(&path, &mut settings)) {
+        for result in self.analyse_all(self.paths.iter().flat_map(|path| expand(path)).collect(), &settings) {
+            match result {
                 Ok(report) => reports.push(report),
                 Err(message) => outcome = complain(&message),
             }
         }
-        // A misspelt name must not pass as the design with that value set.
-        let has_errors = reports.iter().any(|report| report.analysis.has_errors());
-        if let Some(unused) = settings.iter().find(|setting| !setting.is_used && outcome == Outcome::Passed) {
-            let cause = unused
-                .near
-                .clone()
-                .or(has_errors.then(|| "or its line has an error; run without --set to see".to_owned()));
-            let cause = cause.map_or(String::new(), |cause| format!("; {cause}"));
-            return (
-                Vec::new(),
-                complain(&format!("--set {}: there is no `let` of that name{cause}", quoted(unused.name))),
-            );
+        if let Some(message) =
+            settings.iter().find_map(|(name, _)| unknown_setting(name, &reports)).filter(|_| outcome == Outcome::Passed)
+        {
+            return (Vec::new(), complain(&message));
         }
         let worst = if self.options.deny_warnings { Severity::Warning } else { Severity::Error };
         let fails =
@@ -62,7 +61,17 @@ impl Job<'_> {
         (reports, outcome.max(if fails { Outcome::Failed } else { Outcome::Passed }))
     }
 
-    fn analyse(&self, path: &Path, settings: &mut [Setting]) -> Result<Report, String> {
+    /// In the order of the paths, whatever the number of threads.
+    fn analyse_all(&self, paths: Vec<Result<PathBuf, String>>, settings: &[Setting]) -> Vec<Result<Report, String>> {
+        let analyse = |path: Result<PathBuf, String>| self.analyse(&path?, settings);
+        let threads = self.options.threads.map_or(0, |threads| threads.get().min(paths.len()));
+        match (paths.len() > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()) {
+            Some(Ok(pool)) => pool.install(|| paths.into_par_iter().map(analyse).collect()),
+            _ => paths.into_iter().map(analyse).collect(),
+        }
+    }
+
+    fn analyse(&self, path: &Path, settings: &[Setting]) -> Result<Report, String> {
         let shown = shown(path);
         let bytes = read(path).map_err(|error| format!("cannot read {shown}: {}", without_code(&error)))?;
         let refusal = match text::decode(&bytes) {
@@ -70,10 +79,10 @@ impl Job<'_> {
             Ok(source) => return self.evaluate(shown, source, settings),
             Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause).with_help("save it as UTF-8 text"),
         };
-        Ok(Report { path: shown, source: String::new(), analysis: Analysis::of_error(refusal) })
+        Ok(Report { path: shown, source: String::new(), analysis: Analysis::of_error(refusal), lets: Vec::new() })
     }
 
-    fn evaluate(&self, path: String, mut source: String, settings: &mut [Setting]) -> Result<Report, String> {
+    fn evaluate(&self, path: String, mut source: String, settings: &[Setting]) -> Result<Report, String> {
         let file_end = source.len();
         let mut append = |query: &String| {
             source.push('\n');
@@ -82,25 +91,27 @@ impl Job<'_> {
         };
         let queries: Vec<Span> = self.queries.iter().map(&mut append).collect();
         let (compiled, mut values) = (Compiled::with_queries(&source, file_end, &queries), Settings::default());
-        for setting in settings {
-            let failure = |cause: String| format!("--set {} for {path}: {cause}", quoted(setting.name));
-            setting.is_used |= compiled.set(setting.name, setting.value, &mut values).map_err(failure)?;
-            let near = Diagnostic::new(Code::UnknownName, Span::default(), "")
-                .suggesting(setting.name, compiled.let_names(), "")
-                .help;
-            setting.near = setting.near.take().or(near);
+        for (name, value) in settings {
+            compiled
+                .set(name, value, &mut values)
+                .map_err(|cause| format!("--set {} for {path}: {cause}", quoted(name)))?;
         }
+        let lets = compiled.let_names().filter(|_| !settings.is_empty()).map(str::to_owned).collect();
         let analysis = compiled.evaluate(&values, self.detail);
-        Ok(Report { path, source, analysis })
+        Ok(Report { path, source, analysis, lets })
     }
 }
 
-struct Setting<'a> {
-    name: &'a str,
-    value: &'a str,
-    is_used: bool,
-    /// A suggestion, in case no file has the name.
-    near: Option<String>,
+/// A misspelt name must not pass as the design with that value set.
+fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
+    let (wanted, lets) = (normalized(name), reports.iter().flat_map(|report| &report.lets).map(String::as_str));
+    let cause = match closest(name, lets.clone()) {
+        _ if lets.clone().any(|each| each == wanted) => return None,
+        Some(near) => format!("; did you mean {}?", quoted(near)),
+        None if reports.iter().any(|report| report.analysis.has_errors()) => ", or its line has an error".to_owned(),
+        None => String::new(),
+    };
+    Some(format!("--set {}: there is no `let` of that name{cause}", quoted(name)))
 }
 
 /// The path itself, or the `.linkage` files in the folder, by name.

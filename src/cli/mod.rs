@@ -50,6 +50,9 @@ struct DesignOptions {
     /// Replace a `let`, as in r=42mm; a bare number takes the unit that the `let` was written in
     #[arg(long = "set", value_name = "NAME=VALUE")]
     settings: Vec<String>,
+    /// How many files to analyse at once; by default, one for each core
+    #[arg(long, value_name = "N")]
+    threads: Option<std::num::NonZeroUsize>,
     /// Count a warning as an error in the exit code
     #[arg(long)]
     deny_warnings: bool,

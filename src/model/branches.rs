@@ -13,11 +13,26 @@ impl Checker<'_> {
             }
             (_, Some(part)) => {
                 let help = "a triangle's angle is `acute` or `obtuse`; the other forms are for points and sliders";
+                self.doubt(subject, statement);
                 return self.invalid(subject.span.to(part.span), "this form of `branch` takes a plain name", help);
             }
             (form, None) => self.branch_rule(subject, form),
         };
-        self.model.branches.extend(rule.map(|rule| Branch { statement, rule }));
+        match rule {
+            Some(rule) => self.model.branches.push(Branch { statement, rule }),
+            None => self.doubt(subject, statement),
+        }
+    }
+
+    /// Notes that a statement about the subject's branch has an error, so that no default stands in for it.
+    pub(super) fn doubt(&mut self, subject: &Name, statement: Span) {
+        let rule = match self.symbols.get(subject.text.as_str()).map(|found| found.symbol) {
+            Some(Symbol::Point(point)) => BranchRule::UnknownFor(point),
+            Some(Symbol::Slider(slider)) => BranchRule::UnknownOn(slider),
+            Some(Symbol::Triangle(triangle)) => return self.model.triangles[triangle].is_doubted = true,
+            _ => return,
+        };
+        self.model.branches.push(Branch { statement, rule });
     }
 
     fn branch_rule(&mut self, subject: &Name, form: &BranchForm) -> Option<BranchRule> {
@@ -72,6 +87,7 @@ impl Checker<'_> {
         };
         let Some(part) = (3..6).find(|&angle| part.is_some_and(|part| part.text == Triangle::PARTS[angle])) else {
             let help = format!("name one: {}", quoted(&format!("branch {}.B obtuse", subject.text)));
+            self.doubt(subject, statement);
             return self.invalid(statement, "only a triangle's angles `A B C` are acute or obtuse", help);
         };
         match self.model.triangles[triangle].branch {

@@ -24,6 +24,13 @@ impl<'a> Checker<'a> {
                         .with_label(first, "this one counts"),
                 ),
                 (StatementKind::Broken { keyword: Some(Keyword::Units), words }, _) => half_typed = Some(words),
+                (StatementKind::Broken { keyword: None, words }, _)
+                    if words.len() > 1
+                        && words[1..].iter().all(|word| units::find(&word.text).is_some())
+                        && !statement.span.of(self.source).contains('=') =>
+                {
+                    half_typed = Some(words);
+                }
                 _ => {}
             }
         }
@@ -121,7 +128,14 @@ impl<'a> Checker<'a> {
             StatementKind::Triangle { name, .. } => {
                 return self.declare_name(name, Symbol::Triangle(self.model.triangles.len()), index).inspect(|_| {
                     let (name, given, spans) = (name.text.clone(), [None; 6], [statement; 6]);
-                    self.model.triangles.push(Triangle { name, statement, given, spans, branch: None });
+                    self.model.triangles.push(Triangle {
+                        name,
+                        statement,
+                        given,
+                        spans,
+                        branch: None,
+                        is_doubted: false,
+                    });
                 });
             }
             _ => return None,

@@ -226,8 +226,12 @@ impl Checker<'_> {
                     ..self.unary(Unary::Neg, value, value.dimension, span)
                 }
             }
+            ExprKind::Binary(Operator::Divide, above, below) if self.is_fraction(*above, *below) => {
+                self.fraction(*above, *below, span)?
+            }
             ExprKind::Binary(operator, left, right) => self.arithmetic(*operator, [*left, *right], span)?,
             ExprKind::Call(function, arguments) => self.call(function, arguments, span)?,
+            ExprKind::Missing => return None,
             ExprKind::Binding(..) | ExprKind::Equation(..) => return Some(Value::Clause),
         }))
     }
@@ -320,6 +324,23 @@ impl Checker<'_> {
         };
         let literal = left.literal.zip(right.literal).map(|(left, right)| fold(left, right));
         Some(Quantity { literal, ..self.binary(kind, [left, right], dimension, span) })
+    }
+
+    /// `sqrt(2)/2 in` is a fraction like `3/8 in`, but only a dimension tells it from `x/2 in`.
+    fn is_fraction(&self, above: tree::ExprId, below: tree::ExprId) -> bool {
+        let is_plain = matches!(self.values[above], Value::Quantity(above) if above.dimension == Dimension::NONE);
+        let has_unit = matches!(self.tree.exprs[below].kind, ExprKind::WithUnit(number, _) if matches!(self.tree.exprs[number].kind, ExprKind::Number(_)) && self.span(number).start == self.span(below).start);
+        is_plain && has_unit && self.source.get(self.span(above).end..self.span(below).start) == Some("/")
+    }
+
+    fn fraction(&mut self, above: tree::ExprId, below: tree::ExprId, span: Span) -> Option<Quantity> {
+        let (ExprKind::WithUnit(number, unit), Value::Quantity(_)) = (&self.tree.exprs[below].kind, self.values[below])
+        else {
+            return None;
+        };
+        let (fraction, (dimension, unit)) =
+            (self.arithmetic(Operator::Divide, [above, *number], span)?, self.unit(unit)?);
+        Some(self.scaled(fraction, unit.size, dimension, span))
     }
 
     fn missing_unit(&self, value: Quantity, wanted: Dimension, span: Span) -> Diagnostic {

@@ -134,11 +134,30 @@ pub struct Branch {
 
 #[derive(Clone, Copy)]
 pub enum BranchRule {
-    Beside { point: PointId, line: [PointId; 2], left: bool },
-    FourBar { point: PointId, open: bool },
-    Height { point: PointId, above: bool },
-    Slide { slider: SliderId, ahead: bool },
-    Near { point: PointId, at: [ExprId; 2] },
+    Beside {
+        point: PointId,
+        line: [PointId; 2],
+        left: bool,
+    },
+    FourBar {
+        point: PointId,
+        open: bool,
+    },
+    Height {
+        point: PointId,
+        above: bool,
+    },
+    Slide {
+        slider: SliderId,
+        ahead: bool,
+    },
+    Near {
+        point: PointId,
+        at: [ExprId; 2],
+    },
+    /// The statement has an error.
+    UnknownFor(PointId),
+    UnknownOn(SliderId),
 }
 
 pub struct Triangle {
@@ -148,6 +167,8 @@ pub struct Triangle {
     pub given: [Option<ExprId>; 6],
     pub spans: [Span; 6],
     pub branch: Option<TriangleBranch>,
+    /// A `branch` about it has an error.
+    pub is_doubted: bool,
 }
 
 impl Triangle {

@@ -6,7 +6,7 @@ use super::units::Dimension;
 use super::{Checker, DriveId, Driven, Guide, Line, LinkId, Place, PointId, Symbol, Triangle, TriangleId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
-use crate::syntax::tree::{self, Coordinates, Name, Origin, StatementKind, Toleranced};
+use crate::syntax::tree::{self, Coordinates, Heading, Name, Origin, StatementKind, Toleranced};
 use crate::text::{Span, list, quoted};
 
 impl Checker<'_> {
@@ -22,7 +22,7 @@ impl Checker<'_> {
             (StatementKind::Link { length, .. }, Symbol::Link(link)) => self.link(link, *length),
             (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => self.point_on_link(point, link, place),
             (StatementKind::Slider { rider, origin, direction, .. }, Symbol::Slider(slider)) => {
-                self.model.sliders[slider].guide = self.guide(rider, origin, *direction);
+                self.model.sliders[slider].guide = self.guide(rider, origin, direction);
                 self.model.incomplete |= self.model.sliders[slider].guide.is_none();
             }
             (StatementKind::Drive(drive), Symbol::Drive(id)) => self.drive(id, drive),
@@ -138,7 +138,7 @@ impl Checker<'_> {
         }
     }
 
-    fn guide(&mut self, rider: &Name, origin: &Origin, direction: tree::ExprId) -> Option<Guide> {
+    fn guide(&mut self, rider: &Name, origin: &Origin, heading: &Heading) -> Option<Guide> {
         let (point, prismatic) = match self.look_up(&rider.text, rider.span)?.symbol {
             Symbol::Point(point) => (point, None),
             Symbol::Link(link) => (self.model.links[link].points[0].point, Some(link)),
@@ -151,16 +151,21 @@ impl Checker<'_> {
                 (Some(point), self.model.points[point].ground, name.span)
             }
         };
-        let line_span = origin_span.to(self.span(direction));
-        let line = match (self.values[direction], origin) {
-            (Value::Error, _) => return None,
-            (Value::Point(through), _) => match (origin, self.model.points[through].ground) {
+        let (direction, line_span) = match heading {
+            Heading::Expression(direction) => (*direction, origin_span.to(self.span(*direction))),
+            Heading::Through(at) => (at.parts[0].value, origin_span.to(at.span)),
+        };
+        let line = match (heading, self.values[direction]) {
+            (Heading::Through(at), _) => origin.map(|origin| Line::Toward { origin, through: self.coordinates(at) }),
+
+            (_, Value::Error) => return None,
+            (_, Value::Point(through)) => match (origin, self.model.points[through].ground) {
                 (Some(origin), Some(through)) => Some(Line::Toward { origin, through }),
                 _ => origin_point.filter(|&origin| origin != through).and_then(|origin| {
                     Some(Line::OnLink { link: self.model.common_link(origin, through)?, origin, through })
                 }),
             },
-            (_, origin) => origin.map(|origin| Line::AtAngle { origin, angle: self.slot(direction, Dimension::ANGLE) }),
+            _ => origin.map(|origin| Line::AtAngle { origin, angle: self.slot(direction, Dimension::ANGLE) }),
         };
         if line.is_none() && !self.model.incomplete {
             let help = "give coordinates or a ground point with an angle, or two points of one link or of the ground";

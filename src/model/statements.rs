@@ -30,6 +30,10 @@ impl Checker<'_> {
             (StatementKind::Allow(codes), _) => codes.iter().for_each(|code| self.allow(code)),
             (StatementKind::Load, _) => self.report(Diagnostic::unsupported(span, "loads are")),
             (StatementKind::Branch { subject, part, form }, _) => self.branch(subject, part.as_ref(), form, span),
+            (StatementKind::Broken { keyword: Some(Keyword::Branch) | None, words }, _) => {
+                words.get(1).into_iter().for_each(|subject| self.doubt(subject, span));
+            }
+            (StatementKind::Broken { keyword: Some(Keyword::Joint), words }, _) => self.broken_joint(words, span),
             (kind, Some(subject)) => self.part(kind, subject),
             (_, None) => {}
         }
@@ -127,6 +131,15 @@ impl Checker<'_> {
         }
     }
 
+    /// The point counts as drawn, with no value, so that nothing falls back on a default in its place.
+    fn broken_joint(&mut self, words: &[Name], statement: Span) {
+        let symbol = words.get(1).and_then(|name| self.symbols.get(name.text.as_str())).map(|found| found.symbol);
+        if let Some(Symbol::Point(point)) = symbol {
+            let unknown = self.emit(Term::NoValue, Dimension::LENGTH, statement).expr;
+            self.model.points[point].drawn.get_or_insert([unknown; 2]);
+        }
+    }
+
     /// The unit after a final `as`.
     fn stated_unit(&mut self, id: tree::ExprId) -> Option<ShownUnit> {
         match (&self.tree.exprs[id].kind, self.values[id]) {
@@ -187,7 +200,10 @@ impl Checker<'_> {
         if lets.is_empty() {
             return;
         }
-        let mut used: FxHashSet<&str> = FxHashSet::default();
+        // A name that was offered for a misspelt one is probably meant.
+        let helps: Vec<String> = self.diagnostics.iter().filter_map(|each| each.help.clone()).collect();
+        let mut used: FxHashSet<&str> =
+            helps.iter().filter_map(|help| help.strip_prefix("did you mean `")?.strip_suffix("`?")).collect();
         used.extend(tree.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Name(name) => Some(name.as_str()),
             _ => None,
@@ -197,7 +213,9 @@ impl Checker<'_> {
                 used.extend(words.iter().map(|word| word.text.as_str()));
             }
         }
-        for name in lets.into_iter().filter(|name| !used.contains(name.text.as_str())) {
+        for name in
+            lets.into_iter().filter(|name| !used.contains(name.text.as_str())).take(2 * crate::limits::DIAGNOSTICS)
+        {
             let remark = Diagnostic::new(Code::Unused, name.span, format!("{} is never used", quoted(&name.text)));
             self.report(remark.with_help("remove it, or make it a `query` to see its value"));
         }

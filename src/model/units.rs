@@ -28,6 +28,11 @@ impl Dimension {
         Some(result)
     }
 
+    /// Of length, angle, time and mass.
+    pub fn powers(self) -> [i32; 4] {
+        self.0.map(i32::from)
+    }
+
     pub fn length_power(self) -> i32 {
         self.0[0].into()
     }

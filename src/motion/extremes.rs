@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::gauge::{Gauge, Trouble};
 use super::patch::{Enclosure, Patch};
+use super::runner::Chart;
 use crate::model::Extreme;
 use crate::numeric::{Interval, Real, polynomial};
 
@@ -149,10 +150,10 @@ impl Search<'_, '_> {
                 let candidate = self.top_of(&patch, &enclosure, forward);
                 self.best = self.best.max(candidate.value - radius);
                 candidates.push(candidate);
-            } else if let Some((at, _)) = patch
+            } else if let Some(Chart { at, .. }) = patch
                 .anchor
                 .filter(|_| bound.is_infinite() && enclosure.range.is_defined() && !enclosure.range.contains(0.0))
-                .filter(|(at, _)| patch.span.contains(*at))
+                .filter(|chart| patch.span.contains(chart.at))
             {
                 return Err(Trouble::Unbounded(at + patch.lap));
             } else if bound.is_infinite() && self.gauge.value(middle).is_nan() {

@@ -57,36 +57,79 @@ impl<'a> Gauge<'a> {
     }
 
     pub fn values(&mut self, u: f64) -> Vec<f64> {
+        self.readings(u, false).into_iter().map(|(value, _)| value).collect()
+    }
+
+    /// Each value with its likely error. That is worked out beside a singular pose, and with `thorough` everywhere.
+    pub fn readings(&mut self, u: f64, thorough: bool) -> Vec<(f64, f64)> {
         let (patch, phase) = self.track.patch_at(u);
+        let mut readings = self.read_on(patch, phase, u, thorough);
+        if let Some(other) =
+            self.track.patch_facing(&patch).filter(|_| patch.anchor.is_some_and(|chart| self.is_on(chart, phase, u)))
+        {
+            // At a change point a formula may have a kink or a jump, and then its two sides disagree.
+            for ((value, error), (facing, its_error)) in
+                readings.iter_mut().zip(self.read_on(other, phase, u, thorough))
+            {
+                let is_apart = |by: f64| by.abs() > 1e-7 * (value.abs() + facing.abs()) + 100.0 * (*error + its_error);
+                if is_apart(*value - facing) {
+                    *value = if is_apart((*value - facing).abs() - 360.0) {
+                        f64::NAN
+                    } else {
+                        value.abs().min(facing.abs())
+                    };
+                }
+            }
+        }
+        readings
+    }
+
+    fn is_on(&self, chart: Chart, phase: f64, u: f64) -> bool {
+        (phase - chart.at).abs() <= 4.0 * f64::EPSILON * u.abs().max(self.track.path.scale)
+    }
+
+    fn read_on(&mut self, patch: Patch, phase: f64, u: f64, thorough: bool) -> Vec<(f64, f64)> {
+        let is_on = patch.anchor.is_some_and(|chart| self.is_on(chart, phase, u));
         let sheet = self.hints.for_pose(self.track, &self.windings, &patch, phase);
-        let mut values = self.runner.once(phase, sheet);
-        let Some(mut chart) = patch.chart() else { return values };
-        let rounding = 4.0 * f64::EPSILON * u.abs().max(self.track.path.scale);
-        let distance = Some((phase - chart.at).abs()).filter(|&distance| distance > rounding).unwrap_or(0.0);
-        let plain = self.runner.series(phase, 0.0, sheet);
-        let blur = |target: usize| {
-            Some(0.01 * plain.get(target).radius()).filter(|blur| *blur >= 0.0).unwrap_or(f64::INFINITY)
+        let mut readings: Vec<(f64, f64)> =
+            self.runner.once(phase, sheet).into_iter().map(|value| (value, 0.0)).collect();
+        if thorough || patch.anchor.is_some() {
+            // A bound takes every rounding at its worst, which is about a hundred times too much.
+            let plain = self.runner.series(phase, 0.0, sheet);
+            let error = |target: usize| {
+                Some(0.01 * plain.get(target).radius()).filter(|error| *error >= 0.0).unwrap_or(f64::INFINITY)
+            };
+            readings.iter_mut().enumerate().for_each(|(target, reading)| reading.1 = error(target));
+        }
+        let Some(mut chart) = patch.chart() else { return readings };
+        // Each target that a chart may improve, with its bound on the last one.
+        let is_rough = |&target: &usize| {
+            is_on || readings[target].1 > 1e-15 * readings[target].0.abs() || readings[target].0.is_nan()
         };
-        // Each target that has no better value yet: the likely error of its plain one, and its bound on the last chart.
-        let mut open: Vec<(usize, f64, f64)> =
-            (0..values.len()).map(|target| (target, blur(target), f64::INFINITY)).collect();
-        open.retain(|&(target, blur, _)| {
-            distance == 0.0 || blur > 1e-15 * values[target].abs() || values[target].is_nan()
-        });
+        let mut open: Vec<(usize, f64)> =
+            (0..readings.len()).filter(is_rough).map(|target| (target, f64::INFINITY)).collect();
         for _ in 0..24 {
-            let t = (distance / chart.reach.abs()).powf(1.0 / chart.power as f64);
+            let t = if is_on { 0.0 } else { ((phase - chart.at) / chart.reach).abs().powf(1.0 / chart.power as f64) };
             if open.is_empty() || t.is_nan() || t > 0.7 {
                 break;
             }
             let germs = self.runner.germs(chart, self.hints.for_chart(self.track, &self.windings, &patch, chart));
-            open.retain_mut(|(target, blur, last)| {
+            open.retain_mut(|(target, last)| {
                 let (germ, radius) = (germs.get(*target), germs.get(*target).factor().radius());
                 let is_resolved = radius <= 1e-4 * germ.factor().norm() || (germ.is_noise() && radius >= 0.5 * *last);
                 // The bound is for t = 1, and is mostly of terms that fall off with a high power of t.
-                let error = radius * t.powi(5 + germ.order().min(0));
-                let is_better = (t <= CHART_SHARE && is_resolved) || (t > 0.0 && error < *blur);
+                let error = radius
+                    * if germ.is_noise() && is_resolved {
+                        0.01
+                    } else {
+                        t.max(CHART_SHARE).powi(5 + germ.order().min(0))
+                    };
+                // Past a change point nothing is infinite, unless zeros were moved onto it that a rate can tell apart.
+                let is_true = t == 0.0 || chart.power > 1 || germ.series().is_bounded();
+                let is_better =
+                    is_true && ((t <= CHART_SHARE && is_resolved) || (t > 0.0 && error < readings[*target].1));
                 if is_better {
-                    (values[*target], *blur) = (germ.value_at(t), error);
+                    readings[*target] = (germ.value_at(t), error);
                 }
                 *last = radius;
                 !(is_better && is_resolved)
@@ -94,10 +137,8 @@ impl<'a> Gauge<'a> {
             chart = Chart { reach: 0.5 * chart.reach, ..chart };
         }
         // Right at the pose the plain formulas give noise for a rate, and a chart fails only for a true reason.
-        for (target, ..) in open.into_iter().filter(|_| distance == 0.0) {
-            values[target] = f64::NAN;
-        }
-        values
+        open.into_iter().filter(|_| is_on).for_each(|(target, _)| readings[target].0 = f64::NAN);
+        readings
     }
 
     /// Of the first target, as are all that follow.
@@ -180,6 +221,7 @@ impl Hints {
             slopes: &self.slopes,
             lap: patch.lap,
             turns: &self.turns,
+            blur: 0.0,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Where the unknowns of the groups lie along a cell: close enough that Newton's method finds the proved solution.
 
 use super::runner::Chart;
-use crate::numeric::{Ball, Series, polynomial};
+use crate::numeric::{Ball, Series, UNIQUE, polynomial};
 
 #[derive(Clone)]
 pub struct Guide {
@@ -40,9 +40,15 @@ impl Guide {
 
     /// Whether a solution at `u` is the one that this guide follows. Its proof showed that no other is so near.
     pub fn meets(&self, u: f64, unknowns: &[f64]) -> bool {
+        // A singular pose may have been moved by the tolerance. The solutions that leave it part at once, though.
+        let allowance = if self.chart.blur > 0.0 {
+            1e-3 * self.t(u).abs() * self.paths.iter().map(|(terms, _)| terms[1].abs()).fold(0.0, f64::max)
+        } else {
+            0.0
+        };
         let mut pairs = self.seeds(u).zip(&self.paths).zip(unknowns);
         pairs.all(|((seed, (_, radius)), unknown)| {
-            unknown.is_nan() || (seed - unknown).abs() <= radius + crate::numeric::UNIQUE
+            unknown.is_nan() || (seed - unknown).abs() <= radius + allowance + UNIQUE
         })
     }
 

@@ -4,16 +4,21 @@ use nalgebra::DVector;
 
 use super::WATCHED;
 use super::march::{Condition, March};
-use super::runner::{Runner, Sheet};
+use super::runner::{Chart, Runner, Sheet};
 use super::singular::Singularity;
 use super::track::Dip;
 use crate::numeric::Loops;
 use crate::solve::Assembly;
 
+/// Zeros within this share of the path's scale are one pose: rounding cannot tell them apart.
+const BLUR: f64 = 1e-6;
+/// The same for a zero of the fourth order, where a triangle flattens just as what drives it turns back.
+const WIDE_BLUR: f64 = 2e-3;
+
 /// A margin as a function of u.
 trait Curve {
-    /// The value, the slope and half the second derivative.
-    fn taylor(&mut self, u: f64) -> [f64; 3];
+    /// Its first Taylor coefficients.
+    fn taylor(&mut self, u: f64) -> [f64; 5];
     /// The value as a length.
     fn gap(&mut self, u: f64) -> f64;
 }
@@ -21,7 +26,10 @@ trait Curve {
 enum Finding {
     /// A minimum above zero, with its gap.
     Dip(f64, f64),
-    Touch(f64),
+    /// A zero of even order, with how far apart its parts may lie.
+    Touch(f64, f64),
+    /// A minimum that is zero to within the tolerance, but so broad that the root passes it smoothly.
+    Graze(f64),
     Crossing(f64),
 }
 
@@ -63,11 +71,17 @@ impl<'a> March<'a> {
             return None;
         }
         let vicinity = self.vicinity(guess, width);
-        let at = match vicinity.search(&mut DyadMargin { march: self, condition, width })? {
+        let (at, blur) = match vicinity.search(&mut DyadMargin { march: self, condition, width })? {
             Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 0.0),
-            Finding::Touch(at) | Finding::Crossing(at) => self.runner.path.tidy(at),
+            Finding::Graze(at) => {
+                self.change_points.push(condition.spot(self.runner.path.tidy(at)));
+                return self.record_dip(condition, at, f64::INFINITY, 0.0);
+            }
+            Finding::Touch(at, blur) => (at, blur),
+            Finding::Crossing(at) => (at, BLUR),
         };
-        self.classify(condition, at, &self.front.seeds(at), 1)
+        let place = Chart { at: self.runner.path.tidy(at), reach: 0.0, power: 1, blur: blur * vicinity.scale };
+        self.classify(condition, place, &self.front.seeds(at))
     }
 
     /// Looks for a singular pose of a group just ahead of the front.
@@ -80,7 +94,7 @@ impl<'a> March<'a> {
         let equation = group.loops.weakness(&runner.once(u, Sheet::of(assembly)), &pose)?.equation();
         let mut margin = GroupMargin { runner, assembly, loops: &group.loops, equation, pose, sign: 1.0 };
         margin.sign = margin.gap(u).signum();
-        let [value, slope, bend] = margin.taylor(u);
+        let [value, slope, bend, ..] = margin.taylor(u);
         let step = match slope * slope - 4.0 * value * bend {
             discriminant if discriminant > 0.0 && slope * self.front.sense < 0.0 => {
                 -2.0 * value / (slope + discriminant.sqrt().copysign(slope))
@@ -93,13 +107,13 @@ impl<'a> March<'a> {
         let (at, power) = match finding {
             // This margin is defined only up to a smooth factor, so its minimum moves a little from search to search.
             Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 3e-2 * path.scale),
-            Finding::Touch(at) => (path.tidy(at), 1),
+            Finding::Touch(at, _) | Finding::Graze(at) => (path.tidy(at), 1),
             Finding::Crossing(at) => (path.tidy(at), 2),
         };
         let mut seeds = self.front.assembly.unknowns.clone();
         margin.gap(at);
         seeds[group.seeds()].copy_from_slice(&margin.pose);
-        self.classify(condition, at, &seeds, power)
+        self.classify(condition, Chart { at, reach: 0.0, power, blur: BLUR * path.scale }, &seeds)
     }
 
     fn vicinity(&self, guess: f64, width: f64) -> Vicinity {
@@ -121,31 +135,49 @@ impl<'a> March<'a> {
 
 impl Vicinity {
     fn search(self, curve: &mut impl Curve) -> Option<Finding> {
+        if let Some(at) = self.flat_bottom(curve).filter(|&at| curve.gap(at).abs() <= self.tolerance) {
+            return Some(Finding::Touch(at, WIDE_BLUR));
+        }
+        let is_broad =
+            |[value, _, bend, _, fourth]: [f64; 5]| value > 0.0 && fourth > 0.0 && 16.0 * value * fourth > bend * bend;
         match self.lowest_point(curve).map(|at| (at, curve.gap(at))) {
             Some((at, gap)) if gap > self.tolerance => Some(Finding::Dip(at, gap)),
-            Some((at, gap)) if gap >= -self.tolerance => Some(Finding::Touch(at)),
+            Some((at, _)) if is_broad(curve.taylor(at)) => Some(Finding::Graze(at)),
+            Some((at, gap)) if gap >= -self.tolerance => Some(Finding::Touch(at, BLUR)),
             _ => self.falling_zero(curve).map(Finding::Crossing),
         }
     }
 
+    /// The middle of a hollow in which the fourth power outweighs the lower ones.
+    fn flat_bottom(self, curve: &mut impl Curve) -> Option<f64> {
+        let is_flat = |[_, slope, bend, _, fourth]: [f64; 5], within: f64| {
+            slope.abs() < fourth * within.powi(3) && bend.abs() < fourth * within.powi(2)
+        };
+        let step =
+            |terms: [f64; 5]| if is_flat(terms, 0.3 * self.scale) { -0.25 * terms[3] / terms[4] } else { f64::NAN };
+        let middle = Vicinity { reach: self.reach + 0.02 * self.scale, ..self }.iterate(curve, step);
+        middle.filter(|&at| is_flat(curve.taylor(at), 0.9 * WIDE_BLUR * self.scale))
+    }
+
     fn lowest_point(self, curve: &mut impl Curve) -> Option<f64> {
-        self.iterate(curve, |[_, slope, bend]| if bend > 0.0 { -0.5 * slope / bend } else { f64::NAN })
+        self.iterate(curve, |[_, slope, bend, ..]| if bend > 0.0 { -0.5 * slope / bend } else { f64::NAN })
     }
 
     /// Steps by the parabola, which keeps to its side of a narrow gap.
     fn falling_zero(self, curve: &mut impl Curve) -> Option<f64> {
-        self.iterate(curve, |[value, slope, bend]| {
+        self.iterate(curve, |[value, slope, bend, ..]| {
             let root = -self.sense * (slope * slope - 4.0 * value * bend).max(0.0).sqrt();
             if slope * self.sense < 0.0 { -2.0 * value / (slope + root) } else { 0.5 * (root - slope) / bend }
         })
     }
 
-    fn iterate(self, curve: &mut impl Curve, step: impl Fn([f64; 3]) -> f64) -> Option<f64> {
+    fn iterate(self, curve: &mut impl Curve, step: impl Fn([f64; 5]) -> f64) -> Option<f64> {
         let mut u = self.guess;
-        for _ in 0..60 {
+        for count in 0..60 {
             let step = step(curve.taylor(u));
             u = Some(u + step).filter(|u| (u - self.guess).abs() <= self.reach)?;
-            if step.abs() <= 1e-10 * self.scale {
+            // Where the curve is nearly level, rounding keeps the steps from getting smaller.
+            if step.abs() <= if count < 8 { 1e-10 } else { 1e-8 } * self.scale {
                 return Some(u);
             }
         }
@@ -154,7 +186,7 @@ impl Vicinity {
 }
 
 impl Curve for DyadMargin<'_, '_> {
-    fn taylor(&mut self, u: f64) -> [f64; 3] {
+    fn taylor(&mut self, u: f64) -> [f64; 5] {
         let March { runner, front, .. } = &mut *self.march;
         runner.taylor(
             self.condition.target,
@@ -174,10 +206,16 @@ impl Curve for DyadMargin<'_, '_> {
 
 impl Curve for GroupMargin<'_, '_> {
     /// By differences of the fourth order. They only steer the search.
-    fn taylor(&mut self, u: f64) -> [f64; 3] {
+    fn taylor(&mut self, u: f64) -> [f64; 5] {
         let step = 5e-4 * self.runner.path.scale;
         let [a, b, d, e, c] = [-2.0, -1.0, 1.0, 2.0, 0.0].map(|count| self.gap(u + count * step));
-        [c, (a - e + 8.0 * (d - b)) / (12.0 * step), (16.0 * (b + d) - a - e - 30.0 * c) / (24.0 * step * step)]
+        [
+            c,
+            (a - e + 8.0 * (d - b)) / (12.0 * step),
+            (16.0 * (b + d) - a - e - 30.0 * c) / (24.0 * step * step),
+            0.0,
+            0.0,
+        ]
     }
 
     fn gap(&mut self, u: f64) -> f64 {

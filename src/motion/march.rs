@@ -26,7 +26,7 @@ pub(super) struct March<'a> {
     guides: Vec<Guide>,
     /// In the direction of the march.
     cells: Vec<Patch>,
-    change_points: Vec<Spot>,
+    pub change_points: Vec<Spot>,
     /// Where the first piece holds.
     origin: f64,
     period: Option<f64>,
@@ -40,6 +40,8 @@ pub(super) struct Condition<'a> {
     pub margin: usize,
     /// The margin and then its reach, or the group's unknowns, are the runner's targets from here on.
     pub target: usize,
+    /// Its margin is zero in every pose, as where a straight row of bars braces a rigid part.
+    pub is_always_flat: bool,
 }
 
 /// The last pose that is proved.
@@ -66,6 +68,7 @@ impl Track {
     /// that those nodes depend on can stop it.
     pub fn explore(machine: Machine, path: Path, origin: f64, assembly: &Assembly, scope: Option<&[Node]>) -> Track {
         let mut march = March::new(machine, &path, origin, assembly, scope);
+        march.find_flat_triangles();
         let upper = march.advance();
         let cycle = march.cycle();
         march.turn_round();
@@ -78,6 +81,7 @@ impl Track {
         let whole = cycle.unwrap_or(Interval::new(lower.at(), upper.at()));
         change_points.retain(|spot| whole.contains(spot.at + path.slack()));
         change_points.sort_by(|a, b| a.at.total_cmp(&b.at));
+        change_points.dedup_by(|a, b| (a.at - b.at).abs() <= 1e3 * path.slack());
         dips.retain(|dip| Interval::new(whole.low - dip.blur, whole.high + dip.blur).contains(dip.spot.at));
         Track {
             path,
@@ -151,11 +155,11 @@ impl<'a> March<'a> {
         {
             let unknowns = closure.group().map(|group| &graph.system(group.system).unknowns);
             if let Some(unknowns) = unknowns.filter(|unknowns| unknowns.iter().any(matters)) {
-                conditions.push(Condition { closure, index, margin: 0, target: targets.len() });
+                conditions.push(Condition { closure, index, margin: 0, target: targets.len(), is_always_flat: false });
                 targets.extend(unknowns);
             }
             for (margin, each) in closure.margins.iter().enumerate().filter(|(_, each)| matters(&each.node)) {
-                conditions.push(Condition { closure, index, margin, target: targets.len() });
+                conditions.push(Condition { closure, index, margin, target: targets.len(), is_always_flat: false });
                 targets.extend([each.node, each.reach]);
             }
         }
@@ -180,6 +184,24 @@ impl<'a> March<'a> {
 
     pub fn has_groups(&self) -> bool {
         !self.front.assembly.unknowns.is_empty()
+    }
+
+    /// A margin is analytic, so if it is zero on one stretch it is zero on all.
+    fn find_flat_triangles(&mut self) {
+        let (design, sheet) = (self.runner.machine.design, Sheet::of(&self.front.assembly));
+        let is_flat = |condition: &Condition| {
+            condition
+                .closure
+                .margins
+                .get(condition.margin)
+                .is_some_and(|margin| margin.gap_in(&design.values).abs() <= design.tolerance())
+        };
+        if self.conditions.iter().any(is_flat) {
+            let results = self.runner.series(self.origin, 0.01 * self.runner.path.scale, sheet);
+            for condition in self.conditions.iter_mut().filter(|condition| is_flat(condition)) {
+                condition.is_always_flat = results.get(condition.target).spread() <= 1e-13 * design.size.square();
+            }
+        }
     }
 
     /// Marches on until something ends the motion, or it repeats.
@@ -230,7 +252,7 @@ impl<'a> March<'a> {
         }
     }
 
-    fn add_cell(&mut self, span: Interval, anchor: Option<(f64, usize)>, guide: Option<Guide>) {
+    fn add_cell(&mut self, span: Interval, anchor: Option<Chart>, guide: Option<Guide>) {
         let index = guide.is_some().then_some(self.guides.len());
         self.guides.extend(guide);
         self.cells.push(Patch { span, lap: 0.0, piece: self.front.piece, guide: index, anchor });
@@ -241,7 +263,7 @@ impl<'a> March<'a> {
         self.front.u = u;
         if let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) {
             self.front.assembly.unknowns = self.unknowns_at(&cell, u);
-            let guide = cell.guide.filter(|_| cell.anchor.is_none_or(|(_, power)| power == 1));
+            let guide = cell.guide.filter(|_| cell.anchor.is_none_or(|chart| chart.power == 1));
             self.front.velocities = guide.map_or(Vec::new(), |guide| self.guides[guide].velocities(u));
         }
     }
@@ -274,14 +296,14 @@ impl<'a> March<'a> {
             Some(cell) => cell.span = Interval::between(ends(cell).0, wall),
             None => {}
         }
-        self.add_cell(Interval::between(wall, near.at), Some((near.at, near.power)), guide);
+        self.add_cell(Interval::between(wall, near.at), Some(near), guide);
     }
 
     fn pass(&mut self, spot: Spot, Passage { signs, far, guide }: Passage) {
         self.change_points.push(spot);
         (self.front.assembly.signs, self.front.piece) = (signs, self.pieces.len());
         self.pieces.push(self.front.assembly.clone());
-        self.add_cell(Interval::between(far.at, far.at + far.reach), Some((far.at, 1)), guide);
+        self.add_cell(Interval::between(far.at, far.at + far.reach), Some(far), guide);
         self.move_front(far.at + far.reach);
     }
 
@@ -308,10 +330,13 @@ impl<'a> March<'a> {
 
     fn examine(&mut self, span: Interval, known: Option<&Singularity>) -> Verdict {
         let (size, tolerance) = (self.runner.machine.design.size, self.runner.machine.design.tolerance());
-        let is_wide = span.width() > 1e-3 * self.runner.path.scale;
+
         let (front, seeds) = (&self.front, self.front.seeds(span.middle()));
         let mut guide = self.has_groups().then(|| {
-            Guide::new(Chart { at: span.middle(), reach: 0.5 * span.width(), power: 1 }, &front.assembly.unknowns)
+            Guide::new(
+                Chart { at: span.middle(), reach: 0.5 * span.width(), power: 1, blur: 0.0 },
+                &front.assembly.unknowns,
+            )
         });
         let results = self.runner.over(span, Sheet { seeds: &seeds, ..Sheet::of(&front.assembly) });
         let (mut worst_share, mut tight, mut failed) = (0.0f64, Vec::new(), None);
@@ -330,8 +355,7 @@ impl<'a> March<'a> {
             let (range, as_margin) = (margin.range(), |gap: f64| gap * (2.0 * reach + gap));
             if range.low > as_margin(WATCHED * size) {
                 worst_share = worst_share.max(margin.radius() / range.low);
-            } else if !(is_wide && range.largest_magnitude() <= as_margin(tolerance)) {
-                // The exception is a triangle that is flat all along.
+            } else if !(condition.is_always_flat && range.largest_magnitude() <= as_margin(tolerance)) {
                 tight.push((condition, margin, reach));
                 if range.low.is_nan() || range.low <= 0.0 {
                     break;
@@ -366,9 +390,10 @@ impl<'a> March<'a> {
         }
         match failed {
             None => Verdict::Clear(worst_share, guide),
-            Some(group) if known.is_none() && self.is_time_to_search(span.width()) => {
-                self.investigate_group(group).map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found)))
-            }
+            Some(group) if self.is_time_to_search(span.width()) => self
+                .investigate_group(group)
+                .filter(is_new)
+                .map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found))),
             Some(_) => Verdict::Unclear,
         }
     }

@@ -10,8 +10,8 @@ pub struct Patch {
     pub lap: f64,
     pub piece: usize,
     pub guide: Option<usize>,
-    /// The singular pose beside it, and the power of its chart.
-    pub anchor: Option<(f64, usize)>,
+    /// The chart of the singular pose beside it, as it was proved.
+    pub anchor: Option<Chart>,
 }
 
 /// A formula on a patch, as a polynomial in t.
@@ -35,9 +35,9 @@ impl Patch {
     }
 
     pub fn chart(&self) -> Option<Chart> {
-        let (at, power) = self.anchor?;
-        let far = if at <= self.span.low { self.span.high } else { self.span.low };
-        Some(Chart { at, reach: far - at, power })
+        let anchor = self.anchor?;
+        let far = if anchor.at <= self.span.low { self.span.high } else { self.span.low };
+        Some(Chart { reach: far - anchor.at, ..anchor })
     }
 
     /// In ascending order. Only the part next to a singular pose keeps its chart.
@@ -83,7 +83,7 @@ impl Patch {
     }
 
     pub fn key(&self) -> [u64; 4] {
-        [self.span.low, self.span.high, self.lap, self.anchor.map_or(f64::NAN, |anchor| anchor.0)].map(f64::to_bits)
+        [self.span.low, self.span.high, self.lap, self.anchor.map_or(f64::NAN, |anchor| anchor.at)].map(f64::to_bits)
     }
 
     pub fn written(&self) -> Interval {
@@ -151,6 +151,12 @@ impl Enclosure {
         let least = 1e-3;
         hull.is_defined()
             .then(|| Interval::new((hull.low - least).max(self.domain.low), (hull.high + least).min(self.domain.high)))
+    }
+
+    /// Whether the formula is so steep that its error bound moves a zero by less than `share` of the patch.
+    pub fn pins_a_root(&self, share: f64) -> bool {
+        let bend: f64 = self.terms[2..].iter().map(|term| term.abs()).sum();
+        self.terms[1].abs() > 20.0 * bend && self.radius < share.min(0.01) * self.terms[1].abs()
     }
 
     /// Whether the formula is constant, as far as the polynomial can tell.

@@ -31,7 +31,7 @@ impl Region<'_> {
         let mut search = Search { program: self.machine().program(&[node]), region: self, sense: which.sense() };
         let (mut open, mut best): (BinaryHeap<Ranked<Part>>, Option<(f64, Part)>) = (BinaryHeap::new(), None);
         let mut parts: Vec<(Bounds, usize)> = search.region.leaves.iter().map(|leaf| leaf.bounds).zip(0..).collect();
-        let mut worst = f64::INFINITY;
+        let (mut worst, mut rounds) = (f64::INFINITY, 0);
         loop {
             for (bounds, leaf) in parts.drain(..) {
                 let part = search.part(bounds, leaf);
@@ -42,6 +42,12 @@ impl Region<'_> {
                 }
                 let bound = if radius.is_nan() { f64::INFINITY } else { value + radius };
                 open.push(Ranked { bound, width: bounds[0].width(), item: part });
+            }
+            rounds += 1;
+            // On a crease no polynomial comes near the top, but the values themselves do.
+            if let Some(best) = best.as_mut().filter(|_| rounds % 2000 == 200) {
+                let (place, value) = search.climb(best.1.summit.0, &best.1.bounds);
+                (best.0, best.1.summit.0) = (best.0.max(value), place);
             }
             let reached = best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0);
             let tolerance = PRECISION
@@ -98,10 +104,29 @@ impl Search<'_, '_> {
         self.sense * self.region.run(&self.program, |index| place[index], &state)[0]
     }
 
+    /// Steps along the axes for as long as that gains, with ever shorter steps.
+    fn climb(&mut self, mut place: Place, bounds: &Bounds) -> (Place, f64) {
+        let (axes, mut share) = (self.region.axes.clone(), 2.0);
+        let mut value_at = |place: &Place| self.leaf_at(place).map_or(f64::NAN, |leaf| self.value(place, leaf));
+        let mut value = value_at(&place);
+        for _ in 0..80 {
+            let before = value;
+            for (index, sense) in (0..axes.len()).flat_map(|index| [(index, -1.0), (index, 1.0)]) {
+                let (mut next, [from, to]) = (place, axes[index].travel);
+                next[index] = (next[index] + sense * share * bounds[index].width()).clamp(from.min(to), from.max(to));
+                if let Some(there) = Some(value_at(&next)).filter(|there| *there > value + 1e-14 * value.abs()) {
+                    (place, value) = (next, there);
+                }
+            }
+            share *= if value > before { 1.0 } else { 0.4 };
+        }
+        (place, value)
+    }
+
     /// Climbs from the best part to the very top, and then moves each drive that does not matter to its `from`.
     fn polish(&mut self, mut part: Part, scale: f64) -> Place {
         let axes = self.region.axes.clone();
-        let (mut place, mut value) = (part.summit.0, self.value(&part.summit.0, part.leaf));
+        let (mut place, mut value) = self.climb(part.summit.0, &part.bounds);
         let noise = 1e-13 * scale.max(value.abs());
         for shrink in [1.0, 0.5, 0.1, 0.1, 0.1, 0.1] {
             let around = |index: usize| match axes.get(index) {

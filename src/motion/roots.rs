@@ -75,6 +75,7 @@ impl Gauge<'_> {
                 continue;
             }
             if radius <= tolerance
+                || enclosure.pins_a_root(1e-3 * self.track.path.slack() / patch.span.width())
                 || self.is_at_rounding(&patch, radius, parent_radius, if scale > 0.0 { scale } else { f64::INFINITY })
             {
                 let mut roots = self.roots_on(&patch, &enclosure, [from, to], 1e-2 * tolerance);
@@ -86,7 +87,13 @@ impl Gauge<'_> {
                 return Err(Trouble::Undefined(middle));
             } else if self.runner.is_exhausted() {
                 return Err(Trouble::Undecided(patch.written()));
-            } else if !self.is_sliver(&patch) {
+            } else if self.is_sliver(&patch) {
+                // At a jump the formula may still be zero in the pose itself.
+                let u = self.track.path.tidy(middle).clamp(range.low, range.high);
+                if self.value(u).abs() <= tolerance && visit(u).is_break() {
+                    break;
+                }
+            } else {
                 let (radius, mut parts) = (
                     if radius.is_nan() { f64::INFINITY } else { radius },
                     patch.narrow(&enclosure, Interval::around(0.0, tolerance)),

@@ -8,7 +8,7 @@ use crate::solve::Assembly;
 /// Up to this many closures in series, every error bound is carried through to the end.
 const STRICT_DEPTH: usize = 3;
 /// In a longer chain, each joint may be off by this share of the size.
-const PLAY: f64 = 1e-12;
+const PLAY: f64 = 2e-11;
 
 /// A stretch that starts at a singular pose: u = `at` + `reach` · t^`power` for 0 ≤ t ≤ 1. In t the motion is smooth.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,8 @@ pub struct Chart {
     pub at: f64,
     pub reach: f64,
     pub power: usize,
+    /// Zeros of a margin within this distance of `at` count as there.
+    pub blur: f64,
 }
 
 /// Which solution to evaluate.
@@ -28,6 +30,7 @@ pub struct Sheet<'a> {
     /// Whole cycles between u and the drive's written value.
     pub lap: f64,
     pub turns: &'a [f64],
+    pub blur: f64,
 }
 
 pub struct Runner<'a> {
@@ -52,7 +55,7 @@ struct Scratch<T> {
 
 impl<'a> Sheet<'a> {
     pub fn of(assembly: &'a Assembly) -> Sheet<'a> {
-        Sheet { signs: &assembly.signs, seeds: &assembly.unknowns, slopes: &[], lap: 0.0, turns: &[] }
+        Sheet { signs: &assembly.signs, seeds: &assembly.unknowns, slopes: &[], lap: 0.0, turns: &[], blur: 0.0 }
     }
 }
 
@@ -87,6 +90,7 @@ impl<'a> Runner<'a> {
 
     pub fn germs(&mut self, chart: Chart, sheet: Sheet) -> Results<'_, Germ> {
         self.runs_left = self.runs_left.saturating_sub(3);
+        let sheet = Sheet { blur: (chart.blur / chart.reach.abs()).powf(1.0 / chart.power as f64).min(0.3), ..sheet };
         self.germs.run(
             self.machine,
             self.path,
@@ -103,11 +107,11 @@ impl<'a> Runner<'a> {
         (0..self.program.target_count()).map(|target| results.get(target)).collect()
     }
 
-    /// A target's value, slope and half its second derivative, by u. `width` is a stretch on which it is smooth.
-    pub fn taylor(&mut self, target: usize, u: f64, width: f64, sheet: Sheet) -> [f64; 3] {
+    /// A target's first Taylor coefficients, by u. `width` is a stretch on which it is smooth.
+    pub fn taylor<const N: usize>(&mut self, target: usize, u: f64, width: f64, sheet: Sheet) -> [f64; N] {
         let half = 1e-3 * width.min(1e-2 * self.path.scale);
         let terms = self.series(u, half, sheet).get(target).terms;
-        [terms[0], terms[1] / half, terms[2] / half / half]
+        std::array::from_fn(|order| terms[order] / half.powi(order as i32))
     }
 }
 
@@ -150,6 +154,7 @@ impl Machine<'_> {
             slopes: sheet.slopes,
             turns: sheet.turns,
             tolerance: self.design.tolerance(),
+            blur: sheet.blur,
             play,
         }
     }

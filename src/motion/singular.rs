@@ -38,14 +38,9 @@ impl Singularity {
 }
 
 impl<'a> March<'a> {
-    /// `seeds` are the groups' unknowns at `at`. `power` is the least that the chart there needs.
-    pub(super) fn classify(
-        &mut self,
-        cause: Condition<'a>,
-        at: f64,
-        seeds: &[f64],
-        power: usize,
-    ) -> Option<Singularity> {
+    /// `place` has the least power that may serve, and `seeds` are the groups' unknowns there.
+    pub(super) fn classify(&mut self, cause: Condition<'a>, place: Chart, seeds: &[f64]) -> Option<Singularity> {
+        let Chart { at, power, .. } = place;
         let (sense, mut signs, behind) = (self.front.sense, self.front.assembly.signs.clone(), self.front.u - at);
         if sense * behind >= 0.0 {
             return None;
@@ -55,7 +50,7 @@ impl<'a> March<'a> {
         let toward_front = |chart: Chart| {
             offsets.iter().map(|offset| offset * (chart.reach / behind).powf(1.0 / chart.power as f64)).collect()
         };
-        let widest = Chart { at, reach: -0.2 * sense * self.runner.path.scale, power };
+        let widest = Chart { reach: -0.2 * sense * self.runner.path.scale, ..place };
         let Side::Free(near, guide, vanishing) = self.side(widest, &signs, seeds, toward_front) else { return None };
         let stops = |(condition, order): &&(Condition, i32)| {
             order % (2 * near.power as i32) != 0 || !condition.closure.has_branches()
@@ -84,11 +79,13 @@ impl<'a> March<'a> {
 
     /// Narrows the chart until every margin is a power of t times something positive, and every group has its solution.
     fn side(&mut self, mut chart: Chart, signs: &[f64], seeds: &[f64], slopes: impl Fn(Chart) -> Vec<f64>) -> Side<'a> {
+        let size_squared = self.runner.machine.design.size.square();
         let narrowest = if self.has_groups() { 1e-7 } else { 1e-12 } * self.runner.path.scale;
         'charts: while chart.reach.abs() > narrowest && chart.power <= 4 && !self.runner.is_exhausted() {
             let mut guide = self.has_groups().then(|| Guide::new(chart, seeds));
-            let results =
-                self.runner.germs(chart, Sheet { signs, seeds, slopes: &slopes(chart), lap: 0.0, turns: &[] });
+            let results = self
+                .runner
+                .germs(chart, Sheet { signs, seeds, slopes: &slopes(chart), lap: 0.0, turns: &[], blur: 0.0 });
             let mut vanishing = Vec::new();
             for &condition in &self.conditions {
                 let margin = results.get(condition.target);
@@ -96,11 +93,9 @@ impl<'a> March<'a> {
                 let range = factor.range_from(0.0);
                 if let (Some(_), Some(guide), true) = (condition.closure.group(), &mut guide, factor.is_bounded()) {
                     condition.unknowns().for_each(|(unknown, target)| guide.set(unknown, results.get(target).series()));
-                } else if margin.is_noise()
-                    && factor.radius() < 1e-10 * results.get(condition.target + 1).middle().square()
-                {
-                    // This triangle is flat all along.
-                } else if factor.centre() < -factor.radius() {
+                } else if condition.is_always_flat && margin.series().is_bounded() {
+                    continue;
+                } else if factor.centre() < -factor.radius() - 1e-14 * size_squared {
                     return Side::Blocked(condition);
                 } else if !range.is_defined() || range.low <= 0.0 {
                     chart.reach *= 0.5;

@@ -46,16 +46,10 @@ impl Motion {
             Some(Err(obstacle)) => stuck = Some(obstacle),
             None => {}
         }
-        let wish = Wish { branches: true, drawing: like.is_none(), like: like.as_ref() };
+        let wish = wish_for(like.as_ref(), stuck.is_some());
         let assembled = assemble(plan, model, design, &start, wish);
-        if stuck.is_some()
-            && assemble(plan, model, &mut design.clone(), &start, Wish { drawing: false, ..wish })
-                .ambiguities
-                .is_empty()
-        {
-            // The statements alone decide, or nothing assembles there at all.
-            stuck = None;
-        }
+        // The statements alone may decide.
+        stuck.take_if(|_| assembled.assembly.signs.iter().all(|sign| !sign.is_nan()));
         let is_singular = !assembled.flat.is_empty() && assembled.failures.is_empty();
         let mut motion = Motion { start, assembled, axes: Vec::new(), stuck, like, is_singular };
         for (drive, &way) in ways.iter().enumerate() {
@@ -99,8 +93,12 @@ impl Motion {
     }
 
     fn wish(&self) -> Wish<'_> {
-        Wish { branches: true, drawing: self.like.is_none(), like: self.like.as_ref() }
+        wish_for(self.like.as_ref(), self.stuck.is_some())
     }
+}
+
+fn wish_for(like: Option<&Assembly>, is_stuck: bool) -> Wish<'_> {
+    Wish { branches: true, drawing: like.is_none() && !is_stuck, like, no_defaults: is_stuck }
 }
 
 fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Assembled) -> Track {

@@ -126,6 +126,13 @@ impl Track {
         (Patch { lap, ..self.cells[index] }, u - lap)
     }
 
+    /// The cell on the other side of the change point that this one is anchored at.
+    pub(super) fn patch_facing(&self, patch: &Patch) -> Option<Patch> {
+        let at = patch.anchor?.at;
+        let faces = |cell: &&Patch| cell.anchor.is_some_and(|chart| chart.at == at) && cell.span != patch.span;
+        self.cells.iter().find(faces).map(|cell| Patch { lap: patch.lap, ..*cell })
+    }
+
     /// Cells that cover `range`, cut to fit it.
     pub(super) fn patches(&self, range: Interval) -> impl Iterator<Item = Patch> + '_ {
         let single = (range.width() <= 0.0)

@@ -14,18 +14,8 @@ use super::real::Real;
 #[derive(Clone, Default)]
 pub struct AllSolutions {
     pub found: Vec<Solution>,
-    pub outcome: Outcome,
-}
-
-#[derive(Clone, Copy, Default, PartialEq)]
-pub enum Outcome {
-    /// There are no others.
-    #[default]
-    Complete,
-    /// The solutions form a curve.
-    Mobile,
     /// The work budget ran out, so there may be others.
-    Undecided,
+    pub is_unfinished: bool,
 }
 
 #[derive(Clone)]
@@ -33,7 +23,9 @@ pub struct Solution {
     pub unknowns: Vec<f64>,
     /// Two solutions meet here.
     pub is_double: bool,
-    /// No other lies within this distance.
+    /// It is one of a whole curve of solutions, which are listed a step apart.
+    pub is_mobile: bool,
+    /// No other is looked for within this distance.
     alone_within: f64,
 }
 
@@ -45,6 +37,8 @@ const SLACK: f64 = 1e-12;
 const DOUBLE: f64 = 1e-4;
 /// About five seconds, for the largest groups.
 const MOST_BOXES: usize = 600_000;
+/// Only a surface of solutions has so many.
+const MOST_SOLUTIONS: usize = 2_000;
 
 impl Loops {
     pub fn all_solutions(&self, parameters: &[f64]) -> AllSolutions {
@@ -72,10 +66,9 @@ impl Loops {
                 let is_new = |new: &Vec<f64>| {
                     all.found.iter().all(|known| self.distance(&known.unknowns, new) > 0.5 * known.alone_within)
                 };
-                match solution.filter(is_new).map(|solution| self.isolate(parameters, solution)) {
-                    Some(Some(solution)) => all.found.push(solution),
-                    Some(None) => return AllSolutions { found: Vec::new(), outcome: Outcome::Mobile },
-                    None => {}
+                all.found.extend(solution.filter(is_new).map(|solution| self.isolate(parameters, solution)));
+                if all.found.len() > MOST_SOLUTIONS {
+                    break;
                 }
             }
             if radius > 1e-7 && !all.found.iter().any(|known| is_near(known, radius)) {
@@ -88,12 +81,12 @@ impl Loops {
                 open.push(bounds);
             }
         }
-        AllSolutions { outcome: Outcome::Undecided, ..all }
+        AllSolutions { is_unfinished: true, ..all }
     }
 
-    /// Finds how far around a solution there is no other. `None` if it lies on a curve of them.
-    pub fn isolate(&self, parameters: &[f64], unknowns: Vec<f64>) -> Option<Solution> {
-        let weakness = self.weakness(parameters, &unknowns)?;
+    /// Finds how far around a solution there is no other.
+    pub fn isolate(&self, parameters: &[f64], unknowns: Vec<f64>) -> Solution {
+        let weakness = self.weakness(parameters, &unknowns);
         let (size, thin) =
             (self.unknowns, parameters.iter().map(|&parameter| Interval::constant(parameter)).collect::<Vec<_>>());
         let is_one_to_one = |inverse: &DMatrix<f64>, radius: f64| {
@@ -109,14 +102,17 @@ impl Loops {
             };
             (0..size).all(|row| (0..size).map(|column| entry(row, column)).sum::<f64>() < 0.99)
         };
-        let inverse = self.matrix(parameters, &unknowns).try_inverse().filter(|_| weakness.stiffness > 0.1 * DOUBLE);
+        let inverse = self
+            .matrix(parameters, &unknowns)
+            .try_inverse()
+            .filter(|_| weakness.as_ref().is_some_and(|weakness| weakness.stiffness > 0.1 * DOUBLE));
         let radius = inverse.and_then(|inverse| {
             (0..12).map(|step| 0.1 / 3f64.powi(step)).find(|&radius| is_one_to_one(&inverse, radius))
         });
-        if radius.is_none() && self.is_mobile(parameters, &unknowns, &weakness) {
-            return None;
-        }
-        Some(Solution { unknowns, is_double: radius.is_none(), alone_within: radius.unwrap_or(2.0 * DOUBLE) })
+        let is_mobile =
+            radius.is_none() && weakness.is_some_and(|weakness| self.is_mobile(parameters, &unknowns, &weakness));
+        let alone_within = radius.unwrap_or(if is_mobile { 0.06 } else { 2.0 * DOUBLE });
+        Solution { unknowns, is_double: radius.is_none(), is_mobile, alone_within }
     }
 }
 

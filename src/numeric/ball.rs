@@ -156,6 +156,14 @@ impl<B: Ball> Real for B {
         self.times(factor)
     }
 
+    fn shifted(self, amount: f64) -> B {
+        self.plus(amount)
+    }
+
+    fn inverse_square(self, _threshold: f64, _blur: f64) -> B {
+        self.smooth_reciprocal()
+    }
+
     fn square_root(self, slack: f64) -> B {
         or_enclosing(self.smooth_square_root(), || self.range().square_root(slack + undershoot(self)))
     }

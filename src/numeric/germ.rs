@@ -236,24 +236,33 @@ impl Real for Germ {
         Some(loops.enclose_from(&parameters, seed, slope)?.into_iter().map(Germ::from).collect())
     }
 
-    fn snapped(self, threshold: f64) -> Germ {
+    /// Counts the zeros within `blur` of t = 0, by which term is the largest there, and moves them onto it.
+    fn snapped(self, threshold: f64, blur: f64) -> Germ {
         let margin = self.series();
         if margin.centre().abs() > threshold || !margin.is_bounded() {
             return self;
         }
-        let simple = Germ::from(margin).lowered();
-        // A double zero is found to about 1e-12 rad, so its slope is tiny but more than noise.
-        if simple.factor.terms[0].abs() <= 1e-6 * simple.factor.terms[1].abs() { simple.lowered() } else { simple }
-            .stripped()
+        // A double zero just outside the blur must not pass for a simple one, so the slope counts for less.
+        let weight =
+            |order: usize| margin.terms[order].abs() * blur.powi(order as i32) / if order == 1 { 8.0 } else { 1.0 };
+        let order = (1..=8).rev().max_by(|&a, &b| weight(a).total_cmp(&weight(b))).unwrap_or(1);
+        // On a slope, a small value is a zero that lies elsewhere. In a hollow, it is within the tolerance of one here.
+        if order == 1 && weight(0) > 8.0 * weight(1) {
+            return self;
+        }
+        (0..order).fold(Germ::from(margin), |germ, _| germ.lowered()).stripped()
     }
 
-    fn over_square(self, square: Germ, threshold: f64) -> Germ {
-        let divisor = square.snapped(threshold);
-        let mut dividend = self;
-        while dividend.order < divisor.order {
-            dividend = dividend.lowered();
+    fn inverse_square(self, threshold: f64, blur: f64) -> Germ {
+        let square = self.snapped(threshold, blur);
+        Germ { order: -square.order, factor: square.factor.smooth_reciprocal() }
+    }
+
+    fn times_inverse(mut self, inverse: Germ) -> Germ {
+        while self.order + inverse.order < 0 {
+            self = self.lowered();
         }
-        dividend / divisor
+        self * inverse
     }
 
     fn settled(self, play: f64) -> Germ {

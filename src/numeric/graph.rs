@@ -71,7 +71,7 @@ pub enum Binary {
     Sub,
     Mul,
     Div,
-    /// See [`Real::over_square`].
+    /// See [`Real::inverse_square`].
     OverSquare,
     Pow,
     Min,
@@ -142,7 +142,7 @@ impl Graph {
         self.ops[node.index()]
     }
 
-    pub fn nodes(&self, range: std::ops::Range<usize>) -> impl Iterator<Item = Node> + use<> {
+    pub fn nodes(&self, range: std::ops::Range<usize>) -> impl DoubleEndedIterator<Item = Node> + use<> {
         range.map(|index| Node(index as u32))
     }
 

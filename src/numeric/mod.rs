@@ -17,7 +17,7 @@ mod singular_loops;
 mod systems;
 mod vector;
 
-pub use all_solutions::{AllSolutions, LONGEST_SLIDE, Outcome};
+pub use all_solutions::{AllSolutions, LONGEST_SLIDE, Solution};
 pub use ball::Ball;
 pub use derivative::Variable;
 pub use germ::Germ;

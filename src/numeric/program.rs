@@ -20,13 +20,24 @@ pub struct Inputs<'a, T> {
     pub turns: &'a [f64],
     /// A length that counts as zero at a singular pose.
     pub tolerance: f64,
+    /// Zeros within this t of a singular pose count as on it.
+    pub blur: f64,
     pub play: f64,
 }
 
 impl Inputs<'_, f64> {
     /// For nodes that depend on neither a drive nor a choice.
-    pub const NONE: Self =
-        Inputs { drives: &[], phases: &[], signs: &[], seeds: &[], slopes: &[], turns: &[], tolerance: 0.0, play: 0.0 };
+    pub const NONE: Self = Inputs {
+        drives: &[],
+        phases: &[],
+        signs: &[],
+        seeds: &[],
+        slopes: &[],
+        turns: &[],
+        tolerance: 0.0,
+        blur: 0.0,
+        play: 0.0,
+    };
 }
 
 /// The moving nodes behind some targets, renumbered densely.
@@ -44,6 +55,8 @@ pub struct Program {
 enum Step {
     Fixed(Node),
     Scale(u32, Node),
+    /// The sum of a slot and a fixed node, each with whether it is negated.
+    Shift(u32, bool, Node, bool),
     Direction {
         y: u32,
         x: u32,
@@ -68,6 +81,12 @@ impl Program {
             let step = match graph.op(node) {
                 Op::Binary(Binary::Mul, a, b) if !graph.moves(a) => Step::Scale(program.operand(b), a),
                 Op::Binary(Binary::Mul, a, b) if !graph.moves(b) => Step::Scale(program.operand(a), b),
+                Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) if !graph.moves(a) => {
+                    Step::Shift(program.operand(b), kind == Binary::Sub, a, false)
+                }
+                Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) if !graph.moves(b) => {
+                    Step::Shift(program.operand(a), false, b, kind == Binary::Sub)
+                }
                 Op::Direction { y, x } => {
                     program.directions.push(node);
                     let index = program.directions.len() as u32 - 1;
@@ -123,11 +142,30 @@ impl Program {
     pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
         slots.clear();
         slots.reserve(self.steps.len());
-        let (mut last_angle, mut solved) = (None, (u32::MAX, Vec::new()));
+        // Sine and cosine come in pairs, as do the two coordinates over one square.
+        let (mut last_angle, mut last_square, mut solved) = (None, None, (u32::MAX, Vec::new()));
         for &step in &self.steps {
             let value = match step {
                 Step::Fixed(node) => T::constant(fixed[node.index()]),
                 Step::Scale(slot, node) => slots[slot as usize].scaled(fixed[node.index()]),
+                Step::Shift(slot, negated, node, subtracted) => {
+                    let (value, amount) = (slots[slot as usize], fixed[node.index()]);
+                    if negated { -value } else { value }.shifted(if subtracted { -amount } else { amount })
+                }
+                Step::Op(Op::Binary(Binary::OverSquare, dividend, square)) => {
+                    let inverse = match last_square {
+                        Some((last, inverse)) if last == square => inverse,
+                        _ => {
+                            last_square
+                                .insert((
+                                    square,
+                                    slots[square.index()].inverse_square(inputs.tolerance.square(), inputs.blur),
+                                ))
+                                .1
+                        }
+                    };
+                    slots[dividend.index()].times_inverse(inverse)
+                }
                 Step::Direction { y, x, index } => {
                     let near = inputs.turns.get(index as usize).copied().unwrap_or(0.0);
                     T::direction(slots[y as usize], slots[x as usize], near)
@@ -218,14 +256,16 @@ fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
                 // An infinity could come back as a number: 1 / (1 / 0).
                 Binary::Div if b.is_plain_zero() => T::constant(f64::NAN),
                 Binary::Div => a / b,
-                Binary::OverSquare => a.over_square(b, inputs.tolerance.square()),
+                Binary::OverSquare => a.times_inverse(b.inverse_square(inputs.tolerance.square(), inputs.blur)),
                 Binary::Pow => a.power(b),
                 Binary::Min => a.lesser(b),
                 Binary::Atan2 => T::principal_direction(a, b),
                 Binary::Opening => T::direction(a, b, 90.0),
                 Binary::Provided if b.middle().is_nan() => b,
                 Binary::Provided => a,
-                Binary::Margin => a.snapped(inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance)),
+                Binary::Margin => {
+                    a.snapped(inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance), inputs.blur)
+                }
             }
         }
     }

@@ -19,6 +19,9 @@ pub trait Real:
     /// A plain number that stands for this one.
     fn middle(self) -> f64;
     fn scaled(self, factor: f64) -> Self;
+    fn shifted(self, amount: f64) -> Self {
+        self + Self::constant(amount)
+    }
     fn square(self) -> Self {
         self * self
     }
@@ -45,12 +48,16 @@ pub trait Real:
         false
     }
     /// At a singular pose, a closure margin within `threshold` of zero is zero.
-    fn snapped(self, _threshold: f64) -> Self {
+    fn snapped(self, _threshold: f64, _blur: f64) -> Self {
         self
     }
-    /// Division by a squared distance that may vanish with the dividend, as a kite's diagonal does.
-    fn over_square(self, square: Self, _threshold: f64) -> Self {
-        self / square
+    /// One over a squared distance that may vanish, as a kite's diagonal does.
+    fn inverse_square(self, _threshold: f64, _blur: f64) -> Self {
+        Self::constant(1.0) / self
+    }
+    /// The product with such an inverse, of something that is known to vanish with the square.
+    fn times_inverse(self, inverse: Self) -> Self {
+        self * inverse
     }
     /// Forgets an error bound below `play`, which would otherwise grow exponentially down a long chain.
     fn settled(self, _play: f64) -> Self {

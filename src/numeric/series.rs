@@ -143,6 +143,11 @@ impl<const N: usize> Ball for Series<N> {
         Self { radius, ..self }
     }
 
+    fn plus(mut self, amount: f64) -> Self {
+        self.terms[0] += amount;
+        self.widened(ROUNDING * self.terms[0].abs())
+    }
+
     fn times(self, factor: f64) -> Self {
         Self { terms: self.terms.map(|term| term * factor), ..self }.rounded(self.radius * factor.abs())
     }

@@ -36,6 +36,9 @@ impl Vector {
     }
 
     pub fn over(self, graph: &mut Graph, divisor: Node) -> Vector {
+        if divisor == Graph::ZERO {
+            return Vector::NO_VALUE;
+        }
         let inverse = graph.div(Graph::ONE, divisor);
         self.times(graph, inverse)
     }
@@ -79,7 +82,7 @@ impl Vector {
 
     pub fn unit(self, graph: &mut Graph) -> Vector {
         let length = self.length(graph);
-        self.map(|part| graph.div(part, length))
+        if self == Vector::ZERO { Vector::NO_VALUE } else { self.map(|part| graph.binary(Binary::Div, part, length)) }
     }
 
     /// The angle between two vectors, from 0° to 180°.

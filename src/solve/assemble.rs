@@ -14,17 +14,38 @@ use crate::numeric::{Inputs, Vector};
 pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, wish);
     let cost = search.best();
-    let failures = if cost.is_some() { Vec::new() } else { search.salvage() };
-    let assembly = search.assembly.clone();
-    let ambiguities = search.ambiguities(&assembly, cost);
+    let mut failures = if cost.is_some() { Vec::new() } else { search.salvage() };
+    let may_not_be_nearest = search.budget == 0 && cost.is_some_and(|cost| Cost::default().beats(cost));
+    let mut assembly = search.assembly.clone();
+    for closure in (0..plan.closures.len()).filter(|&closure| plan.closures[closure].group().is_some()) {
+        if search.taken_and_others(closure).0.is_some_and(|taken| taken.is_mobile && !assembly.signs[closure].is_nan())
+        {
+            failures.push(Failure::Mobile(closure));
+            search.withdraw(&mut assembly, [closure]);
+        }
+    }
+    let mut ambiguities = search.ambiguities(&assembly, cost);
+    let doubts = if ambiguities.is_empty() { Vec::new() } else { search.doubts() };
+    let doubted: Vec<Ambiguity> =
+        ambiguities.extract_if(.., |open| wish.no_defaults || doubts.contains(&open.closure)).collect();
+    if !doubted.is_empty() {
+        search.withdraw(&mut assembly, doubted.iter().map(|open| open.closure));
+        ambiguities.retain(|open| !assembly.signs[open.closure].is_nan());
+    }
     let flat = (0..plan.closures.len()).filter_map(|closure| Some((closure, search.flat_margin(closure)?))).collect();
-    Assembled { assembly, failures, ambiguities, flat, unfinished: search.chooser.unfinished }
+    Assembled { assembly, failures, ambiguities, flat, unfinished: search.chooser.unfinished, may_not_be_nearest }
 }
 
-/// `None` if there are too many to count, or a group's search ran out.
-pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64]) -> Option<u64> {
+pub enum Count {
+    Exactly(u64),
+    /// In some assembly a group can move.
+    Endless,
+    Unfinished,
+}
+pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64]) -> Count {
     let mut search = Search::new(plan, model, design, drives, Wish::default());
-    search.budget = if plan.seed_count == 0 { 2_000_000 } else { 4_000 };
+    search.budget = if plan.seed_count == 0 { 400_000 } else { 4_000 };
+    search.is_counting = true;
     let mut count = 0;
     if search.judge(0).is_some() {
         search.walk(0, Cost::default(), None, |_, _| {
@@ -32,7 +53,11 @@ pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives:
             Some(Cost::UNBOUNDED)
         });
     }
-    (search.budget > 0 && search.chooser.unfinished.is_empty()).then_some(count)
+    match search.has_met_a_curve {
+        true => Count::Endless,
+        false if search.budget == 0 || !search.chooser.unfinished.is_empty() => Count::Unfinished,
+        false => Count::Exactly(count),
+    }
 }
 
 struct Search<'a> {
@@ -46,6 +71,8 @@ struct Search<'a> {
     assembly: Assembly,
     /// Steps left. The ordinary search takes a few for each closure; only a hopeless one runs out.
     budget: usize,
+    is_counting: bool,
+    has_met_a_curve: bool,
 }
 
 impl<'a> Search<'a> {
@@ -53,8 +80,18 @@ impl<'a> Search<'a> {
         let stated =
             plan.criteria.iter().rfind(|criterion| wish.branches && matches!(criterion.source, Source::Branch(_)));
         let (last_stated, assembly) = (stated.map_or(0, |criterion| criterion.stage), Assembly::unsolved(plan));
-        let mut search =
-            Search { plan, chooser: Chooser::new(plan, model), design, drives, wish, last_stated, assembly, budget: 0 };
+        let mut search = Search {
+            plan,
+            chooser: Chooser::new(plan, model),
+            design,
+            drives,
+            wish,
+            last_stated,
+            assembly,
+            budget: 0,
+            is_counting: false,
+            has_met_a_curve: false,
+        };
         search.evaluate(plan.dimensions_end..search.end_of(0));
         search
     }
@@ -80,8 +117,20 @@ impl<'a> Search<'a> {
         self.evaluate(self.end_of(0)..self.plan.pose_end);
     }
 
+    /// Takes these closures' solutions away, and with them those of all that stand on them.
+    fn withdraw(&mut self, assembly: &mut Assembly, closures: impl IntoIterator<Item = usize>) {
+        closures.into_iter().for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
+        self.adopt(assembly);
+        let has_no_input =
+            |&closure: &usize| self.plan.conditions(closure).iter().any(|&node| self.design.value(node).is_nan());
+        (0..self.plan.closures.len())
+            .filter(has_no_input)
+            .for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
+        self.assembly.clone_from(assembly);
+    }
+
     fn refill(&mut self) {
-        self.budget = if self.plan.seed_count == 0 { 4_000 } else { 200 } + 16 * self.plan.closures.len();
+        self.budget = if self.plan.seed_count == 0 { 40_000 } else { 200 } + 16 * self.plan.closures.len();
     }
 
     fn choices(&mut self, closure: usize) -> Result<Vec<Choice>, Failure> {
@@ -156,6 +205,7 @@ impl<'a> Search<'a> {
                 is_right_by(1e-4 * self.design.size)
                     || (is_right_by(tolerance) && !criterion.closure.is_some_and(|closure| self.is_double(closure)))
             }
+            Test::Doubt(_) => false,
             Test::Zero(residual) => self.design.value(residual).abs() > tolerance,
             Test::Farthest { node, sense, closure } => {
                 let here = sense * self.design.value(node);
@@ -171,7 +221,7 @@ impl<'a> Search<'a> {
         let (taken, nodes) =
             (Choice::of(&self.assembly, self.plan, closure), self.end_of(closure)..end.max(self.end_of(closure)));
         let mut found = Vec::new();
-        for choice in self.taken_and_others(closure).1.iter().chain([&taken]) {
+        for choice in self.taken_and_others(closure).1.iter().filter(|other| !other.is_mobile).chain([&taken]) {
             choice.put(&mut self.assembly, self.plan, closure);
             self.evaluate(nodes.clone());
             found.push(read(self.design));
@@ -185,7 +235,8 @@ impl<'a> Search<'a> {
         let mut options: Vec<(Choice, Cost)> = Vec::new();
         for choice in self.choices(closure).unwrap_or_default() {
             choice.put(&mut self.assembly, self.plan, closure);
-            if except.is_some_and(|except| except.agrees(&self.assembly, self.plan, closure)) {
+            self.has_met_a_curve |= choice.is_mobile;
+            if except.is_some_and(|except| choice.is_mobile || except.agrees(&self.assembly, self.plan, closure)) {
                 continue;
             }
             self.take(closure, &choice);
@@ -193,6 +244,9 @@ impl<'a> Search<'a> {
                 let worse = options.iter().take_while(|(_, other)| cost.beats(*other)).count();
                 options.insert(worse, (choice, cost));
             }
+        }
+        if self.plan.is_leaf[closure] && !self.is_counting {
+            options.drain(..options.len().saturating_sub(1));
         }
         self.budget = self.budget.saturating_sub(1);
         options
@@ -296,6 +350,15 @@ impl<'a> Search<'a> {
         best.map_or(Choice::NONE, |best| best.0)
     }
 
+    /// The closures that a statement with an error was meant to decide.
+    fn doubts(&self) -> Vec<usize> {
+        let is_doubt = |criterion: &&Criterion| match criterion.test {
+            Test::Near { at, .. } => at.value(&self.design.values).iter().any(|part| !part.is_finite()),
+            test => matches!(test, Test::Doubt(_)),
+        };
+        self.plan.criteria.iter().filter(is_doubt).filter_map(|criterion| criterion.closure).collect()
+    }
+
     fn broken(&mut self, stage: usize) -> Vec<&'a Criterion> {
         self.criteria(stage).filter(|criterion| self.cost(criterion).is_none()).collect()
     }
@@ -312,13 +375,14 @@ impl<'a> Search<'a> {
         for closure in (0..self.plan.closures.len()).rev() {
             let others = self.options(closure, costs[closure], Some(chosen));
             let mut is_open = others.last().is_some_and(|other| !total.unwrap_or(costs[closure + 1]).beats(other.1));
-            if let Some(total) = total.filter(|_| is_open && self.budget > 0) {
+            if let Some(total) = total.filter(|_| is_open && !self.plan.is_leaf[closure]) {
                 is_open = false;
                 self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
                     is_open = true;
                     None
                 });
-                is_open |= self.budget == 0;
+                // With no distance to go by, another assembly is far likelier than none.
+                is_open |= self.budget == 0 && !Cost::default().beats(total);
             }
             ambiguous.extend(is_open.then_some(closure));
         }

@@ -18,6 +18,8 @@ pub struct Wish<'a> {
     pub drawing: bool,
     /// Keep these choices where nothing else decides. A NaN sign leaves one open.
     pub like: Option<&'a Assembly>,
+    /// The drawing should have decided and cannot, so a choice that is left open has no value.
+    pub no_defaults: bool,
 }
 
 pub struct Assembled {
@@ -28,6 +30,8 @@ pub struct Assembled {
     pub flat: Vec<(usize, usize)>,
     /// The groups that may have solutions which were not found.
     pub unfinished: Vec<usize>,
+    /// Another assembly may be nearer to the drawing, or to a `near`; there were too many to try.
+    pub may_not_be_nearest: bool,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -4,7 +4,7 @@ use super::assembly::{Assembly, Failure, Wish};
 use super::design::Design;
 use super::plan::{Group, Plan};
 use crate::model::Model;
-use crate::numeric::{AllSolutions, Outcome};
+use crate::numeric::{AllSolutions, Solution};
 
 #[derive(Clone)]
 pub struct Choice {
@@ -13,6 +13,8 @@ pub struct Choice {
     pub unknowns: Vec<f64>,
     /// Two solutions meet in it.
     pub is_double: bool,
+    /// The group can move in it although its inputs are held.
+    pub is_mobile: bool,
 }
 
 /// Remembers each group's solutions, since the search asks again and again for the same ones.
@@ -26,12 +28,12 @@ pub struct Chooser<'a> {
 }
 
 impl Choice {
-    pub const NONE: Choice = Choice { sign: f64::NAN, unknowns: Vec::new(), is_double: false };
+    pub const NONE: Choice = Choice { sign: f64::NAN, unknowns: Vec::new(), is_double: false, is_mobile: false };
 
     pub fn of(assembly: &Assembly, plan: &Plan, closure: usize) -> Choice {
         let unknowns =
             plan.closures[closure].group().map_or(Vec::new(), |group| assembly.unknowns[group.seeds()].to_vec());
-        Choice { sign: assembly.signs[closure], unknowns, is_double: false }
+        Choice { sign: assembly.signs[closure], unknowns, is_double: false, is_mobile: false }
     }
 
     pub fn put(&self, assembly: &mut Assembly, plan: &Plan, closure: usize) {
@@ -73,7 +75,7 @@ impl<'a> Chooser<'a> {
         let signs = [closure.default_sign, -closure.default_sign]
             .into_iter()
             .take(if is_double || !closure.has_branches() { 1 } else { 2 });
-        Ok(signs.map(|sign| Choice { sign, unknowns: Vec::new(), is_double }).collect())
+        Ok(signs.map(|sign| Choice { sign, unknowns: Vec::new(), is_double, is_mobile: false }).collect())
     }
 
     fn of_group(
@@ -96,18 +98,24 @@ impl<'a> Chooser<'a> {
                 self.known[index].insert((parameters, all)).1.clone()
             }
         };
-        if all.outcome == Outcome::Undecided && !self.unfinished.contains(&index) {
+        if all.is_unfinished && !self.unfinished.contains(&index) {
             self.unfinished.push(index);
         }
-        match (all.outcome, all.found.is_empty()) {
-            (Outcome::Mobile, _) => Err(Failure::Mobile(index)),
-            (Outcome::Complete, true) => Err(Failure::Impossible(index)),
-            (Outcome::Undecided, true) => Ok(vec![Choice::NONE]),
-            _ => Ok(all
-                .found
-                .into_iter()
-                .map(|found| Choice { sign: 1.0, unknowns: found.unknowns, is_double: found.is_double })
-                .collect()),
+        let choice = |found: Solution| Choice {
+            sign: 1.0,
+            unknowns: found.unknowns,
+            is_double: found.is_double,
+            is_mobile: found.is_mobile,
+        };
+        let mut choices: Vec<Choice> = all.found.into_iter().map(choice).collect();
+        // A driven group is meant to be rigid, and may also fold into a pose that spins. One without a drive that can
+        // move has lost its drive.
+        let is_driven = self.plan.graph.moves(self.plan.graph.system(group.system).unknowns[0]);
+        choices.sort_by_key(|choice| choice.is_mobile == is_driven);
+        match (choices.is_empty(), all.is_unfinished) {
+            (true, false) => Err(Failure::Impossible(index)),
+            (true, true) => Ok(vec![Choice::NONE]),
+            (false, _) => Ok(choices),
         }
     }
 
@@ -137,10 +145,10 @@ impl<'a> Chooser<'a> {
                 angles.chain(slides).collect::<Option<_>>()?
             }
         };
-        let solution =
-            group.loops.isolate(parameters, group.loops.newton(parameters, &seed)?).filter(|found| !found.is_double)?;
+        let solution = Some(group.loops.isolate(parameters, group.loops.newton(parameters, &seed)?))
+            .filter(|found| found.is_mobile || !found.is_double)?;
         let angles = ..group.loops.angles;
         (group.loops.distance(&solution.unknowns[angles], &seed[angles]) < 1e-6)
-            .then(|| AllSolutions { found: vec![solution], outcome: Outcome::Complete })
+            .then(|| AllSolutions { found: vec![solution], is_unfinished: false })
     }
 }

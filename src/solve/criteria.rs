@@ -1,10 +1,10 @@
 //! What tells assemblies apart: the file's `branch` statements, its drawing, and its redundant constraints.
 
 use super::design::Design;
-use super::plan::{ClosureKind, Plan};
+use super::plan::{Closure, ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Branch, BranchRule, Model};
-use crate::numeric::{Graph, Node, Vector};
+use crate::numeric::{Graph, Node, Op, Vector};
 use crate::text::quoted;
 
 pub struct Criterion {
@@ -39,6 +39,8 @@ pub enum Test {
         at: Vector,
     },
     Zero(Node),
+    /// Stands for a statement with an error: if this closure is left open, it has no value.
+    Doubt(usize),
 }
 
 /// Compared in this order. Distances are squared, in units of the mechanism's size.
@@ -46,6 +48,17 @@ pub enum Test {
 pub struct Cost {
     pub from_stated: f64,
     pub from_drawn: f64,
+}
+
+impl Test {
+    fn nodes(&self) -> Vec<Node> {
+        match *self {
+            Test::Left(points) => points.iter().flat_map(|point| [point.x, point.y]).collect(),
+            Test::Near { point, .. } => vec![point.x, point.y],
+            Test::Farthest { node, .. } | Test::Zero(node) => vec![node],
+            Test::Doubt(_) => Vec::new(),
+        }
+    }
 }
 
 impl Criterion {
@@ -101,17 +114,24 @@ impl Plan {
             let left = |from: usize, to: usize, point: usize, left: bool| {
                 Test::Left(if left { [from, to, point] } else { [to, from, point] }.map(|point| self.points[point]))
             };
+            let doubt = |point: usize| {
+                closure_of[point].or(self.last_choice([self.points[point].x, self.points[point].y])).map(Test::Doubt)
+            };
             let test = match branch.rule {
                 BranchRule::Beside { point, line, left: side } => Some(left(line[0], line[1], point, side)),
                 BranchRule::Height { point, above } => farthest(self.points[point].y, closure_of[point], above),
                 BranchRule::Slide { slider, ahead } => farthest(self.slides[slider], closure_on[slider], ahead),
                 BranchRule::Near { point, at } => Some(Test::Near { point: self.points[point], at: self.vector(at) }),
+                BranchRule::UnknownFor(point) => doubt(point),
+                BranchRule::UnknownOn(slider) => {
+                    closure_on[slider].or(self.last_choice([self.slides[slider]])).map(Test::Doubt)
+                }
                 BranchRule::FourBar { point, open } => {
-                    let found = self.four_bar_at(model, point);
+                    let found = self.four_bar_at(model, point).or_else(|| self.four_bar_through(model, point, false));
                     if found.is_none() && !model.incomplete && self.loose.points.is_empty() {
                         diagnostics.push(self.outside_four_bar(model, branch, point, closure_of[point]));
                     }
-                    found.map(|found| left(found.points[1], found.points[3], point, open))
+                    found.map(|found| left(found.points[1], found.points[3], point, open)).or_else(|| doubt(point))
                 }
             };
             if let Some(test) = test {
@@ -129,21 +149,45 @@ impl Plan {
             }
         }
         self.criteria.sort_by_key(|criterion| criterion.stage);
+        self.find_leaves();
+    }
+
+    /// Marks the closures whose choice matters to nothing that is decided later, so that each can be settled alone.
+    fn find_leaves(&mut self) {
+        let mut needed_until = vec![0; self.pose_end];
+        let conditions = (0..self.closures.len()).map(|closure| (closure + 1, self.conditions(closure)));
+        for (stage, nodes) in
+            conditions.chain(self.criteria.iter().map(|criterion| (criterion.stage, criterion.test.nodes())))
+        {
+            nodes.iter().for_each(|node| needed_until[node.index()] = stage.max(needed_until[node.index()]));
+        }
+        for node in self.graph.nodes(self.dimensions_end..self.pose_end).rev() {
+            let stage = needed_until[node.index()];
+            self.graph
+                .op(node)
+                .operands()
+                .for_each(|operand| needed_until[operand.index()] = stage.max(needed_until[operand.index()]));
+        }
+        let ends = self.closures.iter().skip(1).map(|closure| closure.start).chain([self.pose_end]);
+        let is_leaf = |(index, (closure, end)): (usize, (&Closure, usize))| {
+            let chosen = self
+                .graph
+                .nodes(closure.start..end)
+                .filter(|&node| matches!(self.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
+            chosen.into_iter().all(|node| needed_until[node.index()] <= index + 1)
+        };
+        self.is_leaf = self.closures.iter().zip(ends).enumerate().map(is_leaf).collect();
     }
 
     fn add_criterion(&mut self, test: Test, source: Source) {
-        let nodes = match test {
-            Test::Left(points) => points.iter().flat_map(|point| [point.x, point.y]).collect(),
-            Test::Near { point, .. } => vec![point.x, point.y],
-            Test::Farthest { node, .. } | Test::Zero(node) => vec![node],
-        };
+        let nodes = test.nodes();
         if nodes.contains(&Graph::NO_VALUE) {
             return;
         }
         let last = nodes.iter().map(|node| node.index()).max().unwrap_or(0);
         let stage = self.closures.partition_point(|closure| closure.start <= last);
         let (stage, closure) = match test {
-            Test::Farthest { closure, .. } => (stage.max(closure + 1), Some(closure)),
+            Test::Farthest { closure, .. } | Test::Doubt(closure) => (stage.max(closure + 1), Some(closure)),
             _ => (stage, self.last_choice(nodes)),
         };
         self.criteria.push(Criterion { test, source, stage, closure });

@@ -100,6 +100,7 @@ impl Design {
         };
         let solutions = triangle::alternatives(given);
         match (fits(&solutions[0]), count == 2 && fits(&solutions[1])) {
+            (true, true) if model.triangles[id].is_doubted => f64::NAN,
             (true, true) => fail(TriangleFault::Ambiguous, 1.0),
             (true, false) => 1.0,
             (false, true) => -1.0,

@@ -114,7 +114,14 @@ pub fn circle_and_line(
     line: Ray,
 ) -> Pending<impl FnOnce(&mut Graph, u32) -> Vector + use<>> {
     let foot = line.coordinates(graph, centre);
-    let half_chord = graph.difference_of_squares(radius, foot.y);
+    // A radius that moves may pass through zero, where only its square is smooth.
+    let half_chord = match graph.op(radius) {
+        Op::Unary(Unary::SqrtOfSquare, square) if graph.moves(radius) => {
+            let height = graph.square(foot.y);
+            graph.sub(square, height)
+        }
+        _ => graph.difference_of_squares(radius, foot.y),
+    };
     let margin = margin(graph, half_chord, radius, true);
     let transmission = Some(over_square_of(graph, margin.node, radius));
     let solve = move |graph: &mut Graph, choice| {
@@ -170,6 +177,9 @@ pub fn two_lines(
 /// The rotation that takes the chord `local` to `placed`, which is as long.
 pub fn rotation_between(graph: &mut Graph, local: Vector, placed: Vector) -> Vector {
     let square = local.length_squared(graph);
+    if graph.moves(square) {
+        return placed.turned_back(graph, local).map(|part| graph.binary(Binary::OverSquare, part, square));
+    }
     let inverse = local.over(graph, square);
     placed.turned_back(graph, inverse)
 }
@@ -185,5 +195,5 @@ fn over_square_of(graph: &mut Graph, value: Node, length: Node) -> Node {
 }
 
 pub fn settled(point: Vector, graph: &mut Graph) -> Vector {
-    point.map(|part| graph.unary(Unary::Settle, part))
+    point.map(|part| if graph.moves(part) { graph.unary(Unary::Settle, part) } else { part })
 }

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::geometry::{Frame, Ray, rotation_between};
+use super::geometry::{Frame, Ray, rotation_between, settled};
 use super::plan::{Arm, Check, Culprit, Plan};
 use super::structure::{GROUND, PartId, Structure};
 use crate::model::{LinkId, PointId, SliderId};
@@ -129,7 +129,10 @@ impl<'a> Growth<'a> {
             }
             let at = frame.point(&mut self.plan.graph, self.structure.parts[part].local[&point]);
             match self.points.get(&point) {
-                None => self.find_point(point, at, level),
+                None => {
+                    let at = if part == self.host { at } else { settled(at, &mut self.plan.graph) };
+                    self.find_point(point, at, level);
+                }
                 Some(known) => {
                     let miss = known.minus(&mut self.plan.graph, at);
                     self.check(vec![miss.x, miss.y], self.structure.parts[part].owner, &[part]);
@@ -210,6 +213,10 @@ impl<'a> Growth<'a> {
                 .local(part, end)
                 .minus(&mut self.plan.graph, self.structure.parts[part].local[&centre])
                 .length(&mut self.plan.graph);
+            // A cylinder's length is its drive, which is smooth down to zero where its absolute value is not.
+            let is_cylinder = matches!(self.structure.parts[part].owner, Some(Culprit::Drive(_)))
+                && self.structure.parts[part].points.len() == 2;
+            let length = if is_cylinder { self.local(part, self.structure.parts[part].points[1]).x } else { length };
             self.add_locus(end, Locus::Circle { centre: self.points[&centre], arm: Arm { centre, end, length }, part });
         }
         self.prospects.push_back(Prospect::Part(part));

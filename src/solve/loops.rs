@@ -61,12 +61,19 @@ impl Plan {
 
     /// The loop in which this point joins the coupler to the rocker. The frame is the body that is placed first.
     pub fn four_bar_at(&self, model: &Model, c: PointId) -> Option<FourBar> {
+        self.four_bar_through(model, c, true)
+    }
+
+    /// Unless `crank_first`, the rocker may also be the link that is driven.
+    pub(super) fn four_bar_through(&self, model: &Model, c: PointId, crank_first: bool) -> Option<FourBar> {
         let mut found: Option<FourBar> = None;
         for (rocker, d, frame) in self.steps_from(model, c) {
             for (coupler, b, crank) in self.steps_from(model, c) {
                 let bodies = [crank, coupler, rocker, frame];
                 let [at_crank, at_coupler, at_rocker, at_frame] = bodies.map(|body| self.level(body));
-                let is_ordered = at_frame < at_crank.min(at_coupler) && at_crank <= at_rocker && at_rocker < usize::MAX;
+                let is_ordered = at_frame < at_crank.min(at_coupler).min(at_rocker)
+                    && (at_crank <= at_rocker || !crank_first)
+                    && at_crank.max(at_rocker) < usize::MAX;
                 let is_better = found.is_none_or(|found| at_frame < self.level(found.bodies[3]));
                 if is_ordered && is_better && crank != rocker && coupler != rocker && b != d {
                     let a = self.shared_point(model, crank, frame).filter(|a| ![b, c, d].contains(a));
@@ -105,7 +112,7 @@ impl Plan {
         points.into_iter().find(|&point| self.local(model, other, point).is_some())
     }
 
-    fn distance_on(&mut self, model: &Model, body: Body, ends: [PointId; 2]) -> Option<Node> {
+    pub(super) fn distance_on(&mut self, model: &Model, body: Body, ends: [PointId; 2]) -> Option<Node> {
         let (first, second) = (self.local(model, body, ends[0])?, self.local(model, body, ends[1])?);
         Some(second.minus(&mut self.graph, first).length(&mut self.graph))
     }

@@ -51,7 +51,17 @@ impl Plan {
             Measure::Drive(drive) => self.graph.push(Op::Drive(drive as u32)),
             Measure::X(point) => self.coordinate([self.points[point].x, self.points[point].y], self.origin.x),
             Measure::Y(point) => self.coordinate([self.points[point].y, self.points[point].x], self.origin.y),
-            Measure::Distance(from, to) => self.chord(from, to).length(&mut self.graph),
+            Measure::Distance(from, to) => {
+                let chord = self.chord(from, to);
+                let rigid =
+                    model.common_link(from, to).and_then(|link| self.distance_on(model, Body::Link(link), [from, to]));
+                match rigid {
+                    Some(length) => [chord.x, chord.y]
+                        .into_iter()
+                        .fold(length, |length, part| self.graph.binary(Binary::Provided, length, part)),
+                    None => chord.length(&mut self.graph),
+                }
+            }
             Measure::Slide(slider) => self.slides[slider],
             Measure::LinkAngle(link) => self.link_angles[link],
             Measure::Direction(from, to) => {

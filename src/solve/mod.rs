@@ -20,7 +20,7 @@ mod plan;
 mod structure;
 pub mod triangle;
 
-pub use assemble::{assemble, count_assemblies};
+pub use assemble::{Count, assemble, count_assemblies};
 pub use assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
@@ -76,6 +76,7 @@ impl Plan {
             loops: Vec::new(),
             least_transmission: None,
             criteria: Vec::new(),
+            is_leaf: Vec::new(),
         }
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::criteria::Criterion;
 use super::loops::Loop;
 use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, TriangleId};
-use crate::numeric::{Graph, Loops, Node, Op, Unary, Vector};
+use crate::numeric::{Graph, Loops, Node, Op, Vector};
 
 pub struct Plan {
     /// First the dimensions, then the pose, then what is measured on it.
@@ -48,6 +48,8 @@ pub struct Plan {
     pub least_transmission: Option<Node>,
     /// In the order that they can be judged.
     pub(super) criteria: Vec<Criterion>,
+    /// By closure: nothing that is decided later depends on its choice.
+    pub(super) is_leaf: Vec<bool>,
 }
 
 /// What an `Op::Input` stands for.
@@ -262,8 +264,8 @@ impl Plan {
                 }
                 _ => inherited,
             });
-            let settles = matches!(op, Op::Unary(Unary::Settle, _)) && self.graph.moves(node);
-            depths.push(op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0) + usize::from(settles));
+            let closes = matches!(op, Op::Root(..) | Op::Unknown { .. }) && self.graph.moves(node);
+            depths.push(op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0) + usize::from(closes));
         }
         self.depth = depths.into_iter().max().unwrap_or(0);
     }

@@ -97,7 +97,10 @@ fn remedy(rest: &str, rules: &[Rule]) -> Option<&'static str> {
 
 fn token_at(source: &str, offset: usize, end: usize) -> Span {
     let rest = &source[offset..end];
-    let length = leading_word(rest).len().max(rest.chars().next().map_or(0, char::len_utf8));
+    let length = leading_word(rest)
+        .len()
+        .max(if rest.starts_with("+-") { 2 } else { 0 })
+        .max(rest.chars().next().map_or(0, char::len_utf8));
     Span::new(offset, offset + length)
 }
 
@@ -140,7 +143,7 @@ fn phrase(rule: Rule) -> Option<&'static str> {
         Rule::line => "`line(…)`",
         Rule::drive_word => "`angle(…)`, `distance(…)` or `slide(…)`",
         Rule::branch_word => "a word such as `open`, `above` or `ahead`",
-        Rule::side => "`left` or `right`",
+        Rule::side => "a side (`left`, `right`)",
         Rule::near => "`near`",
         Rule::of => "`of`",
         Rule::on => "`on`",

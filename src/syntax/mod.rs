@@ -43,16 +43,17 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
 
 /// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
-    let first = tree.exprs.len();
-    split::check_nesting(source, span)?;
-    let code = split::blanked(span.of(source));
+    let (first, code) = (tree.exprs.len(), split::blanked(span.of(source)));
     let mut reader = Reader { source, code: &code, base: span.start, exprs: &mut tree.exprs };
-    let mut parts = reader.parse(Rule::lone_expression, None)?;
-    let value = reader.expression(parts.required());
+    let parts = split::check_nesting(source, span).and_then(|()| reader.parse(Rule::lone_expression, None));
+    let value = parts.map(|mut parts| reader.expression(parts.required()));
     let name = Name { text: span.of(source).trim().to_owned(), span };
-    let kind = StatementKind::Query { name, value, declares: false };
+    let kind = StatementKind::Query { name, value: *value.as_ref().unwrap_or(&first), declares: false };
+    if value.is_err() {
+        reader.push(ExprKind::Missing, span);
+    }
     tree.statements.push(Statement { kind, span, exprs: first..tree.exprs.len() });
-    Ok(())
+    value.map(drop)
 }
 
 #[cfg(test)]

@@ -3,8 +3,8 @@
 use pest::iterators::Pair;
 
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprKind, Keyword, Name, Origin, Place, StatementKind,
-    Toleranced,
+    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprKind, Heading, Keyword, Name, Origin, Place,
+    StatementKind, Toleranced,
 };
 use super::{Parts, Reader, Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -118,7 +118,11 @@ impl<'a> Reader<'a> {
             Some(point) => Origin::Point(self.name(point)),
             None => Origin::At(self.coordinates(line.required())),
         };
-        StatementKind::Slider { name, rider, origin, direction: self.expression(line.required()) }
+        let direction = match line.take_if(Rule::coordinates) {
+            Some(through) => Heading::Through(self.coordinates(through)),
+            None => Heading::Expression(self.expression(line.required())),
+        };
+        StatementKind::Slider { name, rider, origin, direction }
     }
 
     fn drive(&mut self, name: Name, mut parts: Parts<'a>) -> Result<StatementKind, Box<Diagnostic>> {

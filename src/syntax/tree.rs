@@ -45,7 +45,7 @@ pub enum StatementKind {
         name: Name,
         rider: Name,
         origin: Origin,
-        direction: ExprId,
+        direction: Heading,
     },
     Drive(Box<Drive>),
     Branch {
@@ -141,6 +141,12 @@ pub enum Origin {
     Point(Name),
 }
 
+pub enum Heading {
+    /// An angle, or a point's name.
+    Expression(ExprId),
+    Through(Coordinates),
+}
+
 pub struct Drive {
     pub name: Name,
     /// In lower case: `angle`, `distance` or `slide`.
@@ -188,6 +194,8 @@ pub struct Expr {
 }
 
 pub enum ExprKind {
+    /// It did not parse.
+    Missing,
     Number(f64),
     Pi,
     Name(String),

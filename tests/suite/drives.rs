@@ -106,3 +106,12 @@ fn more_drives_than_a_proof_can_move_are_undecided() {
         .expect("four", 40.0 * 20f64.to_radians().sin(), 1e-10)
         .expect_none("five");
 }
+
+#[test]
+fn a_change_point_on_an_edge_leaves_no_extreme_half_searched() {
+    let checked = check(
+        "units mm, deg\nground A = (0, 0)\nground E = (80, 0)\nlink a(A, B) = 90\nlink b(B, C) = 90\nlink c(D, C) = 80\nlink d(E, D) = 80\nbranch C left of B -> D\n\
+         drive u = angle(a) from 70 to 150\ndrive v = angle(d) at 240 from 140 to 240\nquery least = min(C.x)",
+    );
+    checked.expect_none("least").expect_codes(&["change-point", "undecided"]);
+}

@@ -47,6 +47,9 @@ fn arithmetic_follows_the_stated_precedence() {
 fn units_convert_and_compound() {
     for (formula, value, unit) in [
         ("3/8 in", 9.525, "mm"),
+        ("sqrt(4)/8 in", 6.35, "mm"),
+        ("2 in/8 in", 0.25, ""),
+        ("2 mm * 3/8 in", 19.05, "mm^2"),
         ("3 / 8 in", 3.0 / 203.2, "1/mm"),
         ("12mm + 1CM + 3", 25.0, "mm"),
         ("2 * 15 + 1 m", 1030.0, "mm"),
@@ -174,6 +177,7 @@ fn a_broken_statement_is_one_error() {
         ("ground D = (25, 0)", "ground D = (25,"),
         ("at 90 from 60 to 90", "at 90 from"),
         ("units mm, deg", "units mm,"),
+        ("units mm, deg", "unit mm"),
     ] {
         check(clamp.replace(whole, broken)).expect_codes(&["syntax"]).expect_none("gamma");
     }

@@ -41,7 +41,17 @@ fn every_branch_form_picks_its_side() {
     with("branch C open\nbranch C below").expect_none("y").expect_codes(&["no-assembly"]);
     with("joint C = (100, 80)\nbranch C crossed").expect("y", crossed[1], 1e-11).expect_codes(&[]);
     with("joint C = (100, -80)").expect("y", crossed[1], 1e-11).expect_codes(&[]);
-    with("branch C open\nbranch B open").expect_codes(&["invalid-value"]);
+    with("point P on coupler = (1, 1)\nbranch P open").expect_none("y").expect_codes(&["invalid-value"]);
+    for broken in [
+        "branch C crosed",
+        "brnach C crossed",
+        "joint C = (100, -80",
+        "joint C = (100, zz)",
+        "branch C near (1/0, 0)",
+        "branch C left of B -> Z",
+    ] {
+        assert_eq!(with(broken).expect_none("y").codes().len(), 1, "{broken}");
+    }
 }
 
 #[test]
@@ -80,7 +90,11 @@ fn a_drawing_is_moved_to_its_start() {
         "ground A = (0, 0); ground D = (100, 0); joint B = ({}, {}); joint C = ({}, {}); link k(A, B); link c(B, C); link r(D, C); drive t = angle(k) at -50",
         b[0], b[1], c[0], c[1]
     );
-    mechanism(&rocker).expect_at("blocked-travel", &[included_angle(90.0, 100.0, 50.0)], 1e-9);
+    mechanism(&format!("{rocker}; query x = C.x")).expect_none("x").expect_at(
+        "blocked-travel",
+        &[included_angle(90.0, 100.0, 50.0)],
+        1e-9,
+    );
     mechanism(&format!("{rocker}; branch C open")).expect_codes(&[]);
 }
 
@@ -109,10 +123,10 @@ fn transmission_is_measured_toward_the_loops_joints() {
     let (b, d) = (polar([0.0; 2], 40.0, 60.0), [100.0, 0.0]);
     let c = apex(b, 120.0, d, 80.0, 1.0);
     let acute = |angle: f64| 90.0 - (angle.rem_euclid(180.0) - 90.0).abs();
-    let checked = mechanism(&format!(
+    let checked = mechanism(
         "ground A = (0, 0); ground D = (100, 0); link k(A, B) = 40; link c(B, T) = 50; point C on c = polar(120, 25); link r(D, C) = 80; drive t = angle(k) at 60; branch C open; \
-         query at_c = transmission(C); query at_b = transmission(B); query at_d = transmission(D); query relative = angle(k, r)"
-    ));
+         query at_c = transmission(C); query at_b = transmission(B); query at_d = transmission(D); query relative = angle(k, r)",
+    );
     checked.expect("at_c", acute(direction(c, b) - direction(c, d)), 1e-11).expect(
         "at_b",
         acute(direction(b, c) - 60.0),
@@ -285,4 +299,93 @@ fn a_group_passes_a_change_point_smoothly() {
         .expect("t", -10.0, 1e-8)
         .expect("tilt", 0.0, 1e-8);
     by_loops.expect("on", 0.0, 1e-7).expect("gear", 1.0 / by_triangles.value("rr"), 1e-6);
+}
+
+#[test]
+fn a_line_needs_two_different_points() {
+    let rod = "ground A = (0, 0); ground E = (0, 0); link k(A, B) = 10; link rod(B, C) = 30; drive t = angle(k) at 45; branch p ahead; query s = slide(p)";
+    mechanism(&format!("{rod}; slider p(C) along line(A, (1, 1))")).expect("s", 40.0, 1e-12).expect_codes(&[]);
+    for line in ["A, E", "A, A", "A, F); point F on k = (0, 0"] {
+        mechanism(&format!("{rod}; slider p(C) along line({line})")).expect_none("s").expect_codes(&["invalid-value"]);
+    }
+}
+
+#[test]
+fn near_weighs_every_assembly_or_says_that_it_could_not() {
+    let strip = |count: usize| {
+        let bars: String = (2..count)
+            .map(|i| {
+                format!(
+                    "link a{i}(P{}, P{i}) = {}; link b{i}(P{}, P{i}) = {}; ",
+                    i - 2,
+                    10.0 + 0.01 * i as f64,
+                    i - 1,
+                    10.0 + 0.013 * i as f64
+                )
+            })
+            .collect();
+        mechanism(&format!(
+            "ground P0 = (0, 0); ground P1 = (10, 0); {bars}branch P{0} near (33, -41); query off = hypot(P{0}.x - 33, P{0}.y + 41)",
+            count - 1
+        ))
+    };
+    let miss = |signs: usize| {
+        let step = |[p, q]: [[f64; 2]; 2], i: usize| {
+            [
+                q,
+                apex(
+                    p,
+                    10.0 + 0.01 * i as f64,
+                    q,
+                    10.0 + 0.013 * i as f64,
+                    if signs >> (i - 2) & 1 == 1 { 1.0 } else { -1.0 },
+                ),
+            ]
+        };
+        distance((2..15).fold([[0.0, 0.0], [10.0, 0.0]], step)[1], [33.0, -41.0])
+    };
+    strip(15).expect_codes(&[]).expect("off", (0..1 << 13).map(miss).fold(f64::INFINITY, f64::min), 1e-9);
+    strip(40).expect_codes(&["undecided"]);
+}
+
+fn scissors(stages: usize) -> String {
+    let stage = |i: usize| {
+        let links = format!(
+            "link a{i}(L{i}, M{i}) = 50; point R{0} on a{i} = (100, 0); link b{i}(R{i}, M{i}) = 50; point L{0} on b{i} = (100, 0)",
+            i + 1
+        );
+        format!("; {links}; branch M{i} near (30, {})", 40 + 80 * i)
+    };
+    "ground L0 = (0, 0); slider foot(R0) along line(L0, 0)".to_owned() + &(0..stages).map(stage).collect::<String>()
+}
+
+#[test]
+fn scissor_lifts_rise_by_pythagoras() {
+    mechanism(&(scissors(15) + "; drive t = slide(foot) at 60 from 10 to 99; query top = max(L15.y)"))
+        .expect_decided()
+        .expect("top", 15.0 * 9900f64.sqrt(), 1e-7);
+    // With a cylinder inside, the lift can also be put together folded, and then spins.
+    let lift = mechanism(
+        &(scissors(2)
+            + "; point J on a0 = (25, 0); point K on a1 = (75, 0); drive t = distance(J, K) at hypot(30, 120) from 100 to 140; query width = slide(foot)"),
+    );
+    lift.expect_codes(&[]).expect("width", 60.0, 1e-9);
+}
+
+#[test]
+fn a_length_that_a_drive_sets_may_pass_through_zero() {
+    mechanism("ground A = (0, 0); ground G = (50, 0); link k(A, B) = 50; drive t = distance(G, B) at 50; branch B above; query low = lower_limit(t)").expect("low", 0.0, 1e-12);
+    let elbow = "ground A = (0, 0); link k(A, B) = 30; link rod(B, C) = 30; slider p(C) along line(A, 0); drive t = angle(k, rod) at -60; branch p ahead; query all = stroke(C.x)";
+    mechanism(elbow).expect_codes(&["change-point"]).expect("all", 120.0, 1e-9);
+}
+
+#[test]
+fn a_groups_limit_is_its_own_and_not_another_assemblys() {
+    let plate = "ground A = (0, 0); ground D = (100, 0); ground G = (50, 80); joint B = (20, 10); joint C = (70, 15); joint E = (45, 50); link plate(B, C, E); link b(D, C); link c(G, E)";
+    // The figure is the first maximum of A-B along the four-bar D-C-E-G, by scanning.
+    mechanism(&format!("{plate}; drive u = distance(A, B); query end = upper_limit(u)")).expect_codes(&[]).expect(
+        "end",
+        61.557_922_2,
+        1e-6,
+    );
 }

@@ -176,4 +176,6 @@ fn a_flood_of_errors_is_cut_short() {
         let checked = check(format!("{line}\n").repeat(5000));
         assert!(checked.codes().len() == 1001 && checked.codes()[1000] == "limit-exceeded", "{line}");
     }
+    let remarks: String = (0..5000).map(|i| format!("let a{i} = 1\n")).collect();
+    assert!(check(remarks + "assert 1 > 2").codes().contains(&"assertion-failed"));
 }

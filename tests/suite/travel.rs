@@ -353,6 +353,7 @@ fn extremes_at_kinks_jumps_ends_and_ties() {
         ("at 50 from 0 to 360", "solve(theta, B.y == 5)", 30.0),
         ("at 200 from 0 to 360", "solve(theta, B.y == max(B.y))", 90.0),
         ("at 10 from 0 to 720", "solve(theta, wrap(theta - 100) == 5)", 105.0),
+        ("at 10 from 0 to 400", "solve(theta, wrap(theta + 60) == 0)", 300.0),
         ("at 10 from 0 to 180", "solve(theta, tan(theta) == -1)", 135.0),
         ("at 10 from 0 to 180", "solve(theta, abs(B.x) == 0)", 90.0),
         ("at 10 from 0 to 180", "solve(theta, B.x == -10)", 180.0),
@@ -396,4 +397,51 @@ fn the_suggested_length_frees_the_travel_and_little_less_does() {
         tried += 1;
     }
     assert!(tried > 40);
+}
+
+/// A crank-rocker whose rocker is also the crank of a parallelogram, and flattens it when the crank's pivot is at y ≤ 100.
+fn rocked_parallelogram(y: f64) -> Checked {
+    check(format!(
+        "units mm, deg\nground A = (0, 0)\nground D = (100, 0)\nground O = (140, {y})\nlink crank(O, B) = 15\nlink rod(B, C) = 85\nlink rocker(D, C) = 40\n\
+         link bar(C, E) = 100\nlink twin(A, E) = 40\ndrive t = angle(crank) at 90 from 0 to 360\nbranch C near (133, 25)\nbranch E above\nquery end = at(angle(bar), t = 360)"
+    ))
+}
+
+#[test]
+fn change_points_that_close_in_on_each_other_never_flip_a_parallelogram() {
+    for y in [99.9, 99.999, 99.9999, 99.99999, 100.0, 100.000001, 100.0001, 100.001] {
+        rocked_parallelogram(y).expect_codes(&["change-point"]).expect("end", 180.0, 1e-9);
+    }
+    let apart = included_angle(15.0, 99.999, 85.0);
+    rocked_parallelogram(99.999).expect_at("change-point", &[270.0 - apart, 270.0 + apart], 1e-6);
+    for y in [0.1, 0.01, 0.001, 0.0001, 0.00001] {
+        let second = format!(
+            "ground G = (200, {y})\nlink bar(C, E) = distance(D, G)\nlink last(G, E) = 40\nbranch E above\nquery later = at(angle(last), theta = 270)\n"
+        );
+        let checked = check(
+            four_bar([100.0, 40.0, 100.0, 40.0], "at 90 from 10 to 350 speed 1 rad/s", "open")
+                + &second
+                + "query shaky = at(accel(angle(last)), theta = 180.0149)",
+        );
+        assert!(
+            checked.expect("later", 270.0, 1e-6).analysis.value("shaky").is_none_or(|value| value.abs() < 1e-2),
+            "{checked}"
+        );
+    }
+}
+
+#[test]
+fn a_kink_on_a_change_point_has_no_slope() {
+    let rhombus = four_bar([40.0; 4], "at 60", "open")
+        + "allow change-point\nquery slope = at(ratio(distance(B, D)), theta = 0)\nquery turn = at(wrap(angle(rocker)), theta = 360)";
+    check(rhombus).expect_none("slope").expect("turn", 0.0, 1e-9).expect_codes(&["invalid-value"]);
+}
+
+#[test]
+fn a_root_is_found_on_the_steep_flank_before_a_limit() {
+    let checked = check(
+        four_bar([100.0, 60.0, 70.0, 50.0], "at 30", "open")
+            + "query root = solve(theta, ratio(angle(rocker)) == 1000)\nquery back = at(ratio(angle(rocker)), theta = root)",
+    );
+    checked.expect("root", included_angle(100.0, 60.0, 120.0), 1e-4).expect("back", 1000.0, 1e-3);
 }

@@ -27,6 +27,13 @@ impl Evaluation<'_> {
         if self.is_unsound {
             return;
         }
+        if assembled.may_not_be_nearest {
+            let near = self.model.branches.iter().find(|branch| matches!(branch.rule, BranchRule::Near { .. }));
+            let span = near.map_or(self.model.points[self.plan.closures[0].joint()].span, |branch| branch.statement);
+            let warning =
+                Diagnostic::new(Code::Undecided, span, "there are too many assemblies to be sure of the nearest");
+            self.report(warning.with_help("state the branches of more joints"));
+        }
         for &closure in &assembled.unfinished {
             let message =
                 format!("the search for every assembly of {} could not be finished", self.closure_name(closure));
@@ -125,7 +132,7 @@ impl Evaluation<'_> {
     fn arm_phrase(&self, arm: &Arm) -> String {
         let link = self.model.common_link(arm.centre, arm.end).map(|link| &self.model.links[link]);
         match link.filter(|link| link.points[..2].iter().all(|each| [arm.centre, arm.end].contains(&each.point))) {
-            Some(link) => with_article(&link.name),
+            Some(link) => length_phrase(&link.name),
             None => format!("A distance {}-{}", self.model.point_name(arm.centre), self.model.point_name(arm.end)),
         }
     }
@@ -140,7 +147,9 @@ impl Evaluation<'_> {
         let mut ranges = self.closing_ranges(closure, &before, before.whole_motion())?;
         if let Some(period) = before.period() {
             // Each on the turn that is nearest to the start.
-            for range in ranges.iter_mut().filter(|range| range.low - path.home > path.home + period - range.high) {
+            for range in
+                ranges.iter_mut().filter(|range| range.low - path.home > path.home + period - range.high + path.slack())
+            {
                 *range = Interval::new(range.low - period, range.high - period);
             }
             ranges.sort_by(|a, b| a.low.total_cmp(&b.low));
@@ -162,6 +171,7 @@ impl Evaluation<'_> {
             | BranchRule::FourBar { point, .. }
             | BranchRule::Height { point, .. }
             | BranchRule::Near { point, .. } => Some(point),
+            BranchRule::UnknownFor(_) | BranchRule::UnknownOn(_) => None,
             BranchRule::Slide { slider, .. } => self.model.sliders[slider].guide.map(|guide| guide.point),
         };
         let message = format!("no assembly fits {}", quoted(branch.statement.of(self.source)));
@@ -229,7 +239,10 @@ fn coordinates(ruler: &Ruler, [x, y]: [f64; 2]) -> String {
     format!("({}, {})", ruler.number(x), ruler.number(y))
 }
 
-/// "A coupler", "An arm".
-pub(super) fn with_article(name: &str) -> String {
-    format!("{} {name}", if name.starts_with(['a', 'e', 'i', 'o', 'u', 'A', 'E', 'I', 'O']) { "An" } else { "A" })
+/// "A coupler" or "An arm"; but "A link `r2`" where the name is no word.
+pub(super) fn length_phrase(name: &str) -> String {
+    match name.len() > 2 && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_') {
+        true => format!("{} {name}", if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "An" } else { "A" }),
+        false => format!("A link {}", quoted(name)),
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::assembly::with_article;
+use super::assembly::length_phrase;
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::remedy::Pinch;
 use crate::diagnostic::{Code, Diagnostic};
@@ -127,7 +127,7 @@ impl Evaluation<'_> {
                 let change = length - self.length(link);
                 let (ruler, way) =
                     (self.lengths().resolving(change, 3), if change > 0.0 { "longer" } else { "shorter" });
-                let link = with_article(&self.model.links[link].name);
+                let link = length_phrase(&self.model.links[link].name);
                 error.with_help(format!(
                     "{link} of {}, {} {way}, frees the way.",
                     ruler.show(length),

@@ -1,0 +1,54 @@
+//! The whole analysis, from text to hints, as the editor runs it on every keystroke.
+
+use std::fmt::Write;
+
+use divan::Bencher;
+
+#[global_allocator]
+static ALLOCATOR: divan::AllocProfiler = divan::AllocProfiler::system();
+
+fn main() {
+    divan::main();
+}
+
+fn analyse(bencher: Bencher, source: &str) {
+    let analysis = linkage::analyze(source);
+    assert!(!analysis.has_errors() && analysis.queries().iter().all(|query| query.value().is_some()));
+    bencher.bench(|| linkage::analyze(divan::black_box(source)));
+}
+
+#[divan::bench(min_time = 2)]
+fn four_bar(bencher: Bencher) {
+    analyse(bencher, include_str!("../examples/crank_rocker.linkage"));
+}
+
+#[divan::bench(min_time = 2)]
+fn jansen_leg(bencher: Bencher) {
+    analyse(bencher, include_str!("../examples/jansen_leg.linkage"));
+}
+
+#[divan::bench(min_time = 2)]
+fn stephenson_turning(bencher: Bencher) {
+    analyse(bencher, include_str!("../examples/stephenson_six_bar.linkage"));
+}
+
+/// With a longer crank, so that both limits must be found.
+#[divan::bench(min_time = 2)]
+fn stephenson_rocking(bencher: Bencher) {
+    let source = include_str!("../examples/stephenson_six_bar.linkage").replace("A = (0, 0)", "A = (0, -40)");
+    analyse(bencher, &source.replace("max(abs(ratio(angle(output))))", "upper_limit(theta) - lower_limit(theta)"));
+}
+
+/// Four-bars in a row, each driven by the rocker of the last, over a whole turn.
+#[divan::bench(args = [200, 2000], min_time = 2, sample_count = 10)]
+fn chain_of_links(bencher: Bencher, links: usize) {
+    let mut source =
+        "units mm, deg\nground G0 = (0, 0)\nlink k(G0, P0) = 10\ndrive t = angle(k) from 0 to 360\n".to_owned();
+    for i in 1..=links / 2 {
+        let (x, rocker) = (100 * i, 40 + i % 2);
+        let statements =
+            format!("ground G{i} = ({x}, 0)\nlink r{i}(G{i}, P{i}) = {rocker}\nlink c{i}(P{}, P{i}) = 100", i - 1);
+        writeln!(source, "{statements}\nbranch P{i} above").expect("a string takes any text");
+    }
+    analyse(bencher, &format!("{source}query swing = stroke(angle(r{}))", links / 2));
+}
