@@ -8,6 +8,8 @@ use crate::solve::{Assembly, Design, Settings};
 
 /// Only the lengths nearest to a closure are tried.
 const MOST_LENGTHS: usize = 16;
+/// Each try evaluates the whole pose, so in a large mechanism there are fewer.
+const NODES_TO_TRY: usize = 16_000;
 const MOST_PROOFS: usize = 4;
 
 /// A pose in which a margin is too small.
@@ -50,7 +52,11 @@ impl Evaluation<'_> {
         let links = self.plan.links_behind(&self.plan.conditions(pinch.spot.closure));
         let change =
             |link: LinkId| Some((link, self.length_for(link, self.length(link), pinch, wanted)? - self.length(link)));
-        let mut changes: Vec<(LinkId, f64)> = links.into_iter().take(MOST_LENGTHS).filter_map(change).collect();
+        let mut changes: Vec<(LinkId, f64)> = links
+            .into_iter()
+            .take((NODES_TO_TRY / self.plan.pose_end).clamp(2, MOST_LENGTHS))
+            .filter_map(change)
+            .collect();
         // Rounded, so that of equal changes the nearest link's stays first.
         changes.sort_by_key(|(_, change)| ((change.abs() / self.design.size).ln() * 1e4).round() as i64);
         changes

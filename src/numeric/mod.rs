@@ -15,6 +15,8 @@ mod real;
 mod series;
 mod singular_loops;
 mod systems;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 pub use all_solutions::{AllSolutions, LONGEST_SLIDE, Solution};

@@ -12,7 +12,7 @@ pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
     let token = token_at(source, statement.start, statement.end);
     let word = token.of(source);
     let rest = source[token.end..statement.end].trim_start_matches(is_space);
-    let error = syntax_error(token, format!("a statement cannot start with {}", quoted(word)));
+    let error = syntax_error(token, format!("a statement cannot start with {}", described(word)));
     let keywords = KEYWORDS.map(|(name, ..)| name);
     Box::new(match word {
         "/" | "%" | ";" => error.with_help("a comment starts with `#`"),

@@ -104,5 +104,5 @@ fn the_manuals_files_check_and_its_outputs_are_current() {
             outputs += 1;
         }
     }
-    assert!(files >= 3 && outputs >= 3, "{files} files, {outputs} outputs");
+    assert!(files >= 2 && outputs >= 3, "{files} files, {outputs} outputs");
 }

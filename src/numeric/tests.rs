@@ -1,0 +1,66 @@
+//! Every enclosure must hold the values that the standard library computes.
+
+use super::{Ball, Interval, Quadratic, Real, Series, polynomial};
+
+const FORMULAS: usize = 12;
+
+fn formula<T: Real>(index: usize, x: T, y: T) -> T {
+    let (number, (sine, cosine)) = (T::constant, (x * y).scaled(40.0).sine_cosine());
+    match index {
+        0 => x * y - y.square() * x + number(0.1),
+        1 => (x + sine) / (y + number(4.0)),
+        2 => (x.square() + y.square()).square_root(f64::INFINITY),
+        3 => sine * cosine,
+        4 => T::direction(y + number(5.0), x * cosine, 90.0),
+        5 => (x - y).magnitude() * x,
+        6 => x.lesser(sine).lesser(y),
+        7 => (x + number(4.0)).logarithm(),
+        8 => (x + number(4.0)).power(y),
+        9 => (y + number(4.0)).power(number(-1.5)) + x.power(number(3.0)),
+        10 => T::principal_direction(y, x - number(4.0)),
+        _ => (x * y).scaled(200.0).wrapped(),
+    }
+}
+
+fn expected(index: usize, x: f64, y: f64) -> f64 {
+    let (sine, cosine) = (40.0 * x * y).to_radians().sin_cos();
+    [
+        x * y - y * y * x + 0.1,
+        (x + sine) / (y + 4.0),
+        x.hypot(y),
+        sine * cosine,
+        (y + 5.0).atan2(x * cosine).to_degrees(),
+        (x - y).abs() * x,
+        x.min(sine).min(y),
+        (x + 4.0).ln(),
+        (x + 4.0).powf(y),
+        (y + 4.0).powf(-1.5) + x.powi(3),
+        y.atan2(x - 4.0).to_degrees(),
+        (200.0 * x * y).rem_euclid(360.0),
+    ][index]
+}
+
+#[test]
+fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
+    let (mut rng, mut tight) = (fastrand::Rng::with_seed(1), [0; FORMULAS]);
+    for trial in 0..6000 {
+        let (index, half) = (trial % FORMULAS, 10f64.powf(-4.0 * rng.f64()));
+        let [x, y] = [(); 2].map(|()| 4.0 * rng.f64() - 2.0);
+        let [across, up] = [x, y].map(|centre| Interval::new(centre - half, centre + half));
+        let series: Series = formula(index, Series::monomial(x, half, 1), Series::monomial(y, -half, 1));
+        let quadratic = formula(index, Quadratic::variable(0, across), Quadratic::variable(1, up));
+        let interval = formula(index, across, up);
+        for t in [-1.0, 1.0, 2.0 * rng.f64() - 1.0] {
+            let value = expected(index, x + half * t, y - half * t);
+            let rounding = 2e-14 * (1.0 + value.abs() + 100.0 * f64::from(index > 9));
+            let misses = |middle: f64, radius: f64| (middle - value).abs() > radius + rounding;
+            assert!(!misses(polynomial::value(&series.terms, t), series.radius()), "{index} {x} {y} {half}");
+            assert!(!misses(quadratic.value(&[t, -t, 0.0, 0.0]), quadratic.radius()), "{index} {x} {y} {half}");
+            for range in [series.range(), quadratic.range(), interval] {
+                assert!(!misses(range.middle(), 0.5 * range.width()), "{index} {x} {y} {half}");
+            }
+        }
+        tight[index] += usize::from(series.radius() < 1e-10 && quadratic.radius() < 1e-3 && interval.width() < 20.0);
+    }
+    assert!(tight.iter().all(|&count| count > 150), "{tight:?}");
+}
