@@ -26,6 +26,7 @@ mod lsp;
 mod model;
 mod motion;
 mod numeric;
+mod render;
 mod solve;
 mod syntax;
 mod text;

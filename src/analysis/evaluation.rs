@@ -47,7 +47,7 @@ impl Reading {
 }
 
 impl<'a> Evaluation<'a> {
-    pub fn run(compiled: &Compiled, settings: &Settings, detail: Detail) -> Analysis {
+    pub fn run(compiled: &'a Compiled, settings: &'a Settings) -> Evaluation<'a> {
         let mut evaluation = Evaluation::new(compiled.source, &compiled.model, &compiled.plan, settings);
         compiled.diagnostics.iter().for_each(|diagnostic| evaluation.report(diagnostic.clone()));
         evaluation.report_fixed_values();
@@ -57,7 +57,7 @@ impl<'a> Evaluation<'a> {
         evaluation.answer_motion_queries();
         evaluation.report_faults();
         evaluation.report_singular_poses();
-        evaluation.conclude(detail)
+        evaluation
     }
 
     /// Finds the start pose and the motion.
@@ -192,7 +192,7 @@ impl<'a> Evaluation<'a> {
         [self.read(reading, at.x) + origin[0] + 0.0, self.read(reading, at.y) + origin[1] + 0.0]
     }
 
-    fn conclude(self, detail: Detail) -> Analysis {
+    pub fn conclude(&self, detail: Detail) -> Analysis {
         let (model, mut start) = (self.model, self.read_start());
         let asserted = model.assertions.iter().flat_map(|each| each.sides.into_iter().chain(each.within));
         self.blame(model.queries.iter().map(|query| query.value).chain(asserted), &start, None);
@@ -211,7 +211,7 @@ impl<'a> Evaluation<'a> {
         let points = points.filter(|(_, at)| at.iter().all(|part| part.is_finite())).collect();
         let summary = (detail == Detail::Full).then(|| self.summary()).flatten();
         let hints = if detail == Detail::Full { self.hints(&start, &queries, summary.as_ref()) } else { Vec::new() };
-        Analysis { queries, points, summary, hints, diagnostics: self.diagnostics.into_inner() }
+        Analysis { queries, points, summary, hints, diagnostics: self.diagnostics.take() }
     }
 
     /// The last line of defence: nothing may lack a value in a file that passes.

@@ -9,6 +9,7 @@ mod regions;
 mod remedy;
 mod report;
 mod show;
+mod study;
 mod summary;
 mod travel;
 
@@ -21,6 +22,8 @@ use crate::text::{Span, quoted};
 use evaluation::Evaluation;
 
 pub use hints::Hint;
+pub use show::Ruler;
+pub use study::{Pose, Study, Sweep};
 pub use summary::Summary;
 
 /// All that was found out about one design.
@@ -156,7 +159,11 @@ impl<'a> Compiled<'a> {
     }
 
     pub fn evaluate(&self, settings: &Settings, detail: Detail) -> Analysis {
-        let mut analysis = Evaluation::run(self, settings, detail);
+        self.finish(&Evaluation::run(self, settings), detail)
+    }
+
+    fn finish(&self, evaluation: &Evaluation, detail: Detail) -> Analysis {
+        let mut analysis = evaluation.conclude(detail);
         self.apply_allows(&mut analysis.diagnostics);
         let diagnostics = &mut analysis.diagnostics;
         if diagnostics.len() > limits::DIAGNOSTICS {

@@ -7,7 +7,7 @@ use crate::solve::{Arm, ClosureKind};
 use crate::text::{Span, fixed, list, significant};
 
 /// Formats quantities of one dimension.
-pub(super) struct Ruler {
+pub struct Ruler {
     pub unit: ShownUnit,
     decimals: usize,
 }

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::files::{Job, Report};
+use super::files::Job;
+use super::source::Report;
 use super::{DesignOptions, Outcome, complain, json, render};
 use crate::analysis::Detail;
 use crate::diagnostic::Severity;

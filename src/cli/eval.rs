@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use unicode_width::UnicodeWidthStr;
 
-use super::files::{Job, Report};
+use super::files::Job;
+use super::source::Report;
 use super::{DesignOptions, Outcome, json, print_to_stderr, render};
 use crate::analysis::{Detail, Query};
 use crate::text::{fixed, printable};

@@ -1,28 +1,14 @@
-//! Finds, reads and analyses the files that a command names.
+//! Finds the files that a command names, and analyses them side by side.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use super::source::{Report, Setting, Source, parse_settings, shown, unknown_setting};
 use super::{DesignOptions, Outcome, complain};
-use crate::analysis::{Analysis, Compiled, Detail, too_large};
-use crate::diagnostic::{Code, Diagnostic, Severity, closest};
-use crate::limits;
+use crate::analysis::{Compiled, Detail};
+use crate::diagnostic::Severity;
 use crate::solve::Settings;
-use crate::syntax::normalized;
-use crate::text::{self, Span, quoted};
-
-/// One analysed file.
-pub struct Report {
-    pub path: String,
-    /// The file's text, then each `--query` on a line of its own.
-    pub source: String,
-    pub analysis: Analysis,
-    /// The names of its `let`s, if any is set.
-    lets: Vec<String>,
-}
 
 pub struct Job<'a> {
     pub paths: &'a [PathBuf],
@@ -31,17 +17,12 @@ pub struct Job<'a> {
     pub detail: Detail,
 }
 
-/// A `let`'s name and its new value.
-type Setting<'a> = (&'a str, &'a str);
-
-impl<'a> Job<'a> {
+impl Job<'_> {
     /// A file that cannot be read does not stop the others.
     pub fn run(&self) -> (Vec<Report>, Outcome) {
-        let split =
-            |setting: &'a String| setting.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or(setting);
-        let settings: Vec<Setting> = match self.options.settings.iter().map(split).collect() {
+        let settings = match parse_settings(&self.options.settings) {
             Ok(settings) => settings,
-            Err(setting) => return (Vec::new(), complain(&format!("--set takes NAME=VALUE, not {}", quoted(setting)))),
+            Err(message) => return (Vec::new(), complain(&message)),
         };
         let (mut reports, mut outcome) = (Vec::new(), Outcome::Passed);
         for result in self.analyse_all(self.paths.iter().flat_map(|path| expand(path)).collect(), &settings) {
@@ -72,46 +53,12 @@ impl<'a> Job<'a> {
     }
 
     fn analyse(&self, path: &Path, settings: &[Setting]) -> Result<Report, String> {
-        let shown = shown(path);
-        let bytes = read(path).map_err(|error| format!("cannot read {shown}: {}", without_code(&error)))?;
-        let refusal = match text::decode(&bytes) {
-            _ if bytes.len() > limits::FILE_BYTES => too_large(),
-            Ok(source) => return self.evaluate(shown, source, settings),
-            Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause).with_help("save it as UTF-8 text"),
-        };
-        Ok(Report { path: shown, source: String::new(), analysis: Analysis::of_error(refusal), lets: Vec::new() })
-    }
-
-    fn evaluate(&self, path: String, mut source: String, settings: &[Setting]) -> Result<Report, String> {
-        let file_end = source.len();
-        let mut append = |query: &String| {
-            source.push('\n');
-            source.push_str(query);
-            Span::new(source.len() - query.len(), source.len())
-        };
-        let queries: Vec<Span> = self.queries.iter().map(&mut append).collect();
-        let (compiled, mut values) = (Compiled::with_queries(&source, file_end, &queries), Settings::default());
-        for (name, value) in settings {
-            compiled
-                .set(name, value, &mut values)
-                .map_err(|cause| format!("--set {} for {path}: {cause}", quoted(name)))?;
+        let analyse = |compiled: &Compiled, values: &Settings| ((), compiled.evaluate(values, self.detail));
+        match Source::read(path)? {
+            Ok(source) => source.with_design(self.queries, settings, analyse).map(|((), report)| report),
+            Err(refusal) => Ok(*refusal),
         }
-        let lets = compiled.let_names().filter(|_| !settings.is_empty()).map(str::to_owned).collect();
-        let analysis = compiled.evaluate(&values, self.detail);
-        Ok(Report { path, source, analysis, lets })
     }
-}
-
-/// A misspelt name must not pass as the design with that value set.
-fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
-    let (wanted, lets) = (normalized(name), reports.iter().flat_map(|report| &report.lets).map(String::as_str));
-    let cause = match closest(name, lets.clone()) {
-        _ if lets.clone().any(|each| each == wanted) => return None,
-        Some(near) => format!("; did you mean {}?", quoted(near)),
-        None if reports.iter().any(|report| report.analysis.has_errors()) => ", or its line has an error".to_owned(),
-        None => String::new(),
-    };
-    Some(format!("--set {}: there is no `let` of that name{cause}", quoted(name)))
 }
 
 /// The path itself, or the `.linkage` files in the folder, by name.
@@ -130,22 +77,4 @@ fn expand(path: &Path) -> Vec<Result<PathBuf, String>> {
     });
     let found: Vec<_> = found.collect();
     if found.is_empty() { vec![Err(format!("there is no .linkage file in {}", shown(path)))] } else { found }
-}
-
-/// At most one byte past the limit, so that a huge file is refused without being read.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let input: Box<dyn Read> = if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
-    let mut bytes = Vec::new();
-    input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-fn shown(path: &Path) -> String {
-    let keep_on_line = |c: char| if c == '\n' { char::REPLACEMENT_CHARACTER } else { text::printable(c) };
-    path.to_string_lossy().chars().map(keep_on_line).collect()
-}
-
-fn without_code(error: &io::Error) -> String {
-    let text = error.to_string().to_lowercase();
-    text.split(" (os error").next().unwrap_or_default().to_owned()
 }

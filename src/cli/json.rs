@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::files::Report;
+use super::source::Report;
 use crate::analysis::Summary;
 use crate::diagnostic::Diagnostic;
 use crate::text::{Encoding, LineIndex, Span};

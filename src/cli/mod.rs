@@ -3,10 +3,14 @@
 #![expect(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the edge that does I/O")]
 
 mod check;
+mod design;
+mod draw;
 mod eval;
+mod explain;
 mod files;
 mod json;
 mod render;
+mod source;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -34,6 +38,10 @@ enum Command {
     Check(check::Check),
     /// Show a design's summary and the values of its queries
     Eval(eval::Eval),
+    /// Work a design out step by step, as a textbook would
+    Explain(explain::Explain),
+    /// Draw a design to scale, or plot a query, as SVG, PNG, DXF or HTML
+    Draw(draw::Draw),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; it is the only transport
@@ -67,7 +75,7 @@ enum Outcome {
 }
 
 /// Commands of the contract that are still to come.
-const PLANNED: [&str; 9] = ["sweep", "batch", "explain", "draw", "fmt", "import", "new", "rule", "completions"];
+const PLANNED: [&str; 7] = ["sweep", "batch", "fmt", "import", "new", "rule", "completions"];
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
@@ -76,6 +84,8 @@ pub fn main() -> ExitCode {
     let outcome = match command {
         Command::Check(check) => check.run(&mut output, uses_color(color, &io::stdout())),
         Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
+        Command::Explain(explain) => explain.run(&mut output, uses_color(color, &io::stderr())),
+        Command::Draw(draw) => draw.run(&mut output, uses_color(color, &io::stderr())),
         Command::Lsp { .. } => return crate::lsp::serve(),
         Command::Other(words) if PLANNED.contains(&words[0].as_str()) => {
             complain(&format!("`{}` is not supported yet", words[0]))

@@ -8,7 +8,7 @@ use miette::{
     SpanContents,
 };
 
-use super::files::Report;
+use super::source::Report;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::text::{Encoding, LineIndex, Span, printable};
 

@@ -36,6 +36,25 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
     Assembled { assembly, failures, ambiguities, flat, unfinished: search.chooser.unfinished, may_not_be_nearest }
 }
 
+/// The assemblies that differ from this one in the solution of one closure.
+pub fn other_assemblies(
+    plan: &Plan,
+    model: &Model,
+    design: &mut Design,
+    drives: &[f64],
+    taken: &Assembly,
+    closure: usize,
+) -> Vec<Assembly> {
+    let mut search = Search::new(plan, model, design, drives, Wish::default());
+    search.adopt(taken);
+    let with = |choice: &Choice| {
+        let mut other = taken.clone();
+        choice.put(&mut other, plan, closure);
+        other
+    };
+    search.taken_and_others(closure).1.iter().filter(|other| !other.is_mobile).map(with).collect()
+}
+
 pub enum Count {
     Exactly(u64),
     /// In some assembly a group can move.

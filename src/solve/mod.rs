@@ -20,7 +20,7 @@ mod plan;
 mod structure;
 pub mod triangle;
 
-pub use assemble::{Count, assemble, count_assemblies};
+pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
 pub use assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};

@@ -1,0 +1,107 @@
+//! `linkage draw`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::design::OneDesign;
+use super::source::Source;
+use super::{Outcome, complain};
+use crate::analysis::Study;
+use crate::model::Dimension;
+use crate::render::draw::{self, Animation, Diagram};
+use crate::text::{list, quoted};
+
+#[derive(Args)]
+pub struct Draw {
+    #[command(flatten)]
+    design: OneDesign,
+    /// A file that ends in .svg, .png, .dxf or .html
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The format, where the output's name does not say it; with `-o -` it goes to standard output
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    /// Move it through its travel (SVG and HTML)
+    #[arg(long)]
+    animate: bool,
+    /// Add the compass circles and the other assembly
+    #[arg(long)]
+    construction: bool,
+    /// Graph a query, or any expression, against the drive; HTML shows it below the drawing
+    #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
+    plot: Option<String>,
+    /// The drive that moves, of several; by default the first
+    #[arg(long, value_name = "NAME")]
+    drive: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Svg,
+    Png,
+    Dxf,
+    #[value(alias = "htm")]
+    Html,
+}
+
+impl Draw {
+    pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
+        let Some(format) = self.format.or_else(|| Format::from_str(self.output.extension()?.to_str()?, true).ok())
+        else {
+            return complain("the output must end in .svg, .png, .dxf or .html, or --format must say which");
+        };
+        let is_plot_alone = self.plot.is_some() && format != Format::Html;
+        if self.animate && matches!(format, Format::Png | Format::Dxf) {
+            return complain("--animate needs .svg or .html");
+        } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
+            return complain("a plot goes into an .svg or a .png of its own, or with the drawing into an .html");
+        } else if self.animate && self.construction && format == Format::Svg {
+            return complain("--construction shows the start pose, so with --animate it needs .html");
+        }
+        let queries = Vec::from_iter(self.plot.clone());
+        let make = |source: &Source| self.design.study(source, &queries, |study| self.render(study, format));
+        self.design.deliver(make, Some(&self.output), stdout, color)
+    }
+
+    fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
+        let (model, title) = (study.model, self.design.title());
+        let drive = self.drive.as_ref().map_or(Ok(0), |name| {
+            let known = || list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
+            let found = model.drives.iter().position(|drive| drive.name == crate::syntax::normalized(name));
+            found.ok_or_else(|| {
+                format!(
+                    "there is no drive {}; the file has {}",
+                    quoted(name),
+                    Some(known()).filter(|known| !known.is_empty()).unwrap_or("none".to_owned())
+                )
+            })
+        })?;
+        // The file's own query comes first, and has its own unit.
+        let plotted =
+            self.plot.as_ref().and_then(|plot| model.queries.iter().position(|query| query.name == plot.trim()));
+        if (self.animate || self.plot.is_some()) && study.sweep(drive).is_none() {
+            return Err(
+                "there is no motion to show: the mechanism must assemble, and have a drive that can move".to_owned()
+            );
+        }
+        let curve = plotted
+            .map(|query| draw::plot(study, query, drive, false).ok_or("the query has no value to plot"))
+            .transpose()?;
+        let diagram = Diagram {
+            construction: self.construction,
+            animation: if self.animate { Animation::Endless } else { Animation::None },
+            drive,
+        };
+        let nothing = || "there is nothing to draw".to_owned();
+        if format == Format::Html {
+            return draw::html(study, &title, diagram, plotted).map(String::into_bytes).ok_or_else(nothing);
+        }
+        let scene = curve.or_else(|| diagram.scene(study)).ok_or_else(nothing)?;
+        match format {
+            Format::Png => draw::png(&scene),
+            Format::Dxf => draw::dxf(&scene, &model.units.shown(Dimension::LENGTH).symbol),
+            Format::Svg | Format::Html => Ok(draw::svg(&scene, &title).into_bytes()),
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Reads one file, and applies `--set` and `--query` to it.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::analysis::{Analysis, Compiled, too_large};
+use crate::diagnostic::{Code, Diagnostic, closest};
+use crate::limits;
+use crate::solve::Settings;
+use crate::syntax::normalized;
+use crate::text::{self, Span, quoted};
+
+pub struct Source {
+    path: String,
+    text: String,
+}
+
+/// One analysed file.
+pub struct Report {
+    pub path: String,
+    /// The file's text, then each `--query` on a line of its own.
+    pub source: String,
+    pub analysis: Analysis,
+    /// The names of its `let`s, if any is set.
+    lets: Vec<String>,
+}
+
+/// A `let`'s name and its new value.
+pub type Setting<'a> = (&'a str, &'a str);
+
+pub fn parse_settings(settings: &[String]) -> Result<Vec<Setting<'_>>, String> {
+    let refuse = |setting: &str| format!("--set takes NAME=VALUE, not {}", quoted(setting));
+    settings
+        .iter()
+        .map(|setting| setting.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(|| refuse(setting)))
+        .collect()
+}
+
+impl Source {
+    /// The outer error is a file that cannot be read, the inner one a file that is no text or too large.
+    pub fn read(path: &Path) -> Result<Result<Source, Box<Report>>, String> {
+        let shown = shown(path);
+        let bytes = read(path).map_err(|error| format!("cannot read {shown}: {}", without_code(&error)))?;
+        let refusal = match text::decode(&bytes) {
+            _ if bytes.len() > limits::FILE_BYTES => too_large(),
+            Ok(text) => return Ok(Ok(Source { path: shown, text })),
+            Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause).with_help("save it as UTF-8 text"),
+        };
+        Ok(Err(Box::new(Report {
+            path: shown,
+            source: String::new(),
+            analysis: Analysis::of_error(refusal),
+            lets: Vec::new(),
+        })))
+    }
+
+    /// Compiles the file with these further queries, and lets `work` analyse it.
+    pub fn with_design<T>(
+        &self,
+        queries: &[String],
+        settings: &[Setting],
+        work: impl FnOnce(&Compiled, &Settings) -> (T, Analysis),
+    ) -> Result<(T, Report), String> {
+        let (path, mut source) = (self.path.clone(), self.text.clone());
+        let mut append = |query: &String| {
+            source.push('\n');
+            source.push_str(query);
+            Span::new(source.len() - query.len(), source.len())
+        };
+        let queries: Vec<Span> = queries.iter().map(&mut append).collect();
+        let (compiled, mut values) = (Compiled::with_queries(&source, self.text.len(), &queries), Settings::default());
+        for (name, value) in settings {
+            compiled
+                .set(name, value, &mut values)
+                .map_err(|cause| format!("--set {} for {path}: {cause}", quoted(name)))?;
+        }
+        let lets = compiled.let_names().filter(|_| !settings.is_empty()).map(str::to_owned).collect();
+        let (result, analysis) = work(&compiled, &values);
+        Ok((result, Report { path, source, analysis, lets }))
+    }
+}
+
+/// A misspelt name must not pass as the design with that value set.
+pub fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
+    let (wanted, lets) = (normalized(name), reports.iter().flat_map(|report| &report.lets).map(String::as_str));
+    let cause = match closest(name, lets.clone()) {
+        _ if lets.clone().any(|each| each == wanted) => return None,
+        Some(near) => format!("; did you mean {}?", quoted(near)),
+        None if reports.iter().any(|report| report.analysis.has_errors()) => ", or its line has an error".to_owned(),
+        None => String::new(),
+    };
+    Some(format!("--set {}: there is no `let` of that name{cause}", quoted(name)))
+}
+
+/// At most one byte past the limit, so that a huge file is refused without being read.
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let input: Box<dyn Read> = if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub fn shown(path: &Path) -> String {
+    let keep_on_line = |c: char| if c == '\n' { char::REPLACEMENT_CHARACTER } else { text::printable(c) };
+    path.to_string_lossy().chars().map(keep_on_line).collect()
+}
+
+pub fn without_code(error: &io::Error) -> String {
+    let text = error.to_string().to_lowercase();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
+}

@@ -1,0 +1,20 @@
+//! `linkage draw`: a scene of plain shapes, which each format then writes.
+
+mod annotations;
+mod construction;
+mod diagram;
+mod dxf;
+mod html;
+mod labels;
+mod parts;
+mod plot;
+mod png;
+mod scene;
+mod svg;
+
+pub use diagram::{Animation, Diagram};
+pub use dxf::dxf;
+pub use html::html;
+pub use plot::plot;
+pub use png::png;
+pub use svg::svg;

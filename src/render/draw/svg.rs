@@ -1,0 +1,120 @@
+//! A scene as SVG. It brings its own background, so it is legible on any page, and it moves without a script.
+
+use super::scene::{Bounds, FONT_SIZE, Layer, Scene, Shape, Style};
+use crate::render::escaped;
+use crate::render::plane::{Point, polar};
+use crate::text::significant;
+
+const COLOURS: usize = 6;
+
+/// Follows the reader's light or dark theme.
+pub fn svg(scene: &Scene, title: &str) -> String {
+    with_style(scene, title, concat!(include_str!("drawing.css"), include_str!("dark.css")))
+}
+
+pub(super) fn light_svg(scene: &Scene) -> String {
+    with_style(scene, "", include_str!("drawing.css"))
+}
+
+fn with_style(scene: &Scene, title: &str, style: &str) -> String {
+    let view = View { bounds: scene.bounds(), scene };
+    let [width, height] = view.bounds.size().map(|length| (length / scene.pixel).ceil());
+    let layers: String = scene.layers.iter().map(|layer| view.layer(layer)).collect();
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"drawing\" role=\"img\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+         <title>{}</title>\n<style>\n{style}</style>\n<rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{layers}</svg>\n",
+        escaped(title)
+    )
+}
+
+struct View<'a> {
+    scene: &'a Scene,
+    bounds: Bounds,
+}
+
+impl View<'_> {
+    /// In pixels, with y down.
+    fn at(&self, [x, y]: Point) -> [String; 2] {
+        [x - self.bounds.low[0], self.bounds.high[1] - y].map(|length| self.pixels(length))
+    }
+
+    fn pixels(&self, length: f64) -> String {
+        hundredths(length / self.scene.pixel)
+    }
+
+    fn layer(&self, layer: &Layer) -> String {
+        let mut content: String = layer.shapes.iter().map(|(shape, style)| self.shape(shape, class(*style))).collect();
+        if let Some((base, frames)) = &layer.motion {
+            let animate = |kind: &str, values: Vec<String>| {
+                let timing = format!("dur=\"{}s\" repeatCount=\"indefinite\"", hundredths(self.scene.seconds));
+                format!(
+                    "<animateTransform attributeName=\"transform\" type=\"{kind}\" {timing} values=\"{}\"/>\n",
+                    values.join(";")
+                )
+            };
+            if frames.iter().any(|frame| frame.1 != 0.0) {
+                let turns = frames.iter().map(|frame| format!("{} {}", hundredths(-frame.1), self.at(*base).join(" ")));
+                content = format!("<g>\n{}{content}</g>\n", animate("rotate", turns.collect()));
+            }
+            let shifts =
+                frames.iter().map(|([x, y], _)| format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y)));
+            content = animate("translate", shifts.collect()) + &content;
+        }
+        let colour = layer.colour.map_or(String::new(), |colour| format!(" class=\"c{}\"", colour % COLOURS));
+        format!("<g data-layer=\"{}\"{colour}>\n{content}</g>\n", escaped(&layer.name))
+    }
+
+    fn shape(&self, shape: &Shape, class: &str) -> String {
+        let list =
+            |points: &[Point]| points.iter().map(|&point| self.at(point).join(",")).collect::<Vec<_>>().join(" ");
+        match shape {
+            Shape::Path(points) => format!("<polyline class=\"{class}\" points=\"{}\"/>\n", list(points)),
+            Shape::Polygon(points) => format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points)),
+            Shape::Circle(centre, radius) => {
+                let [x, y] = self.at(*centre);
+                format!("<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{}\"/>\n", self.pixels(*radius))
+            }
+            Shape::Arc(centre, radius, from, sweep) => {
+                let ([start, end], size) =
+                    ([*from, from + sweep].map(|angle| list(&[polar(*centre, *radius, angle)])), self.pixels(*radius));
+                format!(
+                    "<path class=\"{class}\" d=\"M{start} A{size},{size} 0 {} 0 {end}\"/>\n",
+                    u8::from(*sweep > 180.0)
+                )
+            }
+            Shape::Text([x, y], text) => {
+                let [x, y] = self.at([*x, y - 0.35 * FONT_SIZE * self.scene.pixel]);
+                format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{}</text>\n", escaped(text))
+            }
+        }
+    }
+}
+
+fn hundredths(value: f64) -> String {
+    significant((100.0 * value).round() / 100.0, 12)
+}
+
+fn class(style: Style) -> &'static str {
+    match style {
+        Style::Bar => "bar",
+        Style::Plate => "plate",
+        Style::Block => "block",
+        Style::Pin => "pin",
+        Style::Dot => "dot",
+        Style::Solid => "solid",
+        Style::Thin => "thin",
+        Style::Arrow => "arrow",
+        Style::Grid => "grid",
+        Style::CentreLine => "centre",
+        Style::Trace => "trace",
+        Style::FaintTrace => "faint",
+        Style::Displaced => "displaced",
+        Style::Alternative => "alternative",
+        Style::Compass => "compass",
+        Style::Fault => "fault",
+        Style::Curve => "curve",
+        Style::Name => "name",
+        Style::Note => "note",
+        Style::FaultNote => "warning",
+    }
+}

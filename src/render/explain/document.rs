@@ -1,0 +1,156 @@
+//! A worked solution as blocks, and its three formats.
+
+use super::formula::{Formula, Notation};
+use crate::render::{escaped, page};
+
+pub enum Block {
+    Heading(String),
+    Subheading(String),
+    Text(String),
+    List(Vec<String>),
+    /// The left side, then the formula, the same with the numbers put in, and the result.
+    Step(Formula, Formula, Formula),
+    /// The same without the formula in symbols, which has been shown.
+    Numbers(Formula, Formula, Formula),
+    /// An equation in symbols, with zero on its right.
+    Equation(Formula),
+    /// SVG, and a caption. Only HTML shows it.
+    Figure(String, String),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Format {
+    Text,
+    Markdown,
+    Html,
+}
+
+pub fn write(title: &str, blocks: &[Block], format: Format) -> String {
+    match format {
+        Format::Text => {
+            [format!("{title}\n")].into_iter().chain(blocks.iter().filter_map(text)).collect::<Vec<_>>().join("\n")
+        }
+        Format::Markdown => [format!("# {}\n", plain(title))]
+            .into_iter()
+            .chain(blocks.iter().filter_map(markdown))
+            .collect::<Vec<_>>()
+            .join("\n"),
+        Format::Html => page(title, &blocks.iter().map(html).collect::<String>(), ""),
+    }
+}
+
+/// The left side, and each right side that says something new.
+fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
+    match block {
+        Block::Step(left, formula, result) => {
+            let mut right =
+                vec![formula.write(notation, false), formula.write(notation, true), result.write(notation, true)];
+            let left = left.write(notation, false);
+            right.dedup();
+            right.retain(|side| *side != left);
+            Some((left, right))
+        }
+        Block::Numbers(left, formula, result) => {
+            Some((left.write(notation, false), [formula, result].map(|side| side.write(notation, true)).into()))
+        }
+        Block::Equation(sum) => Some((sum.write(notation, false), vec![Formula::NOTHING.write(notation, false)])),
+        _ => None,
+    }
+}
+
+fn text(block: &Block) -> Option<String> {
+    let underlined =
+        |heading: &str, line: &str| format!("{heading}\n{}\n", line.repeat(heading.chars().count().min(100)));
+    Some(match block {
+        Block::Heading(heading) => underlined(heading, "="),
+        Block::Subheading(heading) => underlined(heading, "-"),
+        Block::Text(text) => wrapped(text, "", ""),
+        Block::List(items) => items.iter().map(|item| wrapped(item, "- ", "  ")).collect(),
+        Block::Figure(..) => return None,
+        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
+            let (left, right) = sides(block, Notation::Text)?;
+            let line = format!("    {left} = {}\n", right.join(" = "));
+            if line.chars().count() <= 100 {
+                line
+            } else {
+                format!(
+                    "    {left} = {}\n",
+                    right.join(&format!("\n    {} = ", " ".repeat(left.chars().count().min(12))))
+                )
+            }
+        }
+    })
+}
+
+fn wrapped(text: &str, first: &str, rest: &str) -> String {
+    let mut lines = vec![first.to_owned()];
+    for (count, word) in text.split_whitespace().enumerate() {
+        match lines.last_mut() {
+            Some(line) if count == 0 => *line += word,
+            Some(line) if line.chars().count() + word.chars().count() < 100 => *line += &format!(" {word}"),
+            _ => lines.push(format!("{rest}{word}")),
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn markdown(block: &Block) -> Option<String> {
+    Some(match block {
+        Block::Heading(heading) => format!("## {}\n", plain(heading)),
+        Block::Subheading(heading) => format!("### {}\n", plain(heading)),
+        Block::Text(text) => format!("{}\n", plain(text)),
+        Block::List(items) => items.iter().map(|item| format!("- {}\n", plain(item))).collect(),
+        Block::Figure(..) => return None,
+        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
+            let (left, right) = sides(block, Notation::Tex)?;
+            format!("$$\n\\begin{{aligned}}\n{left} &= {}\n\\end{{aligned}}\n$$\n", right.join(" \\\\\n&= "))
+        }
+    })
+}
+
+/// Text that Markdown shows as it is: no emphasis, link, tag, formula, heading or list.
+fn plain(text: &str) -> String {
+    let (mut safe, mut is_first_word) = (String::new(), true);
+    for c in text.chars() {
+        let starts_block = is_first_word && matches!(c, '-' | '+' | '=' | '.' | ')');
+        if starts_block
+            || matches!(c, '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '$' | '&' | '~' | '!' | '@')
+            || (c == '/' && safe.ends_with(':'))
+        {
+            safe.push('\\');
+        }
+        safe.push(if c == '\n' { ' ' } else { c });
+        is_first_word &= c.is_ascii_digit();
+    }
+    safe
+}
+
+fn html(block: &Block) -> String {
+    match block {
+        Block::Heading(heading) => format!("<h2>{}</h2>\n", escaped(heading)),
+        Block::Subheading(heading) => format!("<h3>{}</h3>\n", escaped(heading)),
+        Block::Text(text) => format!("<p>{}</p>\n", escaped(text)),
+        Block::List(items) => format!(
+            "<ul>\n{}</ul>\n",
+            items.iter().map(|item| format!("<li>{}</li>\n", escaped(item))).collect::<String>()
+        ),
+        Block::Figure(svg, caption) => {
+            format!("<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n", escaped(caption))
+        }
+        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
+            let (left, right) = sides(block, Notation::MathMl).unwrap_or_default();
+            let math = |inner: &str| format!("<td><math displaystyle=\"true\">{inner}</math></td>");
+            let row = |(count, side): (usize, &String)| {
+                format!(
+                    "<tr>{}{}</tr>\n",
+                    math(if count == 0 { &left } else { "" }),
+                    math(&format!("<mo>=</mo>{side}"))
+                )
+            };
+            format!(
+                "<div class=\"step\"><table>\n{}</table></div>\n",
+                right.iter().enumerate().map(row).collect::<String>()
+            )
+        }
+    }
+}

@@ -1,0 +1,400 @@
+//! The vector-loop method: the equations, their components, the solution, and their time derivatives.
+
+use super::circuits::{self, Leg, Place};
+use super::document::Block;
+use super::formula::{Formula, Symbol, call, constant, symbol};
+use super::writer::{Quantity, Writer};
+use crate::analysis::{Ruler, Study};
+use crate::model::{Driven, Line, LinkId, Model, SliderId};
+use crate::numeric::Real;
+use crate::render::plane::{Point, direction, distance, line_of, signed};
+use crate::text::{fixed, list};
+
+/// A length or an angle that changes.
+#[derive(Clone)]
+struct Variable {
+    quantity: Quantity,
+    /// The query that measures it.
+    measure: String,
+    is_angle: bool,
+    is_given: bool,
+}
+
+/// `sign` times a length in a direction. The direction is `offset`, plus the angle if there is one.
+struct Arrow {
+    name: String,
+    sign: f64,
+    length: Quantity,
+    stretch: Option<Variable>,
+    angle: Option<Variable>,
+    offset: f64,
+}
+
+/// A variable's first and second derivative in time, with angles in radians.
+type Rates = [Quantity; 2];
+
+/// The queries whose values the velocity and acceleration equations need. None unless every drive has a speed.
+pub fn rate_queries(model: &Model) -> Vec<String> {
+    if model.drives.is_empty() || model.drives.iter().any(|drive| drive.speed.is_none()) {
+        return Vec::new();
+    }
+    let links = model.links.iter().map(|link| format!("angle({})", link.name));
+    let slides = model.sliders.iter().map(|slider| format!("slide({})", slider.name));
+    let cylinders = model.drives.iter().flat_map(|drive| match drive.target {
+        Some(Driven::Distance(from, to)) => {
+            vec![drive.name.clone(), format!("angle({}, {})", model.point_name(from), model.point_name(to))]
+        }
+        _ => Vec::new(),
+    });
+    links
+        .chain(slides)
+        .chain(cylinders)
+        .flat_map(|measure| [format!("rate({measure})"), format!("accel({measure})")])
+        .collect()
+}
+
+impl Writer<'_, '_> {
+    /// Every loop. `rates` is a study of the same design with the [`rate_queries`].
+    pub(super) fn by_loops(&mut self, rates: Option<&Study>) {
+        let loops: Vec<Vec<Arrow>> =
+            circuits::loops(self.study.model).iter().filter_map(|legs| self.arrows(legs)).collect();
+        if loops.is_empty() {
+            self.say("The links close no loop, so each point follows from the one before it.");
+            return self.by_triangles();
+        }
+        let is_solved =
+            loops.iter().flat_map(|arrows| variables(arrows)).all(|variable| variable.quantity.value.is_finite());
+        self.state_loops(&loops, is_solved);
+        let Some(rates) = rates.filter(|_| is_solved) else { return };
+        for (order, heading) in ["Velocity", "Acceleration"].into_iter().enumerate() {
+            self.blocks.push(Block::Subheading(heading.to_owned()));
+            if self.differentiate(&loops, rates, order).is_none() {
+                return self.say("The rates have no value in this pose.");
+            }
+        }
+    }
+
+    /// Only the loops that run through these links or sliders.
+    pub(super) fn loops_through(&mut self, links: &[LinkId], sliders: &[SliderId], is_solved: bool) {
+        let is_wanted = |leg: &Leg| {
+            matches!(leg, Leg::Link(link, _) if links.contains(link))
+                || matches!(leg, Leg::Slide { slider, .. } if sliders.contains(slider))
+        };
+        let loops = circuits::loops(self.study.model).into_iter().filter(|legs| legs.iter().any(is_wanted));
+        let loops: Vec<Vec<Arrow>> = loops.filter_map(|legs| self.arrows(&legs)).collect();
+        let is_solved = is_solved
+            && loops.iter().flat_map(|arrows| variables(arrows)).all(|variable| variable.quantity.value.is_finite());
+        self.state_loops(&loops, is_solved);
+    }
+
+    fn state_loops(&mut self, loops: &[Vec<Arrow>], is_solved: bool) {
+        for (count, arrows) in loops.iter().enumerate() {
+            self.blocks.push(Block::Subheading(if loops.len() > 1 {
+                format!("Loop {}", count + 1)
+            } else {
+                "The loop".to_owned()
+            }));
+            let vector = |arrow: &Arrow| Formula::Leaf {
+                symbol: Some(Symbol { is_vector: true, ..symbol(&arrow.name, "") }),
+                number: String::new(),
+            };
+            self.blocks.push(Block::Equation(
+                arrows.iter().fold(Formula::NOTHING, |sum, arrow| sum.plus_signed(arrow.sign, vector(arrow))),
+            ));
+            self.say("Its x and y components:");
+            self.blocks.extend([0, 1].map(|axis| Block::Equation(self.component(arrows, axis))));
+        }
+        let unknowns =
+            distinct(loops.iter().flat_map(|arrows| variables(arrows)).filter(|variable| !variable.is_given));
+        self.blocks.push(Block::Subheading("Solution".to_owned()));
+        let ties = self.study.model.drives.iter().enumerate().filter_map(|(id, drive)| match drive.target? {
+            Driven::RelativeAngle(first, second) => Some(format!(
+                "{} = {} + {}",
+                self.link_angle(second).name(),
+                self.link_angle(first).name(),
+                self.drive(id).name()
+            )),
+            _ => None,
+        });
+        let ties = Some(list(ties, "and"))
+            .filter(|ties| !ties.is_empty())
+            .map_or(String::new(), |ties| format!(", with {ties},"));
+        if !is_solved {
+            return self.say(format!(
+                "These equations{ties} give no values for {} here.",
+                list(unknowns.iter().map(|each| each.quantity.name()), "and")
+            ));
+        }
+        let method = if self.study.plan.seed_count > 0 {
+            "Newton's method solves these equations"
+        } else {
+            "These equations are solved in closed form"
+        };
+        self.say(format!("{method}{ties} for the assembly that the file picks:"));
+        self.blocks.push(Block::List(
+            unknowns.iter().map(|each| format!("{} = {}", each.quantity.name(), each.quantity.shown)).collect(),
+        ));
+        self.say("Put back in, they close every loop:");
+        for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
+            let miss: f64 = arrows.iter().map(|arrow| arrow.sign * arrow.length.value * arrow.unit()[axis]).sum();
+            self.closure_step(self.component(arrows, axis), miss, axis, "");
+        }
+    }
+
+    /// Shows a component with its numbers, and what they really add up to.
+    fn closure_step(&mut self, sum: Formula, miss: f64, axis: usize, per_time: &str) {
+        let shown = self.lengths.unit.attach(&fixed(miss / self.lengths.unit.size, 2)) + per_time;
+        let left = Formula::Leaf { symbol: Some(symbol("Σ", ["x", "y"][axis])), number: String::new() };
+        self.blocks.push(Block::Numbers(left, sum, constant(shown)));
+    }
+
+    fn component(&self, arrows: &[Arrow], axis: usize) -> Formula {
+        arrows
+            .iter()
+            .fold(Formula::NOTHING, |sum, arrow| self.add_term(sum, arrow, arrow.sign, arrow.length.leaf(), axis))
+    }
+
+    /// Adds `size` times the cosine of the arrow's direction, less a number of quarter turns.
+    fn add_term(&self, sum: Formula, arrow: &Arrow, sign: f64, size: Formula, quarters: usize) -> Formula {
+        let (sign, function) = (if quarters % 4 < 2 { sign } else { -sign }, ["cos", "sin"][quarters % 2]);
+        match (&arrow.angle, arrow.unit()[quarters % 2]) {
+            (Some(angle), _) => {
+                sum.plus_signed(sign, size * call(function, angle.quantity.leaf() + self.fixed_angle(arrow.offset)))
+            }
+            (None, share) if share.abs() < 1e-12 => sum,
+            (None, share) if share.abs() == 1.0 => sum.plus_signed(sign * share, size),
+            (None, _) => sum.plus_signed(sign, size * call(function, self.fixed_angle(arrow.offset))),
+        }
+    }
+
+    /// The equations of the first derivative for `order` 0, and of the second for 1.
+    fn differentiate(&mut self, loops: &[Vec<Arrow>], study: &Study, order: usize) -> Option<()> {
+        let mut sums = Vec::new();
+        for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
+            let (mut sum, mut total) = (Formula::NOTHING, 0.0);
+            for arrow in arrows {
+                let rates = |variable: &Option<Variable>| {
+                    variable.as_ref().map_or(Some(None), |variable| self.rates(study, variable).map(Some))
+                };
+                let (length, stretch, turn) = (&arrow.length, rates(&arrow.stretch)?, rates(&arrow.angle)?);
+                // Each term's size, and the quarter turns by which it leads the arrow.
+                let mut terms: Vec<(Formula, f64, usize)> = Vec::new();
+                terms.extend(stretch.iter().map(|stretch| (stretch[order].leaf(), stretch[order].value, 0)));
+                terms.extend(
+                    turn.iter().map(|turn| (length.leaf() * turn[order].leaf(), length.value * turn[order].value, 1)),
+                );
+                if let (Some([omega, _]), 1) = (&turn, order) {
+                    terms.push((length.leaf() * omega.leaf().square(), length.value * omega.value.square(), 2));
+                    terms.extend(stretch.iter().map(|[speed, _]| {
+                        (constant("2") * speed.leaf() * omega.leaf(), 2.0 * speed.value * omega.value, 1)
+                    }));
+                }
+                for (size, value, lead) in terms {
+                    let quarters = (4 + axis - lead) % 4;
+                    total += arrow.sign * value * arrow.unit()[quarters % 2] * if quarters < 2 { 1.0 } else { -1.0 };
+                    sum = self.add_term(sum, arrow, arrow.sign, size, quarters);
+                }
+            }
+            sums.extend((!sum.is_nothing()).then_some((sum, total, axis)));
+        }
+        self.say(["Differentiating the components by time, with angles in radians:", "And once more:"][order]);
+        self.blocks.extend(sums.iter().map(|sum| Block::Equation(sum.0.clone())));
+        let all = distinct(loops.iter().flat_map(|arrows| variables(arrows)));
+        let line = |variable: &Variable| {
+            Some(self.rates(study, variable)?[order].clone()).map(|rate| {
+                format!("{} = {}{}", rate.name(), rate.shown, if variable.is_given { " (given)" } else { "" })
+            })
+        };
+        let lines = all.into_iter().map(line).collect::<Option<_>>()?;
+        self.say("These are linear in the rates, and give:");
+        self.blocks.push(Block::List(lines));
+        self.say("Put back in:");
+        sums.into_iter().for_each(|(sum, total, axis)| self.closure_step(sum, total, axis, ["/s", "/s²"][order]));
+        Some(())
+    }
+
+    fn rates(&self, study: &Study, variable: &Variable) -> Option<Rates> {
+        let own = &variable.quantity.symbol;
+        let index = if variable.is_given { &own.base } else { &own.index };
+        let rate = |order: usize| {
+            let name = format!("{}({})", ["rate", "accel"][order], variable.measure);
+            let query = study.model.queries.iter().rposition(|query| query.name == name)?;
+            let value = study.analysis.queries()[query].value()? * study.model.queries[query].unit.size;
+            let mut unit = self.lengths.unit.clone();
+            if variable.is_angle {
+                (unit.symbol, unit.size) = ("rad".to_owned(), 1.0);
+            }
+            unit.symbol += ["/s", "/s^2"][order];
+            let (base, value) =
+                if variable.is_angle { (["ω", "α"][order], value.to_radians()) } else { (["v", "a"][order], value) };
+            Some(Quantity::new(symbol(base, index), value, &Ruler::in_unit(&unit).resolving(value.abs().max(1e-4), 4)))
+        };
+        Some([rate(0)?, rate(1)?])
+    }
+
+    /// `None` if a fixed dimension has no value.
+    fn arrows(&self, legs: &[Leg]) -> Option<Vec<Arrow>> {
+        let arrows: Vec<Arrow> = legs.iter().map(|&leg| self.arrow(leg)).collect::<Option<_>>()?;
+        let is_sound = arrows
+            .iter()
+            .all(|arrow| arrow.offset.is_finite() && (arrow.stretch.is_some() || arrow.length.value.is_finite()));
+        is_sound
+            .then(|| arrows.into_iter().filter(|arrow| arrow.stretch.is_some() || arrow.length.value > 0.0).collect())
+    }
+
+    fn arrow(&self, leg: Leg) -> Option<Arrow> {
+        let (study, model) = (self.study, self.study.model);
+        let name_of = |place: Place| match place {
+            Place::Point(point) => self.name(point).to_owned(),
+            Place::Origin(slider) => self.origin_name(slider),
+        };
+        Some(match leg {
+            Leg::Ground(places) => {
+                let at = |place: Place| match place {
+                    Place::Point(point) => Some(self.pose.points[point]),
+                    Place::Origin(slider) => Some(line_of(study, self.pose, slider)?.0),
+                };
+                // Written the way that points right or up, which needs the fewest angles.
+                let is_back = !(-89.9..=90.1).contains(&direction(at(places[0])?, at(places[1])?));
+                let [from, to] = if is_back { [places[1], places[0]] } else { places };
+                let (name, ends): (String, [Point; 2]) = (name_of(from) + &name_of(to), [at(from)?, at(to)?]);
+                let length = self.length(symbol(&name, ""), distance(ends[0], ends[1]));
+                Arrow {
+                    name,
+                    sign: if is_back { -1.0 } else { 1.0 },
+                    length,
+                    stretch: None,
+                    angle: None,
+                    offset: direction(ends[0], ends[1]),
+                }
+            }
+            Leg::Link(link, ends) => {
+                let rank = |point| model.links[link].points.iter().position(|each| each.point == point);
+                let (sign, [from, to]) =
+                    if rank(ends[0]) > rank(ends[1]) { (-1.0, [ends[1], ends[0]]) } else { (1.0, ends) };
+                let (angle, offset) = self.bearing_of(link)?;
+                let offset = signed(offset + direction(study.local(link, from), study.local(link, to)));
+                Arrow {
+                    name: format!("{}{}", self.name(from), self.name(to)),
+                    sign,
+                    length: self.span(from, to),
+                    stretch: None,
+                    angle,
+                    offset,
+                }
+            }
+            Leg::Slide { slider, is_back } => {
+                let (guide, length) = (model.sliders[slider].guide?, self.slide(slider));
+                let (angle, offset) = self.line_bearing(slider)?;
+                let origin = if let Line::OnLink { origin, .. } = guide.line {
+                    Place::Point(origin)
+                } else {
+                    Place::Origin(slider)
+                };
+                let measure = format!("slide({})", model.sliders[slider].name);
+                let stretch = Some(Variable {
+                    quantity: length.clone(),
+                    measure,
+                    is_angle: false,
+                    is_given: length.symbol.index.is_empty(),
+                });
+                Arrow {
+                    name: name_of(origin) + self.name(guide.point),
+                    sign: if is_back { -1.0 } else { 1.0 },
+                    length,
+                    stretch,
+                    angle,
+                    offset,
+                }
+            }
+            Leg::Cylinder(drive, ends) => {
+                let (Some(Driven::Distance(from, to)), name) = (model.drives[drive].target, &model.drives[drive].name)
+                else {
+                    return None;
+                };
+                let (length, value) = (self.drive(drive), direction(self.pose.points[from], self.pose.points[to]));
+                let stretch =
+                    Some(Variable { quantity: length.clone(), measure: name.clone(), is_angle: false, is_given: true });
+                let measure = format!("angle({}, {})", self.name(from), self.name(to));
+                let angle = Some(Variable {
+                    quantity: self.angle(symbol("θ", name), value),
+                    measure,
+                    is_angle: true,
+                    is_given: false,
+                });
+                Arrow {
+                    name: format!("{}{}", self.name(from), self.name(to)),
+                    sign: if ends[0] == from { 1.0 } else { -1.0 },
+                    length,
+                    stretch,
+                    angle,
+                    offset: 0.0,
+                }
+            }
+        })
+    }
+
+    /// The ground point at a fixed line's origin, or else "O" with primes until that is a new name.
+    fn origin_name(&self, slider: SliderId) -> String {
+        let (model, origin) = (self.study.model, line_of(self.study, self.pose, slider).map(|line| line.0));
+        let there = (0..model.points.len())
+            .find(|&point| model.points[point].ground.is_some() && Some(self.pose.points[point]) == origin);
+        let mut unused = (0..)
+            .map(|primes| format!("O{}", "'".repeat(primes)))
+            .filter(|name| model.points.iter().all(|point| point.name != *name));
+        there.map(|point| self.name(point).to_owned()).or_else(|| unused.nth(slider.min(8))).unwrap_or_default()
+    }
+
+    /// The variable that turns a link, and the link's angle when that is zero. A prismatic joint lends its line's.
+    fn bearing_of(&self, link: LinkId) -> Option<(Option<Variable>, f64)> {
+        let model = self.study.model;
+        let is_rider = |link: LinkId| {
+            model.sliders.iter().position(|slider| slider.guide.is_some_and(|guide| guide.prismatic == Some(link)))
+        };
+        let stands_on_rider = |&slider: &SliderId| matches!(model.sliders[slider].guide.map(|guide| guide.line), Some(Line::OnLink { link: carrier, .. }) if carrier >= link && is_rider(carrier).is_some());
+        if let Some(slider) = is_rider(link).filter(|slider| !stands_on_rider(slider) && self.drive_of(link).is_none())
+        {
+            return self.line_bearing(slider);
+        }
+        let measure = format!("angle({})", model.links[link].name);
+        Some((
+            Some(Variable {
+                quantity: self.link_angle(link),
+                measure,
+                is_angle: true,
+                is_given: self.drive_of(link).is_some(),
+            }),
+            0.0,
+        ))
+    }
+
+    fn line_bearing(&self, slider: SliderId) -> Option<(Option<Variable>, f64)> {
+        match self.study.model.sliders[slider].guide?.line {
+            Line::OnLink { link, origin, through } => {
+                let (angle, offset) = self.bearing_of(link)?;
+                Some((
+                    angle,
+                    signed(offset + direction(self.study.local(link, origin), self.study.local(link, through))),
+                ))
+            }
+            Line::AtAngle { .. } | Line::Toward { .. } => Some((None, line_of(self.study, self.pose, slider)?.1)),
+        }
+    }
+}
+
+impl Arrow {
+    fn unit(&self) -> [f64; 2] {
+        let (sine, cosine) =
+            (self.offset + self.angle.as_ref().map_or(0.0, |angle| angle.quantity.value)).sine_cosine();
+        [cosine, sine]
+    }
+}
+
+fn variables(arrows: &[Arrow]) -> impl Iterator<Item = &Variable> {
+    arrows.iter().flat_map(|arrow| arrow.angle.iter().chain(&arrow.stretch))
+}
+
+fn distinct<'v>(variables: impl Iterator<Item = &'v Variable>) -> Vec<&'v Variable> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    variables.filter(|variable| seen.insert(&variable.measure)).collect()
+}
