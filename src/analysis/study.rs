@@ -110,6 +110,10 @@ impl Study<'_> {
 
     /// Each other pose that an `at` or a `change` names and the mechanism reaches, in the order of the file.
     pub fn displaced(&self, most: usize) -> Vec<Pose> {
+        // What does not assemble reaches nothing.
+        if !self.failed_closures().is_empty() {
+            return Vec::new();
+        }
         let (evaluation, mut goals) = (&self.evaluation, Vec::new());
         let mut calls: Vec<usize> = (0..self.model.exprs.len())
             .filter(|&id| matches!(self.model.exprs[id].term, Term::Motion(MotionQuery::At(..))))

@@ -4,8 +4,10 @@
 
 mod cli;
 mod diagnostics;
+mod drawings;
 mod drives;
 mod examples;
+mod explanations;
 mod groups;
 mod input;
 mod invariance;
@@ -14,6 +16,7 @@ mod lsp;
 mod lsp_client;
 mod mechanisms;
 mod oracle;
+mod printed_steps;
 mod robustness;
 mod six_bars;
 mod support;

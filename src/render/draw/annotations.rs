@@ -42,7 +42,10 @@ impl Canvas<'_, '_> {
         for (name, measure, value) in driven.chain(queried).take(10 * MOST_ARCS) {
             let text = format!("{name} = {}", study.angles().show(value));
             let found = self.arc_of(measure).filter(|(corner, _, sweep)| is_placed(*corner) && sweep.is_finite());
-            angles.extend(found.map(|(corner, from, sweep)| Angle { corner, from, sweep, text }));
+            // A reflex angle goes the long way round, as its label says.
+            let as_labelled =
+                |sweep: f64| if value.abs() < 360.0 && signed(value - sweep).abs() < 1e-6 { value } else { sweep };
+            angles.extend(found.map(|(corner, from, sweep)| Angle { corner, from, sweep: as_labelled(sweep), text }));
         }
         angles.truncate(MOST_ARCS);
         self.arcs(angles);
@@ -73,7 +76,8 @@ impl Canvas<'_, '_> {
         for Angle { corner, from, sweep, text } in angles {
             // A narrow angle needs a wider arc, and so does each further one at a corner.
             let earlier = corners.iter().filter(|&&other| other == corner).count();
-            let radius = ((900.0 / sweep.abs()).clamp(28.0, 70.0) + 16.0 * earlier as f64) * self.pixel;
+            let wanted = if sweep.abs() < 0.5 { 0.0 } else { 1500.0 / sweep.abs() };
+            let radius = (wanted.clamp(30.0, 90.0) + 16.0 * earlier as f64) * self.pixel;
             corners.push(corner);
             layer.line(corner, polar(corner, radius + 9.0 * self.pixel, from), Style::Thin);
             layer.line(corner, polar(corner, radius + 9.0 * self.pixel, from + sweep), Style::Thin);

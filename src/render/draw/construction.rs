@@ -95,16 +95,24 @@ impl Canvas<'_, '_> {
             [-1.0, -1.0]
         };
         let tips = [polar(first, signs[0] * r, way), polar(second, signs[1] * s, way)];
-        layer.line(first, tips[0], Style::Alternative);
-        layer.line(second, tips[1], Style::Alternative);
         self.gap(layer, tips);
+        for ((centre, radius), tip) in [(first, r), (second, s)].into_iter().zip(tips) {
+            layer.line(centre, tip, Style::Alternative);
+            let text = format!("radius {}", self.study.lengths().exact(radius));
+            self.labels.push(Label::along(text, Style::Note, [centre, tip], way - 90.0));
+        }
     }
 
     fn gap(&mut self, layer: &mut Layer, [from, to]: [Point; 2]) {
         let width = distance(from, to);
         layer.line(from, to, Style::Fault);
         let text = format!("gap {}", self.study.lengths().resolving(width, 2).show(width));
-        self.labels.push(Label::new(text, Style::FaultNote, between(from, to, 0.5), direction(from, to) + 90.0));
+        self.labels.push(Label::new(
+            text,
+            Style::FaultNote,
+            between(from, to, 0.5),
+            direction(from, to).rem_euclid(180.0) + 90.0,
+        ));
     }
 
     /// The corners A, B and C of each `triangle`, in a row to the right of the mechanism. One that fails has no C.
@@ -155,7 +163,8 @@ impl Canvas<'_, '_> {
         } else {
             layer.line(corners[0], corners[1], Style::Bar);
         }
-        self.layers.push(layer);
+        // Under the construction, or the base would hide the gap.
+        self.layers.insert(0, layer);
         let (lengths, mut angles) = (study.lengths().resolving(parts[2], 3), Vec::new());
         for index in 0..3 {
             let [corner, next, last] = [0, 1, 2].map(|step| corners[(index + step) % 3]);

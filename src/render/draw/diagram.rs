@@ -93,9 +93,13 @@ impl Diagram {
 
         canvas.point_labels();
         displaced.iter().for_each(|pose| canvas.displaced(pose));
+        let below = canvas.layers.len();
         canvas.mechanism();
         if canvas.frames.is_empty() {
+            // Their labels give way to the links', but their lines lie under the links.
+            let parts = canvas.layers.split_off(below);
             canvas.annotations();
+            canvas.layers.extend(parts);
         }
         triangles.into_iter().for_each(|(id, corners)| canvas.triangle(id, corners));
         let Canvas { mut layers, labels, pixel, .. } = canvas;

@@ -6,11 +6,14 @@ use dxf::{Color, Drawing, LwPolylineVertex};
 use rustc_hash::FxHashMap;
 
 use super::scene::{FONT_SIZE, Scene, Shape};
-use crate::render::plane::Point;
+use crate::render::plane::{Point, between};
 
 /// AutoCAD's numbers for colours like those of the SVG.
 const COLOURS: [u8; 6] = [5, 30, 3, 200, 4, 52];
 const PLAIN: u8 = 7;
+/// The library's default transparency is no valid one.
+const OPAQUE: i32 = 0x0200_00FF;
+const MOST_TABLES: u64 = 9;
 
 pub fn dxf(scene: &Scene, unit: &str) -> Result<Vec<u8>, String> {
     let mut drawing = Drawing::new();
@@ -51,12 +54,29 @@ pub fn dxf(scene: &Scene, unit: &str) -> Result<Vec<u8>, String> {
         for (shape, _) in &layer.shapes {
             let mut entity = Entity::new(entity(shape, scene.pixel));
             entity.common.layer.clone_from(name);
+            entity.common.transparency = OPAQUE;
             drawing.add_entity(entity);
         }
     }
-    let mut bytes = Vec::new();
+    for view in drawing.view_ports_mut() {
+        view.view_center = point(between(bounds.low, bounds.high, 0.5));
+        view.view_height = bounds.size()[0].max(bounds.size()[1]);
+    }
+    let (mut bytes, first_handle) = (Vec::new(), drawing.header.next_available_handle.0);
+    drawing.header.next_available_handle.0 += MOST_TABLES;
     drawing.save(&mut bytes).map_err(|error| error.to_string())?;
-    Ok(bytes)
+    Ok(with_table_handles(&String::from_utf8_lossy(&bytes), first_handle).into_bytes())
+}
+
+/// The format wants a handle after each table's name, which the library leaves out.
+fn with_table_handles(text: &str, first_handle: u64) -> String {
+    const HEAD: &str = "\n  0\r\nTABLE\r\n  2\r\n";
+    let mut pieces = text.split(HEAD);
+    let start = pieces.next().unwrap_or_default().to_owned();
+    let with_handle = |(table, handle): (&str, u64)| {
+        HEAD.to_owned() + &table.replacen("\r\n", &format!("\r\n  5\r\n{handle:X}\r\n"), 1)
+    };
+    start + &pieces.zip(first_handle..).map(with_handle).collect::<String>()
 }
 
 fn point([x, y]: Point) -> dxf::Point {

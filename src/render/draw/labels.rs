@@ -36,7 +36,7 @@ impl Label {
 pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
     let weight = |style: Style| match style {
         Style::FaintTrace | Style::Compass | Style::Grid => 4.0,
-        Style::Trace | Style::Displaced | Style::Alternative | Style::CentreLine => 14.0,
+        Style::Trace | Style::Displaced | Style::Alternative | Style::CentreLine => 26.0,
         _ => 60.0,
     };
     // A long path is kept in pieces, so that most of it can be passed over by their bounds.
@@ -46,7 +46,7 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
         let pieces = (0..outline.len()).step_by(24).map(|first| outline[first..outline.len().min(first + 25)].to_vec());
         obstacles.extend(pieces.filter_map(|piece| Some((Bounds::around(piece.clone())?, piece, weight(*style)))));
     }
-    let (mut taken, mut layers): (Vec<Bounds>, Vec<Layer>) = (Vec::new(), Vec::new());
+    let (mut taken, mut leaders, mut layers) = (Vec::<Bounds>::new(), Vec::<[Point; 2]>::new(), Vec::new());
     for label in labels.into_iter().filter(|label| is_placed(label.anchors[0])).take(MOST_LABELS) {
         let half = Bounds::of_text([0.0; 2], &label.text, pixel).high;
         let Some(around) =
@@ -55,16 +55,13 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
             continue;
         };
         let near: Vec<_> = obstacles.iter().filter(|obstacle| obstacle.0.overlaps(&around)).take(400).collect();
-        let mut best = (f64::INFINITY, label.anchors[0], label.anchors[0]);
+        let mut best = (f64::INFINITY, [label.anchors[0]; 3]);
         for (gap, (rank, &anchor), step) in candidates(&label.anchors) {
             let way = label.toward + 22.5 * f64::from(step);
-            let [x, y] = polar([0.0; 2], 1.0, way);
-            // From the centre to the box's edge, that way.
-            let edge = (half[0] / x.abs()).min(half[1] / y.abs());
-            let (centre, base) = (
-                polar(anchor, gap * pixel + edge, way),
-                gap + 3.0 * rank as f64 + 0.03 * signed(way - label.toward).abs() + 0.1 * edge / pixel,
-            );
+            // The box touches the end of the gap with a corner, or with the middle of a side.
+            let (tip, unit) = (polar(anchor, gap * pixel, way), polar([0.0; 2], 1.0, way));
+            let centre = [0, 1].map(|axis| tip[axis] + half[axis] * (2.7 * unit[axis]).clamp(-1.0, 1.0));
+            let base = gap + 3.0 * rank as f64 + 0.04 * signed(way - label.toward).abs();
             if base >= best.0 {
                 continue;
             }
@@ -74,25 +71,27 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
             });
             let cost = base
                 + cuts.map(|cut| cut.2).sum::<f64>()
-                + 1e4 * taken.iter().filter(|other| other.overlaps(&area)).count() as f64;
+                + 1e4
+                    * taken.iter().filter(|other| other.overlaps(&area) || other.is_cut_by(anchor, tip)).count() as f64
+                + 100.0 * leaders.iter().filter(|[from, to]| area.is_cut_by(*from, *to)).count() as f64;
             if cost < best.0 {
-                best = (cost, anchor, centre);
+                best = (cost, [anchor, tip, centre]);
             }
         }
         if best.0 >= 1e4 {
             continue;
         }
-        let (_, anchor, centre) = best;
-        let area = Bounds::of_text(centre, &label.text, pixel);
+        let [anchor, tip, centre] = best.1;
         let mut layer = Layer { colour: label.colour, ..Layer::new("all-labels") };
-        let nearest = [0, 1].map(|axis| anchor[axis].clamp(area.low[axis], area.high[axis]));
-        if distance(anchor, nearest) > 24.0 * pixel {
-            layer.line(anchor, nearest, Style::Thin);
+        if distance(anchor, tip) > 24.0 * pixel {
+            layer.line(anchor, tip, Style::Thin);
+            leaders.push([anchor, tip]);
         }
-        layer.add(Shape::Text(centre, label.text), label.style);
+        let text = label.text;
+        layer.add(Shape::Text(centre, text.clone()), label.style);
         layer.motion = (!label.frames.is_empty())
             .then(|| (label.anchors[0], label.frames.into_iter().map(|at| (at, 0.0)).collect()));
-        taken.push(area);
+        taken.push(Bounds::of_text(centre, &format!(" {text} "), pixel));
         layers.push(layer);
     }
     layers
@@ -102,5 +101,5 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
 fn candidates(anchors: &[Point]) -> impl Iterator<Item = (f64, (usize, &Point), u8)> {
     let around =
         move |gap: f64| anchors.iter().enumerate().flat_map(move |anchor| (0..16).map(move |step| (gap, anchor, step)));
-    [8.0, 13.0, 20.0, 32.0, 50.0, 80.0, 120.0].into_iter().flat_map(around)
+    [7.0, 10.0, 14.0, 20.0, 32.0, 50.0, 80.0, 120.0].into_iter().flat_map(around)
 }

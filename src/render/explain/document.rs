@@ -46,6 +46,9 @@ fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
             let mut right =
                 vec![formula.write(notation, false), formula.write(notation, true), result.write(notation, true)];
             let left = left.write(notation, false);
+            if formula.is_single_value() {
+                right.remove(1);
+            }
             right.dedup();
             right.retain(|side| *side != left);
             Some((left, right))
@@ -137,7 +140,13 @@ fn html(block: &Block) -> String {
         Block::Figure(svg, caption) => {
             format!("<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n", escaped(caption))
         }
-        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
+        Block::Equation(sum) => {
+            format!(
+                "<div class=\"step\"><math displaystyle=\"true\">{}<mo>=</mo><mn>0</mn></math></div>\n",
+                sum.write(Notation::MathMl, false)
+            )
+        }
+        Block::Step(..) | Block::Numbers(..) => {
             let (left, right) = sides(block, Notation::MathMl).unwrap_or_default();
             let math = |inner: &str| format!("<td><math displaystyle=\"true\">{inner}</math></td>");
             let row = |(count, side): (usize, &String)| {

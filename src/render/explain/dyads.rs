@@ -64,12 +64,12 @@ impl Writer<'_, '_> {
             }
         }
         let gamma = self.angle(symbol("γ", index), turn(points[b], points[c], points[d]).abs());
+        self.say(format!("The angle at {name_c}, by the law of cosines:"));
         if known.has_failed {
             self.no_angle(&gamma, [&first, &second, &diagonal]);
             self.say(format!("No angle has that cosine, so {} cannot close.", study.closure_name(closure)));
             return true;
         }
-        self.say(format!("The angle at {name_c}, by the law of cosines:"));
         self.step(&gamma, call("acos", cosine_rule([&first, &second, &diagonal])));
 
         let toward_b = direction(points[d], points[b]);
@@ -164,7 +164,7 @@ impl Writer<'_, '_> {
         let side = if slide.value >= along { 1.0 } else { -1.0 };
         let beta = self.angle(beta, left.atan2((slide.value - along).abs()).to_degrees());
         self.say(format!(
-            "By the angle between {} and the line, with {name_c} {} that foot:",
+            "By the angle between {} and the line, with {name_c} {} {name_b} along it:",
             rod.name(),
             if side > 0.0 { "ahead of" } else { "behind" }
         ));
@@ -179,7 +179,7 @@ impl Writer<'_, '_> {
         self.crank_triangle([b, c], (origin, heading), known);
         known.points[c] = true;
         let [x, y] = self.coordinates(c);
-        self.say(format!("That puts {name_c} at ({}, {}).", x.number, y.shown));
+        self.say(format!("That puts {name_c} at ({}, {}).", x.shown, y.shown));
         true
     }
 

@@ -76,8 +76,22 @@ impl Formula {
         matches!(self, Formula::Sum(terms) if terms.is_empty())
     }
 
+    pub fn is_single_value(&self) -> bool {
+        match self {
+            Formula::Sum(terms) => matches!(terms.as_slice(), [(false, only)] if only.is_single_value()),
+            other => matches!(other, Formula::Leaf { .. }),
+        }
+    }
+
     pub fn write(&self, notation: Notation, with_numbers: bool) -> String {
-        Writer { notation, with_numbers }.formula(self, Place::Alone)
+        let writer = Writer { notation, with_numbers };
+        match self {
+            // A browser breaks no line within a `math` element, so each term gets its own.
+            Formula::Sum(terms) if notation == Notation::MathMl && terms.len() > 2 => {
+                writer.terms(terms).collect::<Vec<_>>().join("</math><wbr><math displaystyle=\"true\">")
+            }
+            _ => writer.formula(self, Place::Alone),
+        }
     }
 }
 
@@ -167,18 +181,7 @@ impl Writer {
             Formula::Sum(terms) => match terms.as_slice() {
                 [] => self.number("0"),
                 [(false, only)] => self.formula(only, place),
-                _ => {
-                    let term = |(count, (minus, term)): (usize, &(bool, Formula))| {
-                        let sign = match (count, minus) {
-                            (0, false) => return self.formula(term, Place::Alone),
-                            (0, true) => ["−", "-", "<mo>−</mo>"],
-                            (_, true) => [" − ", " - ", "<mo>−</mo>"],
-                            (_, false) => [" + ", " + ", "<mo>+</mo>"],
-                        };
-                        self.pick(sign).to_owned() + &self.formula(term, Place::Term)
-                    };
-                    self.bracketed(row(terms.iter().enumerate().map(term).collect()), place > Place::Alone)
-                }
+                _ => self.bracketed(row(self.terms(terms).collect()), place > Place::Alone),
             },
             Formula::Product(factors) => {
                 let factors: Vec<String> = factors.iter().map(|factor| self.formula(factor, Place::Factor)).collect();
@@ -203,6 +206,19 @@ impl Writer {
                 self.fill(["##", r"\operatorname{#}#", "<mrow><mi>#</mi>#</mrow>"], [(*function).to_owned(), arguments])
             }
         }
+    }
+
+    /// Each with its sign.
+    fn terms(&self, terms: &[(bool, Formula)]) -> impl Iterator<Item = String> {
+        terms.iter().enumerate().map(|(count, (minus, term))| {
+            let sign = match (count, minus) {
+                (0, false) => return self.formula(term, Place::Alone),
+                (0, true) => ["−", "-", "<mo form=\"prefix\">−</mo>"],
+                (_, true) => [" − ", " - ", "<mo form=\"infix\">−</mo>"],
+                (_, false) => [" + ", " + ", "<mo form=\"infix\">+</mo>"],
+            };
+            self.pick(sign).to_owned() + &self.formula(term, Place::Term)
+        })
     }
 
     /// A number, perhaps with a unit after a space.

@@ -130,6 +130,7 @@ impl Writer<'_, '_> {
             ));
         }
         self.blocks.extend([Block::Heading("Given".to_owned()), Block::List(lines)]);
+        self.say("Angles count counter-clockwise from the x axis. Each step works with unrounded values, so its last digit may differ from what the printed numbers give.");
     }
 
     fn solution(&mut self, method: Method, rates: Option<&Study>, heading: &str) {

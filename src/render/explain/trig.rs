@@ -112,7 +112,7 @@ impl Writer<'_, '_> {
             }
             (None, None) => {
                 let [x, y] = self.coordinates(point);
-                self.say(format!("That puts {} at ({}, {}).", self.name(point), x.number, y.shown));
+                self.say(format!("That puts {} at ({}, {}).", self.name(point), x.shown, y.shown));
             }
         }
         known.points[point] = true;
