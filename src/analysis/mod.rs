@@ -23,7 +23,7 @@ use evaluation::Evaluation;
 
 pub use hints::Hint;
 pub use show::Ruler;
-pub use study::{Pose, Study, Sweep};
+pub use study::{Angles, Pose, Study, Sweep};
 pub use summary::Summary;
 
 /// All that was found out about one design.

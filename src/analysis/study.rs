@@ -22,9 +22,16 @@ pub struct Study<'a> {
 pub struct Pose {
     pub drives: Vec<f64>,
     pub points: Vec<[f64; 2]>,
-    /// By link; continuous from the start.
+    /// By link.
     pub angles: Vec<f64>,
     pub slides: Vec<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Angles {
+    /// With the whole turns since the start. Counting them takes a pass over the travel for each link.
+    Continuous,
+    WithinOneTurn,
 }
 
 /// The part of one drive's travel that the mechanism reaches.
@@ -47,7 +54,7 @@ impl<'a> Compiled<'a> {
         let analysis = self.finish(&evaluation, Detail::Full);
         let start = evaluation.pose_from(
             evaluation.motion.start.clone(),
-            &evaluation.motion.values(evaluation.machine(), &evaluation.pose_nodes()),
+            &evaluation.motion.values(evaluation.machine(), &evaluation.pose_nodes(Angles::Continuous)),
         );
         Study { analysis, source: self.source, model: &self.model, plan: &self.plan, start, evaluation }
     }
@@ -109,7 +116,7 @@ impl Study<'_> {
     }
 
     /// Each other pose that an `at` or a `change` names and the mechanism reaches, in the order of the file.
-    pub fn displaced(&self, most: usize) -> Vec<Pose> {
+    pub fn displaced(&self, most: usize, angles: Angles) -> Vec<Pose> {
         // What does not assemble reaches nothing.
         if !self.failed_closures().is_empty() {
             return Vec::new();
@@ -135,9 +142,14 @@ impl Study<'_> {
             .collect::<Vec<_>>()[..]
         {
             [drive] => self
-                .poses_on(evaluation.motion.axis(drive)?, [evaluation.motion.axis(drive)?.admit(goal[drive]).ok()?])
+                .poses_on(
+                    evaluation.motion.axis(drive)?,
+                    [evaluation.motion.axis(drive)?.admit(goal[drive]).ok()?],
+                    angles,
+                )
                 .pop(),
-            _ => Some(evaluation.line_to(&goal)).and_then(|line| self.poses_on(&line, [line.admit(1.0).ok()?]).pop()),
+            _ => Some(evaluation.line_to(&goal))
+                .and_then(|line| self.poses_on(&line, [line.admit(1.0).ok()?], angles).pop()),
         };
         goals.into_iter().filter_map(reach).collect()
     }
@@ -152,14 +164,8 @@ impl Study<'_> {
         let others = other_assemblies(self.plan, self.model, &mut design, &self.start.drives, &taken, closure);
         let pose = |assembly: &Assembly| {
             design.take_pose(self.plan, &self.start.drives, assembly);
-            let mut values: Vec<f64> = evaluation.pose_nodes().iter().map(|&node| design.value(node)).collect();
-            let angles = self
-                .plan
-                .rotations
-                .iter()
-                .map(|rotation| rotation.value(&design.values))
-                .map(|[x, y]| y.atan2(x).to_degrees());
-            values[2 * self.model.points.len()..].iter_mut().zip(angles).for_each(|(value, angle)| *value = angle);
+            let values: Vec<f64> =
+                evaluation.pose_nodes(Angles::WithinOneTurn).iter().map(|&node| design.value(node)).collect();
             evaluation.pose_from(self.start.drives.clone(), &values)
         };
         others.iter().map(pose).collect()
@@ -201,7 +207,10 @@ impl Study<'_> {
     }
 
     pub fn poses(&self, sweep: &Sweep, steps: usize) -> Vec<Pose> {
-        self.evaluation.motion.axis(sweep.drive).map_or(Vec::new(), |track| self.poses_on(track, sweep.steps(steps)))
+        self.evaluation
+            .motion
+            .axis(sweep.drive)
+            .map_or(Vec::new(), |track| self.poses_on(track, sweep.steps(steps), Angles::WithinOneTurn))
     }
 
     /// A query along the sweep, in its own unit.
@@ -213,8 +222,8 @@ impl Study<'_> {
         places.iter().map(|&u| gauge.value(u) / query.unit.size).collect()
     }
 
-    fn poses_on(&self, track: &Track, places: impl IntoIterator<Item = f64>) -> Vec<Pose> {
-        let mut gauge = Gauge::new(self.evaluation.machine(), track, &self.evaluation.pose_nodes());
+    fn poses_on(&self, track: &Track, places: impl IntoIterator<Item = f64>, angles: Angles) -> Vec<Pose> {
+        let mut gauge = Gauge::new(self.evaluation.machine(), track, &self.evaluation.pose_nodes(angles));
         places
             .into_iter()
             .map(|u| self.evaluation.pose_from(track.path.drives(u).collect(), &gauge.values(u)))
@@ -231,18 +240,25 @@ impl Sweep {
 }
 
 impl Evaluation<'_> {
-    fn pose_nodes(&self) -> Vec<Node> {
-        let points = self.plan.points.iter().flat_map(|point| [point.x, point.y]);
-        points.chain(self.plan.link_angles.iter().chain(&self.plan.slides).copied()).collect()
+    fn pose_nodes(&self, angles: Angles) -> Vec<Node> {
+        let vectors = self.plan.points.iter().chain(&self.plan.rotations).flat_map(|vector| [vector.x, vector.y]);
+        let counted = self.plan.link_angles.iter().filter(|_| angles == Angles::Continuous);
+        vectors.chain(self.plan.slides.iter().chain(counted).copied()).collect()
     }
 
+    /// `values` are those of the [`Self::pose_nodes`].
     fn pose_from(&self, drives: Vec<f64>, values: &[f64]) -> Pose {
         let (points, rest) = values.split_at(2 * self.plan.points.len());
-        let ((angles, slides), origin) =
-            (rest.split_at(self.plan.link_angles.len()), self.plan.origin.value(&self.design.values));
+        let (rotations, rest) = rest.split_at(2 * self.plan.rotations.len());
+        let ((slides, counted), origin) =
+            (rest.split_at(self.plan.slides.len()), self.plan.origin.value(&self.design.values));
         let point = |at: &[f64]| {
             if (at[0] + at[1]).is_finite() { [at[0] + origin[0], at[1] + origin[1]] } else { [f64::NAN; 2] }
         };
-        Pose { drives, points: points.chunks(2).map(point).collect(), angles: angles.to_vec(), slides: slides.to_vec() }
+        let angles = match counted {
+            [] => rotations.chunks(2).map(|turn| turn[1].atan2(turn[0]).to_degrees()).collect(),
+            _ => counted.to_vec(),
+        };
+        Pose { drives, points: points.chunks(2).map(point).collect(), angles, slides: slides.to_vec() }
     }
 }

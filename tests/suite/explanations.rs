@@ -127,7 +127,7 @@ fn rates_are_derived_where_a_speed_is_set() {
     // At the top the rod does not turn: v = −rω, α = rω² / √(l² − r²), a = rα.
     expect_in_order(
         &explain(&source, &["--method", "loop"]),
-        &["Velocity", "v_piston = -60", "Acceleration", "α_rod = 3", "a_piston = 90"],
+        &["Velocity", "v_piston = −60", "Acceleration", "α_rod = 3", "a_piston = 90"],
     );
     assert!(!explain(&source.replace(" speed 2 rad/s", ""), &["--method", "loop"]).contains("Velocity"));
 }

@@ -117,14 +117,21 @@ impl Calculator {
         }
         assert!(token == "(" || self.takes("("), "{token} is no function");
         let first = self.sum();
-        // Rounding can take an argument just past its domain.
+        // Rounding can take an argument just past its domain, so each function is mirrored at its edge.
+        let asin = |sine: f64| {
+            if sine.abs() <= 1.0 {
+                sine.asin()
+            } else {
+                (std::f64::consts::PI - (2.0 - sine.abs()).asin()).copysign(sine)
+            }
+        };
         let value = match token.as_str() {
             "(" => first,
-            "√" => first.max(0.0).sqrt(),
+            "√" => first.abs().sqrt().copysign(first),
             "sin" => first.sin(),
             "cos" => first.cos(),
-            "asin" => first.clamp(-1.0, 1.0).asin(),
-            "acos" => first.clamp(-1.0, 1.0).acos(),
+            "asin" => asin(first),
+            "acos" => std::f64::consts::FRAC_PI_2 - asin(first),
             "atan2" if self.takes(",") => first.atan2(self.sum()),
             _ => panic!("{token} is no function"),
         };

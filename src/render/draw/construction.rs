@@ -122,7 +122,7 @@ impl Canvas<'_, '_> {
         for (id, triangle) in self.study.model.triangles.iter().enumerate().take(MOST_CLOSURES) {
             let parts = self.study.triangle(id);
             let longest = parts[..3].iter().copied().fold(0.0, f64::max);
-            let is_open = !parts[6].is_finite();
+            let is_open = parts.iter().any(|part| !part.is_finite());
             let origin = edge.map_or([0.0; 2], |([x, y], before)| {
                 [x + 0.3 * before.max(longest) + if is_open || parts[3] > 90.0 { longest } else { 0.0 }, y]
             });

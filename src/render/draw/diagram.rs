@@ -2,7 +2,7 @@
 
 use super::labels::{self, Label};
 use super::scene::{Bounds, Layer, Scene, Shape, Style};
-use crate::analysis::{Pose, Study};
+use crate::analysis::{Angles, Pose, Study};
 use crate::model::{DriveId, Measure, PointId, Term};
 use crate::render::plane::{Point, distance, is_placed};
 
@@ -59,7 +59,8 @@ impl Diagram {
         if goes_back {
             frames.extend(frames.clone().into_iter().rev().skip(1));
         }
-        let displaced = if frames.is_empty() { study.displaced(MOST_DISPLACED) } else { Vec::new() };
+        let displaced =
+            if frames.is_empty() { study.displaced(MOST_DISPLACED, Angles::WithinOneTurn) } else { Vec::new() };
         let mut canvas = Canvas {
             study,
             pose: &study.start,

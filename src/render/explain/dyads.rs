@@ -259,7 +259,8 @@ impl Writer<'_, '_> {
     /// Each pair is an angle and the side opposite it. Says so if the first angle is obtuse.
     pub(super) fn warn_of_sines(&mut self, [angle, side]: [&Quantity; 2], [other, its_side]: [&Quantity; 2]) {
         let supplement = self.angle(angle.symbol.clone(), 180.0 - angle.value);
-        if angle.value > 90.01 && !supplement.is_zero() {
+        // Nearer to a right angle, the rounded numbers could give a sine above one.
+        if angle.value > 91.0 && !supplement.is_zero() {
             self.say(format!(
                 "The law of sines would mislead here. {} is obtuse, {}, but asin gives its supplement:",
                 angle.name(),

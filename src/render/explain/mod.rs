@@ -1,5 +1,6 @@
 //! `linkage explain`: the worked solution.
 
+mod arrows;
 mod checks;
 mod circuits;
 mod document;
@@ -12,7 +13,7 @@ mod writer;
 
 use super::draw::{self, Diagram};
 use super::plane::{distance, is_placed, line_of};
-use crate::analysis::{Pose, Ruler, Study};
+use crate::analysis::{Angles, Pose, Ruler, Study};
 use crate::diagnostic::Severity;
 use crate::model::{Line, Place};
 use crate::text::fixed;
@@ -29,6 +30,8 @@ pub enum Method {
 }
 
 const MOST_DISPLACED: usize = 8;
+/// Counting each link's turns takes time that grows with the square of this.
+const MOST_LINKS_TO_DISPLACE: usize = 200;
 
 impl Method {
     pub fn default_for(study: &Study) -> Method {
@@ -59,11 +62,15 @@ pub fn explain(study: &Study, rates: Option<&Study>, title: &str, method: Method
         );
     }
     (0..study.model.triangles.len()).for_each(|id| writer.triangle(id));
-    for pose in study.displaced(MOST_DISPLACED) {
+    let most = if study.model.links.len() <= MOST_LINKS_TO_DISPLACE { MOST_DISPLACED } else { 0 };
+    for pose in study.displaced(most, Angles::Continuous) {
         let mut moved = Writer::new(study, &pose);
         moved.solution(method, None, "Displaced");
         moved.differences(&study.start);
         writer.blocks.append(&mut moved.blocks);
+    }
+    if study.displaced(most + 1, Angles::WithinOneTurn).len() > most {
+        writer.say("The queries name further poses, which are not worked out here.");
     }
     writer.results();
     document::write(title, &writer.blocks, format)

@@ -26,8 +26,10 @@ impl Writer<'_, '_> {
                 if part < 3 { &self.lengths } else { &self.angles },
             )
         };
-        let ([sides, angles], is_solved) =
-            ([0, 3].map(|first| [0, 1, 2].map(|index| part(first + index))), values[6].is_finite());
+        let ([sides, angles], is_solved) = (
+            [0, 3].map(|first| [0, 1, 2].map(|index| part(first + index))),
+            values.iter().all(|part| part.is_finite()),
+        );
         let givens = sides
             .iter()
             .chain(&angles)

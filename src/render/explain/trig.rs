@@ -63,6 +63,8 @@ impl Writer<'_, '_> {
         let mut links: Vec<LinkId> =
             closure.group().map_or(model.points[closure.joint()].links.clone(), |group| group.links.clone());
         links.extend(closure.sliders().iter().filter_map(|&slider| model.sliders[slider].guide?.prismatic));
+        links.sort_unstable();
+        links.dedup();
         let names = list(links.iter().map(|&link| model.links[link].name.clone()), "and");
         self.say(format!(
             "No triangle places {}, so the loops do.",

@@ -1,34 +1,14 @@
 //! The vector-loop method: the equations, their components, the solution, and their time derivatives.
 
-use super::circuits::{self, Leg, Place};
+use super::arrows::{Arrow, Variable};
+use super::circuits::{self, Leg};
 use super::document::Block;
 use super::formula::{Formula, Symbol, call, constant, symbol};
 use super::writer::{Quantity, Writer};
 use crate::analysis::{Ruler, Study};
-use crate::model::{Driven, Line, LinkId, Model, SliderId};
+use crate::model::{Driven, LinkId, Model, SliderId};
 use crate::numeric::Real;
-use crate::render::plane::{Point, direction, distance, line_of, signed};
 use crate::text::{fixed, list};
-
-/// A length or an angle that changes.
-#[derive(Clone)]
-struct Variable {
-    quantity: Quantity,
-    /// The query that measures it.
-    measure: String,
-    is_angle: bool,
-    is_given: bool,
-}
-
-/// `sign` times a length in a direction. The direction is `offset`, plus the angle if there is one.
-struct Arrow {
-    name: String,
-    sign: f64,
-    length: Quantity,
-    stretch: Option<Variable>,
-    angle: Option<Variable>,
-    offset: f64,
-}
 
 /// A variable's first and second derivative in time, with angles in radians.
 type Rates = [Quantity; 2];
@@ -131,9 +111,7 @@ impl Writer<'_, '_> {
             "These equations are solved in closed form"
         };
         self.say(format!("{method}{ties} for the assembly that the file picks:"));
-        self.blocks.push(Block::List(
-            unknowns.iter().map(|each| format!("{} = {}", each.quantity.name(), each.quantity.shown)).collect(),
-        ));
+        unknowns.iter().for_each(|each| self.state(&each.quantity));
         self.say("Put back in, they close every loop:");
         for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
             let miss: f64 = arrows.iter().map(|arrow| arrow.sign * arrow.length.value * arrow.unit()[axis]).sum();
@@ -200,14 +178,14 @@ impl Writer<'_, '_> {
         self.say(["Differentiating the components by time, with angles in radians:", "And once more:"][order]);
         self.blocks.extend(sums.iter().map(|sum| Block::Equation(sum.0.clone())));
         let all = distinct(loops.iter().flat_map(|arrows| variables(arrows)));
-        let line = |variable: &Variable| {
-            Some(self.rates(study, variable)?[order].clone()).map(|rate| {
-                format!("{} = {}{}", rate.name(), rate.shown, if variable.is_given { " (given)" } else { "" })
-            })
-        };
-        let lines = all.into_iter().map(line).collect::<Option<_>>()?;
-        self.say("These are linear in the rates, and give:");
-        self.blocks.push(Block::List(lines));
+        for (is_given, text) in
+            [(true, "The drive gives:"), (false, "The equations are linear in the other rates, and give:")]
+        {
+            let variables = all.iter().filter(|variable| variable.is_given == is_given);
+            let found: Vec<Rates> = variables.map(|variable| self.rates(study, variable)).collect::<Option<_>>()?;
+            self.blocks.extend((!found.is_empty()).then(|| Block::Text(text.to_owned())));
+            found.iter().for_each(|rates| self.state(&rates[order]));
+        }
         self.say("Put back in:");
         sums.into_iter().for_each(|(sum, total, axis)| self.closure_step(sum, total, axis, ["/s", "/s²"][order]));
         Some(())
@@ -230,163 +208,6 @@ impl Writer<'_, '_> {
             Some(Quantity::new(symbol(base, index), value, &Ruler::in_unit(&unit).resolving(value.abs().max(1e-4), 4)))
         };
         Some([rate(0)?, rate(1)?])
-    }
-
-    /// `None` if a fixed dimension has no value.
-    fn arrows(&self, legs: &[Leg]) -> Option<Vec<Arrow>> {
-        let arrows: Vec<Arrow> = legs.iter().map(|&leg| self.arrow(leg)).collect::<Option<_>>()?;
-        let is_sound = arrows
-            .iter()
-            .all(|arrow| arrow.offset.is_finite() && (arrow.stretch.is_some() || arrow.length.value.is_finite()));
-        is_sound
-            .then(|| arrows.into_iter().filter(|arrow| arrow.stretch.is_some() || arrow.length.value > 0.0).collect())
-    }
-
-    fn arrow(&self, leg: Leg) -> Option<Arrow> {
-        let (study, model) = (self.study, self.study.model);
-        let name_of = |place: Place| match place {
-            Place::Point(point) => self.name(point).to_owned(),
-            Place::Origin(slider) => self.origin_name(slider),
-        };
-        Some(match leg {
-            Leg::Ground(places) => {
-                let at = |place: Place| match place {
-                    Place::Point(point) => Some(self.pose.points[point]),
-                    Place::Origin(slider) => Some(line_of(study, self.pose, slider)?.0),
-                };
-                // Written the way that points right or up, which needs the fewest angles.
-                let is_back = !(-89.9..=90.1).contains(&direction(at(places[0])?, at(places[1])?));
-                let [from, to] = if is_back { [places[1], places[0]] } else { places };
-                let (name, ends): (String, [Point; 2]) = (name_of(from) + &name_of(to), [at(from)?, at(to)?]);
-                let length = self.length(symbol(&name, ""), distance(ends[0], ends[1]));
-                Arrow {
-                    name,
-                    sign: if is_back { -1.0 } else { 1.0 },
-                    length,
-                    stretch: None,
-                    angle: None,
-                    offset: direction(ends[0], ends[1]),
-                }
-            }
-            Leg::Link(link, ends) => {
-                let rank = |point| model.links[link].points.iter().position(|each| each.point == point);
-                let (sign, [from, to]) =
-                    if rank(ends[0]) > rank(ends[1]) { (-1.0, [ends[1], ends[0]]) } else { (1.0, ends) };
-                let (angle, offset) = self.bearing_of(link)?;
-                let offset = signed(offset + direction(study.local(link, from), study.local(link, to)));
-                Arrow {
-                    name: format!("{}{}", self.name(from), self.name(to)),
-                    sign,
-                    length: self.span(from, to),
-                    stretch: None,
-                    angle,
-                    offset,
-                }
-            }
-            Leg::Slide { slider, is_back } => {
-                let (guide, length) = (model.sliders[slider].guide?, self.slide(slider));
-                let (angle, offset) = self.line_bearing(slider)?;
-                let origin = if let Line::OnLink { origin, .. } = guide.line {
-                    Place::Point(origin)
-                } else {
-                    Place::Origin(slider)
-                };
-                let measure = format!("slide({})", model.sliders[slider].name);
-                let stretch = Some(Variable {
-                    quantity: length.clone(),
-                    measure,
-                    is_angle: false,
-                    is_given: length.symbol.index.is_empty(),
-                });
-                Arrow {
-                    name: name_of(origin) + self.name(guide.point),
-                    sign: if is_back { -1.0 } else { 1.0 },
-                    length,
-                    stretch,
-                    angle,
-                    offset,
-                }
-            }
-            Leg::Cylinder(drive, ends) => {
-                let (Some(Driven::Distance(from, to)), name) = (model.drives[drive].target, &model.drives[drive].name)
-                else {
-                    return None;
-                };
-                let (length, value) = (self.drive(drive), direction(self.pose.points[from], self.pose.points[to]));
-                let stretch =
-                    Some(Variable { quantity: length.clone(), measure: name.clone(), is_angle: false, is_given: true });
-                let measure = format!("angle({}, {})", self.name(from), self.name(to));
-                let angle = Some(Variable {
-                    quantity: self.angle(symbol("θ", name), value),
-                    measure,
-                    is_angle: true,
-                    is_given: false,
-                });
-                Arrow {
-                    name: format!("{}{}", self.name(from), self.name(to)),
-                    sign: if ends[0] == from { 1.0 } else { -1.0 },
-                    length,
-                    stretch,
-                    angle,
-                    offset: 0.0,
-                }
-            }
-        })
-    }
-
-    /// The ground point at a fixed line's origin, or else "O" with primes until that is a new name.
-    fn origin_name(&self, slider: SliderId) -> String {
-        let (model, origin) = (self.study.model, line_of(self.study, self.pose, slider).map(|line| line.0));
-        let there = (0..model.points.len())
-            .find(|&point| model.points[point].ground.is_some() && Some(self.pose.points[point]) == origin);
-        let mut unused = (0..)
-            .map(|primes| format!("O{}", "'".repeat(primes)))
-            .filter(|name| model.points.iter().all(|point| point.name != *name));
-        there.map(|point| self.name(point).to_owned()).or_else(|| unused.nth(slider.min(8))).unwrap_or_default()
-    }
-
-    /// The variable that turns a link, and the link's angle when that is zero. A prismatic joint lends its line's.
-    fn bearing_of(&self, link: LinkId) -> Option<(Option<Variable>, f64)> {
-        let model = self.study.model;
-        let is_rider = |link: LinkId| {
-            model.sliders.iter().position(|slider| slider.guide.is_some_and(|guide| guide.prismatic == Some(link)))
-        };
-        let stands_on_rider = |&slider: &SliderId| matches!(model.sliders[slider].guide.map(|guide| guide.line), Some(Line::OnLink { link: carrier, .. }) if carrier >= link && is_rider(carrier).is_some());
-        if let Some(slider) = is_rider(link).filter(|slider| !stands_on_rider(slider) && self.drive_of(link).is_none())
-        {
-            return self.line_bearing(slider);
-        }
-        let measure = format!("angle({})", model.links[link].name);
-        Some((
-            Some(Variable {
-                quantity: self.link_angle(link),
-                measure,
-                is_angle: true,
-                is_given: self.drive_of(link).is_some(),
-            }),
-            0.0,
-        ))
-    }
-
-    fn line_bearing(&self, slider: SliderId) -> Option<(Option<Variable>, f64)> {
-        match self.study.model.sliders[slider].guide?.line {
-            Line::OnLink { link, origin, through } => {
-                let (angle, offset) = self.bearing_of(link)?;
-                Some((
-                    angle,
-                    signed(offset + direction(self.study.local(link, origin), self.study.local(link, through))),
-                ))
-            }
-            Line::AtAngle { .. } | Line::Toward { .. } => Some((None, line_of(self.study, self.pose, slider)?.1)),
-        }
-    }
-}
-
-impl Arrow {
-    fn unit(&self) -> [f64; 2] {
-        let (sine, cosine) =
-            (self.offset + self.angle.as_ref().map_or(0.0, |angle| angle.quantity.value)).sine_cosine();
-        [cosine, sine]
     }
 }
 

@@ -63,6 +63,11 @@ impl<'s, 'a> Writer<'s, 'a> {
         self.blocks.push(Block::Step(result.leaf(), formula, constant(result.shown.clone())));
     }
 
+    /// A value with no formula.
+    pub fn state(&mut self, result: &Quantity) {
+        self.step(result, constant(result.shown.clone()));
+    }
+
     /// A step to a direction, with the whole turns that bring the formula's `value` to it.
     pub fn direction_step(&mut self, result: &Quantity, formula: Formula, value: f64) {
         let turns = 360.0 * ((result.value - value) / 360.0).round();
