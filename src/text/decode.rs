@@ -1,8 +1,9 @@
 //! Bytes as editors save them, to text.
 
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Reads UTF-8, UTF-16 or Windows-1252 and drops a byte-order mark. The error says why the bytes are none of these.
+/// Reads UTF-8, UTF-16 or an old code page and drops a byte-order mark. The error says why the bytes are none of these.
 pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("the file is saved as UTF-32");
@@ -30,12 +31,35 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 
 /// One line pasted from an old editor must not turn every `θ` in the file into two other letters.
 fn by_line(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for line in bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')) {
-        match std::str::from_utf8(line) {
-            Ok(line) => text.push_str(line),
-            Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
+    let lines = || bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
+    let (legacy, mut text) =
+        (code_page(lines().filter(|line| !is_mostly_utf8(line))), String::with_capacity(bytes.len()));
+    for line in lines() {
+        if is_mostly_utf8(line) {
+            for chunk in line.utf8_chunks() {
+                text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+            }
+        } else {
+            text.push_str(&legacy.decode_without_bom_handling(line).0);
         }
     }
     text
+}
+
+fn is_mostly_utf8(line: &[u8]) -> bool {
+    let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    let wide = || line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    stray == 0 || wide() > 2 * stray
+}
+
+/// A lone `°` or `µ` is too little to guess from, so only whole words outside ASCII bring in another code page.
+fn code_page<'a>(lines: impl Iterator<Item = &'a [u8]>) -> &'static Encoding {
+    const NO_BREAK_SPACE: u8 = 0xA0;
+    const MOST_LINES: usize = 200;
+    let (mut detector, mut has_words) = (EncodingDetector::new(Iso2022JpDetection::Deny), false);
+    for line in lines.take(MOST_LINES) {
+        detector.feed(line, false);
+        has_words |= line.windows(4).any(|run| run.iter().all(|&byte| !byte.is_ascii() && byte != NO_BREAK_SPACE));
+    }
+    if has_words { detector.guess(None, Utf8Detection::Deny) } else { WINDOWS_1252 }
 }

@@ -61,3 +61,18 @@ fn what_is_not_text_is_refused_by_name() {
     }
     assert_eq!(run(&["check", "-"], "").code, 0);
 }
+
+#[test]
+fn a_comment_in_an_old_code_page_is_shown_as_written() {
+    let comments = [
+        (encoding_rs::WINDOWS_1251, "Зажим с коленчатым рычагом, угол 30°"),
+        (encoding_rs::GBK, "肘节夹钳的手柄转动角度是 30°"),
+        (encoding_rs::SHIFT_JIS, "トグルクランプのハンドルの回転角"),
+        (encoding_rs::WINDOWS_1252, "Größe 5 µm, 30°C"),
+    ];
+    for (encoding, comment) in comments {
+        let source = format!("# {comment}\n{CLAMP}");
+        let shown = run(&["explain", "-"], encoding.encode(&source).0).out;
+        assert!(shown.contains(comment), "{comment}\n{shown}");
+    }
+}

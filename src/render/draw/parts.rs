@@ -48,13 +48,15 @@ impl Canvas<'_, '_> {
         moved
             .clone()
             .for_each(|point| layer.add(Shape::Circle(pose.points[point], 3.0 * self.pixel), Style::Displaced));
-        if let Some(point) = moved.into_iter().next() {
-            self.labels.push(Label::new(
-                self.study.describe(pose),
-                Style::Note,
-                pose.points[point],
+        if let Some(point) = moved.clone().next() {
+            let (anchors, away) = (
+                moved.take(4).map(|point| pose.points[point]).collect(),
                 direction(self.pose.points[point], pose.points[point]),
-            ));
+            );
+            self.labels.push(Label {
+                anchors,
+                ..Label::new(self.study.describe(pose), Style::Note, pose.points[point], away)
+            });
         }
         self.layers.push(layer);
     }

@@ -203,7 +203,7 @@ impl Writer {
                 let arguments: Vec<String> =
                     arguments.iter().map(|argument| self.formula(argument, Place::Alone)).collect();
                 let arguments = self.bracketed(arguments.join(self.pick([", ", ", ", "<mo>,</mo>"])), true);
-                self.fill(["##", r"\operatorname{#}#", "<mrow><mi>#</mi>#</mrow>"], [(*function).to_owned(), arguments])
+                self.fill(["##", r"\mathrm{#}#", "<mrow><mi>#</mi>#</mrow>"], [(*function).to_owned(), arguments])
             }
         }
     }
