@@ -97,6 +97,14 @@ fn the_four_bar_clamp_has_the_textbooks_figures() {
 }
 
 #[test]
+fn a_symbol_gives_way_to_the_files_own_name() {
+    let source = example("toggle_clamp").replace("rocker", "d").replace("theta", "φ");
+    let text = explain(&source, &[]);
+    expect_in_order(&text, &["d' =", "27.73 mm", "(handle² + d² − d'²)", "φ' =", "25.64°"]);
+    assert!(redo_steps(&text) > 10);
+}
+
+#[test]
 fn the_law_of_sines_is_shown_to_mislead() {
     expect_in_order(
         &explain(&example("toggle_clamp_slider"), &[]),

@@ -38,7 +38,7 @@ impl Writer<'_, '_> {
         }
         let index = if study.plan.closures.len() > 1 { self.name(c) } else { "" };
         let [first, second] = [self.span(b, c), self.span(d, c)];
-        let diagonal = self.length(symbol("d", index), distance(points[b], points[d]));
+        let diagonal = self.length(self.own_symbol("d", index), distance(points[b], points[d]));
         let [name_b, name_c, name_d] = [b, c, d].map(|point| self.name(point));
         self.blocks.push(Block::Subheading(format!("Triangle {name_b}-{name_c}-{name_d}")));
         self.say(format!(
@@ -63,7 +63,7 @@ impl Writer<'_, '_> {
                 self.step(&diagonal, (x.square() + y.square()).root());
             }
         }
-        let gamma = self.angle(symbol("γ", index), turn(points[b], points[c], points[d]).abs());
+        let gamma = self.angle(self.own_symbol("γ", index), turn(points[b], points[c], points[d]).abs());
         self.say(format!("The angle at {name_c}, by the law of cosines:"));
         if known.has_failed {
             self.no_angle(&gamma, [&first, &second, &diagonal]);
@@ -76,7 +76,7 @@ impl Writer<'_, '_> {
         let (base, base_value) = match crank {
             Some((a, _)) => {
                 let (phi, toward_a) = (turn(points[a], points[d], points[b]), direction(points[d], points[a]));
-                let angle = self.angle(symbol("φ", index), phi.abs());
+                let angle = self.angle(self.own_symbol("φ", index), phi.abs());
                 self.say(format!(
                     "The angle at {name_d} from {} to {name_b}, and that from {name_b} to {name_c}:",
                     self.name(a)
@@ -85,7 +85,7 @@ impl Writer<'_, '_> {
                 (self.fixed_angle(toward_a).plus_signed(phi, angle.leaf()), toward_a + phi)
             }
             None => {
-                let angle = self.angle(symbol("δ", index), toward_b);
+                let angle = self.angle(self.own_symbol("δ", index), toward_b);
                 self.say(format!(
                     "The direction from {name_d} to {name_b}, and the angle at {name_d} from there to {name_c}:"
                 ));
@@ -94,13 +94,13 @@ impl Writer<'_, '_> {
             }
         };
         let side = turn(points[b], points[d], points[c]);
-        let psi = self.angle(symbol("ψ", index), side.abs());
+        let psi = self.angle(self.own_symbol("ψ", index), side.abs());
         self.step(&psi, call("acos", cosine_rule([&second, &diagonal, &first])));
         self.warn_of_sines([&gamma, &diagonal], [&psi, &first]);
         self.warn_of_sines([&psi, &first], [&gamma, &diagonal]);
         if let Some(a) = four_bar.map(|found| found[0]).filter(|&a| known.points[a]) {
             let corner = |name: &str, [p, q, r]: [PointId; 3]| {
-                self.angle(symbol(name, index), turn(points[p], points[q], points[r]).abs())
+                self.angle(self.own_symbol(name, index), turn(points[p], points[q], points[r]).abs())
             };
             self.warn_of_sines([&corner("φ", [a, d, b]), &self.span(a, b)], [&corner("", [b, a, d]), &diagonal]);
         }
@@ -136,7 +136,8 @@ impl Writer<'_, '_> {
         let (index, [name_b, name_c]) =
             (if study.plan.closures.len() > 1 { self.name(c) } else { "" }, [b, c].map(|point| self.name(point)));
         let (rod, [along, left]) = (self.span(b, c), along_and_left(origin, heading, points[b]));
-        let (foot, height) = (self.length(symbol("f", index), along), self.length(symbol("h", index), left));
+        let (foot, height) =
+            (self.length(self.own_symbol("f", index), along), self.length(self.own_symbol("h", index), left));
         self.blocks.push(Block::Subheading(format!(
             "{} and the line of {}",
             rod.name(),
@@ -145,7 +146,7 @@ impl Writer<'_, '_> {
         self.say(format!("{} is the hypotenuse of a right triangle on the line. {name_b} lies {} along the line from its origin, and {} to the left of it:", rod.name(), foot.name(), height.name()));
         let (start, alpha) = (
             [0, 1].map(|axis| self.length(symbol(["x", "y"][axis], "0"), origin[axis])),
-            self.angle(symbol("α", ""), heading),
+            self.angle(self.own_symbol("α", ""), heading),
         );
         let [x, y] = [0, 1].map(|axis| self.coordinates(b)[axis].leaf() - start[axis].unless_zero());
         let (cosine, sine) = (call("cos", alpha.leaf()), call("sin", alpha.leaf()));
@@ -153,7 +154,7 @@ impl Writer<'_, '_> {
         for (result, formula) in [&foot, &height].into_iter().zip(if heading == 0.0 { [x, y] } else { turned }) {
             self.step(result, formula);
         }
-        let beta = symbol("β", index);
+        let beta = self.own_symbol("β", index);
         if known.has_failed {
             let sine = call("sin", Formula::Leaf { symbol: Some(beta), number: String::new() });
             self.blocks.push(Block::Step(sine, height.leaf() / rod.leaf(), constant(fixed(left / rod.value, 4))));
@@ -204,8 +205,8 @@ impl Writer<'_, '_> {
         let own = direction(study.local(link, origin), study.local(link, through));
         let [foot, left] = along_and_left(study.local(link, origin), own, study.local(link, pivot));
         let (span, offset) = (
-            self.length(symbol("d", index), distance(points[pivot], points[pin])),
-            self.length(symbol("e", index), left),
+            self.length(self.own_symbol("d", index), distance(points[pivot], points[pin])),
+            self.length(self.own_symbol("e", index), left),
         );
         self.blocks.push(Block::Subheading(format!("{lever} and its slot")));
         self.say(format!(
@@ -214,7 +215,7 @@ impl Writer<'_, '_> {
             self.name(pin)
         ));
         let ([x, y], delta) =
-            (self.offset(pivot, pin), self.angle(symbol("δ", index), direction(points[pivot], points[pin])));
+            (self.offset(pivot, pin), self.angle(self.own_symbol("δ", index), direction(points[pivot], points[pin])));
         self.step(&span, (x.square() + y.square()).root());
         self.step(&delta, self.bearing(pivot, pin));
         if known.has_failed {
@@ -227,7 +228,7 @@ impl Writer<'_, '_> {
         }
         let slide = self.slide(slider);
         let side = if slide.value >= foot { 1.0 } else { -1.0 };
-        let tilt = self.angle(symbol("ε", index), left.atan2((slide.value - foot).abs()).to_degrees());
+        let tilt = self.angle(self.own_symbol("ε", index), left.atan2((slide.value - foot).abs()).to_degrees());
         let mut run = span.leaf();
         if !offset.is_zero() {
             self.say(format!(
@@ -243,7 +244,7 @@ impl Writer<'_, '_> {
         self.say(format!("The angle of {lever}, and the place of {} on its line:", self.name(pin)));
         let formula = delta.leaf().plus_signed(side, tilt.unless_zero()) + self.fixed_angle(fixed_part);
         self.direction_step(&self.link_angle(link), formula, delta.value + side * tilt.value + fixed_part);
-        self.step(&slide, self.length(symbol("f", index), foot).unless_zero().plus_signed(side, run));
+        self.step(&slide, self.length(self.own_symbol("f", index), foot).unless_zero().plus_signed(side, run));
         known.angles[link] = true;
         true
     }

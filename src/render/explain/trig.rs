@@ -110,7 +110,12 @@ impl Writer<'_, '_> {
             (None, Some((slider, (origin, angle)))) => {
                 self.say(format!("{} lies on the line of {}:", self.name(point), model.sliders[slider].name));
                 let origin = [0, 1].map(|axis| self.length(symbol(["x", "y"][axis], "0"), origin[axis]));
-                self.place(point, origin, self.slide(slider).leaf(), self.angle(symbol("α", ""), angle).leaf());
+                self.place(
+                    point,
+                    origin,
+                    self.slide(slider).leaf(),
+                    self.angle(self.own_symbol("α", ""), angle).leaf(),
+                );
             }
             (None, None) => {
                 let [x, y] = self.coordinates(point);

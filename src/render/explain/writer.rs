@@ -63,6 +63,14 @@ impl<'s, 'a> Writer<'s, 'a> {
         self.blocks.push(Block::Step(result.leaf(), formula, constant(result.shown.clone())));
     }
 
+    /// A symbol of the solution's own, with a prime if the file has given that name to a link or a drive.
+    pub fn own_symbol(&self, base: &str, index: &str) -> Symbol {
+        let model = self.study.model;
+        let mut names = model.links.iter().map(|link| &link.name).chain(model.drives.iter().map(|drive| &drive.name));
+        let is_taken = index.is_empty() && names.any(|name| name == base);
+        symbol(&format!("{base}{}", if is_taken { "'" } else { "" }), index)
+    }
+
     /// A value with no formula.
     pub fn state(&mut self, result: &Quantity) {
         self.step(result, constant(result.shown.clone()));
