@@ -51,7 +51,7 @@ const MOST_TURNS: f64 = 4.0;
 impl<'a> Compiled<'a> {
     pub fn study(&'a self, settings: &'a Settings) -> Study<'a> {
         let evaluation = Evaluation::run(self, settings);
-        let analysis = self.finish(&evaluation, Detail::Full);
+        let analysis = self.finish(&evaluation, Detail::Verdict);
         let start = evaluation.pose_from(
             evaluation.motion.start.clone(),
             &evaluation.motion.values(evaluation.machine(), &evaluation.pose_nodes(Angles::Continuous)),
@@ -137,21 +137,17 @@ impl Study<'_> {
                 goals.push(goal);
             }
         }
-        let reach = |goal: Vec<f64>| match (0..goal.len())
-            .filter(|&drive| goal[drive] != self.start.drives[drive])
-            .collect::<Vec<_>>()[..]
-        {
-            [drive] => self
-                .poses_on(
-                    evaluation.motion.axis(drive)?,
-                    [evaluation.motion.axis(drive)?.admit(goal[drive]).ok()?],
-                    angles,
-                )
-                .pop(),
-            _ => Some(evaluation.line_to(&goal))
-                .and_then(|line| self.poses_on(&line, [line.admit(1.0).ok()?], angles).pop()),
-        };
-        goals.into_iter().filter_map(reach).collect()
+        goals.iter().filter_map(|goal| self.pose_at(goal, angles)).collect()
+    }
+
+    /// `None` if the mechanism does not get there.
+    fn pose_at(&self, goal: &[f64], angles: Angles) -> Option<Pose> {
+        let moved: Vec<DriveId> = (0..goal.len()).filter(|&drive| goal[drive] != self.start.drives[drive]).collect();
+        let reach = |track: &Track, place: f64| self.poses_on(track, [track.admit(place).ok()?], angles).pop();
+        match moved[..] {
+            [drive] => reach(self.evaluation.motion.axis(drive)?, goal[drive]),
+            _ => reach(&self.evaluation.line_to(goal), 1.0),
+        }
     }
 
     /// The start's drive values, with another solution of one closure. Only that closure's own links are sound in it.

@@ -32,9 +32,14 @@ impl Span {
 
 /// A user's text in backticks, shortened so that a message stays readable.
 pub fn quoted(text: &str) -> String {
+    format!("`{}`", shortened(text))
+}
+
+/// The start of a user's text, on one line.
+pub fn shortened(text: &str) -> String {
     const MOST: usize = 60;
     let shown: String = text.chars().take(MOST).map(|c| if c.is_whitespace() { ' ' } else { printable(c) }).collect();
-    if text.chars().nth(MOST).is_some() { format!("`{shown}…`") } else { format!("`{shown}`") }
+    if text.chars().nth(MOST).is_some() { shown + "…" } else { shown }
 }
 
 /// Keeps a user's text from steering the terminal that shows it.

@@ -108,7 +108,6 @@ fn half_width(text: &str) -> f64 {
 }
 
 fn heading(name: &str, unit: &ShownUnit) -> String {
-    let name = crate::text::quoted(name);
-    let name = &name[1..name.len() - 1];
-    if unit.symbol.is_empty() { name.to_owned() } else { format!("{name} [{}]", unit.symbol) }
+    let name = crate::text::shortened(name);
+    if unit.symbol.is_empty() { name } else { format!("{name} [{}]", unit.symbol) }
 }

@@ -132,7 +132,7 @@ impl Writer<'_, '_> {
             lines.push(format!(
                 "The drive {} sets {} and starts at {}.",
                 drive.name,
-                crate::text::quoted(target.trim()).trim_matches('`'),
+                crate::text::shortened(target.trim()),
                 study.ruler_of(id).exact(self.pose.drives[id])
             ));
         }
