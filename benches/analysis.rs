@@ -1,4 +1,4 @@
-//! The whole analysis, from text to hints, as the editor runs it on every keystroke.
+//! The whole analysis, from the text to the summary.
 
 use std::fmt::Write;
 

@@ -32,6 +32,10 @@ macro_rules! codes {
         impl Code {
             pub const ALL: &[Code] = &[$(Code::$code,)*];
 
+            pub fn named(name: &str) -> Option<Code> {
+                Code::ALL.iter().copied().find(|code| code.name().eq_ignore_ascii_case(name))
+            }
+
             pub fn name(self) -> &'static str {
                 match self { $(Code::$code => $name,)* }
             }
@@ -79,6 +83,37 @@ pub struct Diagnostic {
     /// One of them may stand on `span` itself.
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) at: Vec<f64>,
+    pub(crate) remedies: Vec<Remedy>,
+}
+
+/// What might mend a diagnostic. `analysis/fixes.rs` turns it into edits, and tries them.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remedy {
+    Replace(Span, String),
+    /// A further statement.
+    Add(String),
+    /// The statement that the diagnostic is about.
+    Remove,
+    /// A length that makes this margin of this closure positive.
+    Close {
+        closure: usize,
+        margin: usize,
+    },
+    /// A length with which this group has a solution.
+    Assemble(usize),
+    /// A triangle's side, set by this expression, closes it from the first length toward the second.
+    Side {
+        name: String,
+        expr: usize,
+        range: [f64; 2],
+    },
+    /// A length that lets the drive get there.
+    Free {
+        drive: usize,
+        goal: f64,
+    },
+    /// This drive's travel, cut to its reach.
+    Shorten(usize),
 }
 
 impl Diagnostic {
@@ -113,7 +148,15 @@ impl Diagnostic {
     }
 
     pub(crate) fn new(code: Code, span: Span, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { code, message: message.into(), help: None, span, labels: Vec::new(), at: Vec::new() }
+        Diagnostic {
+            code,
+            message: message.into(),
+            help: None,
+            span,
+            labels: Vec::new(),
+            at: Vec::new(),
+            remedies: Vec::new(),
+        }
     }
 
     pub(crate) fn unsupported(span: Span, subject: &str) -> Diagnostic {
@@ -140,6 +183,17 @@ impl Diagnostic {
         self
     }
 
+    pub(crate) fn with_remedies(mut self, remedies: impl IntoIterator<Item = Remedy>) -> Diagnostic {
+        self.remedies.extend(remedies);
+        self
+    }
+
+    /// Offers this text in place of its own.
+    pub(crate) fn meaning(self, text: &str) -> Diagnostic {
+        let remedy = Remedy::Replace(self.span, text.to_owned());
+        self.with_help(format!("did you mean {}?", quoted(text))).with_remedies([remedy])
+    }
+
     /// Adds "did you mean" if a candidate is close to `word`, else `otherwise` if that is not empty.
     pub(crate) fn suggesting<'a>(
         self,
@@ -148,7 +202,7 @@ impl Diagnostic {
         otherwise: &str,
     ) -> Diagnostic {
         match closest(word, candidates) {
-            Some(candidate) => self.with_help(format!("did you mean {}?", quoted(candidate))),
+            Some(candidate) => self.meaning(candidate),
             None if otherwise.is_empty() => self,
             None => self.with_help(otherwise),
         }

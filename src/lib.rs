@@ -19,10 +19,12 @@
 #![warn(missing_docs)]
 
 mod analysis;
+mod cancel;
 mod cli;
 mod diagnostic;
 mod limits;
 mod lsp;
+mod manual;
 mod model;
 mod motion;
 mod numeric;

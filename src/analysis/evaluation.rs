@@ -151,7 +151,7 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    fn read_start(&self) -> Reading {
+    pub fn read_start(&self) -> Reading {
         let (plan, model) = (self.plan, self.model);
         let formulas =
             model.exprs.iter().zip(&plan.formulas).filter(|(expr, _)| expr.stage == Stage::Pose).map(|(_, node)| *node);
@@ -209,9 +209,9 @@ impl<'a> Evaluation<'a> {
         let points =
             (0..model.points.len()).map(|point| (model.point_name(point).to_owned(), self.position(&start, point)));
         let points = points.filter(|(_, at)| at.iter().all(|part| part.is_finite())).collect();
-        let summary = (detail == Detail::Full).then(|| self.summary()).flatten();
-        let hints = if detail == Detail::Full { self.hints(&start, &queries, summary.as_ref()) } else { Vec::new() };
-        Analysis { queries, points, summary, hints, diagnostics: self.diagnostics.take() }
+        let summary = (detail == Detail::Full).then(|| self.summary(None)).flatten();
+
+        Analysis { queries, points, summary, diagnostics: self.diagnostics.take() }
     }
 
     /// The last line of defence: nothing may lack a value in a file that passes.

@@ -3,17 +3,20 @@
 mod assertions;
 mod drives;
 mod evaluation;
+mod facts;
+mod fixes;
 mod hints;
 mod motion_queries;
 mod regions;
 mod remedy;
 mod report;
+mod resizing;
 mod show;
 mod study;
 mod summary;
 mod travel;
 
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::limits;
 use crate::model::{self, Model, Stage, Term};
 use crate::solve::{self, Design, Plan, Settings};
@@ -21,7 +24,9 @@ use crate::syntax;
 use crate::text::{Span, quoted};
 use evaluation::Evaluation;
 
-pub use hints::Hint;
+pub use facts::Range;
+pub use fixes::Fix;
+pub use hints::HintKind;
 pub use show::Ruler;
 pub use study::{Angles, Pose, Study, Sweep};
 pub use summary::Summary;
@@ -33,7 +38,6 @@ pub struct Analysis {
     diagnostics: Vec<Diagnostic>,
     points: Vec<(String, [f64; 2])>,
     pub(crate) summary: Option<Summary>,
-    pub(crate) hints: Vec<Hint>,
 }
 
 /// The result of a `query` statement.
@@ -56,7 +60,7 @@ pub(crate) struct Compiled<'a> {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Detail {
     Verdict,
-    /// Also the summary and the hints.
+    /// Also the summary.
     Full,
 }
 
@@ -195,10 +199,20 @@ impl<'a> Compiled<'a> {
             diagnostics.retain(|each| each.code != code);
             if diagnostics.len() == before && is_whole {
                 let remark = Diagnostic::new(Code::Unused, span, format!("there is no `{}` to allow", code.name()));
-                diagnostics.push(remark.with_help("remove the line"));
+                diagnostics.push(remark.with_help("remove the line").with_remedies([Remedy::Remove]));
             }
         }
     }
+}
+
+/// The text as `linkage fmt` leaves it.
+pub(crate) fn formatted(source: &str) -> String {
+    // A decimal comma in a call shows only when the call is checked, and a space after it would hide it.
+    let found = Compiled::new(source).diagnostics;
+    let mut faults: Vec<usize> =
+        found.iter().filter(|each| each.code == Code::Syntax).map(|each| each.span.start).collect();
+    faults.sort_unstable();
+    if source.len() > limits::FILE_BYTES { source.to_owned() } else { syntax::format(source, &faults) }
 }
 
 pub(crate) fn too_large() -> Diagnostic {

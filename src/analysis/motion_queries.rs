@@ -92,9 +92,7 @@ impl Evaluation<'_> {
         place: impl FnOnce() -> (String, Vec<f64>),
     ) -> bool {
         let expr = &self.model.exprs[of];
-        let is_drowned = expr.derivative_order > 0
-            && value.is_finite()
-            && error > 1e-5 * value.abs().max(self.scale(expr.dimension));
+        let is_drowned = self.is_rough(of, (value, error));
         if is_drowned {
             let (pose, at) = place();
             let message = format!("{} is lost in rounding at {pose}", quoted(expr.span.of(self.source)));
@@ -105,6 +103,11 @@ impl Evaluation<'_> {
             );
         }
         is_drowned
+    }
+
+    pub fn is_rough(&self, of: ExprId, (value, error): (f64, f64)) -> bool {
+        let expr = &self.model.exprs[of];
+        expr.derivative_order > 0 && value.is_finite() && error > 1e-5 * value.abs().max(self.scale(expr.dimension))
     }
 
     /// The extreme's value, or `drive`'s value there.

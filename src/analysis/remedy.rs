@@ -1,7 +1,7 @@
 //! What-if questions behind the messages: where a triangle does close, and which length would free a travel.
 
 use super::evaluation::Evaluation;
-use crate::model::{Extreme, LinkId};
+use crate::model::{DriveId, Extreme, LinkId};
 use crate::motion::{End, Gauge, Path, Spot, Track};
 use crate::numeric::{Interval, Real};
 use crate::solve::{Assembly, Design, Settings};
@@ -64,44 +64,47 @@ impl Evaluation<'_> {
 
     /// The link and the length, as it will be shown, that frees the way to `goal` with the least change. It is proved.
     pub fn freeing_length(&self, track: &Track, limit: Spot, goal: f64) -> Option<(LinkId, f64)> {
-        let drive = track.path.drive?;
-        let ends: Vec<f64> =
-            self.drives.travels[drive].into_iter().flatten().filter(|end| end.is_finite()).chain([goal]).collect();
-        let clearance = 4.0 * self.design.tolerance();
         let mut best: Option<(LinkId, f64, f64)> = None;
-        for (link, estimate) in
-            self.length_changes(&self.worst_pinch(track, limit, goal)?, clearance).into_iter().take(MOST_PROOFS)
-        {
+        for (link, estimate) in self.freeing_estimates(track, limit, goal).into_iter().take(MOST_PROOFS) {
             if best.is_some_and(|best| best.2 <= 1.02 * estimate.abs()) {
                 break;
             }
-            let (stated, mut length) = (self.length(link), self.length(link) + estimate);
-            for _ in 0..8 {
-                length = self.lengths().resolving(length - stated, 3).round_toward(length, estimate.signum());
-                let settings = Settings { length: Some((link, length)), ..self.settings.clone() };
-                let trial = Evaluation::new(self.source, self.model, self.plan, &settings);
-                let Some(track) =
-                    trial.motion.axis(drive).filter(|_| trial.is_whole() && trial.motion.assembled.failures.is_empty())
-                else {
-                    break;
-                };
-                let Some((end, goal)) = ends.iter().find_map(|&end| Some((track.admit(end).err()?, end))) else {
-                    best = best.filter(|best| best.2 <= (length - stated).abs()).or(Some((
-                        link,
-                        length,
-                        (length - stated).abs(),
-                    )));
-                    break;
-                };
-                let End::Limit(limit) = end else { break };
-                let next = trial
-                    .worst_pinch(track, limit, goal)
-                    .and_then(|pinch| self.length_for(link, length, &pinch, clearance));
-                let Some(next) = next.filter(|next| (next - length) * estimate > 0.0) else { break };
-                length = next;
+            if let Some(length) = self.freed_by(link, estimate, track.path.drive?, goal) {
+                let change = (length - self.length(link)).abs();
+                best = best.filter(|best| best.2 <= change).or(Some((link, length, change)));
             }
         }
         best.map(|(link, length, _)| (link, length))
+    }
+
+    /// Each nearby link with the change of its length that would clear this one limit; the least first.
+    pub fn freeing_estimates(&self, track: &Track, limit: Spot, goal: f64) -> Vec<(LinkId, f64)> {
+        self.worst_pinch(track, limit, goal).map_or(Vec::new(), |pinch| self.length_changes(&pinch, self.clearance()))
+    }
+
+    /// The length with which the travel and the way to `goal` are proved free, found by going on from the estimate.
+    pub fn freed_by(&self, link: LinkId, estimate: f64, drive: DriveId, goal: f64) -> Option<f64> {
+        let ends: Vec<f64> =
+            self.drives.travels[drive].into_iter().flatten().filter(|end| end.is_finite()).chain([goal]).collect();
+        let (stated, mut length) = (self.length(link), self.length(link) + estimate);
+        for _ in 0..8 {
+            length = self.lengths().resolving(length - stated, 3).round_toward(length, estimate.signum());
+            let settings = Settings { length: Some((link, length)), ..self.settings.clone() };
+            let trial = Evaluation::new(self.source, self.model, self.plan, &settings);
+            let track =
+                trial.motion.axis(drive).filter(|_| trial.is_whole() && trial.motion.assembled.failures.is_empty())?;
+            let Some((end, goal)) = ends.iter().find_map(|&end| Some((track.admit(end).err()?, end))) else {
+                return Some(length);
+            };
+            let End::Limit(limit) = end else { break };
+            let next = self.length_for(link, length, &trial.worst_pinch(track, limit, goal)?, self.clearance());
+            length = next.filter(|next| (next - length) * estimate > 0.0)?;
+        }
+        None
+    }
+
+    fn clearance(&self) -> f64 {
+        4.0 * self.design.tolerance()
     }
 
     pub fn length(&self, link: LinkId) -> f64 {

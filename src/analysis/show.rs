@@ -22,6 +22,10 @@ impl Ruler {
         Ruler { unit: unit.clone(), decimals: 2 }
     }
 
+    pub fn with_decimals(self, decimals: Option<usize>) -> Ruler {
+        Ruler { decimals: decimals.unwrap_or(self.decimals), ..self }
+    }
+
     /// With enough decimals to show `detail` to so many digits.
     pub fn resolving(self, detail: f64, digits: i32) -> Ruler {
         let magnitude = (detail.abs() / self.unit.size * (1.0 + 1e-6)).log10().floor();

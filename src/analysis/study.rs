@@ -14,7 +14,7 @@ pub struct Study<'a> {
     pub model: &'a Model,
     pub plan: &'a Plan,
     pub start: Pose,
-    evaluation: Evaluation<'a>,
+    pub(super) evaluation: Evaluation<'a>,
 }
 
 /// In internal units, with NaN for what has no value.
@@ -214,6 +214,9 @@ impl Study<'_> {
         let (query, Some(track)) = (&self.model.queries[query], self.evaluation.motion.axis(sweep.drive)) else {
             return Vec::new();
         };
+        if self.model.exprs[query.value].tied_to_start {
+            return Vec::new();
+        }
         let mut gauge = Gauge::new(self.evaluation.machine(), track, &[self.plan.formulas[query.value]]);
         places.iter().map(|&u| gauge.value(u) / query.unit.size).collect()
     }

@@ -50,7 +50,8 @@ pub struct Transmission {
 }
 
 impl Evaluation<'_> {
-    pub fn summary(&self) -> Option<Summary> {
+    /// With so many decimals in its words, or else as many as suit the mechanism.
+    pub fn summary(&self, decimals: Option<usize>) -> Option<Summary> {
         let mobility = self.mobility().filter(|_| !self.model.links.is_empty() && !self.is_unsound)?;
         let loops: Vec<LoopClass> =
             self.plan.loops.iter().filter(|_| mobility > 0).filter_map(|each| self.classify(each)).collect();
@@ -68,15 +69,22 @@ impl Evaluation<'_> {
             let mut brief: Vec<String> =
                 summary.loops.iter().take(1).filter(|_| drive == 0).map(|each| each.class.to_owned()).collect();
             if let Some(track) = self.motion.axis(drive).filter(|_| self.is_whole()) {
-                self.summarise_drive(drive, track, &mut summary, &mut brief);
+                self.summarise_drive(drive, track, decimals, &mut summary, &mut brief);
             }
             summary.briefs.push(brief.join(" · "));
         }
         Some(summary)
     }
 
-    fn summarise_drive(&self, drive: DriveId, track: &Track, summary: &mut Summary, brief: &mut Vec<String>) {
-        let (ruler, name) = (self.ruler_of(drive), &self.model.drives[drive].name);
+    fn summarise_drive(
+        &self,
+        drive: DriveId,
+        track: &Track,
+        decimals: Option<usize>,
+        summary: &mut Summary,
+        brief: &mut Vec<String>,
+    ) {
+        let (ruler, name) = (self.ruler_of(drive).with_decimals(decimals), &self.model.drives[drive].name);
         let side = |end: End| match end {
             End::Limit(spot) => ruler.show(spot.at),
             End::Undecided(at) => format!("at least {}", ruler.show(at)),
@@ -110,11 +118,12 @@ impl Evaluation<'_> {
             add("dead centres", format!("{name} = {places}{of_loop}"), format!("dead centres {places}"));
         }
         if let Some(ratio) = time_ratio {
-            add("time ratio", fixed(ratio, 2), format!("time ratio {}", fixed(ratio, 2)));
+            let ratio = fixed(ratio, decimals.unwrap_or(2));
+            add("time ratio", ratio.clone(), format!("time ratio {ratio}"));
         }
         let least = is_alone.then(|| self.least_transmission(track)).flatten();
         if let Some((joint, angle, at)) = least {
-            let (shown, joint) = (self.angles().show(angle), self.model.point_name(joint));
+            let (shown, joint) = (self.angles().with_decimals(decimals).show(angle), self.model.point_name(joint));
             add(
                 "transmission",
                 format!("at least {shown}, at {joint} when {name} = {}", ruler.show(at)),

@@ -1,11 +1,12 @@
 //! What `explain` and `draw` share: one file, studied, and one result, written.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::source::{Report, Source, parse_settings, unknown_setting, without_code};
+use super::output::replace;
+use super::source::{Report, Source, parse_settings, unknown_setting};
 use super::{Outcome, complain, print_to_stderr, render};
 use crate::analysis::Study;
 
@@ -77,26 +78,8 @@ impl OneDesign {
             {
                 Err("the output would replace the design itself".to_owned())
             }
-            (Ok(bytes), Some(file)) => replace(file, &bytes)
-                .map_err(|error| format!("cannot write {}: {}", file.display(), without_code(&error))),
+            (Ok(bytes), Some(file)) => replace(file, &bytes),
         };
         written.map_or_else(|message| complain(&message), |()| outcome)
     }
-}
-
-/// Leaves either the old file or the whole new one. What is no regular file, such as a pipe, is written in place.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let existing = std::fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return std::fs::write(path, bytes);
-    }
-    // Through a symbolic link, not over it.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened like any new file, so that its permissions are the usual ones.
-    let mut draft = tempfile::Builder::new().make_in(folder, |draft| std::fs::File::create_new(draft))?;
-    draft.write_all(bytes)?;
-    existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
-    draft.as_file().sync_all()?;
-    draft.persist(&path).map(drop).map_err(|failure| failure.error)
 }

@@ -86,7 +86,7 @@ impl Draw {
             );
         }
         let curve = plotted
-            .map(|query| draw::plot(study, query, drive, false).ok_or("the query has no value to plot"))
+            .map(|query| draw::plot(study, query, drive, draw::Layout::Still).ok_or("the query has no value to plot"))
             .transpose()?;
         let diagram = Diagram {
             construction: self.construction,

@@ -62,7 +62,7 @@ impl Job<'_> {
 }
 
 /// The path itself, or the `.linkage` files in the folder, by name.
-fn expand(path: &Path) -> Vec<Result<PathBuf, String>> {
+pub fn expand(path: &Path) -> Vec<Result<PathBuf, String>> {
     if !path.is_dir() || path == Path::new("-") {
         return vec![Ok(path.to_owned())];
     }

@@ -8,8 +8,12 @@ mod draw;
 mod eval;
 mod explain;
 mod files;
+mod fmt;
 mod json;
+mod new;
+mod output;
 mod render;
+mod rule;
 mod source;
 
 use std::io::{self, IsTerminal, Write};
@@ -42,6 +46,12 @@ enum Command {
     Explain(explain::Explain),
     /// Draw a design to scale, or plot a query, as SVG, PNG, DXF or HTML
     Draw(draw::Draw),
+    /// Format files in place
+    Fmt(fmt::Fmt),
+    /// Print a file to start from
+    New(new::New),
+    /// Explain a diagnostic's code
+    Rule(rule::Rule),
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; it is the only transport
@@ -75,7 +85,7 @@ enum Outcome {
 }
 
 /// Commands of the contract that are still to come.
-const PLANNED: [&str; 7] = ["sweep", "batch", "fmt", "import", "new", "rule", "completions"];
+const PLANNED: [&str; 4] = ["sweep", "batch", "import", "completions"];
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
@@ -86,6 +96,9 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
         Command::Explain(explain) => explain.run(&mut output, uses_color(color, &io::stderr())),
         Command::Draw(draw) => draw.run(&mut output, uses_color(color, &io::stderr())),
+        Command::Fmt(fmt) => fmt.run(&mut output),
+        Command::New(new) => outcome_of(new.run(&mut output)),
+        Command::Rule(rule) => outcome_of(rule.run(&mut output)),
         Command::Lsp { .. } => return crate::lsp::serve(),
         Command::Other(words) if PLANNED.contains(&words[0].as_str()) => {
             complain(&format!("`{}` is not supported yet", words[0]))
@@ -108,6 +121,10 @@ fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
         ColorChoice::Auto => stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
         choice => choice == ColorChoice::Always,
     }
+}
+
+fn outcome_of(result: Result<(), String>) -> Outcome {
+    result.map_or_else(|message| complain(&message), |()| Outcome::Passed)
 }
 
 fn complain(message: &str) -> Outcome {

@@ -41,7 +41,7 @@ impl Source {
     /// The outer error is a file that cannot be read, the inner one a file that is no text or too large.
     pub fn read(path: &Path) -> Result<Result<Source, Box<Report>>, String> {
         let shown = shown(path);
-        let bytes = read(path).map_err(|error| format!("cannot read {shown}: {}", without_code(&error)))?;
+        let bytes = read(path)?;
         let refusal = match text::decode(&bytes) {
             _ if bytes.len() > limits::FILE_BYTES => too_large(),
             Ok(text) => return Ok(Ok(Source { path: shown, text })),
@@ -94,11 +94,15 @@ pub fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
 }
 
 /// At most one byte past the limit, so that a huge file is refused without being read.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let input: Box<dyn Read> = if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) };
+pub fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
+    let read = open(path).and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    read.map(|_| bytes).map_err(|error| format!("cannot read {}: {}", shown(path), without_code(&error)))
+}
+
+/// `-` is standard input.
+pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
+    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
 pub fn shown(path: &Path) -> String {

@@ -4,31 +4,26 @@ use lsp_types::{
     Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString, Url,
 };
 
-use super::document::{Places, Snapshot};
+use super::places::Places;
 use crate::diagnostic::{Code, Severity};
-use crate::text::Encoding;
 
-pub fn of(snapshot: &Snapshot, uri: &Url, encoding: Encoding) -> Vec<Diagnostic> {
-    let places = Places::new(&snapshot.draft.text, encoding);
-    let convert = |diagnostic: &crate::Diagnostic| {
-        let related = diagnostic.labels.iter().map(|(span, message)| DiagnosticRelatedInformation {
-            location: Location::new(uri.clone(), places.range(*span)),
-            message: message.clone(),
-        });
-        Diagnostic {
-            range: places.range(diagnostic.span),
-            severity: Some(match diagnostic.severity() {
-                Severity::Error => DiagnosticSeverity::ERROR,
-                Severity::Warning => DiagnosticSeverity::WARNING,
-                Severity::Info => DiagnosticSeverity::INFORMATION,
-            }),
-            code: Some(NumberOrString::String(diagnostic.code().to_owned())),
-            source: Some("linkage".to_owned()),
-            message: [diagnostic.message()].into_iter().chain(diagnostic.help()).collect::<Vec<_>>().join("\n"),
-            related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
-            tags: (diagnostic.code == Code::Unused).then(|| vec![DiagnosticTag::UNNECESSARY]),
-            ..Diagnostic::default()
-        }
-    };
-    snapshot.analysis.diagnostics().iter().map(convert).collect()
+pub fn converted(diagnostic: &crate::Diagnostic, uri: &Url, places: &Places) -> Diagnostic {
+    let related = diagnostic.labels.iter().map(|(span, message)| DiagnosticRelatedInformation {
+        location: Location::new(uri.clone(), places.range(*span)),
+        message: message.clone(),
+    });
+    Diagnostic {
+        range: places.range(diagnostic.span),
+        severity: Some(match diagnostic.severity() {
+            Severity::Error => DiagnosticSeverity::ERROR,
+            Severity::Warning => DiagnosticSeverity::WARNING,
+            Severity::Info => DiagnosticSeverity::INFORMATION,
+        }),
+        code: Some(NumberOrString::String(diagnostic.code().to_owned())),
+        source: Some("linkage".to_owned()),
+        message: [diagnostic.message()].into_iter().chain(diagnostic.help()).collect::<Vec<_>>().join("\n"),
+        related_information: Some(related.collect::<Vec<_>>()).filter(|related| !related.is_empty()),
+        tags: (diagnostic.code == Code::Unused).then(|| vec![DiagnosticTag::UNNECESSARY]),
+        ..Diagnostic::default()
+    }
 }

@@ -1,122 +1,162 @@
-//! An open buffer, and the task that keeps its analysis current.
+//! An open buffer, and the thread that keeps its study current and answers questions about it.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
-use lsp_types::{Position, Range, TextDocumentContentChangeEvent};
-use tokio::sync::watch;
+use lsp_types::TextDocumentContentChangeEvent;
+use tokio::sync::oneshot;
 
-use crate::analysis::Analysis;
+use super::places::Places;
+use crate::analysis::{Compiled, Study};
+use crate::cancel::{Stop, Token};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::text::{self, Encoding, LineIndex, Span};
+use crate::text::{Encoding, Span};
 
 pub struct Document {
-    drafts: watch::Sender<Draft>,
-    results: watch::Receiver<Option<Arc<Snapshot>>>,
-}
-
-/// The worker's end of a document.
-pub struct Analyst {
-    drafts: watch::Receiver<Draft>,
-    results: watch::Sender<Option<Arc<Snapshot>>>,
+    pub draft: Draft,
+    /// The drive that the preview has moved, and its value in the file's unit.
+    pub pose: Option<(String, f64)>,
+    inbox: mpsc::Sender<Message>,
 }
 
 #[derive(Clone)]
 pub struct Draft {
     pub text: Arc<String>,
-    /// As the client counts.
     pub version: i32,
-    /// Counts every change, whatever the client calls it.
-    revision: u64,
+    /// Cancelled as soon as there is a newer text.
+    pub token: Token,
 }
 
-pub struct Snapshot {
-    pub draft: Draft,
-    pub analysis: Analysis,
+enum Message {
+    Edit(Draft),
+    Question(Question),
 }
 
-/// Converts between spans and the protocol's ranges.
-pub struct Places<'a> {
-    lines: LineIndex<'a>,
-    encoding: Encoding,
-}
+/// Is given the study, or the reason why there is none.
+type Question = Box<dyn FnOnce(Result<&Study, Stop>) + Send>;
+
+/// As much as a main thread has, which the limit on nesting counts on.
+pub const STACK_BYTES: usize = 8 << 20;
 
 impl Document {
-    pub fn open(text: String, version: i32) -> (Document, Analyst) {
-        let (drafts, mut next_drafts) = watch::channel(Draft { text: Arc::new(text), version, revision: 0 });
-        let (next_results, results) = watch::channel(None);
-        next_drafts.mark_changed();
-        (Document { drafts, results }, Analyst { drafts: next_drafts, results: next_results })
-    }
-
-    pub fn edit(&self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, encoding: Encoding) {
-        self.drafts.send_modify(|draft| {
-            let text = Arc::make_mut(&mut draft.text);
-            for change in changes {
-                let span =
-                    change.range.map_or(Span::new(0, text.len()), |range| Places::new(text, encoding).span(range));
-                text.replace_range(span.start..span.end, &change.text);
+    /// `report` gets the diagnostics of each text that is still the newest when its analysis ends.
+    pub fn open(
+        text: String,
+        version: i32,
+        report: impl Fn(&Draft, &[Diagnostic]) + Send + 'static,
+    ) -> std::io::Result<Document> {
+        let (draft, (inbox, messages)) =
+            (Draft { text: Arc::new(text), version, token: Token::default() }, mpsc::channel());
+        let mut next = Some(draft.clone());
+        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
+            while let Some(draft) = next {
+                next = analyse(&draft, &messages, &report);
             }
-            (draft.version, draft.revision) = (version, draft.revision + 1);
-        });
+        })?;
+        Ok(Document { draft, pose: None, inbox })
     }
 
-    /// The analysis of the text as it is now, or of a later one. `None` if the document is closed first.
-    pub fn snapshot(&self) -> impl Future<Output = Option<Arc<Snapshot>>> + use<> {
-        let (revision, mut results) = (self.drafts.borrow().revision, self.results.clone());
-        async move {
-            let is_current = |result: &Option<Arc<Snapshot>>| {
-                result.as_ref().is_some_and(|result| result.draft.revision >= revision)
-            };
-            results.wait_for(is_current).await.ok()?.clone()
+    pub fn edit(&mut self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, encoding: Encoding) {
+        std::mem::take(&mut self.draft.token).cancel();
+        let text = Arc::make_mut(&mut self.draft.text);
+        for change in changes {
+            let span = change.range.map_or(Span::new(0, text.len()), |range| Places::new(text, encoding).span(range));
+            text.replace_range(span.start..span.end, &change.text);
         }
+        self.draft.version = version;
+        _ = self.inbox.send(Message::Edit(self.draft.clone()));
+    }
+
+    /// Works on the study of the text as it is now, unless that changes first.
+    pub fn ask<T, F>(&self, question: F) -> impl Future<Output = Result<T, Stop>> + use<T, F>
+    where
+        T: Send + 'static,
+        F: FnOnce(&Study) -> T + Send + 'static,
+    {
+        let ((reply, answer), token) = (oneshot::channel(), self.draft.token.clone());
+        _ = self.inbox.send(Message::Question(Box::new(move |study| {
+            if !reply.is_closed() {
+                _ = reply.send(study.and_then(|study| token.guard(|| question(study))));
+            }
+        })));
+        async move { answer.await.unwrap_or(Err(Stop::Cancelled)) }
     }
 }
 
-impl Analyst {
-    /// The next analysis that is not yet out of date. Edits that come during one are analysed together after it.
-    pub async fn next(&mut self) -> Option<Arc<Snapshot>> {
-        loop {
-            self.drafts.changed().await.ok()?;
-            let draft = self.drafts.borrow_and_update().clone();
-            let text = Arc::clone(&draft.text);
-            let analysis = tokio::task::spawn_blocking(move || crate::analyze(&text)).await.unwrap_or_else(|_| {
-                let error = Diagnostic::new(
-                    Code::Undecided,
-                    Span::default(),
-                    "the checker failed on this text, so nothing is proved",
-                );
-                Analysis::of_error(error.with_help("this is a fault in linkage; please report it with the file"))
-            });
-            let snapshot = Arc::new(Snapshot { draft, analysis });
-            self.results.send_replace(Some(Arc::clone(&snapshot)));
-            if !self.drafts.has_changed().ok()? {
-                return Some(snapshot);
-            }
-        }
+impl Drop for Document {
+    fn drop(&mut self) {
+        self.draft.token.cancel();
     }
 }
 
-impl<'a> Places<'a> {
-    pub fn new(text: &'a str, encoding: Encoding) -> Places<'a> {
-        Places { lines: LineIndex::new(text), encoding }
+/// Studies one text and answers the questions about it. Returns the next text, or `None` once the document is closed.
+fn analyse(
+    draft: &Draft,
+    messages: &mpsc::Receiver<Message>,
+    report: &impl Fn(&Draft, &[Diagnostic]),
+) -> Option<Draft> {
+    let answer = |study: Result<&Study, Stop>| {
+        messages.iter().find_map(|message| match message {
+            Message::Edit(next) => Some(next),
+            Message::Question(question) => {
+                question(study);
+                None
+            }
+        })
+    };
+    let outcome = draft.token.guard(|| {
+        let (compiled, settings) = (Compiled::new(&draft.text), Default::default());
+        let study = compiled.study(&settings);
+        report(draft, study.analysis.diagnostics());
+        answer(Ok(&study))
+    });
+    outcome.unwrap_or_else(|stop| {
+        if stop == Stop::Panicked {
+            let message = "the checker failed on this text, so nothing is proved";
+            let warning = Diagnostic::new(Code::Undecided, Span::default(), message);
+            report(draft, &[warning.with_help("this is a fault in linkage; please report it with the file")]);
+        }
+        answer(Err(stop))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn retyped(text: &str) -> Vec<TextDocumentContentChangeEvent> {
+        vec![TextDocumentContentChangeEvent { range: None, range_length: None, text: text.to_owned() }]
     }
 
-    pub fn position(&self, offset: usize) -> Position {
-        let position = self.lines.position(offset, self.encoding);
-        Position::new(position.line as u32, position.column as u32)
+    #[tokio::test]
+    async fn a_panic_costs_one_question_or_one_text() {
+        let (reported, codes) = mpsc::channel();
+        let report = move |_: &Draft, found: &[Diagnostic]| {
+            assert!(found.iter().all(|each| each.code != Code::Syntax), "a fault in the analysis");
+            reported.send(found.iter().map(Diagnostic::code).collect::<Vec<_>>()).unwrap();
+        };
+        let mut document = Document::open("query q = 1".to_owned(), 1, report).unwrap();
+        let value = |study: &Study| study.analysis.value("q");
+        assert_eq!(document.ask(|_| panic!("a fault in a feature")).await, Err::<(), _>(Stop::Panicked));
+        assert_eq!(document.ask(value).await, Ok(Some(1.0)));
+
+        document.edit(retyped("?"), 2, Encoding::Utf8);
+        assert_eq!(document.ask(value).await, Err(Stop::Panicked));
+        document.edit(retyped("query q = 3"), 3, Encoding::Utf8);
+        assert_eq!(document.ask(value).await, Ok(Some(3.0)));
+        assert_eq!(codes.try_iter().collect::<Vec<_>>(), [vec![], vec!["undecided"], vec![]]);
     }
 
-    pub fn range(&self, span: Span) -> Range {
-        Range::new(self.position(span.start), self.position(span.end))
-    }
-
-    pub fn span(&self, range: Range) -> Span {
-        let [start, end] = [range.start, range.end].map(|position| {
-            self.lines.offset(
-                text::Position { line: position.line as usize, column: position.character as usize },
-                self.encoding,
-            )
+    #[tokio::test]
+    async fn an_edit_stops_the_work_on_the_old_text() {
+        let (started, has_started) = mpsc::channel();
+        let mut document = Document::open("query q = 1".to_owned(), 1, |_, _| {}).unwrap();
+        let endless = document.ask(move |_| {
+            started.send(()).unwrap();
+            while !crate::analyze(include_str!("../../examples/jansen_leg.linkage")).has_errors() {}
         });
-        Span::new(start.min(end), start.max(end))
+        has_started.recv().unwrap();
+        document.edit(retyped("query q = 2"), 2, Encoding::Utf8);
+        assert_eq!(endless.await, Err(Stop::Cancelled));
+        assert_eq!(document.ask(|study| study.analysis.value("q")).await, Ok(Some(2.0)));
     }
 }

@@ -1,18 +1,58 @@
-//! Inlay hints.
+//! Inlay hints, and their settings.
 
 use lsp_types::{InlayHint, InlayHintLabel, Range};
+use serde_json::Value;
 
-use super::document::{Places, Snapshot};
-use crate::text::Encoding;
+use super::places::Places;
+use crate::analysis::{HintKind, Study};
 
-pub fn within(snapshot: &Snapshot, range: Range, encoding: Encoding) -> Vec<InlayHint> {
-    let places = Places::new(&snapshot.draft.text, encoding);
+#[derive(Clone)]
+pub struct Settings {
+    hidden: Vec<HintKind>,
+    digits: usize,
+}
+
+const KINDS: [(&str, HintKind); 6] = [
+    ("angles", HintKind::Angle),
+    ("sliders", HintKind::Slider),
+    ("triangles", HintKind::Triangle),
+    ("queries", HintKind::Query),
+    ("summary", HintKind::Summary),
+    ("branches", HintKind::Branch),
+];
+
+/// Results are proved to about 1e-9.
+const MOST_DIGITS: u64 = 8;
+
+impl Settings {
+    /// From `{ "hints": … }`, which may stand under `"linkage"`. What is missing or of the wrong type has its default.
+    pub fn read(settings: &Value) -> Settings {
+        let hints = &settings.get("linkage").unwrap_or(settings)["hints"];
+        let hidden = KINDS.iter().filter(|(name, _)| hints[name] == false).map(|(_, kind)| *kind).collect();
+        Settings { hidden, digits: hints["digits"].as_u64().unwrap_or(2).min(MOST_DIGITS) as usize }
+    }
+}
+
+pub fn within(
+    study: &Study,
+    places: &Places,
+    range: Range,
+    settings: &Settings,
+    pose: Option<(String, f64)>,
+) -> Vec<InlayHint> {
+    let moved = pose.and_then(|(name, value)| {
+        let drive = study.model.drives.iter().position(|drive| drive.name == name)?;
+        Some((drive, value * study.ruler_of(drive).unit.size))
+    });
     let wanted = places.span(range);
-    let hints = snapshot.analysis.hints.iter().filter(|hint| (wanted.start..=wanted.end).contains(&hint.statement.end));
+    let hints = study.hints(settings.digits, moved).into_iter();
     hints
+        .filter(|hint| {
+            (wanted.start..=wanted.end).contains(&hint.statement.end) && !settings.hidden.contains(&hint.kind)
+        })
         .map(|hint| InlayHint {
             position: places.position(hint.statement.end),
-            label: InlayHintLabel::String(hint.text.clone()),
+            label: InlayHintLabel::String(hint.text),
             kind: None,
             text_edits: None,
             tooltip: None,

@@ -1,130 +1,190 @@
-//! The protocol's handlers. Each changes the documents before its first `await`, since from there on tower-lsp lets
-//! handlers overtake one another.
+//! The protocol's handlers. Each changes or asks the documents before its first `await`, since from there on tower-lsp
+//! lets handlers overtake one another.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use lsp_types::*;
+use serde::Deserialize;
+use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp::{LanguageServer, LspService};
 
-use lsp_types::{
-    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, InitializeParams,
-    InitializeResult, InlayHint, InlayHintParams, OneOf, PositionEncodingKind, ServerCapabilities, ServerInfo,
-    TextDocumentSyncKind, TextDocumentSyncOptions, Url,
-};
-use tokio::sync::Notify;
-use tower_lsp::jsonrpc::Result;
-use tower_lsp::{Client, LanguageServer};
+use super::backend::Backend;
+use super::capabilities::Dialect;
+use super::preview::{PoseParams, Preview, PreviewParams};
+use super::{actions, completion, formatting, highlighting, hints, hover, navigation, outline, preview, signature};
+use crate::diagnostic::Code;
+use crate::manual::Rule;
 
-use super::document::{Analyst, Document};
-use super::{diagnostics, hints};
-use crate::text::Encoding;
+/// The protocol's `RequestFailed`, which tower-lsp has no name for.
+const REQUEST_FAILED: ErrorCode = ErrorCode::ServerError(-32803);
 
-pub struct Backend {
-    client: Client,
-    encoding: OnceLock<Encoding>,
-    documents: Mutex<HashMap<Url, Document>>,
-    /// Raised when hints have changed, since an edit on one line changes those on others.
-    hints_changed: Arc<Notify>,
+#[derive(Deserialize)]
+struct RuleParams {
+    code: String,
+}
+
+pub fn service() -> (LspService<Backend>, tower_lsp::ClientSocket) {
+    LspService::build(Backend::new)
+        .custom_method("linkage/preview", Backend::preview)
+        .custom_method("linkage/setPose", Backend::set_pose)
+        .custom_method("linkage/rule", Backend::rule)
+        .finish()
 }
 
 impl Backend {
-    pub fn new(client: Client) -> Backend {
-        Backend { client, encoding: OnceLock::new(), documents: Mutex::default(), hints_changed: Arc::default() }
+    async fn preview(&self, params: PreviewParams) -> Result<Option<Preview>> {
+        self.with_study(&params.text_document.uri.clone(), move |study, places| {
+            Some(preview::of(study, places, &params))
+        })
+        .await
     }
 
-    fn encoding(&self) -> Encoding {
-        self.encoding.get().copied().unwrap_or(Encoding::Utf16)
+    async fn set_pose(&self, params: PoseParams) -> Result<()> {
+        if let Some(document) = self.state().documents.get_mut(&params.text_document.uri) {
+            document.pose = params.pose.map(|pose| (pose.drive, pose.value));
+            self.hints_changed.notify_one();
+        }
+        Ok(())
     }
 
-    fn documents(&self) -> MutexGuard<'_, HashMap<Url, Document>> {
-        self.documents.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn publish_results(&self, uri: Url, mut analyst: Analyst) {
-        let (client, encoding, hints_changed) = (self.client.clone(), self.encoding(), Arc::clone(&self.hints_changed));
-        tokio::spawn(async move {
-            let mut shown: Option<Vec<String>> = None;
-            while let Some(snapshot) = analyst.next().await {
-                let diagnostics = diagnostics::of(&snapshot, &uri, encoding);
-                client.publish_diagnostics(uri.clone(), diagnostics, Some(snapshot.draft.version)).await;
-                let hints: Vec<String> = snapshot.analysis.hints.iter().map(|hint| hint.text.clone()).collect();
-                if shown.replace(hints.clone()).is_some_and(|shown| shown != hints) {
-                    hints_changed.notify_one();
-                }
-            }
-        });
-    }
-
-    /// A request to the client has a task of its own: tower-lsp panics on a reply that no one waits for any more, as
-    /// when the handler that asked was cancelled.
-    fn ask_for_refreshes(&self) {
-        let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
-        tokio::spawn(async move {
-            loop {
-                hints_changed.notified().await;
-                _ = client.inlay_hint_refresh().await;
-            }
-        });
+    async fn rule(&self, params: RuleParams) -> Result<Option<String>> {
+        Ok(Code::named(&params.code).map(|code| Rule::of(code).text))
     }
 }
 
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        let offered = params.capabilities.general.and_then(|general| general.position_encodings).unwrap_or_default();
-        let known = offered.into_iter().find_map(|kind| match kind.as_str() {
-            "utf-8" => Some((kind, Encoding::Utf8)),
-            "utf-16" => Some((kind, Encoding::Utf16)),
-            "utf-32" => Some((kind, Encoding::Characters)),
-            _ => None,
-        });
-        let (kind, encoding) = known.unwrap_or((PositionEncodingKind::UTF16, Encoding::Utf16));
-        self.encoding.get_or_init(|| encoding);
-        if params.capabilities.workspace.and_then(|workspace| workspace.inlay_hint?.refresh_support) == Some(true) {
-            self.ask_for_refreshes();
-        }
-        let sync = TextDocumentSyncOptions {
-            open_close: Some(true),
-            change: Some(TextDocumentSyncKind::INCREMENTAL),
-            ..Default::default()
-        };
-        Ok(InitializeResult {
-            capabilities: ServerCapabilities {
-                position_encoding: Some(kind),
-                text_document_sync: Some(sync.into()),
-                inlay_hint_provider: Some(OneOf::Left(true)),
-                ..ServerCapabilities::default()
-            },
-            server_info: Some(ServerInfo {
-                name: "linkage".to_owned(),
-                version: Some(env!("CARGO_PKG_VERSION").to_owned()),
-            }),
-        })
+        self.agree_on(Dialect::of(&params.capabilities));
+        self.state().hints = hints::Settings::read(&params.initialization_options.unwrap_or_default());
+        let server = ServerInfo { name: "linkage".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) };
+        Ok(InitializeResult { capabilities: self.dialect().offer(), server_info: Some(server) })
     }
 
     async fn shutdown(&self) -> Result<()> {
         Ok(())
     }
 
+    async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
+        // Some clients send empty settings at the start, which must not undo the initialization options.
+        if params.settings.get("linkage").or(params.settings.get("hints")).is_some() {
+            self.state().hints = hints::Settings::read(&params.settings);
+            self.hints_changed.notify_one();
+        }
+    }
+
     async fn did_open(&self, params: DidOpenTextDocumentParams) {
-        let (document, analyst) = Document::open(params.text_document.text, params.text_document.version);
-        self.documents().insert(params.text_document.uri.clone(), document);
-        self.publish_results(params.text_document.uri, analyst);
+        self.open(params.text_document).await;
     }
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
-        if let Some(document) = self.documents().get(&params.text_document.uri) {
-            document.edit(params.content_changes, params.text_document.version, self.encoding());
+        if let Some(document) = self.state().documents.get_mut(&params.text_document.uri) {
+            document.edit(params.content_changes, params.text_document.version, self.dialect().encoding);
         }
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
-        self.documents().remove(&params.text_document.uri);
+        self.state().documents.remove(&params.text_document.uri);
         self.client.publish_diagnostics(params.text_document.uri, Vec::new(), None).await;
     }
 
+    /// Hints hold for whole lines, so after an edit they are taken from the newer text.
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
-        let Some(snapshot) = self.documents().get(&params.text_document.uri).map(Document::snapshot) else {
-            return Ok(None);
+        let (uri, range) = (&params.text_document.uri, params.range);
+        loop {
+            let pose = self.state().documents.get(uri).and_then(|document| document.pose.clone());
+            let settings = self.state().hints.clone();
+            match self
+                .with_study(uri, move |study, places| Some(hints::within(study, places, range, &settings, pose)))
+                .await
+            {
+                Err(error) if error.code == ErrorCode::ContentModified => {}
+                hints => return hints,
+            }
+        }
+    }
+
+    async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_study(&text_document.uri, move |study, places| hover::at(study, places, places.offset(position)))
+            .await
+    }
+
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.with_study(&params.text_document.uri.clone(), move |study, places| {
+            Some(actions::at(study, places, &params))
+        })
+        .await
+    }
+
+    async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let has_snippets = self.dialect().has_snippets;
+        self.with_text(&text_document.uri, move |places| {
+            Some(completion::at(places, places.offset(position), has_snippets).into())
+        })
+        .await
+    }
+
+    async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_text(&text_document.uri, move |places| signature::at(places.source, places.offset(position))).await
+    }
+
+    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        let range = self.with_text(&text_document.uri, move |places| navigation::definition(places, position)).await?;
+        Ok(range.map(|range| Location::new(text_document.uri, range).into()))
+    }
+
+    async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let uses = self.with_text(&text_document.uri, move |places| navigation::highlights(places, position)).await?;
+        let is_wanted = |each: &DocumentHighlight| {
+            params.context.include_declaration || each.kind == Some(DocumentHighlightKind::READ)
         };
-        Ok(snapshot.await.map(|snapshot| hints::within(&snapshot, params.range, self.encoding())))
+        let location = |each: DocumentHighlight| Location::new(text_document.uri.clone(), each.range);
+        Ok(uses.map(|uses| uses.into_iter().filter(is_wanted).map(location).collect()))
+    }
+
+    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        self.with_text(&text_document.uri, move |places| navigation::highlights(places, position)).await
+    }
+
+    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        let range =
+            self.with_text(&params.text_document.uri, move |places| navigation::renameable(places, params.position));
+        Ok(range.await?.map(PrepareRenameResponse::Range))
+    }
+
+    async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        let TextDocumentPositionParams { text_document: TextDocumentIdentifier { uri }, position } =
+            params.text_document_position;
+        let outcome = self
+            .with_text(&uri.clone(), move |places| {
+                Some(
+                    navigation::rename(places, position, &params.new_name)
+                        .map(|edits| places.workspace_edit(&uri, edits)),
+                )
+            })
+            .await?;
+        outcome.transpose().map_err(|cause| Error { code: REQUEST_FAILED, message: cause.into(), data: None })
+    }
+
+    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        let (uri, is_tree) = (params.text_document.uri, self.dialect().has_symbol_tree);
+        self.with_text(&uri.clone(), move |places| Some(outline::symbols(places, &uri, is_tree))).await
+    }
+
+    async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.with_text(&params.text_document.uri, |places| Some(outline::folds(places))).await
+    }
+
+    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        let tokens = self.with_text(&params.text_document.uri, |places| Some(highlighting::tokens(places))).await?;
+        Ok(tokens.map(|data| SemanticTokens { result_id: None, data }.into()))
+    }
+
+    async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.with_text(&params.text_document.uri, |places| Some(formatting::edits(places))).await
     }
 }

@@ -3,7 +3,7 @@
 use super::expr::{Expr, ExprId, Measure, Stage, Term};
 use super::units::{self, Dimension, NamedUnit, ShownUnit};
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
 use crate::syntax::tree::{self, ExprKind, Name, Operator};
 use crate::text::{Span, quoted};
@@ -160,12 +160,20 @@ impl Checker<'_> {
             let error = Diagnostic::new(Code::UnknownName, name.span, format!("{} is not a unit", quoted(&name.text)));
             let spellings = units::NAMED.iter().flat_map(|unit| unit.spellings.iter().copied());
             let symbols = units::NAMED.each_ref().map(|unit| unit.spellings[0]).join(" ");
+            // A symbol is too short to guess at, unless it is nearly one that the file uses.
+            let own = [Dimension::LENGTH, Dimension::ANGLE].map(|dimension| self.model.units.shown(dimension).symbol);
+            let own = own
+                .iter()
+                .find(|own| own.len() > 1 && strsim::osa_distance(own, &crate::text::shortened(&name.text)) == 1);
             self.report(match name.text.as_str() {
                 "Nm" | "Nmm" | "kNm" => error.with_help("a torque is a product, such as `N*m`"),
                 word if self.symbols.contains_key(word) || ["pi", "π"].contains(&word) => {
                     error.with_help(format!("to multiply by it, write {}", quoted(&format!("* {word}"))))
                 }
-                word => error.suggesting(word, spellings, &format!("the units are: {symbols}")),
+                word => match own.filter(|_| word.len() > 1) {
+                    Some(own) => error.meaning(own),
+                    None => error.suggesting(word, spellings, &format!("the units are: {symbols}")),
+                },
             });
         }
         found
@@ -349,20 +357,25 @@ impl Checker<'_> {
         let error = Diagnostic::new(Code::MissingUnit, span, message);
         let in_radians = wanted == Dimension::ANGLE && (text.contains("pi") || text.contains('π'));
         let symbol = if in_radians { "rad".to_owned() } else { units.shown(wanted).symbol };
-        let with_unit = |text: &str| match text.parse::<f64>() {
-            Ok(_) => quoted(&format!("{text} {symbol}")),
-            Err(_) => quoted(&format!("({text}) {symbol}")),
+        let with_unit = |span: Span| match span.of(self.source) {
+            text if text.parse::<f64>().is_ok() => format!("{text} {symbol}"),
+            text => format!("({text}) {symbol}"),
         };
+        let remedy = |span: Span| Remedy::Replace(span, with_unit(span));
         match self.model.exprs[value.expr].term {
             Term::Let(_, stated) if matches!(self.model.exprs[stated].term, Term::Number(_)) => {
                 let stated = self.model.exprs[stated].span;
-                let help = format!("a `let` keeps no unit from its use; write {}", with_unit(stated.of(self.source)));
-                error.with_help(help).with_label(stated, "this has no unit").with_label(span, units.describe(wanted))
+                let help = format!("a `let` keeps no unit from its use; write {}", quoted(&with_unit(stated)));
+                error
+                    .with_help(help)
+                    .with_remedies([remedy(stated)])
+                    .with_label(stated, "this has no unit")
+                    .with_label(span, units.describe(wanted))
             }
-            _ if value.literal.is_some() && super::Units::KINDS.contains(&wanted) => {
-                error.with_help(format!("write {}, or state the file's units: `units mm, deg`", with_unit(text)))
-            }
-            _ => error.with_help(format!("write {}", with_unit(text))),
+            _ if value.literal.is_some() && super::Units::KINDS.contains(&wanted) => error
+                .with_help(format!("write {}, or state the file's units: `units mm, deg`", quoted(&with_unit(span))))
+                .with_remedies([remedy(span), Remedy::Add("units mm, deg".to_owned())]),
+            _ => error.with_help(format!("write {}", quoted(&with_unit(span)))).with_remedies([remedy(span)]),
         }
     }
 }

@@ -5,51 +5,10 @@ use super::expression::{Quantity, Value};
 use super::units::Dimension;
 use super::{Checker, PointId};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::manual::{self, FUNCTIONS};
 use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{ExprId, Name};
 use crate::text::{Span, list, quoted};
-
-/// Each function, with the ways to call it.
-const FUNCTIONS: [(&str, &[&str]); 38] = [
-    ("angle", &["link", "link1, link2", "P, Q", "P, Q, R"]),
-    ("x", &["P"]),
-    ("y", &["P"]),
-    ("distance", &["P, Q"]),
-    ("length", &["link"]),
-    ("slide", &["slider"]),
-    ("transmission", &["C"]),
-    ("sqrt", &["value"]),
-    ("abs", &["value"]),
-    ("sin", &["angle"]),
-    ("cos", &["angle"]),
-    ("tan", &["angle"]),
-    ("asin", &["number"]),
-    ("acos", &["number"]),
-    ("atan", &["number"]),
-    ("atan2", &["y, x"]),
-    ("hypot", &["a, b"]),
-    ("wrap", &["angle"]),
-    ("min", &["e", "a, b"]),
-    ("max", &["e", "a, b"]),
-    ("stroke", &["e"]),
-    ("argmin", &["e", "e, drive"]),
-    ("argmax", &["e", "e, drive"]),
-    ("at", &["e, drive = value"]),
-    ("change", &["e, drive = value"]),
-    ("solve", &["drive, e == value"]),
-    ("lower_limit", &["drive"]),
-    ("upper_limit", &["drive"]),
-    ("mobility", &[""]),
-    ("assemblies", &[""]),
-    ("ratio", &["e", "e, drive"]),
-    ("rate", &["e"]),
-    ("accel", &["e"]),
-    ("velocity", &["P"]),
-    ("acceleration", &["P"]),
-    ("advantage", &["output, input"]),
-    ("effort", &["drive"]),
-    ("reaction", &["B", "B, link"]),
-];
 
 /// A call whose function is known.
 pub(super) struct Call<'a> {
@@ -66,11 +25,11 @@ impl Checker<'_> {
             self.report(Diagnostic::unsupported(name.span, &format!("`{function}` is")));
             return None;
         }
-        if FUNCTIONS.iter().all(|(known, _)| *known != function) {
+        if FUNCTIONS.iter().all(|known| known.name != function) {
             let error =
                 Diagnostic::new(Code::UnknownName, name.span, format!("{} is not a function", quoted(&name.text)));
             let otherwise = if self.symbols.contains_key(name.text.as_str()) { "to multiply, write `*`" } else { "" };
-            self.report(error.suggesting(&function, FUNCTIONS.map(|(known, _)| known), otherwise));
+            self.report(error.suggesting(&function, FUNCTIONS.iter().map(|known| known.name), otherwise));
             return None;
         }
         let values: Vec<Value> = arguments.iter().map(|&argument| self.values[argument]).collect();
@@ -103,8 +62,8 @@ impl Checker<'_> {
     pub(super) fn wrong_arguments(&mut self, call: &Call) -> Option<Quantity> {
         let commas = call.arguments.iter().map(|&argument| self.span(argument).end);
         let decimal = commas.into_iter().find_map(|comma| crate::syntax::decimal_comma(self.source, comma));
-        let forms = FUNCTIONS.iter().filter(|(name, _)| *name == call.function).flat_map(|(_, forms)| forms.iter());
-        let forms = list(forms.map(|form| format!("`{}({form})`", call.function)), "or");
+        let forms = manual::function(call.function).into_iter().flat_map(|function| function.forms);
+        let forms = list(forms.map(|(form, _)| format!("`{}({form})`", call.function)), "or");
         let found = match call.values {
             [] => "no arguments".to_owned(),
             values => list(values.iter().map(|value| self.kind_of(*value)), "and"),

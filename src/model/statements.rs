@@ -6,7 +6,7 @@ use super::expr::{ExprId, Stage, Term};
 use super::expression::{Quantity, Value};
 use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::syntax::tree::{self, Comparison, ExprKind, Keyword, Name, StatementKind, Toleranced};
 use crate::text::{Span, quoted};
 
@@ -172,7 +172,7 @@ impl Checker<'_> {
     fn allow(&mut self, name: &Name) {
         let allowable = || Code::ALL.iter().filter(|code| code.severity() != Severity::Error).map(|code| code.name());
         let choices = format!("these can be allowed: {}", allowable().collect::<Vec<_>>().join(", "));
-        match Code::ALL.iter().find(|code| code.name().eq_ignore_ascii_case(&name.text)) {
+        match Code::named(&name.text) {
             Some(code) if code.severity() == Severity::Error => {
                 self.invalid(
                     name.span,
@@ -180,7 +180,7 @@ impl Checker<'_> {
                     choices,
                 );
             }
-            Some(&code) => self.model.allowed.push((code, name.span)),
+            Some(code) => self.model.allowed.push((code, name.span)),
             None => {
                 let error =
                     Diagnostic::new(Code::UnknownName, name.span, format!("{} is no warning", quoted(&name.text)));
@@ -201,9 +201,11 @@ impl Checker<'_> {
             return;
         }
         // A name that was offered for a misspelt one is probably meant.
-        let helps: Vec<String> = self.diagnostics.iter().filter_map(|each| each.help.clone()).collect();
-        let mut used: FxHashSet<&str> =
-            helps.iter().filter_map(|help| help.strip_prefix("did you mean `")?.strip_suffix("`?")).collect();
+        let remedies: Vec<Remedy> = self.diagnostics.iter().flat_map(|each| each.remedies.clone()).collect();
+        let mut used: FxHashSet<&str> = remedies
+            .iter()
+            .filter_map(|remedy| if let Remedy::Replace(_, name) = remedy { Some(name.as_str()) } else { None })
+            .collect();
         used.extend(tree.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Name(name) => Some(name.as_str()),
             _ => None,
@@ -217,7 +219,9 @@ impl Checker<'_> {
             lets.into_iter().filter(|name| !used.contains(name.text.as_str())).take(2 * crate::limits::DIAGNOSTICS)
         {
             let remark = Diagnostic::new(Code::Unused, name.span, format!("{} is never used", quoted(&name.text)));
-            self.report(remark.with_help("remove it, or make it a `query` to see its value"));
+            self.report(
+                remark.with_help("remove it, or make it a `query` to see its value").with_remedies([Remedy::Remove]),
+            );
         }
     }
 }

@@ -53,6 +53,7 @@ impl Loops {
         let mut open: Vec<Vec<Interval>> = vec![(0..self.unknowns).map(whole).collect()];
         let mut pruner = Pruner::new(self, parameters);
         for _ in 0..MOST_BOXES {
+            crate::cancel::check();
             let Some(mut bounds) = open.pop() else { return all };
             if !pruner.prune(&mut bounds) {
                 continue;

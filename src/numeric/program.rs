@@ -140,6 +140,7 @@ impl Program {
 
     /// `fixed` holds the value of every node that does not move. `slots` is overwritten; read it with `target`.
     pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
+        crate::cancel::check();
         slots.clear();
         slots.reserve(self.steps.len());
         // Sine and cosine come in pairs, as do the two coordinates over one square.
@@ -205,6 +206,7 @@ impl Program {
 impl Graph {
     /// Recomputes a range of `values`, leaving each `Input` as it is.
     pub fn evaluate(&self, range: Range<usize>, inputs: &Inputs<f64>, values: &mut [f64]) {
+        crate::cancel::check();
         for node in self.nodes(range) {
             match self.op(node) {
                 Op::Input(_) | Op::Unknown { index: 1.., .. } => {}

@@ -245,6 +245,16 @@ impl Plan {
         drives
     }
 
+    /// By node: whether it depends on this drive.
+    pub fn moved_by(&self, drive: DriveId) -> Vec<bool> {
+        let mut moved = Vec::with_capacity(self.graph.len());
+        for op in self.graph.nodes(0..self.graph.len()).map(|node| self.graph.op(node)) {
+            let is_own = matches!(op, Op::Drive(each) | Op::Phase(each) if each as usize == drive);
+            moved.push(is_own || op.operands().any(|operand| moved[operand.index()]));
+        }
+        moved
+    }
+
     pub fn input_at(&self, node: Node) -> Option<Input> {
         match self.graph.op(node) {
             Op::Input(index) => Some(self.inputs[index as usize]),

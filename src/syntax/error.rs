@@ -5,7 +5,7 @@ use pest::error::{Error, ErrorVariant, InputLocation};
 use super::split::{is_space, leading_word};
 use super::tree::{KEYWORDS, Keyword};
 use super::{Rule, syntax_error};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Remedy};
 use crate::text::{Span, list, quoted};
 
 pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
@@ -61,8 +61,9 @@ pub fn decimal_comma(source: &str, comma: usize) -> Option<Diagnostic> {
         return None;
     }
     let span = Span::new(comma - whole, comma + 1 + fraction);
-    let help = format!("write {}", quoted(&span.of(source).replace(',', ".")));
-    let error = syntax_error(span, "a number takes a decimal point, not a decimal comma").with_help(help);
+    let number = span.of(source).replace(',', ".");
+    let error = syntax_error(span, "a number takes a decimal point, not a decimal comma");
+    let error = error.with_help(format!("write {}", quoted(&number))).with_remedies([Remedy::Replace(span, number)]);
     Some(if fraction == 3 { error.with_help("if the comma separates thousands, leave it out") } else { error })
 }
 

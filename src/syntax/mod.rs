@@ -2,8 +2,10 @@
 
 mod error;
 mod expression;
+mod format;
 mod split;
 mod statement;
+pub mod tokens;
 pub mod tree;
 
 use pest::Parser;
@@ -14,7 +16,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
 pub use error::decimal_comma;
+pub use format::format;
 use grammar::{Grammar, Rule};
+pub use split::leading_word;
 use tree::{Expr, ExprId, ExprKind, Keyword, Name, Statement, StatementKind, Tree};
 
 mod grammar {
@@ -30,6 +34,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
             // What follows is unread, so nothing may be concluded from what is missing.
             return Tree::default();
         }
+        crate::cancel::check();
         let first = tree.exprs.len();
         let kind = read(source, &chunk, &mut tree.exprs).unwrap_or_else(|diagnostic| {
             diagnostics.push(*diagnostic);

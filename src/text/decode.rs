@@ -18,6 +18,23 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if text.contains('\0') { Err("the file holds zero bytes, so it is not text") } else { Ok(text) }
 }
 
+/// `text` in the encoding that `original` was read in. `None` if that is a mixture, which cannot be written again.
+pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
+    let (encoding, mark) = Encoding::for_bom(original).unwrap_or((unmarked_encoding(original), 0));
+    let body = match encoding {
+        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ if str::from_utf8(original).is_ok() => text.as_bytes().to_vec(),
+        _ => {
+            let (read, lines) =
+                (decode(original).ok()?, original.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')));
+            let legacy = code_page(lines.filter(|line| !is_mostly_utf8(line)));
+            (*legacy.encode(&read).0 == original[mark..]).then(|| legacy.encode(text).0.into_owned())?
+        }
+    };
+    Some([&original[..mark], &body].concat())
+}
+
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];

@@ -91,6 +91,17 @@ impl<'a> LineIndex<'a> {
     }
 }
 
+/// Without their line ends.
+pub fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+}
+
+/// The one that the text's first line has.
+pub fn line_end(text: &str) -> &'static str {
+    let rest = &text[text.find(['\n', '\r']).unwrap_or(0)..];
+    ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n")
+}
+
 fn units(c: char, encoding: Encoding) -> usize {
     match encoding {
         Encoding::Utf8 => c.len_utf8(),

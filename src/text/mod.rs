@@ -4,8 +4,8 @@ mod decode;
 mod lines;
 mod number;
 
-pub use decode::decode;
-pub use lines::{Encoding, LineIndex, Position};
+pub use decode::{decode, encode_like};
+pub use lines::{Encoding, LineIndex, Position, line_end, lines};
 pub use number::{fixed, list, significant};
 
 /// A range of bytes in the decoded source.
@@ -28,6 +28,30 @@ impl Span {
     pub fn of(self, source: &str) -> &str {
         &source[self.start..self.end]
     }
+
+    /// Whether they overlap or meet.
+    pub fn touches(self, other: Span) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+
+    /// The lines that it lies on, with the last one's line end.
+    pub fn whole_lines(self, source: &str) -> Span {
+        let start = source[..self.start].rfind(['\n', '\r']).map_or(0, |end| end + 1);
+        let end = source[self.end..].find(['\n', '\r']).map_or(source.len(), |end| self.end + end + 1);
+        Span::new(start, end + usize::from(source[..end].ends_with('\r') && source[end..].starts_with('\n')))
+    }
+}
+
+/// Each span with the text that takes its place, in ascending order.
+pub type Edits = Vec<(Span, String)>;
+
+pub fn edited(source: &str, edits: &[(Span, String)]) -> String {
+    let (mut text, mut done) = (String::with_capacity(source.len()), 0);
+    for (span, new) in edits {
+        text.extend([&source[done..span.start], new]);
+        done = span.end;
+    }
+    text + &source[done..]
 }
 
 /// A user's text in backticks, shortened so that a message stays readable.

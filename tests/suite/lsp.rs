@@ -2,10 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::lsp_client::{Client, range};
+use crate::lsp_client::{Client, URI, range};
 use crate::support::{example, four_bar};
-
-const URI: &str = "file:///designs/clamp.linkage";
 
 fn labels(client: &mut Client, uri: &str) -> Vec<String> {
     client.hints(uri, 0..1000).into_iter().map(|hint| hint.2).collect()
@@ -157,4 +155,42 @@ fn bad_messages_and_ranges_do_not_end_the_server() {
     client.edit("untitled:a", 2, [7, 7, 99, 0], "\nquery r = 2");
     client.edit("untitled:a", 3, [0, 11, 0, 10], "5");
     assert_eq!(labels(&mut client, "untitled:a"), ["= 5.00", "= 2.00"]);
+}
+
+#[test]
+fn settings_choose_the_hints_and_their_digits() {
+    let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
+    client.open(URI, &(example("toggle_clamp") + "query small = 0.00123 mm"));
+    let configure = |client: &mut Client, hints: Value| {
+        client.notify("workspace/didChangeConfiguration", json!({ "settings": { "linkage": { "hints": hints } } }));
+        labels(client, URI)
+    };
+    let gamma = ((400.0f64 + 225.0 - 769.0) / 600.0).acos().to_degrees();
+    let shown = configure(&mut client, json!({ "angles": false, "summary": false, "digits": 5 }));
+    assert_eq!((shown.len(), &shown[0]), (3, &format!("= {gamma:.5}°")));
+    client.wait_for(|message| message["method"] == "workspace/inlayHint/refresh");
+
+    let shown = configure(&mut client, json!({ "queries": "no", "digits": 0 }));
+    assert_eq!([&shown[2], &shown[4], &shown[6]], ["∠ 110°", "= 104°", "= 0.0012 mm"]);
+    assert!(shown[3].contains("from -139° to 139°"), "{shown:?}");
+}
+
+#[test]
+fn a_slow_analysis_holds_up_nothing_and_is_never_published_late() {
+    let mut client = Client::start(json!({}));
+    // Minutes of work, if it were not cancelled.
+    let slow: String =
+        (1..3000).map(|count| format!("query q{count} = max(sin({count}00 * theta) * x(C))\n")).collect();
+    client.open(URI, &(example("crank_rocker") + &slow));
+    let hover = client.ask(
+        "textDocument/hover",
+        json!({ "textDocument": { "uri": URI }, "position": { "line": 8, "character": 6 } }),
+    );
+    let symbols = client.request("textDocument/documentSymbol", json!({ "textDocument": { "uri": URI } }));
+    assert!(symbols["result"].as_array().unwrap().len() > 3000);
+
+    client.edit(URI, 2, [0, 0, 9999, 0], "query q = 1");
+    assert_eq!(client.reply_to(hover)["error"]["code"], -32801);
+    assert!(client.diagnostics(URI, 2).is_empty());
+    assert!(client.backlog.is_empty(), "{:?}", client.backlog);
 }

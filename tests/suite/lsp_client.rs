@@ -1,13 +1,13 @@
 //! A small client that talks to the real binary over its standard input and output.
 
 use std::io::{BufRead, BufReader, Read, Write};
-use std::process::{Child, ChildStdin};
+use std::process::{Child, ChildStdin, Command, Stdio};
 use std::sync::mpsc::{Receiver, channel};
 use std::time::Duration;
 
 use serde_json::{Value, json};
 
-use crate::support::linkage;
+pub const URI: &str = "file:///designs/clamp.linkage";
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -24,7 +24,9 @@ pub struct Client {
 
 impl Client {
     pub fn start(capabilities: Value) -> Client {
-        let mut child = linkage().args(["lsp", "--stdio"]).spawn().unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_linkage"));
+        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        let mut child = command.spawn().unwrap();
         let (input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
         let (sender, messages) = channel();
         std::thread::spawn(move || {
@@ -44,8 +46,13 @@ impl Client {
         client
     }
 
+    #[allow(dead_code, reason = "the benchmark, which shares this file, uses it")]
+    pub fn process_id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn send(&mut self, body: &str) {
-        write!(self.input, "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        self.input.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -82,6 +89,18 @@ impl Client {
             "textDocument/didOpen",
             json!({ "textDocument": { "uri": uri, "languageId": "linkage", "version": 1, "text": text } }),
         );
+    }
+
+    /// Opens the text without its cursor mark `|`, and asks about that place. The text is ASCII before the mark.
+    pub fn ask_at(&mut self, method: &str, marked: &str, mut params: Value) -> Value {
+        let before = marked.split('|').next().unwrap();
+        let (line, column) = (before.matches('\n').count(), before.rsplit('\n').next().unwrap().len());
+        self.open(URI, &marked.replacen('|', "", 1));
+        params["textDocument"] = json!({ "uri": URI });
+        params["position"] = json!({ "line": line, "character": column });
+        params["range"] = range([line, column, line, column]);
+        let mut reply = self.request(&format!("textDocument/{method}"), params);
+        reply.get_mut("error").map(Value::take).unwrap_or_else(|| reply["result"].take())
     }
 
     /// Replaces from one line and column to another.
@@ -143,4 +162,18 @@ impl Drop for Client {
 
 pub fn range([a, b, c, d]: [usize; 4]) -> Value {
     json!({ "start": { "line": a, "character": b }, "end": { "line": c, "character": d } })
+}
+
+/// The text after the protocol's edits, whose columns count UTF-16 units.
+pub fn applied(text: &str, edits: &Value) -> String {
+    let mut units: Vec<u16> = text.encode_utf16().collect();
+    let offset = |position: &Value| {
+        let lines = text.split_inclusive('\n').take(position["line"].as_u64().unwrap() as usize);
+        lines.map(|line| line.encode_utf16().count()).sum::<usize>() + position["character"].as_u64().unwrap() as usize
+    };
+    for edit in edits.as_array().unwrap().iter().rev() {
+        let range = offset(&edit["range"]["start"])..offset(&edit["range"]["end"]);
+        units.splice(range, edit["newText"].as_str().unwrap().encode_utf16());
+    }
+    String::from_utf16(&units).unwrap()
 }

@@ -2,7 +2,7 @@
 
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::show::Ruler;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::model::{BranchRule, DriveId};
 use crate::numeric::{Interval, LONGEST_SLIDE};
 use crate::solve::{Ambiguity, Arm, ClosureKind, Failure};
@@ -17,7 +17,9 @@ impl Evaluation<'_> {
                     if !self.plan.closures[closure].margins[margin].gap_in(&self.design.values).is_nan() =>
                 {
                     // Each costs a search of the motion.
-                    self.report(self.infeasible(closure, margin, count < 16));
+                    self.report(
+                        self.infeasible(closure, margin, count < 16).with_remedies([Remedy::Close { closure, margin }]),
+                    );
                 }
                 Failure::Impossible(closure) => self.report(self.impossible(closure)),
                 Failure::Unfit(branch) if !self.is_unsound => self.report(self.unfit(branch)),
@@ -118,7 +120,9 @@ impl Evaluation<'_> {
             if has_slides { format!(" with slides up to {LONGEST_SLIDE} times its size") } else { String::new() };
         let remedy = if drives.is_empty() { "change a length" } else { "change a length, or start elsewhere" };
         let help = format!("every pose{within} has been ruled out, so its loops have no real solution; {remedy}");
-        self.about_closure(Code::NoAssembly, message, closure).with_help(help)
+        self.about_closure(Code::NoAssembly, message, closure)
+            .with_help(help)
+            .with_remedies([Remedy::Assemble(closure)])
     }
 
     /// A diagnostic on a closure's lengths.
@@ -183,7 +187,9 @@ impl Evaluation<'_> {
             .iter()
             .filter(|other| other.statement != branch.statement && subject(other.rule) == subject(branch.rule));
         let error = rivals.fold(error, |error, rival| error.with_label(rival.statement, "together with this"));
-        error.with_help("it fails in every assembly that the other statements allow; turn it round or remove it")
+        error
+            .with_help("it fails in every assembly that the other statements allow; turn it round or remove it")
+            .with_remedies([Remedy::Remove])
     }
 
     fn ambiguous(&self, ambiguity: &Ambiguity) -> Diagnostic {
@@ -229,7 +235,9 @@ impl Evaluation<'_> {
                 _ => (format!("near {at}"), format!("picks the assembly with {joint} there")),
             };
             let taken = if count == 0 { "; this one is taken" } else { "" };
-            warning = warning.with_help(format!("{} {effect}{taken}.", quoted(&format!("branch {subject} {form}"))));
+            let statement = format!("branch {subject} {form}");
+            warning = warning.with_help(format!("{} {effect}{taken}.", quoted(&statement)));
+            warning.remedies.push(Remedy::Add(statement));
         }
         warning
     }

@@ -2,9 +2,9 @@
 
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::show::Ruler;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::limits;
-use crate::model::{Dimension, LinkId, Place, Triangle, TriangleId};
+use crate::model::{Dimension, ExprId, LinkId, Place, Triangle, TriangleId};
 use crate::numeric::Real;
 use crate::solve::triangle::{Case, alternatives};
 use crate::solve::{Fault, TriangleFault};
@@ -15,6 +15,7 @@ struct Side {
     name: String,
     length: f64,
     span: Span,
+    expr: ExprId,
 }
 
 impl Evaluation<'_> {
@@ -52,7 +53,7 @@ impl Evaluation<'_> {
         let span = link.points[index].span;
         let side = |from: &str, to: &str, expr: usize, within: Span| {
             let span = Some(model.exprs[expr].span).filter(|span| within.to(*span) == within).unwrap_or(within);
-            Side { name: format!("{from}-{to}"), length: self.design.formula(self.plan, expr), span }
+            Side { name: format!("{from}-{to}"), length: self.design.formula(self.plan, expr), span, expr }
         };
         let sides = [
             side(first, apex, distances[0], span),
@@ -73,7 +74,15 @@ impl Evaluation<'_> {
         let error = Diagnostic::new(Code::InfeasibleTriangle, span, format!("triangle {name} cannot close"));
         let error = sides.iter().fold(error, |error, side| error.with_label(side.span, ruler.exact(side.length)));
         let (length, reach_text, miss) = (ruler.exact(long.length), ruler.exact(reach), ruler.show(miss));
+        let remedy = |side: &Side, range| Remedy::Side { name: side.name.clone(), expr: side.expr, range };
+        let lengthened =
+            |side: &Side, other: &Side| remedy(side, [long.length - other.length, long.length + other.length]);
         error
+            .with_remedies([
+                remedy(long, [reach, middle.length - short.length]),
+                lengthened(middle, short),
+                lengthened(short, middle),
+            ])
             .with_help(format!("side {} is {length}, but the other two reach {reach_text}: {miss} short.", long.name))
             .with_help(format!(
                 "A side {} of {} would close it.",
@@ -118,18 +127,25 @@ impl Evaluation<'_> {
                     format!("no triangle with these parts has {angle} {}", format!("{:?}", branch.word).to_lowercase());
                 let error = Diagnostic::new(Code::NoAssembly, branch.statement, message)
                     .with_label(triangle.statement, describe(&found));
-                error.with_help(format!(
-                    "{angle} is {}; change or remove this `branch`",
-                    angles.show(found[branch.part])
-                ))
+                error
+                    .with_help(format!(
+                        "{angle} is {}; change or remove this `branch`",
+                        angles.show(found[branch.part])
+                    ))
+                    .with_remedies([Remedy::Remove])
             }
             (TriangleFault::Ambiguous, _) => {
                 let ([acute, obtuse], other) =
                     (alternatives(&given), if let Case::Opposite { other, .. } = Case::of(&given) { other } else { 0 });
-                let statement = |word: &str| quoted(&format!("branch {name}.{} {word}", Triangle::PARTS[other + 3]));
+                let statement = |word: &str| format!("branch {name}.{} {word}", Triangle::PARTS[other + 3]);
                 Diagnostic::new(Code::AmbiguousBranch, triangle.statement, format!("triangle {name} has two solutions"))
-                    .with_help(format!("{} gives {}; this one is taken.", statement("acute"), describe(&acute)))
-                    .with_help(format!("{} gives {}.", statement("obtuse"), describe(&obtuse)))
+                    .with_help(format!(
+                        "{} gives {}; this one is taken.",
+                        quoted(&statement("acute")),
+                        describe(&acute)
+                    ))
+                    .with_help(format!("{} gives {}.", quoted(&statement("obtuse")), describe(&obtuse)))
+                    .with_remedies(["acute", "obtuse"].map(|word| Remedy::Add(statement(word))))
             }
             (TriangleFault::Infeasible | TriangleFault::Unfit, _) => self.open_triangle(triangle, &given, lengths),
         }
@@ -137,12 +153,14 @@ impl Evaluation<'_> {
 
     fn open_triangle(&self, triangle: &Triangle, given: &[Option<f64>; 6], lengths: Ruler) -> Diagnostic {
         let (parts, angles) = (given.map(|part| part.unwrap_or(0.0)), self.angles());
+        let mut remedy = None;
         let help = match Case::of(given) {
             Case::ThreeSides => {
                 let side = |side: usize| Side {
                     name: Triangle::PARTS[side].to_owned(),
                     length: parts[side],
                     span: triangle.spans[side],
+                    expr: triangle.given[side].unwrap_or_default(),
                 };
                 return self.three_sides(&triangle.name, triangle.statement, [0, 1, 2].map(side));
             }
@@ -161,6 +179,11 @@ impl Evaluation<'_> {
                 let needed = if is_acute { parts[other] * parts[angle + 3].sine_cosine().0 } else { parts[other] };
                 let ruler = Ruler::in_unit(&lengths.unit).resolving(needed, 3).resolving(needed - parts[angle], 2);
                 let (miss, least) = (ruler.show(needed - parts[angle]), ruler.show(ruler.round_toward(needed, 1.0)));
+                remedy = triangle.given[angle].map(|expr| Remedy::Side {
+                    name: opposite.to_owned(),
+                    expr,
+                    range: [needed, 2.0 * needed],
+                });
                 match is_acute {
                     true => format!(
                         "side {opposite} must span the height {beside} sin {corner} = {}: it is {miss} short.\nA side {opposite} of {least} or more would close it.",
@@ -180,7 +203,7 @@ impl Evaluation<'_> {
         let label = |error: Diagnostic, part: usize| {
             error.with_label(triangle.spans[part], if part < 3 { &lengths } else { &angles }.exact(parts[part]))
         };
-        (0..6).filter(|&part| given[part].is_some()).fold(error.with_help(help), label)
+        (0..6).filter(|&part| given[part].is_some()).fold(error.with_help(help).with_remedies(remedy), label)
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::assembly::length_phrase;
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::remedy::Pinch;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::model::Extreme;
 use crate::motion::{Dip, End, Gauge, NEAR, Spot, Track};
 use crate::numeric::Interval;
@@ -120,6 +120,10 @@ impl Evaluation<'_> {
             (Some(None), _) => error.with_help("It does not close again beyond that."),
             _ => error,
         };
+        error.remedies.extend(track.path.drive.map(|drive| Remedy::Free { drive, goal }));
+        error
+            .remedies
+            .extend(track.path.drive.filter(|&drive| self.model.drives[drive].statement == span).map(Remedy::Shorten));
         let is_worth_trying =
             self.findings.borrow().obstacles.len() < 8 && self.plan.closures[limit.closure].has_branches();
         match is_worth_trying.then(|| self.freeing_length(track, limit, goal)).flatten() {
@@ -206,6 +210,7 @@ impl Evaluation<'_> {
                 self.label_closure(warning, spots[0].closure)
                     .with_help(format!("{}.", self.flattening(spots[0])))
                     .with_help(help)
+                    .with_remedies([Remedy::Add("allow change-point".to_owned())])
                     .with_at(at),
             );
         }

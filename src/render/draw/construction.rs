@@ -4,12 +4,12 @@ use super::annotations::Angle;
 use super::diagram::Canvas;
 use super::labels::Label;
 use super::scene::{Bounds, Layer, Shape, Style};
-use crate::model::{Triangle, TriangleId};
+use crate::model::{Place, Triangle, TriangleId};
 use crate::render::plane::{
     Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar, turn,
 };
 use crate::solve::triangle::Case;
-use crate::solve::{Arm, ClosureKind};
+use crate::solve::{Arm, ClosureKind, Fault};
 
 const MOST_CLOSURES: usize = 12;
 
@@ -50,7 +50,20 @@ impl Canvas<'_, '_> {
                 self.other_assemblies(&mut layer, index);
             }
         }
+        study.design().faults.iter().take(MOST_CLOSURES).for_each(|&fault| self.open_sides(&mut layer, fault));
         self.layers.push(layer);
+    }
+
+    /// A point by its `sides` that do not meet.
+    fn open_sides(&mut self, layer: &mut Layer, fault: Fault) {
+        let (study, Fault::Sides(link, index)) = (self.study, fault) else { return };
+        let points = &study.model.links[link].points;
+        let Place::Sides { distances, .. } = points[index].place else { return };
+        let circles =
+            [0, 1].map(|end| (self.pose.points[points[end].point], study.design().formula(study.plan, distances[end])));
+        if circles.iter().all(|&(centre, radius)| is_placed(centre) && radius > 0.0) {
+            self.circles_that_miss(layer, circles[0], circles[1]);
+        }
     }
 
     fn other_assemblies(&mut self, layer: &mut Layer, index: usize) {

@@ -103,7 +103,9 @@ impl Diagram {
             canvas.layers.extend(parts);
         }
         triangles.into_iter().for_each(|(id, corners)| canvas.triangle(id, corners));
-        let Canvas { mut layers, labels, pixel, .. } = canvas;
+        let Canvas { mut layers, labels, pixel, frames, .. } = canvas;
+        let steered = (0..study.model.points.len()).filter(|_| self.animation == Animation::Steered);
+        let paths = steered.map(|point| frames.iter().map(|pose| pose.points[point]).collect()).collect();
         layers.extend(labels::place(labels, &layers, pixel));
         layers.retain(|layer| !layer.shapes.is_empty());
         let seconds = if self.animation == Animation::Steered {
@@ -111,7 +113,7 @@ impl Diagram {
         } else {
             4.0 * turns.max(1.0) * if goes_back { 1.5 } else { 1.0 }
         };
-        Some(Scene { layers, pixel, seconds })
+        Some(Scene { layers, pixel, seconds, paths })
     }
 }
 

@@ -1,7 +1,7 @@
 //! An offline page with the drawing, a plot, and a scrubber that moves both.
 
 use super::diagram::{Animation, Diagram};
-use super::plot::plot;
+use super::plot::{Layout, plot};
 use super::svg::svg;
 use crate::analysis::{Study, Sweep};
 use crate::diagnostic::Severity;
@@ -21,8 +21,9 @@ pub fn html(study: &Study, title: &str, diagram: Diagram, plotted: Option<usize>
             "The mechanism in motion",
         );
         body += &controls(study, sweep, diagram.animation == Animation::Endless);
-        let curve = plotted
-            .and_then(|query| Some((plot(study, query, diagram.drive, true)?, &study.model.queries[query].name)));
+        let curve = plotted.and_then(|query| {
+            Some((plot(study, query, diagram.drive, Layout::Steered)?, &study.model.queries[query].name))
+        });
         body.extend(curve.map(|(scene, name)| figure(scene, name)));
         body += "<h2>The start pose</h2>\n";
     }

@@ -15,6 +15,6 @@ mod svg;
 pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
 pub use html::html;
-pub use plot::plot;
+pub use plot::{Layout, plot};
 pub use png::png;
-pub use svg::svg;
+pub use svg::{bare_svg, pixel_paths, svg};

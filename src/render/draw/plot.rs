@@ -7,40 +7,48 @@ use crate::numeric::Interval;
 use crate::render::plane::Point;
 use crate::text::significant;
 
-const SIZE: Point = [640.0, 300.0];
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Still,
+    /// With a line that a script can steer.
+    Steered,
+    /// The same, small enough to go below an editor's preview.
+    Compact,
+}
 const STEPS: usize = 1440;
 
-/// `None` if the drive cannot move or the query has no value. `has_cursor` adds a line that a script can steer.
-pub fn plot(study: &Study, query: usize, drive: DriveId, has_cursor: bool) -> Option<Scene> {
+/// `None` if the drive cannot move or the query has no value.
+pub fn plot(study: &Study, query: usize, drive: DriveId, layout: Layout) -> Option<Scene> {
+    let size = if layout == Layout::Compact { [500.0, 130.0] } else { [640.0, 300.0] };
     let (sweep, unit) = (study.sweep(drive)?, study.ruler_of(drive).unit);
     let mut places: Vec<f64> = sweep.steps(STEPS).into_iter().chain(sweep.change_points.iter().copied()).collect();
     places.sort_by(f64::total_cmp);
     let values = study.curve(&sweep, query, &places);
     let (across, up) = (Interval::between(sweep.ends[0] / unit.size, sweep.ends[1] / unit.size), value_range(&values)?);
-    let x = |u: f64| SIZE[0] * (u / unit.size - across.low) / across.width();
-    let y = |value: f64| SIZE[1] * (value - up.low) / up.width();
+    let x = |u: f64| size[0] * (u / unit.size - across.low) / across.width();
+    let y = |value: f64| size[1] * (value - up.low) / up.width();
 
     let mut axes = Layer::new("the-axes");
-    for tick in ticks(across, unit.symbol == "deg") {
-        axes.line([x(tick * unit.size), 0.0], [x(tick * unit.size), SIZE[1]], Style::Grid);
+    for tick in ticks(across, 9.0, unit.symbol == "deg") {
+        axes.line([x(tick * unit.size), 0.0], [x(tick * unit.size), size[1]], Style::Grid);
         axes.add(Shape::Text([x(tick * unit.size), -14.0], number(tick)), Style::Note);
     }
-    for tick in ticks(up, study.model.queries[query].unit.symbol == "deg") {
-        axes.line([0.0, y(tick)], [SIZE[0], y(tick)], Style::Grid);
+    for tick in ticks(up, (size[1] / 24.0).min(9.0), study.model.queries[query].unit.symbol == "deg") {
+        axes.line([0.0, y(tick)], [size[0], y(tick)], Style::Grid);
         axes.add(Shape::Text([-8.0 - half_width(&number(tick)), y(tick)], number(tick)), Style::Note);
     }
-    axes.add(Shape::Path(vec![[0.0, SIZE[1]], [0.0, 0.0], [SIZE[0], 0.0]]), Style::Solid);
+    axes.add(Shape::Path(vec![[0.0, size[1]], [0.0, 0.0], [size[0], 0.0]]), Style::Solid);
     let stated = &study.model.queries[query];
     let title = heading(&stated.name, &stated.unit);
-    axes.add(Shape::Text([half_width(&title) - 30.0, SIZE[1] + 42.0], title), Style::Name);
-    axes.add(Shape::Text([0.5 * SIZE[0], -38.0], heading(&study.model.drives[drive].name, &unit)), Style::Name);
+    axes.add(Shape::Text([half_width(&title) - 30.0, size[1] + 42.0], title), Style::Name);
+    axes.add(Shape::Text([0.5 * size[0], -38.0], heading(&study.model.drives[drive].name, &unit)), Style::Name);
 
     let marks =
         sweep.limits.iter().map(|&u| (u, "limit")).chain(sweep.change_points.iter().map(|&u| (u, "change point")));
     let mut taken: Vec<Bounds> = Vec::new();
     for (u, kind) in marks {
-        axes.line([x(u), 0.0], [x(u), SIZE[1] + 6.0], if kind == "limit" { Style::Fault } else { Style::Alternative });
-        let (at, text) = ([x(u), SIZE[1] + 17.0], format!("{kind} {}", study.ruler_of(drive).show(u)));
+        axes.line([x(u), 0.0], [x(u), size[1] + 6.0], if kind == "limit" { Style::Fault } else { Style::Alternative });
+        let (at, text) = ([x(u), size[1] + 17.0], format!("{kind} {}", study.ruler_of(drive).show(u)));
         let area = Bounds::of_text(at, &text, 1.0).padded(3.0);
         if taken.iter().all(|other| !other.overlaps(&area)) {
             axes.add(Shape::Text(at, text), if kind == "limit" { Style::FaultNote } else { Style::Note });
@@ -50,10 +58,10 @@ pub fn plot(study: &Study, query: usize, drive: DriveId, has_cursor: bool) -> Op
 
     let mut curve = Layer { colour: Some(0), ..Layer::new("the-curve") };
     let points: Vec<Point> = places.iter().zip(&values).map(|(&u, &value)| [x(u), y(value)]).collect();
-    let is_inside = |point: &Point| (-0.5..=SIZE[1] + 0.5).contains(&point[1]);
+    let is_inside = |point: &Point| (-0.5..=size[1] + 0.5).contains(&point[1]);
     // A jump, or a pole, is not bridged.
     for run in points
-        .chunk_by(|a, b| is_inside(a) && is_inside(b) && (a[1] - b[1]).abs() < 0.45 * SIZE[1])
+        .chunk_by(|a, b| is_inside(a) && is_inside(b) && (a[1] - b[1]).abs() < 0.45 * size[1])
         .filter(|run| run.len() > 1)
     {
         curve.add(Shape::Path(run.to_vec()), Style::Curve);
@@ -62,11 +70,12 @@ pub fn plot(study: &Study, query: usize, drive: DriveId, has_cursor: bool) -> Op
         motion: Some(([0.0; 2], sweep.ends.map(|end| ([x(end), 0.0], 0.0)).into())),
         ..Layer::new("the-cursor")
     };
-    cursor.line([0.0; 2], [0.0, SIZE[1]], Style::Solid);
+    cursor.line([0.0; 2], [0.0, size[1]], Style::Solid);
     Some(Scene {
-        layers: [axes, curve].into_iter().chain(has_cursor.then_some(cursor)).collect(),
+        layers: [axes, curve].into_iter().chain((layout != Layout::Still).then_some(cursor)).collect(),
         pixel: 1.0,
         seconds: 1.0,
+        paths: Vec::new(),
     })
 }
 
@@ -89,8 +98,8 @@ fn value_range(values: &[f64]) -> Option<Interval> {
 }
 
 /// Round values in the range; for degrees, parts of a turn.
-fn ticks(range: Interval, is_degrees: bool) -> impl Iterator<Item = f64> {
-    let least = range.width() / 9.0;
+fn ticks(range: Interval, most: f64, is_degrees: bool) -> impl Iterator<Item = f64> {
+    let least = range.width() / most;
     let decade = 10f64.powf(least.log10().floor());
     let turns = [15.0, 30.0, 45.0, 90.0, 180.0, 360.0].into_iter().filter(|_| is_degrees && least > 10.0);
     let step =

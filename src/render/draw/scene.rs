@@ -9,6 +9,8 @@ pub struct Scene {
     pub pixel: f64,
     /// How long an animation takes, if there is one.
     pub seconds: f64,
+    /// By point: where it is in each frame. Empty unless a script steers the animation.
+    pub paths: Vec<Vec<Point>>,
 }
 
 pub struct Layer {

@@ -16,15 +16,30 @@ pub(super) fn light_svg(scene: &Scene) -> String {
     with_style(scene, "", include_str!("drawing.css"))
 }
 
+/// For a page that brings the styles, since its policy allows none inline.
+pub fn bare_svg(scene: &Scene, title: &str) -> String {
+    with_style(scene, title, "")
+}
+
 fn with_style(scene: &Scene, title: &str, style: &str) -> String {
+    let style = if style.is_empty() { String::new() } else { format!("<style>\n{style}</style>\n") };
     let view = View { bounds: scene.bounds(), scene };
     let [width, height] = view.bounds.size().map(|length| (length / scene.pixel).ceil());
     let layers: String = scene.layers.iter().map(|layer| view.layer(layer)).collect();
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"drawing\" role=\"img\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
-         <title>{}</title>\n<style>\n{style}</style>\n<rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{layers}</svg>\n",
+         <title>{}</title>\n{style}<rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{layers}</svg>\n",
         escaped(title)
     )
+}
+
+/// Each path of the scene in the pixels of its SVG, to a tenth.
+pub fn pixel_paths(scene: &Scene) -> Vec<Vec<Point>> {
+    let bounds = scene.bounds();
+    let pixels = |[x, y]: &Point| {
+        [x - bounds.low[0], bounds.high[1] - y].map(|length| (10.0 * length / scene.pixel).round() / 10.0)
+    };
+    scene.paths.iter().map(|path| path.iter().map(pixels).collect()).collect()
 }
 
 struct View<'a> {

@@ -39,6 +39,12 @@ pub fn write(title: &str, blocks: &[Block], format: Format) -> String {
     }
 }
 
+/// Just the steps that give a named value, as text.
+pub fn formulas(blocks: &[Block]) -> String {
+    let steps = blocks.iter().filter(|block| matches!(block, Block::Step(left, formula, _) if left != formula));
+    steps.filter_map(|step| step_text(step, "", 72)).collect()
+}
+
 /// The left side, and each right side that says something new.
 fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
     match block {
@@ -70,19 +76,16 @@ fn text(block: &Block) -> Option<String> {
         Block::Text(text) => wrapped(text, "", ""),
         Block::List(items) => items.iter().map(|item| wrapped(item, "- ", "  ")).collect(),
         Block::Figure(..) => return None,
-        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
-            let (left, right) = sides(block, Notation::Text)?;
-            let line = format!("    {left} = {}\n", right.join(" = "));
-            if line.chars().count() <= 100 {
-                line
-            } else {
-                format!(
-                    "    {left} = {}\n",
-                    right.join(&format!("\n    {} = ", " ".repeat(left.chars().count().min(12))))
-                )
-            }
-        }
+        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => step_text(block, "    ", 100)?,
     })
+}
+
+/// On one line if that fits the width, else a line for each side.
+fn step_text(block: &Block, indent: &str, width: usize) -> Option<String> {
+    let (left, right) = sides(block, Notation::Text)?;
+    let (line, under) = (format!("{indent}{left} = {}\n", right.join(" = ")), " ".repeat(left.chars().count().min(12)));
+    let broken = || format!("{indent}{left} = {}\n", right.join(&format!("\n{indent}{under} = ")));
+    Some(if line.chars().count() <= width { line } else { broken() })
 }
 
 fn wrapped(text: &str, first: &str, rest: &str) -> String {

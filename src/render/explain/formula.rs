@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::render::escaped;
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub enum Formula {
     Leaf {
         symbol: Option<Symbol>,

@@ -15,7 +15,7 @@ use super::draw::{self, Diagram};
 use super::plane::{distance, is_placed, line_of};
 use crate::analysis::{Angles, Pose, Ruler, Study};
 use crate::diagnostic::Severity;
-use crate::model::{Line, Place};
+use crate::model::{Line, Place, PointId};
 use crate::text::fixed;
 use document::Block;
 use writer::Writer;
@@ -74,6 +74,13 @@ pub fn explain(study: &Study, rates: Option<&Study>, title: &str, method: Method
     }
     writer.results();
     document::write(title, &writer.blocks, format)
+}
+
+/// The formulas that place one point in the start pose, as plain text. Empty where no triangle does.
+pub fn formulas_for(study: &Study, point: PointId) -> String {
+    let mut writer = Writer::new(study, &study.start);
+    let own = writer.by_triangles().swap_remove(point);
+    document::formulas(&writer.blocks[own])
 }
 
 impl Writer<'_, '_> {
@@ -148,7 +155,7 @@ impl Writer<'_, '_> {
             format!("{heading}: {pose}")
         }));
         match method {
-            Method::Trig => self.by_triangles(),
+            Method::Trig => drop(self.by_triangles()),
             Method::Loop => self.by_loops(rates),
         }
         self.checks();

@@ -1,5 +1,7 @@
 //! The trigonometric method: the plan's steps in their order, each point from those before it.
 
+use std::ops::Range;
+
 use super::formula::{Formula, call, symbol};
 use super::writer::{Quantity, Writer};
 use crate::model::{Driven, LinkId, PointId};
@@ -13,16 +15,20 @@ pub(super) struct Progress {
     pub angles: Vec<bool>,
     /// The closure at hand has no solution.
     pub has_failed: bool,
+    /// By point.
+    pub blocks: Vec<Range<usize>>,
 }
 
 impl Writer<'_, '_> {
-    pub(super) fn by_triangles(&mut self) {
+    /// Returns, by point, the blocks that place it or show why it cannot be.
+    pub(super) fn by_triangles(&mut self) -> Vec<Range<usize>> {
         let (model, plan) = (self.study.model, self.study.plan);
         let points = model.points.iter().map(|point| point.ground.is_some()).collect();
         let mut known = Progress {
             points,
             angles: (0..model.links.len()).map(|link| self.drive_of(link).is_some()).collect(),
             has_failed: false,
+            blocks: vec![0..0; model.points.len()],
         };
         // The graph holds the points in the order that they were solved.
         let node = |point: PointId| plan.points[point].x.max(plan.points[point].y).index();
@@ -35,6 +41,7 @@ impl Writer<'_, '_> {
                 self.carried_point(point, &mut known);
             }
             known.has_failed = failed.contains(&index);
+            let first = self.blocks.len();
             let is_shown = match closure.kind {
                 ClosureKind::Pins { joint, arms } if arms.iter().all(|arm| arm.end == joint) => {
                     self.pin_triangle(index, joint, arms, &mut known)
@@ -47,14 +54,18 @@ impl Writer<'_, '_> {
                 ClosureKind::Lever { slider, pivot, pin } => self.lever(slider, pivot, pin, &mut known),
                 _ => false,
             };
+            if is_shown && !matches!(closure.kind, ClosureKind::Lever { .. }) {
+                known.blocks[closure.joint()] = first..self.blocks.len();
+            }
             if !is_shown && (known.has_failed || is_placed(self.pose.points[closure.joint()])) {
                 self.by_its_loops(index, &mut known);
             }
             if known.has_failed {
-                return;
+                return known.blocks;
             }
         }
         order.for_each(|point| self.carried_point(point, &mut known));
+        known.blocks
     }
 
     /// A closure that is no triangle.
@@ -80,6 +91,7 @@ impl Writer<'_, '_> {
         if known.points[point] {
             return;
         }
+        let first = self.blocks.len();
         let mut holders: Vec<(LinkId, PointId)> = model.points[point]
             .links
             .iter()
@@ -123,6 +135,7 @@ impl Writer<'_, '_> {
             }
         }
         known.points[point] = true;
+        known.blocks[point] = first..self.blocks.len();
     }
 
     pub(super) fn place(&mut self, point: PointId, from: [Quantity; 2], length: Formula, angle: Formula) {

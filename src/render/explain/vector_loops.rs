@@ -40,7 +40,7 @@ impl Writer<'_, '_> {
             circuits::loops(self.study.model).iter().filter_map(|legs| self.arrows(legs)).collect();
         if loops.is_empty() {
             self.say("The links close no loop, so each point follows from the one before it.");
-            return self.by_triangles();
+            return drop(self.by_triangles());
         }
         let is_solved =
             loops.iter().flat_map(|arrows| variables(arrows)).all(|variable| variable.quantity.value.is_finite());

@@ -1,0 +1,186 @@
+//! Each statement as a row of tokens, for the formatter and the editor. The grammar says what each token is; in a
+//! statement that does not parse, its neighbours do.
+
+use pest::Parser;
+
+use super::split::{self, Chunk};
+use super::tree::Keyword;
+use super::{Grammar, Rule, statement};
+use crate::limits;
+use crate::text::Span;
+
+pub struct Lexed {
+    pub span: Span,
+    pub keyword: Option<Keyword>,
+    /// At least one. Comments are left out.
+    pub tokens: Vec<Token>,
+    pub is_parsed: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct Token {
+    pub span: Span,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Keyword,
+    /// Any other fixed word, such as `from` or `open`.
+    Word,
+    Name,
+    Function,
+    /// The `x` of `P.x`, or a triangle's side or angle.
+    Member,
+    /// A whole compound.
+    Unit,
+    /// A diagnostic's, after `allow`.
+    Code,
+    /// Also `pi`, and a fraction that takes a unit whole.
+    Number,
+    Sign,
+    Operator,
+    Open,
+    Close,
+    Comma,
+    Dot,
+}
+
+/// None of a file that is past the size limit.
+pub fn lexed(source: &str) -> impl Iterator<Item = Lexed> {
+    split::statements(if source.len() > limits::FILE_BYTES { "" } else { source }).map(|chunk| {
+        crate::cancel::check();
+        let parsed = by_grammar(source, &chunk);
+        let is_parsed = parsed.is_some();
+        let tokens = parsed.unwrap_or_else(|| by_neighbours(source, &chunk));
+        Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed }
+    })
+}
+
+/// The statement that goes on at the end of `source`, as far as it has been typed. `None` where a new one starts.
+pub fn unfinished(source: &str) -> Option<Lexed> {
+    let chunk = split::statements(source).last()?;
+    let tokens = by_neighbours(source, &chunk);
+    let count = |role| tokens.iter().filter(|token| token.role == role).count();
+    let goes_on = !source[chunk.span.end..].contains(['\n', '\r']) || count(Role::Open) > count(Role::Close);
+    goes_on.then_some(Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed: false })
+}
+
+pub fn is_name(word: &str) -> bool {
+    whole(Rule::name, word) == word.len() && !word.is_empty()
+}
+
+impl Role {
+    /// Whether an operator, rather than a value, comes next.
+    pub fn ends_value(self) -> bool {
+        matches!(self, Role::Name | Role::Member | Role::Unit | Role::Number | Role::Close)
+    }
+}
+
+fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
+    let keyword = chunk.keyword.filter(|_| chunk.depth <= limits::NESTING)?;
+    let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
+    let code = split::blanked(&source[base..chunk.span.end]);
+    let mut tokens = vec![Token { span: Span::new(chunk.span.start, base), role: Role::Keyword }];
+    let mut last_rule = Rule::EOI;
+    for pair in Grammar::parse(statement::rule(keyword), &code).ok()?.flatten() {
+        use Rule::*;
+        let (span, last) = (Span::new(base + pair.as_span().start(), base + pair.as_span().end()), tokens.last_mut()?);
+        let role = match (std::mem::replace(&mut last_rule, pair.as_rule()), pair.as_rule()) {
+            _ if span.start < last.span.end => continue,
+            (_, arguments) => {
+                last.role = Role::Function;
+                continue;
+            }
+            (dot | part, name) => Role::Member,
+            (_, name) => Role::Name,
+            (_, at_function | polar | sides_word | line | drive_word) => Role::Function,
+            (_, unit | unit_name) => Role::Unit,
+            (_, Rule::code) => Role::Code,
+            (_, number | pi | fraction) => Role::Number,
+            (_, sign) => Role::Sign,
+            (_, operator | plus_minus | comparison | arrow | relation | equals) => Role::Operator,
+            (_, open) => Role::Open,
+            (_, close) => Role::Close,
+            (_, comma) => Role::Comma,
+            (_, dot) => Role::Dot,
+            (_, accel | along | as_word | at | from | near | of | on | speed | to | within | side | branch_word) => {
+                Role::Word
+            }
+            _ => continue,
+        };
+        tokens.push(Token { span, role });
+    }
+    Some(tokens)
+}
+
+fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {
+    let (code, mut tokens) = (split::blanked(chunk.span.of(source)), Vec::<Token>::new());
+    let mut rest = code.trim_start();
+    while !rest.is_empty() {
+        let last = tokens.last().map(|last| (last.role, last.span.of(source)));
+        let (role, length) = next_token(rest, chunk.keyword, last);
+        let start = chunk.span.end - rest.len();
+        tokens.push(Token { span: Span::new(start, start + length), role });
+        rest = rest[length..].trim_start();
+    }
+    tokens
+}
+
+/// The role and the length of the token that `rest` starts with.
+fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) -> (Role, usize) {
+    const CLAUSES: [&str; 8] = ["at", "from", "to", "speed", "accel", "as", "within", "along"];
+    let word = split::leading_word(rest);
+    let is_among = |text: &str, words: &[&str]| words.iter().any(|each| each.eq_ignore_ascii_case(text));
+    let (role, text) = match (last, keyword) {
+        (None, Some(_)) => return (Role::Keyword, word.len()),
+        (last, _) => last.unwrap_or((Role::Open, "")),
+    };
+    let takes_unit = matches!(role, Role::Number | Role::Close)
+        || (role == Role::Word && is_among(text, &["as"]))
+        || keyword == Some(Keyword::Units);
+    let attempts = [
+        (Rule::code, Role::Code, keyword == Some(Keyword::Allow)),
+        (Rule::unit, Role::Unit, takes_unit && !is_among(word, &CLAUSES)),
+        (Rule::number, Role::Number, role != Role::Name),
+        (Rule::pi, Role::Number, true),
+    ];
+    let attempt =
+        |(rule, role, applies)| Some((role, if applies { whole(rule, rest) } else { 0 })).filter(|it| it.1 > 0);
+    if let Some(found) = attempts.into_iter().find_map(attempt) {
+        return found;
+    }
+    let next = rest[word.len()..].trim_start().chars().next();
+    let role = match role {
+        _ if word.is_empty() => return symbol(rest, role),
+        Role::Keyword if keyword != Some(Keyword::Assert) => Role::Name,
+        Role::Dot => Role::Member,
+        Role::Word if is_among(text, &["left", "right"]) => Role::Word,
+        _ if role.ends_value() && (keyword.is_some() || is_among(word, &CLAUSES)) => Role::Word,
+        _ if next == Some('(') => Role::Function,
+        _ if next == Some('=') && keyword == Some(Keyword::Triangle) => Role::Member,
+        _ => Role::Name,
+    };
+    (role, word.len())
+}
+
+fn symbol(rest: &str, last: Role) -> (Role, usize) {
+    let first = rest.chars().next().unwrap_or_default();
+    match first {
+        _ if ["->", "+-", "<=", ">=", "=="].iter().any(|pair| rest.starts_with(pair)) => (Role::Operator, 2),
+        '(' => (Role::Open, 1),
+        ')' => (Role::Close, 1),
+        ',' => (Role::Comma, 1),
+        '.' => (Role::Dot, 1),
+        '-' | '+' | '−' if !last.ends_value() => (Role::Sign, first.len_utf8()),
+        _ => (Role::Operator, first.len_utf8()),
+    }
+}
+
+/// How much of the text's start the rule takes.
+fn whole(rule: Rule, text: &str) -> usize {
+    // pest copies the line into each error, so it is shown no more of a long one than a token can take.
+    let end = text.char_indices().take(4096).find(|(_, c)| matches!(c, ' ' | ',' | ')')).map(|(end, _)| end);
+    let end = end.or_else(|| Some(text.char_indices().nth(4096)?.0)).unwrap_or(text.len());
+    Grammar::parse(rule, &text[..end]).map_or(0, |pairs| pairs.as_str().len())
+}
