@@ -1,0 +1,149 @@
+// Real VS Code in Chromium, with linkage.vsix installed. scripts/install-editor.sh puts it into target/vscode.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
+import { fileURLToPath } from "node:url";
+import { chromium } from "playwright-core";
+
+export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
+const PATIENCE = 60_000;
+
+const WITHOUT_GIT = { "git.enabled": false };
+const SETTINGS = {
+  "workbench.startupEditor": "none",
+  "workbench.colorTheme": "Default Dark Modern",
+  "editor.minimap.enabled": false,
+  "editor.fontFamily": "DejaVu Sans Mono",
+  "files.autoSave": "off",
+  "files.hotExit": "off",
+  "security.workspace.trust.startupPrompt": "never",
+};
+
+/** Waits until what `read` gives matches. */
+export async function expect(read, pattern) {
+  const matches = (value) => (pattern instanceof RegExp ? pattern.test(value) : pattern(value));
+  for (const deadline = Date.now() + PATIENCE; ; await pause(50)) {
+    const value = await read();
+    if (matches(value)) return value;
+    assert.ok(Date.now() < deadline, `never saw ${pattern}, but ${JSON.stringify(value)}`);
+  }
+}
+
+export class Workbench {
+  home = mkdtempSync(path.join(tmpdir(), "linkage-"));
+  folder = path.join(this.home, "designs");
+
+  write(file, text, options) {
+    mkdirSync(path.dirname(path.join(this.home, file)), { recursive: true });
+    writeFileSync(path.join(this.home, file), text, options);
+  }
+
+  /** Through the editor, since this build of it does not watch files. */
+  async configure(settings) {
+    await this.command("Preferences: Open Remote Settings (JSON)");
+    await this.page.locator(".view-line", { hasText: "git.enabled" }).waitFor();
+    await this.page.keyboard.press("Control+A");
+    await this.page.keyboard.insertText(JSON.stringify({ ...WITHOUT_GIT, ...settings }));
+    await this.page.keyboard.press("Control+S");
+    await this.page.locator(".tab:not(.dirty)", { hasText: "settings.json" }).waitFor();
+    await this.command("View: Close Editor");
+  }
+
+  async start({ isTrusted }) {
+    this.write("data/User/settings.json", JSON.stringify(SETTINGS));
+    this.write("data/Machine/settings.json", JSON.stringify(WITHOUT_GIT));
+    const entry = [path.join(ROOT, "target/vscode/out/node/entry.js"), "--config", path.join(this.home, "config.yaml")];
+    const words = [
+      ...entry,
+      "--user-data-dir",
+      path.join(this.home, "data"),
+      "--extensions-dir",
+      path.join(this.home, "extensions"),
+    ];
+    const folders = process.env.PATH.split(path.delimiter);
+    const PATH = [
+      path.join(this.home, "bin"),
+      ...folders.filter((folder) => !existsSync(path.join(folder, "linkage"))),
+    ];
+    const env = { ...process.env, EXTENSIONS_GALLERY: "{}", XDG_DATA_HOME: this.home, PATH: PATH.join(path.delimiter) };
+    // Or else it would take the PATH of a login shell.
+    env.VSCODE_CLI = "1";
+    delete env.NODE_TEST_CONTEXT;
+    execFileSync(process.execPath, [...words, "--install-extension", path.join(ROOT, "editors/vscode/linkage.vsix")], {
+      env,
+    });
+
+    const quiet = ["--auth", "none", "--disable-telemetry", "--disable-update-check", "--disable-proxy"];
+    words.push("--bind-addr", "127.0.0.1:0", ...quiet, ...(isTrusted ? ["--disable-workspace-trust"] : []));
+    this.server = spawn(process.execPath, words, { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
+    let log = "";
+    this.server.stdout.on("data", (text) => (log += text));
+    const listening = /listening on (http:\S+)/;
+    const address = listening.exec(await expect(() => log, listening))[1];
+
+    const executablePath = folders.map((folder) => path.join(folder, "chromium")).find(existsSync);
+    this.browser = await chromium.launch({
+      executablePath,
+      args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+    });
+    this.page = await this.browser.newPage({ viewport: { width: 1500, height: 720 } });
+    this.page.setDefaultTimeout(PATIENCE);
+    await this.page.goto(`${address}?folder=${encodeURIComponent(this.folder)}`);
+  }
+
+  async stop() {
+    await this.browser?.close();
+    if (this.server) {
+      process.kill(-this.server.pid, "SIGKILL");
+      await once(this.server, "exit");
+    }
+    rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  async open(name) {
+    await this.page.getByRole("treeitem", { name }).click();
+    await this.page.locator(".view-line").first().click();
+  }
+
+  /** Types into the list at the top, and takes the entry with that text. */
+  async pick(text, typed = text) {
+    await this.page.locator(".quick-input-box input").fill(typed);
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: text }).first().click();
+  }
+
+  async command(title, nextList) {
+    await this.page.keyboard.press("F1");
+    await this.pick(title, `>${title}`);
+    if (nextList) await this.page.locator(".quick-input-title", { hasText: nextList }).waitFor();
+  }
+
+  /** The editor's line that holds this text, with its hints. */
+  async line(text) {
+    const lines = await this.page.locator(".editor-instance .view-line").allTextContents();
+    return lines.map((line) => line.replace(/\s+/g, " ")).find((line) => line.includes(text)) ?? "";
+  }
+
+  /** Puts the cursor at the end of the line with that number, and types over its last characters. */
+  async retype(line, count, text) {
+    await this.command("View: Focus First Editor Group");
+    await this.page.keyboard.press("Control+Home");
+    for (let done = 1; done < line; done++) await this.page.keyboard.press("ArrowDown");
+    await this.page.keyboard.press("End");
+    for (let done = 0; done < count; done++) await this.page.keyboard.press("Shift+ArrowLeft");
+    await this.page.keyboard.press("Delete");
+    await this.page.keyboard.type(text);
+  }
+
+  async notifications() {
+    return (await this.page.locator(".notification-list-item-message").allTextContents()).join("\n");
+  }
+
+  webview() {
+    return this.page.frameLocator("iframe.webview >> visible=true").frameLocator("#active-frame");
+  }
+}
