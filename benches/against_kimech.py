@@ -6,15 +6,14 @@ Usage: against_kimech.py BINARY
 import json
 import subprocess
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from kimech import KinematicDriver, KinematicSolution, Mechanism, Point, solve
 from numpy.typing import NDArray
+from timing import EXAMPLES, fastest
 
-EXAMPLES = Path(__file__).resolve().parent.parent / "examples"
 STEPS = 360
 TOLERANCE = 1e-6  # mm
 
@@ -58,15 +57,6 @@ def their_sweep(
     driver = KinematicDriver(joints[0], position=np.linspace(0, 2 * np.pi, STEPS + 1))
     guess = dict.fromkeys(links, (0.0, 0.0, 0.0))
     return lambda: solve(mechanism, drivers=driver, initial_guess=guess), points
-
-
-def fastest(work: Callable[[], object], runs: int) -> float:
-    times = []
-    for _ in range(runs):
-        began = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - began)
-    return min(times)
 
 
 def compare(binary: str, example: str, bodies: list[str]) -> bool:

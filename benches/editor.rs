@@ -21,7 +21,7 @@ const EDITS: usize = 10_000;
 /// As while typing: free designs, a blocked travel, an infeasible triangle, and a line that does not parse.
 fn length(edit: usize) -> (String, Option<&'static str>) {
     match edit % 8 {
-        3 => ("33.3".to_owned(), Some("blocked-travel")),
+        3 => ("32.6".to_owned(), Some("blocked-travel")),
         5 => ("3".to_owned(), Some("infeasible-triangle")),
         7 => (String::new(), Some("syntax")),
         _ => (format!("36.7{edit:05}"), None),

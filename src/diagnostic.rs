@@ -163,6 +163,13 @@ impl Diagnostic {
         Diagnostic::new(Code::Unsupported, span, format!("{subject} not supported yet"))
     }
 
+    pub(crate) fn in_one_line(&self) -> String {
+        self.help
+            .iter()
+            .flat_map(|help| help.lines())
+            .fold(self.message.clone(), |text, help| format!("{text}; {help}"))
+    }
+
     /// Adds a line to the help.
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
         let help = help.into();

@@ -15,3 +15,6 @@ pub const DERIVATIVE_ORDER: u8 = 4;
 pub const TURNS: f64 = 1e6;
 /// In the file's length unit. The solver multiplies up to eight lengths, which must stay within an `f64`.
 pub const LENGTHS: std::ops::RangeInclusive<f64> = 1e-15..=1e15;
+/// The steps of a sweep, and the designs of a grid.
+pub const ROWS: u64 = 1_000_000_000_000;
+pub const TABLE_ROW_BYTES: u64 = 1 << 20;

@@ -13,18 +13,20 @@ const EQUAL: f64 = 1e-9;
 const ROUNDING: f64 = 1e-13;
 
 impl Evaluation<'_> {
-    pub fn check_assertion(&self, assertion: &Assertion, start: &Reading) {
+    /// Whether it is known to hold.
+    pub fn check_assertion(&self, assertion: &Assertion, start: &Reading) -> bool {
         let [left, right] = assertion.sides.map(|side| self.read(start, self.node(side)));
         let within = assertion.within.map(|within| self.read(start, self.node(within)));
         if !(left - right + within.unwrap_or(0.0)).is_finite() || self.is_flooded() {
-            return;
+            return false;
         }
         if within.is_some_and(|within| within < 0.0) {
-            return self.report(Diagnostic::new(
+            self.report(Diagnostic::new(
                 Code::InvalidValue,
                 assertion.statement,
                 "the value after `within` is negative",
             ));
+            return false;
         }
         // A measured value that should be zero is off by a share of the mechanism's size, not of itself.
         let measured =
@@ -43,6 +45,7 @@ impl Evaluation<'_> {
         if !holds {
             self.report(self.failure(assertion, [left, right], within, wanted));
         }
+        holds
     }
 
     fn failure(&self, assertion: &Assertion, [left, right]: [f64; 2], within: Option<f64>, wanted: &str) -> Diagnostic {

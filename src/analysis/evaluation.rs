@@ -197,7 +197,12 @@ impl<'a> Evaluation<'a> {
         let asserted = model.assertions.iter().flat_map(|each| each.sides.into_iter().chain(each.within));
         self.blame(model.queries.iter().map(|query| query.value).chain(asserted), &start, None);
         start.drowned.iter().for_each(|node| _ = start.values.remove(node));
-        model.assertions.iter().for_each(|assertion| self.check_assertion(assertion, &start));
+        let held = model
+            .assertions
+            .iter()
+            .filter(|each| self.check_assertion(each, &start))
+            .map(|each| each.statement)
+            .collect();
         let value = |query: &crate::model::Query| self.read(&start, self.node(query.value)) / query.unit.size + 0.0;
         let queries = model.queries.iter().map(|query| Query {
             name: query.name.clone(),
@@ -211,7 +216,7 @@ impl<'a> Evaluation<'a> {
         let points = points.filter(|(_, at)| at.iter().all(|part| part.is_finite())).collect();
         let summary = (detail == Detail::Full).then(|| self.summary(None)).flatten();
 
-        Analysis { queries, points, summary, diagnostics: self.diagnostics.take() }
+        Analysis { queries, points, summary, held, diagnostics: self.diagnostics.take() }
     }
 
     /// The last line of defence: nothing may lack a value in a file that passes.

@@ -11,17 +11,19 @@ mod regions;
 mod remedy;
 mod report;
 mod resizing;
+mod settings;
 mod show;
 mod study;
 mod summary;
+mod tabulation;
 mod travel;
 
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::limits;
-use crate::model::{self, Model, Stage, Term};
-use crate::solve::{self, Design, Plan, Settings};
+use crate::model::{self, Model};
+use crate::solve::{self, Plan, Settings};
 use crate::syntax;
-use crate::text::{Span, quoted};
+use crate::text::Span;
 use evaluation::Evaluation;
 
 pub use facts::Range;
@@ -30,6 +32,7 @@ pub use hints::HintKind;
 pub use show::Ruler;
 pub use study::{Angles, Pose, Study, Sweep};
 pub use summary::Summary;
+pub use tabulation::{Refusal, Tabulation};
 
 /// All that was found out about one design.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +41,8 @@ pub struct Analysis {
     diagnostics: Vec<Diagnostic>,
     points: Vec<(String, [f64; 2])>,
     pub(crate) summary: Option<Summary>,
+    /// The assertions that hold, in the order of the file.
+    pub(crate) held: Vec<Span>,
 }
 
 /// The result of a `query` statement.
@@ -50,8 +55,8 @@ pub struct Query {
 
 /// A file, parsed, checked and planned once for any number of designs.
 pub(crate) struct Compiled<'a> {
-    source: &'a str,
-    model: Model,
+    pub source: &'a str,
+    pub model: Model,
     plan: Plan,
     diagnostics: Vec<Diagnostic>,
 }
@@ -136,30 +141,12 @@ impl<'a> Compiled<'a> {
         Compiled { source, model, plan, diagnostics }
     }
 
-    /// Reads `--set NAME=VALUE`. It is no error if the file has no such `let`.
-    pub fn set(&self, name: &str, value: &str, settings: &mut Settings) -> Result<(), String> {
-        let name = syntax::normalized(name);
-        let Some(id) = self.model.lets.iter().position(|each| each.name == name) else { return Ok(()) };
-        if self
-            .model
-            .exprs
-            .iter()
-            .any(|expr| matches!(expr.term, Term::Let(each, _) if each == id) && expr.stage != Stage::Fixed)
-        {
-            return Err(format!("{} is measured on the mechanism, so it cannot be set", quoted(&name)));
-        }
-        let describe = |error: Box<Diagnostic>| {
-            error.help.iter().fold(error.message.clone(), |text, help| format!("{text}; {help}"))
-        };
-        let formula = model::read_setting(value, &self.model, &self.model.lets[id]).map_err(describe)?;
-        let plan = solve::plan(&formula, &mut Vec::new());
-        let value = Design::new(&plan, &formula, &Settings::default()).formula(&plan, formula.exprs.len() - 1);
-        settings.lets.push((id, value));
-        if value.is_finite() { Ok(()) } else { Err("that has no finite value".to_owned()) }
-    }
-
-    pub fn let_names(&self) -> impl Iterator<Item = &str> {
-        self.model.lets.iter().map(|each| each.name.as_str())
+    /// What is wrong with the file whatever its `let`s are.
+    pub fn faults(&self) -> Analysis {
+        let errors = self.diagnostics.iter().filter(|each| each.severity() == Severity::Error);
+        let mut diagnostics: Vec<Diagnostic> = errors.take(limits::DIAGNOSTICS).cloned().collect();
+        diagnostics.sort_by_key(|each| each.span.start);
+        Analysis { diagnostics, ..Analysis::default() }
     }
 
     pub fn evaluate(&self, settings: &Settings, detail: Detail) -> Analysis {

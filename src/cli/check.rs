@@ -1,12 +1,14 @@
 //! `linkage check`.
 
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
 use super::files::Job;
+use super::reports::{github, json, junit, sarif, terminal};
 use super::source::Report;
-use super::{DesignOptions, Outcome, complain, json, render};
+use super::{DesignOptions, Outcome, outcome_of, print_to_stderr, watch};
 use crate::analysis::Detail;
 use crate::diagnostic::Severity;
 
@@ -18,7 +20,8 @@ pub struct Check {
     /// How to write the diagnostics
     #[arg(long, value_enum, default_value_t = Format::Full, ignore_case = true)]
     format: Format,
-    #[arg(long, hide = true)]
+    /// Check again whenever a file changes
+    #[arg(long)]
     watch: bool,
     #[command(flatten)]
     options: DesignOptions,
@@ -32,29 +35,49 @@ enum Format {
     Concise,
     /// With the queries' values
     Json,
-    #[value(hide = true, aliases = ["sarif", "junit"])]
+    /// Annotations for GitHub Actions
     Github,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// JUnit XML, with a test for each assertion
+    Junit,
 }
 
 impl Check {
     pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
-        if self.watch || matches!(self.format, Format::Github) {
-            return complain(if self.watch {
-                "--watch is not supported yet"
-            } else {
-                "this format is not supported yet"
-            });
+        if !self.watch {
+            return self.once(output, color);
+        } else if self.paths.iter().any(|path| path.as_os_str() == "-") {
+            return outcome_of(Err("standard input cannot be watched".to_owned()));
         }
-        let (reports, outcome) =
-            Job { paths: &self.paths, options: &self.options, queries: &[], detail: Detail::Verdict }.run();
+        outcome_of(watch::repeat(&self.paths, || {
+            if io::stdout().is_terminal() {
+                _ = io::stdout().write_all(b"\x1b[2J\x1b[H").and_then(|()| io::stdout().flush());
+            }
+            let mut text = Vec::new();
+            self.once(&mut text, color);
+            let is_read = io::stdout().write_all(&text).and_then(|()| io::stdout().flush()).is_ok();
+            print_to_stderr("watching for changes; Ctrl+C ends it\n");
+            is_read
+        }))
+    }
+
+    fn once(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
+        let findings = Job { paths: &self.paths, options: &self.options, queries: &[], detail: Detail::Verdict }.run();
+        let reports = &findings.reports;
         let text = match self.format {
-            Format::Json => json::report(&reports),
-            Format::Concise => reports.iter().map(render::concise).collect(),
-            _ if reports.is_empty() => String::new(),
-            _ => reports.iter().map(|report| render::full(report, color)).chain([tally(&reports)]).collect(),
+            Format::Json => json::report(reports),
+            Format::Github => github::annotations(&findings),
+            Format::Sarif => sarif::log(&findings),
+            Format::Junit => junit::document(&findings),
+            Format::Concise => reports.iter().map(terminal::concise).collect(),
+            Format::Full if reports.is_empty() => String::new(),
+            Format::Full => {
+                reports.iter().map(|report| terminal::full(report, color)).chain([tally(reports)]).collect()
+            }
         };
         output.extend(text.bytes());
-        outcome
+        findings.outcome()
     }
 }
 

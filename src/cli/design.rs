@@ -1,14 +1,19 @@
-//! What `explain` and `draw` share: one file, studied, and one result, written.
+//! What the commands on one file share.
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::output::replace;
-use super::source::{Report, Source, parse_settings, unknown_setting};
-use super::{Outcome, complain, print_to_stderr, render};
-use crate::analysis::Study;
+use super::output::Output;
+use super::reports::terminal;
+use super::source::{Report, Source, no_such_let, parse_settings, shown, unknown_setting};
+use super::{Outcome, complain, print_to_stderr};
+use crate::analysis::{Analysis, Compiled, Study};
+use crate::model::{DriveId, Model};
+use crate::solve::Settings;
+use crate::syntax::normalized;
+use crate::text::{list, quoted};
 
 #[derive(Args)]
 pub struct OneDesign {
@@ -24,6 +29,10 @@ pub struct OneDesign {
 type Product = Result<Vec<u8>, String>;
 
 impl OneDesign {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn title(&self) -> String {
         let stem =
             self.path.file_stem().filter(|stem| *stem != "-").map_or("Mechanism".into(), |stem| stem.to_string_lossy());
@@ -48,6 +57,29 @@ impl OneDesign {
             .map_or(Ok((result, report)), Err)
     }
 
+    /// For a command that writes as it goes. `work` is also given a way to show diagnostics.
+    pub fn stream(
+        &self,
+        queries: &[String],
+        color: bool,
+        work: impl FnOnce(&Compiled, &Settings, &dyn Fn(&Analysis) -> Outcome) -> Result<Outcome, String>,
+    ) -> Result<Outcome, String> {
+        let (settings, source) = match Source::read(&self.path)? {
+            Ok(source) => (parse_settings(&self.settings)?, source),
+            Err(refusal) => return Ok(show(&refusal, color)),
+        };
+        let run = |compiled: &Compiled, values: &Settings| {
+            let show = |analysis: &Analysis| {
+                show(&Report::new(shown(&self.path), compiled.source.to_owned(), analysis.clone()), color)
+            };
+            match settings.iter().find(|(name, _)| compiled.settable(name) == Ok(None)) {
+                Some((name, _)) => Err(format!("--set {}: {}", quoted(name), no_such_let(name, compiled.let_names()))),
+                None => work(compiled, values, &show),
+            }
+        };
+        source.with_design(queries, &settings, |compiled, values| (run(compiled, values), Analysis::default()))?.0
+    }
+
     /// Shows the diagnostics, and writes what `make` gives to the file or else to `stdout`.
     pub fn deliver(
         &self,
@@ -64,8 +96,7 @@ impl OneDesign {
             Ok(pair) => pair,
             Err(message) => return complain(&message),
         };
-        print_to_stderr(&render::full(&report, color));
-        let outcome = if report.analysis.has_errors() { Outcome::Failed } else { Outcome::Passed };
+        let outcome = show(&report, color);
         let written = match (bytes, file.filter(|file| *file != Path::new("-"))) {
             (Err(message), _) if outcome == Outcome::Failed => {
                 complain(&message);
@@ -73,13 +104,22 @@ impl OneDesign {
             }
             (Err(message), _) => Err(message),
             (Ok(bytes), None) => stdout.write_all(&bytes).map_err(|error| error.to_string()),
-            (Ok(_), Some(file))
-                if file.canonicalize().is_ok_and(|file| self.path.canonicalize().is_ok_and(|input| input == file)) =>
-            {
-                Err("the output would replace the design itself".to_owned())
+            (Ok(bytes), Some(file)) => {
+                Output::open(Some(file), &[&self.path]).and_then(|output| output.deliver(&bytes))
             }
-            (Ok(bytes), Some(file)) => replace(file, &bytes),
         };
         written.map_or_else(|message| complain(&message), |()| outcome)
     }
+}
+
+pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {
+    model.drives.iter().position(|drive| drive.name == normalized(name)).ok_or_else(|| {
+        let known = list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
+        format!("there is no drive {}; the file has {}", quoted(name), if known.is_empty() { "none" } else { &known })
+    })
+}
+
+fn show(report: &Report, color: bool) -> Outcome {
+    print_to_stderr(&terminal::full(report, color));
+    if report.analysis.has_errors() { Outcome::Failed } else { Outcome::Passed }
 }

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::design::OneDesign;
+use super::design::{OneDesign, drive_named};
+use super::output::format_of;
 use super::source::Source;
 use super::{Outcome, complain};
 use crate::analysis::Study;
 use crate::model::Dimension;
 use crate::render::draw::{self, Animation, Diagram};
-use crate::text::{list, quoted};
 
 #[derive(Args)]
 pub struct Draw {
@@ -47,8 +47,7 @@ enum Format {
 
 impl Draw {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
-        let Some(format) = self.format.or_else(|| Format::from_str(self.output.extension()?.to_str()?, true).ok())
-        else {
+        let Some(format) = self.format.or_else(|| format_of(Some(&self.output))) else {
             return complain("the output must end in .svg, .png, .dxf or .html, or --format must say which");
         };
         let is_plot_alone = self.plot.is_some() && format != Format::Html;
@@ -66,17 +65,7 @@ impl Draw {
 
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
         let (model, title) = (study.model, self.design.title());
-        let drive = self.drive.as_ref().map_or(Ok(0), |name| {
-            let known = || list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
-            let found = model.drives.iter().position(|drive| drive.name == crate::syntax::normalized(name));
-            found.ok_or_else(|| {
-                format!(
-                    "there is no drive {}; the file has {}",
-                    quoted(name),
-                    Some(known()).filter(|known| !known.is_empty()).unwrap_or("none".to_owned())
-                )
-            })
-        })?;
+        let drive = self.drive.as_ref().map_or(Ok(0), |name| drive_named(model, name))?;
         // The file's own query comes first, and has its own unit.
         let plotted =
             self.plot.as_ref().and_then(|plot| model.queries.iter().position(|query| query.name == plot.trim()));

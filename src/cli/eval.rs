@@ -6,8 +6,10 @@ use clap::{Args, ValueEnum};
 use unicode_width::UnicodeWidthStr;
 
 use super::files::Job;
+use super::reports::{json, terminal};
+use super::rows::{self, Cell};
 use super::source::Report;
-use super::{DesignOptions, Outcome, json, print_to_stderr, render};
+use super::{DesignOptions, Outcome, print_to_stderr};
 use crate::analysis::{Detail, Query};
 use crate::text::{fixed, printable};
 
@@ -39,15 +41,15 @@ enum Format {
 impl Eval {
     pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
         let detail = if self.format == Format::Csv { Detail::Verdict } else { Detail::Full };
-        let (reports, outcome) =
-            Job { paths: &self.paths, options: &self.options, queries: &self.queries, detail }.run();
+        let findings = Job { paths: &self.paths, options: &self.options, queries: &self.queries, detail }.run();
+        let reports = &findings.reports;
         if self.format != Format::Json {
-            reports.iter().for_each(|report| print_to_stderr(&render::full(report, color)));
+            reports.iter().for_each(|report| print_to_stderr(&terminal::full(report, color)));
         }
         let is_single = reports.len() == 1 && self.paths.len() == 1 && !self.paths[0].is_dir();
         output.extend(match self.format {
-            Format::Json => json::report(&reports).into_bytes(),
-            Format::Csv => csv(&reports, !is_single),
+            Format::Json => json::report(reports).into_bytes(),
+            Format::Csv => csv(reports, !is_single),
             Format::Table if is_single => table(&reports[0]).into_bytes(),
             Format::Table => reports
                 .iter()
@@ -56,7 +58,7 @@ impl Eval {
                 .join("\n")
                 .into_bytes(),
         });
-        outcome
+        findings.outcome()
     }
 }
 
@@ -97,35 +99,26 @@ fn one_line(name: &str) -> String {
 }
 
 fn csv(reports: &[Report], with_paths: bool) -> Vec<u8> {
-    let heading = |query: &Query| {
-        if query.unit().is_empty() { query.name().to_owned() } else { format!("{} [{}]", query.name(), query.unit()) }
-    };
-    let mut columns: Vec<String> = Vec::new();
+    let heading = |query: &Query| (query.name().to_owned(), query.unit().to_owned());
+    let mut headings = Vec::from_iter(with_paths.then(|| ("file".to_owned(), String::new())));
     let mut column_of = rustc_hash::FxHashMap::default();
     for heading in reports.iter().flat_map(|report| report.analysis.queries()).map(heading) {
         column_of.entry(heading.clone()).or_insert_with(|| {
-            columns.push(heading);
-            columns.len() - 1
+            headings.push(heading);
+            headings.len() - 1
         });
     }
-    let mut rows = vec![(as_text("file"), columns.iter().map(|heading| as_text(heading)).collect::<Vec<_>>())];
+    if reports.is_empty() || headings.is_empty() {
+        return Vec::new();
+    }
+    let mut bytes = rows::Format::Csv.head(&headings);
     for report in reports {
-        let mut cells = vec![String::new(); columns.len()];
+        let mut cells = Vec::from_iter(with_paths.then_some(Cell::Text(&report.path)));
+        cells.resize(headings.len(), Cell::Number(f64::NAN));
         for query in report.analysis.queries() {
-            cells[column_of[&heading(query)]] = query.value().map_or(String::new(), |value| format!("{value:?}"));
+            cells[column_of[&heading(query)]] = Cell::Number(query.value().unwrap_or(f64::NAN));
         }
-        rows.push((as_text(&report.path), cells));
+        rows::Format::Csv.row(cells, false, &mut bytes);
     }
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    for (path, cells) in rows.into_iter().filter(|_| !reports.is_empty() && (with_paths || !columns.is_empty())) {
-        writer
-            .write_record(with_paths.then_some(path).into_iter().chain(cells))
-            .expect("all rows are as long, and memory takes any");
-    }
-    writer.into_inner().expect("memory takes any write")
-}
-
-/// A leading apostrophe keeps a spreadsheet from running the cell as a formula.
-fn as_text(cell: &str) -> String {
-    if cell.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{cell}") } else { cell.to_owned() }
+    bytes
 }

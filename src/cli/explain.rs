@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 
 use super::Outcome;
 use super::design::OneDesign;
+use super::output::format_of;
 use super::source::Source;
 use crate::analysis::Study;
 use crate::render::explain::{self, rate_queries};
@@ -48,8 +49,7 @@ enum Format {
 
 impl Explain {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
-        let by_ending = || Format::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        let format = match self.format.or_else(by_ending).unwrap_or(Format::Text) {
+        let format = match self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Text) {
             Format::Text => explain::Format::Text,
             Format::Markdown => explain::Format::Markdown,
             Format::Html => explain::Format::Html,

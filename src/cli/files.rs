@@ -17,29 +17,46 @@ pub struct Job<'a> {
     pub detail: Detail,
 }
 
+pub struct Findings {
+    pub reports: Vec<Report>,
+    /// What kept the command from a file. It has been shown on standard error.
+    pub failures: Vec<String>,
+    pub fails_from: Severity,
+}
+
+impl Findings {
+    pub fn outcome(&self) -> Outcome {
+        let mut diagnostics = self.reports.iter().flat_map(|report| report.analysis.diagnostics());
+        match diagnostics.any(|each| each.severity() >= self.fails_from) {
+            _ if !self.failures.is_empty() => Outcome::CouldNotRun,
+            true => Outcome::Failed,
+            false => Outcome::Passed,
+        }
+    }
+}
+
 impl Job<'_> {
     /// A file that cannot be read does not stop the others.
-    pub fn run(&self) -> (Vec<Report>, Outcome) {
-        let settings = match parse_settings(&self.options.settings) {
-            Ok(settings) => settings,
-            Err(message) => return (Vec::new(), complain(&message)),
-        };
-        let (mut reports, mut outcome) = (Vec::new(), Outcome::Passed);
+    pub fn run(&self) -> Findings {
+        let (reports, failures) = self.reports().unwrap_or_else(|failure| (Vec::new(), vec![failure]));
+        failures.iter().for_each(|failure| _ = complain(failure));
+        Findings {
+            reports,
+            failures,
+            fails_from: if self.options.deny_warnings { Severity::Warning } else { Severity::Error },
+        }
+    }
+
+    fn reports(&self) -> Result<(Vec<Report>, Vec<String>), String> {
+        let (settings, mut reports, mut failures) = (parse_settings(&self.options.settings)?, Vec::new(), Vec::new());
         for result in self.analyse_all(self.paths.iter().flat_map(|path| expand(path)).collect(), &settings) {
             match result {
                 Ok(report) => reports.push(report),
-                Err(message) => outcome = complain(&message),
+                Err(failure) => failures.push(failure),
             }
         }
-        if let Some(message) =
-            settings.iter().find_map(|(name, _)| unknown_setting(name, &reports)).filter(|_| outcome == Outcome::Passed)
-        {
-            return (Vec::new(), complain(&message));
-        }
-        let worst = if self.options.deny_warnings { Severity::Warning } else { Severity::Error };
-        let fails =
-            reports.iter().flat_map(|report| report.analysis.diagnostics()).any(|each| each.severity() >= worst);
-        (reports, outcome.max(if fails { Outcome::Failed } else { Outcome::Passed }))
+        let unknown = settings.iter().find_map(|(name, _)| unknown_setting(name, &reports));
+        unknown.filter(|_| failures.is_empty()).map_or(Ok((reports, failures)), Err)
     }
 
     /// In the order of the paths, whatever the number of threads.
@@ -66,15 +83,23 @@ pub fn expand(path: &Path) -> Vec<Result<PathBuf, String>> {
     if !path.is_dir() || path == Path::new("-") {
         return vec![Ok(path.to_owned())];
     }
-    let walk = ignore::WalkBuilder::new(path).require_git(false).sort_by_file_path(Path::cmp).build();
-    let is_design =
-        |path: &Path| path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("linkage")) && !path.is_dir();
-    let found = walk.filter_map(|entry| match entry {
-        Ok(entry) => {
-            is_design(entry.path()).then(|| Ok(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned()))
-        }
+    let (sender, entries) = std::sync::mpsc::channel();
+    ignore::WalkBuilder::new(path).require_git(false).build_parallel().run(|| {
+        Box::new(|entry| {
+            _ = sender.send(entry);
+            ignore::WalkState::Continue
+        })
+    });
+    let found = entries.try_iter().filter_map(|entry| match entry {
+        Ok(entry) => (is_design(entry.path()) && !entry.path().is_dir())
+            .then(|| Ok(entry.path().strip_prefix(".").unwrap_or(entry.path()).to_owned())),
         Err(error) => Some(Err(format!("cannot search {}: {error}", shown(path)))),
     });
-    let found: Vec<_> = found.collect();
+    let mut found: Vec<_> = found.collect();
+    found.sort();
     if found.is_empty() { vec![Err(format!("there is no .linkage file in {}", shown(path)))] } else { found }
+}
+
+pub fn is_design(path: &Path) -> bool {
+    path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("linkage"))
 }

@@ -2,6 +2,7 @@
 
 #![expect(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the edge that does I/O")]
 
+mod batch;
 mod check;
 mod design;
 mod draw;
@@ -9,17 +10,20 @@ mod eval;
 mod explain;
 mod files;
 mod fmt;
-mod json;
 mod new;
 mod output;
-mod render;
+mod pipeline;
+mod reports;
+mod rows;
 mod rule;
 mod source;
+mod sweep;
+mod watch;
 
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use clap::{Args, ColorChoice, Parser, Subcommand};
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand};
 
 /// A language, checker and language server for planar mechanisms.
 #[derive(Parser)]
@@ -42,6 +46,10 @@ enum Command {
     Check(check::Check),
     /// Show a design's summary and the values of its queries
     Eval(eval::Eval),
+    /// Write a row for each pose of the travel
+    Sweep(sweep::Sweep),
+    /// Judge many designs, from a table or a grid of values
+    Batch(batch::Batch),
     /// Work a design out step by step, as a textbook would
     Explain(explain::Explain),
     /// Draw a design to scale, or plot a query, as SVG, PNG, DXF or HTML
@@ -52,6 +60,11 @@ enum Command {
     New(new::New),
     /// Explain a diagnostic's code
     Rule(rule::Rule),
+    /// Print the script that completes this command in a shell
+    Completions {
+        #[arg(ignore_case = true)]
+        shell: clap_complete::Shell,
+    },
     /// Run the language server on standard input and output
     Lsp {
         /// Accepted for editors that pass it; it is the only transport
@@ -85,7 +98,7 @@ enum Outcome {
 }
 
 /// Commands of the contract that are still to come.
-const PLANNED: [&str; 4] = ["sweep", "batch", "import", "completions"];
+const PLANNED: [&str; 1] = ["import"];
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
@@ -96,6 +109,16 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
         Command::Explain(explain) => explain.run(&mut output, uses_color(color, &io::stderr())),
         Command::Draw(draw) => draw.run(&mut output, uses_color(color, &io::stderr())),
+        Command::Sweep(sweep) => {
+            sweep.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
+        }
+        Command::Batch(batch) => {
+            batch.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
+        }
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Arguments::command(), "linkage", &mut output);
+            Outcome::Passed
+        }
         Command::Fmt(fmt) => fmt.run(&mut output),
         Command::New(new) => outcome_of(new.run(&mut output)),
         Command::Rule(rule) => outcome_of(rule.run(&mut output)),

@@ -37,6 +37,12 @@ pub fn parse_settings(settings: &[String]) -> Result<Vec<Setting<'_>>, String> {
         .collect()
 }
 
+impl Report {
+    pub fn new(path: String, source: String, analysis: Analysis) -> Report {
+        Report { path, source, analysis, lets: Vec::new() }
+    }
+}
+
 impl Source {
     /// The outer error is a file that cannot be read, the inner one a file that is no text or too large.
     pub fn read(path: &Path) -> Result<Result<Source, Box<Report>>, String> {
@@ -47,12 +53,7 @@ impl Source {
             Ok(text) => return Ok(Ok(Source { path: shown, text })),
             Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause).with_help("save it as UTF-8 text"),
         };
-        Ok(Err(Box::new(Report {
-            path: shown,
-            source: String::new(),
-            analysis: Analysis::of_error(refusal),
-            lets: Vec::new(),
-        })))
+        Ok(Err(Box::new(Report::new(shown, String::new(), Analysis::of_error(refusal)))))
     }
 
     /// Compiles the file with these further queries, and lets `work` analyse it.
@@ -83,14 +84,16 @@ impl Source {
 
 /// A misspelt name must not pass as the design with that value set.
 pub fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
-    let (wanted, lets) = (normalized(name), reports.iter().flat_map(|report| &report.lets).map(String::as_str));
-    let cause = match closest(name, lets.clone()) {
-        _ if lets.clone().any(|each| each == wanted) => return None,
-        Some(near) => format!("; did you mean {}?", quoted(near)),
-        None if reports.iter().any(|report| report.analysis.has_errors()) => ", or its line has an error".to_owned(),
-        None => String::new(),
-    };
-    Some(format!("--set {}: there is no `let` of that name{cause}", quoted(name)))
+    let lets = reports.iter().flat_map(|report| &report.lets).map(String::as_str);
+    let is_broken = closest(name, lets.clone()).is_none() && reports.iter().any(|report| report.analysis.has_errors());
+    let cause =
+        format!("{}{}", no_such_let(name, lets.clone()), if is_broken { ", or its line has an error" } else { "" });
+    lets.clone().all(|each| each != normalized(name)).then(|| format!("--set {}: {cause}", quoted(name)))
+}
+
+pub fn no_such_let<'a>(name: &str, lets: impl Iterator<Item = &'a str>) -> String {
+    let help = closest(name, lets).map_or(String::new(), |near| format!("; did you mean {}?", quoted(near)));
+    format!("there is no `let` of that name{help}")
 }
 
 /// At most one byte past the limit, so that a huge file is refused without being read.

@@ -29,9 +29,15 @@ use tower_lsp::Server;
 /// Enough that requests which wait for an analysis never hold up an edit.
 const CONCURRENT_MESSAGES: usize = 256;
 
+/// For the input, the output and the work on tokens. Each keeps some memory of its own.
+const SIDE_THREADS: usize = 4;
+
 /// Serves standard input and output until `exit`, or until the input ends.
 pub fn serve() -> ExitCode {
-    let Ok(runtime) = tokio::runtime::Builder::new_current_thread().thread_stack_size(document::STACK_BYTES).build()
+    let Ok(runtime) = tokio::runtime::Builder::new_current_thread()
+        .thread_stack_size(document::STACK_BYTES)
+        .max_blocking_threads(SIDE_THREADS)
+        .build()
     else {
         return ExitCode::from(2);
     };

@@ -35,8 +35,9 @@ pub struct Let {
     pub name: String,
     /// `None` if its value has an error.
     pub dimension: Option<Dimension>,
-    /// The size of the unit that it was written in.
-    pub written_unit: f64,
+    /// It does not depend on the mechanism, so it can be set.
+    pub is_fixed: bool,
+    pub written_unit: ShownUnit,
 }
 
 pub struct Point {

@@ -49,8 +49,8 @@ pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Mo
     checker.model
 }
 
-/// The value of `--set` text, in the design's internal units. A bare number takes `written`, the `let`'s own unit.
-pub fn read_setting(text: &str, model: &Model, setting: &Let) -> Result<Model, Box<Diagnostic>> {
+/// The value of `--set` text, in the design's internal units. A bare number takes `unit`.
+pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) -> Result<Model, Box<Diagnostic>> {
     let mut tree = Tree::default();
     crate::syntax::parse_query(text, Span::new(0, text.len()), &mut tree)?;
     let mut diagnostics = Vec::new();
@@ -66,7 +66,7 @@ pub fn read_setting(text: &str, model: &Model, setting: &Let) -> Result<Model, B
         values: vec![Value::Error; tree.exprs.len()],
         point_statements: Vec::new(),
     };
-    checker.check_setting(setting);
+    checker.check_setting(setting, unit);
     let model = checker.model;
     diagnostics.into_iter().next().map_or(Ok(model), |error| Err(Box::new(error)))
 }

@@ -48,13 +48,13 @@ impl Checker<'_> {
     }
 
     /// Leaves the setting's value as the model's last expression.
-    pub(super) fn check_setting(&mut self, setting: &Let) {
+    pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
         let root = self.tree.exprs.len() - 1;
         self.check_expressions(0..root + 1);
         let (Some(value), span) = (self.quantity(root), self.span(root)) else { return };
         let dimension = setting.dimension.unwrap_or(value.dimension);
         let value = match value.literal {
-            Some(_) => Some(self.scaled(value, setting.written_unit, dimension, span)),
+            Some(_) => Some(self.scaled(value, unit.size, dimension, span)),
             None => self.coerce(value, dimension, span),
         };
         if let Some(value) = value.and_then(|value| self.fixed(value, span)) {
@@ -102,8 +102,9 @@ impl Checker<'_> {
         });
         let written_unit = units.find_map(|unit| self.unit(unit).filter(|(found, _)| Some(*found) == dimension));
         let written_unit =
-            written_unit.map_or_else(|| self.model.units.shown(dimension.unwrap_or_default()), |unit| unit.1).size;
-        self.model.lets.push(Let { name: name.text.clone(), dimension, written_unit });
+            written_unit.map_or_else(|| self.model.units.shown(dimension.unwrap_or_default()), |unit| unit.1);
+        let is_fixed = value.is_none_or(|value| self.model.exprs[value.expr].stage == Stage::Fixed);
+        self.model.lets.push(Let { name: name.text.clone(), dimension, is_fixed, written_unit });
         match value.filter(|_| self.is_exact(stated)) {
             Some(value) => {
                 Value::Quantity(self.emit(Term::Let(self.model.lets.len() - 1, value.expr), value.dimension, span))

@@ -58,7 +58,7 @@ impl Gauge<'_> {
     /// the formula's dimension, or zero.
     pub fn extreme(&mut self, which: Extreme, [from, to]: [f64; 2], scale: f64) -> Result<Peak, Trouble> {
         let (sense, forward) = (which.sense(), if to < from { -1.0 } else { 1.0 });
-        let range = match self.drift().filter(|(period, _)| (to - from).abs() > *period) {
+        let range = match self.track.period().filter(|&period| (to - from).abs() > period).and_then(|_| self.drift()) {
             Some((period, gain)) if sense * forward * gain > 0.0 => Interval::between(to - forward * period, to),
             Some((period, _)) => Interval::between(from, from + forward * period),
             None => Interval::between(from, to),

@@ -3,18 +3,20 @@
 use super::runner::Chart;
 use crate::numeric::{Ball, Series, UNIQUE, polynomial};
 
+pub const TERMS: usize = 12;
+
 #[derive(Clone)]
 pub struct Guide {
     /// For a plain cell: its middle and half its width.
-    chart: Chart,
+    pub chart: Chart,
     /// By unknown: a polynomial in t, and its error bound.
-    paths: Vec<([f64; 12], f64)>,
+    pub paths: Vec<([f64; TERMS], f64)>,
 }
 
 impl Guide {
     /// Every unknown keeps its value until it is [`Guide::set`].
     pub fn new(chart: Chart, unknowns: &[f64]) -> Guide {
-        let constant = |&value: &f64| (Series::<12>::flat(value, 0.0).terms, 0.0);
+        let constant = |&value: &f64| (Series::<TERMS>::flat(value, 0.0).terms, 0.0);
         Guide { chart, paths: unknowns.iter().map(constant).collect() }
     }
 

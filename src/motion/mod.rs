@@ -12,6 +12,7 @@ mod region;
 mod region_extremes;
 mod roots;
 mod runner;
+mod sampler;
 mod singular;
 mod start;
 mod track;
@@ -21,6 +22,7 @@ pub use extremes::Peak;
 pub use gauge::{Gauge, Trouble};
 pub use path::Path;
 pub use region::{Axis, Region, Snag};
+pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;
 pub use track::{Dip, End, Spot, Track};
 

@@ -96,7 +96,7 @@ impl<'a> Region<'a> {
                 targets.extend([margin.node, margin.reach]);
             }
         }
-        let proof = Proof { program: machine.program(&targets), state_size: state.len(), margins };
+        let proof = Proof { program: machine.program(&targets).into_owned(), state_size: state.len(), margins };
         let axis = |index: usize| region.axes.get(index).copied();
         let bounds = std::array::from_fn(|index| {
             axis(index).map_or(Interval::constant(0.0), |axis| Interval::between(axis.travel[0], axis.travel[1]))

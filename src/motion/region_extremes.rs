@@ -28,7 +28,8 @@ struct Search<'r, 'a> {
 impl Region<'_> {
     /// The drives' values at the extreme. The region must have been proved with the node's directions.
     pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<Vec<f64>, Snag> {
-        let mut search = Search { program: self.machine().program(&[node]), region: self, sense: which.sense() };
+        let mut search =
+            Search { program: self.machine().program(&[node]).into_owned(), region: self, sense: which.sense() };
         let (mut open, mut best): (BinaryHeap<Ranked<Part>>, Option<(f64, Part)>) = (BinaryHeap::new(), None);
         let mut parts: Vec<(Bounds, usize)> = search.region.leaves.iter().map(|leaf| leaf.bounds).zip(0..).collect();
         let (mut worst, mut rounds) = (f64::INFINITY, 0);

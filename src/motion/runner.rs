@@ -1,5 +1,7 @@
 //! Runs one program at points and over stretches of a path.
 
+use std::borrow::Cow;
+
 use super::Machine;
 use super::path::Path;
 use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Program, Real, Series};
@@ -36,7 +38,7 @@ pub struct Sheet<'a> {
 pub struct Runner<'a> {
     pub machine: Machine<'a>,
     pub path: &'a Path,
-    pub program: Program,
+    pub program: Cow<'a, Program>,
     runs_left: usize,
     series: Scratch<Series>,
     germs: Scratch<Germ>,
@@ -140,10 +142,11 @@ impl<T: Real> Scratch<T> {
     }
 }
 
-impl Machine<'_> {
-    pub(super) fn program(&self, targets: &[Node]) -> Program {
-        Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH)
+impl<'a> Machine<'a> {
+    pub(super) fn program(&self, targets: &[Node]) -> Cow<'a, Program> {
+        self.plan.programs.program(targets, || Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH))
     }
+
     pub(super) fn inputs<'i, T>(&self, drives: &'i [T], phases: &'i [T], sheet: Sheet<'i>) -> Inputs<'i, T> {
         let play = PLAY * self.design.size;
         Inputs {

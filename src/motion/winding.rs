@@ -15,9 +15,13 @@ pub struct Winding {
 }
 
 impl Winding {
+    pub fn stretch(&self, phase: f64) -> usize {
+        self.stretches.partition_point(|stretch| stretch.0 <= phase)
+    }
+
     pub fn near(&self, phase: f64, lap: f64) -> f64 {
-        let index = self.stretches.partition_point(|stretch| stretch.0 <= phase);
-        self.stretches.get(index).or(self.stretches.last()).map_or(0.0, |stretch| stretch.1) + self.gain * lap
+        self.stretches.get(self.stretch(phase)).or(self.stretches.last()).map_or(0.0, |stretch| stretch.1)
+            + self.gain * lap
     }
 }
 

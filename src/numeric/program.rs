@@ -41,6 +41,7 @@ impl Inputs<'_, f64> {
 }
 
 /// The moving nodes behind some targets, renumbered densely.
+#[derive(Clone)]
 pub struct Program {
     steps: Vec<Step>,
     nodes: Vec<Node>,

@@ -9,7 +9,7 @@ pub const RADIANS_PER_DEGREE: f64 = PI / 180.0;
 pub const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
 
 /// An angle this close to the end of its range is on it: rounding must not turn 0° into 359.99…°.
-const SEAM: f64 = 1e-10;
+pub(super) const SEAM: f64 = 1e-10;
 
 /// NaN stands for "no value" and passes through every operation.
 pub trait Real:

@@ -88,7 +88,7 @@ impl Graph {
     }
 
     /// The velocity equations of the loops: their Jacobian, and what the known vectors' rates contribute.
-    fn loop_rates(&mut self, loops: &Loops, [vectors, rates]: [&[Node]; 2], unknowns: &[Node]) -> Vec<Node> {
+    pub(super) fn loop_rates(&mut self, loops: &Loops, [vectors, rates]: [&[Node]; 2], unknowns: &[Node]) -> Vec<Node> {
         let size = unknowns.len();
         let mut equations = vec![Graph::ZERO; size * size + size];
         for (index, term) in loops.terms.iter().enumerate() {

@@ -5,24 +5,7 @@ pub mod explain;
 mod plane;
 
 use crate::analysis::Study;
-use crate::text::printable;
-
-/// A user's text, made safe for the content or an attribute of HTML and SVG.
-fn escaped(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars().map(printable) {
-        match c {
-            '&' => safe += "&amp;",
-            '<' => safe += "&lt;",
-            '>' => safe += "&gt;",
-            '"' => safe += "&quot;",
-            '\'' => safe += "&#39;",
-            '\u{FFFE}' | '\u{FFFF}' => safe.push(char::REPLACEMENT_CHARACTER),
-            c => safe.push(c),
-        }
-    }
-    safe
-}
+use crate::text::{escaped, printable};
 
 /// The comment that the file opens with, as one paragraph.
 fn introduction(study: &Study) -> String {

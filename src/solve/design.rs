@@ -14,6 +14,8 @@ use crate::syntax::tree::BranchWord;
 pub struct Settings {
     pub lets: Vec<(LetId, f64)>,
     pub length: Option<(LinkId, f64)>,
+    /// No help is read, so no remedy is searched for.
+    pub is_brief: bool,
 }
 
 #[derive(Clone)]

@@ -43,6 +43,7 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.trace_choices();
     plan.find_loops(model);
     plan.add_criteria(model, diagnostics);
+    plan.drives = (0..model.drives.len() as u32).map(|drive| plan.graph.push(Op::Drive(drive))).collect();
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
@@ -53,6 +54,7 @@ impl Plan {
     fn new(model: &Model) -> Plan {
         Plan {
             graph: Graph::with_capacity(2 * model.exprs.len() + 32 * model.links.len()),
+            programs: Default::default(),
             inputs: Vec::new(),
             formulas: vec![Graph::NO_VALUE; model.exprs.len()],
             triangles: vec![None; model.triangles.len()],
@@ -65,6 +67,7 @@ impl Plan {
             rotations: vec![Vector::NO_VALUE; model.links.len()],
             link_angles: Vec::new(),
             slides: vec![Graph::NO_VALUE; model.sliders.len()],
+            drives: Vec::new(),
             closures: Vec::new(),
             seed_count: 0,
             checks: Vec::new(),

@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use super::criteria::Criterion;
 use super::loops::Loop;
 use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, TriangleId};
-use crate::numeric::{Graph, Loops, Node, Op, Vector};
+use crate::numeric::{Graph, Loops, Node, Op, Shelf, Vector};
 
 pub struct Plan {
     /// First the dimensions, then the pose, then what is measured on it.
     pub graph: Graph,
+    pub programs: Shelf,
     pub inputs: Vec<Input>,
     /// By expression of the model.
     pub formulas: Vec<Node>,
@@ -29,6 +30,8 @@ pub struct Plan {
     pub rotations: Vec<Vector>,
     pub link_angles: Vec<Node>,
     pub slides: Vec<Node>,
+    /// As written.
+    pub drives: Vec<Node>,
     /// In the order of solving. An assembly holds one choice for each.
     pub closures: Vec<Closure>,
     /// The unknowns of all groups.

@@ -8,7 +8,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("the file is saved as UTF-32");
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
+    let (encoding, mark) = encoding_of(bytes);
     let bytes = &bytes[mark..];
     let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => text.into_owned(),
@@ -20,7 +20,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
 
 /// `text` in the encoding that `original` was read in. `None` if that is a mixture, which cannot be written again.
 pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
-    let (encoding, mark) = Encoding::for_bom(original).unwrap_or((unmarked_encoding(original), 0));
+    let (encoding, mark) = encoding_of(original);
     let body = match encoding {
         _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
@@ -33,6 +33,11 @@ pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
         }
     };
     Some([&original[..mark], &body].concat())
+}
+
+/// UTF-16 of either order, or else UTF-8; and the length of its byte-order mark.
+pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0))
 }
 
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.

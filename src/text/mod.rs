@@ -4,7 +4,7 @@ mod decode;
 mod lines;
 mod number;
 
-pub use decode::{decode, encode_like};
+pub use decode::{decode, encode_like, encoding_of};
 pub use lines::{Encoding, LineIndex, Position, line_end, lines};
 pub use number::{fixed, list, significant};
 
@@ -70,4 +70,21 @@ pub fn shortened(text: &str) -> String {
 pub fn printable(c: char) -> char {
     let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
     if reorders || (c.is_control() && c != '\t' && c != '\n') { char::REPLACEMENT_CHARACTER } else { c }
+}
+
+/// A user's text, made safe for the content or an attribute of HTML and XML.
+pub fn escaped(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars().map(printable) {
+        match c {
+            '&' => safe += "&amp;",
+            '<' => safe += "&lt;",
+            '>' => safe += "&gt;",
+            '"' => safe += "&quot;",
+            '\'' => safe += "&#39;",
+            '\u{FFFE}' | '\u{FFFF}' => safe.push(char::REPLACEMENT_CHARACTER),
+            c => safe.push(c),
+        }
+    }
+    safe
 }

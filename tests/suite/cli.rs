@@ -81,7 +81,7 @@ fn exit_codes_tell_a_bad_design_from_a_bad_call() {
         (&["check", "grammar"], "", 2),
         (&["check", "--format", "yaml"], "", 2),
         (&["eval"], "", 2),
-        (&["sweep", "-"], "", 2),
+        (&["swoop", "-"], "", 2),
         (&["frobnicate"], "", 2),
     ] {
         let ran = run(arguments, input);

@@ -2,6 +2,8 @@
 
 #![expect(clippy::disallowed_methods, reason = "tests read files and run the binary")]
 
+mod batch;
+mod ci;
 mod cli;
 mod diagnostics;
 mod drawings;
@@ -25,4 +27,5 @@ mod printed_steps;
 mod robustness;
 mod six_bars;
 mod support;
+mod sweep;
 mod travel;

@@ -18,7 +18,8 @@ impl Evaluation<'_> {
                 {
                     // Each costs a search of the motion.
                     self.report(
-                        self.infeasible(closure, margin, count < 16).with_remedies([Remedy::Close { closure, margin }]),
+                        self.infeasible(closure, margin, count < 16 && !self.settings.is_brief)
+                            .with_remedies([Remedy::Close { closure, margin }]),
                     );
                 }
                 Failure::Impossible(closure) => self.report(self.impossible(closure)),

@@ -95,7 +95,8 @@ impl Evaluation<'_> {
 
     fn blocked(&self, track: &Track, limit: Spot, goal: f64, span: Span) -> Diagnostic {
         let sense = (goal - limit.at).signum();
-        let gap = track.path.drive.and_then(|_| self.gap_beyond(track, limit, sense));
+        let gap =
+            track.path.drive.filter(|_| !self.settings.is_brief).and_then(|_| self.gap_beyond(track, limit, sense));
         let ruler = track
             .path
             .drive
@@ -124,8 +125,9 @@ impl Evaluation<'_> {
         error
             .remedies
             .extend(track.path.drive.filter(|&drive| self.model.drives[drive].statement == span).map(Remedy::Shorten));
-        let is_worth_trying =
-            self.findings.borrow().obstacles.len() < 8 && self.plan.closures[limit.closure].has_branches();
+        let is_worth_trying = !self.settings.is_brief
+            && self.findings.borrow().obstacles.len() < 8
+            && self.plan.closures[limit.closure].has_branches();
         match is_worth_trying.then(|| self.freeing_length(track, limit, goal)).flatten() {
             Some((link, length)) => {
                 let change = length - self.length(link);

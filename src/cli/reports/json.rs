@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
-use super::source::Report;
+use super::Place;
 use crate::analysis::Summary;
+use crate::cli::source::Report;
 use crate::diagnostic::Diagnostic;
-use crate::text::{Encoding, LineIndex, Span};
+use crate::text::{LineIndex, Span};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -48,15 +49,6 @@ struct Label<'a> {
     place: Place,
 }
 
-/// Counts from 1, in characters. The end is the position after the last character.
-#[derive(Serialize)]
-struct Place {
-    line: usize,
-    column: usize,
-    end_line: usize,
-    end_column: usize,
-}
-
 pub fn report(reports: &[Report]) -> String {
     let document = Document { version: 1, files: reports.iter().map(file).collect() };
     serde_json::to_string_pretty(&document).expect("the report has only string keys") + "\n"
@@ -71,10 +63,7 @@ fn file(report: &Report) -> File<'_> {
 }
 
 fn entry<'a>(diagnostic: &'a Diagnostic, lines: &LineIndex) -> Entry<'a> {
-    let place = |span: Span| {
-        let [start, end] = [span.start, span.end].map(|offset| lines.position(offset, Encoding::Characters));
-        Place { line: start.line + 1, column: start.column + 1, end_line: end.line + 1, end_column: end.column + 1 }
-    };
+    let place = |span: Span| Place::of(span, lines);
     Entry {
         code: diagnostic.code(),
         severity: diagnostic.severity().name(),

@@ -8,7 +8,7 @@ use miette::{
     SpanContents,
 };
 
-use super::source::Report;
+use crate::cli::source::Report;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::text::{Encoding, LineIndex, Span, printable};
 

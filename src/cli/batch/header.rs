@@ -1,0 +1,102 @@
+//! What a table's columns stand for.
+
+use super::Input;
+use crate::analysis::Compiled;
+use crate::cli::print_to_stderr;
+use crate::diagnostic::closest;
+use crate::syntax::normalized;
+use crate::text::quoted;
+
+/// Whether the cell names a `let`, in any letter case.
+pub fn names_a_let(cell: &str, compiled: &Compiled) -> bool {
+    let name = name_and_unit(cell).0.to_lowercase();
+    compiled.let_names().any(|each| each.to_lowercase() == name)
+}
+
+/// Whether the row gives only the units of the header above it.
+pub fn is_unit_row(cells: &[String], inputs: &[Input], compiled: &Compiled) -> bool {
+    let mut units = inputs
+        .iter()
+        .zip(cells)
+        .filter(|(_, cell)| !cell.is_empty())
+        .filter_map(|(input, cell)| Some((input.sets.as_ref()?.0, cell)))
+        .peekable();
+    units.peek().is_some()
+        && units.all(|(id, cell)| unbracketed(cell) == "-" || compiled.unit_for(id, unbracketed(cell)).is_some())
+}
+
+/// `units` is the row below the header, if that holds units.
+pub fn inputs(cells: &[String], units: &[String], compiled: &Compiled) -> Result<Vec<Input>, String> {
+    let names: Vec<(String, Option<&str>)> = cells.iter().map(|cell| name_and_unit(cell)).collect();
+    let mut inputs: Vec<Input> = Vec::new();
+    for (index, (cell, (name, unit))) in cells.iter().zip(&names).enumerate() {
+        let is_exact = |each: &str| names.iter().any(|(name, _)| name == each);
+        let fits = |each: &&str| {
+            if compiled.let_names().any(|each| each == name) {
+                each == name
+            } else {
+                each.to_lowercase() == name.to_lowercase() && !is_exact(each)
+            }
+        };
+        let own = match compiled.let_names().filter(fits).collect::<Vec<_>>()[..] {
+            [] => {
+                let name = if cell.is_empty() { format!("column {}", index + 1) } else { cell.clone() };
+                inputs.push(Input { name, sets: None });
+                continue;
+            }
+            [only] => only,
+            [first, second, ..] => {
+                return Err(format!("column {} could be {} or {}", quoted(cell), quoted(first), quoted(second)));
+            }
+        };
+        if inputs.iter().any(|input| input.sets.is_some() && input.name == own) {
+            return Err(format!("two columns give {}", quoted(own)));
+        }
+        let Some(id) = compiled.settable(own)? else { continue };
+        let stated =
+            unit.or(units.get(index).map(|unit| unbracketed(unit))).filter(|unit| !["", "-", "1"].contains(unit));
+        let unit = stated.map_or(Ok(compiled.model.lets[id].written_unit.clone()), |unit| {
+            compiled
+                .unit_for(id, unit)
+                .ok_or_else(|| format!("in column {}, {} is no unit of {}", quoted(cell), quoted(unit), quoted(own)))
+        });
+        inputs.push(Input { name: own.to_owned(), sets: Some((id, unit?)) });
+    }
+    Ok(inputs)
+}
+
+/// A column that was meant to set something would otherwise leave every design with the file's own value.
+pub fn warn_of_near_misses(inputs: &[Input], compiled: &Compiled) {
+    let open =
+        || compiled.let_names().filter(|each| inputs.iter().all(|input| input.sets.is_none() || input.name != *each));
+    for input in inputs.iter().filter(|input| input.sets.is_none()) {
+        let name = name_and_unit(&input.name).0;
+        // `b_mm`, or `crank length` for `crank_length`.
+        let words = |text: &str| Vec::from_iter(text.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase));
+        let starts_with = |each: &&str| words(&name).starts_with(&words(each));
+        let cause = match closest(&name, open()).or_else(|| open().find(starts_with)) {
+            Some(near) => format!("did you mean {}?", quoted(near)),
+            None if compiled.model.links.iter().any(|link| link.name == name) => {
+                "to set a link, give it a `let` as its length".to_owned()
+            }
+            None => continue,
+        };
+        print_to_stderr(&format!(
+            "warning: column {} is no `let`, so it is only carried through; {cause}\n",
+            quoted(&input.name)
+        ));
+    }
+}
+
+/// Of `b`, `b [cm]` or `b (cm)`.
+fn name_and_unit(cell: &str) -> (String, Option<&str>) {
+    let cell = cell.trim_start_matches('#').trim_start();
+    match cell.find(['[', '(']).filter(|_| cell.ends_with([']', ')'])) {
+        Some(start) => (normalized(cell[..start].trim_end()), Some(unbracketed(&cell[start..]))),
+        None => (normalized(cell), None),
+    }
+}
+
+fn unbracketed(unit: &str) -> &str {
+    unit.trim_matches(['[', ']', '(', ')', ' '])
+}

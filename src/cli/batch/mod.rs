@@ -1,0 +1,213 @@
+//! `linkage batch`.
+
+mod grid;
+mod header;
+mod numbers;
+mod table;
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Mutex;
+
+use clap::{ArgGroup, Args};
+
+use super::design::OneDesign;
+use super::output::{Output, format_of};
+use super::pipeline::{Pipeline, locked, thread_count};
+use super::rows::{Cell, Format};
+use super::{Outcome, complain};
+use crate::analysis::{Analysis, Compiled, Detail};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::model::{LetId, ShownUnit};
+use crate::solve::Settings;
+use crate::text::quoted;
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("designs").required(true)))]
+pub struct Batch {
+    #[command(flatten)]
+    design: OneDesign,
+    /// A CSV file whose columns are named after `let`s, or - for standard input
+    #[arg(long, value_name = "FILE", group = "designs")]
+    table: Option<PathBuf>,
+    /// So many values of a `let`, both ends included, as in b=100mm..120mm:100; of several, the last varies fastest
+    #[arg(long, value_name = "NAME=FROM..TO:COUNT", group = "designs")]
+    grid: Vec<String>,
+    /// By default what the output's ending says, else `csv`
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Option<Format>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Do only the I-th of N equal runs of the designs, counting from 1
+    #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
+    shard: Option<Shard>,
+    /// The table's decimal mark, where a number such as 1,250 leaves it open
+    #[arg(long, value_enum, ignore_case = true, requires = "table")]
+    decimal: Option<numbers::Mark>,
+    /// Add a column for this expression
+    #[arg(long = "query", value_name = "EXPR", allow_hyphen_values = true)]
+    queries: Vec<String>,
+    /// By default, one for each core; the output is the same for any number
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+}
+
+#[derive(Clone, Copy)]
+struct Shard {
+    index: u64,
+    count: u64,
+}
+
+/// The designs of a grid or a table.
+struct Designs<'a> {
+    inputs: Vec<Input>,
+    /// If that is known.
+    count: Option<u64>,
+    /// An error ends the run.
+    rows: Box<dyn Iterator<Item = Result<Design, String>> + Send + 'a>,
+}
+
+#[derive(Clone)]
+struct Input {
+    name: String,
+    /// With the unit of its numbers. `None` for a column that is only carried through.
+    sets: Option<(LetId, ShownUnit)>,
+}
+
+struct Design {
+    /// By input.
+    values: Vec<Value>,
+    /// Why it cannot be judged.
+    fault: Option<Box<Diagnostic>>,
+}
+
+enum Value {
+    Number(f64),
+    Text(String),
+}
+
+const DESIGNS_AT_A_TIME: u64 = 256;
+
+impl Batch {
+    pub fn run(&self, color: bool) -> Result<Outcome, String> {
+        self.design.stream(&self.queries, color, |compiled, settings, show| {
+            if show(&compiled.faults()) == Outcome::Failed {
+                complain("no design was judged, since the file itself has errors");
+                return Ok(Outcome::Failed);
+            }
+            let designs = match &self.table {
+                Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
+                    return Err("the design and the table cannot both come from standard input".to_owned());
+                }
+                Some(path) => table::designs(path, compiled, self.decimal, self.shard)?,
+                None => grid::designs(&self.grid, compiled, self.shard)?,
+            };
+            let is_set = |input: &&Input| {
+                input.sets.as_ref().is_some_and(|(id, _)| settings.lets.iter().any(|set| set.0 == *id))
+            };
+            match designs.inputs.iter().find(is_set) {
+                Some(input) => Err(format!("{} is given by --set and for each design too", quoted(&input.name))),
+                None => self.write(designs, compiled, settings).map(|()| Outcome::Passed),
+            }
+        })
+    }
+
+    fn write(
+        &self,
+        Designs { inputs, count, mut rows }: Designs,
+        compiled: &Compiled,
+        settings: &Settings,
+    ) -> Result<(), String> {
+        let format = self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Csv);
+        let sources: Vec<_> = self.table.as_deref().into_iter().chain([self.design.path()]).collect();
+        let mut output = Output::open(self.output.as_deref(), &sources)?;
+        let (threads, unreadable) = (thread_count(self.threads), Mutex::new(None));
+        // Jobs start small, so that a few dear designs are shared out too.
+        let mut sizes = (0..).map(|job: u64| (1 + job / threads as u64).saturating_pow(2).min(DESIGNS_AT_A_TIME));
+        let jobs = std::iter::from_fn(|| {
+            let mut unreadable = locked(&unreadable);
+            let size = sizes.next().filter(|_| unreadable.is_none())? as usize;
+            let job = rows.by_ref().take(size).map_while(|row| row.map_err(|cause| *unreadable = Some(cause)).ok());
+            Some(job.collect::<Vec<Design>>()).filter(|job| !job.is_empty())
+        });
+        let work = |pipeline: &Pipeline<_>| {
+            let mut own = Settings { is_brief: true, ..settings.clone() };
+            pipeline.work(Vec::new(), |(job, designs): (usize, Vec<Design>), bytes| {
+                bytes.clear();
+                for (index, design) in designs.iter().enumerate() {
+                    own.lets.truncate(settings.lets.len());
+                    let analysis = design.judged(&inputs, compiled, &mut own);
+                    design.write(&analysis, compiled, |cells| format.row(cells, job + index == 0, bytes));
+                }
+                (bytes, designs.len() as u64)
+            });
+        };
+        let written = output.write_all(&format.head(&headings(&inputs, compiled)));
+        let written =
+            written.and_then(|()| Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work));
+        locked(&unreadable).take().map_or(Ok(()), Err)?;
+        let written = written.and_then(|()| output.write_all(format.tail()));
+        output.finish(written)
+    }
+}
+
+fn headings(inputs: &[Input], compiled: &Compiled) -> Vec<(String, String)> {
+    let plain = |name: &str| (name.to_owned(), String::new());
+    let queries = compiled.model.queries.iter().map(|query| (query.name.clone(), query.unit.symbol.clone()));
+    let results: Vec<_> = ["status", "codes"].map(plain).into_iter().chain(queries).chain([plain("message")]).collect();
+    let input = |input: &Input| {
+        // As when a table of results is run again.
+        let is_taken = results.iter().any(|(name, unit)| [name, &format!("{name} [{unit}]")].contains(&&input.name));
+        let name = if is_taken { format!("input {}", input.name) } else { input.name.clone() };
+        (name, input.sets.as_ref().map_or(String::new(), |(_, unit)| unit.symbol.clone()))
+    };
+    inputs.iter().map(input).chain(results.iter().cloned()).collect()
+}
+
+impl Design {
+    fn judged(&self, inputs: &[Input], compiled: &Compiled, settings: &mut Settings) -> Analysis {
+        if let Some(fault) = &self.fault {
+            return Analysis::of_error(*fault.clone());
+        }
+        settings.lets.extend(inputs.iter().zip(&self.values).filter_map(|pair| match pair {
+            (Input { sets: Some((id, unit)), .. }, Value::Number(value)) => Some((*id, value * unit.size)),
+            _ => None,
+        }));
+        compiled.evaluate(settings, Detail::Verdict)
+    }
+
+    fn write(&self, analysis: &Analysis, compiled: &Compiled, write: impl FnOnce(Vec<Cell>)) {
+        let faults = analysis.diagnostics().iter().filter(|each| each.severity() > Severity::Info);
+        let (worst, mut codes) = (faults.clone().rev().max_by_key(|each| each.severity()), Vec::new());
+        faults.for_each(|each| codes.extend((!codes.contains(&each.code())).then_some(each.code())));
+        let (status, codes) = (worst.map_or("ok", |worst| worst.severity().name()), codes.join(" "));
+        let inputs = self.values.iter().map(|value| match value {
+            Value::Number(number) => Cell::Number(*number),
+            Value::Text(text) => Cell::Text(text),
+        });
+        let value = |query: usize| analysis.queries().get(query).and_then(|query| query.value()).unwrap_or(f64::NAN);
+        let queries = (0..compiled.model.queries.len()).map(|query| Cell::Number(value(query)));
+        let message = Cell::Text(worst.map_or("", Diagnostic::message));
+        write(inputs.chain([status, &codes].map(Cell::Text)).chain(queries).chain([message]).collect());
+    }
+}
+
+impl Shard {
+    fn parse(text: &str) -> Result<Shard, String> {
+        let shard = text.split_once('/').and_then(|(index, count)| {
+            Some(Shard { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+        });
+        shard
+            .filter(|shard| (1..=shard.count).contains(&shard.index))
+            .ok_or("it takes I/N, with I from 1 to N".to_owned())
+    }
+
+    /// Its run of so many rows. The runs of all shards, one after the other, are the whole.
+    fn of(self, rows: u64) -> Range<u64> {
+        let end = |index: u64| (u128::from(rows) * u128::from(index) / u128::from(self.count)) as u64;
+        end(self.index - 1)..end(self.index)
+    }
+}

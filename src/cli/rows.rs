@@ -1,0 +1,75 @@
+//! A table as CSV or JSON, written a row at a time.
+
+use clap::ValueEnum;
+use serde_json::json;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Csv,
+    Json,
+}
+
+#[derive(Clone, Copy)]
+pub enum Cell<'a> {
+    /// One that is not finite has no value.
+    Number(f64),
+    Text(&'a str),
+}
+
+impl Format {
+    /// Each heading is a name and a unit.
+    pub fn head(self, headings: &[(String, String)]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        if self == Format::Json {
+            let columns: Vec<_> = headings.iter().map(|(name, unit)| json!({ "name": name, "unit": unit })).collect();
+            bytes.extend(format!("{{\"version\":1,\"columns\":{},\"rows\":[", json!(columns)).bytes());
+        } else {
+            let heading = |(name, unit): &(String, String)| {
+                if unit.is_empty() { name.clone() } else { format!("{name} [{unit}]") }
+            };
+            let headings: Vec<String> = headings.iter().map(heading).collect();
+            self.row(headings.iter().map(|heading| Cell::Text(heading)), true, &mut bytes);
+        }
+        bytes
+    }
+
+    pub fn row<'a>(self, cells: impl IntoIterator<Item = Cell<'a>>, is_first: bool, bytes: &mut Vec<u8>) {
+        if self == Format::Json {
+            bytes.extend(&b",\n["[usize::from(is_first)..]);
+        }
+        let (start, mut digits) = (bytes.len(), zmij::Buffer::new());
+        for (index, cell) in cells.into_iter().enumerate() {
+            bytes.extend((index > 0).then_some(b','));
+            match (cell, self) {
+                (Cell::Number(value), _) if value.is_finite() => {
+                    bytes.extend(digits.format_finite(value + 0.0).as_bytes())
+                }
+                (Cell::Number(_), Format::Csv) => {}
+                (Cell::Number(_), Format::Json) => bytes.extend(b"null"),
+                (Cell::Text(text), Format::Csv) => csv_text(text, bytes),
+                (Cell::Text(text), Format::Json) => bytes.extend(json!(text).to_string().bytes()),
+            }
+        }
+        bytes.extend(match self {
+            Format::Json => &b"]"[..],
+            // A reader would skip an empty line.
+            Format::Csv if bytes.len() == start => b"\"\"\n",
+            Format::Csv => b"\n",
+        });
+    }
+
+    pub fn tail(self) -> &'static [u8] {
+        if self == Format::Json { b"\n]}\n" } else { b"" }
+    }
+}
+
+/// A leading apostrophe keeps a spreadsheet from running the cell as a formula. A plain number needs none.
+fn csv_text(text: &str, bytes: &mut Vec<u8>) {
+    let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
+    let is_formula =
+        text.starts_with(['\t', '\r']) || (text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number);
+    // A spreadsheet that splits at semicolons or tabs must not find a formula after one.
+    let quote = text.contains([',', '"', '\n', '\r', ';', '\t']).then_some(b'"');
+    bytes.extend(quote.into_iter().chain(is_formula.then_some(b'\'')));
+    bytes.extend(text.replace('"', "\"\"").bytes().chain(quote));
+}

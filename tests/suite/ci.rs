@@ -1,0 +1,80 @@
+//! `check` as CI uses it. `tests/readers` opens the SARIF and the JUnit with other tools.
+
+use std::io::{BufRead, BufReader};
+
+use crate::support::{example, linkage, run, run_command};
+
+#[test]
+fn annotations_keep_a_users_text_on_their_line() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a,%.linkage"), "let spare = 1\nquery q = 5 % 2\nassert 1 > max(\n2, 3)")
+        .unwrap();
+    let ran =
+        run_command(linkage().current_dir(&folder).args(["check", ".", "gone.linkage", "--format", "github"]), "");
+    let lines: Vec<&str> = ran.out.lines().collect();
+    assert_eq!(
+        (ran.code, lines.len(), lines[0]),
+        (2, 4, "::error::cannot read gone.linkage: no such file or directory")
+    );
+    assert!(lines[1].starts_with(
+        "::notice file=a%2C%25.linkage,line=1,endLine=1,col=5,endColumn=10,title=unused::`spare` is never used%0Aremove"
+    ));
+    assert!(
+        lines[2].contains("found `%25`")
+            && lines[3].starts_with("::error file=a%2C%25.linkage,line=3,endLine=4,title=assertion-failed::")
+    );
+}
+
+#[test]
+fn the_order_of_a_tree_is_the_same_for_any_number_of_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut names = Vec::from_iter((0..60).map(|count| format!("d{}/e{}/{count}.linkage", count % 3, count % 7)));
+    for path in names.iter().map(|name| folder.path().join(name)) {
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, "?").unwrap();
+    }
+    names.sort();
+    for threads in ["1", "8"] {
+        let ran = run_command(
+            linkage().current_dir(&folder).args(["check", "--format", "concise", "--threads", threads]),
+            "",
+        );
+        assert_eq!(Vec::from_iter(ran.out.lines().map(|line| line.split(':').next().unwrap())), names);
+    }
+}
+
+#[test]
+fn watch_checks_again_after_each_kind_of_save() {
+    let folder = tempfile::tempdir().unwrap();
+    let [design, draft] = ["clamp.linkage", "draft.tmp"].map(|name| folder.path().join(name));
+    for watched in [folder.path(), &design] {
+        std::fs::write(&design, example("toggle_clamp")).unwrap();
+        let mut child = linkage().args(["check", "--watch"]).arg(watched).spawn().unwrap();
+        let (sender, lines) = std::sync::mpsc::channel();
+        let output = BufReader::new(child.stdout.take().unwrap());
+        std::thread::spawn(move || output.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        let sees = |text: &str| {
+            std::iter::from_fn(|| lines.recv_timeout(std::time::Duration::from_secs(60)).ok())
+                .any(|line| line.contains(text))
+        };
+        let mut seen = vec![sees("no errors")];
+        std::fs::write(&draft, example("toggle_clamp").replace("= 20", "= 2")).unwrap();
+        std::fs::rename(&draft, &design).unwrap();
+        seen.push(sees("infeasible-triangle"));
+        std::fs::write(&design, "query q = nobody").unwrap();
+        seen.push(sees("unknown-name"));
+        child.kill().unwrap();
+        child.wait().unwrap();
+        assert_eq!(seen, [true; 3]);
+    }
+}
+
+#[test]
+fn bash_completes_commands_and_their_values() {
+    let script = run(&["completions", "bash"], "").out;
+    let ask =
+        "COMP_WORDS=(linkage check --format sa); COMP_CWORD=3; _linkage linkage sa --format; echo ${COMPREPLY[@]}";
+    let output = std::process::Command::new("bash").args(["-c", &format!("{script}\n{ask}")]).output().unwrap();
+    assert_eq!(String::from_utf8(output.stdout).unwrap(), "sarif\n");
+    assert!(["zsh", "fish", "PowerShell"].iter().all(|shell| run(&["completions", shell], "").out.contains("shard")));
+}
