@@ -70,7 +70,7 @@ codes! {
     Undecided "undecided" Warning,
     Unused "unused" Info,
     LimitExceeded "limit-exceeded" Error,
-    Unsupported "unsupported" Error,
+
 }
 
 /// An error, a warning or a remark, at the place in the source that causes it.
@@ -114,6 +114,8 @@ pub enum Remedy {
     },
     /// This drive's travel, cut to its reach.
     Shorten(usize),
+    /// Tolerances, each with its new text.
+    Tighten(Vec<(Span, String)>),
 }
 
 impl Diagnostic {
@@ -157,10 +159,6 @@ impl Diagnostic {
             at: Vec::new(),
             remedies: Vec::new(),
         }
-    }
-
-    pub(crate) fn unsupported(span: Span, subject: &str) -> Diagnostic {
-        Diagnostic::new(Code::Unsupported, span, format!("{subject} not supported yet"))
     }
 
     pub(crate) fn in_one_line(&self) -> String {

@@ -32,6 +32,7 @@ mod render;
 mod solve;
 mod syntax;
 mod text;
+mod tolerance;
 
 pub use analysis::{Analysis, Query};
 pub use diagnostic::{Diagnostic, Severity};

@@ -7,6 +7,10 @@ pub const LINKS: usize = 10_000;
 pub const SLIDERS: usize = 5_000;
 /// Bodies in one rigid group that no triangle closes.
 pub const GROUP_LINKS: usize = 12;
+/// Equations of equilibrium that must be solved together.
+pub const JOINT_FORCES: usize = 64;
+/// Those that one proof can vary together.
+pub const TOLERANCES: usize = 28;
 pub const DRIVES: usize = 64;
 pub const DIAGNOSTICS: usize = 1_000;
 /// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.

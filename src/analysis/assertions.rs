@@ -28,24 +28,36 @@ impl Evaluation<'_> {
             ));
             return false;
         }
+        let (excess, allowed) = (left - right, self.allowed_miss(assertion, [left, right]).0);
+        let (miss, wanted) = match assertion.comparison {
+            Comparison::Less => (excess, "less than"),
+            Comparison::AtMost => (excess, "at most"),
+            Comparison::Greater => (-excess, "more than"),
+            Comparison::AtLeast => (-excess, "at least"),
+            Comparison::Equal => (excess.abs() - within.unwrap_or(0.0), "equal to"),
+        };
+        let holds = miss <= allowed;
+        if !holds {
+            self.report(self.failure(assertion, [left, right], within, wanted));
+        }
+        holds
+    }
+
+    /// By how much the sides may be on the wrong side of each other, and the size that this is a share of.
+    pub fn allowed_miss(&self, assertion: &Assertion, [left, right]: [f64; 2]) -> (f64, f64) {
         // A measured value that should be zero is off by a share of the mechanism's size, not of itself.
         let measured =
             assertion.sides.iter().map(|&side| &self.model.exprs[side]).find(|side| side.stage != Stage::Fixed);
         let natural = measured.map_or(0.0, |side| self.scale(side.dimension));
         let size =
             if left == 0.0 || right == 0.0 { natural.max((left + right).abs()) } else { left.abs().max(right.abs()) };
-        let (excess, rounding) = (left - right, ROUNDING * size.max(natural));
-        let (holds, wanted) = match assertion.comparison {
-            Comparison::Less => (excess < -rounding, "less than"),
-            Comparison::AtMost => (excess <= rounding, "at most"),
-            Comparison::Greater => (excess > rounding, "more than"),
-            Comparison::AtLeast => (excess >= -rounding, "at least"),
-            Comparison::Equal => (excess.abs() <= within.unwrap_or(EQUAL * size) + rounding, "equal to"),
+        let rounding = ROUNDING * size.max(natural);
+        let allowed = match assertion.comparison {
+            Comparison::Less | Comparison::Greater => (-rounding).next_down(),
+            Comparison::Equal if assertion.within.is_none() => EQUAL * size + rounding,
+            _ => rounding,
         };
-        if !holds {
-            self.report(self.failure(assertion, [left, right], within, wanted));
-        }
-        holds
+        (allowed, size.max(natural))
     }
 
     fn failure(&self, assertion: &Assertion, [left, right]: [f64; 2], within: Option<f64>, wanted: &str) -> Diagnostic {

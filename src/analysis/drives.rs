@@ -12,7 +12,7 @@ use crate::text::quoted;
 #[derive(Clone, Default)]
 pub(super) struct Drives {
     /// NaN where a drive has none.
-    start: Vec<f64>,
+    pub start: Vec<f64>,
     /// `from` and `to`; NaN where they have an error.
     pub travels: Vec<Option<[f64; 2]>>,
     /// The values in the drawing, where it shows them.

@@ -1,6 +1,6 @@
 //! The course of one design's analysis: dimensions, start pose, travel, queries, assertions.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use rustc_hash::FxHashMap;
 
@@ -27,6 +27,7 @@ pub(super) struct Evaluation<'a> {
     pub diagnostics: RefCell<Vec<Diagnostic>>,
     errors: Cell<usize>,
     pub findings: RefCell<Findings>,
+    pub typical_load: OnceCell<f64>,
 }
 
 /// Values in one pose, by node.
@@ -51,6 +52,7 @@ impl<'a> Evaluation<'a> {
         let mut evaluation = Evaluation::new(compiled.source, &compiled.model, &compiled.plan, settings);
         compiled.diagnostics.iter().for_each(|diagnostic| evaluation.report(diagnostic.clone()));
         evaluation.report_fixed_values();
+        evaluation.report_negative_tolerances();
         evaluation.check_structure();
         evaluation.report_assembly();
         evaluation.check_travel();
@@ -78,6 +80,7 @@ impl<'a> Evaluation<'a> {
             diagnostics,
             errors: Cell::new(0),
             findings,
+            typical_load: OnceCell::new(),
         }
     }
 
@@ -108,7 +111,9 @@ impl<'a> Evaluation<'a> {
 
     /// A size that is natural for a quantity of this dimension, against which rounding is judged. Zero if there is none.
     pub fn scale(&self, dimension: Dimension) -> f64 {
-        let [lengths, angles, times, masses] = dimension.powers();
+        let forces = dimension.powers()[3];
+        let [lengths, angles, times, _] =
+            dimension.times(Dimension::FORCE, f64::from(-forces)).unwrap_or_default().powers();
         let pace = |(id, drive): (usize, &crate::model::Drive)| {
             let [speed, acceleration] = [drive.speed, drive.acceleration]
                 .map(|expr| expr.map_or(0.0, |expr| self.design.formula(self.plan, expr).abs()));
@@ -119,7 +124,8 @@ impl<'a> Evaluation<'a> {
         let per_second =
             if times == 0 { 1.0 } else { self.model.drives.iter().enumerate().map(pace).fold(0.0, f64::max) };
         let scale = self.design.size.powi(lengths) * DEGREES_PER_RADIAN.powi(angles) * per_second.powi(-times);
-        if masses == 0 && scale.is_finite() { scale } else { 0.0 }
+        let scale = if forces == 0 { scale } else { scale * self.typical_load().powi(forces) };
+        if scale.is_finite() { scale } else { 0.0 }
     }
 
     /// Fills in the nodes after the pose that do not move, in order, since a motion query may use an earlier one.
@@ -131,6 +137,7 @@ impl<'a> Evaluation<'a> {
             done = node.index();
             self.design.values[done] = match input {
                 Input::Motion(expr) => self.answer(expr),
+                Input::Determinate(expr) => self.determinacy(expr),
                 Input::Triangle(id) => {
                     let given = self.triangle_parts(id);
                     self.design.triangle_sign(self.model, id, &given)
@@ -208,15 +215,24 @@ impl<'a> Evaluation<'a> {
             name: query.name.clone(),
             value: Some(value(query)).filter(|value| value.is_finite()),
             unit: query.unit.symbol.clone(),
+            bounds: [None; 2],
+            sensitivity: None,
         });
         let queries: Vec<Query> = queries.collect();
         self.account_for_missing_values(&queries, &start);
         let points =
             (0..model.points.len()).map(|point| (model.point_name(point).to_owned(), self.position(&start, point)));
         let points = points.filter(|(_, at)| at.iter().all(|part| part.is_finite())).collect();
-        let summary = (detail == Detail::Full).then(|| self.summary(None)).flatten();
+        let summary = matches!(detail, Detail::Full | Detail::Sensitivity).then(|| self.summary(None)).flatten();
 
-        Analysis { queries, points, summary, held, diagnostics: self.diagnostics.take() }
+        Analysis {
+            queries,
+            points,
+            summary,
+            held,
+            has_tolerances: !model.tolerances.is_empty(),
+            diagnostics: self.diagnostics.take(),
+        }
     }
 
     /// The last line of defence: nothing may lack a value in a file that passes.

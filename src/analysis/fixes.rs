@@ -1,6 +1,6 @@
 //! Quick fixes. Each is applied to a copy of the text, and offered only if the checker then drops its diagnostic.
 
-use super::{Analysis, Study};
+use super::{Analysis, Detail, Study};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::model::BranchRule;
 use crate::syntax::tokens::{Lexed, Role, lexed};
@@ -74,14 +74,17 @@ impl Study<'_> {
         let (query, result) = queries.find(|(query, _)| query.statement.touches(place))?;
         let value = result.value()?;
         let decimals = if value.abs() < 1e-9 { 2 } else { (3.0 - value.abs().log10().floor()).max(2.0) as usize };
-        let [value, step] = [value, 0.1f64.powi(decimals as i32)]
+        // It must hold for all parts within tolerance.
+        let spread = result.bounds.into_iter().flatten().map(|bound| (bound - value).abs()).fold(0.0, f64::max);
+        let step = 0.1f64.powi(decimals as i32);
+        let [value, step] = [value, step * (1.0 + (spread / step).ceil())]
             .map(|number| format!("{} {}", fixed(number, decimals), result.unit()).trim_end().to_owned());
         let statement = match result.value()?.fract() == 0.0 && result.unit().is_empty() {
             true => format!("assert {} == {}", query.name, result.value()?),
             false => format!("assert {} == {value} within {step}", query.name),
         };
         let fix = self.inserted_after(query.statement, &statement);
-        let after = verdict(&edited(self.source, &fix.edits));
+        let after = verdict(&edited(self.source, &fix.edits), Detail::Nominal);
         (count(&after, Severity::Error) <= count(&self.analysis, Severity::Error)).then_some(fix)
     }
 
@@ -90,6 +93,7 @@ impl Study<'_> {
             Remedy::Replace(span, text) => Some(Fix::new(format!("Write {}", quoted(text)), *span, text.clone())),
             Remedy::Add(statement) => self.added(statement),
             Remedy::Remove => self.removed(diagnostic.span),
+            Remedy::Tighten(edits) => Some(Fix { title: "Tighten the tolerances".to_owned(), edits: edits.clone() }),
             Remedy::Shorten(drive) => return vec![self.shortened(*drive)],
             Remedy::Free { drive, goal } => return self.freeing(*drive, *goal),
             Remedy::Side { name, expr, range } => return vec![self.closing_side(name, *expr, *range)],
@@ -138,7 +142,8 @@ impl Study<'_> {
 
     /// The numbers of errors and of warnings with the fix applied. `None` if it does not do its job.
     fn faults_after(&self, fix: &Fix, diagnostic: &Diagnostic) -> Option<[usize; 2]> {
-        let after = verdict(&edited(self.source, &fix.edits));
+        let detail = if diagnostic.code == Code::FailsInTolerance { Detail::Verdict } else { Detail::Nominal };
+        let after = verdict(&edited(self.source, &fix.edits), detail);
         let before = fix.edits.iter().filter(|(span, _)| span.end <= diagnostic.span.start);
         let start =
             before.fold(diagnostic.span.start, |start, (span, text)| start + text.len() - (span.end - span.start));
@@ -154,8 +159,8 @@ impl Study<'_> {
     }
 }
 
-fn verdict(source: &str) -> Analysis {
-    super::Compiled::new(source).evaluate(&Default::default(), super::Detail::Verdict)
+fn verdict(source: &str, detail: Detail) -> Analysis {
+    super::Compiled::new(source).evaluate(&Default::default(), detail)
 }
 
 fn count(analysis: &Analysis, severity: Severity) -> usize {

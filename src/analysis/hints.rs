@@ -72,6 +72,7 @@ impl Study<'_> {
                 show(&query.unit, node)
             } else {
                 number(result.value().unwrap_or(f64::NAN), &query.unit, decimals)
+                    .map(|value| value + &bounds(result, &query.unit, decimals))
             };
             add(query.statement, HintKind::Query, text.map(|value| format!("= {value}")), is_moved);
         }
@@ -97,6 +98,19 @@ fn number(value: f64, unit: &ShownUnit, decimals: usize) -> Option<String> {
     let is_small = (1e-9..0.1).contains(&value.abs()) && unit.symbol != "deg";
     let decimals = if is_small { decimals.max((1.0 - value.abs().log10().floor()) as usize) } else { decimals };
     value.is_finite().then(|| unit.attach(&fixed(value, decimals)))
+}
+
+/// Empty where tolerances leave the value as it is.
+fn bounds(query: &super::Query, unit: &ShownUnit, decimals: usize) -> String {
+    let spread = query.low().zip(query.high()).map_or(1.0, |(low, high)| high - low);
+    let decimals =
+        if spread > 1e-7 { decimals.max(-spread.log10().floor().min(0.0) as usize) } else { return String::new() };
+    match [query.low(), query.high()].map(|bound| number(bound?, unit, decimals)) {
+        [Some(low), Some(high)] => format!(" ({low} to {high})"),
+        [Some(low), None] => format!(" (at least {low})"),
+        [None, Some(high)] => format!(" (at most {high})"),
+        [None, None] => String::new(),
+    }
 }
 
 impl Evaluation<'_> {

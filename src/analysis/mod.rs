@@ -5,17 +5,20 @@ mod drives;
 mod evaluation;
 mod facts;
 mod fixes;
+mod forces;
 mod hints;
 mod motion_queries;
 mod regions;
 mod remedy;
 mod report;
 mod resizing;
+mod sensitivity;
 mod settings;
 mod show;
 mod study;
 mod summary;
 mod tabulation;
+mod tolerances;
 mod travel;
 
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
@@ -29,6 +32,7 @@ use evaluation::Evaluation;
 pub use facts::Range;
 pub use fixes::Fix;
 pub use hints::HintKind;
+pub use sensitivity::{Sensitivity, Share};
 pub use show::Ruler;
 pub use study::{Angles, Pose, Study, Sweep};
 pub use summary::Summary;
@@ -43,6 +47,7 @@ pub struct Analysis {
     pub(crate) summary: Option<Summary>,
     /// The assertions that hold, in the order of the file.
     pub(crate) held: Vec<Span>,
+    pub(crate) has_tolerances: bool,
 }
 
 /// The result of a `query` statement.
@@ -51,6 +56,8 @@ pub struct Query {
     name: String,
     value: Option<f64>,
     unit: String,
+    bounds: [Option<f64>; 2],
+    pub(crate) sensitivity: Option<Sensitivity>,
 }
 
 /// A file, parsed, checked and planned once for any number of designs.
@@ -64,9 +71,13 @@ pub(crate) struct Compiled<'a> {
 /// How much to work out beyond the queries and the diagnostics.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Detail {
+    /// Leaves the tolerances aside.
+    Nominal,
     Verdict,
     /// Also the summary.
     Full,
+    /// Also where each query's spread comes from.
+    Sensitivity,
 }
 
 impl Analysis {
@@ -109,6 +120,16 @@ impl Query {
     /// In [`Query::unit`], and always finite. `None` where a diagnostic took it away.
     pub fn value(&self) -> Option<f64> {
         self.value
+    }
+
+    /// No parts within the file's tolerances give less. `None` if it has none, or no tight bound was proved.
+    pub fn low(&self) -> Option<f64> {
+        self.bounds[0]
+    }
+
+    /// As [`Query::low`]: no parts give more.
+    pub fn high(&self) -> Option<f64> {
+        self.bounds[1]
     }
 
     /// Such as `mm` or `deg/s`; empty for a plain number.
@@ -155,7 +176,10 @@ impl<'a> Compiled<'a> {
 
     fn finish(&self, evaluation: &Evaluation, detail: Detail) -> Analysis {
         let mut analysis = evaluation.conclude(detail);
-        self.apply_allows(&mut analysis.diagnostics);
+        if analysis.has_tolerances && detail != Detail::Nominal {
+            evaluation.vary(self, &mut analysis, detail);
+        }
+        self.apply_allows(&mut analysis.diagnostics, analysis.has_tolerances && detail == Detail::Nominal);
         let diagnostics = &mut analysis.diagnostics;
         if diagnostics.len() > limits::DIAGNOSTICS {
             // Errors are kept first, so that the verdict stands.
@@ -175,7 +199,7 @@ impl<'a> Compiled<'a> {
         analysis
     }
 
-    fn apply_allows(&self, diagnostics: &mut Vec<Diagnostic>) {
+    fn apply_allows(&self, diagnostics: &mut Vec<Diagnostic>, may_be_undecided: bool) {
         let mut allowed = self.model.allowed.clone();
         // `allow unused` comes last, as it also covers an unneeded `allow`.
         allowed.sort_by_key(|(code, span)| (*code == Code::Unused, *span));
@@ -184,7 +208,7 @@ impl<'a> Compiled<'a> {
         for (code, span) in allowed.into_iter().take(limits::DIAGNOSTICS) {
             let before = diagnostics.len();
             diagnostics.retain(|each| each.code != code);
-            if diagnostics.len() == before && is_whole {
+            if diagnostics.len() == before && is_whole && !(may_be_undecided && code == Code::Undecided) {
                 let remark = Diagnostic::new(Code::Unused, span, format!("there is no `{}` to allow", code.name()));
                 diagnostics.push(remark.with_help("remove the line").with_remedies([Remedy::Remove]));
             }

@@ -51,7 +51,7 @@ const MOST_TURNS: f64 = 4.0;
 impl<'a> Compiled<'a> {
     pub fn study(&'a self, settings: &'a Settings) -> Study<'a> {
         let evaluation = Evaluation::run(self, settings);
-        let analysis = self.finish(&evaluation, Detail::Verdict);
+        let analysis = self.finish(&evaluation, Detail::Nominal);
         let start = evaluation.pose_from(
             evaluation.motion.start.clone(),
             &evaluation.motion.values(evaluation.machine(), &evaluation.pose_nodes(Angles::Continuous)),
@@ -75,6 +75,10 @@ impl Study<'_> {
 
     pub fn ruler_of(&self, drive: DriveId) -> Ruler {
         self.evaluation.ruler_of(drive)
+    }
+
+    pub fn scale(&self, dimension: crate::model::Dimension) -> f64 {
+        self.evaluation.scale(dimension)
     }
 
     pub fn length(&self, link: LinkId) -> f64 {

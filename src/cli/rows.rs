@@ -73,3 +73,14 @@ fn csv_text(text: &str, bytes: &mut Vec<u8>) {
     bytes.extend(quote.into_iter().chain(is_formula.then_some(b'\'')));
     bytes.extend(text.replace('"', "\"\"").bytes().chain(quote));
 }
+
+/// What ends the names of a query's columns: its value, and under tolerances its bounds.
+pub fn query_columns(has_tolerances: bool) -> &'static [&'static str] {
+    if has_tolerances { &["", ".low", ".high"] } else { &[""] }
+}
+
+/// For as many of the [`query_columns`] as there are.
+pub fn query_cells(query: Option<&crate::Query>) -> [Cell<'static>; 3] {
+    let values = query.map_or([None; 3], |query| [query.value(), query.low(), query.high()]);
+    values.map(|value| Cell::Number(value.unwrap_or(f64::NAN)))
+}

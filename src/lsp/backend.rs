@@ -73,11 +73,12 @@ impl Backend {
         }
         let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
         tokio::spawn(async move {
+            let mut is_first = true;
             while let Some((token, analysed, diagnostics)) = found.recv().await {
                 // Edits arrive on this same thread, so none can slip in between.
                 if !token.is_cancelled() {
                     client.publish_diagnostics(uri.clone(), diagnostics, Some(analysed)).await;
-                    if analysed != version {
+                    if !std::mem::take(&mut is_first) || analysed != version {
                         hints_changed.notify_one();
                     }
                 }

@@ -1,12 +1,12 @@
 //! An open buffer, and the thread that keeps its study current and answers questions about it.
 
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Weak, mpsc};
 
 use lsp_types::TextDocumentContentChangeEvent;
 use tokio::sync::oneshot;
 
 use super::places::Places;
-use crate::analysis::{Compiled, Study};
+use crate::analysis::{Analysis, Compiled, Detail, Study};
 use crate::cancel::{Stop, Token};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::{Encoding, Span};
@@ -15,7 +15,7 @@ pub struct Document {
     pub draft: Draft,
     /// The drive that the preview has moved, and its value in the file's unit.
     pub pose: Option<(String, f64)>,
-    inbox: mpsc::Sender<Message>,
+    inbox: Arc<mpsc::Sender<Message>>,
 }
 
 #[derive(Clone)]
@@ -29,6 +29,8 @@ pub struct Draft {
 enum Message {
     Edit(Draft),
     Question(Question),
+    /// The analysis with the tolerances, for the text of this token.
+    Varied(Token, Result<Box<Analysis>, Stop>),
 }
 
 /// Is given the study, or the reason why there is none.
@@ -38,7 +40,8 @@ type Question = Box<dyn FnOnce(Result<&Study, Stop>) + Send>;
 pub const STACK_BYTES: usize = 8 << 20;
 
 impl Document {
-    /// `report` gets the diagnostics of each text that is still the newest when its analysis ends.
+    /// `report` gets the diagnostics of each text that is still the newest when its analysis ends, and again
+    /// when that of its tolerances does.
     pub fn open(
         text: String,
         version: i32,
@@ -46,10 +49,12 @@ impl Document {
     ) -> std::io::Result<Document> {
         let (draft, (inbox, messages)) =
             (Draft { text: Arc::new(text), version, token: Token::default() }, mpsc::channel());
-        let mut next = Some(draft.clone());
+        let (mut next, inbox) = (Some(draft.clone()), Arc::new(inbox));
+        // The thread ends when the document lets go of its inbox.
+        let own_inbox = Arc::downgrade(&inbox);
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
             while let Some(draft) = next {
-                next = analyse(&draft, &messages, &report);
+                next = analyse(&draft, &messages, &own_inbox, &report);
             }
         })?;
         Ok(Document { draft, pose: None, inbox })
@@ -92,31 +97,57 @@ impl Drop for Document {
 fn analyse(
     draft: &Draft,
     messages: &mpsc::Receiver<Message>,
+    inbox: &Weak<mpsc::Sender<Message>>,
     report: &impl Fn(&Draft, &[Diagnostic]),
 ) -> Option<Draft> {
-    let answer = |study: Result<&Study, Stop>| {
-        messages.iter().find_map(|message| match message {
-            Message::Edit(next) => Some(next),
-            Message::Question(question) => {
-                question(study);
-                None
+    let answer = |mut study: Result<Study, Stop>| {
+        messages.iter().find_map(|message| {
+            match (message, &mut study) {
+                (Message::Edit(next), _) => return Some(next),
+                (Message::Question(question), study) => question(study.as_ref().map_err(|stop| *stop)),
+                (Message::Varied(token, Ok(analysis)), Ok(study)) if !token.is_cancelled() => {
+                    study.analysis = *analysis;
+                    report(draft, study.analysis.diagnostics());
+                }
+                (Message::Varied(token, Err(Stop::Panicked)), Ok(study)) if !token.is_cancelled() => {
+                    report(draft, &[study.analysis.diagnostics(), &[failure("its tolerances are not")]].concat());
+                }
+                (Message::Varied(..), _) => {}
             }
+            None
         })
     };
     let outcome = draft.token.guard(|| {
         let (compiled, settings) = (Compiled::new(&draft.text), Default::default());
         let study = compiled.study(&settings);
         report(draft, study.analysis.diagnostics());
-        answer(Ok(&study))
+        if study.analysis.has_tolerances && vary(draft.clone(), inbox.clone()).is_err() {
+            report(draft, &[study.analysis.diagnostics(), &[failure("its tolerances are not")]].concat());
+        }
+        answer(Ok(study))
     });
     outcome.unwrap_or_else(|stop| {
         if stop == Stop::Panicked {
-            let message = "the checker failed on this text, so nothing is proved";
-            let warning = Diagnostic::new(Code::Undecided, Span::default(), message);
-            report(draft, &[warning.with_help("this is a fault in linkage; please report it with the file")]);
+            report(draft, &[failure("nothing is")]);
         }
         answer(Err(stop))
     })
+}
+
+/// Tolerances may take seconds, so they have a thread of their own and no question waits for them.
+fn vary(Draft { text, token, .. }: Draft, inbox: Weak<mpsc::Sender<Message>>) -> std::io::Result<()> {
+    let work = move || {
+        let analysis =
+            token.guard(|| Box::new(Compiled::new(&text).evaluate(&Default::default(), Detail::Sensitivity)));
+        _ = inbox.upgrade().map(|inbox| inbox.send(Message::Varied(token, analysis)));
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+}
+
+fn failure(what: &str) -> Diagnostic {
+    let warning =
+        Diagnostic::new(Code::Undecided, Span::default(), format!("the checker failed on this text, so {what} proved"));
+    warning.with_help("this is a fault in linkage; please report it with the file")
 }
 
 #[cfg(test)]

@@ -98,6 +98,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
             let id = model.queries.iter().position(|query| query.name == name)?;
             let query = &model.queries[id];
             facts.value(query.value, study.analysis.queries()[id].value()? * query.unit.size, &query.unit);
+            facts.tolerances(&study.analysis.queries()[id], &query.unit);
         }
         Kind::Let => {
             let id = model.lets.iter().position(|each| each.name == name)?;
@@ -152,6 +153,19 @@ impl Facts<'_, '_> {
             let size = ranges.iter().flat_map(|range| range.ends).fold(0.0, |size: f64, end| size.max(end.abs()));
             self.ranges(ranges, &Ruler::in_unit(unit).resolving(if size > 1e-9 { size } else { 0.0 }, 3));
         }
+    }
+
+    fn tolerances(&mut self, query: &crate::Query, unit: &ShownUnit) {
+        let Some(sensitivity) = query.sensitivity.as_ref().filter(|found| !found.shares.is_empty()) else { return };
+        let ruler = Ruler::in_unit(unit).resolving(sensitivity.rss * unit.size, 2);
+        let show = |value: f64| ruler.show(value * unit.size);
+        let worst = query
+            .low()
+            .zip(query.high())
+            .map(|(low, high)| format!("Within tolerance: {} to {} at worst", show(low), show(high)));
+        self.lines.extend(worst.into_iter().chain([format!("Root-sum-square: ±{}", show(sensitivity.rss))]));
+        let shares = sensitivity.shares.iter();
+        self.lines.extend(shares.map(|it| format!("{:.0} % from {}: ±{}", 100.0 * it.share, it.name, show(it.effect))));
     }
 
     fn point(&mut self, id: PointId) {

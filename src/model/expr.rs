@@ -1,6 +1,6 @@
 //! Checked expressions. They lie in one list, operands first, and a name is replaced by what it stands for.
 
-use super::mechanism::{DriveId, LetId, LinkId, PointId, SliderId, TriangleId};
+use super::mechanism::{DriveId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use super::units::Dimension;
 use crate::numeric::{Binary, Unary};
 use crate::text::Span;
@@ -36,6 +36,8 @@ pub enum Term {
     Let(LetId, ExprId),
     /// A link's length, which must be positive.
     Length(LinkId, ExprId),
+    /// A nominal value, as a part may have it.
+    Toleranced(ToleranceId, ExprId),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
     Asin(ExprId),
@@ -45,7 +47,19 @@ pub enum Term {
     Measure(Measure),
     Ratio(ExprId, DriveId),
     Rate(ExprId),
+    /// Of this output over this input, as this drive moves.
+    Advantage([ExprId; 2], DriveId),
+    Effort(DriveId),
+    Reaction(PointId, Option<Bearer>),
     Motion(MotionQuery),
+}
+
+/// What a pin presses on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bearer {
+    Link(LinkId),
+    Block(SliderId),
+    Cylinder(DriveId),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -99,8 +113,9 @@ impl Term {
     pub fn operands(&self) -> impl Iterator<Item = ExprId> + use<> {
         let operands = match *self {
             Term::Let(_, a) | Term::Length(_, a) | Term::Unary(_, a) | Term::Asin(a) | Term::Acos(a) => [Some(a), None],
-            Term::Ratio(a, _) | Term::Rate(a) => [Some(a), None],
-            Term::Binary(_, a, b) => [Some(a), Some(b)],
+            Term::Toleranced(_, a) | Term::Ratio(a, _) | Term::Rate(a) => [Some(a), None],
+            Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b)],
+            Term::Effort(_) | Term::Reaction(..) => [None; 2],
             Term::Number(_) | Term::NoValue | Term::TrianglePart(..) | Term::Measure(_) | Term::Motion(_) => [None; 2],
         };
         operands.into_iter().flatten()

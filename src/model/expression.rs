@@ -55,7 +55,10 @@ impl Checker<'_> {
         match term {
             Term::Measure(_) => stage = Stage::Pose,
             Term::Motion(_) => stage = Stage::Motion,
-            Term::Ratio(..) | Term::Rate(_) => (stage, derivative_order) = (Stage::Pose, derivative_order + 1),
+            Term::Ratio(..) | Term::Rate(_) | Term::Advantage(..) => {
+                (stage, derivative_order) = (Stage::Pose, derivative_order + 1)
+            }
+            Term::Effort(_) | Term::Reaction(..) => (stage, derivative_order) = (Stage::Pose, self.loads_order.max(1)),
             _ => {}
         }
         self.model.exprs.push(Expr { term, span, dimension, stage, tied_to_start, derivative_order });

@@ -21,10 +21,6 @@ pub(super) struct Call<'a> {
 impl Checker<'_> {
     pub(super) fn call(&mut self, name: &Name, arguments: &[ExprId], span: Span) -> Option<Quantity> {
         let function = name.text.to_ascii_lowercase();
-        if ["advantage", "effort", "reaction"].contains(&function.as_str()) {
-            self.report(Diagnostic::unsupported(name.span, &format!("`{function}` is")));
-            return None;
-        }
         if FUNCTIONS.iter().all(|known| known.name != function) {
             let error =
                 Diagnostic::new(Code::UnknownName, name.span, format!("{} is not a function", quoted(&name.text)));

@@ -12,6 +12,7 @@ pub type LinkId = usize;
 pub type SliderId = usize;
 pub type DriveId = usize;
 pub type TriangleId = usize;
+pub type ToleranceId = usize;
 
 #[derive(Default)]
 pub struct Model {
@@ -24,6 +25,10 @@ pub struct Model {
     pub drives: Vec<Drive>,
     pub branches: Vec<Branch>,
     pub triangles: Vec<Triangle>,
+    pub loads: Vec<Load>,
+    /// A `load` has an error, so no force is known.
+    pub lacks_a_load: bool,
+    pub tolerances: Vec<Tolerance>,
     pub queries: Vec<Query>,
     pub assertions: Vec<Assertion>,
     pub allowed: Vec<(Code, Span)>,
@@ -190,6 +195,32 @@ pub struct TriangleBranch {
     pub part: usize,
     pub word: BranchWord,
     pub statement: Span,
+}
+
+#[derive(Clone, Copy)]
+pub enum Load {
+    Force(PointId, [ExprId; 2]),
+    Torque(LinkId, ExprId),
+}
+
+impl Load {
+    pub fn parts(&self) -> &[ExprId] {
+        match self {
+            Load::Force(_, parts) => parts,
+            Load::Torque(_, torque) => std::slice::from_ref(torque),
+        }
+    }
+}
+
+pub struct Tolerance {
+    /// Such as `crank` or `A.x`.
+    pub name: String,
+    pub nominal: ExprId,
+    /// Plus, then minus.
+    pub amounts: [ExprId; 2],
+    /// From `+-` on.
+    pub span: Span,
+    pub unit: ShownUnit,
 }
 
 pub struct Query {

@@ -4,12 +4,14 @@ mod branches;
 mod declare;
 mod expr;
 mod expression;
+mod forces;
 mod functions;
 mod mechanism;
 mod motion_functions;
 mod order;
 mod parts;
 mod statements;
+mod tolerances;
 mod units;
 
 use rustc_hash::FxHashMap;
@@ -19,7 +21,7 @@ use crate::syntax::tree::Tree;
 use crate::text::{Span, quoted};
 use expression::Value;
 
-pub use expr::{Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
+pub use expr::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use mechanism::*;
 pub use units::{Dimension, NAMED as UNITS, ShownUnit, Units, find as find_unit};
 
@@ -35,6 +37,8 @@ pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Mo
         definitions: vec![Value::Error; tree.statements.len()],
         values: vec![Value::Error; tree.exprs.len()],
         point_statements: Vec::new(),
+        loads_left: 0,
+        loads_order: 0,
     };
     checker.read_units();
     checker.declare();
@@ -65,6 +69,8 @@ pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) 
         definitions: Vec::new(),
         values: vec![Value::Error; tree.exprs.len()],
         point_statements: Vec::new(),
+        loads_left: 0,
+        loads_order: 0,
     };
     checker.check_setting(setting, unit);
     let model = checker.model;
@@ -113,6 +119,10 @@ struct Checker<'a> {
     /// By expression of the tree.
     values: Vec<Value>,
     point_statements: Vec<PointStatements>,
+    /// The `load` statements that are still to be checked.
+    loads_left: usize,
+    /// The highest order of a derivative in a load.
+    loads_order: u8,
 }
 
 impl Checker<'_> {

@@ -72,7 +72,7 @@ impl Checker<'_> {
                 let y = self.coordinate(point, 1, span).and_then(|y| self.in_time(y, order, span))?;
                 Some(self.hypot([x, y], span))
             }
-            _ => self.wrong_arguments(call),
+            _ => self.of_forces(call),
         }
     }
 
@@ -81,7 +81,7 @@ impl Checker<'_> {
         (0..order).try_fold(value, |value, _| self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span))
     }
 
-    fn derivative(&mut self, term: Term, of: Quantity, by: Dimension, span: Span) -> Option<Quantity> {
+    pub(super) fn derivative(&mut self, term: Term, of: Quantity, by: Dimension, span: Span) -> Option<Quantity> {
         if self.model.exprs[of.expr].derivative_order >= limits::DERIVATIVE_ORDER {
             let message = format!("derivatives go up to order {}", limits::DERIVATIVE_ORDER);
             self.report(Diagnostic::new(Code::LimitExceeded, span, message));
@@ -129,7 +129,7 @@ impl Checker<'_> {
     }
 
     /// An argument that is evaluated away from the start.
-    fn in_any_pose(&mut self, id: ExprId) -> Option<Quantity> {
+    pub(super) fn in_any_pose(&mut self, id: ExprId) -> Option<Quantity> {
         let value = self.quantity(id)?;
         if self.model.exprs[value.expr].tied_to_start {
             let help = "its `at` or `change` moves a drive to a value read off the pose; give that a fixed value";
@@ -153,7 +153,7 @@ impl Checker<'_> {
         }
     }
 
-    fn has_drive(&mut self, span: Span) -> Option<()> {
+    pub(super) fn has_drive(&mut self, span: Span) -> Option<()> {
         if self.model.drives.is_empty() && !self.model.incomplete {
             let message = format!("{} needs a drive, and the file has none", quoted(span.of(self.source)));
             self.invalid(span, message, "add one, for example `drive theta = angle(crank) at 30`");

@@ -27,7 +27,11 @@ impl Checker<'_> {
         let (mut visits, mut order) = (vec![Visit::New; count], Vec::with_capacity(count));
         let mut reported = vec![false; count];
         let mut path: Vec<Frame> = Vec::new();
-        for root in 0..count {
+        // The loads come first, since a force depends on all of them.
+        let is_load = |statement: &usize| matches!(self.tree.statements[*statement].kind, StatementKind::Load { .. });
+        let (loads, others): (Vec<usize>, Vec<usize>) = (0..count).partition(is_load);
+        self.loads_left = loads.len();
+        for root in loads.into_iter().chain(others) {
             let mut next = Some((root, Span::default()));
             while let Some((statement, asked_by)) = next {
                 match visits[statement] {

@@ -32,15 +32,31 @@ impl Checker<'_> {
     }
 
     pub(super) fn coordinates(&mut self, coordinates: &Coordinates) -> [ExprId; 2] {
-        let Coordinates { polar, parts: [first, second], span } = *coordinates;
-        let first = self.toleranced_slot(first, Dimension::LENGTH);
-        let second = self.toleranced_slot(second, if polar { Dimension::ANGLE } else { Dimension::LENGTH });
+        self.vector(coordinates, Dimension::LENGTH, Self::slot)
+    }
+
+    /// Its x and y, each part being read by `read`.
+    pub(super) fn vector(
+        &mut self,
+        &Coordinates { polar, parts, span }: &Coordinates,
+        dimension: Dimension,
+        read: fn(&mut Self, tree::ExprId, Dimension) -> ExprId,
+    ) -> [ExprId; 2] {
+        let kinds = if polar {
+            [(dimension, ".radius"), (Dimension::ANGLE, ".angle")]
+        } else {
+            [(dimension, ".x"), (dimension, ".y")]
+        };
+        let [first, second] = [0, 1].map(|index| {
+            let nominal = read(self, parts[index].value, kinds[index].0);
+            self.toleranced(self.stored(nominal), parts[index], kinds[index].1, None).expr
+        });
         if !polar {
             return [first, second];
         }
         [Unary::Cos, Unary::Sin].map(|kind| {
             let share = self.emit(Term::Unary(kind, second), Dimension::NONE, span).expr;
-            self.emit(Term::Binary(Binary::Mul, first, share), Dimension::LENGTH, span).expr
+            self.emit(Term::Binary(Binary::Mul, first, share), dimension, span).expr
         })
     }
 
@@ -102,7 +118,8 @@ impl Checker<'_> {
         let (stated, span) = match length {
             Some(length) => {
                 self.model.links[link].length_span = self.span(length.value);
-                (self.toleranced_slot(length, Dimension::LENGTH), self.span(length.value))
+                let nominal = self.slot(length.value, Dimension::LENGTH);
+                (self.toleranced(self.stored(nominal), length, "", None).expr, self.span(length.value))
             }
             None => {
                 self.model.links[link].is_measured = true;

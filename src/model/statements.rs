@@ -13,7 +13,7 @@ use crate::text::{Span, quoted};
 impl Checker<'_> {
     pub(super) fn check_statement(&mut self, index: usize) {
         let statement = &self.tree.statements[index];
-        let span = statement.span;
+        let (span, tolerances) = (statement.span, self.model.tolerances.len());
         self.check_expressions(statement.exprs.clone());
         match (&statement.kind, self.subjects[index]) {
             (StatementKind::Let { name, value }, Some(_)) => self.definitions[index] = self.define(name, *value),
@@ -28,7 +28,8 @@ impl Checker<'_> {
                 self.model.assertions.extend(assertion);
             }
             (StatementKind::Allow(codes), _) => codes.iter().for_each(|code| self.allow(code)),
-            (StatementKind::Load, _) => self.report(Diagnostic::unsupported(span, "loads are")),
+            (StatementKind::Load { subject, value }, _) => self.load(subject, value),
+            (StatementKind::Broken { keyword: Some(Keyword::Load), .. }, _) => self.model.lacks_a_load = true,
             (StatementKind::Branch { subject, part, form }, _) => self.branch(subject, part.as_ref(), form, span),
             (StatementKind::Broken { keyword: Some(Keyword::Branch) | None, words }, _) => {
                 words.get(1).into_iter().for_each(|subject| self.doubt(subject, span));
@@ -37,6 +38,7 @@ impl Checker<'_> {
             (kind, Some(subject)) => self.part(kind, subject),
             (_, None) => {}
         }
+        self.name_tolerances(tolerances, &statement.kind);
     }
 
     pub(super) fn finish(&mut self) {
@@ -69,18 +71,6 @@ impl Checker<'_> {
         value.unwrap_or_else(|| self.emit(Term::NoValue, dimension, span)).expr
     }
 
-    pub(super) fn toleranced_slot(&mut self, value: Toleranced, dimension: Dimension) -> ExprId {
-        let nominal = self.slot(value.value, dimension);
-        match self.is_exact(value) {
-            true => nominal,
-            false => self.emit(Term::NoValue, dimension, self.span(value.value)).expr,
-        }
-    }
-
-    fn is_exact(&mut self, value: Toleranced) -> bool {
-        value.tolerance.inspect(|&span| self.report(Diagnostic::unsupported(span, "tolerances are"))).is_none()
-    }
-
     fn fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
         if self.model.exprs[value.expr].stage == Stage::Fixed {
             return Some(value);
@@ -104,13 +94,10 @@ impl Checker<'_> {
         let written_unit =
             written_unit.map_or_else(|| self.model.units.shown(dimension.unwrap_or_default()), |unit| unit.1);
         let is_fixed = value.is_none_or(|value| self.model.exprs[value.expr].stage == Stage::Fixed);
-        self.model.lets.push(Let { name: name.text.clone(), dimension, is_fixed, written_unit });
-        match value.filter(|_| self.is_exact(stated)) {
-            Some(value) => {
-                Value::Quantity(self.emit(Term::Let(self.model.lets.len() - 1, value.expr), value.dimension, span))
-            }
-            None => Value::Error,
-        }
+        self.model.lets.push(Let { name: name.text.clone(), dimension, is_fixed, written_unit: written_unit.clone() });
+        let Some(value) = value else { return Value::Error };
+        let nominal = self.emit(Term::Let(self.model.lets.len() - 1, value.expr), value.dimension, span);
+        Value::Quantity(self.toleranced(nominal, stated, "", Some(written_unit)))
     }
 
     fn query(&mut self, name: &Name, id: tree::ExprId, statement: Span) -> Value {

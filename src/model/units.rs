@@ -15,6 +15,7 @@ impl Dimension {
     pub const TIME: Dimension = Dimension([0, 0, 1, 0]);
     pub const MASS: Dimension = Dimension([0, 0, 0, 1]);
     pub const FORCE: Dimension = Dimension([1, 0, -2, 1]);
+    pub const TORQUE: Dimension = Dimension([2, 0, -2, 1]);
     pub const MOST_POWER: f64 = 24.0;
 
     /// `self · other^power`, unless a power would be a fraction or absurd.

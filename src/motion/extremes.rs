@@ -21,7 +21,7 @@ pub(super) const PRECISION: f64 = 1e-10;
 pub(super) const MOST_PATCHES: usize = 200_000;
 
 /// An entry of a heap whose top is the highest bound.
-pub(super) struct Ranked<T> {
+pub struct Ranked<T> {
     /// No value on it, times the sense, exceeds this.
     pub bound: f64,
     pub width: f64,
@@ -156,7 +156,10 @@ impl Search<'_, '_> {
                 .filter(|chart| patch.span.contains(chart.at))
             {
                 return Err(Trouble::Unbounded(at + patch.lap));
-            } else if bound.is_infinite() && self.gauge.value(middle).is_nan() {
+            } else if bound.is_infinite()
+                // A pole that happens to lie in the middle does not stand in the way of the other extreme.
+                && [middle, patch.at(0.37)].into_iter().all(|u| self.gauge.value(u).is_nan())
+            {
                 return Err(Trouble::Undefined(middle));
             } else if self.gauge.is_sliver(&patch) {
                 match (bound.is_finite(), enclosure.range.is_defined()) {

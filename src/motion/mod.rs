@@ -18,7 +18,7 @@ mod start;
 mod track;
 mod winding;
 
-pub use extremes::Peak;
+pub use extremes::{Peak, Ranked};
 pub use gauge::{Gauge, Trouble};
 pub use path::Path;
 pub use region::{Axis, Region, Snag};

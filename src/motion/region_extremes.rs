@@ -74,7 +74,7 @@ impl Region<'_> {
 impl Search<'_, '_> {
     fn part(&mut self, bounds: Bounds, leaf: usize) -> Part {
         let state = self.region.leaves[leaf].state(&bounds.map(Interval::middle));
-        let model = self.region.run(&self.program, |index| Quadratic::variable(index, bounds[index]), &state)[0]
+        let model = self.region.run(&self.program, |index| <Quadratic>::variable(index, bounds[index]), &state)[0]
             .times(self.sense);
         let (value, t) = model.summit();
         let at = |index: usize| match t[index] {

@@ -66,7 +66,7 @@ impl Graph {
         let (da, db) = (self.known_derivative(a, by), self.known_derivative(b, by));
         match kind {
             _ if da == Graph::ZERO && db == Graph::ZERO => Graph::ZERO,
-            Binary::Margin | Binary::Provided => da,
+            Binary::Margin | Binary::Provided | Binary::Snap => da,
             Binary::Add => self.add(da, db),
             Binary::Sub => self.sub(da, db),
             Binary::Mul => Vector { x: da, y: db }.dot(self, Vector { x: b, y: a }),

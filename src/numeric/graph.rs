@@ -82,6 +82,8 @@ pub enum Binary {
     Margin,
     /// The first operand, provided that the second has a value.
     Provided,
+    /// The first operand, which as a plain number is zero if it is within the second of that.
+    Snap,
 }
 
 impl Op {
@@ -94,7 +96,7 @@ impl Op {
         operands.into_iter().flatten()
     }
 
-    pub(super) fn map_operands(self, mut map: impl FnMut(Node) -> Node) -> Op {
+    pub fn map_operands(self, mut map: impl FnMut(Node) -> Node) -> Op {
         match self {
             Op::Unary(kind, a) => Op::Unary(kind, map(a)),
             Op::Binary(kind, a, b) => Op::Binary(kind, map(a), map(b)),
@@ -227,6 +229,11 @@ impl Graph {
 
     pub fn abs(&mut self, a: Node) -> Node {
         self.unary(Unary::Abs, a)
+    }
+
+    /// The value, provided that the others have one.
+    pub fn provided(&mut self, value: Node, others: impl IntoIterator<Item = Node>) -> Node {
+        others.into_iter().fold(value, |value, other| self.binary(Binary::Provided, value, other))
     }
 
     pub fn scale(&mut self, a: Node, factor: f64) -> Node {

@@ -2,6 +2,7 @@
 
 mod all_solutions;
 mod ball;
+mod ceiling;
 mod derivative;
 mod germ;
 mod graph;

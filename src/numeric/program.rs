@@ -141,6 +141,17 @@ impl Program {
 
     /// `fixed` holds the value of every node that does not move. `slots` is overwritten; read it with `target`.
     pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
+        self.run_with(fixed, inputs, slots, |_, _| None);
+    }
+
+    /// `instead` may give a drive or a plain operation another result. The operands that it is shown are slots.
+    pub fn run_with<T: Real>(
+        &self,
+        fixed: &[f64],
+        inputs: &Inputs<T>,
+        slots: &mut Vec<T>,
+        mut instead: impl FnMut(Op, &[T]) -> Option<T>,
+    ) {
         crate::cancel::check();
         slots.clear();
         slots.reserve(self.steps.len());
@@ -187,7 +198,7 @@ impl Program {
                     }
                     solved.1[index as usize]
                 }
-                Step::Op(op) => apply(op, slots, inputs),
+                Step::Op(op) => instead(op, slots).unwrap_or_else(|| apply(op, slots, inputs)),
             };
             slots.push(value);
         }
@@ -266,6 +277,7 @@ fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
                 Binary::Opening => T::direction(a, b, 90.0),
                 Binary::Provided if b.middle().is_nan() => b,
                 Binary::Provided => a,
+                Binary::Snap => a.zero_within(b.middle()),
                 Binary::Margin => {
                     a.snapped(inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance), inputs.blur)
                 }

@@ -47,6 +47,10 @@ pub trait Real:
     fn is_plain_zero(self) -> bool {
         false
     }
+    /// Likewise only a plain number is changed.
+    fn zero_within(self, _threshold: f64) -> Self {
+        self
+    }
     /// At a singular pose, a closure margin within `threshold` of zero is zero.
     fn snapped(self, _threshold: f64, _blur: f64) -> Self {
         self
@@ -84,6 +88,10 @@ impl Real for f64 {
 
     fn is_plain_zero(self) -> bool {
         self == 0.0
+    }
+
+    fn zero_within(self, threshold: f64) -> f64 {
+        if self.abs() <= threshold { 0.0 } else { self }
     }
 
     fn square_root(self, slack: f64) -> f64 {

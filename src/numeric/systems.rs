@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::derivative::Variable;
-use super::graph::{Binary, Graph, Node, Op};
+use super::graph::{Graph, Node, Op};
 use super::loops::Loops;
 use super::program::Inputs;
 use super::real::{DEGREES_PER_RADIAN, Real};
@@ -51,8 +51,7 @@ impl Graph {
     /// Returns the system's index.
     pub fn add_system(&mut self, kind: SystemKind, parameters: Vec<Node>, size: usize) -> u32 {
         // One operand that depends on all parameters keeps every pass over the graph simple.
-        let after =
-            parameters.iter().fold(Graph::ONE, |after, &parameter| self.binary(Binary::Provided, after, parameter));
+        let after = self.provided(Graph::ONE, parameters.iter().copied());
         let system = self.systems.len() as u32;
         let unknowns = (0..size as u32).map(|index| self.push(Op::Unknown { system, index, after })).collect();
         self.systems.push(System { parameters, unknowns, kind });

@@ -1,11 +1,10 @@
 //! Splits what closed forms cannot solve into the smallest rigid groups and a loose rest, by matching equations with
 //! unknowns (the Dulmage–Mendelsohn decomposition).
 
-use std::collections::VecDeque;
-
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use super::matching::{matching, open_unknowns};
 use super::plan::Loose;
 use super::structure::{GROUND, PartId, Structure};
 use crate::model::PointId;
@@ -45,22 +44,20 @@ pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
     if system.owners.is_empty() {
         return Rest::default();
     }
-    let solved_by = system.matching();
+    let solved_by = matching(&system.equations, system.owner_of.len());
     let mut needs = DiGraph::<(), ()>::new();
     system.owners.iter().for_each(|_| _ = needs.add_node(()));
-    let mut needed_by = vec![Vec::new(); solved_by.len()];
+
     for (unknown, equation) in solved_by.iter().enumerate() {
         for &other in equation.iter().flat_map(|&equation| &system.equations[equation]) {
-            needed_by[other].push(unknown);
             needs.add_edge(NodeIndex::new(system.owner_of[unknown]), NodeIndex::new(system.owner_of[other]), ());
         }
     }
-    let mut free: Vec<usize> = (0..solved_by.len()).filter(|&unknown| solved_by[unknown].is_none()).collect();
-    let mut rest = Rest { blocks: Vec::new(), loose: Loose { points: Vec::new(), freedom: free.len() } };
+    let freedom = solved_by.iter().filter(|equation| equation.is_none()).count();
+    let mut rest = Rest { blocks: Vec::new(), loose: Loose { points: Vec::new(), freedom } };
     let mut is_loose = vec![false; system.owners.len()];
-    while let Some(unknown) = free.pop() {
-        is_loose[system.owner_of[unknown]] = true;
-        free.append(&mut needed_by[unknown]);
+    for (is_open, &owner) in open_unknowns(&system.equations, &solved_by).into_iter().zip(&system.owner_of) {
+        is_loose[owner] |= is_open;
     }
     for component in kosaraju_scc(&needs) {
         let mut block = Block::default();
@@ -118,36 +115,5 @@ impl System {
         self.owner_of.resize(first + unknowns, self.owners.len());
         self.owners.push(owner);
         (first..first + unknowns).collect()
-    }
-
-    /// By unknown, the equation that gives it; as many as possible have one.
-    fn matching(&self) -> Vec<Option<usize>> {
-        let mut solved_by = vec![None; self.owner_of.len()];
-        let mut solves: Vec<Option<usize>> = vec![None; self.equations.len()];
-        // By unknown: the search that last reached it, and from which equation. What a failed search reached stays
-        // hopeless, so its mark is kept.
-        let mut reached = vec![(usize::MAX, 0); self.owner_of.len()];
-        let mut search = 0;
-        for first in 0..self.equations.len() {
-            let (mut queue, mut end) = (VecDeque::from([first]), None);
-            while let (None, Some(equation)) = (end, queue.pop_front()) {
-                for &unknown in &self.equations[equation] {
-                    if end.is_none() && reached[unknown].0 != search {
-                        reached[unknown] = (search, equation);
-                        match solved_by[unknown] {
-                            Some(next) => queue.push_back(next),
-                            None => end = Some(unknown),
-                        }
-                    }
-                }
-            }
-            search += usize::from(end.is_some());
-            while let Some(unknown) = end {
-                let equation = reached[unknown].1;
-                solved_by[unknown] = Some(equation);
-                end = solves[equation].replace(unknown);
-            }
-        }
-        solved_by
     }
 }

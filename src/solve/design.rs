@@ -14,6 +14,8 @@ use crate::syntax::tree::BranchWord;
 pub struct Settings {
     pub lets: Vec<(LetId, f64)>,
     pub length: Option<(LinkId, f64)>,
+    /// By tolerance: what a part is off by. Empty for the nominal design.
+    pub deviations: Vec<f64>,
     /// No help is read, so no remedy is searched for.
     pub is_brief: bool,
 }
@@ -123,6 +125,7 @@ impl Design {
                 self.faults.extend(length.is_finite().then_some(Fault::Length(link, length)));
                 f64::NAN
             }
+            Input::Toleranced(id, nominal) => self.value(nominal) + settings.deviations.get(id).unwrap_or(&0.0),
             Input::Sides(link, index) => {
                 let Place::Sides { distances, .. } = model.links[link].points[index].place else { return f64::NAN };
                 let [a, b, c] =
@@ -144,7 +147,7 @@ impl Design {
                 let first = self.ground(plan, model).first().map_or(0.0, |point| point[axis]);
                 if first.abs() > 16.0 * self.size { first } else { 0.0 }
             }
-            Input::Motion(_) => f64::NAN,
+            Input::Motion(_) | Input::Determinate(_) => f64::NAN,
         }
     }
 

@@ -45,6 +45,7 @@ impl Plan {
             }
             Term::Let(_, stated) => self.formulas[stated],
             Term::Length(link, stated) => self.input(Input::Length(link, self.formulas[stated])),
+            Term::Toleranced(id, nominal) => self.input(Input::Toleranced(id, self.formulas[nominal])),
             Term::Unary(kind, a) => self.graph.push(Op::Unary(kind, self.formulas[a])),
             Term::Binary(kind, a, b) => self.graph.binary(kind, self.formulas[a], self.formulas[b]),
             Term::Asin(sine) | Term::Acos(sine) => {
@@ -69,6 +70,12 @@ impl Plan {
                     Graph::NO_VALUE
                 }
             },
+            Term::Advantage(ends, drive) => self.advantage(model, ends, drive),
+            Term::Effort(drive) => self.add_work(model, drive),
+            Term::Reaction(pin, bearer) => self.reaction(model, id, pin, bearer).unwrap_or_else(|error| {
+                diagnostics.push(*error);
+                Graph::NO_VALUE
+            }),
             Term::Motion(_) => self.input(Input::Motion(id)),
         }
     }

@@ -56,9 +56,7 @@ impl Plan {
                 let rigid =
                     model.common_link(from, to).and_then(|link| self.distance_on(model, Body::Link(link), [from, to]));
                 match rigid {
-                    Some(length) => [chord.x, chord.y]
-                        .into_iter()
-                        .fold(length, |length, part| self.graph.binary(Binary::Provided, length, part)),
+                    Some(length) => self.graph.provided(length, [chord.x, chord.y]),
                     None => chord.length(&mut self.graph),
                 }
             }

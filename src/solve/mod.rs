@@ -10,21 +10,26 @@ mod choices;
 mod criteria;
 mod design;
 mod dyads;
+mod equilibrium;
 mod formulas;
 mod geometry;
 mod groups;
 mod growth;
 mod loops;
+mod matching;
 mod measures;
 mod plan;
+mod reactions;
 mod structure;
 pub mod triangle;
+mod work;
 
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
 pub use assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
 pub use plan::*;
+pub use reactions::OpenForce;
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Stage};
@@ -32,6 +37,9 @@ use crate::numeric::{Graph, Op, Vector};
 
 /// A length below this share of the mechanism's size counts as zero.
 pub const TOLERANCE: f64 = 1e-9;
+
+/// The efforts of so many drives are worked out unasked, for `explain`.
+const EXPLAINED_DRIVES: usize = 4;
 
 pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let mut plan = Plan::new(model);
@@ -47,6 +55,9 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
+    (0..model.drives.len().min(EXPLAINED_DRIVES))
+        .filter(|_| !model.loads.is_empty())
+        .for_each(|drive| _ = plan.add_work(model, drive));
     plan
 }
 
@@ -78,6 +89,8 @@ impl Plan {
             depth: 0,
             loops: Vec::new(),
             least_transmission: None,
+            works: vec![None; model.drives.len()],
+            statics: None,
             criteria: Vec::new(),
             is_leaf: Vec::new(),
         }

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::criteria::Criterion;
 use super::loops::Loop;
-use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, TriangleId};
+use super::reactions::Statics;
+use super::work::Work;
+use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use crate::numeric::{Graph, Loops, Node, Op, Shelf, Vector};
 
 pub struct Plan {
@@ -49,6 +51,10 @@ pub struct Plan {
     pub loops: Vec<Loop>,
     /// The least of the moving closures' `transmission`.
     pub least_transmission: Option<Node>,
+    /// By drive: how it holds the loads, where that is asked or may be explained.
+    pub works: Vec<Option<Work>>,
+    /// Solved when a reaction is first asked for.
+    pub statics: Option<Statics>,
     /// In the order that they can be judged.
     pub(super) criteria: Vec<Criterion>,
     /// By closure: nothing that is decided later depends on its choice.
@@ -61,6 +67,8 @@ pub enum Input {
     Let(LetId, Node),
     /// No value unless the stated length is sound.
     Length(LinkId, Node),
+    /// The nominal value, and what a part is off by.
+    Toleranced(ToleranceId, Node),
     /// One, or no value if the `sides` of this point of the link do not close.
     Sides(LinkId, usize),
     /// The sign of the triangle's solution, or no value if it has none.
@@ -68,6 +76,8 @@ pub enum Input {
     Size,
     Origin(usize),
     Motion(ExprId),
+    /// One, or no value if equilibrium leaves this reaction open.
+    Determinate(ExprId),
 }
 
 /// A step that may have no solution, or several.

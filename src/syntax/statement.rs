@@ -3,11 +3,12 @@
 use pest::iterators::Pair;
 
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprKind, Heading, Keyword, Name, Origin, Place,
-    StatementKind, Toleranced,
+    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprId, ExprKind, Heading, Keyword, Load, Name, Origin,
+    Place, StatementKind, Tolerance, Toleranced, Unit,
 };
 use super::{Parts, Reader, Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
+use crate::text::Span;
 
 pub fn rule(keyword: Keyword) -> Rule {
     match keyword {
@@ -64,12 +65,11 @@ impl<'a> Reader<'a> {
             }
             Keyword::Query => StatementKind::Query { name, value: self.expression(parts.required()), declares: true },
             _ => {
-                // Read, so that the names in it count as used.
-                match parts.take_if(Rule::coordinates) {
-                    Some(force) => drop(self.coordinates(force)),
-                    None => drop(self.expression(parts.required())),
-                }
-                StatementKind::Load
+                let value = match parts.take_if(Rule::coordinates) {
+                    Some(force) => Load::Force(self.coordinates(force)),
+                    None => Load::Torque(self.expression(parts.required())),
+                };
+                StatementKind::Load { subject: name, value }
             }
         })
     }
@@ -81,12 +81,23 @@ impl<'a> Reader<'a> {
     fn toleranced(&mut self, pair: Pair<'a, Rule>) -> Toleranced {
         let mut parts = Parts::of(pair);
         let value = self.expression(parts.required());
-        let tolerance = parts.next().map(|tolerance| {
-            let span = self.span(&tolerance);
-            let bounds = Parts::of(tolerance).filter(|bound| bound.as_rule() == Rule::expression);
-            bounds.map(|bound| self.expression(bound)).last().map_or(span, |last| span.to(self.exprs[last].span))
-        });
-        Toleranced { value, tolerance }
+        Toleranced { value, tolerance: parts.next().map(|tolerance| self.tolerance(tolerance)) }
+    }
+
+    fn tolerance(&mut self, pair: Pair<'a, Rule>) -> Tolerance {
+        let (whole, mut parts) = (self.span(&pair), Parts::of(pair));
+        parts.take_if(Rule::plus_minus);
+        let plus = self.expression(parts.required());
+        let mut amounts = [plus, parts.take_if(Rule::expression).map_or(plus, |minus| self.expression(minus))];
+        if let Some(unit) = parts.next().map(|unit| self.unit(unit)) {
+            amounts = amounts.map(|amount| self.in_unit(amount, &unit));
+        }
+        let end = if amounts[0] == amounts[1] { self.exprs[plus].span.end } else { whole.end };
+        Tolerance { amounts, span: Span::new(whole.start, end) }
+    }
+
+    fn in_unit(&mut self, value: ExprId, unit: &Unit) -> ExprId {
+        self.push(ExprKind::WithUnit(value, unit.clone()), self.exprs[value].span)
     }
 
     fn coordinates(&mut self, pair: Pair<'a, Rule>) -> Coordinates {
@@ -96,7 +107,12 @@ impl<'a> Reader<'a> {
         let mut pair = [self.toleranced(parts.required()), self.toleranced(parts.required())];
         if let Some(unit) = parts.next().map(|unit| self.unit(unit)) {
             for part in pair.iter_mut().take(if polar { 1 } else { 2 }) {
-                part.value = self.push(ExprKind::WithUnit(part.value, unit.clone()), self.exprs[part.value].span);
+                part.value = self.in_unit(part.value, &unit);
+                for amount in part.tolerance.iter_mut().flat_map(|tolerance| &mut tolerance.amounts) {
+                    if !matches!(self.exprs[*amount].kind, ExprKind::WithUnit(..)) {
+                        *amount = self.in_unit(*amount, &unit);
+                    }
+                }
             }
         }
         Coordinates { polar, parts: pair, span }

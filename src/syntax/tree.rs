@@ -57,7 +57,10 @@ pub enum StatementKind {
         name: Name,
         parts: Vec<(Name, ExprId)>,
     },
-    Load,
+    Load {
+        subject: Name,
+        value: Load,
+    },
     /// A query given on the command line declares no name.
     Query {
         name: Name,
@@ -122,7 +125,19 @@ pub struct Name {
 #[derive(Clone, Copy)]
 pub struct Toleranced {
     pub value: ExprId,
-    pub tolerance: Option<Span>,
+    pub tolerance: Option<Tolerance>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Tolerance {
+    /// Plus, then minus.
+    pub amounts: [ExprId; 2],
+    pub span: Span,
+}
+
+pub enum Load {
+    Force(Coordinates),
+    Torque(ExprId),
 }
 
 pub struct Coordinates {

@@ -4,4 +4,5 @@ mod assembly;
 mod dimensions;
 mod motion;
 mod structure;
+mod tolerance;
 mod values;

@@ -71,7 +71,20 @@ impl Evaluation<'_> {
             return;
         }
         let (pose, at) = self.place_on(track, u);
+        let is_advantage = |part: &ExprId| matches!(self.model.exprs[*part].term, Term::Advantage(..));
+        let (text, fault) =
+            match self.parts_of([of]).into_iter().find(is_advantage).filter(|&part| self.is_toggle(track, u, part)) {
+                Some(part) => (
+                    quoted(self.model.exprs[part].span.of(self.source)),
+                    "is unbounded, as the output stands still in a toggle",
+                ),
+                None => (text, fault),
+            };
         self.report(Diagnostic::new(Code::InvalidValue, span, format!("{text} {fault} at {pose}")).with_at(at));
+    }
+
+    fn is_toggle(&self, track: &Track, u: f64, advantage: ExprId) -> bool {
+        !Gauge::new(self.machine(), track, &[self.node(advantage)]).value(u).is_finite()
     }
 
     /// The expressions and what they are built from in the same pose, but for fixed values; operands first.
@@ -97,11 +110,12 @@ impl Evaluation<'_> {
         )
     }
 
-    fn operands(&self, id: ExprId) -> impl Iterator<Item = ExprId> + use<> {
+    fn operands(&self, id: ExprId) -> impl Iterator<Item = ExprId> {
         let term = &self.model.exprs[id].term;
         let given =
             if let Term::TrianglePart(triangle, _) = term { self.model.triangles[*triangle].given } else { [None; 6] };
-        term.operands().chain(given.into_iter().flatten())
+        let loads = self.model.loads.iter().filter(move |_| matches!(term, Term::Effort(_) | Term::Reaction(..)));
+        term.operands().chain(given.into_iter().flatten()).chain(loads.flat_map(|load| load.parts()).copied())
     }
 
     /// Whether an earlier error has taken away something that the expression needs in every pose.
@@ -137,7 +151,10 @@ impl Evaluation<'_> {
         let number = |id: ExprId| significant(value_of(id), 6);
         let text = quoted(expr.span.of(self.source));
         Some(match expr.term {
-            Term::NoValue | Term::Let(..) | Term::Length(..) | Term::Motion(_) => return None,
+            Term::NoValue | Term::Let(..) | Term::Length(..) | Term::Toleranced(..) | Term::Motion(_) => return None,
+            Term::Advantage(..) | Term::Effort(_) | Term::Reaction(..) if self.lacks_an_input(id) => return None,
+            Term::Advantage(..) => format!("{text} is unbounded, as the output stands still in a toggle"),
+            Term::Effort(_) | Term::Reaction(..) => format!("{text} is unbounded, as links line up in a dead point"),
             Term::TrianglePart(..) if is_start => return None,
             Term::Measure(_) | Term::Ratio(..) | Term::Rate(_) | Term::TrianglePart(..) if self.lacks_an_input(id) => {
                 return None;

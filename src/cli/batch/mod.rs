@@ -16,7 +16,7 @@ use clap::{ArgGroup, Args};
 use super::design::OneDesign;
 use super::output::{Output, format_of};
 use super::pipeline::{Pipeline, locked, thread_count};
-use super::rows::{Cell, Format};
+use super::rows::{Cell, Format, query_cells, query_columns};
 use super::{Outcome, complain};
 use crate::analysis::{Analysis, Compiled, Detail};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -156,7 +156,12 @@ impl Batch {
 
 fn headings(inputs: &[Input], compiled: &Compiled) -> Vec<(String, String)> {
     let plain = |name: &str| (name.to_owned(), String::new());
-    let queries = compiled.model.queries.iter().map(|query| (query.name.clone(), query.unit.symbol.clone()));
+    let endings = query_columns(!compiled.model.tolerances.is_empty());
+    let queries = compiled
+        .model
+        .queries
+        .iter()
+        .flat_map(|query| endings.iter().map(|ending| (query.name.clone() + ending, query.unit.symbol.clone())));
     let results: Vec<_> = ["status", "codes"].map(plain).into_iter().chain(queries).chain([plain("message")]).collect();
     let input = |input: &Input| {
         // As when a table of results is run again.
@@ -188,8 +193,9 @@ impl Design {
             Value::Number(number) => Cell::Number(*number),
             Value::Text(text) => Cell::Text(text),
         });
-        let value = |query: usize| analysis.queries().get(query).and_then(|query| query.value()).unwrap_or(f64::NAN);
-        let queries = (0..compiled.model.queries.len()).map(|query| Cell::Number(value(query)));
+        let columns = query_columns(!compiled.model.tolerances.is_empty()).len();
+        let queries = (0..compiled.model.queries.len())
+            .flat_map(|query| query_cells(analysis.queries().get(query)).into_iter().take(columns));
         let message = Cell::Text(worst.map_or("", Diagnostic::message));
         write(inputs.chain([status, &codes].map(Cell::Text)).chain(queries).chain([message]).collect());
     }

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Place;
-use crate::analysis::Summary;
+use crate::analysis::{Sensitivity, Summary};
 use crate::cli::source::Report;
 use crate::diagnostic::Diagnostic;
 use crate::text::{LineIndex, Span};
@@ -27,7 +27,13 @@ struct File<'a> {
 struct Query<'a> {
     name: &'a str,
     value: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    low: Option<Option<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    high: Option<Option<f64>>,
     unit: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    sensitivity: Option<&'a Sensitivity>,
 }
 
 #[derive(Serialize)]
@@ -56,8 +62,14 @@ pub fn report(reports: &[Report]) -> String {
 
 fn file(report: &Report) -> File<'_> {
     let (analysis, lines) = (&report.analysis, LineIndex::new(&report.source));
-    let queries =
-        analysis.queries().iter().map(|query| Query { name: query.name(), value: query.value(), unit: query.unit() });
+    let queries = analysis.queries().iter().map(|query| Query {
+        name: query.name(),
+        value: query.value(),
+        low: analysis.has_tolerances.then(|| query.low()),
+        high: analysis.has_tolerances.then(|| query.high()),
+        unit: query.unit(),
+        sensitivity: query.sensitivity.as_ref(),
+    });
     let diagnostics = analysis.diagnostics().iter().map(|diagnostic| entry(diagnostic, &lines)).collect();
     File { path: &report.path, summary: analysis.summary.as_ref(), queries: queries.collect(), diagnostics }
 }

@@ -99,6 +99,13 @@ impl Lowering {
             Op::Binary(Binary::Sub, a, b) => graph.sub(a, b),
             Op::Binary(Binary::Pow, a, b) if b == graph.constant(2.0) => graph.binary(Binary::Mul, a, a),
             Op::Binary(Binary::OverSquare, a, b) => Vector { x: a, y: a }.over(graph, b).x,
+            // Near zero it has no value, which leaves the row to plain numbers.
+            Op::Binary(Binary::Snap, a, threshold) => {
+                let size = graph.abs(a);
+                let room = graph.sub(size, threshold);
+                let exists = graph.unary(Unary::Sqrt, room);
+                graph.binary(Binary::Provided, a, exists)
+            }
             Op::Binary(Binary::Opening, y, x) => {
                 let near = graph.constant(90.0);
                 direction(graph, Vector { x, y }, near)

@@ -101,6 +101,7 @@ impl Diagram {
             let parts = canvas.layers.split_off(below);
             canvas.annotations();
             canvas.layers.extend(parts);
+            canvas.loads();
         }
         triangles.into_iter().for_each(|(id, corners)| canvas.triangle(id, corners));
         let Canvas { mut layers, labels, pixel, frames, .. } = canvas;

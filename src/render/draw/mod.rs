@@ -6,6 +6,7 @@ mod diagram;
 mod dxf;
 mod html;
 mod labels;
+mod loads;
 mod parts;
 mod plot;
 mod png;

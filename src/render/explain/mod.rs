@@ -9,6 +9,7 @@ mod formula;
 mod triangles;
 mod trig;
 mod vector_loops;
+mod virtual_work;
 mod writer;
 
 use super::draw::{self, Diagram};
@@ -51,6 +52,7 @@ pub fn explain(study: &Study, rates: Option<&Study>, title: &str, method: Method
     if !study.model.links.is_empty() {
         writer.givens();
         writer.solution(method, rates, "The start");
+        writer.virtual_work();
         let has_dyads = study.plan.closures.iter().any(|closure| closure.group().is_none() && closure.has_branches());
         let construction = Diagram { construction: true, ..Diagram::default() };
         writer.blocks.extend(

@@ -1,0 +1,216 @@
+//! The course of a design's analysis over its tolerances: the start, the travel, assertions, the bounds of queries.
+
+use super::evaluation::Evaluation;
+use super::{Analysis, Compiled, Detail, drives};
+use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::limits;
+use crate::model::{Dimension, ExprId};
+use crate::numeric::Interval;
+use crate::solve::{Design, Settings};
+use crate::text::Span;
+use crate::tolerance::{self, Goal, Greatest, Nominal, Parts, Stretch, Varied};
+
+/// Bounds are tight to this share of their query's size.
+const TIGHT: f64 = 1e-6;
+/// An assertion that the worst parts meet holds if no parts can be worse by this share of its size.
+const SETTLED: f64 = 2e-9;
+
+pub(super) struct Variation<'a> {
+    pub compiled: &'a Compiled<'a>,
+    pub evaluation: &'a Evaluation<'a>,
+    /// That of the nominal design.
+    pub analysis: &'a Analysis,
+    nominal: &'a Nominal<'a>,
+    varied: Varied,
+}
+
+/// What is found for one set of tolerances.
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// Each with the statement that it was found for.
+    pub failures: Vec<(Parts, Span)>,
+    pub doubts: Vec<Doubt>,
+    /// By query: its least and its greatest value.
+    bounds: Vec<[Option<f64>; 2]>,
+    held: Vec<Span>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Doubt {
+    Assembly(Stretch),
+    Assertion(usize),
+    /// With bounds that are proved, but not tight.
+    Query(usize, [f64; 2]),
+    TooMany,
+    DrawnStart(usize),
+}
+
+impl Evaluation<'_> {
+    /// Adds what the tolerances mean to the nominal design's analysis.
+    pub fn vary(&self, compiled: &Compiled, analysis: &mut Analysis, detail: Detail) {
+        let held = std::mem::take(&mut analysis.held);
+        let is_placed =
+            self.motion.start.iter().all(|start| start.is_finite()) && self.motion.assembled.failures.is_empty();
+        let is_sound = self.is_whole() && is_placed && self.design.faults.is_empty() && !self.model.incomplete;
+        let Some(ranges) = self.deviations().filter(|_| is_sound) else { return };
+        let starts = match self.starts(&ranges) {
+            Ok(starts) => starts,
+            Err(doubt) => return analysis.diagnostics.push(self.undecided_in_tolerance(doubt)),
+        };
+        let scale = |dimension: Dimension| self.scale(dimension);
+        let (model, motion, settings, poses) =
+            (self.model, &self.motion, self.settings, self.findings.borrow().poses.clone());
+        let nominal = Nominal { machine: self.machine(), model, motion, settings, starts, poses, scale: &scale };
+        analysis.held = held;
+        let variation =
+            Variation { compiled, evaluation: self, analysis, varied: Varied::new(&nominal), nominal: &nominal };
+        let verdict = variation.judge(&ranges, true);
+        // What is wrong with the nominal design comes first.
+        let diagnostics = if analysis.has_errors() { Vec::new() } else { variation.diagnostics(&verdict, &ranges) };
+        let sensitivities = if detail == Detail::Sensitivity { variation.sensitivities(&ranges) } else { Vec::new() };
+        analysis.diagnostics.extend(diagnostics);
+        analysis.held = verdict.held;
+        analysis.queries.iter_mut().zip(verdict.bounds).for_each(|(query, bounds)| query.bounds = bounds);
+        analysis.queries.iter_mut().zip(sensitivities).for_each(|(query, found)| query.sensitivity = found);
+    }
+
+    /// By tolerance. `None` if one has an error.
+    fn deviations(&self) -> Option<Vec<Interval>> {
+        let range = |tolerance: &crate::model::Tolerance| {
+            let [plus, minus] = tolerance.amounts.map(|amount| self.design.formula(self.plan, amount));
+            (plus >= 0.0 && minus >= 0.0 && (plus + minus).is_finite()).then(|| Interval::new(-minus, plus))
+        };
+        self.model.tolerances.iter().map(range).collect()
+    }
+
+    /// By drive: the formula that gives its start for any parts, if the start is no constant.
+    fn starts(&self, ranges: &[Interval]) -> Result<Vec<Option<ExprId>>, Doubt> {
+        if ranges.len() > limits::TOLERANCES {
+            return Err(Doubt::TooMany);
+        }
+        let uneven = |(id, range): (usize, &Interval)| (range.high + 0.3 * range.low) / (1.0 + 0.37 * id as f64);
+        let settings =
+            Settings { deviations: ranges.iter().enumerate().map(uneven).collect(), ..self.settings.clone() };
+        let other =
+            drives::read(self.model, self.plan, &Design::new(self.plan, self.model, &settings), &mut Vec::new());
+        let start = |(id, drive): (usize, &crate::model::Drive)| match (drive.start, drive.travel) {
+            (Some(start), _) => Ok(Some(start)),
+            _ if other.start[id] == self.motion.start[id] => Ok(None),
+            (None, Some([from, _])) if other.travels[id].is_some_and(|ends| ends[0] == other.start[id]) => {
+                Ok(Some(from))
+            }
+            _ => Err(Doubt::DrawnStart(id)),
+        };
+        self.model.drives.iter().enumerate().map(start).collect()
+    }
+}
+
+impl Variation<'_> {
+    /// The design made of these parts.
+    pub fn built(&self, parts: &[f64]) -> Analysis {
+        let settings = Settings { deviations: parts.to_vec(), is_brief: true, ..self.evaluation.settings.clone() };
+        self.compiled.evaluate(&settings, Detail::Nominal)
+    }
+
+    /// An error that these parts have and the nominal design has not; that of a statement, if it has one.
+    pub fn fault(&self, parts: &[f64], statement: Span) -> Option<Diagnostic> {
+        let is_known = |error: &Diagnostic| {
+            self.analysis.diagnostics.iter().any(|each| (each.code, each.span) == (error.code, error.span))
+        };
+        let errors = self
+            .built(parts)
+            .diagnostics
+            .into_iter()
+            .filter(|each| each.severity() == Severity::Error && !is_known(each));
+        errors.min_by_key(|error| error.span != statement)
+    }
+
+    /// Without `wants_bounds` a query only has to have a value.
+    pub fn judge(&self, ranges: &[Interval], wants_bounds: bool) -> Verdict {
+        let (evaluation, model) = (self.evaluation, self.evaluation.model);
+        let mut proof = tolerance::proof(self.nominal, &self.varied, ranges.to_vec());
+        let (mut verdict, trial) =
+            (Verdict::default(), &mut |parts: &[f64]| self.fault(parts, Span::default()).is_some());
+        let stated = (0..model.drives.len()).filter(|&drive| model.drives[drive].travel.is_some());
+        let is_free = stated.clone().all(|drive| evaluation.free_travel(drive).is_some())
+            && !evaluation.findings.borrow().is_box_unproved;
+        let mut travels = is_free;
+        for stretch in [Stretch::Start, Stretch::Travel].into_iter().take(1 + usize::from(is_free)) {
+            match proof.assembles(stretch, trial) {
+                Ok(true) => continue,
+                Ok(false) => verdict.doubts.push(Doubt::Assembly(stretch)),
+                Err(parts) => verdict.failures.push((parts, Span::default())),
+            }
+            travels = false;
+            if stretch == Stretch::Start || !wants_bounds {
+                return verdict;
+            }
+        }
+        // Where the travel is not proved, that is the one cause of all else that is not.
+        let mut search = |goal: Goal, statement: Span, verdict: &mut Verdict| {
+            let found = if travels { proof.greatest(goal, trial) } else { proof.greatest(goal, &mut |_| true) };
+            found.map_err(|parts| verdict.failures.extend(travels.then_some((parts, statement)))).ok()
+        };
+        let start = evaluation.read_start();
+        for (id, assertion) in
+            model.assertions.iter().enumerate().filter(|(_, each)| self.analysis.held.contains(&each.statement))
+        {
+            let (enough, size) = evaluation
+                .allowed_miss(assertion, assertion.sides.map(|side| evaluation.read(&start, evaluation.node(side))));
+            let holds = self.varied.misses[id].iter().filter(|&&node| self.varied.is_varied(node)).all(|&node| {
+                let Some(worst) = search(Goal { node, sense: 1.0, size, enough }, assertion.statement, &mut verdict)
+                else {
+                    return false;
+                };
+                if worst.bound > enough
+                    && self
+                        .fault(&worst.parts, assertion.statement)
+                        .is_some_and(|fault| travels || fault.code == Code::AssertionFailed)
+                {
+                    verdict.failures.push((worst.parts, assertion.statement));
+                    return false;
+                }
+                let holds = worst.bound <= enough + SETTLED * size
+                    && (worst.bound <= enough || worst.bound <= worst.reached + SETTLED * size);
+                verdict.doubts.extend((!holds && travels).then_some(Doubt::Assertion(id)));
+                holds
+            });
+            verdict.held.extend(holds.then_some(assertion.statement));
+        }
+        for (id, (query, result)) in model.queries.iter().zip(self.analysis.queries()).enumerate() {
+            let node = self.varied.formula(self.nominal, query.value);
+            let Some(value) =
+                result.value().filter(|_| self.varied.is_varied(node)).map(|value| value * query.unit.size)
+            else {
+                verdict.bounds.push([result.value(); 2]);
+                continue;
+            };
+            // A value near zero is off by a share of what it is worked out from, not of itself.
+            let size = value.abs().max(0.01 * evaluation.scale(model.exprs[query.value].dimension));
+            let enough = if wants_bounds { f64::NEG_INFINITY } else { f64::MAX };
+            let mut found = [-1.0, 1.0]
+                .into_iter()
+                .map_while(|sense| search(Goal { node, sense, size, enough }, query.statement, &mut verdict));
+            let (Some(low), Some(high)) = (found.next(), found.next()) else {
+                verdict.bounds.push([None; 2]);
+                continue;
+            };
+            let size = [low.reached, high.reached]
+                .into_iter()
+                .filter(|it| it.is_finite())
+                .fold(size, |size, it| size.max(it.abs()));
+            let tight = |found: &Greatest, sense: f64| {
+                let bound = if found.bound - sense * value <= 1e-12 * size { value } else { sense * found.bound };
+                (found.bound - found.reached.max(sense * value) <= TIGHT * size)
+                    .then_some(bound / query.unit.size + 0.0)
+            };
+            let bounds = [tight(&low, -1.0), tight(&high, 1.0)];
+            if travels && if wants_bounds { bounds.contains(&None) } else { low.bound.max(high.bound) == f64::INFINITY }
+            {
+                verdict.doubts.push(Doubt::Query(id, [-low.bound, high.bound]));
+            }
+            verdict.bounds.push(bounds);
+        }
+        verdict
+    }
+}

@@ -1,0 +1,84 @@
+//! A design over all parts within its tolerances. `docs/proofs.md` gives the method.
+//!
+//! Every value is a quadratic in the deviations with a proved error bound. Drives that move take further variables,
+//! which an extreme, a root or a limit then removes again.
+
+mod crossings;
+mod peaks;
+mod pieces;
+mod prover;
+mod search;
+mod values;
+mod varied;
+mod ways;
+
+use rustc_hash::FxHashMap;
+
+use crate::model::{Dimension, DriveId, ExprId, Model};
+use crate::motion::{Machine, Motion};
+use crate::numeric::{Interval, Node, VARIABLES};
+use crate::solve::Settings;
+use prover::Prover;
+
+pub use varied::Varied;
+
+/// What the proof starts from.
+pub struct Nominal<'a> {
+    pub machine: Machine<'a>,
+    pub model: &'a Model,
+    pub motion: &'a Motion,
+    pub settings: &'a Settings,
+    /// By drive: the formula of its start, if it has one.
+    pub starts: Vec<Option<ExprId>>,
+    /// Where each extreme lies.
+    pub poses: FxHashMap<ExprId, Vec<(DriveId, f64)>>,
+    pub scale: &'a dyn Fn(Dimension) -> f64,
+}
+
+/// By tolerance: what a part is off by.
+pub type Parts = Vec<f64>;
+
+/// Analyses the design with these parts, and says whether it has an error.
+pub type Trial<'a> = &'a mut dyn FnMut(&[f64]) -> bool;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Stretch {
+    Start,
+    /// The box of the stated travels.
+    Travel,
+}
+
+/// A search for the greatest value of `sense · node`.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub node: Node,
+    pub sense: f64,
+    /// What its precision is a share of.
+    pub size: f64,
+    /// Nothing below this is of interest.
+    pub enough: f64,
+}
+
+pub struct Greatest {
+    /// No parts exceed this. It is infinite if nothing could be proved.
+    pub bound: f64,
+    /// These parts give at least this.
+    pub reached: f64,
+    pub parts: Parts,
+}
+
+/// The error of each method is a set of parts that the trial has found to fail.
+pub trait Proof {
+    /// Whether all parts are proved to assemble there.
+    fn assembles(&mut self, stretch: Stretch, trial: Trial) -> Result<bool, Parts>;
+    fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts>;
+}
+
+/// `ranges` are the deviations that each tolerance allows. There are no more than the limit.
+pub fn proof<'a>(nominal: &'a Nominal, varied: &'a Varied, ranges: Vec<Interval>) -> Box<dyn Proof + 'a> {
+    match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
+        ..=8 => Box::new(Prover::<8>::new(nominal, varied, ranges)),
+        9..=16 => Box::new(Prover::<16>::new(nominal, varied, ranges)),
+        _ => Box::new(Prover::<{ crate::limits::TOLERANCES + VARIABLES }>::new(nominal, varied, ranges)),
+    }
+}

@@ -1,0 +1,164 @@
+//! Formulas with kinks, as smooth pieces: `abs(x)` is x where x ≥ 0, and −x where −x ≥ 0.
+
+use crate::numeric::{Ball, Binary, Interval, Op, Quadratic, Real, Unary};
+
+/// Of a list of pieces, at every place at least one holds: its fences are not negative, and its values are true.
+#[derive(Clone)]
+pub struct Piece<const N: usize> {
+    pub values: Vec<Quadratic<N>>,
+    pub fences: Vec<Quadratic<N>>,
+}
+
+pub struct Top<const N: usize> {
+    pub bound: f64,
+    pub place: [f64; N],
+    /// At least the value, wherever the fences hold.
+    pub cover: Quadratic<N>,
+}
+
+/// Goes through every combination of pieces, one in each run of a program.
+#[derive(Default)]
+pub struct Forks<const N: usize> {
+    /// Each choice, and how many there are.
+    taken: Vec<(usize, usize)>,
+    passed: usize,
+    /// The side that was taken for an operand.
+    sides: Vec<(usize, f64)>,
+    fences: Vec<Quadratic<N>>,
+}
+
+/// Past this many in one run, a kink is enclosed whole.
+const MOST_FORKS: usize = 4;
+
+impl<const N: usize> Piece<N> {
+    pub fn whole(value: Quadratic<N>) -> Piece<N> {
+        Piece { values: vec![value], fences: Vec::new() }
+    }
+
+    /// The greatest value of a formula on this piece; `None` if the piece is empty. A multiple of a fence that is added
+    /// leaves a bound a bound, and the right one makes it exact along that fence.
+    pub fn top(&self, value: Quadratic<N>) -> Option<Top<N>> {
+        if self.fences.iter().any(|fence| fence.ceiling().0 < 0.0) {
+            return None;
+        }
+        let (mut cover, mut binding) = (value, Vec::new());
+        for fence in &self.fences {
+            let linear_top = |weight: f64| {
+                (0..N).map(|k| (cover.linear(k) + weight * fence.linear(k)).abs()).sum::<f64>()
+                    + weight * (fence.centre() + fence.radius())
+            };
+            let weights =
+                (0..N).map(|k| -cover.linear(k) / fence.linear(k)).filter(|weight| *weight > 0.0 && weight.is_finite());
+            let weight =
+                weights.fold(0.0, |best, weight| if linear_top(weight) < linear_top(best) { weight } else { best });
+            cover = cover + fence.times(weight);
+            binding.push(weight > 0.0);
+        }
+        let (bound, mut place) = cover.ceiling();
+        for (fence, is_binding) in self.fences.iter().zip(binding) {
+            if is_binding || fence.value(&place) < 0.0 {
+                move_onto(fence, &cover, &mut place);
+            }
+        }
+        Some(Top { bound, place, cover })
+    }
+
+    pub fn may_hold_at(&self, place: &[f64; N]) -> bool {
+        self.fences.iter().all(|fence| fence.value(place) + fence.radius() + 1e-14 * fence.norm() >= 0.0)
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.values.iter().all(Ball::is_bounded)
+    }
+}
+
+/// Changes first those variables that cost the least.
+fn move_onto<const N: usize>(fence: &Quadratic<N>, cover: &Quadratic<N>, place: &mut [f64; N]) {
+    let mut variables: Vec<usize> = (0..N).filter(|&k| fence.linear(k).abs() > 1e-6 * fence.spread()).collect();
+    let cost = |k: usize| (cover.linear(k).abs() + 1e-9 * cover.spread()) / fence.linear(k).abs();
+    variables.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+    for k in variables {
+        for _ in 0..3 {
+            let slope = fence.slope(k).value(place) + 2.0 * fence.bend(k) * place[k];
+            place[k] =
+                Some(place[k] - fence.value(place) / slope).filter(|t| t.is_finite()).unwrap_or(0.0).clamp(-1.0, 1.0);
+        }
+        if place[k].abs() < 1.0 {
+            break;
+        }
+    }
+}
+
+/// The piece that holds in the middle.
+pub fn central<const N: usize>(pieces: &[Piece<N>]) -> &Piece<N> {
+    pieces.iter().find(|piece| piece.may_hold_at(&[0.0; N])).unwrap_or(&pieces[0])
+}
+
+/// One enclosure of the first value of all pieces.
+pub fn merged<const N: usize>(pieces: &[Piece<N>]) -> Quadratic<N> {
+    let base = central(pieces).values[0];
+    if pieces.len() == 1 {
+        return base;
+    } else if !pieces.iter().all(Piece::is_bounded) {
+        return Quadratic::undefined();
+    }
+    let base = base.with_radius(0.0);
+    let reach = |sense: f64| {
+        let tops = pieces.iter().filter_map(|piece| piece.top((piece.values[0] - base).times(sense)));
+        sense * tops.map(|top| top.bound).fold(0.0, f64::max)
+    };
+    base + Quadratic::enclosing(Interval::new(reach(-1.0), reach(1.0)))
+}
+
+impl<const N: usize> Forks<N> {
+    /// The result of an operation that has a kink here.
+    pub fn at_kink(&mut self, op: Op, slots: &[Quadratic<N>]) -> Option<Quadratic<N>> {
+        match op {
+            Op::Unary(kind @ (Unary::Abs | Unary::Sign), operand) => {
+                let (slot, value) = (operand.index(), slots[operand.index()]);
+                let side =
+                    self.sides.iter().find(|side| side.0 == slot).map(|side| side.1).or_else(|| self.side(value))?;
+                self.sides.push((slot, side));
+                Some(if kind == Unary::Abs { value.times(side) } else { Quadratic::constant(side) })
+            }
+            Op::Binary(Binary::Min, first, second) => {
+                let [first, second] = [first, second].map(|operand| slots[operand.index()]);
+                Some(if self.side(second - first)? > 0.0 { first } else { second })
+            }
+            _ => None,
+        }
+    }
+
+    /// A value that is itself in pieces.
+    pub fn one_of(&mut self, pieces: &[Piece<N>]) -> Quadratic<N> {
+        let Some(piece) = self.choose(pieces.len()).map(|choice| &pieces[choice]) else { return merged(pieces) };
+        self.fences.extend(&piece.fences);
+        piece.values[0]
+    }
+
+    /// Ends a run. Returns its piece, and whether another run is due.
+    pub fn finish(&mut self, values: Vec<Quadratic<N>>) -> (Piece<N>, bool) {
+        while self.taken.pop_if(|(choice, count)| *choice + 1 == *count).is_some() {}
+        self.taken.last_mut().into_iter().for_each(|last| last.0 += 1);
+        (self.passed, self.sides) = (0, Vec::new());
+        (Piece { values, fences: std::mem::take(&mut self.fences) }, !self.taken.is_empty())
+    }
+
+    fn side(&mut self, value: Quadratic<N>) -> Option<f64> {
+        (value.range().contains(0.0) && value.spread() > value.radius()).then_some(())?;
+        let side = if self.choose(2)? == 0 { 1.0 } else { -1.0 };
+        self.fences.push(value.times(side));
+        Some(side)
+    }
+
+    fn choose(&mut self, count: usize) -> Option<usize> {
+        if count == 1 {
+            return Some(0);
+        } else if self.passed == self.taken.len() && self.passed < MOST_FORKS {
+            self.taken.push((0, count));
+        }
+        let choice = self.taken.get(self.passed)?.0;
+        self.passed += 1;
+        Some(choice)
+    }
+}

@@ -1,0 +1,287 @@
+//! Runs formulas over a box of deviations, on the nominal design's assembly.
+
+use std::array::from_fn;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::peaks::Trail;
+use super::pieces::{Forks, Piece};
+use super::varied::{Mover, Varied};
+use super::ways::Way;
+use super::{Nominal, Parts};
+use crate::model::{DriveId, ExprId, Extreme};
+use crate::motion::{Gauge, Path};
+use crate::numeric::{Ball, Inputs, Interval, Node, Op, Program, Quadratic, Real, UNIQUE};
+
+/// About ten seconds, in coefficients worked on.
+const BUDGET: usize = 8_000_000_000;
+
+pub struct Prover<'a, const N: usize> {
+    pub nominal: &'a Nominal<'a>,
+    pub varied: &'a Varied,
+    /// By tolerance: all its deviations, and how large one unit of it is against what it changes.
+    pub whole: Vec<Interval>,
+    weights: Vec<f64>,
+    pub scene: Scene<N>,
+    /// That of the whole box, while another is in use.
+    resting: Option<Scene<N>>,
+    /// For all parts.
+    pub proved: FxHashSet<Way>,
+    pub trails: FxHashMap<(Node, Extreme), Trail>,
+    /// Parts that may be why something could not be proved.
+    pub suspects: Vec<Parts>,
+    /// The corner of the box that last moved a group the most.
+    pub lean: Option<[f64; N]>,
+    pub has_tried_corners: bool,
+    pub work_left: usize,
+    formulas: FxHashMap<Vec<Node>, Rc<Formula>>,
+    slots: Vec<Quadratic<N>>,
+}
+
+/// A box of deviations, and what has been found on it. `None` stands for what could not be enclosed.
+#[derive(Default)]
+pub struct Scene<const N: usize> {
+    pub bounds: Vec<Interval>,
+    pub is_whole: bool,
+    /// By drive.
+    pub start: Vec<Quadratic<N>>,
+    pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
+    pub limits: FxHashMap<(DriveId, Extreme), Option<Quadratic<N>>>,
+}
+
+pub struct Formula {
+    /// The unknowns of its groups follow its own targets.
+    program: Program,
+    targets: usize,
+    /// By unknown that is a target: its index among the seeds.
+    seeds: Vec<usize>,
+    /// In the plan: those unknowns, and then the directions.
+    followed: Vec<Node>,
+    pub drives: Vec<DriveId>,
+    pub motions: Vec<ExprId>,
+    pub mask: u32,
+    /// It comes back to its value whenever the pose does.
+    pub repeats: bool,
+}
+
+/// The seeds and the turns of [`Inputs`].
+type Guide = [Vec<f64>; 2];
+
+impl<'a, const N: usize> Prover<'a, N> {
+    pub fn new(nominal: &'a Nominal, varied: &'a Varied, whole: Vec<Interval>) -> Prover<'a, N> {
+        let weight = |(tolerance, range): (&crate::model::Tolerance, &Interval)| {
+            let value = nominal.machine.design.formula(nominal.machine.plan, tolerance.nominal).abs();
+            let dimension = nominal.model.exprs[tolerance.nominal].dimension;
+            let is_geometric = [crate::model::Dimension::LENGTH, crate::model::Dimension::ANGLE].contains(&dimension);
+            1.0 / if is_geometric { (nominal.scale)(dimension) } else { value }
+                .max(range.width())
+                .max(f64::MIN_POSITIVE)
+        };
+        let mut prover = Prover {
+            nominal,
+            varied,
+            weights: nominal.model.tolerances.iter().zip(&whole).map(weight).collect(),
+            whole: whole.clone(),
+            scene: Scene::default(),
+            resting: None,
+            proved: FxHashSet::default(),
+            trails: FxHashMap::default(),
+            suspects: Vec::new(),
+            lean: None,
+            has_tried_corners: false,
+            work_left: BUDGET,
+            formulas: FxHashMap::default(),
+            slots: Vec::new(),
+        };
+        prover.enter(&whole);
+        prover
+    }
+
+    pub fn enter(&mut self, bounds: &[Interval]) {
+        let is_whole = bounds == self.whole;
+        if is_whole && self.scene.is_whole {
+            return;
+        } else if let Some(whole) = self.resting.take_if(|_| is_whole) {
+            return self.scene = whole;
+        }
+        let left = std::mem::replace(&mut self.scene, Scene { bounds: bounds.to_vec(), is_whole, ..Scene::default() });
+        self.resting = Some(left).filter(|left| left.is_whole).or(self.resting.take());
+        let nominal = self.nominal;
+        let start = |(expr, &value): (&Option<ExprId>, &f64)| {
+            expr.map_or(Quadratic::constant(value), |expr| self.dimension(expr))
+        };
+        self.scene.start = nominal.starts.iter().zip(&nominal.motion.start).map(start).collect();
+    }
+
+    /// The variable of a sweep's axis.
+    pub fn axis(&self, axis: usize) -> usize {
+        self.whole.len() + axis
+    }
+
+    /// How wide a tolerance's part of a box is, against what it changes.
+    pub fn width(&self, bounds: &[Interval], tolerance: usize, mask: u32) -> f64 {
+        if mask >> tolerance & 1 == 1 { self.weights[tolerance] * bounds[tolerance].width() } else { 0.0 }
+    }
+
+    pub fn extent(&self, bounds: &[Interval], mask: u32) -> f64 {
+        (0..bounds.len()).map(|tolerance| self.width(bounds, tolerance, mask)).sum()
+    }
+
+    /// The parts at a place of the box. One that does not matter is as near to nominal as it can be.
+    pub fn parts_at(&self, place: &[f64; N], mask: u32) -> Parts {
+        let part = |(id, (range, &t)): (usize, (&Interval, &f64))| {
+            if mask >> id & 1 == 1 { share_of(*range, t) } else { 0f64.clamp(range.low, range.high) }
+        };
+        self.scene.bounds.iter().zip(place).enumerate().map(part).collect()
+    }
+
+    /// A value that depends on no pose.
+    pub fn dimension(&mut self, expr: ExprId) -> Quadratic<N> {
+        let formula = self.formula(&[self.varied.formula(self.nominal, expr)]);
+        super::pieces::merged(&self.pieces(&formula, &[]))
+    }
+
+    pub fn formula(&mut self, targets: &[Node]) -> Rc<Formula> {
+        let (nominal, varied) = (self.nominal, self.varied);
+        Rc::clone(
+            self.formulas.entry(targets.to_vec()).or_insert_with(|| Rc::new(Formula::new(nominal, varied, targets))),
+        )
+    }
+
+    /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the scene.
+    pub fn pieces(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Vec<Piece<N>> {
+        // Where the box holds the nominal design, a group's solution is checked to be that design's.
+        let is_whole = self.scene.is_whole;
+        let share = |range: &Interval| {
+            if is_whole && range.width() > 0.0 { -2.0 * range.middle() / range.width() } else { 0.0 }
+        };
+        let anchor: [f64; N] = from_fn(|variable| self.whole.get(variable).map_or(0.0, share));
+        let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
+        let (mut forks, mut pieces, scene, varied) = (Forks::default(), Vec::new(), &self.scene, self.varied);
+        let inputs = inputs(self.nominal, &guide);
+        loop {
+            self.work_left = self.work_left.saturating_sub((formula.program.len() + 20) * (N * N + 64));
+            formula.program.run_with(&varied.fixed, &inputs, &mut self.slots, |op, slots| match varied.mover(op) {
+                Some(Mover::Drive(drive)) => Some(drives[drive]),
+                Some(Mover::Deviation(id)) => Some(Quadratic::variable(id, scene.bounds[id])),
+                Some(Mover::Motion(expr)) => {
+                    Some(scene.motions[&expr].as_ref().map_or(Quadratic::undefined(), |it| forks.one_of(it)))
+                }
+                None => forks.at_kink(op, slots),
+            });
+            let mut values: Vec<Quadratic<N>> =
+                (0..formula.program.target_count()).map(|target| formula.program.target(target, &self.slots)).collect();
+            let unknowns = values.split_off(formula.targets);
+            let is_joined = |(unknown, &seed): (&Quadratic<N>, &usize)| {
+                (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
+            };
+            if is_whole && unknowns.iter().all(Ball::is_bounded) && !unknowns.is_empty() {
+                let sway =
+                    |unknown: &&Quadratic<N>| (0..self.whole.len()).map(|k| unknown.linear(k).abs()).sum::<f64>();
+                let most = unknowns.iter().max_by(|a, b| sway(a).total_cmp(&sway(b)));
+                self.lean = most.map(|most| from_fn(|k| most.linear(k).signum()));
+                if !unknowns.iter().zip(&formula.seeds).all(is_joined) {
+                    values.fill(Quadratic::undefined());
+                }
+            }
+            let (piece, goes_on) = forks.finish(values);
+            pieces.push(piece);
+            if !goes_on {
+                return pieces;
+            }
+        }
+    }
+
+    /// Beside a pole a plain interval may still bound one side.
+    pub fn range(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Interval {
+        let guide = self.guide(formula, drives.iter().map(Ball::centre));
+        let (mut slots, scene, varied) = (Vec::new(), &self.scene, self.varied);
+        formula.program.run_with(&varied.fixed, &inputs(self.nominal, &guide), &mut slots, |op, _| {
+            Some(match varied.mover(op)? {
+                Mover::Drive(drive) => drives[drive].range(),
+                Mover::Deviation(id) => scene.bounds[id],
+                Mover::Motion(expr) => {
+                    scene.motions[&expr].as_ref().map_or(Interval::UNDEFINED, |it| super::pieces::merged(it).range())
+                }
+            })
+        });
+        formula.program.target(0, &slots)
+    }
+
+    /// Read off the nominal design, in this pose or the nearest that it reaches.
+    fn guide(&mut self, formula: &Formula, drives: impl Iterator<Item = f64>) -> Guide {
+        let Nominal { machine, model, motion, .. } = *self.nominal;
+        if formula.followed.is_empty() {
+            return Guide::default();
+        }
+        let mut goal = motion.start.clone();
+        drives
+            .enumerate()
+            .filter(|(drive, value)| formula.drives.contains(drive) && value.is_finite())
+            .for_each(|(drive, value)| goal[drive] = value);
+        let moved: Vec<DriveId> = (0..goal.len()).filter(|&drive| goal[drive] != motion.start[drive]).collect();
+        let read = |track: &crate::motion::Track, u: f64| {
+            Gauge::new(machine, track, &formula.followed).values(u.clamp(track.reach().low, track.reach().high))
+        };
+        let mut values = match (&moved[..], moved.first().and_then(|&drive| motion.axis(drive))) {
+            (&[drive], Some(track)) => read(track, goal[drive]),
+            (_, None) => motion.values(machine, &formula.followed),
+            _ => {
+                self.work_left = self.work_left.saturating_sub(2_000 * formula.program.len());
+                read(
+                    &motion.track(machine, model, Path::between(model, machine.design.size, &motion.start, &goal), 1.0),
+                    1.0,
+                )
+            }
+        };
+        let (turns, mut seeds) = (values.split_off(formula.seeds.len()), motion.assembled.assembly.unknowns.clone());
+        formula.seeds.iter().zip(values).for_each(|(&seed, value)| seeds[seed] = value);
+        [seeds, turns]
+    }
+}
+
+impl Formula {
+    fn new(nominal: &Nominal, varied: &Varied, targets: &[Node]) -> Formula {
+        let (graph, plan) = (&varied.graph, nominal.machine.plan);
+        let upstream = graph.upstream(targets, |node| graph.moves(node));
+        let groups = plan.closures.iter().filter_map(|closure| closure.group());
+        let unknowns = groups.flat_map(|group| {
+            let unknowns: Vec<Node> =
+                plan.graph.system(group.system).unknowns.iter().map(|&unknown| varied.copy(unknown)).collect();
+            let is_used = unknowns.iter().any(|unknown| upstream.binary_search(unknown).is_ok());
+            group.seeds().zip(unknowns).filter(move |_| is_used)
+        });
+        let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
+        let program = Program::new(graph, &[targets, &unknowns].concat(), false);
+        let followed = unknowns.iter().chain(program.directions()).map(|node| varied.originals[node]).collect();
+        let (mut drives, mut motions, mut repeats) = (Vec::new(), Vec::new(), program.directions().is_empty());
+        for op in upstream.iter().map(|&node| graph.op(node)) {
+            match varied.mover(op) {
+                Some(Mover::Drive(drive)) => {
+                    drives.extend((!drives.contains(&drive)).then_some(drive));
+                    repeats &= matches!(op, Op::Phase(_));
+                }
+                Some(Mover::Motion(expr)) => motions.push(expr),
+                Some(Mover::Deviation(_)) | None => {}
+            }
+        }
+        drives.sort_unstable();
+        let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
+        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, repeats }
+    }
+}
+
+fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, T> {
+    let signs = &nominal.motion.assembled.assembly.signs;
+    Inputs { drives: &[], phases: &[], signs, seeds, slopes: &[], turns, tolerance: 0.0, blur: 0.0, play: 0.0 }
+}
+
+/// The value in `range` at a place from −1 to 1; exact at the ends.
+pub fn share_of(range: Interval, t: f64) -> f64 {
+    match t {
+        ..=-1.0 => range.low,
+        1.0.. => range.high,
+        _ => (range.middle() + 0.5 * range.width() * t).clamp(range.low, range.high),
+    }
+}

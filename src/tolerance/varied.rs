@@ -1,0 +1,227 @@
+//! A copy of a plan's graph in which the deviations, and the values of the motion, move as drives do.
+
+use rustc_hash::FxHashMap;
+
+use super::Nominal;
+use crate::model::{DriveId, ExprId, MotionQuery, Place, Term, ToleranceId};
+use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
+use crate::solve::Input;
+use crate::syntax::tree::Comparison;
+
+pub struct Varied {
+    pub(super) graph: Graph,
+    /// By node: its value, if it does not move.
+    pub(super) fixed: Vec<f64>,
+    /// By node of the plan.
+    copies: Vec<Node>,
+    /// By direction and by unknown of a group: the plan's node.
+    pub(super) originals: FxHashMap<Node, Node>,
+    /// By node: a bit for each tolerance that it depends on.
+    pub(super) masks: Vec<u32>,
+    /// All are positive while the parts fit together; those that others stand on come first.
+    pub(super) conditions: Vec<Node>,
+    /// By `argmin` and `argmax`: the derivative of its formula.
+    pub(super) slopes: FxHashMap<ExprId, Node>,
+    /// By assertion: by how much it misses, in each way that it can.
+    pub misses: Vec<Vec<Node>>,
+    drives: usize,
+    tolerances: usize,
+}
+
+/// What an `Op::Drive` of the copy stands for.
+#[derive(Clone, Copy)]
+pub(super) enum Mover {
+    Drive(DriveId),
+    Deviation(ToleranceId),
+    Motion(ExprId),
+}
+
+impl Varied {
+    pub fn new(nominal: &Nominal) -> Varied {
+        let (model, source) = (nominal.model, &nominal.machine.plan.graph);
+        let mut varied = Varied {
+            graph: Graph::with_capacity(source.len()),
+            fixed: Vec::new(),
+            copies: Vec::with_capacity(source.len()),
+            originals: FxHashMap::default(),
+            masks: Vec::new(),
+            conditions: Vec::new(),
+            slopes: FxHashMap::default(),
+            misses: Vec::new(),
+            drives: model.drives.len(),
+            tolerances: model.tolerances.len(),
+        };
+        source.nodes(0..source.len()).for_each(|node| varied.add_copy(nominal, node));
+        varied.add_conditions(nominal);
+        varied.add_goals(nominal);
+        varied.trace_tolerances(nominal);
+        varied.fixed = vec![f64::NAN; varied.graph.len()];
+        for node in varied.graph.nodes(0..varied.graph.len()).filter(|&node| !varied.graph.moves(node)) {
+            varied.graph.evaluate(node.index()..node.index() + 1, &Inputs::NONE, &mut varied.fixed);
+        }
+        varied
+    }
+
+    pub fn formula(&self, nominal: &Nominal, expr: ExprId) -> Node {
+        self.copy(nominal.machine.plan.formulas[expr])
+    }
+
+    pub fn is_varied(&self, node: Node) -> bool {
+        self.masks[node.index()] != 0
+    }
+
+    pub(super) fn copy(&self, node: Node) -> Node {
+        self.copies[node.index()]
+    }
+
+    pub(super) fn mover(&self, op: Op) -> Option<Mover> {
+        let (Op::Drive(index) | Op::Phase(index)) = op else { return None };
+        let Some(index) = (index as usize).checked_sub(self.drives) else { return Some(Mover::Drive(index as usize)) };
+        Some(index.checked_sub(self.tolerances).map_or(Mover::Deviation(index), Mover::Motion))
+    }
+
+    /// The formulas that a value of the motion is worked out from.
+    pub(super) fn arguments(&self, nominal: &Nominal, expr: ExprId) -> Vec<Node> {
+        let exprs = match &nominal.model.exprs[expr].term {
+            Term::Motion(MotionQuery::At(of, targets)) => targets.iter().map(|target| target.1).chain([*of]).collect(),
+            &Term::Motion(
+                MotionQuery::AtStart(of)
+                | MotionQuery::Extreme(_, of)
+                | MotionQuery::ArgExtreme(_, of, _)
+                | MotionQuery::Solve(_, of),
+            ) => vec![of],
+            _ => Vec::new(),
+        };
+        exprs.into_iter().map(|expr| self.formula(nominal, expr)).collect()
+    }
+
+    fn add_copy(&mut self, nominal: &Nominal, node: Node) {
+        let (plan, value) = (nominal.machine.plan, nominal.machine.design.value(node));
+        let op = plan.graph.op(node);
+        let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
+            || op.operands().any(|operand| self.graph.moves(self.copy(operand)));
+        let copy = match (op, plan.input_at(node)) {
+            (_, Some(Input::Toleranced(id, nominal))) => {
+                let deviation = self.graph.push(Op::Drive((self.drives + id) as u32));
+                self.graph.add(self.copy(nominal), deviation)
+            }
+            (_, Some(Input::Let(id, stated))) if nominal.settings.lets.iter().all(|set| set.0 != id) => {
+                self.copy(stated)
+            }
+            (_, Some(Input::Length(_, stated))) => self.copy(stated),
+            (_, Some(Input::Motion(expr)))
+                if !matches!(nominal.model.exprs[expr].term, Term::Motion(MotionQuery::Mobility)) =>
+            {
+                self.graph.push(Op::Drive((self.drives + self.tolerances + expr) as u32))
+            }
+            _ if !moves => self.graph.constant(value),
+            // A system's unknowns follow one another in both graphs.
+            (Op::Unknown { system, index: 0, .. }, _) => {
+                let system = plan.graph.system(system);
+                let parameters = system.parameters.iter().map(|&parameter| self.copy(parameter)).collect();
+                let copy = self.graph.add_system(system.kind.clone(), parameters, system.unknowns.len());
+                self.graph.system(copy).unknowns[0]
+            }
+            (Op::Unknown { .. }, _) => {
+                let last = self.copies[node.index() - 1].index();
+                self.graph.nodes(last + 1..last + 2).next().unwrap_or(Graph::NO_VALUE)
+            }
+            _ => self.graph.push(op.map_operands(|operand| self.copies[operand.index()])),
+        };
+        if matches!(op, Op::Direction { .. }) || (matches!(op, Op::Unknown { .. }) && node.index() < plan.pose_end) {
+            self.originals.insert(copy, node);
+        }
+        self.copies.push(copy);
+    }
+
+    fn add_conditions(&mut self, nominal: &Nominal) {
+        let (model, plan) = (nominal.model, nominal.machine.plan);
+        let mut dimensions: Vec<Node> = model.links.iter().map(|link| self.formula(nominal, link.length)).collect();
+        let mut solved = Vec::new();
+        for (link, shape) in model.links.iter().zip(&plan.shapes) {
+            for each in &link.points {
+                if let Place::Sides { distances, .. } = each.place {
+                    dimensions.extend(distances.map(|distance| self.formula(nominal, distance)));
+                    solved.push(self.copy(shape[&each.point].y));
+                }
+            }
+        }
+        let triangles = (0..model.triangles.len()).filter_map(|id| plan.triangle_parts(id)).flatten();
+        let triangles: Vec<Node> =
+            triangles.filter(|part| part.index() < plan.dimensions_end).map(|part| self.copy(part)).collect();
+        // These roots forgive a negative argument, since the nominal design is checked before they are taken.
+        let radicand = |node: Node| {
+            if let Op::Unary(Unary::SqrtOfSquare, square) = self.graph.op(node) { Some(square) } else { None }
+        };
+        let behind = self.graph.upstream(&[&solved[..], &triangles].concat(), |node| self.graph.moves(node));
+        let mut conditions = [dimensions, behind.into_iter().filter_map(radicand).collect(), triangles].concat();
+        for closure in &plan.closures {
+            conditions.extend(closure.margins.iter().map(|margin| self.copy(margin.node)));
+            if let Some(group) = closure.group() {
+                let unknown = self.copy(plan.graph.system(group.system).unknowns[0]);
+                conditions.extend(
+                    self.graph.moves(unknown).then(|| self.graph.binary(Binary::Provided, Graph::ONE, unknown)),
+                );
+            }
+        }
+        self.trace_tolerances(nominal);
+        let residuals = plan.checks.iter().flat_map(|check| &check.residuals).map(|&residual| self.copy(residual));
+        for residual in residuals.filter(|&residual| self.is_varied(residual)).collect::<Vec<Node>>() {
+            let allowed = self.graph.constant(nominal.machine.design.tolerance());
+            conditions.extend([self.graph.sub(allowed, residual), self.graph.add(allowed, residual)]);
+        }
+        conditions.retain(|&condition| self.graph.moves(condition));
+        self.conditions = conditions;
+    }
+
+    fn add_goals(&mut self, nominal: &Nominal) {
+        for (id, expr) in nominal.model.exprs.iter().enumerate() {
+            if let Term::Motion(MotionQuery::ArgExtreme(_, of, drive)) = expr.term {
+                let slope = self.graph.derivative(self.formula(nominal, of), Variable::Drive(drive as u32));
+                self.slopes.insert(id, slope);
+            }
+        }
+        for assertion in &nominal.model.assertions {
+            let [left, right] = assertion.sides.map(|side| self.formula(nominal, side));
+            let within = assertion.within.map_or(Graph::ZERO, |within| self.formula(nominal, within));
+            let pairs = match assertion.comparison {
+                Comparison::Less | Comparison::AtMost => vec![(left, right)],
+                Comparison::Greater | Comparison::AtLeast => vec![(right, left)],
+                Comparison::Equal => vec![(left, right), (right, left)],
+            };
+            let miss = |(lesser, greater)| {
+                let excess = self.graph.sub(lesser, greater);
+                self.graph.sub(excess, within)
+            };
+            let misses = pairs.into_iter().map(miss).collect();
+            self.misses.push(misses);
+        }
+    }
+
+    /// Brings `masks` up to date.
+    fn trace_tolerances(&mut self, nominal: &Nominal) {
+        let (model, plan) = (nominal.model, nominal.machine.plan);
+        let (mut of_pose, mut masks) = (None, std::mem::take(&mut self.masks));
+        for node in self.graph.nodes(masks.len()..self.graph.len()) {
+            let union = |nodes: &mut dyn Iterator<Item = Node>| nodes.fold(0, |mask, node| mask | masks[node.index()]);
+            let clauses = |drive: DriveId| {
+                let clauses = nominal.starts[drive].into_iter().chain(model.drives[drive].travel.into_iter().flatten());
+                clauses.map(|clause| self.formula(nominal, clause))
+            };
+            let op = self.graph.op(node);
+            let mask = match self.mover(op) {
+                None => union(&mut op.operands()),
+                Some(Mover::Deviation(id)) => 1 << id,
+                Some(Mover::Drive(drive)) => union(&mut clauses(drive)),
+                // Any part may move a limit, or block the way to a pose.
+                Some(Mover::Motion(expr)) => {
+                    let pose = plan.points.iter().flat_map(|point| [point.x, point.y]).map(|part| self.copy(part));
+                    *of_pose.get_or_insert_with(|| union(&mut pose.chain((0..self.drives).flat_map(clauses))))
+                        | union(&mut self.arguments(nominal, expr).into_iter())
+                }
+            };
+            masks.push(mask);
+        }
+        self.masks = masks;
+    }
+}

@@ -1,0 +1,177 @@
+//! Proves that formulas keep their sign while drives move between poses that depend on the parts.
+
+use super::Stretch;
+use super::prover::{Formula, Prover};
+use crate::model::{DriveId, ExprId};
+use crate::numeric::{Ball, Interval, Node, Quadratic, Real, VARIABLES};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Way {
+    Stated(Stretch),
+    /// To the poses that this value of the motion is read in.
+    For(ExprId),
+    /// From the start to a limit, or round one cycle.
+    Toward(DriveId, bool),
+}
+
+/// The poses `from + share · (to − from)`. A drive with no axis stays at `from`.
+#[derive(Clone)]
+pub struct Sweep<const N: usize> {
+    pub from: Vec<Quadratic<N>>,
+    pub to: Vec<Quadratic<N>>,
+    pub axes: Vec<Option<usize>>,
+}
+
+/// By axis: a range of shares.
+pub type Cell = Vec<Interval>;
+
+impl<const N: usize> Sweep<N> {
+    pub fn at(pose: &[Quadratic<N>]) -> Sweep<N> {
+        Sweep { from: pose.to_vec(), to: pose.to_vec(), axes: vec![None; pose.len()] }
+    }
+
+    pub fn moving(mut self, drive: DriveId, axis: usize, [from, to]: [Quadratic<N>; 2]) -> Sweep<N> {
+        (self.from[drive], self.to[drive], self.axes[drive]) = (from, to, Some(axis));
+        self
+    }
+
+    pub fn whole(&self) -> Cell {
+        vec![Interval::new(0.0, 1.0); self.axes.iter().flatten().max().map_or(0, |last| last + 1)]
+    }
+
+    pub fn pose(&self, shares: &[Quadratic<N>]) -> Vec<Quadratic<N>> {
+        let value = |((&from, &to), axis): ((&Quadratic<N>, &Quadratic<N>), &Option<usize>)| {
+            axis.map_or(from, |axis| from * (-shares[axis]).plus(1.0) + to * shares[axis])
+        };
+        self.from.iter().zip(&self.to).zip(&self.axes).map(value).collect()
+    }
+}
+
+impl<const N: usize> Prover<'_, N> {
+    pub fn pose_on(&self, sweep: &Sweep<N>, cell: &Cell) -> Vec<Quadratic<N>> {
+        let shares: Vec<Quadratic<N>> =
+            cell.iter().enumerate().map(|(axis, &range)| Quadratic::variable(self.axis(axis), range)).collect();
+        sweep.pose(&shares)
+    }
+
+    pub fn drive_scale(&self, drive: DriveId) -> f64 {
+        self.nominal.motion.axis(drive).map_or(f64::NAN, |track| track.path.scale)
+    }
+
+    /// How far a whole axis moves the mechanism, in radians or in sizes.
+    pub fn length_of(&self, sweep: &Sweep<N>, axis: usize) -> f64 {
+        let drives = (0..sweep.axes.len()).filter(|&drive| sweep.axes[drive] == Some(axis));
+        let length = |drive: DriveId| {
+            (sweep.to[drive].centre() - sweep.from[drive].centre()).abs()
+                + sweep.to[drive].spread()
+                + sweep.from[drive].spread()
+        };
+        drives.map(|drive| length(drive) / self.drive_scale(drive)).fold(0.0, f64::max)
+    }
+
+    /// `None` if the cell is already narrow against the box, whose own width then sets the error.
+    pub fn halves(&self, formula: &Formula, sweep: &Sweep<N>, cell: &Cell) -> Option<[Cell; 2]> {
+        let least = (0.01 * self.extent(&self.scene.bounds, formula.mask)).max(1e-11);
+        let widths = cell.iter().enumerate().map(|(axis, range)| (axis, range.width() * self.length_of(sweep, axis)));
+        let (axis, _) = widths
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .filter(|widest| widest.1 > least && cell[widest.0].width() > 1e-14)?;
+        Some(cell[axis].halves().map(|half| [&cell[..axis], &[half], &cell[axis + 1..]].concat()))
+    }
+
+    /// The stated travels of these drives, each on an axis of its own.
+    pub fn stated(&mut self, drives: &[DriveId]) -> Option<Sweep<N>> {
+        let mut sweep = Some(Sweep::at(&self.scene.start)).filter(|_| drives.len() <= VARIABLES)?;
+        for (axis, &drive) in drives.iter().enumerate() {
+            let ends = self.nominal.model.drives[drive].travel?.map(|end| self.dimension(end));
+            sweep = sweep.moving(drive, axis, ends);
+        }
+        Some(sweep)
+    }
+
+    pub fn is_stretch_free(&mut self, stretch: Stretch) -> bool {
+        let model = self.nominal.model;
+        let drives: Vec<DriveId> = (0..model.drives.len())
+            .filter(|&drive| stretch == Stretch::Travel && model.drives[drive].travel.is_some())
+            .collect();
+        let Some(mut sweep) = self.stated(&drives) else { return false };
+        for &drive in &drives {
+            let (start, [from, to]) = (self.scene.start[drive], [sweep.from[drive], sweep.to[drive]]);
+            let (sense, slack) = ((to.centre() - from.centre()).signum(), 1e-10 * self.drive_scale(drive));
+            // A start or an end with a tolerance may put the start outside the travel.
+            if ![start - from, to - start].into_iter().all(|room| self.is_positive(room.times(sense).plus(slack))) {
+                return false;
+            }
+            let period = self.nominal.motion.axis(drive).and_then(|track| track.period());
+            if let Some(period) =
+                period.filter(|&period| drives.len() == 1 && (to - from).range().magnitude().low > period)
+            {
+                sweep.to[drive] = from.plus(sense * period);
+            }
+        }
+        self.is_free(Way::Stated(stretch), &sweep, None)
+    }
+
+    /// Whether all parts of the box assemble in these poses, leaving one condition aside.
+    pub fn is_free(&mut self, way: Way, sweep: &Sweep<N>, except: Option<Node>) -> bool {
+        if self.proved.contains(&way) {
+            return true;
+        } else if !self.scene.is_whole && self.nominal.machine.plan.seed_count > 0 {
+            // Only in the whole box is a group's solution known to be the nominal one's.
+            return false;
+        }
+        let conditions: Vec<Node> =
+            self.varied.conditions.iter().copied().filter(|&each| Some(each) != except).collect();
+        let formula = self.formula(&conditions);
+        let is_free = self.keeps_sign(&formula, 1.0, sweep);
+        self.proved.extend((is_free && self.scene.is_whole).then_some(way));
+        is_free
+    }
+
+    pub fn is_positive(&mut self, value: Quadratic<N>) -> bool {
+        let (bound, place) = (-value).ceiling();
+        let is_positive = bound < 0.0;
+        if !is_positive && value.is_bounded() {
+            let mask = (0..self.whole.len()).filter(|&k| value.linear(k) != 0.0).map(|k| 1 << k).sum();
+            self.suspects.push(self.parts_at(&place, mask));
+        }
+        is_positive
+    }
+
+    /// Whether every target has this sign all through the sweep. If not, the likeliest culprits become suspects.
+    pub fn keeps_sign(&mut self, formula: &Formula, sign: f64, sweep: &Sweep<N>) -> bool {
+        let mut cells = vec![sweep.whole()];
+        while let Some(cell) = cells.pop() {
+            let pieces = self.pieces(formula, &self.pose_on(sweep, &cell));
+            // The first value that may have the other sign: where, and whether it surely has.
+            let doubt = pieces.iter().find_map(|piece| {
+                piece.values.iter().map(|value| value.times(-sign)).find_map(|value| match value.is_bounded() {
+                    false => Some((None, false)),
+                    true if value.range().high < 0.0 => None,
+                    true => piece.top(value).filter(|top| top.bound >= 0.0).map(|top| {
+                        let mask = (0..self.whole.len())
+                            .filter(|&k| value.slopes(k).largest_magnitude() > 1e-13 * value.norm())
+                            .map(|k| 1 << k)
+                            .sum();
+                        (
+                            Some(self.parts_at(&top.place, mask)),
+                            piece.may_hold_at(&top.place) && value.value(&top.place) > 4.0 * value.radius(),
+                        )
+                    }),
+                })
+            });
+            let Some((parts, is_sure)) = doubt else { continue };
+            match self.halves(formula, sweep, &cell).filter(|_| !is_sure && self.work_left > 0) {
+                Some(halves) => cells.extend(halves.into_iter().rev()),
+                None => {
+                    let leans = self.lean.take().into_iter().flat_map(|lean| [lean, lean.map(|t| -t)]);
+                    let suspects: Vec<_> =
+                        parts.into_iter().chain(leans.map(|lean| self.parts_at(&lean, formula.mask))).collect();
+                    self.suspects.extend(suspects);
+                    return false;
+                }
+            }
+        }
+        true
+    }
+}
