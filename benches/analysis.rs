@@ -39,6 +39,33 @@ fn stephenson_rocking(bencher: Bencher) {
     analyse(bencher, &source.replace("max(abs(ratio(angle(output))))", "upper_limit(theta) - lower_limit(theta)"));
 }
 
+#[divan::bench(min_time = 2)]
+fn four_bar_with_four_tolerances(bencher: Bencher) {
+    let source = include_str!("../examples/crank_rocker.linkage");
+    vary(bencher, source, &["40 mm", "(100", "= 120", "= 80"], 0.1);
+}
+
+#[divan::bench(min_time = 2, sample_count = 5)]
+fn jansen_leg_with_thirteen_tolerances(bencher: Bencher) {
+    let source =
+        include_str!("../examples/jansen_leg.linkage").replace("40.1, 55.8", "d, e").replace("49, 65.7", "f, g");
+    let source = source + "let d = 40.1 mm\nlet e = 55.8 mm\nlet f = 49 mm\nlet g = 65.7 mm\n";
+    let values = [
+        "(-38", "-7.8", "= 15", "= 50", "61.9", "41.5", "39.3", "39.4", "36.7", "40.1 mm", "55.8 mm", "49 mm",
+        "65.7 mm",
+    ];
+    vary(bencher, &source, &values, 0.05);
+}
+
+fn vary(bencher: Bencher, source: &str, values: &[&str], by: f64) {
+    let source =
+        values.iter().fold(source.to_owned(), |text, value| text.replacen(value, &format!("{value} +- {by}"), 1));
+    let analysis = linkage::analyze(&source);
+    assert!(source.matches("+-").count() == values.len() && analysis.diagnostics().is_empty());
+    assert!(analysis.queries().iter().all(|query| query.low() < query.value() && query.value() < query.high()));
+    analyse(bencher, &source);
+}
+
 /// Four-bars in a row, each driven by the rocker of the last, over a whole turn.
 #[divan::bench(args = [200, 2000], min_time = 2, sample_count = 10)]
 fn chain_of_links(bencher: Bencher, links: usize) {

@@ -186,7 +186,8 @@ impl Variation<'_> {
                 continue;
             };
             // A value near zero is off by a share of what it is worked out from, not of itself.
-            let size = value.abs().max(0.01 * evaluation.scale(model.exprs[query.value].dimension));
+            let natural = evaluation.scale(model.exprs[query.value].dimension);
+            let size = if value.abs() < 1e-9 * natural { natural } else { value.abs().max(0.01 * natural) };
             let enough = if wants_bounds { f64::NEG_INFINITY } else { f64::MAX };
             let mut found = [-1.0, 1.0]
                 .into_iter()
@@ -200,7 +201,11 @@ impl Variation<'_> {
                 .filter(|it| it.is_finite())
                 .fold(size, |size, it| size.max(it.abs()));
             let tight = |found: &Greatest, sense: f64| {
-                let bound = if found.bound - sense * value <= 1e-12 * size { value } else { sense * found.bound };
+                // A bound that is the nominal value or zero but for rounding is shown as that.
+                let bound = [value, 0.0]
+                    .into_iter()
+                    .find(|round| (sense * found.bound - round).abs() <= 1e-13 * size)
+                    .unwrap_or(sense * found.bound);
                 (found.bound - found.reached.max(sense * value) <= TIGHT * size)
                     .then_some(bound / query.unit.size + 0.0)
             };

@@ -10,7 +10,7 @@ use super::real::Real;
 /// So many variables are tried at both of their ends.
 const FORKS: u32 = 3;
 
-impl<const N: usize> Quadratic<N> {
+impl<const N: usize, const K: usize> Quadratic<N, K> {
     pub fn linear(&self, variable: usize) -> f64 {
         self.linear[variable]
     }
@@ -24,6 +24,7 @@ impl<const N: usize> Quadratic<N> {
     pub fn slope(&self, variable: usize) -> Self {
         let mut slope = Self::flat(self.linear[variable], 0.0);
         slope.linear = from_fn(|other| if other == variable { 0.0 } else { 2.0 * self.square[variable][other] });
+        slope.measure();
         slope
     }
 
@@ -36,6 +37,7 @@ impl<const N: usize> Quadratic<N> {
 
     pub fn pinned(mut self, variable: usize, t: f64) -> Self {
         self.pin(variable, t);
+        self.measure();
         self
     }
 
@@ -46,6 +48,7 @@ impl<const N: usize> Quadratic<N> {
         (top + self.radius() + noise, place)
     }
 
+    /// Leaves the sizes stale.
     fn pin(&mut self, variable: usize, t: f64) {
         self.constant += t * (self.linear[variable] + t * self.bend(variable));
         for other in 0..N {

@@ -48,7 +48,7 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
         let [x, y] = [(); 2].map(|()| 4.0 * rng.f64() - 2.0);
         let [across, up] = [x, y].map(|centre| Interval::new(centre - half, centre + half));
         let series: Series = formula(index, Series::monomial(x, half, 1), Series::monomial(y, -half, 1));
-        let quadratic = formula(index, Quadratic::variable(0, across), Quadratic::variable(1, up));
+        let quadratic: Quadratic = formula(index, Quadratic::variable(0, across), Quadratic::variable(1, up));
         let interval = formula(index, across, up);
         for t in [-1.0, 1.0, 2.0 * rng.f64() - 1.0] {
             let value = expected(index, x + half * t, y - half * t);
@@ -63,4 +63,28 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
         tight[index] += usize::from(series.radius() < 1e-10 && quadratic.radius() < 1e-3 && interval.width() < 20.0);
     }
     assert!(tight.iter().all(|&count| count > 150), "{tight:?}");
+}
+
+#[test]
+fn a_ceiling_is_above_every_value_and_named_errors_cancel() {
+    type Many = Quadratic<6, 2>;
+    let mut rng = fastrand::Rng::with_seed(2);
+    for trial in 0..300 {
+        let mut sum = || {
+            (0..6).fold(Many::constant(0.3), |sum, k| {
+                sum + Many::variable(k, Interval::new(-1.0, 1.0)).times(2.0 * rng.f64() - 1.0)
+            })
+        };
+        let (a, b, c) = (sum(), sum(), sum());
+        let bowl = a * b.times(f64::from(trial % 3)) - c * c + a.times(f64::from(trial % 5) * 10.0);
+        let (bound, place) = bowl.ceiling();
+        let places = (0..300).map(|_| std::array::from_fn(|_| (4.0 * rng.f64() - 2.0).clamp(-1.0, 1.0)));
+        assert!(places.chain([place]).all(|t| bowl.value(&t) <= bound), "{trial}");
+        // An upturned square has its crest at zero.
+        assert!(trial % 15 != 0 || bound < 1e-12, "{trial} {bound}");
+    }
+    let rough = Many::flat(3.0, 0.01);
+    assert!((rough * rough - rough.times(6.0)).radius() > 0.1);
+    let named = rough.with_symbol(0);
+    assert!((1e-4..2e-4).contains(&(named * named - named.times(6.0)).radius()));
 }

@@ -1,11 +1,12 @@
 //! Where a formula changes its sign, as a function of the parts: roots and limits.
 
+use super::Quadratic;
 use super::pieces::central;
 use super::prover::{Formula, Prover};
 use super::ways::{Sweep, Way};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
-use crate::numeric::{Ball, Interval, Quadratic, Real};
+use crate::numeric::{Ball, Interval, Real};
 
 /// A polynomial near a root. It is proved by [`Prover::bracketed`].
 #[derive(Clone, Copy)]

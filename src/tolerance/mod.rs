@@ -22,6 +22,10 @@ use prover::Prover;
 
 pub use varied::Varied;
 
+/// The errors of so many solved coordinates are followed through the rest of a formula.
+const SYMBOLS: usize = 16;
+type Quadratic<const N: usize> = crate::numeric::Quadratic<N, SYMBOLS>;
+
 /// What the proof starts from.
 pub struct Nominal<'a> {
     pub machine: Machine<'a>,

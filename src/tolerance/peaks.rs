@@ -5,11 +5,12 @@
 
 use std::collections::BinaryHeap;
 
+use super::Quadratic;
 use super::pieces::{Piece, central, merged};
 use super::prover::{Formula, Prover, share_of};
 use super::ways::{Cell, Sweep};
 use crate::motion::Ranked;
-use crate::numeric::{Ball, Interval, Quadratic, Real};
+use crate::numeric::{Ball, Interval, Real};
 
 const MOST_RIDGES: usize = 6;
 /// On one box. A formula that is level over the travel would take any number.
@@ -27,8 +28,9 @@ pub struct Trail {
 pub struct Ridge<const N: usize> {
     /// By axis.
     pub shares: Vec<Quadratic<N>>,
-    /// Times the sense.
-    pub value: Quadratic<N>,
+    /// Times the sense, with its error bound kept apart.
+    value: Quadratic<N>,
+    radius: f64,
 }
 
 pub struct Summit<const N: usize> {
@@ -36,6 +38,8 @@ pub struct Summit<const N: usize> {
     pub ridges: Vec<Ridge<N>>,
     /// No pose exceeds the best ridge by more.
     pub excess: f64,
+    /// Nor this, times the sense. It is the better bound where the formula has a cap, as `abs` has zero.
+    pub cap: f64,
     pub trail: Trail,
 }
 
@@ -61,7 +65,7 @@ impl<const N: usize> Summit<N> {
     pub fn pieces(&self, sense: f64) -> Vec<Piece<N>> {
         let piece = |(index, ridge): (usize, &Ridge<N>)| {
             let others = self.ridges.iter().enumerate().filter(|other| other.0 != index);
-            let value = ridge.value + Quadratic::enclosing(Interval::new(0.0, self.excess));
+            let value = ridge.value + Quadratic::enclosing(Interval::new(-ridge.radius, self.excess));
             Piece {
                 values: vec![value.times(sense)],
                 fences: others.map(|(_, other)| ridge.value - other.value).collect(),
@@ -77,12 +81,12 @@ impl<const N: usize> Climb<'_, '_, N> {
         ridges.first()?;
         let mut open: BinaryHeap<Ranked<Open<N>>> =
             from.cells.into_iter().map(|cell| self.examine(cell, false, &ridges)).collect();
-        let (mut excess, mut cells, mut count) = (0f64, Vec::new(), 0);
+        let (mut excess, mut cap, mut cells, mut count) = (0f64, f64::NEG_INFINITY, Vec::new(), 0);
         while let Some(Ranked { item, .. }) = open.pop().filter(|top| top.bound >= 0.0) {
             let (above, place) = item.excess(&ridges);
             let floor = ridges
                 .iter()
-                .map(|ridge| 4.0 * ridge.value.radius() + 1e-11 * ridge.value.centre().abs().max(self.scale))
+                .map(|ridge| 2.0 * ridge.radius + 1e-11 * ridge.value.centre().abs().max(self.scale))
                 .fold(0.0, f64::max);
             let radius =
                 item.pieces.iter().map(|piece| piece.values[0].radius()).reduce(f64::max).unwrap_or(f64::INFINITY);
@@ -94,13 +98,16 @@ impl<const N: usize> Climb<'_, '_, N> {
                 continue;
             }
             count += 2;
-            let may_split = above > floor && count < MOST_CELLS && self.prover.work_left > 0;
+            // Halving removes only the part of an excess that comes from the error bound.
+            let may_split =
+                above > floor.max(excess) && radius >= 0.15 * above && count < MOST_CELLS && self.prover.work_left > 0;
             match self.prover.halves(self.formula, self.sweep, &item.cell).filter(|_| may_split) {
                 Some(halves) => open.extend(halves.map(|half| self.examine(half, item.is_tried, &ridges))),
                 None if above == f64::INFINITY => return None,
                 None if above < 0.0 => {}
                 None => {
                     excess = excess.max(above);
+                    cap = cap.max(self.ceiling(&self.prover.pose_on(self.sweep, &item.cell)));
                     cells.push(item.cell);
                 }
             }
@@ -111,13 +118,18 @@ impl<const N: usize> Climb<'_, '_, N> {
         for ridge in ridges {
             // A ridge that is all but equal to another, as the two ends of a cycle are, adds to the excess instead.
             let lead = kept.iter().map(|other| (ridge.value - other.value).ceiling().0).fold(f64::INFINITY, f64::min);
-            if lead > 4.0 * ridge.value.radius() + 1e-12 * ridge.value.norm() {
+            if lead > ridge.radius + 1e-12 * ridge.value.norm() {
                 kept.push(ridge);
             } else {
                 excess += lead.max(0.0);
             }
         }
-        Some(Summit { ridges: kept, excess, trail: Trail { seeds, cells } })
+        Some(Summit {
+            ridges: kept,
+            excess,
+            cap: if cells.is_empty() { f64::INFINITY } else { cap },
+            trail: Trail { seeds, cells },
+        })
     }
 
     fn pieces(&mut self, pose: &[Quadratic<N>]) -> Option<Vec<Piece<N>>> {
@@ -126,17 +138,16 @@ impl<const N: usize> Climb<'_, '_, N> {
         pieces.iter().all(Piece::is_bounded).then_some(pieces)
     }
 
+    fn ceiling(&mut self, pose: &[Quadratic<N>]) -> f64 {
+        self.prover.ceiling(self.formula, pose, self.sense)
+    }
+
     fn examine(&mut self, cell: Cell, is_tried: bool, ridges: &[Ridge<N>]) -> Ranked<Open<N>> {
         let pose = self.prover.pose_on(self.sweep, &cell);
         let pieces = self.pieces(&pose).unwrap_or_default();
-        let range = if pieces.is_empty() {
-            self.prover.range(self.formula, &pose).scaled(self.sense)
-        } else {
-            Interval::UNDEFINED
-        };
+        let ceiling = if pieces.is_empty() { self.ceiling(&pose) } else { f64::INFINITY };
         let width = cell.iter().map(|range| range.width()).sum();
-        let item =
-            Open { cell, pieces, ceiling: if range.is_defined() { range.high } else { f64::INFINITY }, is_tried };
+        let item = Open { cell, pieces, ceiling, is_tried };
         Ranked { bound: item.excess(ridges).0, width, item }
     }
 
@@ -154,7 +165,8 @@ impl<const N: usize> Climb<'_, '_, N> {
 
     fn ridge(&mut self, seed: Vec<f64>) -> Option<Ridge<N>> {
         let (top, reaches) = self.ascend(seed);
-        let mut shares: Vec<Quadratic<N>> = top.iter().map(|&share| Quadratic::constant(share)).collect();
+        let straight: Vec<Quadratic<N>> = top.iter().map(|&share| Quadratic::constant(share)).collect();
+        let mut shares = straight.clone();
         let inner: Vec<usize> = (0..top.len()).filter(|&axis| top[axis] > 0.0 && top[axis] < 1.0).collect();
         for &axis in inner.iter().cycle().take(if inner.len() > 1 { 4 * inner.len() } else { inner.len() }) {
             let (variable, reach, mut around) = (self.prover.axis(axis), reaches[axis], shares.clone());
@@ -164,8 +176,27 @@ impl<const N: usize> Climb<'_, '_, N> {
             shares[axis] =
                 moved.filter(|moved| moved.range().low >= 0.0 && moved.range().high <= 1.0).unwrap_or(shares[axis]);
         }
-        let value = merged(&self.pieces(&self.sweep.pose(&shares))?);
-        Some(Ridge { shares, value })
+        let end = [0.0, 1.0].iter().position(|end| top == [*end]);
+        let ridge = self.along(shares, end);
+        // On a broad top a ridge wanders far, which can cost more in its error bound than it gains.
+        let is_rough = ridge.as_ref().is_none_or(|ridge| ridge.radius > 0.003 * ridge.value.spread());
+        let straight = (is_rough && !inner.is_empty()).then(|| self.along(straight, None)).flatten();
+        match (ridge, straight) {
+            (Some(ridge), Some(straight))
+                if (ridge.value - straight.value).ceiling().0 + straight.radius < ridge.radius =>
+            {
+                Some(straight)
+            }
+            (ridge, straight) => ridge.or(straight),
+        }
+    }
+
+    fn along(&mut self, shares: Vec<Quadratic<N>>, end: Option<usize>) -> Option<Ridge<N>> {
+        self.prover.flat = end.and_then(|end| self.sweep.limits[end]);
+        let pieces = self.pieces(&self.sweep.pose(&shares));
+        self.prover.flat = None;
+        let value = merged(&pieces?);
+        Some(Ridge { shares, value: value.with_radius(0.0), radius: value.radius() })
     }
 
     /// Climbs to a local top for the parts in the middle of the box. Also returns the last steps' reach.

@@ -1,6 +1,7 @@
 //! Formulas with kinks, as smooth pieces: `abs(x)` is x where x ≥ 0, and −x where −x ≥ 0.
 
-use crate::numeric::{Ball, Binary, Interval, Op, Quadratic, Real, Unary};
+use super::Quadratic;
+use crate::numeric::{Ball, Binary, Interval, Op, Real, Unary};
 
 /// Of a list of pieces, at every place at least one holds: its fences are not negative, and its values are true.
 #[derive(Clone)]
@@ -147,7 +148,7 @@ impl<const N: usize> Forks<N> {
     fn side(&mut self, value: Quadratic<N>) -> Option<f64> {
         (value.range().contains(0.0) && value.spread() > value.radius()).then_some(())?;
         let side = if self.choose(2)? == 0 { 1.0 } else { -1.0 };
-        self.fences.push(value.times(side));
+        self.fences.push(value.times(side).without_symbols());
         Some(side)
     }
 

@@ -5,14 +5,15 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Quadratic;
 use super::peaks::Trail;
 use super::pieces::{Forks, Piece};
 use super::varied::{Mover, Varied};
 use super::ways::Way;
-use super::{Nominal, Parts};
+use super::{Nominal, Parts, SYMBOLS};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::{Gauge, Path};
-use crate::numeric::{Ball, Inputs, Interval, Node, Op, Program, Quadratic, Real, UNIQUE};
+use crate::numeric::{Ball, Inputs, Interval, Node, Op, Program, Real, UNIQUE, Unary};
 
 /// About ten seconds, in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;
@@ -34,6 +35,8 @@ pub struct Prover<'a, const N: usize> {
     /// The corner of the box that last moved a group the most.
     pub lean: Option<[f64; N]>,
     pub has_tried_corners: bool,
+    /// A closure that is known to be flat in the pose at hand. Its root would only magnify the error of a zero.
+    pub flat: Option<usize>,
     pub work_left: usize,
     formulas: FxHashMap<Vec<Node>, Rc<Formula>>,
     slots: Vec<Quadratic<N>>,
@@ -47,6 +50,8 @@ pub struct Scene<const N: usize> {
     /// By drive.
     pub start: Vec<Quadratic<N>>,
     pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
+    /// What an extreme is known to lie in, besides.
+    pub caps: FxHashMap<ExprId, Interval>,
     pub limits: FxHashMap<(DriveId, Extreme), Option<Quadratic<N>>>,
 }
 
@@ -90,6 +95,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             suspects: Vec::new(),
             lean: None,
             has_tried_corners: false,
+            flat: None,
             work_left: BUDGET,
             formulas: FxHashMap::default(),
             slots: Vec::new(),
@@ -159,19 +165,29 @@ impl<'a, const N: usize> Prover<'a, N> {
         let anchor: [f64; N] = from_fn(|variable| self.whole.get(variable).map_or(0.0, share));
         let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
         let (mut forks, mut pieces, scene, varied) = (Forks::default(), Vec::new(), &self.scene, self.varied);
-        let inputs = inputs(self.nominal, &guide);
+        let (inputs, flat) = (inputs(self.nominal, &guide), self.flat);
         loop {
             self.work_left = self.work_left.saturating_sub((formula.program.len() + 20) * (N * N + 64));
+            let mut symbols = 0..SYMBOLS;
             formula.program.run_with(&varied.fixed, &inputs, &mut self.slots, |op, slots| match varied.mover(op) {
                 Some(Mover::Drive(drive)) => Some(drives[drive]),
                 Some(Mover::Deviation(id)) => Some(Quadratic::variable(id, scene.bounds[id])),
                 Some(Mover::Motion(expr)) => {
                     Some(scene.motions[&expr].as_ref().map_or(Quadratic::undefined(), |it| forks.one_of(it)))
                 }
-                None => forks.at_kink(op, slots),
+                None if matches!(op, Op::Root(choice, _) if flat == Some(choice as usize)) => {
+                    Some(Quadratic::constant(0.0))
+                }
+                None => match op {
+                    Op::Unary(Unary::Settle, solved) => {
+                        symbols.next().map(|symbol| slots[solved.index()].with_symbol(symbol))
+                    }
+                    _ => forks.at_kink(op, slots),
+                },
             });
-            let mut values: Vec<Quadratic<N>> =
-                (0..formula.program.target_count()).map(|target| formula.program.target(target, &self.slots)).collect();
+            let mut values: Vec<Quadratic<N>> = (0..formula.program.target_count())
+                .map(|target| formula.program.target(target, &self.slots).without_symbols())
+                .collect();
             let unknowns = values.split_off(formula.targets);
             let is_joined = |(unknown, &seed): (&Quadratic<N>, &usize)| {
                 (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
@@ -193,20 +209,29 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
     }
 
-    /// Beside a pole a plain interval may still bound one side.
-    pub fn range(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Interval {
+    /// Bounds the formula times the sense with plain intervals, which still serve beside a pole.
+    pub fn ceiling(&mut self, formula: &Formula, drives: &[Quadratic<N>], sense: f64) -> f64 {
         let guide = self.guide(formula, drives.iter().map(Ball::centre));
         let (mut slots, scene, varied) = (Vec::new(), &self.scene, self.varied);
         formula.program.run_with(&varied.fixed, &inputs(self.nominal, &guide), &mut slots, |op, _| {
             Some(match varied.mover(op)? {
                 Mover::Drive(drive) => drives[drive].range(),
                 Mover::Deviation(id) => scene.bounds[id],
-                Mover::Motion(expr) => {
-                    scene.motions[&expr].as_ref().map_or(Interval::UNDEFINED, |it| super::pieces::merged(it).range())
-                }
+                Mover::Motion(expr) => scene.motions[&expr].as_ref().map_or(Interval::UNDEFINED, |pieces| {
+                    let (range, cap) =
+                        (super::pieces::merged(pieces).range(), scene.caps.get(&expr).unwrap_or(&Interval::EVERYTHING));
+                    Interval::new(range.low.max(cap.low), range.high.min(cap.high))
+                }),
             })
         });
-        formula.program.target(0, &slots)
+        let range: Interval = formula.program.target(0, &slots);
+        if !range.is_defined() {
+            f64::INFINITY
+        } else if sense > 0.0 {
+            range.high
+        } else {
+            -range.low
+        }
     }
 
     /// Read off the nominal design, in this pose or the nearest that it reaches.
@@ -253,7 +278,7 @@ impl Formula {
             group.seeds().zip(unknowns).filter(move |_| is_used)
         });
         let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
-        let program = Program::new(graph, &[targets, &unknowns].concat(), false);
+        let program = Program::new(graph, &[targets, &unknowns].concat(), true);
         let followed = unknowns.iter().chain(program.directions()).map(|node| varied.originals[node]).collect();
         let (mut drives, mut motions, mut repeats) = (Vec::new(), Vec::new(), program.directions().is_empty());
         for op in upstream.iter().map(|&node| graph.op(node)) {

@@ -5,7 +5,7 @@
 
 use std::collections::BinaryHeap;
 
-use super::pieces::{Piece, Top};
+use super::pieces::{Piece, Top, merged};
 use super::prover::{Formula, Prover, share_of};
 use super::ways::Way;
 use super::{Goal, Greatest, Parts, Proof, Stretch, Trial};
@@ -34,7 +34,9 @@ impl<const N: usize> Proof for Prover<'_, N> {
             if !self.is_stretch_free(stretch) {
                 self.try_suspects(mask, trial)?;
                 let may_split = self.work_left > last && self.nominal.machine.plan.seed_count == 0;
-                let Some(halves) = self.box_halves(&bounds, mask).filter(|_| may_split) else { break };
+                let Some(halves) = halves(&bounds, &self.blame(&bounds, mask, &[])).filter(|_| may_split) else {
+                    break;
+                };
                 open.extend(halves);
             }
         }
@@ -61,20 +63,28 @@ impl<const N: usize> Proof for Prover<'_, N> {
             self.enter(&bounds);
             self.prepare(&formula);
             let start = self.scene.start.clone();
-            let pieces = self.pieces(&formula, &start);
+            let (pieces, ceiling) = (self.pieces(&formula, &start), self.ceiling(&formula, &start, goal.sense));
             let (bound, parts) = if pieces.iter().all(Piece::is_bounded) {
                 self.suspects.clear();
-                self.shrink(&formula, &pieces, goal, &mut best)
+                let tops: Vec<Top<N>> =
+                    pieces.iter().filter_map(|piece| piece.top(piece.values[0].times(goal.sense))).collect();
+                self.improve(&formula, &pieces, &tops, goal, &mut best);
+                let (bound, parts) = self.shrink(&bounds, formula.mask, &tops, best.reached.max(goal.enough));
+                let extent = |part: &Bounds| self.extent(part, formula.mask);
+                let is_slow = parts.iter().flatten().map(extent).sum::<f64>() > 0.3 * extent(&bounds);
+
+                if is_slow && (count < COARSE.1 || count % 8 == 0) {
+                    self.probe(&formula, &tops, goal, &mut best);
+                    self.shrink(&bounds, formula.mask, &tops, best.reached.max(goal.enough))
+                } else {
+                    (bound, parts)
+                }
             } else {
                 unknown += 1;
                 self.try_suspects(formula.mask, trial)?;
-                let range = self.range(&formula, &start).scaled(goal.sense);
-                (
-                    if range.is_defined() { range.high } else { f64::INFINITY },
-                    self.box_halves(&bounds, formula.mask).map(Vec::from),
-                )
+                (f64::INFINITY, halves(&bounds, &self.blame(&bounds, formula.mask, &[])))
             };
-            let bound = bound.min(inherited);
+            let bound = bound.min(inherited).min(ceiling);
             match parts {
                 Some(parts) => open.extend(parts.into_iter().map(|item| Ranked {
                     bound,
@@ -92,53 +102,73 @@ impl<const N: usize> Proof for Prover<'_, N> {
 }
 
 impl<const N: usize> Prover<'_, N> {
-    /// The scene's bound, and the boxes that may still hold a better value; `None` if it is too small to go on with.
-    fn shrink(
-        &self,
-        formula: &Formula,
-        pieces: &[Piece<N>],
-        goal: Goal,
-        best: &mut Greatest,
-    ) -> (f64, Option<Vec<Bounds>>) {
-        let tops: Vec<Top<N>> =
-            pieces.iter().filter_map(|piece| piece.top(piece.values[0].times(goal.sense))).collect();
-        for top in &tops {
+    /// Raises the best value to what the tops are proved to reach.
+    fn improve(&self, formula: &Formula, pieces: &[Piece<N>], tops: &[Top<N>], goal: Goal, best: &mut Greatest) {
+        let matters = |&k: &usize| {
+            !self.scene.is_whole
+                || pieces
+                    .iter()
+                    .any(|piece| piece.values[0].slopes(k).largest_magnitude() > 1e-13 * piece.values[0].norm())
+        };
+        let mask = formula.mask & (0..self.whole.len()).filter(matters).map(|k| 1 << k).sum::<u32>();
+        for top in tops {
             let least = |piece: &Piece<N>| goal.sense * piece.values[0].value(&top.place) - piece.values[0].radius();
             let reached = pieces.iter().filter(|piece| piece.may_hold_at(&top.place)).map(least).reduce(f64::min);
             if let Some(reached) = reached.filter(|&reached| reached > best.reached) {
-                let matters = |&k: &usize| {
-                    !self.scene.is_whole
-                        || pieces
-                            .iter()
-                            .any(|piece| piece.values[0].slopes(k).largest_magnitude() > 1e-13 * piece.values[0].norm())
-                };
-                let mask = formula.mask & (0..self.whole.len()).filter(matters).map(|k| 1 << k).sum::<u32>();
                 (best.reached, best.parts) = (reached, self.parts_at(&top.place, mask));
             }
         }
-        let (bounds, level) = (&self.scene.bounds, best.reached.max(goal.enough));
+    }
+
+    /// The same for the very parts at the highest top, where no error bound lowers the value.
+    fn probe(&mut self, formula: &Formula, tops: &[Top<N>], goal: Goal, best: &mut Greatest) {
+        let Some(top) = tops.iter().max_by(|a, b| a.bound.total_cmp(&b.bound)) else { return };
+        let parts = self.parts_at(&top.place, formula.mask);
+        self.enter(&parts.iter().map(|&part| Interval::constant(part)).collect::<Bounds>());
+        self.prepare(formula);
+        let start = self.scene.start.clone();
+        let reached = merged(&self.pieces(formula, &start)).times(goal.sense).range().low;
+        if reached > best.reached {
+            (best.reached, best.parts) = (reached, parts);
+        }
+    }
+
+    /// The box's bound, and its parts that may still exceed `level`; `None` if it is too small to go on with.
+    fn shrink(&self, bounds: &[Interval], mask: u32, tops: &[Top<N>], level: f64) -> (f64, Option<Vec<Bounds>>) {
         let bound = tops.iter().map(|top| top.bound).fold(f64::NEG_INFINITY, f64::max);
         let parts: Vec<Bounds> =
             tops.iter().filter(|top| top.bound > level).map(|top| above(bounds, top, level)).collect();
         let hull = |a: Bounds, b: Bounds| {
             a.iter().zip(b).map(|(a, b)| Interval::new(a.low.min(b.low), a.high.max(b.high))).collect()
         };
-        let share = |part: &Bounds| self.extent(part, formula.mask) / self.extent(bounds, formula.mask);
+        let blame = self.blame(bounds, mask, tops);
+        let shares = |part: &Bounds| -> Vec<f64> {
+            let kept = |k: usize| if blame[k] > 0.0 { blame[k] * part[k].width() / bounds[k].width() } else { 0.0 };
+            (0..bounds.len()).map(kept).collect()
+        };
+        let share = |part: &Bounds| shares(part).iter().sum::<f64>();
         let parts = match parts.iter().cloned().reduce(hull) {
             None => Some(Vec::new()),
-            Some(_) if self.extent(bounds, formula.mask) < 1e-13 => None,
-            Some(hull) if share(&hull) < 0.7 => Some(vec![hull]),
-            Some(_) if parts.iter().map(share).sum::<f64>() < 0.7 => Some(parts),
-            Some(hull) => self.box_halves(&hull, formula.mask).map(Vec::from),
+            Some(_) if self.extent(bounds, mask) < 1e-13 => None,
+            Some(hull) if share(&hull) < 0.8 => Some(vec![hull]),
+            Some(_) if parts.iter().map(share).sum::<f64>() < 0.8 => Some(parts),
+            Some(hull) => halves(&hull, &shares(&hull)),
         };
         (bound, parts)
     }
 
-    fn box_halves(&self, bounds: &[Interval], mask: u32) -> Option<[Bounds; 2]> {
-        let width = |tolerance: &usize| self.width(bounds, *tolerance, mask);
-        let widest =
-            (0..bounds.len()).max_by(|a, b| width(a).total_cmp(&width(b))).filter(|widest| width(widest) > 1e-14)?;
-        Some(bounds[widest].halves().map(|half| [&bounds[..widest], &[half], &bounds[widest + 1..]].concat()))
+    /// By tolerance: its likely share of the error bound, which goes mostly with its share of the curvature.
+    fn blame(&self, bounds: &[Interval], mask: u32, tops: &[Top<N>]) -> Vec<f64> {
+        let curvature = |k: usize| tops.iter().map(|top| top.cover.slopes(k).width()).sum::<f64>();
+        let (whole, extent) = ((0..bounds.len()).map(curvature).sum::<f64>(), self.extent(bounds, mask));
+        let radius = tops.iter().map(|top| top.cover.radius()).sum::<f64>();
+        // An error bound that dwarfs the curvature has another cause, such as a kink.
+        let trust = if whole > 0.0 { 0.9 * (4.0 * whole / radius).min(1.0) } else { 0.0 };
+        let blame = |k: usize| {
+            (1.0 - trust) * self.width(bounds, k, mask) / extent
+                + if trust > 0.0 { trust * curvature(k) / whole } else { 0.0 }
+        };
+        (0..bounds.len()).map(blame).collect()
     }
 
     /// Looks for parts that really fail: the suspects, the middle of the box, and once some of its corners.
@@ -170,4 +200,11 @@ fn above<const N: usize>(bounds: &[Interval], top: &Top<N>, level: f64) -> Bound
         }
     };
     bounds.iter().enumerate().map(narrowed).collect()
+}
+
+/// Across the tolerance with the largest share; `None` if that has no width left.
+fn halves(bounds: &[Interval], shares: &[f64]) -> Option<Vec<Bounds>> {
+    let widest = (0..bounds.len()).filter(|&k| shares[k] > 0.0).max_by(|&a, &b| shares[a].total_cmp(&shares[b]))?;
+    let halves = Some(bounds[widest].halves()).filter(|halves| halves.iter().all(|half| half.width() > 0.0))?;
+    Some(halves.map(|half| [&bounds[..widest], &[half], &bounds[widest + 1..]].concat()).into())
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::Quadratic;
 use super::Stretch;
 use super::crossings::Estimate;
 use super::peaks::{Climb, Summit, Trail};
@@ -9,7 +10,8 @@ use super::pieces::{Piece, merged};
 use super::prover::{Formula, Prover};
 use super::ways::{Sweep, Way};
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
-use crate::numeric::{Ball, Interval, Quadratic, Real};
+use crate::motion::End;
+use crate::numeric::{Ball, Interval, Real};
 
 impl<const N: usize> Prover<'_, N> {
     /// Puts into the scene each value of the motion that the formula needs, after those that it needs in turn.
@@ -33,12 +35,11 @@ impl<const N: usize> Prover<'_, N> {
             _ => return self.stated(drives).filter(|_| self.proved.contains(&Way::Stated(Stretch::Travel))),
         };
         let (start, at_start) = (self.scene.start[drive], Sweep::at(&self.scene.start));
-        let Some(period) = self.nominal.motion.axis(drive)?.period() else {
-            return Some(at_start.moving(
-                drive,
-                0,
-                [self.limit(drive, Extreme::Least)?, self.limit(drive, Extreme::Greatest)?],
-            ));
+        let track = self.nominal.motion.axis(drive)?;
+        let Some(period) = track.period() else {
+            let limits = track.ends.map(|end| if let End::Limit(spot) = end { Some(spot.closure) } else { None });
+            let ends = [self.limit(drive, Extreme::Least)?, self.limit(drive, Extreme::Greatest)?];
+            return Some(Sweep { limits, ..at_start.moving(drive, 0, ends) });
         };
         let cycle = at_start.moving(drive, 0, [start, start.plus(period)]);
         self.is_free(Way::Toward(drive, true), &cycle, None).then_some(cycle)
@@ -56,7 +57,11 @@ impl<const N: usize> Prover<'_, N> {
             MotionQuery::At(of, ref targets) => return self.elsewhere(id, of, targets),
             MotionQuery::AtStart(of) => return self.elsewhere(id, of, &[]),
             MotionQuery::Extreme(_, of) if self.formula_of(of).drives.is_empty() => return self.elsewhere(id, of, &[]),
-            MotionQuery::Extreme(which, of) => return Some(self.summit(id, of, which)?.0.pieces(which.sense())),
+            MotionQuery::Extreme(which, of) => {
+                let (summit, sense) = (self.summit(id, of, which)?.0, which.sense());
+                self.scene.caps.insert(id, Interval::between(sense * summit.cap, -sense * f64::INFINITY));
+                return Some(summit.pieces(sense));
+            }
             MotionQuery::ArgExtreme(which, of, drive) => self.place_of_extreme(id, of, which, drive)?,
             MotionQuery::Solve(drive, difference) => {
                 let formula = self.formula_of(difference);

@@ -1,9 +1,10 @@
 //! Proves that formulas keep their sign while drives move between poses that depend on the parts.
 
+use super::Quadratic;
 use super::Stretch;
 use super::prover::{Formula, Prover};
 use crate::model::{DriveId, ExprId};
-use crate::numeric::{Ball, Interval, Node, Quadratic, Real, VARIABLES};
+use crate::numeric::{Ball, Interval, Node, Real, VARIABLES};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Way {
@@ -20,6 +21,8 @@ pub struct Sweep<const N: usize> {
     pub from: Vec<Quadratic<N>>,
     pub to: Vec<Quadratic<N>>,
     pub axes: Vec<Option<usize>>,
+    /// By end: the closure that is flat there, if it is a limit.
+    pub limits: [Option<usize>; 2],
 }
 
 /// By axis: a range of shares.
@@ -27,7 +30,7 @@ pub type Cell = Vec<Interval>;
 
 impl<const N: usize> Sweep<N> {
     pub fn at(pose: &[Quadratic<N>]) -> Sweep<N> {
-        Sweep { from: pose.to_vec(), to: pose.to_vec(), axes: vec![None; pose.len()] }
+        Sweep { from: pose.to_vec(), to: pose.to_vec(), axes: vec![None; pose.len()], limits: [None; 2] }
     }
 
     pub fn moving(mut self, drive: DriveId, axis: usize, [from, to]: [Quadratic<N>; 2]) -> Sweep<N> {

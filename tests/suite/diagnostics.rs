@@ -75,8 +75,13 @@ fn mistakes_in_the_text() {
         &[format!("query q = {}1", "(".repeat(129)), plain(four_bar(CLAMP, "from 0 to 10000000 rev", "open"))],
     );
     snapshot(
-        "unsupported",
-        &[clamp("load C = (0 N, -100 N); query q = effort(theta); let r = 4 mm +- 0.1 mm; query s = r")],
+        "fails-in-tolerance",
+        &[
+            clamp("assert min(transmission(C)) >= 74 deg")
+                .replace("= 20", "= 20 +- (0.5, 0)")
+                .replace("(25,", "(25 +- 0.5,"),
+            clamp("").replace("= 20", "= 20 +- 9"),
+        ],
     );
 }
 
@@ -85,6 +90,10 @@ fn invalid_values() {
     snapshot(
         "invalid-value",
         &[
+            clamp("load C = 5 N; load rocker = (1, 2)"),
+            clamp(
+                "load C = (0, -100); query a = reaction(C); query b = reaction(C, crank); let r = 1 +- -2; allow unused",
+            ),
             clamp(
                 "query a = asin(2); query b = 1 / B.x; query c = rate(B.x); query d = angle(B); query e = B; query f = max(sqrt(B.x^2 - 4 mm^2)); query g = angle(B, B); \
                query h = at(ratio(C.x), theta = upper_limit(theta)); query i = transmission(crank); allow syntax",

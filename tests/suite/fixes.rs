@@ -119,3 +119,24 @@ fn a_branch_is_flipped_and_a_query_pinned() {
         assert!(actions(&mut client, &format!("query |q = {query}"))[0].2.ends_with(assertion));
     }
 }
+
+#[test]
+fn tolerances_follow_the_nominal_results_and_have_their_hint_their_hover_and_their_fix() {
+    let mut client = Client::start(json!({}));
+    let text = example("clamping_force").replace(">= 2 kN", ">= 2.33 kN");
+    client.open(URI, &text);
+    assert_eq!(client.diagnostics(URI, 1), [] as [serde_json::Value; 0]);
+    let found =
+        client.wait_for(|message| message["params"]["diagnostics"][0].is_object())["params"]["diagnostics"].clone();
+    assert_eq!(found[0]["code"], "fails-in-tolerance");
+    // 50·cos 3° + √(40² − 50²·sin² 3°), with both lengths 0.1 off and the line 0.05.
+    assert!(client.hints(URI, 0..99).iter().any(|hint| hint.2 == "= 89.85 mm (89.64 mm to 90.05 mm)"));
+    let line = |start: &str| text.lines().position(|line| line.starts_with(start)).unwrap();
+    let place = json!({ "textDocument": { "uri": URI }, "position": { "line": line("query pad"), "character": 7 } });
+    let hover = client.request("textDocument/hover", place).to_string();
+    assert!(hover.contains("Root-sum-square: ±0.14 mm") && hover.contains("49 % from rod"), "{hover}");
+    let asked = json!({ "textDocument": { "uri": URI }, "range": found[0]["range"], "context": { "diagnostics": [] } });
+    let reply = client.request("textDocument/codeAction", asked);
+    let fixed = applied(&text, &reply.get("result").unwrap_or(&reply)[0]["edit"]["changes"][URI]);
+    assert!(check(&fixed).codes().is_empty() && fixed.contains("= 50 +- 0.04"), "{fixed}");
+}

@@ -302,22 +302,16 @@ fn allow_silences_warnings_only() {
 }
 
 #[test]
-fn what_is_still_to_come_gives_no_number() {
-    let clamp = example("toggle_clamp");
-    for formula in ["effort(theta)", "reaction(B)", "advantage(angle(rocker), theta)"] {
-        check(format!("{clamp}query q = {formula}")).expect_none("q").expect_codes(&["unsupported"]);
-    }
-    for load in
-        ["load C = (0 N, -100 N)", "load rocker = 5 N*m", "load C = polar(100 N, 30)", "load rocker = (2 + 3) N*m"]
-    {
-        check(format!("{clamp}{load}")).expect_codes(&["unsupported"]);
-    }
-    for (exact, toleranced) in [
-        ("= 15", "= 15 +- 0.1"),
-        ("= 15", "= 15 ± (0.1, 0)"),
-        ("(25, 0)", "(25 +- 0.1 mm, 0)"),
-        ("= 15", "= r\nlet r = 15 mm +- 0.1 mm"),
+fn a_load_is_read_in_every_form() {
+    let arm = "units cm, deg\nground A = (0, 0)\nlink arm(A, B) = 10\ndrive t = angle(arm) at 0\nquery q = effort(t) as N*m\n";
+    for load in [
+        "B = (0, -50)",
+        "B = (7, -0.05) kN",
+        "B = polar(100 N, -30)",
+        "arm = -5 N*m",
+        "arm = (2 - 7) N*m",
+        "B = (0, -20)\nload B = (0, -30)",
     ] {
-        check(clamp.replace(exact, toleranced)).expect_none("gamma").expect_codes(&["unsupported"]);
+        check(format!("{arm}load {load}")).expect_codes(&[]).expect("q", 5.0, 1e-12);
     }
 }

@@ -37,60 +37,64 @@ impl Variation<'_> {
     /// With as few digits as still fail in the same place.
     fn rounded(&self, parts: &[f64], ranges: &[Interval], statement: Span) -> Option<(Parts, Diagnostic)> {
         let exact = self.fault(parts, statement)?;
-        let with_digits = |digits: i32| {
+        let with_digits = |digits: f64| {
             let round = |((&part, range), tolerance): ((&f64, &Interval), &Tolerance)| {
-                let step = tolerance.unit.size
-                    * 10f64.powi((range.width() / tolerance.unit.size).log10().floor() as i32 - digits);
+                let step =
+                    tolerance.unit.size * 10f64.powf((range.width() / tolerance.unit.size).log10().floor() - digits);
                 let end = [range.low, range.high].into_iter().find(|end| (end - part).abs() <= step);
                 end.unwrap_or((part / step).round() * step).clamp(range.low, range.high)
             };
             let parts: Parts = parts.iter().zip(ranges).zip(&self.evaluation.model.tolerances).map(round).collect();
             self.fault(&parts, statement).filter(|fault| fault.span == exact.span).map(|fault| (parts, fault))
         };
-        Some([1, 2, 4, 7].into_iter().find_map(with_digits).unwrap_or((parts.to_vec(), exact)))
+        Some([1.0, 2.0, 4.0, 7.0].into_iter().find_map(with_digits).unwrap_or((parts.to_vec(), exact)))
     }
 
     /// Scales those tolerances that failing parts make use of, until the proof goes through.
     fn tightened(&self, ranges: &[Interval], failing: &Parts) -> Option<Tightening> {
         let (mut ranges, mut failing) = (ranges.to_vec(), failing.clone());
+        // The first try keeps all the room there is. What cannot be proved so near to failing gets half of it.
+        let mut share = None;
         for round in 0..MOST_ROUNDS {
-            let fails = |share: f64| {
-                self.fault(&Vec::from_iter(failing.iter().map(|part| share * part)), Span::default()).is_some()
-            };
-            let Some(passing) = (1..18).map(|halvings| 0.5f64.powi(halvings)).find(|&share| !fails(share)) else {
+            let safety = 0.9995 - 0.002 * (round * round) as f64;
+            let Some(share_now) = share.take().or_else(|| Some(safety * self.passing_share(&failing, &ranges)?)) else {
                 return Some(Tightening::NoRoom(failing));
             };
-            let halved = |shares: Interval, _| shares.halves()[usize::from(!fails(0.5 * (shares.low + shares.high)))];
-            let share = (0..10).fold(Interval::new(passing, 2.0 * passing), halved).low
-                * (0.9995 - 0.002 * (round * round) as f64);
-            let used = ranges
-                .iter()
-                .zip(&failing)
-                .filter(|(range, _)| range.width() > 0.0)
-                .map(|(range, part)| part / if *part > 0.0 { range.high } else { range.low });
-            let share = share * used.filter(|used| used.is_finite()).fold(0.0, f64::max);
-            for ((range, _), tolerance) in ranges
-                .iter_mut()
-                .zip(&failing)
-                .zip(&self.evaluation.model.tolerances)
-                .filter(|((_, part), _)| **part != 0.0)
-            {
-                let scaled = |amount: f64| two_digits_of(share * amount / tolerance.unit.size) * tolerance.unit.size;
+            let tolerances = ranges.iter_mut().zip(&failing).zip(&self.evaluation.model.tolerances);
+            for ((range, _), tolerance) in tolerances.filter(|((_, part), _)| **part != 0.0) {
+                let scaled =
+                    |amount: f64| two_digits_of(share_now * amount / tolerance.unit.size) * tolerance.unit.size;
                 *range = Interval::new(-scaled(-range.low), scaled(range.high));
             }
             let verdict = self.judge(&ranges, false);
             match verdict.failures.into_iter().next() {
                 Some((parts, _)) => failing = parts,
-                None => return verdict.doubts.is_empty().then_some(Tightening::Passes(ranges)),
+                None if verdict.doubts.iter().all(|doubt| matches!(doubt, Doubt::Query(..))) => {
+                    return Some(Tightening::Passes(ranges));
+                }
+                None if round < MOST_ROUNDS / 2 => share = Some(0.5),
+                None => break,
             }
         }
         None
+    }
+
+    /// The share of the tolerances at which the way from the nominal parts to these starts to fail; `None` if at once.
+    fn passing_share(&self, failing: &Parts, ranges: &[Interval]) -> Option<f64> {
+        let fails = |share: f64| {
+            self.fault(&Vec::from_iter(failing.iter().map(|part| share * part)), Span::default()).is_some()
+        };
+        let passing = (1..18).map(|halvings| 0.5f64.powi(halvings)).find(|&share| !fails(share))?;
+        let halved = |shares: Interval, _| shares.halves()[usize::from(!fails(0.5 * (shares.low + shares.high)))];
+        let used =
+            ranges.iter().zip(failing).map(|(range, &part)| part / if part > 0.0 { range.high } else { range.low });
+        Some((0..10).fold(Interval::new(passing, 2.0 * passing), halved).low * used.fold(0.0, f64::max))
     }
 }
 
 /// Rounded down.
 fn two_digits_of(amount: f64) -> f64 {
-    let steps = 10f64.powi(1 - amount.log10().floor() as i32);
+    let steps = 10f64.powf(1.0 - amount.log10().floor());
     if amount > 0.0 { (amount * steps).floor() / steps } else { 0.0 }
 }
 
