@@ -11,6 +11,8 @@ pub const GROUP_LINKS: usize = 12;
 pub const JOINT_FORCES: usize = 64;
 /// Those that one proof can vary together.
 pub const TOLERANCES: usize = 28;
+/// The joints, the links and the sliders of an imported mechanism, each.
+pub const IMPORTED: usize = 500;
 pub const DRIVES: usize = 64;
 pub const DIAGNOSTICS: usize = 1_000;
 /// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.

@@ -170,6 +170,11 @@ impl<'a> Compiled<'a> {
         Analysis { diagnostics, ..Analysis::default() }
     }
 
+    /// The degrees of freedom that nothing holds, by counting.
+    pub fn freedom(&self) -> usize {
+        self.plan.loose.freedom
+    }
+
     pub fn evaluate(&self, settings: &Settings, detail: Detail) -> Analysis {
         self.finish(&Evaluation::run(self, settings), detail)
     }

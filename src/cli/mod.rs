@@ -10,6 +10,7 @@ mod eval;
 mod explain;
 mod files;
 mod fmt;
+mod import;
 mod new;
 mod output;
 mod pipeline;
@@ -56,6 +57,8 @@ enum Command {
     Draw(draw::Draw),
     /// Format files in place
     Fmt(fmt::Fmt),
+    /// Turn another tool's mechanism into a design
+    Import(import::Import),
     /// Print a file to start from
     New(new::New),
     /// Explain a diagnostic's code
@@ -97,9 +100,6 @@ enum Outcome {
     CouldNotRun = 2,
 }
 
-/// Commands of the contract that are still to come.
-const PLANNED: [&str; 1] = ["import"];
-
 /// Runs the command line.
 pub fn main() -> ExitCode {
     let Arguments { command, color } = Arguments::parse();
@@ -115,6 +115,9 @@ pub fn main() -> ExitCode {
         Command::Batch(batch) => {
             batch.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
         }
+        Command::Import(import) => {
+            import.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
+        }
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Arguments::command(), "linkage", &mut output);
             Outcome::Passed
@@ -123,9 +126,6 @@ pub fn main() -> ExitCode {
         Command::New(new) => outcome_of(new.run(&mut output)),
         Command::Rule(rule) => outcome_of(rule.run(&mut output)),
         Command::Lsp { .. } => return crate::lsp::serve(),
-        Command::Other(words) if PLANNED.contains(&words[0].as_str()) => {
-            complain(&format!("`{}` is not supported yet", words[0]))
-        }
         Command::Other(words) => {
             complain(&format!("{} is not a command; see `linkage --help`", crate::text::quoted(&words[0])))
         }

@@ -23,7 +23,7 @@ use expression::Value;
 
 pub use expr::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use mechanism::*;
-pub use units::{Dimension, NAMED as UNITS, ShownUnit, Units, find as find_unit};
+pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
 pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Model {
     let mut checker = Checker {

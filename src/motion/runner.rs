@@ -147,8 +147,12 @@ impl<'a> Machine<'a> {
         self.plan.programs.program(targets, || Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH))
     }
 
+    /// What a joint may be off by.
+    pub fn play(&self) -> f64 {
+        if self.plan.depth > STRICT_DEPTH { PLAY * self.design.size } else { 0.0 }
+    }
+
     pub(super) fn inputs<'i, T>(&self, drives: &'i [T], phases: &'i [T], sheet: Sheet<'i>) -> Inputs<'i, T> {
-        let play = PLAY * self.design.size;
         Inputs {
             drives,
             phases,
@@ -158,7 +162,7 @@ impl<'a> Machine<'a> {
             turns: sheet.turns,
             tolerance: self.design.tolerance(),
             blur: sheet.blur,
-            play,
+            play: self.play(),
         }
     }
 }

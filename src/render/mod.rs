@@ -2,7 +2,7 @@
 
 pub mod draw;
 pub mod explain;
-mod plane;
+pub mod plane;
 
 use crate::analysis::Study;
 use crate::text::{escaped, printable};

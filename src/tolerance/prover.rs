@@ -66,8 +66,8 @@ pub struct Formula {
     pub drives: Vec<DriveId>,
     pub motions: Vec<ExprId>,
     pub mask: u32,
-    /// It comes back to its value whenever the pose does.
-    pub repeats: bool,
+    /// It reads a drive's value, and not just the pose.
+    is_written: bool,
 }
 
 /// The seeds and the turns of [`Inputs`].
@@ -234,6 +234,14 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
     }
 
+    /// After how much of its one drive the formula repeats, if it does. No parts change a direction's whole turns.
+    pub fn period(&mut self, formula: &Formula) -> Option<f64> {
+        let (&[drive], false) = (&formula.drives[..], formula.is_written) else { return None };
+        let (period, start) = (self.nominal.motion.axis(drive)?.period()?, &self.nominal.motion.start);
+        let [before, after] = [0.0, period].map(|lap| self.guide(formula, start.iter().map(|start| start + lap)));
+        before[1].iter().zip(&after[1]).all(|(before, after)| (after - before).abs() < 1.0).then_some(period)
+    }
+
     /// Read off the nominal design, in this pose or the nearest that it reaches.
     fn guide(&mut self, formula: &Formula, drives: impl Iterator<Item = f64>) -> Guide {
         let Nominal { machine, model, motion, .. } = *self.nominal;
@@ -280,12 +288,12 @@ impl Formula {
         let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
         let program = Program::new(graph, &[targets, &unknowns].concat(), true);
         let followed = unknowns.iter().chain(program.directions()).map(|node| varied.originals[node]).collect();
-        let (mut drives, mut motions, mut repeats) = (Vec::new(), Vec::new(), program.directions().is_empty());
+        let (mut drives, mut motions, mut is_written) = (Vec::new(), Vec::new(), false);
         for op in upstream.iter().map(|&node| graph.op(node)) {
             match varied.mover(op) {
                 Some(Mover::Drive(drive)) => {
                     drives.extend((!drives.contains(&drive)).then_some(drive));
-                    repeats &= matches!(op, Op::Phase(_));
+                    is_written |= matches!(op, Op::Drive(_));
                 }
                 Some(Mover::Motion(expr)) => motions.push(expr),
                 Some(Mover::Deviation(_)) | None => {}
@@ -293,13 +301,13 @@ impl Formula {
         }
         drives.sort_unstable();
         let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
-        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, repeats }
+        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, is_written }
     }
 }
 
 fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, T> {
-    let signs = &nominal.motion.assembled.assembly.signs;
-    Inputs { drives: &[], phases: &[], signs, seeds, slopes: &[], turns, tolerance: 0.0, blur: 0.0, play: 0.0 }
+    let (signs, play) = (&nominal.motion.assembled.assembly.signs, nominal.machine.play());
+    Inputs { drives: &[], phases: &[], signs, seeds, slopes: &[], turns, tolerance: 0.0, blur: 0.0, play }
 }
 
 /// The value in `range` at a place from −1 to 1; exact at the ends.

@@ -96,7 +96,11 @@ impl<const N: usize> Prover<'_, N> {
 
     fn summit(&mut self, id: ExprId, of: ExprId, which: Extreme) -> Option<(Summit<N>, Sweep<N>)> {
         let (formula, key) = (self.formula_of(of), (self.varied.formula(self.nominal, of), which));
-        let sweep = self.travel(&formula.drives)?;
+        let (mut sweep, first) = (self.travel(&formula.drives)?, formula.drives[0]);
+        let length = (sweep.to[first] - sweep.from[first]).range();
+        if let Some(period) = self.period(&formula).filter(|&period| length.magnitude().low > period) {
+            sweep.to[first] = sweep.from[first].plus(period.copysign(length.low));
+        }
         let share = |&drive: &DriveId| {
             let (from, to) = (sweep.from[drive].centre(), sweep.to[drive].centre());
             let at = self
@@ -148,10 +152,8 @@ impl<const N: usize> Prover<'_, N> {
             return Some(anywhere);
         }
         // The end of a whole cycle is its start again, and of equal extremes the first counts.
-        let (length, period) =
-            ((sweep.to[drive] - sweep.from[drive]).range().magnitude(), self.nominal.motion.axis(drive)?.period());
-        let is_seam = formula.repeats
-            && ridge.shares[0].norm() < 1e-9
+        let (length, period) = ((sweep.to[drive] - sweep.from[drive]).range().magnitude(), self.period(&formula));
+        let is_seam = ridge.shares[0].norm() < 1e-9
             && period.is_some_and(|period| (length - Interval::constant(period)).largest_magnitude() < 1e-9);
         let shares = hull(&|cell| if is_seam { cell.middle().round() } else { 0.0 })?;
         let (slope, curve) = (self.formula(&[self.varied.slopes[&id]]), place(ridge.shares[0]));

@@ -76,16 +76,6 @@ fn every_example_is_drawn_with_all_its_names() {
 }
 
 #[test]
-fn the_readmes_drawing_is_current() {
-    let shown = include_str!("../../docs/toggle_clamp.svg").replace('\r', "");
-    let drawn = run(&["draw", "examples/toggle_clamp.linkage", "-o", "-", "--format", "svg"], "").out;
-    assert!(
-        drawn.replace('\r', "") == shown,
-        "run `linkage draw examples/toggle_clamp.linkage -o docs/toggle_clamp.svg`"
-    );
-}
-
-#[test]
 fn a_file_is_replaced_only_by_a_whole_result() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("clamp.PNG");

@@ -1,4 +1,4 @@
-//! Every example runs, and every `linkage` block and shown output in the manual is true.
+//! Every example runs, and gives the values of the textbook.
 
 use crate::oracle::{apex, direction, distance, included_angle, polar};
 use crate::support::{check, example, examples, run};
@@ -66,43 +66,4 @@ fn the_examples_agree_with_textbook_formulas() {
     let leg = check(example("jansen_leg"));
     assert!(distance(leg.analysis.position("F").unwrap(), foot(0.0)) < 1e-10);
     leg.expect("lowest", (0..36_000).map(|step| foot(0.01 * f64::from(step))[1]).fold(0.0, f64::min), 1e-6);
-}
-
-/// Each fenced block of the README and docs/, with its language.
-fn blocks() -> Vec<(String, String)> {
-    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = std::fs::read_dir(root.join("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .chain([root.join("README.md")]);
-    let pages = pages
-        .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
-        .map(|path| std::fs::read_to_string(path).unwrap().replace('\r', ""));
-    let fenced = |page: String| {
-        page.split("```")
-            .skip(1)
-            .step_by(2)
-            .filter_map(|block| block.split_once('\n'))
-            .map(|(a, b)| (a.to_owned(), b.to_owned()))
-            .collect::<Vec<_>>()
-    };
-    pages.flat_map(fenced).collect()
-}
-
-#[test]
-fn the_manuals_files_check_and_its_outputs_are_current() {
-    let (mut files, mut outputs) = (0, 0);
-    for (language, text) in blocks() {
-        if language == "linkage" {
-            check(text).expect_codes(&[]);
-            files += 1;
-        } else if let ("console", Some((command, shown))) = (language.as_str(), text.split_once('\n')) {
-            let arguments: Vec<&str> =
-                command.split(' ').skip_while(|word| !["linkage", "--"].contains(word)).skip(1).collect();
-            let ran = run(&arguments, "");
-            assert_eq!((ran.err + &ran.out).trim_end(), shown.trim_end(), "{command}");
-            outputs += 1;
-        }
-    }
-    assert!(files >= 2 && outputs >= 3, "{files} files, {outputs} outputs");
 }

@@ -27,6 +27,8 @@ impl Evaluation<'_> {
                     let error = self.bad_length(length, link.length_span);
                     if link.is_measured { error.with_help("its two points are drawn in one place") } else { error }
                 }
+                // A conflict has since taken the link's length away, and is the one cause.
+                Fault::Sides(link, _) if self.length(link).is_nan() => continue,
                 Fault::Sides(link, index) => self.open_sides(link, index),
                 Fault::Triangle(id, fault) => self.triangle_fault(id, fault),
                 Fault::Size => out_of_range(self.model.points.first().map_or(Span::default(), |point| point.span)),
