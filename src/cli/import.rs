@@ -35,6 +35,13 @@ impl Import {
         let text = crate::import::import(&bytes, self.pick, self.unit)
             .map_err(|cause| format!("cannot import {name}: {cause}"))?;
         Output::open(self.output.as_deref(), &[&self.path])?.deliver(text.as_bytes())?;
+        if self.output.is_some() {
+            // What was assumed would otherwise go unseen.
+            text.lines()
+                .skip(1)
+                .map_while(|line| line.strip_prefix("# "))
+                .for_each(|line| print_to_stderr(&format!("{line}\n")));
+        }
         let analysis = Compiled::new(&text).evaluate(&Default::default(), Detail::Verdict);
         let outcome = if analysis.has_errors() { Outcome::Failed } else { Outcome::Passed };
         print_to_stderr(&terminal::full(

@@ -1,6 +1,7 @@
 //! PMKS: a row for each joint, in a text file, in a URL or in JSON.
 
 use serde_json::Value;
+use unicode_normalization::UnicodeNormalization;
 
 use super::sketch::{GROUND, Input, Sketch, Target};
 use super::{Found, field, items, number, number_in};
@@ -56,9 +57,18 @@ pub fn read_rows(text: &str) -> Vec<Found> {
             .enumerate()
             .flat_map(|(index, line)| line.split('|').map(move |row| (format!("line {}", index + 1), row)))
     };
-    let title = rows().find_map(|(_, row)| Some(setting(row).filter(|(key, _)| key == "name")?.1.to_owned()));
+    let is_heading = |row: &str| {
+        !row.contains('=')
+            && row.split([' ', ',', ';', '\t']).all(|word| kind_of(word).is_none() && number(word).is_err())
+    };
+    let heading =
+        rows().map(|(_, row)| row).take_while(|row| is_heading(row)).find(|row| row.contains(char::is_alphanumeric));
+    let name = rows().find_map(|(_, row)| Some(setting(row).filter(|(key, _)| key == "name")?.1));
+    let title = name.or(heading).map(|title| title.trim_matches(['#', ' ', ',', ';', '\t']).to_owned());
     let looks_right = rows().take(1000).any(|(_, row)| parse_row(setting(row).map_or(row, |(_, value)| value)).is_ok());
-    Vec::from_iter(looks_right.then(|| Found { title, sketch: from_text(rows(), None) }))
+    Vec::from_iter(
+        looks_right.then(|| Found { title, sketch: from_text(rows().skip_while(|(_, row)| is_heading(row)), None) }),
+    )
 }
 
 pub fn read_json(json: &Value) -> Result<Sketch, String> {
@@ -67,7 +77,7 @@ pub fn read_json(json: &Value) -> Result<Sketch, String> {
             .and_then(Value::as_str)
             .and_then(kind_of)
             .ok_or("its type is none of R, P, RP and G")?;
-        let links = items(joint, "Links").iter().filter_map(Value::as_str).map(str::to_owned).collect();
+        let links = items(joint, "Links").iter().filter_map(Value::as_str).map(plain).collect();
         // Here, unlike in the text, it is in radians.
         let angle = if kind == Kind::Pin || field(joint, "Angle").is_none() {
             0.0
@@ -80,7 +90,7 @@ pub fn read_json(json: &Value) -> Result<Sketch, String> {
         .iter()
         .enumerate()
         .map(|(index, joint)| row(joint).map_err(|cause: String| format!("joint {}: {cause}", index + 1)));
-    let driver = field(json, "DrivingIndex").and_then(Value::as_u64).map(|index| index as usize);
+    let driver = number_in(json, "DrivingIndex").ok().filter(|index| *index >= 0.0).map(|index| index as usize);
     build(rows.collect::<Result<_, _>>()?, driver, None)
 }
 
@@ -142,8 +152,12 @@ fn parse_row(row: &str) -> Result<Row, String> {
         }
         others => return Err(format!("{} is neither an angle nor display flags", quoted(&others.join(" ")))),
     };
-    let links = words[..index].iter().map(|&link| link.to_owned()).collect();
+    let links = words[..index].iter().copied().map(plain).collect();
     Ok(Row { links, kind, at: [number(x)?, number(y)?], angle: angle.unwrap_or(0.0), is_marked })
+}
+
+fn plain(name: &str) -> String {
+    name.trim().nfkc().collect()
 }
 
 fn is_ground(name: &str) -> bool {

@@ -140,6 +140,7 @@ fn rows_are_read_as_people_write_and_save_them() {
         clean.contains("names no unit")
             && import(ROWS, &["--unit", "Inches"]).contains("units in, deg\n\nground A = (0, 0)\nground D = (40, 0)")
     );
+    assert_eq!(import(format!("Wiper,,,\n\n{ROWS}"), &[]), clean.replace("Imported", "Wiper, imported"));
     // The fourth flag moves the input to the other pivot.
     for flags in ["ffft", "0,+--+", "False,false,false,True"] {
         let [a, b, c, d] = CORNERS;

@@ -43,6 +43,10 @@ pub enum Code {
     Cross,
     /// a² + b²
     Norm,
+    /// (a − b)·(c − d), as in Heron's formula
+    Spans,
+    /// √a·b·c
+    Height,
     Copy,
     /// The cosine goes to register b.
     SineCosine,
@@ -163,8 +167,20 @@ fn fused(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Step> {
     };
     let inner = |node: Node| factors(node).filter(|_| uses[node.index()] == 1 && in_sums[node.index()]);
     let (mut steps, mut angles) = (Vec::<Step>::new(), rustc_hash::FxHashMap::default());
+    let (mut wholes, mut is_absorbed) = (rustc_hash::FxHashMap::default(), vec![false; graph.len()]);
     for &node in nodes.iter().filter(|&&node| inner(node).is_none()) {
+        let is_plain =
+            |part: Node| uses[part.index()] == 1 && graph.op(part).operands().all(|each| inner(each).is_none());
+        if let Some((code, operands, parts)) =
+            triangle_step(graph, node).filter(|step| step.2.into_iter().all(is_plain))
+        {
+            parts.into_iter().for_each(|part| is_absorbed[part.index()] = true);
+            wholes.insert(node, (code, operands));
+        }
+    }
+    for &node in nodes.iter().filter(|&&node| inner(node).is_none() && !is_absorbed[node.index()]) {
         let (code, operands) = match graph.op(node) {
+            _ if wholes.contains_key(&node) => wholes[&node].clone(),
             Op::Binary(kind @ (Binary::Add | Binary::Sub), left, right) => match (inner(left), inner(right), kind) {
                 (Some([a, b]), Some([c, d]), Binary::Add) if (a, c) == (b, d) => (Code::Norm, vec![a, c]),
                 (Some([a, b]), Some([c, d]), Binary::Add) => (Code::Dot, vec![a, b, c, d]),
@@ -190,4 +206,20 @@ fn fused(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Step> {
         steps.push(Step { code, operands, results: [Some(node), None] });
     }
     steps
+}
+
+/// A product that every triangle has: its instruction, its operands, and the two nodes that it takes in.
+fn triangle_step(graph: &Graph, node: Node) -> Option<(Code, Vec<Node>, [Node; 2])> {
+    let Op::Binary(Binary::Mul, left, right) = graph.op(node) else { return None };
+    let is_root = |node: &Node| matches!(graph.op(*node), Op::Unary(Unary::SqrtOfSquare, _));
+    [(left, right), (right, left)].into_iter().find_map(|(first, second)| match (graph.op(first), graph.op(second)) {
+        (Op::Binary(Binary::Sub, a, b), Op::Binary(Binary::Sub, c, d)) => {
+            Some((Code::Spans, vec![a, b, c, d], [first, second]))
+        }
+        (Op::Binary(Binary::Mul, x, y), Op::Constant(_)) => {
+            let (root, sign) = [(x, y), (y, x)].into_iter().find(|(root, _)| is_root(root))?;
+            Some((Code::Height, graph.op(root).operands().chain([sign, second]).collect(), [first, root]))
+        }
+        _ => None,
+    })
 }

@@ -151,6 +151,8 @@ fn execute<S: Simd>(
         Code::Dot => each!(a 0, b 1, c 2, d 3 => a * b + c * d),
         Code::Cross => each!(a 0, b 1, c 2, d 3 => a * b - c * d),
         Code::Norm => each!(a 0, b 1 => a * a + b * b),
+        Code::Spans => each!(a 0, b 1, c 2, d 3 => (a - b) * (c - d)),
+        Code::Height => each!(a 0, b 1, c 2 => a.below(zero, zero, a).sqrt() * (b * c)),
         Code::Copy => each!(a 0 => a),
         Code::Neg => each!(a 0 => zero - a),
         Code::Abs => each!(a 0 => a.abs()),
