@@ -3,20 +3,18 @@
 //! While only smooth operations are used, the radius bounds the sum of the sizes of the missing coefficients. At a kink
 //! the result falls back to a constant, and the radius bounds values alone.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Div, Neg};
 
 use super::interval::{Interval, LIBRARY_ERROR};
 use super::loops::Loops;
-use super::real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, Real, whole_power};
+use super::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, whole_power};
 
 /// The relative error of one rounding.
 pub(super) const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// Covers the roundings made in computing a bound itself.
 pub(super) const UPWARD: f64 = 1.0 + 64.0 * f64::EPSILON;
 
-pub trait Ball:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
-{
+pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
     const DEGREE: usize;
 
     fn flat(centre: f64, radius: f64) -> Self;
@@ -122,8 +120,9 @@ fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B
     if size * growth >= 1.0 {
         return B::undefined();
     }
-    let (mut sum, mut power, mut term, mut total) = (B::flat(1.0, 0.0), B::flat(1.0, 0.0), 1.0, 0.0);
-    for k in 1..=B::DEGREE {
+    let (mut power, mut term) = (z, next(1.0, 1.0));
+    let (mut sum, mut total) = (z.times(term).plus(1.0), (term * size).abs());
+    for k in 2..=B::DEGREE {
         term = next(term, k as f64);
         power = power * z;
         sum = sum + power.times(term);

@@ -9,7 +9,7 @@ use super::ball::Ball;
 use super::interval::Interval;
 use super::loops::Loops;
 use super::polynomial;
-use super::real::{Real, whole_power};
+use super::real::{InPlace, Real, whole_power};
 use super::series::Series;
 
 /// More than a plain series has, since each cancellation uses one up.
@@ -141,6 +141,12 @@ impl Div for Germ {
     fn div(self, other: Germ) -> Germ {
         let divisor = other.stripped();
         Mul::mul(self, Germ { order: -divisor.order, factor: divisor.factor.smooth_reciprocal() }).without_false_pole()
+    }
+}
+
+impl InPlace for Germ {
+    fn set_multiple(&mut self, a: &Self, factor: f64) {
+        *self = a.scaled(factor);
     }
 }
 

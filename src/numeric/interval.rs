@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::ball::Ball;
 use super::loops::Loops;
-use super::real::{Real, whole_power};
+use super::real::{InPlace, Real, whole_power};
 use super::series::Series;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -121,6 +121,15 @@ impl Div for Interval {
     type Output = Interval;
     fn div(self, other: Interval) -> Interval {
         Mul::mul(self, other.reciprocal())
+    }
+}
+
+impl InPlace for Interval {
+    fn set_multiple(&mut self, a: &Self, factor: f64) {
+        *self = a.scaled(factor);
+    }
+    fn set_square(&mut self, a: &Interval) {
+        *self = a.square();
     }
 }
 

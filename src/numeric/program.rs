@@ -144,7 +144,7 @@ impl Program {
         self.run_with(fixed, inputs, slots, |_, _| None);
     }
 
-    /// `instead` may give a drive or a plain operation another result. The operands that it is shown are slots.
+    /// `instead` may give another result to a drive, a root or a kink. The operands that it is shown are slots.
     pub fn run_with<T: Real>(
         &self,
         fixed: &[f64],
@@ -153,42 +153,45 @@ impl Program {
         mut instead: impl FnMut(Op, &[T]) -> Option<T>,
     ) {
         crate::cancel::check();
-        slots.clear();
-        slots.reserve(self.steps.len());
+        if slots.len() < self.steps.len() {
+            slots.resize(self.steps.len(), T::constant(0.0));
+        }
         // Sine and cosine come in pairs, as do the two coordinates over one square.
         let (mut last_angle, mut last_square, mut solved) = (None, None, (u32::MAX, Vec::new()));
-        for &step in &self.steps {
-            let value = match step {
-                Step::Fixed(node) => T::constant(fixed[node.index()]),
-                Step::Scale(slot, node) => slots[slot as usize].scaled(fixed[node.index()]),
+        for (index, &step) in self.steps.iter().enumerate() {
+            let (slots, [result, ..]) = slots.split_at_mut(index) else { break };
+            match step {
+                Step::Fixed(node) => *result = T::constant(fixed[node.index()]),
+                Step::Scale(slot, node) => result.set_multiple(&slots[slot as usize], fixed[node.index()]),
                 Step::Shift(slot, negated, node, subtracted) => {
                     let (value, amount) = (slots[slot as usize], fixed[node.index()]);
-                    if negated { -value } else { value }.shifted(if subtracted { -amount } else { amount })
+                    *result = if negated { -value } else { value }.shifted(if subtracted { -amount } else { amount });
                 }
+                Step::Op(Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b)) => {
+                    result.set_sum(&slots[a.index()], &slots[b.index()], kind == Binary::Sub);
+                }
+                Step::Op(Op::Binary(Binary::Mul, a, b)) => result.set_product(&slots[a.index()], &slots[b.index()]),
+                Step::Op(Op::Unary(Unary::Square, a)) => result.set_square(&slots[a.index()]),
                 Step::Op(Op::Binary(Binary::OverSquare, dividend, square)) => {
-                    let inverse = match last_square {
-                        Some((last, inverse)) if last == square => inverse,
+                    let inverse = match &last_square {
+                        Some((last, inverse)) if *last == square => inverse,
                         _ => {
-                            last_square
-                                .insert((
-                                    square,
-                                    slots[square.index()].inverse_square(inputs.tolerance.square(), inputs.blur),
-                                ))
-                                .1
+                            let inverse = slots[square.index()].inverse_square(inputs.tolerance.square(), inputs.blur);
+                            &last_square.insert((square, inverse)).1
                         }
                     };
-                    slots[dividend.index()].times_inverse(inverse)
+                    *result = slots[dividend.index()].times_inverse(*inverse);
                 }
                 Step::Direction { y, x, index } => {
                     let near = inputs.turns.get(index as usize).copied().unwrap_or(0.0);
-                    T::direction(slots[y as usize], slots[x as usize], near)
+                    *result = T::direction(slots[y as usize], slots[x as usize], near);
                 }
                 Step::Op(Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle)) => {
                     let (sine, cosine) = match last_angle {
                         Some((last, pair)) if last == angle => pair,
                         _ => last_angle.insert((angle, slots[angle.index()].sine_cosine())).1,
                     };
-                    if kind == Unary::Sin { sine } else { cosine }
+                    *result = if kind == Unary::Sin { sine } else { cosine };
                 }
                 Step::Unknown { system, index } => {
                     if solved.0 != system {
@@ -196,11 +199,13 @@ impl Program {
                         let parameters: Vec<T> = parameters.iter().map(|&slot| slots[slot as usize]).collect();
                         solved = (system, equations.solve(&parameters, inputs));
                     }
-                    solved.1[index as usize]
+                    *result = solved.1[index as usize];
                 }
-                Step::Op(op) => instead(op, slots).unwrap_or_else(|| apply(op, slots, inputs)),
-            };
-            slots.push(value);
+                Step::Op(op) => match instead(op, slots) {
+                    Some(other) => *result = other,
+                    None => *result = apply(op, slots, inputs),
+                },
+            }
         }
     }
 

@@ -4,7 +4,8 @@ use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::ball::{Ball, ROUNDING, UPWARD};
-use super::interval::Interval;
+use super::interval::{Interval, LIBRARY_ERROR};
+use super::real::InPlace;
 use super::systems::eliminate;
 
 /// So many drives can move together in a proof.
@@ -98,33 +99,68 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         self.sizes = [self.linear.iter().map(|term| term.abs()).sum(), columns.iter().sum()];
     }
 
-    /// In place, since with many variables a copy costs as much as the arithmetic.
-    fn combine(&mut self, other: &Self, combine: impl Fn(f64, f64) -> f64, inherited: f64) {
-        let each =
-            |mine: &mut [f64], theirs: &[f64]| mine.iter_mut().zip(theirs).for_each(|(a, &b)| *a = combine(*a, b));
-        self.constant = combine(self.constant, other.constant);
-        each(&mut self.linear, &other.linear);
-        each(self.square.as_flattened_mut(), other.square.as_flattened());
-        each(&mut self.symbols, &other.symbols);
-        self.measure();
-        self.radius = 0.0;
-        self.radius = (inherited + ROUNDING * self.norm()) * UPWARD;
+    /// Becomes `p · a + q · b` but for the constant and the radius, with `cross` added to each entry of the square.
+    #[inline(always)]
+    fn blend(&mut self, (p, a): (f64, &Self), (q, b): (f64, &Self), cross: impl Fn(usize, usize) -> f64) {
+        // By columns, so that the additions go side by side.
+        let mut columns = [0.0; N];
+        for i in 0..N {
+            for (j, column) in columns.iter_mut().enumerate() {
+                self.square[i][j] = p * a.square[i][j] + q * b.square[i][j] + cross(i, j);
+                *column += self.square[i][j].abs();
+            }
+        }
+        (0..N).for_each(|i| self.linear[i] = p * a.linear[i] + q * b.linear[i]);
+        (0..K).for_each(|k| self.symbols[k] = p * a.symbols[k] + q * b.symbols[k]);
+        self.sizes = [total_size(&self.linear), total_size(&columns)];
     }
+
+    /// `self` to the power `exponent` by the binomial series, in one pass. `power` is that of the centre.
+    fn binomial(&self, exponent: f64, power: f64) -> Self {
+        let change = (self.spread() + self.radius()) * UPWARD;
+        let (share, growth) = (change / self.constant.abs() * UPWARD, 1.0 + (exponent + 1.0).abs() / 4.0);
+        if share * growth >= 1.0 {
+            return Self::undefined();
+        }
+        let second = 0.5 * exponent * (exponent - 1.0);
+        let slope = power * exponent / self.constant;
+        let bend = power * second / self.constant / self.constant;
+        let tail = (power * second * (exponent - 2.0) / 3.0).abs() * share.powi(3) / (1.0 - share * growth);
+        // Of the change's square, only the square of its linear part is kept.
+        let cut = bend.abs() * (self.sizes[1] + self.radius()) * (change + self.sizes[0]);
+        let rounding = LIBRARY_ERROR * (power.abs() + (slope.abs() + bend.abs() * change) * change);
+        Self::made(|result| {
+            result.blend((slope, self), (0.0, self), |i, j| bend * (self.linear[i] * self.linear[j]));
+            (result.constant, result.radius) = (power, (slope.abs() * self.radius + cut + tail + rounding) * UPWARD);
+        })
+    }
+
+    #[inline(always)]
+    fn made(make: impl FnOnce(&mut Self)) -> Self {
+        let mut result = Self::flat(0.0, 0.0);
+        make(&mut result);
+        result
+    }
+}
+
+#[inline(always)]
+fn total_size<const N: usize>(terms: &[f64; N]) -> f64 {
+    let mut sums = [0.0; 4];
+    (0..N).for_each(|k| sums[k % 4] += terms[k].abs());
+    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 impl<const N: usize, const K: usize> Add for Quadratic<N, K> {
     type Output = Self;
-    fn add(mut self, other: Self) -> Self {
-        self.combine(&other, f64::add, self.radius + other.radius);
-        self
+    fn add(self, other: Self) -> Self {
+        Self::made(|sum| sum.set_sum(&self, &other, false))
     }
 }
 
 impl<const N: usize, const K: usize> Sub for Quadratic<N, K> {
     type Output = Self;
-    fn sub(mut self, other: Self) -> Self {
-        self.combine(&other, f64::sub, f64::add(self.radius, other.radius));
-        self
+    fn sub(self, other: Self) -> Self {
+        Self::made(|difference| difference.set_sum(&self, &other, true))
     }
 }
 
@@ -143,24 +179,45 @@ impl<const N: usize, const K: usize> Neg for Quadratic<N, K> {
 
 impl<const N: usize, const K: usize> Mul for Quadratic<N, K> {
     type Output = Self;
-    fn mul(mut self, b: Self) -> Self {
-        let ([a1, a2], [b1, b2], a0) = (self.sizes, b.sizes, self.constant);
-        let [a_named, b_named] = [&self, &b].map(|each| each.symbols.iter().map(|part| part.abs()).sum::<f64>());
-        let (a_size, b_size) = (a0.abs() + a1 + a2 + a_named, b.constant.abs() + b1 + b2 + b_named);
+    fn mul(self, other: Self) -> Self {
+        Self::made(|product| product.set_product(&self, &other))
+    }
+}
+
+impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
+    #[inline(never)]
+    fn set_sum(&mut self, a: &Self, b: &Self, subtracts: bool) {
+        let sign = if subtracts { -1.0 } else { 1.0 };
+        self.blend((1.0, a), (sign, b), |_, _| -0.0);
+        (self.constant, self.radius) = (a.constant + sign * b.constant, 0.0);
+        self.radius = (a.radius + b.radius + ROUNDING * self.norm()) * UPWARD;
+    }
+
+    #[inline(never)]
+    fn set_multiple(&mut self, a: &Self, factor: f64) {
+        (self.constant, self.radius) = (a.constant * factor, 0.0);
+        (0..N).for_each(|i| self.linear[i] = a.linear[i] * factor);
+        (0..K).for_each(|k| self.symbols[k] = a.symbols[k] * factor);
+        self.square
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(a.square.as_flattened())
+            .for_each(|(to, from)| *to = from * factor);
+        self.sizes = a.sizes.map(|size| size * factor.abs() * (1.0 + 4.0 * ROUNDING));
+        self.radius = (a.radius * factor.abs() + ROUNDING * self.norm()) * UPWARD;
+    }
+
+    #[inline(never)]
+    fn set_product(&mut self, a: &Self, b: &Self) {
+        let ([a1, a2], [b1, b2]) = (a.sizes, b.sizes);
+        let (a_named, b_named) = (total_size(&a.symbols), total_size(&b.symbols));
+        let (a_size, b_size) = (a.constant.abs() + a1 + a2 + a_named, b.constant.abs() + b1 + b2 + b_named);
         let cut = a1 * b2 + a2 * (b1 + b2) + a_named * (b1 + b2 + b_named) + b_named * (a1 + a2);
-        let inherited = self.radius * (b_size + b.radius) + b.radius * a_size;
-        for i in 0..N {
-            let (row, mine, theirs) = (&mut self.square[i], 0.5 * self.linear[i], 0.5 * b.linear[i]);
-            for (j, term) in row.iter_mut().enumerate() {
-                *term = a0 * b.square[i][j] + b.constant * *term + (mine * b.linear[j] + self.linear[j] * theirs);
-            }
-        }
-        self.linear = from_fn(|i| a0 * b.linear[i] + b.constant * self.linear[i]);
-        self.symbols = from_fn(|k| a0 * b.symbols[k] + b.constant * self.symbols[k]);
-        self.constant *= b.constant;
+        let inherited = a.radius * (b_size + b.radius) + b.radius * a_size;
+        let cross = |i: usize, j: usize| 0.5 * a.linear[i] * b.linear[j] + a.linear[j] * (0.5 * b.linear[i]);
+        self.blend((b.constant, a), (a.constant, b), cross);
+        self.constant = a.constant * b.constant;
         self.radius = (cut + inherited + 5.0 * ROUNDING * a_size * b_size) * UPWARD;
-        self.measure();
-        self
     }
 }
 
@@ -203,15 +260,16 @@ impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
         self.widened(ROUNDING * self.constant.abs())
     }
 
-    fn times(mut self, factor: f64) -> Self {
-        self.constant *= factor;
-        for terms in [&mut self.linear[..], self.square.as_flattened_mut(), &mut self.symbols] {
-            terms.iter_mut().for_each(|term| *term *= factor);
-        }
-        self.sizes = self.sizes.map(|size| size * factor.abs() * (1.0 + 4.0 * ROUNDING));
-        let inherited = std::mem::take(&mut self.radius) * factor.abs();
-        self.radius = (inherited + ROUNDING * self.norm()) * UPWARD;
-        self
+    fn times(self, factor: f64) -> Self {
+        Self::made(|multiple| multiple.set_multiple(&self, factor))
+    }
+
+    fn smooth_reciprocal(self) -> Self {
+        self.binomial(-1.0, 1.0 / self.constant)
+    }
+
+    fn smooth_square_root(self) -> Self {
+        self.binomial(0.5, self.constant.sqrt())
     }
 
     fn range(&self) -> Interval {

@@ -11,10 +11,22 @@ pub const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
 /// An angle this close to the end of its range is on it: rounding must not turn 0° into 359.99…°.
 pub(super) const SEAM: f64 = 1e-10;
 
+/// The commonest operations, written straight to their place. For a large type a copy costs as much as the arithmetic.
+pub trait InPlace: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+    fn set_sum(&mut self, a: &Self, b: &Self, subtracts: bool) {
+        *self = if subtracts { *a - *b } else { *a + *b };
+    }
+    fn set_product(&mut self, a: &Self, b: &Self) {
+        *self = *a * *b;
+    }
+    fn set_multiple(&mut self, a: &Self, factor: f64);
+    fn set_square(&mut self, a: &Self) {
+        self.set_product(a, a);
+    }
+}
+
 /// NaN stands for "no value" and passes through every operation.
-pub trait Real:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self> + Neg<Output = Self>
-{
+pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
     fn constant(value: f64) -> Self;
     /// A plain number that stands for this one.
     fn middle(self) -> f64;
@@ -66,6 +78,12 @@ pub trait Real:
     /// Forgets an error bound below `play`, which would otherwise grow exponentially down a long chain.
     fn settled(self, _play: f64) -> Self {
         self
+    }
+}
+
+impl InPlace for f64 {
+    fn set_multiple(&mut self, a: &Self, factor: f64) {
+        *self = a.scaled(factor);
     }
 }
 

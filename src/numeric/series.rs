@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::ball::{Ball, ROUNDING, UPWARD};
 use super::interval::{Interval, LIBRARY_ERROR};
 use super::polynomial;
-use super::real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, Real};
+use super::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Series<const N: usize = 8> {
@@ -108,6 +108,12 @@ impl<const N: usize> Div for Series<N> {
     type Output = Self;
     fn div(self, other: Self) -> Self {
         Mul::mul(self, other.smooth_reciprocal())
+    }
+}
+
+impl<const N: usize> InPlace for Series<N> {
+    fn set_multiple(&mut self, a: &Self, factor: f64) {
+        *self = a.scaled(factor);
     }
 }
 

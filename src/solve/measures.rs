@@ -114,7 +114,11 @@ impl Plan {
     }
 
     fn transmission(&mut self, model: &Model, joint: PointId) -> Option<Node> {
-        let members = self.dyad_members(joint).or_else(|| members_in_shortest_loop(model, joint))?;
+        let dyad = self.dyad_members(joint);
+        if let Some((choice, [Member::Toward(_), Member::Toward(_)])) = dyad {
+            return Some(self.apex_angle(choice));
+        }
+        let members = dyad.map(|dyad| dyad.1).or_else(|| members_in_shortest_loop(model, joint))?;
         let [first, second] = members.map(|member| match member {
             Member::Toward(point) => Some(self.chord(joint, point)),
             // A slider pushes at right angles to its line.
@@ -132,12 +136,27 @@ impl Plan {
         Some(self.graph.binary(Binary::Opening, relative.y, relative.x))
     }
 
-    fn dyad_members(&self, point: PointId) -> Option<[Member; 2]> {
-        self.closures.iter().filter(|closure| closure.joint() == point).find_map(|closure| match closure.kind {
+    /// The acute angle between the arms of two circles. The triangle's sides give it with fewer steps than its corners:
+    /// the root of the margins' product is 2ab · sin, and half their difference is 2ab · cos.
+    fn apex_angle(&mut self, choice: usize) -> Node {
+        let ([stretch, fold], graph) =
+            ([0, 1].map(|margin| self.closures[choice].margins[margin].node), &mut self.graph);
+        let (heron, difference) = (graph.mul(stretch, fold), graph.sub(stretch, fold));
+        let apex = Vector { x: graph.scale(difference, 0.5), y: graph.push(Op::Root(choice as u32, heron)) };
+        let apex = apex.map(|part| graph.abs(part));
+        graph.binary(Binary::Opening, apex.y, apex.x)
+    }
+
+    /// With the index of their closure.
+    fn dyad_members(&self, point: PointId) -> Option<(usize, [Member; 2])> {
+        let mut closures = self.closures.iter().enumerate().filter(|(_, closure)| closure.joint() == point);
+        closures.find_map(|(choice, closure)| match closure.kind {
             ClosureKind::Pins { arms, .. } if arms.iter().all(|arm| arm.end == point) => {
-                Some(arms.map(|arm| Member::Toward(arm.centre)))
+                Some((choice, arms.map(|arm| Member::Toward(arm.centre))))
             }
-            ClosureKind::Slide { arm, slider, .. } => Some([Member::Toward(arm.centre), Member::Slider(slider)]),
+            ClosureKind::Slide { arm, slider, .. } => {
+                Some((choice, [Member::Toward(arm.centre), Member::Slider(slider)]))
+            }
             _ => None,
         })
     }
