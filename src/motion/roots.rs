@@ -12,8 +12,12 @@ impl Gauge<'_> {
     /// The zero in `range` that is nearest to `start`; of two, the upper. `scale` is as for [`Gauge::extreme`].
     pub fn nearest_root(&mut self, range: Interval, start: f64, scale: f64) -> Result<Option<f64>, Trouble> {
         let upper = self.first_root([start, range.high], scale);
-        let reach = upper.ok().flatten().map_or(f64::INFINITY, |upper| upper - start - self.track.path.slack());
-        let lower = if reach > 0.0 { self.first_root([start, range.low.max(start - reach)], scale) } else { Ok(None) };
+        let (reach, slack) =
+            (upper.ok().flatten().map_or(f64::INFINITY, |upper| upper - start), self.track.path.slack());
+        let lower =
+            if reach > slack { self.first_root([start, range.low.max(start - reach)], scale) } else { Ok(None) };
+        // A zero just past the end of that search is moved onto it, so it must not win.
+        let lower = lower.map(|lower| lower.filter(|lower| start - lower < reach - slack));
         match (lower, upper) {
             (Ok(Some(lower)), Err(Trouble::Undefined(at))) if start - lower <= at - start => Ok(Some(lower)),
             (lower, upper) => Ok(lower?.or(upper?)),

@@ -8,6 +8,9 @@ use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
 use crate::numeric::{Ball, Interval, Real};
 
+/// Each stretch of a sign's proof reaches this many times as far from the root as the last.
+const STRIDE: f64 = 16.0;
+
 /// A polynomial near a root. It is proved by [`Prover::bracketed`].
 #[derive(Clone, Copy)]
 pub struct Estimate<const N: usize> {
@@ -52,9 +55,20 @@ impl<const N: usize> Prover<'_, N> {
         let (Estimate { curve, error, rise }, suspects) = (estimate, self.suspects.len());
         let found = [1.0, 8.0, 200.0].map(|factor| factor * error).into_iter().find(|&error| {
             window.iter().zip([-1.0, 1.0]).all(|(end, side)| {
-                let near = curve.plus(side * error);
-                let sweep = Sweep::at(&self.scene.start).moving(drive, 0, [near, end.unwrap_or(near)]);
-                self.keeps_sign(formula, side * rise, &sweep)
+                let mut keeps_sign = |ends: [Quadratic<N>; 2]| {
+                    self.keeps_sign(formula, side * rise, &Sweep::at(&self.scene.start).moving(drive, 0, ends))
+                };
+                let away = |distance: f64| curve.plus(side * distance);
+                let Some(end) = *end else { return keeps_sign([away(error); 2]) };
+                if keeps_sign([away(error), end]) {
+                    return true;
+                }
+                // Beside the root the formula is small, and only a stretch as short has an error bound to match.
+                let (room, mut near) = (side * (end.centre() - curve.centre()), error);
+                while STRIDE * near < room && keeps_sign([away(near), away(STRIDE * near)]) {
+                    near *= STRIDE;
+                }
+                near > error && keeps_sign([away(near), end])
             })
         });
         self.suspects.truncate(if found.is_some() { suspects } else { suspects + 1 });

@@ -77,6 +77,16 @@ fn the_bounds_of_a_four_bar_are_those_of_the_textbook_formulas() {
 }
 
 #[test]
+fn an_extreme_that_lies_in_one_pose_for_all_parts_is_bounded_there() {
+    let queries = "query least = argmin(transmission(C))\nquery most = argmax(transmission(C))";
+    let checked = check(four_bar([50.0, 40.0, 80.0, 80.0], 0.5, "at 0 from -90 to 270") + queries);
+    checked.expect_codes(&[]);
+    // The diagonal is shortest and longest with the crank on the ground's line.
+    expect_bounds(&checked, "least", [0.0; 2], 1.0);
+    expect_bounds(&checked, "most", [180.0; 2], 180.0);
+}
+
+#[test]
 fn the_worst_case_is_found_where_it_is_no_corner() {
     let crank = "units mm, deg\nlet tilt = 89.9 deg +- 1\nground A = (0, 0)\nlink crank(A, B) = 40 +- (0.2, 0)\ndrive theta = angle(crank) at tilt\n";
     let checked = check(format!("{crank}query y = y(B)\nquery off = abs(x(B))\nassert y(B) <= 40.2 mm"));

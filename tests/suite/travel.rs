@@ -445,3 +445,16 @@ fn a_root_is_found_on_the_steep_flank_before_a_limit() {
     );
     checked.expect("root", included_angle(100.0, 60.0, 120.0), 1e-4).expect("back", 1000.0, 1e-3);
 }
+
+#[test]
+fn of_two_roots_as_near_the_upper_counts() {
+    for mut rng in trials(150) {
+        let [ground, crank, coupler, rocker] = [100.0, 40.0, 120.0, 80.0].map(|length| length + rng.between(-5.0, 5.0));
+        // The diagonal is the same on both sides of the start.
+        let theta = rng.between(1.0, 80.0);
+        let [x, y] = polar([-ground, 0.0], crank, theta);
+        let gamma = included_angle(coupler, rocker, x.hypot(y));
+        let source = four_bar([ground, crank, coupler, rocker], "at 0 from -180 to 180", "open");
+        check(source + &format!("query root = solve(theta, angle(B, C, D) == {gamma:e})")).expect("root", theta, 1e-9);
+    }
+}
