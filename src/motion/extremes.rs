@@ -17,6 +17,8 @@ pub struct Peak {
 
 /// Enclosures are refined to this share of the formula's scale. The value itself is then read at the pose found.
 pub(super) const PRECISION: f64 = 1e-10;
+/// Only a kink or a cusp needs a patch narrower than this share of the path's scale.
+pub(super) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
 pub(super) const MOST_PATCHES: usize = 200_000;
 
@@ -74,9 +76,12 @@ impl Gauge<'_> {
         }
         let candidates = search.run(forward)?;
         let first = first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(from))?;
-        let at = match first.span.width() < 1e-5 * track.path.scale {
-            true => self.climb(&first, sense, Interval::between(from, to)),
-            false => self.sharpen(first.at, first.span.width(), Interval::between(from, to)),
+        let (width, travel) = (first.span.width(), Interval::between(from, to));
+        let at = match width < NARROW * track.path.scale {
+            true => {
+                self.climb(first.at, 16.0 * width, travel, |value| sense * value, first.value + 16.0 * first.radius)
+            }
+            false => self.sharpen(first.at, width, travel),
         };
         // At a jump the pose itself may read the other side.
         let read = Some(self.value(at))
@@ -92,15 +97,21 @@ impl Gauge<'_> {
         self.track.path.tidy(if is_near { sharper } else { rough }).clamp(travel.low, travel.high)
     }
 
-    /// Where a kink or a cusp lies: no polynomial fits there, so the last digits come from the values themselves.
-    fn climb(&mut self, rough: &Candidate, sense: f64, travel: Interval) -> f64 {
-        let (mut at, mut best, mut step) = (rough.at, sense * self.value(rough.at), 16.0 * rough.span.width());
-        let allowance = 16.0 * rough.radius;
+    /// Where a kink or a cusp lies, within about twice `step` of `at`: no polynomial fits there, so the last digits
+    /// come from the values themselves. A `height` above `cap` is the far side of a jump, which has a patch of its own.
+    pub(super) fn climb(
+        &mut self,
+        mut at: f64,
+        mut step: f64,
+        travel: Interval,
+        height: impl Fn(f64) -> f64,
+        cap: f64,
+    ) -> f64 {
+        let mut best = height(self.value(at));
         while step > f64::EPSILON * at.abs().max(self.track.path.scale) {
             for u in [at - step, at + step].map(|u| u.clamp(travel.low, travel.high)) {
-                let value = sense * self.value(u);
-                // A greater gain than the bound allows is the far side of a jump, which has a patch of its own.
-                if value > best + 4.0 * f64::EPSILON * best.abs() && value <= rough.value + allowance {
+                let value = height(self.value(u));
+                if value > best + 4.0 * f64::EPSILON * best.abs() && value <= cap {
                     (at, best) = (u, value);
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::extremes::{MOST_PATCHES, PRECISION};
+use super::extremes::{MOST_PATCHES, NARROW, PRECISION};
 use super::gauge::{Gauge, Trouble};
 use super::patch::{Enclosure, Patch};
 use crate::model::Extreme;
@@ -118,7 +118,10 @@ impl Gauge<'_> {
         let allowance = touch + enclosure.radius;
         if enclosure.is_level() {
             let is_zero = enclosure.value(domain.middle()).abs() <= touch + 5.0 * enclosure.radius;
-            return Vec::from_iter(is_zero.then_some(path.tidy(travel[0].clamp(span.low, span.high))));
+            let step = if span.width() < NARROW * path.scale { 4.0 * span.width() } else { 0.0 };
+            return Vec::from_iter(
+                is_zero.then(|| self.nearest_to_zero(travel[0].clamp(span.low, span.high), step, range)),
+            );
         }
         // A little past the ends, so that a zero on a border is not lost between two polynomials.
         let wider = Interval::new(domain.low - 1e-6, domain.high + 1e-6);
@@ -128,6 +131,8 @@ impl Gauge<'_> {
         let touches: Vec<f64> = places.filter(|&t| enclosure.value(t).abs() <= allowance).collect();
         let crossings = polynomial::roots(enclosure.terms(), wider);
         let is_apart = |t: &&f64| touches.iter().all(|touch| enclosure.value(0.5 * (**t + touch)).abs() > allowance);
+        // How far in t the error bound may move a zero.
+        let doubt = |t: f64| 4.0 * allowance / polynomial::derivatives(enclosure.terms(), t)[1].abs();
         let mut roots = Vec::new();
         for (t, order) in
             crossings.as_slice().iter().filter(is_apart).map(|&t| (t, 1)).chain(touches.iter().map(|&t| (t, 2)))
@@ -137,11 +142,28 @@ impl Gauge<'_> {
             let sharper = rough - if order == 1 { value / slope } else { 0.5 * slope / bend };
             let is_near = (sharper - rough).abs() < 1e-4 * span.width() && (order == 1 || !is_end(&t));
             if !is_near {
-                roots.extend((order == 2 || domain.contains(t)).then_some(path.tidy(rough)));
+                let is_kink = order == 1 && patch.anchor.is_none();
+                let step = if is_kink { doubt(t).min(1.0) * span.width() } else { 0.0 };
+                roots.extend((order == 2 || domain.contains(t)).then(|| self.nearest_to_zero(rough, step, range)));
             } else if (sharper - sharper.clamp(range.low, range.high)).abs() <= path.slack() {
                 roots.push(path.tidy(sharper.clamp(range.low, range.high)));
             }
         }
+        // A kink that touches zero, as `abs` does, is left at a border, where neither polynomial quite gets there.
+        for t in [domain.low, domain.high] {
+            let ([value, slope, bend], border) = (polynomial::derivatives(enclosure.terms(), t), patch.at(t));
+            let step = doubt(t) * span.width();
+            let is_steep = doubt(t) < 16.0 && slope.abs() > 25.0 * doubt(t) * bend.abs();
+            if value.abs() <= 2.0 * allowance && is_steep && roots.iter().all(|root| (root - border).abs() > 2.0 * step)
+            {
+                let root = self.nearest_to_zero(border, step, range);
+                roots.extend((self.value(root).abs() <= touch).then_some(root));
+            }
+        }
         roots
+    }
+
+    fn nearest_to_zero(&mut self, rough: f64, step: f64, travel: Interval) -> f64 {
+        self.climb(rough, step, travel, |value| -value.abs(), 0.0)
     }
 }

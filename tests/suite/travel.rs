@@ -458,3 +458,22 @@ fn of_two_roots_as_near_the_upper_counts() {
         check(source + &format!("query root = solve(theta, angle(B, C, D) == {gamma:e})")).expect("root", theta, 1e-9);
     }
 }
+
+#[test]
+fn a_root_is_found_where_a_kink_only_touches_the_value() {
+    for (offset, [from, start, to]) in
+        [(0, [-45, 60, 60]), (0, [90, 270, 720]), (10, [180, 90, 0]), (-7, [120, 60, -360])]
+    {
+        let source = slider_crank([20.0, 120.0, offset.into()], &format!("at {start} from {from} to {to}"), "ahead");
+        // The rod lies along the line where the crank's pin crosses it.
+        let first = (f64::from(offset) / 20.0).asin().to_degrees();
+        let roots = (-1..=2).flat_map(|turns| [first, 180.0 - first].map(|root| root + 360.0 * f64::from(turns)));
+        let roots = roots.filter(|root| (f64::from(from.min(to))..=f64::from(from.max(to))).contains(root));
+        let distance = |root: &f64| (root - f64::from(start)).abs() - 1e-9 * root;
+        let nearest = roots.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap();
+        let queries = format!(
+            "query a = solve(theta, transmission(C) == 90)\nquery b = solve(theta, abs(y(B) - ({offset} mm)) == 0)"
+        );
+        check(source + &queries).expect_codes(&[]).expect("a", nearest, 1e-10).expect("b", nearest, 1e-10);
+    }
+}
