@@ -1,11 +1,13 @@
 //! The course of a design's analysis over its tolerances: the start, the travel, assertions, the bounds of queries.
 
+use std::cell::Cell;
+
 use super::evaluation::Evaluation;
 use super::{Analysis, Compiled, Detail, drives};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
 use crate::model::{Dimension, ExprId};
-use crate::numeric::Interval;
+use crate::numeric::{Interval, metered};
 use crate::solve::{Design, Settings};
 use crate::text::Span;
 use crate::tolerance::{self, Goal, Greatest, Nominal, Parts, Stretch, Varied};
@@ -15,6 +17,9 @@ const TIGHT: f64 = 1e-6;
 /// An assertion that the worst parts meet holds if no parts can be worse by this share of its size.
 const SETTLED: f64 = 2e-9;
 
+/// For the analyses of parts that may fail: about two seconds. Near a change point a single one can take half of that.
+const TRIAL_BUDGET: u64 = 8_000_000_000;
+
 pub(super) struct Variation<'a> {
     pub compiled: &'a Compiled<'a>,
     pub evaluation: &'a Evaluation<'a>,
@@ -22,6 +27,7 @@ pub(super) struct Variation<'a> {
     pub analysis: &'a Analysis,
     nominal: &'a Nominal<'a>,
     varied: Varied,
+    trial_work: Cell<u64>,
 }
 
 /// What is found for one set of tolerances.
@@ -62,8 +68,14 @@ impl Evaluation<'_> {
             (self.model, &self.motion, self.settings, self.findings.borrow().poses.clone());
         let nominal = Nominal { machine: self.machine(), model, motion, settings, starts, poses, scale: &scale };
         analysis.held = held;
-        let variation =
-            Variation { compiled, evaluation: self, analysis, varied: Varied::new(&nominal), nominal: &nominal };
+        let variation = Variation {
+            compiled,
+            evaluation: self,
+            analysis,
+            varied: Varied::new(&nominal),
+            nominal: &nominal,
+            trial_work: Cell::new(0),
+        };
         let verdict = variation.judge(&ranges, true);
         // What is wrong with the nominal design comes first.
         let diagnostics = if analysis.has_errors() { Vec::new() } else { variation.diagnostics(&verdict, &ranges) };
@@ -117,20 +129,23 @@ impl Variation<'_> {
         let is_known = |error: &Diagnostic| {
             self.analysis.diagnostics.iter().any(|each| (each.code, each.span) == (error.code, error.span))
         };
-        let errors = self
-            .built(parts)
+        let errors = metered(&self.trial_work, || self.built(parts))
             .diagnostics
             .into_iter()
             .filter(|each| each.severity() == Severity::Error && !is_known(each));
         errors.min_by_key(|error| error.span != statement)
     }
 
+    /// Whether the parts fail; `None` once the budget for such trials is spent.
+    pub fn try_out(&self, parts: &[f64]) -> Option<bool> {
+        (self.trial_work.get() < TRIAL_BUDGET).then(|| self.fault(parts, Span::default()).is_some())
+    }
+
     /// Without `wants_bounds` a query only has to have a value.
     pub fn judge(&self, ranges: &[Interval], wants_bounds: bool) -> Verdict {
         let (evaluation, model) = (self.evaluation, self.evaluation.model);
         let mut proof = tolerance::proof(self.nominal, &self.varied, ranges.to_vec());
-        let (mut verdict, trial) =
-            (Verdict::default(), &mut |parts: &[f64]| self.fault(parts, Span::default()).is_some());
+        let (mut verdict, trial) = (Verdict::default(), &mut |parts: &[f64]| self.try_out(parts) == Some(true));
         let stated = (0..model.drives.len()).filter(|&drive| model.drives[drive].travel.is_some());
         let is_free = stated.clone().all(|drive| evaluation.free_travel(drive).is_some())
             && !evaluation.findings.borrow().is_box_unproved;

@@ -1,16 +1,21 @@
 //! Parts within tolerance that fail, the tolerances that would pass, and what could not be proved.
 
+use std::cell::Cell;
+
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::tolerances::{Doubt, Variation, Verdict};
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::limits;
 use crate::model::Tolerance;
-use crate::numeric::Interval;
+use crate::numeric::{Interval, Real, metered};
 use crate::text::{Span, quoted, significant};
 use crate::tolerance::{Parts, Stretch};
 
 /// Each round tightens the tolerances against one more way to fail.
 const MOST_ROUNDS: usize = 8;
+
+/// No further round starts after about three seconds of proofs.
+const ROUNDS_BUDGET: u64 = 30_000_000_000;
 
 enum Tightening {
     Passes(Vec<Interval>),
@@ -54,19 +59,23 @@ impl Variation<'_> {
     fn tightened(&self, ranges: &[Interval], failing: &Parts) -> Option<Tightening> {
         let (mut ranges, mut failing) = (ranges.to_vec(), failing.clone());
         // The first try keeps all the room there is. What cannot be proved so near to failing gets half of it.
-        let mut share = None;
-        for round in 0..MOST_ROUNDS {
+        let (mut share, work) = (None, Cell::new(0));
+        for round in (0..MOST_ROUNDS).take_while(|_| work.get() < ROUNDS_BUDGET) {
             let safety = 0.9995 - 0.002 * (round * round) as f64;
-            let Some(share_now) = share.take().or_else(|| Some(safety * self.passing_share(&failing, &ranges)?)) else {
-                return Some(Tightening::NoRoom(failing));
+            let share_now = match share.take() {
+                Some(share) => share,
+                None => safety * self.passing_share(&failing, &ranges)?,
             };
+            if share_now == 0.0 {
+                return Some(Tightening::NoRoom(failing));
+            }
             let tolerances = ranges.iter_mut().zip(&failing).zip(&self.evaluation.model.tolerances);
             for ((range, _), tolerance) in tolerances.filter(|((_, part), _)| **part != 0.0) {
                 let scaled =
                     |amount: f64| two_digits_of(share_now * amount / tolerance.unit.size) * tolerance.unit.size;
                 *range = Interval::new(-scaled(-range.low), scaled(range.high));
             }
-            let verdict = self.judge(&ranges, false);
+            let verdict = metered(&work, || self.judge(&ranges, false));
             match verdict.failures.into_iter().next() {
                 Some((parts, _)) => failing = parts,
                 None if verdict.doubts.iter().all(|doubt| matches!(doubt, Doubt::Query(..))) => {
@@ -79,16 +88,21 @@ impl Variation<'_> {
         None
     }
 
-    /// The share of the tolerances at which the way from the nominal parts to these starts to fail; `None` if at once.
+    /// The share of the tolerances at which the way from the nominal parts to these starts to fail: zero if at once, and
+    /// `None` if the trials run out.
     fn passing_share(&self, failing: &Parts, ranges: &[Interval]) -> Option<f64> {
-        let fails = |share: f64| {
-            self.fault(&Vec::from_iter(failing.iter().map(|part| share * part)), Span::default()).is_some()
-        };
-        let passing = (1..18).map(|halvings| 0.5f64.powi(halvings)).find(|&share| !fails(share))?;
-        let halved = |shares: Interval, _| shares.halves()[usize::from(!fails(0.5 * (shares.low + shares.high)))];
+        let fails = |share: f64| self.try_out(&Vec::from_iter(failing.iter().map(|part| share * part)));
+        let mut passing = 0.5;
+        while fails(passing)? {
+            passing *= 0.5;
+            if passing < 5e-6 {
+                return Some(0.0);
+            }
+        }
+        let halved = |shares: Interval, _| Some(shares.halves()[usize::from(!fails(shares.middle())?)]);
         let used =
             ranges.iter().zip(failing).map(|(range, &part)| part / if part > 0.0 { range.high } else { range.low });
-        Some((0..10).fold(Interval::new(passing, 2.0 * passing), halved).low * used.fold(0.0, f64::max))
+        Some((0..10).try_fold(Interval::new(passing, 2.0 * passing), halved)?.low * used.fold(0.0, f64::max))
     }
 }
 
