@@ -189,7 +189,9 @@ impl<'a> Gauge<'a> {
 
     /// Whether a patch is too narrow to split.
     pub(super) fn is_sliver(&self, patch: &Patch) -> bool {
-        patch.span.width() <= (1e-14 * self.track.path.scale).max(8.0 * f64::EPSILON * patch.span.largest_magnitude())
+        // A chart spans all the way from its singular pose, and splitting rids the patch of it.
+        let width = patch.chart().map_or(patch.span.width(), |chart| chart.reach.abs());
+        width <= (1e-14 * self.track.path.scale).max(8.0 * f64::EPSILON * patch.span.largest_magnitude())
     }
 }
 

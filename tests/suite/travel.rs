@@ -477,3 +477,11 @@ fn a_root_is_found_where_a_kink_only_touches_the_value() {
         check(source + &queries).expect_codes(&[]).expect("a", nearest, 1e-10).expect("b", nearest, 1e-10);
     }
 }
+
+#[test]
+fn an_extreme_is_found_across_the_seam_of_a_cycle_with_a_change_point() {
+    let source = four_bar([50.0, 30.0, 40.0, 60.0], "at -45 from 30 to -90", "crossed");
+    let checked = check(source + "query far = max(distance(A, C))\nquery near = min(distance(A, C))");
+    // The crank and the coupler lie in line: stretched out, and folded.
+    checked.expect_codes(&["change-point"]).expect("far", 70.0, 1e-9).expect("near", 10.0, 1e-9);
+}
