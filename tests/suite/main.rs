@@ -11,6 +11,7 @@ mod drives;
 mod editing;
 mod examples;
 mod explanations;
+mod extremes;
 mod fixes;
 mod forces;
 mod format;
