@@ -228,8 +228,10 @@ impl Evaluation<'_> {
         for (count, &dip) in dips.into_iter().enumerate().take(2 * crate::limits::DIAGNOSTICS) {
             if let Some(miss) = self.near_miss(track, dip, count < MOST_TRACED).filter(|miss| passed(&&miss.0)) {
                 let known = misses.entry(miss.0.closure).or_default();
+                // A group's place is found less sharply than a triangle's.
+                let blur = if self.plan.closures[miss.0.closure].group().is_some() { 1e-4 } else { 1e-6 };
                 let is_same = |other: &(Spot, _, _)| {
-                    track.passes(&[other.0], Interval::around(miss.0.at, 1e3 * track.path.slack())).next().is_some()
+                    track.passes(&[other.0], Interval::around(miss.0.at, blur * track.path.scale)).next().is_some()
                 };
                 known.extend((!known.iter().any(is_same)).then_some(miss));
             }
