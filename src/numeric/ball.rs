@@ -120,9 +120,8 @@ fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B
     if size * growth >= 1.0 {
         return B::undefined();
     }
-    let (mut power, mut term) = (z, next(1.0, 1.0));
-    let (mut sum, mut total) = (z.times(term).plus(1.0), (term * size).abs());
-    for k in 2..=B::DEGREE {
+    let (mut sum, mut power, mut term, mut total) = (B::flat(1.0, 0.0), B::flat(1.0, 0.0), 1.0, 0.0);
+    for k in 1..=B::DEGREE {
         term = next(term, k as f64);
         power = power * z;
         sum = sum + power.times(term);

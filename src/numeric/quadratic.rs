@@ -96,7 +96,7 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         for row in &self.square {
             (0..N).for_each(|j| columns[j] += row[j].abs());
         }
-        self.sizes = [self.linear.iter().map(|term| term.abs()).sum(), columns.iter().sum()];
+        self.sizes = [total_size(&self.linear), total_size(&columns)];
     }
 
     /// Becomes `p · a + q · b` but for the constant and the radius, with `cross` added to each entry of the square.
@@ -188,6 +188,7 @@ impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
     #[inline(never)]
     fn set_sum(&mut self, a: &Self, b: &Self, subtracts: bool) {
         let sign = if subtracts { -1.0 } else { 1.0 };
+        // Adding −0 changes no number, so it compiles to nothing.
         self.blend((1.0, a), (sign, b), |_, _| -0.0);
         (self.constant, self.radius) = (a.constant + sign * b.constant, 0.0);
         self.radius = (a.radius + b.radius + ROUNDING * self.norm()) * UPWARD;

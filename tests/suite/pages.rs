@@ -25,10 +25,6 @@ fn expect_current(path: &Path, text: &str) {
         std::fs::write(path, text).unwrap();
     }
     let stored = std::fs::read_to_string(path).unwrap().replace('\r', "");
-    // The last digits of a full-length number depend on the platform's mathematics library.
-    let long = Regex::new(r"\d+\.\d{10,}").unwrap();
-    let rounded = |text| long.replace_all(text, |found: &Captures| format!("{:.8}", found[0].parse::<f64>().unwrap()));
-    let (stored, text) = (rounded(&stored), rounded(text));
     let difference = stored.lines().zip(text.lines()).find(|(stored, true_one)| stored != true_one);
     assert!(stored == text, "{} is out of date: {difference:#?}", path.display());
 }
