@@ -248,6 +248,7 @@ impl Real for Germ {
         if margin.centre().abs() > threshold || !margin.is_bounded() {
             return self;
         }
+        let blur = blur.min(shallow_reach(&margin, threshold));
         // A double zero just outside the blur must not pass for a simple one, so the slope counts for less.
         let weight =
             |order: usize| margin.terms[order].abs() * blur.powi(order as i32) / if order == 1 { 8.0 } else { 1.0 };
@@ -274,4 +275,18 @@ impl Real for Germ {
     fn settled(self, play: f64) -> Germ {
         Germ { factor: self.factor.settled(play), ..self }
     }
+}
+
+/// How far apart in t two zeros of a margin may lie without a real jam between them.
+///
+/// Nearness alone does not make them one. Where a pin passes close to a pivot, a gap is as deep as it is wide.
+fn shallow_reach(margin: &Series<TERMS>, threshold: f64) -> f64 {
+    /// Zeros up to eight blurs apart are merged, which leaves a hollow of 16 times the square term at one blur. This
+    /// keeps it to an eighth of the threshold.
+    const SQUARE_SHARE: f64 = 1.0 / 128.0;
+    let reach = |order: usize| {
+        let allowed = if order == 2 { SQUARE_SHARE * threshold } else { threshold };
+        (allowed / margin.terms[order].abs()).powf(1.0 / order as f64)
+    };
+    (2..=4).map(reach).fold(f64::INFINITY, f64::min)
 }
