@@ -37,6 +37,8 @@ pub enum Trouble {
 
 /// Within this t of a singular pose its chart is more accurate than the plain formulas.
 const CHART_SHARE: f64 = 0.06;
+/// A chart that is halved so often is narrower than rounding. Beside a near kite, only a very narrow one is bounded.
+const MOST_HALVINGS: usize = 48;
 
 impl<'a> Gauge<'a> {
     pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
@@ -108,7 +110,7 @@ impl<'a> Gauge<'a> {
         };
         let mut open: Vec<(usize, f64)> =
             (0..readings.len()).filter(is_rough).map(|target| (target, f64::INFINITY)).collect();
-        for _ in 0..24 {
+        for _ in 0..MOST_HALVINGS {
             let t = if is_on { 0.0 } else { ((phase - chart.at) / chart.reach).abs().powf(1.0 / chart.power as f64) };
             if open.is_empty() || t.is_nan() || t > 0.7 {
                 break;
@@ -116,14 +118,13 @@ impl<'a> Gauge<'a> {
             let germs = self.runner.germs(chart, self.hints.for_chart(self.track, &self.windings, &patch, chart));
             open.retain_mut(|(target, last)| {
                 let (germ, radius) = (germs.get(*target), germs.get(*target).factor().radius());
-                let is_resolved = radius <= 1e-4 * germ.factor().norm() || (germ.is_noise() && radius >= 0.5 * *last);
+                // A value that is zero, or nearly so, is as good as it gets once a narrower chart no longer helps.
+                let is_precise = radius <= 1e-4 * germ.factor().norm();
+                let is_small = germ.is_noise() || (is_on && !is_precise && germ.order() >= 0);
+                let is_resolved = is_precise || (is_small && radius >= 0.5 * *last);
                 // The bound is for t = 1, and is mostly of terms that fall off with a high power of t.
                 let error = radius
-                    * if germ.is_noise() && is_resolved {
-                        0.01
-                    } else {
-                        t.max(CHART_SHARE).powi(5 + germ.order().min(0))
-                    };
+                    * if is_small && is_resolved { 0.01 } else { t.max(CHART_SHARE).powi(5 + germ.order().min(0)) };
                 // Past a change point nothing is infinite, unless zeros were moved onto it that a rate can tell apart.
                 let is_true = t == 0.0 || chart.power > 1 || germ.series().is_bounded();
                 let is_better =
