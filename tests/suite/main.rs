@@ -5,6 +5,8 @@
 mod batch;
 mod ci;
 mod cli;
+mod degenerate;
+mod degenerate_designs;
 mod diagnostics;
 mod drawings;
 mod drives;

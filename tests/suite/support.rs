@@ -82,6 +82,33 @@ impl std::fmt::Display for Checked {
     }
 }
 
+/// Counts the verdicts on generated designs.
+#[derive(Default)]
+pub struct Tally {
+    designs: usize,
+    undecided: Vec<String>,
+    wrong: Vec<String>,
+}
+
+impl Tally {
+    /// `fault` says what independent geometry finds wrong with the analysis.
+    pub fn add(&mut self, checked: &Checked, fault: Option<String>) {
+        self.designs += 1;
+        self.undecided.extend(checked.codes().contains(&"undecided").then(|| checked.to_string()));
+        self.wrong.extend(fault.map(|fault| format!("{fault}\n{checked}")));
+    }
+
+    /// Prints the counts, which `--nocapture` shows.
+    #[track_caller]
+    pub fn expect_none_wrong(&self, undecided_share: f64) {
+        let first_few = |texts: &[String]| texts[..texts.len().min(5)].join("\n");
+        let (designs, wrong, undecided) = (self.designs, self.wrong.len(), self.undecided.len());
+        println!("{designs} designs: {wrong} wrong, {undecided} undecided\n{}", first_few(&self.undecided));
+        assert!(wrong == 0, "{}", first_few(&self.wrong));
+        assert!(undecided as f64 <= undecided_share * designs as f64, "too many are undecided");
+    }
+}
+
 /// One generator for each seed from zero. `LINKAGE_TRIALS=100` runs a hundred times as many.
 pub fn trials(count: u64) -> impl Iterator<Item = Rng> {
     let factor = std::env::var("LINKAGE_TRIALS").map_or(1, |factor| factor.parse().expect("a whole number"));
