@@ -4,10 +4,13 @@ use super::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::model::{Dimension, Drive, Driven, Line, LinkId, Model, PointId};
-use crate::motion::Motion;
-use crate::numeric::Real;
+use crate::motion::{Motion, drive_scale};
+use crate::numeric::{DEGREES_PER_RADIAN, Real};
 use crate::solve::{Design, Plan, TOLERANCE};
 use crate::text::quoted;
+
+/// A drawing is rounded, so it may lie this share of the drive's scale outside the travel. The start is then that end.
+const DRAWING_SLACK: f64 = 1e-3;
 
 #[derive(Clone, Default)]
 pub(super) struct Drives {
@@ -21,15 +24,18 @@ pub(super) struct Drives {
 
 pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mut Vec<Diagnostic>) -> Drives {
     let mut drives = Drives::default();
-    for drive in &model.drives {
+    for (id, drive) in model.drives.iter().enumerate() {
         let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
         let mut travel = drive.travel.map(|ends| ends.map(value));
         let drawn = drive.target.and_then(|target| Drawing { model, plan, design }.measure(target));
         let turns = drive.dimension == Dimension::ANGLE;
         let start = match (drive.start, drawn, travel) {
             (Some(start), ..) => Some(value(start)),
-            (None, Some(drawn), Some(travel)) if turns => Some(fitted(drawn, travel)),
-            (None, Some(drawn), _) => Some(drawn),
+            (None, Some(drawn), Some(travel)) => {
+                let slack = DRAWING_SLACK * drive_scale(model, design.size, id);
+                Some(moved_into(if turns { fitted(drawn, travel) } else { drawn }, travel, slack))
+            }
+            (None, Some(drawn), None) => Some(drawn),
             (None, None, travel) => travel.map(|[from, _]| from),
         };
         let mut start = start.unwrap_or_else(|| {
@@ -65,11 +71,20 @@ impl Drives {
     }
 }
 
-/// The angle, shifted by the fewest whole turns that bring it into the travel.
+/// The angle, shifted by the fewest whole turns that bring it into the travel, or else to just beside it.
 fn fitted(angle: f64, [from, to]: [f64; 2]) -> f64 {
-    let (fewest, most) =
-        (((from.min(to) - angle) / 360.0 - TOLERANCE).ceil(), ((from.max(to) - angle) / 360.0 + TOLERANCE).floor());
-    if fewest <= most { angle + 360.0 * 0f64.clamp(fewest, most) } else { angle }
+    let within = |slack: f64| {
+        let fewest = ((from.min(to) - slack - angle) / 360.0).ceil();
+        let most = ((from.max(to) + slack - angle) / 360.0).floor();
+        (fewest <= most).then(|| angle + 360.0 * 0f64.clamp(fewest, most))
+    };
+    within(360.0 * TOLERANCE).or_else(|| within(DRAWING_SLACK * DEGREES_PER_RADIAN)).unwrap_or(angle)
+}
+
+/// The nearer end of the travel, if the value lies past that by no more than `slack`.
+fn moved_into(value: f64, [from, to]: [f64; 2], slack: f64) -> f64 {
+    let nearest = value.max(from.min(to)).min(from.max(to));
+    if (nearest - value).abs() <= slack { nearest } else { value }
 }
 
 /// Takes away the start or the travel where it is wrong, and says why.

@@ -20,7 +20,7 @@ mod winding;
 
 pub use extremes::{Peak, Ranked};
 pub use gauge::{Gauge, Trouble};
-pub use path::Path;
+pub use path::{Path, drive_scale};
 pub use region::{Axis, Region, Snag};
 pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;

@@ -37,3 +37,4 @@ mod support;
 mod sweep;
 mod tolerances;
 mod travel;
+mod verdicts;
