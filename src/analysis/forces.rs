@@ -61,7 +61,7 @@ impl Evaluation<'_> {
     }
 
     /// The values in some poses that are chosen not to be special, or else at the start.
-    fn in_ordinary_poses(&self, nodes: &[Node]) -> Vec<Vec<f64>> {
+    pub fn in_ordinary_poses(&self, nodes: &[Node]) -> Vec<Vec<f64>> {
         let mut found = Vec::new();
         for track in self.plan.drives_behind(nodes).into_iter().filter_map(|drive| self.motion.axis(drive)) {
             let mut gauge = Gauge::new(self.machine(), track, nodes);

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::evaluation::Evaluation;
 use crate::model::{DriveId, Extreme, PointId};
 use crate::motion::{End, Gauge, Track};
-use crate::numeric::{DEGREES_PER_RADIAN, Interval, Real};
+use crate::numeric::{DEGREES_PER_RADIAN, Interval, Node, Real};
 use crate::solve::{Loop, LoopKind};
 use crate::text::{fixed, list};
 
@@ -53,8 +53,8 @@ impl Evaluation<'_> {
     /// With so many decimals in its words, or else as many as suit the mechanism.
     pub fn summary(&self, decimals: Option<usize>) -> Option<Summary> {
         let mobility = self.mobility().filter(|_| !self.model.links.is_empty() && !self.is_unsound)?;
-        let loops: Vec<LoopClass> =
-            self.plan.loops.iter().filter(|_| mobility > 0).filter_map(|each| self.classify(each)).collect();
+        let moving = if mobility > 0 { self.moving_loops() } else { Vec::new() };
+        let loops: Vec<LoopClass> = moving.iter().filter_map(|each| self.classify(each)).collect();
         let mut lines = Vec::new();
         if !loops.is_empty() {
             lines.push((
@@ -69,7 +69,7 @@ impl Evaluation<'_> {
             let mut brief: Vec<String> =
                 summary.loops.iter().take(1).filter(|_| drive == 0).map(|each| each.class.to_owned()).collect();
             if let Some(track) = self.motion.axis(drive).filter(|_| self.is_whole()) {
-                self.summarise_drive(drive, track, decimals, &mut summary, &mut brief);
+                self.summarise_drive(drive, track, &moving, decimals, &mut summary, &mut brief);
             }
             summary.briefs.push(brief.join(" · "));
         }
@@ -80,6 +80,7 @@ impl Evaluation<'_> {
         &self,
         drive: DriveId,
         track: &Track,
+        loops: &[&Loop],
         decimals: Option<usize>,
         summary: &mut Summary,
         brief: &mut Vec<String>,
@@ -101,7 +102,8 @@ impl Evaluation<'_> {
         };
         add("reach", format!("{name} {reach}"), reach);
         let is_alone = self.model.drives.len() == 1;
-        let dead_centres = if is_alone { self.dead_centres(track) } else { Vec::new() };
+        let driven = loops.iter().find(|each| each.dead_centre.is_some()).filter(|_| is_alone);
+        let dead_centres = driven.map_or(Vec::new(), |driven| self.dead_centres(track, driven));
         let time_ratio = match dead_centres[..] {
             [first, second] if track.period() == Some(360.0) => {
                 Some((second - first).max(360.0 - second + first) / (second - first).min(360.0 - second + first))
@@ -110,9 +112,8 @@ impl Evaluation<'_> {
         };
         if !dead_centres.is_empty() {
             let places = list(dead_centres.iter().map(|&at| ruler.show(at)), "and");
-            let driven =
-                self.plan.loops.iter().find(|each| each.dead_centre.is_some()).filter(|_| self.plan.loops.len() > 1);
             let of_loop = driven
+                .filter(|_| loops.len() > 1)
                 .and_then(|each| self.classify(each))
                 .map_or(String::new(), |each| format!(", of the {} {}", each.class, each.name));
             add("dead centres", format!("{name} = {places}{of_loop}"), format!("dead centres {places}"));
@@ -148,6 +149,24 @@ impl Evaluation<'_> {
             dead_centres,
             time_ratio,
         });
+    }
+
+    /// Those that no other links brace. A loop that cannot be watched, as it does not assemble, counts as moving.
+    fn moving_loops(&self) -> Vec<&Loop> {
+        /// A squared length that changes by less than this share of the squared size is rigid but for rounding.
+        const RIGID: f64 = 1e-10;
+        let diagonals: Vec<Node> = self.plan.loops.iter().flat_map(|each| each.diagonals.clone()).collect();
+        let poses = self.in_ordinary_poses(&diagonals);
+        let is_rigid = |index: usize| {
+            let is_same = |pose: &Vec<f64>| (pose[index] - poses[0][index]).abs() <= RIGID * self.design.size.square();
+            poses.len() > 1 && poses.iter().all(is_same)
+        };
+        let mut indices = 0..;
+        let moves = |each: &&Loop| {
+            let own: Vec<usize> = indices.by_ref().take(each.diagonals.len()).collect();
+            each.diagonals.iter().all(|&node| self.plan.graph.moves(node)) && !own.into_iter().all(is_rigid)
+        };
+        self.plan.loops.iter().filter(moves).collect()
     }
 
     fn classify(&self, each: &Loop) -> Option<LoopClass> {
@@ -194,10 +213,10 @@ impl Evaluation<'_> {
         Some(LoopClass { name, class })
     }
 
-    /// Where the first driven loop's output turns back, over the whole motion.
-    fn dead_centres(&self, track: &Track) -> Vec<f64> {
+    /// Where a driven loop's output turns back, over the whole motion.
+    fn dead_centres(&self, track: &Track, driven: &Loop) -> Vec<f64> {
         let range = track.period().map_or(track.reach(), |period| Interval::new(0.0, period));
-        let Some(node) = self.plan.loops.iter().find_map(|each| each.dead_centre) else { return Vec::new() };
+        let Some(node) = driven.dead_centre else { return Vec::new() };
         let mut gauge = Gauge::new(self.machine(), track, &[node]);
         let mut roots = gauge.roots(range, self.design.size.square()).unwrap_or_default();
         let step = 1e-4 * track.path.scale;

@@ -10,6 +10,8 @@ pub struct Loop {
     pub kind: LoopKind,
     /// Zero where the output stands still. Only where a drive turns the crank.
     pub dead_centre: Option<Node>,
+    /// The squared distances across it. If none of them ever changes, other links brace it.
+    pub diagonals: Vec<Node>,
 }
 
 pub enum LoopKind {
@@ -122,7 +124,8 @@ impl Plan {
         let mut length = |body: usize, ends| self.distance_on(model, found.bodies[body], ends);
         let lengths = [length(0, [a, b])?, length(1, [b, c])?, length(2, [d, c])?, length(3, [a, d])?];
         let dead_centre = is_driven(model, found.bodies[0]).then(|| self.bend([a, b, c]));
-        self.loops.push(Loop { kind: LoopKind::FourBar { points: found.points, lengths }, dead_centre });
+        let diagonals = vec![self.diagonal(model, [a, c]), self.diagonal(model, [b, d])];
+        self.loops.push(Loop { kind: LoopKind::FourBar { points: found.points, lengths }, dead_centre, diagonals });
         Some(())
     }
 
@@ -148,7 +151,8 @@ impl Plan {
             let dead_centre = is_driven(model, moving).then(|| graph.mul(along, self.size));
             (LoopKind::SlottedLever { slider, frame, crank: length, offset }, dead_centre)
         };
-        self.loops.push(Loop { kind, dead_centre });
+        let diagonals = vec![self.diagonal(model, [a, c])];
+        self.loops.push(Loop { kind, dead_centre, diagonals });
         Some(())
     }
 
@@ -178,6 +182,15 @@ impl Plan {
                 Some((Body::Ground, b, crank, a.point))
             })
         })
+    }
+
+    /// The squared distance of two points. It is a constant if a link holds both, whether or not they can be placed.
+    fn diagonal(&mut self, model: &Model, [from, to]: [PointId; 2]) -> Node {
+        let ends = match model.common_link(from, to) {
+            Some(brace) => [from, to].map(|end| self.shapes[brace][&end]),
+            None => [from, to].map(|end| self.points[end]),
+        };
+        ends[1].minus(&mut self.graph, ends[0]).length_squared(&mut self.graph)
     }
 
     /// Zero where the three points are in line.
