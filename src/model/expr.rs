@@ -38,6 +38,10 @@ pub enum Term {
     Length(LinkId, ExprId),
     /// A nominal value, as a part may have it.
     Toleranced(ToleranceId, ExprId),
+    /// A ground point's coordinate, which tolerances may misplace.
+    Pivot(ExprId),
+    /// The value with every tolerance at its nominal value.
+    Nominal(ExprId),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
     Asin(ExprId),
@@ -114,6 +118,7 @@ impl Term {
         let operands = match *self {
             Term::Let(_, a) | Term::Length(_, a) | Term::Unary(_, a) | Term::Asin(a) | Term::Acos(a) => [Some(a), None],
             Term::Toleranced(_, a) | Term::Ratio(a, _) | Term::Rate(a) => [Some(a), None],
+            Term::Pivot(a) | Term::Nominal(a) => [Some(a), None],
             Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b)],
             Term::Effort(_) | Term::Reaction(..) => [None; 2],
             Term::Number(_) | Term::NoValue | Term::TrianglePart(..) | Term::Measure(_) | Term::Motion(_) => [None; 2],

@@ -49,6 +49,7 @@ pub struct Point {
     pub name: String,
     pub span: Span,
     pub ground: Option<[ExprId; 2]>,
+    /// Its place in the drawing, which links are measured from. For a ground point that is the nominal place.
     pub drawn: Option<[ExprId; 2]>,
     pub links: Vec<LinkId>,
 }

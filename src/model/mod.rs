@@ -10,6 +10,7 @@ mod mechanism;
 mod motion_functions;
 mod order;
 mod parts;
+mod pivots;
 mod statements;
 mod tolerances;
 mod units;
@@ -37,6 +38,7 @@ pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Mo
         definitions: vec![Value::Error; tree.statements.len()],
         values: vec![Value::Error; tree.exprs.len()],
         point_statements: Vec::new(),
+        as_drawn: FxHashMap::default(),
         loads_left: 0,
         loads_order: 0,
     };
@@ -69,6 +71,7 @@ pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) 
         definitions: Vec::new(),
         values: vec![Value::Error; tree.exprs.len()],
         point_statements: Vec::new(),
+        as_drawn: FxHashMap::default(),
         loads_left: 0,
         loads_order: 0,
     };
@@ -119,6 +122,8 @@ struct Checker<'a> {
     /// By expression of the tree.
     values: Vec<Value>,
     point_statements: Vec<PointStatements>,
+    /// By expression: the same, with each ground point in its nominal place. Empty while no tolerance can move one.
+    as_drawn: FxHashMap<ExprId, ExprId>,
     /// The `load` statements that are still to be checked.
     loads_left: usize,
     /// The highest order of a derivative in a load.

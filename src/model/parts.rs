@@ -13,11 +13,12 @@ impl Checker<'_> {
     pub(super) fn part(&mut self, kind: &StatementKind, subject: Symbol) {
         match (kind, subject) {
             (StatementKind::Ground { at, .. }, Symbol::Point(point)) => {
-                let at = Some(self.coordinates(at));
-                (self.model.points[point].ground, self.model.points[point].drawn) = (at, at);
+                let [(x, drawn_x), (y, drawn_y)] = self.coordinates(at).map(|stated| self.pivot_coordinate(stated));
+                self.model.points[point].ground = Some([x, y]);
+                self.model.points[point].drawn = Some([drawn_x, drawn_y]);
             }
             (StatementKind::Joint { at, .. }, Symbol::Point(point)) => {
-                self.model.points[point].drawn = Some(self.coordinates(at))
+                self.model.points[point].drawn = Some(self.vector(at, Dimension::LENGTH, Self::link_slot))
             }
             (StatementKind::Link { length, .. }, Symbol::Link(link)) => self.link(link, *length),
             (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => self.point_on_link(point, link, place),
@@ -118,7 +119,7 @@ impl Checker<'_> {
         let (stated, span) = match length {
             Some(length) => {
                 self.model.links[link].length_span = self.span(length.value);
-                let nominal = self.slot(length.value, Dimension::LENGTH);
+                let nominal = self.link_slot(length.value, Dimension::LENGTH);
                 (self.toleranced(self.stored(nominal), length, "", None).expr, self.span(length.value))
             }
             None => {
@@ -140,11 +141,14 @@ impl Checker<'_> {
 
     fn point_on_link(&mut self, point: PointId, link: &Name, place: &tree::Place) {
         let (place, span) = match place {
-            tree::Place::At(at) => (Place::At(self.coordinates(at)), at.span),
+            tree::Place::At(at) => (Place::At(self.vector(at, Dimension::LENGTH, Self::link_slot)), at.span),
             tree::Place::Sides { distances, left } => {
                 let span = self.span(distances[0]).to(self.span(distances[1]));
                 (
-                    Place::Sides { distances: distances.map(|each| self.slot(each, Dimension::LENGTH)), left: *left },
+                    Place::Sides {
+                        distances: distances.map(|each| self.link_slot(each, Dimension::LENGTH)),
+                        left: *left,
+                    },
                     span,
                 )
             }

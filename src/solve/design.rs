@@ -1,5 +1,7 @@
 //! A plan with numbers for its dimensions.
 
+use std::sync::Arc;
+
 use super::TOLERANCE;
 use super::assembly::Assembly;
 use super::plan::{Input, Plan};
@@ -27,6 +29,8 @@ pub struct Design {
     /// The longest link, the ground included.
     pub size: f64,
     pub faults: Vec<Fault>,
+    /// Where this one is made of parts that deviate: the design as it is drawn.
+    pub nominal: Option<Arc<Design>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,7 +54,9 @@ pub enum TriangleFault {
 
 impl Design {
     pub fn new(plan: &Plan, model: &Model, settings: &Settings) -> Design {
-        let mut design = Design { values: vec![f64::NAN; plan.graph.len()], size: 1.0, faults: Vec::new() };
+        let nominal = (!settings.deviations.is_empty())
+            .then(|| Arc::new(Design::new(plan, model, &Settings { deviations: Vec::new(), ..settings.clone() })));
+        let mut design = Design { values: vec![f64::NAN; plan.graph.len()], size: 1.0, faults: Vec::new(), nominal };
         let mut done = 0;
         for node in plan.graph.nodes(0..plan.dimensions_end) {
             if let Some(input) = plan.input_at(node) {
@@ -126,6 +132,7 @@ impl Design {
                 f64::NAN
             }
             Input::Toleranced(id, nominal) => self.value(nominal) + settings.deviations.get(id).unwrap_or(&0.0),
+            Input::Nominal(stated) => self.nominal.as_deref().unwrap_or(self).value(stated),
             Input::Sides(link, index) => {
                 let Place::Sides { distances, .. } = model.links[link].points[index].place else { return f64::NAN };
                 let [a, b, c] =

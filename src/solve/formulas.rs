@@ -46,6 +46,8 @@ impl Plan {
             Term::Let(_, stated) => self.formulas[stated],
             Term::Length(link, stated) => self.input(Input::Length(link, self.formulas[stated])),
             Term::Toleranced(id, nominal) => self.input(Input::Toleranced(id, self.formulas[nominal])),
+            Term::Pivot(stated) => self.formulas[stated],
+            Term::Nominal(stated) => self.input(Input::Nominal(self.formulas[stated])),
             Term::Unary(kind, a) => self.graph.push(Op::Unary(kind, self.formulas[a])),
             Term::Binary(kind, a, b) => self.graph.binary(kind, self.formulas[a], self.formulas[b]),
             Term::Asin(sine) | Term::Acos(sine) => {

@@ -69,6 +69,8 @@ pub enum Input {
     Length(LinkId, Node),
     /// The nominal value, and what a part is off by.
     Toleranced(ToleranceId, Node),
+    /// This node's value in the nominal design.
+    Nominal(Node),
     /// One, or no value if the `sides` of this point of the link do not close.
     Sides(LinkId, usize),
     /// The sign of the triangle's solution, or no value if it has none.

@@ -9,6 +9,7 @@ mod degenerate;
 mod degenerate_designs;
 mod diagnostics;
 mod drawings;
+mod drawn_tolerances;
 mod drives;
 mod editing;
 mod examples;

@@ -5,20 +5,20 @@ use fastrand::Rng;
 use crate::oracle::{Chain, Step, included_angle};
 use crate::support::{Checked, Draw, check, example, run, trials};
 
-fn bounds(checked: &Checked, name: &str) -> [f64; 2] {
+pub fn bounds(checked: &Checked, name: &str) -> [f64; 2] {
     let query = checked.analysis.queries().iter().find(|query| query.name() == name).unwrap();
     [query.low(), query.high()].map(|bound| bound.unwrap_or_else(|| panic!("{name} lacks a bound\n{checked}")))
 }
 
 /// Never inside the true range, and tight to a millionth of the size.
 #[track_caller]
-fn expect_bounds(checked: &Checked, name: &str, [low, high]: [f64; 2], size: f64) {
+pub fn expect_bounds(checked: &Checked, name: &str, [low, high]: [f64; 2], size: f64) {
     let found = bounds(checked, name);
     let is_right = [low - found[0], found[1] - high].iter().all(|gap| (-1e-11..1e-6).contains(&(gap / size)));
     assert!(is_right, "{name} spans {found:?}, not {:?}\n{checked}", [low, high]);
 }
 
-fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+pub fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
     values.into_iter().fold([f64::MAX, f64::MIN], |[low, high], value| [low.min(value), high.max(value)])
 }
 
@@ -166,6 +166,7 @@ fn nor_does_one_of_a_group_of_two_drives_or_of_a_loaded_clamp() {
     let six_bar = example("stephenson_six_bar")
         .replace("(100, 5)", "(100 +- 0.1, 5 +- 0.1)")
         .replace("top(C, E)", "top(C, E) = 71.5 +- 0.05")
+        .replace("link output(G, E, F)", "link output(G, E) = 81.4\npoint F on output = (60.5, 24.3)")
         .replace("query ways", "#");
     let robot = regex_lite::Regex::new(r"(?m)^link .* = [\d.]+")
         .unwrap()

@@ -152,6 +152,7 @@ impl Evaluation<'_> {
         let text = quoted(expr.span.of(self.source));
         Some(match expr.term {
             Term::NoValue | Term::Let(..) | Term::Length(..) | Term::Toleranced(..) | Term::Motion(_) => return None,
+            Term::Pivot(_) | Term::Nominal(_) => return None,
             Term::Advantage(..) | Term::Effort(_) | Term::Reaction(..) if self.lacks_an_input(id) => return None,
             Term::Advantage(..) => format!("{text} is unbounded, as the output stands still in a toggle"),
             Term::Effort(_) | Term::Reaction(..) => format!("{text} is unbounded, as links line up in a dead point"),

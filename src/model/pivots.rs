@@ -1,0 +1,69 @@
+//! Keeps a misplaced pivot from changing the links.
+//!
+//! A link is made to the drawing, before anyone drills the frame. If its length were measured from the pivot as built, the
+//! pivot's tolerance would cancel itself, and a design that jams would pass. So the dimensions of links, and the joints
+//! that they are measured from, see each ground point in its nominal place.
+
+use super::Checker;
+use super::expr::{ExprId, Term};
+use super::units::Dimension;
+use crate::syntax::tree;
+
+impl Checker<'_> {
+    /// A ground point's stated coordinate, as built and as drawn.
+    pub(super) fn pivot_coordinate(&mut self, stated: ExprId) -> (ExprId, ExprId) {
+        // Statements are checked after those that they need, so only an earlier tolerance can reach this one.
+        if self.model.tolerances.is_empty() {
+            return (stated, stated);
+        }
+        let (built, drawn) = (self.like(stated, Term::Pivot(stated)), self.like(stated, Term::Nominal(stated)));
+        self.as_drawn.insert(built, drawn);
+        (built, drawn)
+    }
+
+    /// As [`Checker::slot`], for a dimension of a link or of the drawing.
+    pub(super) fn link_slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
+        let stated = self.slot(id, dimension);
+        if self.as_drawn.is_empty() { stated } else { self.redrawn(stated) }
+    }
+
+    /// Copies those parts of a fixed value that read a pivot.
+    fn redrawn(&mut self, root: ExprId) -> ExprId {
+        let mut open = vec![root];
+        while let Some(&id) = open.last() {
+            let term = self.model.exprs[id].term.clone();
+            let waiting = open.len();
+            if !self.as_drawn.contains_key(&id) {
+                open.extend(term.operands().filter(|operand| !self.as_drawn.contains_key(operand)));
+            }
+            if open.len() == waiting {
+                open.pop();
+                let copy = self.as_drawn.get(&id).copied().unwrap_or_else(|| self.with_drawn_operands(id, term));
+                self.as_drawn.insert(id, copy);
+            }
+        }
+        self.as_drawn[&root]
+    }
+
+    fn with_drawn_operands(&mut self, id: ExprId, term: Term) -> ExprId {
+        let drawn = |operand: ExprId| self.as_drawn[&operand];
+        let copy = match term {
+            _ if term.operands().all(|operand| drawn(operand) == operand) => return id,
+            Term::Let(name, stated) => Term::Let(name, drawn(stated)),
+            Term::Toleranced(tolerance, nominal) => Term::Toleranced(tolerance, drawn(nominal)),
+            Term::Unary(kind, a) => Term::Unary(kind, drawn(a)),
+            Term::Binary(kind, a, b) => Term::Binary(kind, drawn(a), drawn(b)),
+            Term::Asin(a) => Term::Asin(drawn(a)),
+            Term::Acos(a) => Term::Acos(drawn(a)),
+            // A link's length and a nominal value are as drawn already.
+            _ => return id,
+        };
+        self.like(id, copy)
+    }
+
+    /// A term with the dimension and the place in the file of another expression.
+    fn like(&mut self, other: ExprId, term: Term) -> ExprId {
+        let (dimension, span) = (self.model.exprs[other].dimension, self.model.exprs[other].span);
+        self.emit(term, dimension, span).expr
+    }
+}
