@@ -3,9 +3,9 @@
 use super::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model::{Dimension, Drive, Driven, Line, LinkId, Model, PointId};
+use crate::model::{Dimension, Drive, Driven, Model};
 use crate::motion::{Motion, drive_scale};
-use crate::numeric::{DEGREES_PER_RADIAN, Real};
+use crate::numeric::DEGREES_PER_RADIAN;
 use crate::solve::{Design, Plan, TOLERANCE};
 use crate::text::quoted;
 
@@ -27,7 +27,7 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
     for (id, drive) in model.drives.iter().enumerate() {
         let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
         let mut travel = drive.travel.map(|ends| ends.map(value));
-        let drawn = drive.target.and_then(|target| Drawing { model, plan, design }.measure(target));
+        let drawn = plan.drawn_drives[id].map(|node| design.value(node));
         let turns = drive.dimension == Dimension::ANGLE;
         let start = match (drive.start, drawn, travel) {
             (Some(start), ..) => Some(value(start)),
@@ -145,62 +145,4 @@ pub(super) fn too_far(drive: &Drive, span: crate::text::Span) -> Diagnostic {
         span,
         format!("{} cannot go past {} {measure}", quoted(&drive.name), limits::TURNS),
     )
-}
-
-struct Drawing<'a> {
-    model: &'a Model,
-    plan: &'a Plan,
-    design: &'a Design,
-}
-
-impl Drawing<'_> {
-    fn measure(&self, target: Driven) -> Option<f64> {
-        Some(match target {
-            Driven::Angle { from, to, .. } => direction(self.chord(from, to)?),
-            Driven::RelativeAngle(first, second) => {
-                let (sine, cosine) = (self.link_angle(second)? - self.link_angle(first)?).sine_cosine();
-                direction([cosine, sine])
-            }
-            Driven::Distance(from, to) => self.chord(from, to).map(|[x, y]| x.hypot(y))?,
-            Driven::Slide(slider) => {
-                let guide = self.model.sliders[slider].guide?;
-                let (origin, angle) = match guide.line {
-                    Line::AtAngle { origin, angle } => (self.at(origin), self.design.formula(self.plan, angle)),
-                    Line::Toward { origin, through } => {
-                        (self.at(origin), direction(between(self.at(origin), self.at(through))))
-                    }
-                    Line::OnLink { origin, through, .. } => {
-                        (self.point(origin)?, direction(self.chord(origin, through)?))
-                    }
-                };
-                let ([x, y], (sine, cosine)) = (between(origin, self.point(guide.point)?), angle.sine_cosine());
-                x * cosine + y * sine
-            }
-        })
-    }
-
-    fn at(&self, coordinates: [usize; 2]) -> [f64; 2] {
-        self.plan.vector(coordinates).value(&self.design.values)
-    }
-
-    fn point(&self, point: PointId) -> Option<[f64; 2]> {
-        Some(self.at(self.model.points[point].drawn?))
-    }
-
-    fn chord(&self, from: PointId, to: PointId) -> Option<[f64; 2]> {
-        Some(between(self.point(from)?, self.point(to)?))
-    }
-
-    fn link_angle(&self, link: LinkId) -> Option<f64> {
-        let points = &self.model.links[link].points;
-        self.chord(points[0].point, points[1].point).map(direction)
-    }
-}
-
-fn between(from: [f64; 2], to: [f64; 2]) -> [f64; 2] {
-    [to[0] - from[0], to[1] - from[1]]
-}
-
-fn direction([x, y]: [f64; 2]) -> f64 {
-    f64::direction(y, x, 0.0)
 }

@@ -9,6 +9,7 @@ mod bodies;
 mod choices;
 mod criteria;
 mod design;
+mod drawing;
 mod dyads;
 mod equilibrium;
 mod formulas;
@@ -45,6 +46,7 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let mut plan = Plan::new(model);
     plan.add_formulas(model, |stage| stage == Stage::Fixed, diagnostics);
     plan.add_bodies(model);
+    plan.add_drawn_drives(model);
     plan.dimensions_end = plan.graph.len();
     structure::solve(&mut plan, model);
     plan.pose_end = plan.graph.len();
@@ -79,6 +81,7 @@ impl Plan {
             link_angles: Vec::new(),
             slides: vec![Graph::NO_VALUE; model.sliders.len()],
             drives: Vec::new(),
+            drawn_drives: Vec::new(),
             closures: Vec::new(),
             seed_count: 0,
             checks: Vec::new(),

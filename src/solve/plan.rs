@@ -34,6 +34,8 @@ pub struct Plan {
     pub slides: Vec<Node>,
     /// As written.
     pub drives: Vec<Node>,
+    /// By drive: its value in the drawing, if that shows it. An angle lies within half a turn of zero.
+    pub drawn_drives: Vec<Option<Node>>,
     /// In the order of solving. An assembly holds one choice for each.
     pub closures: Vec<Closure>,
     /// The unknowns of all groups.
