@@ -3,11 +3,11 @@
 use super::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model::{Dimension, Drive, Driven, Model};
+use crate::model::{Dimension, Drive, Driven, ExprId, Model};
 use crate::motion::{Motion, drive_scale};
 use crate::numeric::DEGREES_PER_RADIAN;
 use crate::solve::{Design, Plan, TOLERANCE};
-use crate::text::quoted;
+use crate::text::{Span, quoted};
 
 /// A drawing is rounded, so it may lie this share of the drive's scale outside the travel. The start is then that end.
 const DRAWING_SLACK: f64 = 1e-3;
@@ -24,6 +24,7 @@ pub(super) struct Drives {
 
 pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mut Vec<Diagnostic>) -> Drives {
     let mut drives = Drives::default();
+    let nominal = design.nominal.as_deref().map(|nominal| (nominal, read(model, plan, nominal, &mut Vec::new())));
     for (id, drive) in model.drives.iter().enumerate() {
         let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
         let mut travel = drive.travel.map(|ends| ends.map(value));
@@ -48,7 +49,15 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
             f64::NAN
         });
         diagnostics.extend(validate(model, design, drive, &mut start, &mut travel));
-        let shift = if turns { 360.0 * ((start - drawn.unwrap_or(start)) / 360.0).round() } else { 0.0 };
+        match (&nominal, drive.start, plan.drawn_drives[id]) {
+            // The start goes with the joints that are drawn, and it is no fault if they take it out of the travel.
+            (Some((nominal, its_drives)), None, Some(node)) => {
+                let deviation = design.value(node) - nominal.value(node);
+                start = its_drives.start[id] + deviation - if turns { whole_turns(deviation) } else { 0.0 };
+            }
+            _ => diagnostics.extend(fit_start(model, design, drive, &mut start, &mut travel)),
+        }
+        let shift = if turns { whole_turns(start - drawn.unwrap_or(start)) } else { 0.0 };
         let drawn = drawn
             .map(|drawn| drawn + shift)
             .filter(|drawn| drawn.is_finite() && (drawn - start).abs() > 1e-12 * start.abs());
@@ -71,6 +80,10 @@ impl Drives {
     }
 }
 
+fn whole_turns(angle: f64) -> f64 {
+    360.0 * (angle / 360.0).round()
+}
+
 /// The angle, shifted by the fewest whole turns that bring it into the travel, or else to just beside it.
 fn fitted(angle: f64, [from, to]: [f64; 2]) -> f64 {
     let within = |slack: f64| {
@@ -87,7 +100,7 @@ fn moved_into(value: f64, [from, to]: [f64; 2], slack: f64) -> f64 {
     if (nearest - value).abs() <= slack { nearest } else { value }
 }
 
-/// Takes away the start or the travel where it is wrong, and says why.
+/// Takes away a start or a travel that no such drive can have, and says why.
 fn validate(
     model: &Model,
     design: &Design,
@@ -96,33 +109,37 @@ fn validate(
     travel: &mut Option<[f64; 2]>,
 ) -> Option<Diagnostic> {
     let turns = drive.dimension == Dimension::ANGLE;
-    let ruler = || Ruler::new(model, drive.dimension, if turns { 90.0 } else { design.size });
-    let span_of = |expr: usize| {
-        Some(model.exprs[expr].span)
-            .filter(|span| drive.statement.to(*span) == drive.statement)
-            .unwrap_or(drive.statement)
-    };
     let stated = drive.start.into_iter().chain(drive.travel.into_iter().flatten());
     let values = drive.start.map(|_| *start).into_iter().chain(travel.iter().flatten().copied());
     let farthest = limits::TURNS * if turns { 360.0 } else { design.size };
     let is_cylinder = matches!(drive.target, Some(Driven::Distance(..)));
     let is_wrong = |value: f64| value.is_finite() && (value.abs() > farthest || (is_cylinder && value <= 0.0));
-    if let Some((expr, value)) = stated.zip(values).find(|(_, value)| is_wrong(*value)) {
-        *start = if is_wrong(*start) { f64::NAN } else { *start };
-        *travel = travel.map(|_| [f64::NAN; 2]);
-        return Some(match value.abs() > farthest {
-            true => too_far(drive, span_of(expr)),
-            false => Diagnostic::new(
-                Code::InvalidValue,
-                span_of(expr),
-                format!("a distance must be positive, not {}", ruler().exact(value)),
-            ),
-        });
-    }
+    let (expr, value) = stated.zip(values).find(|(_, value)| is_wrong(*value))?;
+    *start = if is_wrong(*start) { f64::NAN } else { *start };
+    *travel = travel.map(|_| [f64::NAN; 2]);
+    let span = clause_span(model, drive, expr);
+    Some(match value.abs() > farthest {
+        true => too_far(drive, span),
+        false => {
+            let message = format!("a distance must be positive, not {}", ruler(model, design, drive).exact(value));
+            Diagnostic::new(Code::InvalidValue, span, message)
+        }
+    })
+}
+
+/// Moves the start into the travel if only rounding keeps it out. Otherwise takes the travel away, and says why.
+fn fit_start(
+    model: &Model,
+    design: &Design,
+    drive: &Drive,
+    start: &mut f64,
+    travel: &mut Option<[f64; 2]>,
+) -> Option<Diagnostic> {
+    let turns = drive.dimension == Dimension::ANGLE;
     let [from, to] = travel.filter(|ends| ends.iter().all(|end| end.is_finite()))?;
     let nearest = start.clamp(from.min(to), from.max(to));
     if (nearest - *start).abs() > TOLERANCE * if turns { 60.0 } else { design.size } {
-        let ruler = ruler().resolving(nearest - *start, 1);
+        let ruler = ruler(model, design, drive).resolving(nearest - *start, 1);
         let which = if drive.start.is_some() { "the start" } else { "the drawn start" };
         let message = format!(
             "{which}, {}, lies outside the travel from {} to {}",
@@ -131,14 +148,26 @@ fn validate(
             ruler.exact(to)
         );
         *travel = Some([f64::NAN; 2]);
-        let error = Diagnostic::new(Code::InvalidValue, drive.start.map_or(drive.statement, span_of), message);
+        let span = drive.start.map_or(drive.statement, |start| clause_span(model, drive, start));
+        let error = Diagnostic::new(Code::InvalidValue, span, message);
         return Some(error.with_help("widen the travel, or start inside it with `at`"));
     }
     *start = nearest;
     None
 }
 
-pub(super) fn too_far(drive: &Drive, span: crate::text::Span) -> Diagnostic {
+fn ruler(model: &Model, design: &Design, drive: &Drive) -> Ruler {
+    Ruler::new(model, drive.dimension, if drive.dimension == Dimension::ANGLE { 90.0 } else { design.size })
+}
+
+/// Where a clause's value stands; the whole statement if it stands in a `let`.
+fn clause_span(model: &Model, drive: &Drive, clause: ExprId) -> Span {
+    Some(model.exprs[clause].span)
+        .filter(|span| drive.statement.to(*span) == drive.statement)
+        .unwrap_or(drive.statement)
+}
+
+pub(super) fn too_far(drive: &Drive, span: Span) -> Diagnostic {
     let measure = if drive.dimension == Dimension::ANGLE { "turns" } else { "times the mechanism's size" };
     Diagnostic::new(
         Code::LimitExceeded,

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 
 use super::evaluation::Evaluation;
-use super::{Analysis, Compiled, Detail, drives};
+use super::{Analysis, Compiled, Detail};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
-use crate::model::{Dimension, ExprId};
+use crate::model::Dimension;
 use crate::numeric::{Interval, metered};
-use crate::solve::{Design, Settings};
+use crate::solve::Settings;
 use crate::text::Span;
 use crate::tolerance::{self, Goal, Greatest, Nominal, Parts, Stretch, Varied};
 
@@ -48,7 +48,6 @@ pub(super) enum Doubt {
     /// With bounds that are proved, but not tight.
     Query(usize, [f64; 2]),
     TooMany,
-    DrawnStart(usize),
 }
 
 impl Evaluation<'_> {
@@ -59,14 +58,13 @@ impl Evaluation<'_> {
             self.motion.start.iter().all(|start| start.is_finite()) && self.motion.assembled.failures.is_empty();
         let is_sound = self.is_whole() && is_placed && self.design.faults.is_empty() && !self.model.incomplete;
         let Some(ranges) = self.deviations().filter(|_| is_sound) else { return };
-        let starts = match self.starts(&ranges) {
-            Ok(starts) => starts,
-            Err(doubt) => return analysis.diagnostics.push(self.undecided_in_tolerance(doubt)),
-        };
+        if ranges.len() > limits::TOLERANCES {
+            return analysis.diagnostics.push(self.undecided_in_tolerance(Doubt::TooMany));
+        }
         let scale = |dimension: Dimension| self.scale(dimension);
         let (model, motion, settings, poses) =
             (self.model, &self.motion, self.settings, self.findings.borrow().poses.clone());
-        let nominal = Nominal { machine: self.machine(), model, motion, settings, starts, poses, scale: &scale };
+        let nominal = Nominal { machine: self.machine(), model, motion, settings, poses, scale: &scale };
         analysis.held = held;
         let variation = Variation {
             compiled,
@@ -93,27 +91,6 @@ impl Evaluation<'_> {
             (plus >= 0.0 && minus >= 0.0 && (plus + minus).is_finite()).then(|| Interval::new(-minus, plus))
         };
         self.model.tolerances.iter().map(range).collect()
-    }
-
-    /// By drive: the formula that gives its start for any parts, if the start is no constant.
-    fn starts(&self, ranges: &[Interval]) -> Result<Vec<Option<ExprId>>, Doubt> {
-        if ranges.len() > limits::TOLERANCES {
-            return Err(Doubt::TooMany);
-        }
-        let uneven = |(id, range): (usize, &Interval)| (range.high + 0.3 * range.low) / (1.0 + 0.37 * id as f64);
-        let settings =
-            Settings { deviations: ranges.iter().enumerate().map(uneven).collect(), ..self.settings.clone() };
-        let other =
-            drives::read(self.model, self.plan, &Design::new(self.plan, self.model, &settings), &mut Vec::new());
-        let start = |(id, drive): (usize, &crate::model::Drive)| match (drive.start, drive.travel) {
-            (Some(start), _) => Ok(Some(start)),
-            _ if other.start[id] == self.motion.start[id] => Ok(None),
-            (None, Some([from, _])) if other.travels[id].is_some_and(|ends| ends[0] == other.start[id]) => {
-                Ok(Some(from))
-            }
-            _ => Err(Doubt::DrawnStart(id)),
-        };
-        self.model.drives.iter().enumerate().map(start).collect()
     }
 }
 

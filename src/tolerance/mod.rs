@@ -32,11 +32,22 @@ pub struct Nominal<'a> {
     pub model: &'a Model,
     pub motion: &'a Motion,
     pub settings: &'a Settings,
-    /// By drive: the formula of its start, if it has one.
-    pub starts: Vec<Option<ExprId>>,
     /// Where each extreme lies.
     pub poses: FxHashMap<ExprId, Vec<(DriveId, f64)>>,
     pub scale: &'a dyn Fn(Dimension) -> f64,
+}
+
+impl Nominal<'_> {
+    /// The node that a drive's start goes with: its `at`, its value in the drawing, or its `from`.
+    fn start_node(&self, drive: DriveId) -> Option<Node> {
+        let (stated, plan) = (&self.model.drives[drive], self.machine.plan);
+        let from = stated.travel.map(|[from, _]| plan.formulas[from]);
+        stated.start.map(|start| plan.formulas[start]).or(plan.drawn_drives[drive]).or(from)
+    }
+
+    fn starts_as_drawn(&self, drive: DriveId) -> bool {
+        self.model.drives[drive].start.is_none() && self.machine.plan.drawn_drives[drive].is_some()
+    }
 }
 
 /// By tolerance: what a part is off by.

@@ -113,11 +113,15 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
         let left = std::mem::replace(&mut self.scene, Scene { bounds: bounds.to_vec(), is_whole, ..Scene::default() });
         self.resting = Some(left).filter(|left| left.is_whole).or(self.resting.take());
-        let nominal = self.nominal;
-        let start = |(expr, &value): (&Option<ExprId>, &f64)| {
-            expr.map_or(Quadratic::constant(value), |expr| self.dimension(expr))
-        };
-        self.scene.start = nominal.starts.iter().zip(&nominal.motion.start).map(start).collect();
+        self.scene.start = (0..self.nominal.motion.start.len()).map(|drive| self.start_of(drive)).collect();
+    }
+
+    fn start_of(&mut self, drive: DriveId) -> Quadratic<N> {
+        let start = self.nominal.motion.start[drive];
+        let is_varied = |node: &Node| self.varied.is_varied(self.varied.copy(*node));
+        let Some(node) = self.nominal.start_node(drive).filter(is_varied) else { return Quadratic::constant(start) };
+        // A drawn value may have been shifted by whole turns, or onto the travel's end.
+        self.fixed_value(node).plus(start - self.nominal.machine.design.value(node))
     }
 
     /// The variable of a sweep's axis.
@@ -144,7 +148,12 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// A value that depends on no pose.
     pub fn dimension(&mut self, expr: ExprId) -> Quadratic<N> {
-        let formula = self.formula(&[self.varied.formula(self.nominal, expr)]);
+        self.fixed_value(self.nominal.machine.plan.formulas[expr])
+    }
+
+    /// The same for a node of the plan.
+    fn fixed_value(&mut self, node: Node) -> Quadratic<N> {
+        let formula = self.formula(&[self.varied.copy(node)]);
         super::pieces::merged(&self.pieces(&formula, &[]))
     }
 

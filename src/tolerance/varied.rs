@@ -205,8 +205,8 @@ impl Varied {
         for node in self.graph.nodes(masks.len()..self.graph.len()) {
             let union = |nodes: &mut dyn Iterator<Item = Node>| nodes.fold(0, |mask, node| mask | masks[node.index()]);
             let clauses = |drive: DriveId| {
-                let clauses = nominal.starts[drive].into_iter().chain(model.drives[drive].travel.into_iter().flatten());
-                clauses.map(|clause| self.formula(nominal, clause))
+                let ends = model.drives[drive].travel.into_iter().flatten().map(|end| plan.formulas[end]);
+                nominal.start_node(drive).into_iter().chain(ends).map(|clause| self.copy(clause))
             };
             let op = self.graph.op(node);
             let mask = match self.mover(op) {

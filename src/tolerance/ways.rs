@@ -102,14 +102,19 @@ impl<const N: usize> Prover<'_, N> {
             let (start, [from, to]) = (self.scene.start[drive], [sweep.from[drive], sweep.to[drive]]);
             let (sense, slack) = ((to.centre() - from.centre()).signum(), 1e-10 * self.drive_scale(drive));
             // A start or an end with a tolerance may put the start outside the travel.
-            if ![start - from, to - start].into_iter().all(|room| self.is_positive(room.times(sense).plus(slack))) {
+            let rooms = [start - from, to - start].map(|room| room.times(sense).plus(slack));
+            if self.nominal.starts_as_drawn(drive) {
+                // That is no fault of a drawing, but the way from there into the travel must be free too.
+                let [before, after] = rooms.map(|room| sense * (-room).ceiling().0.max(0.0));
+                (sweep.from[drive], sweep.to[drive]) = (from.plus(-before), to.plus(after));
+            } else if !rooms.into_iter().all(|room| self.is_positive(room)) {
                 return false;
             }
             let period = self.nominal.motion.axis(drive).and_then(|track| track.period());
             if let Some(period) =
                 period.filter(|&period| drives.len() == 1 && (to - from).range().magnitude().low > period)
             {
-                sweep.to[drive] = from.plus(sense * period);
+                sweep.to[drive] = sweep.from[drive].plus(sense * period);
             }
         }
         self.is_free(Way::Stated(stretch), &sweep, None)

@@ -1,6 +1,6 @@
 //! Tolerances on a mechanism that takes its links and its start from a drawing.
 
-use crate::oracle::{Point, apex, direction, distance, polar};
+use crate::oracle::{Point, apex, direction, distance, nearest_turn, polar};
 use crate::support::{check, run};
 use crate::tolerances::{expect_bounds, range};
 
@@ -55,4 +55,24 @@ fn a_joint_with_a_tolerance_and_a_value_that_is_set_still_redraw_the_links() {
     let source = WISHBONE.replace("430 +- 1,", "across,") + "let across = 430 mm +- 1";
     let table = run(&["eval", "-", "--set", "across=440"], source).out;
     assert!(table.contains(&format!("{0:.4} mm   {0:.4} to {0:.4}", 240f64.hypot(30.0))), "{table}");
+}
+
+#[test]
+fn a_start_that_is_read_from_the_drawing_goes_with_its_joint() {
+    for (joint, travel) in
+        [([30.0, 40.0], "from 0 to 90"), ([50.0, 0.0], "from 0 to 90"), ([-50.0, 0.0], "from 0 to 360")]
+    {
+        let checked = check(format!(
+            "units mm, deg\nground A = (0 +- 0.2, 0)\njoint B = ({} +- 0.1, {} +- 0.1)\nlink crank(A, B)\n\
+             drive theta = angle(crank) {travel}\nquery start = theta\nquery height = y(B)\nquery top = max(y(B))",
+            joint[0], joint[1]
+        ));
+        let nominal = direction([0.0; 2], joint);
+        let starts = corners(joint, 0.1).map(|joint| nearest_turn(direction([0.0; 2], joint), nominal));
+        expect_bounds(checked.expect_codes(&[]), "start", range(starts), 60.0);
+        expect_bounds(&checked, "height", [joint[1] - 0.1, joint[1] + 0.1], 50.0);
+        let nearest = [joint[0] - 0.1 * joint[0].signum(), (joint[1] - 0.1).max(0.0)];
+        let lengths = corners(joint, 0.1).into_iter().chain([nearest]).map(|joint| distance([0.0; 2], joint));
+        expect_bounds(&checked, "top", range(lengths), 50.0);
+    }
 }

@@ -144,8 +144,6 @@ impl Evaluation<'_> {
         match doubt {
             Doubt::TooMany => warning(first, "the design")
                 .with_help(format!("a proof can vary up to {} tolerances together", limits::TOLERANCES)),
-            Doubt::DrawnStart(drive) => warning(model.drives[drive].statement, "the start")
-                .with_help("it is read off a drawing that has tolerances; state it with `at`"),
             Doubt::Assembly(stretch) => {
                 let drive =
                     model.drives.iter().find(|drive| drive.travel.is_some()).filter(|_| stretch == Stretch::Travel);
