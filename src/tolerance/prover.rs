@@ -56,7 +56,7 @@ pub struct Scene<const N: usize> {
 }
 
 pub struct Formula {
-    /// The unknowns of its groups follow its own targets.
+    /// Its own targets are followed by the unknowns of its groups, and then by its directions.
     program: Program,
     targets: usize,
     /// By unknown that is a target: its index among the seeds.
@@ -197,7 +197,11 @@ impl<'a, const N: usize> Prover<'a, N> {
             let mut values: Vec<Quadratic<N>> = (0..formula.program.target_count())
                 .map(|target| formula.program.target(target, &self.slots).without_symbols())
                 .collect();
+            let directions = values.split_off(formula.targets + formula.seeds.len());
             let unknowns = values.split_off(formula.targets);
+            if !are_on_turn(directions.iter().map(Ball::range), &guide) {
+                values.fill(Quadratic::undefined());
+            }
             let is_joined = |(unknown, &seed): (&Quadratic<N>, &usize)| {
                 (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
             };
@@ -234,7 +238,9 @@ impl<'a, const N: usize> Prover<'a, N> {
             })
         });
         let range: Interval = formula.program.target(0, &slots);
-        if !range.is_defined() {
+        let directions = formula.targets + formula.seeds.len()..formula.program.target_count();
+        if !range.is_defined() || !are_on_turn(directions.map(|target| formula.program.target(target, &slots)), &guide)
+        {
             f64::INFINITY
         } else if sense > 0.0 {
             range.high
@@ -243,7 +249,8 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
     }
 
-    /// After how much of its one drive the formula repeats, if it does. No parts change a direction's whole turns.
+    /// After how much of its one drive the formula repeats, if it does. Parts that change a direction's whole turns leave
+    /// it without a bound somewhere in the first cycle.
     pub fn period(&mut self, formula: &Formula) -> Option<f64> {
         let (&[drive], false) = (&formula.drives[..], formula.is_written) else { return None };
         let (period, start) = (self.nominal.motion.axis(drive)?.period()?, &self.nominal.motion.start);
@@ -295,8 +302,9 @@ impl Formula {
             group.seeds().zip(unknowns).filter(move |_| is_used)
         });
         let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
-        let program = Program::new(graph, &[targets, &unknowns].concat(), true);
-        let followed = unknowns.iter().chain(program.directions()).map(|node| varied.originals[node]).collect();
+        let followed = [unknowns, varied.directions_behind(targets)].concat();
+        let program = Program::new(graph, &[targets, &followed].concat(), true);
+        let followed = followed.iter().map(|node| varied.originals[node]).collect();
         let (mut drives, mut motions, mut is_written) = (Vec::new(), Vec::new(), false);
         for op in upstream.iter().map(|&node| graph.op(node)) {
             match varied.mover(op) {
@@ -312,6 +320,11 @@ impl Formula {
         let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
         Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, is_written }
     }
+}
+
+/// Whether each direction stays within half a turn of the nominal design's. Past that, its own turn is not known.
+fn are_on_turn(directions: impl Iterator<Item = Interval>, [_, turns]: &Guide) -> bool {
+    directions.zip(turns).all(|(range, turn)| turn - 180.0 < range.low && range.high < turn + 180.0)
 }
 
 fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, T> {

@@ -90,6 +90,7 @@ impl<const N: usize> Prover<'_, N> {
             line = line.moving(drive, 0, [start[drive], goal]);
         }
         (targets.is_empty() || is_in_travel || self.is_free(Way::For(id), &line, None)).then_some(())?;
+        self.keeps_turns(id, &line).then_some(())?;
         let formula = self.formula_of(of);
         Some(self.pieces(&formula, &line.to))
     }

@@ -22,6 +22,8 @@ pub struct Varied {
     pub(super) conditions: Vec<Node>,
     /// By `argmin` and `argmax`: the derivative of its formula.
     pub(super) slopes: FxHashMap<ExprId, Node>,
+    /// By `at` whose formula holds directions: one, provided that they all have a value.
+    pub(super) directed: FxHashMap<ExprId, Node>,
     /// By assertion: by how much it misses, in each way that it can.
     pub misses: Vec<Vec<Node>>,
     drives: usize,
@@ -47,6 +49,7 @@ impl Varied {
             masks: Vec::new(),
             conditions: Vec::new(),
             slopes: FxHashMap::default(),
+            directed: FxHashMap::default(),
             misses: Vec::new(),
             drives: model.drives.len(),
             tolerances: model.tolerances.len(),
@@ -93,6 +96,12 @@ impl Varied {
             _ => Vec::new(),
         };
         exprs.into_iter().map(|expr| self.formula(nominal, expr)).collect()
+    }
+
+    /// In the order of evaluation.
+    pub(super) fn directions_behind(&self, nodes: &[Node]) -> Vec<Node> {
+        let upstream = self.graph.upstream(nodes, |node| self.graph.moves(node));
+        upstream.into_iter().filter(|&node| matches!(self.graph.op(node), Op::Direction { .. })).collect()
     }
 
     fn add_copy(&mut self, nominal: &Nominal, node: Node) {
@@ -179,6 +188,11 @@ impl Varied {
             if let Term::Motion(MotionQuery::ArgExtreme(_, of, drive)) = expr.term {
                 let slope = self.graph.derivative(self.formula(nominal, of), Variable::Drive(drive as u32));
                 self.slopes.insert(id, slope);
+            } else if let Term::Motion(MotionQuery::At(of, _)) = expr.term {
+                let directions = self.directions_behind(&[self.formula(nominal, of)]);
+                if !directions.is_empty() {
+                    self.directed.insert(id, self.graph.provided(Graph::ONE, directions));
+                }
             }
         }
         for assertion in &nominal.model.assertions {

@@ -11,6 +11,8 @@ pub enum Way {
     Stated(Stretch),
     /// To the poses that this value of the motion is read in.
     For(ExprId),
+    /// The same way, with every direction in that value keeping to the nominal design's turn.
+    Turning(ExprId),
     /// From the start to a limit, or round one cycle.
     Toward(DriveId, bool),
 }
@@ -134,6 +136,18 @@ impl<const N: usize> Prover<'_, N> {
         let is_free = self.keeps_sign(&formula, 1.0, sweep);
         self.proved.extend((is_free && self.scene.is_whole).then_some(way));
         is_free
+    }
+
+    /// Whether the directions in an `at` make as many turns on this way for all parts of the box as in the nominal design.
+    /// They do unless two points meet on it, which leaves their direction without a value.
+    pub fn keeps_turns(&mut self, at: ExprId, sweep: &Sweep<N>) -> bool {
+        let Some(&directed) = self.varied.directed.get(&at).filter(|_| !self.proved.contains(&Way::Turning(at))) else {
+            return true;
+        };
+        let formula = self.formula(&[directed]);
+        let keeps_turns = self.keeps_sign(&formula, 1.0, sweep);
+        self.proved.extend((keeps_turns && self.scene.is_whole).then_some(Way::Turning(at)));
+        keeps_turns
     }
 
     pub fn is_positive(&mut self, value: Quadratic<N>) -> bool {

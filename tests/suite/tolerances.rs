@@ -367,3 +367,23 @@ fn the_commands_show_the_bounds_and_rank_the_tolerances() {
         "{rows}"
     );
 }
+
+#[test]
+fn parts_that_change_the_turns_of_a_direction_are_not_read_on_the_nominal_turn() {
+    // Seen from D, the pin goes once round if D lies inside its circle, and otherwise only swings.
+    let design = |distance: &str, line: &str| {
+        check(format!(
+            "units mm, deg\nlet d = {distance}\nground D = (0, 0)\nground A = (0, d)\nlink crank(A, B) = 100\n\
+             drive theta = angle(crank) from 0 to 360\n{line}"
+        ))
+    };
+    let turned = "change(angle(D, B), theta = 360)";
+    design("100.05 mm +- 0.1", &format!("assert {turned} <= 10")).expect_codes(&["fails-in-tolerance"]);
+    design("99.95 mm +- 0.1", &format!("assert {turned} >= 350")).expect_codes(&["fails-in-tolerance"]);
+    design("100.05 mm +- 0.1", "assert stroke(angle(D, B)) <= 200").expect_codes(&["fails-in-tolerance"]);
+    let unsure = design("100.05 mm +- 0.1", &format!("query q = {turned}"));
+    assert_eq!(unsure.expect_codes(&["undecided"]).analysis.queries()[0].high(), None);
+    for (distance, turn) in [("100.15 mm +- 0.1", 0.0), ("99.85 mm +- 0.1", 360.0)] {
+        expect_bounds(design(distance, &format!("query q = {turned}")).expect_codes(&[]), "q", [turn; 2], 60.0);
+    }
+}
