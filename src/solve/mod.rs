@@ -21,6 +21,7 @@ mod matching;
 mod measures;
 mod plan;
 mod reactions;
+mod search;
 mod structure;
 pub mod triangle;
 mod work;
