@@ -254,9 +254,6 @@ impl Evaluation<'_> {
             Count::Exactly(count) => return Some(count as f64),
             Count::Endless => Diagnostic::new(Code::InvalidValue, span, "there are infinitely many assemblies")
                 .with_help("the links can also be put together so that a part of them moves freely"),
-            Count::Unfinished if self.plan.seed_count == 0 => {
-                Diagnostic::new(Code::LimitExceeded, span, "there are too many assemblies to count")
-            }
             Count::Unfinished => {
                 Diagnostic::new(Code::Undecided, span, "the search for every assembly could not be finished")
             }

@@ -7,7 +7,7 @@ use super::runner::{Runner, Sheet};
 use super::track::{End, Spot, Track};
 use crate::model::{DriveId, Model};
 use crate::numeric::{Graph, Interval, Node};
-use crate::solve::{Assembled, Assembly, Design, Group, Plan, Wish, assemble};
+use crate::solve::{Assembled, Assembly, Design, GaveUp, Group, Plan, Wish, assemble};
 
 pub struct Motion {
     /// The drives' values; NaN where one has none.
@@ -171,6 +171,9 @@ fn from_drawing(
         footing(plan, model, design, &path, Wish { drawing: true, ..Wish::default() }, way);
     if !assembled.failures.is_empty() {
         return None;
+    } else if let Some(GaveUp::Choosing(_)) = assembled.gave_up {
+        let end = End::Undecided(home);
+        return Some(Err((Box::new(Track::locked(path, &assembled.assembly, end)), end)));
     }
     if !path.turns {
         path.extent = Interval::between(home, goal);

@@ -1,20 +1,25 @@
 //! Picks the assembly at one set of drive values, and says what is in the way or left open.
 
-use super::assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
+use super::assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 use super::choices::Choice;
 use super::criteria::{Cost, Criterion, Source, Test};
 use super::design::Design;
 use super::plan::{ClosureKind, Plan};
-use super::search::Search;
+use super::search::{Outcome, Search};
 use crate::model::Model;
 use crate::numeric::Vector;
 
 /// Leaves the pose in `design.values`.
 pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, wish);
-    let cost = search.best();
-    let mut failures = if cost.is_some() { Vec::new() } else { search.salvage() };
-    let may_not_be_nearest = search.budget == 0 && cost.is_some_and(|cost| Cost::default().beats(cost));
+    let (cost, mut failures, mut gave_up) = match search.best() {
+        Outcome::Found(cost) => (Some(cost), Vec::new(), None),
+        Outcome::NoAssembly => (None, search.salvage(), None),
+        Outcome::GaveUp => {
+            let (failures, first_open) = search.take_forced_choices();
+            (None, failures, first_open.map(GaveUp::Choosing))
+        }
+    };
     let mut assembly = search.assembly.clone();
     for closure in (0..plan.closures.len()).filter(|&closure| plan.closures[closure].group().is_some()) {
         if search.taken_and_others(closure).0.is_some_and(|taken| taken.is_mobile && !assembly.signs[closure].is_nan())
@@ -23,7 +28,8 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
             search.withdraw(&mut assembly, [closure]);
         }
     }
-    let mut ambiguities = search.ambiguities(&assembly, cost);
+    let (mut ambiguities, unsettled) = search.ambiguities(&assembly, cost);
+    gave_up = gave_up.or(unsettled.map(GaveUp::Comparing));
     let doubts = if ambiguities.is_empty() { Vec::new() } else { search.doubts() };
     let doubted: Vec<Ambiguity> =
         ambiguities.extract_if(.., |open| wish.no_defaults || doubts.contains(&open.closure)).collect();
@@ -32,7 +38,7 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
         ambiguities.retain(|open| !assembly.signs[open.closure].is_nan());
     }
     let flat = (0..plan.closures.len()).filter_map(|closure| Some((closure, search.flat_margin(closure)?))).collect();
-    Assembled { assembly, failures, ambiguities, flat, unfinished: search.chooser.unfinished, may_not_be_nearest }
+    Assembled { assembly, failures, ambiguities, flat, gave_up }
 }
 
 /// The assemblies that differ from this one in the solution of one closure.
@@ -60,30 +66,44 @@ pub enum Count {
     Endless,
     Unfinished,
 }
+
 pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64]) -> Count {
     let mut search = Search::new(plan, model, design, drives, Wish::default());
-    search.budget = if plan.seed_count == 0 { 400_000 } else { 4_000 };
     search.is_counting = true;
+    search.refill();
     let mut count = 0;
-    if search.judge(0).is_some() {
-        search.walk(0, Cost::default(), None, |_, _| {
-            count += 1;
-            Some(Cost::UNBOUNDED)
-        });
-    }
-    match search.has_met_a_curve {
-        true => Count::Endless,
-        false if search.budget == 0 || !search.chooser.unfinished.is_empty() => Count::Unfinished,
-        false => Count::Exactly(count),
+    let add_one = |_: &Assembly, _| {
+        count += 1;
+        Some(Cost::UNBOUNDED)
+    };
+    let is_finished = search.judge(0).is_none() || search.walk(0, Cost::default(), None, add_one);
+    match (search.has_met_a_curve, is_finished) {
+        (true, _) => Count::Endless,
+        (false, false) => Count::Unfinished,
+        (false, true) => Count::Exactly(count),
     }
 }
 
 impl<'a> Search<'a> {
+    /// The search gave up: settles only the closures that have one solution that fits, since any assembly takes those.
+    /// Returns what then fails for certain, and the first closure that is left open.
+    fn take_forced_choices(&mut self) -> (Vec<Failure>, Option<usize>) {
+        let mut failures = Vec::new();
+        for closure in 0..self.plan.closures.len() {
+            failures.extend(self.choices(closure).err());
+            let mut options = self.options(closure, Cost::default(), None);
+            let only = options.pop().filter(|_| options.is_empty());
+            self.take(closure, &only.map_or(Choice::NONE, |(choice, _)| choice));
+        }
+        (failures, self.assembly.signs.iter().position(|sign| sign.is_nan()))
+    }
+
     /// No whole assembly exists: goes as far as it can, so that what does not depend on a failure keeps its value.
     fn salvage(&mut self) -> Vec<Failure> {
         // If the constraints agree in an assembly that the statements rule out, the statements are at fault.
         let wish = std::mem::take(&mut self.wish);
-        let agreeing = (!self.plan.checks.is_empty() && self.best().is_some()).then(|| self.assembly.clone());
+        let agreeing =
+            (!self.plan.checks.is_empty() && matches!(self.best(), Outcome::Found(_))).then(|| self.assembly.clone());
         self.wish = wish;
         let (mut failures, mut broken) = (Vec::new(), self.broken(0));
         for closure in 0..self.plan.closures.len() {
@@ -147,30 +167,30 @@ impl<'a> Search<'a> {
     }
 
     /// The closures where another solution would serve as well. Without a whole assembly, only the next step is tried.
-    fn ambiguities(&mut self, chosen: &Assembly, total: Option<Cost>) -> Vec<Ambiguity> {
+    /// Also the first closure of which that could not be found out.
+    fn ambiguities(&mut self, chosen: &Assembly, total: Option<Cost>) -> (Vec<Ambiguity>, Option<usize>) {
         let mut costs = vec![self.judge(0).unwrap_or_default()];
         for stage in 1..=self.plan.closures.len() {
             costs.push(costs[stage - 1].plus(self.judge(stage).unwrap_or_default()));
         }
         self.refill();
-        let mut ambiguous = Vec::new();
+        let (mut ambiguous, mut unsettled) = (Vec::new(), None);
         // From the last, so that the nodes before each closure still hold the chosen assembly.
         for closure in (0..self.plan.closures.len()).rev() {
             let others = self.options(closure, costs[closure], Some(chosen));
             let mut is_open = others.last().is_some_and(|other| !total.unwrap_or(costs[closure + 1]).beats(other.1));
             if let Some(total) = total.filter(|_| is_open && !self.plan.is_leaf[closure]) {
                 is_open = false;
-                self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
+                let is_finished = self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
                     is_open = true;
                     None
                 });
-                // With no distance to go by, another assembly is far likelier than none.
-                is_open |= self.budget == 0 && !Cost::default().beats(total);
+                unsettled = (!is_open && !is_finished).then_some(closure).or(unsettled);
             }
             ambiguous.extend(is_open.then_some(closure));
         }
         self.adopt(chosen);
-        ambiguous.into_iter().rev().map(|closure| self.alternatives(closure)).collect()
+        (ambiguous.into_iter().rev().map(|closure| self.alternatives(closure)).collect(), unsettled)
     }
 
     fn alternatives(&mut self, closure: usize) -> Ambiguity {

@@ -28,10 +28,16 @@ pub struct Assembled {
     pub ambiguities: Vec<Ambiguity>,
     /// The moving closures where two solutions are one, each with the margin that is zero.
     pub flat: Vec<(usize, usize)>,
-    /// The groups that may have solutions which were not found.
-    pub unfinished: Vec<usize>,
-    /// Another assembly may be nearer to the drawing, or to a `near`; there were too many to try.
-    pub may_not_be_nearest: bool,
+    pub gave_up: Option<GaveUp>,
+}
+
+/// A search that ran out of its budget, with the first closure that it left unsettled.
+#[derive(Clone, Copy)]
+pub enum GaveUp {
+    /// For the assembly that is meant. Each closure that it could have differed in has no solution.
+    Choosing(usize),
+    /// For another that fits as well as the one that is taken.
+    Comparing(usize),
 }
 
 #[derive(Clone, Copy, Debug)]

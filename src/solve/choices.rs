@@ -23,8 +23,8 @@ pub struct Chooser<'a> {
     pub model: &'a Model,
     /// By closure: the parameters that it was last solved for.
     known: Vec<Option<(Vec<f64>, AllSolutions)>>,
-    /// Groups whose search ran out.
-    pub unfinished: Vec<usize>,
+    /// The search for all solutions of some group ran out.
+    pub has_given_up: bool,
 }
 
 impl Choice {
@@ -48,7 +48,7 @@ impl Choice {
 impl<'a> Chooser<'a> {
     pub fn new(plan: &'a Plan, model: &'a Model) -> Chooser<'a> {
         let known = if plan.seed_count > 0 { vec![None; plan.closures.len()] } else { Vec::new() };
-        Chooser { plan, model, known, unfinished: Vec::new() }
+        Chooser { plan, model, known, has_given_up: false }
     }
 
     /// The default first. One with no value where the closure's inputs have none. With a `shortcut`, a group's solution
@@ -98,8 +98,10 @@ impl<'a> Chooser<'a> {
                 self.known[index].insert((parameters, all)).1.clone()
             }
         };
-        if all.is_unfinished && !self.unfinished.contains(&index) {
-            self.unfinished.push(index);
+        if all.is_unfinished {
+            // Those that it did find may not hold the one that is meant.
+            self.has_given_up = true;
+            return Ok(vec![Choice::NONE]);
         }
         let choice = |found: Solution| Choice {
             sign: 1.0,
@@ -112,11 +114,7 @@ impl<'a> Chooser<'a> {
         // move has lost its drive.
         let is_driven = self.plan.graph.moves(self.plan.graph.system(group.system).unknowns[0]);
         choices.sort_by_key(|choice| choice.is_mobile == is_driven);
-        match (choices.is_empty(), all.is_unfinished) {
-            (true, false) => Err(Failure::Impossible(index)),
-            (true, true) => Ok(vec![Choice::NONE]),
-            (false, _) => Ok(choices),
-        }
+        if choices.is_empty() { Err(Failure::Impossible(index)) } else { Ok(choices) }
     }
 
     /// The solution that is the wished-for one, or lies so close to the drawing that every other is much further.

@@ -51,7 +51,7 @@ pub struct Cost {
 }
 
 impl Test {
-    fn nodes(&self) -> Vec<Node> {
+    pub fn nodes(&self) -> Vec<Node> {
         match *self {
             Test::Left(points) => points.iter().flat_map(|point| [point.x, point.y]).collect(),
             Test::Near { point, .. } => vec![point.x, point.y],
@@ -150,6 +150,12 @@ impl Plan {
         }
         self.criteria.sort_by_key(|criterion| criterion.stage);
         self.find_leaves();
+    }
+
+    /// Those that can be judged once so many closures are settled, and no sooner.
+    pub(super) fn criteria_at(&self, stage: usize) -> impl Iterator<Item = &Criterion> {
+        let first = self.criteria.partition_point(|criterion| criterion.stage < stage);
+        self.criteria[first..].iter().take_while(move |criterion| criterion.stage == stage)
     }
 
     /// Marks the closures whose choice matters to nothing that is decided later, so that each can be settled alone.

@@ -4,6 +4,7 @@
 
 mod assemble;
 mod assembly;
+mod backjump;
 mod blocks;
 mod bodies;
 mod choices;
@@ -27,7 +28,7 @@ pub mod triangle;
 mod work;
 
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
-pub use assembly::{Ambiguity, Assembled, Assembly, Failure, Wish};
+pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
 pub use plan::*;

@@ -2,13 +2,43 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+
 use super::assembly::{Assembly, Failure, Wish};
+use super::backjump::Causes;
 use super::choices::{Choice, Chooser};
 use super::criteria::{Cost, Criterion, Source, Test};
 use super::design::Design;
 use super::plan::Plan;
 use crate::model::Model;
 use crate::numeric::Inputs;
+
+/// The steps of one search, each a dyad's two solutions: about a fifth of a second. The ordinary search takes a few
+/// for each closure, and gets those on top.
+const BUDGET: usize = 600_000;
+const ORDINARY_VISITS: usize = 16;
+/// Finding all solutions of a group counts as so many steps. A count must visit every assembly, and may take longer.
+const GROUP_STEPS: usize = 3_000;
+const COUNTED_GROUP_STEPS: usize = 150;
+/// Placing what stands on a closure counts as one more step for so many nodes.
+const NODES_PER_STEP: usize = 64;
+
+pub(super) enum Outcome {
+    Found(Cost),
+    NoAssembly,
+    /// Nothing is known: there may be an assembly, or a better one than was found.
+    GaveUp,
+}
+
+/// The solutions of one closure that are still to be tried.
+struct Level {
+    /// The best last.
+    options: Vec<(Choice, Cost)>,
+    /// The earlier closures that the dead ends below it were blamed on.
+    blamed: FixedBitSet,
+    /// Something below it was accepted, or dropped for its cost, so any earlier choice may matter.
+    blames_all: bool,
+}
 
 pub(super) struct Search<'a> {
     pub plan: &'a Plan,
@@ -19,8 +49,9 @@ pub(super) struct Search<'a> {
     /// No `branch` statement is judged after this many closures.
     last_stated: usize,
     pub assembly: Assembly,
-    /// Steps left. The ordinary search takes a few for each closure; only a hopeless one runs out.
-    pub budget: usize,
+    /// Steps left.
+    budget: usize,
+    causes: Causes<'a>,
     pub is_counting: bool,
     pub has_met_a_curve: bool,
 }
@@ -45,6 +76,7 @@ impl<'a> Search<'a> {
             last_stated,
             assembly,
             budget: 0,
+            causes: Causes::new(plan),
             is_counting: false,
             has_met_a_curve: false,
         };
@@ -86,7 +118,17 @@ impl<'a> Search<'a> {
     }
 
     pub fn refill(&mut self) {
-        self.budget = if self.plan.seed_count == 0 { 40_000 } else { 200 } + 16 * self.plan.closures.len();
+        let one_pass: usize = (0..self.plan.closures.len()).map(|closure| self.steps_for(closure)).sum();
+        self.budget = BUDGET + ORDINARY_VISITS * one_pass;
+    }
+
+    fn steps_for(&self, closure: usize) -> usize {
+        let solving = match self.plan.closures[closure].group() {
+            Some(_) if self.is_counting => COUNTED_GROUP_STEPS,
+            Some(_) => GROUP_STEPS,
+            None => 1,
+        };
+        solving + (self.end_of(closure + 1) - self.end_of(closure)) / NODES_PER_STEP
     }
 
     pub fn choices(&mut self, closure: usize) -> Result<Vec<Choice>, Failure> {
@@ -123,14 +165,11 @@ impl<'a> Search<'a> {
     }
 
     pub fn criteria(&self, stage: usize) -> impl Iterator<Item = &'a Criterion> + use<'a> {
-        let (all, wish) = (&self.plan.criteria, self.wish);
-        let first = all.partition_point(|criterion| criterion.stage < stage);
-        all[first..].iter().take_while(move |criterion| criterion.stage == stage).filter(move |criterion| {
-            match criterion.source {
-                Source::Branch(_) => wish.branches,
-                Source::Drawing => wish.drawing,
-                Source::Check(_) => true,
-            }
+        let wish = self.wish;
+        self.plan.criteria_at(stage).filter(move |criterion| match criterion.source {
+            Source::Branch(_) => wish.branches,
+            Source::Drawing => wish.drawing,
+            Source::Check(_) => true,
         })
     }
 
@@ -204,51 +243,78 @@ impl<'a> Search<'a> {
         if self.plan.is_leaf[closure] && !self.is_counting {
             options.drain(..options.len().saturating_sub(1));
         }
-        self.budget = self.budget.saturating_sub(1);
+        self.budget = self.budget.saturating_sub(self.steps_for(closure));
         options
     }
 
     /// Visits the complete assemblies that keep the choices before `first`. With a `rival`, only those that differ from
     /// it there and cost no more. The visitor returns the cost that a further one must beat, or `None` to stop.
+    ///
+    /// False if it gave up, here or within a group, so that some assemblies may have been missed.
+    #[must_use]
     pub fn walk(
         &mut self,
         first: usize,
         so_far: Cost,
         rival: Option<(&Assembly, Cost)>,
         mut visit: impl FnMut(&Assembly, Cost) -> Option<Cost>,
-    ) {
+    ) -> bool {
         if first == self.plan.closures.len() {
             visit(&self.assembly, so_far);
-            return;
+            return true;
         }
+        let level = |options| Level { options, blamed: FixedBitSet::new(), blames_all: false };
         let mut bound = Cost::UNBOUNDED;
-        let mut stack = vec![self.options(first, so_far, rival.map(|rival| rival.0))];
-        while let Some(options) = stack.last_mut() {
+        let mut stack = vec![level(self.options(first, so_far, rival.map(|rival| rival.0)))];
+        while let Some(last) = stack.last_mut() {
             let is_open =
                 |(_, cost): &(Choice, Cost)| cost.beats(bound) && rival.is_none_or(|rival| !rival.1.beats(*cost));
-            let Some((choice, cost)) = options.pop().filter(is_open) else {
-                stack.pop();
+            let Some((choice, cost)) = last.options.pop_if(|option| is_open(option)) else {
+                last.blames_all |= !last.options.is_empty();
+                self.go_back(first, &mut stack);
                 continue;
             };
             let closure = first + stack.len() - 1;
             self.take(closure, &choice);
             if closure + 1 == self.plan.closures.len() {
-                let Some(next) = visit(&self.assembly, cost) else { return };
-                bound = next;
+                let Some(next) = visit(&self.assembly, cost) else { break };
+                (bound, stack[closure - first].blames_all) = (next, true);
             } else if self.budget == 0 {
-                return;
+                return false;
             } else {
-                stack.push(self.options(closure + 1, cost, None));
+                stack.push(level(self.options(closure + 1, cost, None)));
             }
         }
+        !self.chooser.has_given_up
     }
 
-    pub fn best(&mut self) -> Option<Cost> {
+    /// Leaves a closure that has nothing more to try, for the last one whose choice could change that.
+    fn go_back(&mut self, first: usize, stack: &mut Vec<Level>) {
+        let Some(Level { mut blamed, blames_all, .. }) = stack.pop() else { return };
+        let closure = first + stack.len();
+        if blames_all {
+            stack.last_mut().into_iter().for_each(|before| before.blames_all = true);
+            return;
+        }
+        blamed.union_with(self.causes.of(closure));
+        blamed.remove_range(closure..);
+        stack.truncate(blamed.maximum().map_or(0, |culprit| (culprit + 1).saturating_sub(first)));
+        stack.last_mut().into_iter().for_each(|culprit| culprit.blamed.union_with(&blamed));
+    }
+
+    /// Leaves the assembly that it finds in place.
+    pub fn best(&mut self) -> Outcome {
         self.refill();
-        let (so_far, mut best) = (self.judge(0)?, None);
-        self.walk(0, so_far, None, |assembly, cost| Some(best.insert((assembly.clone(), cost)).1));
-        let (assembly, cost) = best?;
-        self.adopt(&assembly);
-        Some(cost)
+        let Some(so_far) = self.judge(0) else { return Outcome::NoAssembly };
+        let mut best = None;
+        let is_finished = self.walk(0, so_far, None, |assembly, cost| Some(best.insert((assembly.clone(), cost)).1));
+        match best {
+            _ if !is_finished => Outcome::GaveUp,
+            None => Outcome::NoAssembly,
+            Some((assembly, cost)) => {
+                self.adopt(&assembly);
+                Outcome::Found(cost)
+            }
+        }
     }
 }

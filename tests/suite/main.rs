@@ -2,6 +2,7 @@
 
 #![expect(clippy::disallowed_methods, reason = "tests read files and run the binary")]
 
+mod assemblies;
 mod batch;
 mod ci;
 mod cli;

@@ -5,7 +5,7 @@ use crate::analysis::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::model::{BranchRule, DriveId};
 use crate::numeric::{Interval, LONGEST_SLIDE};
-use crate::solve::{Ambiguity, Arm, ClosureKind, Failure};
+use crate::solve::{Ambiguity, Arm, ClosureKind, Failure, GaveUp};
 use crate::text::{list, quoted};
 
 impl Evaluation<'_> {
@@ -30,18 +30,8 @@ impl Evaluation<'_> {
         if self.is_unsound {
             return;
         }
-        if assembled.may_not_be_nearest {
-            let near = self.model.branches.iter().find(|branch| matches!(branch.rule, BranchRule::Near { .. }));
-            let span = near.map_or(self.model.points[self.plan.closures[0].joint()].span, |branch| branch.statement);
-            let warning =
-                Diagnostic::new(Code::Undecided, span, "there are too many assemblies to be sure of the nearest");
-            self.report(warning.with_help("state the branches of more joints"));
-        }
-        for &closure in &assembled.unfinished {
-            let message =
-                format!("the search for every assembly of {} could not be finished", self.closure_name(closure));
-            let help = "there may be more than were found; draw its joints with `joint` to name the one that is meant";
-            self.report(self.about_closure(Code::Undecided, message, closure).with_help(help));
+        if let Some(gave_up) = assembled.gave_up {
+            self.report(self.unfinished_search(gave_up));
         }
         let is_placed = |ambiguity: &&Ambiguity| ambiguity.places.as_flattened().iter().all(|part| part.is_finite());
         for ambiguity in assembled.ambiguities.iter().filter(is_placed).take(2 * crate::limits::DIAGNOSTICS) {
@@ -50,6 +40,17 @@ impl Evaluation<'_> {
         if let Some((track, end)) = self.motion.stuck.as_ref().filter(|_| assembled.failures.is_empty()) {
             self.report_stuck_drawing(track, *end);
         }
+    }
+
+    fn unfinished_search(&self, gave_up: GaveUp) -> Diagnostic {
+        let (GaveUp::Choosing(closure) | GaveUp::Comparing(closure)) = gave_up;
+        let name = self.closure_name(closure);
+        let message = match gave_up {
+            GaveUp::Choosing(_) => format!("the search for the assembly could not be finished, from {name} on"),
+            GaveUp::Comparing(_) => format!("the search for another assembly of {name} could not be finished"),
+        };
+        let help = "there are too many to try; state the branches of more joints, or draw them with `joint`";
+        self.about_closure(Code::Undecided, message, closure).with_help(help)
     }
 
     fn infeasible(&self, index: usize, margin: usize, thorough: bool) -> Diagnostic {

@@ -1,0 +1,56 @@
+//! The search for the start's assembly, where it is long or has traps.
+
+use std::fmt::Write;
+
+use crate::support::check;
+
+/// A row of rods between two rails. A tie at its end closes only if every slider is behind, and not at all if `is_short`.
+fn zigzag(rods: usize, is_short: bool) -> (String, f64) {
+    let end = 10.0 - (2500.0f64 - 225.0).sqrt() - (rods - 1) as f64 * (2500.0f64 - 400.0).sqrt();
+    let mut text = format!(
+        "units mm, deg\nground A = (0, 0)\nground Z = ({}, 0)\nlink crank(A, C0) = 10\n\
+         drive theta = angle(crank) from 0 to 1\nlink tie(C{rods}, T) = 40\nlink stay(Z, T) = 40\nbranch T above\n\
+         query x = x(C{rods})\nquery pin = x(C0)\n",
+        end - if is_short { 90.0 } else { 40.0 }
+    );
+    for i in 1..=rods {
+        let height = if i % 2 == 1 { 15 } else { 35 };
+        writeln!(text, "link rod{i}(C{}, C{i}) = 50\nslider s{i}(C{i}) along line((0, {height}), 0)", i - 1).unwrap();
+    }
+    (text, end)
+}
+
+#[test]
+fn a_search_that_gives_up_is_undecided_and_shows_no_value_of_a_guessed_assembly() {
+    let (source, end) = zigzag(16, false);
+    check(source).expect_codes(&[]).expect("x", end, 1e-9);
+    for is_short in [false, true] {
+        check(zigzag(30, is_short).0).expect_codes(&["undecided"]).expect_none("x").expect("pin", 10.0, 0.0);
+    }
+    assert!(check(zigzag(8, true).0).codes().contains(&"infeasible-triangle"));
+}
+
+#[test]
+fn joints_that_have_nothing_to_do_with_a_failure_are_not_tried_in_every_combination() {
+    // The last triangle stands on the first slider alone, and closes only with that one behind.
+    let (source, _) = zigzag(30, false);
+    let source = source.replace("tie(C30, T)", "tie(W, T)").replace("query x = x(C30)", "query x = x(C1)");
+    let source = regex_lite::Regex::new(r"ground Z = .*").unwrap().replace(&source, "ground Z = (-100, 15)");
+    let mut arms = String::new();
+    for i in 1..=30 {
+        // Each of these delays the triangle by one step of the plan.
+        let from = if i == 1 { "C1".to_owned() } else { format!("W{}", i - 1) };
+        writeln!(arms, "link w{i}({from}, W{i}) = 1\nslider t{i}(W{i}) along line((0, 15), 0)\nbranch t{i} behind")
+            .unwrap();
+    }
+    let checked = check(source.replace("tie(W, T)", "tie(W30, T)") + &arms);
+    assert!(!checked.expect_decided().analysis.has_errors(), "{checked}");
+    checked.expect("x", 10.0 - (2500.0f64 - 225.0).sqrt(), 1e-9);
+}
+
+#[test]
+fn too_many_assemblies_to_count_are_undecided() {
+    let (source, _) = zigzag(30, false);
+    let branches: String = (1..=30).map(|i| format!("branch s{i} behind\n")).collect();
+    check(source + &branches + "query ways = assemblies()").expect_codes(&["undecided"]).expect_none("ways");
+}
