@@ -12,7 +12,7 @@ use crate::numeric::Vector;
 /// Leaves the pose in `design.values`.
 pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, wish);
-    let (cost, mut failures, mut gave_up) = match search.best() {
+    let (cost, mut failures, mut gave_up) = match search.best_rigid() {
         Outcome::Found(cost) => (Some(cost), Vec::new(), None),
         Outcome::NoAssembly => (None, search.salvage(), None),
         Outcome::GaveUp => {
@@ -21,13 +21,17 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
         }
     };
     let mut assembly = search.assembly.clone();
-    for closure in (0..plan.closures.len()).filter(|&closure| plan.closures[closure].group().is_some()) {
-        if search.taken_and_others(closure).0.is_some_and(|taken| taken.is_mobile && !assembly.signs[closure].is_nan())
-        {
+    for closure in 0..plan.closures.len() {
+        let is_mobile = match plan.closures[closure].group() {
+            Some(_) => search.taken_and_others(closure).0.is_some_and(|taken| taken.is_mobile),
+            None => search.has_collapsed(closure),
+        };
+        if is_mobile && !assembly.signs[closure].is_nan() {
             failures.push(Failure::Mobile(closure));
             search.withdraw(&mut assembly, [closure]);
         }
     }
+    search.is_rigid_only = true;
     let (mut ambiguities, unsettled) = search.ambiguities(&assembly, cost);
     gave_up = gave_up.or(unsettled.map(GaveUp::Comparing));
     let doubts = if ambiguities.is_empty() { Vec::new() } else { search.doubts() };

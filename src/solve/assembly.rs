@@ -46,7 +46,7 @@ pub enum Failure {
     Infeasible { closure: usize, margin: usize },
     /// This group is proved to have no real solution.
     Impossible(usize),
-    /// This group is rigid by counting, but its dimensions let it move.
+    /// This closure is rigid by counting, but its dimensions let it move.
     Mobile(usize),
     /// No assembly fits this `branch` statement.
     Unfit(usize),

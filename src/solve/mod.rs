@@ -8,6 +8,7 @@ mod backjump;
 mod blocks;
 mod bodies;
 mod choices;
+mod collapse;
 mod criteria;
 mod design;
 mod drawing;

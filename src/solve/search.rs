@@ -23,6 +23,7 @@ const COUNTED_GROUP_STEPS: usize = 150;
 /// Placing what stands on a closure counts as one more step for so many nodes.
 const NODES_PER_STEP: usize = 64;
 
+#[derive(Clone, Copy)]
 pub(super) enum Outcome {
     Found(Cost),
     NoAssembly,
@@ -44,7 +45,7 @@ pub(super) struct Search<'a> {
     pub plan: &'a Plan,
     pub chooser: Chooser<'a>,
     pub design: &'a mut Design,
-    drives: &'a [f64],
+    pub drives: &'a [f64],
     pub wish: Wish<'a>,
     /// No `branch` statement is judged after this many closures.
     last_stated: usize,
@@ -53,6 +54,8 @@ pub(super) struct Search<'a> {
     budget: usize,
     causes: Causes<'a>,
     pub is_counting: bool,
+    /// Collapsed solutions are left out.
+    pub is_rigid_only: bool,
     pub has_met_a_curve: bool,
 }
 
@@ -78,6 +81,7 @@ impl<'a> Search<'a> {
             budget: 0,
             causes: Causes::new(plan),
             is_counting: false,
+            is_rigid_only: false,
             has_met_a_curve: false,
         };
         search.evaluate(plan.dimensions_end..search.end_of(0));
@@ -231,7 +235,9 @@ impl<'a> Search<'a> {
         for choice in self.choices(closure).unwrap_or_default() {
             choice.put(&mut self.assembly, self.plan, closure);
             self.has_met_a_curve |= choice.is_mobile;
-            if except.is_some_and(|except| choice.is_mobile || except.agrees(&self.assembly, self.plan, closure)) {
+            if except.is_some_and(|except| choice.is_mobile || except.agrees(&self.assembly, self.plan, closure))
+                || (self.is_rigid_only && self.is_collapsed(closure, &choice))
+            {
                 continue;
             }
             self.take(closure, &choice);

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::support::check;
+use crate::support::{check, trials};
 
 /// A row of rods between two rails. A tie at its end closes only if every slider is behind, and not at all if `is_short`.
 fn zigzag(rods: usize, is_short: bool) -> (String, f64) {
@@ -53,4 +53,26 @@ fn too_many_assemblies_to_count_are_undecided() {
     let (source, _) = zigzag(30, false);
     let branches: String = (1..=30).map(|i| format!("branch s{i} behind\n")).collect();
     check(source + &branches + "query ways = assemblies()").expect_codes(&["undecided"]).expect_none("ways");
+}
+
+#[test]
+fn a_rigid_assembly_is_taken_before_a_collapsed_one() {
+    let jack = |links: &[&str], branches: &str| {
+        check(format!(
+            "units mm, deg\nground O = (0, 0)\n{}\nslider up(T) along line(O, 90)\n\
+             drive s = distance(L, R) at 4 from 1 to 5.9\nquery top = max(y(T))\nquery left = x(L)\n{branches}",
+            links.join("\n")
+        ))
+    };
+    let mut links = ["link a(O, L) = 3", "link b(O, R) = 3", "link c(L, T) = 3", "link d(R, T) = 3"];
+    // The order of the links decides which solutions are tried first.
+    for mut rng in trials(12) {
+        rng.shuffle(&mut links);
+        for branches in ["branch T above\nbranch L left of O -> T", "branch T near (0, 1)\nbranch L near (-2, 1)"] {
+            jack(&links, branches).expect_codes(&[]).expect("top", 35f64.sqrt(), 1e-9).expect("left", -2.0, 1e-9);
+        }
+    }
+    let side = 5f64.sqrt();
+    let drawn_so = format!("joint T = (0, 0)\njoint L = (-2, {side})\njoint R = (2, {side})");
+    assert!(jack(&links, &drawn_so).analysis.has_errors());
 }

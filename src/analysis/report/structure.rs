@@ -23,27 +23,12 @@ struct Conflict {
 impl Evaluation<'_> {
     pub fn check_structure(&mut self) {
         self.report_loose_parts();
-        for closure in self.mobile_groups() {
-            let points = self.plan.closures[closure]
-                .group()
-                .iter()
-                .flat_map(|group| &group.points)
-                .map(|&point| quoted(self.model.point_name(point)))
-                .collect::<Vec<_>>();
-            let error = self.about_closure(
-                Code::UnderConstrained,
-                format!("{} are free to move", list(points, "and")),
-                closure,
-            );
-            let cause = format!(
-                "{} is rigid by counting, but with these dimensions one constraint repeats the others",
-                self.closure_name(closure)
-            );
-            self.report(error.with_help(format!("{cause}; add a drive")));
+        for closure in self.mobile_closures() {
+            self.report(self.mobile(closure));
         }
         self.is_unsound = !self.plan.loose.points.is_empty()
             || !self.plan.oversized.is_empty()
-            || self.mobile_groups().next().is_some();
+            || self.mobile_closures().next().is_some();
         let conflicts = self.conflicts();
         let mut in_conflict: Vec<LinkId> = Vec::new();
         for conflict in &conflicts {
@@ -101,16 +86,29 @@ impl Evaluation<'_> {
         Some(
             self.model.drives.iter().filter(|drive| drive.target.is_some()).count().saturating_sub(tied)
                 + self.plan.loose.freedom
-                + self.mobile_groups().count(),
+                + self.mobile_closures().count(),
         )
     }
 
-    fn mobile_groups(&self) -> impl Iterator<Item = usize> {
+    fn mobile_closures(&self) -> impl Iterator<Item = usize> {
         self.motion
             .assembled
             .failures
             .iter()
             .filter_map(|failure| if let Failure::Mobile(closure) = *failure { Some(closure) } else { None })
+    }
+
+    fn mobile(&self, closure: usize) -> Diagnostic {
+        let name = self.closure_name(closure);
+        let Some(group) = self.plan.closures[closure].group() else {
+            let message = format!("{name} has collapsed, and its links are free to turn");
+            let help = "two of its joints lie on each other in every pose; pick another assembly with `branch`";
+            return self.about_closure(Code::UnderConstrained, message, closure).with_help(help);
+        };
+        let points = list(group.points.iter().map(|&point| quoted(self.model.point_name(point))), "and");
+        let cause = format!("{name} is rigid by counting, but with these dimensions one constraint repeats the others");
+        self.about_closure(Code::UnderConstrained, format!("{points} are free to move"), closure)
+            .with_help(format!("{cause}; add a drive"))
     }
 
     fn report_loose_parts(&self) {
