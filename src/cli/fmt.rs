@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::files::expand;
 use super::output::replace;
+use super::search::expand;
 use super::source::{read, shown};
 use super::{Outcome, complain, print_to_stderr};
 use crate::analysis::{formatted, too_large};

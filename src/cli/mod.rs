@@ -17,6 +17,7 @@ mod pipeline;
 mod reports;
 mod rows;
 mod rule;
+mod search;
 mod source;
 mod sweep;
 mod watch;

@@ -7,7 +7,7 @@ use std::time::Duration;
 use notify::event::{AccessKind, AccessMode};
 use notify::{Event, EventKind, RecursiveMode, Watcher};
 
-use super::files::is_design;
+use super::search::is_design;
 use super::source::shown;
 
 /// An editor saves a file in several steps.
