@@ -1,6 +1,8 @@
 //! `check` as CI uses it. `tests/readers` opens the SARIF and the JUnit with other tools.
 
 use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::Command;
 
 use crate::support::{example, linkage, run, run_command};
 
@@ -23,6 +25,56 @@ fn annotations_keep_a_users_text_on_their_line() {
         lines[2].contains("found `%25`")
             && lines[3].starts_with("::error file=a%2C%25.linkage,line=3,endLine=4,title=assertion-failed::")
     );
+}
+
+/// Writes each file, with its folders.
+fn write_tree(root: &Path, files: &[(&str, &str)]) {
+    for (name, text) in files {
+        std::fs::create_dir_all(root.join(name).parent().unwrap()).unwrap();
+        std::fs::write(root.join(name), text).unwrap();
+    }
+}
+
+fn git(folder: &Path, arguments: &[&str]) -> String {
+    let output = Command::new("git").current_dir(folder).args(arguments).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+/// The files that `check` finds in a folder whose designs each have one error.
+fn checked_in(folder: &Path) -> Vec<String> {
+    let ran = run_command(linkage().current_dir(folder).args(["check", "--format", "concise"]), "");
+    assert_eq!((ran.code, ran.err.as_str()), (1, ""));
+    ran.out.lines().map(|line| line.split(':').next().unwrap().replace('\\', "/")).collect()
+}
+
+#[test]
+fn a_search_skips_only_what_git_ignores() {
+    let home = tempfile::tempdir().unwrap();
+    let project = home.path().join("project");
+    write_tree(home.path(), &[(".gitignore", "jaw*\n[z-a]\n")]);
+    write_tree(&project, &[(".gitignore", "build/\ndraft*\n"), (".ignore", "lever*\n")]);
+    for name in ["build/kept", "build/made", "draft", "gone", "jaw", "lever", "parts/draft", "parts/jaw"] {
+        write_tree(&project, &[(&format!("{name}.linkage"), "?")]);
+    }
+    git(&project, &["init"]);
+    git(&project, &["add", "--force", "build/kept.linkage", "gone.linkage", "jaw.linkage"]);
+    std::fs::remove_file(project.join("gone.linkage")).unwrap();
+
+    for (folder, count) in [(project.clone(), 4), (project.join("parts"), 1), (project.join("build"), 1)] {
+        let listing = git(&folder, &["ls-files", "--cached", "--others", "--exclude-standard", "*.linkage"]);
+        let mut expected: Vec<&str> = listing.lines().filter(|name| *name != "gone.linkage").collect();
+        expected.sort_unstable();
+        assert_eq!(expected.len(), count);
+        // A folder that is asked for by name is searched although it is ignored.
+        expected.extend(folder.ends_with("build").then_some("made.linkage"));
+        assert_eq!(checked_in(&folder), expected);
+    }
+    let from_outside: Vec<String> = checked_in(&project).iter().map(|name| format!("project/{name}")).collect();
+    assert_eq!(checked_in(home.path()), from_outside);
+
+    write_tree(home.path(), &[("unpacked/jaw.linkage", "?")]);
+    assert_eq!(checked_in(&home.path().join("unpacked")), ["jaw.linkage"]);
 }
 
 #[test]
@@ -74,7 +126,7 @@ fn bash_completes_commands_and_their_values() {
     let script = run(&["completions", "bash"], "").out;
     let ask =
         "COMP_WORDS=(linkage check --format sa); COMP_CWORD=3; _linkage linkage sa --format; echo ${COMPREPLY[@]}";
-    let output = std::process::Command::new("bash").args(["-c", &format!("{script}\n{ask}")]).output().unwrap();
+    let output = Command::new("bash").args(["-c", &format!("{script}\n{ask}")]).output().unwrap();
     assert_eq!(String::from_utf8(output.stdout).unwrap(), "sarif\n");
     assert!(["zsh", "fish", "PowerShell"].iter().all(|shell| run(&["completions", shell], "").out.contains("shard")));
 }
