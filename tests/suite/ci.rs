@@ -19,7 +19,8 @@ fn annotations_keep_a_users_text_on_their_line() {
         (2, 4, "::error::cannot read gone.linkage: no such file or directory")
     );
     assert!(lines[1].starts_with(
-        "::notice file=a%2C%25.linkage,line=1,endLine=1,col=5,endColumn=10,title=unused::`spare` is never used%0Aremove"
+        "::notice file=a%2C%25.linkage,line=1,endLine=1,col=5,endColumn=10,title=unused::\
+         a,%25.linkage:1:5: unused: `spare` is never used%0Aremove"
     ));
     assert!(
         lines[2].contains("found `%25`")

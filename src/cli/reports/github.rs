@@ -16,7 +16,9 @@ pub fn annotations(findings: &Findings) -> String {
             // GitHub takes columns only within one line.
             let columns =
                 if line == end_line { format!(",col={column},endColumn={end_column}") } else { String::new() };
-            let (title, message) = (diagnostic.code(), data(&with_help(diagnostic)));
+            // The job's log shows the message and none of the properties, so it must say where the fault is.
+            let title = diagnostic.code();
+            let message = data(&format!("{}:{line}:{column}: {title}: {}", report.path, with_help(diagnostic)));
             text +=
                 &format!("::{level} file={file},line={line},endLine={end_line}{columns},title={title}::{message}\n");
         }
