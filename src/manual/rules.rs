@@ -19,7 +19,27 @@ impl Rule {
 
     /// The sentence that says when it is given.
     pub fn summary(&self) -> String {
-        let paragraph = self.text.split("\n\n").nth(1).unwrap_or_default().replace('\n', " ");
-        paragraph.split_inclusive(". ").nth(1).unwrap_or_default().trim_end().to_owned()
+        self.prose().split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+    }
+
+    /// When it is given and what to do about it, in as many whole sentences as fit in `most_bytes`.
+    pub fn description(&self, most_bytes: usize) -> String {
+        let mut description = String::new();
+        for sentence in self.prose().split_inclusive(". ") {
+            if description.len() + sentence.len() > most_bytes {
+                break;
+            }
+            description += sentence;
+        }
+        description.trim_end().to_owned()
+    }
+
+    /// The paragraphs before the first example, table or list, on one line and without the level that opens them.
+    fn prose(&self) -> String {
+        let paragraphs = self.text.split("\n\n").skip(1);
+        let plain =
+            paragraphs.take_while(|paragraph| !["```", "|", "- "].iter().any(|mark| paragraph.starts_with(mark)));
+        let line = plain.flat_map(str::lines).collect::<Vec<_>>().join(" ");
+        line.split_once(". ").map_or(String::new(), |(_level, rest)| rest.to_owned())
     }
 }

@@ -28,6 +28,19 @@ fn annotations_keep_a_users_text_on_their_line() {
     );
 }
 
+#[test]
+fn each_sarif_rule_has_the_texts_that_code_scanning_requires() {
+    let log: serde_json::Value = serde_json::from_str(&run(&["check", "-", "--format", "sarif"], "?").out).unwrap();
+    let rules = log["runs"][0]["tool"]["driver"]["rules"].as_array().unwrap();
+    for rule in rules {
+        let [short, full, help] =
+            ["shortDescription", "fullDescription", "help"].map(|key| rule[key]["text"].as_str().unwrap());
+        assert!(!short.is_empty() && full.starts_with(short) && full.len() <= 1024 && !help.is_empty(), "{rule}");
+    }
+    let limit = rules.iter().find(|rule| rule["id"] == "limit-exceeded").unwrap();
+    assert!(limit["fullDescription"]["text"].as_str().unwrap().contains("checker quick. Split or simplify it."));
+}
+
 /// Writes each file, with its folders.
 fn write_tree(root: &Path, files: &[(&str, &str)]) {
     for (name, text) in files {

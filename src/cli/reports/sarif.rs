@@ -9,12 +9,16 @@ use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::manual::Rule;
 use crate::text::{LineIndex, Span};
 
+/// The most that GitHub's code scanning takes.
+const LONGEST_DESCRIPTION: usize = 1024;
+
 pub fn log(findings: &Findings) -> String {
     let rule = |&code: &Code| {
         let rule = Rule::of(code);
         json!({
             "id": code.name(),
             "shortDescription": { "text": rule.summary() },
+            "fullDescription": { "text": rule.description(LONGEST_DESCRIPTION) },
             "help": { "text": rule.text, "markdown": rule.text },
             "defaultConfiguration": { "level": level(code.severity()) },
         })
