@@ -70,6 +70,7 @@ codes! {
     Undecided "undecided" Warning,
     Unused "unused" Info,
     LimitExceeded "limit-exceeded" Error,
+    EmptyFile "empty-file" Warning,
 
 }
 

@@ -47,6 +47,7 @@ impl Checker<'_> {
         self.model.branches.sort_by_key(|branch| branch.statement);
         self.check_drawn_places();
         self.report_unused_lets();
+        self.report_empty_file();
     }
 
     /// Leaves the setting's value as the model's last expression.
@@ -174,6 +175,16 @@ impl Checker<'_> {
                     Diagnostic::new(Code::UnknownName, name.span, format!("{} is no warning", quoted(&name.text)));
                 self.report(error.suggesting(&name.text, allowable(), &choices));
             }
+        }
+    }
+
+    /// Such a file would pass as if a design had been proved.
+    fn report_empty_file(&mut self) {
+        let is_preamble = |kind: &StatementKind| matches!(kind, StatementKind::Units(_) | StatementKind::Allow(_));
+        // A file that was refused has no statements either, but has its error.
+        if self.diagnostics.is_empty() && self.tree.statements.iter().all(|statement| is_preamble(&statement.kind)) {
+            let warning = Diagnostic::new(Code::EmptyFile, Span::default(), "the file states nothing to check");
+            self.report(warning.with_help("`linkage new` prints a design to start from"));
         }
     }
 

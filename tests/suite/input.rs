@@ -59,7 +59,17 @@ fn what_is_not_text_is_refused_by_name() {
         let ran = run(&["check", "-"], bytes);
         assert!(ran.code == 1 && ran.out.contains(cause), "{}", ran.out);
     }
-    assert_eq!(run(&["check", "-"], "").code, 0);
+}
+
+#[test]
+fn a_file_that_states_nothing_is_warned_of() {
+    for source in ["", "\u{FEFF}", " \r\n\t\n", "# link a(A, B) = 1\n", "units mm, deg\n"] {
+        let ran = run(&["check", "-"], source);
+        assert!(ran.code == 0 && ran.out.starts_with("warning[empty-file]"), "{source:?}: {}", ran.out);
+        assert_eq!(run(&["check", "-", "--deny-warnings"], source).code, 1);
+    }
+    assert_eq!(run(&["check", "-", "--deny-warnings"], "allow empty-file").code, 0);
+    assert_eq!(run(&["eval", "-", "--query", "1 + 1"], "").err, "");
 }
 
 #[test]
