@@ -15,6 +15,7 @@ use super::rows::{self, Cell};
 use super::{Outcome, complain, print_to_stderr};
 use crate::analysis::{Refusal, Study, Tabulation};
 use crate::limits;
+use crate::model::{Model, Term};
 use crate::text::{list, quoted};
 
 #[derive(Args)]
@@ -33,7 +34,7 @@ pub struct Sweep {
     /// The drive that moves, of several; the others stay at their start
     #[arg(long, value_name = "NAME")]
     drive: Option<String>,
-    /// Add a column for this expression
+    /// Add a column for this expression, which must depend on the pose
     #[arg(long = "query", value_name = "EXPR", allow_hyphen_values = true)]
     queries: Vec<String>,
     /// By default, one for each core; the output is the same for any number
@@ -69,7 +70,10 @@ impl Sweep {
             };
             let name = quoted(&study.model.drives[drive].name);
             match study.tabulation(drive, self.steps) {
-                Ok(table) => self.write(table, |work| work(&compiled.study(settings)), drive).map(|()| outcome),
+                Ok(table) => {
+                    self.warn_of_missing_columns(study.model, &table);
+                    self.write(table, |work| work(&compiled.study(settings)), drive).map(|()| outcome)
+                }
                 Err(Refusal::Endless) => Err(format!("the travel of {name} has no end; state it with `from … to …`")),
                 Err(Refusal::NotFree) => {
                     complain(&format!("nothing was written, since the travel of {name} is not proved free"));
@@ -77,6 +81,24 @@ impl Sweep {
                 }
             }
         })
+    }
+
+    /// Only what changes with the pose has a column, which someone who asked for one must be told.
+    fn warn_of_missing_columns(&self, model: &Model, table: &Tabulation) {
+        let has_column = |name: &str| table.headings.iter().any(|(heading, _)| heading == name);
+        // Those of the command line come last.
+        let own = &model.queries[model.queries.len().saturating_sub(self.queries.len())..];
+        for query in own.iter().filter(|query| !has_column(&query.name)) {
+            let expr = &model.exprs[query.value];
+            let cause = match expr.term {
+                // Its error has been shown.
+                Term::NoValue => continue,
+                _ if expr.tied_to_start => "is counted from the start pose",
+                _ => "is the same in every pose",
+            };
+            let name = quoted(&query.name);
+            print_to_stderr(&format!("warning: {name} {cause}, so it has no column; `linkage eval` shows it\n"));
+        }
     }
 
     /// A study belongs to one thread, so `with_study` makes another for each helper.

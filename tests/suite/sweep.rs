@@ -168,6 +168,22 @@ fn what_cannot_be_swept_is_refused_with_its_cause() {
 }
 
 #[test]
+fn a_query_that_gets_no_column_is_warned_of() {
+    let ask = |query: &str| run(&["sweep", "-", "--steps", "1", "--query", query], example("toggle_clamp"));
+    for (query, cause) in [
+        ("2 * 3 mm", "is the same in every pose"),
+        ("max(C.x)", "is the same in every pose"),
+        ("at(C.x, theta = theta - 5)", "is counted from the start pose"),
+    ] {
+        let ran = ask(query);
+        assert!(ran.code == 0 && ran.err.starts_with(&format!("warning: `{query}` {cause}")), "{}", ran.err);
+        assert!(ran.out.lines().next().unwrap().ends_with("gamma [deg]"));
+    }
+    assert_eq!(ask("2 * C.x").err, "");
+    assert!(!ask("nobody").err.contains("no column"));
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly_and_an_interrupted_run_keeps_the_old_file() {
     let endless = ["sweep", "examples/crank_rocker.linkage", "--steps", "1000000000000"];
     let mut child = linkage().args(endless).spawn().unwrap();
