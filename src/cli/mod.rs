@@ -152,6 +152,8 @@ fn outcome_of(result: Result<(), String>) -> Outcome {
 }
 
 fn complain(message: &str) -> Outcome {
+    // A library's error may repeat a file's name or content as it is.
+    let message: String = message.chars().map(crate::text::printable).collect();
     print_to_stderr(&format!("error: {message}\n"));
     Outcome::CouldNotRun
 }

@@ -1,7 +1,11 @@
 //! A table as CSV or JSON, written a row at a time.
 
+use std::borrow::Cow;
+
 use clap::ValueEnum;
 use serde_json::json;
+
+use crate::text::printable;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -22,7 +26,9 @@ impl Format {
         let mut bytes = Vec::new();
         if self == Format::Json {
             let columns: Vec<_> = headings.iter().map(|(name, unit)| json!({ "name": name, "unit": unit })).collect();
-            bytes.extend(format!("{{\"version\":1,\"columns\":{},\"rows\":[", json!(columns)).bytes());
+            bytes.extend(b"{\"version\":1,\"columns\":");
+            write_json(&json!(columns), &mut bytes);
+            bytes.extend(b",\"rows\":[");
         } else {
             let heading = |(name, unit): &(String, String)| {
                 if unit.is_empty() { name.clone() } else { format!("{name} [{unit}]") }
@@ -47,7 +53,7 @@ impl Format {
                 (Cell::Number(_), Format::Csv) => {}
                 (Cell::Number(_), Format::Json) => bytes.extend(b"null"),
                 (Cell::Text(text), Format::Csv) => csv_text(text, bytes),
-                (Cell::Text(text), Format::Json) => bytes.extend(json!(text).to_string().bytes()),
+                (Cell::Text(text), Format::Json) => write_json(&json!(text), bytes),
             }
         }
         bytes.extend(match self {
@@ -71,7 +77,27 @@ fn csv_text(text: &str, bytes: &mut Vec<u8>) {
     // A spreadsheet that splits at semicolons or tabs must not find a formula after one.
     let quote = text.contains([',', '"', '\n', '\r', ';', '\t']).then_some(b'"');
     bytes.extend(quote.into_iter().chain(is_formula.then_some(b'\'')));
-    bytes.extend(text.replace('"', "\"\"").bytes().chain(quote));
+    bytes.extend(without_controls(text).replace('"', "\"\"").bytes().chain(quote));
+}
+
+/// CSV has no escapes, and a control character in a cell would steer the terminal that shows the table.
+fn without_controls(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let lines = text.replace("\r\n", "\n").replace('\r', "\n");
+    lines.chars().map(|c| if c.is_control() { printable(c) } else { c }).collect()
+}
+
+/// JSON itself escapes only the control characters below the space, and a terminal obeys the others too.
+fn write_json(value: &serde_json::Value, bytes: &mut Vec<u8>) {
+    for c in value.to_string().chars() {
+        if c.is_control() {
+            bytes.extend(format!("\\u{:04x}", u32::from(c)).bytes());
+        } else {
+            bytes.extend(c.encode_utf8(&mut [0; 4]).bytes());
+        }
+    }
 }
 
 /// What ends the names of a query's columns: its value, and under tolerances its bounds.

@@ -152,6 +152,18 @@ fn other_columns_are_carried_through_as_text() {
 }
 
 #[test]
+fn no_cell_steers_the_terminal() {
+    let cell = "\u{1b}]0;title\u{7}\u{9b}2J\u{8}\u{7f}";
+    let saved = format!("b,a{cell}\n110,{cell}\n{cell}1,\"two\rlines\"\n");
+    let [csv, json] = ["csv", "json"].map(|format| batch_of(DESIGN, &["--table", "-", "--format", format], &saved));
+    for text in [&csv.out, &csv.err, &json.out, &json.err] {
+        assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+    }
+    assert_eq!([&cells(&csv)[1][1], &cells(&csv)[2][1]], ["�]0;title��2J��", "two\nlines"]);
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&json.out).unwrap()["rows"][0][1], cell);
+}
+
+#[test]
 fn what_cannot_be_run_is_refused_with_its_cause() {
     let twins = DESIGN.replace("let b =", "let Rocker_length = 1 mm\nlet b =");
     for (ran, code, cause) in [
