@@ -21,6 +21,8 @@ pub struct Eval {
     /// How to write the results; but for JSON, diagnostics go to standard error
     #[arg(long, value_enum, default_value_t = Format::Table, ignore_case = true)]
     format: Format,
+    #[command(flatten)]
+    mark: rows::ByteOrderMark,
     /// Show this expression too
     #[arg(long = "query", value_name = "EXPR", allow_hyphen_values = true)]
     queries: Vec<String>,
@@ -51,6 +53,10 @@ impl Eval {
             _ if self.sensitivity => Detail::Sensitivity,
             _ => Detail::Full,
         };
+        match self.mark.bytes(self.format == Format::Csv) {
+            Ok(mark) => output.extend(mark),
+            Err(message) => return complain(&message),
+        }
         let findings = Job { paths: &self.paths, options: &self.options, queries: &self.queries, detail }.run();
         let reports = &findings.reports;
         if self.format != Format::Json {

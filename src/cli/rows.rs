@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 use serde_json::json;
 
 use crate::text::printable;
@@ -18,6 +18,25 @@ pub enum Cell<'a> {
     /// One that is not finite has no value.
     Number(f64),
     Text(&'a str),
+}
+
+/// The option of each command that writes CSV.
+#[derive(Args, Clone, Copy)]
+pub struct ByteOrderMark {
+    /// Start CSV with a byte-order mark, by which Excel knows that it is UTF-8
+    #[arg(long)]
+    bom: bool,
+}
+
+impl ByteOrderMark {
+    /// What the output starts with. Readers of the other formats would choke on a mark.
+    pub fn bytes(self, is_csv: bool) -> Result<&'static [u8], String> {
+        match self.bom {
+            true if is_csv => Ok("\u{FEFF}".as_bytes()),
+            true => Err("--bom goes only with CSV".to_owned()),
+            false => Ok(b""),
+        }
+    }
 }
 
 impl Format {

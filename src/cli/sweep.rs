@@ -28,6 +28,8 @@ pub struct Sweep {
     /// By default what the output's ending says, else `csv`
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
+    #[command(flatten)]
+    mark: rows::ByteOrderMark,
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -113,6 +115,7 @@ impl Sweep {
             Format::Json => Some(rows::Format::Json),
             Format::Npy => None,
         };
+        let mark = self.mark.bytes(text == Some(rows::Format::Csv))?;
         let mut output = Output::open(self.output.as_deref(), &[self.design.path()])?;
         if text.is_none() && output.is_terminal() {
             return Err("npy is no text; name a file with -o".to_owned());
@@ -135,7 +138,8 @@ impl Sweep {
                 (bytes, count)
             });
         };
-        let written = output.write_all(&text.map_or_else(|| npy_head(rows, width), |text| text.head(&table.headings)));
+        let head = text.map_or_else(|| npy_head(rows, width), |text| text.head(&table.headings));
+        let written = output.write_all(&[mark, &head].concat());
         let written = written.and_then(|()| {
             Pipeline::new(0..rows.div_ceil(at_a_time), Some(rows), &mut output).run(
                 thread_count(self.threads),

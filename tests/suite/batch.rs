@@ -164,6 +164,17 @@ fn no_cell_steers_the_terminal() {
 }
 
 #[test]
+fn every_csv_can_start_with_the_mark_that_excel_needs() {
+    for command in ["batch - --grid b=110..120:2", "sweep - --steps 2", "eval -"] {
+        let written = |options: &str| run(&Vec::from_iter(command.split(' ').chain(options.split(' '))), DESIGN);
+        let plain = written("--format csv").out;
+        assert_eq!(written("--format csv --bom").out.as_bytes(), [b"\xEF\xBB\xBF", plain.as_bytes()].concat());
+        let json = written("--format json --bom");
+        assert!(json.code == 2 && json.out.is_empty() && json.err.contains("only with CSV"), "{command}");
+    }
+}
+
+#[test]
 fn what_cannot_be_run_is_refused_with_its_cause() {
     let twins = DESIGN.replace("let b =", "let Rocker_length = 1 mm\nlet b =");
     for (ran, code, cause) in [

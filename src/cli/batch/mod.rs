@@ -16,7 +16,7 @@ use clap::{ArgGroup, Args};
 use super::design::OneDesign;
 use super::output::{Output, format_of};
 use super::pipeline::{Pipeline, locked, thread_count};
-use super::rows::{Cell, Format, query_cells, query_columns};
+use super::rows::{ByteOrderMark, Cell, Format, query_cells, query_columns};
 use super::{Outcome, complain};
 use crate::analysis::{Analysis, Compiled, Detail};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -38,6 +38,8 @@ pub struct Batch {
     /// By default what the output's ending says, else `csv`
     #[arg(long, value_enum, ignore_case = true)]
     format: Option<Format>,
+    #[command(flatten)]
+    mark: ByteOrderMark,
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -122,6 +124,7 @@ impl Batch {
         settings: &Settings,
     ) -> Result<(), String> {
         let format = self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Csv);
+        let mark = self.mark.bytes(format == Format::Csv)?;
         let sources: Vec<_> = self.table.as_deref().into_iter().chain([self.design.path()]).collect();
         let mut output = Output::open(self.output.as_deref(), &sources)?;
         let (threads, unreadable) = (thread_count(self.threads), Mutex::new(None));
@@ -145,7 +148,7 @@ impl Batch {
                 (bytes, designs.len() as u64)
             });
         };
-        let written = output.write_all(&format.head(&headings(&inputs, compiled)));
+        let written = output.write_all(&[mark, &format.head(&headings(&inputs, compiled))].concat());
         let written =
             written.and_then(|()| Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work));
         locked(&unreadable).take().map_or(Ok(()), Err)?;
