@@ -1,8 +1,10 @@
 //! `linkage batch`.
 
+mod decoding;
 mod grid;
 mod header;
 mod numbers;
+mod records;
 mod table;
 
 use std::io::Write;

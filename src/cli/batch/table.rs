@@ -1,41 +1,22 @@
 //! The designs of `--table`, streamed from a file as spreadsheets save it.
 
-use std::io::{self, IsTerminal, Read, Seek};
+use std::io::{self, IsTerminal, Seek};
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use csv::{ByteRecord, ReaderBuilder};
-use encoding_rs::{UTF_8, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
+use super::decoding::{Bytes, decoded};
 use super::numbers::{Decimals, Mark};
+use super::records::Rows;
 use super::{Design, Designs, Input, Shard, Value, header};
 use crate::analysis::Compiled;
 use crate::cli::source::{open, shown, without_code};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::limits;
-use crate::text::{Span, encoding_of, list, quoted};
+use crate::text::{Span, list, quoted};
 
-/// The header and the decimal mark are looked for in this much of the start.
-const HEAD_BYTES: u64 = 1 << 18;
 const MOST_TITLE_ROWS: usize = 100;
 /// A table of one column has no separator; with the first, a decimal comma there does no harm.
 const SEPARATORS: [u8; 4] = *b";\t,|";
-/// Put after the last row. If it is not read as a row of its own, a quotation mark was left open.
-const END: &[u8] = b"\0";
-
-/// The rows that are not blank, as trimmed text.
-struct Rows {
-    reader: csv::Reader<Limited>,
-    record: ByteRecord,
-    /// How much has been read since the last row ended.
-    unread: Arc<AtomicU64>,
-    has_ended: bool,
-}
-
-/// Fails rather than let one row fill the memory.
-struct Limited(Box<dyn Read + Send>, Arc<AtomicU64>);
 
 pub fn designs<'a>(
     path: &Path,
@@ -71,8 +52,6 @@ pub fn designs<'a>(
     Ok(Designs { inputs, count: total.map(|_| range.end - range.start), rows: Box::new(rows) })
 }
 
-type Bytes = Box<dyn Read + Send>;
-
 /// The table once to count its rows, where a shard or a progress bar needs that, and once to read them.
 fn sources(path: &Path, is_sharded: bool) -> io::Result<(Option<Bytes>, Bytes)> {
     let is_file = path.is_file() && path != Path::new("-");
@@ -85,27 +64,6 @@ fn sources(path: &Path, is_sharded: bool) -> io::Result<(Option<Bytes>, Bytes)> 
     io::copy(&mut open(path)?, &mut copy)?;
     copy.rewind()?;
     Ok((Some(Box::new(copy.reopen()?)), Box::new(copy.into_file())))
-}
-
-/// The start of the text, and all of it. UTF-16 becomes UTF-8; other bytes are decoded cell by cell.
-fn decoded(input: Bytes) -> Result<(Vec<u8>, Bytes), String> {
-    let peek = |mut input: Bytes| {
-        let mut head = Vec::new();
-        input.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(|error| without_code(&error))?;
-        Ok::<_, String>((head.clone(), Box::new(io::Cursor::new(head).chain(input)) as Bytes))
-    };
-    let (head, whole) = peek(input)?;
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xD0\xCF\x11\xE0") {
-        return Err("it is a workbook; save the sheet as CSV".to_owned());
-    }
-    let encoding = Some(encoding_of(&head).0).filter(|encoding| *encoding != UTF_8);
-    let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    let (head, whole) = peek(Box::new(decoder.encoding(encoding).utf8_passthru(true).strip_bom(true).build(whole)))?;
-    if head.contains(&0) {
-        Err("it holds zero bytes, so it is not text in UTF-8, UTF-16 or Windows-1252".to_owned())
-    } else {
-        Ok((head, whole))
-    }
 }
 
 /// The separator, and how many rows stand above the header: that which names the most `let`s.
@@ -154,73 +112,4 @@ fn design(mut cells: Vec<String>, inputs: &[Input], decimals: Decimals, compiled
         })
     };
     Design { values: cells.into_iter().zip(inputs).map(value).collect(), fault }
-}
-
-impl Rows {
-    fn new(input: Bytes, separator: u8) -> Rows {
-        let unread = Arc::new(AtomicU64::new(0));
-        let input = Limited(Box::new(input.chain(&b"\n"[..]).chain(END)), Arc::clone(&unread));
-        let reader = ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(input);
-        Rows { reader, record: ByteRecord::new(), unread, has_ended: false }
-    }
-
-    /// The last may be cut short.
-    fn of_head(head: &[u8], separator: u8) -> impl Iterator<Item = Vec<String>> {
-        let lines =
-            if head.len() as u64 == HEAD_BYTES { head.iter().rposition(|byte| b"\n\r".contains(byte)) } else { None };
-        Rows::new(Box::new(io::Cursor::new(head[..lines.unwrap_or(head.len())].to_vec())), separator)
-            .map_while(Result::ok)
-    }
-}
-
-impl Iterator for Rows {
-    type Item = Result<Vec<String>, String>;
-
-    fn next(&mut self) -> Option<Self::Item> {
-        let text = |cell: &[u8]| {
-            let text =
-                str::from_utf8(cell).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(cell).0, Into::into);
-            let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a'));
-            // After a space, quotation marks are not the reader's.
-            let is_quoted = cell.starts_with(b" ") && text.len() > 1;
-            text.strip_prefix('"')
-                .and_then(|text| text.strip_suffix('"'))
-                .filter(|_| is_quoted)
-                .unwrap_or(text)
-                .to_owned()
-        };
-        while !self.has_ended {
-            self.unread.store(0, Ordering::Relaxed);
-            let read = self.reader.read_byte_record(&mut self.record);
-            self.has_ended = !matches!(read, Ok(true)) || self.record.as_slice().ends_with(END);
-            let line = self.record.position().map_or(1, csv::Position::line);
-            match read {
-                Err(error) => return Some(Err(format!("at line {line}, {error}"))),
-                Ok(_) if self.record.as_slice() == END => {}
-                Ok(_) if self.has_ended => {
-                    return Some(Err(format!("a quotation mark at line {line} is never closed")));
-                }
-                Ok(_) => {
-                    let cells: Vec<String> = self.record.iter().map(text).collect();
-                    if cells.iter().any(|cell| !cell.is_empty()) {
-                        return Some(Ok(cells));
-                    }
-                }
-            }
-        }
-        None
-    }
-}
-
-impl Read for Limited {
-    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(bytes)?;
-        if self.1.fetch_add(count as u64, Ordering::Relaxed) > limits::TABLE_ROW_BYTES {
-            let limit = limits::TABLE_ROW_BYTES >> 20;
-            return Err(io::Error::other(format!(
-                "a row is longer than {limit} MiB; look for a quotation mark that is not closed"
-            )));
-        }
-        Ok(count)
-    }
 }

@@ -1,0 +1,95 @@
+//! A table's text as rows of cells.
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use csv::{ByteRecord, ReaderBuilder};
+use encoding_rs::WINDOWS_1252;
+
+use super::decoding::{Bytes, HEAD_BYTES};
+use crate::limits;
+
+/// Put after the last row. If it is not read as a row of its own, a quotation mark was left open.
+const END: &[u8] = b"\0";
+
+/// The rows that are not blank, as trimmed text.
+pub struct Rows {
+    reader: csv::Reader<Limited>,
+    record: ByteRecord,
+    /// How much has been read since the last row ended.
+    unread: Arc<AtomicU64>,
+    has_ended: bool,
+}
+
+/// Fails rather than let one row fill the memory.
+struct Limited(Box<dyn Read + Send>, Arc<AtomicU64>);
+
+impl Rows {
+    pub fn new(input: Bytes, separator: u8) -> Rows {
+        let unread = Arc::new(AtomicU64::new(0));
+        let input = Limited(Box::new(input.chain(&b"\n"[..]).chain(END)), Arc::clone(&unread));
+        let reader = ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(input);
+        Rows { reader, record: ByteRecord::new(), unread, has_ended: false }
+    }
+
+    /// The last may be cut short.
+    pub fn of_head(head: &[u8], separator: u8) -> impl Iterator<Item = Vec<String>> {
+        let lines =
+            if head.len() as u64 == HEAD_BYTES { head.iter().rposition(|byte| b"\n\r".contains(byte)) } else { None };
+        Rows::new(Box::new(io::Cursor::new(head[..lines.unwrap_or(head.len())].to_vec())), separator)
+            .map_while(Result::ok)
+    }
+}
+
+impl Iterator for Rows {
+    type Item = Result<Vec<String>, String>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let text = |cell: &[u8]| {
+            let text =
+                str::from_utf8(cell).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(cell).0, Into::into);
+            let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a'));
+            // After a space, quotation marks are not the reader's.
+            let is_quoted = cell.starts_with(b" ") && text.len() > 1;
+            text.strip_prefix('"')
+                .and_then(|text| text.strip_suffix('"'))
+                .filter(|_| is_quoted)
+                .unwrap_or(text)
+                .to_owned()
+        };
+        while !self.has_ended {
+            self.unread.store(0, Ordering::Relaxed);
+            let read = self.reader.read_byte_record(&mut self.record);
+            self.has_ended = !matches!(read, Ok(true)) || self.record.as_slice().ends_with(END);
+            let line = self.record.position().map_or(1, csv::Position::line);
+            match read {
+                Err(error) => return Some(Err(format!("at line {line}, {error}"))),
+                Ok(_) if self.record.as_slice() == END => {}
+                Ok(_) if self.has_ended => {
+                    return Some(Err(format!("a quotation mark at line {line} is never closed")));
+                }
+                Ok(_) => {
+                    let cells: Vec<String> = self.record.iter().map(text).collect();
+                    if cells.iter().any(|cell| !cell.is_empty()) {
+                        return Some(Ok(cells));
+                    }
+                }
+            }
+        }
+        None
+    }
+}
+
+impl Read for Limited {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(bytes)?;
+        if self.1.fetch_add(count as u64, Ordering::Relaxed) > limits::TABLE_ROW_BYTES {
+            let limit = limits::TABLE_ROW_BYTES >> 20;
+            return Err(io::Error::other(format!(
+                "a row is longer than {limit} MiB; look for a quotation mark that is not closed"
+            )));
+        }
+        Ok(count)
+    }
+}
