@@ -12,10 +12,44 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let bytes = &bytes[mark..];
     let text = match encoding.decode_without_bom_handling_and_without_replacement(bytes) {
         Some(text) => text.into_owned(),
-        None if encoding == UTF_8 => by_line(bytes),
+        None if encoding == UTF_8 => by_line(bytes, code_page(bytes).unwrap_or(WINDOWS_1252)),
         None => return Err("the file looks like UTF-16, but is cut short or damaged"),
     };
     if text.contains('\0') { Err("the file holds zero bytes, so it is not text") } else { Ok(text) }
+}
+
+/// Reads UTF-8 or an old code page as [`decode`] does, for a text that comes as blocks of whole lines.
+#[derive(Default)]
+pub struct BlockDecoder {
+    /// Settled by the first block with enough to guess from.
+    code_page: Option<&'static Encoding>,
+    /// Whether even a line that is valid UTF-8 is in the code page, as one with a short Chinese word may be by chance.
+    is_throughout: bool,
+}
+
+impl BlockDecoder {
+    /// The text, and the code page if a wrong guess at it would have changed a letter.
+    pub fn decode(&mut self, block: &[u8]) -> (String, Option<&'static Encoding>) {
+        if let (Ok(text), false) = (str::from_utf8(block), self.is_throughout) {
+            return (text.to_owned(), None);
+        }
+        if self.code_page.is_none() {
+            self.code_page = code_page(block);
+            let beyond_ascii = || byte_lines(block).filter(|line| !line.is_ascii());
+            let in_utf8 = beyond_ascii().filter(|line| str::from_utf8(line).is_ok()).count();
+            self.is_throughout =
+                self.code_page.is_some_and(|page| page != WINDOWS_1252) && 2 * in_utf8 <= beyond_ascii().count();
+        }
+        let legacy = self.code_page.unwrap_or(WINDOWS_1252);
+        let text = match self.is_throughout {
+            true => legacy.decode_without_bom_handling(block).0.into_owned(),
+            false => by_line(block, legacy),
+        };
+        // The no-break space, `°`, `±` and `µ` are the same in the Windows code pages of all alphabets.
+        let mut stray = block.utf8_chunks().flat_map(|chunk| chunk.invalid());
+        let is_certain = legacy == WINDOWS_1252 && stray.all(|byte| matches!(byte, 0xA0 | 0xB0 | 0xB1 | 0xB5));
+        (text, (!is_certain).then_some(legacy))
+    }
 }
 
 /// `text` in the encoding that `original` was read in. `None` if that is a mixture, which cannot be written again.
@@ -26,9 +60,7 @@ pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
         _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         _ if str::from_utf8(original).is_ok() => text.as_bytes().to_vec(),
         _ => {
-            let (read, lines) =
-                (decode(original).ok()?, original.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')));
-            let legacy = code_page(lines.filter(|line| !is_mostly_utf8(line)));
+            let (read, legacy) = (decode(original).ok()?, code_page(original).unwrap_or(WINDOWS_1252));
             (*legacy.encode(&read).0 == original[mark..]).then(|| legacy.encode(text).0.into_owned())?
         }
     };
@@ -52,11 +84,9 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// One line pasted from an old editor must not turn every `θ` in the file into two other letters.
-fn by_line(bytes: &[u8]) -> String {
-    let lines = || bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'));
-    let (legacy, mut text) =
-        (code_page(lines().filter(|line| !is_mostly_utf8(line))), String::with_capacity(bytes.len()));
-    for line in lines() {
+fn by_line(bytes: &[u8], legacy: &'static Encoding) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for line in byte_lines(bytes) {
         if is_mostly_utf8(line) {
             for chunk in line.utf8_chunks() {
                 text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
@@ -68,20 +98,32 @@ fn by_line(bytes: &[u8]) -> String {
     text
 }
 
+/// With their line ends, whose bytes are part of no other character in any of the code pages.
+fn byte_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
+}
+
 fn is_mostly_utf8(line: &[u8]) -> bool {
     let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let wide = || line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
     stray == 0 || wide() > 2 * stray
 }
 
-/// A lone `°` or `µ` is too little to guess from, so only whole words outside ASCII bring in another code page.
-fn code_page<'a>(lines: impl Iterator<Item = &'a [u8]>) -> &'static Encoding {
-    const NO_BREAK_SPACE: u8 = 0xA0;
+/// That of the lines that are not UTF-8. `None` without a whole word outside ASCII, since a lone `°` or `µ` is too
+/// little to guess from.
+fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     const MOST_LINES: usize = 200;
     let (mut detector, mut has_words) = (EncodingDetector::new(Iso2022JpDetection::Deny), false);
-    for line in lines.take(MOST_LINES) {
+    for line in byte_lines(bytes).filter(|line| !is_mostly_utf8(line)).take(MOST_LINES) {
         detector.feed(line, false);
-        has_words |= line.windows(4).any(|run| run.iter().all(|&byte| !byte.is_ascii() && byte != NO_BREAK_SPACE));
+        has_words |= line.windows(4).any(is_part_of_a_word);
     }
-    if has_words { detector.guess(None, Utf8Detection::Deny) } else { WINDOWS_1252 }
+    has_words.then(|| detector.guess(None, Utf8Detection::Deny))
+}
+
+fn is_part_of_a_word(run: &[u8]) -> bool {
+    const NO_BREAK_SPACE: u8 = 0xA0;
+    // In Shift-JIS the second byte of a kana may be an ASCII letter.
+    let is_two_kana = matches!(run, [0x81..=0x83, 0x40..=0xFC, 0x81..=0x83, 0x40..=0xFC]);
+    is_two_kana || run.iter().all(|&byte| !byte.is_ascii() && byte != NO_BREAK_SPACE)
 }

@@ -4,7 +4,7 @@ mod decode;
 mod lines;
 mod number;
 
-pub use decode::{decode, encode_like, encoding_of};
+pub use decode::{BlockDecoder, decode, encode_like, encoding_of};
 pub use lines::{Encoding, LineIndex, Position, line_end, lines};
 pub use number::{fixed, list, significant};
 

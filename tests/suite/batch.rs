@@ -105,6 +105,37 @@ fn a_table_gives_the_same_however_a_spreadsheet_saved_it() {
 }
 
 #[test]
+fn a_table_in_an_old_code_page_keeps_its_letters() {
+    use encoding_rs::{EUC_KR, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+    for (encoding, names) in [
+        (WINDOWS_1251, ["Длинный шатун", "Короткое коромысло", "Ось"]),
+        // Alone on its line, the last is valid UTF-8 too.
+        (GBK, ["加长的连杆", "标准的摇杆机构", "支"]),
+        // The second byte of `ポ` is a `|`.
+        (SHIFT_JIS, ["アーム", "ポスト", "ピン"]),
+        (EUC_KR, ["긴 연결봉", "표준 크랭크", "축"]),
+        (WINDOWS_1252, ["Größe", "Bielle renforcée", "Ø 5"]),
+    ] {
+        let text = format!("part|b\n{}", names.map(|name| format!("{name}|110\n")).concat());
+        let ran = table(encoding.encode(&text).0);
+        assert_eq!(Vec::from_iter(cells(&ran)[1..].iter().map(|row| &row[0])), names);
+        assert_eq!(ran.err.matches(&format!("is read as {}", encoding.name())).count(), 1, "{}", ran.err);
+    }
+
+    let too_short = WINDOWS_1251.encode("part,b\nОсь,110\n").0;
+    assert!(table(&too_short).err.contains("pass --encoding"));
+    let stated = batch_of(DESIGN, &["--table", "-", "--encoding", "CP1251"], &too_short);
+    assert_eq!((cells(&stated)[1][0].as_str(), stated.err.as_str()), ("Ось", ""));
+
+    // The first such letter may come long after the start.
+    let late = format!("part,b\n{}Длинный шатун,110\n", format!("{},110\n", "x".repeat(100_000)).repeat(7));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("late.csv");
+    std::fs::write(&path, WINDOWS_1251.encode(&late).0).unwrap();
+    assert_eq!(cells(&batch(&["--table", path.to_str().unwrap()]))[8][0], "Длинный шатун");
+}
+
+#[test]
 fn a_bad_row_gets_its_cause_and_the_rest_go_on() {
     let rows = cells(&table("b,id\nabc,1\n,2\n5 deg,3\n110,5,4\nnan,5\n1e999,6\n-3,7\n\"1,100\",8\n1 1/2,9\n110\n"));
     let causes = [

@@ -48,6 +48,9 @@ pub struct Batch {
     /// Do only the I-th of N equal runs of the designs, counting from 1
     #[arg(long, value_name = "I/N", value_parser = Shard::parse)]
     shard: Option<Shard>,
+    /// The table's encoding, such as windows-1251 or gbk, where it is guessed wrongly
+    #[arg(long, value_name = "NAME", value_parser = decoding::encoding_named, requires = "table")]
+    encoding: Option<&'static encoding_rs::Encoding>,
     /// The table's decimal mark, where a number such as 1,250 leaves it open
     #[arg(long, value_enum, ignore_case = true, requires = "table")]
     decimal: Option<numbers::Mark>,
@@ -106,7 +109,7 @@ impl Batch {
                 Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
                     return Err("the design and the table cannot both come from standard input".to_owned());
                 }
-                Some(path) => table::designs(path, compiled, self.decimal, self.shard)?,
+                Some(path) => table::designs(path, compiled, self.encoding, self.decimal, self.shard)?,
                 None => grid::designs(&self.grid, compiled, self.shard)?,
             };
             let is_set = |input: &&Input| {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use csv::{ByteRecord, ReaderBuilder};
-use encoding_rs::WINDOWS_1252;
 
 use super::decoding::{Bytes, HEAD_BYTES};
 use crate::limits;
@@ -47,8 +46,7 @@ impl Iterator for Rows {
 
     fn next(&mut self) -> Option<Self::Item> {
         let text = |cell: &[u8]| {
-            let text =
-                str::from_utf8(cell).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(cell).0, Into::into);
+            let text = String::from_utf8_lossy(cell);
             let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a'));
             // After a space, quotation marks are not the reader's.
             let is_quoted = cell.starts_with(b" ") && text.len() > 1;

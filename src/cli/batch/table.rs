@@ -3,6 +3,7 @@
 use std::io::{self, IsTerminal, Seek};
 use std::path::Path;
 
+use encoding_rs::Encoding;
 use unicode_normalization::UnicodeNormalization;
 
 use super::decoding::{Bytes, decoded};
@@ -21,13 +22,14 @@ const SEPARATORS: [u8; 4] = *b";\t,|";
 pub fn designs<'a>(
     path: &Path,
     compiled: &'a Compiled,
+    encoding: Option<&'static Encoding>,
     mark: Option<Mark>,
     shard: Option<Shard>,
 ) -> Result<Designs<'a>, String> {
     let name = shown(path);
     let refuse = move |cause: String| format!("cannot read {name}: {cause}");
     let (counted, input) = sources(path, shard.is_some()).map_err(|error| refuse(without_code(&error)))?;
-    let (head, input) = decoded(input).map_err(&refuse)?;
+    let (head, input) = decoded(input, encoding, Some(shown(path))).map_err(&refuse)?;
     let (separator, title_rows) = layout(&head, compiled).map_err(&refuse)?;
     let sample: Vec<Vec<String>> = Rows::of_head(&head, separator).skip(title_rows).collect();
 
@@ -42,8 +44,11 @@ pub fn designs<'a>(
         mark.map_or_else(|| Decimals::of(numbers.map(|(cell, _)| cell.as_str()), separator), Decimals::Stated);
 
     let above = title_rows + 1 + usize::from(units.is_some());
-    let count =
-        |input| Rows::new(decoded(input)?.1, separator).skip(above).try_fold(0, |count, row| row.map(|_| count + 1));
+    let count = |input| {
+        Rows::new(decoded(input, encoding, None)?.1, separator)
+            .skip(above)
+            .try_fold(0, |count, row| row.map(|_| count + 1))
+    };
     let total: Option<u64> = counted.map(count).transpose().map_err(&refuse)?;
     let range = shard.zip(total).map_or(0..total.unwrap_or(u64::MAX), |(shard, total)| shard.of(total));
     let rows = Rows::new(input, separator).skip(above + range.start as usize).take((range.end - range.start) as usize);
