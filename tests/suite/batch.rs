@@ -136,6 +136,30 @@ fn a_table_in_an_old_code_page_keeps_its_letters() {
 }
 
 #[test]
+fn sums_and_markup_are_no_designs() {
+    let clean = table("part,b\nmin,110\nmax,120\n");
+    assert_eq!(cells(&clean).len(), 3);
+    for (saved, is_noted) in [
+        ("part,b\nmin,110\nmax,120\nTotal,230\n", true),
+        ("part;b\nmin;110\nSumme:;110\nmax;120\nИтого;230\n", true),
+        ("```csv\npart,b\nmin,110\nmax,120\n```\n", false),
+        ("Two clamps:\n\n| part | b |\n|:--|---:|\n| min | 110 |\n| max | 120 |\n| **Total** | 230 |\n", true),
+        ("part,b\nmin,110\npart,b\nmax,120\n", false),
+    ] {
+        let ran = table(saved);
+        assert_eq!(
+            (&ran.out, ran.err.matches("is not judged").count()),
+            (&clean.out, usize::from(is_noted)),
+            "{saved}"
+        );
+        let second_half = batch_of(DESIGN, &["--table", "-", "--shard", "2/2"], saved);
+        assert_eq!(cells(&second_half)[1..], cells(&clean)[2..], "{saved}");
+    }
+    // Here the label stands in the column of a `let`.
+    assert_eq!(cells(&table("b,rocker_length\n110,8\nTOTAL,8\n")).len(), 2);
+}
+
+#[test]
 fn a_bad_row_gets_its_cause_and_the_rest_go_on() {
     let rows = cells(&table("b,id\nabc,1\n,2\n5 deg,3\n110,5,4\nnan,5\n1e999,6\n-3,7\n\"1,100\",8\n1 1/2,9\n110\n"));
     let causes = [

@@ -1,5 +1,6 @@
 //! `linkage batch`.
 
+mod body;
 mod decoding;
 mod grid;
 mod header;

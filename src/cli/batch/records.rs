@@ -12,13 +12,15 @@ use crate::limits;
 /// Put after the last row. If it is not read as a row of its own, a quotation mark was left open.
 const END: &[u8] = b"\0";
 
-/// The rows that are not blank, as trimmed text.
+/// The rows that are neither blank nor Markdown's markup, as trimmed text.
 pub struct Rows {
     reader: csv::Reader<Limited>,
     record: ByteRecord,
     /// How much has been read since the last row ended.
     unread: Arc<AtomicU64>,
     has_ended: bool,
+    /// Whether rows start with a `|`, as in a Markdown table. The first row of several cells settles it.
+    is_framed: Option<bool>,
 }
 
 /// Fails rather than let one row fill the memory.
@@ -29,7 +31,24 @@ impl Rows {
         let unread = Arc::new(AtomicU64::new(0));
         let input = Limited(Box::new(input.chain(&b"\n"[..]).chain(END)), Arc::clone(&unread));
         let reader = ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(input);
-        Rows { reader, record: ByteRecord::new(), unread, has_ended: false }
+        Rows {
+            reader,
+            record: ByteRecord::new(),
+            unread,
+            has_ended: false,
+            is_framed: (separator != b'|').then_some(false),
+        }
+    }
+
+    /// What stands before the first `|` of a Markdown table is no cell.
+    fn unframed(&mut self, mut cells: Vec<String>) -> Vec<String> {
+        if let [first, .., last] = &cells[..] {
+            let has_frame = first.is_empty() && last.is_empty();
+            if *self.is_framed.get_or_insert(has_frame) && first.is_empty() {
+                cells.remove(0);
+            }
+        }
+        cells
     }
 
     /// The last may be cut short.
@@ -69,14 +88,23 @@ impl Iterator for Rows {
                 }
                 Ok(_) => {
                     let cells: Vec<String> = self.record.iter().map(text).collect();
-                    if cells.iter().any(|cell| !cell.is_empty()) {
-                        return Some(Ok(cells));
+                    if cells.iter().any(|cell| !cell.is_empty()) && !is_markup(&cells) {
+                        return Some(Ok(self.unframed(cells)));
                     }
                 }
             }
         }
         None
     }
+}
+
+/// A fence around a block of code, or the rule under a table's header.
+fn is_markup(cells: &[String]) -> bool {
+    let is_fence = |cell: &String| cell.starts_with("```") || cell.starts_with("~~~");
+    let is_rule =
+        |cell: &String| cell.len() > 1 && cell.contains('-') && cell.bytes().all(|byte| b"-:+".contains(&byte));
+    let filled = || cells.iter().filter(|cell| !cell.is_empty());
+    filled().all(is_fence) || filled().all(is_rule)
 }
 
 impl Read for Limited {

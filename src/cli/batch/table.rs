@@ -6,6 +6,7 @@ use std::path::Path;
 use encoding_rs::Encoding;
 use unicode_normalization::UnicodeNormalization;
 
+use super::body::Body;
 use super::decoding::{Bytes, decoded};
 use super::numbers::{Decimals, Mark};
 use super::records::Rows;
@@ -43,15 +44,16 @@ pub fn designs<'a>(
     let decimals =
         mark.map_or_else(|| Decimals::of(numbers.map(|(cell, _)| cell.as_str()), separator), Decimals::Stated);
 
-    let above = title_rows + 1 + usize::from(units.is_some());
-    let count = |input| {
-        Rows::new(decoded(input, encoding, None)?.1, separator)
-            .skip(above)
-            .try_fold(0, |count, row| row.map(|_| count + 1))
+    let heading = &sample[..1 + usize::from(units.is_some())];
+    let body = |input: Bytes, is_noted: bool| {
+        let mut rows = Rows::new(input, separator);
+        rows.nth(title_rows + heading.len() - 1);
+        Body::new(rows, heading, is_noted)
     };
+    let count = |input| body(decoded(input, encoding, None)?.1, false).try_fold(0, |count, row| row.map(|_| count + 1));
     let total: Option<u64> = counted.map(count).transpose().map_err(&refuse)?;
     let range = shard.zip(total).map_or(0..total.unwrap_or(u64::MAX), |(shard, total)| shard.of(total));
-    let rows = Rows::new(input, separator).skip(above + range.start as usize).take((range.end - range.start) as usize);
+    let rows = body(input, true).skip(range.start as usize).take((range.end - range.start) as usize);
     let own = inputs.clone();
     let rows = rows.map(move |row| row.map(|cells| design(cells, &own, decimals, compiled)).map_err(&refuse));
     Ok(Designs { inputs, count: total.map(|_| range.end - range.start), rows: Box::new(rows) })
