@@ -144,7 +144,10 @@ fn rates_are_derived_where_a_speed_is_set() {
 fn a_comment_stays_text() {
     let source = format!("# <script>x</script> *a* $b$ [c](d) \u{1b}[31m\n{}", example("toggle_clamp"));
     assert!(!explain(&source, &[]).contains('\u{1b}'));
-    assert!(explain(&source, &["--format", "markdown"]).contains(r"\<script\>x\</script\> \*a\* \$b\$ \[c\](d)"));
+    assert!(
+        explain(&source, &["--format", "markdown"])
+            .contains(r"\<script\>x\</script\> \*a\* <span>\$</span>b<span>\$</span> \[c\](d)")
+    );
     let page = explain(&source, &["--format", "html"]);
     assert!(page.contains("&lt;script&gt;x") && !page.contains("<script"));
 }

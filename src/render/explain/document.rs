@@ -109,6 +109,7 @@ fn markdown(block: &Block) -> Option<String> {
         Block::Figure(..) => return None,
         Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
             let (left, right) = sides(block, Notation::Tex)?;
+            // GitHub keeps a `\\` only at the end of a line.
             format!("$$\n\\begin{{aligned}}\n{left} &= {}\n\\end{{aligned}}\n$$\n", right.join(" \\\\\n&= "))
         }
     })
@@ -118,9 +119,15 @@ fn markdown(block: &Block) -> Option<String> {
 fn plain(text: &str) -> String {
     let (mut safe, mut is_first_word) = (String::new(), true);
     for c in text.chars() {
+        // GitHub looks for formulas after it has removed the backslashes, but not across tags.
+        if c == '$' {
+            safe += r"<span>\$</span>";
+            is_first_word = false;
+            continue;
+        }
         let starts_block = is_first_word && matches!(c, '-' | '+' | '=' | '.' | ')');
         if starts_block
-            || matches!(c, '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '$' | '&' | '~' | '!' | '@')
+            || matches!(c, '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '&' | '~' | '!' | '@')
             || (c == '/' && safe.ends_with(':'))
         {
             safe.push('\\');

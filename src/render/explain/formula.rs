@@ -29,6 +29,8 @@ pub struct Symbol {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Notation {
     Text,
+    /// GitHub reads what stands between `$$` as Markdown first. So no backslash comes before punctuation, where it
+    /// would be dropped, and each `_` has spaces around it, so that no two make an emphasis.
     Tex,
     MathMl,
 }
@@ -241,8 +243,10 @@ impl Writer {
         let mut written = self.name(base);
         if !index.is_empty() {
             let is_number = index.bytes().all(|byte| byte.is_ascii_digit());
-            written = self
-                .fill([if is_number { "##" } else { "#_#" }, "#_{#}", "<msub>##</msub>"], [written, self.name(index)]);
+            written = self.fill(
+                [if is_number { "##" } else { "#_#" }, "# _ {#}", "<msub>##</msub>"],
+                [written, self.name(index)],
+            );
         }
         if *is_vector {
             self.fill(["→#", r"\overrightarrow{#}", "<mover accent=\"true\">#<mo>→</mo></mover>"], [written])
@@ -271,7 +275,7 @@ impl Writer {
             (Notation::MathMl, _) => format!("<mi>{}</mi>", escaped(name)),
             (Notation::Tex, Some((_, command))) => format!(r"{{\{command}}}"),
             (Notation::Tex, None) if name.len() == 1 && name != "_" => name.to_owned(),
-            (Notation::Tex, None) => format!(r"\mathrm{{{}}}", name.replace('_', r"\_")),
+            (Notation::Tex, None) => format!(r"\mathrm{{{}}}", name.replace('_', r"\underline{\ }")),
         }
     }
 }
