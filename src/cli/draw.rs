@@ -89,7 +89,7 @@ impl Draw {
         let scene = curve.or_else(|| diagram.scene(study)).ok_or_else(nothing)?;
         match format {
             Format::Png => draw::png(&scene),
-            Format::Dxf => draw::dxf(&scene, &model.units.shown(Dimension::LENGTH).symbol),
+            Format::Dxf => Ok(draw::dxf(&scene, &model.units.shown(Dimension::LENGTH).symbol)),
             Format::Svg | Format::Html => Ok(draw::svg(&scene, &title).into_bytes()),
         }
     }

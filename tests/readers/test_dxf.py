@@ -1,7 +1,9 @@
 import re
+from collections import defaultdict
 
 import ezdxf
 import pytest
+from ezdxf.lldxf.tagger import ascii_tags_loader
 
 
 def test_every_example_is_sound_and_has_a_layer_for_each_link(make, example):
@@ -11,6 +13,43 @@ def test_every_example_is_sound_and_has_a_layer_for_each_link(make, example):
     for name in re.findall(r"^(?:link|triangle) (\w+)", example, re.MULTILINE):
         assert name in drawing.layers
         assert len(drawing.modelspace().query(f'*[layer=="{name}"]')) > 0
+
+
+def records(path):
+    """Each record as its type and its groups. ezdxf's loader is not used, since it supplies what is missing."""
+    found = []
+    with path.open(encoding="utf-8") as file:
+        for code, value in ascii_tags_loader(file):
+            if code == 0:
+                found.append((value, defaultdict(list)))
+            else:
+                found[-1][1][code].append(value)
+    return found
+
+
+def test_the_file_itself_has_all_that_its_version_requires(make, example):
+    written = records(make(example, "draw", "dxf", "--construction"))
+
+    def names(wanted):
+        return [groups[2][0].upper() for kind, groups in written if kind == wanted]
+
+    assert names("SECTION") == ["HEADER", "CLASSES", "TABLES", "BLOCKS", "ENTITIES", "OBJECTS"]
+    assert names("TABLE") == ["VPORT", "LTYPE", "LAYER", "STYLE", "VIEW", "UCS", "APPID", "DIMSTYLE", "BLOCK_RECORD"]
+    assert set(names("LTYPE")) == {"BYBLOCK", "BYLAYER", "CONTINUOUS"}
+    assert names("BLOCK_RECORD") == names("BLOCK") == ["*MODEL_SPACE", "*PAPER_SPACE"]
+    assert (names("STYLE"), names("DIMSTYLE"), names("APPID")) == (["STANDARD"], ["STANDARD"], ["ACAD"])
+    assert "0" in names("LAYER") and written[-1][0] == "EOF"
+    root = next(groups for kind, groups in written if kind == "DICTIONARY")
+    assert root[330] == ["0"] and {"ACAD_GROUP", "ACAD_LAYOUT", "ACAD_PLOTSTYLENAME"} <= set(root[3])
+
+    owned = [(kind, groups) for kind, groups in written if kind not in ("SECTION", "ENDSEC", "ENDTAB", "CLASS", "EOF")]
+    handles = [groups[105 if kind == "DIMSTYLE" else 5][0] for kind, groups in owned]
+    [seed] = written[0][1][5]
+    assert len(set(handles)) == len(handles) and all(0 < int(handle, 16) < int(seed, 16) for handle in handles)
+    for kind, groups in owned:
+        assert groups[330] and (kind != "LAYER" or groups[390])
+        assert {*groups[330], *groups[340], *groups[350], *groups[390]} <= {"0", *handles}
+        assert {layer.upper() for layer in groups[8]} <= set(names("LAYER"))
 
 
 @pytest.mark.parametrize(("unit", "code"), [("mm", ezdxf.units.MM), ("in", ezdxf.units.IN), ("m", ezdxf.units.M)])
