@@ -31,7 +31,7 @@ pub fn read_urls(text: &str) -> Vec<Found> {
     for line in lines(text).map(str::trim).filter(|line| !line.is_empty()) {
         let starts: Vec<usize> = line.to_ascii_lowercase().match_indices("mech=").map(|found| found.0).collect();
         let is_query = |&start: &usize| line[..start].ends_with(['?', '&', ';']) || (start == 0 && line.contains('|'));
-        if !starts.iter().any(is_query) {
+        if !starts.iter().any(is_query) && !is_preamble(line) {
             title = Some(line.trim_end_matches(':').to_owned());
         }
         for start in starts.into_iter().filter(is_query).take(crate::limits::IMPORTED) {
@@ -55,6 +55,7 @@ pub fn read_rows(text: &str) -> Vec<Found> {
     let rows = || {
         lines(text)
             .enumerate()
+            .filter(|(_, line)| !is_preamble(line))
             .flat_map(|(index, line)| line.split('|').map(move |row| (format!("line {}", index + 1), row)))
     };
     let is_heading = |row: &str| {
@@ -92,6 +93,11 @@ pub fn read_json(json: &Value) -> Result<Sketch, String> {
         .map(|(index, joint)| row(joint).map_err(|cause: String| format!("joint {}: {cause}", index + 1)));
     let driver = number_in(json, "DrivingIndex").ok().filter(|index| *index >= 0.0).map(|index| index as usize);
     build(rows.collect::<Result<_, _>>()?, driver, None)
+}
+
+/// The lines that PMKS saves above the joints: its settings, a shape to trace, and a bare `mech=`.
+fn is_preamble(line: &str) -> bool {
+    setting(line).is_some_and(|(key, value)| key == "set" || key == "ts" || (key == "mech" && value.is_empty()))
 }
 
 /// `key = value`, with the key in lower case.

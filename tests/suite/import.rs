@@ -149,6 +149,14 @@ fn rows_are_read_as_people_write_and_save_them() {
 }
 
 #[test]
+fn a_file_as_pmks_saves_it_is_read() {
+    let clean = import(ROWS, &[]);
+    for preamble in ["mech=\r\n", "set=e5.1E-05\r\nmech=\r\n", "set=f0.5|e1\r\nts=M0,0 L60,4 h-3\r\nmech=\r\n"] {
+        assert_eq!(import(format!("{preamble}{ROWS}"), &[]), clean, "{preamble}");
+    }
+}
+
+#[test]
 fn each_kind_of_sliding_joint_keeps_its_line() {
     let (crank, pin) = ("ground,crank,R,0,0\ncrank,rod,R,0,10\n", polar([0.0; 2], 10.0, 120.0));
     // On a line at 30°, however the joint is written.
