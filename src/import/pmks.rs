@@ -26,8 +26,33 @@ struct Row {
     is_marked: bool,
 }
 
+/// The input's speed. For a sliding joint both kinds are in the length unit for each second.
+#[derive(Clone, Copy)]
+enum Speed {
+    /// As the program shows it, after `set=`: for a pin in rpm.
+    Shown(f64),
+    /// As its simulator holds it, in JSON and after `s=`: for a pin in rad/s.
+    Held(f64),
+}
+
+impl Speed {
+    /// As an [`Input`] at this joint has it.
+    fn of(self, joint: &Row) -> Option<f64> {
+        let speed = match (self, joint.kind) {
+            (Speed::Shown(rpm), Kind::Pin) => rpm,
+            (Speed::Held(radians), Kind::Pin) => 60.0 * radians / std::f64::consts::TAU,
+            // PMKS turns a slide's direction by half turns until it is within 90° of the x axis.
+            (Speed::Shown(speed) | Speed::Held(speed), _) => {
+                let half_turns = ((joint.angle.abs() - 90.0) / 180.0).ceil().max(0.0);
+                if half_turns % 2.0 == 0.0 { speed } else { -speed }
+            }
+        };
+        (speed != 0.0).then_some(speed)
+    }
+}
+
 pub fn read_urls(text: &str) -> Vec<Found> {
-    let (mut found, mut title) = (Vec::new(), None);
+    let (mut found, mut title, saved_speed) = (Vec::new(), None, saved_speed(text));
     for line in lines(text).map(str::trim).filter(|line| !line.is_empty()) {
         let starts: Vec<usize> = line.to_ascii_lowercase().match_indices("mech=").map(|found| found.0).collect();
         let is_query = |&start: &usize| line[..start].ends_with(['?', '&', ';']) || (start == 0 && line.contains('|'));
@@ -40,11 +65,12 @@ pub fn read_urls(text: &str) -> Vec<Found> {
             // A form writes a space as a plus sign.
             let spaced = if encoded.contains([' ', ',', '%']) { encoded.to_owned() } else { encoded.replace('+', " ") };
             let rows = percent_encoding::percent_decode_str(&spaced).decode_utf8_lossy();
-            let settings =
-                line[..start].rsplit('?').next().and_then(|query| query.split("set=").nth(1)).unwrap_or_default();
-            let rpm = settings.split(['|', '&']).find_map(|setting| number(setting.strip_prefix('s')?).ok());
+            // The settings may stand on either side, in the same query.
+            let before = line[..start].rsplit('?').next().unwrap_or_default();
+            let after = line[start..].split(['?', '#', '"', '<', '>']).next().unwrap_or_default();
+            let speed = [before, after].into_iter().flat_map(|part| part.split('&')).find_map(speed_in).or(saved_speed);
             let rows = rows.split('|').enumerate().map(|(index, row)| (format!("joint {}", index + 1), row));
-            found.push(Found { title: title.take(), sketch: from_text(rows, rpm) });
+            found.push(Found { title: title.take(), sketch: from_text(rows, speed) });
         }
     }
     found
@@ -67,9 +93,8 @@ pub fn read_rows(text: &str) -> Vec<Found> {
     let name = rows().find_map(|(_, row)| Some(setting(row).filter(|(key, _)| key == "name")?.1));
     let title = name.or(heading).map(|title| title.trim_matches(['#', ' ', ',', ';', '\t']).to_owned());
     let looks_right = rows().take(1000).any(|(_, row)| parse_row(setting(row).map_or(row, |(_, value)| value)).is_ok());
-    Vec::from_iter(
-        looks_right.then(|| Found { title, sketch: from_text(rows().skip_while(|(_, row)| is_heading(row)), None) }),
-    )
+    let joints = rows().skip_while(|(_, row)| is_heading(row));
+    Vec::from_iter(looks_right.then(|| Found { title, sketch: from_text(joints, saved_speed(text)) }))
 }
 
 pub fn read_json(json: &Value) -> Result<Sketch, String> {
@@ -92,7 +117,8 @@ pub fn read_json(json: &Value) -> Result<Sketch, String> {
         .enumerate()
         .map(|(index, joint)| row(joint).map_err(|cause: String| format!("joint {}: {cause}", index + 1)));
     let driver = number_in(json, "DrivingIndex").ok().filter(|index| *index >= 0.0).map(|index| index as usize);
-    build(rows.collect::<Result<_, _>>()?, driver, None)
+    let speed = number_in(json, "InputSpeed").ok().map(Speed::Held);
+    build(rows.collect::<Result<_, _>>()?, driver, speed)
 }
 
 /// The lines that PMKS saves above the joints: its settings, a shape to trace, and a bare `mech=`.
@@ -100,12 +126,25 @@ fn is_preamble(line: &str) -> bool {
     setting(line).is_some_and(|(key, value)| key == "set" || key == "ts" || (key == "mech" && value.is_empty()))
 }
 
+/// That of a `set=` line above the joints.
+fn saved_speed(text: &str) -> Option<Speed> {
+    lines(text).filter(|line| !line.contains('&')).find_map(speed_in)
+}
+
+/// Of settings such as `set=s20|f5`, where each is a letter and a number.
+fn speed_in(settings: &str) -> Option<Speed> {
+    // In a page, `&` is written `&amp;`.
+    let (_, encoded) = setting(settings.trim_start_matches("amp;")).filter(|(key, _)| key == "set")?;
+    let decoded = percent_encoding::percent_decode_str(encoded).decode_utf8_lossy();
+    decoded.split(['|', ' ']).find_map(|each| number(each.strip_prefix('s')?).ok()).map(Speed::Shown)
+}
+
 /// `key = value`, with the key in lower case.
 fn setting(row: &str) -> Option<(String, &str)> {
     row.split_once('=').map(|(key, value)| (key.trim().to_ascii_lowercase(), value.trim()))
 }
 
-fn from_text<'a>(rows: impl Iterator<Item = (String, &'a str)>, rpm: Option<f64>) -> Result<Sketch, String> {
+fn from_text<'a>(rows: impl Iterator<Item = (String, &'a str)>, mut speed: Option<Speed>) -> Result<Sketch, String> {
     let (mut joints, mut driver) = (Vec::new(), None);
     for (place, row) in
         rows.filter(|(_, row)| row.contains(char::is_alphanumeric) && !row.trim_start().starts_with('#'))
@@ -116,13 +155,17 @@ fn from_text<'a>(rows: impl Iterator<Item = (String, &'a str)>, rpm: Option<f64>
                 driver = Some(index.parse().map_err(|_| format!("{place}: {} is no index of a joint", quoted(index)))?);
                 continue;
             }
+            Some((key, value)) if key == "s" => {
+                speed = Some(Speed::Held(number(value).map_err(|cause| format!("{place}: {cause}"))?));
+                continue;
+            }
             Some(_) => continue,
             None => row,
         };
         joints.push(parse_row(row).map_err(|cause| format!("{place}: {cause}"))?);
     }
     let driver = driver.or(joints.iter().position(|row| row.is_marked));
-    build(joints, driver, rpm)
+    build(joints, driver, speed)
 }
 
 fn kind_of(word: &str) -> Option<Kind> {
@@ -179,7 +222,7 @@ fn spelling<'a>(rows: &'a [Row], name: &'a str) -> &'a str {
     if uses(name) > 1 { name } else { alike.max_by_key(|&name| (uses(name), name)).unwrap_or(name) }
 }
 
-fn build(rows: Vec<Row>, driver: Option<usize>, rpm: Option<f64>) -> Result<Sketch, String> {
+fn build(rows: Vec<Row>, driver: Option<usize>, speed: Option<Speed>) -> Result<Sketch, String> {
     let mut sketch = Sketch::new("PMKS");
     if rows.iter().map(|row| row.links.len()).sum::<usize>() > 4 * crate::limits::IMPORTED {
         return Err(format!("it has more than {} joints", crate::limits::IMPORTED));
@@ -208,7 +251,7 @@ fn build(rows: Vec<Row>, driver: Option<usize>, rpm: Option<f64>) -> Result<Sket
         };
         // PMKS drives the first joint that it can.
         if let Some(target) = target.filter(|_| driver.map_or(sketch.inputs.is_empty(), |driver| driver == index)) {
-            sketch.inputs.push(Input { speed: rpm.filter(|_| row.kind == Kind::Pin), ..Input::of(target) });
+            sketch.inputs.push(Input { speed: speed.and_then(|speed| speed.of(row)), ..Input::of(target) });
             sketch.remarks.extend(
                 driver
                     .is_none()

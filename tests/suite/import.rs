@@ -157,6 +157,32 @@ fn a_file_as_pmks_saves_it_is_read() {
 }
 
 #[test]
+fn a_speed_of_pmks_is_kept_in_its_own_unit() {
+    let tip_speed = |file: &str| check(import(file, &[]) + "query v = rate(x(B)) as mm/s").value("v");
+    let in_url = ROWS.replace('\n', "|");
+    let joints = json!([
+        { "X": 0, "Y": 0, "TypeOfJoint": "R", "Links": ["ground", "input"] },
+        { "X": 0, "Y": 10, "TypeOfJoint": "R", "Links": ["input"] },
+    ]);
+    // The crank is 10 mm long and points up.
+    for (file, radians_a_second) in [
+        (format!("set=s-30|f5\r\nmech=\r\n{ROWS}"), -std::f64::consts::PI),
+        (format!("set=s60\nmech={in_url}"), std::f64::consts::TAU),
+        (format!("http://example.com/?set=f5%7Cs30&mech={in_url}"), std::f64::consts::PI),
+        (format!("http://example.com/?mech={in_url}&set=s30"), std::f64::consts::PI),
+        (format!("s = 2\n{ROWS}"), 2.0),
+        (json!({ "Joints": joints, "DrivingIndex": 0, "InputSpeed": 3.0 }).to_string(), 3.0),
+    ] {
+        assert!((tip_speed(&file) + 10.0 * radians_a_second).abs() < 1e-5, "{file}");
+    }
+    // A slider moves to the right, whichever way its line is written.
+    for joint in ["ground,ram,P,0,0,0", "ground,ram,P,0,0,180", "ram,ground,P,0,0,-180"] {
+        let file = format!("set=s4\nmech=\n{joint}\nram,R,5,5\nram,R,9,7");
+        assert!((tip_speed(&file) - 4.0).abs() < 1e-9, "{file}");
+    }
+}
+
+#[test]
 fn each_kind_of_sliding_joint_keeps_its_line() {
     let (crank, pin) = ("ground,crank,R,0,0\ncrank,rod,R,0,10\n", polar([0.0; 2], 10.0, 120.0));
     // On a line at 30°, however the joint is written.
