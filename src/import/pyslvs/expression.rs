@@ -2,8 +2,8 @@
 
 use std::iter::Peekable;
 
-use super::sketch::Sketch;
-use super::{Found, number};
+use crate::import::sketch::Sketch;
+use crate::import::{Found, number};
 use crate::text::{lines, quoted};
 
 /// A word, and what is in the brackets after it.

@@ -1,0 +1,5 @@
+//! Pyslvs.
+
+mod expression;
+
+pub use expression::read;
