@@ -23,7 +23,7 @@ struct Found {
     sketch: Result<Sketch, String>,
 }
 
-const FORMATS: &str = "PMKS text, URLs and .pmks; Linkage's .linkage2; Pyslvs expressions; and .motiongen";
+const FORMATS: &str = "PMKS text, URLs and .pmks; Linkage's .linkage2; Pyslvs projects and expressions; and .motiongen";
 
 /// `pick` counts from 1.
 pub fn import(bytes: &[u8], pick: Option<usize>, unit: Option<&'static NamedUnit>) -> Result<String, String> {
@@ -52,13 +52,16 @@ fn mechanisms(bytes: &[u8]) -> Result<Vec<Found>, String> {
     match text.trim_start().chars().next() {
         None => Err("it is empty".to_owned()),
         Some('<') if !text.contains("mech=") => single(linkage2::read(&text)),
-        Some('{') => {
-            let json: Value = serde_json::from_str(&text).map_err(|error| format!("its JSON is broken: {error}"))?;
-            match field(&json, "joints").and_then(|joints| joints.get(0)) {
+        Some('{') => match serde_json::from_str::<Value>(&text) {
+            Ok(json) => match field(&json, "joints").and_then(|joints| joints.get(0)) {
                 Some(first) if field(first, "TypeOfJoint").is_some() => single(pmks::read_json(&json)),
                 _ => single(motiongen::read(&json)),
-            }
-        }
+            },
+            // YAML on one line starts alike.
+            Err(error) => Some(pyslvs::read(&text))
+                .filter(|found| !found.is_empty())
+                .ok_or_else(|| format!("its JSON is broken: {error}")),
+        },
         Some(_) => [pmks::read_urls, pyslvs::read, pmks::read_rows]
             .into_iter()
             .map(|read| read(&text))

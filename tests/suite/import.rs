@@ -286,6 +286,43 @@ fn motiongens_slots_welds_and_cylinders_carry_over() {
 }
 
 #[test]
+fn a_pyslvs_project_drives_the_link_that_its_input_names() {
+    let [a, b, c, d] = CORNERS;
+    let joints = "J[R, color[Green], P[0.0, 0.0], L[ground, L1]], J[R, color[Green], P[0.0,\n  10.0], L[L1, L2]], \
+                  J[R, color[Green], P[50.0, 20.0], L[L2, L3]], J[R, color[Green],\n  P[40.0, 0.0], L[ground, L3]]";
+    let listed = [(a, "ground, L1"), (b, "L1, L2"), (c, "L2, L3"), (d, "ground, L3")]
+        .map(|([x, y], links)| format!("- links: !!python/tuple [{links}]\n  type: 0\n  x: {x}\n  y: {y}\n"));
+    let on_one_line = |input: &str| {
+        format!(
+            "{{file_type: 1, input: [{input}], mechanism: 'M[{}]', pyslvs_ver: 22.07.0}}",
+            joints.replace("\n ", "")
+        )
+    };
+    for project in [
+        format!(
+            "file_type: 0\ninput:\n- - 3\n  - 2\nlinks:\n  L1: Blue\nmechanism: M[{joints}]\npyslvs_ver: 22.07.0\n"
+        ),
+        on_one_line("[3, 2]"),
+        format!("```yaml\ninput:\n-\u{A0}- 3\n\t- 2\nmechanism: M[{joints}]\n```"),
+        format!("input:\n- base: 3\n  drive: 2\nmechanism:\n{}", listed.concat()),
+    ] {
+        let text = import(&project, &[]);
+        assert!(!text.contains("names no input"), "{text}");
+        expect_four_bar(&text, [d, c, b, a], 2.0);
+    }
+
+    // The coupler's direction counts from the x axis.
+    let coupler = import(on_one_line("[1, 2]"), &[]);
+    assert!((direction(moved(&coupler, b, 1.0), moved(&coupler, c, 1.0)) - direction(b, c) - 1.0).abs() < 1e-7);
+    assert!(import(on_one_line("[0, 2], [7, 7]"), &[]).contains("from P0 to P2 is on no moving link"));
+    assert!(import(format!("input: [[3, 2]\nmechanism: M[{joints}]"), &[]).contains("its YAML is broken"));
+
+    let pushed = "input: [[2, 2]]\nmechanism: M[J[R, P[0, 0], L[ground, a]], J[R, P[0, 10], L[a, b]], \
+                  J[RP, A[0], P[30, 0], L[ground, b]]]";
+    expect_near(moved(&import(pushed, &[]), b, 2.0), apex(a, 10.0, [32.0, 0.0], 1000f64.sqrt(), 1.0));
+}
+
+#[test]
 fn missing_inputs_are_supplied_and_said_to_be() {
     let five_bar = "M[J[R, P[0, 0], L[ground, a]], J[R, P[-5, 20], L[a, b]], J[R, P[15, 45], L[b, c]], J[R, P[35, 20], L[c, d]], J[R, P[30, 0], L[ground, d]]]";
     let text = import(five_bar, &[]);

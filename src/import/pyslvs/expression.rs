@@ -1,9 +1,9 @@
-//! Pyslvs: `M[J[R, P[x, y], L[ground, crank]], …]`, wherever in a text it stands.
+//! The expression `M[J[R, P[x, y], L[ground, crank]], …]`, wherever in a text it stands.
 
 use std::iter::Peekable;
 
-use crate::import::sketch::Sketch;
-use crate::import::{Found, number};
+use super::{Joint, Kind};
+use crate::import::number;
 use crate::text::{lines, quoted};
 
 /// A word, and what is in the brackets after it.
@@ -15,7 +15,8 @@ struct Term<'a> {
 /// A mechanism, its joints, their parts, and those parts' words.
 const DEPTH: usize = 3;
 
-pub fn read(text: &str) -> Vec<Found> {
+/// The joints of each mechanism, or why they cannot be read.
+pub fn mechanisms(text: &str) -> Vec<Result<Vec<Joint>, String>> {
     let text = without_comments(text);
     let words = text
         .split(|c: char| c.is_whitespace() || ",\"'\\()".contains(c))
@@ -28,7 +29,7 @@ pub fn read(text: &str) -> Vec<Found> {
         {
             let joints = terms(&mut tokens, DEPTH);
             if !joints.as_ref().is_ok_and(Vec::is_empty) {
-                found.push(Found { title: None, sketch: joints.and_then(|joints| build(&joints)) });
+                found.push(joints.and_then(|joints| super::each_joint(&joints, joint)));
             }
         }
     }
@@ -65,35 +66,18 @@ fn terms<'a>(tokens: &mut Peekable<impl Iterator<Item = &'a str>>, depth: usize)
     }
 }
 
-fn build(joints: &[Term]) -> Result<Sketch, String> {
-    let mut sketch = Sketch::new("Pyslvs");
-    for (index, joint) in joints.iter().enumerate() {
-        add_joint(&mut sketch, joint, index).map_err(|cause| format!("joint P{index}: {cause}"))?;
-    }
-    Ok(sketch)
-}
-
-fn add_joint(sketch: &mut Sketch, joint: &Term, index: usize) -> Result<(), String> {
-    let (Some((kind, parts)), true) = (joint.parts.split_first(), joint.word.eq_ignore_ascii_case("J")) else {
-        return Err(format!("{} is no joint `J[…]`", quoted(joint.word)));
+fn joint(term: &Term) -> Result<Joint, String> {
+    let (Some((kind, parts)), true) = (term.parts.split_first(), term.word.eq_ignore_ascii_case("J")) else {
+        return Err(format!("{} is no joint `J[…]`", quoted(term.word)));
     };
     let part = |name: &str| parts.iter().find(|part| part.word.eq_ignore_ascii_case(name)).map(|part| &part.parts[..]);
     let (Some([x, y]), Some(links)) = (part("P"), part("L")) else {
         return Err("it needs `P[x, y]` and `L[…]`".to_owned());
     };
-    let (point, mut bodies) =
-        (sketch.read_point(&format!("P{index}"), [number(x.word)?, number(y.word)?])?, Vec::new());
-    for link in links {
-        let body = sketch.body_named(if link.word.eq_ignore_ascii_case("ground") { "ground" } else { link.word })?;
-        bodies.extend((!bodies.contains(&body)).then_some(body));
-    }
-    match (kind.word.to_ascii_uppercase().as_str(), part("A")) {
-        (kind @ ("P" | "RP"), angle) if bodies.len() > 1 => {
-            let angle = angle.and_then(<[Term]>::first).map_or(Ok(0.0), |angle| number(angle.word))?;
-            sketch.add_sliding_joint(point, &bodies, angle, kind == "P");
-        }
-        ("R" | "P" | "RP", _) => bodies.iter().for_each(|&body| sketch.hold(body, point)),
-        _ => return Err(format!("its type {} is none of R, P and RP", quoted(kind.word))),
-    }
-    Ok(())
+    Ok(Joint {
+        kind: Kind::named(kind.word)?,
+        at: [number(x.word)?, number(y.word)?],
+        angle: part("A").and_then(<[Term]>::first).map_or(Ok(0.0), |angle| number(angle.word))?,
+        links: links.iter().map(|link| link.word.to_owned()).collect(),
+    })
 }
