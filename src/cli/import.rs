@@ -29,7 +29,8 @@ pub struct Import {
 
 impl Import {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        let url = self.path.to_str().filter(|path| path.contains("mech=") && !self.path.exists());
+        let is_url = |path: &&str| ["://", "mech=", "pmksplus.com"].iter().any(|part| path.contains(part));
+        let url = self.path.to_str().filter(is_url).filter(|_| !self.path.exists());
         let bytes = url.map_or_else(|| source::read(&self.path), |url| Ok(url.into()))?;
         let name = if url.is_some() { "the URL".to_owned() } else { shown(&self.path) };
         let text = crate::import::import(&bytes, self.pick, self.unit)

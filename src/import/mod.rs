@@ -25,6 +25,9 @@ struct Found {
 
 const FORMATS: &str = "PMKS text, URLs and .pmks; Linkage's .linkage2; Pyslvs projects and expressions; and .motiongen";
 
+const PMKS_PLUS: &str = "it is from PMKS+, whose links and files cannot be read; write its joints as rows of the \
+                         original PMKS, such as `ground,crank,R,0,0`";
+
 /// `pick` counts from 1.
 pub fn import(bytes: &[u8], pick: Option<usize>, unit: Option<&'static NamedUnit>) -> Result<String, String> {
     let mut found = mechanisms(bytes)?;
@@ -44,8 +47,8 @@ pub fn import(bytes: &[u8], pick: Option<usize>, unit: Option<&'static NamedUnit
 fn mechanisms(bytes: &[u8]) -> Result<Vec<Found>, String> {
     if bytes.len() > limits::FILE_BYTES {
         return Err(crate::analysis::too_large().message);
-    } else if matches!(bytes, [0x80, 2..=5, ..]) {
-        return Err("it is a Python pickle, which could run any code; in Pyslvs, copy the mechanism's `M[…]` expression into a text file".to_owned());
+    } else if let Some(kind) = binary_project(bytes) {
+        return Err(format!("it is {kind}; in Pyslvs, copy the mechanism's `M[…]` expression into a text file"));
     }
     let text = text::decode(bytes)?;
     let single = |sketch| Ok(vec![Found { title: None, sketch }]);
@@ -66,8 +69,28 @@ fn mechanisms(bytes: &[u8]) -> Result<Vec<Found>, String> {
             .into_iter()
             .map(|read| read(&text))
             .find(|found| !found.is_empty())
-            .ok_or_else(unknown),
+            .ok_or_else(|| if is_pmks_plus(&text) { PMKS_PLUS.to_owned() } else { unknown() }),
     }
+}
+
+/// What it is, if it starts as one of the binary files that Pyslvs saves or once saved.
+fn binary_project(bytes: &[u8]) -> Option<&'static str> {
+    match bytes {
+        [0x80, 2..=5, ..] => Some("a Python pickle, which could run any code"),
+        _ if bytes.starts_with(b"SQLite format 3\0") => Some("an SQLite database, as early versions of Pyslvs saved"),
+        _ if bytes.starts_with(b"\x89HDF\r\n\x1a\n") => Some("an HDF5 file, as some versions of Pyslvs saved"),
+        _ => None,
+    }
+}
+
+/// A link of PMKS+, or the code after its `?`, which is also what its files hold: four fields of settings and then the
+/// joints, all between dots, as in `0P.TY.K,0.101.MA,A,0mv,0VU,0.GB,B,…`.
+fn is_pmks_plus(text: &str) -> bool {
+    let is_code = |word: &str| match word.rsplit('?').next().unwrap_or(word).splitn(6, '.').collect::<Vec<_>>()[..] {
+        [_, _, _, choices, joint, _] => choices.parse::<u32>().is_ok() && joint.split(',').count() == 5,
+        _ => false,
+    };
+    text.to_ascii_lowercase().contains("pmksplus") || text.split_whitespace().any(is_code)
 }
 
 fn unknown() -> String {

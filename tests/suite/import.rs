@@ -381,6 +381,14 @@ fn what_cannot_be_expressed_or_read_is_refused_by_name() {
         expect_refusal(file, cause);
     }
     expect_refusal(b"\x80\x04\x95M[J[R, P[0, 0], L[ground]]]", "pickle");
+    expect_refusal(b"SQLite format 3\0\x10\0M[J[R, P[0, 0], L[ground]]]", "an SQLite database");
+    expect_refusal(b"\x89HDF\r\n\x1a\n\0\0\0\0", "an HDF5 file");
+    let code = "0P.TY.K,0.101.MA,A,0,0,0.GB,B,0,Fe,0..YRAB,AB,Fe,Fe,0,7q,c5cae9,A,B,,...JAw";
+    expect_refusal(code, "PMKS+");
+    for link in [&format!("http://localhost:4200/?{code}"), "https://app.pmksplus.com/?j=a,0,0"] {
+        let ran = run(&["import", link], "");
+        assert!(ran.code == 2 && ran.err.contains("the URL: it is from PMKS+"), "{}", ran.err);
+    }
 }
 
 #[test]
