@@ -1,4 +1,4 @@
-//! Keeps a handler's panic from ending the server.
+//! Sees that every request gets an answer, also one whose handler panics.
 
 use std::panic::AssertUnwindSafe;
 use std::task::{Context, Poll};
@@ -31,6 +31,10 @@ where
             return ready(Ok(Some(Response::from_error(Id::Null, Error::parse_error())))).boxed();
         }
         let id = request.id().cloned();
+        // tower-lsp answers no request under `$/`, and the server has none of its own there.
+        if let Some(id) = id.clone().filter(|_| request.method().starts_with("$/")) {
+            return ready(Ok(Some(Response::from_error(id, Error::method_not_found())))).boxed();
+        }
         let failure = |_| Ok(id.map(|id| Response::from_error(id, Error::internal_error())));
         AssertUnwindSafe(self.0.call(request)).catch_unwind().map(|outcome| outcome.unwrap_or_else(failure)).boxed()
     }

@@ -158,6 +158,16 @@ fn bad_messages_and_ranges_do_not_end_the_server() {
 }
 
 #[test]
+fn an_unknown_request_is_answered_and_an_unknown_notification_is_not() {
+    let mut client = Client::start(json!({}));
+    client.notify("$/unheardOf", json!({}));
+    for method in ["$/unheardOf", "$/cancelRequest", "linkage/unheardOf"] {
+        assert_eq!(client.request(method, json!({}))["error"]["code"], -32601, "{method}");
+    }
+    assert!(client.backlog.is_empty(), "{:?}", client.backlog);
+}
+
+#[test]
 fn settings_choose_the_hints_and_their_digits() {
     let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
     client.open(URI, &(example("toggle_clamp") + "query small = 0.00123 mm"));
