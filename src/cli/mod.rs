@@ -74,6 +74,9 @@ enum Command {
         /// Accepted for editors that pass it; it is the only transport
         #[arg(long)]
         stdio: bool,
+        /// Accepted for editors that pass it; the server ends when its input does
+        #[arg(long = "clientProcessId", value_name = "PID", allow_hyphen_values = true)]
+        client_process_id: Option<String>,
     },
     #[command(external_subcommand)]
     Other(Vec<String>),

@@ -168,6 +168,13 @@ fn an_unknown_request_is_answered_and_an_unknown_notification_is_not() {
 }
 
 #[test]
+fn the_options_that_the_protocol_recommends_are_accepted() {
+    for options in [&["--stdio", "--clientProcessId=4321"][..], &["--clientProcessId", "4321"]] {
+        assert_eq!(Client::start_with(options, json!({ "capabilities": {} })).capabilities["hoverProvider"], true);
+    }
+}
+
+#[test]
 fn settings_choose_the_hints_and_their_digits() {
     let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
     client.open(URI, &(example("toggle_clamp") + "query small = 0.00123 mm"));

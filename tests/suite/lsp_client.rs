@@ -24,8 +24,13 @@ pub struct Client {
 
 impl Client {
     pub fn start(capabilities: Value) -> Client {
+        Client::start_with(&["--stdio"], json!({ "capabilities": capabilities }))
+    }
+
+    /// With these options of `linkage lsp`, and these parameters of `initialize`.
+    pub fn start_with(options: &[&str], params: Value) -> Client {
         let mut command = Command::new(env!("CARGO_BIN_EXE_linkage"));
-        command.args(["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.arg("lsp").args(options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
         let (input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
         let (sender, messages) = channel();
@@ -40,8 +45,7 @@ impl Client {
             }
         });
         let mut client = Client { child, input, messages, backlog: Vec::new(), next_id: 0, capabilities: Value::Null };
-        client.capabilities =
-            client.request("initialize", json!({ "capabilities": capabilities }))["result"]["capabilities"].take();
+        client.capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client
     }
