@@ -1,10 +1,10 @@
 //! What the client can take, and what the server offers.
 
 use lsp_types::{
-    ClientCapabilities, CodeActionOptions, CompletionOptions, OneOf, PositionEncodingKind, RenameOptions,
-    SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind,
-    TextDocumentSyncOptions,
+    CodeActionOptions, CompletionOptions, OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions,
+    SemanticTokensOptions, ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
+use serde_json::Value;
 
 use super::{actions, highlighting};
 use crate::text::Encoding;
@@ -24,18 +24,17 @@ const ENCODINGS: [(PositionEncodingKind, Encoding); 3] = [
 ];
 
 impl Dialect {
-    pub fn of(client: &ClientCapabilities) -> Dialect {
-        let mut offered = client.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
-        let known = offered.find_map(|kind| ENCODINGS.into_iter().find(|known| known.0 == *kind));
-        let text = client.text_document.as_ref();
-        let snippets = text.and_then(|text| text.completion.as_ref()?.completion_item.as_ref()?.snippet_support);
-        let tree = text.and_then(|text| text.document_symbol.as_ref()?.hierarchical_document_symbol_support);
-        let refreshes = client.workspace.as_ref().and_then(|workspace| workspace.inlay_hint.as_ref()?.refresh_support);
+    /// From the client's capabilities as JSON, so that an odd value among them costs nothing but itself.
+    pub fn of(client: &Value) -> Dialect {
+        let has = |path: &str| client.pointer(path) == Some(&Value::Bool(true));
+        let listed = |path: &str| client.pointer(path).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+        let known_encoding = |name: &Value| ENCODINGS.into_iter().find(|known| name == known.0.as_str());
+        let encoding = listed("/general/positionEncodings").iter().find_map(known_encoding);
         Dialect {
-            encoding: known.map_or(Encoding::Utf16, |known| known.1),
-            has_snippets: snippets == Some(true),
-            has_symbol_tree: tree == Some(true),
-            refreshes_hints: refreshes == Some(true),
+            encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
+            has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            has_symbol_tree: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
         }
     }
 

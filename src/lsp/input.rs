@@ -60,6 +60,9 @@ fn repaired(body: &[u8]) -> Option<Value> {
     let text = String::from_utf8_lossy(body);
     let mut message: Value =
         serde_json::from_str(&text).or_else(|_| serde_json::from_str(&without_lone_surrogates(&text))).ok()?;
+    if message["method"] == "initialize" {
+        message["params"] = initialize_params(&message["params"]);
+    }
     if message["params"].is_null() || message["method"] == "shutdown" {
         message.as_object_mut()?.remove("params");
     }
@@ -69,6 +72,15 @@ fn repaired(body: &[u8]) -> Option<Value> {
         Response::deserialize(&message).is_ok()
     };
     is_sound.then_some(message)
+}
+
+/// Only what the server uses. tower-lsp would refuse the whole request for one value that it does not know, such as a
+/// root that is no URL. It passes on `experimental` unread, so the capabilities travel in there.
+fn initialize_params(given: &Value) -> Value {
+    json!({
+        "capabilities": { "experimental": given["capabilities"] },
+        "initializationOptions": given["initializationOptions"],
+    })
 }
 
 /// An editor's buffer may hold half of a surrogate pair, which is no Rust text. U+FFFD takes as many UTF-16 units.

@@ -53,7 +53,8 @@ impl Backend {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        self.agree_on(Dialect::of(&params.capabilities));
+        // `input::initialize_params` has put them there.
+        self.agree_on(Dialect::of(&params.capabilities.experimental.unwrap_or_default()));
         self.state().hints = hints::Settings::read(&params.initialization_options.unwrap_or_default());
         let server = ServerInfo { name: "linkage".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) };
         Ok(InitializeResult { capabilities: self.dialect().offer(), server_info: Some(server) })

@@ -175,6 +175,27 @@ fn the_options_that_the_protocol_recommends_are_accepted() {
 }
 
 #[test]
+fn no_odd_value_in_initialize_keeps_the_server_from_starting() {
+    let capabilities = json!({
+        "general": { "positionEncodings": [7, "utf-8"] },
+        "textDocument": { "hover": { "contentFormat": ["asciidoc"] }, "synchronization": true },
+        "workspace": [],
+    });
+    for mut params in [
+        json!({ "rootUri": "/home/me/my designs" }),
+        json!({ "rootUri": "", "workspaceFolders": [{ "uri": "file://my server/share" }] }),
+        json!({ "trace": "compact", "processId": -1, "clientInfo": {} }),
+    ] {
+        params["capabilities"] = capabilities.clone();
+        params["initializationOptions"] = json!({ "hints": { "digits": 1 } });
+        let mut client = Client::start_with(&[], params);
+        assert_eq!(client.capabilities["positionEncoding"], "utf-8");
+        client.open(URI, "query q = 1 / 4 + 0.07");
+        assert_eq!(labels(&mut client, URI), ["= 0.3"]);
+    }
+}
+
+#[test]
 fn settings_choose_the_hints_and_their_digits() {
     let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
     client.open(URI, &(example("toggle_clamp") + "query small = 0.00123 mm"));
