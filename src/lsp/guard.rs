@@ -9,6 +9,7 @@ use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_service::Service;
 
 use super::input::UNREADABLE;
+use super::uris;
 
 pub struct Guard<S>(pub S);
 
@@ -36,7 +37,9 @@ where
             return ready(Ok(Some(Response::from_error(id, Error::method_not_found())))).boxed();
         }
         let failure = |_| Ok(id.map(|id| Response::from_error(id, Error::internal_error())));
-        AssertUnwindSafe(self.0.call(request)).catch_unwind().map(|outcome| outcome.unwrap_or_else(failure)).boxed()
+        let answer =
+            AssertUnwindSafe(self.0.call(request)).catch_unwind().map(|outcome| outcome.unwrap_or_else(failure));
+        answer.map(|answer| Ok(answer?.map(uris::unwrapped))).boxed()
     }
 }
 

@@ -66,6 +66,7 @@ fn repaired(body: &[u8]) -> Option<Value> {
     if message["params"].is_null() || message["method"] == "shutdown" {
         message.as_object_mut()?.remove("params");
     }
+    super::uris::wrap_all(&mut message);
     let is_sound = if message.get("method").is_some() {
         Request::deserialize(&message).is_ok()
     } else {

@@ -196,6 +196,19 @@ fn no_odd_value_in_initialize_keeps_the_server_from_starting() {
 }
 
 #[test]
+fn a_uri_comes_back_as_it_was_written() {
+    let mut client = Client::start(json!({}));
+    for uri in ["file:///my designs/é.linkage", "file://my server/a", "/no/scheme", "FILE://localhost/a/../b", ""] {
+        client.open(uri, "let a = 1\nquery q = a + nobody");
+        assert_eq!(client.diagnostics(uri, 1)[0]["code"], "unknown-name");
+        let params =
+            json!({ "textDocument": { "uri": uri }, "position": { "line": 1, "character": 10 }, "newName": "b" });
+        assert_eq!(client.request("textDocument/definition", params.clone())["result"]["uri"], uri);
+        assert_eq!(client.request("textDocument/rename", params)["result"]["changes"][uri][1]["newText"], "b");
+    }
+}
+
+#[test]
 fn settings_choose_the_hints_and_their_digits() {
     let mut client = Client::start(json!({ "workspace": { "inlayHint": { "refreshSupport": true } } }));
     client.open(URI, &(example("toggle_clamp") + "query small = 0.00123 mm"));
