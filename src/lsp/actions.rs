@@ -1,16 +1,19 @@
 //! Code actions: the fixes of the diagnostics at the cursor, and two rewrites.
 
-use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams};
+use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command};
 
+use super::capabilities::Dialect;
 use super::diagnostics::converted;
 use super::places::Places;
 use crate::analysis::{Fix, Study};
 
 pub const KINDS: [CodeActionKind; 2] = [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE];
+/// The command whose one argument is an edit to make.
+pub const APPLY: &str = "linkage.applyEdit";
 /// Each fix costs an analysis.
 const MOST_DIAGNOSTICS: usize = 8;
 
-pub fn at(study: &Study, places: &Places, params: &CodeActionParams) -> Vec<CodeActionOrCommand> {
+pub fn at(study: &Study, places: &Places, params: &CodeActionParams, dialect: Dialect) -> Vec<CodeActionOrCommand> {
     let (uri, place) = (&params.text_document.uri, places.span(params.range));
     let is_wanted = |kind: &CodeActionKind| {
         params.context.only.as_ref().is_none_or(|only| only.iter().any(|each| kind.as_str().starts_with(each.as_str())))
@@ -31,8 +34,8 @@ pub fn at(study: &Study, places: &Places, params: &CodeActionParams) -> Vec<Code
     let diagnostics = study.analysis.diagnostics().iter().filter(|_| is_wanted(&quick));
     for diagnostic in diagnostics.filter(is_near).take(MOST_DIAGNOSTICS) {
         actions.extend(study.fixes(diagnostic).into_iter().enumerate().map(|(rank, fix)| CodeAction {
-            diagnostics: Some(vec![converted(diagnostic, uri, places)]),
-            is_preferred: Some(rank == 0),
+            diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
+            is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
             ..action(fix, &quick)
         }));
     }
@@ -40,5 +43,12 @@ pub fn at(study: &Study, places: &Places, params: &CodeActionParams) -> Vec<Code
         actions.extend(study.flips(place).into_iter().chain(study.pinned(place)).map(|fix| action(fix, &rewrite)));
     }
     let is_new = |index: usize| actions[..index].iter().all(|earlier| earlier.edit != actions[index].edit);
-    (0..actions.len()).filter(|&index| is_new(index)).map(|index| actions[index].clone().into()).collect()
+    (0..actions.len()).filter(|&index| is_new(index)).map(|index| offered(actions[index].clone(), dialect)).collect()
+}
+
+fn offered(action: CodeAction, dialect: Dialect) -> CodeActionOrCommand {
+    if !dialect.needs_commands() {
+        return action.into();
+    }
+    Command::new(action.title, APPLY.to_owned(), Some(vec![serde_json::json!(action.edit)])).into()
 }

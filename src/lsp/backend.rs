@@ -58,11 +58,11 @@ impl Backend {
     }
 
     pub async fn open(&self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        let ((results, mut found), encoding, own_uri) =
-            (mpsc::unbounded_channel(), self.dialect().encoding, uri.clone());
+        let ((results, mut found), dialect, own_uri) = (mpsc::unbounded_channel(), self.dialect(), uri.clone());
         let report = move |draft: &Draft, diagnostics: &[crate::Diagnostic]| {
-            let places = Places::new(&draft.text, encoding);
-            let diagnostics: Vec<_> = diagnostics.iter().map(|each| converted(each, &own_uri, &places)).collect();
+            let places = Places::new(&draft.text, dialect.encoding);
+            let diagnostics: Vec<_> =
+                diagnostics.iter().map(|each| converted(each, &own_uri, &places, dialect)).collect();
             _ = results.send((draft.token.clone(), draft.version, diagnostics));
         };
         match Document::open(text, version, report) {

@@ -1,10 +1,11 @@
 //! What the client can take, and what the server offers.
 
 use lsp_types::{
-    CodeActionOptions, CompletionOptions, OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions,
-    SemanticTokensOptions, ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
+    CodeActionOptions, CompletionOptions, DiagnosticTag, ExecuteCommandOptions, OneOf, PositionEncodingKind,
+    RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities, SignatureHelpOptions,
+    TextDocumentSyncKind, TextDocumentSyncOptions,
 };
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::{actions, highlighting};
 use crate::text::Encoding;
@@ -15,6 +16,20 @@ pub struct Dialect {
     pub has_snippets: bool,
     pub has_symbol_tree: bool,
     pub refreshes_hints: bool,
+    pub has_markdown_hover: bool,
+    /// Whether a signature's parameter may be given by its place in the label.
+    pub has_label_offsets: bool,
+    pub has_related_information: bool,
+    pub has_unnecessary_tag: bool,
+    /// Whether it takes kinds beyond those of the protocol's first version.
+    pub has_newer_completion_kinds: bool,
+    pub has_newer_symbol_kinds: bool,
+    pub has_action_literals: bool,
+    pub has_preferred_actions: bool,
+    /// Whether the server may ask it to make an edit.
+    pub applies_edits: bool,
+    pub prepares_rename: bool,
+    pub most_folds: usize,
 }
 
 const ENCODINGS: [(PositionEncodingKind, Encoding); 3] = [
@@ -30,12 +45,38 @@ impl Dialect {
         let listed = |path: &str| client.pointer(path).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
         let known_encoding = |name: &Value| ENCODINGS.into_iter().find(|known| name == known.0.as_str());
         let encoding = listed("/general/positionEncodings").iter().find_map(known_encoding);
+        // The formats are listed in the order of the client's preference.
+        let mut formats = listed("/textDocument/hover/contentFormat").iter().filter_map(Value::as_str);
+        let most_folds = client.pointer("/textDocument/foldingRange/rangeLimit").and_then(Value::as_u64);
         Dialect {
             encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             has_symbol_tree: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            has_markdown_hover: formats.find(|format| ["markdown", "plaintext"].contains(format)) == Some("markdown"),
+            has_label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
+            has_related_information: has("/textDocument/publishDiagnostics/relatedInformation"),
+            has_unnecessary_tag: listed("/textDocument/publishDiagnostics/tagSupport/valueSet")
+                .contains(&json!(DiagnosticTag::UNNECESSARY)),
+            // A client that lists any kinds promises to cope with all others.
+            has_newer_completion_kinds: !listed("/textDocument/completion/completionItemKind/valueSet").is_empty(),
+            has_newer_symbol_kinds: !listed("/textDocument/documentSymbol/symbolKind/valueSet").is_empty(),
+            has_action_literals: client
+                .pointer("/textDocument/codeAction/codeActionLiteralSupport")
+                .is_some_and(Value::is_object),
+            has_preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
+            applies_edits: has("/workspace/applyEdit"),
+            prepares_rename: has("/textDocument/rename/prepareSupport"),
+            most_folds: most_folds.and_then(|most| most.try_into().ok()).unwrap_or(usize::MAX),
         }
+    }
+
+    /// Whether a code action goes as a command, whose edit the server then asks for. A client that takes neither
+    /// literals nor such a request could be given no fix at all, so it gets literals if it asks.
+    pub fn needs_commands(self) -> bool {
+        !self.has_action_literals && self.applies_edits
     }
 
     pub fn offer(self) -> ServerCapabilities {
@@ -51,6 +92,8 @@ impl Dialect {
             ..Default::default()
         };
         let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
+        let commands = ExecuteCommandOptions { commands: vec![actions::APPLY.to_owned()], ..Default::default() };
+        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
         ServerCapabilities {
             position_encoding: ENCODINGS.into_iter().find(|known| known.1 == self.encoding).map(|known| known.0),
             text_document_sync: Some(sync.into()),
@@ -67,15 +110,13 @@ impl Dialect {
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
             document_highlight_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(OneOf::Right(RenameOptions {
-                prepare_provider: Some(true),
-                work_done_progress_options: Default::default(),
-            })),
+            rename_provider: Some(if self.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
             document_symbol_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),
             document_formatting_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(actions.into()),
+            code_action_provider: Some(if self.has_action_literals { actions.into() } else { true.into() }),
+            execute_command_provider: self.needs_commands().then_some(commands),
             ..ServerCapabilities::default()
         }
     }

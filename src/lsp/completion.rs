@@ -2,6 +2,7 @@
 
 use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, Documentation, InsertTextFormat, TextEdit};
 
+use super::capabilities::Dialect;
 use super::cursor::Cursor;
 use super::expectation::{Expected, expected};
 use super::names::{Kind, Names};
@@ -21,7 +22,7 @@ struct Item {
     template: &'static str,
 }
 
-pub fn at(places: &Places, offset: usize, has_snippets: bool) -> Vec<CompletionItem> {
+pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionItem> {
     let Some(cursor) = Cursor::new(places.source, offset) else { return Vec::new() };
     let names = Names::new(places.source);
     let items = expected(&cursor, &names).into_iter().flat_map(|expected| items(expected, &cursor, &names));
@@ -29,11 +30,11 @@ pub fn at(places: &Places, offset: usize, has_snippets: bool) -> Vec<CompletionI
     let rest = places.source[offset..].trim_start_matches([' ', '\t']);
     let is_open = rest.is_empty() || rest.starts_with(['\n', '\r', '#', ')', ',']);
     let convert = |(rank, item): (usize, Item)| {
-        let is_snippet = has_snippets && is_open && !item.template.is_empty();
+        let is_snippet = dialect.has_snippets && is_open && !item.template.is_empty();
         let text = if is_snippet { format!("{}{}", item.label, item.template) } else { item.label.clone() };
         CompletionItem {
             label: item.label,
-            kind: Some(item.kind),
+            kind: Some(if dialect.has_newer_completion_kinds { item.kind } else { older_kind(item.kind) }),
             detail: Some(item.detail).filter(|detail| !detail.is_empty()),
             documentation: (!item.meaning.is_empty()).then(|| Documentation::String(item.meaning.replace('`', ""))),
             sort_text: Some(format!("{rank:05}")),
@@ -43,6 +44,15 @@ pub fn at(places: &Places, offset: usize, has_snippets: bool) -> Vec<CompletionI
         }
     };
     items.enumerate().map(convert).collect()
+}
+
+/// The nearest in the protocol's first version.
+fn older_kind(kind: ItemKind) -> ItemKind {
+    match kind {
+        ItemKind::CONSTANT | ItemKind::ENUM_MEMBER => ItemKind::VALUE,
+        ItemKind::STRUCT => ItemKind::CLASS,
+        other => other,
+    }
 }
 
 fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {

@@ -1,4 +1,4 @@
-//! Hover, as Markdown: the numbers of a name, or the manual of a word or of a diagnostic.
+//! Hover: the numbers of a name, or the manual of a word or of a diagnostic.
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
@@ -13,7 +13,7 @@ use crate::syntax::tokens::Role;
 use crate::syntax::tree::KEYWORDS;
 use crate::text::{Span, list, significant};
 
-pub fn at(study: &Study, places: &Places, offset: usize) -> Option<Hover> {
+pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> Option<Hover> {
     let (names, place) = (Names::new(study.source), Span::new(offset, offset));
     let token = names.token_at(offset);
     let own = token.and_then(|token| match (token.role, token.span.of(study.source)) {
@@ -29,7 +29,11 @@ pub fn at(study: &Study, places: &Places, offset: usize) -> Option<Hover> {
     let rule = diagnostic.filter(|each| own.is_none() || Some(each.span) == token.map(|token| token.span));
     let span = token.map(|token| token.span).or(diagnostic.map(|each| each.span))?;
     let sections: Vec<String> = own.into_iter().chain(rule.map(|each| Rule::of(each.code).text)).collect();
-    let contents = MarkupContent { kind: MarkupKind::Markdown, value: sections.join("\n\n---\n\n") };
+    let markdown = sections.join("\n\n---\n\n");
+    let contents = match has_markdown {
+        true => MarkupContent { kind: MarkupKind::Markdown, value: markdown },
+        false => MarkupContent { kind: MarkupKind::PlainText, value: without_markup(&markdown) },
+    };
     (!sections.is_empty()).then(|| Hover { contents: HoverContents::Markup(contents), range: Some(places.range(span)) })
 }
 
@@ -199,4 +203,20 @@ fn precise(value: f64, unit: &ShownUnit) -> String {
 /// Names and units have no other characters that Markdown reads.
 fn text(plain: &str) -> String {
     plain.replace('_', "\\_").replace('*', "\\*")
+}
+
+/// The Markdown of a hover or of the manual, as plain text. What is in a block of code stays as it is.
+fn without_markup(markdown: &str) -> String {
+    let (mut lines, mut is_code) = (Vec::new(), false);
+    for line in markdown.lines() {
+        if line.starts_with("```") {
+            is_code = !is_code;
+        } else if is_code {
+            lines.push(line.to_owned());
+        } else {
+            let unmarked = line.trim_start_matches("## ").replace("**", "").replace('`', "");
+            lines.push(unmarked.replace("\\_", "_").replace("\\*", "*"));
+        }
+    }
+    lines.join("\n")
 }

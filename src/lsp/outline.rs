@@ -5,6 +5,7 @@ use lsp_types::{
     Url,
 };
 
+use super::capabilities::Dialect;
 use super::names::{Declared, Kind, Names};
 use super::places::Places;
 use crate::syntax::leading_word;
@@ -13,7 +14,7 @@ use crate::text::{lines, shortened};
 
 /// As a tree, or as the flat list that older clients ask for.
 #[expect(deprecated, reason = "the protocol's structs still have the field")]
-pub fn symbols(places: &Places, uri: &Url, is_tree: bool) -> DocumentSymbolResponse {
+pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolResponse {
     let names = Names::new(places.source);
     let symbol = |each: &Declared| {
         let is_pin =
@@ -21,7 +22,7 @@ pub fn symbols(places: &Places, uri: &Url, is_tree: bool) -> DocumentSymbolRespo
         DocumentSymbol {
             name: each.name.clone(),
             detail: Some(if is_pin { "pin".to_owned() } else { shortened(each.statement.of(places.source)) }),
-            kind: symbol_kind(each.kind),
+            kind: symbol_kind(each.kind, dialect),
             tags: None,
             deprecated: None,
             range: places.range(if is_pin { each.span } else { each.statement }),
@@ -30,7 +31,7 @@ pub fn symbols(places: &Places, uri: &Url, is_tree: bool) -> DocumentSymbolRespo
         }
     };
     let symbols = names.declared.iter().map(symbol);
-    if !is_tree {
+    if !dialect.has_symbol_tree {
         let flat = |DocumentSymbol { name, kind, range, .. }| {
             let location = Location::new(uri.clone(), range);
             SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name: None }
@@ -48,7 +49,7 @@ pub fn symbols(places: &Places, uri: &Url, is_tree: bool) -> DocumentSymbolRespo
 }
 
 /// Runs of comments, paragraphs of statements, and statements of several lines.
-pub fn folds(places: &Places) -> Vec<FoldingRange> {
+pub fn folds(places: &Places, most: usize) -> Vec<FoldingRange> {
     let mut folds = Vec::new();
     let mut fold = |start_line: u32, end_line: u32, kind| {
         folds.extend((end_line > start_line).then(|| FoldingRange {
@@ -74,16 +75,18 @@ pub fn folds(places: &Places) -> Vec<FoldingRange> {
         paragraph[1..].iter().for_each(|&[start, end]| fold(start, end, None));
     }
     folds.sort_by_key(|fold| fold.start_line);
+    folds.truncate(most);
     folds
 }
 
-fn symbol_kind(kind: Kind) -> SymbolKind {
+fn symbol_kind(kind: Kind, dialect: Dialect) -> SymbolKind {
     match kind {
         Kind::Let => SymbolKind::CONSTANT,
         Kind::Query => SymbolKind::FUNCTION,
-        Kind::Point => SymbolKind::ENUM_MEMBER,
-        Kind::Link => SymbolKind::CLASS,
-        Kind::Slider | Kind::Triangle => SymbolKind::STRUCT,
+        Kind::Point if dialect.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
+        Kind::Point => SymbolKind::FIELD,
+        Kind::Slider | Kind::Triangle if dialect.has_newer_symbol_kinds => SymbolKind::STRUCT,
+        Kind::Link | Kind::Slider | Kind::Triangle => SymbolKind::CLASS,
         Kind::Drive => SymbolKind::VARIABLE,
     }
 }

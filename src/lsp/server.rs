@@ -105,29 +105,48 @@ impl LanguageServer for Backend {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_study(&text_document.uri, move |study, places| hover::at(study, places, places.offset(position)))
-            .await
-    }
-
-    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
-        self.with_study(&params.text_document.uri.clone(), move |study, places| {
-            Some(actions::at(study, places, &params))
+        let has_markdown = self.dialect().has_markdown_hover;
+        self.with_study(&text_document.uri, move |study, places| {
+            hover::at(study, places, places.offset(position), has_markdown)
         })
         .await
     }
 
+    async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        let dialect = self.dialect();
+        self.with_study(&params.text_document.uri.clone(), move |study, places| {
+            Some(actions::at(study, places, &params, dialect))
+        })
+        .await
+    }
+
+    async fn execute_command(&self, mut params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
+        let argument = params.arguments.pop().filter(|_| params.command == actions::APPLY);
+        let edit = argument.and_then(|edit| serde_json::from_value(edit).ok());
+        let edit =
+            edit.ok_or_else(|| Error::invalid_params(format!("only {} with an edit is known", actions::APPLY)))?;
+        // In a task of its own, which still waits for the client's reply if this request is cancelled.
+        let client = self.client.clone();
+        let reply = tokio::spawn(async move { client.apply_edit(edit).await }).await;
+        reply.map_err(|_| Error::internal_error())?.map(|_| None)
+    }
+
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position;
-        let has_snippets = self.dialect().has_snippets;
+        let dialect = self.dialect();
         self.with_text(&text_document.uri, move |places| {
-            Some(completion::at(places, places.offset(position), has_snippets).into())
+            Some(completion::at(places, places.offset(position), dialect).into())
         })
         .await
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_text(&text_document.uri, move |places| signature::at(places.source, places.offset(position))).await
+        let has_offsets = self.dialect().has_label_offsets;
+        self.with_text(&text_document.uri, move |places| {
+            signature::at(places.source, places.offset(position), has_offsets)
+        })
+        .await
     }
 
     async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
@@ -172,12 +191,13 @@ impl LanguageServer for Backend {
     }
 
     async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
-        let (uri, is_tree) = (params.text_document.uri, self.dialect().has_symbol_tree);
-        self.with_text(&uri.clone(), move |places| Some(outline::symbols(places, &uri, is_tree))).await
+        let (uri, dialect) = (params.text_document.uri, self.dialect());
+        self.with_text(&uri.clone(), move |places| Some(outline::symbols(places, &uri, dialect))).await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        self.with_text(&params.text_document.uri, |places| Some(outline::folds(places))).await
+        let most = self.dialect().most_folds;
+        self.with_text(&params.text_document.uri, move |places| Some(outline::folds(places, most))).await
     }
 
     async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {

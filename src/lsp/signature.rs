@@ -5,7 +5,7 @@ use lsp_types::{Documentation, ParameterInformation, ParameterLabel, SignatureHe
 use super::cursor::{Bracket, Cursor};
 use super::names::{Kind, Names};
 
-pub fn at(source: &str, offset: usize) -> Option<SignatureHelp> {
+pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<SignatureHelp> {
     let cursor = Cursor::new(source, offset)?;
     let brackets = cursor.brackets();
     let (bracket, function) = brackets.iter().find_map(|bracket| Some((bracket, cursor.function(bracket)?)))?;
@@ -13,7 +13,10 @@ pub fn at(source: &str, offset: usize) -> Option<SignatureHelp> {
         // The labels are ASCII, so offsets are the same in every encoding.
         let mut start = function.name.len() as u32 + 1;
         let parameter = |name: &str| {
-            let label = ParameterLabel::LabelOffsets([start, start + name.len() as u32]);
+            let label = match has_label_offsets {
+                true => ParameterLabel::LabelOffsets([start, start + name.len() as u32]),
+                false => ParameterLabel::Simple(name.to_owned()),
+            };
             start += (name.len() + ", ".len()) as u32;
             ParameterInformation { label, documentation: None }
         };

@@ -9,20 +9,13 @@ use crate::support::{check, example, examples};
 const PARTS: &str = "units mm, deg\nlet r = 40 mm\nground A = (0, 0)\nlink crank(A, B) = r\nlink rod(B, C) = 100\n\
                      slider piston(C) along line(A, 0)\ndrive theta = angle(crank) at 30\ntriangle t(a = 3, b = 4, c = 5)\n";
 
-fn full_client() -> Client {
-    Client::start(json!({ "textDocument": {
-        "completion": { "completionItem": { "snippetSupport": true } },
-        "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },
-    } }))
-}
-
 fn column<'a>(items: &'a Value, field: &str) -> Vec<&'a Value> {
     items.as_array().unwrap_or_else(|| panic!("{items}")).iter().map(|item| item.pointer(field).unwrap()).collect()
 }
 
 #[test]
 fn hover_gives_the_numbers_of_a_link_and_a_joint() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     let mut hover = |source: String, place: &str| {
         let marked = source.replacen(&place.replace('|', ""), place, 1);
         client.ask_at("hover", &marked, json!({}))["contents"]["value"].as_str().unwrap_or("nothing").to_owned()
@@ -76,7 +69,7 @@ fn hover_gives_the_numbers_of_a_link_and_a_joint() {
 
 #[test]
 fn completion_knows_its_place() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     let mut offered = |line: &str| {
         let items = client.ask_at("completion", &format!("{PARTS}{line}"), json!({}));
         column(&items, "/label").iter().map(|label| label.as_str().unwrap()).collect::<Vec<_>>().join(" ")
@@ -133,7 +126,7 @@ fn a_completion_replaces_its_word_and_its_snippet_is_a_statement() {
         column(&items, "/textEdit/newText").iter().map(|text| text.as_str().unwrap().to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(texts(&mut Client::start(json!({})))[2], "ground");
-    for snippet in texts(&mut full_client()) {
+    for snippet in texts(&mut Client::modern()) {
         let gaps = snippet.replace("$0", "1").replace('}', "");
         let filled: String = gaps.split("${").map(|part| part.split_once(':').map_or(part, |gap| gap.1)).collect();
         assert!(!check(&filled).codes().contains(&"syntax"), "{filled}");
@@ -142,7 +135,7 @@ fn a_completion_replaces_its_word_and_its_snippet_is_a_statement() {
 
 #[test]
 fn signature_help_follows_the_arguments() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     for (line, label, parameter) in [
         ("query q = angle(|", "angle(link)", "link"),
         ("query q = angle(A, |", "angle(P, Q)", "Q"),
@@ -161,7 +154,7 @@ fn signature_help_follows_the_arguments() {
 
 #[test]
 fn names_are_found_and_renamed_but_units_and_parts_are_not() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     let source = "let m = 2 m\nlet a = 3 m*m / |m  # m\ntriangle t(a = a, b = (m), C = 90°)\nquery q = t.a + m +";
     assert_eq!(client.ask_at("definition", source, json!({})), json!({ "uri": URI, "range": range([0, 4, 0, 5]) }));
     let uses = [range([1, 16, 1, 17]), range([2, 23, 2, 24]), range([3, 16, 3, 17])];
@@ -196,7 +189,7 @@ fn names_are_found_and_renamed_but_units_and_parts_are_not() {
 
 #[test]
 fn the_outline_the_folds_and_the_colours_match_the_text() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     let source = "# One\n# two\nlink é(A, B) = 4 mm\nquery q = max(\n    B.x  # 😀\n)\n\nallow unused";
     let symbols = client.ask_at("documentSymbol", source, json!({}));
     assert_eq!(column(&symbols, "/name"), ["é", "q"]);
@@ -229,8 +222,56 @@ fn the_outline_the_folds_and_the_colours_match_the_text() {
 }
 
 #[test]
+fn a_client_gets_only_what_it_says_that_it_takes() {
+    let highest_kind = |items: Value| column(&items, "/kind").iter().filter_map(|kind| kind.as_u64()).max().unwrap();
+    for (mut client, is_modern) in [(Client::start(json!({})), false), (Client::modern(), true)] {
+        assert_eq!(client.capabilities["renameProvider"].is_object(), is_modern);
+        assert_eq!(client.capabilities["codeActionProvider"].is_object(), is_modern);
+
+        client.open(URI, "let spare = 1\nquery q = 1 mm + 1 deg");
+        let found = client.diagnostics(URI, 1);
+        assert_eq!([found[0]["tags"].is_array(), found[1]["relatedInformation"].is_array()], [is_modern; 2]);
+
+        // In the protocol's first version both lists of kinds end at 18.
+        let completions = client.ask_at("completion", &format!("{PARTS}query q = |"), json!({}));
+        let symbols = client.ask_at("documentSymbol", PARTS, json!({}));
+        assert_eq!([highest_kind(completions) > 18, highest_kind(symbols) > 18], [is_modern; 2]);
+
+        let help = client.ask_at("signatureHelp", "query q = distance(|", json!({}));
+        let label = &help["signatures"][0]["parameters"][0]["label"];
+        assert_eq!(*label, if is_modern { json!([9, 10]) } else { json!("P") });
+
+        let fixes =
+            client.ask_at("codeAction", "let sp|are = 1\nquery q = 1", json!({ "context": { "diagnostics": [] } }));
+        assert_eq!(fixes[0]["isPreferred"] == true, is_modern);
+    }
+
+    let mut client = Client::start(json!({ "textDocument": {
+        "hover": { "contentFormat": ["plaintext", "markdown"] },
+        "foldingRange": { "rangeLimit": 1 },
+    } }));
+    let hover = client.ask_at("hover", "let a_|b = 2 N*m\nquery q = a_b", json!({}));
+    assert_eq!(hover["contents"], json!({ "kind": "plaintext", "value": "let a_b\n\n- Value: 2000 N*mm" }));
+    assert_eq!(column(&client.ask_at("foldingRange", "# a\n# b\n\n# c\n# d", json!({})), "/endLine"), [1]);
+}
+
+#[test]
+fn a_client_without_action_literals_gets_a_fix_as_a_command() {
+    let mut client = Client::start(json!({ "workspace": { "applyEdit": true } }));
+    let source = "let length = 1\nquery q = lenght";
+    let offered = client.ask_at("codeAction", &format!("{source}|"), json!({ "context": { "diagnostics": [] } }));
+    assert_eq!(offered[0]["command"], client.capabilities["executeCommandProvider"]["commands"][0]);
+
+    let id = client.ask("workspace/executeCommand", offered[0].clone());
+    let request = client.wait_for(|message| message["method"] == "workspace/applyEdit");
+    assert_eq!(applied(source, &request["params"]["edit"]["changes"][URI]), "let length = 1\nquery q = length");
+    client.send(&json!({ "jsonrpc": "2.0", "id": request["id"], "result": { "applied": true } }).to_string());
+    assert!(client.reply_to(id)["error"].is_null());
+}
+
+#[test]
 fn no_request_fails_at_any_stage_of_typing() {
-    let mut client = full_client();
+    let mut client = Client::modern();
     let mut random = fastrand::Rng::with_seed(6);
     let params = json!({ "context": { "diagnostics": [], "includeDeclaration": true }, "newName": "z9", "options": { "tabSize": 4, "insertSpaces": true } });
     for (_, source) in examples() {

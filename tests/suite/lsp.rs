@@ -11,7 +11,7 @@ fn labels(client: &mut Client, uri: &str) -> Vec<String> {
 
 #[test]
 fn hints_and_diagnostics_follow_the_typing() {
-    let mut client = Client::start(json!({}));
+    let mut client = Client::modern();
     assert_eq!(
         (&client.capabilities["textDocumentSync"]["change"], &client.capabilities["inlayHintProvider"]),
         (&json!(2), &json!(true))

@@ -27,6 +27,20 @@ impl Client {
         Client::start_with(&["--stdio"], json!({ "capabilities": capabilities }))
     }
 
+    /// One that takes all that the server can send, as today's editors do.
+    #[allow(dead_code, reason = "the benchmark, which shares this file, does not use it")]
+    pub fn modern() -> Client {
+        Client::start(json!({ "textDocument": {
+            "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } }, "isPreferredSupport": true },
+            "completion": { "completionItem": { "snippetSupport": true }, "completionItemKind": { "valueSet": [1] } },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": { "valueSet": [1] } },
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "publishDiagnostics": { "relatedInformation": true, "tagSupport": { "valueSet": [1, 2] } },
+            "rename": { "prepareSupport": true },
+            "signatureHelp": { "signatureInformation": { "parameterInformation": { "labelOffsetSupport": true } } },
+        } }))
+    }
+
     /// With these options of `linkage lsp`, and these parameters of `initialize`.
     pub fn start_with(options: &[&str], params: Value) -> Client {
         let mut command = Command::new(env!("CARGO_BIN_EXE_linkage"));

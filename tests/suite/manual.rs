@@ -11,7 +11,7 @@ fn listed(command: &str) -> Vec<String> {
 
 #[test]
 fn each_code_has_one_text_and_its_example_is_true() {
-    let (page, mut client) = (include_str!("../../docs/diagnostics.md").replace('\r', ""), Client::start(json!({})));
+    let (page, mut client) = (include_str!("../../docs/diagnostics.md").replace('\r', ""), Client::modern());
     assert_eq!(listed("rule").len(), page.matches("\n## ").count());
     for (code, line) in listed("rule").iter().zip(run(&["rule"], "").out.lines()) {
         let (text, level) = (run(&["rule", code], "").out, line.split_whitespace().nth(1).unwrap());
