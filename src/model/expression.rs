@@ -5,6 +5,7 @@ use super::units::{self, Dimension, NamedUnit, ShownUnit};
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
+use crate::syntax::normalized;
 use crate::syntax::tree::{self, ExprKind, Name, Operator};
 use crate::text::{Span, quoted};
 
@@ -184,10 +185,10 @@ impl Checker<'_> {
 
     pub(super) fn unit(&mut self, unit: &tree::Unit) -> Option<(Dimension, ShownUnit)> {
         let (mut dimension, mut factors) = (Dimension::NONE, Vec::new());
-        for (name, power) in &unit.factors {
-            let named = self.named_unit(name)?;
-            dimension = self.combined(dimension, named.dimension, f64::from(*power), unit.span)?;
-            factors.push((named, *power));
+        for &(span, power) in &unit.factors {
+            let named = self.named_unit(&Name { text: normalized(span.of(self.source)), span })?;
+            dimension = self.combined(dimension, named.dimension, f64::from(power), unit.span)?;
+            factors.push((named, power));
         }
         Some((dimension, self.model.units.compound(&factors)))
     }

@@ -55,21 +55,23 @@ impl<'a> Reader<'a> {
         }
     }
 
-    pub(super) fn unit(&self, pair: Pair<Rule>) -> Unit {
-        let mut unit = Unit { factors: Vec::new(), span: self.span(&pair) };
-        let mut sense = 1;
-        for token in pair.into_inner().flatten() {
+    pub(super) fn unit(&self, pair: Pair<Rule>) -> Box<Unit> {
+        let (span, tokens) = (self.span(&pair), pair.into_inner());
+        // The first name has no token of its own. In `1/s` there is none.
+        let first = Span::new(span.start, tokens.peek().map_or(span.end, |next| self.span(&next).start));
+        let (mut factors, mut sense) = (Vec::from_iter((first.end > first.start).then_some((first, 1))), 1);
+        for token in tokens {
             match token.as_rule() {
                 Rule::unit_join => sense = if token.as_str() == "/" { -1 } else { 1 },
-                Rule::unit_name => unit.factors.push((self.name(token), sense)),
+                Rule::unit_name => factors.push((self.span(&token), sense)),
                 Rule::unit_power => {
                     let power = number(&token.as_str().replace('^', "").replace('²', "2").replace('³', "3"));
-                    unit.factors.last_mut().into_iter().for_each(|factor| factor.1 *= power as i32);
+                    factors.last_mut().into_iter().for_each(|factor| factor.1 *= power as i32);
                 }
                 _ => {}
             }
         }
-        unit
+        Box::new(Unit { factors: factors.into(), span })
     }
 
     fn apply(&mut self, pending: Pending, left_operands: &mut Vec<ExprId>, right: ExprId) -> ExprId {
@@ -94,7 +96,7 @@ impl<'a> Reader<'a> {
         }
         let Some(member) = parts.take_if(Rule::name).map(|member| self.name(member)) else { return value };
         let span = self.exprs[value].span.to(member.span);
-        self.push(ExprKind::Member(value, member), span)
+        self.push(ExprKind::Member(value, Box::new(member)), span)
     }
 
     fn primary(&mut self, pair: Pair<'a, Rule>) -> ExprId {
@@ -134,14 +136,14 @@ impl<'a> Reader<'a> {
                 None => left,
             });
         }
-        self.push(ExprKind::Call(function, arguments), span)
+        self.push(ExprKind::Call(Box::new(function), arguments), span)
     }
 
     fn joined(&mut self, left: ExprId, right: ExprId, kind: impl FnOnce(ExprId, ExprId) -> ExprKind) -> ExprId {
         self.push(kind(left, right), self.exprs[left].span.to(self.exprs[right].span))
     }
 
-    fn with_unit(&mut self, value: ExprId, unit: Pair<Rule>, kind: fn(ExprId, Unit) -> ExprKind) -> ExprId {
+    fn with_unit(&mut self, value: ExprId, unit: Pair<Rule>, kind: fn(ExprId, Box<Unit>) -> ExprKind) -> ExprId {
         let unit = self.unit(unit);
         let span = self.exprs[value].span.to(unit.span);
         self.push(kind(value, unit), span)

@@ -43,6 +43,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
         });
         tree.statements.push(Statement { kind, span: chunk.span, exprs: first..tree.exprs.len() });
     }
+    tree.exprs.shrink_to_fit();
     tree
 }
 
@@ -145,7 +146,7 @@ impl<'a> Iterator for Parts<'a> {
     fn next(&mut self) -> Option<Pair<'a, Rule>> {
         use Rule::*;
         let following = self.pairs.find(|pair| {
-            !matches!(pair.as_rule(), open | close | comma | equals | dot | arrow | plus_minus | EOI)
+            !matches!(pair.as_rule(), equals | dot | arrow | plus_minus | EOI)
                 && !matches!(pair.as_rule(), on | of | along | line | near | sides_word | within)
                 && !matches!(pair.as_rule(), at | from | to | speed | accel)
         });

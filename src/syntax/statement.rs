@@ -97,7 +97,7 @@ impl<'a> Reader<'a> {
     }
 
     fn in_unit(&mut self, value: ExprId, unit: &Unit) -> ExprId {
-        self.push(ExprKind::WithUnit(value, unit.clone()), self.exprs[value].span)
+        self.push(ExprKind::WithUnit(value, Box::new(unit.clone())), self.exprs[value].span)
     }
 
     fn coordinates(&mut self, pair: Pair<'a, Rule>) -> Coordinates {

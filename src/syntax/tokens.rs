@@ -80,10 +80,10 @@ impl Role {
 fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
     let keyword = chunk.keyword.filter(|_| chunk.depth <= limits::NESTING)?;
     let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
-    let code = split::blanked(&source[base..chunk.span.end]);
+    let text = split::blanked(&source[base..chunk.span.end]);
     let mut tokens = vec![Token { span: Span::new(chunk.span.start, base), role: Role::Keyword }];
     let mut last_rule = Rule::EOI;
-    for pair in Grammar::parse(statement::rule(keyword), &code).ok()?.flatten() {
+    for pair in Grammar::parse(statement::rule(keyword), &text).ok()?.flatten() {
         use Rule::*;
         let (span, last) = (Span::new(base + pair.as_span().start(), base + pair.as_span().end()), tokens.last_mut()?);
         let role = match (std::mem::replace(&mut last_rule, pair.as_rule()), pair.as_rule()) {
@@ -100,18 +100,31 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
             (_, number | pi | fraction) => Role::Number,
             (_, sign) => Role::Sign,
             (_, operator | plus_minus | comparison | arrow | relation | equals) => Role::Operator,
-            (_, open) => Role::Open,
-            (_, close) => Role::Close,
-            (_, comma) => Role::Comma,
             (_, dot) => Role::Dot,
             (_, accel | along | as_word | at | from | near | of | on | speed | to | within | side | branch_word) => {
                 Role::Word
             }
             _ => continue,
         };
+        add_punctuation(&mut tokens, &text[..span.start - base], base);
         tokens.push(Token { span, role });
     }
+    add_punctuation(&mut tokens, &text, base);
     Some(tokens)
+}
+
+/// The brackets and commas from the last token to the end of `code`, for which the grammar gives no pairs.
+fn add_punctuation(tokens: &mut Vec<Token>, code: &str, base: usize) {
+    let start = tokens.last().map_or(base, |last| last.span.end);
+    for (offset, byte) in (start..).zip(code[start - base..].bytes()) {
+        let role = match byte {
+            b'(' => Role::Open,
+            b')' => Role::Close,
+            b',' => Role::Comma,
+            _ => continue,
+        };
+        tokens.push(Token { span: Span::new(offset, offset + 1), role });
+    }
 }
 
 fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {

@@ -208,6 +208,7 @@ pub struct Expr {
     pub span: Span,
 }
 
+/// A file may hold eight million of these, so what is large and rare is boxed.
 pub enum ExprKind {
     /// It did not parse.
     Missing,
@@ -215,13 +216,13 @@ pub enum ExprKind {
     Pi,
     Name(String),
     /// `P.x`, `t.area`.
-    Member(ExprId, Name),
-    WithUnit(ExprId, Unit),
+    Member(ExprId, Box<Name>),
+    WithUnit(ExprId, Box<Unit>),
     /// `e as unit`.
-    Converted(ExprId, Unit),
+    Converted(ExprId, Box<Unit>),
     Negated(ExprId),
     Binary(Operator, ExprId, ExprId),
-    Call(Name, Vec<ExprId>),
+    Call(Box<Name>, Vec<ExprId>),
     /// `theta = 60`, as an argument.
     Binding(ExprId, ExprId),
     /// `e == value`, as an argument.
@@ -239,7 +240,7 @@ pub enum Operator {
 
 #[derive(Clone)]
 pub struct Unit {
-    /// Each name with its power.
-    pub factors: Vec<(Name, i32)>,
+    /// Where each name stands, and its power.
+    pub factors: Box<[(Span, i32)]>,
     pub span: Span,
 }
