@@ -158,6 +158,7 @@ impl<'a> Compiled<'a> {
             );
         }
         let model = model::build(source, &tree, &mut diagnostics);
+        drop(tree);
         let plan = solve::plan(&model, &mut diagnostics);
         Compiled { source, model, plan, diagnostics }
     }

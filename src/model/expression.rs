@@ -62,6 +62,11 @@ impl Checker<'_> {
             Term::Effort(_) | Term::Reaction(..) => (stage, derivative_order) = (Stage::Pose, self.loads_order.max(1)),
             _ => {}
         }
+        // Doubling a list of millions would claim hundreds of megabytes that are never used.
+        const LARGEST_GROWTH: usize = 1 << 20;
+        if self.model.exprs.len() == self.model.exprs.capacity() && self.model.exprs.len() >= LARGEST_GROWTH {
+            self.model.exprs.reserve_exact(LARGEST_GROWTH);
+        }
         self.model.exprs.push(Expr { term, span, dimension, stage, tied_to_start, derivative_order });
         Quantity { expr: self.model.exprs.len() - 1, dimension, literal: None }
     }

@@ -175,7 +175,9 @@ impl Checker<'_> {
                 ..checker.unary(Unary::Neg, value, value.dimension, call.span)
             },
         };
-        let [_, value] = self.quantity(model).and_then(|_| self.alike([model, first], "compare"))?;
+        // It is compared with every argument, and a drive's name would be read anew each time.
+        self.values[model] = Value::Quantity(self.quantity(model)?);
+        let [_, value] = self.alike([model, first], "compare")?;
         let mut least = flipped(self, value);
         for &other in others {
             let [_, value] = self.alike([model, other], "compare")?;

@@ -132,7 +132,12 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.diagnostics.push(diagnostic);
+        // One statement can hold millions of errors. Far more are kept than are shown, since they do not come in the
+        // order of the file.
+        const MOST_KEPT: usize = 100 * crate::limits::DIAGNOSTICS;
+        if self.diagnostics.len() < MOST_KEPT {
+            self.diagnostics.push(diagnostic);
+        }
     }
 
     fn invalid(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {

@@ -68,8 +68,10 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
 
 impl Plan {
     fn new(model: &Model) -> Plan {
+        // A huge formula repeats itself, so it needs far fewer nodes than it has terms.
+        const MOST_RESERVED_TERMS: usize = 1 << 16;
         Plan {
-            graph: Graph::with_capacity(2 * model.exprs.len() + 32 * model.links.len()),
+            graph: Graph::with_capacity(2 * model.exprs.len().min(MOST_RESERVED_TERMS) + 32 * model.links.len()),
             programs: Default::default(),
             inputs: Vec::new(),
             formulas: vec![Graph::NO_VALUE; model.exprs.len()],

@@ -179,3 +179,30 @@ fn a_flood_of_errors_is_cut_short() {
     let remarks: String = (0..5000).map(|i| format!("let a{i} = 1\n")).collect();
     assert!(check(remarks + "assert 1 > 2").codes().contains(&"assertion-failed"));
 }
+
+/// As many of `unit` between `head` and `tail` as the size limit allows, and their number.
+#[cfg(target_os = "linux")]
+fn filled(head: &str, unit: &str, tail: &str) -> (String, usize) {
+    let count = ((8 << 20) - head.len() - tail.len()) / unit.len();
+    (format!("{head}{}{tail}", unit.repeat(count)), count)
+}
+
+/// Runs `linkage` with 1.8 GB of address space.
+#[cfg(target_os = "linux")]
+fn run_capped(arguments: &str, source: &str) -> crate::support::Run {
+    let mut shell = std::process::Command::new("bash");
+    shell.args(["-c", &format!("ulimit -v 1800000 && exec \"$0\" {arguments}"), env!("CARGO_BIN_EXE_linkage")]);
+    let piped = std::process::Stdio::piped;
+    crate::support::run_command(shell.stdin(piped()).stdout(piped()).stderr(piped()), source)
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_statement_as_large_as_a_file_fits_in_memory() {
+    let (sum, count) = filled("query q = 0", "+1", "");
+    assert_eq!(run_capped("eval - --format csv", &sum).out, format!("q\n{count}.0\n"));
+    let (arguments, _) = filled("query q = max(2m", ",1m", ")");
+    assert_eq!(run_capped("eval - --format csv", &arguments).out, "q [mm]\n2000.0\n");
+    let flood = run_capped("check - --format concise", &filled("link k(A", ",B", ")").0);
+    assert_eq!((flood.code, flood.out.lines().count()), (1, 1001));
+}
