@@ -223,13 +223,13 @@ impl<'a> Compiled<'a> {
 }
 
 /// The text as `linkage fmt` leaves it.
-pub(crate) fn formatted(source: &str) -> String {
+pub(crate) fn formatted(source: &str) -> syntax::Formatted {
     // A decimal comma in a call shows only when the call is checked, and a space after it would hide it.
     let found = Compiled::new(source).diagnostics;
     let mut faults: Vec<usize> =
         found.iter().filter(|each| each.code == Code::Syntax).map(|each| each.span.start).collect();
     faults.sort_unstable();
-    if source.len() > limits::FILE_BYTES { source.to_owned() } else { syntax::format(source, &faults) }
+    syntax::format(source, &faults)
 }
 
 pub(crate) fn too_large() -> Diagnostic {

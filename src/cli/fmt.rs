@@ -10,7 +10,7 @@ use super::source::{read, shown};
 use super::{Outcome, complain, print_to_stderr};
 use crate::analysis::{formatted, too_large};
 use crate::limits;
-use crate::syntax::tokens::lexed;
+use crate::syntax::Formatted;
 use crate::text::{LineIndex, decode, encode_like};
 
 #[derive(Args)]
@@ -37,14 +37,14 @@ impl Fmt {
             return Err(refuse(too_large().message()));
         }
         let text = decode(&old).map_err(refuse)?;
-        if let Some(first) = lexed(&text).find(|statement| !statement.is_parsed) {
-            let line = LineIndex::new(&text).line_of(first.span.start) + 1;
+        let Formatted { text: tidy, first_unread } = formatted(&text);
+        if let Some(first) = first_unread {
+            let line = LineIndex::new(&text).line_of(first) + 1;
             print_to_stderr(&format!(
                 "warning: {}:{line}: statements that cannot be read are left as they are\n",
                 shown(path)
             ));
         }
-        let tidy = formatted(&text);
         if self.check && tidy == text {
             return Ok(Outcome::Passed);
         } else if self.check {

@@ -41,7 +41,7 @@ pub fn import(bytes: &[u8], pick: Option<usize>, unit: Option<&'static NamedUnit
     let mut sketch = Sketch { title, ..sketch? };
     sketch.tidy()?;
     sketch.take_unit(unit);
-    Ok(crate::analysis::formatted(&sketch.driven()))
+    Ok(crate::analysis::formatted(&sketch.driven()).text)
 }
 
 fn mechanisms(bytes: &[u8]) -> Result<Vec<Found>, String> {

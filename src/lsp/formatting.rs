@@ -8,7 +8,7 @@ use crate::text::Span;
 
 /// One edit, of the lines from the first change to the last.
 pub fn edits(places: &Places) -> Vec<TextEdit> {
-    let (old, new) = (places.source, formatted(places.source));
+    let (old, new) = (places.source, formatted(places.source).text);
     let length = |(old, new): (&str, &str)| (old == new).then_some(old.len());
     let start: usize = old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(length).sum();
     let [old_rest, new_rest] = [old, &new].map(|text| text[start..].split_inclusive('\n').rev());

@@ -1,28 +1,43 @@
 //! The formatter. It changes spaces, blank lines and the letter case of fixed words, and never moves a line break.
 
 use super::split::is_space;
-use super::tokens::{Lexed, Role, Token, lexed};
+use super::tokens::{Lexed, Role, Token, chunks, parsed};
 use super::tree::Keyword;
+use crate::limits;
 use crate::text::{Span, line_end, lines};
 
 const INDENT: &str = "    ";
 
-/// A statement that does not parse, or in which one of the ascending offsets `faults` lies, stays as it is.
-pub fn format(source: &str, faults: &[usize]) -> String {
-    let (mut output, mut done) = (Vec::<String>::new(), 0);
-    for statement in lexed(source) {
-        let whole = statement.span.whole_lines(source);
+pub struct Formatted {
+    pub text: String,
+    /// Where the first statement that does not parse starts, in the old text.
+    pub first_unread: Option<usize>,
+}
+
+/// A statement that does not parse, or in which one of the ascending offsets `faults` lies, stays as it is. So does a
+/// file past the size limit.
+pub fn format(source: &str, faults: &[usize]) -> Formatted {
+    if source.len() > limits::FILE_BYTES {
+        return Formatted { text: source.to_owned(), first_unread: None };
+    }
+    let (mut output, mut done, mut first_unread) = (Vec::<String>::new(), 0, None);
+    for chunk in chunks(source) {
+        let whole = chunk.span.whole_lines(source);
         add_comments(&source[done..whole.start], &mut output);
-        let next_fault = faults.get(faults.partition_point(|&fault| fault < statement.span.start));
-        let is_sound = statement.is_parsed && next_fault.is_none_or(|&fault| fault > statement.span.end);
-        let tidy = is_sound.then(|| tidy(source, &statement, whole.end)).filter(|tidy| reads_alike(tidy, &statement));
+        let statement = parsed(source, &chunk);
+        first_unread = first_unread.or(statement.is_none().then_some(chunk.span.start));
+        let next_fault = faults.get(faults.partition_point(|&fault| fault < chunk.span.start));
+        let tidy = statement.filter(|_| next_fault.is_none_or(|&fault| fault > chunk.span.end)).and_then(|statement| {
+            let tidy = tidy(source, &statement, whole.end);
+            (tidy != whole.of(source) && reads_alike(&tidy, &statement)).then_some(tidy)
+        });
         output.extend(lines(tidy.as_deref().unwrap_or(whole.of(source))).map(str::to_owned));
         done = whole.end;
     }
     add_comments(&source[done..], &mut output);
     output.pop_if(|last| last.is_empty());
     let end = line_end(source);
-    output.iter().flat_map(|line| [line, end]).collect()
+    Formatted { text: output.iter().flat_map(|line| [line, end]).collect(), first_unread }
 }
 
 /// The lines between two statements. Blank ones are kept, but not two in a row.
@@ -97,7 +112,6 @@ fn is_spaced(source: &str, statement: &Lexed, index: usize) -> bool {
 /// The last line of defence: the new text must be one statement with the same tokens.
 fn reads_alike(tidy: &str, statement: &Lexed) -> bool {
     let shape = |token: &Token| (token.role, token.span.end - token.span.start);
-    lexed(tidy)
-        .next()
-        .is_some_and(|new| new.is_parsed && new.tokens.iter().map(shape).eq(statement.tokens.iter().map(shape)))
+    let new = chunks(tidy).next().and_then(|chunk| parsed(tidy, &chunk));
+    new.is_some_and(|new| new.tokens.iter().map(shape).eq(statement.tokens.iter().map(shape)))
 }

@@ -16,7 +16,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
 pub use error::decimal_comma;
-pub use format::format;
+pub use format::{Formatted, format};
 use grammar::{Grammar, Rule};
 pub use split::leading_word;
 use tree::{Expr, ExprId, ExprKind, Keyword, Name, Statement, StatementKind, Tree};

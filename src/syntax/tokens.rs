@@ -46,15 +46,19 @@ pub enum Role {
     Dot,
 }
 
-/// None of a file that is past the size limit.
+/// Where each statement is, and its keyword. None of a file that is past the size limit.
+pub fn chunks(source: &str) -> impl Iterator<Item = Chunk> {
+    split::statements(if source.len() > limits::FILE_BYTES { "" } else { source }).inspect(|_| crate::cancel::check())
+}
+
 pub fn lexed(source: &str) -> impl Iterator<Item = Lexed> {
-    split::statements(if source.len() > limits::FILE_BYTES { "" } else { source }).map(|chunk| {
-        crate::cancel::check();
-        let parsed = by_grammar(source, &chunk);
-        let is_parsed = parsed.is_some();
-        let tokens = parsed.unwrap_or_else(|| by_neighbours(source, &chunk));
-        Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed }
-    })
+    chunks(source)
+        .map(|chunk| parsed(source, &chunk).unwrap_or_else(|| Lexed::guessed(&chunk, by_neighbours(source, &chunk))))
+}
+
+/// `None` if the statement does not parse.
+pub fn parsed(source: &str, chunk: &Chunk) -> Option<Lexed> {
+    Some(Lexed { span: chunk.span, keyword: chunk.keyword, tokens: by_grammar(source, chunk)?, is_parsed: true })
 }
 
 /// The statement that goes on at the end of `source`, as far as it has been typed. `None` where a new one starts.
@@ -63,11 +67,17 @@ pub fn unfinished(source: &str) -> Option<Lexed> {
     let tokens = by_neighbours(source, &chunk);
     let count = |role| tokens.iter().filter(|token| token.role == role).count();
     let goes_on = !source[chunk.span.end..].contains(['\n', '\r']) || count(Role::Open) > count(Role::Close);
-    goes_on.then_some(Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed: false })
+    goes_on.then_some(Lexed::guessed(&chunk, tokens))
 }
 
 pub fn is_name(word: &str) -> bool {
     whole(Rule::name, word) == word.len() && !word.is_empty()
+}
+
+impl Lexed {
+    fn guessed(chunk: &Chunk, tokens: Vec<Token>) -> Lexed {
+        Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed: false }
+    }
 }
 
 impl Role {
@@ -131,6 +141,7 @@ fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {
     let (code, mut tokens) = (split::blanked(chunk.span.of(source)), Vec::<Token>::new());
     let mut rest = code.trim_start();
     while !rest.is_empty() {
+        crate::cancel::check();
         let last = tokens.last().map(|last| (last.role, last.span.of(source)));
         let (role, length) = next_token(rest, chunk.keyword, last);
         let start = chunk.span.end - rest.len();
@@ -192,8 +203,17 @@ fn symbol(rest: &str, last: Role) -> (Role, usize) {
 
 /// How much of the text's start the rule takes.
 fn whole(rule: Rule, text: &str) -> usize {
-    // pest copies the line into each error, so it is shown no more of a long one than a token can take.
-    let end = text.char_indices().take(4096).find(|(_, c)| matches!(c, ' ' | ',' | ')')).map(|(end, _)| end);
-    let end = end.or_else(|| Some(text.char_indices().nth(4096)?.0)).unwrap_or(text.len());
-    Grammar::parse(rule, &text[..end]).map_or(0, |pairs| pairs.as_str().len())
+    // pest copies the line into each error, so it is shown a short stretch first, and never more than a token can take.
+    const SHORT: usize = 32;
+    const LONGEST: usize = 4096;
+    let taken_of = |most: usize| {
+        let mut ends = text.char_indices().enumerate();
+        let end = ends.find(|&(count, (_, c))| count == most || matches!(c, ' ' | ',' | ')'));
+        Grammar::parse(rule, &text[..end.map_or(text.len(), |(_, (end, _))| end)])
+            .map_or(0, |pairs| pairs.as_str().len())
+    };
+    match taken_of(SHORT) {
+        length if length < SHORT / 2 => length,
+        _ => taken_of(LONGEST),
+    }
 }

@@ -206,3 +206,11 @@ fn a_statement_as_large_as_a_file_fits_in_memory() {
     let flood = run_capped("check - --format concise", &filled("link k(A", ",B", ")").0);
     assert_eq!((flood.code, flood.out.lines().count()), (1, 1001));
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_huge_broken_statement_is_left_alone_by_the_formatter() {
+    let (broken, _) = filled("query q = 1", "+1", "+\n");
+    let ran = run_capped("fmt -", &broken);
+    assert!(ran.code == 0 && ran.out == broken && ran.err.contains("-:1: statements that cannot be read"));
+}

@@ -4,7 +4,7 @@ use super::{Place, with_help};
 use crate::cli::files::Findings;
 use crate::cli::source::Report;
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::syntax::tokens::lexed;
+use crate::syntax::tokens::chunks;
 use crate::syntax::tree::Keyword;
 use crate::text::{LineIndex, Span, escaped};
 
@@ -44,7 +44,7 @@ pub fn document(findings: &Findings) -> String {
 fn cases(report: &Report, fails_from: Severity) -> Vec<Case> {
     let (lines, analysis) = (LineIndex::new(&report.source), &report.analysis);
     let assertions: Vec<Span> =
-        lexed(&report.source).filter(|it| it.keyword == Some(Keyword::Assert)).map(|it| it.span).collect();
+        chunks(&report.source).filter(|it| it.keyword == Some(Keyword::Assert)).map(|it| it.span).collect();
     let mut found: Vec<Vec<&Diagnostic>> = vec![Vec::new(); assertions.len() + 1];
     for diagnostic in analysis.diagnostics() {
         let after = assertions.partition_point(|span| span.start <= diagnostic.span.start);
