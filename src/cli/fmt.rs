@@ -53,6 +53,9 @@ impl Fmt {
         }
         let new = if tidy == text { Some(old) } else { encode_like(&old, &tidy) };
         let new = new.ok_or_else(|| refuse("it mixes encodings; save it as UTF-8"))?;
+        if new.len().max(tidy.len()) > limits::FILE_BYTES && tidy != text {
+            return Err(refuse("with its spaces evened out it would be too large to be read"));
+        }
         if path == Path::new("-") {
             stdout.extend(new);
         } else if tidy != text {

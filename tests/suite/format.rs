@@ -96,3 +96,10 @@ fn a_file_keeps_its_encoding_and_check_changes_nothing() {
     files.iter().for_each(|(name, _, after)| assert_eq!(std::fs::read(path(name)).unwrap(), *after, "{name}"));
     assert_eq!(fmt(&["--check", "wide.linkage", "old.linkage"]).code, 0);
 }
+
+#[test]
+fn a_file_is_not_formatted_past_the_size_limit() {
+    let source = format!("query q=1\n#{}\n", "x".repeat((8 << 20) - 12));
+    let ran = run(&["fmt", "-"], source);
+    assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains("too large to be read"), "{}", ran.err);
+}
