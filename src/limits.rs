@@ -1,6 +1,9 @@
 //! The stated limits. Each is far above real use; past one, the answer is a quick `limit-exceeded`.
 
 pub const FILE_BYTES: usize = 8 << 20;
+/// Of a document for which the language server gives more than diagnostics, hints and the preview. The other features
+/// each read the whole text again, several at a time, and an outline or its colours take a hundred times its size.
+pub const EDITED_BYTES: usize = 2 << 20;
 pub const NESTING: usize = 128;
 pub const POINTS: usize = 5_000;
 pub const LINKS: usize = 10_000;

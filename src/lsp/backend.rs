@@ -15,6 +15,7 @@ use super::hints;
 use super::places::Places;
 use crate::analysis::Study;
 use crate::cancel::Stop;
+use crate::limits;
 
 pub struct Backend {
     pub client: Client,
@@ -86,13 +87,30 @@ impl Backend {
         });
     }
 
-    /// For work that needs no analysis, and so never waits for one. `None` if the document is not open.
+    /// Whether the document is past [`limits::EDITED_BYTES`]. The user is told so once.
+    pub fn is_too_large(&self, uri: &Url) -> bool {
+        let mut state = self.state();
+        let document = state.documents.get_mut(uri);
+        let Some(document) = document.filter(|document| document.draft.text.len() > limits::EDITED_BYTES) else {
+            return false;
+        };
+        if !std::mem::replace(&mut document.is_known_as_large, true) {
+            let limit = limits::EDITED_BYTES >> 20;
+            let message = format!("a file of more than {limit} MiB gets only diagnostics, hints and the preview");
+            let client = self.client.clone();
+            tokio::spawn(async move { client.show_message(MessageType::INFO, message).await });
+        }
+        true
+    }
+
+    /// For work that needs no analysis, and so never waits for one. `None` if the document is not open, or too large.
     pub async fn with_text<T: Send + 'static>(
         &self,
         uri: &Url,
         work: impl FnOnce(&Places) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let Some(draft) = self.state().documents.get(uri).map(|document| document.draft.clone()) else {
+        let draft = self.state().documents.get(uri).map(|document| document.draft.clone());
+        let Some(draft) = draft.filter(|_| !self.is_too_large(uri)) else {
             return Ok(None);
         };
         let encoding = self.dialect().encoding;

@@ -15,6 +15,8 @@ pub struct Document {
     pub draft: Draft,
     /// The drive that the preview has moved, and its value in the file's unit.
     pub pose: Option<(String, f64)>,
+    /// Whether the user has been told that it is too large for some features.
+    pub is_known_as_large: bool,
     inbox: Arc<mpsc::Sender<Message>>,
 }
 
@@ -57,7 +59,7 @@ impl Document {
                 next = analyse(&draft, &messages, &own_inbox, &report);
             }
         })?;
-        Ok(Document { draft, pose: None, inbox })
+        Ok(Document { draft, pose: None, is_known_as_large: false, inbox })
     }
 
     pub fn edit(&mut self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, encoding: Encoding) {

@@ -105,6 +105,9 @@ impl LanguageServer for Backend {
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
         let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        if self.is_too_large(&text_document.uri) {
+            return Ok(None);
+        }
         let has_markdown = self.dialect().has_markdown_hover;
         self.with_study(&text_document.uri, move |study, places| {
             hover::at(study, places, places.offset(position), has_markdown)
@@ -113,6 +116,9 @@ impl LanguageServer for Backend {
     }
 
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        if self.is_too_large(&params.text_document.uri) {
+            return Ok(None);
+        }
         let dialect = self.dialect();
         self.with_study(&params.text_document.uri.clone(), move |study, places| {
             Some(actions::at(study, places, &params, dialect))

@@ -245,3 +245,20 @@ fn a_slow_analysis_holds_up_nothing_and_is_never_published_late() {
     assert!(client.diagnostics(URI, 2).is_empty());
     assert!(client.backlog.is_empty(), "{:?}", client.backlog);
 }
+
+#[test]
+fn a_huge_file_gets_its_diagnostics_and_hints_and_is_told_of_the_rest() {
+    let mut client = Client::modern();
+    client.open(URI, &format!("query q = 1\nquery r = nobody\n#{}", "x".repeat(2 << 20)));
+    assert_eq!(client.diagnostics(URI, 1)[0]["code"], "unknown-name");
+    assert_eq!(labels(&mut client, URI), ["= 1.00"]);
+    let outline = |client: &mut Client| {
+        client.request("textDocument/documentSymbol", json!({ "textDocument": { "uri": URI } }))["result"].take()
+    };
+    assert_eq!(outline(&mut client), Value::Null);
+    let told = client.wait_for(|message| message["method"] == "window/showMessage");
+    assert!(told["params"]["message"].as_str().unwrap().contains("more than 2 MiB"));
+
+    client.edit(URI, 2, [2, 0, 3, 0], "");
+    assert_eq!(outline(&mut client).as_array().unwrap().len(), 2);
+}
