@@ -65,6 +65,9 @@ fn a_rigid_assembly_is_taken_before_a_collapsed_one() {
         ))
     };
     let mut links = ["link a(O, L) = 3", "link b(O, R) = 3", "link c(L, T) = 3", "link d(R, T) = 3"];
+    let side = 5f64.sqrt();
+    let drawn_so = format!("joint T = (0, 0)\njoint L = (-2, {side})\njoint R = (2, {side})");
+    jack(&links, &drawn_so).expect_codes(&["under-constrained"]);
     // The order of the links decides which solutions are tried first.
     for mut rng in trials(12) {
         rng.shuffle(&mut links);
@@ -72,7 +75,4 @@ fn a_rigid_assembly_is_taken_before_a_collapsed_one() {
             jack(&links, branches).expect_codes(&[]).expect("top", 35f64.sqrt(), 1e-9).expect("left", -2.0, 1e-9);
         }
     }
-    let side = 5f64.sqrt();
-    let drawn_so = format!("joint T = (0, 0)\njoint L = (-2, {side})\njoint R = (2, {side})");
-    assert!(jack(&links, &drawn_so).analysis.has_errors());
 }
