@@ -3,7 +3,7 @@
 use super::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{DriveId, ExprId, Extreme};
-use crate::motion::{Axis, Gauge, NEAR, Path, Region, Snag, Track};
+use crate::motion::{Axis, Gauge, NEAR, Path, Region, Snag, Track, Trouble};
 use crate::numeric::{Graph, Interval, Node, Op, VARIABLES};
 use crate::text::{Span, list, quoted};
 
@@ -61,14 +61,23 @@ impl Evaluation<'_> {
         let outcome = region.extreme(node, which, self.scale(self.model.exprs[of].dimension));
         let (Ok(goal) | Err(Snag(goal))) = &outcome;
         let line = self.line_to(goal);
-        let end = line.admit(1.0).ok()?;
-        let value = Gauge::new(self.machine(), &line, &[node]).value(end);
-        if !value.is_finite() {
+        let Ok(end) = line.admit(1.0) else {
+            self.report_open_box(true, goal, drives, span);
+            return None;
+        };
+        let mut gauge = Gauge::new(self.machine(), &line, &[node]);
+        let value = gauge.value(end);
+        if value.is_finite() && outcome.is_ok() {
+            return Some((goal.clone(), value));
+        }
+        // One pose without a value is no fault of the formula.
+        let is_at_fault = !value.is_finite() && !matches!(gauge.trouble_at(end, line.reach()), Trouble::Undecided(_));
+        if is_at_fault {
             self.blame_on(&line, end, of);
-        } else if outcome.is_err() {
+        } else {
             self.report_open_box(true, goal, drives, span);
         }
-        Some((outcome.ok()?, value))
+        None
     }
 
     pub fn line_to(&self, goal: &[f64]) -> Track {

@@ -22,6 +22,9 @@ pub(super) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
 pub(super) const MOST_PATCHES: usize = 200_000;
 
+/// Each isolated pose without a value costs a new search.
+const MOST_HOLES: usize = 64;
+
 /// An entry of a heap whose top is the highest bound.
 pub struct Ranked<T> {
     /// No value on it, times the sense, exceeds this.
@@ -65,17 +68,7 @@ impl Gauge<'_> {
             Some((period, _)) => Interval::between(from, from + forward * period),
             None => Interval::between(from, to),
         };
-        let track = self.track;
-        let (best, worst) = (f64::NEG_INFINITY, f64::INFINITY);
-        let mut search = Search { gauge: self, sense, open: BinaryHeap::new(), best, worst, scale };
-        for (count, patch) in track.patches(range).enumerate() {
-            if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
-                return Err(Trouble::Undecided(range));
-            }
-            search.add(patch, f64::INFINITY);
-        }
-        let candidates = search.run(forward)?;
-        let first = first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(from))?;
+        let (track, first) = (self.track, self.best_around_holes(range, [sense, forward], scale)?);
         let (width, travel) = (first.span.width(), Interval::between(from, to));
         let at = match width < NARROW * track.path.scale {
             true => {
@@ -87,6 +80,48 @@ impl Gauge<'_> {
         let read = Some(self.value(at))
             .filter(|read| (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs()));
         Ok(Peak { value: read.unwrap_or(sense * first.value), at })
+    }
+
+    /// Searches again after each isolated pose without a value that it comes upon.
+    fn best_around_holes(&mut self, range: Interval, senses: [f64; 2], scale: f64) -> Result<Candidate, Trouble> {
+        let (mut holes, slack) = (Vec::new(), self.track.path.slack());
+        while holes.len() <= MOST_HOLES {
+            let is_known = |phase: f64| holes.iter().any(|hole: &f64| (hole - phase).abs() <= slack);
+            let at = match self.best_candidate(range, &holes, senses, scale) {
+                Err(Trouble::Undefined(at)) => at,
+                // A hole that is placed a little off looks like a pole.
+                Err(Trouble::Unbounded(at)) if !holes.is_empty() => return Err(self.trouble_at(at, range)),
+                outcome => return outcome,
+            };
+            match self.hole_beside(at) {
+                Some(hole) if !is_known(hole) => holes.push(hole),
+                _ => return Err(self.trouble_at(at, range)),
+            }
+        }
+        Err(Trouble::Undecided(range))
+    }
+
+    /// `Trouble::Undefined` here says only that no enclosure was found.
+    fn best_candidate(
+        &mut self,
+        range: Interval,
+        holes: &[f64],
+        [sense, forward]: [f64; 2],
+        scale: f64,
+    ) -> Result<Candidate, Trouble> {
+        let (track, best, worst) = (self.track, f64::NEG_INFINITY, f64::INFINITY);
+        let mut search = Search { gauge: self, sense, open: BinaryHeap::new(), best, worst, scale };
+        for (count, patch) in track.patches(range).enumerate() {
+            if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
+                return Err(Trouble::Undecided(range));
+            } else if holes.is_empty() {
+                search.add(patch, f64::INFINITY);
+            } else {
+                search.gauge.cut_at_holes(patch, holes).into_iter().for_each(|part| search.add(part, f64::INFINITY));
+            }
+        }
+        let candidates = search.run(forward)?;
+        first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(range.low))
     }
 
     /// Where a top lies, to full precision: a polynomial that is good to ε places a smooth one only to about ε.
@@ -167,18 +202,14 @@ impl Search<'_, '_> {
                 .filter(|chart| patch.span.contains(chart.at))
             {
                 return Err(Trouble::Unbounded(at + patch.lap));
-            } else if bound.is_infinite()
-                // A pole that happens to lie in the middle does not stand in the way of the other extreme.
-                && [middle, patch.at(0.37)].into_iter().all(|u| self.gauge.value(u).is_nan())
-            {
+            } else if bound.is_infinite() && self.gauge.has_no_value_on(&patch) {
                 return Err(Trouble::Undefined(middle));
             } else if self.gauge.is_sliver(&patch) {
-                match (bound.is_finite(), enclosure.range.is_defined()) {
-                    // A jump: each side has been looked at up to here.
-                    (true, _) => candidates.extend(self.ends_of(&patch)),
-                    (false, true) => return Err(Trouble::Unbounded(middle)),
-                    (false, false) => return Err(Trouble::Undefined(middle)),
+                if bound.is_infinite() {
+                    return Err(Trouble::Undefined(middle));
                 }
+                // A jump: each side has been looked at up to here.
+                candidates.extend(self.ends_of(&patch));
             } else if self.gauge.runner.is_exhausted() {
                 return Err(Trouble::Undecided(patch.written()));
             } else {

@@ -31,7 +31,7 @@ struct Hints {
 pub enum Trouble {
     Undefined(f64),
     Unbounded(f64),
-    /// The work budget ran out.
+    /// The work budget ran out on this stretch, or nothing is known in this one pose.
     Undecided(Interval),
 }
 

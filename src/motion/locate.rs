@@ -11,7 +11,7 @@ use crate::numeric::Loops;
 use crate::solve::Assembly;
 
 /// Zeros within this share of the path's scale are one pose: rounding cannot tell them apart.
-const BLUR: f64 = 1e-6;
+pub(super) const BLUR: f64 = 1e-6;
 /// The same for a zero of the fourth order, where a triangle flattens just as what drives it turns back.
 const WIDE_BLUR: f64 = 2e-3;
 

@@ -4,6 +4,7 @@ mod drift;
 mod extremes;
 mod gauge;
 mod guide;
+mod holes;
 mod locate;
 mod march;
 mod patch;

@@ -87,7 +87,7 @@ impl Gauge<'_> {
                 if roots.into_iter().try_for_each(&mut visit).is_break() {
                     break;
                 }
-            } else if !enclosure.range.is_defined() && self.value(middle).is_nan() {
+            } else if !enclosure.range.is_defined() && !self.is_sliver(&patch) && self.has_no_value_on(&patch) {
                 return Err(Trouble::Undefined(middle));
             } else if self.runner.is_exhausted() {
                 return Err(Trouble::Undecided(patch.written()));
@@ -96,6 +96,8 @@ impl Gauge<'_> {
                 let u = self.track.path.tidy(middle).clamp(range.low, range.high);
                 if self.value(u).abs() <= tolerance && visit(u).is_break() {
                     break;
+                } else if range.width() == 0.0 && self.value(u).is_nan() {
+                    return Err(Trouble::Undefined(u));
                 }
             } else {
                 let (radius, mut parts) = (

@@ -91,3 +91,39 @@ fn an_extreme_is_found_across_the_seam_of_a_cycle_with_a_change_point() {
     // The crank and the coupler lie in line: stretched out, and folded.
     checked.expect_codes(&["change-point"]).expect("far", 70.0, 1e-9).expect("near", 10.0, 1e-9);
 }
+
+#[test]
+fn isolated_poses_without_a_value_do_not_take_away_an_extreme() {
+    let engine = |lines: &str| {
+        check(
+            slider_crank([30.0, 100.0, 0.0], "at 30 from 0 to 360 speed 1 rad/s", "ahead")
+                + "query w = ratio(slide(piston))\n"
+                + lines,
+        )
+    };
+    // The piston's way for each radian, from x = r cos θ + √(l² − r² sin² θ).
+    let lever = |theta: f64| 30.0 * theta.sin() * (1.0 + 0.3 * theta.cos() / (1.0 - 0.09 * theta.sin().powi(2)).sqrt());
+    let longest = (0..=200_000).map(|step| lever(1.2 + 1e-6 * f64::from(step))).fold(0.0, f64::max);
+    engine("load C = (-100 N * w / abs(w), 0)\nquery most = max(effort(theta))\nquery least = min(effort(theta))")
+        .expect_codes(&[])
+        .expect("most", 100.0 * longest, 1e-7)
+        .expect("least", 0.0, 1e-7);
+    let bounded = [
+        ("max(w / abs(w))", 1.0),
+        ("min(rate(x(C)) / velocity(C))", -1.0),
+        ("max(sin(theta - 100 deg) / (theta - 100 deg) * 1 rad)", 1.0),
+        ("max((1 - cos(theta - 77.7 deg)) / (theta - 77.7 deg)^2 * 1 rad^2)", 0.5),
+        ("stroke(y(B) / abs(y(B)) * x(B))", 60.0),
+        ("solve(theta, y(B) / abs(y(B)) * y(B) == 30 mm * sin(170 deg))", 10.0),
+        ("solve(theta, y(B) / abs(y(B)) * (theta - 250 deg) == 0)", 250.0),
+    ];
+    for (formula, value) in bounded {
+        engine(&format!("query q = {formula}")).expect_codes(&[]).expect("q", value, 1e-8);
+    }
+    for formula in ["max(1 / w)", "max(1 / w^2)", "max(1 / sqrt(abs(y(B) / 1 mm)))", "min(tan(theta + 1 deg))"] {
+        let checked = engine(&format!("query q = {formula}"));
+        checked.expect_codes(&["invalid-value"]);
+        assert!(checked.analysis.diagnostics()[0].message().contains("without bound"), "{checked}");
+    }
+    engine("query q = max(sqrt(y(B) / 1 mm))").expect_codes(&["invalid-value"]);
+}

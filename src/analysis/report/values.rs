@@ -55,6 +55,12 @@ impl Evaluation<'_> {
     pub fn report_trouble(&self, track: &Track, trouble: Trouble, of: ExprId, span: Span) {
         let text = quoted(self.model.exprs[of].span.of(self.source));
         let (u, fault) = match trouble {
+            Trouble::Undecided(range) if range.width() == 0.0 => {
+                let (pose, at) = self.place_on(track, track.path.tidy(range.low));
+                let warning = Diagnostic::new(Code::Undecided, span, format!("{text} could not be bounded at {pose}"));
+                let help = "it may have no value in that one pose; a travel that stops short of it may do";
+                return self.report(warning.with_help(help).with_at(at));
+            }
             Trouble::Undecided(range) => {
                 let [(from, _), (to, _)] = [range.low, range.high].map(|u| self.place_on(track, u));
                 let warning =
