@@ -71,7 +71,7 @@ codes! {
     Unused "unused" Info,
     LimitExceeded "limit-exceeded" Error,
     EmptyFile "empty-file" Warning,
-
+    LooseBound "loose-bound" Info,
 }
 
 /// An error, a warning or a remark, at the place in the source that causes it.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::drives::{self, Drives};
 use super::travel::Findings;
-use super::{Analysis, Compiled, Detail, Query};
+use super::{Analysis, Bounds, Compiled, Detail, Query};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::model::{Dimension, ExprId, Model, Stage};
 use crate::motion::{Gauge, Machine, Motion};
@@ -215,7 +215,7 @@ impl<'a> Evaluation<'a> {
             name: query.name.clone(),
             value: Some(value(query)).filter(|value| value.is_finite()),
             unit: query.unit.symbol.clone(),
-            bounds: [None; 2],
+            bounds: Bounds::default(),
             sensitivity: None,
         });
         let queries: Vec<Query> = queries.collect();

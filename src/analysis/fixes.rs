@@ -75,7 +75,7 @@ impl Study<'_> {
         let value = result.value()?;
         let decimals = if value.abs() < 1e-9 { 2 } else { (3.0 - value.abs().log10().floor()).max(2.0) as usize };
         // It must hold for all parts within tolerance.
-        let spread = result.bounds.into_iter().flatten().map(|bound| (bound - value).abs()).fold(0.0, f64::max);
+        let spread = result.bounds.ends.into_iter().flatten().map(|bound| (bound - value).abs()).fold(0.0, f64::max);
         let step = 0.1f64.powi(decimals as i32);
         let [value, step] = [value, step * (1.0 + (spread / step).ceil())]
             .map(|number| format!("{} {}", fixed(number, decimals), result.unit()).trim_end().to_owned());

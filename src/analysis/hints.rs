@@ -105,10 +105,11 @@ fn bounds(query: &super::Query, unit: &ShownUnit, decimals: usize) -> String {
     let spread = query.low().zip(query.high()).map_or(1.0, |(low, high)| high - low);
     let decimals =
         if spread > 1e-7 { decimals.max(-spread.log10().floor().min(0.0) as usize) } else { return String::new() };
+    let mark = query.mark_of_bounds();
     match [query.low(), query.high()].map(|bound| number(bound?, unit, decimals)) {
-        [Some(low), Some(high)] => format!(" ({low} to {high})"),
-        [Some(low), None] => format!(" (at least {low})"),
-        [None, Some(high)] => format!(" (at most {high})"),
+        [Some(low), Some(high)] => format!(" ({low} to {high}{mark})"),
+        [Some(low), None] => format!(" (at least {low}{mark})"),
+        [None, Some(high)] => format!(" (at most {high}{mark})"),
         [None, None] => String::new(),
     }
 }

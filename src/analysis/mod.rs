@@ -56,8 +56,17 @@ pub struct Query {
     name: String,
     value: Option<f64>,
     unit: String,
-    bounds: [Option<f64>; 2],
+    bounds: Bounds,
     pub(crate) sensitivity: Option<Sensitivity>,
+}
+
+/// What a query is proved to lie between, for all parts within tolerance.
+#[derive(Clone, Copy, Debug, Default)]
+struct Bounds {
+    /// The lower and the upper one.
+    ends: [Option<f64>; 2],
+    /// One of them may lie further out than any parts get.
+    is_loose: bool,
 }
 
 /// A file, parsed, checked and planned once for any number of designs.
@@ -122,19 +131,29 @@ impl Query {
         self.value
     }
 
-    /// No parts within the file's tolerances give less. `None` if it has none, or no tight bound was proved.
+    /// No parts within the file's tolerances give less. `None` if it has none, or no bound was proved.
     pub fn low(&self) -> Option<f64> {
-        self.bounds[0]
+        self.bounds.ends[0]
     }
 
     /// As [`Query::low`]: no parts give more.
     pub fn high(&self) -> Option<f64> {
-        self.bounds[1]
+        self.bounds.ends[1]
+    }
+
+    /// Whether [`Query::low`] or [`Query::high`] is only an outer bound: proved, but perhaps not reached by any parts.
+    pub fn has_loose_bounds(&self) -> bool {
+        self.bounds.is_loose
     }
 
     /// Such as `mm` or `deg/s`; empty for a plain number.
     pub fn unit(&self) -> &str {
         &self.unit
+    }
+
+    /// What follows the bounds wherever they are shown as text.
+    pub(crate) fn mark_of_bounds(&self) -> &'static str {
+        if self.has_loose_bounds() { ", not tight" } else { "" }
     }
 }
 
@@ -205,7 +224,7 @@ impl<'a> Compiled<'a> {
         analysis
     }
 
-    fn apply_allows(&self, diagnostics: &mut Vec<Diagnostic>, may_be_undecided: bool) {
+    fn apply_allows(&self, diagnostics: &mut Vec<Diagnostic>, skips_tolerances: bool) {
         let mut allowed = self.model.allowed.clone();
         // `allow unused` comes last, as it also covers an unneeded `allow`.
         allowed.sort_by_key(|(code, span)| (*code == Code::Unused, *span));
@@ -214,7 +233,8 @@ impl<'a> Compiled<'a> {
         for (code, span) in allowed.into_iter().take(limits::DIAGNOSTICS) {
             let before = diagnostics.len();
             diagnostics.retain(|each| each.code != code);
-            if diagnostics.len() == before && is_whole && !(may_be_undecided && code == Code::Undecided) {
+            let may_be_needed = skips_tolerances && matches!(code, Code::Undecided | Code::LooseBound);
+            if diagnostics.len() == before && is_whole && !may_be_needed {
                 let remark = Diagnostic::new(Code::Unused, span, format!("there is no `{}` to allow", code.name()));
                 diagnostics.push(remark.with_help("remove the line").with_remedies([Remedy::Remove]));
             }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::evaluation::Evaluation;
-use super::{Analysis, Compiled, Detail};
+use super::{Analysis, Bounds, Compiled, Detail};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
 use crate::model::Dimension;
@@ -36,8 +36,8 @@ pub(super) struct Verdict {
     /// Each with the statement that it was found for.
     pub failures: Vec<(Parts, Span)>,
     pub doubts: Vec<Doubt>,
-    /// By query: its least and its greatest value.
-    bounds: Vec<[Option<f64>; 2]>,
+    /// By query.
+    bounds: Vec<Bounds>,
     held: Vec<Span>,
 }
 
@@ -45,7 +45,7 @@ pub(super) struct Verdict {
 pub(super) enum Doubt {
     Assembly(Stretch),
     Assertion(usize),
-    /// With bounds that are proved, but not tight.
+    /// With its proved bounds, of which one is infinite or not tight.
     Query(usize, [f64; 2]),
     TooMany,
 }
@@ -174,7 +174,7 @@ impl Variation<'_> {
             let Some(value) =
                 result.value().filter(|_| self.varied.is_varied(node)).map(|value| value * query.unit.size)
             else {
-                verdict.bounds.push([result.value(); 2]);
+                verdict.bounds.push(Bounds { ends: [result.value(); 2], is_loose: false });
                 continue;
             };
             // A value near zero is off by a share of what it is worked out from, not of itself.
@@ -185,29 +185,30 @@ impl Variation<'_> {
                 .into_iter()
                 .map_while(|sense| search(Goal { node, sense, size, enough }, query.statement, &mut verdict));
             let (Some(low), Some(high)) = (found.next(), found.next()) else {
-                verdict.bounds.push([None; 2]);
+                verdict.bounds.push(Bounds::default());
                 continue;
             };
-            let size = [low.reached, high.reached]
-                .into_iter()
-                .filter(|it| it.is_finite())
-                .fold(size, |size, it| size.max(it.abs()));
-            let tight = |found: &Greatest, sense: f64| {
-                // A bound that is the nominal value or zero but for rounding is shown as that.
-                let bound = [value, 0.0]
-                    .into_iter()
-                    .find(|round| (sense * found.bound - round).abs() <= 1e-13 * size)
-                    .unwrap_or(sense * found.bound);
-                (found.bound - found.reached.max(sense * value) <= TIGHT * size)
-                    .then_some(bound / query.unit.size + 0.0)
-            };
-            let bounds = [tight(&low, -1.0), tight(&high, 1.0)];
-            if travels && if wants_bounds { bounds.contains(&None) } else { low.bound.max(high.bound) == f64::INFINITY }
-            {
+            let bounds = bounds_of([&low, &high], value, size, query.unit.size);
+            if travels && (bounds.ends.contains(&None) || (wants_bounds && bounds.is_loose)) {
                 verdict.doubts.push(Doubt::Query(id, [-low.bound, high.bound]));
             }
             verdict.bounds.push(bounds);
         }
         verdict
     }
+}
+
+/// From the searches for the least and the greatest value of a query, in its unit.
+fn bounds_of(found: [&Greatest; 2], nominal: f64, size: f64, unit: f64) -> Bounds {
+    let size = found.iter().map(|each| each.reached.abs()).filter(|it| it.is_finite()).fold(size, f64::max);
+    let mut bounds = Bounds::default();
+    for ((end, found), sense) in bounds.ends.iter_mut().zip(found).zip([-1.0, 1.0]) {
+        if found.bound.is_finite() {
+            // A bound that is the nominal value or zero but for rounding is shown as that.
+            let round = [nominal, 0.0].into_iter().find(|round| (sense * found.bound - round).abs() <= 1e-13 * size);
+            *end = Some(round.unwrap_or(sense * found.bound) / unit + 0.0);
+            bounds.is_loose |= found.bound - found.reached.max(sense * nominal) > TIGHT * size;
+        }
+    }
+    bounds
 }

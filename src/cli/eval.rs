@@ -113,12 +113,13 @@ fn table(report: &Report) -> String {
 }
 
 fn bounds(query: &Query) -> String {
-    match [query.low(), query.high()].map(|bound| bound.map(|bound| number(query, Some(bound)))) {
+    let ends = match [query.low(), query.high()].map(|bound| bound.map(|bound| number(query, Some(bound)))) {
         [Some(low), Some(high)] => format!("{low} to {high}"),
         [Some(low), None] => format!("at least {low}"),
         [None, Some(high)] => format!("at most {high}"),
         [None, None] => String::new(),
-    }
+    };
+    ends + query.mark_of_bounds()
 }
 
 fn shares(name: &str, query: &Query) -> Option<String> {
@@ -126,7 +127,12 @@ fn shares(name: &str, query: &Query) -> Option<String> {
     let amount = |value: f64| format!("{} {}", number(query, Some(value)), query.unit()).trim_end().to_owned();
     let worst = query.value().zip(query.low().zip(query.high()));
     let worst = worst.map_or(String::new(), |(value, (low, high))| {
-        format!("worst case -{} +{}, ", number(query, Some(value - low)), amount(high - value))
+        format!(
+            "worst case -{} +{}{}, ",
+            number(query, Some(value - low)),
+            amount(high - value),
+            query.mark_of_bounds()
+        )
     });
     let names = sensitivity.shares.iter().map(|share| share.name.width()).max().unwrap_or(0);
     let line = |share: &crate::analysis::Share| {

@@ -163,10 +163,9 @@ impl Facts<'_, '_> {
         let Some(sensitivity) = query.sensitivity.as_ref().filter(|found| !found.shares.is_empty()) else { return };
         let ruler = Ruler::in_unit(unit).resolving(sensitivity.rss * unit.size, 2);
         let show = |value: f64| ruler.show(value * unit.size);
-        let worst = query
-            .low()
-            .zip(query.high())
-            .map(|(low, high)| format!("Within tolerance: {} to {} at worst", show(low), show(high)));
+        let worst = query.low().zip(query.high()).map(|(low, high)| {
+            format!("Within tolerance: {} to {} at worst{}", show(low), show(high), query.mark_of_bounds())
+        });
         self.lines.extend(worst.into_iter().chain([format!("Root-sum-square: ±{}", show(sensitivity.rss))]));
         let shares = sensitivity.shares.iter();
         self.lines.extend(shares.map(|it| format!("{:.0} % from {}: ±{}", 100.0 * it.share, it.name, show(it.effect))));

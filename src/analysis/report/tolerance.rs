@@ -158,17 +158,20 @@ impl Evaluation<'_> {
                 let query = &model.queries[id];
                 let ruler = super::super::Ruler::in_unit(&query.unit).resolving(bounds[1] - bounds[0], 3);
                 let [low, high] = [0, 1].map(|end| ruler.show(ruler.round_toward(bounds[end], 2.0 * end as f64 - 1.0)));
-                warning(query.statement, &format!("tight bounds of {}", quoted(&query.name))).with_help(
-                    match bounds.map(f64::is_finite) {
-                        [true, true] => format!("it is proved to stay between {low} and {high}"),
-                        [true, false] => format!("it is proved to stay above {low}, and may be unbounded"),
-                        [false, true] => format!("it is proved to stay below {high}, and may be unbounded"),
-                        [false, false] => {
-                            "for some parts it may jump or be unbounded, or it is read at a limit or a change point"
-                                .to_owned()
-                        }
-                    },
-                )
+                let help = match bounds.map(f64::is_finite) {
+                    [true, true] => {
+                        let message = format!("the bounds of {} may be wider than its true range", quoted(&query.name));
+                        let help = format!("all parts are proved to keep it between {low} and {high}");
+                        return Diagnostic::new(Code::LooseBound, query.statement, message).with_help(help);
+                    }
+                    [true, false] => format!("it is proved to stay above {low}, and may be unbounded"),
+                    [false, true] => format!("it is proved to stay below {high}, and may be unbounded"),
+                    [false, false] => {
+                        "for some parts it may jump or be unbounded, or it is read at a limit or a change point"
+                            .to_owned()
+                    }
+                };
+                warning(query.statement, &format!("bounds of {}", quoted(&query.name))).with_help(help)
             }
         }
     }

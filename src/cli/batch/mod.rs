@@ -22,7 +22,7 @@ use super::pipeline::{Pipeline, locked, thread_count};
 use super::rows::{ByteOrderMark, Cell, Format, query_cells, query_columns};
 use super::{Outcome, complain};
 use crate::analysis::{Analysis, Compiled, Detail};
-use crate::diagnostic::{Diagnostic, Severity};
+use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::model::{LetId, ShownUnit};
 use crate::solve::Settings;
 use crate::text::quoted;
@@ -197,6 +197,9 @@ impl Design {
         let faults = analysis.diagnostics().iter().filter(|each| each.severity() > Severity::Info);
         let (worst, mut codes) = (faults.clone().rev().max_by_key(|each| each.severity()), Vec::new());
         faults.for_each(|each| codes.extend((!codes.contains(&each.code())).then_some(each.code())));
+        // A row has no other place to mark its bounds.
+        codes
+            .extend(analysis.queries().iter().any(|query| query.has_loose_bounds()).then_some(Code::LooseBound.name()));
         let (status, codes) = (worst.map_or("ok", |worst| worst.severity().name()), codes.join(" "));
         let inputs = self.values.iter().map(|value| match value {
             Value::Number(number) => Cell::Number(*number),

@@ -31,6 +31,8 @@ struct Query<'a> {
     low: Option<Option<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     high: Option<Option<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    loose: Option<bool>,
     unit: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     sensitivity: Option<&'a Sensitivity>,
@@ -67,6 +69,7 @@ fn file(report: &Report) -> File<'_> {
         value: query.value(),
         low: analysis.has_tolerances.then(|| query.low()),
         high: analysis.has_tolerances.then(|| query.high()),
+        loose: analysis.has_tolerances.then(|| query.has_loose_bounds()),
         unit: query.unit(),
         sensitivity: query.sensitivity.as_ref(),
     });
