@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Nominal;
-use crate::model::{DriveId, ExprId, MotionQuery, Place, Term, ToleranceId};
+use crate::model::{DriveId, ExprId, Model, MotionQuery, Place, Term, ToleranceId};
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
 use crate::solve::Input;
 use crate::syntax::tree::Comparison;
@@ -215,7 +215,7 @@ impl Varied {
     /// Brings `masks` up to date.
     fn trace_tolerances(&mut self, nominal: &Nominal) {
         let (model, plan) = (nominal.model, nominal.machine.plan);
-        let (mut of_pose, mut masks) = (None, std::mem::take(&mut self.masks));
+        let (mut blocking, mut masks) = (None, std::mem::take(&mut self.masks));
         for node in self.graph.nodes(masks.len()..self.graph.len()) {
             let union = |nodes: &mut dyn Iterator<Item = Node>| nodes.fold(0, |mask, node| mask | masks[node.index()]);
             let clauses = |drive: DriveId| {
@@ -227,15 +227,29 @@ impl Varied {
                 None => union(&mut op.operands()),
                 Some(Mover::Deviation(id)) => 1 << id,
                 Some(Mover::Drive(drive)) => union(&mut clauses(drive)),
-                // Any part may move a limit, or block the way to a pose.
                 Some(Mover::Motion(expr)) => {
-                    let pose = plan.points.iter().flat_map(|point| [point.x, point.y]).map(|part| self.copy(part));
-                    *of_pose.get_or_insert_with(|| union(&mut pose.chain((0..self.drives).flat_map(clauses))))
-                        | union(&mut self.arguments(nominal, expr).into_iter())
+                    let conditions = (0..plan.closures.len()).flat_map(|closure| plan.conditions(closure));
+                    let residuals = plan.checks.iter().flat_map(|check| check.residuals.clone());
+                    let closing = conditions.chain(residuals).map(|node| self.copy(node));
+                    let blocking =
+                        *blocking.get_or_insert_with(|| union(&mut closing.chain((0..self.drives).flat_map(clauses))));
+                    let own = union(&mut self.arguments(nominal, expr).into_iter());
+                    // Even a value that no part changes is lost if some cannot reach its pose.
+                    if own != 0 && keeps_to_stated_travel(model, expr) { own } else { own | blocking }
                 }
             };
             masks.push(mask);
         }
         self.masks = masks;
     }
+}
+
+/// Whether a value of the motion is read only in poses that the proof of the stated travel covers. If not, any part of a
+/// closure may move a limit that it depends on, or block the way to its pose.
+fn keeps_to_stated_travel(model: &Model, expr: ExprId) -> bool {
+    let is_over_travel = matches!(
+        model.exprs[expr].term,
+        Term::Motion(MotionQuery::Extreme(..) | MotionQuery::ArgExtreme(..) | MotionQuery::Solve(..))
+    );
+    is_over_travel && model.drives.iter().all(|drive| drive.travel.is_some())
 }
