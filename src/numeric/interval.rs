@@ -48,6 +48,16 @@ impl Interval {
         -(-self.low.abs()).lesser(-self.high.abs())
     }
 
+    /// The least interval that holds both.
+    pub fn hull(self, other: Interval) -> Interval {
+        Interval::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    /// What lies in both; not defined if nothing does.
+    pub fn within(self, other: Interval) -> Interval {
+        Interval::new(self.low.max(other.low), self.high.min(other.high))
+    }
+
     pub fn halves(self) -> [Interval; 2] {
         let middle = self.middle();
         [Interval::new(self.low, middle), Interval::new(middle, self.high)]

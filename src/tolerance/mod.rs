@@ -8,6 +8,7 @@ mod peaks;
 mod pieces;
 mod prover;
 mod search;
+mod sign_changes;
 mod values;
 mod varied;
 mod ways;

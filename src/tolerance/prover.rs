@@ -13,7 +13,7 @@ use super::ways::Way;
 use super::{Nominal, Parts, SYMBOLS};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::{Gauge, Path};
-use crate::numeric::{Ball, Inputs, Interval, Node, Op, Program, Real, UNIQUE, Unary};
+use crate::numeric::{Ball, Binary, Inputs, Interval, Node, Op, Program, Real, UNIQUE, Unary};
 
 /// About ten seconds, in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;
@@ -50,7 +50,7 @@ pub struct Scene<const N: usize> {
     /// By drive.
     pub start: Vec<Quadratic<N>>,
     pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
-    /// What an extreme is known to lie in, besides.
+    /// What an extreme or a root is known to lie in, besides.
     pub caps: FxHashMap<ExprId, Interval>,
     pub limits: FxHashMap<(DriveId, Extreme), Option<Quadratic<N>>>,
 }
@@ -68,6 +68,8 @@ pub struct Formula {
     pub mask: u32,
     /// It reads a drive's value, and not just the pose.
     is_written: bool,
+    /// It has no jump, so it is zero somewhere between two poses where its signs differ, if it is bounded there.
+    pub is_continuous: bool,
 }
 
 /// The seeds and the turns of [`Inputs`].
@@ -318,7 +320,9 @@ impl Formula {
         }
         drives.sort_unstable();
         let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
-        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, is_written }
+        let jumps = |op: Op| matches!(op, Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..));
+        let is_continuous = !upstream.iter().any(|&node| jumps(graph.op(node)));
+        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, is_written, is_continuous }
     }
 }
 

@@ -65,7 +65,8 @@ impl<const N: usize> Prover<'_, N> {
             MotionQuery::ArgExtreme(which, of, drive) => self.place_of_extreme(id, of, which, drive)?,
             MotionQuery::Solve(drive, difference) => {
                 let formula = self.formula_of(difference);
-                self.root(id, &formula, drive, nominal)?
+                let smooth = self.root(id, &formula, drive, nominal).map(|root| vec![Piece::whole(root)]);
+                return smooth.or_else(|| self.root_by_signs(id, &formula, drive, nominal));
             }
             MotionQuery::Limit(which, drive) => self.limit(drive, which)?,
             // With more than one closure, an assembly that is not followed may come or go.
