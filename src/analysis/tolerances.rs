@@ -150,8 +150,8 @@ impl Variation<'_> {
             let (enough, size) = evaluation
                 .allowed_miss(assertion, assertion.sides.map(|side| evaluation.read(&start, evaluation.node(side))));
             let holds = self.varied.misses[id].iter().filter(|&&node| self.varied.is_varied(node)).all(|&node| {
-                let Some(worst) = search(Goal { node, sense: 1.0, size, enough }, assertion.statement, &mut verdict)
-                else {
+                let goal = Goal { node, sense: 1.0, size, enough, reached: f64::NEG_INFINITY };
+                let Some(worst) = search(goal, assertion.statement, &mut verdict) else {
                     return false;
                 };
                 if worst.bound > enough
@@ -181,9 +181,8 @@ impl Variation<'_> {
             let natural = evaluation.scale(model.exprs[query.value].dimension);
             let size = if value.abs() < 1e-9 * natural { natural } else { value.abs().max(0.01 * natural) };
             let enough = if wants_bounds { f64::NEG_INFINITY } else { f64::MAX };
-            let mut found = [-1.0, 1.0]
-                .into_iter()
-                .map_while(|sense| search(Goal { node, sense, size, enough }, query.statement, &mut verdict));
+            let goals = [-1.0, 1.0].map(|sense| Goal { node, sense, size, enough, reached: sense * value });
+            let mut found = goals.into_iter().map_while(|goal| search(goal, query.statement, &mut verdict));
             let (Some(low), Some(high)) = (found.next(), found.next()) else {
                 verdict.bounds.push(Bounds::default());
                 continue;
@@ -207,7 +206,7 @@ fn bounds_of(found: [&Greatest; 2], nominal: f64, size: f64, unit: f64) -> Bound
             // A bound that is the nominal value or zero but for rounding is shown as that.
             let round = [nominal, 0.0].into_iter().find(|round| (sense * found.bound - round).abs() <= 1e-13 * size);
             *end = Some(round.unwrap_or(sense * found.bound) / unit + 0.0);
-            bounds.is_loose |= found.bound - found.reached.max(sense * nominal) > TIGHT * size;
+            bounds.is_loose |= found.bound - found.reached > TIGHT * size;
         }
     }
     bounds

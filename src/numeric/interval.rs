@@ -58,6 +58,20 @@ impl Interval {
         Interval::new(self.low.max(other.low), self.high.min(other.high))
     }
 
+    /// The same values in as few intervals as can be, ascending.
+    pub fn joined(mut ranges: Vec<Interval>) -> Vec<Interval> {
+        ranges.retain(|range| range.is_defined());
+        ranges.sort_by(|a, b| a.low.total_cmp(&b.low));
+        ranges.dedup_by(|next, kept| {
+            let touches = next.low <= kept.high;
+            if touches {
+                *kept = kept.hull(*next);
+            }
+            touches
+        });
+        ranges
+    }
+
     pub fn halves(self) -> [Interval; 2] {
         let middle = self.middle();
         [Interval::new(self.low, middle), Interval::new(middle, self.high)]

@@ -131,6 +131,11 @@ impl Program {
         &self.directions
     }
 
+    /// What stands for a moving node in the operations that [`Program::run_with`] shows.
+    pub fn slot(&self, node: Node) -> Option<Node> {
+        self.nodes.binary_search(&node).ok().map(|index| Node(self.slots[index]))
+    }
+
     pub fn target_count(&self) -> usize {
         self.targets.len()
     }

@@ -4,6 +4,7 @@
 //! which an extreme, a root or a limit then removes again.
 
 mod crossings;
+mod floors;
 mod peaks;
 mod pieces;
 mod prover;
@@ -73,6 +74,8 @@ pub struct Goal {
     pub size: f64,
     /// Nothing below this is of interest.
     pub enough: f64,
+    /// The nominal parts give at least this.
+    pub reached: f64,
 }
 
 pub struct Greatest {

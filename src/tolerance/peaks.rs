@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use super::Quadratic;
 use super::pieces::{Piece, central, merged};
-use super::prover::{Formula, Prover, share_of};
+use super::prover::{Formula, Prover, Vanishing, share_of};
 use super::ways::{Cell, Sweep};
 use crate::motion::Ranked;
 use crate::numeric::{Ball, Interval, Real};
@@ -192,9 +192,9 @@ impl<const N: usize> Climb<'_, '_, N> {
     }
 
     fn along(&mut self, shares: Vec<Quadratic<N>>, end: Option<usize>) -> Option<Ridge<N>> {
-        self.prover.flat = end.and_then(|end| self.sweep.limits[end]);
+        self.prover.vanishing = end.and_then(|end| self.sweep.limits[end]).map(Vanishing::Margin);
         let pieces = self.pieces(&self.sweep.pose(&shares));
-        self.prover.flat = None;
+        self.prover.vanishing = None;
         let value = merged(&pieces?);
         Some(Ridge { shares, value: value.with_radius(0.0), radius: value.radius() })
     }

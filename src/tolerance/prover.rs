@@ -17,6 +17,8 @@ use crate::numeric::{Ball, Binary, Inputs, Interval, Node, Op, Program, Real, UN
 
 /// About ten seconds, in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;
+/// Of a formula's kinks, so many are tried as the place of its extreme.
+const MOST_KINKS: usize = 3;
 
 pub struct Prover<'a, const N: usize> {
     pub nominal: &'a Nominal<'a>,
@@ -35,11 +37,19 @@ pub struct Prover<'a, const N: usize> {
     /// The corner of the box that last moved a group the most.
     pub lean: Option<[f64; N]>,
     pub has_tried_corners: bool,
-    /// A closure that is known to be flat in the pose at hand. Its root would only magnify the error of a zero.
-    pub flat: Option<usize>,
+    pub vanishing: Option<Vanishing>,
     pub work_left: usize,
     formulas: FxHashMap<Vec<Node>, Rc<Formula>>,
     slots: Vec<Quadratic<N>>,
+}
+
+/// What is known to be exactly zero in the pose at hand, which an enclosure of that pose cannot tell.
+#[derive(Clone, Copy)]
+pub enum Vanishing {
+    /// The margin of this closure. Its root would only magnify the error of a zero.
+    Margin(usize),
+    /// The argument of an `abs`.
+    Kink(Node),
 }
 
 /// A box of deviations, and what has been found on it. `None` stands for what could not be enclosed.
@@ -66,6 +76,8 @@ pub struct Formula {
     pub drives: Vec<DriveId>,
     pub motions: Vec<ExprId>,
     pub mask: u32,
+    /// The arguments of its last few `abs`.
+    pub kinks: Vec<Node>,
     /// It reads a drive's value, and not just the pose.
     is_written: bool,
     /// It has no jump, so it is zero somewhere between two poses where its signs differ, if it is bounded there.
@@ -97,7 +109,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             suspects: Vec::new(),
             lean: None,
             has_tried_corners: false,
-            flat: None,
+            vanishing: None,
             work_left: BUDGET,
             formulas: FxHashMap::default(),
             slots: Vec::new(),
@@ -176,7 +188,12 @@ impl<'a, const N: usize> Prover<'a, N> {
         let anchor: [f64; N] = from_fn(|variable| self.whole.get(variable).map_or(0.0, share));
         let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
         let (mut forks, mut pieces, scene, varied) = (Forks::default(), Vec::new(), &self.scene, self.varied);
-        let (inputs, flat) = (inputs(self.nominal, &guide), self.flat);
+        let (inputs, vanishing) = (inputs(self.nominal, &guide), self.vanishing);
+        let vanishes = |op: Op| match (op, vanishing) {
+            (Op::Root(choice, _), Some(Vanishing::Margin(closure))) => choice as usize == closure,
+            (Op::Unary(Unary::Abs, slot), Some(Vanishing::Kink(node))) => formula.program.slot(node) == Some(slot),
+            _ => false,
+        };
         loop {
             self.work_left = self.work_left.saturating_sub((formula.program.len() + 20) * (N * N + 64));
             let mut symbols = 0..SYMBOLS;
@@ -186,9 +203,7 @@ impl<'a, const N: usize> Prover<'a, N> {
                 Some(Mover::Motion(expr)) => {
                     Some(scene.motions[&expr].as_ref().map_or(Quadratic::undefined(), |it| forks.one_of(it)))
                 }
-                None if matches!(op, Op::Root(choice, _) if flat == Some(choice as usize)) => {
-                    Some(Quadratic::constant(0.0))
-                }
+                None if vanishes(op) => Some(Quadratic::constant(0.0)),
                 None => match op {
                     Op::Unary(Unary::Settle, solved) => {
                         symbols.next().map(|symbol| slots[solved.index()].with_symbol(symbol))
@@ -322,7 +337,21 @@ impl Formula {
         let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
         let jumps = |op: Op| matches!(op, Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..));
         let is_continuous = !upstream.iter().any(|&node| jumps(graph.op(node)));
-        Formula { program, targets: targets.len(), seeds, followed, drives, motions, mask, is_written, is_continuous }
+        let kink =
+            |&node: &Node| if let Op::Unary(Unary::Abs, argument) = graph.op(node) { Some(argument) } else { None };
+        let kinks = upstream.iter().rev().filter_map(kink).take(MOST_KINKS).collect();
+        Formula {
+            program,
+            targets: targets.len(),
+            seeds,
+            followed,
+            drives,
+            motions,
+            mask,
+            kinks,
+            is_written,
+            is_continuous,
+        }
     }
 }
 

@@ -45,8 +45,7 @@ impl<const N: usize> Proof for Prover<'_, N> {
 
     fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts> {
         let (formula, last) = (self.formula(&[goal.node]), self.work_left.saturating_sub(BUDGET));
-        let mut best =
-            Greatest { bound: f64::NEG_INFINITY, reached: f64::NEG_INFINITY, parts: vec![0.0; self.whole.len()] };
+        let mut best = Greatest { bound: f64::NEG_INFINITY, reached: goal.reached, parts: vec![0.0; self.whole.len()] };
         let mut open = BinaryHeap::from([Ranked { bound: f64::INFINITY, width: 0.0, item: self.whole.clone() }]);
         let (mut count, mut unknown) = (0, 0);
         while let Some(Ranked { bound: inherited, item: bounds, .. }) = open.pop() {

@@ -70,7 +70,7 @@ impl<const N: usize> Prover<'_, N> {
         }
         let around_start = start.range() + Interval::around(0.0, survey.reach());
         let places = survey.mixed.iter().filter(|stretch| stretch.distance <= survey.reach());
-        let windows = joined(places.map(|stretch| stretch.drives.within(around_start)).collect());
+        let windows = Interval::joined(places.map(|stretch| stretch.drives.within(around_start)).collect());
         self.scene.caps.insert(id, windows.iter().copied().reduce(Interval::hull)?);
         Some(windows.into_iter().map(|window| Piece::whole(self.root_in(formula, drive, window))).collect())
     }
@@ -188,18 +188,4 @@ fn is_mixed_all_along<const N: usize>(value: Quadratic<N>, axis: usize, is_stall
         let there = value.pinned(axis, t).with_radius(0.0);
         there.ceiling().0 >= least && (-there).ceiling().0 >= least
     })
-}
-
-/// The same values in as few ranges as can be, ascending.
-fn joined(mut ranges: Vec<Interval>) -> Vec<Interval> {
-    ranges.retain(|range| range.is_defined());
-    ranges.sort_by(|a, b| a.low.total_cmp(&b.low));
-    ranges.dedup_by(|next, kept| {
-        let touches = next.low <= kept.high;
-        if touches {
-            *kept = kept.hull(*next);
-        }
-        touches
-    });
-    ranges
 }

@@ -58,8 +58,10 @@ impl<const N: usize> Prover<'_, N> {
             MotionQuery::AtStart(of) => return self.elsewhere(id, of, &[]),
             MotionQuery::Extreme(_, of) if self.formula_of(of).drives.is_empty() => return self.elsewhere(id, of, &[]),
             MotionQuery::Extreme(which, of) => {
-                let (summit, sense) = (self.summit(id, of, which)?.0, which.sense());
-                self.scene.caps.insert(id, Interval::between(sense * summit.cap, -sense * f64::INFINITY));
+                let ((summit, sweep), sense, formula) =
+                    (self.summit(id, of, which)?, which.sense(), self.formula_of(of));
+                let floor = self.floor(&formula, &sweep, &summit, sense);
+                self.scene.caps.insert(id, Interval::between(sense * summit.cap, sense * floor));
                 return Some(summit.pieces(sense));
             }
             MotionQuery::ArgExtreme(which, of, drive) => self.place_of_extreme(id, of, which, drive)?,
