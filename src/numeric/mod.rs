@@ -17,6 +17,7 @@ mod quadratic;
 mod real;
 mod series;
 mod shelf;
+pub mod simplex;
 mod singular_loops;
 mod systems;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Formulas with kinks, as smooth pieces: `abs(x)` is x where x ≥ 0, and −x where −x ≥ 0.
 
 use super::Quadratic;
+use crate::numeric::simplex::{Affine, Optimum, maximise};
 use crate::numeric::{Ball, Binary, Interval, Op, Real, Unary};
 
 /// Of a list of pieces, at every place at least one holds: its fences are not negative, and its values are true.
@@ -15,6 +16,8 @@ pub struct Top<const N: usize> {
     pub place: [f64; N],
     /// At least the value, wherever the fences hold.
     pub cover: Quadratic<N>,
+    /// A fence keeps the value from being greater still.
+    pub is_on_fence: bool,
 }
 
 /// Goes through every combination of pieces, one in each run of a program.
@@ -42,6 +45,30 @@ impl<const N: usize> Piece<N> {
         if self.fences.iter().any(|fence| fence.ceiling().0 < 0.0) {
             return None;
         }
+        let one_by_one = self.top_fence_by_fence(value);
+        if self.fences.len() < 2 || !one_by_one.is_on_fence {
+            return Some(one_by_one);
+        }
+        // Where several fences meet, as at a minimax, their multiples must be chosen together.
+        let linear = |value: &Quadratic<N>| std::array::from_fn(|k| value.linear(k));
+        let constraint =
+            |fence: &Quadratic<N>| Affine { constant: fence.centre() + fence.radius(), linear: linear(fence) };
+        match maximise(linear(&value), &Vec::from_iter(self.fences.iter().map(constraint))) {
+            Optimum::Found { place, multipliers } => {
+                let cover = self.with_fences(value, &multipliers);
+                let together = Top { bound: cover.ceiling().0, place, cover, is_on_fence: true };
+                Some(if together.bound < one_by_one.bound { together } else { one_by_one })
+            }
+            Optimum::Infeasible { multipliers }
+                if self.with_fences(Quadratic::constant(0.0), &multipliers).ceiling().0 < 0.0 =>
+            {
+                None
+            }
+            Optimum::Infeasible { .. } | Optimum::GaveUp => Some(one_by_one),
+        }
+    }
+
+    fn top_fence_by_fence(&self, value: Quadratic<N>) -> Top<N> {
         let (mut cover, mut binding) = (value, Vec::new());
         for fence in &self.fences {
             let linear_top = |weight: f64| {
@@ -55,13 +82,25 @@ impl<const N: usize> Piece<N> {
             cover = cover + fence.times(weight);
             binding.push(weight > 0.0);
         }
-        let (bound, mut place) = cover.ceiling();
+        let ((bound, mut place), mut is_on_fence) = (cover.ceiling(), false);
         for (fence, is_binding) in self.fences.iter().zip(binding) {
             if is_binding || fence.value(&place) < 0.0 {
                 move_onto(fence, &cover, &mut place);
+                is_on_fence = true;
             }
         }
-        Some(Top { bound, place, cover })
+        Top { bound, place, cover, is_on_fence }
+    }
+
+    fn with_fences(&self, value: Quadratic<N>, multipliers: &[f64]) -> Quadratic<N> {
+        self.fences.iter().zip(multipliers).fold(value, |sum, (fence, &multiplier)| sum + fence.times(multiplier))
+    }
+
+    /// Where a variable can lie, from −1 to 1, while the fences hold. Not defined if they never do.
+    pub fn extent_of(&self, variable: usize) -> Interval {
+        let t = Quadratic::variable(variable, Interval::new(-1.0, 1.0));
+        let [low, high] = [-t, t].map(|way| self.top(way).map_or(f64::NEG_INFINITY, |top| top.bound.min(1.0)));
+        Interval::new(-low, high)
     }
 
     pub fn may_hold_at(&self, place: &[f64; N]) -> bool {

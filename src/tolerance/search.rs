@@ -65,16 +65,23 @@ impl<const N: usize> Proof for Prover<'_, N> {
             let (pieces, ceiling) = (self.pieces(&formula, &start), self.ceiling(&formula, &start, goal.sense));
             let (bound, parts) = if pieces.iter().all(Piece::is_bounded) {
                 self.suspects.clear();
-                let tops: Vec<Top<N>> =
-                    pieces.iter().filter_map(|piece| piece.top(piece.values[0].times(goal.sense))).collect();
+                let (tops, inhabited): (Vec<Top<N>>, Vec<Piece<N>>) = pieces
+                    .iter()
+                    .map(|piece| Piece {
+                        values: vec![piece.values[0].times(goal.sense)],
+                        fences: piece.fences.clone(),
+                    })
+                    .filter_map(|piece| Some((piece.top(piece.values[0])?, piece)))
+                    .unzip();
                 self.improve(&formula, &pieces, &tops, goal, &mut best);
-                let (bound, parts) = self.shrink(&bounds, formula.mask, &tops, best.reached.max(goal.enough));
+                let (bound, parts) =
+                    self.shrink(&bounds, formula.mask, (&inhabited, &tops), best.reached.max(goal.enough));
                 let extent = |part: &Bounds| self.extent(part, formula.mask);
                 let is_slow = parts.iter().flatten().map(extent).sum::<f64>() > 0.3 * extent(&bounds);
 
                 if is_slow && (count < COARSE.1 || count % 8 == 0) {
                     self.probe(&formula, &tops, goal, &mut best);
-                    self.shrink(&bounds, formula.mask, &tops, best.reached.max(goal.enough))
+                    self.shrink(&bounds, formula.mask, (&inhabited, &tops), best.reached.max(goal.enough))
                 } else {
                     (bound, parts)
                 }
@@ -133,13 +140,17 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// The box's bound, and its parts that may still exceed `level`; `None` if it is too small to go on with.
-    fn shrink(&self, bounds: &[Interval], mask: u32, tops: &[Top<N>], level: f64) -> (f64, Option<Vec<Bounds>>) {
+    fn shrink(
+        &self,
+        bounds: &[Interval],
+        mask: u32,
+        (pieces, tops): (&[Piece<N>], &[Top<N>]),
+        level: f64,
+    ) -> (f64, Option<Vec<Bounds>>) {
         let bound = tops.iter().map(|top| top.bound).fold(f64::NEG_INFINITY, f64::max);
-        let parts: Vec<Bounds> =
-            tops.iter().filter(|top| top.bound > level).map(|top| above(bounds, top, level)).collect();
-        let hull = |a: Bounds, b: Bounds| {
-            a.iter().zip(b).map(|(a, b)| Interval::new(a.low.min(b.low), a.high.max(b.high))).collect()
-        };
+        let hopeful = pieces.iter().zip(tops).filter(|(_, top)| top.bound > level);
+        let parts: Vec<Bounds> = hopeful.filter_map(|(piece, top)| above(bounds, piece, top, level)).collect();
+        let hull = |a: Bounds, b: Bounds| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect();
         let blame = self.blame(bounds, mask, tops);
         let shares = |part: &Bounds| -> Vec<f64> {
             let kept = |k: usize| if blame[k] > 0.0 { blame[k] * part[k].width() / bounds[k].width() } else { 0.0 };
@@ -187,16 +198,20 @@ impl<const N: usize> Prover<'_, N> {
     }
 }
 
-/// The part of the box outside which a piece stays below `level`.
-fn above<const N: usize>(bounds: &[Interval], top: &Top<N>, level: f64) -> Bounds {
+/// The part of the box outside which a piece stays below `level`; `None` if it does everywhere.
+fn above<const N: usize>(bounds: &[Interval], piece: &Piece<N>, top: &Top<N>, level: f64) -> Option<Bounds> {
+    // Along a fence the cover is level, so there the fences must narrow the box themselves.
+    let fenced = (top.is_on_fence && level.is_finite())
+        .then(|| Piece { values: Vec::new(), fences: [&piece.fences[..], &[piece.values[0].plus(-level)]].concat() });
     let narrowed = |(tolerance, &range): (usize, &Interval)| {
         let slopes = top.cover.slopes(tolerance);
-        let inward = (1.0 + 1e-9) * (top.bound - level) / slopes.magnitude().low;
-        match slopes.low > 0.0 {
-            _ if inward >= 2.0 => range,
-            true => Interval::new(share_of(range, 1.0 - inward), range.high),
-            false => Interval::new(range.low, share_of(range, inward - 1.0)),
+        let inward = ((1.0 + 1e-9) * (top.bound - level) / slopes.magnitude().low).min(2.0);
+        let mut kept =
+            if slopes.low > 0.0 { Interval::new(1.0 - inward, 1.0) } else { Interval::new(-1.0, inward - 1.0) };
+        if let Some(fenced) = fenced.as_ref().filter(|_| range.width() > 0.0) {
+            kept = kept.within(fenced.extent_of(tolerance));
         }
+        kept.is_defined().then(|| Interval::new(share_of(range, kept.low), share_of(range, kept.high)))
     };
     bounds.iter().enumerate().map(narrowed).collect()
 }

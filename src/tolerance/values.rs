@@ -149,7 +149,7 @@ impl<const N: usize> Prover<'_, N> {
         let place = |share: Quadratic<N>| sweep.pose(&vec![share; formula.drives.len()])[drive];
         let hull = |lap: &dyn Fn(Interval) -> f64| {
             let shares = summit.trail.cells.iter().map(|cell| cell[axis] - Interval::constant(lap(cell[axis])));
-            shares.reduce(|a, b| Interval::new(a.low.min(b.low), a.high.max(b.high)))
+            shares.reduce(Interval::hull)
         };
         let anywhere = place(Quadratic::enclosing(hull(&|_| 0.0)?));
         if formula.drives.len() > 1 || summit.ridges.len() > 1 {
