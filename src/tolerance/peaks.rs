@@ -57,8 +57,16 @@ struct Open<const N: usize> {
     /// Empty where only `ceiling` is known.
     pieces: Vec<Piece<N>>,
     ceiling: f64,
-    /// No new ridge was found from here.
-    is_tried: bool,
+    tried: Tried,
+}
+
+/// Where a new ridge was looked for in vain.
+#[derive(Clone, Copy, PartialEq)]
+enum Tried {
+    Nowhere,
+    /// In a cell that this one is a part of. Its rough polynomial may have led to the wrong top.
+    Around,
+    Here,
 }
 
 impl<const N: usize> Summit<N> {
@@ -80,8 +88,9 @@ impl<const N: usize> Climb<'_, '_, N> {
         let mut ridges: Vec<Ridge<N>> = from.seeds.into_iter().filter_map(|seed| self.ridge(seed)).collect();
         ridges.first()?;
         let mut open: BinaryHeap<Ranked<Open<N>>> =
-            from.cells.into_iter().map(|cell| self.examine(cell, false, &ridges)).collect();
+            from.cells.into_iter().map(|cell| self.examine(cell, Tried::Nowhere, &ridges)).collect();
         let (mut excess, mut cap, mut cells, mut count) = (0f64, f64::NEG_INFINITY, Vec::new(), 0);
+        let mut retries = 0..MOST_RIDGES;
         while let Some(Ranked { item, .. }) = open.pop().filter(|top| top.bound >= 0.0) {
             let (above, place) = item.excess(&ridges);
             let floor = ridges
@@ -90,19 +99,24 @@ impl<const N: usize> Climb<'_, '_, N> {
                 .fold(0.0, f64::max);
             let radius =
                 item.pieces.iter().map(|piece| piece.values[0].radius()).reduce(f64::max).unwrap_or(f64::INFINITY);
-            if above > floor && above > 8.0 * radius && !item.is_tried && ridges.len() < MOST_RIDGES {
+            // Halving removes only the part of an excess that comes from the error bound.
+            let may_split =
+                above > floor.max(excess) && radius >= 0.15 * above && count < MOST_CELLS && self.prover.work_left > 0;
+            let halves = self.prover.halves(self.formula, self.sweep, &item.cell).filter(|_| may_split);
+            let is_last_chance = item.tried == Tried::Around && halves.is_none() && above > excess;
+            let may_try = item.tried == Tried::Nowhere || (is_last_chance && retries.next().is_some());
+            if above > floor && above > 5.0 * radius && may_try && ridges.len() < MOST_RIDGES {
                 let found = self.ridge(self.seed_in(&item, &place));
                 let found = found.filter(|ridge| item.excess(std::slice::from_ref(ridge)).0 < 0.5 * above);
-                open.push(Ranked { bound: above, width: 0.0, item: Open { is_tried: found.is_none(), ..item } });
+                let tried = if found.is_some() { Tried::Nowhere } else { Tried::Here };
+                open.push(Ranked { bound: above, width: 0.0, item: Open { tried, ..item } });
                 ridges.extend(found);
                 continue;
             }
             count += 2;
-            // Halving removes only the part of an excess that comes from the error bound.
-            let may_split =
-                above > floor.max(excess) && radius >= 0.15 * above && count < MOST_CELLS && self.prover.work_left > 0;
-            match self.prover.halves(self.formula, self.sweep, &item.cell).filter(|_| may_split) {
-                Some(halves) => open.extend(halves.map(|half| self.examine(half, item.is_tried, &ridges))),
+            let tried = if item.tried == Tried::Nowhere { Tried::Nowhere } else { Tried::Around };
+            match halves {
+                Some(halves) => open.extend(halves.map(|half| self.examine(half, tried, &ridges))),
                 None if above == f64::INFINITY => return None,
                 None if above < 0.0 => {}
                 None => {
@@ -142,12 +156,12 @@ impl<const N: usize> Climb<'_, '_, N> {
         self.prover.ceiling(self.formula, pose, self.sense)
     }
 
-    fn examine(&mut self, cell: Cell, is_tried: bool, ridges: &[Ridge<N>]) -> Ranked<Open<N>> {
+    fn examine(&mut self, cell: Cell, tried: Tried, ridges: &[Ridge<N>]) -> Ranked<Open<N>> {
         let pose = self.prover.pose_on(self.sweep, &cell);
         let pieces = self.pieces(&pose).unwrap_or_default();
         let ceiling = if pieces.is_empty() { self.ceiling(&pose) } else { f64::INFINITY };
         let width = cell.iter().map(|range| range.width()).sum();
-        let item = Open { cell, pieces, ceiling, is_tried };
+        let item = Open { cell, pieces, ceiling, tried };
         Ranked { bound: item.excess(ridges).0, width, item }
     }
 
