@@ -4,7 +4,7 @@
 use super::bodies::Body;
 use super::plan::{ClosureKind, Plan};
 use crate::model::{Driven, LinkId, Model, PointId, SliderId};
-use crate::numeric::Node;
+use crate::numeric::{Graph, Node};
 
 pub struct Loop {
     pub kind: LoopKind,
@@ -12,6 +12,18 @@ pub struct Loop {
     pub dead_centre: Option<Node>,
     /// The squared distances across it. If none of them ever changes, other links brace it.
     pub diagonals: Vec<Node>,
+    /// Only in a file with tolerances.
+    pub twin: Option<Twin>,
+}
+
+/// A triangle on the crank's side of a loop. In a parallelogram, a kite or an isosceles slider-crank it is congruent to
+/// the one that closes the loop, and so gives that one's height without a square root.
+pub struct Twin {
+    pub closure: usize,
+    /// What the closure's root then is, but for its sign. Unlike the root, it passes smoothly through zero.
+    pub root: Node,
+    /// The triangles are congruent if, in one of these sets, each pair of lengths is equal.
+    pub matches: Vec<[[Node; 2]; 2]>,
 }
 
 pub enum LoopKind {
@@ -125,8 +137,51 @@ impl Plan {
         let lengths = [length(0, [a, b])?, length(1, [b, c])?, length(2, [d, c])?, length(3, [a, d])?];
         let dead_centre = is_driven(model, found.bodies[0]).then(|| self.bend([a, b, c]));
         let diagonals = vec![self.diagonal(model, [a, c]), self.diagonal(model, [b, d])];
-        self.loops.push(Loop { kind: LoopKind::FourBar { points: found.points, lengths }, dead_centre, diagonals });
+        let twin = self.twin_in_four_bar(model, found.points, lengths);
+        self.loops.push(Loop {
+            kind: LoopKind::FourBar { points: found.points, lengths },
+            dead_centre,
+            diagonals,
+            twin,
+        });
         Some(())
+    }
+
+    /// The triangle B-A-D. By Heron's formula, the root for B-C-D is four times its area.
+    fn twin_in_four_bar(&mut self, model: &Model, [a, b, c, d]: [PointId; 4], lengths: [Node; 4]) -> Option<Twin> {
+        let closes_it = |kind: &ClosureKind| {
+            let ClosureKind::Pins { arms, .. } = kind else { return false };
+            arms.iter().all(|arm| arm.end == c) && [[b, d], [d, b]].contains(&arms.map(|arm| arm.centre))
+        };
+        let closure = self.closure_for_twin(model, closes_it)?;
+        let ([crank, coupler, rocker, frame], twice_area) = (lengths, self.bend([d, a, b]));
+        let matches = vec![[[crank, rocker], [frame, coupler]], [[crank, coupler], [frame, rocker]]];
+        Some(Twin { closure, root: self.graph.scale(twice_area, 2.0), matches })
+    }
+
+    /// The crank's shadow on the slider's line, which is as long as the rod's.
+    fn twin_on_line(
+        &mut self,
+        model: &Model,
+        slider: SliderId,
+        [a, b]: [PointId; 2],
+        lengths: [Node; 3],
+    ) -> Option<Twin> {
+        let guide = model.sliders[slider].guide?;
+        let closes_it = |kind: &ClosureKind| matches!(*kind, ClosureKind::Slide { arm, slider: on, .. } if (on, arm.centre, arm.end) == (slider, b, guide.point));
+        let closure = self.closure_for_twin(model, closes_it)?;
+        let mut direction = self.local_ray(model, guide.line).direction;
+        if let Body::Link(carrier) = Body::of_line(guide.line) {
+            direction = direction.turned(&mut self.graph, self.rotations[carrier]);
+        }
+        let ([crank, rod, offset], graph) = (lengths, &mut self.graph);
+        let root = self.points[b].minus(graph, self.points[a]).dot(graph, direction);
+        Some(Twin { closure, root, matches: vec![[[crank, rod], [offset, Graph::ZERO]]] })
+    }
+
+    fn closure_for_twin(&self, model: &Model, closes_it: impl Fn(&ClosureKind) -> bool) -> Option<usize> {
+        let is_needed = !model.tolerances.is_empty();
+        is_needed.then(|| self.closures.iter().position(|closure| closes_it(&closure.kind)))?
     }
 
     fn add_slider_loop(&mut self, model: &Model, slider: SliderId) -> Option<()> {
@@ -152,7 +207,8 @@ impl Plan {
             (LoopKind::SlottedLever { slider, frame, crank: length, offset }, dead_centre)
         };
         let diagonals = vec![self.diagonal(model, [a, c])];
-        self.loops.push(Loop { kind, dead_centre, diagonals });
+        let twin = self.twin_on_line(model, slider, [a, b], [first, second, offset]);
+        self.loops.push(Loop { kind, dead_centre, diagonals, twin });
         Some(())
     }
 

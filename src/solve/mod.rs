@@ -31,7 +31,7 @@ mod work;
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
 pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 pub use design::{Design, Fault, Settings, TriangleFault};
-pub use loops::{Loop, LoopKind};
+pub use loops::{Loop, LoopKind, Twin};
 pub use plan::*;
 pub use reactions::OpenForce;
 

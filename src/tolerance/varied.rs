@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Nominal;
+use super::twins::{Congruence, congruences};
 use crate::model::{DriveId, ExprId, Model, MotionQuery, Place, Term, ToleranceId};
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
 use crate::solve::Input;
@@ -26,6 +27,7 @@ pub struct Varied {
     pub(super) directed: FxHashMap<ExprId, Node>,
     /// By assertion: by how much it misses, in each way that it can.
     pub misses: Vec<Vec<Node>>,
+    congruences: Vec<Congruence>,
     drives: usize,
     tolerances: usize,
 }
@@ -51,6 +53,7 @@ impl Varied {
             slopes: FxHashMap::default(),
             directed: FxHashMap::default(),
             misses: Vec::new(),
+            congruences: congruences(nominal),
             drives: model.drives.len(),
             tolerances: model.tolerances.len(),
         };
@@ -124,6 +127,9 @@ impl Varied {
                 self.graph.push(Op::Drive((self.drives + self.tolerances + expr) as u32))
             }
             _ if !moves => self.graph.constant(value),
+            (Op::Root(choice, square), _) => self
+                .twin_of_root(&plan.graph, choice as usize)
+                .unwrap_or_else(|| self.graph.push(Op::Root(choice, self.copy(square)))),
             // A system's unknowns follow one another in both graphs.
             (Op::Unknown { system, index: 0, .. }, _) => {
                 let system = plan.graph.system(system);
@@ -141,6 +147,24 @@ impl Varied {
             self.originals.insert(copy, node);
         }
         self.copies.push(copy);
+    }
+
+    /// Drops the congruence if its twin stands on a closure that comes later.
+    fn twin_of_root(&mut self, source: &Graph, closure: usize) -> Option<Node> {
+        let index = self.congruences.iter().position(|each| each.closure == closure)?;
+        let Congruence { twin, sign, .. } = self.congruences[index];
+        let mut ahead = FxHashMap::default();
+        for node in source.upstream(&[twin], |node| node.index() >= self.copies.len()) {
+            let op = source.op(node);
+            if !matches!(op, Op::Constant(_) | Op::Unary(..) | Op::Binary(..)) {
+                self.congruences.remove(index);
+                return None;
+            }
+            let op = op.map_operands(|operand| ahead.get(&operand).copied().unwrap_or_else(|| self.copy(operand)));
+            ahead.insert(node, self.graph.push(op));
+        }
+        let twin = ahead.get(&twin).copied().unwrap_or_else(|| self.copy(twin));
+        Some(self.graph.scale(twin, sign))
     }
 
     fn add_conditions(&mut self, nominal: &Nominal) {
@@ -164,7 +188,17 @@ impl Varied {
         };
         let behind = self.graph.upstream(&[&solved[..], &triangles].concat(), |node| self.graph.moves(node));
         let mut conditions = [dimensions, behind.into_iter().filter_map(radicand).collect(), triangles].concat();
-        for closure in &plan.closures {
+        for (index, closure) in plan.closures.iter().enumerate() {
+            if let Some(pairs) = self.congruences.iter().find(|each| each.closure == index).map(|each| each.pairs) {
+                for [first, second] in pairs.map(|pair| pair.map(|length| self.copy(length))) {
+                    let miss = if first == second { Graph::ZERO } else { self.graph.sub(first, second) };
+                    conditions.extend(self.keep_within(miss, 0.5 * nominal.machine.design.tolerance()));
+                }
+                // The twin says nothing where the triangles' common side vanishes.
+                let joint = plan.points[closure.joint()].map(|part| self.copies[part.index()]);
+                conditions.push(self.graph.provided(Graph::ONE, [joint.x, joint.y]));
+                continue;
+            }
             conditions.extend(closure.margins.iter().map(|margin| self.copy(margin.node)));
             if let Some(group) = closure.group() {
                 let unknown = self.copy(plan.graph.system(group.system).unknowns[0]);
@@ -176,11 +210,16 @@ impl Varied {
         self.trace_tolerances(nominal);
         let residuals = plan.checks.iter().flat_map(|check| &check.residuals).map(|&residual| self.copy(residual));
         for residual in residuals.filter(|&residual| self.is_varied(residual)).collect::<Vec<Node>>() {
-            let allowed = self.graph.constant(nominal.machine.design.tolerance());
-            conditions.extend([self.graph.sub(allowed, residual), self.graph.add(allowed, residual)]);
+            conditions.extend(self.keep_within(residual, nominal.machine.design.tolerance()));
         }
         conditions.retain(|&condition| self.graph.moves(condition));
         self.conditions = conditions;
+    }
+
+    /// Two conditions that hold while the node is within `allowed` of zero.
+    fn keep_within(&mut self, node: Node, allowed: f64) -> [Node; 2] {
+        let allowed = self.graph.constant(allowed);
+        [self.graph.sub(allowed, node), self.graph.add(allowed, node)]
     }
 
     fn add_goals(&mut self, nominal: &Nominal) {

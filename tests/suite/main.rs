@@ -13,6 +13,7 @@ mod drawings;
 mod drawn_tolerances;
 mod drives;
 mod editing;
+mod everyday_tolerances;
 mod examples;
 mod explanations;
 mod extremes;

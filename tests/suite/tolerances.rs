@@ -281,8 +281,8 @@ fn every_kind_of_failure_names_parts_that_really_fail() {
 
 #[test]
 fn what_is_not_proved_does_not_pass() {
-    // For all these parts it is a parallelogram, whose branches meet.
-    let shared = "units mm, deg\nlet r = 40 mm +- 0.1\nground A = (0, 0)\nground D = (100, 0)\nlink crank(A, B) = r\nlink coupler(B, C) = 100\n\
+    // For all these parts it is a rhombus, whose pin passes over the far pivot.
+    let shared = "units mm, deg\nlet r = 40 mm +- 0.1\nground A = (0, 0)\nground D = (r, 0)\nlink crank(A, B) = r\nlink coupler(B, C) = r\n\
         link rocker(D, C) = r\ndrive theta = angle(crank) at 30 from 0 to 360\nbranch C open\nallow change-point\nquery y = y(C)\nquery top = max(y(C))";
     let checked = check(shared);
     expect_bounds(checked.expect_codes(&["undecided"]), "y", [19.95, 20.05], 20.0);
