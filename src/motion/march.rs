@@ -369,10 +369,12 @@ impl<'a> March<'a> {
         let is_new = |found: &Singularity| {
             known.is_none_or(|known| sense * (known.spot.at - found.spot.at) > 1e-3 * span.width())
         };
-        for (condition, margin, reach) in tight {
+        for (index, &(condition, margin, reach)) in tight.iter().enumerate() {
             let low = margin.range().low;
             if !margin.is_bounded() || margin.radius() > 0.02 * margin.spread().max(low) {
-                return Verdict::Unclear;
+                let mut earlier = tight[..index].iter().filter(|_| known.is_none());
+                let found = earlier.find_map(|(condition, margin, _)| self.look_ahead(*condition, margin, span));
+                return found.map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found)));
             }
             for t in suspects(&margin, sense) {
                 let (guess, least) = (span.middle() + 0.5 * span.width() * t, polynomial::value(&margin.terms, t));
@@ -396,6 +398,21 @@ impl<'a> March<'a> {
                 .map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found))),
             Some(_) => Verdict::Unclear,
         }
+    }
+
+    /// Looks for a zero of the margin a little way on. What stands on a triangle that flattens there may keep every cell
+    /// shorter than the way that is left, so that none would ever hold the zero.
+    fn look_ahead(&mut self, condition: Condition<'a>, margin: &Series, cell: Interval) -> Option<Singularity> {
+        /// As a share of the path's scale.
+        const FARTHEST: f64 = 0.1;
+        /// Against the margin in the cell, one this small on its parabola may be zero.
+        const VANISHING: f64 = 0.02;
+        let (sense, half, parabola) = (self.front.sense, 0.5 * cell.width(), &margin.terms[..3]);
+        let ahead = Interval::between(0.0, sense * FARTHEST * self.runner.path.scale / half);
+        let (turns, roots) = (polynomial::turning_points(parabola, ahead), polynomial::roots(parabola, ahead));
+        let vanishes = |t: &&f64| polynomial::value(parabola, **t) <= VANISHING * margin.centre();
+        let t = turns.as_slice().iter().chain(roots.as_slice()).find(vanishes)?;
+        self.investigate_dyad(condition, cell.middle() + half * t, half * t.abs())
     }
 
     /// Cells shrink as a group nears a singular pose. The search for it is dear, so it waits until they have.
