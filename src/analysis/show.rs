@@ -118,6 +118,10 @@ impl Evaluation<'_> {
             ClosureKind::Lever { slider: id, pivot, pin } => {
                 format!("the triangle of {}-{} and the line of {}", point(pivot), point(pin), slider(id))
             }
+            ClosureKind::Rails { arm, sliders: [first, second] } => {
+                let (pins, rails) = ([arm.centre, arm.end].map(point), [first, second].map(slider));
+                format!("the span of {}-{} from the line of {} to that of {}", pins[0], pins[1], rails[0], rails[1])
+            }
             ClosureKind::Group(ref group) => {
                 format!(
                     "the group of {}",
@@ -145,7 +149,7 @@ impl Evaluation<'_> {
     pub fn label_closure(&self, mut diagnostic: Diagnostic, closure: usize) -> Diagnostic {
         let arms: &[Arm] = match &self.plan.closures[closure].kind {
             ClosureKind::Pins { arms, .. } => arms,
-            ClosureKind::Slide { arm, .. } => std::slice::from_ref(arm),
+            ClosureKind::Slide { arm, .. } | ClosureKind::Rails { arm, .. } => std::slice::from_ref(arm),
             ClosureKind::Lever { .. } | ClosureKind::Cross { .. } => &[],
             ClosureKind::Group(group) => {
                 let label = |diagnostic: Diagnostic, &link: &usize| {

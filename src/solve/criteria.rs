@@ -103,7 +103,7 @@ impl Plan {
                     (closure_of[joint], closure_on[slider]) = (Some(index), Some(index))
                 }
                 ClosureKind::Lever { slider, .. } => closure_on[slider] = Some(index),
-                ClosureKind::Cross { .. } | ClosureKind::Group(_) => {}
+                ClosureKind::Cross { .. } | ClosureKind::Rails { .. } | ClosureKind::Group(_) => {}
             }
         }
         for (index, branch) in model.branches.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! A mechanism to a plan, and a plan at one set of drive values to a pose.
 //!
-//! Planning looks at structure alone, never at a number, so one plan serves every value of the file's `let`s.
+//! One plan serves every value of the file's `let`s. So planning looks at structure alone; `rails.rs` lets the stated
+//! numbers choose between two methods, but both hold for all values.
 
 mod assemble;
 mod assembly;
@@ -22,6 +23,7 @@ mod loops;
 mod matching;
 mod measures;
 mod plan;
+mod rails;
 mod reactions;
 mod search;
 mod structure;

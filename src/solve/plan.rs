@@ -106,6 +106,8 @@ pub enum ClosureKind {
     Lever { slider: SliderId, pivot: PointId, pin: PointId },
     /// Two lines, which have one solution until they are parallel.
     Cross { joint: PointId, sliders: [SliderId; 2] },
+    /// The tilt of a part whose two pins run on parallel lines. No drive changes it.
+    Rails { arm: Arm, sliders: [SliderId; 2] },
     /// Loop equations. It has no margins: a proof that its solution is the only one nearby takes their place.
     Group(Group),
 }
@@ -187,6 +189,7 @@ impl Closure {
                 joint
             }
             ClosureKind::Lever { pin, .. } => pin,
+            ClosureKind::Rails { arm, .. } => arm.end,
             ClosureKind::Group(ref group) => group.points.first().copied().unwrap_or(0),
         }
     }
@@ -194,7 +197,7 @@ impl Closure {
     pub fn sliders(&self) -> &[SliderId] {
         match &self.kind {
             ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => std::slice::from_ref(slider),
-            ClosureKind::Cross { sliders, .. } => sliders,
+            ClosureKind::Cross { sliders, .. } | ClosureKind::Rails { sliders, .. } => sliders,
             ClosureKind::Pins { .. } | ClosureKind::Group(_) => &[],
         }
     }

@@ -8,6 +8,7 @@ use super::geometry::Ray;
 use super::groups::Layout;
 use super::growth::Growth;
 use super::plan::{Check, Culprit, Loose, Plan};
+use super::rails::add_square_rails;
 use crate::limits;
 use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Op, Vector};
@@ -67,7 +68,7 @@ pub fn solve(plan: &mut Plan, model: &Model) {
         for &part in rest.blocks.iter().flat_map(|block| &block.parts) {
             merged |= structure.is_free(part) && Growth::new(plan, &mut structure, part).run();
         }
-        if merged {
+        if merged || add_square_rails(plan, model, &mut structure) {
             Growth::new(plan, &mut structure, GROUND).run();
         } else if !solve_groups(plan, model, &mut structure, &rest.blocks) {
             let is_loose = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
@@ -172,7 +173,7 @@ impl Structure {
         }
     }
 
-    fn add_turn(&mut self, parts: [PartId; 2], by: Vector, owner: Culprit) {
+    pub fn add_turn(&mut self, parts: [PartId; 2], by: Vector, owner: Culprit) {
         for part in parts {
             self.parts[part].turns.push(self.turns.len());
         }

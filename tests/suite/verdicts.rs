@@ -1,5 +1,6 @@
 //! Everyday designs that are easy to judge wrongly.
 
+use crate::oracle::polar;
 use crate::support::{check, four_bar, run};
 
 #[test]
@@ -39,5 +40,56 @@ fn only_loops_that_move_have_a_class() {
     for braces in [truss, ring, fixed] {
         let table = run(&["eval", "-"], format!("{crank_rocker}{braces}")).out;
         assert!(table.starts_with("class         crank-rocker A-B-C-D\nmobility"), "{table}");
+    }
+}
+
+#[test]
+fn a_ram_whose_pins_stand_square_across_its_rails_slides() {
+    let ram = |tilt: f64, gap: &str, rest: &str| {
+        let at =
+            |x: f64, y: f64| polar(polar([0.0; 2], x, tilt), y, tilt + 90.0).map(|part| format!("{part:e}")).join(", ");
+        check(format!(
+            "units mm, deg\nlet gap = {gap}\nground A = (0, 0)\njoint B = ({})\njoint F = ({})\njoint C = ({})\n\
+             joint E = ({})\nlink crank(A, B)\nlink rod(B, F)\nlink ram(F, C, E)\n\
+             slider lower(C) along line(({}), {tilt})\nslider upper(E) along line(polar(gap - 4 mm, {tilt} + 90), {tilt} + 180)\n\
+             drive theta = angle(crank) from {tilt} to {tilt} + 360\nquery way = stroke(slide(upper))\n\
+             query tilt = stroke(angle(ram))\n{rest}",
+            at(3.0, 0.0),
+            at(12.0, -2.0),
+            at(14.0, -4.0),
+            at(14.0, 1.0),
+            at(0.0, -4.0)
+        ))
+    };
+    // F runs 2 mm beside the crank's pivot, so this is an offset slider-crank.
+    let reach = |length: f64| (length * length - 4.0).sqrt();
+    let way = reach(85f64.sqrt() + 3.0) - reach(85f64.sqrt() - 3.0);
+    for tilt in [0.0, 90.0, 37.0, -151.0] {
+        let checked = ram(tilt, "5 mm", "query ways = assemblies()");
+        checked.expect_codes(&[]).expect("way", way, 1e-9).expect("tilt", 0.0, 1e-9).expect("ways", 2.0, 0.0);
+    }
+    ram(0.0, "5 mm +- (0.01, 0)", "").expect_codes(&["fails-in-tolerance"]);
+    // Square pins bear no moment, so what they take is not known.
+    ram(0.0, "5 mm", "load E = (-10 N, 0)\nquery side = reaction(C)").expect_none("side");
+}
+
+#[test]
+fn a_scissor_lift_of_any_height_is_proved_to_its_upright_pose() {
+    for (stages, start) in (1..=6).flat_map(|stages| [30.0, 47.0, 70.0].map(|start| (stages, start))) {
+        let [width, rise] = polar([0.0; 2], 400.0, start);
+        let stage = |i: u32| {
+            let (j, height) = (i + 1, rise * f64::from(i + 1));
+            format!(
+                "link a{i}(L{i}, R{j}) = 400\nlink b{i}(R{i}, L{j}) = 400\npoint M{i} on a{i} = (200, 0)\n\
+                 point M{i} on b{i} = (200, 0)\nbranch L{j} near (0, {height})\nbranch R{j} near ({width}, {height})\n"
+            )
+        };
+        let lift = check(format!(
+            "units mm, deg\nground L0 = (0, 0)\nslider foot(R0) along line(L0, 0)\n{}link deck(L{stages}, T) = 500\n\
+             slider roll(R{stages}) along line(L{stages}, T)\nbranch roll ahead\n\
+             drive theta = angle(a0) at {start} from 10 to 90\nquery height = max(y(L{stages}))",
+            String::from_iter((0..stages).map(stage))
+        ));
+        lift.expect_codes(&["change-point"]).expect("height", 400.0 * f64::from(stages), 1e-7);
     }
 }

@@ -86,6 +86,9 @@ impl Evaluation<'_> {
                     Some(format!("{} of {} or more", self.arm_phrase(arm), ruler.show(ruler.round_toward(span, 1.0)))),
                 )
             }
+            ClosureKind::Rails { .. } => {
+                (format!("the lines are {apart} apart, but the pins only {reached}: {miss} short."), None)
+            }
             ClosureKind::Lever { pivot, pin, .. } if gap < -self.design.tolerance() => {
                 let (pivot, pin) = (point(*pivot), point(*pin));
                 let finding =

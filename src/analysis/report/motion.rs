@@ -189,7 +189,9 @@ impl Evaluation<'_> {
                     self.model.sliders[*slider].name
                 )
             }
-            ClosureKind::Group(_) => format!("two assemblies of {} meet there", self.closure_name(spot.closure)),
+            ClosureKind::Group(_) | ClosureKind::Rails { .. } => {
+                format!("two assemblies of {} meet there", self.closure_name(spot.closure))
+            }
             ClosureKind::Cross { joint, .. } => format!("the two lines that hold {} are parallel there", point(*joint)),
         }
     }

@@ -72,7 +72,9 @@ impl Canvas<'_, '_> {
             ClosureKind::Pins { arms, .. } => {
                 arms.iter().filter_map(|arm| model.common_link(arm.centre, arm.end)).collect()
             }
-            ClosureKind::Slide { arm, .. } => model.common_link(arm.centre, arm.end).into_iter().collect(),
+            ClosureKind::Slide { arm, .. } | ClosureKind::Rails { arm, .. } => {
+                model.common_link(arm.centre, arm.end).into_iter().collect()
+            }
             ClosureKind::Group(group) => group.links.clone(),
             ClosureKind::Lever { pivot, .. } => model.points[*pivot]
                 .links

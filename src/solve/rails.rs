@@ -1,0 +1,99 @@
+//! A part with two pins on parallel rails, such as a ram, can only slide.
+//!
+//! Its tilt is where a circle about one pin meets the other pin's rail. If the pins stand square across the rails, the
+//! circle only touches the rail, and loop equations are singular in every pose. So that tilt is found once, in closed
+//! form, and the part then moves as on a prismatic joint.
+
+use super::TOLERANCE;
+use super::design::{Design, Settings};
+use super::geometry::rotation_between;
+use super::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
+use super::structure::{PartId, Slot, Structure};
+use crate::model::Model;
+use crate::numeric::{Binary, Inputs, Node, Op, Vector};
+
+/// Pins are square across if their distance is that of the rails to this share. Loop equations serve for all others.
+const SQUARE: f64 = 1e-7;
+/// The sine of the angle between rails that are parallel but for rounding.
+const PARALLEL: f64 = 1e-14;
+
+/// Two slots of one part, and the part whose pins run in them.
+#[derive(Clone, Copy)]
+struct Rails {
+    slots: [usize; 2],
+    rider: PartId,
+}
+
+/// Whether it found any.
+pub fn add_square_rails(plan: &mut Plan, model: &Model, structure: &mut Structure) -> bool {
+    let (mut stated, mut is_found) = (None, false);
+    for rails in candidates(structure) {
+        let [first, second] = rails.slots.map(|slot| &structure.slots[slot]);
+        if first.spent || second.spent {
+            continue;
+        }
+        let (graph, local) = (&mut plan.graph, &structure.parts[rails.rider].local);
+        let chord = local[&second.point].minus(graph, local[&first.point]);
+        let (length, across) = (chord.length(graph), first.ray.coordinates(graph, second.ray.origin).y);
+        let skew = first.ray.direction.cross(graph, second.ray.direction);
+        let design = stated.get_or_insert_with(|| Design::new(plan, model, &Settings::default()));
+        let [long, wide] = [length, across].map(|node| value_of(plan, design, node, 0.0).abs());
+        let is_parallel = [0.0, 0.01].into_iter().all(|shake| value_of(plan, design, skew, shake).abs() < PARALLEL);
+        if is_parallel && (long - wide).abs() < SQUARE * long {
+            fix_tilt(plan, structure, rails, chord, [length, across]);
+            is_found = true;
+        }
+    }
+    is_found
+}
+
+fn candidates(structure: &Structure) -> Vec<Rails> {
+    let mut found = Vec::new();
+    for rider in (0..structure.parts.len()).filter(|&part| structure.is_free(part)) {
+        let slots = structure.parts[rider].points.iter().flat_map(|&point| &structure.runs_in[point]);
+        let is_open = |slot: &Slot| !slot.spent && slot.part != rider;
+        let mut slots: Vec<usize> = slots.copied().filter(|&slot| is_open(&structure.slots[slot])).collect();
+        slots.sort_by_key(|&slot| (structure.slots[slot].part, slot));
+        let on_one_part = |pair: &&[usize]| structure.slots[pair[0]].part == structure.slots[pair[1]].part;
+        found.extend(slots.windows(2).filter(on_one_part).map(|pair| Rails { slots: [pair[0], pair[1]], rider }));
+    }
+    found
+}
+
+/// A node that no pose changes, with each value that a user can set off by its own share of `shake`. What is still zero
+/// then is zero for all values.
+fn value_of(plan: &Plan, design: &Design, node: Node, shake: f64) -> f64 {
+    if plan.graph.moves(node) {
+        return f64::NAN;
+    }
+    let mut values = design.values.clone();
+    values.resize(plan.graph.len(), f64::NAN);
+    for step in plan.graph.upstream(&[node], |_| true) {
+        match (plan.input_at(step), plan.graph.op(step)) {
+            (Some(Input::Let(..) | Input::Length(..) | Input::Toleranced(..) | Input::Nominal(_)), _) => {
+                values[step.index()] += shake * design.size / (2.0 + step.index() as f64).sqrt();
+            }
+            (_, Op::Root(..) | Op::Unknown { .. }) => return f64::NAN,
+            _ => plan.graph.evaluate(step.index()..step.index() + 1, &Inputs::NONE, &mut values),
+        }
+    }
+    values[node.index()]
+}
+
+/// Replaces the second slot with the rider's rotation against the rails.
+fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, chord: Vector, [length, across]: [Node; 2]) {
+    let ([first, second], graph) = (rails.slots.map(|slot| &structure.slots[slot]), &mut plan.graph);
+    let (lead_squared, area) = (graph.difference_of_squares(length, across), graph.mul(length, plan.size));
+    let margin = Margin { node: graph.binary(Binary::Margin, lead_squared, length), reach: length, is_outer: true };
+    // The root would turn the rounding of a zero into a tilt.
+    let noise = graph.scale(area, 2.0 * TOLERANCE);
+    let lead_squared = graph.binary(Binary::Snap, margin.node, noise);
+    let arm = Arm { centre: first.point, end: second.point, length };
+    let kind = ClosureKind::Rails { arm, sliders: [first.slider, second.slider] };
+    let (choice, start) = (plan.closures.len() as u32, graph.len());
+    plan.closures.push(Closure { kind, margins: vec![margin], start, default_sign: 1.0, transmission: None });
+    let placed = Vector { x: graph.push(Op::Root(choice, lead_squared)), y: across }.turned(graph, first.ray.direction);
+    let (tilt, carrier, owner) = (rotation_between(graph, chord, placed), first.part, Culprit::Slider(second.slider));
+    structure.add_turn([carrier, rails.rider], tilt, owner);
+    structure.slots[rails.slots[1]].spent = true;
+}
