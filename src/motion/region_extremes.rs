@@ -5,11 +5,16 @@ use std::collections::BinaryHeap;
 use super::extremes::Ranked;
 use super::region::{Bounds, Place, Region, Snag};
 use crate::model::Extreme;
-use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real};
+use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
 
 /// No pose beats the result by more than this share of the formula's scale. It is coarser than along one drive, since a
 /// formula that is level over a box needs a number of parts that grows with a power of it.
 const PRECISION: f64 = 1e-7;
+
+/// A search that has taken so many rounds may be of a level formula, and tries sextics as well.
+const ORDINARY_ROUNDS: usize = 200;
+/// About a second of work on those, in steps of a program.
+const SEXTIC_BUDGET: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
 struct Part {
@@ -17,25 +22,29 @@ struct Part {
     leaf: usize,
     /// Where its polynomial is best, and how good; with the error bound, which is NaN if it has none.
     summit: (Place, f64, f64),
+    /// The polynomial varies by more than its error bound.
+    has_shape: bool,
 }
 
 struct Search<'r, 'a> {
     region: &'r mut Region<'a>,
     program: Program,
     sense: f64,
+    sextic_work_left: usize,
 }
 
 impl Region<'_> {
     /// The drives' values at the extreme. The region must have been proved with the node's directions.
     pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<Vec<f64>, Snag> {
-        let mut search =
-            Search { program: self.machine().program(&[node]).into_owned(), region: self, sense: which.sense() };
+        let program = self.machine().program(&[node]).into_owned();
+        let mut search = Search { program, region: self, sense: which.sense(), sextic_work_left: SEXTIC_BUDGET };
         let (mut open, mut best): (BinaryHeap<Ranked<Part>>, Option<(f64, Part)>) = (BinaryHeap::new(), None);
         let mut parts: Vec<(Bounds, usize)> = search.region.leaves.iter().map(|leaf| leaf.bounds).zip(0..).collect();
         let (mut worst, mut rounds) = (f64::INFINITY, 0);
         loop {
             for (bounds, leaf) in parts.drain(..) {
                 let part = search.part(bounds, leaf);
+                let part = if rounds > ORDINARY_ROUNDS { search.as_level(part) } else { part };
                 let (_, value, radius) = part.summit;
                 worst = worst.min(value + radius);
                 if value - radius > best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0) {
@@ -85,12 +94,28 @@ impl Search<'_, '_> {
         Part {
             bounds,
             leaf,
+            has_shape: model.spread() > model.radius(),
             summit: (
                 std::array::from_fn(at),
                 value,
                 if model.is_bounded() { model.radius() + 1e-14 * model.norm() } else { f64::NAN },
             ),
         }
+    }
+
+    /// The part with the formula's whole range as its error bound, where a sextic makes that the smaller one.
+    fn as_level(&mut self, part: Part) -> Part {
+        let (_, _, radius) = part.summit;
+        if part.has_shape || self.sextic_work_left == 0 || self.region.axes.len() > Sextic::VARIABLES {
+            return part;
+        }
+        self.sextic_work_left = self.sextic_work_left.saturating_sub(self.program.len());
+        let middle = part.bounds.map(Interval::middle);
+        let state = self.region.leaves[part.leaf].state(&middle);
+        let range =
+            self.region.run(&self.program, |index| Sextic::variable(index, part.bounds[index]), &state)[0].range();
+        let level = (middle, self.sense * range.middle(), 0.5 * range.width());
+        if level.2 < radius { Part { summit: level, ..part } } else { part }
     }
 
     fn leaf_at(&self, place: &Place) -> Option<usize> {

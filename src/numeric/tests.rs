@@ -1,6 +1,6 @@
 //! Every enclosure must hold the values that the standard library computes.
 
-use super::{Ball, Interval, Quadratic, Real, Series, polynomial};
+use super::{Ball, Interval, Quadratic, Real, Series, Sextic, polynomial};
 
 const FORMULAS: usize = 12;
 
@@ -49,6 +49,7 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
         let [across, up] = [x, y].map(|centre| Interval::new(centre - half, centre + half));
         let series: Series = formula(index, Series::monomial(x, half, 1), Series::monomial(y, -half, 1));
         let quadratic: Quadratic = formula(index, Quadratic::variable(0, across), Quadratic::variable(1, up));
+        let sextic = formula(index, Sextic::variable(0, across), Sextic::variable(2, up));
         let interval = formula(index, across, up);
         for t in [-1.0, 1.0, 2.0 * rng.f64() - 1.0] {
             let value = expected(index, x + half * t, y - half * t);
@@ -56,7 +57,8 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
             let misses = |middle: f64, radius: f64| (middle - value).abs() > radius + rounding;
             assert!(!misses(polynomial::value(&series.terms, t), series.radius()), "{index} {x} {y} {half}");
             assert!(!misses(quadratic.value(&[t, -t, 0.0, 0.0]), quadratic.radius()), "{index} {x} {y} {half}");
-            for range in [series.range(), quadratic.range(), interval] {
+            assert!(!misses(sextic.value([t, 0.0, -t]), sextic.radius()), "{index} {x} {y} {half}");
+            for range in [series.range(), quadratic.range(), sextic.range(), interval] {
                 assert!(!misses(range.middle(), 0.5 * range.width()), "{index} {x} {y} {half}");
             }
         }

@@ -93,3 +93,14 @@ fn a_scissor_lift_of_any_height_is_proved_to_its_upright_pose() {
         lift.expect_codes(&["change-point"]).expect("height", 400.0 * f64::from(stages), 1e-7);
     }
 }
+
+#[test]
+fn a_formula_that_is_level_over_a_box_has_its_extreme() {
+    let pantograph = "units mm, deg\nground O = (0, 0)\nlink a(O, B) = 60\npoint A on a = (20, 0)\nlink b(B, Q) = 45\n\
+        point C on b = (30, 0)\nlink c(A, P) = 15\nlink d(C, E) = 40\nlink e(A, E) = 30\n\
+        drive t = angle(a) at 60 from 20 to 100\ndrive u = angle(b) at -30 from -60 to -10\n\
+        drive v = angle(c) at 0 from -20 to 20\nbranch E right of A -> C\n\
+        query copy = max(abs(x(E) - x(A) - 2 / 3 * (x(Q) - x(B))))\n\
+        query sum = min(x(P) + x(E) - 2 * x(A) - 15 mm * cos(v) - 30 mm * cos(u) + 7 mm)";
+    check(pantograph).expect_codes(&[]).expect("copy", 0.0, 1e-9).expect("sum", 7.0, 1e-9);
+}
