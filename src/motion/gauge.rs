@@ -53,6 +53,11 @@ impl<'a> Gauge<'a> {
         Gauge { track, runner, targets: targets.to_vec(), windings: Vec::new(), hints: Hints::default() }
     }
 
+    /// Whether a direction could not be followed, so that a missing value is no fault of the formula.
+    pub fn has_lost_a_direction(&self) -> bool {
+        self.windings.iter().any(|winding| winding.is_unfinished)
+    }
+
     /// Of the first target.
     pub fn value(&mut self, u: f64) -> f64 {
         self.values(u)[0]

@@ -21,7 +21,8 @@ pub struct Path {
     pub extent: Interval,
 }
 
-/// A slider that nothing stops is followed to this many times the size.
+/// A slider that nothing stops is followed this many times the size past its start, and past zero: as far as a
+/// stated travel may go.
 const FARTHEST_SLIDE: f64 = 1e6;
 
 impl Path {
@@ -31,10 +32,11 @@ impl Path {
         };
         let (home, turns) = (start[drive], model.drives[drive].dimension == Dimension::ANGLE);
         let far = if turns { f64::INFINITY } else { FARTHEST_SLIDE * size };
-        let least = if matches!(model.drives[drive].target, Some(Driven::Distance(..))) { 0.0 } else { home - far };
+        let least =
+            if matches!(model.drives[drive].target, Some(Driven::Distance(..))) { 0.0 } else { home.min(0.0) - far };
         let (origin, step) = (only(0.0, &|each| start[each]), only(1.0, &|_| 0.0));
         let scale = drive_scale(model, size, drive);
-        Path { origin, step, home, scale, drive: Some(drive), turns, extent: Interval::new(least, home + far) }
+        Path { origin, step, home, scale, drive: Some(drive), turns, extent: Interval::new(least, home.max(0.0) + far) }
     }
 
     /// From `start` at u = 0 to `end` at u = 1.

@@ -12,6 +12,8 @@ pub struct Winding {
     stretches: Vec<(f64, f64)>,
     /// Degrees gained for each unit of u, over whole cycles.
     pub gain: f64,
+    /// The work budget ran out, which leaves the direction without a value everywhere.
+    pub is_unfinished: bool,
 }
 
 impl Winding {
@@ -53,14 +55,15 @@ impl Track {
                 stretches
                     .push((patch.span.high, angle + stretches.last().map_or(0.0, |last| whole_turns(last.1 - angle))));
             } else if gauge.runner.is_exhausted() {
-                return Winding { stretches: vec![(0.0, f64::NAN)], gain: 0.0 };
+                return Winding { stretches: vec![(0.0, f64::NAN)], gain: 0.0, is_unfinished: true };
             } else if !gauge.is_sliver(&patch) && !gauge.value(patch.written().middle()).is_nan() {
                 // What is dropped here is a pose where the two points meet, and the direction itself jumps.
                 open.extend(patch.split().into_iter().rev().flatten());
             }
         }
         let gained = stretches.first().zip(stretches.last()).map_or(0.0, |(first, last)| whole_turns(last.1 - first.1));
-        let mut winding = Winding { stretches, gain: self.period().map_or(0.0, |period| gained / period) };
+        let gain = self.period().map_or(0.0, |period| gained / period);
+        let mut winding = Winding { stretches, gain, is_unfinished: false };
         let (home, phase) = self.patch_at(self.path.home);
         let shift = if at_home.is_nan() { 0.0 } else { whole_turns(at_home - winding.near(phase, home.lap)) };
         winding.stretches.iter_mut().for_each(|stretch| stretch.1 += shift);

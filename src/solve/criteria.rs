@@ -127,7 +127,7 @@ impl Plan {
                     closure_on[slider].or(self.last_choice([self.slides[slider]])).map(Test::Doubt)
                 }
                 BranchRule::FourBar { point, open } => {
-                    let found = self.four_bar_at(model, point).or_else(|| self.four_bar_through(model, point, false));
+                    let found = self.four_bar_for_branch(model, point);
                     if found.is_none() && !model.incomplete && self.loose.points.is_empty() {
                         diagnostics.push(self.outside_four_bar(model, branch, point, closure_of[point]));
                     }

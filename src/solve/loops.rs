@@ -43,6 +43,9 @@ pub struct FourBar {
     bodies: [Body; 4],
 }
 
+/// From a point: a link there, a further point of that link, and another body at that one.
+type Step = (Body, PointId, Body);
+
 /// Bounds the search at a hub of very many links, and the length of the summary.
 const MOST_NEIGHBOURS: usize = 6;
 const MOST_LOOPS: usize = 200;
@@ -75,14 +78,37 @@ impl Plan {
 
     /// The loop in which this point joins the coupler to the rocker. The frame is the body that is placed first.
     pub fn four_bar_at(&self, model: &Model, c: PointId) -> Option<FourBar> {
-        self.four_bar_through(model, c, true)
+        self.four_bar_among(model, c, true, &Vec::from_iter(self.steps_from(model, c)))
     }
 
-    /// Unless `crank_first`, the rocker may also be the link that is driven.
-    pub(super) fn four_bar_through(&self, model: &Model, c: PointId, crank_first: bool) -> Option<FourBar> {
+    /// The loop that `open` and `crossed` speak of. Its rocker may also be the link that is driven, and no hub hides it.
+    pub(super) fn four_bar_for_branch(&self, model: &Model, c: PointId) -> Option<FourBar> {
+        let nearby = Vec::from_iter(self.steps_from(model, c));
+        let among =
+            |steps: &[Step]| [true, false].into_iter().find_map(|first| self.four_bar_among(model, c, first, steps));
+        among(&nearby).or_else(|| among(&self.steps_along_arms(model, c)))
+    }
+
+    /// The steps along the two links whose circles place the point, to the first few bodies that were placed there.
+    fn steps_along_arms(&self, model: &Model, c: PointId) -> Vec<Step> {
+        let arms = self.closures.iter().find_map(|closure| match closure.kind {
+            ClosureKind::Pins { joint, arms } if joint == c => Some(arms),
+            _ => None,
+        });
+        let mut steps = Vec::new();
+        for arm in arms.into_iter().flatten() {
+            let Some(link) = model.common_link(c, arm.centre).map(Body::Link) else { continue };
+            let mut bodies = Vec::from_iter(Body::all_at(model, arm.centre).filter(|&body| body != link));
+            bodies.sort_by_key(|&body| self.level(body));
+            steps.extend(bodies.into_iter().take(MOST_NEIGHBOURS).map(|body| (link, arm.centre, body)));
+        }
+        steps
+    }
+
+    fn four_bar_among(&self, model: &Model, c: PointId, crank_first: bool, steps: &[Step]) -> Option<FourBar> {
         let mut found: Option<FourBar> = None;
-        for (rocker, d, frame) in self.steps_from(model, c) {
-            for (coupler, b, crank) in self.steps_from(model, c) {
+        for &(rocker, d, frame) in steps {
+            for &(coupler, b, crank) in steps {
                 let bodies = [crank, coupler, rocker, frame];
                 let [at_crank, at_coupler, at_rocker, at_frame] = bodies.map(|body| self.level(body));
                 let is_ordered = at_frame < at_crank.min(at_coupler).min(at_rocker)
@@ -105,12 +131,7 @@ impl Plan {
         }
     }
 
-    /// Each link at the point, a further point of that link, and another body there.
-    fn steps_from<'a>(
-        &self,
-        model: &'a Model,
-        point: PointId,
-    ) -> impl Iterator<Item = (Body, PointId, Body)> + use<'a> {
+    fn steps_from<'a>(&self, model: &'a Model, point: PointId) -> impl Iterator<Item = Step> + use<'a> {
         model.points[point].links.iter().take(MOST_NEIGHBOURS).flat_map(move |&link| {
             let others = model.links[link].points.iter().map(|each| each.point).filter(move |&other| other != point);
             others.take(MOST_NEIGHBOURS).flat_map(move |other| {
@@ -122,7 +143,7 @@ impl Plan {
 
     fn shared_point(&self, model: &Model, first: Body, second: Body) -> Option<PointId> {
         let (Body::Link(link), other) = (first.max(second), first.min(second)) else { return None };
-        let points = model.links[link].points.iter().map(|each| each.point).take(4 * MOST_NEIGHBOURS);
+        let points = model.links[link].points.iter().map(|each| each.point);
         points.into_iter().find(|&point| self.local(model, other, point).is_some())
     }
 

@@ -11,6 +11,9 @@ use crate::model::{Driven, Measure, Model, PointId, SliderId};
 use crate::numeric::{Binary, Graph, Node, Op, Vector};
 use crate::text::{Span, quoted};
 
+/// At a pin of more bodies, the others are joined only through the first so many. That keeps the work linear.
+const HUB_BODIES: usize = 8;
+
 /// One of the two things that meet at a joint.
 #[derive(Clone, Copy)]
 enum Member {
@@ -172,8 +175,8 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
         neighbours[index(b)].push((a, at_b));
     };
     for point in (0..model.points.len()).filter(|&point| point != joint) {
-        let bodies = Body::all_at(model, point).take(8);
-        for (count, first) in bodies.clone().enumerate() {
+        let bodies = Body::all_at(model, point);
+        for (count, first) in bodies.clone().enumerate().take(HUB_BODIES) {
             bodies.clone().skip(count + 1).for_each(|second| connect(first, Some(point), second, Some(point)));
         }
     }
@@ -194,7 +197,7 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
             }
         }
     }
-    ends.extend(Body::all_at(model, joint).take(8).map(|body| (body, None)));
+    ends.extend(Body::all_at(model, joint).map(|body| (body, None)));
     let mut best: Option<(usize, [Member; 2])> = None;
     for (count, &(start, first)) in ends.iter().enumerate() {
         let mut seen = FxHashSet::from_iter([start]);
@@ -215,7 +218,7 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
                 }
             }
         }
-        if best.is_some() && first.is_some() {
+        if best.is_some() && (first.is_some() || count >= HUB_BODIES) {
             break;
         }
     }

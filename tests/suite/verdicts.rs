@@ -1,6 +1,6 @@
 //! Everyday designs that are easy to judge wrongly.
 
-use crate::oracle::polar;
+use crate::oracle::{apex, polar};
 use crate::support::{check, four_bar, run};
 
 #[test]
@@ -103,4 +103,34 @@ fn a_formula_that_is_level_over_a_box_has_its_extreme() {
         query copy = max(abs(x(E) - x(A) - 2 / 3 * (x(Q) - x(B))))\n\
         query sum = min(x(P) + x(E) - 2 * x(A) - 15 mm * cos(v) - 30 mm * cos(u) + 7 mm)";
     check(pantograph).expect_codes(&[]).expect("copy", 0.0, 1e-9).expect("sum", 7.0, 1e-9);
+}
+
+#[test]
+fn a_hub_of_many_links_hides_no_loop() {
+    // Twelve four-bars share the crank's pin, and each coupler carries many points before the one that closes its loop.
+    let mut source = "units mm, deg\nground A = (0, 0)\n".to_owned();
+    for i in 0..12 {
+        source += &format!(
+            "ground D{i} = (100 + {i}, 0)\nlink coupler{i}(C{i}, E{i}) = 30\nlink rocker{i}(D{i}, C{i}) = 80\n"
+        );
+        source.extend((0..8).map(|k| format!("point P{i}_{k} on coupler{i} = (5, {k} + 1)\n")));
+        source += &format!("point B on coupler{i} = (120, 0)\nbranch C{i} {}\n", ["open", "crossed"][i % 2]);
+    }
+    let checked = check(
+        source
+            + "link crank(A, B) = 40\ndrive theta = angle(crank) at 90\nquery up = y(C10)\nquery down = y(C11)\n\
+                  query lean = transmission(B)",
+    );
+    let height = |frame: f64, side: f64| apex([0.0, 40.0], 120.0, [frame, 0.0], 80.0, side)[1];
+    checked.expect_codes(&[]).expect("up", height(110.0, 1.0), 1e-9).expect("down", height(111.0, -1.0), 1e-9);
+}
+
+#[test]
+fn a_slide_is_followed_as_far_as_a_travel_may_be_stated() {
+    check(
+        "units mm, deg\nlink bar(P, Q) = 1\nslider s(P) along line((0, 0), 0)\nslider t(Q) along line((0, 0.5), 0)\n\
+         drive d = slide(s) at -900000 from -900000 to 900000\nbranch t ahead\nquery far = max(x(Q))",
+    )
+    .expect_codes(&[])
+    .expect("far", 900_000.0 + 0.75f64.sqrt(), 1e-6);
 }

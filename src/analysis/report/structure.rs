@@ -173,6 +173,8 @@ impl Evaluation<'_> {
                     track.path.home,
                     20.0 * track.path.scale + whole.width().min(if track.path.turns { f64::INFINITY } else { 0.0 }),
                 );
+                let stated = self.drives.travels[drive].filter(|_| !track.path.turns);
+                let near = stated.map_or(near, |[from, to]| near.hull(Interval::between(from, to)));
                 let range = [whole.low.max(near.low), whole.high.min(near.high)];
                 for which in Extreme::BOTH {
                     match Gauge::new(self.machine(), track, &[residual]).extreme(which, range, 10.0 * self.design.size)

@@ -48,7 +48,15 @@ impl Evaluation<'_> {
 
     pub fn blame_on(&self, track: &Track, u: f64, root: ExprId) -> bool {
         let nodes = self.nodes_to_blame(root);
-        let values = Gauge::new(self.machine(), track, &nodes).values(u);
+        let mut gauge = Gauge::new(self.machine(), track, &nodes);
+        if gauge.has_lost_a_direction() {
+            let span = self.model.exprs[root].span;
+            let message = format!("the turns of a direction in {} could not be counted", quoted(span.of(self.source)));
+            let help = "the work budget ran out; its two points may lie on each other, or all but";
+            self.report(Diagnostic::new(Code::Undecided, span, message).with_help(help));
+            return true;
+        }
+        let values = gauge.values(u);
         self.blame([root], &Reading::new(nodes, values), Some(self.place_on(track, u)))
     }
 
