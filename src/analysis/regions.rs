@@ -4,7 +4,8 @@ use super::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::{Axis, Gauge, NEAR, Path, Region, Snag, Track, Trouble};
-use crate::numeric::{Graph, Interval, Node, Op, VARIABLES};
+use crate::numeric::{Interval, Node, Op, VARIABLES};
+use crate::solve::drives_in;
 use crate::text::{Span, list, quoted};
 
 impl Evaluation<'_> {
@@ -16,13 +17,13 @@ impl Evaluation<'_> {
         if ranged.count_ones() < 2 || drives_in(ranged).any(|drive| self.free_travel(drive).is_none()) {
             return;
         }
-        let (plan, masks) = (self.plan, drive_masks(&self.plan.graph, self.plan.pose_end));
+        let plan = self.plan;
         let outputs = |closure: usize| {
             plan.closures[closure]
                 .group()
                 .map_or(plan.conditions(closure), |group| plan.graph.system(group.system).unknowns.clone())
         };
-        let needs = |nodes: &[Node]| nodes.iter().fold(0, |mask, node| mask | masks[node.index()]) & ranged;
+        let needs = |nodes: &[Node]| plan.drive_mask(nodes) & ranged;
         let mut sets: Vec<u64> = (0..plan.closures.len())
             .map(|closure| needs(&outputs(closure)))
             .filter(|set| set.count_ones() > 1)
@@ -177,18 +178,4 @@ impl Evaluation<'_> {
                 .with_at(drives.iter().map(|&drive| self.in_file_unit(drive, snag[drive]))),
         });
     }
-}
-
-/// By node: a bit for each drive that it depends on.
-fn drive_masks(graph: &Graph, end: usize) -> Vec<u64> {
-    let mut masks: Vec<u64> = Vec::with_capacity(end);
-    for op in graph.nodes(0..end).map(|node| graph.op(node)) {
-        let own = if let Op::Drive(drive) | Op::Phase(drive) = op { 1 << drive } else { 0 };
-        masks.push(op.operands().fold(own, |mask, operand| mask | masks[operand.index()]));
-    }
-    masks
-}
-
-fn drives_in(mask: u64) -> impl Iterator<Item = DriveId> {
-    (0..64).filter(move |drive| mask >> drive & 1 == 1)
 }

@@ -65,6 +65,7 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     (0..model.drives.len().min(EXPLAINED_DRIVES))
         .filter(|_| !model.loads.is_empty())
         .for_each(|drive| _ = plan.add_work(model, drive));
+    plan.trace_drives();
     plan
 }
 
@@ -96,6 +97,7 @@ impl Plan {
             oversized: Vec::new(),
             levels: vec![usize::MAX; model.links.len()],
             last_choices: Vec::new(),
+            drive_masks: Vec::new(),
             depth: 0,
             loops: Vec::new(),
             least_transmission: None,

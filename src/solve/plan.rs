@@ -48,6 +48,8 @@ pub struct Plan {
     pub(super) levels: Vec<usize>,
     /// By node of the pose: the last closure that it depends on.
     pub(super) last_choices: Vec<Option<u32>>,
+    /// By node: a bit for each drive that it depends on.
+    pub(super) drive_masks: Vec<u64>,
     /// The longest chain of moving closures.
     pub depth: usize,
     pub loops: Vec<Loop>,
@@ -252,33 +254,31 @@ impl Plan {
     }
 
     pub fn drives_behind(&self, nodes: &[Node]) -> Vec<DriveId> {
-        let upstream = self.graph.upstream(nodes, |node| self.graph.moves(node));
-        let mut drives: Vec<DriveId> = upstream
-            .into_iter()
-            .filter_map(|node| match self.graph.op(node) {
-                Op::Drive(drive) | Op::Phase(drive) => Some(drive as usize),
-                _ => None,
-            })
-            .collect();
-        drives.sort_unstable();
-        drives.dedup();
-        drives
+        drives_in(self.drive_mask(nodes)).collect()
+    }
+
+    /// A bit for each drive that any of the nodes depends on.
+    pub fn drive_mask(&self, nodes: &[Node]) -> u64 {
+        nodes.iter().fold(0, |mask, node| mask | self.drive_masks[node.index()])
     }
 
     /// By node: whether it depends on this drive.
     pub fn moved_by(&self, drive: DriveId) -> Vec<bool> {
-        let mut moved = Vec::with_capacity(self.graph.len());
-        for op in self.graph.nodes(0..self.graph.len()).map(|node| self.graph.op(node)) {
-            let is_own = matches!(op, Op::Drive(each) | Op::Phase(each) if each as usize == drive);
-            moved.push(is_own || op.operands().any(|operand| moved[operand.index()]));
-        }
-        moved
+        self.drive_masks.iter().map(|mask| mask >> drive & 1 == 1).collect()
     }
 
     pub fn input_at(&self, node: Node) -> Option<Input> {
         match self.graph.op(node) {
             Op::Input(index) => Some(self.inputs[index as usize]),
             _ => None,
+        }
+    }
+
+    /// Must come after the last node is added.
+    pub(super) fn trace_drives(&mut self) {
+        for op in self.graph.nodes(0..self.graph.len()).map(|node| self.graph.op(node)) {
+            let own = if let Op::Drive(drive) | Op::Phase(drive) = op { 1 << drive } else { 0 };
+            self.drive_masks.push(op.operands().fold(own, |mask, operand| mask | self.drive_masks[operand.index()]));
         }
     }
 
@@ -299,4 +299,8 @@ impl Plan {
         }
         self.depth = depths.into_iter().max().unwrap_or(0);
     }
+}
+
+pub fn drives_in(mask: u64) -> impl Iterator<Item = DriveId> {
+    (0..(u64::BITS - mask.leading_zeros()) as usize).filter(move |drive| mask >> drive & 1 == 1)
 }
