@@ -66,16 +66,26 @@ fn vary(bencher: Bencher, source: &str, values: &[&str], by: f64) {
     analyse(bencher, &source);
 }
 
-/// Four-bars in a row, each driven by the rocker of the last, over a whole turn.
 #[divan::bench(args = [200, 2000], min_time = 2, sample_count = 10)]
 fn chain_of_links(bencher: Bencher, links: usize) {
+    analyse(bencher, &format!("{}query swing = stroke(angle(r{}))", chain(links / 2), links / 2));
+}
+
+#[divan::bench(args = [100, 1000], min_time = 2, sample_count = 10)]
+fn chain_with_an_extreme_on_each_dyad(bencher: Bencher, dyads: usize) {
+    let queries: String = (1..=dyads).map(|i| format!("query top{i} = max(angle(r{i}))\n")).collect();
+    analyse(bencher, &(chain(dyads) + &queries));
+}
+
+/// Four-bars in a row, each driven by the rocker of the last, over a whole turn.
+fn chain(dyads: usize) -> String {
     let mut source =
         "units mm, deg\nground G0 = (0, 0)\nlink k(G0, P0) = 10\ndrive t = angle(k) from 0 to 360\n".to_owned();
-    for i in 1..=links / 2 {
+    for i in 1..=dyads {
         let (x, rocker) = (100 * i, 40 + i % 2);
         let statements =
             format!("ground G{i} = ({x}, 0)\nlink r{i}(G{i}, P{i}) = {rocker}\nlink c{i}(P{}, P{i}) = 100", i - 1);
         writeln!(source, "{statements}\nbranch P{i} above").expect("a string takes any text");
     }
-    analyse(bencher, &format!("{source}query swing = stroke(angle(r{}))", links / 2));
+    source
 }

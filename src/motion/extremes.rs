@@ -111,7 +111,7 @@ impl Gauge<'_> {
     ) -> Result<Candidate, Trouble> {
         let (track, best, worst) = (self.track, f64::NEG_INFINITY, f64::INFINITY);
         let mut search = Search { gauge: self, sense, open: BinaryHeap::new(), best, worst, scale };
-        for (count, patch) in track.patches(range).enumerate() {
+        for (count, patch) in search.gauge.runner.fitted(track.patches(range)).enumerate() {
             if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
                 return Err(Trouble::Undecided(range));
             } else if holes.is_empty() {

@@ -7,7 +7,7 @@ use super::patch::{Enclosure, Patch};
 use super::runner::{Chart, Runner, Sheet};
 use super::track::Track;
 use super::winding::Winding;
-use crate::numeric::{Ball, Interval, Node, Real};
+use crate::numeric::{Ball, Interval, Node, Real, Series};
 
 pub struct Gauge<'a> {
     pub(super) track: &'a Track,
@@ -42,14 +42,25 @@ const MOST_HALVINGS: usize = 48;
 
 impl<'a> Gauge<'a> {
     pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
-        let mut gauge = Gauge::at_start(machine, track, targets);
+        let mut gauge = Gauge::for_search(machine, track, targets);
         gauge.windings = gauge.runner.program.directions().iter().map(|&node| track.winding(machine, node)).collect();
         gauge
     }
 
     /// Gives each direction in (−180°, 180°], which is right only for the start pose.
     pub fn at_start(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
-        let runner = Runner::new(machine, &track.path, targets);
+        Gauge::of_runner(track, targets, Runner::new(machine, &track.path, targets))
+    }
+
+    /// The same for many runs, which may take the joints from the track's table.
+    pub(super) fn for_search(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
+        match track.joint_table(machine) {
+            Some(table) => Gauge::of_runner(track, targets, Runner::with_table(machine, &track.path, targets, table)),
+            None => Gauge::at_start(machine, track, targets),
+        }
+    }
+
+    fn of_runner(track: &'a Track, targets: &[Node], runner: Runner<'a>) -> Gauge<'a> {
         Gauge { track, runner, targets: targets.to_vec(), windings: Vec::new(), hints: Hints::default() }
     }
 
@@ -147,6 +158,13 @@ impl<'a> Gauge<'a> {
         readings
     }
 
+    /// Every target, on a patch without a chart.
+    pub(super) fn series_on(&mut self, patch: &Patch) -> Vec<Series> {
+        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let results = self.runner.over(patch.span, sheet);
+        (0..self.targets.len()).map(|target| results.get(target)).collect()
+    }
+
     /// Of the first target, as are all that follow.
     pub(super) fn enclose(&mut self, patch: &Patch) -> Enclosure {
         const MOST_KEPT: usize = 4096;
@@ -173,7 +191,7 @@ impl<'a> Gauge<'a> {
         let mut enclosure = Enclosure::of_series(self.runner.over(patch.span, sheet).get(0));
         // Beside a pole a plain interval may still bound one side.
         if enclosure.radius.is_nan() && patch.span.width() < 0.05 * self.track.path.scale {
-            enclosure.range = self.runner.once(patch.span, sheet)[0];
+            enclosure.range = self.runner.ranges(patch.span, sheet)[0];
         }
         enclosure
     }

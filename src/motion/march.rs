@@ -93,6 +93,7 @@ impl Track {
             change_points,
             dips,
             memory: Default::default(),
+            joint_table: Default::default(),
         }
     }
 
@@ -109,6 +110,7 @@ impl Track {
             change_points: Vec::new(),
             dips: Vec::new(),
             memory,
+            joint_table: Default::default(),
         }
     }
 }

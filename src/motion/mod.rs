@@ -5,6 +5,7 @@ mod extremes;
 mod gauge;
 mod guide;
 mod holes;
+mod joint_table;
 mod locate;
 mod march;
 mod patch;

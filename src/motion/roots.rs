@@ -64,8 +64,12 @@ impl Gauge<'_> {
         mut visit: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<(), Trouble> {
         let (range, backward) = (Interval::between(from, to), to < from);
-        let mut open: Vec<(Patch, f64)> =
-            self.track.patches(range).take(MOST_PATCHES + 1).map(|patch| (patch, f64::INFINITY)).collect();
+        let mut open: Vec<(Patch, f64)> = self
+            .runner
+            .fitted(self.track.patches(range))
+            .take(MOST_PATCHES + 1)
+            .map(|patch| (patch, f64::INFINITY))
+            .collect();
         if open.len() > MOST_PATCHES {
             return Err(Trouble::Undecided(range));
         }

@@ -1,10 +1,13 @@
 //! Runs one program at points and over stretches of a path.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use super::Machine;
+use super::joint_table::JointTable;
+use super::patch::Patch;
 use super::path::Path;
-use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Program, Real, Series};
+use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Op, Program, Real, Series};
 use crate::solve::Assembly;
 
 /// Up to this many closures in series, every error bound is carried through to the end.
@@ -38,10 +41,28 @@ pub struct Sheet<'a> {
 pub struct Runner<'a> {
     pub machine: Machine<'a>,
     pub path: &'a Path,
+    /// With a shortcut, it goes back only to the joints.
     pub program: Cow<'a, Program>,
+    shortcut: Option<Shortcut<'a>>,
     runs_left: usize,
     series: Scratch<Series>,
     germs: Scratch<Germ>,
+}
+
+/// The table that a program takes its joints from, and the way round it where it has no row.
+struct Shortcut<'a> {
+    table: Rc<JointTable>,
+    targets: Vec<Node>,
+    whole_program: Option<Cow<'a, Program>>,
+}
+
+/// One run: where, and on which solution.
+#[derive(Clone, Copy)]
+struct Run<'a, T> {
+    u: T,
+    sheet: Sheet<'a>,
+    /// The stretch of u that it must hold on, if the table may serve it.
+    stretch: Option<Interval>,
 }
 
 /// The values of a program's targets.
@@ -69,44 +90,64 @@ impl<T: Real> Results<'_, T> {
 
 impl<'a> Runner<'a> {
     pub fn new(machine: Machine<'a>, path: &'a Path, targets: &[Node]) -> Runner<'a> {
-        let program = machine.program(targets);
-        // About a second of work, but enough runs for a plain motion of the largest mechanism.
-        let runs_left = (30_000_000 / (program.len() + 50)).max(4_000);
-        Runner { machine, path, program, runs_left, series: Scratch::new(), germs: Scratch::new() }
+        Runner::of_program(machine, path, machine.program(targets))
+    }
+
+    pub(super) fn with_table(
+        machine: Machine<'a>,
+        path: &'a Path,
+        targets: &[Node],
+        table: Rc<JointTable>,
+    ) -> Runner<'a> {
+        let program = Cow::Owned(Program::from_joints(&machine.plan.graph, targets));
+        let shortcut = Some(Shortcut { table, targets: targets.to_vec(), whole_program: None });
+        Runner { shortcut, ..Runner::of_program(machine, path, program) }
+    }
+
+    fn of_program(machine: Machine<'a>, path: &'a Path, program: Cow<'a, Program>) -> Runner<'a> {
+        let (runs_left, series, germs) = (runs_for(&program), Scratch::new(), Scratch::new());
+        Runner { machine, path, program, shortcut: None, runs_left, series, germs }
     }
 
     pub fn is_exhausted(&self) -> bool {
         self.runs_left == 0
     }
 
-    /// As series in t, where u = `centre` + `half` · t.
+    /// Cuts patches so that the table can serve their parts.
+    pub(super) fn fitted<I: Iterator<Item = Patch>>(&self, patches: I) -> impl Iterator<Item = Patch> + use<I> {
+        let table = self.shortcut.as_ref().map(|shortcut| Rc::clone(&shortcut.table));
+        patches.flat_map(move |patch| {
+            let parts = table.as_ref().filter(|_| patch.anchor.is_none()).map(|table| table.cut(patch));
+            parts.is_none().then_some(patch).into_iter().chain(parts.into_iter().flatten())
+        })
+    }
+
+    /// As series in t, where u = `centre` + `half` · t. Of a stretch that is not tiny, use [`Runner::over`].
     pub fn series(&mut self, centre: f64, half: f64, sheet: Sheet) -> Results<'_, Series> {
-        self.runs_left = self.runs_left.saturating_sub(1);
-        self.series.run(self.machine, self.path, &self.program, Series::monomial(centre, half, 1), sheet)
+        self.run_series(Run { u: Series::monomial(centre, half, 1), sheet, stretch: Some(Interval::constant(centre)) })
     }
 
     pub fn over(&mut self, span: Interval, sheet: Sheet) -> Results<'_, Series> {
         let cover = Series::<2>::enclosing(span);
-        self.series(cover.centre(), cover.radius(), sheet)
+        self.run_series(Run { u: Series::monomial(cover.centre(), cover.radius(), 1), sheet, stretch: Some(span) })
     }
 
     pub fn germs(&mut self, chart: Chart, sheet: Sheet) -> Results<'_, Germ> {
         self.runs_left = self.runs_left.saturating_sub(3);
+        self.prepare(None);
         let sheet = Sheet { blur: (chart.blur / chart.reach.abs()).powf(1.0 / chart.power as f64).min(0.3), ..sheet };
-        self.germs.run(
-            self.machine,
-            self.path,
-            &self.program,
-            Germ::monomial(chart.at, chart.reach, chart.power),
-            sheet,
-        )
+        let run = Run { u: Germ::monomial(chart.at, chart.reach, chart.power), sheet, stretch: None };
+        self.germs.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run)
     }
 
-    /// Every target, in a number type that is needed too seldom to keep buffers for.
-    pub fn once<T: Real>(&mut self, u: T, sheet: Sheet) -> Vec<T> {
-        let mut scratch = Scratch::new();
-        let results = scratch.run(self.machine, self.path, &self.program, u, sheet);
-        (0..self.program.target_count()).map(|target| results.get(target)).collect()
+    /// Every target in one pose.
+    pub fn once(&mut self, u: f64, sheet: Sheet) -> Vec<f64> {
+        self.run_unbuffered(Run { u, sheet, stretch: Some(Interval::constant(u)) })
+    }
+
+    /// Every target as a plain interval, which can be infinite.
+    pub fn ranges(&mut self, span: Interval, sheet: Sheet) -> Vec<Interval> {
+        self.run_unbuffered(Run { u: span, sheet, stretch: Some(span) })
     }
 
     /// A target's first Taylor coefficients, by u. `width` is a stretch on which it is smooth.
@@ -115,6 +156,34 @@ impl<'a> Runner<'a> {
         let terms = self.series(u, half, sheet).get(target).terms;
         std::array::from_fn(|order| terms[order] / half.powi(order as i32))
     }
+
+    fn run_series(&mut self, run: Run<Series>) -> Results<'_, Series> {
+        self.runs_left = self.runs_left.saturating_sub(1);
+        self.prepare(run.stretch);
+        self.series.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run)
+    }
+
+    /// For number types that are needed too seldom to keep buffers for.
+    fn run_unbuffered<T: Real>(&mut self, run: Run<T>) -> Vec<T> {
+        self.prepare(run.stretch);
+        let mut scratch = Scratch::new();
+        let results = scratch.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run);
+        (0..self.program.target_count()).map(|target| results.get(target)).collect()
+    }
+
+    /// Builds the whole program once the table fails to serve a run.
+    fn prepare(&mut self, stretch: Option<Interval>) {
+        let Some(shortcut) = self.shortcut.as_mut().filter(|shortcut| shortcut.whole_program.is_none()) else { return };
+        if stretch.and_then(|stretch| shortcut.table.row(stretch)).is_none() {
+            let whole = shortcut.whole_program.insert(self.machine.program(&shortcut.targets));
+            self.runs_left = self.runs_left.min(runs_for(whole));
+        }
+    }
+}
+
+/// About a second of work, but enough runs for a plain motion of the largest mechanism.
+fn runs_for(program: &Program) -> usize {
+    (30_000_000 / (program.len() + 50)).max(4_000)
 }
 
 impl<T: Real> Scratch<T> {
@@ -126,9 +195,8 @@ impl<T: Real> Scratch<T> {
         &'s mut self,
         machine: Machine,
         path: &Path,
-        program: &'s Program,
-        u: T,
-        sheet: Sheet,
+        (program, shortcut): (&'s Program, Option<&'s Shortcut>),
+        Run { u, sheet, stretch }: Run<T>,
     ) -> Results<'s, T> {
         self.drives.clear();
         self.drives.extend(path.drives(u));
@@ -137,7 +205,14 @@ impl<T: Real> Scratch<T> {
             self.drives.extend(path.drives(u + T::constant(sheet.lap)));
         }
         let (phases, drives) = (&self.drives[..count], &self.drives[self.drives.len() - count..]);
-        program.run(&machine.design.values, &machine.inputs(drives, phases, sheet), &mut self.slots);
+        let served = shortcut.and_then(|shortcut| Some((&shortcut.table, shortcut.table.row(stretch?)?)));
+        let whole = shortcut.and_then(|shortcut| shortcut.whole_program.as_deref()).filter(|_| served.is_none());
+        let program = whole.unwrap_or(program);
+        let joint = |op: Op, _: &[T]| match (op, served) {
+            (Op::Input(node), Some((table, row))) => Some(table.coordinate(row, node, u)),
+            _ => None,
+        };
+        program.run_with(&machine.design.values, &machine.inputs(drives, phases, sheet), &mut self.slots, joint);
         Results { program, slots: &self.slots }
     }
 }

@@ -1,6 +1,6 @@
 //! The proved motion along a path: a row of cells, in each of which one assembly holds.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Machine;
 use super::gauge::Gauge;
 use super::guide::Guide;
+use super::joint_table::JointTable;
 use super::patch::{Enclosure, Patch};
 use super::path::Path;
 use super::winding::Winding;
@@ -28,6 +29,7 @@ pub struct Track {
     pub change_points: Vec<Spot>,
     pub dips: Vec<Dip>,
     pub(super) memory: RefCell<Memory>,
+    pub(super) joint_table: OnceCell<Option<Rc<JointTable>>>,
 }
 
 /// What searches along the track share.

@@ -39,11 +39,14 @@ impl Track {
 
     fn follow(&self, machine: Machine, direction: Node) -> Winding {
         let whole_turns = |angle: f64| 360.0 * (angle / 360.0).round();
-        let mut gauge = Gauge::at_start(machine, self, &[direction]);
+        let mut gauge = Gauge::for_search(machine, self, &[direction]);
         let at_home = gauge.value(self.path.home);
         let mut stretches: Vec<(f64, f64)> = Vec::new();
-        let mut open: Vec<_> =
-            self.patches(self.cycle.unwrap_or(self.reach())).filter(|patch| patch.lap == 0.0).collect();
+        let mut open: Vec<_> = gauge
+            .runner
+            .fitted(self.patches(self.cycle.unwrap_or(self.reach())))
+            .filter(|patch| patch.lap == 0.0)
+            .collect();
         open.reverse();
         let mut seen = Vec::with_capacity(2 * open.len());
         while let Some(patch) = open.pop() {

@@ -73,7 +73,24 @@ enum Step {
 
 impl Program {
     pub fn new(graph: &Graph, targets: &[Node], settles: bool) -> Program {
-        let nodes = graph.upstream(targets, |node| graph.moves(node));
+        Program::of_nodes(graph, graph.upstream(targets, |node| graph.moves(node)), targets, settles)
+    }
+
+    /// Goes back only to the solved coordinates. Whoever runs it supplies each, as an `Op::Input` with its node's index.
+    pub fn from_joints(graph: &Graph, targets: &[Node]) -> Program {
+        let is_joint = |node: Node| matches!(graph.op(node), Op::Unary(Unary::Settle, _));
+        let nodes = graph.upstream(targets, |node| graph.moves(node) && !is_joint(node));
+        let mut program = Program::of_nodes(graph, nodes, targets, false);
+        for step in &mut program.steps {
+            match *step {
+                Step::Fixed(node) if graph.moves(node) => *step = Step::Op(Op::Input(node.0)),
+                _ => {}
+            }
+        }
+        program
+    }
+
+    fn of_nodes(graph: &Graph, nodes: Vec<Node>, targets: &[Node], settles: bool) -> Program {
         let (steps, slots) = (Vec::with_capacity(2 * nodes.len()), Vec::with_capacity(nodes.len()));
         let mut program =
             Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new(), systems: Vec::new() };

@@ -127,3 +127,35 @@ fn isolated_poses_without_a_value_do_not_take_away_an_extreme() {
     }
     engine("query q = max(sqrt(y(B) / 1 mm))").expect_codes(&["invalid-value"]);
 }
+
+#[test]
+fn each_joint_of_a_long_chain_has_its_own_extremes() {
+    let rocker = |i: usize| 40.0 + (i % 3) as f64;
+    let mut source =
+        "units mm, deg\nground G0 = (0, 0)\nlink k(G0, P0) = 10\ndrive t = angle(k) from 0 to 250\n".to_owned();
+    for i in 1..=40 {
+        source += &format!(
+            "ground G{i} = ({}, 0)\nlink r{i}(G{i}, P{i}) = {}\nlink c{i}(P{}, P{i}) = 100\nbranch P{i} above\n\
+             query far{i} = max(x(P{i}))\nquery lean{i} = max(angle(r{i}))\nquery last{i} = at(y(P{i}), t = 250)\n",
+            100 * i,
+            rocker(i),
+            i - 1
+        );
+    }
+    let checked = check(source);
+    let pose = |theta: f64| {
+        let next = |last: &mut [f64; 2], i: usize| {
+            *last = crate::oracle::apex(*last, 100.0, [100.0 * i as f64, 0.0], rocker(i), 1.0);
+            Some(*last)
+        };
+        (1..=40).scan(crate::oracle::polar([0.0; 2], 10.0, theta), next).collect::<Vec<_>>()
+    };
+    // Every rocker turns back with the first, where that one's coupler and the crank are in line.
+    let dead_centre = |reach: f64| crate::oracle::included_angle(reach, 100.0, rocker(1));
+    let (out, back, last) = (pose(dead_centre(110.0)), pose(180.0 + dead_centre(90.0)), pose(250.0));
+    for i in 1..=40 {
+        let lean = crate::oracle::direction([100.0 * i as f64, 0.0], back[i - 1]);
+        checked.expect(&format!("far{i}"), out[i - 1][0], 1e-7).expect(&format!("lean{i}"), lean, 1e-7);
+        checked.expect(&format!("last{i}"), last[i - 1][1], 1e-7);
+    }
+}
