@@ -5,12 +5,13 @@
 //! form, and the part then moves as on a prismatic joint.
 
 use super::TOLERANCE;
+use super::bodies::Body;
 use super::design::{Design, Settings};
 use super::geometry::rotation_between;
 use super::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
-use super::structure::{PartId, Slot, Structure};
+use super::structure::{GROUND, PartId, Slot, Structure};
 use crate::model::Model;
-use crate::numeric::{Binary, Inputs, Node, Op, Vector};
+use crate::numeric::{Binary, Graph, Inputs, Node, Op, Vector};
 
 /// Pins are square across if their distance is that of the rails to this share. Loop equations serve for all others.
 const SQUARE: f64 = 1e-7;
@@ -24,6 +25,15 @@ struct Rails {
     rider: PartId,
 }
 
+struct Spacing {
+    /// From pin to pin.
+    length: Node,
+    /// How far the second rail lies to the left of the first.
+    across: Node,
+    /// The sine of the angle between the rails.
+    skew: Node,
+}
+
 /// Whether it found any.
 pub fn add_square_rails(plan: &mut Plan, model: &Model, structure: &mut Structure) -> bool {
     let (mut stated, mut is_found) = (None, false);
@@ -32,24 +42,44 @@ pub fn add_square_rails(plan: &mut Plan, model: &Model, structure: &mut Structur
         if first.spent || second.spent {
             continue;
         }
-        let (graph, local) = (&mut plan.graph, &structure.parts[rails.rider].local);
-        let chord = local[&second.point].minus(graph, local[&first.point]);
-        let (length, across) = (chord.length(graph), first.ray.coordinates(graph, second.ray.origin).y);
-        let skew = first.ray.direction.cross(graph, second.ray.direction);
+        let Some(Spacing { length, across, skew }) = spacing(plan, model, structure, rails) else { continue };
         let design = stated.get_or_insert_with(|| Design::new(plan, model, &Settings::default()));
         let [long, wide] = [length, across].map(|node| value_of(plan, design, node, 0.0).abs());
         let is_parallel = [0.0, 0.01].into_iter().all(|shake| value_of(plan, design, skew, shake).abs() < PARALLEL);
         if is_parallel && (long - wide).abs() < SQUARE * long {
-            fix_tilt(plan, structure, rails, chord, [length, across]);
+            fix_tilt(plan, structure, rails, [length, across]);
             is_found = true;
         }
     }
     is_found
 }
 
+/// Measured on the bodies themselves where that can be done, since their parts may have been placed and so move.
+fn spacing(plan: &mut Plan, model: &Model, structure: &Structure, rails: Rails) -> Option<Spacing> {
+    let slots = rails.slots.map(|slot| &structure.slots[slot]);
+    let lines = [model.sliders[slots[0].slider].guide?.line, model.sliders[slots[1].slider].guide?.line];
+    let [first, second] = match Body::of_line(lines[0]) == Body::of_line(lines[1]) {
+        true => lines.map(|line| plan.local_ray(model, line)),
+        false => slots.map(|slot| slot.ray),
+    };
+    let length = match model.common_link(slots[0].point, slots[1].point) {
+        Some(link) => plan.distance_on(model, Body::Link(link), slots.map(|slot| slot.point))?,
+        None => chord(&mut plan.graph, structure, rails).length(&mut plan.graph),
+    };
+    let graph = &mut plan.graph;
+    let (across, skew) = (first.coordinates(graph, second.origin).y, first.direction.cross(graph, second.direction));
+    Some(Spacing { length, across, skew })
+}
+
+/// From the first pin to the second, in the rider's frame.
+fn chord(graph: &mut Graph, structure: &Structure, rails: Rails) -> Vector {
+    let [first, second] = rails.slots.map(|slot| structure.parts[rails.rider].local[&structure.slots[slot].point]);
+    second.minus(graph, first)
+}
+
 fn candidates(structure: &Structure) -> Vec<Rails> {
     let mut found = Vec::new();
-    for rider in (0..structure.parts.len()).filter(|&part| structure.is_free(part)) {
+    for rider in (0..structure.parts.len()).filter(|&part| part == GROUND || structure.is_free(part)) {
         let slots = structure.parts[rider].points.iter().flat_map(|&point| &structure.runs_in[point]);
         let is_open = |slot: &Slot| !slot.spent && slot.part != rider;
         let mut slots: Vec<usize> = slots.copied().filter(|&slot| is_open(&structure.slots[slot])).collect();
@@ -81,7 +111,8 @@ fn value_of(plan: &Plan, design: &Design, node: Node, shake: f64) -> f64 {
 }
 
 /// Replaces the second slot with the rider's rotation against the rails.
-fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, chord: Vector, [length, across]: [Node; 2]) {
+fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, [length, across]: [Node; 2]) {
+    let chord = chord(&mut plan.graph, structure, rails);
     let ([first, second], graph) = (rails.slots.map(|slot| &structure.slots[slot]), &mut plan.graph);
     let (lead_squared, area) = (graph.difference_of_squares(length, across), graph.mul(length, plan.size));
     let margin = Margin { node: graph.binary(Binary::Margin, lead_squared, length), reach: length, is_outer: true };

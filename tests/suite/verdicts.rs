@@ -74,6 +74,20 @@ fn a_ram_whose_pins_stand_square_across_its_rails_slides() {
 }
 
 #[test]
+fn so_does_one_on_rails_that_swing_or_that_it_carries_itself() {
+    let head = "units mm, deg\nground A = (0, 0)\njoint B = (3, 0)\njoint F = (12, 0)\nlink crank(A, B)\nlink rod(B, F)\n\
+        drive theta = angle(crank) from 0 to 360\nquery way = stroke(slide(upper))\n";
+    let carried = "ground G = (20, 0)\nground H = (20, 8)\njoint J = (30, 0)\njoint K = (12, 8)\njoint L = (30, 8)\n\
+        link ram(F, J, K, L)\nslider lower(G) along line(F, J)\nslider upper(H) along line(K, L)";
+    check(format!("{head}{carried}")).expect_codes(&[]).expect("way", 6.0, 1e-9);
+    let swinging = "joint J = (30, 0)\njoint K = (0, 8)\njoint L = (30, 8)\nlink arm(A, J, K, L)\n\
+        drive phi = angle(arm) from 0 to 50\njoint C = (15, 0)\njoint E = (15, 8)\nlink jaw(F, C, E)\n\
+        slider lower(C) along line(A, J)\nslider upper(E) along line(K, L)\nquery x = at(x(F), phi = 40, theta = 40)";
+    let checked = check(format!("{head}{swinging}"));
+    checked.expect_codes(&[]).expect("way", 6.0, 1e-6).expect("x", polar([0.0; 2], 12.0, 40.0)[0], 1e-9);
+}
+
+#[test]
 fn a_scissor_lift_of_any_height_is_proved_to_its_upright_pose() {
     for (stages, start) in (1..=6).flat_map(|stages| [30.0, 47.0, 70.0].map(|start| (stages, start))) {
         let [width, rise] = polar([0.0; 2], 400.0, start);
