@@ -22,6 +22,11 @@ pub(super) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
 pub(super) const MOST_PATCHES: usize = 200_000;
 
+/// An error bound that no splitting shrinks is put up with to this share of the formula's scale.
+pub(super) const ROUNDING: f64 = 1e-6;
+/// The same for an extreme, where rounding is shown to be the cause. A bound takes every rounding at its worst,
+/// and beside a group's limit it is far above the true error of the pose that is then read.
+const MOST_ROUNDING: f64 = 1e-4;
 /// Each isolated pose without a value costs a new search.
 const MOST_HOLES: usize = 64;
 
@@ -155,9 +160,9 @@ impl Gauge<'_> {
         self.track.path.tidy(at).clamp(travel.low, travel.high)
     }
 
-    /// Whether splitting the patch would no longer shrink its error bound.
-    pub(super) fn is_at_rounding(&mut self, patch: &Patch, radius: f64, parent_radius: f64, size: f64) -> bool {
-        radius <= 1e-6 * size
+    /// Whether splitting the patch would no longer shrink its error bound, and that is at most `allowed`.
+    pub(super) fn is_at_rounding(&mut self, patch: &Patch, radius: f64, parent_radius: f64, allowed: f64) -> bool {
+        radius <= allowed
             && match patch.anchor {
                 Some(_) => radius > 0.9 * parent_radius,
                 None => radius > 0.1 * parent_radius && radius <= 6.0 * self.rounding(patch),
@@ -192,7 +197,9 @@ impl Search<'_, '_> {
             }
             let (radius, middle) = (enclosure.radius, patch.written().middle());
             let size = if self.scale > 0.0 { self.scale.max(self.best.abs()) } else { f64::INFINITY };
-            if radius <= self.tolerance() || self.gauge.is_at_rounding(&patch, radius, parent_radius, size) {
+            // A chart's bound may also stall for want of terms.
+            let allowed = size * if patch.anchor.is_some() { ROUNDING } else { MOST_ROUNDING };
+            if radius <= self.tolerance() || self.gauge.is_at_rounding(&patch, radius, parent_radius, allowed) {
                 let candidate = self.top_of(&patch, &enclosure, forward);
                 self.best = self.best.max(candidate.value - radius);
                 candidates.push(candidate);

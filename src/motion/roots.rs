@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::extremes::{MOST_PATCHES, NARROW, PRECISION};
+use super::extremes::{MOST_PATCHES, NARROW, PRECISION, ROUNDING};
 use super::gauge::{Gauge, Trouble};
 use super::patch::{Enclosure, Patch};
 use crate::model::Extreme;
@@ -84,7 +84,12 @@ impl Gauge<'_> {
             }
             if radius <= tolerance
                 || enclosure.pins_a_root(1e-3 * self.track.path.slack() / patch.span.width())
-                || self.is_at_rounding(&patch, radius, parent_radius, if scale > 0.0 { scale } else { f64::INFINITY })
+                || self.is_at_rounding(
+                    &patch,
+                    radius,
+                    parent_radius,
+                    if scale > 0.0 { ROUNDING * scale } else { f64::INFINITY },
+                )
             {
                 let mut roots = self.roots_on(&patch, &enclosure, [from, to], 1e-2 * tolerance);
                 roots.sort_by(|a, b| (a - from).abs().total_cmp(&(b - from).abs()));

@@ -148,3 +148,27 @@ fn a_slide_is_followed_as_far_as_a_travel_may_be_stated() {
     .expect_codes(&[])
     .expect("far", 900_000.0 + 0.75f64.sqrt(), 1e-6);
 }
+
+#[test]
+fn a_force_has_its_extreme_when_the_travel_ends_just_short_of_a_groups_limit() {
+    let eight_bar = "units mm, deg\nground A = (-85, 8)\njoint B = (83, 94)\njoint C = (-92, -86)\nground D = (-8, -8)\n\
+        joint E = (-56, -37)\njoint F = (72, -94)\nground G = (-79, -71)\nground H = (-83, -94)\njoint J = (-90, 86)\n\
+        joint K = (-95, -5)\nlink crank(A, B)\nlink top(B, C)\nlink plate(C, E, F)\nlink bar(D, E)\nlink web(F, J, K)\n\
+        link output(G, J)\nlink stay(H, K)\nload output = 5 N*m\ndrive theta = angle(crank)";
+    let limit = check(format!("{eight_bar}\nquery limit = upper_limit(theta)")).value("limit");
+    for short in [1e-1, 1e-2, 2e-3] {
+        let ask = |pin| {
+            format!(
+                "query top{pin} = max(reaction({pin}))\nquery last{pin} = at(reaction({pin}), theta = {})\n",
+                limit - short
+            )
+        };
+        let queries = ["B", "C", "E", "F"].map(ask).concat();
+        let checked = check(format!("{eight_bar} from 27 to {}\n{queries}", limit - short));
+        // The forces grow without bound toward the limit, so each is greatest in the last pose.
+        for pin in ["B", "C", "E", "F"] {
+            let last = checked.expect_codes(&[]).value(&format!("last{pin}"));
+            checked.expect(&format!("top{pin}"), last, 1e-9 * last);
+        }
+    }
+}
