@@ -10,6 +10,7 @@ mod pieces;
 mod prover;
 mod search;
 mod sign_changes;
+mod specimen;
 mod twins;
 mod values;
 mod varied;

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Quadratic;
 use super::peaks::Trail;
 use super::pieces::{Forks, Piece};
+use super::specimen::Specimen;
 use super::varied::{Mover, Varied};
 use super::ways::Way;
 use super::{Nominal, Parts, SYMBOLS};
@@ -34,8 +35,9 @@ pub struct Prover<'a, const N: usize> {
     pub trails: FxHashMap<(Node, Extreme), Trail>,
     /// Parts that may be why something could not be proved.
     pub suspects: Vec<Parts>,
-    /// The corner of the box that last moved a group the most.
-    pub lean: Option<[f64; N]>,
+    /// By tolerance: its slope in the unknown of a group that the parts last moved the most.
+    pub sway: Option<[f64; N]>,
+    pub groups_at_start: Vec<Quadratic<N>>,
     pub has_tried_corners: bool,
     pub vanishing: Option<Vanishing>,
     pub work_left: usize,
@@ -57,6 +59,7 @@ pub enum Vanishing {
 pub struct Scene<const N: usize> {
     pub bounds: Vec<Interval>,
     pub is_whole: bool,
+    specimen: Option<Specimen>,
     /// By drive.
     pub start: Vec<Quadratic<N>>,
     pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
@@ -107,7 +110,8 @@ impl<'a, const N: usize> Prover<'a, N> {
             proved: FxHashSet::default(),
             trails: FxHashMap::default(),
             suspects: Vec::new(),
-            lean: None,
+            sway: None,
+            groups_at_start: Vec::new(),
             has_tried_corners: false,
             vanishing: None,
             work_left: BUDGET,
@@ -115,6 +119,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             slots: Vec::new(),
         };
         prover.enter(&whole);
+        prover.groups_at_start = prover.enclose_groups_at_start();
         prover
     }
 
@@ -125,7 +130,9 @@ impl<'a, const N: usize> Prover<'a, N> {
         } else if let Some(whole) = self.resting.take_if(|_| is_whole) {
             return self.scene = whole;
         }
-        let left = std::mem::replace(&mut self.scene, Scene { bounds: bounds.to_vec(), is_whole, ..Scene::default() });
+        let specimen = if is_whole { None } else { self.specimen(bounds) };
+        let scene = Scene { bounds: bounds.to_vec(), is_whole, specimen, ..Scene::default() };
+        let left = std::mem::replace(&mut self.scene, scene);
         self.resting = Some(left).filter(|left| left.is_whole).or(self.resting.take());
         self.scene.start = (0..self.nominal.motion.start.len()).map(|drive| self.start_of(drive)).collect();
     }
@@ -136,6 +143,19 @@ impl<'a, const N: usize> Prover<'a, N> {
         let Some(node) = self.nominal.start_node(drive).filter(is_varied) else { return Quadratic::constant(start) };
         // A drawn value may have been shifted by whole turns, or onto the travel's end.
         self.fixed_value(node).plus(start - self.nominal.machine.design.value(node))
+    }
+
+    /// Whether the solution that a group's enclosure holds on this box is checked to be the right one.
+    pub fn identifies_groups(&self) -> bool {
+        self.scene.is_whole || self.scene.specimen.is_some() || self.nominal.machine.plan.seed_count == 0
+    }
+
+    /// Where these parts lie in the whole box, from −1 to 1.
+    pub fn place_in_whole(&self, parts: &[f64]) -> [f64; N] {
+        let place = |(range, part): (&Interval, &f64)| {
+            if range.width() > 0.0 { 2.0 * (part - range.middle()) / range.width() } else { 0.0 }
+        };
+        from_fn(|variable| self.whole.get(variable).zip(parts.get(variable)).map_or(0.0, place))
     }
 
     /// The variable of a sweep's axis.
@@ -180,12 +200,9 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the scene.
     pub fn pieces(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Vec<Piece<N>> {
-        // Where the box holds the nominal design, a group's solution is checked to be that design's.
-        let is_whole = self.scene.is_whole;
-        let share = |range: &Interval| {
-            if is_whole && range.width() > 0.0 { -2.0 * range.middle() / range.width() } else { 0.0 }
-        };
-        let anchor: [f64; N] = from_fn(|variable| self.whole.get(variable).map_or(0.0, share));
+        // The parts whose motion is known: the nominal ones, or the specimen's.
+        let anchor = if self.scene.is_whole { self.place_in_whole(&[0.0; N]) } else { [0.0; N] };
+        let identifies_groups = self.identifies_groups();
         let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
         let (mut forks, mut pieces, scene, varied) = (Forks::default(), Vec::new(), &self.scene, self.varied);
         let (inputs, vanishing) = (inputs(self.nominal, &guide), self.vanishing);
@@ -222,11 +239,11 @@ impl<'a, const N: usize> Prover<'a, N> {
             let is_joined = |(unknown, &seed): (&Quadratic<N>, &usize)| {
                 (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
             };
-            if is_whole && unknowns.iter().all(Ball::is_bounded) && !unknowns.is_empty() {
+            if identifies_groups && unknowns.iter().all(Ball::is_bounded) && !unknowns.is_empty() {
                 let sway =
                     |unknown: &&Quadratic<N>| (0..self.whole.len()).map(|k| unknown.linear(k).abs()).sum::<f64>();
                 let most = unknowns.iter().max_by(|a, b| sway(a).total_cmp(&sway(b)));
-                self.lean = most.map(|most| from_fn(|k| most.linear(k).signum()));
+                self.sway = most.map(|most| from_fn(|k| most.linear(k)));
                 if !unknowns.iter().zip(&formula.seeds).all(is_joined) {
                     values.fill(Quadratic::undefined());
                 }
@@ -275,7 +292,7 @@ impl<'a, const N: usize> Prover<'a, N> {
         before[1].iter().zip(&after[1]).all(|(before, after)| (after - before).abs() < 1.0).then_some(period)
     }
 
-    /// Read off the nominal design, in this pose or the nearest that it reaches.
+    /// Read off the nominal design or the specimen, in this pose or the nearest that it reaches.
     fn guide(&mut self, formula: &Formula, drives: impl Iterator<Item = f64>) -> Guide {
         let Nominal { machine, model, motion, .. } = *self.nominal;
         if formula.followed.is_empty() {
@@ -302,6 +319,9 @@ impl<'a, const N: usize> Prover<'a, N> {
             }
         };
         let (turns, mut seeds) = (values.split_off(formula.seeds.len()), motion.assembled.assembly.unknowns.clone());
+        if let Some(specimen) = self.scene.specimen.as_ref().filter(|_| !values.is_empty()) {
+            values = specimen.values(machine.plan, &formula.followed[..formula.seeds.len()], goal[0]);
+        }
         formula.seeds.iter().zip(values).for_each(|(&seed, value)| seeds[seed] = value);
         [seeds, turns]
     }

@@ -33,7 +33,8 @@ impl<const N: usize> Proof for Prover<'_, N> {
             self.enter(&bounds);
             if !self.is_stretch_free(stretch) {
                 self.try_suspects(mask, trial)?;
-                let may_split = self.work_left > last && self.nominal.machine.plan.seed_count == 0;
+                let may_split = self.work_left > last
+                    && (self.nominal.machine.plan.seed_count == 0 || !self.groups_at_start.is_empty());
                 let Some(halves) = halves(&bounds, &self.blame(&bounds, mask, &[])).filter(|_| may_split) else {
                     break;
                 };
@@ -174,6 +175,13 @@ impl<const N: usize> Prover<'_, N> {
         let radius = tops.iter().map(|top| top.cover.radius()).sum::<f64>();
         // An error bound that dwarfs the curvature has another cause, such as a kink.
         let trust = if whole > 0.0 { 0.9 * (4.0 * whole / radius).min(1.0) } else { 0.0 };
+        if let Some(sway) = self.sway.filter(|_| tops.is_empty()) {
+            // A group's enclosure fails where the parts move it too far.
+            let total: f64 = sway[..bounds.len()].iter().map(|slope| slope.abs()).sum();
+            return (0..bounds.len())
+                .map(|k| sway[k].abs() / total.max(f64::MIN_POSITIVE) + 0.2 * self.width(bounds, k, mask) / extent)
+                .collect();
+        }
         let blame = |k: usize| {
             (1.0 - trust) * self.width(bounds, k, mask) / extent
                 + if trust > 0.0 { trust * curvature(k) / whole } else { 0.0 }

@@ -126,8 +126,7 @@ impl<const N: usize> Prover<'_, N> {
     pub fn is_free(&mut self, way: Way, sweep: &Sweep<N>, except: Option<Node>) -> bool {
         if self.proved.contains(&way) {
             return true;
-        } else if !self.scene.is_whole && self.nominal.machine.plan.seed_count > 0 {
-            // Only in the whole box is a group's solution known to be the nominal one's.
+        } else if !self.identifies_groups() {
             return false;
         }
         let conditions: Vec<Node> =
@@ -186,7 +185,8 @@ impl<const N: usize> Prover<'_, N> {
             match self.halves(formula, sweep, &cell).filter(|_| !is_sure && self.work_left > 0) {
                 Some(halves) => cells.extend(halves.into_iter().rev()),
                 None => {
-                    let leans = self.lean.take().into_iter().flat_map(|lean| [lean, lean.map(|t| -t)]);
+                    let leans =
+                        self.sway.into_iter().flat_map(|sway| [1.0, -1.0].map(|way| sway.map(|t| way * t.signum())));
                     let suspects: Vec<_> =
                         parts.into_iter().chain(leans.map(|lean| self.parts_at(&lean, formula.mask))).collect();
                     self.suspects.extend(suspects);
