@@ -68,7 +68,10 @@ impl Loops {
                     all.found.iter().all(|known| self.distance(&known.unknowns, new) > 0.5 * known.alone_within)
                 };
                 all.found.extend(solution.filter(is_new).map(|solution| self.isolate(parameters, solution)));
-                if all.found.len() > MOST_SOLUTIONS {
+                // Without an angle the equations are linear, so a line of solutions is all that there is.
+                if self.angles == 0 && all.found.iter().any(|found| found.is_mobile) {
+                    return all;
+                } else if all.found.len() > MOST_SOLUTIONS {
                     break;
                 }
             }

@@ -84,6 +84,22 @@ impl Loops {
         (residual.norm() <= CLOSED).then(|| unknowns.data.into())
     }
 
+    /// These angles, and the slides that then come nearest to closing the loops. The equations are linear in those.
+    pub fn with_slides(&self, parameters: &[f64], angles: Vec<f64>) -> Option<Vec<f64>> {
+        /// A combination of slides that opens the loops by less than this is free, and is left at zero.
+        const FREE: f64 = 1e-9;
+        let (mut unknowns, count) = (angles, self.unknowns - self.angles);
+        unknowns.resize(self.unknowns, 0.0);
+        if count > 0 {
+            let columns = self.matrix(parameters, &unknowns).columns(self.angles, count).into_owned();
+            let columns = Some(columns).filter(|columns| columns.iter().all(|entry| entry.is_finite()))?;
+            let opening = DVector::from_vec(self.residuals(parameters, &unknowns));
+            let slides = columns.try_svd(true, true, f64::EPSILON, 1000)?.solve(&-opening, FREE).ok()?;
+            unknowns[self.angles..].copy_from_slice(slides.as_slice());
+        }
+        Some(unknowns)
+    }
+
     /// How far apart two solutions are, not counting whole turns.
     pub fn distance(&self, first: &[f64], second: &[f64]) -> f64 {
         let apart = |(index, (a, b)): (usize, (&f64, &f64))| match index < self.angles {

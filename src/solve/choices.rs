@@ -139,8 +139,7 @@ impl<'a> Chooser<'a> {
                             - direction(first.1.value(&design.values), second.1.value(&design.values)),
                     )
                 });
-                let slides = std::iter::repeat_n(Some(0.0), group.loops.unknowns - group.loops.angles);
-                angles.chain(slides).collect::<Option<_>>()?
+                group.loops.with_slides(parameters, angles.collect::<Option<_>>()?)?
             }
         };
         let solution = Some(group.loops.isolate(parameters, group.loops.newton(parameters, &seed)?))

@@ -19,7 +19,9 @@ impl Search<'_> {
     pub fn best_rigid(&mut self) -> Outcome {
         let outcome = self.best();
         let Outcome::Found(cost) = outcome else { return outcome };
-        if !(0..self.plan.closures.len()).any(|closure| self.has_collapsed(closure)) {
+        let is_all_drawn = self.chooser.model.points.iter().all(|point| point.ground.or(point.drawn).is_some());
+        let is_the_drawing = self.wish.drawing && is_all_drawn && cost.from_drawn < AS_DRAWN;
+        if is_the_drawing || !(0..self.plan.closures.len()).any(|closure| self.has_collapsed(closure)) {
             return outcome;
         }
         let collapsed = self.assembly.clone();

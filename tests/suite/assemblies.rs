@@ -76,3 +76,16 @@ fn a_rigid_assembly_is_taken_before_a_collapsed_one() {
         }
     }
 }
+
+#[test]
+fn a_group_that_is_free_to_move_as_drawn_is_not_searched_for_other_assemblies() {
+    // The wedge and the ram can slide together along their lines.
+    check(
+        "units mm, deg\nground D = (20, 0)\njoint K = (12, 10)\njoint L = (27, 25)\njoint E = (20, 18)\njoint H = (26, 24)\n\
+         joint M = (0, 10)\njoint N = (0, 30)\njoint F = (0, 20)\njoint I = (0, 29)\njoint G = (0, 0)\njoint J = (10, 0)\n\
+         link arm(D, K, L)\nlink wedge(E, H, M, N)\nlink ram(F, I, G, J)\nslider first(wedge) along line(K, L)\n\
+         slider second(ram) along line(M, N)\nslider third(G) along line((0, 0), 0)\n\
+         slider fourth(J) along line((10, 0), 0)\ndrive theta = angle(arm)",
+    )
+    .expect_codes(&["under-constrained"]);
+}
