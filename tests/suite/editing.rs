@@ -100,7 +100,10 @@ fn completion_knows_its_place() {
         ("query q = C.|", "x y"),
         ("query q = 12|", ""),
         ("assert r == 3 mm |", "within as"),
-        ("allow near-|", "change-point near-change-point ambiguous-branch redundant-link undecided unused empty-file loose-bound"),
+        (
+            "allow near-|",
+            "change-point near-change-point ambiguous-branch redundant-link undecided unused empty-file loose-bound",
+        ),
         ("# link a(|", ""),
     ] {
         assert_eq!(offered(line), expected, "{line}");

@@ -4,6 +4,7 @@
 
 mod assemblies;
 mod batch;
+mod built_parts;
 mod ci;
 mod cli;
 mod degenerate;
@@ -38,6 +39,8 @@ mod robustness;
 mod six_bars;
 mod support;
 mod sweep;
+mod toleranced_designs;
 mod tolerances;
 mod travel;
+mod triads;
 mod verdicts;
