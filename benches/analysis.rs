@@ -13,7 +13,13 @@ fn main() {
 
 fn analyse(bencher: Bencher, source: &str) {
     let analysis = linkage::analyze(source);
-    assert!(!analysis.has_errors() && analysis.queries().iter().all(|query| query.value().is_some()));
+    assert!(
+        !analysis.has_errors()
+            && analysis
+                .queries()
+                .iter()
+                .all(|query| query.value().is_some())
+    );
     bencher.bench(|| linkage::analyze(divan::black_box(source)));
 }
 
@@ -29,14 +35,24 @@ fn jansen_leg(bencher: Bencher) {
 
 #[divan::bench(min_time = 2)]
 fn stephenson_turning(bencher: Bencher) {
-    analyse(bencher, include_str!("../examples/stephenson_six_bar.linkage"));
+    analyse(
+        bencher,
+        include_str!("../examples/stephenson_six_bar.linkage"),
+    );
 }
 
 /// With a longer crank, so that both limits must be found.
 #[divan::bench(min_time = 2)]
 fn stephenson_rocking(bencher: Bencher) {
-    let source = include_str!("../examples/stephenson_six_bar.linkage").replace("A = (0, 0)", "A = (0, -40)");
-    analyse(bencher, &source.replace("max(abs(ratio(angle(output))))", "upper_limit(theta) - lower_limit(theta)"));
+    let source = include_str!("../examples/stephenson_six_bar.linkage")
+        .replace("A = (0, 0)", "A = (0, -40)");
+    analyse(
+        bencher,
+        &source.replace(
+            "max(abs(ratio(angle(output))))",
+            "upper_limit(theta) - lower_limit(theta)",
+        ),
+    );
 }
 
 #[divan::bench(min_time = 2)]
@@ -47,33 +63,49 @@ fn four_bar_with_four_tolerances(bencher: Bencher) {
 
 #[divan::bench(min_time = 2, sample_count = 5)]
 fn jansen_leg_with_thirteen_tolerances(bencher: Bencher) {
-    let source =
-        include_str!("../examples/jansen_leg.linkage").replace("40.1, 55.8", "d, e").replace("49, 65.7", "f, g");
+    let source = include_str!("../examples/jansen_leg.linkage")
+        .replace("40.1, 55.8", "d, e")
+        .replace("49, 65.7", "f, g");
     let source = source + "let d = 40.1 mm\nlet e = 55.8 mm\nlet f = 49 mm\nlet g = 65.7 mm\n";
     let values = [
-        "(-38", "-7.8", "= 15", "= 50", "61.9", "41.5", "39.3", "39.4", "36.7", "40.1 mm", "55.8 mm", "49 mm",
-        "65.7 mm",
+        "(-38", "-7.8", "= 15", "= 50", "61.9", "41.5", "39.3", "39.4", "36.7", "40.1 mm",
+        "55.8 mm", "49 mm", "65.7 mm",
     ];
     vary(bencher, &source, &values, 0.05);
 }
 
 fn vary(bencher: Bencher, source: &str, values: &[&str], by: f64) {
-    let source =
-        values.iter().fold(source.to_owned(), |text, value| text.replacen(value, &format!("{value} +- {by}"), 1));
+    let source = values.iter().fold(source.to_owned(), |text, value| {
+        text.replacen(value, &format!("{value} +- {by}"), 1)
+    });
     let analysis = linkage::analyze(&source);
     assert!(source.matches("+-").count() == values.len() && analysis.diagnostics().is_empty());
-    assert!(analysis.queries().iter().all(|query| query.low() < query.value() && query.value() < query.high()));
+    assert!(
+        analysis
+            .queries()
+            .iter()
+            .all(|query| query.low() < query.value() && query.value() < query.high())
+    );
     analyse(bencher, &source);
 }
 
 #[divan::bench(args = [200, 2000], min_time = 2, sample_count = 10)]
 fn chain_of_links(bencher: Bencher, links: usize) {
-    analyse(bencher, &format!("{}query swing = stroke(angle(r{}))", chain(links / 2), links / 2));
+    analyse(
+        bencher,
+        &format!(
+            "{}query swing = stroke(angle(r{}))",
+            chain(links / 2),
+            links / 2
+        ),
+    );
 }
 
 #[divan::bench(args = [100, 1000], min_time = 2, sample_count = 10)]
 fn chain_with_an_extreme_on_each_dyad(bencher: Bencher, dyads: usize) {
-    let queries: String = (1..=dyads).map(|i| format!("query top{i} = max(angle(r{i}))\n")).collect();
+    let queries: String = (1..=dyads)
+        .map(|i| format!("query top{i} = max(angle(r{i}))\n"))
+        .collect();
     analyse(bencher, &(chain(dyads) + &queries));
 }
 
@@ -83,8 +115,10 @@ fn chain(dyads: usize) -> String {
         "units mm, deg\nground G0 = (0, 0)\nlink k(G0, P0) = 10\ndrive t = angle(k) from 0 to 360\n".to_owned();
     for i in 1..=dyads {
         let (x, rocker) = (100 * i, 40 + i % 2);
-        let statements =
-            format!("ground G{i} = ({x}, 0)\nlink r{i}(G{i}, P{i}) = {rocker}\nlink c{i}(P{}, P{i}) = 100", i - 1);
+        let statements = format!(
+            "ground G{i} = ({x}, 0)\nlink r{i}(G{i}, P{i}) = {rocker}\nlink c{i}(P{}, P{i}) = 100",
+            i - 1
+        );
         writeln!(source, "{statements}\nbranch P{i} above").expect("a string takes any text");
     }
     source

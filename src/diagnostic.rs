@@ -172,7 +172,10 @@ impl Diagnostic {
     /// Adds a line to the help.
     pub(crate) fn with_help(mut self, help: impl Into<String>) -> Diagnostic {
         let help = help.into();
-        self.help = Some(self.help.map_or(help.clone(), |earlier| format!("{earlier}\n{help}")));
+        self.help = Some(
+            self.help
+                .map_or(help.clone(), |earlier| format!("{earlier}\n{help}")),
+        );
         self
     }
 
@@ -189,7 +192,10 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn with_remedies(mut self, remedies: impl IntoIterator<Item = Remedy>) -> Diagnostic {
+    pub(crate) fn with_remedies(
+        mut self,
+        remedies: impl IntoIterator<Item = Remedy>,
+    ) -> Diagnostic {
         self.remedies.extend(remedies);
         self
     }
@@ -197,7 +203,8 @@ impl Diagnostic {
     /// Offers this text in place of its own.
     pub(crate) fn meaning(self, text: &str) -> Diagnostic {
         let remedy = Remedy::Replace(self.span, text.to_owned());
-        self.with_help(format!("did you mean {}?", quoted(text))).with_remedies([remedy])
+        self.with_help(format!("did you mean {}?", quoted(text)))
+            .with_remedies([remedy])
     }
 
     /// Adds "did you mean" if a candidate is close to `word`, else `otherwise` if that is not empty.
@@ -228,7 +235,12 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .into_iter()
         .take(MOST_CANDIDATES)
         .filter(|candidate| candidate.len().abs_diff(word.len()) <= 2 * allowed)
-        .map(|candidate| (strsim::osa_distance(&word, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (
+                strsim::osa_distance(&word, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
         .filter(|(distance, _)| *distance <= allowed)
         .min()
         .map(|(_, candidate)| candidate)

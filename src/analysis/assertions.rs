@@ -15,8 +15,12 @@ const ROUNDING: f64 = 1e-13;
 impl Evaluation<'_> {
     /// Whether it is known to hold.
     pub fn check_assertion(&self, assertion: &Assertion, start: &Reading) -> bool {
-        let [left, right] = assertion.sides.map(|side| self.read(start, self.node(side)));
-        let within = assertion.within.map(|within| self.read(start, self.node(within)));
+        let [left, right] = assertion
+            .sides
+            .map(|side| self.read(start, self.node(side)));
+        let within = assertion
+            .within
+            .map(|within| self.read(start, self.node(within)));
         if !(left - right + within.unwrap_or(0.0)).is_finite() || self.is_flooded() {
             return false;
         }
@@ -46,11 +50,17 @@ impl Evaluation<'_> {
     /// By how much the sides may be on the wrong side of each other, and the size that this is a share of.
     pub fn allowed_miss(&self, assertion: &Assertion, [left, right]: [f64; 2]) -> (f64, f64) {
         // A measured value that should be zero is off by a share of the mechanism's size, not of itself.
-        let measured =
-            assertion.sides.iter().map(|&side| &self.model.exprs[side]).find(|side| side.stage != Stage::Fixed);
+        let measured = assertion
+            .sides
+            .iter()
+            .map(|&side| &self.model.exprs[side])
+            .find(|side| side.stage != Stage::Fixed);
         let natural = measured.map_or(0.0, |side| self.scale(side.dimension));
-        let size =
-            if left == 0.0 || right == 0.0 { natural.max((left + right).abs()) } else { left.abs().max(right.abs()) };
+        let size = if left == 0.0 || right == 0.0 {
+            natural.max((left + right).abs())
+        } else {
+            left.abs().max(right.abs())
+        };
         let rounding = ROUNDING * size.max(natural);
         let allowed = match assertion.comparison {
             Comparison::Less | Comparison::Greater => (-rounding).next_down(),
@@ -60,22 +70,44 @@ impl Evaluation<'_> {
         (allowed, size.max(natural))
     }
 
-    fn failure(&self, assertion: &Assertion, [left, right]: [f64; 2], within: Option<f64>, wanted: &str) -> Diagnostic {
+    fn failure(
+        &self,
+        assertion: &Assertion,
+        [left, right]: [f64; 2],
+        within: Option<f64>,
+        wanted: &str,
+    ) -> Diagnostic {
         let miss = (left - right).abs() - within.unwrap_or(0.0);
         let is_tie = miss <= ROUNDING * left.abs();
         let ruler = Ruler::in_unit(&assertion.unit)
             .resolving(if is_tie { 0.0 } else { miss }, 2)
             .resolving(within.unwrap_or(0.0), 2);
         let [found, bound] = [left, right].map(|side| ruler.exact(side));
-        let allowance = within.map_or(String::new(), |within| format!(" within {}", ruler.exact(within)));
-        let message =
-            format!("{} is {found}, not {wanted} {bound}{allowance}", quoted(assertion.spans[0].of(self.source)));
+        let allowance = within.map_or(String::new(), |within| {
+            format!(" within {}", ruler.exact(within))
+        });
+        let message = format!(
+            "{} is {found}, not {wanted} {bound}{allowance}",
+            quoted(assertion.spans[0].of(self.source))
+        );
         let mut error = Diagnostic::new(Code::AssertionFailed, assertion.statement, message);
-        error = error.with_label(assertion.spans[0], found).with_label(assertion.spans[1], bound);
+        error = error
+            .with_label(assertion.spans[0], found)
+            .with_label(assertion.spans[1], bound);
         let poses = self.poses_behind(assertion.sides);
-        let described: Vec<String> = poses.iter().map(|pose| self.pose(pose.iter().copied())).collect();
-        let place = if described.is_empty() { String::new() } else { format!(" at {}", described.join(" and at ")) };
-        let at = poses.iter().flatten().map(|&(drive, value)| self.in_file_unit(drive, value));
+        let described: Vec<String> = poses
+            .iter()
+            .map(|pose| self.pose(pose.iter().copied()))
+            .collect();
+        let place = if described.is_empty() {
+            String::new()
+        } else {
+            format!(" at {}", described.join(" and at "))
+        };
+        let at = poses
+            .iter()
+            .flatten()
+            .map(|&(drive, value)| self.in_file_unit(drive, value));
         let help = if is_tie {
             format!("the two are equal{place}")
         } else {
@@ -89,14 +121,23 @@ impl Evaluation<'_> {
         const MOST: usize = 4;
         let findings = self.findings.borrow();
         let mut poses: Vec<Vec<(DriveId, f64)>> = Vec::new();
-        for pose in self.parts_of(roots).iter().filter_map(|part| findings.poses.get(part)) {
+        for pose in self
+            .parts_of(roots)
+            .iter()
+            .filter_map(|part| findings.poses.get(part))
+        {
             if !pose.is_empty() && !poses.contains(pose) && poses.len() < MOST {
                 poses.push(pose.clone());
             }
         }
         let drives = self.plan.drives_behind(&roots.map(|root| self.node(root)));
         if poses.is_empty() && !drives.is_empty() {
-            poses.push(drives.into_iter().map(|drive| (drive, self.motion.start[drive])).collect());
+            poses.push(
+                drives
+                    .into_iter()
+                    .map(|drive| (drive, self.motion.start[drive]))
+                    .collect(),
+            );
         }
         poses
     }

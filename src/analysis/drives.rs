@@ -22,11 +22,23 @@ pub(super) struct Drives {
     drawn: Vec<f64>,
 }
 
-pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mut Vec<Diagnostic>) -> Drives {
+pub(super) fn read(
+    model: &Model,
+    plan: &Plan,
+    design: &Design,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Drives {
     let mut drives = Drives::default();
-    let nominal = design.nominal.as_deref().map(|nominal| (nominal, read(model, plan, nominal, &mut Vec::new())));
+    let nominal = design
+        .nominal
+        .as_deref()
+        .map(|nominal| (nominal, read(model, plan, nominal, &mut Vec::new())));
     for (id, drive) in model.drives.iter().enumerate() {
-        let value = |expr| Some(design.formula(plan, expr)).filter(|value| value.is_finite()).unwrap_or(f64::NAN);
+        let value = |expr| {
+            Some(design.formula(plan, expr))
+                .filter(|value| value.is_finite())
+                .unwrap_or(f64::NAN)
+        };
         let mut travel = drive.travel.map(|ends| ends.map(value));
         let drawn = plan.drawn_drives[id].map(|node| design.value(node));
         let turns = drive.dimension == Dimension::ANGLE;
@@ -34,18 +46,24 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
             (Some(start), ..) => Some(value(start)),
             (None, Some(drawn), Some(travel)) => {
                 let slack = DRAWING_SLACK * drive_scale(model, design.size, id);
-                Some(moved_into(if turns { fitted(drawn, travel) } else { drawn }, travel, slack))
+                Some(moved_into(
+                    if turns { fitted(drawn, travel) } else { drawn },
+                    travel,
+                    slack,
+                ))
             }
             (None, Some(drawn), None) => Some(drawn),
             (None, None, travel) => travel.map(|[from, _]| from),
         };
         let mut start = start.unwrap_or_else(|| {
-            let error =
-                Diagnostic::new(Code::InvalidValue, drive.statement, format!("{} has no start", quoted(&drive.name)));
-            diagnostics.extend(
-                (!model.incomplete)
-                    .then(|| error.with_help("add `at …` or `from … to …`, or draw its points with `joint`")),
+            let error = Diagnostic::new(
+                Code::InvalidValue,
+                drive.statement,
+                format!("{} has no start", quoted(&drive.name)),
             );
+            diagnostics.extend((!model.incomplete).then(|| {
+                error.with_help("add `at …` or `from … to …`, or draw its points with `joint`")
+            }));
             f64::NAN
         });
         diagnostics.extend(validate(model, design, drive, &mut start, &mut travel));
@@ -53,16 +71,27 @@ pub(super) fn read(model: &Model, plan: &Plan, design: &Design, diagnostics: &mu
             // The start goes with the joints that are drawn, and it is no fault if they take it out of the travel.
             (Some((nominal, its_drives)), None, Some(node)) => {
                 let deviation = design.value(node) - nominal.value(node);
-                start = its_drives.start[id] + deviation - if turns { whole_turns(deviation) } else { 0.0 };
+                start = its_drives.start[id] + deviation
+                    - if turns { whole_turns(deviation) } else { 0.0 };
             }
             _ => diagnostics.extend(fit_start(model, design, drive, &mut start, &mut travel)),
         }
-        let shift = if turns { whole_turns(start - drawn.unwrap_or(start)) } else { 0.0 };
+        let shift = if turns {
+            whole_turns(start - drawn.unwrap_or(start))
+        } else {
+            0.0
+        };
         let drawn = drawn
             .map(|drawn| drawn + shift)
             .filter(|drawn| drawn.is_finite() && (drawn - start).abs() > 1e-12 * start.abs());
         drives.drawn.push(drawn.unwrap_or(start));
-        drives.start.push(if start.is_finite() && drive.target.is_some() { start } else { f64::NAN });
+        drives
+            .start
+            .push(if start.is_finite() && drive.target.is_some() {
+                start
+            } else {
+                f64::NAN
+            });
         drives.travels.push(travel);
     }
     drives
@@ -91,13 +120,19 @@ fn fitted(angle: f64, [from, to]: [f64; 2]) -> f64 {
         let most = ((from.max(to) + slack - angle) / 360.0).floor();
         (fewest <= most).then(|| angle + 360.0 * 0f64.clamp(fewest, most))
     };
-    within(360.0 * TOLERANCE).or_else(|| within(DRAWING_SLACK * DEGREES_PER_RADIAN)).unwrap_or(angle)
+    within(360.0 * TOLERANCE)
+        .or_else(|| within(DRAWING_SLACK * DEGREES_PER_RADIAN))
+        .unwrap_or(angle)
 }
 
 /// The nearer end of the travel, if the value lies past that by no more than `slack`.
 fn moved_into(value: f64, [from, to]: [f64; 2], slack: f64) -> f64 {
     let nearest = value.max(from.min(to)).min(from.max(to));
-    if (nearest - value).abs() <= slack { nearest } else { value }
+    if (nearest - value).abs() <= slack {
+        nearest
+    } else {
+        value
+    }
 }
 
 /// Takes away a start or a travel that no such drive can have, and says why.
@@ -109,11 +144,19 @@ fn validate(
     travel: &mut Option<[f64; 2]>,
 ) -> Option<Diagnostic> {
     let turns = drive.dimension == Dimension::ANGLE;
-    let stated = drive.start.into_iter().chain(drive.travel.into_iter().flatten());
-    let values = drive.start.map(|_| *start).into_iter().chain(travel.iter().flatten().copied());
+    let stated = drive
+        .start
+        .into_iter()
+        .chain(drive.travel.into_iter().flatten());
+    let values = drive
+        .start
+        .map(|_| *start)
+        .into_iter()
+        .chain(travel.iter().flatten().copied());
     let farthest = limits::TURNS * if turns { 360.0 } else { design.size };
     let is_cylinder = matches!(drive.target, Some(Driven::Distance(..)));
-    let is_wrong = |value: f64| value.is_finite() && (value.abs() > farthest || (is_cylinder && value <= 0.0));
+    let is_wrong =
+        |value: f64| value.is_finite() && (value.abs() > farthest || (is_cylinder && value <= 0.0));
     let (expr, value) = stated.zip(values).find(|(_, value)| is_wrong(*value))?;
     *start = if is_wrong(*start) { f64::NAN } else { *start };
     *travel = travel.map(|_| [f64::NAN; 2]);
@@ -121,7 +164,10 @@ fn validate(
     Some(match value.abs() > farthest {
         true => too_far(drive, span),
         false => {
-            let message = format!("a distance must be positive, not {}", ruler(model, design, drive).exact(value));
+            let message = format!(
+                "a distance must be positive, not {}",
+                ruler(model, design, drive).exact(value)
+            );
             Diagnostic::new(Code::InvalidValue, span, message)
         }
     })
@@ -140,7 +186,11 @@ fn fit_start(
     let nearest = start.clamp(from.min(to), from.max(to));
     if (nearest - *start).abs() > TOLERANCE * if turns { 60.0 } else { design.size } {
         let ruler = ruler(model, design, drive).resolving(nearest - *start, 1);
-        let which = if drive.start.is_some() { "the start" } else { "the drawn start" };
+        let which = if drive.start.is_some() {
+            "the start"
+        } else {
+            "the drawn start"
+        };
         let message = format!(
             "{which}, {}, lies outside the travel from {} to {}",
             ruler.exact(*start),
@@ -148,7 +198,9 @@ fn fit_start(
             ruler.exact(to)
         );
         *travel = Some([f64::NAN; 2]);
-        let span = drive.start.map_or(drive.statement, |start| clause_span(model, drive, start));
+        let span = drive
+            .start
+            .map_or(drive.statement, |start| clause_span(model, drive, start));
         let error = Diagnostic::new(Code::InvalidValue, span, message);
         return Some(error.with_help("widen the travel, or start inside it with `at`"));
     }
@@ -157,7 +209,15 @@ fn fit_start(
 }
 
 fn ruler(model: &Model, design: &Design, drive: &Drive) -> Ruler {
-    Ruler::new(model, drive.dimension, if drive.dimension == Dimension::ANGLE { 90.0 } else { design.size })
+    Ruler::new(
+        model,
+        drive.dimension,
+        if drive.dimension == Dimension::ANGLE {
+            90.0
+        } else {
+            design.size
+        },
+    )
 }
 
 /// Where a clause's value stands; the whole statement if it stands in a `let`.
@@ -168,10 +228,18 @@ fn clause_span(model: &Model, drive: &Drive, clause: ExprId) -> Span {
 }
 
 pub(super) fn too_far(drive: &Drive, span: Span) -> Diagnostic {
-    let measure = if drive.dimension == Dimension::ANGLE { "turns" } else { "times the mechanism's size" };
+    let measure = if drive.dimension == Dimension::ANGLE {
+        "turns"
+    } else {
+        "times the mechanism's size"
+    };
     Diagnostic::new(
         Code::LimitExceeded,
         span,
-        format!("{} cannot go past {} {measure}", quoted(&drive.name), limits::TURNS),
+        format!(
+            "{} cannot go past {} {measure}",
+            quoted(&drive.name),
+            limits::TURNS
+        ),
     )
 }

@@ -18,13 +18,30 @@ impl Study<'_> {
         let evaluation = &self.evaluation;
         let range = |drive: DriveId| {
             let is_endless = |end: &End| matches!(end, End::Open(at) if at.is_finite());
-            if self.model.drives[drive].travel.is_none() && evaluation.motion.axis(drive)?.ends.iter().any(is_endless) {
+            if self.model.drives[drive].travel.is_none()
+                && evaluation.motion.axis(drive)?.ends.iter().any(is_endless)
+            {
                 return None;
             }
-            let peak = |which| Some(evaluation.peak(node, which, drive, evaluation.scale(dimension))?.ok()?.value);
-            Some(Range { drive, ends: [peak(Extreme::Least)?, peak(Extreme::Greatest)?] })
+            let peak = |which| {
+                Some(
+                    evaluation
+                        .peak(node, which, drive, evaluation.scale(dimension))?
+                        .ok()?
+                        .value,
+                )
+            };
+            Some(Range {
+                drive,
+                ends: [peak(Extreme::Least)?, peak(Extreme::Greatest)?],
+            })
         };
-        self.plan.drives_behind(&[node]).into_iter().take(MOST_DRIVES).filter_map(range).collect()
+        self.plan
+            .drives_behind(&[node])
+            .into_iter()
+            .take(MOST_DRIVES)
+            .filter_map(range)
+            .collect()
     }
 
     /// The closure that has a choice of where to put this point.
@@ -32,7 +49,9 @@ impl Study<'_> {
         let at = self.plan.points[point];
         let closure = self.plan.last_choice([at.x, at.y])?;
         let own = &self.plan.closures[closure];
-        own.group().map_or(own.joint() == point, |group| group.points.contains(&point)).then_some(closure)
+        own.group()
+            .map_or(own.joint() == point, |group| group.points.contains(&point))
+            .then_some(closure)
     }
 
     /// A dyad's transmission angle at the start, and its ranges.
@@ -40,12 +59,19 @@ impl Study<'_> {
         let square = self.plan.closures[closure].transmission?;
         let angle = |square: f64| square.clamp(0.0, 1.0).sqrt().asin() * DEGREES_PER_RADIAN;
         let ranges = self.ranges(square, Dimension::NONE).into_iter();
-        let ranges = ranges.map(|range| Range { ends: range.ends.map(angle), ..range }).collect();
+        let ranges = ranges
+            .map(|range| Range {
+                ends: range.ends.map(angle),
+                ..range
+            })
+            .collect();
         Some((angle(self.at_start(square)), ranges)).filter(|(start, _)| start.is_finite())
     }
 
     /// As `eval` heads its table.
     pub fn summary_lines(&self) -> Vec<(String, String)> {
-        self.evaluation.summary(None).map_or(Vec::new(), |summary| summary.lines)
+        self.evaluation
+            .summary(None)
+            .map_or(Vec::new(), |summary| summary.lines)
     }
 }

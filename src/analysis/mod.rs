@@ -107,16 +107,24 @@ impl Analysis {
 
     /// Whether any diagnostic is an error.
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(|diagnostic| diagnostic.severity() == Severity::Error)
+        self.diagnostics
+            .iter()
+            .any(|diagnostic| diagnostic.severity() == Severity::Error)
     }
 
     /// Where a point lies in the start pose, as `[x, y]` in the file's length unit.
     pub fn position(&self, point: &str) -> Option<[f64; 2]> {
-        self.points.iter().find(|(name, _)| name == point).map(|(_, at)| *at)
+        self.points
+            .iter()
+            .find(|(name, _)| name == point)
+            .map(|(_, at)| *at)
     }
 
     pub(crate) fn of_error(error: Diagnostic) -> Analysis {
-        Analysis { diagnostics: vec![error], ..Analysis::default() }
+        Analysis {
+            diagnostics: vec![error],
+            ..Analysis::default()
+        }
     }
 }
 
@@ -153,7 +161,11 @@ impl Query {
 
     /// What follows the bounds wherever they are shown as text.
     pub(crate) fn mark_of_bounds(&self) -> &'static str {
-        if self.has_loose_bounds() { ", not tight" } else { "" }
+        if self.has_loose_bounds() {
+            ", not tight"
+        } else {
+            ""
+        }
     }
 }
 
@@ -170,24 +182,35 @@ impl<'a> Compiled<'a> {
             diagnostics.push(too_large());
         } else {
             tree = syntax::parse(&source[..file_end], &mut diagnostics);
-            diagnostics.extend(
-                queries
-                    .iter()
-                    .filter_map(|&span| syntax::parse_query(source, span, &mut tree).err().map(|error| *error)),
-            );
+            diagnostics.extend(queries.iter().filter_map(|&span| {
+                syntax::parse_query(source, span, &mut tree)
+                    .err()
+                    .map(|error| *error)
+            }));
         }
         let model = model::build(source, &tree, &mut diagnostics);
         drop(tree);
         let plan = solve::plan(&model, &mut diagnostics);
-        Compiled { source, model, plan, diagnostics }
+        Compiled {
+            source,
+            model,
+            plan,
+            diagnostics,
+        }
     }
 
     /// What is wrong with the file whatever its `let`s are.
     pub fn faults(&self) -> Analysis {
-        let errors = self.diagnostics.iter().filter(|each| each.severity() == Severity::Error);
+        let errors = self
+            .diagnostics
+            .iter()
+            .filter(|each| each.severity() == Severity::Error);
         let mut diagnostics: Vec<Diagnostic> = errors.take(limits::DIAGNOSTICS).cloned().collect();
         diagnostics.sort_by_key(|each| each.span.start);
-        Analysis { diagnostics, ..Analysis::default() }
+        Analysis {
+            diagnostics,
+            ..Analysis::default()
+        }
     }
 
     /// The degrees of freedom that nothing holds, by counting.
@@ -204,7 +227,10 @@ impl<'a> Compiled<'a> {
         if analysis.has_tolerances && detail != Detail::Nominal {
             evaluation.vary(self, &mut analysis, detail);
         }
-        self.apply_allows(&mut analysis.diagnostics, analysis.has_tolerances && detail == Detail::Nominal);
+        self.apply_allows(
+            &mut analysis.diagnostics,
+            analysis.has_tolerances && detail == Detail::Nominal,
+        );
         let diagnostics = &mut analysis.diagnostics;
         if diagnostics.len() > limits::DIAGNOSTICS {
             // Errors are kept first, so that the verdict stands.
@@ -229,14 +255,25 @@ impl<'a> Compiled<'a> {
         // `allow unused` comes last, as it also covers an unneeded `allow`.
         allowed.sort_by_key(|(code, span)| (*code == Code::Unused, *span));
         // After an error the warning may be missing only because the checker did not get that far.
-        let is_whole = diagnostics.iter().all(|each| each.severity() != Severity::Error);
+        let is_whole = diagnostics
+            .iter()
+            .all(|each| each.severity() != Severity::Error);
         for (code, span) in allowed.into_iter().take(limits::DIAGNOSTICS) {
             let before = diagnostics.len();
             diagnostics.retain(|each| each.code != code);
-            let may_be_needed = skips_tolerances && matches!(code, Code::Undecided | Code::LooseBound);
+            let may_be_needed =
+                skips_tolerances && matches!(code, Code::Undecided | Code::LooseBound);
             if diagnostics.len() == before && is_whole && !may_be_needed {
-                let remark = Diagnostic::new(Code::Unused, span, format!("there is no `{}` to allow", code.name()));
-                diagnostics.push(remark.with_help("remove the line").with_remedies([Remedy::Remove]));
+                let remark = Diagnostic::new(
+                    Code::Unused,
+                    span,
+                    format!("there is no `{}` to allow", code.name()),
+                );
+                diagnostics.push(
+                    remark
+                        .with_help("remove the line")
+                        .with_remedies([Remedy::Remove]),
+                );
             }
         }
     }
@@ -246,8 +283,11 @@ impl<'a> Compiled<'a> {
 pub(crate) fn formatted(source: &str) -> syntax::Formatted {
     // A decimal comma in a call shows only when the call is checked, and a space after it would hide it.
     let found = Compiled::new(source).diagnostics;
-    let mut faults: Vec<usize> =
-        found.iter().filter(|each| each.code == Code::Syntax).map(|each| each.span.start).collect();
+    let mut faults: Vec<usize> = found
+        .iter()
+        .filter(|each| each.code == Code::Syntax)
+        .map(|each| each.span.start)
+        .collect();
     faults.sort_unstable();
     syntax::format(source, &faults)
 }

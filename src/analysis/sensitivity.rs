@@ -28,10 +28,16 @@ impl Variation<'_> {
     /// By query; `None` where some parts leave it without a value.
     pub fn sensitivities(&self, ranges: &[Interval]) -> Vec<Option<Sensitivity>> {
         let alone = |id: usize, deviation: f64| {
-            self.built(&Vec::from_iter((0..ranges.len()).map(|each| if each == id { deviation } else { 0.0 }))).queries
+            self.built(&Vec::from_iter(
+                (0..ranges.len()).map(|each| if each == id { deviation } else { 0.0 }),
+            ))
+            .queries
         };
-        let ends: Vec<[Vec<Query>; 2]> =
-            ranges.iter().enumerate().map(|(id, range)| [range.low, range.high].map(|end| alone(id, end))).collect();
+        let ends: Vec<[Vec<Query>; 2]> = ranges
+            .iter()
+            .enumerate()
+            .map(|(id, range)| [range.low, range.high].map(|end| alone(id, end)))
+            .collect();
         let sensitivity = |(index, query): (usize, &Query)| {
             let mut shares = Vec::new();
             for (tolerance, [low, high]) in self.evaluation.model.tolerances.iter().zip(&ends) {
@@ -44,10 +50,22 @@ impl Variation<'_> {
                 }));
             }
             let sum: f64 = shares.iter().map(|share| share.effect).sum();
-            shares.iter_mut().for_each(|share| share.share = share.effect / sum);
+            shares
+                .iter_mut()
+                .for_each(|share| share.share = share.effect / sum);
             shares.sort_by(|a, b| b.effect.total_cmp(&a.effect));
-            Some(Sensitivity { rss: shares.iter().fold(0.0, |root, share| share.effect.hypot(root)), shares })
+            Some(Sensitivity {
+                rss: shares
+                    .iter()
+                    .fold(0.0, |root, share| share.effect.hypot(root)),
+                shares,
+            })
         };
-        self.analysis.queries.iter().enumerate().map(sensitivity).collect()
+        self.analysis
+            .queries
+            .iter()
+            .enumerate()
+            .map(sensitivity)
+            .collect()
     }
 }

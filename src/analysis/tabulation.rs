@@ -24,9 +24,19 @@ impl<'s> Study<'s> {
     /// The drives, each moving point's x and y, and each query that depends on the pose, in `count` equal steps.
     pub fn tabulation(&'s self, drive: DriveId, count: u64) -> Result<Tabulation<'s>, Refusal> {
         let (evaluation, model, plan) = (&self.evaluation, self.model, self.plan);
-        let is_placed = self.start.points.as_flattened().iter().all(|part| part.is_finite());
-        let track = evaluation.motion.axis(drive).filter(|_| evaluation.is_whole() && is_placed && !model.incomplete);
-        let (track, ends) = track.zip(evaluation.free_travel(drive)).ok_or(Refusal::NotFree)?;
+        let is_placed = self
+            .start
+            .points
+            .as_flattened()
+            .iter()
+            .all(|part| part.is_finite());
+        let track = evaluation
+            .motion
+            .axis(drive)
+            .filter(|_| evaluation.is_whole() && is_placed && !model.incomplete);
+        let (track, ends) = track
+            .zip(evaluation.free_travel(drive))
+            .ok_or(Refusal::NotFree)?;
         let is_open = |end: &End| matches!(end, End::Open(at) if at.is_finite());
         if model.drives[drive].travel.is_none() && track.ends.iter().any(is_open) {
             return Err(Refusal::Endless);
@@ -34,23 +44,64 @@ impl<'s> Study<'s> {
         let (mut headings, mut columns) = (Vec::new(), Vec::new());
         let mut add = |name: String, unit: &ShownUnit, node, offset: Option<f64>| {
             headings.push((name, unit.symbol.clone()));
-            columns.push(Column { node, offset: offset.unwrap_or(0.0), size: unit.size, is_formula: offset.is_none() });
+            columns.push(Column {
+                node,
+                offset: offset.unwrap_or(0.0),
+                size: unit.size,
+                is_formula: offset.is_none(),
+            });
         };
         for (stated, &node) in model.drives.iter().zip(&plan.drives) {
-            add(stated.name.clone(), &model.units.shown(stated.dimension), node, Some(0.0));
+            add(
+                stated.name.clone(),
+                &model.units.shown(stated.dimension),
+                node,
+                Some(0.0),
+            );
         }
-        let (lengths, origin) = (model.units.shown(Dimension::LENGTH), plan.origin.value(&self.design().values));
-        for (point, at) in model.points.iter().zip(&plan.points).filter(|(point, _)| point.ground.is_none()) {
+        let (lengths, origin) = (
+            model.units.shown(Dimension::LENGTH),
+            plan.origin.value(&self.design().values),
+        );
+        for (point, at) in model
+            .points
+            .iter()
+            .zip(&plan.points)
+            .filter(|(point, _)| point.ground.is_none())
+        {
             add(format!("{}.x", point.name), &lengths, at.x, Some(origin[0]));
             add(format!("{}.y", point.name), &lengths, at.y, Some(origin[1]));
         }
-        let is_of_pose = |expr: ExprId| model.exprs[expr].stage == Stage::Pose && !model.exprs[expr].tied_to_start;
+        let is_of_pose = |expr: ExprId| {
+            model.exprs[expr].stage == Stage::Pose && !model.exprs[expr].tied_to_start
+        };
         let queries = model.queries.iter().filter(|query| is_of_pose(query.value));
-        queries.clone().for_each(|query| add(query.name.clone(), &query.unit, plan.formulas[query.value], None));
+        queries.clone().for_each(|query| {
+            add(
+                query.name.clone(),
+                &query.unit,
+                plan.formulas[query.value],
+                None,
+            )
+        });
         let queries: Vec<ExprId> = queries.map(|query| query.value).collect();
-        let has_rates = queries.iter().any(|&query| model.exprs[query].derivative_order > 0);
-        let sampler = Sampler::new(evaluation.machine(), track, Steps { ends, count }, columns, has_rates);
-        Ok(Tabulation { study: self, sampler, drive, headings, queries })
+        let has_rates = queries
+            .iter()
+            .any(|&query| model.exprs[query].derivative_order > 0);
+        let sampler = Sampler::new(
+            evaluation.machine(),
+            track,
+            Steps { ends, count },
+            columns,
+            has_rates,
+        );
+        Ok(Tabulation {
+            study: self,
+            sampler,
+            drive,
+            headings,
+            queries,
+        })
     }
 }
 
@@ -68,6 +119,8 @@ impl Tabulation<'_> {
 
     /// "theta = 60°".
     pub fn describe(&self, row: u64) -> String {
-        self.study.evaluation.pose([(self.drive, self.sampler.place_of(row))])
+        self.study
+            .evaluation
+            .pose([(self.drive, self.sampler.place_of(row))])
     }
 }

@@ -30,7 +30,9 @@ impl Evaluation<'_> {
             return;
         }
         for (id, drive) in self.model.drives.iter().enumerate() {
-            let Some(track) = self.motion.axis(id) else { continue };
+            let Some(track) = self.motion.axis(id) else {
+                continue;
+            };
             match self.drives.travels[id] {
                 Some(ends) => {
                     for end in ends.into_iter().filter(|end| end.is_finite()) {
@@ -40,7 +42,11 @@ impl Evaluation<'_> {
                 // With several drives, one without a travel is held at its start.
                 None if self.model.drives.len() > 1 => {}
                 None => {
-                    for end in track.ends.into_iter().filter(|end| matches!(end, End::Undecided(_))) {
+                    for end in track
+                        .ends
+                        .into_iter()
+                        .filter(|end| matches!(end, End::Undecided(_)))
+                    {
                         self.report_obstacle(track, end, end.at(), drive.statement);
                     }
                 }
@@ -51,7 +57,10 @@ impl Evaluation<'_> {
 
     /// `goal`, if the motion gets there; otherwise reports what is in the way.
     pub fn reach(&self, track: &Track, goal: f64, span: Span) -> Option<f64> {
-        track.admit(goal).inspect_err(|&end| self.report_obstacle(track, end, goal, span)).ok()
+        track
+            .admit(goal)
+            .inspect_err(|&end| self.report_obstacle(track, end, goal, span))
+            .ok()
     }
 
     /// From its first end to its last, if all of it is proved free. What stops it has been reported.
@@ -64,7 +73,10 @@ impl Evaluation<'_> {
             Some(_) => None,
             None => {
                 let whole = track.whole_motion();
-                let is_decided = track.ends.iter().all(|end| !matches!(end, End::Undecided(_)));
+                let is_decided = track
+                    .ends
+                    .iter()
+                    .all(|end| !matches!(end, End::Undecided(_)));
                 (is_decided && self.is_whole()).then_some([whole.low, whole.high])
             }
         }
@@ -85,6 +97,13 @@ impl Evaluation<'_> {
 
     /// Whether every part is solved. If not, the missing ones might stop the motion sooner than the track says.
     pub fn is_whole(&self) -> bool {
-        !self.is_unsound && self.motion.assembled.assembly.signs.iter().all(|sign| !sign.is_nan())
+        !self.is_unsound
+            && self
+                .motion
+                .assembled
+                .assembly
+                .signs
+                .iter()
+                .all(|sign| !sign.is_nan())
     }
 }

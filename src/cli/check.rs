@@ -52,18 +52,29 @@ impl Check {
         }
         outcome_of(watch::repeat(&self.paths, || {
             if io::stdout().is_terminal() {
-                _ = io::stdout().write_all(b"\x1b[2J\x1b[H").and_then(|()| io::stdout().flush());
+                _ = io::stdout()
+                    .write_all(b"\x1b[2J\x1b[H")
+                    .and_then(|()| io::stdout().flush());
             }
             let mut text = Vec::new();
             self.once(&mut text, color);
-            let is_read = io::stdout().write_all(&text).and_then(|()| io::stdout().flush()).is_ok();
+            let is_read = io::stdout()
+                .write_all(&text)
+                .and_then(|()| io::stdout().flush())
+                .is_ok();
             print_to_stderr("watching for changes; Ctrl+C ends it\n");
             is_read
         }))
     }
 
     fn once(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
-        let findings = Job { paths: &self.paths, options: &self.options, queries: &[], detail: Detail::Verdict }.run();
+        let findings = Job {
+            paths: &self.paths,
+            options: &self.options,
+            queries: &[],
+            detail: Detail::Verdict,
+        }
+        .run();
         let reports = &findings.reports;
         let text = match self.format {
             Format::Json => json::report(reports),
@@ -72,9 +83,11 @@ impl Check {
             Format::Junit => junit::document(&findings),
             Format::Concise => reports.iter().map(terminal::concise).collect(),
             Format::Full if reports.is_empty() => String::new(),
-            Format::Full => {
-                reports.iter().map(|report| terminal::full(report, color)).chain([tally(reports)]).collect()
-            }
+            Format::Full => reports
+                .iter()
+                .map(|report| terminal::full(report, color))
+                .chain([tally(reports)])
+                .collect(),
         };
         output.extend(text.bytes());
         findings.outcome()
@@ -88,8 +101,16 @@ fn tally(reports: &[Report]) -> String {
         _ => format!("{count} {noun}s"),
     };
     let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| {
-        let all = reports.iter().flat_map(|report| report.analysis.diagnostics());
-        counted(all.filter(|each| each.severity() == severity).count(), severity.name())
+        let all = reports
+            .iter()
+            .flat_map(|report| report.analysis.diagnostics());
+        counted(
+            all.filter(|each| each.severity() == severity).count(),
+            severity.name(),
+        )
     });
-    format!("checked {}: {errors}, {warnings}\n", counted(reports.len(), "file"))
+    format!(
+        "checked {}: {errors}, {warnings}\n",
+        counted(reports.len(), "file")
+    )
 }

@@ -34,9 +34,20 @@ impl OneDesign {
     }
 
     pub fn title(&self) -> String {
-        let stem =
-            self.path.file_stem().filter(|stem| *stem != "-").map_or("Mechanism".into(), |stem| stem.to_string_lossy());
-        stem.chars().map(|c| if c.is_whitespace() { ' ' } else { crate::text::printable(c) }).collect()
+        let stem = self
+            .path
+            .file_stem()
+            .filter(|stem| *stem != "-")
+            .map_or("Mechanism".into(), |stem| stem.to_string_lossy());
+        stem.chars()
+            .map(|c| {
+                if c.is_whitespace() {
+                    ' '
+                } else {
+                    crate::text::printable(c)
+                }
+            })
+            .collect()
     }
 
     /// Calls `work` on the design with these further queries.
@@ -62,7 +73,11 @@ impl OneDesign {
         &self,
         queries: &[String],
         color: bool,
-        work: impl FnOnce(&Compiled, &Settings, &dyn Fn(&Analysis) -> Outcome) -> Result<Outcome, String>,
+        work: impl FnOnce(
+            &Compiled,
+            &Settings,
+            &dyn Fn(&Analysis) -> Outcome,
+        ) -> Result<Outcome, String>,
     ) -> Result<Outcome, String> {
         let (settings, source) = match Source::read(&self.path)? {
             Ok(source) => (parse_settings(&self.settings)?, source),
@@ -70,14 +85,32 @@ impl OneDesign {
         };
         let run = |compiled: &Compiled, values: &Settings| {
             let show = |analysis: &Analysis| {
-                show(&Report::new(shown(&self.path), compiled.source.to_owned(), analysis.clone()), color)
+                show(
+                    &Report::new(
+                        shown(&self.path),
+                        compiled.source.to_owned(),
+                        analysis.clone(),
+                    ),
+                    color,
+                )
             };
-            match settings.iter().find(|(name, _)| compiled.settable(name) == Ok(None)) {
-                Some((name, _)) => Err(format!("--set {}: {}", quoted(name), no_such_let(name, compiled.let_names()))),
+            match settings
+                .iter()
+                .find(|(name, _)| compiled.settable(name) == Ok(None))
+            {
+                Some((name, _)) => Err(format!(
+                    "--set {}: {}",
+                    quoted(name),
+                    no_such_let(name, compiled.let_names())
+                )),
                 None => work(compiled, values, &show),
             }
         };
-        source.with_design(queries, &settings, |compiled, values| (run(compiled, values), Analysis::default()))?.0
+        source
+            .with_design(queries, &settings, |compiled, values| {
+                (run(compiled, values), Analysis::default())
+            })?
+            .0
     }
 
     /// Shows the diagnostics, and writes what `make` gives to the file or else to `stdout`.
@@ -113,13 +146,25 @@ impl OneDesign {
 }
 
 pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {
-    model.drives.iter().position(|drive| drive.name == normalized(name)).ok_or_else(|| {
-        let known = list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
-        format!("there is no drive {}; the file has {}", quoted(name), if known.is_empty() { "none" } else { &known })
-    })
+    model
+        .drives
+        .iter()
+        .position(|drive| drive.name == normalized(name))
+        .ok_or_else(|| {
+            let known = list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
+            format!(
+                "there is no drive {}; the file has {}",
+                quoted(name),
+                if known.is_empty() { "none" } else { &known }
+            )
+        })
 }
 
 fn show(report: &Report, color: bool) -> Outcome {
     print_to_stderr(&terminal::full(report, color));
-    if report.analysis.has_errors() { Outcome::Failed } else { Outcome::Passed }
+    if report.analysis.has_errors() {
+        Outcome::Failed
+    } else {
+        Outcome::Passed
+    }
 }

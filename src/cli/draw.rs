@@ -48,48 +48,76 @@ enum Format {
 impl Draw {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
         let Some(format) = self.format.or_else(|| format_of(Some(&self.output))) else {
-            return complain("the output must end in .svg, .png, .dxf or .html, or --format must say which");
+            return complain(
+                "the output must end in .svg, .png, .dxf or .html, or --format must say which",
+            );
         };
         let is_plot_alone = self.plot.is_some() && format != Format::Html;
         if self.animate && matches!(format, Format::Png | Format::Dxf) {
             return complain("--animate needs .svg or .html");
         } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
-            return complain("a plot goes into an .svg or a .png of its own, or with the drawing into an .html");
+            return complain(
+                "a plot goes into an .svg or a .png of its own, or with the drawing into an .html",
+            );
         } else if self.animate && self.construction && format == Format::Svg {
-            return complain("--construction shows the start pose, so with --animate it needs .html");
+            return complain(
+                "--construction shows the start pose, so with --animate it needs .html",
+            );
         }
         let queries = Vec::from_iter(self.plot.clone());
-        let make = |source: &Source| self.design.study(source, &queries, |study| self.render(study, format));
+        let make = |source: &Source| {
+            self.design
+                .study(source, &queries, |study| self.render(study, format))
+        };
         self.design.deliver(make, Some(&self.output), stdout, color)
     }
 
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
         let (model, title) = (study.model, self.design.title());
-        let drive = self.drive.as_ref().map_or(Ok(0), |name| drive_named(model, name))?;
+        let drive = self
+            .drive
+            .as_ref()
+            .map_or(Ok(0), |name| drive_named(model, name))?;
         // The file's own query comes first, and has its own unit.
-        let plotted =
-            self.plot.as_ref().and_then(|plot| model.queries.iter().position(|query| query.name == plot.trim()));
+        let plotted = self.plot.as_ref().and_then(|plot| {
+            model
+                .queries
+                .iter()
+                .position(|query| query.name == plot.trim())
+        });
         if (self.animate || self.plot.is_some()) && study.sweep(drive).is_none() {
             return Err(
                 "there is no motion to show: the mechanism must assemble, and have a drive that can move".to_owned()
             );
         }
         let curve = plotted
-            .map(|query| draw::plot(study, query, drive, draw::Layout::Still).ok_or("the query has no value to plot"))
+            .map(|query| {
+                draw::plot(study, query, drive, draw::Layout::Still)
+                    .ok_or("the query has no value to plot")
+            })
             .transpose()?;
         let diagram = Diagram {
             construction: self.construction,
-            animation: if self.animate { Animation::Endless } else { Animation::None },
+            animation: if self.animate {
+                Animation::Endless
+            } else {
+                Animation::None
+            },
             drive,
         };
         let nothing = || "there is nothing to draw".to_owned();
         if format == Format::Html {
-            return draw::html(study, &title, diagram, plotted).map(String::into_bytes).ok_or_else(nothing);
+            return draw::html(study, &title, diagram, plotted)
+                .map(String::into_bytes)
+                .ok_or_else(nothing);
         }
         let scene = curve.or_else(|| diagram.scene(study)).ok_or_else(nothing)?;
         match format {
             Format::Png => draw::png(&scene),
-            Format::Dxf => Ok(draw::dxf(&scene, &model.units.shown(Dimension::LENGTH).symbol)),
+            Format::Dxf => Ok(draw::dxf(
+                &scene,
+                &model.units.shown(Dimension::LENGTH).symbol,
+            )),
             Format::Svg | Format::Html => Ok(draw::svg(&scene, &title).into_bytes()),
         }
     }

@@ -57,13 +57,27 @@ impl Eval {
             Ok(mark) => output.extend(mark),
             Err(message) => return complain(&message),
         }
-        let findings = Job { paths: &self.paths, options: &self.options, queries: &self.queries, detail }.run();
+        let findings = Job {
+            paths: &self.paths,
+            options: &self.options,
+            queries: &self.queries,
+            detail,
+        }
+        .run();
         let reports = &findings.reports;
         if self.format != Format::Json {
-            reports.iter().for_each(|report| print_to_stderr(&terminal::full(report, color)));
+            reports
+                .iter()
+                .for_each(|report| print_to_stderr(&terminal::full(report, color)));
         }
-        for report in reports.iter().filter(|report| self.sensitivity && !report.analysis.has_tolerances) {
-            print_to_stderr(&format!("note: {} has no tolerances; write one as in `40 mm +- 0.1 mm`\n", report.path));
+        for report in reports
+            .iter()
+            .filter(|report| self.sensitivity && !report.analysis.has_tolerances)
+        {
+            print_to_stderr(&format!(
+                "note: {} has no tolerances; write one as in `40 mm +- 0.1 mm`\n",
+                report.path
+            ));
         }
         let is_single = reports.len() == 1 && self.paths.len() == 1 && !self.paths[0].is_dir();
         output.extend(match self.format {
@@ -82,8 +96,14 @@ impl Eval {
 }
 
 fn table(report: &Report) -> String {
-    let summary = report.analysis.summary.iter().flat_map(|summary| &summary.lines);
-    let mut text: String = summary.map(|(heading, line)| format!("{heading:<12}  {line}\n")).collect();
+    let summary = report
+        .analysis
+        .summary
+        .iter()
+        .flat_map(|summary| &summary.lines);
+    let mut text: String = summary
+        .map(|(heading, line)| format!("{heading:<12}  {line}\n"))
+        .collect();
     let rows: Vec<(String, String, &Query)> = report
         .analysis
         .queries()
@@ -94,13 +114,22 @@ fn table(report: &Report) -> String {
         text.push('\n');
     }
     let whole_part = |value: &str| value.find('.').unwrap_or(value.len());
-    let widest = |width: &dyn Fn(&(String, String, &Query)) -> usize| rows.iter().map(width).max().unwrap_or(0);
-    let (names, wholes) = (widest(&|row| row.0.width()).min(40), widest(&|row| whole_part(&row.1)));
+    let widest = |width: &dyn Fn(&(String, String, &Query)) -> usize| {
+        rows.iter().map(width).max().unwrap_or(0)
+    };
+    let (names, wholes) = (
+        widest(&|row| row.0.width()).min(40),
+        widest(&|row| whole_part(&row.1)),
+    );
     let units = widest(&|row| row.2.unit().width());
     let fractions = widest(&|row| row.1.len() - whole_part(&row.1));
     for (name, value, query) in &rows {
         let (whole, fraction) = value.split_at(whole_part(value));
-        let unit = if query.value().is_some() { query.unit() } else { "" };
+        let unit = if query.value().is_some() {
+            query.unit()
+        } else {
+            ""
+        };
         let line = format!(
             "{name}{}  {whole:>wholes$}{fraction:<fractions$} {unit:<units$}  {}",
             " ".repeat(names.saturating_sub(name.width())),
@@ -109,11 +138,15 @@ fn table(report: &Report) -> String {
         text += line.trim_end();
         text.push('\n');
     }
-    rows.iter().filter_map(|(name, _, query)| shares(name, query)).fold(text, |text, shares| text + &shares)
+    rows.iter()
+        .filter_map(|(name, _, query)| shares(name, query))
+        .fold(text, |text, shares| text + &shares)
 }
 
 fn bounds(query: &Query) -> String {
-    let ends = match [query.low(), query.high()].map(|bound| bound.map(|bound| number(query, Some(bound)))) {
+    let ends = match [query.low(), query.high()]
+        .map(|bound| bound.map(|bound| number(query, Some(bound))))
+    {
         [Some(low), Some(high)] => format!("{low} to {high}"),
         [Some(low), None] => format!("at least {low}"),
         [None, Some(high)] => format!("at most {high}"),
@@ -123,8 +156,15 @@ fn bounds(query: &Query) -> String {
 }
 
 fn shares(name: &str, query: &Query) -> Option<String> {
-    let sensitivity = query.sensitivity.as_ref().filter(|found| !found.shares.is_empty())?;
-    let amount = |value: f64| format!("{} {}", number(query, Some(value)), query.unit()).trim_end().to_owned();
+    let sensitivity = query
+        .sensitivity
+        .as_ref()
+        .filter(|found| !found.shares.is_empty())?;
+    let amount = |value: f64| {
+        format!("{} {}", number(query, Some(value)), query.unit())
+            .trim_end()
+            .to_owned()
+    };
     let worst = query.value().zip(query.low().zip(query.high()));
     let worst = worst.map_or(String::new(), |(value, (low, high))| {
         format!(
@@ -134,7 +174,12 @@ fn shares(name: &str, query: &Query) -> Option<String> {
             query.mark_of_bounds()
         )
     });
-    let names = sensitivity.shares.iter().map(|share| share.name.width()).max().unwrap_or(0);
+    let names = sensitivity
+        .shares
+        .iter()
+        .map(|share| share.name.width())
+        .max()
+        .unwrap_or(0);
     let line = |share: &crate::analysis::Share| {
         format!(
             "  {}{}  {:>5.1} %  ±{}\n",
@@ -145,28 +190,55 @@ fn shares(name: &str, query: &Query) -> Option<String> {
         )
     };
     let lines: String = sensitivity.shares.iter().map(line).collect();
-    Some(format!("\n{name}: {worst}root-sum-square ±{}\n{lines}", amount(sensitivity.rss)))
+    Some(format!(
+        "\n{name}: {worst}root-sum-square ±{}\n{lines}",
+        amount(sensitivity.rss)
+    ))
 }
 
 /// Four decimals, or as many as show four digits of a small value. What is far smaller still is rounding. A count has none.
 fn number(query: &Query, value: Option<f64>) -> String {
-    let Some(value) = value else { return "none".to_owned() };
-    let decimals = if value.abs() < 1e-9 { 4 } else { (3.0 - value.abs().log10().floor()).max(4.0) as usize };
-    fixed(value, if value.fract() == 0.0 && query.unit().is_empty() { 0 } else { decimals })
+    let Some(value) = value else {
+        return "none".to_owned();
+    };
+    let decimals = if value.abs() < 1e-9 {
+        4
+    } else {
+        (3.0 - value.abs().log10().floor()).max(4.0) as usize
+    };
+    fixed(
+        value,
+        if value.fract() == 0.0 && query.unit().is_empty() {
+            0
+        } else {
+            decimals
+        },
+    )
 }
 
 fn one_line(name: &str) -> String {
-    name.chars().map(|c| if c.is_whitespace() { ' ' } else { printable(c) }).collect()
+    name.chars()
+        .map(|c| if c.is_whitespace() { ' ' } else { printable(c) })
+        .collect()
 }
 
 fn csv(reports: &[Report], with_paths: bool) -> Vec<u8> {
     let columns = |report: &Report| -> Vec<((String, String), Cell)> {
         let endings = rows::query_columns(report.analysis.has_tolerances);
         let of_query = |query: &Query| {
-            let headings = endings.iter().map(|ending| (query.name().to_owned() + ending, query.unit().to_owned()));
-            headings.zip(rows::query_cells(Some(query))).collect::<Vec<_>>()
+            let headings = endings
+                .iter()
+                .map(|ending| (query.name().to_owned() + ending, query.unit().to_owned()));
+            headings
+                .zip(rows::query_cells(Some(query)))
+                .collect::<Vec<_>>()
         };
-        report.analysis.queries().iter().flat_map(of_query).collect()
+        report
+            .analysis
+            .queries()
+            .iter()
+            .flat_map(of_query)
+            .collect()
     };
     let mut headings = Vec::from_iter(with_paths.then(|| ("file".to_owned(), String::new())));
     let mut column_of = rustc_hash::FxHashMap::default();
@@ -183,7 +255,9 @@ fn csv(reports: &[Report], with_paths: bool) -> Vec<u8> {
     for report in reports {
         let mut cells = Vec::from_iter(with_paths.then_some(Cell::Text(&report.path)));
         cells.resize(headings.len(), Cell::Number(f64::NAN));
-        columns(report).into_iter().for_each(|(heading, cell)| cells[column_of[&heading]] = cell);
+        columns(report)
+            .into_iter()
+            .for_each(|(heading, cell)| cells[column_of[&heading]] = cell);
         rows::Format::Csv.row(cells, false, &mut bytes);
     }
     bytes

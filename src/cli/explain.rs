@@ -49,7 +49,11 @@ enum Format {
 
 impl Explain {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
-        let format = match self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Text) {
+        let format = match self
+            .format
+            .or_else(|| format_of(self.output.as_deref()))
+            .unwrap_or(Format::Text)
+        {
             Format::Text => explain::Format::Text,
             Format::Markdown => explain::Format::Markdown,
             Format::Html => explain::Format::Html,
@@ -62,14 +66,21 @@ impl Explain {
                     None => explain::Method::default_for(study),
                 };
                 let write = |rates: Option<&Study>| {
-                    explain::explain(study, rates, &self.design.title(), method, format).into_bytes()
+                    explain::explain(study, rates, &self.design.title(), method, format)
+                        .into_bytes()
                 };
                 match rate_queries(study.model) {
-                    queries if queries.is_empty() || method == explain::Method::Trig => Ok(write(None)),
-                    queries => self.design.study(source, &queries, |rates| write(Some(rates))).map(|(text, _)| text),
+                    queries if queries.is_empty() || method == explain::Method::Trig => {
+                        Ok(write(None))
+                    }
+                    queries => self
+                        .design
+                        .study(source, &queries, |rates| write(Some(rates)))
+                        .map(|(text, _)| text),
                 }
             })
         };
-        self.design.deliver(make, self.output.as_deref(), stdout, color)
+        self.design
+            .deliver(make, self.output.as_deref(), stdout, color)
     }
 }

@@ -27,7 +27,10 @@ impl Fmt {
     pub fn run(&self, stdout: &mut Vec<u8>) -> Outcome {
         let paths = self.paths.iter().flat_map(|path| expand(path));
         let outcomes = paths.map(|path| path.and_then(|path| self.format(&path, stdout)));
-        outcomes.map(|outcome| outcome.unwrap_or_else(|message| complain(&message))).max().unwrap_or(Outcome::Passed)
+        outcomes
+            .map(|outcome| outcome.unwrap_or_else(|message| complain(&message)))
+            .max()
+            .unwrap_or(Outcome::Passed)
     }
 
     fn format(&self, path: &Path, stdout: &mut Vec<u8>) -> Result<Outcome, String> {
@@ -37,7 +40,10 @@ impl Fmt {
             return Err(refuse(too_large().message()));
         }
         let text = decode(&old).map_err(refuse)?;
-        let Formatted { text: tidy, first_unread } = formatted(&text);
+        let Formatted {
+            text: tidy,
+            first_unread,
+        } = formatted(&text);
         if let Some(first) = first_unread {
             let line = LineIndex::new(&text).line_of(first) + 1;
             print_to_stderr(&format!(
@@ -51,10 +57,16 @@ impl Fmt {
             stdout.extend(format!("would reformat {}\n", shown(path)).bytes());
             return Ok(Outcome::Failed);
         }
-        let new = if tidy == text { Some(old) } else { encode_like(&old, &tidy) };
+        let new = if tidy == text {
+            Some(old)
+        } else {
+            encode_like(&old, &tidy)
+        };
         let new = new.ok_or_else(|| refuse("it mixes encodings; save it as UTF-8"))?;
         if new.len().max(tidy.len()) > limits::FILE_BYTES && tidy != text {
-            return Err(refuse("with its spaces evened out it would be too large to be read"));
+            return Err(refuse(
+                "with its spaces evened out it would be too large to be read",
+            ));
         }
         if path == Path::new("-") {
             stdout.extend(new);

@@ -29,10 +29,22 @@ pub struct Import {
 
 impl Import {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        let is_url = |path: &&str| ["://", "mech=", "pmksplus.com"].iter().any(|part| path.contains(part));
-        let url = self.path.to_str().filter(is_url).filter(|_| !self.path.exists());
+        let is_url = |path: &&str| {
+            ["://", "mech=", "pmksplus.com"]
+                .iter()
+                .any(|part| path.contains(part))
+        };
+        let url = self
+            .path
+            .to_str()
+            .filter(is_url)
+            .filter(|_| !self.path.exists());
         let bytes = url.map_or_else(|| source::read(&self.path), |url| Ok(url.into()))?;
-        let name = if url.is_some() { "the URL".to_owned() } else { shown(&self.path) };
+        let name = if url.is_some() {
+            "the URL".to_owned()
+        } else {
+            shown(&self.path)
+        };
         let text = crate::import::import(&bytes, self.pick, self.unit)
             .map_err(|cause| format!("cannot import {name}: {cause}"))?;
         Output::open(self.output.as_deref(), &[&self.path])?.deliver(text.as_bytes())?;
@@ -44,9 +56,17 @@ impl Import {
                 .for_each(|line| print_to_stderr(&format!("{line}\n")));
         }
         let analysis = Compiled::new(&text).evaluate(&Default::default(), Detail::Verdict);
-        let outcome = if analysis.has_errors() { Outcome::Failed } else { Outcome::Passed };
+        let outcome = if analysis.has_errors() {
+            Outcome::Failed
+        } else {
+            Outcome::Passed
+        };
         print_to_stderr(&terminal::full(
-            &Report::new(self.output.as_deref().map_or("-".to_owned(), shown), text, analysis),
+            &Report::new(
+                self.output.as_deref().map_or("-".to_owned(), shown),
+                text,
+                analysis,
+            ),
             color,
         ));
         Ok(outcome)

@@ -1,6 +1,10 @@
 //! The `linkage` command.
 
-#![expect(clippy::disallowed_methods, clippy::disallowed_types, reason = "this is the edge that does I/O")]
+#![expect(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "this is the edge that does I/O"
+)]
 
 mod batch;
 mod check;
@@ -75,7 +79,11 @@ enum Command {
         #[arg(long)]
         stdio: bool,
         /// Accepted for editors that pass it; the server ends when its input does
-        #[arg(long = "clientProcessId", value_name = "PID", allow_hyphen_values = true)]
+        #[arg(
+            long = "clientProcessId",
+            value_name = "PID",
+            allow_hyphen_values = true
+        )]
         client_process_id: Option<String>,
     },
     #[command(external_subcommand)]
@@ -113,15 +121,15 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
         Command::Explain(explain) => explain.run(&mut output, uses_color(color, &io::stderr())),
         Command::Draw(draw) => draw.run(&mut output, uses_color(color, &io::stderr())),
-        Command::Sweep(sweep) => {
-            sweep.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
-        }
-        Command::Batch(batch) => {
-            batch.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
-        }
-        Command::Import(import) => {
-            import.run(uses_color(color, &io::stderr())).unwrap_or_else(|message| complain(&message))
-        }
+        Command::Sweep(sweep) => sweep
+            .run(uses_color(color, &io::stderr()))
+            .unwrap_or_else(|message| complain(&message)),
+        Command::Batch(batch) => batch
+            .run(uses_color(color, &io::stderr()))
+            .unwrap_or_else(|message| complain(&message)),
+        Command::Import(import) => import
+            .run(uses_color(color, &io::stderr()))
+            .unwrap_or_else(|message| complain(&message)),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Arguments::command(), "linkage", &mut output);
             Outcome::Passed
@@ -130,22 +138,28 @@ pub fn main() -> ExitCode {
         Command::New(new) => outcome_of(new.run(&mut output)),
         Command::Rule(rule) => outcome_of(rule.run(&mut output)),
         Command::Lsp { .. } => return crate::lsp::serve(),
-        Command::Other(words) => {
-            complain(&format!("{} is not a command; see `linkage --help`", crate::text::quoted(&words[0])))
-        }
+        Command::Other(words) => complain(&format!(
+            "{} is not a command; see `linkage --help`",
+            crate::text::quoted(&words[0])
+        )),
     };
     let mut stdout = io::stdout().lock();
-    ExitCode::from(match stdout.write_all(&output).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            complain(&format!("cannot write the output: {error}"))
-        }
-        _ => outcome,
-    } as u8)
+    ExitCode::from(
+        match stdout.write_all(&output).and_then(|()| stdout.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                complain(&format!("cannot write the output: {error}"))
+            }
+            _ => outcome,
+        } as u8,
+    )
 }
 
 fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
     match choice {
-        ColorChoice::Auto => stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
+        ColorChoice::Auto => {
+            stream.is_terminal()
+                && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        }
         choice => choice == ColorChoice::Always,
     }
 }

@@ -22,16 +22,24 @@ pub struct New {
 impl New {
     pub fn run(&self, stdout: &mut Vec<u8>) -> Result<(), String> {
         let Some(kind) = &self.kind else {
-            stdout.extend(STARTERS.iter().flat_map(|each| format!("{:<14}{}\n", each.kind, each.about).into_bytes()));
+            stdout.extend(
+                STARTERS
+                    .iter()
+                    .flat_map(|each| format!("{:<14}{}\n", each.kind, each.about).into_bytes()),
+            );
             return Ok(());
         };
         let letters = |kind: &str| kind.replace(['-', '_', ' '], "").to_lowercase();
-        let starter = STARTERS.iter().find(|each| letters(each.kind) == letters(kind)).ok_or_else(|| {
-            let kinds = STARTERS.iter().map(|each| each.kind);
-            let all = || format!("the kinds are {}", list(kinds.clone().map(quoted), "and"));
-            let help = closest(kind, kinds.clone()).map_or_else(all, |near| format!("did you mean {}?", quoted(near)));
-            format!("there is no starter {}; {help}", quoted(kind))
-        })?;
+        let starter = STARTERS
+            .iter()
+            .find(|each| letters(each.kind) == letters(kind))
+            .ok_or_else(|| {
+                let kinds = STARTERS.iter().map(|each| each.kind);
+                let all = || format!("the kinds are {}", list(kinds.clone().map(quoted), "and"));
+                let help = closest(kind, kinds.clone())
+                    .map_or_else(all, |near| format!("did you mean {}?", quoted(near)));
+                format!("there is no starter {}; {help}", quoted(kind))
+            })?;
         match self.output.as_ref().filter(|path| path.as_os_str() != "-") {
             Some(path) if path.is_file() => return Err(format!("{} exists already", shown(path))),
             Some(path) => replace(path, starter.text.as_bytes())?,

@@ -33,18 +33,32 @@ impl Output {
     /// Standard output for `None` and `-`. It refuses to replace one of the `inputs`.
     pub fn open(path: Option<&Path>, inputs: &[&Path]) -> Result<Output, String> {
         let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            return Ok(Output { target: Target::Standard(io::stdout()), path: "the output".into() });
+            return Ok(Output {
+                target: Target::Standard(io::stdout()),
+                path: "the output".into(),
+            });
         };
         // Through a symbolic link, not over it.
         let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let target = match std::fs::metadata(path) {
-            Ok(existing) if !existing.is_file() => File::options().write(true).open(path).map(Target::InPlace),
-            _ if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) => {
-                return Err(format!("the output would replace the input {} itself", shown(path)));
+            Ok(existing) if !existing.is_file() => {
+                File::options().write(true).open(path).map(Target::InPlace)
+            }
+            _ if inputs
+                .iter()
+                .any(|input| input.canonicalize().is_ok_and(|input| input == real)) =>
+            {
+                return Err(format!(
+                    "the output would replace the input {} itself",
+                    shown(path)
+                ));
             }
             _ => AtomicWriteFile::open(real).map(Target::Draft),
         };
-        Ok(Output { target: target.map_err(|error| failure(path, &error))?, path: path.to_owned() })
+        Ok(Output {
+            target: target.map_err(|error| failure(path, &error))?,
+            path: path.to_owned(),
+        })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -58,13 +72,19 @@ impl Output {
 
     /// Puts the file in its place if all was `written`. A reader that has gone away is no fault.
     pub fn finish(mut self, written: io::Result<()>) -> Result<(), String> {
-        let done = written.and_then(|()| self.flush()).and_then(|()| match self.target {
-            Target::Draft(draft) => draft.commit(),
-            Target::Standard(_) | Target::InPlace(_) => Ok(()),
-        });
-        done.or_else(
-            |error| if error.kind() == io::ErrorKind::BrokenPipe { Ok(()) } else { Err(failure(&self.path, &error)) },
-        )
+        let done = written
+            .and_then(|()| self.flush())
+            .and_then(|()| match self.target {
+                Target::Draft(draft) => draft.commit(),
+                Target::Standard(_) | Target::InPlace(_) => Ok(()),
+            });
+        done.or_else(|error| {
+            if error.kind() == io::ErrorKind::BrokenPipe {
+                Ok(())
+            } else {
+                Err(failure(&self.path, &error))
+            }
+        })
     }
 
     fn writer(&mut self) -> &mut dyn Write {

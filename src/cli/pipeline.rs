@@ -27,7 +27,10 @@ const MOST_THREADS: usize = 1024;
 
 /// By default, one for each core.
 pub fn thread_count(wanted: Option<NonZeroUsize>) -> usize {
-    wanted.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MOST_THREADS)
+    wanted
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, NonZeroUsize::get)
+        .min(MOST_THREADS)
 }
 
 impl<'o, I: Iterator + Send> Pipeline<'o, I> {
@@ -35,33 +38,69 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
     pub fn new(jobs: I, rows: Option<u64>, output: &'o mut Output) -> Self {
         let (progress, template) = match rows {
             _ if output.is_terminal() => (ProgressBar::hidden(), ""),
-            Some(rows) => (ProgressBar::new(rows), "{wide_bar} {human_pos}/{human_len} rows, {eta} left"),
+            Some(rows) => (
+                ProgressBar::new(rows),
+                "{wide_bar} {human_pos}/{human_len} rows, {eta} left",
+            ),
             None => (ProgressBar::new_spinner(), "{spinner} {human_pos} rows"),
         };
-        ProgressStyle::with_template(template).into_iter().for_each(|style| progress.set_style(style));
-        let line = Mutex::new(Line { output, next: 0, state: Ok(()) });
-        Pipeline { jobs: Mutex::new(jobs.enumerate()), line, moved_up: Condvar::new(), progress }
+        ProgressStyle::with_template(template)
+            .into_iter()
+            .for_each(|style| progress.set_style(style));
+        let line = Mutex::new(Line {
+            output,
+            next: 0,
+            state: Ok(()),
+        });
+        Pipeline {
+            jobs: Mutex::new(jobs.enumerate()),
+            line,
+            moved_up: Condvar::new(),
+            progress,
+        }
     }
 
     /// Runs `own` here and `helper` on each further thread. Both are to call [`Pipeline::work`].
-    pub fn run(self, threads: usize, own: impl FnOnce(&Self), helper: impl Fn(&Self) + Sync) -> io::Result<()> {
-        let helpers = locked(&self.jobs).size_hint().1.map_or(threads, |jobs| threads.min(jobs)).saturating_sub(1);
+    pub fn run(
+        self,
+        threads: usize,
+        own: impl FnOnce(&Self),
+        helper: impl Fn(&Self) + Sync,
+    ) -> io::Result<()> {
+        let helpers = locked(&self.jobs)
+            .size_hint()
+            .1
+            .map_or(threads, |jobs| threads.min(jobs))
+            .saturating_sub(1);
         std::thread::scope(|scope| {
             // If the system grants fewer threads, those do the work.
-            (0..helpers).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, || helper(&self)));
+            (0..helpers).for_each(|_| {
+                _ = std::thread::Builder::new().spawn_scoped(scope, || helper(&self))
+            });
             own(&self);
         });
         self.progress.finish_and_clear();
-        self.line.into_inner().unwrap_or_else(PoisonError::into_inner).state
+        self.line
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .state
     }
 
     /// Takes jobs until none is left. `make` gives a job's bytes, in the thread's own `buffer`, and its number of rows.
-    pub fn work<B>(&self, mut buffer: B, mut make: impl for<'b> FnMut(I::Item, &'b mut B) -> (&'b [u8], u64)) {
+    pub fn work<B>(
+        &self,
+        mut buffer: B,
+        mut make: impl for<'b> FnMut(I::Item, &'b mut B) -> (&'b [u8], u64),
+    ) {
         let _wakes_the_others = OnPanic(self);
         loop {
-            let Some((number, job)) = locked(&self.jobs).next() else { return };
+            let Some((number, job)) = locked(&self.jobs).next() else {
+                return;
+            };
             let (bytes, rows) = make(job, &mut buffer);
-            let waited = self.moved_up.wait_while(locked(&self.line), |line| line.next != number && line.state.is_ok());
+            let waited = self.moved_up.wait_while(locked(&self.line), |line| {
+                line.next != number && line.state.is_ok()
+            });
             let mut line = waited.unwrap_or_else(PoisonError::into_inner);
             if line.state.is_err() {
                 return;

@@ -44,21 +44,37 @@ impl Format {
     pub fn head(self, headings: &[(String, String)]) -> Vec<u8> {
         let mut bytes = Vec::new();
         if self == Format::Json {
-            let columns: Vec<_> = headings.iter().map(|(name, unit)| json!({ "name": name, "unit": unit })).collect();
+            let columns: Vec<_> = headings
+                .iter()
+                .map(|(name, unit)| json!({ "name": name, "unit": unit }))
+                .collect();
             bytes.extend(b"{\"version\":1,\"columns\":");
             write_json(&json!(columns), &mut bytes);
             bytes.extend(b",\"rows\":[");
         } else {
             let heading = |(name, unit): &(String, String)| {
-                if unit.is_empty() { name.clone() } else { format!("{name} [{unit}]") }
+                if unit.is_empty() {
+                    name.clone()
+                } else {
+                    format!("{name} [{unit}]")
+                }
             };
             let headings: Vec<String> = headings.iter().map(heading).collect();
-            self.row(headings.iter().map(|heading| Cell::Text(heading)), true, &mut bytes);
+            self.row(
+                headings.iter().map(|heading| Cell::Text(heading)),
+                true,
+                &mut bytes,
+            );
         }
         bytes
     }
 
-    pub fn row<'a>(self, cells: impl IntoIterator<Item = Cell<'a>>, is_first: bool, bytes: &mut Vec<u8>) {
+    pub fn row<'a>(
+        self,
+        cells: impl IntoIterator<Item = Cell<'a>>,
+        is_first: bool,
+        bytes: &mut Vec<u8>,
+    ) {
         if self == Format::Json {
             bytes.extend(&b",\n["[usize::from(is_first)..]);
         }
@@ -91,12 +107,19 @@ impl Format {
 /// A leading apostrophe keeps a spreadsheet from running the cell as a formula. A plain number needs none.
 fn csv_text(text: &str, bytes: &mut Vec<u8>) {
     let is_number = text.parse::<f64>().is_ok_and(f64::is_finite);
-    let is_formula =
-        text.starts_with(['\t', '\r']) || (text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number);
+    let is_formula = text.starts_with(['\t', '\r'])
+        || (text.trim_start().starts_with(['=', '+', '-', '@']) && !is_number);
     // A spreadsheet that splits at semicolons or tabs must not find a formula after one.
-    let quote = text.contains([',', '"', '\n', '\r', ';', '\t']).then_some(b'"');
+    let quote = text
+        .contains([',', '"', '\n', '\r', ';', '\t'])
+        .then_some(b'"');
     bytes.extend(quote.into_iter().chain(is_formula.then_some(b'\'')));
-    bytes.extend(without_controls(text).replace('"', "\"\"").bytes().chain(quote));
+    bytes.extend(
+        without_controls(text)
+            .replace('"', "\"\"")
+            .bytes()
+            .chain(quote),
+    );
 }
 
 /// CSV has no escapes, and a control character in a cell would steer the terminal that shows the table.
@@ -105,7 +128,10 @@ fn without_controls(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     let lines = text.replace("\r\n", "\n").replace('\r', "\n");
-    lines.chars().map(|c| if c.is_control() { printable(c) } else { c }).collect()
+    lines
+        .chars()
+        .map(|c| if c.is_control() { printable(c) } else { c })
+        .collect()
 }
 
 /// JSON itself escapes only the control characters below the space, and a terminal obeys the others too.
@@ -121,11 +147,17 @@ fn write_json(value: &serde_json::Value, bytes: &mut Vec<u8>) {
 
 /// What ends the names of a query's columns: its value, and under tolerances its bounds.
 pub fn query_columns(has_tolerances: bool) -> &'static [&'static str] {
-    if has_tolerances { &["", ".low", ".high"] } else { &[""] }
+    if has_tolerances {
+        &["", ".low", ".high"]
+    } else {
+        &[""]
+    }
 }
 
 /// For as many of the [`query_columns`] as there are.
 pub fn query_cells(query: Option<&crate::Query>) -> [Cell<'static>; 3] {
-    let values = query.map_or([None; 3], |query| [query.value(), query.low(), query.high()]);
+    let values = query.map_or([None; 3], |query| {
+        [query.value(), query.low(), query.high()]
+    });
     values.map(|value| Cell::Number(value.unwrap_or(f64::NAN)))
 }

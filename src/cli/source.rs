@@ -33,13 +33,23 @@ pub fn parse_settings(settings: &[String]) -> Result<Vec<Setting<'_>>, String> {
     let refuse = |setting: &str| format!("--set takes NAME=VALUE, not {}", quoted(setting));
     settings
         .iter()
-        .map(|setting| setting.split_once('=').map(|(name, value)| (name.trim(), value)).ok_or_else(|| refuse(setting)))
+        .map(|setting| {
+            setting
+                .split_once('=')
+                .map(|(name, value)| (name.trim(), value))
+                .ok_or_else(|| refuse(setting))
+        })
         .collect()
 }
 
 impl Report {
     pub fn new(path: String, source: String, analysis: Analysis) -> Report {
-        Report { path, source, analysis, lets: Vec::new() }
+        Report {
+            path,
+            source,
+            analysis,
+            lets: Vec::new(),
+        }
     }
 }
 
@@ -51,9 +61,14 @@ impl Source {
         let refusal = match text::decode(&bytes) {
             _ if bytes.len() > limits::FILE_BYTES => too_large(),
             Ok(text) => return Ok(Ok(Source { path: shown, text })),
-            Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause).with_help("save it as UTF-8 text"),
+            Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause)
+                .with_help("save it as UTF-8 text"),
         };
-        Ok(Err(Box::new(Report::new(shown, String::new(), Analysis::of_error(refusal)))))
+        Ok(Err(Box::new(Report::new(
+            shown,
+            String::new(),
+            Analysis::of_error(refusal),
+        ))))
     }
 
     /// Compiles the file with these further queries, and lets `work` analyse it.
@@ -70,50 +85,98 @@ impl Source {
             Span::new(source.len() - query.len(), source.len())
         };
         let queries: Vec<Span> = queries.iter().map(&mut append).collect();
-        let (compiled, mut values) = (Compiled::with_queries(&source, self.text.len(), &queries), Settings::default());
+        let (compiled, mut values) = (
+            Compiled::with_queries(&source, self.text.len(), &queries),
+            Settings::default(),
+        );
         for (name, value) in settings {
             compiled
                 .set(name, value, &mut values)
                 .map_err(|cause| format!("--set {} for {path}: {cause}", quoted(name)))?;
         }
-        let lets = compiled.let_names().filter(|_| !settings.is_empty()).map(str::to_owned).collect();
+        let lets = compiled
+            .let_names()
+            .filter(|_| !settings.is_empty())
+            .map(str::to_owned)
+            .collect();
         let (result, analysis) = work(&compiled, &values);
-        Ok((result, Report { path, source, analysis, lets }))
+        Ok((
+            result,
+            Report {
+                path,
+                source,
+                analysis,
+                lets,
+            },
+        ))
     }
 }
 
 /// A misspelt name must not pass as the design with that value set.
 pub fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
-    let lets = reports.iter().flat_map(|report| &report.lets).map(String::as_str);
-    let is_broken = closest(name, lets.clone()).is_none() && reports.iter().any(|report| report.analysis.has_errors());
-    let cause =
-        format!("{}{}", no_such_let(name, lets.clone()), if is_broken { ", or its line has an error" } else { "" });
-    lets.clone().all(|each| each != normalized(name)).then(|| format!("--set {}: {cause}", quoted(name)))
+    let lets = reports
+        .iter()
+        .flat_map(|report| &report.lets)
+        .map(String::as_str);
+    let is_broken = closest(name, lets.clone()).is_none()
+        && reports.iter().any(|report| report.analysis.has_errors());
+    let cause = format!(
+        "{}{}",
+        no_such_let(name, lets.clone()),
+        if is_broken {
+            ", or its line has an error"
+        } else {
+            ""
+        }
+    );
+    lets.clone()
+        .all(|each| each != normalized(name))
+        .then(|| format!("--set {}: {cause}", quoted(name)))
 }
 
 pub fn no_such_let<'a>(name: &str, lets: impl Iterator<Item = &'a str>) -> String {
-    let help = closest(name, lets).map_or(String::new(), |near| format!("; did you mean {}?", quoted(near)));
+    let help = closest(name, lets).map_or(String::new(), |near| {
+        format!("; did you mean {}?", quoted(near))
+    });
     format!("there is no `let` of that name{help}")
 }
 
 /// At most one byte past the limit, so that a huge file is refused without being read.
 pub fn read(path: &Path) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
-    let read = open(path).and_then(|input| input.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    read.map(|_| bytes).map_err(|error| format!("cannot read {}: {}", shown(path), without_code(&error)))
+    let read = open(path).and_then(|input| {
+        input
+            .take(limits::FILE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)
+    });
+    read.map(|_| bytes)
+        .map_err(|error| format!("cannot read {}: {}", shown(path), without_code(&error)))
 }
 
 /// `-` is standard input.
 pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
-    Ok(if path == Path::new("-") { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
+    Ok(if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(File::open(path)?)
+    })
 }
 
 pub fn shown(path: &Path) -> String {
-    let keep_on_line = |c: char| if c == '\n' { char::REPLACEMENT_CHARACTER } else { text::printable(c) };
+    let keep_on_line = |c: char| {
+        if c == '\n' {
+            char::REPLACEMENT_CHARACTER
+        } else {
+            text::printable(c)
+        }
+    };
     path.to_string_lossy().chars().map(keep_on_line).collect()
 }
 
 pub fn without_code(error: &io::Error) -> String {
     let text = error.to_string().to_lowercase();
-    text.split(" (os error").next().unwrap_or_default().to_owned()
+    text.split(" (os error")
+        .next()
+        .unwrap_or_default()
+        .to_owned()
 }

@@ -57,32 +57,42 @@ const CELLS_AT_A_TIME: u64 = 1 << 15;
 
 impl Sweep {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        self.design.stream(&self.queries, color, |compiled, settings, show| {
-            let study = compiled.study(settings);
-            let outcome = show(&study.analysis);
-            let drive = match (&self.drive, study.model.drives.as_slice()) {
-                (Some(name), _) => drive_named(study.model, name)?,
-                (None, [_]) => 0,
-                (None, []) if outcome == Outcome::Failed => return Ok(outcome),
-                (None, []) => return Err("there is no motion to sweep: the file has no drive".to_owned()),
-                (None, drives) => {
-                    let names = list(drives.iter().map(|drive| quoted(&drive.name)), "or");
-                    return Err(format!("the file has several drives; pick {names} with --drive"));
+        self.design
+            .stream(&self.queries, color, |compiled, settings, show| {
+                let study = compiled.study(settings);
+                let outcome = show(&study.analysis);
+                let drive = match (&self.drive, study.model.drives.as_slice()) {
+                    (Some(name), _) => drive_named(study.model, name)?,
+                    (None, [_]) => 0,
+                    (None, []) if outcome == Outcome::Failed => return Ok(outcome),
+                    (None, []) => {
+                        return Err("there is no motion to sweep: the file has no drive".to_owned());
+                    }
+                    (None, drives) => {
+                        let names = list(drives.iter().map(|drive| quoted(&drive.name)), "or");
+                        return Err(format!(
+                            "the file has several drives; pick {names} with --drive"
+                        ));
+                    }
+                };
+                let name = quoted(&study.model.drives[drive].name);
+                match study.tabulation(drive, self.steps) {
+                    Ok(table) => {
+                        self.warn_of_missing_columns(study.model, &table);
+                        self.write(table, |work| work(&compiled.study(settings)), drive)
+                            .map(|()| outcome)
+                    }
+                    Err(Refusal::Endless) => Err(format!(
+                        "the travel of {name} has no end; state it with `from … to …`"
+                    )),
+                    Err(Refusal::NotFree) => {
+                        complain(&format!(
+                            "nothing was written, since the travel of {name} is not proved free"
+                        ));
+                        Ok(Outcome::Failed)
+                    }
                 }
-            };
-            let name = quoted(&study.model.drives[drive].name);
-            match study.tabulation(drive, self.steps) {
-                Ok(table) => {
-                    self.warn_of_missing_columns(study.model, &table);
-                    self.write(table, |work| work(&compiled.study(settings)), drive).map(|()| outcome)
-                }
-                Err(Refusal::Endless) => Err(format!("the travel of {name} has no end; state it with `from … to …`")),
-                Err(Refusal::NotFree) => {
-                    complain(&format!("nothing was written, since the travel of {name} is not proved free"));
-                    Ok(Outcome::Failed)
-                }
-            }
-        })
+            })
     }
 
     /// Only what changes with the pose has a column, which someone who asked for one must be told.
@@ -99,7 +109,9 @@ impl Sweep {
                 _ => "is the same in every pose",
             };
             let name = quoted(&query.name);
-            print_to_stderr(&format!("warning: {name} {cause}, so it has no column; `linkage eval` shows it\n"));
+            print_to_stderr(&format!(
+                "warning: {name} {cause}, so it has no column; `linkage eval` shows it\n"
+            ));
         }
     }
 
@@ -110,7 +122,11 @@ impl Sweep {
         with_study: impl Fn(&dyn Fn(&Study)) + Sync,
         drive: usize,
     ) -> Result<(), String> {
-        let text = match self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Csv) {
+        let text = match self
+            .format
+            .or_else(|| format_of(self.output.as_deref()))
+            .unwrap_or(Format::Csv)
+        {
             Format::Csv => Some(rows::Format::Csv),
             Format::Json => Some(rows::Format::Json),
             Format::Npy => None,
@@ -121,7 +137,9 @@ impl Sweep {
             return Err("npy is no text; name a file with -o".to_owned());
         }
         let (rows, width, first_gap) = (self.steps + 1, table.headings.len(), Mutex::new(None));
-        let at_a_time = (CELLS_AT_A_TIME / width as u64).next_multiple_of(64).max(64);
+        let at_a_time = (CELLS_AT_A_TIME / width as u64)
+            .next_multiple_of(64)
+            .max(64);
         let work = |pipeline: &Pipeline<_>, table: &mut Tabulation| {
             pipeline.work((Vec::new(), Vec::new()), |job: u64, (cells, bytes)| {
                 let (first, count) = (job * at_a_time, at_a_time.min(rows - job * at_a_time));
@@ -130,10 +148,16 @@ impl Sweep {
                     let mut known = locked(&first_gap);
                     *known = Some(known.map_or(gap, |known| gap.min(known)));
                 }
-                let Some(text) = text else { return (cast_slice(cells), count) };
+                let Some(text) = text else {
+                    return (cast_slice(cells), count);
+                };
                 bytes.clear();
                 for (row, cells) in (first..).zip(cells.chunks(width)) {
-                    text.row(cells.iter().map(|&cell| Cell::Number(cell)), row == 0, bytes);
+                    text.row(
+                        cells.iter().map(|&cell| Cell::Number(cell)),
+                        row == 0,
+                        bytes,
+                    );
                 }
                 (bytes, count)
             });
@@ -146,16 +170,27 @@ impl Sweep {
                 |pipeline| work(pipeline, &mut table),
                 |pipeline| {
                     with_study(&|study| {
-                        _ = study.tabulation(drive, self.steps).map(|mut table| work(pipeline, &mut table))
+                        _ = study
+                            .tabulation(drive, self.steps)
+                            .map(|mut table| work(pipeline, &mut table))
                     })
                 },
             )
         });
         let written = written.and_then(|()| output.write_all(text.map_or(b"", rows::Format::tail)));
         if let Some((row, column)) = *locked(&first_gap) {
-            let (name, shown) =
-                (quoted(&table.headings[column].0), if text.is_some() { "are left empty" } else { "hold NaN" });
-            print_to_stderr(&format!("warning: {name} has no value at {}; such cells {shown}\n", table.describe(row)));
+            let (name, shown) = (
+                quoted(&table.headings[column].0),
+                if text.is_some() {
+                    "are left empty"
+                } else {
+                    "hold NaN"
+                },
+            );
+            print_to_stderr(&format!(
+                "warning: {name} has no value at {}; such cells {shown}\n",
+                table.describe(row)
+            ));
         }
         output.finish(written)
     }
@@ -164,8 +199,17 @@ impl Sweep {
 /// Version 1.0 of NumPy's format: the data starts at a multiple of 64 bytes.
 fn npy_head(rows: u64, columns: usize) -> Vec<u8> {
     const LENGTH: usize = 128 - 10;
-    let order = if cfg!(target_endian = "little") { '<' } else { '>' };
-    let header = format!("{{'descr': '{order}f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
-    [b"\x93NUMPY\x01\x00", &(LENGTH as u16).to_le_bytes()[..], format!("{header:<0$}\n", LENGTH - 1).as_bytes()]
-        .concat()
+    let order = if cfg!(target_endian = "little") {
+        '<'
+    } else {
+        '>'
+    };
+    let header =
+        format!("{{'descr': '{order}f8', 'fortran_order': False, 'shape': ({rows}, {columns}), }}");
+    [
+        b"\x93NUMPY\x01\x00",
+        &(LENGTH as u16).to_le_bytes()[..],
+        format!("{header:<0$}\n", LENGTH - 1).as_bytes(),
+    ]
+    .concat()
 }

@@ -23,21 +23,26 @@ impl Sketch {
         let study = compiled.study(&settings);
         for drive in 0..study.model.drives.len() {
             let has = |code: Code| {
-                study
-                    .analysis
-                    .diagnostics()
-                    .iter()
-                    .any(|each| (each.code, each.span) == (code, study.model.drives[drive].statement))
+                study.analysis.diagnostics().iter().any(|each| {
+                    (each.code, each.span) == (code, study.model.drives[drive].statement)
+                })
             };
-            let (drawn, ends) =
-                (self.drawn_value(self.inputs[drive].target), study.sweep(drive).map(|sweep| sweep.ends));
-            let (name, travel) = (&study.model.drives[drive].name, &mut self.inputs[drive].travel);
+            let (drawn, ends) = (
+                self.drawn_value(self.inputs[drive].target),
+                study.sweep(drive).map(|sweep| sweep.ends),
+            );
+            let (name, travel) = (
+                &study.model.drives[drive].name,
+                &mut self.inputs[drive].travel,
+            );
             if let Some(stated) = travel.take_if(|_| has(Code::BlockedTravel)) {
                 let [from, to] = stated.map(|end| study.ruler_of(drive).show(drawn + end));
                 self.remarks.push(format!("The file runs {name} from {from} to {to}, which is not free in every pose, so that is left unstated."));
             } else if let Some(ends) = ends.filter(|_| travel.is_none()) {
                 let remark = match study.tabulation(drive, 1) {
-                    Err(Refusal::Endless) => format!("Nothing ends the travel of {name}, so its range is made up."),
+                    Err(Refusal::Endless) => {
+                        format!("Nothing ends the travel of {name}, so its range is made up.")
+                    }
                     Err(Refusal::NotFree) if has(Code::Undecided) => {
                         format!("The travel of {name} is cut to what can be proved.")
                     }
@@ -65,7 +70,9 @@ impl Sketch {
             let bodies = self.bodies_at(point);
             (1..bodies.len()).map(move |second| Target::Turn([bodies[0], bodies[second]], point))
         });
-        let mut targets: Vec<Target> = pins.chain((0..self.slots.len()).map(Target::Slide)).collect();
+        let mut targets: Vec<Target> = pins
+            .chain((0..self.slots.len()).map(Target::Slide))
+            .collect();
         targets.sort_by_key(|target| match target {
             Target::Turn([GROUND, _], _) => 0,
             Target::Turn(..) => 2,
@@ -101,5 +108,8 @@ impl Sketch {
 }
 
 fn settings() -> Settings {
-    Settings { is_brief: true, ..Settings::default() }
+    Settings {
+        is_brief: true,
+        ..Settings::default()
+    }
 }

@@ -28,63 +28,113 @@ const PER_INCH: f64 = 96.0;
 const DEPTH: usize = 8;
 
 pub fn read(text: &str) -> Result<Sketch, String> {
-    let root = parse(text)?.into_iter().find(|element| element.name == "linkage2").ok_or_else(super::unknown)?;
-    if let Some(ratio) = root.all("ratios").flat_map(|ratios| ratios.all("ratio")).next() {
-        let kind = if ratio.text("type").eq_ignore_ascii_case("gears") { "gears" } else { "a chain" };
+    let root = parse(text)?
+        .into_iter()
+        .find(|element| element.name == "linkage2")
+        .ok_or_else(super::unknown)?;
+    if let Some(ratio) = root
+        .all("ratios")
+        .flat_map(|ratios| ratios.all("ratio"))
+        .next()
+    {
+        let kind = if ratio.text("type").eq_ignore_ascii_case("gears") {
+            "gears"
+        } else {
+            "a chain"
+        };
         return Err(format!("it has {kind}, which the language cannot express"));
     }
-    let mut reader =
-        Reader { sketch: Sketch::new("Linkage"), points: FxHashMap::default(), links: FxHashMap::default() };
+    let mut reader = Reader {
+        sketch: Sketch::new("Linkage"),
+        points: FxHashMap::default(),
+        links: FxHashMap::default(),
+    };
     let (connectors, drawn): (Vec<&Element>, Vec<&Element>) =
         root.all("connector").partition(|each| each.is_mechanism());
-    let links: Vec<&Element> = root.all("link").chain(root.all("element")).filter(|each| each.is_mechanism()).collect();
-    let named = |element: &Element, cause: String| format!("{} {}: {cause}", element.name, quoted(element.text("id")));
-    connectors.iter().try_for_each(|each| reader.connector(each).map_err(|cause| named(each, cause)))?;
-    let bodies = links.iter().map(|each| reader.link(each).map_err(|cause| named(each, cause)));
+    let links: Vec<&Element> = root
+        .all("link")
+        .chain(root.all("element"))
+        .filter(|each| each.is_mechanism())
+        .collect();
+    let named = |element: &Element, cause: String| {
+        format!("{} {}: {cause}", element.name, quoted(element.text("id")))
+    };
+    connectors
+        .iter()
+        .try_for_each(|each| reader.connector(each).map_err(|cause| named(each, cause)))?;
+    let bodies = links
+        .iter()
+        .map(|each| reader.link(each).map_err(|cause| named(each, cause)));
     let bodies: Vec<Option<BodyId>> = bodies.collect::<Result<_, _>>()?;
     reader.fasten(&connectors, &links, bodies);
-    connectors.iter().try_for_each(|each| reader.joint(each).map_err(|cause| named(each, cause)))?;
+    connectors
+        .iter()
+        .try_for_each(|each| reader.joint(each).map_err(|cause| named(each, cause)))?;
 
     let mut sketch = reader.sketch;
-    sketch.remarks.extend((!drawn.is_empty()).then(|| "The drawing layer is left out.".to_owned()));
-    sketch.remarks.extend(
-        (!sketch.slots.is_empty())
-            .then(|| "A slider's line has no ends here; in Linkage it stops at its two connectors.".to_owned()),
-    );
-    let in_inches = root.all("program").any(|program| program.text("units").eq_ignore_ascii_case("inches"));
+    sketch
+        .remarks
+        .extend((!drawn.is_empty()).then(|| "The drawing layer is left out.".to_owned()));
+    sketch.remarks.extend((!sketch.slots.is_empty()).then(|| {
+        "A slider's line has no ends here; in Linkage it stops at its two connectors.".to_owned()
+    }));
+    let in_inches = root
+        .all("program")
+        .any(|program| program.text("units").eq_ignore_ascii_case("inches"));
     sketch.scale(if in_inches { 1.0 } else { 25.4 } / PER_INCH);
-    Ok(Sketch { unit: find_unit(if in_inches { "in" } else { "mm" }), ..sketch })
+    Ok(Sketch {
+        unit: find_unit(if in_inches { "in" } else { "mm" }),
+        ..sketch
+    })
 }
 
 /// Forgives what Linkage itself writes, such as no space between attributes. No entity is expanded but XML's own five.
 fn parse(text: &str) -> Result<Vec<Element>, String> {
     let (mut reader, mut open) = (quick_xml::Reader::from_str(text), vec![Element::default()]);
     loop {
-        let event = reader
-            .read_event()
-            .map_err(|error| format!("its XML is broken: {}", crate::text::shortened(&error.to_string())))?;
+        let event = reader.read_event().map_err(|error| {
+            format!(
+                "its XML is broken: {}",
+                crate::text::shortened(&error.to_string())
+            )
+        })?;
         match &event {
-            Event::Start(_) if open.len() > DEPTH => return Err(format!("its XML is nested more than {DEPTH} deep")),
+            Event::Start(_) if open.len() > DEPTH => {
+                return Err(format!("its XML is nested more than {DEPTH} deep"));
+            }
             Event::Start(tag) | Event::Empty(tag) => open.push(Element::of(tag)?),
             Event::Eof if open.len() > 1 => return Err("its XML is cut short".to_owned()),
             Event::Eof => return Ok(open.swap_remove(0).children),
             _ => {}
         }
         if let Some(done) = open.pop_if(|_| matches!(event, Event::End(_) | Event::Empty(_))) {
-            open.last_mut().ok_or("its XML has an end tag too many")?.children.push(done);
+            open.last_mut()
+                .ok_or("its XML has an end tag too many")?
+                .children
+                .push(done);
         }
     }
 }
 
 impl Element {
     fn of(tag: &BytesStart) -> Result<Element, String> {
-        let mut element = Element { name: tag.name().as_ref().to_lowercase(), ..Element::default() };
+        let mut element = Element {
+            name: tag.name().as_ref().to_lowercase(),
+            ..Element::default()
+        };
         for attribute in tag.attributes().with_checks(false) {
-            let attribute =
-                attribute.map_err(|_| format!("its XML has a broken attribute in {}", quoted(&element.name)))?;
+            let attribute = attribute.map_err(|_| {
+                format!(
+                    "its XML has a broken attribute in {}",
+                    quoted(&element.name)
+                )
+            })?;
             let value = quick_xml::escape::unescape(&attribute.value)
                 .map_or_else(|_| attribute.value.to_string(), |value| value.into_owned());
-            element.attributes.entry(attribute.key.as_ref().to_lowercase()).or_insert(value);
+            element
+                .attributes
+                .entry(attribute.key.as_ref().to_lowercase())
+                .or_insert(value);
         }
         Ok(element)
     }
@@ -104,7 +154,11 @@ impl Element {
 
     /// Zero where it is missing.
     fn number(&self, name: &str) -> Result<f64, String> {
-        if self.text(name).is_empty() { Ok(0.0) } else { number(&self.text(name).replace(',', ".")) }
+        if self.text(name).is_empty() {
+            Ok(0.0)
+        } else {
+            number(&self.text(name).replace(',', "."))
+        }
     }
 
     /// The four lowest bits are the drawing's layers.
@@ -115,7 +169,10 @@ impl Element {
 
 impl<'a> Reader<'a> {
     fn connector(&mut self, element: &'a Element) -> Result<(), String> {
-        let point = self.sketch.read_point(element.text("name"), [element.number("x")?, element.number("y")?])?;
+        let point = self.sketch.read_point(
+            element.text("name"),
+            [element.number("x")?, element.number("y")?],
+        )?;
         self.points.entry(element.text("id")).or_insert(point);
         if element.is("anchor") || element.is("input") {
             self.sketch.hold(GROUND, point);
@@ -125,10 +182,10 @@ impl<'a> Reader<'a> {
 
     fn listed(&self, element: &Element, name: &'static str) -> Result<Vec<PointId>, String> {
         let point = |child: &Element| {
-            self.points
-                .get(child.text("id"))
-                .copied()
-                .ok_or(format!("there is no connector {}", quoted(child.text("id"))))
+            self.points.get(child.text("id")).copied().ok_or(format!(
+                "there is no connector {}",
+                quoted(child.text("id"))
+            ))
         };
         element.all(name).map(point).collect()
     }
@@ -140,15 +197,26 @@ impl<'a> Reader<'a> {
             let (throw, cycles) = (element.number("throw")?.abs(), element.number("cpm")?);
             // It starts so far into its way out and back.
             let along = element.number("startoffset")?.abs() % (2.0 * throw);
-            let (out, sense) = (along.min(2.0 * throw - along), if cycles < 0.0 { -1.0 } else { 1.0 });
+            let (out, sense) = (
+                along.min(2.0 * throw - along),
+                if cycles < 0.0 { -1.0 } else { 1.0 },
+            );
             let travel = (throw > 0.0).then(|| [-out, throw - out].map(|end| sense * end));
             let speed = Some(2.0 * throw * cycles / 60.0).filter(|speed| *speed != 0.0);
-            self.sketch.inputs.push(Input { target: Target::Cylinder([first, second]), travel, speed });
+            self.sketch.inputs.push(Input {
+                target: Target::Cylinder([first, second]),
+                travel,
+                speed,
+            });
             return Ok(None);
         }
-        let fastened = element.all("fastenconnector").filter_map(|child| self.points.get(child.text("id")).copied());
-        let body =
-            self.sketch.read_body(element.text("name"), &points.into_iter().chain(fastened).collect::<Vec<_>>())?;
+        let fastened = element
+            .all("fastenconnector")
+            .filter_map(|child| self.points.get(child.text("id")).copied());
+        let body = self.sketch.read_body(
+            element.text("name"),
+            &points.into_iter().chain(fastened).collect::<Vec<_>>(),
+        )?;
         self.links.entry(element.text("id")).or_insert(body);
         Ok(Some(body))
     }
@@ -156,8 +224,10 @@ impl<'a> Reader<'a> {
     /// What is fastened to a link moves with it, and what is fastened to an anchor stays.
     fn fasten(&mut self, connectors: &[&Element], links: &[&Element], bodies: Vec<Option<BodyId>>) {
         let holder = |reader: &Self, element: &Element| {
-            let anchor =
-                reader.points.get(element.text("fastenconnector")).filter(|&&point| reader.sketch.holds(GROUND, point));
+            let anchor = reader
+                .points
+                .get(element.text("fastenconnector"))
+                .filter(|&&point| reader.sketch.holds(GROUND, point));
             ["fasten", "fastenlink"]
                 .iter()
                 .find_map(|name| reader.links.get(element.text(name)).copied())
@@ -170,11 +240,15 @@ impl<'a> Reader<'a> {
         }
         let mut merged_into: Vec<BodyId> = (0..self.sketch.bodies.len()).collect();
         for (link, body) in links.iter().zip(bodies) {
-            if let Some(pair) =
-                body.zip(holder(self, link)).map(|(first, second)| [merged_into[first], merged_into[second]])
+            if let Some(pair) = body
+                .zip(holder(self, link))
+                .map(|(first, second)| [merged_into[first], merged_into[second]])
             {
                 let kept = self.sketch.merge(pair[0], pair[1]);
-                merged_into.iter_mut().filter(|body| pair.contains(body)).for_each(|body| *body = kept);
+                merged_into
+                    .iter_mut()
+                    .filter(|body| pair.contains(body))
+                    .for_each(|body| *body = kept);
             }
         }
     }
@@ -182,11 +256,20 @@ impl<'a> Reader<'a> {
     /// A connector that slides, or that is an input.
     fn joint(&mut self, element: &Element) -> Result<(), String> {
         let point = self.points[element.text("id")];
-        if let (true, &[first, second, ..]) = (element.is("slider"), &self.listed(element, "slidelimit")?[..]) {
+        if let (true, &[first, second, ..]) = (
+            element.is("slider"),
+            &self.listed(element, "slidelimit")?[..],
+        ) {
             if element.number("slideradius")? != 0.0 {
-                return Err("it slides in a curved slot, which the language cannot express".to_owned());
+                return Err(
+                    "it slides in a curved slot, which the language cannot express".to_owned(),
+                );
             }
-            let carrier = self.sketch.bodies_at(first).into_iter().find(|&body| self.sketch.holds(body, second));
+            let carrier = self
+                .sketch
+                .bodies_at(first)
+                .into_iter()
+                .find(|&body| self.sketch.holds(body, second));
             let carrier = carrier.ok_or(
                 "it slides along an actuator, or between connectors of two links, which the language cannot express",
             )?;
@@ -197,13 +280,27 @@ impl<'a> Reader<'a> {
         }
         // All links on an input turn together, but for one that a second anchor holds.
         let is_loose = |&body: &BodyId| {
-            self.sketch.bodies[body].points.iter().all(|&other| other == point || !self.sketch.holds(GROUND, other))
+            self.sketch.bodies[body]
+                .points
+                .iter()
+                .all(|&other| other == point || !self.sketch.holds(GROUND, other))
         };
-        let turned: Vec<BodyId> =
-            self.sketch.bodies_at(point).into_iter().filter(|&body| body != GROUND).filter(is_loose).collect();
-        if let Some(body) = turned.into_iter().reduce(|first, second| self.sketch.merge(first, second)) {
-            let (clockwise, limit, offset) =
-                (element.number("rpm")?, element.number("limitangle")?, element.number("startoffset")?);
+        let turned: Vec<BodyId> = self
+            .sketch
+            .bodies_at(point)
+            .into_iter()
+            .filter(|&body| body != GROUND)
+            .filter(is_loose)
+            .collect();
+        if let Some(body) = turned
+            .into_iter()
+            .reduce(|first, second| self.sketch.merge(first, second))
+        {
+            let (clockwise, limit, offset) = (
+                element.number("rpm")?,
+                element.number("limitangle")?,
+                element.number("startoffset")?,
+            );
             let travel = (limit > 0.0).then(|| {
                 [-offset.clamp(0.0, limit), limit - offset.clamp(0.0, limit)]
                     .map(|end| if clockwise > 0.0 { -end } else { end })

@@ -71,13 +71,20 @@ pub enum Target {
 
 impl Input {
     pub fn of(target: Target) -> Input {
-        Input { target, travel: None, speed: None }
+        Input {
+            target,
+            travel: None,
+            speed: None,
+        }
     }
 }
 
 impl Sketch {
     pub fn new(tool: &'static str) -> Sketch {
-        let bodies = vec![Body { name: "ground".to_owned(), points: Vec::new() }];
+        let bodies = vec![Body {
+            name: "ground".to_owned(),
+            points: Vec::new(),
+        }];
         Sketch {
             tool,
             title: None,
@@ -98,20 +105,31 @@ impl Sketch {
     }
 
     pub fn add_point(&mut self, name: &str, at: Point) -> PointId {
-        self.points.push(Pin { name: name.to_owned(), at });
+        self.points.push(Pin {
+            name: name.to_owned(),
+            at,
+        });
         self.points.len() - 1
     }
 
     pub fn read_body(&mut self, name: &str, points: &[PointId]) -> Result<BodyId, String> {
         within_limit(self.bodies.len() - 1, "links")?;
-        self.bodies.push(Body { name: name.to_owned(), points: Vec::new() });
-        points.iter().for_each(|&point| self.hold(self.bodies.len() - 1, point));
+        self.bodies.push(Body {
+            name: name.to_owned(),
+            points: Vec::new(),
+        });
+        points
+            .iter()
+            .for_each(|&point| self.hold(self.bodies.len() - 1, point));
         Ok(self.bodies.len() - 1)
     }
 
     /// The body with this name, which is added if it is new.
     pub fn body_named(&mut self, name: &str) -> Result<BodyId, String> {
-        self.bodies.iter().position(|body| body.name == name).map_or_else(|| self.read_body(name, &[]), Ok)
+        self.bodies
+            .iter()
+            .position(|body| body.name == name)
+            .map_or_else(|| self.read_body(name, &[]), Ok)
     }
 
     pub fn hold(&mut self, body: BodyId, point: PointId) {
@@ -125,21 +143,43 @@ impl Sketch {
     }
 
     pub fn bodies_at(&self, point: PointId) -> Vec<BodyId> {
-        (0..self.bodies.len()).filter(|&body| self.holds(body, point)).collect()
+        (0..self.bodies.len())
+            .filter(|&body| self.holds(body, point))
+            .collect()
     }
 
     /// A joint as PMKS and Pyslvs give it: the first body has the slot, and the others hold its pin.
-    pub fn add_sliding_joint(&mut self, point: PointId, bodies: &[BodyId], angle: f64, is_prismatic: bool) {
+    pub fn add_sliding_joint(
+        &mut self,
+        point: PointId,
+        bodies: &[BodyId],
+        angle: f64,
+        is_prismatic: bool,
+    ) {
         bodies[1..].iter().for_each(|&body| self.hold(body, point));
-        let slot = |rider| Slot { name: String::new(), carrier: bodies[0], point, angle, ends: None, rider };
+        let slot = |rider| Slot {
+            name: String::new(),
+            carrier: bodies[0],
+            point,
+            angle,
+            ends: None,
+            rider,
+        };
         match is_prismatic {
-            true => self.slots.extend(bodies[1..].iter().map(|&rider| slot(Some(rider)))),
+            true => self
+                .slots
+                .extend(bodies[1..].iter().map(|&rider| slot(Some(rider)))),
             false => self.slots.push(slot(None)),
         }
     }
 
     /// A slot from one point of a body to another.
-    pub fn add_slot(&mut self, carrier: BodyId, point: PointId, ends: [PointId; 2]) -> Result<usize, String> {
+    pub fn add_slot(
+        &mut self,
+        carrier: BodyId,
+        point: PointId,
+        ends: [PointId; 2],
+    ) -> Result<usize, String> {
         let [from, to] = ends.map(|end| self.points[end].at);
         if from == to {
             return Err("a slot has both its ends in one place".to_owned());
@@ -160,20 +200,35 @@ impl Sketch {
     pub fn merge(&mut self, first: BodyId, second: BodyId) -> BodyId {
         let (kept, gone) = (first.min(second), first.max(second));
         if kept != gone {
-            std::mem::take(&mut self.bodies[gone].points).into_iter().for_each(|point| self.hold(kept, point));
-            let in_slots = self.slots.iter_mut().flat_map(|slot| slot.rider.iter_mut().chain([&mut slot.carrier]));
-            let turned = self
-                .inputs
+            std::mem::take(&mut self.bodies[gone].points)
+                .into_iter()
+                .for_each(|point| self.hold(kept, point));
+            let in_slots = self
+                .slots
                 .iter_mut()
-                .flat_map(|input| if let Target::Turn(pair, _) = &mut input.target { &mut pair[..] } else { &mut [] });
-            in_slots.chain(turned).filter(|body| **body == gone).for_each(|body| *body = kept);
+                .flat_map(|slot| slot.rider.iter_mut().chain([&mut slot.carrier]));
+            let turned = self.inputs.iter_mut().flat_map(|input| {
+                if let Target::Turn(pair, _) = &mut input.target {
+                    &mut pair[..]
+                } else {
+                    &mut []
+                }
+            });
+            in_slots
+                .chain(turned)
+                .filter(|body| **body == gone)
+                .for_each(|body| *body = kept);
         }
         kept
     }
 
     /// The greatest distance from the first point; one if there is none.
     pub fn size(&self) -> f64 {
-        let size = self.points.iter().map(|point| distance(point.at, self.points[0].at)).fold(0.0, f64::max);
+        let size = self
+            .points
+            .iter()
+            .map(|point| distance(point.at, self.points[0].at))
+            .fold(0.0, f64::max);
         if size > 0.0 { size } else { 1.0 }
     }
 
@@ -186,8 +241,14 @@ impl Sketch {
     }
 
     pub fn scale(&mut self, factor: f64) {
-        self.points.iter_mut().for_each(|point| point.at = point.at.map(|part| part * factor));
-        for input in self.inputs.iter_mut().filter(|input| !matches!(input.target, Target::Turn(..))) {
+        self.points
+            .iter_mut()
+            .for_each(|point| point.at = point.at.map(|part| part * factor));
+        for input in self
+            .inputs
+            .iter_mut()
+            .filter(|input| !matches!(input.target, Target::Turn(..)))
+        {
             input.travel = input.travel.map(|ends| ends.map(|end| end * factor));
             input.speed = input.speed.map(|speed| speed * factor);
         }
@@ -196,12 +257,17 @@ impl Sketch {
     /// Where the file has a unit, the mechanism keeps its size.
     pub fn take_unit(&mut self, wanted: Option<&'static NamedUnit>) {
         match (self.unit, wanted) {
-            (Some(own), Some(wanted)) => {
-                self.scale(Units { stated: [Some(wanted), None, None], broken: false }.size_of(own))
-            }
-            (None, None) => {
-                self.remarks.insert(0, "The file names no unit, so this takes mm; `--unit` sets another.".to_owned())
-            }
+            (Some(own), Some(wanted)) => self.scale(
+                Units {
+                    stated: [Some(wanted), None, None],
+                    broken: false,
+                }
+                .size_of(own),
+            ),
+            (None, None) => self.remarks.insert(
+                0,
+                "The file names no unit, so this takes mm; `--unit` sets another.".to_owned(),
+            ),
             _ => {}
         }
         self.unit = wanted.or(self.unit).or(find_unit("mm"));
@@ -209,5 +275,9 @@ impl Sketch {
 }
 
 fn within_limit(count: usize, things: &str) -> Result<(), String> {
-    if count < limits::IMPORTED { Ok(()) } else { Err(format!("it has more than {} {things}", limits::IMPORTED)) }
+    if count < limits::IMPORTED {
+        Ok(())
+    } else {
+        Err(format!("it has more than {} {things}", limits::IMPORTED))
+    }
 }

@@ -25,7 +25,8 @@ impl Sketch {
                 self.lead_with_pivot(body);
             }
         }
-        match self.bodies[1..].iter().any(|body| !body.points.is_empty()) || !self.slots.is_empty() {
+        match self.bodies[1..].iter().any(|body| !body.points.is_empty()) || !self.slots.is_empty()
+        {
             true => Ok(()),
             false => Err("it has no link that could move".to_owned()),
         }
@@ -33,15 +34,30 @@ impl Sketch {
 
     /// Whether a slot or an input names the body.
     fn has_a_role(&self, body: BodyId, but_in: Option<usize>) -> bool {
-        let mut slots = self.slots.iter().enumerate().filter(|(index, _)| Some(*index) != but_in);
+        let mut slots = self
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| Some(*index) != but_in);
         slots.any(|(_, slot)| slot.carrier == body || slot.rider == Some(body))
-            || self.inputs.iter().any(|input| matches!(input.target, Target::Turn(pair, _) if pair.contains(&body)))
+            || self
+                .inputs
+                .iter()
+                .any(|input| matches!(input.target, Target::Turn(pair, _) if pair.contains(&body)))
     }
 
     fn is_named_by_a_part(&self, point: PointId, but_in: Option<usize>) -> bool {
-        let mut slots = self.slots.iter().enumerate().filter(|(index, _)| Some(*index) != but_in);
-        slots.any(|(_, slot)| slot.point == point || slot.ends.is_some_and(|ends| ends.contains(&point)))
-            || self.inputs.iter().any(|input| matches!(input.target, Target::Cylinder(ends) if ends.contains(&point)))
+        let mut slots = self
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| Some(*index) != but_in);
+        slots.any(|(_, slot)| {
+            slot.point == point || slot.ends.is_some_and(|ends| ends.contains(&point))
+        }) || self
+            .inputs
+            .iter()
+            .any(|input| matches!(input.target, Target::Cylinder(ends) if ends.contains(&point)))
     }
 
     /// Two joints in one place on one body are one pin.
@@ -53,20 +69,33 @@ impl Sketch {
                 distance(self.points[kept].at, self.points[gone].at) <= near
                     && bodies.iter().any(|&body| self.holds(body, kept))
             };
-            let Some(kept) = (0..self.points.len()).filter(|&kept| kept != gone).find(is_twin) else { continue };
+            let Some(kept) = (0..self.points.len())
+                .filter(|&kept| kept != gone)
+                .find(is_twin)
+            else {
+                continue;
+            };
             for body in bodies {
                 self.bodies[body].points.retain(|&point| point != gone);
                 self.hold(body, kept);
             }
-            let in_slots =
-                self.slots.iter_mut().flat_map(|slot| slot.ends.iter_mut().flatten().chain([&mut slot.point]));
-            let in_inputs = self.inputs.iter_mut().flat_map(|input| match &mut input.target {
-                Target::Turn(_, pin) => std::slice::from_mut(pin),
-                Target::Cylinder(ends) => &mut ends[..],
-                Target::Slide(_) => &mut [],
-            });
+            let in_slots = self
+                .slots
+                .iter_mut()
+                .flat_map(|slot| slot.ends.iter_mut().flatten().chain([&mut slot.point]));
+            let in_inputs = self
+                .inputs
+                .iter_mut()
+                .flat_map(|input| match &mut input.target {
+                    Target::Turn(_, pin) => std::slice::from_mut(pin),
+                    Target::Cylinder(ends) => &mut ends[..],
+                    Target::Slide(_) => &mut [],
+                });
             self.replaced.push(gone);
-            in_slots.chain(in_inputs).filter(|point| **point == gone).for_each(|point| *point = kept);
+            in_slots
+                .chain(in_inputs)
+                .filter(|point| **point == gone)
+                .for_each(|point| *point = kept);
         }
     }
 
@@ -93,7 +122,8 @@ impl Sketch {
                     == (slot.carrier, slot.point, slot.rider, slot.angle)
             });
             if is_repeated
-                || self.holds(slot.carrier, slot.point) && slot.rider.is_none_or(|rider| rider == slot.carrier)
+                || self.holds(slot.carrier, slot.point)
+                    && slot.rider.is_none_or(|rider| rider == slot.carrier)
             {
                 self.remove_slot(index, None);
             } else {
@@ -106,26 +136,40 @@ impl Sketch {
     fn rigid_pair(&self) -> Option<[BodyId; 2]> {
         let mut met = rustc_hash::FxHashSet::default();
         let mut holders = vec![Vec::new(); self.points.len()];
-        for (body, point) in
-            self.bodies.iter().enumerate().flat_map(|(body, each)| each.points.iter().map(move |&point| (body, point)))
+        for (body, point) in self
+            .bodies
+            .iter()
+            .enumerate()
+            .flat_map(|(body, each)| each.points.iter().map(move |&point| (body, point)))
         {
-            if let Some(&other) = holders[point].iter().find(|&&other| !met.insert([other, body])) {
+            if let Some(&other) = holders[point]
+                .iter()
+                .find(|&&other| !met.insert([other, body]))
+            {
                 return Some([other, body]);
             }
             holders[point].push(body);
         }
-        self.slots.iter().zip(self.slots.iter().skip(1)).find_map(|(first, second)| {
-            let (a, b) = (first.rider?, second.rider?);
-            (a != b && (first.carrier, first.point) == (second.carrier, second.point)).then_some([a.min(b), a.max(b)])
-        })
+        self.slots
+            .iter()
+            .zip(self.slots.iter().skip(1))
+            .find_map(|(first, second)| {
+                let (a, b) = (first.rider?, second.rider?);
+                (a != b && (first.carrier, first.point) == (second.carrier, second.point))
+                    .then_some([a.min(b), a.max(b)])
+            })
     }
 
     /// An input on it goes to `heir`, or is dropped.
     fn remove_slot(&mut self, gone: usize, heir: Option<usize>) {
         self.slots.remove(gone);
         self.inputs.retain_mut(|input| {
-            let Target::Slide(slot) = &mut input.target else { return true };
-            let Some(kept) = Some(*slot).filter(|&slot| slot != gone).or(heir) else { return false };
+            let Target::Slide(slot) = &mut input.target else {
+                return true;
+            };
+            let Some(kept) = Some(*slot).filter(|&slot| slot != gone).or(heir) else {
+                return false;
+            };
             *slot = kept - usize::from(kept > gone);
             true
         });
@@ -133,7 +177,13 @@ impl Sketch {
 
     fn is_on_line(&self, slot: usize, point: PointId, share: f64) -> bool {
         let slot = &self.slots[slot];
-        along_and_left(self.points[slot.point].at, slot.angle, self.points[point].at)[1].abs() <= share * self.size()
+        along_and_left(
+            self.points[slot.point].at,
+            slot.angle,
+            self.points[point].at,
+        )[1]
+        .abs()
+            <= share * self.size()
     }
 
     /// Two pins of one body in parallel slots of another make a prismatic joint.
@@ -145,10 +195,15 @@ impl Sketch {
                     && a.point != b.point
                     && b.rider.is_none()
                     && (a.angle - b.angle).sine_cosine().0.abs() <= ON_LINE;
-                let body = is_parallel
-                    .then(|| self.bodies_at(a.point).into_iter().find(|&body| self.holds(body, b.point)))??;
+                let body = is_parallel.then(|| {
+                    self.bodies_at(a.point)
+                        .into_iter()
+                        .find(|&body| self.holds(body, b.point))
+                })??;
 
-                a.rider.is_none_or(|rider| rider == body).then_some((first, body))
+                a.rider
+                    .is_none_or(|rider| rider == body)
+                    .then_some((first, body))
             });
             if let Some((first, body)) = partner {
                 self.slots[first].rider = Some(body);
@@ -161,36 +216,64 @@ impl Sketch {
     fn simplify_block(&mut self, index: usize) {
         let slot = self.slots[index].clone();
         let Some(rider) = slot.rider else { return };
-        let is_bare = self.bodies_at(slot.point) == [rider] && !self.is_named_by_a_part(slot.point, Some(index));
+        let is_bare = self.bodies_at(slot.point) == [rider]
+            && !self.is_named_by_a_part(slot.point, Some(index));
         let pins = |body: BodyId| -> Vec<PointId> {
             let is_mark = |point: PointId| {
                 (point == slot.point && is_bare)
-                    || (slot.ends.is_some_and(|ends| ends.contains(&point)) && self.bodies_at(point) == [body])
+                    || (slot.ends.is_some_and(|ends| ends.contains(&point))
+                        && self.bodies_at(point) == [body])
             };
-            self.bodies[body].points.iter().copied().filter(|&point| !is_mark(point)).collect()
+            self.bodies[body]
+                .points
+                .iter()
+                .copied()
+                .filter(|&point| !is_mark(point))
+                .collect()
         };
-        let block =
-            [(rider, slot.carrier), (slot.carrier, rider)].into_iter().find_map(|(block, carrier)| {
-                match pins(block)[..] {
-                    [pin]
-                        if block != GROUND
-                            && !self.has_a_role(block, Some(index))
-                            && (block == rider || slot.ends.is_none()) =>
-                    {
-                        Some((block, carrier, pin))
-                    }
-                    _ => None,
+        let block = [(rider, slot.carrier), (slot.carrier, rider)]
+            .into_iter()
+            .find_map(|(block, carrier)| match pins(block)[..] {
+                [pin]
+                    if block != GROUND
+                        && !self.has_a_role(block, Some(index))
+                        && (block == rider || slot.ends.is_none()) =>
+                {
+                    Some((block, carrier, pin))
                 }
+                _ => None,
             });
         if let Some((block, carrier, point)) = block {
-            let (name, ends) = (self.bodies[block].name.clone(), slot.ends.filter(|_| point == slot.point));
-            self.replaced.extend(std::mem::take(&mut self.bodies[block].points).into_iter().chain([slot.point]));
-            self.bodies[rider].points.retain(|&point| point != slot.point || !is_bare);
-            self.slots[index] = Slot { name, carrier, point, ends, rider: None, ..slot };
+            let (name, ends) = (
+                self.bodies[block].name.clone(),
+                slot.ends.filter(|_| point == slot.point),
+            );
+            self.replaced.extend(
+                std::mem::take(&mut self.bodies[block].points)
+                    .into_iter()
+                    .chain([slot.point]),
+            );
+            self.bodies[rider]
+                .points
+                .retain(|&point| point != slot.point || !is_bare);
+            self.slots[index] = Slot {
+                name,
+                carrier,
+                point,
+                ends,
+                rider: None,
+                ..slot
+            };
         } else if rider == GROUND {
             let point = self.add_point("", self.points[slot.point].at);
             self.hold(slot.carrier, point);
-            self.slots[index] = Slot { carrier: GROUND, point, ends: None, rider: Some(slot.carrier), ..slot };
+            self.slots[index] = Slot {
+                carrier: GROUND,
+                point,
+                ends: None,
+                rider: Some(slot.carrier),
+                ..slot
+            };
         }
     }
 
@@ -198,26 +281,37 @@ impl Sketch {
         for body in 1..self.bodies.len() {
             if self.bodies[body].points.len() == 1 && !self.has_a_role(body, None) {
                 self.bodies[body].points.clear();
-                let remark =
-                    format!("The file's {} has one joint and holds nothing, so it is left out.", self.describe(body));
-                self.remarks.extend((!self.bodies[body].name.trim().is_empty()).then_some(remark));
+                let remark = format!(
+                    "The file's {} has one joint and holds nothing, so it is left out.",
+                    self.describe(body)
+                );
+                self.remarks
+                    .extend((!self.bodies[body].name.trim().is_empty()).then_some(remark));
             }
         }
         let is_loose = |&point: &PointId| {
-            self.bodies_at(point).is_empty() && !self.is_named_by_a_part(point, None) && !self.replaced.contains(&point)
+            self.bodies_at(point).is_empty()
+                && !self.is_named_by_a_part(point, None)
+                && !self.replaced.contains(&point)
         };
         let loose = (0..self.points.len()).filter(is_loose).count();
-        self.remarks.extend((loose > 0).then(|| format!("Joints that no link holds are left out: {loose}.")));
+        self.remarks.extend(
+            (loose > 0).then(|| format!("Joints that no link holds are left out: {loose}.")),
+        );
         let is_held = |sketch: &Sketch, index: usize| {
             let point = sketch.slots[index].point;
             !sketch.bodies_at(point).is_empty()
                 || sketch.is_named_by_a_part(point, Some(index))
-                || sketch.inputs.iter().any(|input| input.target == Target::Slide(index))
+                || sketch
+                    .inputs
+                    .iter()
+                    .any(|input| input.target == Target::Slide(index))
         };
         for index in (0..self.slots.len()).rev() {
             if !is_held(self, index) {
                 self.remove_slot(index, None);
-                self.remarks.push("A slider that no link holds is left out.".to_owned());
+                self.remarks
+                    .push("A slider that no link holds is left out.".to_owned());
             }
         }
     }
@@ -226,7 +320,10 @@ impl Sketch {
     fn add_mark(&mut self, body: BodyId, from: PointId, angle: f64) -> PointId {
         let rough = 0.25 * self.size();
         let step = 10f64.powf(rough.log10().floor());
-        let mark = self.add_point("", polar(self.points[from].at, (rough / step).round() * step, angle));
+        let mark = self.add_point(
+            "",
+            polar(self.points[from].at, (rough / step).round() * step, angle),
+        );
         self.hold(body, mark);
         mark
     }
@@ -234,9 +331,17 @@ impl Sketch {
     /// A point of the body on the slot's line, ahead of `from`.
     fn point_ahead(&self, slot: usize, body: BodyId, from: PointId) -> Option<PointId> {
         let is_ahead = |point: PointId| {
-            along_and_left(self.points[from].at, self.slots[slot].angle, self.points[point].at)[0] > 0.01 * self.size()
+            along_and_left(
+                self.points[from].at,
+                self.slots[slot].angle,
+                self.points[point].at,
+            )[0] > 0.01 * self.size()
         };
-        self.bodies[body].points.iter().copied().find(|&point| is_ahead(point) && self.is_on_line(slot, point, SAME))
+        self.bodies[body]
+            .points
+            .iter()
+            .copied()
+            .find(|&point| is_ahead(point) && self.is_on_line(slot, point, SAME))
     }
 
     /// A link in a prismatic joint has its first two points on the line. It can have only one such; a further one
@@ -245,13 +350,20 @@ impl Sketch {
         let slot = self.slots[index].clone();
         let Some(rider) = slot.rider else { return };
         self.hold(rider, slot.point);
-        let second =
-            self.point_ahead(index, rider, slot.point).unwrap_or_else(|| self.add_mark(rider, slot.point, slot.angle));
+        let second = self
+            .point_ahead(index, rider, slot.point)
+            .unwrap_or_else(|| self.add_mark(rider, slot.point, slot.angle));
         if std::mem::replace(&mut framed[rider], true) {
             self.slots[index].rider = None;
-            self.slots.push(Slot { point: second, rider: None, ..slot });
+            self.slots.push(Slot {
+                point: second,
+                rider: None,
+                ..slot
+            });
         } else {
-            self.bodies[rider].points.sort_by_key(|&point| (point != slot.point, point != second));
+            self.bodies[rider]
+                .points
+                .sort_by_key(|&point| (point != slot.point, point != second));
         }
     }
 
@@ -267,7 +379,9 @@ impl Sketch {
             .copied()
             .filter(|&point| self.is_on_line(index, point, SAME))
             .collect();
-        let pair = on_line.iter().find_map(|&from| Some([from, self.point_ahead(index, slot.carrier, from)?]));
+        let pair = on_line
+            .iter()
+            .find_map(|&from| Some([from, self.point_ahead(index, slot.carrier, from)?]));
         self.slots[index].ends = Some(pair.unwrap_or_else(|| match on_line.first() {
             Some(&from) => {
                 // Past the rider, so that the drawing shows it on the link.
@@ -277,11 +391,17 @@ impl Sketch {
                     self.add_mark(
                         slot.carrier,
                         slot.point,
-                        if start == rider { slot.angle } else { direction(start, rider) },
+                        if start == rider {
+                            slot.angle
+                        } else {
+                            direction(start, rider)
+                        },
                     ),
                 ]
             }
-            None => [180.0, 0.0].map(|turn| self.add_mark(slot.carrier, slot.point, slot.angle + turn)),
+            None => {
+                [180.0, 0.0].map(|turn| self.add_mark(slot.carrier, slot.point, slot.angle + turn))
+            }
         }));
     }
 
@@ -293,7 +413,13 @@ impl Sketch {
                 .any(|input| matches!(input.target, Target::Turn(pair, pin) if pin == point && pair[1] == body))
         };
         let mut points = self.bodies[body].points.clone();
-        points.sort_by_key(|&point| (!is_driven(point), !self.holds(GROUND, point), self.bodies_at(point).len() < 2));
+        points.sort_by_key(|&point| {
+            (
+                !is_driven(point),
+                !self.holds(GROUND, point),
+                self.bodies_at(point).len() < 2,
+            )
+        });
         self.bodies[body].points = points;
     }
 }

@@ -13,10 +13,18 @@ pub const APPLY: &str = "linkage.applyEdit";
 /// Each fix costs an analysis.
 const MOST_DIAGNOSTICS: usize = 8;
 
-pub fn at(study: &Study, places: &Places, params: &CodeActionParams, dialect: Dialect) -> Vec<CodeActionOrCommand> {
+pub fn at(
+    study: &Study,
+    places: &Places,
+    params: &CodeActionParams,
+    dialect: Dialect,
+) -> Vec<CodeActionOrCommand> {
     let (uri, place) = (&params.text_document.uri, places.span(params.range));
     let is_wanted = |kind: &CodeActionKind| {
-        params.context.only.as_ref().is_none_or(|only| only.iter().any(|each| kind.as_str().starts_with(each.as_str())))
+        params.context.only.as_ref().is_none_or(|only| {
+            only.iter()
+                .any(|each| kind.as_str().starts_with(each.as_str()))
+        })
     };
     let action = |fix: Fix, kind: &CodeActionKind| CodeAction {
         title: fix.title,
@@ -28,27 +36,59 @@ pub fn at(study: &Study, places: &Places, params: &CodeActionParams, dialect: Di
     // Anywhere on a labelled line, so that the fix is at hand where the length was typed.
     let lines = place.whole_lines(places.source);
     let is_near = |diagnostic: &&crate::Diagnostic| {
-        let mut spans = diagnostic.labels.iter().map(|label| label.0).chain([diagnostic.span]);
+        let mut spans = diagnostic
+            .labels
+            .iter()
+            .map(|label| label.0)
+            .chain([diagnostic.span]);
         spans.any(|span| span.touches(place) || (span.start < lines.end && lines.start < span.end))
     };
-    let diagnostics = study.analysis.diagnostics().iter().filter(|_| is_wanted(&quick));
+    let diagnostics = study
+        .analysis
+        .diagnostics()
+        .iter()
+        .filter(|_| is_wanted(&quick));
     for diagnostic in diagnostics.filter(is_near).take(MOST_DIAGNOSTICS) {
-        actions.extend(study.fixes(diagnostic).into_iter().enumerate().map(|(rank, fix)| CodeAction {
-            diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
-            is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
-            ..action(fix, &quick)
-        }));
+        actions.extend(
+            study
+                .fixes(diagnostic)
+                .into_iter()
+                .enumerate()
+                .map(|(rank, fix)| CodeAction {
+                    diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
+                    is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
+                    ..action(fix, &quick)
+                }),
+        );
     }
     if is_wanted(&rewrite) {
-        actions.extend(study.flips(place).into_iter().chain(study.pinned(place)).map(|fix| action(fix, &rewrite)));
+        actions.extend(
+            study
+                .flips(place)
+                .into_iter()
+                .chain(study.pinned(place))
+                .map(|fix| action(fix, &rewrite)),
+        );
     }
-    let is_new = |index: usize| actions[..index].iter().all(|earlier| earlier.edit != actions[index].edit);
-    (0..actions.len()).filter(|&index| is_new(index)).map(|index| offered(actions[index].clone(), dialect)).collect()
+    let is_new = |index: usize| {
+        actions[..index]
+            .iter()
+            .all(|earlier| earlier.edit != actions[index].edit)
+    };
+    (0..actions.len())
+        .filter(|&index| is_new(index))
+        .map(|index| offered(actions[index].clone(), dialect))
+        .collect()
 }
 
 fn offered(action: CodeAction, dialect: Dialect) -> CodeActionOrCommand {
     if !dialect.needs_commands() {
         return action.into();
     }
-    Command::new(action.title, APPLY.to_owned(), Some(vec![serde_json::json!(action.edit)])).into()
+    Command::new(
+        action.title,
+        APPLY.to_owned(),
+        Some(vec![serde_json::json!(action.edit)]),
+    )
+    .into()
 }

@@ -32,8 +32,16 @@ pub struct State {
 
 impl Backend {
     pub fn new(client: Client) -> Backend {
-        let state = Mutex::new(State { documents: HashMap::new(), hints: hints::Settings::read(&Default::default()) });
-        Backend { client, dialect: OnceLock::new(), state, hints_changed: Arc::default() }
+        let state = Mutex::new(State {
+            documents: HashMap::new(),
+            hints: hints::Settings::read(&Default::default()),
+        });
+        Backend {
+            client,
+            dialect: OnceLock::new(),
+            state,
+            hints_changed: Arc::default(),
+        }
     }
 
     pub fn agree_on(&self, dialect: Dialect) {
@@ -51,25 +59,39 @@ impl Backend {
     }
 
     pub fn dialect(&self) -> Dialect {
-        self.dialect.get().copied().unwrap_or_else(|| Dialect::of(&Default::default()))
+        self.dialect
+            .get()
+            .copied()
+            .unwrap_or_else(|| Dialect::of(&Default::default()))
     }
 
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub async fn open(&self, TextDocumentItem { uri, version, text, .. }: TextDocumentItem) {
-        let ((results, mut found), dialect, own_uri) = (mpsc::unbounded_channel(), self.dialect(), uri.clone());
+    pub async fn open(
+        &self,
+        TextDocumentItem {
+            uri, version, text, ..
+        }: TextDocumentItem,
+    ) {
+        let ((results, mut found), dialect, own_uri) =
+            (mpsc::unbounded_channel(), self.dialect(), uri.clone());
         let report = move |draft: &Draft, diagnostics: &[crate::Diagnostic]| {
             let places = Places::new(&draft.text, dialect.encoding);
-            let diagnostics: Vec<_> =
-                diagnostics.iter().map(|each| converted(each, &own_uri, &places, dialect)).collect();
+            let diagnostics: Vec<_> = diagnostics
+                .iter()
+                .map(|each| converted(each, &own_uri, &places, dialect))
+                .collect();
             _ = results.send((draft.token.clone(), draft.version, diagnostics));
         };
         match Document::open(text, version, report) {
             Ok(document) => drop(self.state().documents.insert(uri.clone(), document)),
             Err(error) => {
-                return self.client.show_message(MessageType::ERROR, format!("cannot analyse {uri}: {error}")).await;
+                return self
+                    .client
+                    .show_message(MessageType::ERROR, format!("cannot analyse {uri}: {error}"))
+                    .await;
             }
         }
         let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
@@ -78,7 +100,9 @@ impl Backend {
             while let Some((token, analysed, diagnostics)) = found.recv().await {
                 // Edits arrive on this same thread, so none can slip in between.
                 if !token.is_cancelled() {
-                    client.publish_diagnostics(uri.clone(), diagnostics, Some(analysed)).await;
+                    client
+                        .publish_diagnostics(uri.clone(), diagnostics, Some(analysed))
+                        .await;
                     if !std::mem::take(&mut is_first) || analysed != version {
                         hints_changed.notify_one();
                     }
@@ -91,12 +115,16 @@ impl Backend {
     pub fn is_too_large(&self, uri: &Url) -> bool {
         let mut state = self.state();
         let document = state.documents.get_mut(uri);
-        let Some(document) = document.filter(|document| document.draft.text.len() > limits::EDITED_BYTES) else {
+        let Some(document) =
+            document.filter(|document| document.draft.text.len() > limits::EDITED_BYTES)
+        else {
             return false;
         };
         if !std::mem::replace(&mut document.is_known_as_large, true) {
             let limit = limits::EDITED_BYTES >> 20;
-            let message = format!("a file of more than {limit} MiB gets only diagnostics, hints and the preview");
+            let message = format!(
+                "a file of more than {limit} MiB gets only diagnostics, hints and the preview"
+            );
             let client = self.client.clone();
             tokio::spawn(async move { client.show_message(MessageType::INFO, message).await });
         }
@@ -109,12 +137,20 @@ impl Backend {
         uri: &Url,
         work: impl FnOnce(&Places) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let draft = self.state().documents.get(uri).map(|document| document.draft.clone());
+        let draft = self
+            .state()
+            .documents
+            .get(uri)
+            .map(|document| document.draft.clone());
         let Some(draft) = draft.filter(|_| !self.is_too_large(uri)) else {
             return Ok(None);
         };
         let encoding = self.dialect().encoding;
-        let done = tokio::task::spawn_blocking(move || draft.token.guard(|| work(&Places::new(&draft.text, encoding))));
+        let done = tokio::task::spawn_blocking(move || {
+            draft
+                .token
+                .guard(|| work(&Places::new(&draft.text, encoding)))
+        });
         done.await.unwrap_or(Err(Stop::Panicked)).map_err(refusal)
     }
 
@@ -125,7 +161,12 @@ impl Backend {
     ) -> Result<Option<T>> {
         let encoding = self.dialect().encoding;
         let question = move |study: &Study| work(study, &Places::new(study.source, encoding));
-        let Some(answer) = self.state().documents.get(uri).map(|document| document.ask(question)) else {
+        let Some(answer) = self
+            .state()
+            .documents
+            .get(uri)
+            .map(|document| document.ask(question))
+        else {
             return Ok(None);
         };
         answer.await.map_err(refusal)

@@ -1,9 +1,9 @@
 //! What the client can take, and what the server offers.
 
 use lsp_types::{
-    CodeActionOptions, CompletionOptions, DiagnosticTag, ExecuteCommandOptions, OneOf, PositionEncodingKind,
-    RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions, ServerCapabilities, SignatureHelpOptions,
-    TextDocumentSyncKind, TextDocumentSyncOptions,
+    CodeActionOptions, CompletionOptions, DiagnosticTag, ExecuteCommandOptions, OneOf,
+    PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions,
+    ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use serde_json::{Value, json};
 
@@ -42,18 +42,31 @@ impl Dialect {
     /// From the client's capabilities as JSON, so that an odd value among them costs nothing but itself.
     pub fn of(client: &Value) -> Dialect {
         let has = |path: &str| client.pointer(path) == Some(&Value::Bool(true));
-        let listed = |path: &str| client.pointer(path).and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
-        let known_encoding = |name: &Value| ENCODINGS.into_iter().find(|known| name == known.0.as_str());
-        let encoding = listed("/general/positionEncodings").iter().find_map(known_encoding);
+        let listed = |path: &str| {
+            client
+                .pointer(path)
+                .and_then(Value::as_array)
+                .map_or(&[][..], Vec::as_slice)
+        };
+        let known_encoding =
+            |name: &Value| ENCODINGS.into_iter().find(|known| name == known.0.as_str());
+        let encoding = listed("/general/positionEncodings")
+            .iter()
+            .find_map(known_encoding);
         // The formats are listed in the order of the client's preference.
-        let mut formats = listed("/textDocument/hover/contentFormat").iter().filter_map(Value::as_str);
-        let most_folds = client.pointer("/textDocument/foldingRange/rangeLimit").and_then(Value::as_u64);
+        let mut formats = listed("/textDocument/hover/contentFormat")
+            .iter()
+            .filter_map(Value::as_str);
+        let most_folds = client
+            .pointer("/textDocument/foldingRange/rangeLimit")
+            .and_then(Value::as_u64);
         Dialect {
             encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             has_symbol_tree: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
-            has_markdown_hover: formats.find(|format| ["markdown", "plaintext"].contains(format)) == Some("markdown"),
+            has_markdown_hover: formats.find(|format| ["markdown", "plaintext"].contains(format))
+                == Some("markdown"),
             has_label_offsets: has(
                 "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
             ),
@@ -61,15 +74,21 @@ impl Dialect {
             has_unnecessary_tag: listed("/textDocument/publishDiagnostics/tagSupport/valueSet")
                 .contains(&json!(DiagnosticTag::UNNECESSARY)),
             // A client that lists any kinds promises to cope with all others.
-            has_newer_completion_kinds: !listed("/textDocument/completion/completionItemKind/valueSet").is_empty(),
-            has_newer_symbol_kinds: !listed("/textDocument/documentSymbol/symbolKind/valueSet").is_empty(),
+            has_newer_completion_kinds: !listed(
+                "/textDocument/completion/completionItemKind/valueSet",
+            )
+            .is_empty(),
+            has_newer_symbol_kinds: !listed("/textDocument/documentSymbol/symbolKind/valueSet")
+                .is_empty(),
             has_action_literals: client
                 .pointer("/textDocument/codeAction/codeActionLiteralSupport")
                 .is_some_and(Value::is_object),
             has_preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             applies_edits: has("/workspace/applyEdit"),
             prepares_rename: has("/textDocument/rename/prepareSupport"),
-            most_folds: most_folds.and_then(|most| most.try_into().ok()).unwrap_or(usize::MAX),
+            most_folds: most_folds
+                .and_then(|most| most.try_into().ok())
+                .unwrap_or(usize::MAX),
         }
     }
 
@@ -80,7 +99,8 @@ impl Dialect {
     }
 
     pub fn offer(self) -> ServerCapabilities {
-        let characters = |characters: &[&str]| Some(characters.iter().map(|&each| each.to_owned()).collect());
+        let characters =
+            |characters: &[&str]| Some(characters.iter().map(|&each| each.to_owned()).collect());
         let sync = TextDocumentSyncOptions {
             open_close: Some(true),
             change: Some(TextDocumentSyncKind::INCREMENTAL),
@@ -91,11 +111,23 @@ impl Dialect {
             full: Some(SemanticTokensFullOptions::Bool(true)),
             ..Default::default()
         };
-        let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
-        let commands = ExecuteCommandOptions { commands: vec![actions::APPLY.to_owned()], ..Default::default() };
-        let rename = RenameOptions { prepare_provider: Some(true), work_done_progress_options: Default::default() };
+        let actions = CodeActionOptions {
+            code_action_kinds: Some(actions::KINDS.into()),
+            ..Default::default()
+        };
+        let commands = ExecuteCommandOptions {
+            commands: vec![actions::APPLY.to_owned()],
+            ..Default::default()
+        };
+        let rename = RenameOptions {
+            prepare_provider: Some(true),
+            work_done_progress_options: Default::default(),
+        };
         ServerCapabilities {
-            position_encoding: ENCODINGS.into_iter().find(|known| known.1 == self.encoding).map(|known| known.0),
+            position_encoding: ENCODINGS
+                .into_iter()
+                .find(|known| known.1 == self.encoding)
+                .map(|known| known.0),
             text_document_sync: Some(sync.into()),
             inlay_hint_provider: Some(OneOf::Left(true)),
             hover_provider: Some(true.into()),
@@ -110,12 +142,20 @@ impl Dialect {
             definition_provider: Some(OneOf::Left(true)),
             references_provider: Some(OneOf::Left(true)),
             document_highlight_provider: Some(OneOf::Left(true)),
-            rename_provider: Some(if self.prepares_rename { OneOf::Right(rename) } else { OneOf::Left(true) }),
+            rename_provider: Some(if self.prepares_rename {
+                OneOf::Right(rename)
+            } else {
+                OneOf::Left(true)
+            }),
             document_symbol_provider: Some(OneOf::Left(true)),
             folding_range_provider: Some(true.into()),
             semantic_tokens_provider: Some(tokens.into()),
             document_formatting_provider: Some(OneOf::Left(true)),
-            code_action_provider: Some(if self.has_action_literals { actions.into() } else { true.into() }),
+            code_action_provider: Some(if self.has_action_literals {
+                actions.into()
+            } else {
+                true.into()
+            }),
             execute_command_provider: self.needs_commands().then_some(commands),
             ..ServerCapabilities::default()
         }

@@ -1,6 +1,8 @@
 //! Completion items for what is expected at the cursor.
 
-use lsp_types::{CompletionItem, CompletionItemKind as ItemKind, Documentation, InsertTextFormat, TextEdit};
+use lsp_types::{
+    CompletionItem, CompletionItemKind as ItemKind, Documentation, InsertTextFormat, TextEdit,
+};
 
 use super::capabilities::Dialect;
 use super::cursor::Cursor;
@@ -23,20 +25,33 @@ struct Item {
 }
 
 pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionItem> {
-    let Some(cursor) = Cursor::new(places.source, offset) else { return Vec::new() };
+    let Some(cursor) = Cursor::new(places.source, offset) else {
+        return Vec::new();
+    };
     let names = Names::new(places.source);
-    let items = expected(&cursor, &names).into_iter().flat_map(|expected| items(expected, &cursor, &names));
+    let items = expected(&cursor, &names)
+        .into_iter()
+        .flat_map(|expected| items(expected, &cursor, &names));
     // A template would repeat what the line already has.
     let rest = places.source[offset..].trim_start_matches([' ', '\t']);
     let is_open = rest.is_empty() || rest.starts_with(['\n', '\r', '#', ')', ',']);
     let convert = |(rank, item): (usize, Item)| {
         let is_snippet = dialect.has_snippets && is_open && !item.template.is_empty();
-        let text = if is_snippet { format!("{}{}", item.label, item.template) } else { item.label.clone() };
+        let text = if is_snippet {
+            format!("{}{}", item.label, item.template)
+        } else {
+            item.label.clone()
+        };
         CompletionItem {
             label: item.label,
-            kind: Some(if dialect.has_newer_completion_kinds { item.kind } else { older_kind(item.kind) }),
+            kind: Some(if dialect.has_newer_completion_kinds {
+                item.kind
+            } else {
+                older_kind(item.kind)
+            }),
             detail: Some(item.detail).filter(|detail| !detail.is_empty()),
-            documentation: (!item.meaning.is_empty()).then(|| Documentation::String(item.meaning.replace('`', ""))),
+            documentation: (!item.meaning.is_empty())
+                .then(|| Documentation::String(item.meaning.replace('`', ""))),
             sort_text: Some(format!("{rank:05}")),
             insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
             text_edit: Some(TextEdit::new(places.range(cursor.word), text).into()),
@@ -64,17 +79,30 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
         Expected::Function(name) => manual::function(name).map(function).into_iter().collect(),
         Expected::Name(kind) => declared(&[kind], cursor, names),
         Expected::Value => {
-            let mut items = declared(&[Kind::Let, Kind::Query, Kind::Drive, Kind::Triangle], cursor, names);
+            let mut items = declared(
+                &[Kind::Let, Kind::Query, Kind::Drive, Kind::Triangle],
+                cursor,
+                names,
+            );
             items.extend(FUNCTIONS.iter().map(function));
             items.extend(declared(&[Kind::Point], cursor, names));
-            items.into_iter().chain([plain("pi", ItemKind::CONSTANT, String::new())]).collect()
+            items
+                .into_iter()
+                .chain([plain("pi", ItemKind::CONSTANT, String::new())])
+                .collect()
         }
         Expected::Unit => {
-            let units = UNITS
-                .iter()
-                .filter(|it| cursor.keyword != Some(Keyword::Units) || Units::KINDS.contains(&it.dimension));
+            let units = UNITS.iter().filter(|it| {
+                cursor.keyword != Some(Keyword::Units) || Units::KINDS.contains(&it.dimension)
+            });
             units
-                .map(|unit| plain(unit.spellings[0], ItemKind::UNIT, Units::default().describe(unit.dimension)))
+                .map(|unit| {
+                    plain(
+                        unit.spellings[0],
+                        ItemKind::UNIT,
+                        Units::default().describe(unit.dimension),
+                    )
+                })
                 .collect()
         }
         Expected::Code => {
@@ -82,7 +110,11 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
                 meaning: Rule::of(*code).summary(),
                 ..plain(code.name(), ItemKind::VALUE, String::new())
             };
-            Code::ALL.iter().filter(|code| code.severity() != Severity::Error).map(item).collect()
+            Code::ALL
+                .iter()
+                .filter(|code| code.severity() != Severity::Error)
+                .map(item)
+                .collect()
         }
     }
 }
@@ -90,7 +122,10 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
 /// All but the word at the cursor, and the name that its statement declares.
 fn declared(kinds: &[Kind], cursor: &Cursor, names: &Names) -> Vec<Item> {
     let own = cursor.tokens.get(1).map(|token| token.span);
-    let others = names.declared.iter().filter(|each| !each.span.touches(cursor.word) && Some(each.span) != own);
+    let others = names
+        .declared
+        .iter()
+        .filter(|each| !each.span.touches(cursor.word) && Some(each.span) != own);
     let item = |each: &super::names::Declared| {
         let kind = match each.kind {
             Kind::Let => ItemKind::CONSTANT,
@@ -101,11 +136,20 @@ fn declared(kinds: &[Kind], cursor: &Cursor, names: &Names) -> Vec<Item> {
         };
         plain(&each.name, kind, shortened(each.statement.of(names.source)))
     };
-    others.filter(|each| kinds.contains(&each.kind)).map(item).collect()
+    others
+        .filter(|each| kinds.contains(&each.kind))
+        .map(item)
+        .collect()
 }
 
 fn plain(label: &str, kind: ItemKind, detail: String) -> Item {
-    Item { label: label.to_owned(), kind, detail, meaning: String::new(), template: "" }
+    Item {
+        label: label.to_owned(),
+        kind,
+        detail,
+        meaning: String::new(),
+        template: "",
+    }
 }
 
 fn word(word: &manual::Word) -> Item {
@@ -118,6 +162,14 @@ fn word(word: &manual::Word) -> Item {
 
 fn function(function: &manual::Function) -> Item {
     let (form, meaning) = function.forms[0];
-    let item = plain(function.name, ItemKind::FUNCTION, format!("{}({form})", function.name));
-    Item { meaning: meaning.to_owned(), template: if form.is_empty() { "()" } else { "($1)" }, ..item }
+    let item = plain(
+        function.name,
+        ItemKind::FUNCTION,
+        format!("{}({form})", function.name),
+    );
+    Item {
+        meaning: meaning.to_owned(),
+        template: if form.is_empty() { "()" } else { "($1)" },
+        ..item
+    }
 }

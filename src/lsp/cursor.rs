@@ -31,21 +31,36 @@ impl<'a> Cursor<'a> {
         }
         let joins = |c: char| !leading_word(c.encode_utf8(&mut [0; 4])).is_empty();
         let is_code = line.trim_start().to_ascii_lowercase().starts_with("allow ");
-        let word = &line[line.trim_end_matches(|c| joins(c) || (is_code && c == '-')).len()..];
+        let word = &line[line
+            .trim_end_matches(|c| joins(c) || (is_code && c == '-'))
+            .len()..];
         // In `12m` the word is the unit.
-        let word = Span::new(offset - word.trim_start_matches(|c: char| c.is_ascii_digit()).len(), offset);
+        let word = Span::new(
+            offset - word.trim_start_matches(|c: char| c.is_ascii_digit()).len(),
+            offset,
+        );
         let statement = unfinished(&source[..word.start]);
-        let (keyword, tokens) = statement.map_or((None, Vec::new()), |statement| (statement.keyword, statement.tokens));
-        Some(Cursor { source, word, keyword, tokens })
+        let (keyword, tokens) = statement.map_or((None, Vec::new()), |statement| {
+            (statement.keyword, statement.tokens)
+        });
+        Some(Cursor {
+            source,
+            word,
+            keyword,
+            tokens,
+        })
     }
 
     pub fn text(&self, index: usize) -> &'a str {
-        self.tokens.get(index).map_or("", |token| token.span.of(self.source))
+        self.tokens
+            .get(index)
+            .map_or("", |token| token.span.of(self.source))
     }
 
     pub fn has_word(&self, word: &str) -> bool {
-        (0..self.tokens.len())
-            .any(|index| self.tokens[index].role == Role::Word && self.text(index).eq_ignore_ascii_case(word))
+        (0..self.tokens.len()).any(|index| {
+            self.tokens[index].role == Role::Word && self.text(index).eq_ignore_ascii_case(word)
+        })
     }
 
     /// The innermost first.
@@ -53,9 +68,15 @@ impl<'a> Cursor<'a> {
         let mut open: Vec<Bracket> = Vec::new();
         for (index, token) in self.tokens.iter().enumerate() {
             match token.role {
-                Role::Open => open.push(Bracket { owner: index.saturating_sub(1), argument: 0 }),
+                Role::Open => open.push(Bracket {
+                    owner: index.saturating_sub(1),
+                    argument: 0,
+                }),
                 Role::Close => drop(open.pop()),
-                Role::Comma => open.last_mut().into_iter().for_each(|bracket| bracket.argument += 1),
+                Role::Comma => open
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|bracket| bracket.argument += 1),
                 _ => {}
             }
         }
@@ -65,15 +86,16 @@ impl<'a> Cursor<'a> {
 
     /// The function whose bracket this is.
     pub fn function(&self, bracket: &Bracket) -> Option<&'static crate::manual::Function> {
-        crate::manual::function(self.text(bracket.owner)).filter(|_| self.tokens[bracket.owner].role == Role::Function)
+        crate::manual::function(self.text(bracket.owner))
+            .filter(|_| self.tokens[bracket.owner].role == Role::Function)
     }
 
     /// The text of each argument that is complete, if it is a single token.
     pub fn arguments(&self, bracket: &Bracket) -> Vec<Option<&'a str>> {
         let (mut depth, mut start, mut found) = (0usize, bracket.owner + 2, Vec::new());
         for (index, token) in self.tokens.iter().enumerate().skip(start) {
-            depth =
-                (depth + usize::from(token.role == Role::Open)).saturating_sub(usize::from(token.role == Role::Close));
+            depth = (depth + usize::from(token.role == Role::Open))
+                .saturating_sub(usize::from(token.role == Role::Close));
             if token.role == Role::Comma && depth == 0 {
                 found.push((index == start + 1).then(|| self.text(start)));
                 start = index + 1;

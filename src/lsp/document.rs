@@ -49,24 +49,44 @@ impl Document {
         version: i32,
         report: impl Fn(&Draft, &[Diagnostic]) + Send + 'static,
     ) -> std::io::Result<Document> {
-        let (draft, (inbox, messages)) =
-            (Draft { text: Arc::new(text), version, token: Token::default() }, mpsc::channel());
+        let (draft, (inbox, messages)) = (
+            Draft {
+                text: Arc::new(text),
+                version,
+                token: Token::default(),
+            },
+            mpsc::channel(),
+        );
         let (mut next, inbox) = (Some(draft.clone()), Arc::new(inbox));
         // The thread ends when the document lets go of its inbox.
         let own_inbox = Arc::downgrade(&inbox);
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || {
-            while let Some(draft) = next {
-                next = analyse(&draft, &messages, &own_inbox, &report);
-            }
-        })?;
-        Ok(Document { draft, pose: None, is_known_as_large: false, inbox })
+        std::thread::Builder::new()
+            .stack_size(STACK_BYTES)
+            .spawn(move || {
+                while let Some(draft) = next {
+                    next = analyse(&draft, &messages, &own_inbox, &report);
+                }
+            })?;
+        Ok(Document {
+            draft,
+            pose: None,
+            is_known_as_large: false,
+            inbox,
+        })
     }
 
-    pub fn edit(&mut self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, encoding: Encoding) {
+    pub fn edit(
+        &mut self,
+        changes: Vec<TextDocumentContentChangeEvent>,
+        version: i32,
+        encoding: Encoding,
+    ) {
         std::mem::take(&mut self.draft.token).cancel();
         let text = Arc::make_mut(&mut self.draft.text);
         for change in changes {
-            let span = change.range.map_or(Span::new(0, text.len()), |range| Places::new(text, encoding).span(range));
+            let span = change.range.map_or(Span::new(0, text.len()), |range| {
+                Places::new(text, encoding).span(range)
+            });
             text.replace_range(span.start..span.end, &change.text);
         }
         self.draft.version = version;
@@ -106,13 +126,24 @@ fn analyse(
         messages.iter().find_map(|message| {
             match (message, &mut study) {
                 (Message::Edit(next), _) => return Some(next),
-                (Message::Question(question), study) => question(study.as_ref().map_err(|stop| *stop)),
+                (Message::Question(question), study) => {
+                    question(study.as_ref().map_err(|stop| *stop))
+                }
                 (Message::Varied(token, Ok(analysis)), Ok(study)) if !token.is_cancelled() => {
                     study.analysis = *analysis;
                     report(draft, study.analysis.diagnostics());
                 }
-                (Message::Varied(token, Err(Stop::Panicked)), Ok(study)) if !token.is_cancelled() => {
-                    report(draft, &[study.analysis.diagnostics(), &[failure("its tolerances are not")]].concat());
+                (Message::Varied(token, Err(Stop::Panicked)), Ok(study))
+                    if !token.is_cancelled() =>
+                {
+                    report(
+                        draft,
+                        &[
+                            study.analysis.diagnostics(),
+                            &[failure("its tolerances are not")],
+                        ]
+                        .concat(),
+                    );
                 }
                 (Message::Varied(..), _) => {}
             }
@@ -124,7 +155,14 @@ fn analyse(
         let study = compiled.study(&settings);
         report(draft, study.analysis.diagnostics());
         if study.analysis.has_tolerances && vary(draft.clone(), inbox.clone()).is_err() {
-            report(draft, &[study.analysis.diagnostics(), &[failure("its tolerances are not")]].concat());
+            report(
+                draft,
+                &[
+                    study.analysis.diagnostics(),
+                    &[failure("its tolerances are not")],
+                ]
+                .concat(),
+            );
         }
         answer(Ok(study))
     });
@@ -137,18 +175,30 @@ fn analyse(
 }
 
 /// Tolerances may take seconds, so they have a thread of their own and no question waits for them.
-fn vary(Draft { text, token, .. }: Draft, inbox: Weak<mpsc::Sender<Message>>) -> std::io::Result<()> {
+fn vary(
+    Draft { text, token, .. }: Draft,
+    inbox: Weak<mpsc::Sender<Message>>,
+) -> std::io::Result<()> {
     let work = move || {
-        let analysis =
-            token.guard(|| Box::new(Compiled::new(&text).evaluate(&Default::default(), Detail::Sensitivity)));
-        _ = inbox.upgrade().map(|inbox| inbox.send(Message::Varied(token, analysis)));
+        let analysis = token.guard(|| {
+            Box::new(Compiled::new(&text).evaluate(&Default::default(), Detail::Sensitivity))
+        });
+        _ = inbox
+            .upgrade()
+            .map(|inbox| inbox.send(Message::Varied(token, analysis)));
     };
-    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map(drop)
+    std::thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(work)
+        .map(drop)
 }
 
 fn failure(what: &str) -> Diagnostic {
-    let warning =
-        Diagnostic::new(Code::Undecided, Span::default(), format!("the checker failed on this text, so {what} proved"));
+    let warning = Diagnostic::new(
+        Code::Undecided,
+        Span::default(),
+        format!("the checker failed on this text, so {what} proved"),
+    );
     warning.with_help("this is a fault in linkage; please report it with the file")
 }
 
@@ -157,26 +207,41 @@ mod tests {
     use super::*;
 
     fn retyped(text: &str) -> Vec<TextDocumentContentChangeEvent> {
-        vec![TextDocumentContentChangeEvent { range: None, range_length: None, text: text.to_owned() }]
+        vec![TextDocumentContentChangeEvent {
+            range: None,
+            range_length: None,
+            text: text.to_owned(),
+        }]
     }
 
     #[tokio::test]
     async fn a_panic_costs_one_question_or_one_text() {
         let (reported, codes) = mpsc::channel();
         let report = move |_: &Draft, found: &[Diagnostic]| {
-            assert!(found.iter().all(|each| each.code != Code::Syntax), "a fault in the analysis");
-            reported.send(found.iter().map(Diagnostic::code).collect::<Vec<_>>()).unwrap();
+            assert!(
+                found.iter().all(|each| each.code != Code::Syntax),
+                "a fault in the analysis"
+            );
+            reported
+                .send(found.iter().map(Diagnostic::code).collect::<Vec<_>>())
+                .unwrap();
         };
         let mut document = Document::open("query q = 1".to_owned(), 1, report).unwrap();
         let value = |study: &Study| study.analysis.value("q");
-        assert_eq!(document.ask(|_| panic!("a fault in a feature")).await, Err::<(), _>(Stop::Panicked));
+        assert_eq!(
+            document.ask(|_| panic!("a fault in a feature")).await,
+            Err::<(), _>(Stop::Panicked)
+        );
         assert_eq!(document.ask(value).await, Ok(Some(1.0)));
 
         document.edit(retyped("?"), 2, Encoding::Utf8);
         assert_eq!(document.ask(value).await, Err(Stop::Panicked));
         document.edit(retyped("query q = 3"), 3, Encoding::Utf8);
         assert_eq!(document.ask(value).await, Ok(Some(3.0)));
-        assert_eq!(codes.try_iter().collect::<Vec<_>>(), [vec![], vec!["undecided"], vec![]]);
+        assert_eq!(
+            codes.try_iter().collect::<Vec<_>>(),
+            [vec![], vec!["undecided"], vec![]]
+        );
     }
 
     #[tokio::test]
@@ -190,6 +255,9 @@ mod tests {
         has_started.recv().unwrap();
         document.edit(retyped("query q = 2"), 2, Encoding::Utf8);
         assert_eq!(endless.await, Err(Stop::Cancelled));
-        assert_eq!(document.ask(|study| study.analysis.value("q")).await, Ok(Some(2.0)));
+        assert_eq!(
+            document.ask(|study| study.analysis.value("q")).await,
+            Ok(Some(2.0))
+        );
     }
 }

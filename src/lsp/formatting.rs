@@ -10,9 +10,16 @@ use crate::text::Span;
 pub fn edits(places: &Places) -> Vec<TextEdit> {
     let (old, new) = (places.source, formatted(places.source).text);
     let length = |(old, new): (&str, &str)| (old == new).then_some(old.len());
-    let start: usize = old.split_inclusive('\n').zip(new.split_inclusive('\n')).map_while(length).sum();
+    let start: usize = old
+        .split_inclusive('\n')
+        .zip(new.split_inclusive('\n'))
+        .map_while(length)
+        .sum();
     let [old_rest, new_rest] = [old, &new].map(|text| text[start..].split_inclusive('\n').rev());
     let end: usize = old_rest.zip(new_rest).map_while(length).sum();
-    let edit = TextEdit::new(places.range(Span::new(start, old.len() - end)), new[start..new.len() - end].to_owned());
+    let edit = TextEdit::new(
+        places.range(Span::new(start, old.len() - end)),
+        new[start..new.len() - end].to_owned(),
+    );
     Vec::from_iter((old != new).then_some(edit))
 }

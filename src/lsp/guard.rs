@@ -29,17 +29,28 @@ where
 
     fn call(&mut self, request: Request) -> Self::Future {
         if request.method() == UNREADABLE {
-            return ready(Ok(Some(Response::from_error(Id::Null, Error::parse_error())))).boxed();
+            return ready(Ok(Some(Response::from_error(
+                Id::Null,
+                Error::parse_error(),
+            ))))
+            .boxed();
         }
         let id = request.id().cloned();
         // tower-lsp answers no request under `$/`, and the server has none of its own there.
         if let Some(id) = id.clone().filter(|_| request.method().starts_with("$/")) {
-            return ready(Ok(Some(Response::from_error(id, Error::method_not_found())))).boxed();
+            return ready(Ok(Some(Response::from_error(
+                id,
+                Error::method_not_found(),
+            ))))
+            .boxed();
         }
         let failure = |_| Ok(id.map(|id| Response::from_error(id, Error::internal_error())));
-        let answer =
-            AssertUnwindSafe(self.0.call(request)).catch_unwind().map(|outcome| outcome.unwrap_or_else(failure));
-        answer.map(|answer| Ok(answer?.map(uris::unwrapped))).boxed()
+        let answer = AssertUnwindSafe(self.0.call(request))
+            .catch_unwind()
+            .map(|outcome| outcome.unwrap_or_else(failure));
+        answer
+            .map(|answer| Ok(answer?.map(uris::unwrapped)))
+            .boxed()
     }
 }
 
@@ -73,11 +84,38 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_costs_one_request() {
-        let mut guard = Guard(LspService::build(|_| Faulty).custom_method("fail", Faulty::fail).finish().0);
-        guard.call(Request::build("initialize").params(json!({ "capabilities": {} })).id(1).finish()).await.unwrap();
+        let mut guard = Guard(
+            LspService::build(|_| Faulty)
+                .custom_method("fail", Faulty::fail)
+                .finish()
+                .0,
+        );
+        guard
+            .call(
+                Request::build("initialize")
+                    .params(json!({ "capabilities": {} }))
+                    .id(1)
+                    .finish(),
+            )
+            .await
+            .unwrap();
 
-        let failed = guard.call(Request::build("fail").id(2).finish()).await.unwrap().unwrap();
-        assert_eq!((failed.id(), failed.error().unwrap().code), (&Id::Number(2), ErrorCode::InternalError));
-        assert!(guard.call(Request::build("shutdown").id(3).finish()).await.unwrap().unwrap().is_ok());
+        let failed = guard
+            .call(Request::build("fail").id(2).finish())
+            .await
+            .unwrap()
+            .unwrap();
+        assert_eq!(
+            (failed.id(), failed.error().unwrap().code),
+            (&Id::Number(2), ErrorCode::InternalError)
+        );
+        assert!(
+            guard
+                .call(Request::build("shutdown").id(3).finish())
+                .await
+                .unwrap()
+                .unwrap()
+                .is_ok()
+        );
     }
 }

@@ -1,6 +1,8 @@
 //! Semantic tokens. Only the protocol's own types are used, so that every theme has a colour for them.
 
-use lsp_types::{SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokensLegend};
+use lsp_types::{
+    SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokensLegend,
+};
 
 use super::names::{Kind, Names};
 use super::places::Places;
@@ -25,12 +27,18 @@ const TYPES: [Type; 13] = [
 const DECLARATION: u32 = 1;
 
 pub fn legend() -> SemanticTokensLegend {
-    SemanticTokensLegend { token_types: TYPES.into(), token_modifiers: vec![SemanticTokenModifier::DECLARATION] }
+    SemanticTokensLegend {
+        token_types: TYPES.into(),
+        token_modifiers: vec![SemanticTokenModifier::DECLARATION],
+    }
 }
 
 pub fn tokens(places: &Places) -> Vec<SemanticToken> {
     let (source, names) = (places.source, Names::new(places.source));
-    let mut found: Vec<(Span, Type, u32)> = names.tokens().filter_map(|token| classified(token, &names)).collect();
+    let mut found: Vec<(Span, Type, u32)> = names
+        .tokens()
+        .filter_map(|token| classified(token, &names))
+        .collect();
     let (lines, mut done) = (LineIndex::new(source), 0);
     while let Some(start) = source[done..].find('#').map(|start| done + start) {
         done = lines.line(lines.line_of(start)).end;
@@ -43,9 +51,17 @@ pub fn tokens(places: &Places) -> Vec<SemanticToken> {
         let last = std::mem::replace(&mut last, range.start);
         SemanticToken {
             delta_line: range.start.line - last.line,
-            delta_start: range.start.character - if range.start.line == last.line { last.character } else { 0 },
+            delta_start: range.start.character
+                - if range.start.line == last.line {
+                    last.character
+                } else {
+                    0
+                },
             length: range.end.character - range.start.character,
-            token_type: TYPES.iter().position(|each| *each == kind).unwrap_or_default() as u32,
+            token_type: TYPES
+                .iter()
+                .position(|each| *each == kind)
+                .unwrap_or_default() as u32,
             token_modifiers_bitset,
         }
     };
@@ -53,7 +69,9 @@ pub fn tokens(places: &Places) -> Vec<SemanticToken> {
 }
 
 fn classified(token: &Token, names: &Names) -> Option<(Span, Type, u32)> {
-    let declared = (token.role == Role::Name).then(|| names.find(token.span.of(names.source))).flatten();
+    let declared = (token.role == Role::Name)
+        .then(|| names.find(token.span.of(names.source)))
+        .flatten();
     let kind = match token.role {
         Role::Keyword | Role::Word => Type::KEYWORD,
         Role::Function => Type::FUNCTION,
@@ -71,5 +89,13 @@ fn classified(token: &Token, names: &Names) -> Option<(Span, Type, u32)> {
             Kind::Drive => Type::PARAMETER,
         },
     };
-    Some((token.span, kind, if declared.is_some_and(|it| it.span == token.span) { DECLARATION } else { 0 }))
+    Some((
+        token.span,
+        kind,
+        if declared.is_some_and(|it| it.span == token.span) {
+            DECLARATION
+        } else {
+            0
+        },
+    ))
 }

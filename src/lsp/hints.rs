@@ -28,8 +28,15 @@ impl Settings {
     /// From `{ "hints": … }`, which may stand under `"linkage"`. What is missing or of the wrong type has its default.
     pub fn read(settings: &Value) -> Settings {
         let hints = &settings.get("linkage").unwrap_or(settings)["hints"];
-        let hidden = KINDS.iter().filter(|(name, _)| hints[name] == false).map(|(_, kind)| *kind).collect();
-        Settings { hidden, digits: hints["digits"].as_u64().unwrap_or(2).min(MOST_DIGITS) as usize }
+        let hidden = KINDS
+            .iter()
+            .filter(|(name, _)| hints[name] == false)
+            .map(|(_, kind)| *kind)
+            .collect();
+        Settings {
+            hidden,
+            digits: hints["digits"].as_u64().unwrap_or(2).min(MOST_DIGITS) as usize,
+        }
     }
 }
 
@@ -41,14 +48,19 @@ pub fn within(
     pose: Option<(String, f64)>,
 ) -> Vec<InlayHint> {
     let moved = pose.and_then(|(name, value)| {
-        let drive = study.model.drives.iter().position(|drive| drive.name == name)?;
+        let drive = study
+            .model
+            .drives
+            .iter()
+            .position(|drive| drive.name == name)?;
         Some((drive, value * study.ruler_of(drive).unit.size))
     });
     let wanted = places.span(range);
     let hints = study.hints(settings.digits, moved).into_iter();
     hints
         .filter(|hint| {
-            (wanted.start..=wanted.end).contains(&hint.statement.end) && !settings.hidden.contains(&hint.kind)
+            (wanted.start..=wanted.end).contains(&hint.statement.end)
+                && !settings.hidden.contains(&hint.kind)
         })
         .map(|hint| InlayHint {
             position: places.position(hint.statement.end),

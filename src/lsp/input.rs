@@ -19,13 +19,18 @@ const LONGEST_HEADER: u64 = 4096;
 pub async fn forward(input: impl AsyncRead + Unpin, mut output: impl AsyncWrite + Unpin) -> bool {
     let (mut input, mut was_shut_down) = (BufReader::new(input), false);
     while let Ok(Some(body)) = read_message(&mut input).await {
-        let message = repaired(&body).unwrap_or_else(|| json!({ "jsonrpc": "2.0", "id": null, "method": UNREADABLE }));
+        let message = repaired(&body)
+            .unwrap_or_else(|| json!({ "jsonrpc": "2.0", "id": null, "method": UNREADABLE }));
         if message["method"] == "exit" {
             break;
         }
         was_shut_down |= message["method"] == "shutdown";
         let text = message.to_string();
-        if output.write_all(format!("Content-Length: {}\r\n\r\n{text}", text.len()).as_bytes()).await.is_err() {
+        if output
+            .write_all(format!("Content-Length: {}\r\n\r\n{text}", text.len()).as_bytes())
+            .await
+            .is_err()
+        {
             break;
         }
     }
@@ -33,11 +38,18 @@ pub async fn forward(input: impl AsyncRead + Unpin, mut output: impl AsyncWrite 
 }
 
 /// `None` at the end of the input. A message that is too long is skipped, and comes back empty.
-async fn read_message(input: &mut BufReader<impl AsyncRead + Unpin>) -> io::Result<Option<Vec<u8>>> {
+async fn read_message(
+    input: &mut BufReader<impl AsyncRead + Unpin>,
+) -> io::Result<Option<Vec<u8>>> {
     let mut length: Option<u64> = None;
     loop {
         let mut line = Vec::new();
-        if (&mut *input).take(LONGEST_HEADER).read_until(b'\n', &mut line).await? == 0 {
+        if (&mut *input)
+            .take(LONGEST_HEADER)
+            .read_until(b'\n', &mut line)
+            .await?
+            == 0
+        {
             return Ok(None);
         }
         let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
@@ -58,8 +70,9 @@ async fn read_message(input: &mut BufReader<impl AsyncRead + Unpin>) -> io::Resu
 
 fn repaired(body: &[u8]) -> Option<Value> {
     let text = String::from_utf8_lossy(body);
-    let mut message: Value =
-        serde_json::from_str(&text).or_else(|_| serde_json::from_str(&without_lone_surrogates(&text))).ok()?;
+    let mut message: Value = serde_json::from_str(&text)
+        .or_else(|_| serde_json::from_str(&without_lone_surrogates(&text)))
+        .ok()?;
     if message["method"] == "initialize" {
         message["params"] = initialize_params(&message["params"]);
     }
@@ -86,7 +99,9 @@ fn initialize_params(given: &Value) -> Value {
 
 /// An editor's buffer may hold half of a surrogate pair, which is no Rust text. U+FFFD takes as many UTF-16 units.
 fn without_lone_surrogates(json: &str) -> String {
-    let unit_at = |offset: usize| u16::from_str_radix(json.get(offset..offset + 6)?.strip_prefix("\\u")?, 16).ok();
+    let unit_at = |offset: usize| {
+        u16::from_str_radix(json.get(offset..offset + 6)?.strip_prefix("\\u")?, 16).ok()
+    };
     let (mut fixed, mut offset) = (json.to_owned(), 0);
     while let Some(found) = json.get(offset..).and_then(|rest| rest.find('\\')) {
         offset += found;

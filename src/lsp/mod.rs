@@ -45,11 +45,19 @@ pub fn serve() -> ExitCode {
     let was_shut_down = runtime.block_on(async {
         let (service, socket) = server::service();
         let (checked, messages) = tokio::io::duplex(1 << 16);
-        let server =
-            Server::new(messages, tokio::io::stdout(), uris::Unwrapping(socket)).concurrency_level(CONCURRENT_MESSAGES);
-        tokio::join!(input::forward(tokio::io::stdin(), checked), server.serve(guard::Guard(service))).0
+        let server = Server::new(messages, tokio::io::stdout(), uris::Unwrapping(socket))
+            .concurrency_level(CONCURRENT_MESSAGES);
+        tokio::join!(
+            input::forward(tokio::io::stdin(), checked),
+            server.serve(guard::Guard(service))
+        )
+        .0
     });
     // An analysis, or a read of standard input, may still be under way.
     runtime.shutdown_background();
-    if was_shut_down { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if was_shut_down {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

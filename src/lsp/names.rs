@@ -37,51 +37,94 @@ impl<'a> Names<'a> {
     pub fn new(source: &'a str) -> Names<'a> {
         let statements: Vec<Lexed> = lexed(source).collect();
         let (mut declared, mut index) = (Vec::<Declared>::new(), FxHashMap::default());
-        let own = statements.iter().filter_map(|it| Some((it, it.tokens.get(1)?, Kind::declared_by(it.keyword?)?)));
+        let own = statements
+            .iter()
+            .filter_map(|it| Some((it, it.tokens.get(1)?, Kind::declared_by(it.keyword?)?)));
         // A point with no statement of its own is declared by the first link that names it.
-        let links = statements.iter().filter(|statement| statement.keyword == Some(Keyword::Link));
+        let links = statements
+            .iter()
+            .filter(|statement| statement.keyword == Some(Keyword::Link));
         let pins = links.flat_map(|link| {
-            let brackets =
-                link.tokens.iter().skip(2).take_while(|token| !matches!(token.role, Role::Close | Role::Operator));
+            let brackets = link
+                .tokens
+                .iter()
+                .skip(2)
+                .take_while(|token| !matches!(token.role, Role::Close | Role::Operator));
             brackets.map(move |point| (link, point, Kind::Point))
         });
-        for (statement, token, kind) in own.chain(pins).filter(|(_, token, _)| token.role == Role::Name) {
+        for (statement, token, kind) in own
+            .chain(pins)
+            .filter(|(_, token, _)| token.role == Role::Name)
+        {
             let name = normalized(token.span.of(source));
             if index.insert(name.clone(), 0).is_none() {
-                declared.push(Declared { name, kind, span: token.span, statement: statement.span });
+                declared.push(Declared {
+                    name,
+                    kind,
+                    span: token.span,
+                    statement: statement.span,
+                });
             }
         }
         declared.sort_by_key(|each| each.span);
-        index.extend(declared.iter().enumerate().map(|(place, each)| (each.name.clone(), place)));
-        Names { source, statements, declared, index }
+        index.extend(
+            declared
+                .iter()
+                .enumerate()
+                .map(|(place, each)| (each.name.clone(), place)),
+        );
+        Names {
+            source,
+            statements,
+            declared,
+            index,
+        }
     }
 
     pub fn find(&self, name: &str) -> Option<&Declared> {
-        self.index.get(&normalized(name)).map(|&place| &self.declared[place])
+        self.index
+            .get(&normalized(name))
+            .map(|&place| &self.declared[place])
     }
 
     pub fn tokens(&self) -> impl Iterator<Item = &Token> {
-        self.statements.iter().flat_map(|statement| &statement.tokens)
+        self.statements
+            .iter()
+            .flat_map(|statement| &statement.tokens)
     }
 
     /// The token under the cursor or just before it; a word rather than a bracket.
     pub fn token_at(&self, offset: usize) -> Option<Token> {
         let is_word = |token: &&Token| {
-            !matches!(token.role, Role::Open | Role::Close | Role::Comma | Role::Dot | Role::Operator | Role::Sign)
+            !matches!(
+                token.role,
+                Role::Open | Role::Close | Role::Comma | Role::Dot | Role::Operator | Role::Sign
+            )
         };
-        self.tokens().filter(|token| token.span.touches(Span::new(offset, offset))).filter(is_word).last().copied()
+        self.tokens()
+            .filter(|token| token.span.touches(Span::new(offset, offset)))
+            .filter(is_word)
+            .last()
+            .copied()
     }
 
     /// The name at the cursor, and its declaration.
     pub fn at(&self, offset: usize) -> Option<(Span, &Declared)> {
-        let token = self.token_at(offset).filter(|token| token.role == Role::Name)?;
+        let token = self
+            .token_at(offset)
+            .filter(|token| token.role == Role::Name)?;
         Some((token.span, self.find(token.span.of(self.source))?))
     }
 
     /// With the declaration.
     pub fn uses(&self, name: &str) -> Vec<Span> {
-        let names = self.tokens().filter(|token| token.role == Role::Name).map(|token| token.span);
-        names.filter(|span| normalized(span.of(self.source)) == name).collect()
+        let names = self
+            .tokens()
+            .filter(|token| token.role == Role::Name)
+            .map(|token| token.span);
+        names
+            .filter(|span| normalized(span.of(self.source)) == name)
+            .collect()
     }
 }
 
@@ -95,7 +138,9 @@ impl Kind {
             Keyword::Slider => Kind::Slider,
             Keyword::Drive => Kind::Drive,
             Keyword::Triangle => Kind::Triangle,
-            Keyword::Units | Keyword::Branch | Keyword::Load | Keyword::Assert | Keyword::Allow => return None,
+            Keyword::Units | Keyword::Branch | Keyword::Load | Keyword::Assert | Keyword::Allow => {
+                return None;
+            }
         })
     }
 

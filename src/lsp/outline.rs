@@ -1,8 +1,8 @@
 //! Document symbols and folding.
 
 use lsp_types::{
-    DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location, SymbolInformation, SymbolKind,
-    Url,
+    DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location,
+    SymbolInformation, SymbolKind, Url,
 };
 
 use super::capabilities::Dialect;
@@ -17,11 +17,15 @@ use crate::text::{lines, shortened};
 pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolResponse {
     let names = Names::new(places.source);
     let symbol = |each: &Declared| {
-        let is_pin =
-            each.kind == Kind::Point && leading_word(each.statement.of(places.source)).eq_ignore_ascii_case("link");
+        let is_pin = each.kind == Kind::Point
+            && leading_word(each.statement.of(places.source)).eq_ignore_ascii_case("link");
         DocumentSymbol {
             name: each.name.clone(),
-            detail: Some(if is_pin { "pin".to_owned() } else { shortened(each.statement.of(places.source)) }),
+            detail: Some(if is_pin {
+                "pin".to_owned()
+            } else {
+                shortened(each.statement.of(places.source))
+            }),
             kind: symbol_kind(each.kind, dialect),
             tags: None,
             deprecated: None,
@@ -32,15 +36,27 @@ pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolRe
     };
     let symbols = names.declared.iter().map(symbol);
     if !dialect.has_symbol_tree {
-        let flat = |DocumentSymbol { name, kind, range, .. }| {
+        let flat = |DocumentSymbol {
+                        name, kind, range, ..
+                    }| {
             let location = Location::new(uri.clone(), range);
-            SymbolInformation { name, kind, tags: None, deprecated: None, location, container_name: None }
+            SymbolInformation {
+                name,
+                kind,
+                tags: None,
+                deprecated: None,
+                location,
+                container_name: None,
+            }
         };
         return DocumentSymbolResponse::Flat(symbols.map(flat).collect());
     }
     let mut tree: Vec<DocumentSymbol> = Vec::new();
     for symbol in symbols {
-        match tree.last_mut().filter(|link| link.range.end >= symbol.range.end) {
+        match tree
+            .last_mut()
+            .filter(|link| link.range.end >= symbol.range.end)
+        {
             Some(link) => link.children.get_or_insert_default().push(symbol),
             None => tree.push(symbol),
         }
@@ -72,7 +88,9 @@ pub fn folds(places: &Places, most: usize) -> Vec<FoldingRange> {
         .collect();
     for paragraph in statements.chunk_by(|[_, end], [start, _]| end + 1 == *start) {
         fold(paragraph[0][0], paragraph[paragraph.len() - 1][1], None);
-        paragraph[1..].iter().for_each(|&[start, end]| fold(start, end, None));
+        paragraph[1..]
+            .iter()
+            .for_each(|&[start, end]| fold(start, end, None));
     }
     folds.sort_by_key(|fold| fold.start_line);
     folds.truncate(most);

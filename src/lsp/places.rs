@@ -12,7 +12,11 @@ pub struct Places<'a> {
 
 impl<'a> Places<'a> {
     pub fn new(source: &'a str, encoding: Encoding) -> Places<'a> {
-        Places { source, lines: LineIndex::new(source), encoding }
+        Places {
+            source,
+            lines: LineIndex::new(source),
+            encoding,
+        }
     }
 
     pub fn position(&self, offset: usize) -> Position {
@@ -21,7 +25,10 @@ impl<'a> Places<'a> {
     }
 
     pub fn offset(&self, position: Position) -> usize {
-        let position = text::Position { line: position.line as usize, column: position.character as usize };
+        let position = text::Position {
+            line: position.line as usize,
+            column: position.character as usize,
+        };
         self.lines.offset(position, self.encoding)
     }
 
@@ -35,7 +42,10 @@ impl<'a> Places<'a> {
     }
 
     pub fn workspace_edit(&self, uri: &Url, edits: Edits) -> WorkspaceEdit {
-        let edits = edits.into_iter().map(|(span, text)| TextEdit::new(self.range(span), text)).collect();
+        let edits = edits
+            .into_iter()
+            .map(|(span, text)| TextEdit::new(self.range(span), text))
+            .collect();
         WorkspaceEdit::new([(uri.clone(), edits)].into())
     }
 }

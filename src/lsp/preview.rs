@@ -83,43 +83,119 @@ struct Travel {
 const MOST_PLOTTABLE: usize = 200;
 
 pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
-    let error = study.analysis.diagnostics().iter().find(|each| each.severity() == Severity::Error);
-    let error = error.map(|error| Fault { message: error.message.clone(), range: places.range(error.span) });
-    Preview { picture: picture(study, places, params).filter(|_| !is_broken(study)), error }
+    let error = study
+        .analysis
+        .diagnostics()
+        .iter()
+        .find(|each| each.severity() == Severity::Error);
+    let error = error.map(|error| Fault {
+        message: error.message.clone(),
+        range: places.range(error.span),
+    });
+    Preview {
+        picture: picture(study, places, params).filter(|_| !is_broken(study)),
+        error,
+    }
 }
 
 /// Whether a mistake in the text, rather than in the design, has taken a part away.
 fn is_broken(study: &Study) -> bool {
     use Code::*;
     let is_textual = |code| {
-        matches!(code, Syntax | UnknownName | DuplicateName | Cycle | DimensionMismatch | MissingUnit | InvalidValue)
+        matches!(
+            code,
+            Syntax
+                | UnknownName
+                | DuplicateName
+                | Cycle
+                | DimensionMismatch
+                | MissingUnit
+                | InvalidValue
+        )
     };
     let is_drawn = !study.model.incomplete
-        && study.start.points.as_flattened().iter().all(|part| part.is_finite())
+        && study
+            .start
+            .points
+            .as_flattened()
+            .iter()
+            .all(|part| part.is_finite())
         && (!study.start.points.is_empty()
             || (0..study.model.triangles.len()).all(|id| study.triangle(id)[6].is_finite()));
-    !is_drawn && study.analysis.diagnostics().iter().any(|each| is_textual(each.code))
+    !is_drawn
+        && study
+            .analysis
+            .diagnostics()
+            .iter()
+            .any(|each| is_textual(each.code))
 }
 
 fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Picture> {
     let model = study.model;
-    let drives: Vec<String> = model.drives.iter().map(|drive| drive.name.clone()).collect();
-    let drive = drives.iter().position(|name| Some(name) == params.drive.as_ref()).unwrap_or(0);
-    let scene = Diagram { animation: Animation::Steered, drive, construction: false }.scene(study)?;
-    let part = |name: &String, span, points| Part { name: name.clone(), range: places.range(span), points };
-    let parts = (model
-        .links
+    let drives: Vec<String> = model
+        .drives
         .iter()
-        .map(|it| part(&it.name, it.statement, it.points.iter().map(|on| on.point).collect())))
-    .chain(model.sliders.iter().map(|it| part(&it.name, it.statement, it.guide.iter().map(|on| on.point).collect())))
-    .chain(model.drives.iter().map(|it| part(&it.name, it.statement, Vec::new())))
-    .chain(model.triangles.iter().map(|it| part(&it.name, it.statement, Vec::new())))
+        .map(|drive| drive.name.clone())
+        .collect();
+    let drive = drives
+        .iter()
+        .position(|name| Some(name) == params.drive.as_ref())
+        .unwrap_or(0);
+    let scene = Diagram {
+        animation: Animation::Steered,
+        drive,
+        construction: false,
+    }
+    .scene(study)?;
+    let part = |name: &String, span, points| Part {
+        name: name.clone(),
+        range: places.range(span),
+        points,
+    };
+    let parts = (model.links.iter().map(|it| {
+        part(
+            &it.name,
+            it.statement,
+            it.points.iter().map(|on| on.point).collect(),
+        )
+    }))
+    .chain(model.sliders.iter().map(|it| {
+        part(
+            &it.name,
+            it.statement,
+            it.guide.iter().map(|on| on.point).collect(),
+        )
+    }))
+    .chain(
+        model
+            .drives
+            .iter()
+            .map(|it| part(&it.name, it.statement, Vec::new())),
+    )
+    .chain(
+        model
+            .triangles
+            .iter()
+            .map(|it| part(&it.name, it.statement, Vec::new())),
+    )
     .collect();
-    let travel = study.sweep(drive).map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
-    Some(Picture { svg: bare_svg(&scene, "The mechanism"), parts, drives, travel })
+    let travel = study
+        .sweep(drive)
+        .map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
+    Some(Picture {
+        svg: bare_svg(&scene, "The mechanism"),
+        parts,
+        drives,
+        travel,
+    })
 }
 
-fn travel(study: &Study, sweep: &Sweep, paths: Vec<Vec<[f64; 2]>>, plotted: Option<&str>) -> Travel {
+fn travel(
+    study: &Study,
+    sweep: &Sweep,
+    paths: Vec<Vec<[f64; 2]>>,
+    plotted: Option<&str>,
+) -> Travel {
     let unit = study.ruler_of(sweep.drive).unit;
     let in_unit = |values: &[f64]| values.iter().map(|value| value / unit.size).collect();
     Travel {
@@ -140,12 +216,26 @@ fn travel(study: &Study, sweep: &Sweep, paths: Vec<Vec<[f64; 2]>>, plotted: Opti
 /// The queries, those that move first; then each link's angle, each slide and each moving point's coordinates.
 fn plottable(study: &Study) -> Vec<String> {
     let model = study.model;
-    let mut queries: Vec<_> = model.queries.iter().filter(|query| !model.exprs[query.value].tied_to_start).collect();
+    let mut queries: Vec<_> = model
+        .queries
+        .iter()
+        .filter(|query| !model.exprs[query.value].tied_to_start)
+        .collect();
     queries.sort_by_key(|query| model.exprs[query.value].stage != Stage::Pose);
     let points = model.points.iter().filter(|point| point.ground.is_none());
     (queries.into_iter().map(|query| query.name.clone()))
-        .chain(model.links.iter().map(|link| format!("angle({})", link.name)))
-        .chain(model.sliders.iter().map(|slider| format!("slide({})", slider.name)))
+        .chain(
+            model
+                .links
+                .iter()
+                .map(|link| format!("angle({})", link.name)),
+        )
+        .chain(
+            model
+                .sliders
+                .iter()
+                .map(|slider| format!("slide({})", slider.name)),
+        )
         .chain(points.flat_map(|point| ["x", "y"].map(|axis| format!("{axis}({})", point.name))))
         .take(MOST_PLOTTABLE)
         .collect()
@@ -154,12 +244,22 @@ fn plottable(study: &Study) -> Vec<String> {
 /// What is no query of the file needs a study with that query added.
 fn curve(study: &Study, drive: DriveId, expression: &str) -> Option<String> {
     let draw = |study: &Study| {
-        let query = study.model.queries.iter().position(|query| query.name == expression.trim())?;
+        let query = study
+            .model
+            .queries
+            .iter()
+            .position(|query| query.name == expression.trim())?;
         Some(plot(study, query, drive, Layout::Compact).map(|scene| bare_svg(&scene, expression)))
     };
     let added = || {
-        let (end, source) = (study.source.len(), format!("{}\n{expression}", study.source));
-        draw(&Compiled::with_queries(&source, end, &[Span::new(end + 1, source.len())]).study(&Default::default()))
+        let (end, source) = (
+            study.source.len(),
+            format!("{}\n{expression}", study.source),
+        );
+        draw(
+            &Compiled::with_queries(&source, end, &[Span::new(end + 1, source.len())])
+                .study(&Default::default()),
+        )
     };
     draw(study).or_else(added)?
 }

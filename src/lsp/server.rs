@@ -9,7 +9,10 @@ use tower_lsp::{LanguageServer, LspService};
 use super::backend::Backend;
 use super::capabilities::Dialect;
 use super::preview::{PoseParams, Preview, PreviewParams};
-use super::{actions, completion, formatting, highlighting, hints, hover, navigation, outline, preview, signature};
+use super::{
+    actions, completion, formatting, highlighting, hints, hover, navigation, outline, preview,
+    signature,
+};
 use crate::diagnostic::Code;
 use crate::manual::Rule;
 
@@ -54,10 +57,19 @@ impl Backend {
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         // `input::initialize_params` has put them there.
-        self.agree_on(Dialect::of(&params.capabilities.experimental.unwrap_or_default()));
-        self.state().hints = hints::Settings::read(&params.initialization_options.unwrap_or_default());
-        let server = ServerInfo { name: "linkage".to_owned(), version: Some(env!("CARGO_PKG_VERSION").to_owned()) };
-        Ok(InitializeResult { capabilities: self.dialect().offer(), server_info: Some(server) })
+        self.agree_on(Dialect::of(
+            &params.capabilities.experimental.unwrap_or_default(),
+        ));
+        self.state().hints =
+            hints::Settings::read(&params.initialization_options.unwrap_or_default());
+        let server = ServerInfo {
+            name: "linkage".to_owned(),
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+        };
+        Ok(InitializeResult {
+            capabilities: self.dialect().offer(),
+            server_info: Some(server),
+        })
     }
 
     async fn shutdown(&self) -> Result<()> {
@@ -66,7 +78,12 @@ impl LanguageServer for Backend {
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
         // Some clients send empty settings at the start, which must not undo the initialization options.
-        if params.settings.get("linkage").or(params.settings.get("hints")).is_some() {
+        if params
+            .settings
+            .get("linkage")
+            .or(params.settings.get("hints"))
+            .is_some()
+        {
             self.state().hints = hints::Settings::read(&params.settings);
             self.hints_changed.notify_one();
         }
@@ -78,23 +95,35 @@ impl LanguageServer for Backend {
 
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         if let Some(document) = self.state().documents.get_mut(&params.text_document.uri) {
-            document.edit(params.content_changes, params.text_document.version, self.dialect().encoding);
+            document.edit(
+                params.content_changes,
+                params.text_document.version,
+                self.dialect().encoding,
+            );
         }
     }
 
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         self.state().documents.remove(&params.text_document.uri);
-        self.client.publish_diagnostics(params.text_document.uri, Vec::new(), None).await;
+        self.client
+            .publish_diagnostics(params.text_document.uri, Vec::new(), None)
+            .await;
     }
 
     /// Hints hold for whole lines, so after an edit they are taken from the newer text.
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let (uri, range) = (&params.text_document.uri, params.range);
         loop {
-            let pose = self.state().documents.get(uri).and_then(|document| document.pose.clone());
+            let pose = self
+                .state()
+                .documents
+                .get(uri)
+                .and_then(|document| document.pose.clone());
             let settings = self.state().hints.clone();
             match self
-                .with_study(uri, move |study, places| Some(hints::within(study, places, range, &settings, pose)))
+                .with_study(uri, move |study, places| {
+                    Some(hints::within(study, places, range, &settings, pose))
+                })
                 .await
             {
                 Err(error) if error.code == ErrorCode::ContentModified => {}
@@ -104,7 +133,10 @@ impl LanguageServer for Backend {
     }
 
     async fn hover(&self, params: HoverParams) -> Result<Option<Hover>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position_params;
         if self.is_too_large(&text_document.uri) {
             return Ok(None);
         }
@@ -126,11 +158,18 @@ impl LanguageServer for Backend {
         .await
     }
 
-    async fn execute_command(&self, mut params: ExecuteCommandParams) -> Result<Option<serde_json::Value>> {
-        let argument = params.arguments.pop().filter(|_| params.command == actions::APPLY);
+    async fn execute_command(
+        &self,
+        mut params: ExecuteCommandParams,
+    ) -> Result<Option<serde_json::Value>> {
+        let argument = params
+            .arguments
+            .pop()
+            .filter(|_| params.command == actions::APPLY);
         let edit = argument.and_then(|edit| serde_json::from_value(edit).ok());
-        let edit =
-            edit.ok_or_else(|| Error::invalid_params(format!("only {} with an edit is known", actions::APPLY)))?;
+        let edit = edit.ok_or_else(|| {
+            Error::invalid_params(format!("only {} with an edit is known", actions::APPLY))
+        })?;
         // In a task of its own, which still waits for the client's reply if this request is cancelled.
         let client = self.client.clone();
         let reply = tokio::spawn(async move { client.apply_edit(edit).await }).await;
@@ -138,7 +177,10 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, params: CompletionParams) -> Result<Option<CompletionResponse>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position;
         let dialect = self.dialect();
         self.with_text(&text_document.uri, move |places| {
             Some(completion::at(places, places.offset(position), dialect).into())
@@ -147,7 +189,10 @@ impl LanguageServer for Backend {
     }
 
     async fn signature_help(&self, params: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position_params;
         let has_offsets = self.dialect().has_label_offsets;
         self.with_text(&text_document.uri, move |places| {
             signature::at(places.source, places.offset(position), has_offsets)
@@ -155,36 +200,69 @@ impl LanguageServer for Backend {
         .await
     }
 
-    async fn goto_definition(&self, params: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        let range = self.with_text(&text_document.uri, move |places| navigation::definition(places, position)).await?;
+    async fn goto_definition(
+        &self,
+        params: GotoDefinitionParams,
+    ) -> Result<Option<GotoDefinitionResponse>> {
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position_params;
+        let range = self
+            .with_text(&text_document.uri, move |places| {
+                navigation::definition(places, position)
+            })
+            .await?;
         Ok(range.map(|range| Location::new(text_document.uri, range).into()))
     }
 
     async fn references(&self, params: ReferenceParams) -> Result<Option<Vec<Location>>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position;
-        let uses = self.with_text(&text_document.uri, move |places| navigation::highlights(places, position)).await?;
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position;
+        let uses = self
+            .with_text(&text_document.uri, move |places| {
+                navigation::highlights(places, position)
+            })
+            .await?;
         let is_wanted = |each: &DocumentHighlight| {
             params.context.include_declaration || each.kind == Some(DocumentHighlightKind::READ)
         };
-        let location = |each: DocumentHighlight| Location::new(text_document.uri.clone(), each.range);
+        let location =
+            |each: DocumentHighlight| Location::new(text_document.uri.clone(), each.range);
         Ok(uses.map(|uses| uses.into_iter().filter(is_wanted).map(location).collect()))
     }
 
-    async fn document_highlight(&self, params: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
-        let TextDocumentPositionParams { text_document, position } = params.text_document_position_params;
-        self.with_text(&text_document.uri, move |places| navigation::highlights(places, position)).await
+    async fn document_highlight(
+        &self,
+        params: DocumentHighlightParams,
+    ) -> Result<Option<Vec<DocumentHighlight>>> {
+        let TextDocumentPositionParams {
+            text_document,
+            position,
+        } = params.text_document_position_params;
+        self.with_text(&text_document.uri, move |places| {
+            navigation::highlights(places, position)
+        })
+        .await
     }
 
-    async fn prepare_rename(&self, params: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
-        let range =
-            self.with_text(&params.text_document.uri, move |places| navigation::renameable(places, params.position));
+    async fn prepare_rename(
+        &self,
+        params: TextDocumentPositionParams,
+    ) -> Result<Option<PrepareRenameResponse>> {
+        let range = self.with_text(&params.text_document.uri, move |places| {
+            navigation::renameable(places, params.position)
+        });
         Ok(range.await?.map(PrepareRenameResponse::Range))
     }
 
     async fn rename(&self, params: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        let TextDocumentPositionParams { text_document: TextDocumentIdentifier { uri }, position } =
-            params.text_document_position;
+        let TextDocumentPositionParams {
+            text_document: TextDocumentIdentifier { uri },
+            position,
+        } = params.text_document_position;
         let outcome = self
             .with_text(&uri.clone(), move |places| {
                 Some(
@@ -193,25 +271,54 @@ impl LanguageServer for Backend {
                 )
             })
             .await?;
-        outcome.transpose().map_err(|cause| Error { code: REQUEST_FAILED, message: cause.into(), data: None })
+        outcome.transpose().map_err(|cause| Error {
+            code: REQUEST_FAILED,
+            message: cause.into(),
+            data: None,
+        })
     }
 
-    async fn document_symbol(&self, params: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+    async fn document_symbol(
+        &self,
+        params: DocumentSymbolParams,
+    ) -> Result<Option<DocumentSymbolResponse>> {
         let (uri, dialect) = (params.text_document.uri, self.dialect());
-        self.with_text(&uri.clone(), move |places| Some(outline::symbols(places, &uri, dialect))).await
+        self.with_text(&uri.clone(), move |places| {
+            Some(outline::symbols(places, &uri, dialect))
+        })
+        .await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
         let most = self.dialect().most_folds;
-        self.with_text(&params.text_document.uri, move |places| Some(outline::folds(places, most))).await
+        self.with_text(&params.text_document.uri, move |places| {
+            Some(outline::folds(places, most))
+        })
+        .await
     }
 
-    async fn semantic_tokens_full(&self, params: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
-        let tokens = self.with_text(&params.text_document.uri, |places| Some(highlighting::tokens(places))).await?;
-        Ok(tokens.map(|data| SemanticTokens { result_id: None, data }.into()))
+    async fn semantic_tokens_full(
+        &self,
+        params: SemanticTokensParams,
+    ) -> Result<Option<SemanticTokensResult>> {
+        let tokens = self
+            .with_text(&params.text_document.uri, |places| {
+                Some(highlighting::tokens(places))
+            })
+            .await?;
+        Ok(tokens.map(|data| {
+            SemanticTokens {
+                result_id: None,
+                data,
+            }
+            .into()
+        }))
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.with_text(&params.text_document.uri, |places| Some(formatting::edits(places))).await
+        self.with_text(&params.text_document.uri, |places| {
+            Some(formatting::edits(places))
+        })
+        .await
     }
 }

@@ -1,6 +1,8 @@
 //! Signature help, and what a function's parameter stands for.
 
-use lsp_types::{Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation};
+use lsp_types::{
+    Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation,
+};
 
 use super::cursor::{Bracket, Cursor};
 use super::names::{Kind, Names};
@@ -8,7 +10,9 @@ use super::names::{Kind, Names};
 pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<SignatureHelp> {
     let cursor = Cursor::new(source, offset)?;
     let brackets = cursor.brackets();
-    let (bracket, function) = brackets.iter().find_map(|bracket| Some((bracket, cursor.function(bracket)?)))?;
+    let (bracket, function) = brackets
+        .iter()
+        .find_map(|bracket| Some((bracket, cursor.function(bracket)?)))?;
     let signature = |(form, meaning): &(&str, &str)| {
         // The labels are ASCII, so offsets are the same in every encoding.
         let mut start = function.name.len() as u32 + 1;
@@ -18,7 +22,10 @@ pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<Signat
                 false => ParameterLabel::Simple(name.to_owned()),
             };
             start += (name.len() + ", ".len()) as u32;
-            ParameterInformation { label, documentation: None }
+            ParameterInformation {
+                label,
+                documentation: None,
+            }
         };
         SignatureInformation {
             label: format!("{}({form})", function.name),
@@ -28,7 +35,10 @@ pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<Signat
         }
     };
     let names = Names::new(source);
-    let active = function.forms.iter().position(|(form, _)| next_parameter(form, &cursor, bracket, &names).is_some());
+    let active = function
+        .forms
+        .iter()
+        .position(|(form, _)| next_parameter(form, &cursor, bracket, &names).is_some());
     Some(SignatureHelp {
         signatures: function.forms.iter().map(signature).collect(),
         active_signature: Some(active.unwrap_or(0) as u32),
@@ -37,18 +47,39 @@ pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<Signat
 }
 
 /// The parameter at the cursor, if the arguments before it fit this form.
-pub fn next_parameter<'f>(form: &'f str, cursor: &Cursor, bracket: &Bracket, names: &Names) -> Option<&'f str> {
+pub fn next_parameter<'f>(
+    form: &'f str,
+    cursor: &Cursor,
+    bracket: &Bracket,
+    names: &Names,
+) -> Option<&'f str> {
     let fits = |(parameter, argument): (&str, Option<&str>)| {
-        let found = argument.and_then(|name| names.find(name)).map(|declared| declared.kind);
-        kind_of(parameter).zip(found).is_none_or(|(wanted, found)| wanted == found)
+        let found = argument
+            .and_then(|name| names.find(name))
+            .map(|declared| declared.kind);
+        kind_of(parameter)
+            .zip(found)
+            .is_none_or(|(wanted, found)| wanted == found)
     };
     let parameters = form.split_terminator(", ");
-    parameters.clone().nth(bracket.argument).filter(|_| parameters.zip(cursor.arguments(bracket)).all(fits))
+    parameters
+        .clone()
+        .nth(bracket.argument)
+        .filter(|_| parameters.zip(cursor.arguments(bracket)).all(fits))
 }
 
 /// `None` for a value.
 pub fn kind_of(parameter: &str) -> Option<Kind> {
-    let kinds = [("link", Kind::Link), ("slider", Kind::Slider), ("drive", Kind::Drive)];
-    let named = kinds.into_iter().find(|(name, _)| parameter.starts_with(name)).map(|(_, kind)| kind);
-    named.or((parameter == "origin" || parameter.starts_with(char::is_uppercase)).then_some(Kind::Point))
+    let kinds = [
+        ("link", Kind::Link),
+        ("slider", Kind::Slider),
+        ("drive", Kind::Drive),
+    ];
+    let named = kinds
+        .into_iter()
+        .find(|(name, _)| parameter.starts_with(name))
+        .map(|(_, kind)| kind);
+    named.or(
+        (parameter == "origin" || parameter.starts_with(char::is_uppercase)).then_some(Kind::Point),
+    )
 }

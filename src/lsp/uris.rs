@@ -19,7 +19,8 @@ pub struct Unwrapping<L>(pub L);
 
 pub fn wrap_all(message: &mut Value) {
     respell(message, &|uri| {
-        let survives = Url::parse(uri).is_ok_and(|url| url.as_str() == uri) && !uri.starts_with(WRAPPER);
+        let survives =
+            Url::parse(uri).is_ok_and(|url| url.as_str() == uri) && !uri.starts_with(WRAPPER);
         (!survives).then(|| format!("{WRAPPER}{}", utf8_percent_encode(uri, NON_ALPHANUMERIC)))
     });
 }
@@ -51,7 +52,13 @@ impl<L: Loopback<RequestStream: Send + 'static>> Loopback for Unwrapping<L> {
 }
 
 fn unwrap_all(mut value: Value) -> Value {
-    respell(&mut value, &|uri| Some(percent_decode_str(uri.strip_prefix(WRAPPER)?).decode_utf8_lossy().into_owned()));
+    respell(&mut value, &|uri| {
+        Some(
+            percent_decode_str(uri.strip_prefix(WRAPPER)?)
+                .decode_utf8_lossy()
+                .into_owned(),
+        )
+    });
     value
 }
 
@@ -62,7 +69,9 @@ fn respell(value: &mut Value, new: &impl Fn(&str) -> Option<String>) {
         Value::Object(fields) => {
             for (key, field) in fields {
                 match (key.as_str(), field) {
-                    ("uri", Value::String(uri)) => *uri = new(uri).unwrap_or_else(|| std::mem::take(uri)),
+                    ("uri", Value::String(uri)) => {
+                        *uri = new(uri).unwrap_or_else(|| std::mem::take(uri))
+                    }
                     ("changes", Value::Object(edits)) => {
                         let old = std::mem::take(edits).into_iter();
                         edits.extend(old.map(|(uri, edits)| (new(&uri).unwrap_or(uri), edits)));

@@ -8,7 +8,10 @@ pub struct Function {
 
 /// Also `polar`, `sides` and `line`, which look like calls but are parts of statements.
 pub fn function(name: &str) -> Option<&'static Function> {
-    FUNCTIONS.iter().chain(PLACES).find(|function| function.name.eq_ignore_ascii_case(name))
+    FUNCTIONS
+        .iter()
+        .chain(PLACES)
+        .find(|function| function.name.eq_ignore_ascii_case(name))
 }
 
 const fn entry(name: &'static str, forms: &'static [(&'static str, &'static str)]) -> Function {
@@ -16,7 +19,13 @@ const fn entry(name: &'static str, forms: &'static [(&'static str, &'static str)
 }
 
 const PLACES: &[Function] = &[
-    entry("polar", &[("radius, angle", "Coordinates by a distance and a direction.")]),
+    entry(
+        "polar",
+        &[(
+            "radius, angle",
+            "Coordinates by a distance and a direction.",
+        )],
+    ),
     entry(
         "sides",
         &[(
@@ -27,8 +36,14 @@ const PLACES: &[Function] = &[
     entry(
         "line",
         &[
-            ("origin, angle", "A fixed line, from coordinates or a ground point."),
-            ("P, Q", "The line from P through Q, two points of one link or of the ground. It moves with them."),
+            (
+                "origin, angle",
+                "A fixed line, from coordinates or a ground point.",
+            ),
+            (
+                "P, Q",
+                "The line from P through Q, two points of one link or of the ground. It moves with them.",
+            ),
         ],
     ),
 ];
@@ -37,74 +52,209 @@ pub const FUNCTIONS: &[Function] = &[
     entry(
         "angle",
         &[
-            ("link", "The direction from the link's first point to its second. It never jumps by a turn."),
-            ("link1, link2", "From the first link's direction to the second's."),
+            (
+                "link",
+                "The direction from the link's first point to its second. It never jumps by a turn.",
+            ),
+            (
+                "link1, link2",
+                "From the first link's direction to the second's.",
+            ),
             ("P, Q", "The direction from P to Q."),
             ("P, Q, R", "The interior angle at Q, from 0° to 180°."),
         ],
     ),
-    entry("x", &[("P", "The point's x coordinate, also written `P.x`.")]),
-    entry("y", &[("P", "The point's y coordinate, also written `P.y`.")]),
+    entry(
+        "x",
+        &[("P", "The point's x coordinate, also written `P.x`.")],
+    ),
+    entry(
+        "y",
+        &[("P", "The point's y coordinate, also written `P.y`.")],
+    ),
     entry("distance", &[("P, Q", "How far apart two points are.")]),
-    entry("length", &[("link", "The distance of the link's first two points.")]),
-    entry("slide", &[("slider", "The slider's signed distance from its line's origin.")]),
+    entry(
+        "length",
+        &[("link", "The distance of the link's first two points.")],
+    ),
+    entry(
+        "slide",
+        &[(
+            "slider",
+            "The slider's signed distance from its line's origin.",
+        )],
+    ),
     entry(
         "transmission",
-        &[("C", "The acute angle between the two links at C. At a slider's pin, 90° less that between rod and line.")],
+        &[(
+            "C",
+            "The acute angle between the two links at C. At a slider's pin, 90° less that between rod and line.",
+        )],
     ),
-    entry("sqrt", &[("value", "The square root; that of an area is a length.")]),
+    entry(
+        "sqrt",
+        &[("value", "The square root; that of an area is a length.")],
+    ),
     entry("abs", &[("value", "The value without its sign.")]),
-    entry("sin", &[("angle", "The sine. Write `pi/2 rad`, not `pi/2`.")]),
-    entry("cos", &[("angle", "The cosine. Write `pi/2 rad`, not `pi/2`.")]),
+    entry(
+        "sin",
+        &[("angle", "The sine. Write `pi/2 rad`, not `pi/2`.")],
+    ),
+    entry(
+        "cos",
+        &[("angle", "The cosine. Write `pi/2 rad`, not `pi/2`.")],
+    ),
     entry("tan", &[("angle", "The tangent.")]),
-    entry("asin", &[("number", "The angle from −90° to 90° with this sine.")]),
-    entry("acos", &[("number", "The angle from 0° to 180° with this cosine.")]),
-    entry("atan", &[("number", "The angle between −90° and 90° with this tangent.")]),
-    entry("atan2", &[("y, x", "The direction of (x, y), above −180° and up to 180°.")]),
+    entry(
+        "asin",
+        &[("number", "The angle from −90° to 90° with this sine.")],
+    ),
+    entry(
+        "acos",
+        &[("number", "The angle from 0° to 180° with this cosine.")],
+    ),
+    entry(
+        "atan",
+        &[(
+            "number",
+            "The angle between −90° and 90° with this tangent.",
+        )],
+    ),
+    entry(
+        "atan2",
+        &[(
+            "y, x",
+            "The direction of (x, y), above −180° and up to 180°.",
+        )],
+    ),
     entry("hypot", &[("a, b", "The root of a² + b².")]),
-    entry("wrap", &[("angle", "The same direction, from 0° to below 360°.")]),
+    entry(
+        "wrap",
+        &[("angle", "The same direction, from 0° to below 360°.")],
+    ),
     entry(
         "min",
-        &[("e", "The least value over the travel: proved, not sampled."), ("a, b", "The lesser of the values.")],
+        &[
+            ("e", "The least value over the travel: proved, not sampled."),
+            ("a, b", "The lesser of the values."),
+        ],
     ),
     entry(
         "max",
-        &[("e", "The greatest value over the travel: proved, not sampled."), ("a, b", "The greater of the values.")],
+        &[
+            (
+                "e",
+                "The greatest value over the travel: proved, not sampled.",
+            ),
+            ("a, b", "The greater of the values."),
+        ],
     ),
-    entry("stroke", &[("e", "The greatest value over the travel, less the least.")]),
+    entry(
+        "stroke",
+        &[("e", "The greatest value over the travel, less the least.")],
+    ),
     entry(
         "argmin",
-        &[("e", "The drive's value where e is least."), ("e, drive", "The same, for one of several drives.")],
+        &[
+            ("e", "The drive's value where e is least."),
+            ("e, drive", "The same, for one of several drives."),
+        ],
     ),
     entry(
         "argmax",
-        &[("e", "The drive's value where e is greatest."), ("e, drive", "The same, for one of several drives.")],
+        &[
+            ("e", "The drive's value where e is greatest."),
+            ("e, drive", "The same, for one of several drives."),
+        ],
     ),
     entry(
         "at",
-        &[("e, drive = value", "e in that pose, reached by moving from the start. It may lie outside the travel.")],
+        &[(
+            "e, drive = value",
+            "e in that pose, reached by moving from the start. It may lie outside the travel.",
+        )],
     ),
-    entry("change", &[("e, drive = value", "e in that pose, less e at the start.")]),
+    entry(
+        "change",
+        &[("e, drive = value", "e in that pose, less e at the start.")],
+    ),
     entry(
         "solve",
-        &[("drive, e == value", "The drive's value in the travel, nearest to the start, where that holds.")],
+        &[(
+            "drive, e == value",
+            "The drive's value in the travel, nearest to the start, where that holds.",
+        )],
     ),
-    entry("lower_limit", &[("drive", "Where the motion locks as the drive goes down from the start.")]),
-    entry("upper_limit", &[("drive", "Where the motion locks as the drive goes up from the start.")]),
-    entry("mobility", &[("", "The degrees of freedom without the drives.")]),
-    entry("assemblies", &[("", "In how many ways the mechanism can be put together at the start.")]),
-    entry("ratio", &[("e", "The derivative of e by the drive."), ("e, drive", "The same, by one of several drives.")]),
-    entry("rate", &[("e", "The derivative of e in time, from the drives' `speed`.")]),
-    entry("accel", &[("e", "The second derivative of e in time, from the drives' `speed` and `accel`.")]),
+    entry(
+        "lower_limit",
+        &[(
+            "drive",
+            "Where the motion locks as the drive goes down from the start.",
+        )],
+    ),
+    entry(
+        "upper_limit",
+        &[(
+            "drive",
+            "Where the motion locks as the drive goes up from the start.",
+        )],
+    ),
+    entry(
+        "mobility",
+        &[("", "The degrees of freedom without the drives.")],
+    ),
+    entry(
+        "assemblies",
+        &[(
+            "",
+            "In how many ways the mechanism can be put together at the start.",
+        )],
+    ),
+    entry(
+        "ratio",
+        &[
+            ("e", "The derivative of e by the drive."),
+            ("e, drive", "The same, by one of several drives."),
+        ],
+    ),
+    entry(
+        "rate",
+        &[(
+            "e",
+            "The derivative of e in time, from the drives' `speed`.",
+        )],
+    ),
+    entry(
+        "accel",
+        &[(
+            "e",
+            "The second derivative of e in time, from the drives' `speed` and `accel`.",
+        )],
+    ),
     entry("velocity", &[("P", "How fast the point moves.")]),
-    entry("acceleration", &[("P", "The size of the point's acceleration.")]),
+    entry(
+        "acceleration",
+        &[("P", "The size of the point's acceleration.")],
+    ),
     entry(
         "advantage",
-        &[("output, input", "The mechanical advantage: the size of d(input)/d(output), with angles in radians.")],
+        &[(
+            "output, input",
+            "The mechanical advantage: the size of d(input)/d(output), with angles in radians.",
+        )],
     ),
-    entry("effort", &[("drive", "The torque or force with which the drive holds the loads.")]),
+    entry(
+        "effort",
+        &[(
+            "drive",
+            "The torque or force with which the drive holds the loads.",
+        )],
+    ),
     entry(
         "reaction",
-        &[("B", "The size of the force in the pin."), ("B, link", "The size of the pin's force on that link.")],
+        &[
+            ("B", "The size of the force in the pin."),
+            ("B, link", "The size of the pin's force on that link."),
+        ],
     ),
 ];

@@ -13,13 +13,23 @@ impl Rule {
     pub fn of(code: Code) -> Rule {
         // A checkout on Windows may have changed the line ends.
         let (page, heading) = (PAGE.replace('\r', ""), format!("{}\n", code.name()));
-        let section = page.split("\n## ").find(|section| section.starts_with(&heading)).unwrap_or(&heading);
-        Rule { text: format!("## {}\n", section.trim_end()) }
+        let section = page
+            .split("\n## ")
+            .find(|section| section.starts_with(&heading))
+            .unwrap_or(&heading);
+        Rule {
+            text: format!("## {}\n", section.trim_end()),
+        }
     }
 
     /// The sentence that says when it is given.
     pub fn summary(&self) -> String {
-        self.prose().split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()
+        self.prose()
+            .split_inclusive(". ")
+            .next()
+            .unwrap_or_default()
+            .trim_end()
+            .to_owned()
     }
 
     /// When it is given and what to do about it, in as many whole sentences as fit in `most_bytes`.
@@ -37,9 +47,13 @@ impl Rule {
     /// The paragraphs before the first example, table or list, on one line and without the level that opens them.
     fn prose(&self) -> String {
         let paragraphs = self.text.split("\n\n").skip(1);
-        let plain =
-            paragraphs.take_while(|paragraph| !["```", "|", "- "].iter().any(|mark| paragraph.starts_with(mark)));
+        let plain = paragraphs.take_while(|paragraph| {
+            !["```", "|", "- "]
+                .iter()
+                .any(|mark| paragraph.starts_with(mark))
+        });
         let line = plain.flat_map(str::lines).collect::<Vec<_>>().join(" ");
-        line.split_once(". ").map_or(String::new(), |(_level, rest)| rest.to_owned())
+        line.split_once(". ")
+            .map_or(String::new(), |(_level, rest)| rest.to_owned())
     }
 }

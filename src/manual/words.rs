@@ -8,11 +8,18 @@ pub struct Word {
 }
 
 pub fn word(name: &str) -> Option<&'static Word> {
-    STATEMENTS.iter().chain(WORDS).find(|word| word.name.eq_ignore_ascii_case(name))
+    STATEMENTS
+        .iter()
+        .chain(WORDS)
+        .find(|word| word.name.eq_ignore_ascii_case(name))
 }
 
 const fn entry(name: &'static str, template: &'static str, meaning: &'static str) -> Word {
-    Word { name, template, meaning }
+    Word {
+        name,
+        template,
+        meaning,
+    }
 }
 
 pub const STATEMENTS: &[Word] = &[
@@ -21,7 +28,11 @@ pub const STATEMENTS: &[Word] = &[
         " ${1:mm}, ${2:deg}",
         "The file's units of length and angle, and optionally of force. Literals take them, and results are shown in them.",
     ),
-    entry("let", " ${1:r} = ${2:40 mm}", "Names a value, which needs its unit. `--set` can replace it."),
+    entry(
+        "let",
+        " ${1:r} = ${2:40 mm}",
+        "Names a value, which needs its unit. `--set` can replace it.",
+    ),
     entry("ground", " ${1:A} = (${2:0}, ${3:0})", "A fixed pivot."),
     entry(
         "joint",
@@ -58,36 +69,108 @@ pub const STATEMENTS: &[Word] = &[
         " ${1:t}(${2:A} = ${3:30}, ${4:b} = ${5:4}, ${6:c} = ${7:5})",
         "A triangle on its own, from three of its sides `a b c` and opposite angles `A B C`.",
     ),
-    entry("load", " ${1:P} = (${2:0 N}, ${3:-100 N})", "A force on a point, or a torque on a link."),
+    entry(
+        "load",
+        " ${1:P} = (${2:0 N}, ${3:-100 N})",
+        "A force on a point, or a torque on a link.",
+    ),
     entry(
         "query",
         " ${1:name} = $0",
         "A result, taken in the start pose. Elsewhere its name stands for its expression, so `max(name)` works.",
     ),
-    entry("assert", " ${1:value} >= $0", "A requirement, in the start pose. Use `min` or `max` for the whole travel."),
-    entry("allow", " ${1:change-point}", "Silences a warning in this file."),
+    entry(
+        "assert",
+        " ${1:value} >= $0",
+        "A requirement, in the start pose. Use `min` or `max` for the whole travel.",
+    ),
+    entry(
+        "allow",
+        " ${1:change-point}",
+        "Silences a warning in this file.",
+    ),
 ];
 
 const WORDS: &[Word] = &[
-    entry("at", " $0", "The start pose. By default it is the drawn value, else `from`."),
-    entry("from", " ${1:0} to $0", "One end of the travel, all of which is proved free."),
-    entry("to", " $0", "The other end of the travel, all of which is proved free."),
-    entry("speed", " $0", "How fast the drive moves, such as `10 rpm`. `rate` and `velocity` need it."),
+    entry(
+        "at",
+        " $0",
+        "The start pose. By default it is the drawn value, else `from`.",
+    ),
+    entry(
+        "from",
+        " ${1:0} to $0",
+        "One end of the travel, all of which is proved free.",
+    ),
+    entry(
+        "to",
+        " $0",
+        "The other end of the travel, all of which is proved free.",
+    ),
+    entry(
+        "speed",
+        " $0",
+        "How fast the drive moves, such as `10 rpm`. `rate` and `velocity` need it.",
+    ),
     entry("accel", " $0", "The drive's acceleration; by default 0."),
-    entry("as", " $0", "Shows the result in this unit. It may drop radians."),
-    entry("within", " $0", "How far the two sides of `==` may differ; by default 1e-9 of their size."),
+    entry(
+        "as",
+        " $0",
+        "Shows the result in this unit. It may drop radians.",
+    ),
+    entry(
+        "within",
+        " $0",
+        "How far the two sides of `==` may differ; by default 1e-9 of their size.",
+    ),
     entry("on", " $0", "The link that carries the point."),
-    entry("along", " line(${1:A}, ${2:0})", "The line that the slider stays on."),
-    entry("open", "", "In a four-bar with crank pin B and rocker pivot D: left of the line from B to D."),
-    entry("crossed", "", "In a four-bar with crank pin B and rocker pivot D: right of the line from B to D."),
-    entry("left", " of $1 -> $0", "On the left, looking from the first point to the second."),
-    entry("right", " of $1 -> $0", "On the right, looking from the first point to the second."),
-    entry("of", " $1 -> $0", "The directed line that the side is judged by."),
+    entry(
+        "along",
+        " line(${1:A}, ${2:0})",
+        "The line that the slider stays on.",
+    ),
+    entry(
+        "open",
+        "",
+        "In a four-bar with crank pin B and rocker pivot D: left of the line from B to D.",
+    ),
+    entry(
+        "crossed",
+        "",
+        "In a four-bar with crank pin B and rocker pivot D: right of the line from B to D.",
+    ),
+    entry(
+        "left",
+        " of $1 -> $0",
+        "On the left, looking from the first point to the second.",
+    ),
+    entry(
+        "right",
+        " of $1 -> $0",
+        "On the right, looking from the first point to the second.",
+    ),
+    entry(
+        "of",
+        " $1 -> $0",
+        "The directed line that the side is judged by.",
+    ),
     entry("above", "", "The solution with the point highest."),
     entry("below", "", "The solution with the point lowest."),
-    entry("near", " (${1:0}, ${2:0})", "The assembly that puts the point closest to there."),
+    entry(
+        "near",
+        " (${1:0}, ${2:0})",
+        "The assembly that puts the point closest to there.",
+    ),
     entry("ahead", "", "The solution with the larger `slide`."),
     entry("behind", "", "The solution with the smaller `slide`."),
-    entry("acute", "", "The triangle in which this angle is under 90°."),
-    entry("obtuse", "", "The triangle in which this angle is over 90°."),
+    entry(
+        "acute",
+        "",
+        "The triangle in which this angle is under 90°.",
+    ),
+    entry(
+        "obtuse",
+        "",
+        "The triangle in which this angle is over 90°.",
+    ),
 ];

@@ -6,7 +6,13 @@ use crate::syntax::tree::{BranchForm, BranchWord, Name, StatementKind};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
-    pub(super) fn branch(&mut self, subject: &Name, part: Option<&Name>, form: &BranchForm, statement: Span) {
+    pub(super) fn branch(
+        &mut self,
+        subject: &Name,
+        part: Option<&Name>,
+        form: &BranchForm,
+        statement: Span,
+    ) {
         let rule = match (form, part) {
             (BranchForm::Word(word @ (BranchWord::Acute | BranchWord::Obtuse)), _) => {
                 return self.triangle_branch(subject, part, *word, statement);
@@ -14,7 +20,11 @@ impl Checker<'_> {
             (_, Some(part)) => {
                 let help = "a triangle's angle is `acute` or `obtuse`; the other forms are for points and sliders";
                 self.doubt(subject, statement);
-                return self.invalid(subject.span.to(part.span), "this form of `branch` takes a plain name", help);
+                return self.invalid(
+                    subject.span.to(part.span),
+                    "this form of `branch` takes a plain name",
+                    help,
+                );
             }
             (form, None) => self.branch_rule(subject, form),
         };
@@ -26,10 +36,16 @@ impl Checker<'_> {
 
     /// Notes that a statement about the subject's branch has an error, so that no default stands in for it.
     pub(super) fn doubt(&mut self, subject: &Name, statement: Span) {
-        let rule = match self.symbols.get(subject.text.as_str()).map(|found| found.symbol) {
+        let rule = match self
+            .symbols
+            .get(subject.text.as_str())
+            .map(|found| found.symbol)
+        {
             Some(Symbol::Point(point)) => BranchRule::UnknownFor(point),
             Some(Symbol::Slider(slider)) => BranchRule::UnknownOn(slider),
-            Some(Symbol::Triangle(triangle)) => return self.model.triangles[triangle].is_doubted = true,
+            Some(Symbol::Triangle(triangle)) => {
+                return self.model.triangles[triangle].is_doubted = true;
+            }
             _ => return,
         };
         self.model.branches.push(Branch { statement, rule });
@@ -38,24 +54,43 @@ impl Checker<'_> {
     fn branch_rule(&mut self, subject: &Name, form: &BranchForm) -> Option<BranchRule> {
         Some(match form {
             BranchForm::Word(word @ (BranchWord::Ahead | BranchWord::Behind)) => {
-                BranchRule::Slide { slider: self.slider_named(subject)?, ahead: *word == BranchWord::Ahead }
+                BranchRule::Slide {
+                    slider: self.slider_named(subject)?,
+                    ahead: *word == BranchWord::Ahead,
+                }
             }
             BranchForm::Word(word @ (BranchWord::Open | BranchWord::Crossed)) => {
-                BranchRule::FourBar { point: self.point_named(subject)?, open: *word == BranchWord::Open }
+                BranchRule::FourBar {
+                    point: self.point_named(subject)?,
+                    open: *word == BranchWord::Open,
+                }
             }
-            BranchForm::Word(word) => {
-                BranchRule::Height { point: self.point_named(subject)?, above: *word == BranchWord::Above }
-            }
-            BranchForm::Near(at) => BranchRule::Near { point: self.point_named(subject)?, at: self.coordinates(at) },
+            BranchForm::Word(word) => BranchRule::Height {
+                point: self.point_named(subject)?,
+                above: *word == BranchWord::Above,
+            },
+            BranchForm::Near(at) => BranchRule::Near {
+                point: self.point_named(subject)?,
+                at: self.coordinates(at),
+            },
             BranchForm::Beside { left, line } => {
-                let [point, from, to] = [subject, &line[0], &line[1]].map(|name| self.point_named(name));
+                let [point, from, to] =
+                    [subject, &line[0], &line[1]].map(|name| self.point_named(name));
                 let (point, from, to): (PointId, _, _) = (point?, from?, to?);
                 if point == from || point == to || from == to {
                     let span = subject.span.to(line[1].span);
-                    self.invalid(span, "a side needs three different points", "for example: `branch C left of B -> D`");
+                    self.invalid(
+                        span,
+                        "a side needs three different points",
+                        "for example: `branch C left of B -> D`",
+                    );
                     return None;
                 }
-                BranchRule::Beside { point, line: [from, to], left: *left }
+                BranchRule::Beside {
+                    point,
+                    line: [from, to],
+                    left: *left,
+                }
             }
         })
     }
@@ -67,12 +102,18 @@ impl Checker<'_> {
             return Some(slider);
         }
         let mut guiding =
-            self.tree.statements.iter().zip(&self.subjects).filter_map(|pair| match (&pair.0.kind, pair.1) {
-                (StatementKind::Slider { rider, .. }, Some(Symbol::Slider(slider))) if rider.text == name.text => {
-                    Some(*slider)
-                }
-                _ => None,
-            });
+            self.tree
+                .statements
+                .iter()
+                .zip(&self.subjects)
+                .filter_map(|pair| match (&pair.0.kind, pair.1) {
+                    (StatementKind::Slider { rider, .. }, Some(Symbol::Slider(slider)))
+                        if rider.text == name.text =>
+                    {
+                        Some(*slider)
+                    }
+                    _ => None,
+                });
         match (guiding.next(), guiding.next()) {
             (Some(slider), None) => Some(slider),
             (None, _) if self.model.incomplete => None,
@@ -80,18 +121,43 @@ impl Checker<'_> {
         }
     }
 
-    fn triangle_branch(&mut self, subject: &Name, part: Option<&Name>, word: BranchWord, statement: Span) {
-        let Some(found) = self.look_up(&subject.text, subject.span) else { return };
-        let Symbol::Triangle(triangle) = found.symbol else {
-            return self.wrong_kind(subject, found.symbol, "a triangle's angle").unwrap_or(());
+    fn triangle_branch(
+        &mut self,
+        subject: &Name,
+        part: Option<&Name>,
+        word: BranchWord,
+        statement: Span,
+    ) {
+        let Some(found) = self.look_up(&subject.text, subject.span) else {
+            return;
         };
-        let Some(part) = (3..6).find(|&angle| part.is_some_and(|part| part.text == Triangle::PARTS[angle])) else {
-            let help = format!("name one: {}", quoted(&format!("branch {}.B obtuse", subject.text)));
+        let Symbol::Triangle(triangle) = found.symbol else {
+            return self
+                .wrong_kind(subject, found.symbol, "a triangle's angle")
+                .unwrap_or(());
+        };
+        let Some(part) =
+            (3..6).find(|&angle| part.is_some_and(|part| part.text == Triangle::PARTS[angle]))
+        else {
+            let help = format!(
+                "name one: {}",
+                quoted(&format!("branch {}.B obtuse", subject.text))
+            );
             self.doubt(subject, statement);
-            return self.invalid(statement, "only a triangle's angles `A B C` are acute or obtuse", help);
+            return self.invalid(
+                statement,
+                "only a triangle's angles `A B C` are acute or obtuse",
+                help,
+            );
         };
         match self.model.triangles[triangle].branch {
-            None => self.model.triangles[triangle].branch = Some(TriangleBranch { part, word, statement }),
+            None => {
+                self.model.triangles[triangle].branch = Some(TriangleBranch {
+                    part,
+                    word,
+                    statement,
+                })
+            }
             Some(first) => {
                 let message = format!("triangle {} has a second `branch`", quoted(&subject.text));
                 self.report(

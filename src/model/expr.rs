@@ -116,12 +116,20 @@ impl Term {
     /// The operands that are evaluated in the same pose as the term itself.
     pub fn operands(&self) -> impl Iterator<Item = ExprId> + use<> {
         let operands = match *self {
-            Term::Let(_, a) | Term::Length(_, a) | Term::Unary(_, a) | Term::Asin(a) | Term::Acos(a) => [Some(a), None],
+            Term::Let(_, a)
+            | Term::Length(_, a)
+            | Term::Unary(_, a)
+            | Term::Asin(a)
+            | Term::Acos(a) => [Some(a), None],
             Term::Toleranced(_, a) | Term::Ratio(a, _) | Term::Rate(a) => [Some(a), None],
             Term::Pivot(a) | Term::Nominal(a) => [Some(a), None],
             Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b)],
             Term::Effort(_) | Term::Reaction(..) => [None; 2],
-            Term::Number(_) | Term::NoValue | Term::TrianglePart(..) | Term::Measure(_) | Term::Motion(_) => [None; 2],
+            Term::Number(_)
+            | Term::NoValue
+            | Term::TrianglePart(..)
+            | Term::Measure(_)
+            | Term::Motion(_) => [None; 2],
         };
         operands.into_iter().flatten()
     }

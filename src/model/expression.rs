@@ -48,7 +48,11 @@ impl Checker<'_> {
             Term::TrianglePart(triangle, _) => self.model.triangles[triangle].given,
             _ => [None; 6],
         };
-        for operand in term.operands().chain(given.into_iter().flatten()).map(|operand| &self.model.exprs[operand]) {
+        for operand in term
+            .operands()
+            .chain(given.into_iter().flatten())
+            .map(|operand| &self.model.exprs[operand])
+        {
             stage = stage.max(operand.stage);
             tied_to_start |= operand.tied_to_start;
             derivative_order = derivative_order.max(operand.derivative_order);
@@ -59,33 +63,72 @@ impl Checker<'_> {
             Term::Ratio(..) | Term::Rate(_) | Term::Advantage(..) => {
                 (stage, derivative_order) = (Stage::Pose, derivative_order + 1)
             }
-            Term::Effort(_) | Term::Reaction(..) => (stage, derivative_order) = (Stage::Pose, self.loads_order.max(1)),
+            Term::Effort(_) | Term::Reaction(..) => {
+                (stage, derivative_order) = (Stage::Pose, self.loads_order.max(1))
+            }
             _ => {}
         }
         // Doubling a list of millions would claim hundreds of megabytes that are never used.
         const LARGEST_GROWTH: usize = 1 << 20;
-        if self.model.exprs.len() == self.model.exprs.capacity() && self.model.exprs.len() >= LARGEST_GROWTH {
+        if self.model.exprs.len() == self.model.exprs.capacity()
+            && self.model.exprs.len() >= LARGEST_GROWTH
+        {
             self.model.exprs.reserve_exact(LARGEST_GROWTH);
         }
-        self.model.exprs.push(Expr { term, span, dimension, stage, tied_to_start, derivative_order });
-        Quantity { expr: self.model.exprs.len() - 1, dimension, literal: None }
+        self.model.exprs.push(Expr {
+            term,
+            span,
+            dimension,
+            stage,
+            tied_to_start,
+            derivative_order,
+        });
+        Quantity {
+            expr: self.model.exprs.len() - 1,
+            dimension,
+            literal: None,
+        }
     }
 
-    pub(super) fn unary(&mut self, kind: Unary, a: Quantity, dimension: Dimension, span: Span) -> Quantity {
+    pub(super) fn unary(
+        &mut self,
+        kind: Unary,
+        a: Quantity,
+        dimension: Dimension,
+        span: Span,
+    ) -> Quantity {
         self.emit(Term::Unary(kind, a.expr), dimension, span)
     }
 
-    pub(super) fn binary(&mut self, kind: Binary, [a, b]: [Quantity; 2], dimension: Dimension, span: Span) -> Quantity {
+    pub(super) fn binary(
+        &mut self,
+        kind: Binary,
+        [a, b]: [Quantity; 2],
+        dimension: Dimension,
+        span: Span,
+    ) -> Quantity {
         self.emit(Term::Binary(kind, a.expr, b.expr), dimension, span)
     }
 
     pub(super) fn stored(&self, expr: ExprId) -> Quantity {
-        Quantity { expr, dimension: self.model.exprs[expr].dimension, literal: None }
+        Quantity {
+            expr,
+            dimension: self.model.exprs[expr].dimension,
+            literal: None,
+        }
     }
 
-    pub(super) fn scaled(&mut self, value: Quantity, factor: f64, dimension: Dimension, span: Span) -> Quantity {
+    pub(super) fn scaled(
+        &mut self,
+        value: Quantity,
+        factor: f64,
+        dimension: Dimension,
+        span: Span,
+    ) -> Quantity {
         match value.literal {
-            Some(literal) if literal.is_finite() => self.emit(Term::Number(literal * factor), dimension, span),
+            Some(literal) if literal.is_finite() => {
+                self.emit(Term::Number(literal * factor), dimension, span)
+            }
             _ => {
                 let factor = self.emit(Term::Number(factor), dimension, span);
                 self.binary(Binary::Mul, [value, factor], dimension, span)
@@ -99,7 +142,11 @@ impl Checker<'_> {
         let (kind, example) = match self.values[id] {
             Value::Quantity(quantity) => return Some(quantity),
             Value::Drive(drive) => {
-                return Some(self.emit(Term::Measure(Measure::Drive(drive)), self.model.drives[drive].dimension, span));
+                return Some(self.emit(
+                    Term::Measure(Measure::Drive(drive)),
+                    self.model.drives[drive].dimension,
+                    span,
+                ));
             }
             Value::Error => return None,
             Value::Point(_) => ("a point", format!("x({})", name())),
@@ -108,12 +155,20 @@ impl Checker<'_> {
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
             Value::Clause => {
                 let message = format!("{} is no value", quoted(name()));
-                self.invalid(span, message, "`=` belongs in `at` and `change`, `==` in `solve` and `assert`");
+                self.invalid(
+                    span,
+                    message,
+                    "`=` belongs in `at` and `change`, `==` in `solve` and `assert`",
+                );
                 return None;
             }
         };
         let message = format!("{} is {kind}, not a value", quoted(name()));
-        self.invalid(span, message, format!("measure it, for example with {}", quoted(&example)));
+        self.invalid(
+            span,
+            message,
+            format!("measure it, for example with {}", quoted(&example)),
+        );
         None
     }
 
@@ -125,7 +180,8 @@ impl Checker<'_> {
 
     /// Both expressions in one dimension, as `+`, `-` and comparisons need them.
     pub(super) fn alike(&mut self, ids: [tree::ExprId; 2], verb: &str) -> Option<[Quantity; 2]> {
-        let ([left, right], [left_span, right_span]) = (ids.map(|id| self.quantity(id)), ids.map(|id| self.span(id)));
+        let ([left, right], [left_span, right_span]) =
+            (ids.map(|id| self.quantity(id)), ids.map(|id| self.span(id)));
         let (left, right) = (left?, right?);
         if left.dimension == Dimension::NONE {
             return Some([self.coerce(left, right.dimension, left_span)?, right]);
@@ -139,18 +195,31 @@ impl Checker<'_> {
             left_span.to(right_span),
             format!("cannot {verb} {first} and {second}"),
         );
-        self.report(error.with_label(left_span, first).with_label(right_span, second));
+        self.report(
+            error
+                .with_label(left_span, first)
+                .with_label(right_span, second),
+        );
         None
     }
 
-    pub(super) fn coerce(&mut self, value: Quantity, wanted: Dimension, span: Span) -> Option<Quantity> {
+    pub(super) fn coerce(
+        &mut self,
+        value: Quantity,
+        wanted: Dimension,
+        span: Span,
+    ) -> Option<Quantity> {
         let units = &self.model.units;
         if value.dimension == wanted {
             return Some(value);
         }
         if value.dimension != Dimension::NONE {
             let (wanted, found) = (units.describe(wanted), units.describe(value.dimension));
-            let error = Diagnostic::new(Code::DimensionMismatch, span, format!("expected {wanted}, found {found}"));
+            let error = Diagnostic::new(
+                Code::DimensionMismatch,
+                span,
+                format!("expected {wanted}, found {found}"),
+            );
             self.report(error.with_label(span, found));
             return None;
         }
@@ -166,19 +235,31 @@ impl Checker<'_> {
     pub(super) fn named_unit(&mut self, name: &Name) -> Option<&'static NamedUnit> {
         let found = units::find(&name.text);
         if found.is_none() {
-            let error = Diagnostic::new(Code::UnknownName, name.span, format!("{} is not a unit", quoted(&name.text)));
-            let spellings = units::NAMED.iter().flat_map(|unit| unit.spellings.iter().copied());
-            let symbols = units::NAMED.each_ref().map(|unit| unit.spellings[0]).join(" ");
-            // A symbol is too short to guess at, unless it is nearly one that the file uses.
-            let own = [Dimension::LENGTH, Dimension::ANGLE].map(|dimension| self.model.units.shown(dimension).symbol);
-            let own = own
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                name.span,
+                format!("{} is not a unit", quoted(&name.text)),
+            );
+            let spellings = units::NAMED
                 .iter()
-                .find(|own| own.len() > 1 && strsim::osa_distance(own, &crate::text::shortened(&name.text)) == 1);
+                .flat_map(|unit| unit.spellings.iter().copied());
+            let symbols = units::NAMED
+                .each_ref()
+                .map(|unit| unit.spellings[0])
+                .join(" ");
+            // A symbol is too short to guess at, unless it is nearly one that the file uses.
+            let own = [Dimension::LENGTH, Dimension::ANGLE]
+                .map(|dimension| self.model.units.shown(dimension).symbol);
+            let own = own.iter().find(|own| {
+                own.len() > 1 && strsim::osa_distance(own, &crate::text::shortened(&name.text)) == 1
+            });
             self.report(match name.text.as_str() {
                 "Nm" | "Nmm" | "kNm" => error.with_help("a torque is a product, such as `N*m`"),
-                word if self.symbols.contains_key(word) || ["pi", "π"].contains(&word) => {
-                    error.with_help(format!("to multiply by it, write {}", quoted(&format!("* {word}"))))
-                }
+                word if self.symbols.contains_key(word) || ["pi", "π"].contains(&word) => error
+                    .with_help(format!(
+                        "to multiply by it, write {}",
+                        quoted(&format!("* {word}"))
+                    )),
                 word => match own.filter(|_| word.len() > 1) {
                     Some(own) => error.meaning(own),
                     None => error.suggesting(word, spellings, &format!("the units are: {symbols}")),
@@ -191,7 +272,10 @@ impl Checker<'_> {
     pub(super) fn unit(&mut self, unit: &tree::Unit) -> Option<(Dimension, ShownUnit)> {
         let (mut dimension, mut factors) = (Dimension::NONE, Vec::new());
         for &(span, power) in &unit.factors {
-            let named = self.named_unit(&Name { text: normalized(span.of(self.source)), span })?;
+            let named = self.named_unit(&Name {
+                text: normalized(span.of(self.source)),
+                span,
+            })?;
             dimension = self.combined(dimension, named.dimension, f64::from(power), unit.span)?;
             factors.push((named, power));
         }
@@ -209,11 +293,18 @@ impl Checker<'_> {
         let product = first.times(second, power);
         if product.is_none() {
             self.report(if power.fract() == 0.0 {
-                let message = format!("a unit would be raised past the power {}", Dimension::MOST_POWER);
+                let message = format!(
+                    "a unit would be raised past the power {}",
+                    Dimension::MOST_POWER
+                );
                 Diagnostic::new(Code::LimitExceeded, span, message)
             } else {
-                let message = format!("this root of {} has no unit", self.model.units.describe(second));
-                Diagnostic::new(Code::DimensionMismatch, span, message).with_help("units take only whole powers")
+                let message = format!(
+                    "this root of {} has no unit",
+                    self.model.units.describe(second)
+                );
+                Diagnostic::new(Code::DimensionMismatch, span, message)
+                    .with_help("units take only whole powers")
             });
         }
         product
@@ -223,16 +314,22 @@ impl Checker<'_> {
         let tree::Expr { kind, span } = &self.tree.exprs[id];
         let span = *span;
         Some(Value::Quantity(match kind {
-            ExprKind::Name(name) if !name.eq_ignore_ascii_case("pi") || self.symbols.contains_key(name.as_str()) => {
+            ExprKind::Name(name)
+                if !name.eq_ignore_ascii_case("pi") || self.symbols.contains_key(name.as_str()) =>
+            {
                 return self.resolve(name, span);
             }
-            ExprKind::Name(_) | ExprKind::Pi => self.emit(Term::Number(std::f64::consts::PI), Dimension::NONE, span),
-            ExprKind::Number(value) => {
-                Quantity { literal: Some(*value), ..self.emit(Term::Number(*value), Dimension::NONE, span) }
+            ExprKind::Name(_) | ExprKind::Pi => {
+                self.emit(Term::Number(std::f64::consts::PI), Dimension::NONE, span)
             }
+            ExprKind::Number(value) => Quantity {
+                literal: Some(*value),
+                ..self.emit(Term::Number(*value), Dimension::NONE, span)
+            },
             ExprKind::Member(subject, member) => self.member(*subject, member, span)?,
             ExprKind::WithUnit(value, unit) => {
-                let (value, (dimension, unit)) = (self.expect(*value, Dimension::NONE), self.unit(unit)?);
+                let (value, (dimension, unit)) =
+                    (self.expect(*value, Dimension::NONE), self.unit(unit)?);
                 self.scaled(value?, unit.size, dimension, span)
             }
             ExprKind::Converted(value, unit) => self.converted(*value, unit, span)?,
@@ -243,10 +340,14 @@ impl Checker<'_> {
                     ..self.unary(Unary::Neg, value, value.dimension, span)
                 }
             }
-            ExprKind::Binary(Operator::Divide, above, below) if self.is_fraction(*above, *below) => {
+            ExprKind::Binary(Operator::Divide, above, below)
+                if self.is_fraction(*above, *below) =>
+            {
                 self.fraction(*above, *below, span)?
             }
-            ExprKind::Binary(operator, left, right) => self.arithmetic(*operator, [*left, *right], span)?,
+            ExprKind::Binary(operator, left, right) => {
+                self.arithmetic(*operator, [*left, *right], span)?
+            }
             ExprKind::Call(function, arguments) => self.call(function, arguments, span)?,
             ExprKind::Missing => return None,
             ExprKind::Binding(..) | ExprKind::Equation(..) => return Some(Value::Clause),
@@ -274,45 +375,81 @@ impl Checker<'_> {
             (Value::Point(point), "x" | "X", _) => return self.coordinate(point, 0, span),
             (Value::Point(point), "y" | "Y", _) => return self.coordinate(point, 1, span),
             (Value::Triangle(triangle), _, Some(part)) => {
-                self.model.triangles[triangle].given.iter().flatten().next()?;
-                return Some(self.emit(Term::TrianglePart(triangle, part), Triangle::dimension(part), span));
+                self.model.triangles[triangle]
+                    .given
+                    .iter()
+                    .flatten()
+                    .next()?;
+                return Some(self.emit(
+                    Term::TrianglePart(triangle, part),
+                    Triangle::dimension(part),
+                    span,
+                ));
             }
             (Value::Point(_), ..) => "a point has `x` and `y`",
-            (Value::Triangle(_), ..) => "a triangle has the sides `a b c`, the angles `A B C` and `area`",
+            (Value::Triangle(_), ..) => {
+                "a triangle has the sides `a b c`, the angles `A B C` and `area`"
+            }
             (Value::Link(_), ..) => "a link is measured with `angle(…)` and `length(…)`",
             _ => "only points and triangles have parts",
         };
-        let message = format!("{} has no part {}", quoted(self.span(subject).of(self.source)), quoted(&member.text));
+        let message = format!(
+            "{} has no part {}",
+            quoted(self.span(subject).of(self.source)),
+            quoted(&member.text)
+        );
         self.report(Diagnostic::new(Code::UnknownName, member.span, message).with_help(help));
         None
     }
 
-    fn converted(&mut self, value: tree::ExprId, unit: &tree::Unit, span: Span) -> Option<Quantity> {
+    fn converted(
+        &mut self,
+        value: tree::ExprId,
+        unit: &tree::Unit,
+        span: Span,
+    ) -> Option<Quantity> {
         let (found, (wanted, _)) = (self.quantity(value), self.unit(unit)?);
         let found = found?;
         if found.dimension == wanted {
             return Some(found);
         }
         if found.dimension.without_angle() == wanted {
-            return Some(self.scaled(found, RADIANS_PER_DEGREE.powi(found.dimension.angle_power()), wanted, span));
+            return Some(self.scaled(
+                found,
+                RADIANS_PER_DEGREE.powi(found.dimension.angle_power()),
+                wanted,
+                span,
+            ));
         }
-        let [from, to] = [found.dimension, wanted].map(|dimension| self.model.units.describe(dimension));
-        let code = if found.dimension == Dimension::NONE { Code::MissingUnit } else { Code::DimensionMismatch };
+        let [from, to] =
+            [found.dimension, wanted].map(|dimension| self.model.units.describe(dimension));
+        let code = if found.dimension == Dimension::NONE {
+            Code::MissingUnit
+        } else {
+            Code::DimensionMismatch
+        };
         let error = Diagnostic::new(code, span, format!("cannot show {from} as {to}"));
-        let error = error.with_label(self.span(value), from).with_label(unit.span, to);
+        let error = error
+            .with_label(self.span(value), from)
+            .with_label(unit.span, to);
         self.report(match found.dimension {
             dimension if dimension == wanted.without_angle() => {
                 error.with_help("`as` drops radians but does not add them; multiply by `1 rad`")
             }
-            Dimension::NONE => {
-                error.with_help("`as` converts; to give a number its unit, write the unit right after it")
-            }
+            Dimension::NONE => error.with_help(
+                "`as` converts; to give a number its unit, write the unit right after it",
+            ),
             _ => error,
         });
         None
     }
 
-    fn arithmetic(&mut self, operator: Operator, ids: [tree::ExprId; 2], span: Span) -> Option<Quantity> {
+    fn arithmetic(
+        &mut self,
+        operator: Operator,
+        ids: [tree::ExprId; 2],
+        span: Span,
+    ) -> Option<Quantity> {
         let (kind, fold): (Binary, fn(f64, f64) -> f64) = match operator {
             Operator::Add => (Binary::Add, |a, b| a + b),
             Operator::Subtract => (Binary::Sub, |a, b| a - b),
@@ -323,7 +460,10 @@ impl Checker<'_> {
         let [left, right] = match operator {
             Operator::Add => self.alike(ids, "add")?,
             Operator::Subtract => self.alike(ids, "subtract")?,
-            Operator::Power => self.quantity(ids[0]).zip(self.expect(ids[1], Dimension::NONE))?.into(),
+            Operator::Power => self
+                .quantity(ids[0])
+                .zip(self.expect(ids[1], Dimension::NONE))?
+                .into(),
             _ => self.quantity(ids[0]).zip(self.quantity(ids[1]))?.into(),
         };
         let dimension = match (operator, right.literal) {
@@ -331,41 +471,73 @@ impl Checker<'_> {
             (Operator::Multiply, _) => self.combined(left.dimension, right.dimension, 1.0, span)?,
             (Operator::Divide, _) => self.combined(left.dimension, right.dimension, -1.0, span)?,
             (Operator::Power, _) if left.dimension == Dimension::NONE => Dimension::NONE,
-            (Operator::Power, Some(power)) => self.combined(Dimension::NONE, left.dimension, power, span)?,
+            (Operator::Power, Some(power)) => {
+                self.combined(Dimension::NONE, left.dimension, power, span)?
+            }
             (Operator::Power, None) => {
-                let message = format!("the power of {} must be a literal", self.model.units.describe(left.dimension));
+                let message = format!(
+                    "the power of {} must be a literal",
+                    self.model.units.describe(left.dimension)
+                );
                 let error = Diagnostic::new(Code::DimensionMismatch, self.span(ids[1]), message);
                 self.report(error.with_help("the unit of the result depends on it"));
                 return None;
             }
         };
-        let literal = left.literal.zip(right.literal).map(|(left, right)| fold(left, right));
-        Some(Quantity { literal, ..self.binary(kind, [left, right], dimension, span) })
+        let literal = left
+            .literal
+            .zip(right.literal)
+            .map(|(left, right)| fold(left, right));
+        Some(Quantity {
+            literal,
+            ..self.binary(kind, [left, right], dimension, span)
+        })
     }
 
     /// `sqrt(2)/2 in` is a fraction like `3/8 in`, but only a dimension tells it from `x/2 in`.
     fn is_fraction(&self, above: tree::ExprId, below: tree::ExprId) -> bool {
         let is_plain = matches!(self.values[above], Value::Quantity(above) if above.dimension == Dimension::NONE);
         let has_unit = matches!(self.tree.exprs[below].kind, ExprKind::WithUnit(number, _) if matches!(self.tree.exprs[number].kind, ExprKind::Number(_)) && self.span(number).start == self.span(below).start);
-        is_plain && has_unit && self.source.get(self.span(above).end..self.span(below).start) == Some("/")
+        is_plain
+            && has_unit
+            && self
+                .source
+                .get(self.span(above).end..self.span(below).start)
+                == Some("/")
     }
 
-    fn fraction(&mut self, above: tree::ExprId, below: tree::ExprId, span: Span) -> Option<Quantity> {
-        let (ExprKind::WithUnit(number, unit), Value::Quantity(_)) = (&self.tree.exprs[below].kind, self.values[below])
+    fn fraction(
+        &mut self,
+        above: tree::ExprId,
+        below: tree::ExprId,
+        span: Span,
+    ) -> Option<Quantity> {
+        let (ExprKind::WithUnit(number, unit), Value::Quantity(_)) =
+            (&self.tree.exprs[below].kind, self.values[below])
         else {
             return None;
         };
-        let (fraction, (dimension, unit)) =
-            (self.arithmetic(Operator::Divide, [above, *number], span)?, self.unit(unit)?);
+        let (fraction, (dimension, unit)) = (
+            self.arithmetic(Operator::Divide, [above, *number], span)?,
+            self.unit(unit)?,
+        );
         Some(self.scaled(fraction, unit.size, dimension, span))
     }
 
     fn missing_unit(&self, value: Quantity, wanted: Dimension, span: Span) -> Diagnostic {
         let (text, units) = (span.of(self.source), &self.model.units);
-        let message = format!("{} is a plain number, where {} is needed", quoted(text), units.describe(wanted));
+        let message = format!(
+            "{} is a plain number, where {} is needed",
+            quoted(text),
+            units.describe(wanted)
+        );
         let error = Diagnostic::new(Code::MissingUnit, span, message);
         let in_radians = wanted == Dimension::ANGLE && (text.contains("pi") || text.contains('π'));
-        let symbol = if in_radians { "rad".to_owned() } else { units.shown(wanted).symbol };
+        let symbol = if in_radians {
+            "rad".to_owned()
+        } else {
+            units.shown(wanted).symbol
+        };
         let with_unit = |span: Span| match span.of(self.source) {
             text if text.parse::<f64>().is_ok() => format!("{text} {symbol}"),
             text => format!("({text}) {symbol}"),
@@ -374,7 +546,10 @@ impl Checker<'_> {
         match self.model.exprs[value.expr].term {
             Term::Let(_, stated) if matches!(self.model.exprs[stated].term, Term::Number(_)) => {
                 let stated = self.model.exprs[stated].span;
-                let help = format!("a `let` keeps no unit from its use; write {}", quoted(&with_unit(stated)));
+                let help = format!(
+                    "a `let` keeps no unit from its use; write {}",
+                    quoted(&with_unit(stated))
+                );
                 error
                     .with_help(help)
                     .with_remedies([remedy(stated)])
@@ -382,9 +557,14 @@ impl Checker<'_> {
                     .with_label(span, units.describe(wanted))
             }
             _ if value.literal.is_some() && super::Units::KINDS.contains(&wanted) => error
-                .with_help(format!("write {}, or state the file's units: `units mm, deg`", quoted(&with_unit(span))))
+                .with_help(format!(
+                    "write {}, or state the file's units: `units mm, deg`",
+                    quoted(&with_unit(span))
+                ))
                 .with_remedies([remedy(span), Remedy::Add("units mm, deg".to_owned())]),
-            _ => error.with_help(format!("write {}", quoted(&with_unit(span)))).with_remedies([remedy(span)]),
+            _ => error
+                .with_help(format!("write {}", quoted(&with_unit(span))))
+                .with_remedies([remedy(span)]),
         }
     }
 }

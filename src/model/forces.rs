@@ -12,8 +12,13 @@ use crate::text::quoted;
 impl Checker<'_> {
     pub(super) fn load(&mut self, subject: &Name, value: &tree::Load) {
         self.loads_left -= 1;
-        let Some(load) = self.checked_load(subject, value) else { return self.model.lacks_a_load = true };
-        let orders = load.parts().iter().map(|&part| self.model.exprs[part].derivative_order);
+        let Some(load) = self.checked_load(subject, value) else {
+            return self.model.lacks_a_load = true;
+        };
+        let orders = load
+            .parts()
+            .iter()
+            .map(|&part| self.model.exprs[part].derivative_order);
         self.loads_order = orders.fold(self.loads_order, u8::max);
         self.model.loads.push(load);
     }
@@ -24,39 +29,70 @@ impl Checker<'_> {
             ("advantage", [_, _] | [_, _, Drive(_)]) => return self.advantage(call),
             ("effort", &[Drive(drive)]) => Term::Effort(drive),
             ("reaction", &[Point(pin)]) => Term::Reaction(pin, None),
-            ("reaction", &[Point(pin), Link(link)]) => Term::Reaction(pin, Some(Bearer::Link(link))),
-            ("reaction", &[Point(pin), Slider(slider)]) => Term::Reaction(pin, Some(Bearer::Block(slider))),
-            ("reaction", &[Point(pin), Drive(drive)]) => Term::Reaction(pin, Some(Bearer::Cylinder(drive))),
+            ("reaction", &[Point(pin), Link(link)]) => {
+                Term::Reaction(pin, Some(Bearer::Link(link)))
+            }
+            ("reaction", &[Point(pin), Slider(slider)]) => {
+                Term::Reaction(pin, Some(Bearer::Block(slider)))
+            }
+            ("reaction", &[Point(pin), Drive(drive)]) => {
+                Term::Reaction(pin, Some(Bearer::Cylinder(drive)))
+            }
             _ => return self.wrong_arguments(call),
         };
         if self.loads_left > 0 {
-            let message =
-                format!("{} depends on the loads, and a load depends on it", quoted(call.span.of(self.source)));
+            let message = format!(
+                "{} depends on the loads, and a load depends on it",
+                quoted(call.span.of(self.source))
+            );
             let help = "a load may follow the pose, as a spring's does, but not a force";
             self.report(Diagnostic::new(Code::Cycle, call.span, message).with_help(help));
             return None;
         }
         let turns = matches!(term, Term::Effort(drive) if self.model.drives[drive].dimension == Dimension::ANGLE);
-        Some(self.emit(term, if turns { Dimension::TORQUE } else { Dimension::FORCE }, call.span))
+        Some(self.emit(
+            term,
+            if turns {
+                Dimension::TORQUE
+            } else {
+                Dimension::FORCE
+            },
+            call.span,
+        ))
     }
 
     fn checked_load(&mut self, subject: &Name, value: &tree::Load) -> Option<Load> {
         let name = quoted(&subject.text);
-        let (span, message, help) = match (self.look_up(&subject.text, subject.span)?.symbol, value) {
+        let (span, message, help) = match (self.look_up(&subject.text, subject.span)?.symbol, value)
+        {
             (Symbol::Point(point), tree::Load::Force(force)) => {
-                return Some(Load::Force(point, self.vector(force, Dimension::FORCE, Self::load_part)));
+                return Some(Load::Force(
+                    point,
+                    self.vector(force, Dimension::FORCE, Self::load_part),
+                ));
             }
             (Symbol::Link(link), &tree::Load::Torque(torque)) => {
-                return Some(Load::Torque(link, self.load_part(torque, Dimension::TORQUE)));
+                return Some(Load::Torque(
+                    link,
+                    self.load_part(torque, Dimension::TORQUE),
+                ));
             }
             (Symbol::Point(_), &tree::Load::Torque(size)) => {
                 self.quantity(size)?;
                 let help = "write its x and y, as in `(0 N, -100 N)`, or `polar(100 N, 30 deg)`";
-                (self.span(size), format!("the force on {name} needs a direction"), help)
+                (
+                    self.span(size),
+                    format!("the force on {name} needs a direction"),
+                    help,
+                )
             }
             (Symbol::Link(_), tree::Load::Force(force)) => {
                 let help = "a link takes a torque; put the force on one of its points, or add one with `point … on`";
-                (force.span, format!("the force on {name} needs a point to act on"), help)
+                (
+                    force.span,
+                    format!("the force on {name} needs a point to act on"),
+                    help,
+                )
             }
             (found, _) => return self.wrong_kind(subject, found, "a point or a link"),
         };
@@ -67,8 +103,12 @@ impl Checker<'_> {
     /// After an error it is still there, with no value.
     fn load_part(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
-        let value = self.in_any_pose(id).and_then(|value| self.coerce(value, dimension, span));
-        value.unwrap_or_else(|| self.emit(Term::NoValue, dimension, span)).expr
+        let value = self
+            .in_any_pose(id)
+            .and_then(|value| self.coerce(value, dimension, span));
+        value
+            .unwrap_or_else(|| self.emit(Term::NoValue, dimension, span))
+            .expr
     }
 
     fn advantage(&mut self, call: &Call) -> Option<Quantity> {
@@ -76,7 +116,10 @@ impl Checker<'_> {
         let (output, input, drive) = (output?, input?, self.moving_drive(call)?);
         let order = |value: &Quantity| self.model.exprs[value.expr].derivative_order;
         let highest = std::cmp::max_by_key(output, input, order);
-        let of = Quantity { dimension: input.dimension.without_angle(), ..highest };
+        let of = Quantity {
+            dimension: input.dimension.without_angle(),
+            ..highest
+        };
         self.derivative(
             Term::Advantage([output.expr, input.expr], drive),
             of,
@@ -88,18 +131,24 @@ impl Checker<'_> {
     /// The last drive among the arguments, or else the only one.
     fn moving_drive(&mut self, call: &Call) -> Option<DriveId> {
         self.has_drive(call.span)?;
-        let named = call
-            .values
-            .iter()
-            .rev()
-            .find_map(|value| if let Value::Drive(drive) = value { Some(*drive) } else { None });
+        let named = call.values.iter().rev().find_map(|value| {
+            if let Value::Drive(drive) = value {
+                Some(*drive)
+            } else {
+                None
+            }
+        });
         let drive = named.or((self.model.drives.len() == 1).then_some(0));
         if drive.is_none() {
             let help = format!(
                 "name it as the input, or as a third argument: `advantage(…, …, {})`",
                 self.model.drives[0].name
             );
-            self.invalid(call.span, "`advantage` needs to know which drive moves", help);
+            self.invalid(
+                call.span,
+                "`advantage` needs to know which drive moves",
+                help,
+            );
         }
         drive
     }

@@ -19,28 +19,61 @@ pub(super) struct Call<'a> {
 }
 
 impl Checker<'_> {
-    pub(super) fn call(&mut self, name: &Name, arguments: &[ExprId], span: Span) -> Option<Quantity> {
+    pub(super) fn call(
+        &mut self,
+        name: &Name,
+        arguments: &[ExprId],
+        span: Span,
+    ) -> Option<Quantity> {
         let function = name.text.to_ascii_lowercase();
         if FUNCTIONS.iter().all(|known| known.name != function) {
-            let error =
-                Diagnostic::new(Code::UnknownName, name.span, format!("{} is not a function", quoted(&name.text)));
-            let otherwise = if self.symbols.contains_key(name.text.as_str()) { "to multiply, write `*`" } else { "" };
-            self.report(error.suggesting(&function, FUNCTIONS.iter().map(|known| known.name), otherwise));
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                name.span,
+                format!("{} is not a function", quoted(&name.text)),
+            );
+            let otherwise = if self.symbols.contains_key(name.text.as_str()) {
+                "to multiply, write `*`"
+            } else {
+                ""
+            };
+            self.report(error.suggesting(
+                &function,
+                FUNCTIONS.iter().map(|known| known.name),
+                otherwise,
+            ));
             return None;
         }
-        let values: Vec<Value> = arguments.iter().map(|&argument| self.values[argument]).collect();
+        let values: Vec<Value> = arguments
+            .iter()
+            .map(|&argument| self.values[argument])
+            .collect();
         if values.iter().any(|value| matches!(value, Value::Error)) {
             return None;
         }
-        self.measure(&Call { function: &function, arguments, values: &values, span })
+        self.measure(&Call {
+            function: &function,
+            arguments,
+            values: &values,
+            span,
+        })
     }
 
     /// A ground point's coordinates are fixed values, so other dimensions may be built on them.
-    pub(super) fn coordinate(&mut self, point: PointId, axis: usize, span: Span) -> Option<Quantity> {
+    pub(super) fn coordinate(
+        &mut self,
+        point: PointId,
+        axis: usize,
+        span: Span,
+    ) -> Option<Quantity> {
         if self.point_statements[point].ground.is_some() {
             return Some(self.stored(self.model.points[point].ground?[axis]));
         }
-        let measure = if axis == 0 { Measure::X(point) } else { Measure::Y(point) };
+        let measure = if axis == 0 {
+            Measure::X(point)
+        } else {
+            Measure::Y(point)
+        };
         Some(self.emit(Term::Measure(measure), Dimension::LENGTH, span))
     }
 
@@ -52,19 +85,39 @@ impl Checker<'_> {
     }
 
     pub(super) fn offset(&mut self, from: [usize; 2], to: [usize; 2], span: Span) -> [Quantity; 2] {
-        [0, 1].map(|axis| self.emit(Term::Binary(Binary::Sub, to[axis], from[axis]), Dimension::LENGTH, span))
+        [0, 1].map(|axis| {
+            self.emit(
+                Term::Binary(Binary::Sub, to[axis], from[axis]),
+                Dimension::LENGTH,
+                span,
+            )
+        })
     }
 
     pub(super) fn wrong_arguments(&mut self, call: &Call) -> Option<Quantity> {
-        let commas = call.arguments.iter().map(|&argument| self.span(argument).end);
-        let decimal = commas.into_iter().find_map(|comma| crate::syntax::decimal_comma(self.source, comma));
-        let forms = manual::function(call.function).into_iter().flat_map(|function| function.forms);
-        let forms = list(forms.map(|(form, _)| format!("`{}({form})`", call.function)), "or");
+        let commas = call
+            .arguments
+            .iter()
+            .map(|&argument| self.span(argument).end);
+        let decimal = commas
+            .into_iter()
+            .find_map(|comma| crate::syntax::decimal_comma(self.source, comma));
+        let forms = manual::function(call.function)
+            .into_iter()
+            .flat_map(|function| function.forms);
+        let forms = list(
+            forms.map(|(form, _)| format!("`{}({form})`", call.function)),
+            "or",
+        );
         let found = match call.values {
             [] => "no arguments".to_owned(),
             values => list(values.iter().map(|value| self.kind_of(*value)), "and"),
         };
-        let error = Diagnostic::new(Code::InvalidValue, call.span, format!("`{}` cannot take {found}", call.function));
+        let error = Diagnostic::new(
+            Code::InvalidValue,
+            call.span,
+            format!("`{}` cannot take {found}", call.function),
+        );
         self.report(decimal.unwrap_or(error.with_help(format!("it is written {forms}"))));
         None
     }
@@ -96,7 +149,11 @@ impl Checker<'_> {
                     .then(|| self.stored(length));
             }
             ("distance" | "angle", &[Point(p), Point(q)]) if is_ground(p) && is_ground(q) => {
-                let [x, y] = self.offset(self.model.points[p].ground?, self.model.points[q].ground?, span);
+                let [x, y] = self.offset(
+                    self.model.points[p].ground?,
+                    self.model.points[q].ground?,
+                    span,
+                );
                 return Some(match call.function {
                     "distance" => self.hypot([x, y], span),
                     _ => self.binary(Binary::Atan2, [y, x], Dimension::ANGLE, span),
@@ -105,9 +162,13 @@ impl Checker<'_> {
             ("distance", &[Point(p), Point(q)]) => (Measure::Distance(p, q), Dimension::LENGTH),
             ("slide", &[Slider(slider)]) => (Measure::Slide(slider), Dimension::LENGTH),
             ("angle", &[Link(link)]) => (Measure::LinkAngle(link), Dimension::ANGLE),
-            ("angle", &[Link(first), Link(second)]) => (Measure::RelativeAngle(first, second), Dimension::ANGLE),
+            ("angle", &[Link(first), Link(second)]) => {
+                (Measure::RelativeAngle(first, second), Dimension::ANGLE)
+            }
             ("angle", &[Point(p), Point(q)]) => (Measure::Direction(p, q), Dimension::ANGLE),
-            ("angle", &[Point(p), Point(q), Point(r)]) => (Measure::InteriorAngle([p, q, r]), Dimension::ANGLE),
+            ("angle", &[Point(p), Point(q), Point(r)]) => {
+                (Measure::InteriorAngle([p, q, r]), Dimension::ANGLE)
+            }
             ("transmission", &[Point(point)]) => (Measure::Transmission(point), Dimension::ANGLE),
             _ => return self.mathematics(call),
         };
@@ -120,7 +181,10 @@ impl Checker<'_> {
             ("sqrt", &[value]) => {
                 let value = self.quantity(value)?;
                 let dimension = self.combined(Dimension::NONE, value.dimension, 0.5, span)?;
-                Quantity { literal: value.literal.map(f64::sqrt), ..self.unary(Unary::Sqrt, value, dimension, span) }
+                Quantity {
+                    literal: value.literal.map(f64::sqrt),
+                    ..self.unary(Unary::Sqrt, value, dimension, span)
+                }
             }
             ("abs", &[value]) => {
                 let value = self.quantity(value)?;
@@ -147,7 +211,11 @@ impl Checker<'_> {
                 let term = match call.function {
                     "asin" => Term::Asin(number),
                     "acos" => Term::Acos(number),
-                    _ => Term::Binary(Binary::Atan2, number, self.emit(Term::Number(1.0), Dimension::NONE, span).expr),
+                    _ => Term::Binary(
+                        Binary::Atan2,
+                        number,
+                        self.emit(Term::Number(1.0), Dimension::NONE, span).expr,
+                    ),
                 };
                 self.emit(term, Dimension::ANGLE, span)
             }
@@ -157,9 +225,14 @@ impl Checker<'_> {
             }
             ("hypot", &[a, b]) => {
                 let [a, b] = self.alike([a, b], "combine")?;
-                Quantity { literal: a.literal.zip(b.literal).map(|(a, b)| a.hypot(b)), ..self.hypot([a, b], span) }
+                Quantity {
+                    literal: a.literal.zip(b.literal).map(|(a, b)| a.hypot(b)),
+                    ..self.hypot([a, b], span)
+                }
             }
-            ("min" | "max", &[first, ref others @ ..]) if !others.is_empty() => self.least(call, first, others)?,
+            ("min" | "max", &[first, ref others @ ..]) if !others.is_empty() => {
+                self.least(call, first, others)?
+            }
             _ => return self.of_motion(call),
         })
     }
@@ -167,7 +240,12 @@ impl Checker<'_> {
     /// `min(a, b, …)`, and `max` as the least of the negatives.
     fn least(&mut self, call: &Call, first: ExprId, others: &[ExprId]) -> Option<Quantity> {
         let has_unit = |id: &ExprId| !matches!(self.values[*id], Value::Quantity(q) if q.dimension == Dimension::NONE);
-        let model = call.arguments.iter().copied().find(has_unit).unwrap_or(first);
+        let model = call
+            .arguments
+            .iter()
+            .copied()
+            .find(has_unit)
+            .unwrap_or(first);
         let flipped = |checker: &mut Self, value: Quantity| match call.function {
             "min" => value,
             _ => Quantity {
@@ -182,8 +260,14 @@ impl Checker<'_> {
         for &other in others {
             let [_, value] = self.alike([model, other], "compare")?;
             let value = flipped(self, value);
-            let literal = least.literal.zip(value.literal).map(|(a, b)| crate::numeric::Real::lesser(a, b));
-            least = Quantity { literal, ..self.binary(Binary::Min, [least, value], value.dimension, call.span) };
+            let literal = least
+                .literal
+                .zip(value.literal)
+                .map(|(a, b)| crate::numeric::Real::lesser(a, b));
+            least = Quantity {
+                literal,
+                ..self.binary(Binary::Min, [least, value], value.dimension, call.span)
+            };
         }
         Some(flipped(self, least))
     }

@@ -104,9 +104,19 @@ pub struct Guide {
 
 #[derive(Clone, Copy)]
 pub enum Line {
-    AtAngle { origin: [ExprId; 2], angle: ExprId },
-    Toward { origin: [ExprId; 2], through: [ExprId; 2] },
-    OnLink { link: LinkId, origin: PointId, through: PointId },
+    AtAngle {
+        origin: [ExprId; 2],
+        angle: ExprId,
+    },
+    Toward {
+        origin: [ExprId; 2],
+        through: [ExprId; 2],
+    },
+    OnLink {
+        link: LinkId,
+        origin: PointId,
+        through: PointId,
+    },
 }
 
 pub struct Drive {
@@ -249,6 +259,8 @@ impl Model {
     pub fn common_link(&self, a: PointId, b: PointId) -> Option<LinkId> {
         let (a, b) = (&self.points[a].links, &self.points[b].links);
         let (few, many) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        few.iter().copied().find(|link| many.binary_search(link).is_ok())
+        few.iter()
+            .copied()
+            .find(|link| many.binary_search(link).is_ok())
     }
 }

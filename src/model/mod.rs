@@ -56,7 +56,12 @@ pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Mo
 }
 
 /// The value of `--set` text, in the design's internal units. A bare number takes `unit`.
-pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) -> Result<Model, Box<Diagnostic>> {
+pub fn read_setting(
+    text: &str,
+    model: &Model,
+    setting: &Let,
+    unit: &ShownUnit,
+) -> Result<Model, Box<Diagnostic>> {
     let mut tree = Tree::default();
     crate::syntax::parse_query(text, Span::new(0, text.len()), &mut tree)?;
     let mut diagnostics = Vec::new();
@@ -64,7 +69,10 @@ pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) 
         source: text,
         tree: &tree,
         diagnostics: &mut diagnostics,
-        model: Model { units: model.units.clone(), ..Model::default() },
+        model: Model {
+            units: model.units.clone(),
+            ..Model::default()
+        },
         symbols: FxHashMap::default(),
         declared: Vec::new(),
         subjects: Vec::new(),
@@ -77,7 +85,10 @@ pub fn read_setting(text: &str, model: &Model, setting: &Let, unit: &ShownUnit) 
     };
     checker.check_setting(setting, unit);
     let model = checker.model;
-    diagnostics.into_iter().next().map_or(Ok(model), |error| Err(Box::new(error)))
+    diagnostics
+        .into_iter()
+        .next()
+        .map_or(Ok(model), |error| Err(Box::new(error)))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -148,9 +159,15 @@ impl Checker<'_> {
     fn look_up(&mut self, name: &str, span: Span) -> Option<Declaration> {
         let found = self.symbols.get(name).copied();
         if found.is_none() && self.diagnostics.len() <= crate::limits::DIAGNOSTICS {
-            let error = Diagnostic::new(Code::UnknownName, span, format!("{} is not defined", quoted(name)));
+            let error = Diagnostic::new(
+                Code::UnknownName,
+                span,
+                format!("{} is not defined", quoted(name)),
+            );
             let otherwise = match units::find(name) {
-                Some(_) => "a unit follows a number or a closing bracket, and a compound unit has no spaces",
+                Some(_) => {
+                    "a unit follows a number or a closing bracket, and a compound unit has no spaces"
+                }
                 None => "",
             };
             self.report(error.suggesting(name, self.declared.iter().copied(), otherwise));

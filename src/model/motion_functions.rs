@@ -27,13 +27,20 @@ impl Checker<'_> {
             ("stroke", &[value], _) => {
                 let value = self.in_any_pose(value)?;
                 let [least, greatest] = Extreme::BOTH.map(|which| {
-                    self.emit(Term::Motion(MotionQuery::Extreme(which, value.expr)), value.dimension, span)
+                    self.emit(
+                        Term::Motion(MotionQuery::Extreme(which, value.expr)),
+                        value.dimension,
+                        span,
+                    )
                 });
                 return Some(self.binary(Binary::Sub, [greatest, least], value.dimension, span));
             }
             ("argmin" | "argmax", &[value, ..], [_] | [_, Value::Drive(_)]) => {
                 let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
-                (MotionQuery::ArgExtreme(which, value.expr, drive), self.model.drives[drive].dimension)
+                (
+                    MotionQuery::ArgExtreme(which, value.expr, drive),
+                    self.model.drives[drive].dimension,
+                )
             }
             ("at" | "change", [_, _, ..], _) => return self.elsewhere(call),
             ("solve", &[_, equation], &[Value::Drive(drive), _]) => {
@@ -42,12 +49,17 @@ impl Checker<'_> {
                 };
                 self.in_any_pose(left).and(self.in_any_pose(right))?;
                 let sides = self.alike([left, right], "compare")?;
-                let difference = self.binary(Binary::Sub, sides, sides[0].dimension, self.span(equation));
-                (MotionQuery::Solve(drive, difference.expr), self.model.drives[drive].dimension)
+                let difference =
+                    self.binary(Binary::Sub, sides, sides[0].dimension, self.span(equation));
+                (
+                    MotionQuery::Solve(drive, difference.expr),
+                    self.model.drives[drive].dimension,
+                )
             }
-            ("lower_limit" | "upper_limit", _, &[Value::Drive(drive)]) => {
-                (MotionQuery::Limit(which, drive), self.model.drives[drive].dimension)
-            }
+            ("lower_limit" | "upper_limit", _, &[Value::Drive(drive)]) => (
+                MotionQuery::Limit(which, drive),
+                self.model.drives[drive].dimension,
+            ),
             ("mobility", [], _) => (MotionQuery::Mobility, Dimension::NONE),
             ("assemblies", [], _) => (MotionQuery::Assemblies, Dimension::NONE),
             _ => return self.of_rates(call),
@@ -57,19 +69,32 @@ impl Checker<'_> {
 
     fn of_rates(&mut self, call: &Call) -> Option<Quantity> {
         let span = call.span;
-        let order = if call.function.starts_with("accel") { 2 } else { 1 };
+        let order = if call.function.starts_with("accel") {
+            2
+        } else {
+            1
+        };
         match (call.function, call.arguments, call.values) {
             ("ratio", &[value, ..], [_] | [_, Value::Drive(_)]) => {
                 let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
-                self.derivative(Term::Ratio(value.expr, drive), value, self.model.drives[drive].dimension, span)
+                self.derivative(
+                    Term::Ratio(value.expr, drive),
+                    value,
+                    self.model.drives[drive].dimension,
+                    span,
+                )
             }
             ("rate" | "accel", &[value], _) => {
                 let value = self.in_any_pose(value)?;
                 self.in_time(value, order, span)
             }
             ("velocity" | "acceleration", _, &[Value::Point(point)]) => {
-                let x = self.coordinate(point, 0, span).and_then(|x| self.in_time(x, order, span))?;
-                let y = self.coordinate(point, 1, span).and_then(|y| self.in_time(y, order, span))?;
+                let x = self
+                    .coordinate(point, 0, span)
+                    .and_then(|x| self.in_time(x, order, span))?;
+                let y = self
+                    .coordinate(point, 1, span)
+                    .and_then(|y| self.in_time(y, order, span))?;
                 Some(self.hypot([x, y], span))
             }
             _ => self.of_forces(call),
@@ -78,10 +103,18 @@ impl Checker<'_> {
 
     fn in_time(&mut self, value: Quantity, order: u8, span: Span) -> Option<Quantity> {
         self.has_drive(span)?;
-        (0..order).try_fold(value, |value, _| self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span))
+        (0..order).try_fold(value, |value, _| {
+            self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span)
+        })
     }
 
-    pub(super) fn derivative(&mut self, term: Term, of: Quantity, by: Dimension, span: Span) -> Option<Quantity> {
+    pub(super) fn derivative(
+        &mut self,
+        term: Term,
+        of: Quantity,
+        by: Dimension,
+        span: Span,
+    ) -> Option<Quantity> {
         if self.model.exprs[of.expr].derivative_order >= limits::DERIVATIVE_ORDER {
             let message = format!("derivatives go up to order {}", limits::DERIVATIVE_ORDER);
             self.report(Diagnostic::new(Code::LimitExceeded, span, message));
@@ -102,10 +135,18 @@ impl Checker<'_> {
             let (span, text) = (self.span(name), quoted(self.span(name).of(self.source)));
             match self.values[name] {
                 Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
-                    targets.push((drive, self.expect(target, self.model.drives[drive].dimension)?.expr));
+                    targets.push((
+                        drive,
+                        self.expect(target, self.model.drives[drive].dimension)?
+                            .expr,
+                    ));
                     continue;
                 }
-                Value::Drive(_) => self.invalid(span, format!("{text} is set twice"), "give each drive one value"),
+                Value::Drive(_) => self.invalid(
+                    span,
+                    format!("{text} is set twice"),
+                    "give each drive one value",
+                ),
                 Value::Error => {}
                 _ => self.invalid(
                     span,
@@ -119,12 +160,20 @@ impl Checker<'_> {
             self.model.exprs[target].stage == Stage::Pose || self.model.exprs[target].tied_to_start
         };
         let tied_to_start = targets.iter().any(from_start);
-        let there = self.emit(Term::Motion(MotionQuery::At(value.expr, targets)), value.dimension, call.span);
+        let there = self.emit(
+            Term::Motion(MotionQuery::At(value.expr, targets)),
+            value.dimension,
+            call.span,
+        );
         self.model.exprs[there.expr].tied_to_start = tied_to_start;
         if call.function == "at" {
             return Some(there);
         }
-        let here = self.emit(Term::Motion(MotionQuery::AtStart(value.expr)), value.dimension, call.span);
+        let here = self.emit(
+            Term::Motion(MotionQuery::AtStart(value.expr)),
+            value.dimension,
+            call.span,
+        );
         Some(self.binary(Binary::Sub, [there, here], value.dimension, call.span))
     }
 
@@ -133,7 +182,11 @@ impl Checker<'_> {
         let value = self.quantity(id)?;
         if self.model.exprs[value.expr].tied_to_start {
             let help = "its `at` or `change` moves a drive to a value read off the pose; give that a fixed value";
-            self.invalid(self.span(id), "this has a value only in the start pose", help);
+            self.invalid(
+                self.span(id),
+                "this has a value only in the start pose",
+                help,
+            );
             return None;
         }
         Some(value)
@@ -146,8 +199,15 @@ impl Checker<'_> {
             (&[_, Value::Drive(drive)], _) => Some(drive),
             (_, [_]) => Some(0),
             (_, drives) => {
-                let help = format!("name it as a second argument: `{}(…, {})`", call.function, drives[0].name);
-                self.invalid(call.span, format!("`{}` needs to know which drive", call.function), help);
+                let help = format!(
+                    "name it as a second argument: `{}(…, {})`",
+                    call.function, drives[0].name
+                );
+                self.invalid(
+                    call.span,
+                    format!("`{}` needs to know which drive", call.function),
+                    help,
+                );
                 None
             }
         }
@@ -155,8 +215,15 @@ impl Checker<'_> {
 
     pub(super) fn has_drive(&mut self, span: Span) -> Option<()> {
         if self.model.drives.is_empty() && !self.model.incomplete {
-            let message = format!("{} needs a drive, and the file has none", quoted(span.of(self.source)));
-            self.invalid(span, message, "add one, for example `drive theta = angle(crank) at 30`");
+            let message = format!(
+                "{} needs a drive, and the file has none",
+                quoted(span.of(self.source))
+            );
+            self.invalid(
+                span,
+                message,
+                "add one, for example `drive theta = angle(crank) at 30`",
+            );
         }
         self.model.drives.first().map(drop)
     }

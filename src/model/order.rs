@@ -28,7 +28,12 @@ impl Checker<'_> {
         let mut reported = vec![false; count];
         let mut path: Vec<Frame> = Vec::new();
         // The loads come first, since a force depends on all of them.
-        let is_load = |statement: &usize| matches!(self.tree.statements[*statement].kind, StatementKind::Load { .. });
+        let is_load = |statement: &usize| {
+            matches!(
+                self.tree.statements[*statement].kind,
+                StatementKind::Load { .. }
+            )
+        };
         let (loads, others): (Vec<usize>, Vec<usize>) = (0..count).partition(is_load);
         self.loads_left = loads.len();
         for root in loads.into_iter().chain(others) {
@@ -37,7 +42,11 @@ impl Checker<'_> {
                 match visits[statement] {
                     Visit::New => {
                         visits[statement] = Visit::Open(path.len());
-                        path.push(Frame { statement, needs: self.needs(statement), asked_by });
+                        path.push(Frame {
+                            statement,
+                            needs: self.needs(statement),
+                            asked_by,
+                        });
                     }
                     Visit::Open(depth) if !std::mem::replace(&mut reported[statement], true) => {
                         self.report_cycle(&path[depth + 1..], asked_by);
@@ -56,7 +65,11 @@ impl Checker<'_> {
 
     fn needs(&self, statement: usize) -> Vec<(usize, Span)> {
         let statement = &self.tree.statements[statement];
-        let declaration = |name: &str| self.symbols.get(name).map(|found| (found.symbol, found.statement));
+        let declaration = |name: &str| {
+            self.symbols
+                .get(name)
+                .map(|found| (found.symbol, found.statement))
+        };
         let coordinates = |name: &Name| match declaration(&name.text)? {
             (Symbol::Point(point), _) => {
                 let statements = self.point_statements[point];
@@ -72,8 +85,13 @@ impl Checker<'_> {
                     Some((Symbol::Point(point), _)) => self.point_statements[point].ground,
                     _ => None,
                 },
-                ExprKind::Call(function, arguments) if function.text.eq_ignore_ascii_case("length") => {
-                    match arguments.first().map(|&argument| &self.tree.exprs[argument].kind) {
+                ExprKind::Call(function, arguments)
+                    if function.text.eq_ignore_ascii_case("length") =>
+                {
+                    match arguments
+                        .first()
+                        .map(|&argument| &self.tree.exprs[argument].kind)
+                    {
                         Some(ExprKind::Name(name)) => match declaration(name) {
                             Some((Symbol::Link(_), statement)) => Some(statement),
                             _ => None,
@@ -86,8 +104,15 @@ impl Checker<'_> {
             needs.extend(needed.map(|needed| (needed, expr.span)));
         }
         match &statement.kind {
-            StatementKind::Link { points, length: None, .. } => needs.extend(points.iter().filter_map(coordinates)),
-            StatementKind::Slider { origin: Origin::Point(origin), .. } => needs.extend(coordinates(origin)),
+            StatementKind::Link {
+                points,
+                length: None,
+                ..
+            } => needs.extend(points.iter().filter_map(coordinates)),
+            StatementKind::Slider {
+                origin: Origin::Point(origin),
+                ..
+            } => needs.extend(coordinates(origin)),
             _ => {}
         }
         needs.reverse();
@@ -98,12 +123,24 @@ impl Checker<'_> {
         const MOST_SHOWN: usize = 8;
         let name = |span: Span| quoted(span.of(self.source));
         let mut chain = vec![name(closing)];
-        chain.extend(between.iter().take(MOST_SHOWN).map(|frame| name(frame.asked_by)));
+        chain.extend(
+            between
+                .iter()
+                .take(MOST_SHOWN)
+                .map(|frame| name(frame.asked_by)),
+        );
         chain.extend((between.len() > MOST_SHOWN).then(|| "…".to_owned()));
         chain.push(name(closing));
-        let mut error = Diagnostic::new(Code::Cycle, closing, format!("{} depends on itself", name(closing)))
-            .with_help(format!("the cycle is {}; give one of them a value of its own", chain.join(" → ")))
-            .with_label(closing, "and back here");
+        let mut error = Diagnostic::new(
+            Code::Cycle,
+            closing,
+            format!("{} depends on itself", name(closing)),
+        )
+        .with_help(format!(
+            "the cycle is {}; give one of them a value of its own",
+            chain.join(" → ")
+        ))
+        .with_label(closing, "and back here");
         for frame in between.iter().take(MOST_SHOWN) {
             error = error.with_label(frame.asked_by, "by way of this");
         }

@@ -3,7 +3,9 @@
 use super::expr::{ExprId, Term};
 use super::expression::Value;
 use super::units::Dimension;
-use super::{Checker, DriveId, Driven, Guide, Line, LinkId, Place, PointId, Symbol, Triangle, TriangleId};
+use super::{
+    Checker, DriveId, Driven, Guide, Line, LinkId, Place, PointId, Symbol, Triangle, TriangleId,
+};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{self, Coordinates, Heading, Name, Origin, StatementKind, Toleranced};
@@ -13,21 +15,36 @@ impl Checker<'_> {
     pub(super) fn part(&mut self, kind: &StatementKind, subject: Symbol) {
         match (kind, subject) {
             (StatementKind::Ground { at, .. }, Symbol::Point(point)) => {
-                let [(x, drawn_x), (y, drawn_y)] = self.coordinates(at).map(|stated| self.pivot_coordinate(stated));
+                let [(x, drawn_x), (y, drawn_y)] = self
+                    .coordinates(at)
+                    .map(|stated| self.pivot_coordinate(stated));
                 self.model.points[point].ground = Some([x, y]);
                 self.model.points[point].drawn = Some([drawn_x, drawn_y]);
             }
             (StatementKind::Joint { at, .. }, Symbol::Point(point)) => {
-                self.model.points[point].drawn = Some(self.vector(at, Dimension::LENGTH, Self::link_slot))
+                self.model.points[point].drawn =
+                    Some(self.vector(at, Dimension::LENGTH, Self::link_slot))
             }
             (StatementKind::Link { length, .. }, Symbol::Link(link)) => self.link(link, *length),
-            (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => self.point_on_link(point, link, place),
-            (StatementKind::Slider { rider, origin, direction, .. }, Symbol::Slider(slider)) => {
+            (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => {
+                self.point_on_link(point, link, place)
+            }
+            (
+                StatementKind::Slider {
+                    rider,
+                    origin,
+                    direction,
+                    ..
+                },
+                Symbol::Slider(slider),
+            ) => {
                 self.model.sliders[slider].guide = self.guide(rider, origin, direction);
                 self.model.incomplete |= self.model.sliders[slider].guide.is_none();
             }
             (StatementKind::Drive(drive), Symbol::Drive(id)) => self.drive(id, drive),
-            (StatementKind::Triangle { parts, .. }, Symbol::Triangle(triangle)) => self.triangle(triangle, parts),
+            (StatementKind::Triangle { parts, .. }, Symbol::Triangle(triangle)) => {
+                self.triangle(triangle, parts)
+            }
             _ => {}
         }
     }
@@ -50,14 +67,18 @@ impl Checker<'_> {
         };
         let [first, second] = [0, 1].map(|index| {
             let nominal = read(self, parts[index].value, kinds[index].0);
-            self.toleranced(self.stored(nominal), parts[index], kinds[index].1, None).expr
+            self.toleranced(self.stored(nominal), parts[index], kinds[index].1, None)
+                .expr
         });
         if !polar {
             return [first, second];
         }
         [Unary::Cos, Unary::Sin].map(|kind| {
-            let share = self.emit(Term::Unary(kind, second), Dimension::NONE, span).expr;
-            self.emit(Term::Binary(Binary::Mul, first, share), dimension, span).expr
+            let share = self
+                .emit(Term::Unary(kind, second), Dimension::NONE, span)
+                .expr;
+            self.emit(Term::Binary(Binary::Mul, first, share), dimension, span)
+                .expr
         })
     }
 
@@ -84,9 +105,14 @@ impl Checker<'_> {
             Symbol::Drive(_) => "a drive",
             Symbol::Triangle(_) => "a triangle",
         };
-        let message = format!("{} is {found}, but {wanted} is needed here", quoted(&name.text));
+        let message = format!(
+            "{} is {found}, but {wanted} is needed here",
+            quoted(&name.text)
+        );
         let declared = self.symbols[name.text.as_str()].span;
-        self.report(Diagnostic::new(Code::InvalidValue, name.span, message).with_label(declared, found));
+        self.report(
+            Diagnostic::new(Code::InvalidValue, name.span, message).with_label(declared, found),
+        );
         None
     }
 
@@ -94,23 +120,43 @@ impl Checker<'_> {
     pub(super) fn check_drawn_places(&mut self) {
         for index in 0..self.model.links.len() {
             let link = &self.model.links[index];
-            if !link.is_measured && !link.points.iter().any(|each| matches!(each.place, Place::Drawn)) {
+            if !link.is_measured
+                && !link
+                    .points
+                    .iter()
+                    .any(|each| matches!(each.place, Place::Drawn))
+            {
                 continue;
             }
-            let named =
-                link.points.iter().filter(|each| matches!(each.place, Place::Origin | Place::AtLength | Place::Drawn));
-            let undrawn: Vec<_> = named.filter(|each| self.model.points[each.point].drawn.is_none()).collect();
-            let Some(first) = undrawn.first().filter(|_| !self.model.incomplete) else { continue };
-            let names = list(undrawn.iter().map(|each| quoted(self.model.point_name(each.point))), "and");
+            let named = link.points.iter().filter(|each| {
+                matches!(each.place, Place::Origin | Place::AtLength | Place::Drawn)
+            });
+            let undrawn: Vec<_> = named
+                .filter(|each| self.model.points[each.point].drawn.is_none())
+                .collect();
+            let Some(first) = undrawn.first().filter(|_| !self.model.incomplete) else {
+                continue;
+            };
+            let names = list(
+                undrawn
+                    .iter()
+                    .map(|each| quoted(self.model.point_name(each.point))),
+                "and",
+            );
             let verb = if undrawn.len() == 1 { "is" } else { "are" };
-            let message =
-                format!("link {} takes its shape from the drawing, but {names} {verb} not drawn", quoted(&link.name));
+            let message = format!(
+                "link {} takes its shape from the drawing, but {names} {verb} not drawn",
+                quoted(&link.name)
+            );
             let state = if link.points.len() == 2 {
                 "give the link a length"
             } else {
                 "place further points with `point … on`"
             };
-            let help = format!("{state}, or add `joint {} = (x, y)`", self.model.point_name(first.point));
+            let help = format!(
+                "{state}, or add `joint {} = (x, y)`",
+                self.model.point_name(first.point)
+            );
             self.invalid(first.span, message, help);
         }
     }
@@ -120,12 +166,16 @@ impl Checker<'_> {
             Some(length) => {
                 self.model.links[link].length_span = self.span(length.value);
                 let nominal = self.link_slot(length.value, Dimension::LENGTH);
-                (self.toleranced(self.stored(nominal), length, "", None).expr, self.span(length.value))
+                (
+                    self.toleranced(self.stored(nominal), length, "", None).expr,
+                    self.span(length.value),
+                )
             }
             None => {
                 self.model.links[link].is_measured = true;
                 let span = self.model.links[link].statement;
-                let ends = [0, 1].map(|end| self.model.points[self.model.links[link].points[end].point].drawn);
+                let ends = [0, 1]
+                    .map(|end| self.model.points[self.model.links[link].points[end].point].drawn);
                 let measured = match ends {
                     [Some(first), Some(second)] => {
                         let offset = self.offset(first, second, span);
@@ -136,12 +186,17 @@ impl Checker<'_> {
                 (measured.expr, span)
             }
         };
-        self.model.links[link].length = self.emit(Term::Length(link, stated), Dimension::LENGTH, span).expr;
+        self.model.links[link].length = self
+            .emit(Term::Length(link, stated), Dimension::LENGTH, span)
+            .expr;
     }
 
     fn point_on_link(&mut self, point: PointId, link: &Name, place: &tree::Place) {
         let (place, span) = match place {
-            tree::Place::At(at) => (Place::At(self.vector(at, Dimension::LENGTH, Self::link_slot)), at.span),
+            tree::Place::At(at) => (
+                Place::At(self.vector(at, Dimension::LENGTH, Self::link_slot)),
+                at.span,
+            ),
             tree::Place::Sides { distances, left } => {
                 let span = self.span(distances[0]).to(self.span(distances[1]));
                 (
@@ -153,8 +208,14 @@ impl Checker<'_> {
                 )
             }
         };
-        let Some(link) = self.link_named(link) else { return };
-        if let Some(on_link) = self.model.links[link].points.iter_mut().find(|each| each.point == point) {
+        let Some(link) = self.link_named(link) else {
+            return;
+        };
+        if let Some(on_link) = self.model.links[link]
+            .points
+            .iter_mut()
+            .find(|each| each.point == point)
+        {
             (on_link.place, on_link.span) = (place, span);
         }
     }
@@ -177,22 +238,43 @@ impl Checker<'_> {
             Heading::Through(at) => (at.parts[0].value, origin_span.to(at.span)),
         };
         let line = match (heading, self.values[direction]) {
-            (Heading::Through(at), _) => origin.map(|origin| Line::Toward { origin, through: self.coordinates(at) }),
+            (Heading::Through(at), _) => origin.map(|origin| Line::Toward {
+                origin,
+                through: self.coordinates(at),
+            }),
 
             (_, Value::Error) => return None,
             (_, Value::Point(through)) => match (origin, self.model.points[through].ground) {
                 (Some(origin), Some(through)) => Some(Line::Toward { origin, through }),
-                _ => origin_point.filter(|&origin| origin != through).and_then(|origin| {
-                    Some(Line::OnLink { link: self.model.common_link(origin, through)?, origin, through })
-                }),
+                _ => origin_point
+                    .filter(|&origin| origin != through)
+                    .and_then(|origin| {
+                        Some(Line::OnLink {
+                            link: self.model.common_link(origin, through)?,
+                            origin,
+                            through,
+                        })
+                    }),
             },
-            _ => origin.map(|origin| Line::AtAngle { origin, angle: self.slot(direction, Dimension::ANGLE) }),
+            _ => origin.map(|origin| Line::AtAngle {
+                origin,
+                angle: self.slot(direction, Dimension::ANGLE),
+            }),
         };
         if line.is_none() && !self.model.incomplete {
             let help = "give coordinates or a ground point with an angle, or two points of one link or of the ground";
-            self.invalid(line_span, "this line is fixed neither to the ground nor to a link", help);
+            self.invalid(
+                line_span,
+                "this line is fixed neither to the ground nor to a link",
+                help,
+            );
         }
-        Some(Guide { point, prismatic, line: line?, line_span })
+        Some(Guide {
+            point,
+            prismatic,
+            line: line?,
+            line_span,
+        })
     }
 
     fn drive(&mut self, id: DriveId, stated: &tree::Drive) {
@@ -200,9 +282,13 @@ impl Checker<'_> {
         let per_second = |power| dimension.times(Dimension::TIME, power).unwrap_or_default();
         let target = self.driven(stated);
         let start = stated.start.map(|start| self.slot(start, dimension));
-        let travel = stated.travel.map(|ends| ends.map(|end| self.slot(end, dimension)));
+        let travel = stated
+            .travel
+            .map(|ends| ends.map(|end| self.slot(end, dimension)));
         let speed = stated.speed.map(|speed| self.slot(speed, per_second(-1.0)));
-        let acceleration = stated.acceleration.map(|acceleration| self.slot(acceleration, per_second(-2.0)));
+        let acceleration = stated
+            .acceleration
+            .map(|acceleration| self.slot(acceleration, per_second(-2.0)));
         self.model.incomplete |= target.is_none();
         let drive = &mut self.model.drives[id];
         (drive.target, drive.start, drive.travel) = (target, start, travel);
@@ -210,25 +296,41 @@ impl Checker<'_> {
     }
 
     fn driven(&mut self, drive: &tree::Drive) -> Option<Driven> {
-        let symbols: Vec<_> = drive.arguments.iter().map(|name| self.look_up(&name.text, name.span)).collect();
-        let symbols: Vec<Symbol> = symbols.into_iter().map(|found| Some(found?.symbol)).collect::<Option<_>>()?;
+        let symbols: Vec<_> = drive
+            .arguments
+            .iter()
+            .map(|name| self.look_up(&name.text, name.span))
+            .collect();
+        let symbols: Vec<Symbol> = symbols
+            .into_iter()
+            .map(|found| Some(found?.symbol))
+            .collect::<Option<_>>()?;
         let driven = match (drive.function.as_str(), symbols.as_slice()) {
             (_, [first, second]) if first == second => None,
             ("angle", &[Symbol::Link(link)]) => {
                 let [from, to] = [0, 1].map(|end| self.model.links[link].points[end].point);
                 Some(Driven::Angle { link, from, to })
             }
-            ("angle", &[Symbol::Point(from), Symbol::Point(to)]) => {
-                self.model.common_link(from, to).map(|link| Driven::Angle { link, from, to })
+            ("angle", &[Symbol::Point(from), Symbol::Point(to)]) => self
+                .model
+                .common_link(from, to)
+                .map(|link| Driven::Angle { link, from, to }),
+            ("angle", &[Symbol::Link(first), Symbol::Link(second)]) => {
+                Some(Driven::RelativeAngle(first, second))
             }
-            ("angle", &[Symbol::Link(first), Symbol::Link(second)]) => Some(Driven::RelativeAngle(first, second)),
-            ("distance", &[Symbol::Point(first), Symbol::Point(second)]) => Some(Driven::Distance(first, second)),
+            ("distance", &[Symbol::Point(first), Symbol::Point(second)]) => {
+                Some(Driven::Distance(first, second))
+            }
             ("slide", &[Symbol::Slider(slider)]) => Some(Driven::Slide(slider)),
             _ => None,
         };
         if driven.is_none() {
             let help = "a drive sets `angle(link)`, `angle(link1, link2)`, `distance(P, Q)` or `slide(slider)`";
-            self.invalid(drive.target, format!("{} cannot be driven", quoted(drive.target.of(self.source))), help);
+            self.invalid(
+                drive.target,
+                format!("{} cannot be driven", quoted(drive.target.of(self.source))),
+                help,
+            );
         }
         driven
     }
@@ -238,28 +340,56 @@ impl Checker<'_> {
         let (mut given, mut spans): ([Option<ExprId>; 6], [Span; 6]) = ([None; 6], [statement; 6]);
         for (name, value) in parts {
             let text = quoted(&name.text);
-            let Some(part) = Triangle::PARTS[..6].iter().position(|part| *part == name.text) else {
-                let error = Diagnostic::new(Code::UnknownName, name.span, format!("a triangle has no part {text}"));
-                return self.report(error.with_help("its sides are `a b c`, and the opposite angles `A B C`"));
+            let Some(part) = Triangle::PARTS[..6]
+                .iter()
+                .position(|part| *part == name.text)
+            else {
+                let error = Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("a triangle has no part {text}"),
+                );
+                return self.report(
+                    error.with_help("its sides are `a b c`, and the opposite angles `A B C`"),
+                );
             };
             if given[part].is_some() {
-                let error = Diagnostic::new(Code::DuplicateName, name.span, format!("{text} is given twice"));
+                let error = Diagnostic::new(
+                    Code::DuplicateName,
+                    name.span,
+                    format!("{text} is given twice"),
+                );
                 return self.report(error.with_label(spans[part], "first here"));
             }
             spans[part] = self.span(*value);
             let dimension = Triangle::dimension(part);
-            let value =
-                self.expect(*value, dimension).unwrap_or_else(|| self.emit(Term::NoValue, dimension, spans[part]));
+            let value = self
+                .expect(*value, dimension)
+                .unwrap_or_else(|| self.emit(Term::NoValue, dimension, spans[part]));
             given[part] = Some(value.expr);
         }
         if parts.len() != 3 {
-            let message = format!("a triangle takes three parts, and this one has {}", parts.len());
-            return self.invalid(statement, message, "give three of `a b c A B C`, one of them a side");
+            let message = format!(
+                "a triangle takes three parts, and this one has {}",
+                parts.len()
+            );
+            return self.invalid(
+                statement,
+                message,
+                "give three of `a b c A B C`, one of them a side",
+            );
         }
         if given[..3].iter().all(Option::is_none) {
-            return self.invalid(statement, "three angles leave a triangle's size open", "give a side in place of one");
+            return self.invalid(
+                statement,
+                "three angles leave a triangle's size open",
+                "give a side in place of one",
+            );
         }
-        (self.model.triangles[triangle].given, self.model.triangles[triangle].spans) = (given, spans);
+        (
+            self.model.triangles[triangle].given,
+            self.model.triangles[triangle].spans,
+        ) = (given, spans);
         // Solved even if no query reads it, for its diagnostics and its hint.
         self.emit(Term::TrianglePart(triangle, 6), Dimension::AREA, statement);
     }

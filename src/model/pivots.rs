@@ -16,7 +16,10 @@ impl Checker<'_> {
         if self.model.tolerances.is_empty() {
             return (stated, stated);
         }
-        let (built, drawn) = (self.like(stated, Term::Pivot(stated)), self.like(stated, Term::Nominal(stated)));
+        let (built, drawn) = (
+            self.like(stated, Term::Pivot(stated)),
+            self.like(stated, Term::Nominal(stated)),
+        );
         self.as_drawn.insert(built, drawn);
         (built, drawn)
     }
@@ -24,7 +27,11 @@ impl Checker<'_> {
     /// As [`Checker::slot`], for a dimension of a link or of the drawing.
     pub(super) fn link_slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
         let stated = self.slot(id, dimension);
-        if self.as_drawn.is_empty() { stated } else { self.redrawn(stated) }
+        if self.as_drawn.is_empty() {
+            stated
+        } else {
+            self.redrawn(stated)
+        }
     }
 
     /// Copies those parts of a fixed value that read a pivot.
@@ -34,11 +41,18 @@ impl Checker<'_> {
             let term = self.model.exprs[id].term.clone();
             let waiting = open.len();
             if !self.as_drawn.contains_key(&id) {
-                open.extend(term.operands().filter(|operand| !self.as_drawn.contains_key(operand)));
+                open.extend(
+                    term.operands()
+                        .filter(|operand| !self.as_drawn.contains_key(operand)),
+                );
             }
             if open.len() == waiting {
                 open.pop();
-                let copy = self.as_drawn.get(&id).copied().unwrap_or_else(|| self.with_drawn_operands(id, term));
+                let copy = self
+                    .as_drawn
+                    .get(&id)
+                    .copied()
+                    .unwrap_or_else(|| self.with_drawn_operands(id, term));
                 self.as_drawn.insert(id, copy);
             }
         }
@@ -63,7 +77,10 @@ impl Checker<'_> {
 
     /// A term with the dimension and the place in the file of another expression.
     fn like(&mut self, other: ExprId, term: Term) -> ExprId {
-        let (dimension, span) = (self.model.exprs[other].dimension, self.model.exprs[other].span);
+        let (dimension, span) = (
+            self.model.exprs[other].dimension,
+            self.model.exprs[other].span,
+        );
         self.emit(term, dimension, span).expr
     }
 }

@@ -16,25 +16,74 @@ impl Checker<'_> {
         let (span, tolerances) = (statement.span, self.model.tolerances.len());
         self.check_expressions(statement.exprs.clone());
         match (&statement.kind, self.subjects[index]) {
-            (StatementKind::Let { name, value }, Some(_)) => self.definitions[index] = self.define(name, *value),
-            (StatementKind::Query { name, value, declares }, subject) if subject.is_some() || !declares => {
+            (StatementKind::Let { name, value }, Some(_)) => {
+                self.definitions[index] = self.define(name, *value)
+            }
+            (
+                StatementKind::Query {
+                    name,
+                    value,
+                    declares,
+                },
+                subject,
+            ) if subject.is_some() || !declares => {
                 self.definitions[index] = self.query(name, *value, span);
             }
-            (StatementKind::Broken { keyword: Some(Keyword::Query), words }, _) => {
-                self.broken_query(index, words, span)
-            }
-            (StatementKind::Assert { left, comparison, right, within }, _) => {
+            (
+                StatementKind::Broken {
+                    keyword: Some(Keyword::Query),
+                    words,
+                },
+                _,
+            ) => self.broken_query(index, words, span),
+            (
+                StatementKind::Assert {
+                    left,
+                    comparison,
+                    right,
+                    within,
+                },
+                _,
+            ) => {
                 let assertion = self.assertion([*left, *right], *comparison, *within, span);
                 self.model.assertions.extend(assertion);
             }
             (StatementKind::Allow(codes), _) => codes.iter().for_each(|code| self.allow(code)),
             (StatementKind::Load { subject, value }, _) => self.load(subject, value),
-            (StatementKind::Broken { keyword: Some(Keyword::Load), .. }, _) => self.model.lacks_a_load = true,
-            (StatementKind::Branch { subject, part, form }, _) => self.branch(subject, part.as_ref(), form, span),
-            (StatementKind::Broken { keyword: Some(Keyword::Branch) | None, words }, _) => {
-                words.get(1).into_iter().for_each(|subject| self.doubt(subject, span));
+            (
+                StatementKind::Broken {
+                    keyword: Some(Keyword::Load),
+                    ..
+                },
+                _,
+            ) => self.model.lacks_a_load = true,
+            (
+                StatementKind::Branch {
+                    subject,
+                    part,
+                    form,
+                },
+                _,
+            ) => self.branch(subject, part.as_ref(), form, span),
+            (
+                StatementKind::Broken {
+                    keyword: Some(Keyword::Branch) | None,
+                    words,
+                },
+                _,
+            ) => {
+                words
+                    .get(1)
+                    .into_iter()
+                    .for_each(|subject| self.doubt(subject, span));
             }
-            (StatementKind::Broken { keyword: Some(Keyword::Joint), words }, _) => self.broken_joint(words, span),
+            (
+                StatementKind::Broken {
+                    keyword: Some(Keyword::Joint),
+                    words,
+                },
+                _,
+            ) => self.broken_joint(words, span),
             (kind, Some(subject)) => self.part(kind, subject),
             (_, None) => {}
         }
@@ -43,7 +92,9 @@ impl Checker<'_> {
 
     pub(super) fn finish(&mut self) {
         self.model.queries.sort_by_key(|query| query.statement);
-        self.model.assertions.sort_by_key(|assertion| assertion.statement);
+        self.model
+            .assertions
+            .sort_by_key(|assertion| assertion.statement);
         self.model.branches.sort_by_key(|branch| branch.statement);
         self.check_drawn_places();
         self.report_unused_lets();
@@ -54,7 +105,9 @@ impl Checker<'_> {
     pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
         let root = self.tree.exprs.len() - 1;
         self.check_expressions(0..root + 1);
-        let (Some(value), span) = (self.quantity(root), self.span(root)) else { return };
+        let (Some(value), span) = (self.quantity(root), self.span(root)) else {
+            return;
+        };
         let dimension = setting.dimension.unwrap_or(value.dimension);
         let value = match value.literal {
             Some(_) => Some(self.scaled(value, unit.size, dimension, span)),
@@ -68,15 +121,22 @@ impl Checker<'_> {
     /// A dimension of the mechanism. After an error it is still there, with no value.
     pub(super) fn slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
-        let value = self.expect(id, dimension).and_then(|value| self.fixed(value, span));
-        value.unwrap_or_else(|| self.emit(Term::NoValue, dimension, span)).expr
+        let value = self
+            .expect(id, dimension)
+            .and_then(|value| self.fixed(value, span));
+        value
+            .unwrap_or_else(|| self.emit(Term::NoValue, dimension, span))
+            .expr
     }
 
     fn fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
         if self.model.exprs[value.expr].stage == Stage::Fixed {
             return Some(value);
         }
-        let message = format!("{} depends on the mechanism that it helps to define", quoted(span.of(self.source)));
+        let message = format!(
+            "{} depends on the mechanism that it helps to define",
+            quoted(span.of(self.source))
+        );
         let help = "build it from numbers, `let`s, triangles, ground points and `length(link)`";
         self.report(Diagnostic::new(Code::Cycle, span, message).with_help(help));
         None
@@ -87,42 +147,85 @@ impl Checker<'_> {
         let dimension = value.map(|value| value.dimension);
         let written = self.tree.exprs[..=stated.value].iter().rev();
         let span = self.span(stated.value);
-        let mut units = written.take_while(|expr| expr.span.start >= span.start).filter_map(|expr| match &expr.kind {
-            ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit) if value.is_some() => Some(unit),
-            _ => None,
+        let mut units = written
+            .take_while(|expr| expr.span.start >= span.start)
+            .filter_map(|expr| match &expr.kind {
+                ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit) if value.is_some() => {
+                    Some(unit)
+                }
+                _ => None,
+            });
+        let written_unit = units.find_map(|unit| {
+            self.unit(unit)
+                .filter(|(found, _)| Some(*found) == dimension)
         });
-        let written_unit = units.find_map(|unit| self.unit(unit).filter(|(found, _)| Some(*found) == dimension));
-        let written_unit =
-            written_unit.map_or_else(|| self.model.units.shown(dimension.unwrap_or_default()), |unit| unit.1);
+        let written_unit = written_unit.map_or_else(
+            || self.model.units.shown(dimension.unwrap_or_default()),
+            |unit| unit.1,
+        );
         let is_fixed = value.is_none_or(|value| self.model.exprs[value.expr].stage == Stage::Fixed);
-        self.model.lets.push(Let { name: name.text.clone(), dimension, is_fixed, written_unit: written_unit.clone() });
-        let Some(value) = value else { return Value::Error };
-        let nominal = self.emit(Term::Let(self.model.lets.len() - 1, value.expr), value.dimension, span);
+        self.model.lets.push(Let {
+            name: name.text.clone(),
+            dimension,
+            is_fixed,
+            written_unit: written_unit.clone(),
+        });
+        let Some(value) = value else {
+            return Value::Error;
+        };
+        let nominal = self.emit(
+            Term::Let(self.model.lets.len() - 1, value.expr),
+            value.dimension,
+            span,
+        );
         Value::Quantity(self.toleranced(nominal, stated, "", Some(written_unit)))
     }
 
     fn query(&mut self, name: &Name, id: tree::ExprId, statement: Span) -> Value {
         let value = self.quantity(id);
         let shown = value.unwrap_or_else(|| self.emit(Term::NoValue, Dimension::NONE, statement));
-        let unit = self.stated_unit(id).unwrap_or_else(|| self.model.units.shown(shown.dimension));
-        self.model.queries.push(Query { name: name.text.clone(), statement, value: shown.expr, unit });
-        value.map_or(Value::Error, |value| Value::Quantity(Quantity { literal: None, ..value }))
+        let unit = self
+            .stated_unit(id)
+            .unwrap_or_else(|| self.model.units.shown(shown.dimension));
+        self.model.queries.push(Query {
+            name: name.text.clone(),
+            statement,
+            value: shown.expr,
+            unit,
+        });
+        value.map_or(Value::Error, |value| {
+            Value::Quantity(Quantity {
+                literal: None,
+                ..value
+            })
+        })
     }
 
     /// A half-typed query is still listed, with no value.
     fn broken_query(&mut self, index: usize, words: &[Name], statement: Span) {
-        let declares =
-            |name: &&Name| self.symbols.get(name.text.as_str()).is_some_and(|found| found.statement == index);
+        let declares = |name: &&Name| {
+            self.symbols
+                .get(name.text.as_str())
+                .is_some_and(|found| found.statement == index)
+        };
         if let Some(name) = words.get(1).filter(declares) {
             let value = self.emit(Term::NoValue, Dimension::NONE, statement).expr;
             let unit = self.model.units.shown(Dimension::NONE);
-            self.model.queries.push(Query { name: name.text.clone(), statement, value, unit });
+            self.model.queries.push(Query {
+                name: name.text.clone(),
+                statement,
+                value,
+                unit,
+            });
         }
     }
 
     /// The point counts as drawn, with no value, so that nothing falls back on a default in its place.
     fn broken_joint(&mut self, words: &[Name], statement: Span) {
-        let symbol = words.get(1).and_then(|name| self.symbols.get(name.text.as_str())).map(|found| found.symbol);
+        let symbol = words
+            .get(1)
+            .and_then(|name| self.symbols.get(name.text.as_str()))
+            .map(|found| found.symbol);
         if let Some(Symbol::Point(point)) = symbol {
             let unknown = self.emit(Term::NoValue, Dimension::LENGTH, statement).expr;
             self.model.points[point].drawn.get_or_insert([unknown; 2]);
@@ -132,7 +235,9 @@ impl Checker<'_> {
     /// The unit after a final `as`.
     fn stated_unit(&mut self, id: tree::ExprId) -> Option<ShownUnit> {
         match (&self.tree.exprs[id].kind, self.values[id]) {
-            (ExprKind::Converted(_, unit), Value::Quantity(_)) => self.unit(unit).map(|(_, unit)| unit),
+            (ExprKind::Converted(_, unit), Value::Quantity(_)) => {
+                self.unit(unit).map(|(_, unit)| unit)
+            }
             _ => None,
         }
     }
@@ -150,29 +255,52 @@ impl Checker<'_> {
             None => None,
         };
         let written = match (&self.tree.exprs[ids[1]].kind, self.stated_unit(ids[0])) {
-            (ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit), None) => self.unit(unit).map(|(_, unit)| unit),
+            (ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit), None) => {
+                self.unit(unit).map(|(_, unit)| unit)
+            }
             (_, stated) => stated,
         };
         let unit = written.unwrap_or_else(|| self.model.units.shown(left.dimension));
         let spans = ids.map(|id| self.span(id));
-        Some(Assertion { statement, sides: [left.expr, right.expr], spans, comparison, within, unit })
+        Some(Assertion {
+            statement,
+            sides: [left.expr, right.expr],
+            spans,
+            comparison,
+            within,
+            unit,
+        })
     }
 
     fn allow(&mut self, name: &Name) {
-        let allowable = || Code::ALL.iter().filter(|code| code.severity() != Severity::Error).map(|code| code.name());
-        let choices = format!("these can be allowed: {}", allowable().collect::<Vec<_>>().join(", "));
+        let allowable = || {
+            Code::ALL
+                .iter()
+                .filter(|code| code.severity() != Severity::Error)
+                .map(|code| code.name())
+        };
+        let choices = format!(
+            "these can be allowed: {}",
+            allowable().collect::<Vec<_>>().join(", ")
+        );
         match Code::named(&name.text) {
             Some(code) if code.severity() == Severity::Error => {
                 self.invalid(
                     name.span,
-                    format!("`{}` is an error, and errors cannot be allowed", code.name()),
+                    format!(
+                        "`{}` is an error, and errors cannot be allowed",
+                        code.name()
+                    ),
                     choices,
                 );
             }
             Some(code) => self.model.allowed.push((code, name.span)),
             None => {
-                let error =
-                    Diagnostic::new(Code::UnknownName, name.span, format!("{} is no warning", quoted(&name.text)));
+                let error = Diagnostic::new(
+                    Code::UnknownName,
+                    name.span,
+                    format!("{} is no warning", quoted(&name.text)),
+                );
                 self.report(error.suggesting(&name.text, allowable(), &choices));
             }
         }
@@ -180,18 +308,33 @@ impl Checker<'_> {
 
     /// Such a file would pass as if a design had been proved.
     fn report_empty_file(&mut self) {
-        let is_preamble = |kind: &StatementKind| matches!(kind, StatementKind::Units(_) | StatementKind::Allow(_));
+        let is_preamble = |kind: &StatementKind| {
+            matches!(kind, StatementKind::Units(_) | StatementKind::Allow(_))
+        };
         // A file that was refused has no statements either, but has its error.
-        if self.diagnostics.is_empty() && self.tree.statements.iter().all(|statement| is_preamble(&statement.kind)) {
-            let warning = Diagnostic::new(Code::EmptyFile, Span::default(), "the file states nothing to check");
+        if self.diagnostics.is_empty()
+            && self
+                .tree
+                .statements
+                .iter()
+                .all(|statement| is_preamble(&statement.kind))
+        {
+            let warning = Diagnostic::new(
+                Code::EmptyFile,
+                Span::default(),
+                "the file states nothing to check",
+            );
             self.report(warning.with_help("`linkage new` prints a design to start from"));
         }
     }
 
     fn report_unused_lets(&mut self) {
         let tree = self.tree;
-        let lets =
-            tree.statements.iter().zip(&self.subjects).filter_map(|(statement, subject)| match &statement.kind {
+        let lets = tree
+            .statements
+            .iter()
+            .zip(&self.subjects)
+            .filter_map(|(statement, subject)| match &statement.kind {
                 StatementKind::Let { name, .. } if *subject == Some(Symbol::Value) => Some(name),
                 _ => None,
             });
@@ -200,10 +343,20 @@ impl Checker<'_> {
             return;
         }
         // A name that was offered for a misspelt one is probably meant.
-        let remedies: Vec<Remedy> = self.diagnostics.iter().flat_map(|each| each.remedies.clone()).collect();
+        let remedies: Vec<Remedy> = self
+            .diagnostics
+            .iter()
+            .flat_map(|each| each.remedies.clone())
+            .collect();
         let mut used: FxHashSet<&str> = remedies
             .iter()
-            .filter_map(|remedy| if let Remedy::Replace(_, name) = remedy { Some(name.as_str()) } else { None })
+            .filter_map(|remedy| {
+                if let Remedy::Replace(_, name) = remedy {
+                    Some(name.as_str())
+                } else {
+                    None
+                }
+            })
             .collect();
         used.extend(tree.exprs.iter().filter_map(|expr| match &expr.kind {
             ExprKind::Name(name) => Some(name.as_str()),
@@ -214,12 +367,20 @@ impl Checker<'_> {
                 used.extend(words.iter().map(|word| word.text.as_str()));
             }
         }
-        for name in
-            lets.into_iter().filter(|name| !used.contains(name.text.as_str())).take(2 * crate::limits::DIAGNOSTICS)
+        for name in lets
+            .into_iter()
+            .filter(|name| !used.contains(name.text.as_str()))
+            .take(2 * crate::limits::DIAGNOSTICS)
         {
-            let remark = Diagnostic::new(Code::Unused, name.span, format!("{} is never used", quoted(&name.text)));
+            let remark = Diagnostic::new(
+                Code::Unused,
+                name.span,
+                format!("{} is never used", quoted(&name.text)),
+            );
             self.report(
-                remark.with_help("remove it, or make it a `query` to see its value").with_remedies([Remedy::Remove]),
+                remark
+                    .with_help("remove it, or make it a `query` to see its value")
+                    .with_remedies([Remedy::Remove]),
             );
         }
     }

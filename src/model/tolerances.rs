@@ -16,10 +16,19 @@ impl Checker<'_> {
         unit: Option<ShownUnit>,
     ) -> Quantity {
         let span = self.span(stated.value);
-        let Some(tolerance) = stated.tolerance.filter(|_| self.is_fixed_value(nominal, stated)) else { return nominal };
+        let Some(tolerance) = stated
+            .tolerance
+            .filter(|_| self.is_fixed_value(nominal, stated))
+        else {
+            return nominal;
+        };
         let [plus, minus] = tolerance.amounts;
         let above = self.slot(plus, nominal.dimension);
-        let below = if self.span(minus) == self.span(plus) { above } else { self.slot(minus, nominal.dimension) };
+        let below = if self.span(minus) == self.span(plus) {
+            above
+        } else {
+            self.slot(minus, nominal.dimension)
+        };
         self.model.tolerances.push(Tolerance {
             name: part.to_owned(),
             nominal: nominal.expr,
@@ -27,7 +36,11 @@ impl Checker<'_> {
             span: tolerance.span,
             unit: unit.unwrap_or_else(|| self.model.units.shown(nominal.dimension)),
         });
-        self.emit(Term::Toleranced(self.model.tolerances.len() - 1, nominal.expr), nominal.dimension, span)
+        self.emit(
+            Term::Toleranced(self.model.tolerances.len() - 1, nominal.expr),
+            nominal.dimension,
+            span,
+        )
     }
 
     /// Puts the statement's own name before those of its tolerances, from `first` on.
@@ -44,15 +57,20 @@ impl Checker<'_> {
             Load { subject, .. } => format!("load {}", subject.text),
             _ => "near".to_owned(),
         };
-        self.model.tolerances[first..].iter_mut().for_each(|tolerance| tolerance.name.insert_str(0, &owner));
+        self.model.tolerances[first..]
+            .iter_mut()
+            .for_each(|tolerance| tolerance.name.insert_str(0, &owner));
     }
 
     fn is_fixed_value(&mut self, nominal: Quantity, stated: Toleranced) -> bool {
         let is_fixed = self.model.exprs[nominal.expr].stage == super::Stage::Fixed;
         if let Some(tolerance) = stated.tolerance.filter(|_| !is_fixed) {
-            let help =
-                "put it on a length, a coordinate or a `let` that is stated; a result gets its bounds from those";
-            self.invalid(tolerance.span, "a value that is measured on the mechanism takes no tolerance", help);
+            let help = "put it on a length, a coordinate or a `let` that is stated; a result gets its bounds from those";
+            self.invalid(
+                tolerance.span,
+                "a value that is measured on the mechanism takes no tolerance",
+                help,
+            );
         }
         is_fixed
     }

@@ -21,7 +21,12 @@ impl Dimension {
     /// `self · other^power`, unless a power would be a fraction or absurd.
     pub fn times(self, other: Dimension, power: f64) -> Option<Dimension> {
         let mut result = self;
-        for (mine, theirs) in result.0.iter_mut().zip(other.0).filter(|(_, theirs)| *theirs != 0) {
+        for (mine, theirs) in result
+            .0
+            .iter_mut()
+            .zip(other.0)
+            .filter(|(_, theirs)| *theirs != 0)
+        {
             let exact = f64::from(*mine) + f64::from(theirs) * power;
             let whole = (exact - exact.round()).abs() < 1e-12 && exact.abs() <= Self::MOST_POWER;
             *mine = whole.then_some(exact.round() as i8)?;
@@ -76,7 +81,12 @@ pub struct NamedUnit {
 }
 
 const fn unit(spellings: &'static [&'static str], dimension: Dimension, size: f64) -> NamedUnit {
-    NamedUnit { spellings, plural: true, dimension, size }
+    NamedUnit {
+        spellings,
+        plural: true,
+        dimension,
+        size,
+    }
 }
 
 const POUND: f64 = 0.453_592_37;
@@ -85,16 +95,29 @@ pub static NAMED: [NamedUnit; 20] = [
     unit(&["mm", "millimeter", "millimetre"], Dimension::LENGTH, 1e3),
     unit(&["deg", "degree"], Dimension::ANGLE, 1.0),
     unit(&["N", "newton"], Dimension::FORCE, 1e6),
-    unit(&["um", "micrometer", "micrometre", "micron"], Dimension::LENGTH, 1.0),
+    unit(
+        &["um", "micrometer", "micrometre", "micron"],
+        Dimension::LENGTH,
+        1.0,
+    ),
     unit(&["cm", "centimeter", "centimetre"], Dimension::LENGTH, 1e4),
     unit(&["m", "meter", "metre"], Dimension::LENGTH, 1e6),
     unit(&["km", "kilometer", "kilometre"], Dimension::LENGTH, 1e9),
-    NamedUnit { plural: false, ..unit(&["in", "inch", "inches"], Dimension::LENGTH, 25_400.0) },
-    NamedUnit { plural: false, ..unit(&["ft", "foot", "feet"], Dimension::LENGTH, 304_800.0) },
+    NamedUnit {
+        plural: false,
+        ..unit(&["in", "inch", "inches"], Dimension::LENGTH, 25_400.0)
+    },
+    NamedUnit {
+        plural: false,
+        ..unit(&["ft", "foot", "feet"], Dimension::LENGTH, 304_800.0)
+    },
     unit(&["rad", "radian"], Dimension::ANGLE, DEGREES_PER_RADIAN),
     unit(&["rev", "revolution", "turn"], Dimension::ANGLE, 360.0),
     unit(&["ms", "millisecond"], Dimension::TIME, 1e-3),
-    NamedUnit { plural: false, ..unit(&["s", "sec", "second", "seconds"], Dimension::TIME, 1.0) },
+    NamedUnit {
+        plural: false,
+        ..unit(&["s", "sec", "second", "seconds"], Dimension::TIME, 1.0)
+    },
     unit(&["min", "minute"], Dimension::TIME, 60.0),
     unit(&["rpm"], Dimension([0, 1, -1, 0]), 6.0),
     unit(&["g", "gram"], Dimension::MASS, 1e-3),
@@ -111,8 +134,12 @@ pub fn find(word: &str) -> Option<&'static NamedUnit> {
         word => word,
     };
     let singular = word.strip_suffix(['s', 'S']).unwrap_or(word);
-    let among = |spellings: &[&str], word: &str| spellings.iter().any(|each| each.eq_ignore_ascii_case(word));
-    NAMED.iter().find(|unit| among(unit.spellings, word) || (unit.plural && among(&unit.spellings[1..], singular)))
+    let among = |spellings: &[&str], word: &str| {
+        spellings.iter().any(|each| each.eq_ignore_ascii_case(word))
+    };
+    NAMED.iter().find(|unit| {
+        among(unit.spellings, word) || (unit.plural && among(&unit.spellings[1..], singular))
+    })
 }
 
 /// A unit as results are shown in it.
@@ -147,7 +174,11 @@ impl Units {
     pub const KINDS: [Dimension; 3] = [Dimension::LENGTH, Dimension::ANGLE, Dimension::FORCE];
 
     pub fn size_of(&self, unit: &NamedUnit) -> f64 {
-        if unit.dimension.length_power() == 1 { unit.size / self.base(0).size } else { unit.size }
+        if unit.dimension.length_power() == 1 {
+            unit.size / self.base(0).size
+        } else {
+            unit.size
+        }
     }
 
     /// The size of the unit that a literal takes in a place of this dimension.
@@ -159,9 +190,17 @@ impl Units {
 
     pub fn shown(&self, dimension: Dimension) -> ShownUnit {
         let [length, angle, time, mass] = dimension.0.map(i32::from);
-        let force = if mass * (time + 2 * mass) <= 0 { mass } else { 0 };
+        let force = if mass * (time + 2 * mass) <= 0 {
+            mass
+        } else {
+            0
+        };
         let named = |symbol| find(symbol).expect("a base unit is in the table");
-        let mut factors = vec![(self.base(2), force), (self.base(0), length - force), (self.base(1), angle)];
+        let mut factors = vec![
+            (self.base(2), force),
+            (self.base(0), length - force),
+            (self.base(1), angle),
+        ];
         if mass != force {
             factors.insert(0, (named("kg"), mass));
         }
@@ -172,8 +211,14 @@ impl Units {
     }
 
     pub fn compound(&self, factors: &[(&NamedUnit, i32)]) -> ShownUnit {
-        let mut shown = ShownUnit { symbol: String::new(), size: 1.0 };
-        let (above, below) = (factors.iter().filter(|each| each.1 > 0), factors.iter().filter(|each| each.1 < 0));
+        let mut shown = ShownUnit {
+            symbol: String::new(),
+            size: 1.0,
+        };
+        let (above, below) = (
+            factors.iter().filter(|each| each.1 > 0),
+            factors.iter().filter(|each| each.1 < 0),
+        );
         for &(unit, power) in above.chain(below) {
             shown.symbol += match (shown.symbol.is_empty(), power > 0) {
                 (true, true) => "",
@@ -192,7 +237,10 @@ impl Units {
 
     /// "a length", or "a quantity in mm/deg".
     pub fn describe(&self, dimension: Dimension) -> String {
-        dimension.name().map_or_else(|| format!("a quantity in {}", self.shown(dimension).symbol), str::to_owned)
+        dimension.name().map_or_else(
+            || format!("a quantity in {}", self.shown(dimension).symbol),
+            str::to_owned,
+        )
     }
 
     fn base(&self, kind: usize) -> &'static NamedUnit {
@@ -207,10 +255,17 @@ mod tests {
 
     #[test]
     fn the_grammar_and_the_table_know_the_same_units() {
-        let spellings = NAMED.iter().flat_map(|unit| unit.spellings.iter().copied()).chain(["°", "µm", "μm"]);
+        let spellings = NAMED
+            .iter()
+            .flat_map(|unit| unit.spellings.iter().copied())
+            .chain(["°", "µm", "μm"]);
         for spelling in spellings {
             assert!(is_known_unit(spelling), "{spelling}");
-            for word in [format!("{spelling}s"), spelling.to_ascii_uppercase(), format!("k{spelling}")] {
+            for word in [
+                format!("{spelling}s"),
+                spelling.to_ascii_uppercase(),
+                format!("k{spelling}"),
+            ] {
                 assert_eq!(is_known_unit(&word), find(&word).is_some(), "{word}");
             }
         }

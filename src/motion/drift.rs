@@ -6,18 +6,33 @@ use crate::numeric::{Binary, Node, Op, Unary};
 impl Gauge<'_> {
     /// The motion's period, and what the first target gains in each. `None` unless that is the same in every cycle.
     pub(super) fn drift(&self) -> Option<(f64, f64)> {
-        let (period, program, machine) = (self.track.period()?, &self.runner.program, self.runner.machine);
+        let (period, program, machine) = (
+            self.track.period()?,
+            &self.runner.program,
+            self.runner.machine,
+        );
         let graph = &machine.plan.graph;
         let mut gains: Vec<f64> = Vec::with_capacity(program.nodes().len());
-        let gain_of =
-            |gains: &[f64], node: Node| program.nodes().binary_search(&node).map_or(0.0, |index| gains[index]);
+        let gain_of = |gains: &[f64], node: Node| {
+            program
+                .nodes()
+                .binary_search(&node)
+                .map_or(0.0, |index| gains[index])
+        };
         for &node in program.nodes() {
-            let (gain, fixed) = (|node| gain_of(&gains, node), |node| machine.design.value(node));
+            let (gain, fixed) = (
+                |node| gain_of(&gains, node),
+                |node| machine.design.value(node),
+            );
             let own = match graph.op(node) {
                 Op::Drive(drive) if self.track.path.drive == Some(drive as usize) => period,
-                Op::Direction { .. } => self.windings[program.directions().binary_search(&node).ok()?].gain * period,
+                Op::Direction { .. } => {
+                    self.windings[program.directions().binary_search(&node).ok()?].gain * period
+                }
                 Op::Unary(Unary::Neg, a) => -gain(a),
-                Op::Unary(Unary::Sin | Unary::Cos | Unary::Wrap, a) if gain(a) % 360.0 == 0.0 => 0.0,
+                Op::Unary(Unary::Sin | Unary::Cos | Unary::Wrap, a) if gain(a) % 360.0 == 0.0 => {
+                    0.0
+                }
                 Op::Binary(Binary::Add, a, b) => gain(a) + gain(b),
                 Op::Binary(Binary::Sub, a, b) => gain(a) - gain(b),
                 Op::Binary(Binary::Provided, a, _) => gain(a),

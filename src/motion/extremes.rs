@@ -66,36 +66,67 @@ struct Candidate {
 impl Gauge<'_> {
     /// Over the travel `from` … `to`; of equal extremes, the one nearest to `from`. `scale` is a size that is natural for
     /// the formula's dimension, or zero.
-    pub fn extreme(&mut self, which: Extreme, [from, to]: [f64; 2], scale: f64) -> Result<Peak, Trouble> {
+    pub fn extreme(
+        &mut self,
+        which: Extreme,
+        [from, to]: [f64; 2],
+        scale: f64,
+    ) -> Result<Peak, Trouble> {
         let (sense, forward) = (which.sense(), if to < from { -1.0 } else { 1.0 });
-        let range = match self.track.period().filter(|&period| (to - from).abs() > period).and_then(|_| self.drift()) {
-            Some((period, gain)) if sense * forward * gain > 0.0 => Interval::between(to - forward * period, to),
+        let range = match self
+            .track
+            .period()
+            .filter(|&period| (to - from).abs() > period)
+            .and_then(|_| self.drift())
+        {
+            Some((period, gain)) if sense * forward * gain > 0.0 => {
+                Interval::between(to - forward * period, to)
+            }
             Some((period, _)) => Interval::between(from, from + forward * period),
             None => Interval::between(from, to),
         };
-        let (track, first) = (self.track, self.best_around_holes(range, [sense, forward], scale)?);
+        let (track, first) = (
+            self.track,
+            self.best_around_holes(range, [sense, forward], scale)?,
+        );
         let (width, travel) = (first.span.width(), Interval::between(from, to));
         let at = match width < NARROW * track.path.scale {
-            true => {
-                self.climb(first.at, 16.0 * width, travel, |value| sense * value, first.value + 16.0 * first.radius)
-            }
+            true => self.climb(
+                first.at,
+                16.0 * width,
+                travel,
+                |value| sense * value,
+                first.value + 16.0 * first.radius,
+            ),
             false => self.sharpen(first.at, width, travel),
         };
         // At a jump the pose itself may read the other side.
-        let read = Some(self.value(at))
-            .filter(|read| (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs()));
-        Ok(Peak { value: read.unwrap_or(sense * first.value), at })
+        let read = Some(self.value(at)).filter(|read| {
+            (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs())
+        });
+        Ok(Peak {
+            value: read.unwrap_or(sense * first.value),
+            at,
+        })
     }
 
     /// Searches again after each isolated pose without a value that it comes upon.
-    fn best_around_holes(&mut self, range: Interval, senses: [f64; 2], scale: f64) -> Result<Candidate, Trouble> {
+    fn best_around_holes(
+        &mut self,
+        range: Interval,
+        senses: [f64; 2],
+        scale: f64,
+    ) -> Result<Candidate, Trouble> {
         let (mut holes, slack) = (Vec::new(), self.track.path.slack());
         while holes.len() <= MOST_HOLES {
-            let is_known = |phase: f64| holes.iter().any(|hole: &f64| (hole - phase).abs() <= slack);
+            let is_known =
+                |phase: f64| holes.iter().any(|hole: &f64| (hole - phase).abs() <= slack);
             let at = match self.best_candidate(range, &holes, senses, scale) {
                 Err(Trouble::Undefined(at)) => at,
                 // A hole that is placed a little off looks like a pole.
-                Err(Trouble::Unbounded(at)) if !holes.is_empty() => return Err(self.trouble_at(at, range)),
+                Err(Trouble::Unbounded(at)) if !holes.is_empty() => {
+                    return Err(self.trouble_at(at, range));
+                }
                 outcome => return outcome,
             };
             match self.hole_beside(at) {
@@ -115,26 +146,42 @@ impl Gauge<'_> {
         scale: f64,
     ) -> Result<Candidate, Trouble> {
         let (track, best, worst) = (self.track, f64::NEG_INFINITY, f64::INFINITY);
-        let mut search = Search { gauge: self, sense, open: BinaryHeap::new(), best, worst, scale };
+        let mut search = Search {
+            gauge: self,
+            sense,
+            open: BinaryHeap::new(),
+            best,
+            worst,
+            scale,
+        };
         for (count, patch) in search.gauge.runner.fitted(track.patches(range)).enumerate() {
             if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
                 return Err(Trouble::Undecided(range));
             } else if holes.is_empty() {
                 search.add(patch, f64::INFINITY);
             } else {
-                search.gauge.cut_at_holes(patch, holes).into_iter().for_each(|part| search.add(part, f64::INFINITY));
+                search
+                    .gauge
+                    .cut_at_holes(patch, holes)
+                    .into_iter()
+                    .for_each(|part| search.add(part, f64::INFINITY));
             }
         }
         let candidates = search.run(forward)?;
-        first_of_equals(candidates, forward, search.tolerance()).ok_or(Trouble::Undefined(range.low))
+        first_of_equals(candidates, forward, search.tolerance())
+            .ok_or(Trouble::Undefined(range.low))
     }
 
     /// Where a top lies, to full precision: a polynomial that is good to ε places a smooth one only to about ε.
     fn sharpen(&mut self, rough: f64, width: f64, travel: Interval) -> f64 {
         let [_, slope, bend] = self.taylor(rough, width);
         let sharper = rough - 0.5 * slope / bend;
-        let is_near = (sharper - rough).abs() < 1e-5 * width && ![travel.low, travel.high].contains(&rough);
-        self.track.path.tidy(if is_near { sharper } else { rough }).clamp(travel.low, travel.high)
+        let is_near =
+            (sharper - rough).abs() < 1e-5 * width && ![travel.low, travel.high].contains(&rough);
+        self.track
+            .path
+            .tidy(if is_near { sharper } else { rough })
+            .clamp(travel.low, travel.high)
     }
 
     /// Where a kink or a cusp lies, within about twice `step` of `at`: no polynomial fits there, so the last digits
@@ -161,7 +208,13 @@ impl Gauge<'_> {
     }
 
     /// Whether splitting the patch would no longer shrink its error bound, and that is at most `allowed`.
-    pub(super) fn is_at_rounding(&mut self, patch: &Patch, radius: f64, parent_radius: f64, allowed: f64) -> bool {
+    pub(super) fn is_at_rounding(
+        &mut self,
+        patch: &Patch,
+        radius: f64,
+        parent_radius: f64,
+        allowed: f64,
+    ) -> bool {
         radius <= allowed
             && match patch.anchor {
                 Some(_) => radius > 0.9 * parent_radius,
@@ -172,40 +225,97 @@ impl Gauge<'_> {
 
 impl Search<'_, '_> {
     fn tolerance(&self) -> f64 {
-        let size = if self.best.is_finite() { self.best.abs().min(self.best - self.worst) } else { 0.0 };
+        let size = if self.best.is_finite() {
+            self.best.abs().min(self.best - self.worst)
+        } else {
+            0.0
+        };
         PRECISION * size.max(self.scale)
     }
 
     fn add(&mut self, patch: Patch, parent_radius: f64) {
         let enclosure = self.gauge.enclose(&patch);
-        let Enclosure { range, radius, domain, .. } = enclosure;
+        let Enclosure {
+            range,
+            radius,
+            domain,
+            ..
+        } = enclosure;
         if radius.is_finite() {
-            for value in [domain.low, domain.middle(), domain.high].map(|t| self.sense * enclosure.value(t)) {
-                (self.best, self.worst) = (self.best.max(value - radius), self.worst.min(value + radius));
+            for value in
+                [domain.low, domain.middle(), domain.high].map(|t| self.sense * enclosure.value(t))
+            {
+                (self.best, self.worst) = (
+                    self.best.max(value - radius),
+                    self.worst.min(value + radius),
+                );
             }
         }
-        let bound = if self.sense > 0.0 { range.high } else { -range.low };
-        let bound = if range.is_defined() { bound } else { f64::INFINITY };
-        self.open.push(Ranked { bound, width: patch.span.width(), item: Open { patch, enclosure, parent_radius } });
+        let bound = if self.sense > 0.0 {
+            range.high
+        } else {
+            -range.low
+        };
+        let bound = if range.is_defined() {
+            bound
+        } else {
+            f64::INFINITY
+        };
+        self.open.push(Ranked {
+            bound,
+            width: patch.span.width(),
+            item: Open {
+                patch,
+                enclosure,
+                parent_radius,
+            },
+        });
     }
 
     fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, Trouble> {
         let mut candidates = Vec::new();
-        while let Some(Ranked { bound, item: Open { patch, enclosure, parent_radius }, .. }) = self.open.pop() {
+        while let Some(Ranked {
+            bound,
+            item:
+                Open {
+                    patch,
+                    enclosure,
+                    parent_radius,
+                },
+            ..
+        }) = self.open.pop()
+        {
             if bound < self.best - 2.0 * self.tolerance() {
                 break;
             }
             let (radius, middle) = (enclosure.radius, patch.written().middle());
-            let size = if self.scale > 0.0 { self.scale.max(self.best.abs()) } else { f64::INFINITY };
+            let size = if self.scale > 0.0 {
+                self.scale.max(self.best.abs())
+            } else {
+                f64::INFINITY
+            };
             // A chart's bound may also stall for want of terms.
-            let allowed = size * if patch.anchor.is_some() { ROUNDING } else { MOST_ROUNDING };
-            if radius <= self.tolerance() || self.gauge.is_at_rounding(&patch, radius, parent_radius, allowed) {
+            let allowed = size
+                * if patch.anchor.is_some() {
+                    ROUNDING
+                } else {
+                    MOST_ROUNDING
+                };
+            if radius <= self.tolerance()
+                || self
+                    .gauge
+                    .is_at_rounding(&patch, radius, parent_radius, allowed)
+            {
                 let candidate = self.top_of(&patch, &enclosure, forward);
                 self.best = self.best.max(candidate.value - radius);
                 candidates.push(candidate);
             } else if let Some(Chart { at, .. }) = patch
                 .anchor
-                .filter(|_| bound.is_infinite() && enclosure.range.is_defined() && !enclosure.range.contains(0.0))
+                .filter(|_| {
+                    bound.is_infinite()
+                        && enclosure.range.is_defined()
+                        && !enclosure.range.contains(0.0)
+                })
                 .filter(|chart| patch.span.contains(chart.at))
             {
                 return Err(Trouble::Unbounded(at + patch.lap));
@@ -221,12 +331,24 @@ impl Search<'_, '_> {
                 return Err(Trouble::Undecided(patch.written()));
             } else {
                 if radius.is_finite() {
-                    self.best = self.best.max(self.top_of(&patch, &enclosure, forward).value - radius);
+                    self.best = self
+                        .best
+                        .max(self.top_of(&patch, &enclosure, forward).value - radius);
                 }
-                let wanted =
-                    Interval::between(self.sense * (self.best - 2.0 * self.tolerance()), self.sense * f64::INFINITY);
-                let radius = if radius.is_nan() { f64::INFINITY } else { radius };
-                patch.narrow(&enclosure, wanted).into_iter().flatten().for_each(|part| self.add(part, radius));
+                let wanted = Interval::between(
+                    self.sense * (self.best - 2.0 * self.tolerance()),
+                    self.sense * f64::INFINITY,
+                );
+                let radius = if radius.is_nan() {
+                    f64::INFINITY
+                } else {
+                    radius
+                };
+                patch
+                    .narrow(&enclosure, wanted)
+                    .into_iter()
+                    .flatten()
+                    .for_each(|part| self.add(part, radius));
             }
         }
         Ok(candidates)
@@ -236,14 +358,29 @@ impl Search<'_, '_> {
         let (span, radius, domain) = (patch.written(), enclosure.radius, enclosure.domain);
         if enclosure.is_level() {
             let at = if forward > 0.0 { span.low } else { span.high };
-            return Candidate { span, at, value: self.sense * enclosure.value(domain.middle()), radius };
+            return Candidate {
+                span,
+                at,
+                value: self.sense * enclosure.value(domain.middle()),
+                radius,
+            };
         }
         let turns = polynomial::turning_points(enclosure.terms(), domain);
-        let places = turns.as_slice().iter().copied().chain([domain.low, domain.high]);
-        let (t, value) = places
-            .map(|t| (t, self.sense * enclosure.value(t)))
-            .fold((0.0, f64::NEG_INFINITY), |a, b| if b.1 > a.1 { b } else { a });
-        Candidate { span, at: patch.at(t), value, radius }
+        let places = turns
+            .as_slice()
+            .iter()
+            .copied()
+            .chain([domain.low, domain.high]);
+        let (t, value) = places.map(|t| (t, self.sense * enclosure.value(t))).fold(
+            (0.0, f64::NEG_INFINITY),
+            |a, b| if b.1 > a.1 { b } else { a },
+        );
+        Candidate {
+            span,
+            at: patch.at(t),
+            value,
+            radius,
+        }
     }
 
     fn ends_of(&mut self, patch: &Patch) -> impl Iterator<Item = Candidate> + use<> {
@@ -258,13 +395,29 @@ impl Search<'_, '_> {
     }
 }
 
-fn first_of_equals(mut candidates: Vec<Candidate>, forward: f64, tolerance: f64) -> Option<Candidate> {
-    let best = candidates.iter().map(|each| each.value - each.radius).fold(f64::NEG_INFINITY, f64::max);
+fn first_of_equals(
+    mut candidates: Vec<Candidate>,
+    forward: f64,
+    tolerance: f64,
+) -> Option<Candidate> {
+    let best = candidates
+        .iter()
+        .map(|each| each.value - each.radius)
+        .fold(f64::NEG_INFINITY, f64::max);
     candidates.sort_by(|a, b| (forward * a.span.middle()).total_cmp(&(forward * b.span.middle())));
-    let mut equals = candidates.into_iter().skip_while(|each| each.value + each.radius < best - tolerance).peekable();
+    let mut equals = candidates
+        .into_iter()
+        .skip_while(|each| each.value + each.radius < best - tolerance)
+        .peekable();
     let mut first = equals.next()?;
     // A patch that still rises at its end is the flank of a top in the next one.
-    let exit = |each: &Candidate| if forward > 0.0 { each.span.high } else { each.span.low };
+    let exit = |each: &Candidate| {
+        if forward > 0.0 {
+            each.span.high
+        } else {
+            each.span.low
+        }
+    };
     while let Some(next) = equals.next_if(|next| {
         first.at == exit(&first)
             && next.span.contains(first.at)
@@ -278,7 +431,9 @@ fn first_of_equals(mut candidates: Vec<Candidate>, forward: f64, tolerance: f64)
 impl<T> Ord for Ranked<T> {
     /// Of equal bounds the narrower patch comes first, which leads straight to a pole.
     fn cmp(&self, other: &Self) -> Ordering {
-        self.bound.total_cmp(&other.bound).then(other.width.total_cmp(&self.width))
+        self.bound
+            .total_cmp(&other.bound)
+            .then(other.width.total_cmp(&self.width))
     }
 }
 

@@ -43,7 +43,13 @@ const MOST_HALVINGS: usize = 48;
 impl<'a> Gauge<'a> {
     pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
         let mut gauge = Gauge::for_search(machine, track, targets);
-        gauge.windings = gauge.runner.program.directions().iter().map(|&node| track.winding(machine, node)).collect();
+        gauge.windings = gauge
+            .runner
+            .program
+            .directions()
+            .iter()
+            .map(|&node| track.winding(machine, node))
+            .collect();
         gauge
     }
 
@@ -53,15 +59,29 @@ impl<'a> Gauge<'a> {
     }
 
     /// The same for many runs, which may take the joints from the track's table.
-    pub(super) fn for_search(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
+    pub(super) fn for_search(
+        machine: Machine<'a>,
+        track: &'a Track,
+        targets: &[Node],
+    ) -> Gauge<'a> {
         match track.joint_table(machine) {
-            Some(table) => Gauge::of_runner(track, targets, Runner::with_table(machine, &track.path, targets, table)),
+            Some(table) => Gauge::of_runner(
+                track,
+                targets,
+                Runner::with_table(machine, &track.path, targets, table),
+            ),
             None => Gauge::at_start(machine, track, targets),
         }
     }
 
     fn of_runner(track: &'a Track, targets: &[Node], runner: Runner<'a>) -> Gauge<'a> {
-        Gauge { track, runner, targets: targets.to_vec(), windings: Vec::new(), hints: Hints::default() }
+        Gauge {
+            track,
+            runner,
+            targets: targets.to_vec(),
+            windings: Vec::new(),
+            hints: Hints::default(),
+        }
     }
 
     /// Whether a direction could not be followed, so that a missing value is no fault of the formula.
@@ -75,21 +95,29 @@ impl<'a> Gauge<'a> {
     }
 
     pub fn values(&mut self, u: f64) -> Vec<f64> {
-        self.readings(u, false).into_iter().map(|(value, _)| value).collect()
+        self.readings(u, false)
+            .into_iter()
+            .map(|(value, _)| value)
+            .collect()
     }
 
     /// Each value with its likely error. That is worked out beside a singular pose, and with `thorough` everywhere.
     pub fn readings(&mut self, u: f64, thorough: bool) -> Vec<(f64, f64)> {
         let (patch, phase) = self.track.patch_at(u);
         let mut readings = self.read_on(patch, phase, u, thorough);
-        if let Some(other) =
-            self.track.patch_facing(&patch).filter(|_| patch.anchor.is_some_and(|chart| self.is_on(chart, phase, u)))
-        {
+        if let Some(other) = self.track.patch_facing(&patch).filter(|_| {
+            patch
+                .anchor
+                .is_some_and(|chart| self.is_on(chart, phase, u))
+        }) {
             // At a change point a formula may have a kink or a jump, and then its two sides disagree.
-            for ((value, error), (facing, its_error)) in
-                readings.iter_mut().zip(self.read_on(other, phase, u, thorough))
+            for ((value, error), (facing, its_error)) in readings
+                .iter_mut()
+                .zip(self.read_on(other, phase, u, thorough))
             {
-                let is_apart = |by: f64| by.abs() > 1e-7 * (value.abs() + facing.abs()) + 100.0 * (*error + its_error);
+                let is_apart = |by: f64| {
+                    by.abs() > 1e-7 * (value.abs() + facing.abs()) + 100.0 * (*error + its_error)
+                };
                 if is_apart(*value - facing) {
                     *value = if is_apart((*value - facing).abs() - 360.0) {
                         f64::NAN
@@ -107,31 +135,60 @@ impl<'a> Gauge<'a> {
     }
 
     fn read_on(&mut self, patch: Patch, phase: f64, u: f64, thorough: bool) -> Vec<(f64, f64)> {
-        let is_on = patch.anchor.is_some_and(|chart| self.is_on(chart, phase, u));
-        let sheet = self.hints.for_pose(self.track, &self.windings, &patch, phase);
-        let mut readings: Vec<(f64, f64)> =
-            self.runner.once(phase, sheet).into_iter().map(|value| (value, 0.0)).collect();
+        let is_on = patch
+            .anchor
+            .is_some_and(|chart| self.is_on(chart, phase, u));
+        let sheet = self
+            .hints
+            .for_pose(self.track, &self.windings, &patch, phase);
+        let mut readings: Vec<(f64, f64)> = self
+            .runner
+            .once(phase, sheet)
+            .into_iter()
+            .map(|value| (value, 0.0))
+            .collect();
         if thorough || patch.anchor.is_some() {
             // A bound takes every rounding at its worst, which is about a hundred times too much.
             let plain = self.runner.series(phase, 0.0, sheet);
             let error = |target: usize| {
-                Some(0.01 * plain.get(target).radius()).filter(|error| *error >= 0.0).unwrap_or(f64::INFINITY)
+                Some(0.01 * plain.get(target).radius())
+                    .filter(|error| *error >= 0.0)
+                    .unwrap_or(f64::INFINITY)
             };
-            readings.iter_mut().enumerate().for_each(|(target, reading)| reading.1 = error(target));
+            readings
+                .iter_mut()
+                .enumerate()
+                .for_each(|(target, reading)| reading.1 = error(target));
         }
-        let Some(mut chart) = patch.chart() else { return readings };
+        let Some(mut chart) = patch.chart() else {
+            return readings;
+        };
         // Each target that a chart may improve, with its bound on the last one.
         let is_rough = |&target: &usize| {
-            is_on || readings[target].1 > 1e-15 * readings[target].0.abs() || readings[target].0.is_nan()
+            is_on
+                || readings[target].1 > 1e-15 * readings[target].0.abs()
+                || readings[target].0.is_nan()
         };
-        let mut open: Vec<(usize, f64)> =
-            (0..readings.len()).filter(is_rough).map(|target| (target, f64::INFINITY)).collect();
+        let mut open: Vec<(usize, f64)> = (0..readings.len())
+            .filter(is_rough)
+            .map(|target| (target, f64::INFINITY))
+            .collect();
         for _ in 0..MOST_HALVINGS {
-            let t = if is_on { 0.0 } else { ((phase - chart.at) / chart.reach).abs().powf(1.0 / chart.power as f64) };
+            let t = if is_on {
+                0.0
+            } else {
+                ((phase - chart.at) / chart.reach)
+                    .abs()
+                    .powf(1.0 / chart.power as f64)
+            };
             if open.is_empty() || t.is_nan() || t > 0.7 {
                 break;
             }
-            let germs = self.runner.germs(chart, self.hints.for_chart(self.track, &self.windings, &patch, chart));
+            let germs = self.runner.germs(
+                chart,
+                self.hints
+                    .for_chart(self.track, &self.windings, &patch, chart),
+            );
             open.retain_mut(|(target, last)| {
                 let (germ, radius) = (germs.get(*target), germs.get(*target).factor().radius());
                 // A value that is zero, or nearly so, is as good as it gets once a narrower chart no longer helps.
@@ -140,29 +197,43 @@ impl<'a> Gauge<'a> {
                 let is_resolved = is_precise || (is_small && radius >= 0.5 * *last);
                 // The bound is for t = 1, and is mostly of terms that fall off with a high power of t.
                 let error = radius
-                    * if is_small && is_resolved { 0.01 } else { t.max(CHART_SHARE).powi(5 + germ.order().min(0)) };
+                    * if is_small && is_resolved {
+                        0.01
+                    } else {
+                        t.max(CHART_SHARE).powi(5 + germ.order().min(0))
+                    };
                 // Past a change point nothing is infinite, unless zeros were moved onto it that a rate can tell apart.
                 let is_true = t == 0.0 || chart.power > 1 || germ.series().is_bounded();
-                let is_better =
-                    is_true && ((t <= CHART_SHARE && is_resolved) || (t > 0.0 && error < readings[*target].1));
+                let is_better = is_true
+                    && ((t <= CHART_SHARE && is_resolved)
+                        || (t > 0.0 && error < readings[*target].1));
                 if is_better {
                     readings[*target] = (germ.value_at(t), error);
                 }
                 *last = radius;
                 !(is_better && is_resolved)
             });
-            chart = Chart { reach: 0.5 * chart.reach, ..chart };
+            chart = Chart {
+                reach: 0.5 * chart.reach,
+                ..chart
+            };
         }
         // Right at the pose the plain formulas give noise for a rate, and a chart fails only for a true reason.
-        open.into_iter().filter(|_| is_on).for_each(|(target, _)| readings[target].0 = f64::NAN);
+        open.into_iter()
+            .filter(|_| is_on)
+            .for_each(|(target, _)| readings[target].0 = f64::NAN);
         readings
     }
 
     /// Every target, on a patch without a chart.
     pub(super) fn series_on(&mut self, patch: &Patch) -> Vec<Series> {
-        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let sheet = self
+            .hints
+            .for_pose(self.track, &self.windings, patch, patch.span.middle());
         let results = self.runner.over(patch.span, sheet);
-        (0..self.targets.len()).map(|target| results.get(target)).collect()
+        (0..self.targets.len())
+            .map(|target| results.get(target))
+            .collect()
     }
 
     /// Of the first target, as are all that follow.
@@ -171,7 +242,8 @@ impl<'a> Gauge<'a> {
         let key = (self.targets[0], patch.key());
         let known = self.track.memory.borrow().enclosures.get(&key).copied();
         known.unwrap_or_else(|| {
-            let (enclosure, mut memory) = (self.enclose_afresh(patch), self.track.memory.borrow_mut());
+            let (enclosure, mut memory) =
+                (self.enclose_afresh(patch), self.track.memory.borrow_mut());
             if memory.enclosures.len() < MOST_KEPT {
                 memory.enclosures.insert(key, enclosure);
             }
@@ -184,10 +256,14 @@ impl<'a> Gauge<'a> {
             return Enclosure::of_series(Real::constant(self.value(patch.at(1.0))));
         }
         if let Some(chart) = patch.chart() {
-            let sheet = self.hints.for_chart(self.track, &self.windings, patch, chart);
+            let sheet = self
+                .hints
+                .for_chart(self.track, &self.windings, patch, chart);
             return Enclosure::of_germ(self.runner.germs(chart, sheet).get(0), patch, chart);
         }
-        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let sheet = self
+            .hints
+            .for_pose(self.track, &self.windings, patch, patch.span.middle());
         let mut enclosure = Enclosure::of_series(self.runner.over(patch.span, sheet).get(0));
         // Beside a pole a plain interval may still bound one side.
         if enclosure.radius.is_nan() && patch.span.width() < 0.05 * self.track.path.scale {
@@ -198,35 +274,69 @@ impl<'a> Gauge<'a> {
 
     /// The error bound that rounding alone causes on the patch, which no subdivision removes.
     pub(super) fn rounding(&mut self, patch: &Patch) -> f64 {
-        let sheet = self.hints.for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let sheet = self
+            .hints
+            .for_pose(self.track, &self.windings, patch, patch.span.middle());
         Enclosure::of_series(self.runner.series(patch.span.middle(), 0.0, sheet).get(0)).radius
     }
 
     /// The value, the slope and half the second derivative; NaN beside a singular pose.
     pub(super) fn taylor(&mut self, u: f64, width: f64) -> [f64; 3] {
         let (patch, phase) = self.track.patch_at(u);
-        if patch.chart().is_some_and(|chart| (phase - chart.at).abs() < CHART_SHARE * chart.reach.abs()) {
+        if patch
+            .chart()
+            .is_some_and(|chart| (phase - chart.at).abs() < CHART_SHARE * chart.reach.abs())
+        {
             return [f64::NAN; 3];
         }
-        self.runner.taylor(0, phase, width, self.hints.for_pose(self.track, &self.windings, &patch, phase))
+        self.runner.taylor(
+            0,
+            phase,
+            width,
+            self.hints
+                .for_pose(self.track, &self.windings, &patch, phase),
+        )
     }
 
     /// Whether a patch is too narrow to split.
     pub(super) fn is_sliver(&self, patch: &Patch) -> bool {
         // A chart spans all the way from its singular pose, and splitting rids the patch of it.
-        let width = patch.chart().map_or(patch.span.width(), |chart| chart.reach.abs());
-        width <= (1e-14 * self.track.path.scale).max(8.0 * f64::EPSILON * patch.span.largest_magnitude())
+        let width = patch
+            .chart()
+            .map_or(patch.span.width(), |chart| chart.reach.abs());
+        width
+            <= (1e-14 * self.track.path.scale)
+                .max(8.0 * f64::EPSILON * patch.span.largest_magnitude())
     }
 }
 
 impl Hints {
-    fn for_pose<'s>(&'s mut self, track: &'s Track, windings: &[Rc<Winding>], patch: &Patch, phase: f64) -> Sheet<'s> {
+    fn for_pose<'s>(
+        &'s mut self,
+        track: &'s Track,
+        windings: &[Rc<Winding>],
+        patch: &Patch,
+        phase: f64,
+    ) -> Sheet<'s> {
         self.turns.clear();
-        self.turns.extend(windings.iter().map(|winding| winding.near(phase, patch.lap)));
-        let sheet = Sheet { lap: patch.lap, turns: &self.turns, ..Sheet::of(&track.pieces[patch.piece]) };
-        let Some(guide) = patch.guide else { return sheet };
+        self.turns.extend(
+            windings
+                .iter()
+                .map(|winding| winding.near(phase, patch.lap)),
+        );
+        let sheet = Sheet {
+            lap: patch.lap,
+            turns: &self.turns,
+            ..Sheet::of(&track.pieces[patch.piece])
+        };
+        let Some(guide) = patch.guide else {
+            return sheet;
+        };
         self.seeds = track.guides[guide].seeds(phase).collect();
-        Sheet { seeds: &self.seeds, ..sheet }
+        Sheet {
+            seeds: &self.seeds,
+            ..sheet
+        }
     }
 
     fn for_chart<'s>(
@@ -239,7 +349,10 @@ impl Hints {
         // A series takes its turn from its value at the singular pose, as seen from this side.
         self.for_pose(track, windings, patch, chart.at + 1e-6 * chart.reach);
         if let Some(guide) = patch.guide.map(|guide| &track.guides[guide]) {
-            (self.seeds, self.slopes) = (guide.seeds(chart.at).collect(), guide.slopes(chart.reach).collect());
+            (self.seeds, self.slopes) = (
+                guide.seeds(chart.at).collect(),
+                guide.slopes(chart.reach).collect(),
+            );
         }
         Sheet {
             signs: &track.pieces[patch.piece].signs,

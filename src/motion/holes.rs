@@ -17,7 +17,9 @@ const APPROACH: [f64; 3] = [1e-4, 1e-6, 1e-8];
 impl Gauge<'_> {
     /// Whether the formula has no value in the patch's middle, and not just because a hole happens to lie there.
     pub(super) fn has_no_value_on(&mut self, patch: &Patch) -> bool {
-        [patch.written().middle(), patch.at(0.37)].into_iter().all(|u| self.value(u).is_nan())
+        [patch.written().middle(), patch.at(0.37)]
+            .into_iter()
+            .all(|u| self.value(u).is_nan())
     }
 
     /// The pose next to `u` where one of the formula's divisors is zero, less whole cycles.
@@ -25,14 +27,24 @@ impl Gauge<'_> {
         let (machine, path) = (self.runner.machine, &self.track.path);
         let graph = &machine.plan.graph;
         // Only a user's formula can divide by zero in a pose that is proved.
-        let formula = self.runner.program.nodes().iter().filter(|node| node.index() >= machine.plan.pose_end);
-        let divisors = formula.flat_map(|&node| divisors(graph, node)).filter(|&divisor| graph.moves(divisor));
+        let formula = self
+            .runner
+            .program
+            .nodes()
+            .iter()
+            .filter(|node| node.index() >= machine.plan.pose_end);
+        let divisors = formula
+            .flat_map(|&node| divisors(graph, node))
+            .filter(|&divisor| graph.moves(divisor));
         let step_to_zero = |divisor: Node| {
-            let [value, slope, bend] = Gauge::new(machine, self.track, &[divisor]).taylor(u, path.scale);
+            let [value, slope, bend] =
+                Gauge::new(machine, self.track, &[divisor]).taylor(u, path.scale);
             // A divisor that only touches zero is placed by its lowest point.
             let (to_bottom, to_crossing) = (-0.5 * slope / bend, -value / slope);
-            let touches = to_bottom.abs() < BLUR * path.scale && value.abs() < bend.abs() * (BLUR * path.scale).powi(2);
-            Some(if touches { to_bottom } else { to_crossing }).filter(|step| step.abs() < BLUR * path.scale)
+            let touches = to_bottom.abs() < BLUR * path.scale
+                && value.abs() < bend.abs() * (BLUR * path.scale).powi(2);
+            Some(if touches { to_bottom } else { to_crossing })
+                .filter(|step| step.abs() < BLUR * path.scale)
         };
         let step = divisors.filter_map(step_to_zero).next()?;
         Some(path.tidy(self.track.patch_at(u).1 + step))
@@ -43,14 +55,37 @@ impl Gauge<'_> {
         let (scale, slack) = (self.track.path.scale, self.track.path.slack());
         let (mut open, mut parts) = (vec![patch], Vec::new());
         while let Some(patch) = open.pop() {
-            let around = Interval::new(patch.span.low - BESIDE * scale, patch.span.high + BESIDE * scale);
-            let is_new = |hole: &f64| patch.anchor.is_none_or(|chart| (chart.at - hole).abs() > slack);
-            let near: Vec<f64> = holes.iter().copied().filter(|hole| around.contains(*hole)).filter(is_new).collect();
+            let around = Interval::new(
+                patch.span.low - BESIDE * scale,
+                patch.span.high + BESIDE * scale,
+            );
+            let is_new = |hole: &f64| {
+                patch
+                    .anchor
+                    .is_none_or(|chart| (chart.at - hole).abs() > slack)
+            };
+            let near: Vec<f64> = holes
+                .iter()
+                .copied()
+                .filter(|hole| around.contains(*hole))
+                .filter(is_new)
+                .collect();
             match near[..] {
                 [hole] if patch.anchor.is_none() => {
-                    let anchor = Some(Chart { at: hole, reach: 0.0, power: 1, blur: BLUR * scale });
-                    let sides = [Interval::new(f64::NEG_INFINITY, hole), Interval::new(hole, f64::INFINITY)];
-                    let sides = sides.map(|side| Patch { anchor, ..patch.within(side) });
+                    let anchor = Some(Chart {
+                        at: hole,
+                        reach: 0.0,
+                        power: 1,
+                        blur: BLUR * scale,
+                    });
+                    let sides = [
+                        Interval::new(f64::NEG_INFINITY, hole),
+                        Interval::new(hole, f64::INFINITY),
+                    ];
+                    let sides = sides.map(|side| Patch {
+                        anchor,
+                        ..patch.within(side)
+                    });
                     parts.extend(sides.into_iter().filter(|side| side.span.width() > slack));
                 }
                 _ if near.is_empty() || patch.span.width() < BESIDE * scale => parts.push(patch),
@@ -65,7 +100,10 @@ impl Gauge<'_> {
     pub fn trouble_at(&mut self, u: f64, range: Interval) -> Trouble {
         let scale = self.track.path.scale;
         let sides = [-scale, scale].map(|way| APPROACH.map(|share| u + way * share));
-        let sides: Vec<[f64; 3]> = sides.into_iter().filter(|side| range.contains(side[0])).collect();
+        let sides: Vec<[f64; 3]> = sides
+            .into_iter()
+            .filter(|side| range.contains(side[0]))
+            .collect();
         for side in &sides {
             let [far, middle, near] = side.map(|u| self.readings(u, true)[0]);
             if middle.0.is_nan() && near.0.is_nan() {
@@ -88,13 +126,18 @@ impl Gauge<'_> {
 /// What an operation has no value at the zeros of.
 fn divisors(graph: &Graph, node: Node) -> Vec<Node> {
     let operands = match graph.op(node) {
-        Op::Binary(Binary::Div, _, divisor) | Op::Binary(Binary::Pow, divisor, _) | Op::Unary(Unary::Ln, divisor) => {
+        Op::Binary(Binary::Div, _, divisor)
+        | Op::Binary(Binary::Pow, divisor, _)
+        | Op::Unary(Unary::Ln, divisor) => {
             vec![divisor]
         }
         Op::Binary(Binary::Atan2 | Binary::Opening, y, x) => vec![y, x],
         _ => Vec::new(),
     };
-    operands.into_iter().flat_map(|operand| smooth_factors(graph, operand)).collect()
+    operands
+        .into_iter()
+        .flat_map(|operand| smooth_factors(graph, operand))
+        .collect()
 }
 
 /// Formulas that are zero where this one is, without the kinks that `abs` and a root put there.
@@ -105,8 +148,13 @@ fn smooth_factors(graph: &Graph, node: Node) -> Vec<Node> {
     for _ in 0..MOST_STEPS {
         let Some(node) = open.pop() else { break };
         match graph.op(node) {
-            Op::Unary(Unary::Abs | Unary::Neg | Unary::Square | Unary::Sqrt | Unary::SqrtOfSquare, inner)
-            | Op::Binary(Binary::Provided | Binary::Snap | Binary::Div | Binary::Pow, inner, _) => open.push(inner),
+            Op::Unary(
+                Unary::Abs | Unary::Neg | Unary::Square | Unary::Sqrt | Unary::SqrtOfSquare,
+                inner,
+            )
+            | Op::Binary(Binary::Provided | Binary::Snap | Binary::Div | Binary::Pow, inner, _) => {
+                open.push(inner)
+            }
             Op::Binary(Binary::Mul, first, second) => open.extend([first, second]),
             _ => factors.push(node),
         }

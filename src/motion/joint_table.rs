@@ -38,41 +38,77 @@ pub(super) struct Row {
 impl Track {
     /// `None` where a table would not pay.
     pub(super) fn joint_table(&self, machine: Machine) -> Option<Rc<JointTable>> {
-        let table = || is_worth_a_table(machine.plan).then(|| Rc::new(JointTable::new(machine, self)));
+        let table =
+            || is_worth_a_table(machine.plan).then(|| Rc::new(JointTable::new(machine, self)));
         self.joint_table.get_or_init(table).clone()
     }
 }
 
 fn is_worth_a_table(plan: &Plan) -> bool {
     plan.depth >= LEAST_DEPTH
-        && plan.inputs.iter().filter(|input| matches!(input, Input::Motion(_))).count() >= LEAST_QUERIES
+        && plan
+            .inputs
+            .iter()
+            .filter(|input| matches!(input, Input::Motion(_)))
+            .count()
+            >= LEAST_QUERIES
 }
 
 impl JointTable {
     fn new(machine: Machine, track: &Track) -> JointTable {
         let graph = &machine.plan.graph;
         let is_joint = |node: &Node| matches!(graph.op(*node), Op::Unary(Unary::Settle, _));
-        let joints: Vec<Node> = graph.nodes(0..machine.plan.pose_end).filter(is_joint).collect();
+        let joints: Vec<Node> = graph
+            .nodes(0..machine.plan.pose_end)
+            .filter(is_joint)
+            .collect();
         let (mut gauge, mut rows) = (Gauge::at_start(machine, track, &joints), Vec::new());
-        let plain = track.cells.iter().rev().filter(|cell| cell.anchor.is_none() && cell.span.width() > 0.0);
+        let plain = track
+            .cells
+            .iter()
+            .rev()
+            .filter(|cell| cell.anchor.is_none() && cell.span.width() > 0.0);
         let mut open: Vec<(Patch, usize)> = plain.map(|&cell| (cell, 0)).collect();
         while let Some((patch, halvings)) = open.pop() {
             if gauge.runner.is_exhausted() || rows.len() * joints.len() > MOST_ENTRIES {
                 break;
             }
             let coordinates = gauge.series_on(&patch);
-            if coordinates.iter().all(|coordinate| coordinate.radius() == 0.0) {
-                rows.push(Row { span: patch.span, coordinates });
+            if coordinates
+                .iter()
+                .all(|coordinate| coordinate.radius() == 0.0)
+            {
+                rows.push(Row {
+                    span: patch.span,
+                    coordinates,
+                });
             } else if halvings < MOST_HALVINGS {
-                open.extend(patch.split().into_iter().rev().flatten().map(|half| (half, halvings + 1)));
+                open.extend(
+                    patch
+                        .split()
+                        .into_iter()
+                        .rev()
+                        .flatten()
+                        .map(|half| (half, halvings + 1)),
+                );
             }
         }
-        JointTable { columns: joints.iter().map(|joint| joint.index() as u32).zip(0..).collect(), rows }
+        JointTable {
+            columns: joints
+                .iter()
+                .map(|joint| joint.index() as u32)
+                .zip(0..)
+                .collect(),
+            rows,
+        }
     }
 
     /// The row that holds all of a stretch.
     pub fn row(&self, stretch: Interval) -> Option<&Row> {
-        let row = self.rows.get(self.rows.partition_point(|row| row.span.high < stretch.high))?;
+        let row = self.rows.get(
+            self.rows
+                .partition_point(|row| row.span.high < stretch.high),
+        )?;
         (row.span.low <= stretch.low).then_some(row)
     }
 
@@ -81,18 +117,28 @@ impl JointTable {
         let cover = Series::<2>::enclosing(row.span);
         let t = u.shifted(-cover.centre()).scaled(1.0 / cover.radius());
         let terms = row.coordinates[self.columns[&node]].terms;
-        terms.iter().rev().fold(T::constant(0.0), |sum, &term| (sum * t).shifted(term))
+        terms
+            .iter()
+            .rev()
+            .fold(T::constant(0.0), |sum, &term| (sum * t).shifted(term))
     }
 
     /// The same stretch as the patch, in parts that each lie in one row or in none.
     pub fn cut(&self, patch: Patch) -> Vec<Patch> {
-        let first = self.rows.partition_point(|row| row.span.high <= patch.span.low);
-        let rows = self.rows[first..].iter().take_while(|row| row.span.low < patch.span.high);
+        let first = self
+            .rows
+            .partition_point(|row| row.span.high <= patch.span.low);
+        let rows = self.rows[first..]
+            .iter()
+            .take_while(|row| row.span.low < patch.span.high);
         let inner = rows.flat_map(|row| [row.span.low, row.span.high]);
         let mut borders = vec![patch.span.low];
         borders.extend(inner.filter(|&u| patch.span.low < u && u < patch.span.high));
         borders.dedup();
         borders.push(patch.span.high);
-        borders.windows(2).map(|ends| patch.within(Interval::new(ends[0], ends[1]))).collect()
+        borders
+            .windows(2)
+            .map(|ends| patch.within(Interval::new(ends[0], ends[1])))
+            .collect()
     }
 }

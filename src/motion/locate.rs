@@ -64,35 +64,66 @@ struct GroupMargin<'m, 'a> {
 
 impl<'a> March<'a> {
     /// Looks into a zero or a minimum that a cell's polynomial shows.
-    pub(super) fn investigate_dyad(&mut self, condition: Condition<'a>, guess: f64, width: f64) -> Option<Singularity> {
+    pub(super) fn investigate_dyad(
+        &mut self,
+        condition: Condition<'a>,
+        guess: f64,
+        width: f64,
+    ) -> Option<Singularity> {
         if self.last_dips[condition.target]
             .is_some_and(|dip| dip.blur == 0.0 && (dip.spot.at - guess).abs() <= 0.02 * width)
         {
             return None;
         }
         let vicinity = self.vicinity(guess, width);
-        let (at, blur) = match vicinity.search(&mut DyadMargin { march: self, condition, width })? {
+        let (at, blur) = match vicinity.search(&mut DyadMargin {
+            march: self,
+            condition,
+            width,
+        })? {
             Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 0.0),
             Finding::Graze(at) => {
-                self.change_points.push(condition.spot(self.runner.path.tidy(at)));
+                self.change_points
+                    .push(condition.spot(self.runner.path.tidy(at)));
                 return self.record_dip(condition, at, f64::INFINITY, 0.0);
             }
             Finding::Touch(at, blur) => (at, blur),
             Finding::Crossing(at) => (at, BLUR),
         };
-        let place = Chart { at: self.runner.path.tidy(at), reach: 0.0, power: 1, blur: blur * vicinity.scale };
+        let place = Chart {
+            at: self.runner.path.tidy(at),
+            reach: 0.0,
+            power: 1,
+            blur: blur * vicinity.scale,
+        };
         self.classify(condition, place, &self.front.seeds(at))
     }
 
     /// Looks for a singular pose of a group just ahead of the front.
     pub(super) fn investigate_group(&mut self, condition: Condition<'a>) -> Option<Singularity> {
-        let (group, machine, path, u) =
-            (condition.closure.group()?, self.runner.machine, self.runner.path, self.front.u);
-        let (assembly, mut runner) =
-            (&self.front.assembly, Runner::new(machine, path, &machine.plan.conditions(condition.index)));
+        let (group, machine, path, u) = (
+            condition.closure.group()?,
+            self.runner.machine,
+            self.runner.path,
+            self.front.u,
+        );
+        let (assembly, mut runner) = (
+            &self.front.assembly,
+            Runner::new(machine, path, &machine.plan.conditions(condition.index)),
+        );
         let pose = assembly.unknowns[group.seeds()].to_vec();
-        let equation = group.loops.weakness(&runner.once(u, Sheet::of(assembly)), &pose)?.equation();
-        let mut margin = GroupMargin { runner, assembly, loops: &group.loops, equation, pose, sign: 1.0 };
+        let equation = group
+            .loops
+            .weakness(&runner.once(u, Sheet::of(assembly)), &pose)?
+            .equation();
+        let mut margin = GroupMargin {
+            runner,
+            assembly,
+            loops: &group.loops,
+            equation,
+            pose,
+            sign: 1.0,
+        };
         margin.sign = margin.gap(u).signum();
         let [value, slope, bend, ..] = margin.taylor(u);
         let step = match slope * slope - 4.0 * value * bend {
@@ -102,8 +133,12 @@ impl<'a> March<'a> {
             _ => -0.5 * slope / bend,
         };
         let is_near = step.abs() < 0.3 * path.scale
-            && group.loops.distance(&margin.pose, &assembly.unknowns[group.seeds()]) < 1.0;
-        let finding = is_near.then(|| self.vicinity(u + step, step.abs()).search(&mut margin))??;
+            && group
+                .loops
+                .distance(&margin.pose, &assembly.unknowns[group.seeds()])
+                < 1.0;
+        let finding =
+            is_near.then(|| self.vicinity(u + step, step.abs()).search(&mut margin))??;
         let (at, power) = match finding {
             // This margin is defined only up to a smooth factor, so its minimum moves a little from search to search.
             Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 3e-2 * path.scale),
@@ -113,18 +148,50 @@ impl<'a> March<'a> {
         let mut seeds = self.front.assembly.unknowns.clone();
         margin.gap(at);
         seeds[group.seeds()].copy_from_slice(&margin.pose);
-        self.classify(condition, Chart { at, reach: 0.0, power, blur: BLUR * path.scale }, &seeds)
+        self.classify(
+            condition,
+            Chart {
+                at,
+                reach: 0.0,
+                power,
+                blur: BLUR * path.scale,
+            },
+            &seeds,
+        )
     }
 
     fn vicinity(&self, guess: f64, width: f64) -> Vicinity {
-        let (scale, tolerance) = (self.runner.path.scale, self.runner.machine.design.tolerance());
-        Vicinity { guess, reach: width + 1e-3 * scale, sense: self.front.sense, scale, tolerance }
+        let (scale, tolerance) = (
+            self.runner.path.scale,
+            self.runner.machine.design.tolerance(),
+        );
+        Vicinity {
+            guess,
+            reach: width + 1e-3 * scale,
+            sense: self.front.sense,
+            scale,
+            tolerance,
+        }
     }
 
-    pub(super) fn record_dip(&mut self, condition: Condition, at: f64, gap: f64, blur: f64) -> Option<Singularity> {
-        let dip = Dip { spot: condition.spot(self.runner.path.tidy(at)), gap, blur };
-        let is_same = |last: Dip| (last.spot.at - at).abs() <= last.blur.min(blur) + 1e3 * self.runner.path.slack();
-        if !self.last_dips[condition.target].replace(dip).is_some_and(is_same)
+    pub(super) fn record_dip(
+        &mut self,
+        condition: Condition,
+        at: f64,
+        gap: f64,
+        blur: f64,
+    ) -> Option<Singularity> {
+        let dip = Dip {
+            spot: condition.spot(self.runner.path.tidy(at)),
+            gap,
+            blur,
+        };
+        let is_same = |last: Dip| {
+            (last.spot.at - at).abs() <= last.blur.min(blur) + 1e3 * self.runner.path.slack()
+        };
+        if !self.last_dips[condition.target]
+            .replace(dip)
+            .is_some_and(is_same)
             && gap < WATCHED * self.runner.machine.design.size
         {
             self.dips.push(dip);
@@ -135,11 +202,15 @@ impl<'a> March<'a> {
 
 impl Vicinity {
     fn search(self, curve: &mut impl Curve) -> Option<Finding> {
-        if let Some(at) = self.flat_bottom(curve).filter(|&at| curve.gap(at).abs() <= self.tolerance) {
+        if let Some(at) = self
+            .flat_bottom(curve)
+            .filter(|&at| curve.gap(at).abs() <= self.tolerance)
+        {
             return Some(Finding::Touch(at, WIDE_BLUR));
         }
-        let is_broad =
-            |[value, _, bend, _, fourth]: [f64; 5]| value > 0.0 && fourth > 0.0 && 16.0 * value * fourth > bend * bend;
+        let is_broad = |[value, _, bend, _, fourth]: [f64; 5]| {
+            value > 0.0 && fourth > 0.0 && 16.0 * value * fourth > bend * bend
+        };
         match self.lowest_point(curve).map(|at| (at, curve.gap(at))) {
             Some((at, gap)) if gap > self.tolerance => Some(Finding::Dip(at, gap)),
             Some((at, _)) if is_broad(curve.taylor(at)) => Some(Finding::Graze(at)),
@@ -153,21 +224,40 @@ impl Vicinity {
         let is_flat = |[_, slope, bend, _, fourth]: [f64; 5], within: f64| {
             slope.abs() < fourth * within.powi(3) && bend.abs() < fourth * within.powi(2)
         };
-        let step =
-            |terms: [f64; 5]| if is_flat(terms, 0.3 * self.scale) { -0.25 * terms[3] / terms[4] } else { f64::NAN };
-        let middle = Vicinity { reach: self.reach + 0.02 * self.scale, ..self }.iterate(curve, step);
+        let step = |terms: [f64; 5]| {
+            if is_flat(terms, 0.3 * self.scale) {
+                -0.25 * terms[3] / terms[4]
+            } else {
+                f64::NAN
+            }
+        };
+        let middle = Vicinity {
+            reach: self.reach + 0.02 * self.scale,
+            ..self
+        }
+        .iterate(curve, step);
         middle.filter(|&at| is_flat(curve.taylor(at), 0.9 * WIDE_BLUR * self.scale))
     }
 
     fn lowest_point(self, curve: &mut impl Curve) -> Option<f64> {
-        self.iterate(curve, |[_, slope, bend, ..]| if bend > 0.0 { -0.5 * slope / bend } else { f64::NAN })
+        self.iterate(curve, |[_, slope, bend, ..]| {
+            if bend > 0.0 {
+                -0.5 * slope / bend
+            } else {
+                f64::NAN
+            }
+        })
     }
 
     /// Steps by the parabola, which keeps to its side of a narrow gap.
     fn falling_zero(self, curve: &mut impl Curve) -> Option<f64> {
         self.iterate(curve, |[value, slope, bend, ..]| {
             let root = -self.sense * (slope * slope - 4.0 * value * bend).max(0.0).sqrt();
-            if slope * self.sense < 0.0 { -2.0 * value / (slope + root) } else { 0.5 * (root - slope) / bend }
+            if slope * self.sense < 0.0 {
+                -2.0 * value / (slope + root)
+            } else {
+                0.5 * (root - slope) / bend
+            }
         })
     }
 
@@ -192,14 +282,30 @@ impl Curve for DyadMargin<'_, '_> {
             self.condition.target,
             u,
             self.width,
-            Sheet { seeds: &front.seeds(u), ..Sheet::of(&front.assembly) },
+            Sheet {
+                seeds: &front.seeds(u),
+                ..Sheet::of(&front.assembly)
+            },
         )
     }
 
     fn gap(&mut self, u: f64) -> f64 {
-        let (March { runner, front, .. }, Condition { closure, margin, target, .. }) =
-            (&mut *self.march, self.condition);
-        let values = runner.once(u, Sheet { seeds: &front.seeds(u), ..Sheet::of(&front.assembly) });
+        let (
+            March { runner, front, .. },
+            Condition {
+                closure,
+                margin,
+                target,
+                ..
+            },
+        ) = (&mut *self.march, self.condition);
+        let values = runner.once(
+            u,
+            Sheet {
+                seeds: &front.seeds(u),
+                ..Sheet::of(&front.assembly)
+            },
+        );
         closure.margins[margin].gap(values[target], values[target + 1])
     }
 }
@@ -220,7 +326,10 @@ impl Curve for GroupMargin<'_, '_> {
 
     fn gap(&mut self, u: f64) -> f64 {
         let parameters = self.runner.once(u, Sheet::of(self.assembly));
-        let Some((pose, opening)) = self.loops.nearest_singular(&parameters, &self.pose, &self.equation) else {
+        let Some((pose, opening)) =
+            self.loops
+                .nearest_singular(&parameters, &self.pose, &self.equation)
+        else {
             return f64::NAN;
         };
         self.pose = pose;

@@ -66,14 +66,31 @@ enum Verdict {
 impl Track {
     /// Follows the motion both ways from `origin`, a regular pose with this assembly. With a `scope`, only the closures
     /// that those nodes depend on can stop it.
-    pub fn explore(machine: Machine, path: Path, origin: f64, assembly: &Assembly, scope: Option<&[Node]>) -> Track {
+    pub fn explore(
+        machine: Machine,
+        path: Path,
+        origin: f64,
+        assembly: &Assembly,
+        scope: Option<&[Node]>,
+    ) -> Track {
         let mut march = March::new(machine, &path, origin, assembly, scope);
         march.find_flat_triangles();
         let upper = march.advance();
         let cycle = march.cycle();
         march.turn_round();
-        let lower = if cycle.is_some() { End::Open(f64::NEG_INFINITY) } else { march.advance() };
-        let March { mut cells, pieces, guides, mut change_points, mut dips, .. } = march;
+        let lower = if cycle.is_some() {
+            End::Open(f64::NEG_INFINITY)
+        } else {
+            march.advance()
+        };
+        let March {
+            mut cells,
+            pieces,
+            guides,
+            mut change_points,
+            mut dips,
+            ..
+        } = march;
         cells.reverse();
         if cells.is_empty() {
             cells.push(Patch::at_rest(origin));
@@ -82,7 +99,9 @@ impl Track {
         change_points.retain(|spot| whole.contains(spot.at + path.slack()));
         change_points.sort_by(|a, b| a.at.total_cmp(&b.at));
         change_points.dedup_by(|a, b| (a.at - b.at).abs() <= 1e3 * path.slack());
-        dips.retain(|dip| Interval::new(whole.low - dip.blur, whole.high + dip.blur).contains(dip.spot.at));
+        dips.retain(|dip| {
+            Interval::new(whole.low - dip.blur, whole.high + dip.blur).contains(dip.spot.at)
+        });
         Track {
             path,
             cells,
@@ -99,7 +118,11 @@ impl Track {
 
     /// The track of a mechanism that assembles at its start and nowhere near it.
     pub(super) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
-        let (cells, pieces, memory) = (vec![Patch::at_rest(path.home)], vec![assembly.clone()], Default::default());
+        let (cells, pieces, memory) = (
+            vec![Patch::at_rest(path.home)],
+            vec![assembly.clone()],
+            Default::default(),
+        );
         Track {
             path,
             cells,
@@ -117,19 +140,30 @@ impl Track {
 
 impl Condition<'_> {
     pub fn spot(&self, at: f64) -> Spot {
-        Spot { at, closure: self.index, margin: self.margin }
+        Spot {
+            at,
+            closure: self.index,
+            margin: self.margin,
+        }
     }
 
     /// Each of a group's unknowns, with its target.
     pub fn unknowns(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        self.closure.group().map_or(0..0, |group| group.seeds()).zip(self.target..)
+        self.closure
+            .group()
+            .map_or(0..0, |group| group.seeds())
+            .zip(self.target..)
     }
 }
 
 impl Front {
     /// A guess at the groups' unknowns.
     pub fn seeds(&self, u: f64) -> Vec<f64> {
-        let velocities = self.velocities.iter().copied().chain(std::iter::repeat(0.0));
+        let velocities = self
+            .velocities
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(0.0));
         self.assembly
             .unknowns
             .iter()
@@ -149,26 +183,63 @@ impl<'a> March<'a> {
     ) -> March<'a> {
         let graph = &machine.plan.graph;
         let scope = scope.map(|nodes| graph.upstream(nodes, |node| graph.moves(node)));
-        let matters =
-            |node: &Node| graph.moves(*node) && scope.as_ref().is_none_or(|scope| scope.binary_search(node).is_ok());
+        let matters = |node: &Node| {
+            graph.moves(*node)
+                && scope
+                    .as_ref()
+                    .is_none_or(|scope| scope.binary_search(node).is_ok())
+        };
         let (mut conditions, mut targets) = (Vec::new(), Vec::new());
-        for (index, closure) in
-            machine.plan.closures.iter().enumerate().filter(|(index, _)| !assembly.signs[*index].is_nan())
+        for (index, closure) in machine
+            .plan
+            .closures
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !assembly.signs[*index].is_nan())
         {
-            let unknowns = closure.group().map(|group| &graph.system(group.system).unknowns);
+            let unknowns = closure
+                .group()
+                .map(|group| &graph.system(group.system).unknowns);
             if let Some(unknowns) = unknowns.filter(|unknowns| unknowns.iter().any(matters)) {
-                conditions.push(Condition { closure, index, margin: 0, target: targets.len(), is_always_flat: false });
+                conditions.push(Condition {
+                    closure,
+                    index,
+                    margin: 0,
+                    target: targets.len(),
+                    is_always_flat: false,
+                });
                 targets.extend(unknowns);
             }
-            for (margin, each) in closure.margins.iter().enumerate().filter(|(_, each)| matters(&each.node)) {
-                conditions.push(Condition { closure, index, margin, target: targets.len(), is_always_flat: false });
+            for (margin, each) in closure
+                .margins
+                .iter()
+                .enumerate()
+                .filter(|(_, each)| matters(&each.node))
+            {
+                conditions.push(Condition {
+                    closure,
+                    index,
+                    margin,
+                    target: targets.len(),
+                    is_always_flat: false,
+                });
                 targets.extend([each.node, each.reach]);
             }
         }
         let searched = (origin, f64::INFINITY);
-        let front =
-            Front { u: origin, sense: 1.0, assembly: assembly.clone(), piece: 0, velocities: Vec::new(), searched };
-        let (runner, pieces, cells) = (Runner::new(machine, path, &targets), vec![assembly.clone()], Vec::new());
+        let front = Front {
+            u: origin,
+            sense: 1.0,
+            assembly: assembly.clone(),
+            piece: 0,
+            velocities: Vec::new(),
+            searched,
+        };
+        let (runner, pieces, cells) = (
+            Runner::new(machine, path, &targets),
+            vec![assembly.clone()],
+            Vec::new(),
+        );
         March {
             runner,
             conditions,
@@ -199,9 +270,16 @@ impl<'a> March<'a> {
                 .is_some_and(|margin| margin.gap_in(&design.values).abs() <= design.tolerance())
         };
         if self.conditions.iter().any(is_flat) {
-            let results = self.runner.series(self.origin, 0.01 * self.runner.path.scale, sheet);
-            for condition in self.conditions.iter_mut().filter(|condition| is_flat(condition)) {
-                condition.is_always_flat = results.get(condition.target).spread() <= 1e-13 * design.size.square();
+            let results = self
+                .runner
+                .series(self.origin, 0.01 * self.runner.path.scale, sheet);
+            for condition in self
+                .conditions
+                .iter_mut()
+                .filter(|condition| is_flat(condition))
+            {
+                condition.is_always_flat =
+                    results.get(condition.target).spread() <= 1e-13 * design.size.square();
             }
         }
     }
@@ -209,16 +287,30 @@ impl<'a> March<'a> {
     /// Marches on until something ends the motion, or it repeats.
     fn advance(&mut self) -> End {
         let (path, sense) = (self.runner.path, self.front.sense);
-        let goal = if sense > 0.0 { path.extent.high } else { path.extent.low };
+        let goal = if sense > 0.0 {
+            path.extent.high
+        } else {
+            path.extent.low
+        };
         let (mut width, mut ahead, mut turns) = (0.8 * path.scale, None::<Box<Singularity>>, 1.0);
         loop {
             let reached = ahead.take_if(|ahead| sense * (self.front.u - ahead.wall()) >= 0.0);
             if let Some(singularity) = reached.filter(|reached| {
-                reached.guide.as_ref().is_none_or(|guide| guide.meets(self.front.u, &self.front.assembly.unknowns))
+                reached
+                    .guide
+                    .as_ref()
+                    .is_none_or(|guide| guide.meets(self.front.u, &self.front.assembly.unknowns))
             }) {
-                let Singularity { spot, near, guide, beyond } = *singularity;
+                let Singularity {
+                    spot,
+                    near,
+                    guide,
+                    beyond,
+                } = *singularity;
                 self.enter(near, guide);
-                let Some(passage) = beyond else { return End::Limit(spot) };
+                let Some(passage) = beyond else {
+                    return End::Limit(spot);
+                };
                 width = passage.far.reach.abs();
                 self.pass(spot, passage);
             }
@@ -240,12 +332,20 @@ impl<'a> March<'a> {
                 return End::Undecided(u);
             }
             let stop = ahead.as_ref().map_or(goal, |ahead| ahead.wall());
-            let next = if width < sense * (stop - u) { u + sense * width } else { stop };
+            let next = if width < sense * (stop - u) {
+                u + sense * width
+            } else {
+                stop
+            };
             match self.examine(Interval::between(u, next), ahead.as_deref()) {
                 Verdict::Clear(share, guide) => {
                     self.add_cell(Interval::between(u, next), None, guide);
                     self.move_front(next);
-                    let widest = if path.turns { 1.6 * path.scale } else { f64::INFINITY };
+                    let widest = if path.turns {
+                        1.6 * path.scale
+                    } else {
+                        f64::INFINITY
+                    };
                     width = (width * if share < 1e-4 { 2.0 } else { 1.15 }).min(widest);
                 }
                 Verdict::Unclear => width = 0.5 * (next - u).abs(),
@@ -257,7 +357,13 @@ impl<'a> March<'a> {
     fn add_cell(&mut self, span: Interval, anchor: Option<Chart>, guide: Option<Guide>) {
         let index = guide.is_some().then_some(self.guides.len());
         self.guides.extend(guide);
-        self.cells.push(Patch { span, lap: 0.0, piece: self.front.piece, guide: index, anchor });
+        self.cells.push(Patch {
+            span,
+            lap: 0.0,
+            piece: self.front.piece,
+            guide: index,
+            anchor,
+        });
     }
 
     /// To a pose of the last cell.
@@ -265,17 +371,31 @@ impl<'a> March<'a> {
         self.front.u = u;
         if let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) {
             self.front.assembly.unknowns = self.unknowns_at(&cell, u);
-            let guide = cell.guide.filter(|_| cell.anchor.is_none_or(|chart| chart.power == 1));
-            self.front.velocities = guide.map_or(Vec::new(), |guide| self.guides[guide].velocities(u));
+            let guide = cell
+                .guide
+                .filter(|_| cell.anchor.is_none_or(|chart| chart.power == 1));
+            self.front.velocities =
+                guide.map_or(Vec::new(), |guide| self.guides[guide].velocities(u));
         }
     }
 
     fn unknowns_at(&mut self, cell: &Patch, u: f64) -> Vec<f64> {
         let assembly = &self.pieces[cell.piece];
-        let mut unknowns = cell.guide.map_or(assembly.unknowns.clone(), |guide| self.guides[guide].seeds(u).collect());
-        let values = self.runner.once(u, Sheet { seeds: &unknowns, ..Sheet::of(assembly) });
-        let found =
-            self.conditions.iter().flat_map(Condition::unknowns).filter(|(_, target)| !values[*target].is_nan());
+        let mut unknowns = cell.guide.map_or(assembly.unknowns.clone(), |guide| {
+            self.guides[guide].seeds(u).collect()
+        });
+        let values = self.runner.once(
+            u,
+            Sheet {
+                seeds: &unknowns,
+                ..Sheet::of(assembly)
+            },
+        );
+        let found = self
+            .conditions
+            .iter()
+            .flat_map(Condition::unknowns)
+            .filter(|(_, target)| !values[*target].is_nan());
         found.for_each(|(unknown, target)| unknowns[unknown] = values[target]);
         unknowns
     }
@@ -283,18 +403,36 @@ impl<'a> March<'a> {
     fn turn_round(&mut self) {
         self.cells.reverse();
         let (assembly, searched) = (self.pieces[0].clone(), (self.origin, f64::INFINITY));
-        self.front = Front { u: self.origin, sense: -1.0, assembly, piece: 0, velocities: Vec::new(), searched };
+        self.front = Front {
+            u: self.origin,
+            sense: -1.0,
+            assembly,
+            piece: 0,
+            velocities: Vec::new(),
+            searched,
+        };
         self.move_front(self.cells.last().map_or(self.origin, |cell| cell.span.low));
     }
 
     /// Adds the cell that leads up to a singular pose. It replaces plain cells, which are less accurate there.
     fn enter(&mut self, near: Chart, guide: Option<Guide>) {
         let (sense, mut wall) = (self.front.sense, near.at + near.reach);
-        let ends =
-            |cell: &Patch| if sense > 0.0 { (cell.span.low, cell.span.high) } else { (cell.span.high, cell.span.low) };
-        while self.cells.pop_if(|cell| cell.anchor.is_none() && sense * (ends(cell).0 - wall) >= 0.0).is_some() {}
+        let ends = |cell: &Patch| {
+            if sense > 0.0 {
+                (cell.span.low, cell.span.high)
+            } else {
+                (cell.span.high, cell.span.low)
+            }
+        };
+        while self
+            .cells
+            .pop_if(|cell| cell.anchor.is_none() && sense * (ends(cell).0 - wall) >= 0.0)
+            .is_some()
+        {}
         match self.cells.last_mut() {
-            Some(cell) if cell.anchor.is_some() && sense * (ends(cell).1 - wall) > 0.0 => wall = ends(cell).1,
+            Some(cell) if cell.anchor.is_some() && sense * (ends(cell).1 - wall) > 0.0 => {
+                wall = ends(cell).1
+            }
             Some(cell) => cell.span = Interval::between(ends(cell).0, wall),
             None => {}
         }
@@ -305,24 +443,38 @@ impl<'a> March<'a> {
         self.change_points.push(spot);
         (self.front.assembly.signs, self.front.piece) = (signs, self.pieces.len());
         self.pieces.push(self.front.assembly.clone());
-        self.add_cell(Interval::between(far.at, far.at + far.reach), Some(far), guide);
+        self.add_cell(
+            Interval::between(far.at, far.at + far.reach),
+            Some(far),
+            guide,
+        );
         self.move_front(far.at + far.reach);
     }
 
     fn repeats_after(&mut self, period: f64) -> bool {
-        let Some(&cell) = self.cells.iter().rfind(|cell| cell.span.contains(self.origin + period)) else {
+        let Some(&cell) = self
+            .cells
+            .iter()
+            .rfind(|cell| cell.span.contains(self.origin + period))
+        else {
             return false;
         };
         let mut then = self.pieces[cell.piece].clone();
         if self.has_groups() {
             then.unknowns = self.unknowns_at(&cell, self.origin + period);
         }
-        self.conditions.iter().all(|condition| then.agrees(&self.pieces[0], self.runner.machine.plan, condition.index))
+        self.conditions.iter().all(|condition| {
+            then.agrees(&self.pieces[0], self.runner.machine.plan, condition.index)
+        })
     }
 
     /// One cycle, cut where no cell beside a singular pose is split.
     fn cycle(&self) -> Option<Interval> {
-        let (period, first, last) = (self.period?, self.cells.first()?.span.low, self.cells.last()?.span.high);
+        let (period, first, last) = (
+            self.period?,
+            self.cells.first()?.span.low,
+            self.cells.last()?.span.high,
+        );
         Some(if first < self.origin {
             Interval::new(first, first + period)
         } else {
@@ -331,20 +483,36 @@ impl<'a> March<'a> {
     }
 
     fn examine(&mut self, span: Interval, known: Option<&Singularity>) -> Verdict {
-        let (size, tolerance) = (self.runner.machine.design.size, self.runner.machine.design.tolerance());
+        let (size, tolerance) = (
+            self.runner.machine.design.size,
+            self.runner.machine.design.tolerance(),
+        );
 
         let (front, seeds) = (&self.front, self.front.seeds(span.middle()));
         let mut guide = self.has_groups().then(|| {
             Guide::new(
-                Chart { at: span.middle(), reach: 0.5 * span.width(), power: 1, blur: 0.0 },
+                Chart {
+                    at: span.middle(),
+                    reach: 0.5 * span.width(),
+                    power: 1,
+                    blur: 0.0,
+                },
                 &front.assembly.unknowns,
             )
         });
-        let results = self.runner.over(span, Sheet { seeds: &seeds, ..Sheet::of(&front.assembly) });
+        let results = self.runner.over(
+            span,
+            Sheet {
+                seeds: &seeds,
+                ..Sheet::of(&front.assembly)
+            },
+        );
         let (mut worst_share, mut tight, mut failed) = (0.0f64, Vec::new(), None);
         for &condition in &self.conditions {
             if let (Some(_), Some(guide)) = (condition.closure.group(), &mut guide) {
-                condition.unknowns().for_each(|(unknown, target)| guide.set(unknown, results.get(target)));
+                condition
+                    .unknowns()
+                    .for_each(|(unknown, target)| guide.set(unknown, results.get(target)));
                 worst_share = 1.0;
                 if !results.get(condition.target).is_bounded() {
                     failed = Some(condition);
@@ -352,19 +520,30 @@ impl<'a> March<'a> {
                 }
                 continue;
             }
-            let (margin, reach) =
-                (results.get(condition.target), results.get(condition.target + 1).range().largest_magnitude());
+            let (margin, reach) = (
+                results.get(condition.target),
+                results
+                    .get(condition.target + 1)
+                    .range()
+                    .largest_magnitude(),
+            );
             let (range, as_margin) = (margin.range(), |gap: f64| gap * (2.0 * reach + gap));
             if range.low > as_margin(WATCHED * size) {
                 worst_share = worst_share.max(margin.radius() / range.low);
-            } else if !(condition.is_always_flat && range.largest_magnitude() <= as_margin(tolerance)) {
+            } else if !(condition.is_always_flat
+                && range.largest_magnitude() <= as_margin(tolerance))
+            {
                 tight.push((condition, margin, reach));
                 if range.low.is_nan() || range.low <= 0.0 {
                     break;
                 }
             }
         }
-        if failed.is_none() && guide.as_ref().is_some_and(|guide| !guide.meets(front.u, &front.assembly.unknowns)) {
+        if failed.is_none()
+            && guide
+                .as_ref()
+                .is_some_and(|guide| !guide.meets(front.u, &front.assembly.unknowns))
+        {
             return Verdict::Unclear;
         }
         let sense = front.sense;
@@ -375,15 +554,22 @@ impl<'a> March<'a> {
             let low = margin.range().low;
             if !margin.is_bounded() || margin.radius() > 0.02 * margin.spread().max(low) {
                 let mut earlier = tight[..index].iter().filter(|_| known.is_none());
-                let found = earlier.find_map(|(condition, margin, _)| self.look_ahead(*condition, margin, span));
+                let found = earlier
+                    .find_map(|(condition, margin, _)| self.look_ahead(*condition, margin, span));
                 return found.map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found)));
             }
             for t in suspects(&margin, sense) {
-                let (guess, least) = (span.middle() + 0.5 * span.width() * t, polynomial::value(&margin.terms, t));
+                let (guess, least) = (
+                    span.middle() + 0.5 * span.width() * t,
+                    polynomial::value(&margin.terms, t),
+                );
                 let gap = condition.closure.margins[condition.margin].gap(least, reach);
                 if least > 10.0 * margin.radius() && gap > 1e3 * tolerance {
                     self.record_dip(condition, guess, gap, 0.25 * span.width());
-                } else if let Some(found) = self.investigate_dyad(condition, guess, span.width()).filter(is_new) {
+                } else if let Some(found) = self
+                    .investigate_dyad(condition, guess, span.width())
+                    .filter(is_new)
+                {
                     return Verdict::Singular(Box::new(found));
                 }
             }
@@ -404,23 +590,36 @@ impl<'a> March<'a> {
 
     /// Looks for a zero of the margin a little way on. What stands on a triangle that flattens there may keep every cell
     /// shorter than the way that is left, so that none would ever hold the zero.
-    fn look_ahead(&mut self, condition: Condition<'a>, margin: &Series, cell: Interval) -> Option<Singularity> {
+    fn look_ahead(
+        &mut self,
+        condition: Condition<'a>,
+        margin: &Series,
+        cell: Interval,
+    ) -> Option<Singularity> {
         /// As a share of the path's scale.
         const FARTHEST: f64 = 0.1;
         /// Against the margin in the cell, one this small on its parabola may be zero.
         const VANISHING: f64 = 0.02;
         let (sense, half, parabola) = (self.front.sense, 0.5 * cell.width(), &margin.terms[..3]);
         let ahead = Interval::between(0.0, sense * FARTHEST * self.runner.path.scale / half);
-        let (turns, roots) = (polynomial::turning_points(parabola, ahead), polynomial::roots(parabola, ahead));
+        let (turns, roots) = (
+            polynomial::turning_points(parabola, ahead),
+            polynomial::roots(parabola, ahead),
+        );
         let vanishes = |t: &&f64| polynomial::value(parabola, **t) <= VANISHING * margin.centre();
-        let t = turns.as_slice().iter().chain(roots.as_slice()).find(vanishes)?;
+        let t = turns
+            .as_slice()
+            .iter()
+            .chain(roots.as_slice())
+            .find(vanishes)?;
         self.investigate_dyad(condition, cell.middle() + half * t, half * t.abs())
     }
 
     /// Cells shrink as a group nears a singular pose. The search for it is dear, so it waits until they have.
     fn is_time_to_search(&mut self, width: f64) -> bool {
         let (scale, (place, last_width)) = (self.runner.path.scale, self.front.searched);
-        let is_time = width < 0.06 * scale && (width < 0.3 * last_width || (self.front.u - place).abs() > 0.1 * scale);
+        let is_time = width < 0.06 * scale
+            && (width < 0.3 * last_width || (self.front.u - place).abs() > 0.1 * scale);
         if is_time {
             self.front.searched = (self.front.u, width);
         }
@@ -432,10 +631,19 @@ impl<'a> March<'a> {
 fn suspects(margin: &Series, sense: f64) -> Vec<f64> {
     let (terms, span) = (&margin.terms, Interval::new(-1.1, 1.1));
     let is_minimum = |t: &&f64| polynomial::derivatives(terms, **t)[2] > 20.0 * margin.radius();
-    let is_falling = |t: &&f64| sense * polynomial::derivatives(terms, **t)[1] < 0.0 && sense * **t >= -1.0;
-    let (turns, roots) = (polynomial::turning_points(terms, span), polynomial::roots(terms, span));
-    let mut found: Vec<f64> =
-        turns.as_slice().iter().filter(is_minimum).chain(roots.as_slice().iter().filter(is_falling)).copied().collect();
+    let is_falling =
+        |t: &&f64| sense * polynomial::derivatives(terms, **t)[1] < 0.0 && sense * **t >= -1.0;
+    let (turns, roots) = (
+        polynomial::turning_points(terms, span),
+        polynomial::roots(terms, span),
+    );
+    let mut found: Vec<f64> = turns
+        .as_slice()
+        .iter()
+        .filter(is_minimum)
+        .chain(roots.as_slice().iter().filter(is_falling))
+        .copied()
+        .collect();
     found.sort_by(|a, b| (sense * a).total_cmp(&(sense * b)));
     found
 }

@@ -28,35 +28,66 @@ pub struct Enclosure {
 
 impl Patch {
     pub fn at_rest(u: f64) -> Patch {
-        Patch { span: Interval::constant(u), lap: 0.0, piece: 0, guide: None, anchor: None }
+        Patch {
+            span: Interval::constant(u),
+            lap: 0.0,
+            piece: 0,
+            guide: None,
+            anchor: None,
+        }
     }
     pub fn within(self, part: Interval) -> Patch {
-        Patch { span: Interval::new(self.span.low.max(part.low), self.span.high.min(part.high)), ..self }
+        Patch {
+            span: Interval::new(self.span.low.max(part.low), self.span.high.min(part.high)),
+            ..self
+        }
     }
 
     pub fn chart(&self) -> Option<Chart> {
         let anchor = self.anchor?;
-        let far = if anchor.at <= self.span.low { self.span.high } else { self.span.low };
-        Some(Chart { reach: far - anchor.at, ..anchor })
+        let far = if anchor.at <= self.span.low {
+            self.span.high
+        } else {
+            self.span.low
+        };
+        Some(Chart {
+            reach: far - anchor.at,
+            ..anchor
+        })
     }
 
     /// In ascending order. Only the part next to a singular pose keeps its chart.
     pub fn split(self) -> [Option<Patch>; 2] {
-        let Some(chart) = self.chart() else { return self.span.halves().map(|span| Some(Patch { span, ..self })) };
+        let Some(chart) = self.chart() else {
+            return self.span.halves().map(|span| Some(Patch { span, ..self }));
+        };
         let cut = chart.at + chart.reach * if chart.power == 1 { 0.5 } else { 0.3 };
         let near = self.within(Interval::between(chart.at, cut));
-        let far = Patch { anchor: None, ..self.within(Interval::between(cut, chart.at + chart.reach)) };
-        let parts = if chart.reach > 0.0 { [near, far] } else { [far, near] };
+        let far = Patch {
+            anchor: None,
+            ..self.within(Interval::between(cut, chart.at + chart.reach))
+        };
+        let parts = if chart.reach > 0.0 {
+            [near, far]
+        } else {
+            [far, near]
+        };
         parts.map(|part| (part.span.width() > 0.0).then_some(part))
     }
 
     /// The parts on which the formula may take a value in `wanted`, if they are much smaller than the patch; else its
     /// halves. Cutting by the polynomial does in one step what halving does in five.
     pub fn narrow(self, enclosure: &Enclosure, wanted: Interval) -> [Option<Patch>; 2] {
-        let Some(kept) = enclosure.hull_of(wanted).filter(|_| self.anchor.is_none()) else { return self.split() };
+        let Some(kept) = enclosure.hull_of(wanted).filter(|_| self.anchor.is_none()) else {
+            return self.split();
+        };
         let ends = [kept.low, kept.high].map(|t| Patch { lap: 0.0, ..self }.at(t));
         let part = self.within(Interval::new(ends[0], ends[1]));
-        if kept.width() < 1.0 && part.span.width() > 0.0 { [Some(part), None] } else { self.split() }
+        if kept.width() < 1.0 && part.span.width() > 0.0 {
+            [Some(part), None]
+        } else {
+            self.split()
+        }
     }
 
     /// The written value of u at t; exact at the ends.
@@ -83,7 +114,13 @@ impl Patch {
     }
 
     pub fn key(&self) -> [u64; 4] {
-        [self.span.low, self.span.high, self.lap, self.anchor.map_or(f64::NAN, |anchor| anchor.at)].map(f64::to_bits)
+        [
+            self.span.low,
+            self.span.high,
+            self.lap,
+            self.anchor.map_or(f64::NAN, |anchor| anchor.at),
+        ]
+        .map(f64::to_bits)
     }
 
     pub fn written(&self) -> Interval {
@@ -97,19 +134,31 @@ impl Enclosure {
     }
 
     pub fn of_germ(germ: Germ, patch: &Patch, chart: Chart) -> Enclosure {
-        let near = (patch.span.low - chart.at).abs().min((patch.span.high - chart.at).abs());
-        let first = (near / chart.reach.abs()).powf(1.0 / chart.power as f64).min(1.0);
+        let near = (patch.span.low - chart.at)
+            .abs()
+            .min((patch.span.high - chart.at).abs());
+        let first = (near / chart.reach.abs())
+            .powf(1.0 / chart.power as f64)
+            .min(1.0);
         Enclosure::new(germ.series(), germ.range(), Interval::new(first, 1.0))
     }
 
     fn new<const N: usize>(series: Series<N>, range: Interval, domain: Interval) -> Enclosure {
         let terms = std::array::from_fn(|k| series.terms.get(k).copied().unwrap_or(0.0));
-        let radius = if series.is_bounded() { series.radius() } else { f64::NAN };
+        let radius = if series.is_bounded() {
+            series.radius()
+        } else {
+            f64::NAN
+        };
         Enclosure {
             terms,
             count: N,
             radius,
-            range: if range.is_defined() { range } else { Interval::UNDEFINED },
+            range: if range.is_defined() {
+                range
+            } else {
+                Interval::UNDEFINED
+            },
             domain,
         }
     }
@@ -138,10 +187,16 @@ impl Enclosure {
         let wanted = Interval::new(wanted.low - blur, wanted.high + blur);
         let mut hull = Interval::new(f64::INFINITY, f64::NEG_INFINITY);
         let mut include = |t: f64| hull = Interval::new(hull.low.min(t), hull.high.max(t));
-        for level in [wanted.low, wanted.high].into_iter().filter(|level| level.is_finite()) {
+        for level in [wanted.low, wanted.high]
+            .into_iter()
+            .filter(|level| level.is_finite())
+        {
             let mut terms = self.terms;
             terms[0] -= level;
-            polynomial::roots(&terms[..self.count], self.domain).as_slice().iter().for_each(|&t| include(t));
+            polynomial::roots(&terms[..self.count], self.domain)
+                .as_slice()
+                .iter()
+                .for_each(|&t| include(t));
         }
         [self.domain.low, self.domain.high]
             .into_iter()
@@ -149,8 +204,12 @@ impl Enclosure {
             .for_each(&mut include);
         // A patch far narrower than this would have too little shape to place a top or a root by.
         let least = 1e-3;
-        hull.is_defined()
-            .then(|| Interval::new((hull.low - least).max(self.domain.low), (hull.high + least).min(self.domain.high)))
+        hull.is_defined().then(|| {
+            Interval::new(
+                (hull.low - least).max(self.domain.low),
+                (hull.high + least).min(self.domain.high),
+            )
+        })
     }
 
     /// Whether the formula is so steep that its error bound moves a zero by less than `share` of the patch.

@@ -28,31 +28,78 @@ const FARTHEST_SLIDE: f64 = 1e6;
 impl Path {
     pub fn along(model: &Model, size: f64, start: &[f64], drive: DriveId) -> Path {
         let only = |value: f64, otherwise: &dyn Fn(usize) -> f64| {
-            (0..start.len()).map(|each| if each == drive { value } else { otherwise(each) }).collect()
+            (0..start.len())
+                .map(|each| {
+                    if each == drive {
+                        value
+                    } else {
+                        otherwise(each)
+                    }
+                })
+                .collect()
         };
-        let (home, turns) = (start[drive], model.drives[drive].dimension == Dimension::ANGLE);
-        let far = if turns { f64::INFINITY } else { FARTHEST_SLIDE * size };
-        let least =
-            if matches!(model.drives[drive].target, Some(Driven::Distance(..))) { 0.0 } else { home.min(0.0) - far };
+        let (home, turns) = (
+            start[drive],
+            model.drives[drive].dimension == Dimension::ANGLE,
+        );
+        let far = if turns {
+            f64::INFINITY
+        } else {
+            FARTHEST_SLIDE * size
+        };
+        let least = if matches!(model.drives[drive].target, Some(Driven::Distance(..))) {
+            0.0
+        } else {
+            home.min(0.0) - far
+        };
         let (origin, step) = (only(0.0, &|each| start[each]), only(1.0, &|_| 0.0));
         let scale = drive_scale(model, size, drive);
-        Path { origin, step, home, scale, drive: Some(drive), turns, extent: Interval::new(least, home.max(0.0) + far) }
+        Path {
+            origin,
+            step,
+            home,
+            scale,
+            drive: Some(drive),
+            turns,
+            extent: Interval::new(least, home.max(0.0) + far),
+        }
     }
 
     /// From `start` at u = 0 to `end` at u = 1.
     pub fn between(model: &Model, size: f64, start: &[f64], end: &[f64]) -> Path {
-        let step: Vec<f64> = start.iter().zip(end).map(|(start, end)| end - start).collect();
-        let scales = step.iter().enumerate().map(|(drive, step)| drive_scale(model, size, drive) / step.abs());
-        let (scale, extent) = (scales.fold(f64::INFINITY, f64::min).min(1e9), Interval::new(0.0, 1.0));
-        Path { origin: start.to_vec(), step, home: 0.0, scale, drive: None, turns: false, extent }
+        let step: Vec<f64> = start
+            .iter()
+            .zip(end)
+            .map(|(start, end)| end - start)
+            .collect();
+        let scales = step
+            .iter()
+            .enumerate()
+            .map(|(drive, step)| drive_scale(model, size, drive) / step.abs());
+        let (scale, extent) = (
+            scales.fold(f64::INFINITY, f64::min).min(1e9),
+            Interval::new(0.0, 1.0),
+        );
+        Path {
+            origin: start.to_vec(),
+            step,
+            home: 0.0,
+            scale,
+            drive: None,
+            turns: false,
+            extent,
+        }
     }
 
     pub fn drives<T: Real>(&self, u: T) -> impl Iterator<Item = T> {
-        self.origin.iter().zip(&self.step).map(move |(&origin, &step)| match (origin, step) {
-            (_, 0.0) => T::constant(origin),
-            (0.0, 1.0) => u,
-            _ => u.scaled(step) + T::constant(origin),
-        })
+        self.origin
+            .iter()
+            .zip(&self.step)
+            .map(move |(&origin, &step)| match (origin, step) {
+                (_, 0.0) => T::constant(origin),
+                (0.0, 1.0) => u,
+                _ => u.scaled(step) + T::constant(origin),
+            })
     }
 
     pub fn moves(&self, drive: DriveId) -> bool {
@@ -60,7 +107,10 @@ impl Path {
     }
 
     pub fn with_home(&self, home: f64) -> Path {
-        Path { home, ..self.clone() }
+        Path {
+            home,
+            ..self.clone()
+        }
     }
 
     /// Values of u closer than this are the same pose.
@@ -76,10 +126,18 @@ impl Path {
         } else {
             (u * per_unit).round() * per_unit.recip().round()
         };
-        if (round - u).abs() <= 1e-13 * self.scale + 4.0 * f64::EPSILON * u.abs() { round } else { u }
+        if (round - u).abs() <= 1e-13 * self.scale + 4.0 * f64::EPSILON * u.abs() {
+            round
+        } else {
+            u
+        }
     }
 }
 
 pub fn drive_scale(model: &Model, size: f64, drive: DriveId) -> f64 {
-    if model.drives[drive].dimension == Dimension::ANGLE { DEGREES_PER_RADIAN } else { size }
+    if model.drives[drive].dimension == Dimension::ANGLE {
+        DEGREES_PER_RADIAN
+    } else {
+        size
+    }
 }

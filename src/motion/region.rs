@@ -64,8 +64,15 @@ impl<'a> Region<'a> {
         scope: &[Node],
         (directions, angles): (&[Node], &[f64]),
     ) -> Result<Region<'a>, Snag> {
-        let mut region =
-            Region { machine, axes, start, assembly, leaves: Vec::new(), hollows: Vec::new(), work_left: BUDGET };
+        let mut region = Region {
+            machine,
+            axes,
+            start,
+            assembly,
+            leaves: Vec::new(),
+            hollows: Vec::new(),
+            work_left: BUDGET,
+        };
         if region.axes.len() > VARIABLES {
             return Err(Snag(start.to_vec()));
         }
@@ -73,14 +80,21 @@ impl<'a> Region<'a> {
         let upstream = graph.upstream(scope, |node| graph.moves(node));
         let matters = |node: &Node| upstream.binary_search(node).is_ok();
         let mut targets = Vec::new();
-        for (closure, group) in
-            plan.closures.iter().enumerate().filter_map(|(index, closure)| Some((index, closure.group()?)))
+        for (closure, group) in plan
+            .closures
+            .iter()
+            .enumerate()
+            .filter_map(|(index, closure)| Some((index, closure.group()?)))
         {
             let unknowns = &graph.system(group.system).unknowns;
             let is_followed = unknowns.iter().any(matters) && !assembly.signs[closure].is_nan();
-            targets.extend(
-                unknowns.iter().map(|&unknown| if is_followed { unknown } else { crate::numeric::Graph::ZERO }),
-            );
+            targets.extend(unknowns.iter().map(|&unknown| {
+                if is_followed {
+                    unknown
+                } else {
+                    crate::numeric::Graph::ZERO
+                }
+            }));
         }
         let state: State = targets
             .iter()
@@ -90,16 +104,32 @@ impl<'a> Region<'a> {
             .collect();
         targets.extend(directions);
         let mut margins = Vec::new();
-        for (index, closure) in plan.closures.iter().enumerate().filter(|(index, _)| !assembly.signs[*index].is_nan()) {
-            for (place, margin) in closure.margins.iter().enumerate().filter(|(_, margin)| matters(&margin.node)) {
+        for (index, closure) in plan
+            .closures
+            .iter()
+            .enumerate()
+            .filter(|(index, _)| !assembly.signs[*index].is_nan())
+        {
+            for (place, margin) in closure
+                .margins
+                .iter()
+                .enumerate()
+                .filter(|(_, margin)| matters(&margin.node))
+            {
                 margins.push((index, place));
                 targets.extend([margin.node, margin.reach]);
             }
         }
-        let proof = Proof { program: machine.program(&targets).into_owned(), state_size: state.len(), margins };
+        let proof = Proof {
+            program: machine.program(&targets).into_owned(),
+            state_size: state.len(),
+            margins,
+        };
         let axis = |index: usize| region.axes.get(index).copied();
         let bounds = std::array::from_fn(|index| {
-            axis(index).map_or(Interval::constant(0.0), |axis| Interval::between(axis.travel[0], axis.travel[1]))
+            axis(index).map_or(Interval::constant(0.0), |axis| {
+                Interval::between(axis.travel[0], axis.travel[1])
+            })
         });
         let entry = std::array::from_fn(|index| axis(index).map_or(0.0, |axis| start[axis.drive]));
         region.cover(&proof, bounds, entry, &state)?;
@@ -115,13 +145,31 @@ impl<'a> Region<'a> {
     }
 
     /// Runs a program with the drives given by axis. `state` is near the solution, and ends with the program's turns.
-    pub(super) fn run<T: Real>(&mut self, program: &Program, axis: impl Fn(usize) -> T, state: &[f64]) -> Vec<T> {
+    pub(super) fn run<T: Real>(
+        &mut self,
+        program: &Program,
+        axis: impl Fn(usize) -> T,
+        state: &[f64],
+    ) -> Vec<T> {
         self.work_left = self.work_left.saturating_sub(program.len() + 20);
-        let (drives, mut slots, (seeds, turns)) =
-            (self.drives(axis), Vec::new(), state.split_at(self.machine.plan.seed_count));
-        let inputs = self.machine.inputs(&drives, &drives, Sheet { seeds, turns, ..Sheet::of(self.assembly) });
+        let (drives, mut slots, (seeds, turns)) = (
+            self.drives(axis),
+            Vec::new(),
+            state.split_at(self.machine.plan.seed_count),
+        );
+        let inputs = self.machine.inputs(
+            &drives,
+            &drives,
+            Sheet {
+                seeds,
+                turns,
+                ..Sheet::of(self.assembly)
+            },
+        );
         program.run(&self.machine.design.values, &inputs, &mut slots);
-        (0..program.target_count()).map(|target| program.target(target, &slots)).collect()
+        (0..program.target_count())
+            .map(|target| program.target(target, &slots))
+            .collect()
     }
 
     /// Along the axis on which the box is widest. `None` if it is too small to halve.
@@ -132,25 +180,35 @@ impl<'a> Region<'a> {
             .filter(|&widest| width(widest) > 1e-12)?;
         Some((
             widest,
-            bounds[widest]
-                .halves()
-                .map(|half| std::array::from_fn(|index| if index == widest { half } else { bounds[index] })),
+            bounds[widest].halves().map(|half| {
+                std::array::from_fn(|index| if index == widest { half } else { bounds[index] })
+            }),
         ))
     }
 
     fn drives<T: Real>(&self, axis: impl Fn(usize) -> T) -> Vec<T> {
         let mut drives: Vec<T> = self.start.iter().map(|&value| T::constant(value)).collect();
-        self.axes.iter().enumerate().for_each(|(index, each)| drives[each.drive] = axis(index));
+        self.axes
+            .iter()
+            .enumerate()
+            .for_each(|(index, each)| drives[each.drive] = axis(index));
         drives
     }
 
-    fn cover(&mut self, proof: &Proof, bounds: Bounds, entry: Place, state: &State) -> Result<(), Snag> {
+    fn cover(
+        &mut self,
+        proof: &Proof,
+        bounds: Bounds,
+        entry: Place,
+        state: &State,
+    ) -> Result<(), Snag> {
         if let Some(leaf) = self.examine(proof, bounds, &entry, state)? {
             self.leaves.push(leaf);
             return Ok(());
         }
         let middle = bounds.map(Interval::middle);
-        let is_tiny = (0..self.axes.len()).all(|index| bounds[index].width() < 1e-6 * self.axes[index].scale);
+        let is_tiny =
+            (0..self.axes.len()).all(|index| bounds[index].width() < 1e-6 * self.axes[index].scale);
         let (axis, mut halves) = self
             .halves(bounds)
             .filter(|_| self.work_left > 0 && !is_tiny)
@@ -160,22 +218,46 @@ impl<'a> Region<'a> {
         }
         let first = self.leaves.len();
         self.cover(proof, halves[0], entry, state)?;
-        let holds = |leaf: &&Leaf| leaf.bounds.iter().zip(middle).all(|(bound, value)| bound.contains(value));
-        let near = self.leaves[first..].iter().find(holds).map_or(state.clone(), |leaf| leaf.state(&middle));
-        let mut state =
-            if proof.state_size > 0 { self.run(&proof.program, |index| middle[index], &near) } else { near };
+        let holds = |leaf: &&Leaf| {
+            leaf.bounds
+                .iter()
+                .zip(middle)
+                .all(|(bound, value)| bound.contains(value))
+        };
+        let near = self.leaves[first..]
+            .iter()
+            .find(holds)
+            .map_or(state.clone(), |leaf| leaf.state(&middle));
+        let mut state = if proof.state_size > 0 {
+            self.run(&proof.program, |index| middle[index], &near)
+        } else {
+            near
+        };
         state.truncate(proof.state_size);
         self.cover(proof, halves[1], middle, &state)
     }
 
     /// `None` if the box must be halved.
-    fn examine(&mut self, proof: &Proof, bounds: Bounds, entry: &Place, state: &State) -> Result<Option<Leaf>, Snag> {
-        let mut results = self.run(&proof.program, |index| Quadratic::variable(index, bounds[index]), state);
+    fn examine(
+        &mut self,
+        proof: &Proof,
+        bounds: Bounds,
+        entry: &Place,
+        state: &State,
+    ) -> Result<Option<Leaf>, Snag> {
+        let mut results = self.run(
+            &proof.program,
+            |index| Quadratic::variable(index, bounds[index]),
+            state,
+        );
         let margins = results.split_off(proof.state_size);
         let (design, plan) = (self.machine.design, self.machine.plan);
         let t = share(&bounds, entry);
-        let is_joined =
-            results.iter().zip(state).enumerate().all(|(index, (result, value))| match index >= plan.seed_count {
+        let is_joined = results
+            .iter()
+            .zip(state)
+            .enumerate()
+            .all(|(index, (result, value))| match index >= plan.seed_count {
                 true => result.range().width() < 170.0 && result.range().contains(*value),
                 false => (result.value(&t) - value).abs() <= result.radius() + UNIQUE,
             });
@@ -190,15 +272,19 @@ impl<'a> Region<'a> {
             }
             let (depth, t) = (-margin).summit();
             let (least, blur) = (-depth, margin.radius() + 1e-14 * margin.norm());
-            let lowest: Place =
-                std::array::from_fn(|index| bounds[index].middle() + 0.5 * bounds[index].width() * t[index]);
+            let lowest: Place = std::array::from_fn(|index| {
+                bounds[index].middle() + 0.5 * bounds[index].width() * t[index]
+            });
             if least + blur < -as_margin(design.tolerance()) && seeds_are_sound {
                 return Err(Snag(self.drives_at(&lowest)));
             } else if blur > (0.1 * least).max(0.3 * as_margin(design.tolerance())) {
                 return Ok(None);
             }
             let gap = plan.closures[closure].margins[place].gap(least, reach);
-            let is_inside = t.iter().zip(&bounds).any(|(t, bound)| t.abs() < 1.0 && bound.width() > 0.0);
+            let is_inside = t
+                .iter()
+                .zip(&bounds)
+                .any(|(t, bound)| t.abs() < 1.0 && bound.width() > 0.0);
             if margin.is_bowl() && (is_inside || gap <= design.tolerance()) {
                 let hollow = (closure, gap, self.drives_at(&lowest));
                 match self.hollows.iter_mut().find(|known| known.0 == closure) {
@@ -208,7 +294,10 @@ impl<'a> Region<'a> {
                 }
             }
         }
-        Ok(is_joined.then_some(Leaf { bounds, guide: results }))
+        Ok(is_joined.then_some(Leaf {
+            bounds,
+            guide: results,
+        }))
     }
 }
 

@@ -78,7 +78,14 @@ struct Scratch<T> {
 
 impl<'a> Sheet<'a> {
     pub fn of(assembly: &'a Assembly) -> Sheet<'a> {
-        Sheet { signs: &assembly.signs, seeds: &assembly.unknowns, slopes: &[], lap: 0.0, turns: &[], blur: 0.0 }
+        Sheet {
+            signs: &assembly.signs,
+            seeds: &assembly.unknowns,
+            slopes: &[],
+            lap: 0.0,
+            turns: &[],
+            blur: 0.0,
+        }
     }
 }
 
@@ -100,13 +107,28 @@ impl<'a> Runner<'a> {
         table: Rc<JointTable>,
     ) -> Runner<'a> {
         let program = Cow::Owned(Program::from_joints(&machine.plan.graph, targets));
-        let shortcut = Some(Shortcut { table, targets: targets.to_vec(), whole_program: None });
-        Runner { shortcut, ..Runner::of_program(machine, path, program) }
+        let shortcut = Some(Shortcut {
+            table,
+            targets: targets.to_vec(),
+            whole_program: None,
+        });
+        Runner {
+            shortcut,
+            ..Runner::of_program(machine, path, program)
+        }
     }
 
     fn of_program(machine: Machine<'a>, path: &'a Path, program: Cow<'a, Program>) -> Runner<'a> {
         let (runs_left, series, germs) = (runs_for(&program), Scratch::new(), Scratch::new());
-        Runner { machine, path, program, shortcut: None, runs_left, series, germs }
+        Runner {
+            machine,
+            path,
+            program,
+            shortcut: None,
+            runs_left,
+            series,
+            germs,
+        }
     }
 
     pub fn is_exhausted(&self) -> bool {
@@ -114,44 +136,93 @@ impl<'a> Runner<'a> {
     }
 
     /// Cuts patches so that the table can serve their parts.
-    pub(super) fn fitted<I: Iterator<Item = Patch>>(&self, patches: I) -> impl Iterator<Item = Patch> + use<I> {
-        let table = self.shortcut.as_ref().map(|shortcut| Rc::clone(&shortcut.table));
+    pub(super) fn fitted<I: Iterator<Item = Patch>>(
+        &self,
+        patches: I,
+    ) -> impl Iterator<Item = Patch> + use<I> {
+        let table = self
+            .shortcut
+            .as_ref()
+            .map(|shortcut| Rc::clone(&shortcut.table));
         patches.flat_map(move |patch| {
-            let parts = table.as_ref().filter(|_| patch.anchor.is_none()).map(|table| table.cut(patch));
-            parts.is_none().then_some(patch).into_iter().chain(parts.into_iter().flatten())
+            let parts = table
+                .as_ref()
+                .filter(|_| patch.anchor.is_none())
+                .map(|table| table.cut(patch));
+            parts
+                .is_none()
+                .then_some(patch)
+                .into_iter()
+                .chain(parts.into_iter().flatten())
         })
     }
 
     /// As series in t, where u = `centre` + `half` · t. Of a stretch that is not tiny, use [`Runner::over`].
     pub fn series(&mut self, centre: f64, half: f64, sheet: Sheet) -> Results<'_, Series> {
-        self.run_series(Run { u: Series::monomial(centre, half, 1), sheet, stretch: Some(Interval::constant(centre)) })
+        self.run_series(Run {
+            u: Series::monomial(centre, half, 1),
+            sheet,
+            stretch: Some(Interval::constant(centre)),
+        })
     }
 
     pub fn over(&mut self, span: Interval, sheet: Sheet) -> Results<'_, Series> {
         let cover = Series::<2>::enclosing(span);
-        self.run_series(Run { u: Series::monomial(cover.centre(), cover.radius(), 1), sheet, stretch: Some(span) })
+        self.run_series(Run {
+            u: Series::monomial(cover.centre(), cover.radius(), 1),
+            sheet,
+            stretch: Some(span),
+        })
     }
 
     pub fn germs(&mut self, chart: Chart, sheet: Sheet) -> Results<'_, Germ> {
         self.runs_left = self.runs_left.saturating_sub(3);
         self.prepare(None);
-        let sheet = Sheet { blur: (chart.blur / chart.reach.abs()).powf(1.0 / chart.power as f64).min(0.3), ..sheet };
-        let run = Run { u: Germ::monomial(chart.at, chart.reach, chart.power), sheet, stretch: None };
-        self.germs.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run)
+        let sheet = Sheet {
+            blur: (chart.blur / chart.reach.abs())
+                .powf(1.0 / chart.power as f64)
+                .min(0.3),
+            ..sheet
+        };
+        let run = Run {
+            u: Germ::monomial(chart.at, chart.reach, chart.power),
+            sheet,
+            stretch: None,
+        };
+        self.germs.run(
+            self.machine,
+            self.path,
+            (&self.program, self.shortcut.as_ref()),
+            run,
+        )
     }
 
     /// Every target in one pose.
     pub fn once(&mut self, u: f64, sheet: Sheet) -> Vec<f64> {
-        self.run_unbuffered(Run { u, sheet, stretch: Some(Interval::constant(u)) })
+        self.run_unbuffered(Run {
+            u,
+            sheet,
+            stretch: Some(Interval::constant(u)),
+        })
     }
 
     /// Every target as a plain interval, which can be infinite.
     pub fn ranges(&mut self, span: Interval, sheet: Sheet) -> Vec<Interval> {
-        self.run_unbuffered(Run { u: span, sheet, stretch: Some(span) })
+        self.run_unbuffered(Run {
+            u: span,
+            sheet,
+            stretch: Some(span),
+        })
     }
 
     /// A target's first Taylor coefficients, by u. `width` is a stretch on which it is smooth.
-    pub fn taylor<const N: usize>(&mut self, target: usize, u: f64, width: f64, sheet: Sheet) -> [f64; N] {
+    pub fn taylor<const N: usize>(
+        &mut self,
+        target: usize,
+        u: f64,
+        width: f64,
+        sheet: Sheet,
+    ) -> [f64; N] {
         let half = 1e-3 * width.min(1e-2 * self.path.scale);
         let terms = self.series(u, half, sheet).get(target).terms;
         std::array::from_fn(|order| terms[order] / half.powi(order as i32))
@@ -160,22 +231,45 @@ impl<'a> Runner<'a> {
     fn run_series(&mut self, run: Run<Series>) -> Results<'_, Series> {
         self.runs_left = self.runs_left.saturating_sub(1);
         self.prepare(run.stretch);
-        self.series.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run)
+        self.series.run(
+            self.machine,
+            self.path,
+            (&self.program, self.shortcut.as_ref()),
+            run,
+        )
     }
 
     /// For number types that are needed too seldom to keep buffers for.
     fn run_unbuffered<T: Real>(&mut self, run: Run<T>) -> Vec<T> {
         self.prepare(run.stretch);
         let mut scratch = Scratch::new();
-        let results = scratch.run(self.machine, self.path, (&self.program, self.shortcut.as_ref()), run);
-        (0..self.program.target_count()).map(|target| results.get(target)).collect()
+        let results = scratch.run(
+            self.machine,
+            self.path,
+            (&self.program, self.shortcut.as_ref()),
+            run,
+        );
+        (0..self.program.target_count())
+            .map(|target| results.get(target))
+            .collect()
     }
 
     /// Builds the whole program once the table fails to serve a run.
     fn prepare(&mut self, stretch: Option<Interval>) {
-        let Some(shortcut) = self.shortcut.as_mut().filter(|shortcut| shortcut.whole_program.is_none()) else { return };
-        if stretch.and_then(|stretch| shortcut.table.row(stretch)).is_none() {
-            let whole = shortcut.whole_program.insert(self.machine.program(&shortcut.targets));
+        let Some(shortcut) = self
+            .shortcut
+            .as_mut()
+            .filter(|shortcut| shortcut.whole_program.is_none())
+        else {
+            return;
+        };
+        if stretch
+            .and_then(|stretch| shortcut.table.row(stretch))
+            .is_none()
+        {
+            let whole = shortcut
+                .whole_program
+                .insert(self.machine.program(&shortcut.targets));
             self.runs_left = self.runs_left.min(runs_for(whole));
         }
     }
@@ -188,7 +282,10 @@ fn runs_for(program: &Program) -> usize {
 
 impl<T: Real> Scratch<T> {
     fn new() -> Scratch<T> {
-        Scratch { drives: Vec::new(), slots: Vec::new() }
+        Scratch {
+            drives: Vec::new(),
+            slots: Vec::new(),
+        }
     }
 
     fn run<'s>(
@@ -204,30 +301,55 @@ impl<T: Real> Scratch<T> {
         if sheet.lap != 0.0 {
             self.drives.extend(path.drives(u + T::constant(sheet.lap)));
         }
-        let (phases, drives) = (&self.drives[..count], &self.drives[self.drives.len() - count..]);
-        let served = shortcut.and_then(|shortcut| Some((&shortcut.table, shortcut.table.row(stretch?)?)));
-        let whole = shortcut.and_then(|shortcut| shortcut.whole_program.as_deref()).filter(|_| served.is_none());
+        let (phases, drives) = (
+            &self.drives[..count],
+            &self.drives[self.drives.len() - count..],
+        );
+        let served =
+            shortcut.and_then(|shortcut| Some((&shortcut.table, shortcut.table.row(stretch?)?)));
+        let whole = shortcut
+            .and_then(|shortcut| shortcut.whole_program.as_deref())
+            .filter(|_| served.is_none());
         let program = whole.unwrap_or(program);
         let joint = |op: Op, _: &[T]| match (op, served) {
             (Op::Input(node), Some((table, row))) => Some(table.coordinate(row, node, u)),
             _ => None,
         };
-        program.run_with(&machine.design.values, &machine.inputs(drives, phases, sheet), &mut self.slots, joint);
-        Results { program, slots: &self.slots }
+        program.run_with(
+            &machine.design.values,
+            &machine.inputs(drives, phases, sheet),
+            &mut self.slots,
+            joint,
+        );
+        Results {
+            program,
+            slots: &self.slots,
+        }
     }
 }
 
 impl<'a> Machine<'a> {
     pub(super) fn program(&self, targets: &[Node]) -> Cow<'a, Program> {
-        self.plan.programs.program(targets, || Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH))
+        self.plan.programs.program(targets, || {
+            Program::new(&self.plan.graph, targets, self.plan.depth > STRICT_DEPTH)
+        })
     }
 
     /// What a joint may be off by.
     pub fn play(&self) -> f64 {
-        if self.plan.depth > STRICT_DEPTH { PLAY * self.design.size } else { 0.0 }
+        if self.plan.depth > STRICT_DEPTH {
+            PLAY * self.design.size
+        } else {
+            0.0
+        }
     }
 
-    pub(super) fn inputs<'i, T>(&self, drives: &'i [T], phases: &'i [T], sheet: Sheet<'i>) -> Inputs<'i, T> {
+    pub(super) fn inputs<'i, T>(
+        &self,
+        drives: &'i [T],
+        phases: &'i [T],
+        sheet: Sheet<'i>,
+    ) -> Inputs<'i, T> {
         Inputs {
             drives,
             phases,

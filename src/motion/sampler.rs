@@ -60,12 +60,20 @@ impl Steps {
     /// worth its time in a table that people read.
     fn factors(self) -> [f64; 2] {
         let (width, count) = (self.ends[1] - self.ends[0], self.count as f64);
-        if count <= 1e6 { [width, count] } else { [width / count, 1.0] }
+        if count <= 1e6 {
+            [width, count]
+        } else {
+            [width / count, 1.0]
+        }
     }
 
     fn at(self, row: u64) -> f64 {
         let [width, count] = self.factors();
-        if row == self.count { self.ends[1] } else { self.ends[0] + row as f64 * width / count }
+        if row == self.count {
+            self.ends[1]
+        } else {
+            self.ends[0] + row as f64 * width / count
+        }
     }
 }
 
@@ -78,45 +86,71 @@ impl<'a> Sampler<'a> {
         has_rates: bool,
     ) -> Sampler<'a> {
         let nodes: Vec<Node> = columns.iter().map(|column| column.node).collect();
-        let (gauge, mut lowering, mut parameters) = (Gauge::new(machine, track, &nodes), Lowering::new(), Vec::new());
+        let (gauge, mut lowering, mut parameters) = (
+            Gauge::new(machine, track, &nodes),
+            Lowering::new(),
+            Vec::new(),
+        );
         let mut input = |graph: &mut Graph, parameter: Parameter| {
             parameters.push(parameter);
             graph.push(Op::Input(parameters.len() as u32))
         };
         let graph = &mut lowering.graph;
         let (row, from) = (graph.push(Op::Input(0)), steps.ends[0]);
-        let [from, width, count] = [from, steps.factors()[0], steps.factors()[1]].map(|value| graph.constant(value));
+        let [from, width, count] =
+            [from, steps.factors()[0], steps.factors()[1]].map(|value| graph.constant(value));
         let stretched = graph.mul(row, width);
         let share = graph.div(stretched, count);
         let (u, lap) = (graph.add(from, share), input(graph, Parameter::Lap));
         let phase = graph.sub(u, lap);
-        let [at, inverse, is_root] =
-            [Parameter::At, Parameter::InverseReach, Parameter::IsRoot].map(|each| input(graph, each));
+        let [at, inverse, is_root] = [Parameter::At, Parameter::InverseReach, Parameter::IsRoot]
+            .map(|each| input(graph, each));
         let t = chart_variable(graph, phase, [at, inverse, is_root]);
         let held: Vec<f64> = track.path.drives(0.0).collect();
         let leaf = |graph: &mut Graph, leaf: Leaf| match leaf {
-            Leaf::Drive(drive) | Leaf::Phase(drive) if !track.path.moves(drive) => graph.constant(held[drive]),
+            Leaf::Drive(drive) | Leaf::Phase(drive) if !track.path.moves(drive) => {
+                graph.constant(held[drive])
+            }
             Leaf::Drive(_) => u,
             Leaf::Phase(_) => phase,
             Leaf::Sign(choice) => input(graph, Parameter::Sign(choice)),
-            Leaf::Turn(node) => {
-                input(graph, Parameter::Turn(gauge.runner.program.directions().partition_point(|&each| each < node)))
+            Leaf::Turn(node) => input(
+                graph,
+                Parameter::Turn(
+                    gauge
+                        .runner
+                        .program
+                        .directions()
+                        .partition_point(|&each| each < node),
+                ),
+            ),
+            Leaf::Seed(unknown) => {
+                (0..super::guide::TERMS)
+                    .rev()
+                    .fold(Graph::ZERO, |sum, power| {
+                        let (raised, term) = (
+                            graph.mul(sum, t),
+                            input(graph, Parameter::Coefficient(unknown, power)),
+                        );
+                        graph.add(raised, term)
+                    })
             }
-            Leaf::Seed(unknown) => (0..super::guide::TERMS).rev().fold(Graph::ZERO, |sum, power| {
-                let (raised, term) = (graph.mul(sum, t), input(graph, Parameter::Coefficient(unknown, power)));
-                graph.add(raised, term)
-            }),
         };
         let mut results = lowering.lower(&machine.plan.graph, &machine.design.values, &nodes, leaf);
         for (result, column) in results.iter_mut().zip(&columns) {
-            let [offset, size] = [column.offset, column.size].map(|value| lowering.graph.constant(value));
+            let [offset, size] =
+                [column.offset, column.size].map(|value| lowering.graph.constant(value));
             let shifted = lowering.graph.add(*result, offset);
             *result = lowering.graph.div(shifted, size);
         }
         // A joint that triangles place is proved to have a value, but Newton's method may not converge.
-        let doubtful =
-            results.iter().zip(&columns).filter(|(_, column)| column.is_formula || machine.plan.seed_count > 0);
-        let watched = doubtful.fold(Graph::ZERO, |sum, (&result, _)| lowering.graph.add(sum, result));
+        let doubtful = results
+            .iter()
+            .zip(&columns)
+            .filter(|(_, column)| column.is_formula || machine.plan.seed_count > 0);
+        let watched = doubtful.fold(Graph::ZERO, |sum, (&result, _)| {
+            lowering.graph.add(sum, result)
+        });
         Sampler {
             gauge,
             kernel: Kernel::new(&lowering.graph, &results, watched),
@@ -144,12 +178,20 @@ impl<'a> Sampler<'a> {
             if stretch.is_delicate {
                 rows.fill(f64::NAN);
             }
-            if stretch.is_delicate || !self.kernel.run(&self.values(&patch, phase), row as f64, rows) {
-                let open =
-                    (row..).zip(rows.chunks_mut(width)).filter(|(_, cells)| cells.iter().any(|cell| !cell.is_finite()));
+            if stretch.is_delicate
+                || !self
+                    .kernel
+                    .run(&self.values(&patch, phase), row as f64, rows)
+            {
+                let open = (row..)
+                    .zip(rows.chunks_mut(width))
+                    .filter(|(_, cells)| cells.iter().any(|cell| !cell.is_finite()));
                 for (row, cells) in open {
                     self.read(row, cells, &trusted);
-                    gap = gap.or(cells.iter().position(|cell| cell.is_nan()).map(|column| (row, column)));
+                    gap = gap.or(cells
+                        .iter()
+                        .position(|cell| cell.is_nan())
+                        .map(|column| (row, column)));
                 }
             }
             done += count;
@@ -165,7 +207,11 @@ impl<'a> Sampler<'a> {
         let readings = self.gauge.readings(self.steps.at(row), self.has_rates);
         for (index, (cell, column)) in cells.iter_mut().zip(&self.columns).enumerate() {
             let value = (readings[index].0 + column.offset) / column.size + 0.0;
-            *cell = if value.is_finite() && trusted(index, readings[index]) { value } else { f64::NAN };
+            *cell = if value.is_finite() && trusted(index, readings[index]) {
+                value
+            } else {
+                f64::NAN
+            };
         }
     }
 
@@ -179,11 +225,26 @@ impl<'a> Sampler<'a> {
             2 => (1e-5 * scale).max(20.0 * chart.blur),
             _ => f64::INFINITY,
         };
-        let is_delicate = patch.anchor.is_some_and(|chart| (phase - chart.at).abs() <= zone(chart))
+        let is_delicate = patch
+            .anchor
+            .is_some_and(|chart| (phase - chart.at).abs() <= zone(chart))
             || (self.has_rates && patch.span.width() < 1e-3 * scale)
             || row == self.steps.count;
-        let windings = self.gauge.windings.iter().map(|winding| winding.stretch(phase)).collect();
-        (Stretch { cell: patch.key(), windings, is_delicate }, patch, phase)
+        let windings = self
+            .gauge
+            .windings
+            .iter()
+            .map(|winding| winding.stretch(phase))
+            .collect();
+        (
+            Stretch {
+                cell: patch.key(),
+                windings,
+                is_delicate,
+            },
+            patch,
+            phase,
+        )
     }
 
     /// How many rows from this one on, up to `most`, lie in its stretch.
@@ -192,24 +253,36 @@ impl<'a> Sampler<'a> {
         let (mut inside, mut outside) = (0, (most as u64).min((self.steps.count - row).max(1)));
         let mut trial = outside - 1;
         while inside + 1 < outside {
-            *(if self.stretch(row + trial).0 == *stretch { &mut inside } else { &mut outside }) = trial;
+            *(if self.stretch(row + trial).0 == *stretch {
+                &mut inside
+            } else {
+                &mut outside
+            }) = trial;
             trial = inside.midpoint(outside);
         }
         outside as usize
     }
 
     fn values(&self, patch: &Patch, phase: f64) -> Vec<f64> {
-        let (track, guide) = (self.gauge.track, patch.guide.map(|guide| &self.gauge.track.guides[guide]));
+        let (track, guide) = (
+            self.gauge.track,
+            patch.guide.map(|guide| &self.gauge.track.guides[guide]),
+        );
         let value = |parameter: &Parameter| match *parameter {
             Parameter::Lap => Some(patch.lap),
             Parameter::Sign(choice) => Some(track.pieces[patch.piece].signs[choice]),
-            Parameter::Turn(direction) => Some(self.gauge.windings[direction].near(phase, patch.lap)),
+            Parameter::Turn(direction) => {
+                Some(self.gauge.windings[direction].near(phase, patch.lap))
+            }
             Parameter::At => Some(guide?.chart.at),
             Parameter::InverseReach => Some(1.0 / guide?.chart.reach),
             Parameter::IsRoot => Some(f64::from(guide?.chart.power == 2)),
             Parameter::Coefficient(unknown, power) => Some(guide?.paths[unknown].0[power]),
         };
-        self.parameters.iter().map(|parameter| value(parameter).unwrap_or(f64::NAN)).collect()
+        self.parameters
+            .iter()
+            .map(|parameter| value(parameter).unwrap_or(f64::NAN))
+            .collect()
     }
 }
 

@@ -39,25 +39,58 @@ impl Singularity {
 
 impl<'a> March<'a> {
     /// `place` has the least power that may serve, and `seeds` are the groups' unknowns there.
-    pub(super) fn classify(&mut self, cause: Condition<'a>, place: Chart, seeds: &[f64]) -> Option<Singularity> {
+    pub(super) fn classify(
+        &mut self,
+        cause: Condition<'a>,
+        place: Chart,
+        seeds: &[f64],
+    ) -> Option<Singularity> {
         let Chart { at, power, .. } = place;
-        let (sense, mut signs, behind) = (self.front.sense, self.front.assembly.signs.clone(), self.front.u - at);
+        let (sense, mut signs, behind) = (
+            self.front.sense,
+            self.front.assembly.signs.clone(),
+            self.front.u - at,
+        );
         if sense * behind >= 0.0 {
             return None;
         }
-        let offsets: Vec<f64> =
-            self.front.assembly.unknowns.iter().zip(seeds).map(|(unknown, seed)| unknown - seed).collect();
+        let offsets: Vec<f64> = self
+            .front
+            .assembly
+            .unknowns
+            .iter()
+            .zip(seeds)
+            .map(|(unknown, seed)| unknown - seed)
+            .collect();
         let toward_front = |chart: Chart| {
-            offsets.iter().map(|offset| offset * (chart.reach / behind).powf(1.0 / chart.power as f64)).collect()
+            offsets
+                .iter()
+                .map(|offset| offset * (chart.reach / behind).powf(1.0 / chart.power as f64))
+                .collect()
         };
-        let widest = Chart { reach: -0.2 * sense * self.runner.path.scale, ..place };
-        let Side::Free(near, guide, vanishing) = self.side(widest, &signs, seeds, toward_front) else { return None };
+        let widest = Chart {
+            reach: -0.2 * sense * self.runner.path.scale,
+            ..place
+        };
+        let Side::Free(near, guide, vanishing) = self.side(widest, &signs, seeds, toward_front)
+        else {
+            return None;
+        };
         let stops = |(condition, order): &&(Condition, i32)| {
             order % (2 * near.power as i32) != 0 || !condition.closure.has_branches()
         };
-        let stop = vanishing.iter().find(stops).map(|stop| stop.0).or((power > 1).then_some(cause));
+        let stop = vanishing
+            .iter()
+            .find(stops)
+            .map(|stop| stop.0)
+            .or((power > 1).then_some(cause));
         let ending = |condition: Condition, beyond| {
-            Some(Singularity { spot: condition.spot(at), near, guide: guide.clone(), beyond })
+            Some(Singularity {
+                spot: condition.spot(at),
+                near,
+                guide: guide.clone(),
+                beyond,
+            })
         };
         if let Some(stop) = stop {
             return ending(stop, None);
@@ -69,30 +102,66 @@ impl<'a> March<'a> {
             signs[condition.index] *= if order % 4 == 2 { -1.0 } else { 1.0 };
         }
         let seeds: Vec<f64> = guide.iter().flat_map(|guide| guide.seeds(at)).collect();
-        let onward = |chart: Chart| guide.iter().flat_map(|guide| guide.slopes(chart.reach)).collect();
-        match self.side(Chart { reach: -widest.reach, ..widest }, &signs, &seeds, onward) {
-            Side::Free(far, guide, _) if far.power == 1 => ending(cause, Some(Passage { signs, far, guide })),
+        let onward = |chart: Chart| {
+            guide
+                .iter()
+                .flat_map(|guide| guide.slopes(chart.reach))
+                .collect()
+        };
+        match self.side(
+            Chart {
+                reach: -widest.reach,
+                ..widest
+            },
+            &signs,
+            &seeds,
+            onward,
+        ) {
+            Side::Free(far, guide, _) if far.power == 1 => {
+                ending(cause, Some(Passage { signs, far, guide }))
+            }
             Side::Blocked(stop) => ending(stop, None),
             Side::Free(..) | Side::Unknown => None,
         }
     }
 
     /// Narrows the chart until every margin is a power of t times something positive, and every group has its solution.
-    fn side(&mut self, mut chart: Chart, signs: &[f64], seeds: &[f64], slopes: impl Fn(Chart) -> Vec<f64>) -> Side<'a> {
+    fn side(
+        &mut self,
+        mut chart: Chart,
+        signs: &[f64],
+        seeds: &[f64],
+        slopes: impl Fn(Chart) -> Vec<f64>,
+    ) -> Side<'a> {
         let size_squared = self.runner.machine.design.size.square();
         let narrowest = if self.has_groups() { 1e-7 } else { 1e-12 } * self.runner.path.scale;
-        'charts: while chart.reach.abs() > narrowest && chart.power <= 4 && !self.runner.is_exhausted() {
+        'charts: while chart.reach.abs() > narrowest
+            && chart.power <= 4
+            && !self.runner.is_exhausted()
+        {
             let mut guide = self.has_groups().then(|| Guide::new(chart, seeds));
-            let results = self
-                .runner
-                .germs(chart, Sheet { signs, seeds, slopes: &slopes(chart), lap: 0.0, turns: &[], blur: 0.0 });
+            let results = self.runner.germs(
+                chart,
+                Sheet {
+                    signs,
+                    seeds,
+                    slopes: &slopes(chart),
+                    lap: 0.0,
+                    turns: &[],
+                    blur: 0.0,
+                },
+            );
             let mut vanishing = Vec::new();
             for &condition in &self.conditions {
                 let margin = results.get(condition.target);
                 let (factor, order) = (margin.factor(), margin.order());
                 let range = factor.range_from(0.0);
-                if let (Some(_), Some(guide), true) = (condition.closure.group(), &mut guide, factor.is_bounded()) {
-                    condition.unknowns().for_each(|(unknown, target)| guide.set(unknown, results.get(target).series()));
+                if let (Some(_), Some(guide), true) =
+                    (condition.closure.group(), &mut guide, factor.is_bounded())
+                {
+                    condition.unknowns().for_each(|(unknown, target)| {
+                        guide.set(unknown, results.get(target).series())
+                    });
                 } else if condition.is_always_flat && margin.series().is_bounded() {
                     continue;
                 } else if factor.centre() < -factor.radius() - 1e-14 * size_squared {

@@ -41,7 +41,10 @@ impl Motion {
     ) -> Motion {
         let (mut like, mut stuck) = (None, None);
         let must_move = drawn != start && start.iter().all(|value| value.is_finite());
-        match must_move.then(|| from_drawing(plan, model, design, drawn, &start)).flatten() {
+        match must_move
+            .then(|| from_drawing(plan, model, design, drawn, &start))
+            .flatten()
+        {
             Some(Ok(moved)) => like = Some(moved),
             Some(Err(obstacle)) => stuck = Some(obstacle),
             None => {}
@@ -51,14 +54,26 @@ impl Motion {
         // The statements alone may decide.
         stuck.take_if(|_| assembled.assembly.signs.iter().all(|sign| !sign.is_nan()));
         let is_singular = !assembled.flat.is_empty() && assembled.failures.is_empty();
-        let mut motion = Motion { start, assembled, axes: Vec::new(), stuck, like, is_singular };
+        let mut motion = Motion {
+            start,
+            assembled,
+            axes: Vec::new(),
+            stuck,
+            like,
+            is_singular,
+        };
         for (drive, &way) in ways.iter().enumerate() {
             let track = motion.start[drive].is_finite().then(|| {
                 let path = Path::along(model, design.size, &motion.start, drive);
                 if motion.is_singular && drive == 0 {
                     let footing = footing(plan, model, design, &path, motion.wish(), way);
                     motion.assembled = footing.assembled;
-                    return track_from(Machine { plan, design }, path, footing.origin, &motion.assembled);
+                    return track_from(
+                        Machine { plan, design },
+                        path,
+                        footing.origin,
+                        &motion.assembled,
+                    );
                 }
                 motion.track(Machine { plan, design }, model, path, way)
             });
@@ -73,7 +88,14 @@ impl Motion {
             let home = path.home;
             return Track::explore(machine, path, home, &self.assembled.assembly, None);
         }
-        let footing = footing(machine.plan, model, &mut machine.design.clone(), &path, self.wish(), way);
+        let footing = footing(
+            machine.plan,
+            model,
+            &mut machine.design.clone(),
+            &path,
+            self.wish(),
+            way,
+        );
         track_from(machine, path, footing.origin, &footing.assembled)
     }
 
@@ -83,9 +105,15 @@ impl Motion {
             return Gauge::at_start(machine, track, nodes).values(track.path.home);
         }
         let (program, mut slots) = (machine.program(nodes), Vec::new());
-        let inputs = machine.inputs(&self.start, &self.start, Sheet::of(&self.assembled.assembly));
+        let inputs = machine.inputs(
+            &self.start,
+            &self.start,
+            Sheet::of(&self.assembled.assembly),
+        );
         program.run(&machine.design.values, &inputs, &mut slots);
-        (0..nodes.len()).map(|target| program.target(target, &slots)).collect()
+        (0..nodes.len())
+            .map(|target| program.target(target, &slots))
+            .collect()
     }
 
     pub fn axis(&self, drive: DriveId) -> Option<&Track> {
@@ -98,58 +126,109 @@ impl Motion {
 }
 
 fn wish_for(like: Option<&Assembly>, is_stuck: bool) -> Wish<'_> {
-    Wish { branches: true, drawing: like.is_none() && !is_stuck, like, no_defaults: is_stuck }
+    Wish {
+        branches: true,
+        drawing: like.is_none() && !is_stuck,
+        like,
+        no_defaults: is_stuck,
+    }
 }
 
 fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Assembled) -> Track {
     let home = path.home;
-    let track = origin.map(|origin| Track::explore(machine, path.clone(), origin, &assembled.assembly, None));
+    let track = origin
+        .map(|origin| Track::explore(machine, path.clone(), origin, &assembled.assembly, None));
     match (track, assembled.flat.first()) {
         (Some(track), _) if track.admit(home).is_ok() => track,
-        (None, Some(&(closure, margin))) => {
-            Track::locked(path, &assembled.assembly, End::Limit(Spot { at: home, closure, margin }))
-        }
+        (None, Some(&(closure, margin))) => Track::locked(
+            path,
+            &assembled.assembly,
+            End::Limit(Spot {
+                at: home,
+                closure,
+                margin,
+            }),
+        ),
         _ => Track::locked(path, &assembled.assembly, End::Undecided(home)),
     }
 }
 
 /// Where two solutions meet at the path's home, a wish speaks of the poses just beside it.
-fn footing(plan: &Plan, model: &Model, design: &mut Design, path: &Path, wish: Wish, way: f64) -> Footing {
-    let at = |design: &mut Design, u: f64| assemble(plan, model, design, &path.drives(u).collect::<Vec<f64>>(), wish);
+fn footing(
+    plan: &Plan,
+    model: &Model,
+    design: &mut Design,
+    path: &Path,
+    wish: Wish,
+    way: f64,
+) -> Footing {
+    let at = |design: &mut Design, u: f64| {
+        assemble(
+            plan,
+            model,
+            design,
+            &path.drives(u).collect::<Vec<f64>>(),
+            wish,
+        )
+    };
     let here = at(design, path.home);
     let Some(&(closure, margin)) = here.flat.first().filter(|_| here.failures.is_empty()) else {
-        return Footing { assembled: here, origin: Some(path.home) };
+        return Footing {
+            assembled: here,
+            origin: Some(path.home),
+        };
     };
     // At a dyad's limit, or a hair beside its change point, the side is given.
-    let margin = plan.closures[closure].margins.get(margin).map_or(Graph::ZERO, |margin| margin.node);
+    let margin = plan.closures[closure]
+        .margins
+        .get(margin)
+        .map_or(Graph::ZERO, |margin| margin.node);
     let [_, slope, bend] = Runner::new(Machine { plan, design }, path, &[margin]).taylor(
         0,
         path.home,
         path.scale,
         Sheet::of(&here.assembly),
     );
-    let is_sloped =
-        slope.abs() > 2.0 * bend.abs() * path.slack() && slope.abs() * path.scale > 1e-12 * design.size.powi(2);
+    let is_sloped = slope.abs() > 2.0 * bend.abs() * path.slack()
+        && slope.abs() * path.scale > 1e-12 * design.size.powi(2);
     let way = if is_sloped { slope.signum() } else { way };
     let mut fallback = None;
-    for step in [way, -way].into_iter().flat_map(|way| [1e-3, 1e-2, 1e-4, 1e-5, 1e-6].map(|step| way * step)) {
+    for step in [way, -way]
+        .into_iter()
+        .flat_map(|way| [1e-3, 1e-2, 1e-4, 1e-5, 1e-6].map(|step| way * step))
+    {
         let u = path.home + step * path.scale;
         let there = at(design, u);
-        let closes = there.failures.iter().all(|failure| matches!(failure, crate::solve::Failure::Unfit(_)));
+        let closes = there
+            .failures
+            .iter()
+            .all(|failure| matches!(failure, crate::solve::Failure::Unfit(_)));
         // A group may have other solutions on a side where those that meet at the start have none.
         let continues = |closure: usize| {
-            let seeds = |group: &Group, assembled: &Assembled| assembled.assembly.unknowns[group.seeds()].to_vec();
-            plan.closures[closure]
-                .group()
-                .is_none_or(|group| group.loops.distance(&seeds(group, &here), &seeds(group, &there)) < 0.5)
+            let seeds = |group: &Group, assembled: &Assembled| {
+                assembled.assembly.unknowns[group.seeds()].to_vec()
+            };
+            plan.closures[closure].group().is_none_or(|group| {
+                group
+                    .loops
+                    .distance(&seeds(group, &here), &seeds(group, &there))
+                    < 0.5
+            })
         };
         if closes && there.flat.is_empty() && continues(closure) {
-            return Footing { assembled: there, origin: Some(u) };
+            return Footing {
+                assembled: there,
+                origin: Some(u),
+            };
         }
         // Still flat so far out, it is flat all along.
-        fallback = fallback.or((closes && !there.flat.is_empty() && step.abs() == 1e-2).then_some(u));
+        fallback =
+            fallback.or((closes && !there.flat.is_empty() && step.abs() == 1e-2).then_some(u));
     }
-    Footing { assembled: at(design, fallback.unwrap_or(path.home)), origin: fallback }
+    Footing {
+        assembled: at(design, fallback.unwrap_or(path.home)),
+        origin: fallback,
+    }
 }
 
 /// The drawn assembly, moved to the start; `None` if it does not assemble as drawn.
@@ -161,19 +240,33 @@ fn from_drawing(
     start: &[f64],
 ) -> Option<Result<Assembly, (Box<Track>, End)>> {
     let design = &mut design.clone();
-    let moved: Vec<DriveId> = (0..start.len()).filter(|&drive| drawn[drive] != start[drive]).collect();
+    let moved: Vec<DriveId> = (0..start.len())
+        .filter(|&drive| drawn[drive] != start[drive])
+        .collect();
     let (mut path, mut goal) = match moved[..] {
         [drive] => (Path::along(model, design.size, drawn, drive), start[drive]),
         _ => (Path::between(model, design.size, drawn, start), 1.0),
     };
     let (home, way) = (path.home, (goal - path.home).signum());
-    let Footing { assembled, origin } =
-        footing(plan, model, design, &path, Wish { drawing: true, ..Wish::default() }, way);
+    let Footing { assembled, origin } = footing(
+        plan,
+        model,
+        design,
+        &path,
+        Wish {
+            drawing: true,
+            ..Wish::default()
+        },
+        way,
+    );
     if !assembled.failures.is_empty() {
         return None;
     } else if let Some(GaveUp::Choosing(_)) = assembled.gave_up {
         let end = End::Undecided(home);
-        return Some(Err((Box::new(Track::locked(path, &assembled.assembly, end)), end)));
+        return Some(Err((
+            Box::new(Track::locked(path, &assembled.assembly, end)),
+            end,
+        )));
     }
     if !path.turns {
         path.extent = Interval::between(home, goal);
@@ -185,7 +278,10 @@ fn from_drawing(
     Some(match track.admit(goal) {
         Ok(goal) => {
             let mut like = track.assembly_at(Machine { plan, design }, goal);
-            assembled.ambiguities.iter().for_each(|open| like.signs[open.closure] = f64::NAN);
+            assembled
+                .ambiguities
+                .iter()
+                .for_each(|open| like.signs[open.closure] = f64::NAN);
             Ok(like)
         }
         Err(end) => Err((Box::new(track), end)),

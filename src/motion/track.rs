@@ -84,11 +84,14 @@ impl Track {
 
     /// The reach, or one cycle from the start.
     pub fn whole_motion(&self) -> Interval {
-        self.cycle.map_or(self.reach(), |cycle| Interval::new(self.path.home, self.path.home + cycle.width()))
+        self.cycle.map_or(self.reach(), |cycle| {
+            Interval::new(self.path.home, self.path.home + cycle.width())
+        })
     }
 
     pub fn period(&self) -> Option<f64> {
-        self.cycle.map(|cycle| 360.0 * (cycle.width() / 360.0).round())
+        self.cycle
+            .map(|cycle| 360.0 * (cycle.width() / 360.0).round())
     }
 
     /// `u` if it can be reached, allowing for rounding at a limit; otherwise what is in the way.
@@ -102,9 +105,14 @@ impl Track {
 
     pub fn assembly_at(&self, machine: Machine, u: f64) -> Assembly {
         let mut assembly = self.pieces[self.patch_at(u).0.piece].clone();
-        let groups = machine.plan.closures.iter().filter_map(|closure| closure.group());
-        let unknowns: Vec<Node> =
-            groups.flat_map(|group| machine.plan.graph.system(group.system).unknowns.clone()).collect();
+        let groups = machine
+            .plan
+            .closures
+            .iter()
+            .filter_map(|closure| closure.group());
+        let unknowns: Vec<Node> = groups
+            .flat_map(|group| machine.plan.graph.system(group.system).unknowns.clone())
+            .collect();
         if !unknowns.is_empty() {
             assembly.unknowns = Gauge::at_start(machine, self, &unknowns).values(u);
         }
@@ -112,27 +120,61 @@ impl Track {
     }
 
     /// Each time that one of the spots is passed within `range`, cycle by cycle.
-    pub fn passes<'a>(&'a self, spots: &'a [Spot], range: Interval) -> impl Iterator<Item = Spot> + 'a {
-        let range = Interval::new(range.low - self.path.slack(), range.high + self.path.slack());
+    pub fn passes<'a>(
+        &'a self,
+        spots: &'a [Spot],
+        range: Interval,
+    ) -> impl Iterator<Item = Spot> + 'a {
+        let range = Interval::new(
+            range.low - self.path.slack(),
+            range.high + self.path.slack(),
+        );
         // A dip may lie a little outside the cycle.
-        let wider = if self.cycle.is_some() { Interval::new(range.low - 360.0, range.high + 360.0) } else { range };
-        let laps = self.laps(if spots.is_empty() { Interval::UNDEFINED } else { wider });
-        let shifted = laps.flat_map(move |lap| spots.iter().map(move |spot| Spot { at: spot.at + lap, ..*spot }));
+        let wider = if self.cycle.is_some() {
+            Interval::new(range.low - 360.0, range.high + 360.0)
+        } else {
+            range
+        };
+        let laps = self.laps(if spots.is_empty() {
+            Interval::UNDEFINED
+        } else {
+            wider
+        });
+        let shifted = laps.flat_map(move |lap| {
+            spots.iter().map(move |spot| Spot {
+                at: spot.at + lap,
+                ..*spot
+            })
+        });
         shifted.filter(move |spot| range.contains(spot.at))
     }
 
     /// The cell that holds `u`, and `u` less the cell's lap.
     pub(super) fn patch_at(&self, u: f64) -> (Patch, f64) {
         let lap = self.laps(Interval::new(u, u)).next().unwrap_or(0.0);
-        let index = self.cells.partition_point(|cell| cell.span.high <= u - lap).min(self.cells.len() - 1);
-        (Patch { lap, ..self.cells[index] }, u - lap)
+        let index = self
+            .cells
+            .partition_point(|cell| cell.span.high <= u - lap)
+            .min(self.cells.len() - 1);
+        (
+            Patch {
+                lap,
+                ..self.cells[index]
+            },
+            u - lap,
+        )
     }
 
     /// The cell on the other side of the change point that this one is anchored at.
     pub(super) fn patch_facing(&self, patch: &Patch) -> Option<Patch> {
         let at = patch.anchor?.at;
-        let faces = |cell: &&Patch| cell.anchor.is_some_and(|chart| chart.at == at) && cell.span != patch.span;
-        self.cells.iter().find(faces).map(|cell| Patch { lap: patch.lap, ..*cell })
+        let faces = |cell: &&Patch| {
+            cell.anchor.is_some_and(|chart| chart.at == at) && cell.span != patch.span
+        };
+        self.cells.iter().find(faces).map(|cell| Patch {
+            lap: patch.lap,
+            ..*cell
+        })
     }
 
     /// Cells that cover `range`, cut to fit it.
@@ -142,18 +184,38 @@ impl Track {
             .map(|(patch, u)| patch.within(Interval::new(u, u)));
         let cut = self.laps(range).flat_map(move |lap| {
             let cycle = self.cycle.unwrap_or(Interval::EVERYTHING);
-            let part = Interval::new((range.low - lap).max(cycle.low), (range.high - lap).min(cycle.high));
-            let overlaps = move |cell: &&Patch| cell.span.high.min(part.high) > cell.span.low.max(part.low);
-            self.cells.iter().filter(overlaps).map(move |cell| Patch { lap, ..cell.within(part) })
+            let part = Interval::new(
+                (range.low - lap).max(cycle.low),
+                (range.high - lap).min(cycle.high),
+            );
+            let overlaps =
+                move |cell: &&Patch| cell.span.high.min(part.high) > cell.span.low.max(part.low);
+            self.cells.iter().filter(overlaps).map(move |cell| Patch {
+                lap,
+                ..cell.within(part)
+            })
         });
         single.into_iter().chain(cut)
     }
 
     /// The shifts of the cycle that touch `range`.
     fn laps(&self, range: Interval) -> impl Iterator<Item = f64> + use<> {
-        let (base, period) = (self.cycle.map_or(0.0, |cycle| cycle.low), self.period().unwrap_or(f64::INFINITY));
+        let (base, period) = (
+            self.cycle.map_or(0.0, |cycle| cycle.low),
+            self.period().unwrap_or(f64::INFINITY),
+        );
         let count = |u: f64| ((u - base) / period).floor() as i64;
-        let counts = if range.is_defined() { count(range.low)..count(range.high) + 1 } else { 0..0 };
-        counts.map(move |count| if count == 0 { 0.0 } else { count as f64 * period })
+        let counts = if range.is_defined() {
+            count(range.low)..count(range.high) + 1
+        } else {
+            0..0
+        };
+        counts.map(move |count| {
+            if count == 0 {
+                0.0
+            } else {
+                count as f64 * period
+            }
+        })
     }
 }

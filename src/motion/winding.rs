@@ -22,7 +22,10 @@ impl Winding {
     }
 
     pub fn near(&self, phase: f64, lap: f64) -> f64 {
-        self.stretches.get(self.stretch(phase)).or(self.stretches.last()).map_or(0.0, |stretch| stretch.1)
+        self.stretches
+            .get(self.stretch(phase))
+            .or(self.stretches.last())
+            .map_or(0.0, |stretch| stretch.1)
             + self.gain * lap
     }
 }
@@ -32,7 +35,10 @@ impl Track {
         let known = self.memory.borrow().windings.get(&direction).cloned();
         known.unwrap_or_else(|| {
             let winding = Rc::new(self.follow(machine, direction));
-            self.memory.borrow_mut().windings.insert(direction, Rc::clone(&winding));
+            self.memory
+                .borrow_mut()
+                .windings
+                .insert(direction, Rc::clone(&winding));
             winding
         })
     }
@@ -55,31 +61,62 @@ impl Track {
             seen.push((patch, enclosure));
             if range.width() < 170.0 {
                 let angle = range.middle();
-                stretches
-                    .push((patch.span.high, angle + stretches.last().map_or(0.0, |last| whole_turns(last.1 - angle))));
+                stretches.push((
+                    patch.span.high,
+                    angle
+                        + stretches
+                            .last()
+                            .map_or(0.0, |last| whole_turns(last.1 - angle)),
+                ));
             } else if gauge.runner.is_exhausted() {
-                return Winding { stretches: vec![(0.0, f64::NAN)], gain: 0.0, is_unfinished: true };
+                return Winding {
+                    stretches: vec![(0.0, f64::NAN)],
+                    gain: 0.0,
+                    is_unfinished: true,
+                };
             } else if !gauge.is_sliver(&patch) && !gauge.value(patch.written().middle()).is_nan() {
                 // What is dropped here is a pose where the two points meet, and the direction itself jumps.
                 open.extend(patch.split().into_iter().rev().flatten());
             }
         }
-        let gained = stretches.first().zip(stretches.last()).map_or(0.0, |(first, last)| whole_turns(last.1 - first.1));
+        let gained = stretches
+            .first()
+            .zip(stretches.last())
+            .map_or(0.0, |(first, last)| whole_turns(last.1 - first.1));
         let gain = self.period().map_or(0.0, |period| gained / period);
-        let mut winding = Winding { stretches, gain, is_unfinished: false };
+        let mut winding = Winding {
+            stretches,
+            gain,
+            is_unfinished: false,
+        };
         let (home, phase) = self.patch_at(self.path.home);
-        let shift = if at_home.is_nan() { 0.0 } else { whole_turns(at_home - winding.near(phase, home.lap)) };
-        winding.stretches.iter_mut().for_each(|stretch| stretch.1 += shift);
+        let shift = if at_home.is_nan() {
+            0.0
+        } else {
+            whole_turns(at_home - winding.near(phase, home.lap))
+        };
+        winding
+            .stretches
+            .iter_mut()
+            .for_each(|stretch| stretch.1 += shift);
         let mut memory = self.memory.borrow_mut();
         for (patch, enclosure) in seen
             .into_iter()
-            .filter(|(_, enclosure)| enclosure.range.width() < 170.0 || !enclosure.range.is_defined())
+            .filter(|(_, enclosure)| {
+                enclosure.range.width() < 170.0 || !enclosure.range.is_defined()
+            })
             .take(256)
         {
-            let turns = whole_turns(winding.near(patch.span.middle(), 0.0) - enclosure.range.middle());
-            memory
-                .enclosures
-                .insert((direction, patch.key()), if turns.abs() > 0.0 { enclosure.plus(turns) } else { enclosure });
+            let turns =
+                whole_turns(winding.near(patch.span.middle(), 0.0) - enclosure.range.middle());
+            memory.enclosures.insert(
+                (direction, patch.key()),
+                if turns.abs() > 0.0 {
+                    enclosure.plus(turns)
+                } else {
+                    enclosure
+                },
+            );
         }
         winding
     }

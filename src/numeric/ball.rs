@@ -32,8 +32,15 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
 
     fn enclosing(range: Interval) -> Self {
         let centre = range.middle();
-        let ball = Self::flat(centre, (range.high - centre).max(centre - range.low) * UPWARD);
-        if ball.is_bounded() { ball } else { Self::undefined() }
+        let ball = Self::flat(
+            centre,
+            (range.high - centre).max(centre - range.low) * UPWARD,
+        );
+        if ball.is_bounded() {
+            ball
+        } else {
+            Self::undefined()
+        }
     }
 
     fn is_bounded(&self) -> bool {
@@ -59,7 +66,8 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
     }
 
     fn smooth_reciprocal(self) -> Self {
-        let series = power_series(self.relative_change(), |term, _| -term, 1.0).times(1.0 / self.centre());
+        let series =
+            power_series(self.relative_change(), |term, _| -term, 1.0).times(1.0 / self.centre());
         series.widened(ROUNDING * series.norm())
     }
 
@@ -70,7 +78,8 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
         }
         let next = |term: f64, k: f64| term * (exponent - k + 1.0) / k;
         let growth = 1.0 + (exponent + 1.0).abs() / (Self::DEGREE + 2) as f64;
-        let series = power_series(self.relative_change(), next, growth).times(self.centre().powf(exponent));
+        let series =
+            power_series(self.relative_change(), next, growth).times(self.centre().powf(exponent));
         series.widened(LIBRARY_ERROR * series.norm())
     }
 
@@ -81,12 +90,16 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
     fn smooth_logarithm(self) -> Self {
         let next = |term: f64, k: f64| if k == 1.0 { 1.0 } else { -term * (k - 1.0) / k };
         let start = self.centre().logarithm();
-        power_series(self.relative_change(), next, 1.0).plus(-1.0).plus(start).widened(LIBRARY_ERROR * start.abs())
+        power_series(self.relative_change(), next, 1.0)
+            .plus(-1.0)
+            .plus(start)
+            .widened(LIBRARY_ERROR * start.abs())
     }
 
     fn smooth_exponential(self) -> Self {
         let growth = 1.0 / (Self::DEGREE + 2) as f64;
-        let series = power_series(self.plus(-self.centre()), |term, k| term / k, growth).times(self.centre().exp());
+        let series = power_series(self.plus(-self.centre()), |term, k| term / k, growth)
+            .times(self.centre().exp());
         series.widened(LIBRARY_ERROR * series.norm())
     }
 
@@ -97,7 +110,9 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
         let expand = |first: usize| {
             let (mut sum, mut tail) = (Self::flat(cycle[(first + Self::DEGREE) % 4], 0.0), size);
             for k in (1..=Self::DEGREE).rev() {
-                sum = (sum * change).times(1.0 / k as f64).plus(cycle[(first + k - 1) % 4]);
+                sum = (sum * change)
+                    .times(1.0 / k as f64)
+                    .plus(cycle[(first + k - 1) % 4]);
                 tail *= size / (k + 1) as f64;
             }
             sum.widened((tail + 2.0 * LIBRARY_ERROR) * size.exp())
@@ -110,7 +125,8 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
         let tangent = (y.times(x0) - x.times(y0)) / (x.times(x0) + y.times(y0));
         let next = |term: f64, k: f64| -term * (2.0 * k - 1.0) / (2.0 * k + 1.0);
         let turn = (tangent * power_series(tangent * tangent, next, 1.0)).times(DEGREES_PER_RADIAN);
-        turn.plus(f64::direction(y0, x0, near)).widened(LIBRARY_ERROR * (180.0 + turn.norm()))
+        turn.plus(f64::direction(y0, x0, near))
+            .widened(LIBRARY_ERROR * (180.0 + turn.norm()))
     }
 }
 
@@ -120,7 +136,8 @@ fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B
     if size * growth >= 1.0 {
         return B::undefined();
     }
-    let (mut sum, mut power, mut term, mut total) = (B::flat(1.0, 0.0), B::flat(1.0, 0.0), 1.0, 0.0);
+    let (mut sum, mut power, mut term, mut total) =
+        (B::flat(1.0, 0.0), B::flat(1.0, 0.0), 1.0, 0.0);
     for k in 1..=B::DEGREE {
         term = next(term, k as f64);
         power = power * z;
@@ -133,7 +150,11 @@ fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B
 
 /// The smooth result where there is one, else the range of the function over the range of its argument.
 fn or_enclosing<B: Ball>(smooth: B, range: impl FnOnce() -> Interval) -> B {
-    if smooth.is_bounded() { smooth } else { B::enclosing(range()) }
+    if smooth.is_bounded() {
+        smooth
+    } else {
+        B::enclosing(range())
+    }
 }
 
 /// How far a range may dip below zero by its own error, where the function only touches zero.
@@ -163,12 +184,18 @@ impl<B: Ball> Real for B {
     }
 
     fn square_root(self, slack: f64) -> B {
-        or_enclosing(self.smooth_square_root(), || self.range().square_root(slack + undershoot(self)))
+        or_enclosing(self.smooth_square_root(), || {
+            self.range().square_root(slack + undershoot(self))
+        })
     }
 
     fn magnitude(self) -> B {
         let range = self.range();
-        let (kept, overlap) = if self.centre() < 0.0 { (-self, range.high) } else { (self, -range.low) };
+        let (kept, overlap) = if self.centre() < 0.0 {
+            (-self, range.high)
+        } else {
+            (self, -range.low)
+        };
         match overlap {
             _ if overlap <= 0.0 => kept,
             _ if overlap < 0.25 * range.width() => kept.plus(overlap).widened(overlap),
@@ -181,14 +208,23 @@ impl<B: Ball> Real for B {
     }
 
     fn lesser(self, other: B) -> B {
-        let (kept, dropped) = if self.centre() < other.centre() { (self, other) } else { (other, self) };
+        let (kept, dropped) = if self.centre() < other.centre() {
+            (self, other)
+        } else {
+            (other, self)
+        };
         // The polynomials are compared alone, or each link of a chain of minima would double the radius.
-        let overlap = (kept.with_radius(0.0) - dropped.with_radius(0.0)).range().high;
+        let overlap = (kept.with_radius(0.0) - dropped.with_radius(0.0))
+            .range()
+            .high;
         let radius = -(-kept.radius()).lesser(-dropped.radius());
         match overlap {
             _ if overlap + kept.radius() + dropped.radius() <= 0.0 => kept,
             _ if overlap <= 0.0 => kept.with_radius(radius),
-            _ => kept.with_radius(radius).plus(-0.5 * overlap).widened(0.5 * overlap),
+            _ => kept
+                .with_radius(radius)
+                .plus(-0.5 * overlap)
+                .widened(0.5 * overlap),
         }
     }
 
@@ -197,17 +233,27 @@ impl<B: Ball> Real for B {
     }
 
     fn direction(y: B, x: B, near: f64) -> B {
-        or_enclosing(B::smooth_direction(y, x, near), || Interval::direction(y.range(), x.range(), near))
+        or_enclosing(B::smooth_direction(y, x, near), || {
+            Interval::direction(y.range(), x.range(), near)
+        })
     }
 
     fn principal_direction(y: B, x: B) -> B {
         let angle = B::direction(y, x, 0.0);
-        if angle.range().largest_magnitude() >= 180.0 { B::flat(0.0, 180.0) } else { angle }
+        if angle.range().largest_magnitude() >= 180.0 {
+            B::flat(0.0, 180.0)
+        } else {
+            angle
+        }
     }
 
     fn wrapped(self) -> B {
         let start = 360.0 * (self.range().low / 360.0).floor();
-        if self.range().high >= start + 360.0 { B::flat(180.0, 180.0) } else { self.plus(-start) }
+        if self.range().high >= start + 360.0 {
+            B::flat(180.0, 180.0)
+        } else {
+            self.plus(-start)
+        }
     }
 
     fn logarithm(self) -> B {
@@ -220,16 +266,28 @@ impl<B: Ball> Real for B {
         }
         whole_power(self, exponent.centre()).unwrap_or_else(|| {
             let range = self.range();
-            let touching = Interval::new(range.low.square_root(undershoot(self)).square(), range.high);
-            or_enclosing(self.smooth_power(exponent.centre()), || touching.power(exponent.range()))
+            let touching =
+                Interval::new(range.low.square_root(undershoot(self)).square(), range.high);
+            or_enclosing(self.smooth_power(exponent.centre()), || {
+                touching.power(exponent.range())
+            })
         })
     }
 
-    fn close_loops(loops: &Loops, parameters: &[B], seed: &[f64], _slope: &[f64]) -> Option<Vec<B>> {
+    fn close_loops(
+        loops: &Loops,
+        parameters: &[B],
+        seed: &[f64],
+        _slope: &[f64],
+    ) -> Option<Vec<B>> {
         loops.enclose(parameters, seed)
     }
 
     fn settled(self, play: f64) -> B {
-        if self.radius() < play { self.with_radius(0.0) } else { self }
+        if self.radius() < play {
+            self.with_radius(0.0)
+        } else {
+            self
+        }
     }
 }

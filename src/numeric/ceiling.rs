@@ -23,15 +23,26 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     /// The factor of the variable itself, which depends on the others.
     pub fn slope(&self, variable: usize) -> Self {
         let mut slope = Self::flat(self.linear[variable], 0.0);
-        slope.linear = from_fn(|other| if other == variable { 0.0 } else { 2.0 * self.square[variable][other] });
+        slope.linear = from_fn(|other| {
+            if other == variable {
+                0.0
+            } else {
+                2.0 * self.square[variable][other]
+            }
+        });
         slope.measure();
         slope
     }
 
     /// The range of the polynomial's derivative by the variable.
     pub fn slopes(&self, variable: usize) -> Interval {
-        let (linear, bend) =
-            (self.linear[variable], 2.0 * self.square[variable].iter().map(|term| term.abs()).sum::<f64>());
+        let (linear, bend) = (
+            self.linear[variable],
+            2.0 * self.square[variable]
+                .iter()
+                .map(|term| term.abs())
+                .sum::<f64>(),
+        );
         Interval::new(linear - bend, linear + bend)
     }
 
@@ -101,18 +112,29 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         let crest = (slope.norm() <= -1e4 * bend && (is_inside || forks > 0)).then(|| {
             let raised = self.pinned(variable, 0.0) + (slope * slope).times(-0.25 / bend);
             let rest = raised.top(if is_inside { forks } else { forks - 1 }, noise);
-            with(rest, raised.radius() - self.radius(), &|place| (-0.5 * slope.value(place) / bend).clamp(-1.0, 1.0))
+            with(rest, raised.radius() - self.radius(), &|place| {
+                (-0.5 * slope.value(place) / bend).clamp(-1.0, 1.0)
+            })
         });
-        if let Some(crest) = crest.filter(|crest| is_inside || crest.0 <= self.constant + 2.0 * self.radius()) {
+        if let Some(crest) =
+            crest.filter(|crest| is_inside || crest.0 <= self.constant + 2.0 * self.radius())
+        {
             return crest;
         }
         let ends = if forks == 0 {
-            with(self.pinned(variable, 0.0).top(0, noise), slope.norm() + bend.max(0.0), &|place| {
-                slope.value(place).signum()
-            })
+            with(
+                self.pinned(variable, 0.0).top(0, noise),
+                slope.norm() + bend.max(0.0),
+                &|place| slope.value(place).signum(),
+            )
         } else {
-            let [low, high] =
-                [-1.0, 1.0].map(|t| with(self.pinned(variable, t).top(forks - 1, noise), (-bend).max(0.0), &|_| t));
+            let [low, high] = [-1.0, 1.0].map(|t| {
+                with(
+                    self.pinned(variable, t).top(forks - 1, noise),
+                    (-bend).max(0.0),
+                    &|_| t,
+                )
+            });
             if low.0 > high.0 { low } else { high }
         };
         crest.filter(|crest| crest.0 < ends.0).unwrap_or(ends)

@@ -12,7 +12,9 @@ pub enum Variable {
 
 impl Graph {
     pub fn derivative(&mut self, node: Node, by: Variable) -> Node {
-        for step in self.upstream(&[node], |node| self.moves(node) && !self.derivatives.contains_key(&(node, by))) {
+        for step in self.upstream(&[node], |node| {
+            self.moves(node) && !self.derivatives.contains_key(&(node, by))
+        }) {
             let derivative = self.differentiate(step, by);
             self.derivatives.insert((step, by), derivative);
         }
@@ -20,14 +22,19 @@ impl Graph {
     }
 
     pub(super) fn known_derivative(&self, node: Node, by: Variable) -> Node {
-        self.derivatives.get(&(node, by)).copied().unwrap_or(Graph::ZERO)
+        self.derivatives
+            .get(&(node, by))
+            .copied()
+            .unwrap_or(Graph::ZERO)
     }
 
     fn differentiate(&mut self, node: Node, by: Variable) -> Node {
         match self.op(node) {
             Op::Drive(index) | Op::Phase(index) if by == Variable::Drive(index) => Graph::ONE,
             Op::Speed(index, _) if by == Variable::Speed(index) => Graph::ONE,
-            Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) | Op::Speed(..) => Graph::ZERO,
+            Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) | Op::Speed(..) => {
+                Graph::ZERO
+            }
             Op::Unknown { system, .. } => {
                 if !self.derivatives.contains_key(&(node, by)) {
                     self.differentiate_system(system, by);
@@ -79,7 +86,10 @@ impl Graph {
                 let lower = self.sub(b, Graph::ONE);
                 let power = self.binary(Binary::Pow, a, lower);
                 let logarithm = self.unary(Unary::Ln, a);
-                let factors = Vector { x: self.mul(b, power), y: self.mul(result, logarithm) };
+                let factors = Vector {
+                    x: self.mul(b, power),
+                    y: self.mul(result, logarithm),
+                };
                 factors.dot(self, Vector { x: da, y: db })
             }
             Binary::Min => {
@@ -91,7 +101,10 @@ impl Graph {
             }
             Binary::Atan2 | Binary::Opening => {
                 let arm = Vector { x: b, y: a };
-                let (moment, square) = (arm.cross(self, Vector { x: db, y: da }), arm.length_squared(self));
+                let (moment, square) = (
+                    arm.cross(self, Vector { x: db, y: da }),
+                    arm.length_squared(self),
+                );
                 let radians = self.div(moment, square);
                 self.scale(radians, DEGREES_PER_RADIAN)
             }

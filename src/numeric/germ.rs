@@ -45,7 +45,11 @@ impl Germ {
     /// Infinite at a pole.
     pub fn value_at(self, t: f64) -> f64 {
         let germ = self.without_false_pole();
-        if germ.factor.is_bounded() { t.powi(germ.order) * polynomial::value(&germ.factor.terms, t) } else { f64::NAN }
+        if germ.factor.is_bounded() {
+            t.powi(germ.order) * polynomial::value(&germ.factor.terms, t)
+        } else {
+            f64::NAN
+        }
     }
 
     pub fn range(self) -> Interval {
@@ -57,7 +61,10 @@ impl Germ {
     }
 
     fn lowered(self) -> Germ {
-        Germ { order: self.order + 1, factor: self.factor.lowered() }
+        Germ {
+            order: self.order + 1,
+            factor: self.factor.lowered(),
+        }
     }
 
     /// Whether the leading coefficient is rounding error on a true zero.
@@ -87,7 +94,11 @@ impl Germ {
 
     fn without_false_pole(self) -> Germ {
         // What cancelled completely, such as the acceleration of a parallelogram's rocker, is zero.
-        if self.order < 0 && self.is_noise() { Germ { order: 0, ..self } } else { self.stripped_up_to(0) }
+        if self.order < 0 && self.is_noise() {
+            Germ { order: 0, ..self }
+        } else {
+            self.stripped_up_to(0)
+        }
     }
 
     fn factor_at_order(self, order: i32) -> Series<TERMS> {
@@ -97,7 +108,11 @@ impl Germ {
     /// The sign for all t > 0, or NaN.
     fn steady_sign(self) -> f64 {
         let range = self.stripped().factor.range_from(0.0);
-        if range.contains(0.0) { f64::NAN } else { range.low.signum() }
+        if range.contains(0.0) {
+            f64::NAN
+        } else {
+            range.low.signum()
+        }
     }
 }
 
@@ -111,7 +126,10 @@ impl Add for Germ {
     type Output = Germ;
     fn add(self, other: Germ) -> Germ {
         let order = self.order.min(other.order);
-        Germ { order, factor: self.factor_at_order(order) + other.factor_at_order(order) }
+        Germ {
+            order,
+            factor: self.factor_at_order(order) + other.factor_at_order(order),
+        }
     }
 }
 
@@ -125,14 +143,20 @@ impl Sub for Germ {
 impl Neg for Germ {
     type Output = Germ;
     fn neg(self) -> Germ {
-        Germ { factor: -self.factor, ..self }
+        Germ {
+            factor: -self.factor,
+            ..self
+        }
     }
 }
 
 impl Mul for Germ {
     type Output = Germ;
     fn mul(self, other: Germ) -> Germ {
-        Germ { order: (self.order + other.order).clamp(-999, 999), factor: self.factor * other.factor }
+        Germ {
+            order: (self.order + other.order).clamp(-999, 999),
+            factor: self.factor * other.factor,
+        }
     }
 }
 
@@ -140,7 +164,14 @@ impl Div for Germ {
     type Output = Germ;
     fn div(self, other: Germ) -> Germ {
         let divisor = other.stripped();
-        Mul::mul(self, Germ { order: -divisor.order, factor: divisor.factor.smooth_reciprocal() }).without_false_pole()
+        Mul::mul(
+            self,
+            Germ {
+                order: -divisor.order,
+                factor: divisor.factor.smooth_reciprocal(),
+            },
+        )
+        .without_false_pole()
     }
 }
 
@@ -160,26 +191,44 @@ impl Real for Germ {
     }
 
     fn scaled(self, factor: f64) -> Germ {
-        Germ { factor: self.factor.times(factor), ..self }
+        Germ {
+            factor: self.factor.times(factor),
+            ..self
+        }
     }
 
     fn square_root(self, _slack: f64) -> Germ {
         if self.is_noise() {
             // On a chart that is too wide, a sound polynomial can drown in its bound; it is kept for its values near 0.
             let (square, blur) = (self.stripped(), 2.0 * self.series().norm().sqrt());
-            let root = square.factor.with_radius(0.0).smooth_square_root().raised(square.order.max(0) as usize / 2);
-            return if root.is_bounded() { root.widened(blur) } else { Series::flat(0.0, blur) }.into();
+            let root = square
+                .factor
+                .with_radius(0.0)
+                .smooth_square_root()
+                .raised(square.order.max(0) as usize / 2);
+            return if root.is_bounded() {
+                root.widened(blur)
+            } else {
+                Series::flat(0.0, blur)
+            }
+            .into();
         }
         let square = self.stripped();
         match square.order % 2 {
-            0 => Germ { order: square.order / 2, factor: square.factor.smooth_square_root() },
+            0 => Germ {
+                order: square.order / 2,
+                factor: square.factor.smooth_square_root(),
+            },
             _ => Series::undefined().into(),
         }
     }
 
     fn magnitude(self) -> Germ {
         if self.is_noise() {
-            self.series().times(self.stripped().factor.centre().signum()).widened(2.0 * self.series().norm()).into()
+            self.series()
+                .times(self.stripped().factor.centre().signum())
+                .widened(2.0 * self.series().norm())
+                .into()
         } else {
             self.scaled(self.steady_sign())
         }
@@ -204,7 +253,13 @@ impl Real for Germ {
     }
 
     fn direction(y: Germ, x: Germ, near: f64) -> Germ {
-        let lead = |part: Germ| if part.is_noise() { i32::MAX } else { part.stripped().order };
+        let lead = |part: Germ| {
+            if part.is_noise() {
+                i32::MAX
+            } else {
+                part.stripped().order
+            }
+        };
         let order = lead(x).min(lead(y));
         if order == i32::MAX {
             return Series::undefined().into();
@@ -224,7 +279,11 @@ impl Real for Germ {
         let angle = self.series();
         let within = angle.plus(angle.centre().wrapped() - angle.centre());
         let range = within.range_from(0.0);
-        if range.low > -1e-9 && range.high < 360.0 { within.into() } else { Series::undefined().into() }
+        if range.low > -1e-9 && range.high < 360.0 {
+            within.into()
+        } else {
+            Series::undefined().into()
+        }
     }
 
     fn logarithm(self) -> Germ {
@@ -234,12 +293,30 @@ impl Real for Germ {
     fn power(self, exponent: Germ) -> Germ {
         let exponent = exponent.series();
         let whole = whole_power(self, exponent.centre()).filter(|_| exponent.spread() == 0.0);
-        whole.unwrap_or_else(|| (exponent * self.series().smooth_logarithm()).smooth_exponential().into())
+        whole.unwrap_or_else(|| {
+            (exponent * self.series().smooth_logarithm())
+                .smooth_exponential()
+                .into()
+        })
     }
 
-    fn close_loops(loops: &Loops, parameters: &[Germ], seed: &[f64], slope: &[f64]) -> Option<Vec<Germ>> {
-        let parameters: Vec<Series<TERMS>> = parameters.iter().map(|parameter| parameter.series()).collect();
-        Some(loops.enclose_from(&parameters, seed, slope)?.into_iter().map(Germ::from).collect())
+    fn close_loops(
+        loops: &Loops,
+        parameters: &[Germ],
+        seed: &[f64],
+        slope: &[f64],
+    ) -> Option<Vec<Germ>> {
+        let parameters: Vec<Series<TERMS>> = parameters
+            .iter()
+            .map(|parameter| parameter.series())
+            .collect();
+        Some(
+            loops
+                .enclose_from(&parameters, seed, slope)?
+                .into_iter()
+                .map(Germ::from)
+                .collect(),
+        )
     }
 
     /// Counts the zeros within `blur` of t = 0, by which term is the largest there, and moves them onto it.
@@ -250,19 +327,28 @@ impl Real for Germ {
         }
         let blur = blur.min(shallow_reach(&margin, threshold));
         // A double zero just outside the blur must not pass for a simple one, so the slope counts for less.
-        let weight =
-            |order: usize| margin.terms[order].abs() * blur.powi(order as i32) / if order == 1 { 8.0 } else { 1.0 };
-        let order = (1..=8).rev().max_by(|&a, &b| weight(a).total_cmp(&weight(b))).unwrap_or(1);
+        let weight = |order: usize| {
+            margin.terms[order].abs() * blur.powi(order as i32) / if order == 1 { 8.0 } else { 1.0 }
+        };
+        let order = (1..=8)
+            .rev()
+            .max_by(|&a, &b| weight(a).total_cmp(&weight(b)))
+            .unwrap_or(1);
         // On a slope, a small value is a zero that lies elsewhere. In a hollow, it is within the tolerance of one here.
         if order == 1 && weight(0) > 8.0 * weight(1) {
             return self;
         }
-        (0..order).fold(Germ::from(margin), |germ, _| germ.lowered()).stripped()
+        (0..order)
+            .fold(Germ::from(margin), |germ, _| germ.lowered())
+            .stripped()
     }
 
     fn inverse_square(self, threshold: f64, blur: f64) -> Germ {
         let square = self.snapped(threshold, blur);
-        Germ { order: -square.order, factor: square.factor.smooth_reciprocal() }
+        Germ {
+            order: -square.order,
+            factor: square.factor.smooth_reciprocal(),
+        }
     }
 
     fn times_inverse(mut self, inverse: Germ) -> Germ {
@@ -273,7 +359,10 @@ impl Real for Germ {
     }
 
     fn settled(self, play: f64) -> Germ {
-        Germ { factor: self.factor.settled(play), ..self }
+        Germ {
+            factor: self.factor.settled(play),
+            ..self
+        }
     }
 }
 
@@ -285,7 +374,11 @@ fn shallow_reach(margin: &Series<TERMS>, threshold: f64) -> f64 {
     /// keeps it to an eighth of the threshold.
     const SQUARE_SHARE: f64 = 1.0 / 128.0;
     let reach = |order: usize| {
-        let allowed = if order == 2 { SQUARE_SHARE * threshold } else { threshold };
+        let allowed = if order == 2 {
+            SQUARE_SHARE * threshold
+        } else {
+            threshold
+        };
         (allowed / margin.terms[order].abs()).powf(1.0 / order as f64)
     };
     (2..=4).map(reach).fold(f64::INFINITY, f64::min)

@@ -90,7 +90,9 @@ impl Op {
     pub fn operands(self) -> impl Iterator<Item = Node> {
         let operands = match self {
             Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None, None],
-            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) | Op::Unknown { after: a, .. } => [Some(a), None],
+            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) | Op::Unknown { after: a, .. } => {
+                [Some(a), None]
+            }
             Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b)],
         };
         operands.into_iter().flatten()
@@ -102,7 +104,10 @@ impl Op {
             Op::Binary(kind, a, b) => Op::Binary(kind, map(a), map(b)),
             Op::Speed(drive, a) => Op::Speed(drive, map(a)),
             Op::Root(choice, a) => Op::Root(choice, map(a)),
-            Op::Direction { y, x } => Op::Direction { y: map(y), x: map(x) },
+            Op::Direction { y, x } => Op::Direction {
+                y: map(y),
+                x: map(x),
+            },
             leaf => leaf,
         }
     }
@@ -144,7 +149,10 @@ impl Graph {
         self.ops[node.index()]
     }
 
-    pub fn nodes(&self, range: std::ops::Range<usize>) -> impl DoubleEndedIterator<Item = Node> + use<> {
+    pub fn nodes(
+        &self,
+        range: std::ops::Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = Node> + use<> {
         range.map(|index| Node(index as u32))
     }
 
@@ -156,9 +164,15 @@ impl Graph {
     /// The targets and all that they depend on, in the order of evaluation. The walk stops where `enter` says no.
     pub fn upstream(&self, targets: &[Node], enter: impl Fn(Node) -> bool) -> Vec<Node> {
         let mut found = NodeSet::up_to(targets.iter().copied().max());
-        targets.iter().filter(|&&target| enter(target)).for_each(|&target| found.insert(target));
+        targets
+            .iter()
+            .filter(|&&target| enter(target))
+            .for_each(|&target| found.insert(target));
         found.drain_downward(|node, found| {
-            self.op(node).operands().filter(|&operand| enter(operand)).for_each(|operand| found.insert(operand));
+            self.op(node)
+                .operands()
+                .filter(|&operand| enter(operand))
+                .for_each(|operand| found.insert(operand));
         })
     }
 
@@ -216,7 +230,11 @@ impl Graph {
     }
 
     pub fn div(&mut self, a: Node, b: Node) -> Node {
-        if a == Graph::ZERO || b == Graph::ONE { a } else { self.binary(Binary::Div, a, b) }
+        if a == Graph::ZERO || b == Graph::ONE {
+            a
+        } else {
+            self.binary(Binary::Div, a, b)
+        }
     }
 
     pub fn neg(&mut self, a: Node) -> Node {
@@ -233,7 +251,9 @@ impl Graph {
 
     /// The value, provided that the others have one.
     pub fn provided(&mut self, value: Node, others: impl IntoIterator<Item = Node>) -> Node {
-        others.into_iter().fold(value, |value, other| self.binary(Binary::Provided, value, other))
+        others.into_iter().fold(value, |value, other| {
+            self.binary(Binary::Provided, value, other)
+        })
     }
 
     pub fn scale(&mut self, a: Node, factor: f64) -> Node {

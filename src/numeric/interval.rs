@@ -25,7 +25,11 @@ impl Interval {
     }
 
     pub fn between(a: f64, b: f64) -> Interval {
-        if a <= b { Interval::new(a, b) } else { Interval::new(b, a) }
+        if a <= b {
+            Interval::new(a, b)
+        } else {
+            Interval::new(b, a)
+        }
     }
 
     pub fn around(centre: f64, radius: f64) -> Interval {
@@ -74,7 +78,10 @@ impl Interval {
 
     pub fn halves(self) -> [Interval; 2] {
         let middle = self.middle();
-        [Interval::new(self.low, middle), Interval::new(middle, self.high)]
+        [
+            Interval::new(self.low, middle),
+            Interval::new(middle, self.high),
+        ]
     }
 
     fn outward(low: f64, high: f64) -> Interval {
@@ -99,9 +106,14 @@ impl Interval {
 
     /// The range of a sinusoid with these values at the ends and a crest at `crest` degrees.
     fn sinusoid(self, at_low: f64, at_high: f64, crest: f64) -> Interval {
-        let meets = |angle: f64| ((self.low - angle) / 360.0 - 1e-12).ceil() <= (self.high - angle) / 360.0 + 1e-12;
+        let meets = |angle: f64| {
+            ((self.low - angle) / 360.0 - 1e-12).ceil() <= (self.high - angle) / 360.0 + 1e-12
+        };
         let ends = Interval::from_library(at_low.min(at_high), at_low.max(at_high));
-        Interval::new(if meets(crest + 180.0) { -1.0 } else { ends.low }, if meets(crest) { 1.0 } else { ends.high })
+        Interval::new(
+            if meets(crest + 180.0) { -1.0 } else { ends.low },
+            if meets(crest) { 1.0 } else { ends.high },
+        )
     }
 }
 
@@ -137,7 +149,11 @@ impl Mul for Interval {
         let (c, d) = (times(self.high, other.low), times(self.high, other.high));
         let product = Interval::outward(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
         // A divisor that only touches zero must keep its sign.
-        if self.low >= 0.0 && other.low >= 0.0 { Interval::new(product.low.max(0.0), product.high) } else { product }
+        if self.low >= 0.0 && other.low >= 0.0 {
+            Interval::new(product.low.max(0.0), product.high)
+        } else {
+            product
+        }
     }
 }
 
@@ -176,7 +192,11 @@ impl Real for Interval {
 
     fn square_root(self, slack: f64) -> Interval {
         let root = Interval::outward(self.low.square_root(slack), self.high.square_root(slack));
-        if root.is_defined() { Interval::new(root.low.max(0.0), root.high) } else { Interval::UNDEFINED }
+        if root.is_defined() {
+            Interval::new(root.low.max(0.0), root.high)
+        } else {
+            Interval::UNDEFINED
+        }
     }
 
     fn magnitude(self) -> Interval {
@@ -187,7 +207,11 @@ impl Real for Interval {
     }
 
     fn sign(self) -> Interval {
-        if self.contains(0.0) { Interval::new(-1.0, 1.0) } else { Interval::constant(self.low.signum()) }
+        if self.contains(0.0) {
+            Interval::new(-1.0, 1.0)
+        } else {
+            Interval::constant(self.low.signum())
+        }
     }
 
     fn lesser(self, other: Interval) -> Interval {
@@ -202,7 +226,10 @@ impl Real for Interval {
             return (Interval::new(-1.0, 1.0), Interval::new(-1.0, 1.0));
         }
         let (low, high) = (self.low.sine_cosine(), self.high.sine_cosine());
-        (self.sinusoid(low.0, high.0, 90.0), self.sinusoid(low.1, high.1, 0.0))
+        (
+            self.sinusoid(low.0, high.0, 90.0),
+            self.sinusoid(low.1, high.1, 0.0),
+        )
     }
 
     fn direction(y: Interval, x: Interval, near: f64) -> Interval {
@@ -210,7 +237,12 @@ impl Real for Interval {
             return Interval::UNDEFINED;
         }
         let centre = f64::direction(y.middle(), x.middle(), near);
-        let corners = [(y.low, x.low), (y.low, x.high), (y.high, x.low), (y.high, x.high)];
+        let corners = [
+            (y.low, x.low),
+            (y.low, x.high),
+            (y.high, x.low),
+            (y.high, x.high),
+        ];
         let angles = corners.map(|(y, x)| f64::direction(y, x, centre));
         let low = angles.into_iter().fold(centre, f64::lesser);
         let high = -angles.into_iter().map(f64::neg).fold(-centre, f64::lesser);
@@ -219,17 +251,39 @@ impl Real for Interval {
 
     fn principal_direction(y: Interval, x: Interval) -> Interval {
         let angle = Interval::direction(y, x, 0.0);
-        if angle.low <= -180.0 || angle.high > 180.0 { Interval::new(-180.0, 180.0) } else { angle }
+        if angle.low <= -180.0 || angle.high > 180.0 {
+            Interval::new(-180.0, 180.0)
+        } else {
+            angle
+        }
     }
 
     fn wrapped(self) -> Interval {
         let start = 360.0 * (self.low / 360.0).floor();
-        if self.high >= start + 360.0 { Interval::new(0.0, 360.0) } else { self - Interval::constant(start) }
+        if self.high >= start + 360.0 {
+            Interval::new(0.0, 360.0)
+        } else {
+            self - Interval::constant(start)
+        }
     }
 
-    fn close_loops(loops: &Loops, parameters: &[Interval], seed: &[f64], _slope: &[f64]) -> Option<Vec<Interval>> {
-        let parameters: Vec<Series<2>> = parameters.iter().map(|&parameter| Series::enclosing(parameter)).collect();
-        Some(loops.enclose(&parameters, seed)?.iter().map(Ball::range).collect())
+    fn close_loops(
+        loops: &Loops,
+        parameters: &[Interval],
+        seed: &[f64],
+        _slope: &[f64],
+    ) -> Option<Vec<Interval>> {
+        let parameters: Vec<Series<2>> = parameters
+            .iter()
+            .map(|&parameter| Series::enclosing(parameter))
+            .collect();
+        Some(
+            loops
+                .enclose(&parameters, seed)?
+                .iter()
+                .map(Ball::range)
+                .collect(),
+        )
     }
 
     fn logarithm(self) -> Interval {
@@ -237,14 +291,20 @@ impl Real for Interval {
     }
 
     fn power(self, exponent: Interval) -> Interval {
-        if let Some(power) = whole_power(self, exponent.low).filter(|_| exponent.low == exponent.high) {
+        if let Some(power) =
+            whole_power(self, exponent.low).filter(|_| exponent.low == exponent.high)
+        {
             return power;
         }
         if !(self.low >= 0.0 && exponent.is_defined()) {
             return Interval::UNDEFINED;
         }
-        let corners = [self.low, self.high].map(|base| [base.powf(exponent.low), base.powf(exponent.high)]);
+        let corners =
+            [self.low, self.high].map(|base| [base.powf(exponent.low), base.powf(exponent.high)]);
         let powers = corners.as_flattened().iter().copied();
-        Interval::from_library(powers.clone().fold(f64::INFINITY, f64::min), powers.fold(0.0, f64::max))
+        Interval::from_library(
+            powers.clone().fold(f64::INFINITY, f64::min),
+            powers.fold(0.0, f64::max),
+        )
     }
 }

@@ -46,9 +46,14 @@ impl Loops {
     pub fn jacobian<T: Real>(&self, parameters: &[T], unknowns: &[T]) -> Vec<T> {
         let mut matrix = vec![T::constant(0.0); self.unknowns * self.unknowns];
         for (term, [x, y]) in self.turned(parameters, unknowns) {
-            for (row, (part, normal)) in matrix.chunks_mut(self.unknowns).skip(term.row).zip([(x, -y), (y, x)]) {
+            for (row, (part, normal)) in matrix
+                .chunks_mut(self.unknowns)
+                .skip(term.row)
+                .zip([(x, -y), (y, x)])
+            {
                 if let Some(angle) = term.angle {
-                    row[angle] = row[angle] + term.slide.map_or(normal, |slide| normal * unknowns[slide]);
+                    row[angle] =
+                        row[angle] + term.slide.map_or(normal, |slide| normal * unknowns[slide]);
                 }
                 if let Some(slide) = term.slide {
                     row[slide] = row[slide] + part;
@@ -59,21 +64,35 @@ impl Loops {
     }
 
     pub fn matrix(&self, parameters: &[f64], unknowns: &[f64]) -> DMatrix<f64> {
-        DMatrix::from_row_slice(self.unknowns, self.unknowns, &self.jacobian(parameters, unknowns))
+        DMatrix::from_row_slice(
+            self.unknowns,
+            self.unknowns,
+            &self.jacobian(parameters, unknowns),
+        )
     }
 
     /// The solution near `seed`. Stopping is not converging: `None` unless the loops then close.
     pub fn newton(&self, parameters: &[f64], seed: &[f64]) -> Option<Vec<f64>> {
-        let miss = |unknowns: &DVector<f64>| DVector::from_vec(self.residuals(parameters, unknowns.as_slice()));
+        let miss = |unknowns: &DVector<f64>| {
+            DVector::from_vec(self.residuals(parameters, unknowns.as_slice()))
+        };
         let mut unknowns = DVector::from_column_slice(seed);
         let mut residual = miss(&unknowns);
         for _ in 0..60 {
-            let Some(step) = self.matrix(parameters, unknowns.as_slice()).lu().solve(&residual) else { break };
+            let Some(step) = self
+                .matrix(parameters, unknowns.as_slice())
+                .lu()
+                .solve(&residual)
+            else {
+                break;
+            };
             let attempt = |share: f64| {
                 let next = &unknowns - &step * share.min(0.5 / step.amax());
                 Some((miss(&next), next)).filter(|(after, _)| after.norm() < residual.norm())
             };
-            let Some(better) = attempt(1.0).or_else(|| attempt(0.25).filter(|_| residual.amax() > 1e-13)) else {
+            let Some(better) =
+                attempt(1.0).or_else(|| attempt(0.25).filter(|_| residual.amax() > 1e-13))
+            else {
                 break;
             };
             (residual, unknowns) = better;
@@ -91,10 +110,17 @@ impl Loops {
         let (mut unknowns, count) = (angles, self.unknowns - self.angles);
         unknowns.resize(self.unknowns, 0.0);
         if count > 0 {
-            let columns = self.matrix(parameters, &unknowns).columns(self.angles, count).into_owned();
-            let columns = Some(columns).filter(|columns| columns.iter().all(|entry| entry.is_finite()))?;
+            let columns = self
+                .matrix(parameters, &unknowns)
+                .columns(self.angles, count)
+                .into_owned();
+            let columns =
+                Some(columns).filter(|columns| columns.iter().all(|entry| entry.is_finite()))?;
             let opening = DVector::from_vec(self.residuals(parameters, &unknowns));
-            let slides = columns.try_svd(true, true, f64::EPSILON, 1000)?.solve(&-opening, FREE).ok()?;
+            let slides = columns
+                .try_svd(true, true, f64::EPSILON, 1000)?
+                .solve(&-opening, FREE)
+                .ok()?;
             unknowns[self.angles..].copy_from_slice(slides.as_slice());
         }
         Some(unknowns)
@@ -103,17 +129,32 @@ impl Loops {
     /// How far apart two solutions are, not counting whole turns.
     pub fn distance(&self, first: &[f64], second: &[f64]) -> f64 {
         let apart = |(index, (a, b)): (usize, (&f64, &f64))| match index < self.angles {
-            true => (a - b - std::f64::consts::TAU * ((a - b) / std::f64::consts::TAU).round()).abs(),
+            true => {
+                (a - b - std::f64::consts::TAU * ((a - b) / std::f64::consts::TAU).round()).abs()
+            }
             false => (a - b).abs(),
         };
-        -first.iter().zip(second).enumerate().map(apart).fold(0.0, |most, apart| (-apart).lesser(most))
+        -first
+            .iter()
+            .zip(second)
+            .enumerate()
+            .map(apart)
+            .fold(0.0, |most, apart| (-apart).lesser(most))
     }
 
     /// The one solution near `seed`, for every value of the parameters.
     pub(super) fn enclose<B: Ball>(&self, parameters: &[B], seed: &[f64]) -> Option<Vec<B>> {
         let centres: Vec<f64> = parameters.iter().map(Ball::centre).collect();
-        let start = self.newton(&centres, seed)?.into_iter().map(B::constant).collect();
-        contract(start, |unknowns| self.residuals(parameters, unknowns), |unknowns| self.jacobian(parameters, unknowns))
+        let start = self
+            .newton(&centres, seed)?
+            .into_iter()
+            .map(B::constant)
+            .collect();
+        contract(
+            start,
+            |unknowns| self.residuals(parameters, unknowns),
+            |unknowns| self.jacobian(parameters, unknowns),
+        )
     }
 
     fn turned<'a, T: Real>(
@@ -121,14 +162,21 @@ impl Loops {
         parameters: &'a [T],
         unknowns: &[T],
     ) -> impl Iterator<Item = (LoopTerm, [T; 2])> + use<'a, T> {
-        let turns: Vec<(T, T)> =
-            unknowns[..self.angles].iter().map(|angle| angle.scaled(DEGREES_PER_RADIAN).sine_cosine()).collect();
-        self.terms.iter().zip(parameters.chunks(2)).map(move |(&term, vector)| {
-            match (term.angle.map(|angle| turns[angle]), vector) {
-                (Some((sine, cosine)), &[x, y]) => (term, [cosine * x - sine * y, sine * x + cosine * y]),
-                _ => (term, [vector[0], vector[1]]),
-            }
-        })
+        let turns: Vec<(T, T)> = unknowns[..self.angles]
+            .iter()
+            .map(|angle| angle.scaled(DEGREES_PER_RADIAN).sine_cosine())
+            .collect();
+        self.terms
+            .iter()
+            .zip(parameters.chunks(2))
+            .map(
+                move |(&term, vector)| match (term.angle.map(|angle| turns[angle]), vector) {
+                    (Some((sine, cosine)), &[x, y]) => {
+                        (term, [cosine * x - sine * y, sine * x + cosine * y])
+                    }
+                    _ => (term, [vector[0], vector[1]]),
+                },
+            )
     }
 }
 
@@ -140,31 +188,54 @@ pub(super) fn contract<B: Ball>(
     jacobian: impl Fn(&[B]) -> Vec<B>,
 ) -> Option<Vec<B>> {
     let size = root.len();
-    let inverse = DMatrix::from_row_iterator(size, size, jacobian(&root).iter().map(Ball::centre)).try_inverse()?;
+    let inverse = DMatrix::from_row_iterator(size, size, jacobian(&root).iter().map(Ball::centre))
+        .try_inverse()?;
     let mixed = |row: usize, column: &mut dyn Iterator<Item = B>| {
-        column.enumerate().fold(B::constant(0.0), |sum, (index, entry)| sum + entry.times(inverse[(row, index)]))
+        column
+            .enumerate()
+            .fold(B::constant(0.0), |sum, (index, entry)| {
+                sum + entry.times(inverse[(row, index)])
+            })
     };
     let steps = |root: &[B]| {
         let residuals = residuals(root);
-        (0..size).map(|row| mixed(row, &mut residuals.iter().copied())).collect::<Vec<B>>()
+        (0..size)
+            .map(|row| mixed(row, &mut residuals.iter().copied()))
+            .collect::<Vec<B>>()
     };
     // Each step gets one more order right.
     for _ in 0..B::DEGREE {
         let steps = steps(&root);
-        root.iter_mut().zip(&steps).for_each(|(unknown, &step)| *unknown = (*unknown - step).with_radius(0.0));
-        if steps.iter().all(|step| step.centre().abs() + step.spread() < 1e-16) {
+        root.iter_mut()
+            .zip(&steps)
+            .for_each(|(unknown, &step)| *unknown = (*unknown - step).with_radius(0.0));
+        if steps
+            .iter()
+            .all(|step| step.centre().abs() + step.spread() < 1e-16)
+        {
             break;
         }
     }
-    let largest = |norms: &mut dyn Iterator<Item = f64>| -norms.fold(0.0, |most, norm| (-norm).lesser(most));
+    let largest =
+        |norms: &mut dyn Iterator<Item = f64>| -norms.fold(0.0, |most, norm| (-norm).lesser(most));
     let defect = largest(&mut steps(&root).iter().map(Ball::norm));
     let reach = 8.0 * defect + 2.0 * UNIQUE;
-    let matrix = jacobian(&root.iter().map(|unknown| unknown.with_radius(reach)).collect::<Vec<B>>());
+    let matrix = jacobian(
+        &root
+            .iter()
+            .map(|unknown| unknown.with_radius(reach))
+            .collect::<Vec<B>>(),
+    );
     let entry = |row: usize, column: usize| {
         mixed(row, &mut matrix.iter().copied().skip(column).step_by(size))
             .plus(if row == column { -1.0 } else { 0.0 })
             .norm()
     };
-    let contraction = largest(&mut (0..size).map(|row| (0..size).map(|column| entry(row, column)).sum()));
-    (contraction < 0.85).then(|| root.iter().map(|unknown| unknown.widened(defect / (1.0 - contraction))).collect())
+    let contraction =
+        largest(&mut (0..size).map(|row| (0..size).map(|column| entry(row, column)).sum()));
+    (contraction < 0.85).then(|| {
+        root.iter()
+            .map(|unknown| unknown.widened(defect / (1.0 - contraction)))
+            .collect()
+    })
 }

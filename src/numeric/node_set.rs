@@ -9,7 +9,9 @@ pub struct NodeSet {
 impl NodeSet {
     /// Can hold the nodes up to `last`.
     pub fn up_to(last: Option<Node>) -> NodeSet {
-        NodeSet { words: vec![0; last.map_or(0, |last| last.index() / 64 + 1)] }
+        NodeSet {
+            words: vec![0; last.map_or(0, |last| last.index() / 64 + 1)],
+        }
     }
 
     pub fn insert(&mut self, node: Node) {

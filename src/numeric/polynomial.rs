@@ -32,7 +32,9 @@ pub fn value(terms: &[f64], t: f64) -> f64 {
 
 /// The value, the slope and the second derivative.
 pub fn derivatives(terms: &[f64], t: f64) -> [f64; 3] {
-    terms.iter().rev().fold([0.0; 3], |[f, df, ddf], term| [f * t + term, df * t + f, ddf * t + 2.0 * df])
+    terms.iter().rev().fold([0.0; 3], |[f, df, ddf], term| {
+        [f * t + term, df * t + f, ddf * t + 2.0 * df]
+    })
 }
 
 /// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0. It is exact up to the square term, and ignores rounding.
@@ -46,7 +48,11 @@ pub fn range(terms: &[f64], from: f64) -> Interval {
     }
     for (k, &term) in terms.iter().enumerate().skip(3) {
         let at_from = if k % 2 == 1 { term * from } else { 0.0 };
-        let (low, high) = if term < at_from { (term, at_from) } else { (at_from, term) };
+        let (low, high) = if term < at_from {
+            (term, at_from)
+        } else {
+            (at_from, term)
+        };
         range = Interval::new(range.low + low, range.high + high);
     }
     range
@@ -56,7 +62,10 @@ pub fn range(terms: &[f64], from: f64) -> Interval {
 pub fn roots(terms: &[f64], span: Interval) -> Roots {
     let mut found = Roots::default();
     let reach = span.largest_magnitude();
-    let rest = terms[1..].iter().rev().fold(0.0, |sum, term| (sum + term.abs()) * reach);
+    let rest = terms[1..]
+        .iter()
+        .rev()
+        .fold(0.0, |sum, term| (sum + term.abs()) * reach);
     if rest == 0.0 || terms[0].abs() > rest || !rest.is_finite() {
         return found;
     }
@@ -64,7 +73,11 @@ pub fn roots(terms: &[f64], span: Interval) -> Roots {
     if at_left == 0.0 {
         found.push(left);
     }
-    for &right in turning_points(terms, span).as_slice().iter().chain([&span.high]) {
+    for &right in turning_points(terms, span)
+        .as_slice()
+        .iter()
+        .chain([&span.high])
+    {
         let at_right = value(terms, right);
         if at_right == 0.0 {
             found.push(right);
@@ -81,7 +94,11 @@ pub fn turning_points(terms: &[f64], span: Interval) -> Roots {
     for (k, term) in terms.iter().enumerate().skip(1) {
         slope[k - 1] = k as f64 * term;
     }
-    if terms.len() < 3 { Roots::default() } else { roots(&slope[..terms.len() - 1], span) }
+    if terms.len() < 3 {
+        Roots::default()
+    } else {
+        roots(&slope[..terms.len() - 1], span)
+    }
 }
 
 /// Newton's method, kept inside a bracket on which the polynomial is monotonic.
@@ -98,7 +115,11 @@ fn bracketed_root(terms: &[f64], mut left: f64, mut right: f64, rising: bool) ->
         } else {
             right = t;
         }
-        t = if left < t - step && t - step < right { t - step } else { 0.5 * (left + right) };
+        t = if left < t - step && t - step < right {
+            t - step
+        } else {
+            0.5 * (left + right)
+        };
     }
     t
 }

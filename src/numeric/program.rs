@@ -73,7 +73,12 @@ enum Step {
 
 impl Program {
     pub fn new(graph: &Graph, targets: &[Node], settles: bool) -> Program {
-        Program::of_nodes(graph, graph.upstream(targets, |node| graph.moves(node)), targets, settles)
+        Program::of_nodes(
+            graph,
+            graph.upstream(targets, |node| graph.moves(node)),
+            targets,
+            settles,
+        )
     }
 
     /// Goes back only to the solved coordinates. Whoever runs it supplies each, as an `Op::Input` with its node's index.
@@ -91,14 +96,27 @@ impl Program {
     }
 
     fn of_nodes(graph: &Graph, nodes: Vec<Node>, targets: &[Node], settles: bool) -> Program {
-        let (steps, slots) = (Vec::with_capacity(2 * nodes.len()), Vec::with_capacity(nodes.len()));
-        let mut program =
-            Program { steps, nodes, slots, targets: Vec::new(), directions: Vec::new(), systems: Vec::new() };
+        let (steps, slots) = (
+            Vec::with_capacity(2 * nodes.len()),
+            Vec::with_capacity(nodes.len()),
+        );
+        let mut program = Program {
+            steps,
+            nodes,
+            slots,
+            targets: Vec::new(),
+            directions: Vec::new(),
+            systems: Vec::new(),
+        };
         for index in 0..program.nodes.len() {
             let node = program.nodes[index];
             let step = match graph.op(node) {
-                Op::Binary(Binary::Mul, a, b) if !graph.moves(a) => Step::Scale(program.operand(b), a),
-                Op::Binary(Binary::Mul, a, b) if !graph.moves(b) => Step::Scale(program.operand(a), b),
+                Op::Binary(Binary::Mul, a, b) if !graph.moves(a) => {
+                    Step::Scale(program.operand(b), a)
+                }
+                Op::Binary(Binary::Mul, a, b) if !graph.moves(b) => {
+                    Step::Scale(program.operand(a), b)
+                }
                 Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b) if !graph.moves(a) => {
                     Step::Shift(program.operand(b), kind == Binary::Sub, a, false)
                 }
@@ -108,15 +126,30 @@ impl Program {
                 Op::Direction { y, x } => {
                     program.directions.push(node);
                     let index = program.directions.len() as u32 - 1;
-                    Step::Direction { y: program.operand(y), x: program.operand(x), index }
+                    Step::Direction {
+                        y: program.operand(y),
+                        x: program.operand(x),
+                        index,
+                    }
                 }
                 Op::Unknown { system, index, .. } => {
                     let system = graph.system(system);
-                    if program.systems.last().is_none_or(|last| last.0.unknowns != system.unknowns) {
-                        let slots = system.parameters.iter().map(|&parameter| program.operand(parameter)).collect();
+                    if program
+                        .systems
+                        .last()
+                        .is_none_or(|last| last.0.unknowns != system.unknowns)
+                    {
+                        let slots = system
+                            .parameters
+                            .iter()
+                            .map(|&parameter| program.operand(parameter))
+                            .collect();
                         program.systems.push((system.clone(), slots));
                     }
-                    Step::Unknown { system: program.systems.len() as u32 - 1, index }
+                    Step::Unknown {
+                        system: program.systems.len() as u32 - 1,
+                        index,
+                    }
                 }
                 // Only an enclosure of a long chain changes in settling.
                 Op::Unary(Unary::Settle, a) if !settles => {
@@ -129,13 +162,21 @@ impl Program {
             program.slots.push(program.steps.len() as u32);
             program.steps.push(step);
         }
-        program.targets = targets.iter().map(|&target| program.operand(target)).collect();
+        program.targets = targets
+            .iter()
+            .map(|&target| program.operand(target))
+            .collect();
         program
     }
 
     /// A measure of the work in one run.
     pub fn len(&self) -> usize {
-        self.steps.len() + self.systems.iter().map(|(system, _)| 50 * system.parameters.len()).sum::<usize>()
+        self.steps.len()
+            + self
+                .systems
+                .iter()
+                .map(|(system, _)| 50 * system.parameters.len())
+                .sum::<usize>()
     }
 
     /// The moving nodes, in the order of evaluation.
@@ -150,7 +191,10 @@ impl Program {
 
     /// What stands for a moving node in the operations that [`Program::run_with`] shows.
     pub fn slot(&self, node: Node) -> Option<Node> {
-        self.nodes.binary_search(&node).ok().map(|index| Node(self.slots[index]))
+        self.nodes
+            .binary_search(&node)
+            .ok()
+            .map(|index| Node(self.slots[index]))
     }
 
     pub fn target_count(&self) -> usize {
@@ -182,24 +226,35 @@ impl Program {
         // Sine and cosine come in pairs, as do the two coordinates over one square.
         let (mut last_angle, mut last_square, mut solved) = (None, None, (u32::MAX, Vec::new()));
         for (index, &step) in self.steps.iter().enumerate() {
-            let (slots, [result, ..]) = slots.split_at_mut(index) else { break };
+            let (slots, [result, ..]) = slots.split_at_mut(index) else {
+                break;
+            };
             match step {
                 Step::Fixed(node) => *result = T::constant(fixed[node.index()]),
-                Step::Scale(slot, node) => result.set_multiple(&slots[slot as usize], fixed[node.index()]),
+                Step::Scale(slot, node) => {
+                    result.set_multiple(&slots[slot as usize], fixed[node.index()])
+                }
                 Step::Shift(slot, negated, node, subtracted) => {
                     let (value, amount) = (slots[slot as usize], fixed[node.index()]);
-                    *result = if negated { -value } else { value }.shifted(if subtracted { -amount } else { amount });
+                    *result = if negated { -value } else { value }.shifted(if subtracted {
+                        -amount
+                    } else {
+                        amount
+                    });
                 }
                 Step::Op(Op::Binary(kind @ (Binary::Add | Binary::Sub), a, b)) => {
                     result.set_sum(&slots[a.index()], &slots[b.index()], kind == Binary::Sub);
                 }
-                Step::Op(Op::Binary(Binary::Mul, a, b)) => result.set_product(&slots[a.index()], &slots[b.index()]),
+                Step::Op(Op::Binary(Binary::Mul, a, b)) => {
+                    result.set_product(&slots[a.index()], &slots[b.index()])
+                }
                 Step::Op(Op::Unary(Unary::Square, a)) => result.set_square(&slots[a.index()]),
                 Step::Op(Op::Binary(Binary::OverSquare, dividend, square)) => {
                     let inverse = match &last_square {
                         Some((last, inverse)) if *last == square => inverse,
                         _ => {
-                            let inverse = slots[square.index()].inverse_square(inputs.tolerance.square(), inputs.blur);
+                            let inverse = slots[square.index()]
+                                .inverse_square(inputs.tolerance.square(), inputs.blur);
                             &last_square.insert((square, inverse)).1
                         }
                     };
@@ -212,14 +267,21 @@ impl Program {
                 Step::Op(Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle)) => {
                     let (sine, cosine) = match last_angle {
                         Some((last, pair)) if last == angle => pair,
-                        _ => last_angle.insert((angle, slots[angle.index()].sine_cosine())).1,
+                        _ => {
+                            last_angle
+                                .insert((angle, slots[angle.index()].sine_cosine()))
+                                .1
+                        }
                     };
                     *result = if kind == Unary::Sin { sine } else { cosine };
                 }
                 Step::Unknown { system, index } => {
                     if solved.0 != system {
                         let (equations, parameters) = &self.systems[system as usize];
-                        let parameters: Vec<T> = parameters.iter().map(|&slot| slots[slot as usize]).collect();
+                        let parameters: Vec<T> = parameters
+                            .iter()
+                            .map(|&slot| slots[slot as usize])
+                            .collect();
                         solved = (system, equations.solve(&parameters, inputs));
                     }
                     *result = solved.1[index as usize];
@@ -252,9 +314,13 @@ impl Graph {
                 Op::Input(_) | Op::Unknown { index: 1.., .. } => {}
                 Op::Unknown { system, .. } => {
                     let system = self.system(system);
-                    let parameters: Vec<f64> =
-                        system.parameters.iter().map(|parameter| values[parameter.index()]).collect();
-                    values[node.index()..][..system.unknowns.len()].copy_from_slice(&system.solve(&parameters, inputs));
+                    let parameters: Vec<f64> = system
+                        .parameters
+                        .iter()
+                        .map(|parameter| values[parameter.index()])
+                        .collect();
+                    values[node.index()..][..system.unknowns.len()]
+                        .copy_from_slice(&system.solve(&parameters, inputs));
                 }
                 op => values[node.index()] = apply(op, values, inputs),
             }
@@ -270,7 +336,9 @@ fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
         Op::Drive(index) => inputs.drives[index as usize],
         Op::Phase(index) => inputs.phases[index as usize],
         Op::Speed(_, a) => values[a.index()],
-        Op::Root(choice, a) => values[a.index()].square_root(f64::INFINITY).scaled(inputs.signs[choice as usize]),
+        Op::Root(choice, a) => values[a.index()]
+            .square_root(f64::INFINITY)
+            .scaled(inputs.signs[choice as usize]),
         Op::Direction { y, x } => T::direction(values[y.index()], values[x.index()], 0.0),
         Op::Unary(kind, a) => {
             let a = values[a.index()];
@@ -298,7 +366,9 @@ fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
                 // An infinity could come back as a number: 1 / (1 / 0).
                 Binary::Div if b.is_plain_zero() => T::constant(f64::NAN),
                 Binary::Div => a / b,
-                Binary::OverSquare => a.times_inverse(b.inverse_square(inputs.tolerance.square(), inputs.blur)),
+                Binary::OverSquare => {
+                    a.times_inverse(b.inverse_square(inputs.tolerance.square(), inputs.blur))
+                }
                 Binary::Pow => a.power(b),
                 Binary::Min => a.lesser(b),
                 Binary::Atan2 => T::principal_direction(a, b),
@@ -306,9 +376,10 @@ fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
                 Binary::Provided if b.middle().is_nan() => b,
                 Binary::Provided => a,
                 Binary::Snap => a.zero_within(b.middle()),
-                Binary::Margin => {
-                    a.snapped(inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance), inputs.blur)
-                }
+                Binary::Margin => a.snapped(
+                    inputs.tolerance * (2.0 * b.middle().abs() + inputs.tolerance),
+                    inputs.blur,
+                ),
             }
         }
     }

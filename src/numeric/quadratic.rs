@@ -55,14 +55,17 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
 
     /// The polynomial's greatest value, and where: the best of the stationary points of every face of the cube.
     pub fn summit(&self) -> (f64, [f64; N]) {
-        let used: Vec<usize> = (0..N).filter(|&i| self.linear[i] != 0.0 || self.square[i] != [0.0; N]).collect();
+        let used: Vec<usize> = (0..N)
+            .filter(|&i| self.linear[i] != 0.0 || self.square[i] != [0.0; N])
+            .collect();
         // Where the slope cannot change its sign, one end is better for sure.
-        let choices = |i: usize| match 2.0 * self.square[i].iter().map(|entry| entry.abs()).sum::<f64>() {
-            bend if self.linear[i] > bend => &[1.0][..],
-            bend if self.linear[i] < -bend => &[-1.0],
-            _ if self.square[i][i] < 0.0 => &[-1.0, 1.0, 0.0],
-            _ => &[-1.0, 1.0],
-        };
+        let choices =
+            |i: usize| match 2.0 * self.square[i].iter().map(|entry| entry.abs()).sum::<f64>() {
+                bend if self.linear[i] > bend => &[1.0][..],
+                bend if self.linear[i] < -bend => &[-1.0],
+                _ if self.square[i][i] < 0.0 => &[-1.0, 1.0, 0.0],
+                _ => &[-1.0, 1.0],
+            };
         let mut best = (self.constant, [0.0; N]);
         for mut face in 0..used.iter().map(|&i| choices(i).len()).product() {
             let mut t = [0.0; N];
@@ -70,10 +73,16 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
                 (t[i], face) = (choices(i)[face % choices(i).len()], face / choices(i).len());
             }
             let free: Vec<usize> = used.iter().copied().filter(|&i| t[i] == 0.0).collect();
-            let matrix = free.iter().flat_map(|&i| free.iter().map(move |&j| self.square[i][j]));
-            let right =
-                free.iter().map(|&i| -0.5 * self.linear[i] - (0..N).map(|j| self.square[i][j] * t[j]).sum::<f64>());
-            for (&i, stationary) in free.iter().zip(eliminate(matrix.chain(right).collect(), free.len())) {
+            let matrix = free
+                .iter()
+                .flat_map(|&i| free.iter().map(move |&j| self.square[i][j]));
+            let right = free.iter().map(|&i| {
+                -0.5 * self.linear[i] - (0..N).map(|j| self.square[i][j] * t[j]).sum::<f64>()
+            });
+            for (&i, stationary) in free
+                .iter()
+                .zip(eliminate(matrix.chain(right).collect(), free.len()))
+            {
                 t[i] = stationary.clamp(-1.0, 1.0);
             }
             if self.value(&t) > best.0 {
@@ -101,7 +110,12 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
 
     /// Becomes `p · a + q · b` but for the constant and the radius, with `cross` added to each entry of the square.
     #[inline(always)]
-    fn blend(&mut self, (p, a): (f64, &Self), (q, b): (f64, &Self), cross: impl Fn(usize, usize) -> f64) {
+    fn blend(
+        &mut self,
+        (p, a): (f64, &Self),
+        (q, b): (f64, &Self),
+        cross: impl Fn(usize, usize) -> f64,
+    ) {
         // By columns, so that the additions go side by side.
         let mut columns = [0.0; N];
         for i in 0..N {
@@ -118,20 +132,29 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     /// `self` to the power `exponent` by the binomial series, in one pass. `power` is that of the centre.
     fn binomial(&self, exponent: f64, power: f64) -> Self {
         let change = (self.spread() + self.radius()) * UPWARD;
-        let (share, growth) = (change / self.constant.abs() * UPWARD, 1.0 + (exponent + 1.0).abs() / 4.0);
+        let (share, growth) = (
+            change / self.constant.abs() * UPWARD,
+            1.0 + (exponent + 1.0).abs() / 4.0,
+        );
         if share * growth >= 1.0 {
             return Self::undefined();
         }
         let second = 0.5 * exponent * (exponent - 1.0);
         let slope = power * exponent / self.constant;
         let bend = power * second / self.constant / self.constant;
-        let tail = (power * second * (exponent - 2.0) / 3.0).abs() * share.powi(3) / (1.0 - share * growth);
+        let tail = (power * second * (exponent - 2.0) / 3.0).abs() * share.powi(3)
+            / (1.0 - share * growth);
         // Of the change's square, only the square of its linear part is kept.
         let cut = bend.abs() * (self.sizes[1] + self.radius()) * (change + self.sizes[0]);
         let rounding = LIBRARY_ERROR * (power.abs() + (slope.abs() + bend.abs() * change) * change);
         Self::made(|result| {
-            result.blend((slope, self), (0.0, self), |i, j| bend * (self.linear[i] * self.linear[j]));
-            (result.constant, result.radius) = (power, (slope.abs() * self.radius + cut + tail + rounding) * UPWARD);
+            result.blend((slope, self), (0.0, self), |i, j| {
+                bend * (self.linear[i] * self.linear[j])
+            });
+            (result.constant, result.radius) = (
+                power,
+                (slope.abs() * self.radius + cut + tail + rounding) * UPWARD,
+            );
         })
     }
 
@@ -204,7 +227,9 @@ impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
             .iter_mut()
             .zip(a.square.as_flattened())
             .for_each(|(to, from)| *to = from * factor);
-        self.sizes = a.sizes.map(|size| size * factor.abs() * (1.0 + 4.0 * ROUNDING));
+        self.sizes = a
+            .sizes
+            .map(|size| size * factor.abs() * (1.0 + 4.0 * ROUNDING));
         self.radius = (a.radius * factor.abs() + ROUNDING * self.norm()) * UPWARD;
     }
 
@@ -212,10 +237,15 @@ impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
     fn set_product(&mut self, a: &Self, b: &Self) {
         let ([a1, a2], [b1, b2]) = (a.sizes, b.sizes);
         let (a_named, b_named) = (total_size(&a.symbols), total_size(&b.symbols));
-        let (a_size, b_size) = (a.constant.abs() + a1 + a2 + a_named, b.constant.abs() + b1 + b2 + b_named);
+        let (a_size, b_size) = (
+            a.constant.abs() + a1 + a2 + a_named,
+            b.constant.abs() + b1 + b2 + b_named,
+        );
         let cut = a1 * b2 + a2 * (b1 + b2) + a_named * (b1 + b2 + b_named) + b_named * (a1 + a2);
         let inherited = a.radius * (b_size + b.radius) + b.radius * a_size;
-        let cross = |i: usize, j: usize| 0.5 * a.linear[i] * b.linear[j] + a.linear[j] * (0.5 * b.linear[i]);
+        let cross = |i: usize, j: usize| {
+            0.5 * a.linear[i] * b.linear[j] + a.linear[j] * (0.5 * b.linear[i])
+        };
         self.blend((b.constant, a), (a.constant, b), cross);
         self.constant = a.constant * b.constant;
         self.radius = (cut + inherited + 5.0 * ROUNDING * a_size * b_size) * UPWARD;
@@ -233,7 +263,14 @@ impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
     const DEGREE: usize = 2;
 
     fn flat(centre: f64, radius: f64) -> Self {
-        Self { constant: centre, linear: [0.0; N], square: [[0.0; N]; N], symbols: [0.0; K], radius, sizes: [0.0; 2] }
+        Self {
+            constant: centre,
+            linear: [0.0; N],
+            square: [[0.0; N]; N],
+            symbols: [0.0; K],
+            radius,
+            sizes: [0.0; 2],
+        }
     }
 
     fn centre(&self) -> f64 {
@@ -241,11 +278,16 @@ impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
     }
 
     fn radius(&self) -> f64 {
-        self.symbols.iter().fold(self.radius, |sum, part| sum + part.abs())
+        self.symbols
+            .iter()
+            .fold(self.radius, |sum, part| sum + part.abs())
     }
 
     fn widened(self, error: f64) -> Self {
-        Self { radius: (self.radius + error) * UPWARD, ..self }
+        Self {
+            radius: (self.radius + error) * UPWARD,
+            ..self
+        }
     }
 
     fn spread(&self) -> f64 {
@@ -253,7 +295,11 @@ impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
     }
 
     fn with_radius(self, radius: f64) -> Self {
-        Self { radius, symbols: [0.0; K], ..self }
+        Self {
+            radius,
+            symbols: [0.0; K],
+            ..self
+        }
     }
 
     fn plus(mut self, amount: f64) -> Self {
@@ -275,9 +321,14 @@ impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
 
     fn range(&self) -> Interval {
         let (spread, diagonal) = (self.spread(), (0..N).map(|i| self.square[i][i]));
-        let (rises, falls): (f64, f64) =
-            (diagonal.clone().map(|term| term.max(0.0)).sum(), diagonal.map(|term| term.min(0.0)).sum());
+        let (rises, falls): (f64, f64) = (
+            diagonal.clone().map(|term| term.max(0.0)).sum(),
+            diagonal.map(|term| term.min(0.0)).sum(),
+        );
         let error = self.radius() + 32.0 * ROUNDING * self.norm();
-        Interval::new(self.constant - spread + rises - error, self.constant + spread + falls + error)
+        Interval::new(
+            self.constant - spread + rises - error,
+            self.constant + spread + falls + error,
+        )
     }
 }

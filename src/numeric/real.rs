@@ -53,7 +53,12 @@ pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
     fn power(self, exponent: Self) -> Self;
 
     /// The solution of the loops near `seed`. Where that is singular, `slope` says which way it leaves there.
-    fn close_loops(loops: &Loops, parameters: &[Self], seed: &[f64], slope: &[f64]) -> Option<Vec<Self>>;
+    fn close_loops(
+        loops: &Loops,
+        parameters: &[Self],
+        seed: &[f64],
+        slope: &[f64],
+    ) -> Option<Vec<Self>>;
 
     /// Only a plain number can be; the other types deal with a vanishing divisor themselves.
     fn is_plain_zero(self) -> bool {
@@ -100,7 +105,12 @@ impl Real for f64 {
         self * factor
     }
 
-    fn close_loops(loops: &Loops, parameters: &[f64], seed: &[f64], _slope: &[f64]) -> Option<Vec<f64>> {
+    fn close_loops(
+        loops: &Loops,
+        parameters: &[f64],
+        seed: &[f64],
+        _slope: &[f64],
+    ) -> Option<Vec<f64>> {
         loops.newton(parameters, seed)
     }
 
@@ -113,7 +123,11 @@ impl Real for f64 {
     }
 
     fn square_root(self, slack: f64) -> f64 {
-        if self < 0.0 && self >= -slack { 0.0 } else { self.sqrt() }
+        if self < 0.0 && self >= -slack {
+            0.0
+        } else {
+            self.sqrt()
+        }
     }
 
     fn magnitude(self) -> f64 {
@@ -125,11 +139,19 @@ impl Real for f64 {
     }
 
     fn lesser(self, other: f64) -> f64 {
-        if self < other || self.is_nan() { self } else { other }
+        if self < other || self.is_nan() {
+            self
+        } else {
+            other
+        }
     }
 
     fn sine_cosine(self) -> (f64, f64) {
-        let within_turn = if self.abs() < 720.0 { self } else { self % 360.0 };
+        let within_turn = if self.abs() < 720.0 {
+            self
+        } else {
+            self % 360.0
+        };
         let quarters = (within_turn / 90.0 + 0.5f64.copysign(within_turn)) as i32;
         let rest = within_turn - 90.0 * f64::from(quarters);
         let (mut sine, cosine) = (rest * RADIANS_PER_DEGREE).sin_cos();
@@ -183,7 +205,11 @@ pub(super) fn whole_power<T: Real>(base: T, exponent: f64) -> Option<T> {
     if exponent.fract() != 0.0 || exponent.abs() > 1024.0 {
         return None;
     }
-    let (mut result, mut factor, mut bits) = (base.scaled(0.0) + T::constant(1.0), base, exponent.abs() as u32);
+    let (mut result, mut factor, mut bits) = (
+        base.scaled(0.0) + T::constant(1.0),
+        base,
+        exponent.abs() as u32,
+    );
     while bits > 0 {
         if bits & 1 == 1 {
             result = result * factor;
@@ -191,5 +217,9 @@ pub(super) fn whole_power<T: Real>(base: T, exponent: f64) -> Option<T> {
         factor = factor.square();
         bits >>= 1;
     }
-    Some(if exponent < 0.0 { T::constant(1.0) / result } else { result })
+    Some(if exponent < 0.0 {
+        T::constant(1.0) / result
+    } else {
+        result
+    })
 }

@@ -27,13 +27,29 @@ impl<const N: usize> Series<N> {
         if power == 0 {
             return self;
         }
-        let lost: f64 = self.terms[N.saturating_sub(power)..].iter().map(|term| term.abs()).sum();
-        Self { terms: from_fn(|k| if k >= power { self.terms[k - power] } else { 0.0 }), ..self }.widened(lost)
+        let lost: f64 = self.terms[N.saturating_sub(power)..]
+            .iter()
+            .map(|term| term.abs())
+            .sum();
+        Self {
+            terms: from_fn(|k| {
+                if k >= power {
+                    self.terms[k - power]
+                } else {
+                    0.0
+                }
+            }),
+            ..self
+        }
+        .widened(lost)
     }
 
     /// `(self − self(0)) / t`. The radius still holds, since it bounds coefficients and not just values.
     pub fn lowered(self) -> Self {
-        Self { terms: from_fn(|k| if k + 1 < N { self.terms[k + 1] } else { 0.0 }), ..self }
+        Self {
+            terms: from_fn(|k| if k + 1 < N { self.terms[k + 1] } else { 0.0 }),
+            ..self
+        }
     }
 
     /// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0.
@@ -59,20 +75,33 @@ impl<const N: usize> Series<N> {
     }
 
     fn slope(&self) -> Self {
-        let terms = from_fn(|k| if k + 1 < N { (k + 1) as f64 * self.terms[k + 1] } else { 0.0 });
+        let terms = from_fn(|k| {
+            if k + 1 < N {
+                (k + 1) as f64 * self.terms[k + 1]
+            } else {
+                0.0
+            }
+        });
         Self { terms, radius: 0.0 }.rounded(0.0)
     }
 
     /// Sets the radius of a result whose coefficients were each rounded once.
     fn rounded(self, inherited: f64) -> Self {
-        Self { radius: (inherited + ROUNDING * self.size()) * UPWARD, ..self }
+        Self {
+            radius: (inherited + ROUNDING * self.size()) * UPWARD,
+            ..self
+        }
     }
 }
 
 impl<const N: usize> Add for Series<N> {
     type Output = Self;
     fn add(self, other: Self) -> Self {
-        Self { terms: from_fn(|k| self.terms[k] + other.terms[k]), ..self }.rounded(self.radius + other.radius)
+        Self {
+            terms: from_fn(|k| self.terms[k] + other.terms[k]),
+            ..self
+        }
+        .rounded(self.radius + other.radius)
     }
 }
 
@@ -86,7 +115,10 @@ impl<const N: usize> Sub for Series<N> {
 impl<const N: usize> Neg for Series<N> {
     type Output = Self;
     fn neg(self) -> Self {
-        Self { terms: self.terms.map(f64::neg), ..self }
+        Self {
+            terms: self.terms.map(f64::neg),
+            ..self
+        }
     }
 }
 
@@ -100,7 +132,10 @@ impl<const N: usize> Mul for Series<N> {
             }
         }
         let inherited = self.radius * other.norm() + other.radius * self.size();
-        Self { terms, radius: (Self::product_error(&self, &other) + inherited) * UPWARD }
+        Self {
+            terms,
+            radius: (Self::product_error(&self, &other) + inherited) * UPWARD,
+        }
     }
 }
 
@@ -123,7 +158,10 @@ impl<const N: usize> Ball for Series<N> {
     const DEGREE: usize = N - 1;
 
     fn flat(centre: f64, radius: f64) -> Self {
-        Self { terms: from_fn(|k| if k == 0 { centre } else { 0.0 }), radius }
+        Self {
+            terms: from_fn(|k| if k == 0 { centre } else { 0.0 }),
+            radius,
+        }
     }
 
     fn centre(&self) -> f64 {
@@ -155,7 +193,11 @@ impl<const N: usize> Ball for Series<N> {
     }
 
     fn times(self, factor: f64) -> Self {
-        Self { terms: self.terms.map(|term| term * factor), ..self }.rounded(self.radius * factor.abs())
+        Self {
+            terms: self.terms.map(|term| term * factor),
+            ..self
+        }
+        .rounded(self.radius * factor.abs())
     }
 
     fn range(&self) -> Interval {
@@ -166,11 +208,18 @@ impl<const N: usize> Ball for Series<N> {
         let first = 1.0 / self.centre();
         let mut inverse = Self::flat(first, 0.0);
         for k in 1..N {
-            inverse.terms[k] = -first * (0..k).map(|j| inverse.terms[j] * self.terms[k - j]).sum::<f64>();
+            inverse.terms[k] = -first
+                * (0..k)
+                    .map(|j| inverse.terms[j] * self.terms[k - j])
+                    .sum::<f64>();
         }
         let size = inverse.size();
         let residual = Self::product_error(&self, &inverse) + self.radius * size;
-        if residual < 0.9 { inverse.widened(size * residual / (1.0 - residual)) } else { Self::undefined() }
+        if residual < 0.9 {
+            inverse.widened(size * residual / (1.0 - residual))
+        } else {
+            Self::undefined()
+        }
     }
 
     fn smooth_square_root(self) -> Self {
@@ -220,9 +269,18 @@ impl<const N: usize> Ball for Series<N> {
             return Self::undefined();
         }
         let start = f64::direction(y.centre(), x.centre(), near);
-        let terms = from_fn(|k| if k == 0 { start } else { rate.terms[k - 1] * DEGREES_PER_RADIAN / k as f64 });
+        let terms = from_fn(|k| {
+            if k == 0 {
+                start
+            } else {
+                rate.terms[k - 1] * DEGREES_PER_RADIAN / k as f64
+            }
+        });
         let error = rate.radius + rate.terms[N - 1].abs() / N as f64 + shift / (1.0 - shift);
-        let angle = Self { terms, radius: error * DEGREES_PER_RADIAN };
+        let angle = Self {
+            terms,
+            radius: error * DEGREES_PER_RADIAN,
+        };
         angle.widened(LIBRARY_ERROR * (180.0 + angle.spread()))
     }
 }

@@ -25,15 +25,23 @@ pub struct Sextic {
 /// By term, in ascending degree.
 static EXPONENTS: LazyLock<Vec<[usize; 3]>> = LazyLock::new(|| {
     let of_degree = |degree: usize| {
-        (0..=degree).flat_map(move |rest| (0..=rest).map(move |last| [degree - rest, rest - last, last]))
+        (0..=degree)
+            .flat_map(move |rest| (0..=rest).map(move |last| [degree - rest, rest - last, last]))
     };
     (0..=DEGREE).flat_map(of_degree).collect()
 });
 
 /// By two terms: that of their product. A row ends where the degree would be too high.
 static PRODUCTS: LazyLock<Vec<Vec<usize>>> = LazyLock::new(|| {
-    let product = |a: &[usize; 3], b: &[usize; 3]| EXPONENTS.iter().position(|sum| *sum == from_fn(|k| a[k] + b[k]));
-    EXPONENTS.iter().map(|a| EXPONENTS.iter().map_while(|b| product(a, b)).collect()).collect()
+    let product = |a: &[usize; 3], b: &[usize; 3]| {
+        EXPONENTS
+            .iter()
+            .position(|sum| *sum == from_fn(|k| a[k] + b[k]))
+    };
+    EXPONENTS
+        .iter()
+        .map(|a| EXPONENTS.iter().map_while(|b| product(a, b)).collect())
+        .collect()
 });
 
 const fn terms_below(degree: usize) -> usize {
@@ -53,8 +61,16 @@ impl Sextic {
 
     #[cfg(test)]
     pub fn value(&self, t: [f64; 3]) -> f64 {
-        let monomial = |exponents: &[usize; 3]| (0..3).map(|k| t[k].powi(exponents[k] as i32)).product::<f64>();
-        self.terms.iter().zip(EXPONENTS.iter()).map(|(term, exponents)| term * monomial(exponents)).sum()
+        let monomial = |exponents: &[usize; 3]| {
+            (0..3)
+                .map(|k| t[k].powi(exponents[k] as i32))
+                .product::<f64>()
+        };
+        self.terms
+            .iter()
+            .zip(EXPONENTS.iter())
+            .map(|(term, exponents)| term * monomial(exponents))
+            .sum()
     }
 
     fn size(&self) -> f64 {
@@ -63,7 +79,10 @@ impl Sextic {
 
     /// Of coefficients that were each rounded once.
     fn rounded(terms: [f64; TERMS], inherited: f64) -> Sextic {
-        let exact = Sextic { terms, radius: inherited };
+        let exact = Sextic {
+            terms,
+            radius: inherited,
+        };
         exact.widened(ROUNDING * exact.size())
     }
 }
@@ -71,7 +90,10 @@ impl Sextic {
 impl Add for Sextic {
     type Output = Sextic;
     fn add(self, other: Sextic) -> Sextic {
-        Sextic::rounded(from_fn(|k| self.terms[k] + other.terms[k]), self.radius + other.radius)
+        Sextic::rounded(
+            from_fn(|k| self.terms[k] + other.terms[k]),
+            self.radius + other.radius,
+        )
     }
 }
 
@@ -85,7 +107,10 @@ impl Sub for Sextic {
 impl Neg for Sextic {
     type Output = Sextic;
     fn neg(self) -> Sextic {
-        Sextic { terms: self.terms.map(f64::neg), ..self }
+        Sextic {
+            terms: self.terms.map(f64::neg),
+            ..self
+        }
     }
 }
 
@@ -94,16 +119,29 @@ impl Mul for Sextic {
     fn mul(self, other: Sextic) -> Sextic {
         // By term of `other`: the size of it and all that follow.
         let mut tails = [0.0; TERMS + 1];
-        (0..TERMS).rev().for_each(|k| tails[k] = tails[k + 1] + other.terms[k].abs());
+        (0..TERMS)
+            .rev()
+            .for_each(|k| tails[k] = tails[k + 1] + other.terms[k].abs());
         let (mut terms, mut truncated) = ([0.0; TERMS], 0.0);
-        for (&factor, products) in self.terms.iter().zip(PRODUCTS.iter()).filter(|(factor, _)| **factor != 0.0) {
-            products.iter().zip(other.terms).for_each(|(&product, term)| terms[product] += factor * term);
+        for (&factor, products) in self
+            .terms
+            .iter()
+            .zip(PRODUCTS.iter())
+            .filter(|(factor, _)| **factor != 0.0)
+        {
+            products
+                .iter()
+                .zip(other.terms)
+                .for_each(|(&product, term)| terms[product] += factor * term);
             truncated += factor.abs() * tails[products.len()];
         }
         // No term is a sum of more than 27 products. The same allowance covers the sums that bound the rest.
         let rounding = 2.0 * TERMS as f64 * ROUNDING * self.size() * tails[0];
         let inherited = self.radius * other.norm() + other.radius * self.size();
-        Sextic { terms, radius: (truncated + rounding + inherited) * UPWARD }
+        Sextic {
+            terms,
+            radius: (truncated + rounding + inherited) * UPWARD,
+        }
     }
 }
 
@@ -124,7 +162,10 @@ impl Ball for Sextic {
     const DEGREE: usize = DEGREE;
 
     fn flat(centre: f64, radius: f64) -> Sextic {
-        Sextic { terms: from_fn(|k| if k == 0 { centre } else { 0.0 }), radius }
+        Sextic {
+            terms: from_fn(|k| if k == 0 { centre } else { 0.0 }),
+            radius,
+        }
     }
 
     fn centre(&self) -> f64 {
@@ -144,7 +185,10 @@ impl Ball for Sextic {
     }
 
     fn times(self, factor: f64) -> Sextic {
-        Sextic::rounded(self.terms.map(|term| term * factor), self.radius * factor.abs())
+        Sextic::rounded(
+            self.terms.map(|term| term * factor),
+            self.radius * factor.abs(),
+        )
     }
 
     fn range(&self) -> Interval {

@@ -14,7 +14,11 @@ type Kept = (Vec<Node>, Program);
 
 impl Shelf {
     pub fn program(&self, targets: &[Node], build: impl Fn() -> Program) -> Cow<'_, Program> {
-        let mut kept = self.0.iter().map(|place| place.get_or_init(|| Box::new((targets.to_vec(), build()))));
-        kept.find(|kept| kept.0 == targets).map_or_else(|| Cow::Owned(build()), |kept| Cow::Borrowed(&kept.1))
+        let mut kept = self
+            .0
+            .iter()
+            .map(|place| place.get_or_init(|| Box::new((targets.to_vec(), build()))));
+        kept.find(|kept| kept.0 == targets)
+            .map_or_else(|| Cow::Owned(build()), |kept| Cow::Borrowed(&kept.1))
     }
 }

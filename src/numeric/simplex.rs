@@ -47,8 +47,15 @@ struct Tableau<const N: usize> {
 pub fn maximise<const N: usize>(objective: [f64; N], constraints: &[Affine<N>]) -> Optimum<N> {
     // It starts in the best corner, and mends one broken bound at a time at the least cost.
     let mut tableau = Tableau {
-        objective: Affine { constant: 0.0, linear: objective },
-        rows: constraints.iter().enumerate().map(|(index, &row)| (Unknown::Slack(index), row)).collect(),
+        objective: Affine {
+            constant: 0.0,
+            linear: objective,
+        },
+        rows: constraints
+            .iter()
+            .enumerate()
+            .map(|(index, &row)| (Unknown::Slack(index), row))
+            .collect(),
         columns: std::array::from_fn(Unknown::Coordinate),
         values: objective.map(f64::signum),
     };
@@ -66,7 +73,9 @@ pub fn maximise<const N: usize>(objective: [f64; N], constraints: &[Affine<N>]) 
             }
             return Optimum::Infeasible { multipliers };
         };
-        let bound = tableau.rows[row].0.nearest(tableau.rows[row].1.at(&tableau.values));
+        let bound = tableau.rows[row]
+            .0
+            .nearest(tableau.rows[row].1.at(&tableau.values));
         tableau.exchange(row, column);
         tableau.values[column] = bound;
     }
@@ -79,7 +88,9 @@ impl<const N: usize> Affine<N> {
     }
 
     fn size(&self) -> f64 {
-        self.linear.iter().fold(self.constant.abs(), |sum, term| sum + term.abs())
+        self.linear
+            .iter()
+            .fold(self.constant.abs(), |sum, term| sum + term.abs())
     }
 
     /// Puts `formula` in place of one of its unknowns.
@@ -107,7 +118,12 @@ impl<const N: usize> Tableau<N> {
             let value = row.at(&self.values);
             (unknown.nearest(value) - value) / row.size()
         };
-        let misses = self.rows.iter().map(miss).enumerate().filter(|(_, miss)| miss.abs() > NEGLIGIBLE);
+        let misses = self
+            .rows
+            .iter()
+            .map(miss)
+            .enumerate()
+            .filter(|(_, miss)| miss.abs() > NEGLIGIBLE);
         misses.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
     }
 
@@ -126,16 +142,28 @@ impl<const N: usize> Tableau<N> {
     fn exchange(&mut self, row: usize, column: usize) {
         let (leaving, old) = self.rows[row];
         let pivot = old.linear[column];
-        let linear = std::array::from_fn(|k| if k == column { 1.0 } else { -old.linear[k] } / pivot);
-        let solved = Affine { constant: -old.constant / pivot, linear };
+        let linear =
+            std::array::from_fn(|k| if k == column { 1.0 } else { -old.linear[k] } / pivot);
+        let solved = Affine {
+            constant: -old.constant / pivot,
+            linear,
+        };
         self.objective.substitute(column, &solved);
-        self.rows.iter_mut().for_each(|(_, other)| other.substitute(column, &solved));
-        self.rows[row] = (std::mem::replace(&mut self.columns[column], leaving), solved);
+        self.rows
+            .iter_mut()
+            .for_each(|(_, other)| other.substitute(column, &solved));
+        self.rows[row] = (
+            std::mem::replace(&mut self.columns[column], leaving),
+            solved,
+        );
     }
 
     fn place(&self) -> [f64; N] {
         let mut place = [0.0; N];
-        let solved = self.rows.iter().map(|(unknown, row)| (*unknown, row.at(&self.values)));
+        let solved = self
+            .rows
+            .iter()
+            .map(|(unknown, row)| (*unknown, row.at(&self.values)));
         for (unknown, value) in self.columns.into_iter().zip(self.values).chain(solved) {
             if let Unknown::Coordinate(index) = unknown {
                 place[index] = unknown.nearest(value);
@@ -164,21 +192,38 @@ mod tests {
     #[test]
     fn each_answer_carries_its_own_certificate() {
         let (mut rng, mut counts) = (fastrand::Rng::with_seed(1), [0; 2]);
-        let mut affine = || Affine::<5> { constant: rng.f64() - 0.7, linear: [(); 5].map(|()| rng.f64() - 0.5) };
+        let mut affine = || Affine::<5> {
+            constant: rng.f64() - 0.7,
+            linear: [(); 5].map(|()| rng.f64() - 0.5),
+        };
         for count in (1..8).cycle().take(700) {
-            let (objective, constraints) =
-                (Affine { constant: 0.0, ..affine() }, Vec::from_iter((0..count).map(|_| affine())));
+            let (objective, constraints) = (
+                Affine {
+                    constant: 0.0,
+                    ..affine()
+                },
+                Vec::from_iter((0..count).map(|_| affine())),
+            );
             let top_with = |objective: f64, linear: [f64; 5], multipliers: &[f64]| {
                 let added = |part: &dyn Fn(&Affine<5>) -> f64| -> f64 {
-                    constraints.iter().zip(multipliers).map(|(row, multiplier)| multiplier * part(row)).sum()
+                    constraints
+                        .iter()
+                        .zip(multipliers)
+                        .map(|(row, multiplier)| multiplier * part(row))
+                        .sum()
                 };
-                let slopes = (0..5).map(|k| (objective * linear[k] + added(&|row| row.linear[k])).abs());
+                let slopes =
+                    (0..5).map(|k| (objective * linear[k] + added(&|row| row.linear[k])).abs());
                 added(&|row| row.constant) + slopes.sum::<f64>()
             };
             match maximise(objective.linear, &constraints) {
                 Optimum::Found { place, multipliers } => {
                     assert!(constraints.iter().all(|row| row.at(&place) > -1e-9));
-                    assert!((top_with(1.0, objective.linear, &multipliers) - objective.at(&place)).abs() < 1e-9);
+                    assert!(
+                        (top_with(1.0, objective.linear, &multipliers) - objective.at(&place))
+                            .abs()
+                            < 1e-9
+                    );
                     counts[0] += 1;
                 }
                 Optimum::Infeasible { multipliers } => {

@@ -20,7 +20,10 @@ pub struct System {
 #[derive(Clone)]
 pub enum SystemKind {
     /// `first_seed` says where its unknowns start in [`Inputs::seeds`].
-    Loops { loops: Arc<Loops>, first_seed: usize },
+    Loops {
+        loops: Arc<Loops>,
+        first_seed: usize,
+    },
     /// The parameters are a square matrix, row by row, and then the right side.
     Linear,
 }
@@ -32,10 +35,22 @@ impl System {
             SystemKind::Linear => Some(eliminate(parameters.to_vec(), size)),
             SystemKind::Loops { loops, first_seed } => {
                 let own = *first_seed..first_seed + size;
-                let seed = inputs.seeds.get(own.clone()).filter(|seed| seed.iter().all(|value| value.is_finite()));
-                let seed = seed.filter(|_| parameters.iter().all(|parameter| parameter.middle().is_finite()));
+                let seed = inputs
+                    .seeds
+                    .get(own.clone())
+                    .filter(|seed| seed.iter().all(|value| value.is_finite()));
+                let seed = seed.filter(|_| {
+                    parameters
+                        .iter()
+                        .all(|parameter| parameter.middle().is_finite())
+                });
                 seed.and_then(|seed| {
-                    T::close_loops(loops, parameters, seed, inputs.slopes.get(own).unwrap_or_default())
+                    T::close_loops(
+                        loops,
+                        parameters,
+                        seed,
+                        inputs.slopes.get(own).unwrap_or_default(),
+                    )
                 })
             }
         };
@@ -53,56 +68,112 @@ impl Graph {
         // One operand that depends on all parameters keeps every pass over the graph simple.
         let after = self.provided(Graph::ONE, parameters.iter().copied());
         let system = self.systems.len() as u32;
-        let unknowns = (0..size as u32).map(|index| self.push(Op::Unknown { system, index, after })).collect();
-        self.systems.push(System { parameters, unknowns, kind });
+        let unknowns = (0..size as u32)
+            .map(|index| {
+                self.push(Op::Unknown {
+                    system,
+                    index,
+                    after,
+                })
+            })
+            .collect();
+        self.systems.push(System {
+            parameters,
+            unknowns,
+            kind,
+        });
         system
     }
 
     /// Differentiates the equations, which gives linear ones for the unknowns' derivatives.
     pub(super) fn differentiate_system(&mut self, system: u32, by: Variable) {
-        let System { parameters, unknowns, kind } = self.system(system).clone();
-        let (size, rates): (_, Vec<Node>) =
-            (unknowns.len(), parameters.iter().map(|&parameter| self.known_derivative(parameter, by)).collect());
+        let System {
+            parameters,
+            unknowns,
+            kind,
+        } = self.system(system).clone();
+        let (size, rates): (_, Vec<Node>) = (
+            unknowns.len(),
+            parameters
+                .iter()
+                .map(|&parameter| self.known_derivative(parameter, by))
+                .collect(),
+        );
         let equations = match kind {
-            SystemKind::Loops { loops, .. } => self.loop_rates(&loops, [&parameters, &rates], &unknowns),
+            SystemKind::Loops { loops, .. } => {
+                self.loop_rates(&loops, [&parameters, &rates], &unknowns)
+            }
             SystemKind::Linear => {
                 let mut equations = parameters[..size * size].to_vec();
                 for (row, &right) in rates.chunks(size).zip(&rates[size * size..]) {
-                    equations.push(row.iter().zip(&unknowns).fold(right, |right, (&rate, &unknown)| {
-                        let carried = self.mul(rate, unknown);
-                        self.sub(right, carried)
-                    }));
+                    equations.push(row.iter().zip(&unknowns).fold(
+                        right,
+                        |right, (&rate, &unknown)| {
+                            let carried = self.mul(rate, unknown);
+                            self.sub(right, carried)
+                        },
+                    ));
                 }
                 equations
             }
         };
-        let derivatives = match equations[size * size..].iter().all(|&right| right == Graph::ZERO) {
+        let derivatives = match equations[size * size..]
+            .iter()
+            .all(|&right| right == Graph::ZERO)
+        {
             true => vec![Graph::ZERO; size],
             false => {
                 let linear = self.add_system(SystemKind::Linear, equations, size);
                 self.system(linear).unknowns.clone()
             }
         };
-        self.derivatives.extend(unknowns.into_iter().map(|unknown| (unknown, by)).zip(derivatives));
+        self.derivatives.extend(
+            unknowns
+                .into_iter()
+                .map(|unknown| (unknown, by))
+                .zip(derivatives),
+        );
     }
 
     /// The velocity equations of the loops: their Jacobian, and what the known vectors' rates contribute.
-    pub(super) fn loop_rates(&mut self, loops: &Loops, [vectors, rates]: [&[Node]; 2], unknowns: &[Node]) -> Vec<Node> {
+    pub(super) fn loop_rates(
+        &mut self,
+        loops: &Loops,
+        [vectors, rates]: [&[Node]; 2],
+        unknowns: &[Node],
+    ) -> Vec<Node> {
         let size = unknowns.len();
         let mut equations = vec![Graph::ZERO; size * size + size];
         for (index, term) in loops.terms.iter().enumerate() {
-            let turn = term.angle.map_or(Vector::EAST, |angle| self.turn_by_radians(unknowns[angle]));
-            let [vector, rate] = [vectors, rates]
-                .map(|parts| Vector { x: parts[2 * index], y: parts[2 * index + 1] }.turned(self, turn));
+            let turn = term
+                .angle
+                .map_or(Vector::EAST, |angle| self.turn_by_radians(unknowns[angle]));
+            let [vector, rate] = [vectors, rates].map(|parts| {
+                Vector {
+                    x: parts[2 * index],
+                    y: parts[2 * index + 1],
+                }
+                .turned(self, turn)
+            });
             let stretch = term.slide.map_or(Graph::ONE, |slide| unknowns[slide]);
-            let normal = Vector { x: self.neg(vector.y), y: vector.x }.times(self, stretch);
+            let normal = Vector {
+                x: self.neg(vector.y),
+                y: vector.x,
+            }
+            .times(self, stretch);
             let right = Vector::ZERO.minus(self, rate).times(self, stretch);
-            let shares = [(term.angle, size, normal), (term.slide, size, vector), (Some(size * size), 1, right)];
-            for (first, stride, share) in
-                shares.into_iter().filter_map(|(first, stride, share)| Some((first?, stride, share)))
+            let shares = [
+                (term.angle, size, normal),
+                (term.slide, size, vector),
+                (Some(size * size), 1, right),
+            ];
+            for (first, stride, share) in shares
+                .into_iter()
+                .filter_map(|(first, stride, share)| Some((first?, stride, share)))
             {
                 for (row, part) in (term.row..size).zip([share.x, share.y]) {
-                    equations[first + row * stride] = self.add(equations[first + row * stride], part);
+                    equations[first + row * stride] =
+                        self.add(equations[first + row * stride], part);
                 }
             }
         }
@@ -119,18 +190,24 @@ impl Graph {
 /// at a singular pose.
 pub(super) fn eliminate<T: Real>(mut entries: Vec<T>, size: usize) -> Vec<T> {
     let mut right = entries.split_off(size * size);
-    let (mut rows, mut columns): (Vec<usize>, Vec<usize>) = ((0..size).collect(), (0..size).collect());
+    let (mut rows, mut columns): (Vec<usize>, Vec<usize>) =
+        ((0..size).collect(), (0..size).collect());
     for step in 0..size {
-        let weight = |&(row, column): &(usize, usize)| entries[rows[row] * size + columns[column]].middle().abs();
+        let weight = |&(row, column): &(usize, usize)| {
+            entries[rows[row] * size + columns[column]].middle().abs()
+        };
         let places = (step..size).flat_map(|row| (step..size).map(move |column| (row, column)));
-        let (row, column) = places.max_by(|a, b| weight(a).total_cmp(&weight(b))).unwrap_or((step, step));
+        let (row, column) = places
+            .max_by(|a, b| weight(a).total_cmp(&weight(b)))
+            .unwrap_or((step, step));
         rows.swap(step, row);
         columns.swap(step, column);
         let top = rows[step];
         for &row in &rows[step + 1..] {
             let factor = entries[row * size + columns[step]] / entries[top * size + columns[step]];
             for &column in &columns[step + 1..] {
-                entries[row * size + column] = entries[row * size + column] - factor * entries[top * size + column];
+                entries[row * size + column] =
+                    entries[row * size + column] - factor * entries[top * size + column];
             }
             right[row] = right[row] - factor * right[top];
         }
@@ -138,8 +215,11 @@ pub(super) fn eliminate<T: Real>(mut entries: Vec<T>, size: usize) -> Vec<T> {
     let mut solution = right.clone();
     for step in (0..size).rev() {
         let row = &entries[rows[step] * size..][..size];
-        let rest =
-            columns[step + 1..].iter().fold(right[rows[step]], |rest, &column| rest - row[column] * solution[column]);
+        let rest = columns[step + 1..]
+            .iter()
+            .fold(right[rows[step]], |rest, &column| {
+                rest - row[column] * solution[column]
+            });
         solution[columns[step]] = rest / row[columns[step]];
     }
     solution

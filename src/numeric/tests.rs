@@ -47,22 +47,44 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
         let (index, half) = (trial % FORMULAS, 10f64.powf(-4.0 * rng.f64()));
         let [x, y] = [(); 2].map(|()| 4.0 * rng.f64() - 2.0);
         let [across, up] = [x, y].map(|centre| Interval::new(centre - half, centre + half));
-        let series: Series = formula(index, Series::monomial(x, half, 1), Series::monomial(y, -half, 1));
-        let quadratic: Quadratic = formula(index, Quadratic::variable(0, across), Quadratic::variable(1, up));
+        let series: Series = formula(
+            index,
+            Series::monomial(x, half, 1),
+            Series::monomial(y, -half, 1),
+        );
+        let quadratic: Quadratic = formula(
+            index,
+            Quadratic::variable(0, across),
+            Quadratic::variable(1, up),
+        );
         let sextic = formula(index, Sextic::variable(0, across), Sextic::variable(2, up));
         let interval = formula(index, across, up);
         for t in [-1.0, 1.0, 2.0 * rng.f64() - 1.0] {
             let value = expected(index, x + half * t, y - half * t);
             let rounding = 2e-14 * (1.0 + value.abs() + 100.0 * f64::from(index > 9));
             let misses = |middle: f64, radius: f64| (middle - value).abs() > radius + rounding;
-            assert!(!misses(polynomial::value(&series.terms, t), series.radius()), "{index} {x} {y} {half}");
-            assert!(!misses(quadratic.value(&[t, -t, 0.0, 0.0]), quadratic.radius()), "{index} {x} {y} {half}");
-            assert!(!misses(sextic.value([t, 0.0, -t]), sextic.radius()), "{index} {x} {y} {half}");
+            assert!(
+                !misses(polynomial::value(&series.terms, t), series.radius()),
+                "{index} {x} {y} {half}"
+            );
+            assert!(
+                !misses(quadratic.value(&[t, -t, 0.0, 0.0]), quadratic.radius()),
+                "{index} {x} {y} {half}"
+            );
+            assert!(
+                !misses(sextic.value([t, 0.0, -t]), sextic.radius()),
+                "{index} {x} {y} {half}"
+            );
             for range in [series.range(), quadratic.range(), sextic.range(), interval] {
-                assert!(!misses(range.middle(), 0.5 * range.width()), "{index} {x} {y} {half}");
+                assert!(
+                    !misses(range.middle(), 0.5 * range.width()),
+                    "{index} {x} {y} {half}"
+                );
             }
         }
-        tight[index] += usize::from(series.radius() < 1e-10 && quadratic.radius() < 1e-3 && interval.width() < 20.0);
+        tight[index] += usize::from(
+            series.radius() < 1e-10 && quadratic.radius() < 1e-3 && interval.width() < 20.0,
+        );
     }
     assert!(tight.iter().all(|&count| count > 150), "{tight:?}");
 }
@@ -80,8 +102,12 @@ fn a_ceiling_is_above_every_value_and_named_errors_cancel() {
         let (a, b, c) = (sum(), sum(), sum());
         let bowl = a * b.times(f64::from(trial % 3)) - c * c + a.times(f64::from(trial % 5) * 10.0);
         let (bound, place) = bowl.ceiling();
-        let places = (0..300).map(|_| std::array::from_fn(|_| (4.0 * rng.f64() - 2.0).clamp(-1.0, 1.0)));
-        assert!(places.chain([place]).all(|t| bowl.value(&t) <= bound), "{trial}");
+        let places =
+            (0..300).map(|_| std::array::from_fn(|_| (4.0 * rng.f64() - 2.0).clamp(-1.0, 1.0)));
+        assert!(
+            places.chain([place]).all(|t| bowl.value(&t) <= bound),
+            "{trial}"
+        );
         // An upturned square has its crest at zero.
         assert!(trial % 15 != 0 || bound < 1e-12, "{trial} {bound}");
     }

@@ -9,26 +9,53 @@ pub struct Vector {
 }
 
 impl Vector {
-    pub const ZERO: Vector = Vector { x: Graph::ZERO, y: Graph::ZERO };
+    pub const ZERO: Vector = Vector {
+        x: Graph::ZERO,
+        y: Graph::ZERO,
+    };
     /// Along the x axis; as a rotation, none.
-    pub const EAST: Vector = Vector { x: Graph::ONE, y: Graph::ZERO };
-    pub const NO_VALUE: Vector = Vector { x: Graph::NO_VALUE, y: Graph::NO_VALUE };
+    pub const EAST: Vector = Vector {
+        x: Graph::ONE,
+        y: Graph::ZERO,
+    };
+    pub const NO_VALUE: Vector = Vector {
+        x: Graph::NO_VALUE,
+        y: Graph::NO_VALUE,
+    };
 
     pub fn at_angle(graph: &mut Graph, degrees: Node) -> Vector {
-        Vector { x: graph.unary(Unary::Cos, degrees), y: graph.unary(Unary::Sin, degrees) }
+        Vector {
+            x: graph.unary(Unary::Cos, degrees),
+            y: graph.unary(Unary::Sin, degrees),
+        }
     }
 
     pub fn map(self, mut map: impl FnMut(Node) -> Node) -> Vector {
-        Vector { x: map(self.x), y: map(self.y) }
+        Vector {
+            x: map(self.x),
+            y: map(self.y),
+        }
     }
 
     pub fn plus(self, graph: &mut Graph, other: Vector) -> Vector {
-        Vector { x: graph.add(self.x, other.x), y: graph.add(self.y, other.y) }
+        Vector {
+            x: graph.add(self.x, other.x),
+            y: graph.add(self.y, other.y),
+        }
     }
 
     pub fn minus(self, graph: &mut Graph, other: Vector) -> Vector {
-        let mut less = |a, b| if a == b && a != Graph::NO_VALUE { Graph::ZERO } else { graph.sub(a, b) };
-        Vector { x: less(self.x, other.x), y: less(self.y, other.y) }
+        let mut less = |a, b| {
+            if a == b && a != Graph::NO_VALUE {
+                Graph::ZERO
+            } else {
+                graph.sub(a, b)
+            }
+        };
+        Vector {
+            x: less(self.x, other.x),
+            y: less(self.y, other.y),
+        }
     }
 
     pub fn times(self, graph: &mut Graph, factor: Node) -> Vector {
@@ -56,14 +83,25 @@ impl Vector {
 
     /// The complex product: `self` turned by the angle of `rotation` and stretched by its length.
     pub fn turned(self, graph: &mut Graph, rotation: Vector) -> Vector {
-        let [xx, yy, xy, yx] = [(self.x, rotation.x), (self.y, rotation.y), (self.x, rotation.y), (self.y, rotation.x)]
-            .map(|(a, b)| graph.mul(a, b));
-        Vector { x: graph.sub(xx, yy), y: graph.add(xy, yx) }
+        let [xx, yy, xy, yx] = [
+            (self.x, rotation.x),
+            (self.y, rotation.y),
+            (self.x, rotation.y),
+            (self.y, rotation.x),
+        ]
+        .map(|(a, b)| graph.mul(a, b));
+        Vector {
+            x: graph.sub(xx, yy),
+            y: graph.add(xy, yx),
+        }
     }
 
     /// As [`Vector::turned`], the other way round.
     pub fn turned_back(self, graph: &mut Graph, rotation: Vector) -> Vector {
-        Vector { x: rotation.dot(graph, self), y: rotation.cross(graph, self) }
+        Vector {
+            x: rotation.dot(graph, self),
+            y: rotation.cross(graph, self),
+        }
     }
 
     pub fn length_squared(self, graph: &mut Graph) -> Node {
@@ -82,7 +120,11 @@ impl Vector {
 
     pub fn unit(self, graph: &mut Graph) -> Vector {
         let length = self.length(graph);
-        if self == Vector::ZERO { Vector::NO_VALUE } else { self.map(|part| graph.binary(Binary::Div, part, length)) }
+        if self == Vector::ZERO {
+            Vector::NO_VALUE
+        } else {
+            self.map(|part| graph.binary(Binary::Div, part, length))
+        }
     }
 
     /// The angle between two vectors, from 0° to 180°.

@@ -16,7 +16,11 @@ pub fn distance(from: Point, to: Point) -> f64 {
 
 /// Zero if the points coincide.
 pub fn direction(from: Point, to: Point) -> f64 {
-    if from == to { 0.0 } else { f64::direction(to[1] - from[1], to[0] - from[0], 0.0) }
+    if from == to {
+        0.0
+    } else {
+        f64::direction(to[1] - from[1], to[0] - from[0], 0.0)
+    }
 }
 
 pub fn polar(from: Point, length: f64, angle: f64) -> Point {
@@ -31,7 +35,11 @@ pub fn in_frame(origin: Point, angle: f64, [along, left]: Point) -> Point {
 
 /// The inverse of [`in_frame`].
 pub fn along_and_left(origin: Point, angle: f64, point: Point) -> Point {
-    in_frame([0.0; 2], -angle, [point[0] - origin[0], point[1] - origin[1]])
+    in_frame(
+        [0.0; 2],
+        -angle,
+        [point[0] - origin[0], point[1] - origin[1]],
+    )
 }
 
 pub fn between(from: Point, to: Point, share: f64) -> Point {
@@ -54,9 +62,14 @@ pub fn line_of(study: &Study, pose: &Pose, slider: SliderId) -> Option<(Point, f
     let (origin, angle) = match study.model.sliders[slider].guide?.line {
         Line::AtAngle { origin, angle } => (at(origin), study.design().formula(study.plan, angle)),
         Line::Toward { origin, through } => (at(origin), direction(at(origin), at(through))),
-        Line::OnLink { link, origin, through } => {
-            (pose.points[origin], pose.angles[link] + direction(study.local(link, origin), study.local(link, through)))
-        }
+        Line::OnLink {
+            link,
+            origin,
+            through,
+        } => (
+            pose.points[origin],
+            pose.angles[link] + direction(study.local(link, origin), study.local(link, through)),
+        ),
     };
     (is_placed(origin) && angle.is_finite()).then_some((origin, angle))
 }

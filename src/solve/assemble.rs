@@ -10,7 +10,13 @@ use crate::model::Model;
 use crate::numeric::Vector;
 
 /// Leaves the pose in `design.values`.
-pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64], wish: Wish) -> Assembled {
+pub fn assemble(
+    plan: &Plan,
+    model: &Model,
+    design: &mut Design,
+    drives: &[f64],
+    wish: Wish,
+) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, wish);
     let (cost, mut failures, mut gave_up) = match search.best_rigid() {
         Outcome::Found(cost) => (Some(cost), Vec::new(), None),
@@ -23,7 +29,10 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
     let mut assembly = search.assembly.clone();
     for closure in 0..plan.closures.len() {
         let is_mobile = match plan.closures[closure].group() {
-            Some(_) => search.taken_and_others(closure).0.is_some_and(|taken| taken.is_mobile),
+            Some(_) => search
+                .taken_and_others(closure)
+                .0
+                .is_some_and(|taken| taken.is_mobile),
             None => search.has_collapsed(closure),
         };
         if is_mobile && !assembly.signs[closure].is_nan() {
@@ -34,15 +43,30 @@ pub fn assemble(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64],
     search.is_rigid_only = true;
     let (mut ambiguities, unsettled) = search.ambiguities(&assembly, cost);
     gave_up = gave_up.or(unsettled.map(GaveUp::Comparing));
-    let doubts = if ambiguities.is_empty() { Vec::new() } else { search.doubts() };
-    let doubted: Vec<Ambiguity> =
-        ambiguities.extract_if(.., |open| wish.no_defaults || doubts.contains(&open.closure)).collect();
+    let doubts = if ambiguities.is_empty() {
+        Vec::new()
+    } else {
+        search.doubts()
+    };
+    let doubted: Vec<Ambiguity> = ambiguities
+        .extract_if(.., |open| {
+            wish.no_defaults || doubts.contains(&open.closure)
+        })
+        .collect();
     if !doubted.is_empty() {
         search.withdraw(&mut assembly, doubted.iter().map(|open| open.closure));
         ambiguities.retain(|open| !assembly.signs[open.closure].is_nan());
     }
-    let flat = (0..plan.closures.len()).filter_map(|closure| Some((closure, search.flat_margin(closure)?))).collect();
-    Assembled { assembly, failures, ambiguities, flat, gave_up }
+    let flat = (0..plan.closures.len())
+        .filter_map(|closure| Some((closure, search.flat_margin(closure)?)))
+        .collect();
+    Assembled {
+        assembly,
+        failures,
+        ambiguities,
+        flat,
+        gave_up,
+    }
 }
 
 /// The assemblies that differ from this one in the solution of one closure.
@@ -61,7 +85,13 @@ pub fn other_assemblies(
         choice.put(&mut other, plan, closure);
         other
     };
-    search.taken_and_others(closure).1.iter().filter(|other| !other.is_mobile).map(with).collect()
+    search
+        .taken_and_others(closure)
+        .1
+        .iter()
+        .filter(|other| !other.is_mobile)
+        .map(with)
+        .collect()
 }
 
 pub enum Count {
@@ -99,15 +129,18 @@ impl<'a> Search<'a> {
             let only = options.pop().filter(|_| options.is_empty());
             self.take(closure, &only.map_or(Choice::NONE, |(choice, _)| choice));
         }
-        (failures, self.assembly.signs.iter().position(|sign| sign.is_nan()))
+        (
+            failures,
+            self.assembly.signs.iter().position(|sign| sign.is_nan()),
+        )
     }
 
     /// No whole assembly exists: goes as far as it can, so that what does not depend on a failure keeps its value.
     fn salvage(&mut self) -> Vec<Failure> {
         // If the constraints agree in an assembly that the statements rule out, the statements are at fault.
         let wish = std::mem::take(&mut self.wish);
-        let agreeing =
-            (!self.plan.checks.is_empty() && matches!(self.best(), Outcome::Found(_))).then(|| self.assembly.clone());
+        let agreeing = (!self.plan.checks.is_empty() && matches!(self.best(), Outcome::Found(_)))
+            .then(|| self.assembly.clone());
         self.wish = wish;
         let (mut failures, mut broken) = (Vec::new(), self.broken(0));
         for closure in 0..self.plan.closures.len() {
@@ -115,13 +148,17 @@ impl<'a> Search<'a> {
                 (Ok(choices), Some(agreeing)) if !choices[0].sign.is_nan() => {
                     vec![Choice::of(agreeing, self.plan, closure)]
                 }
-                (choices, _) => choices.inspect_err(|&failure| failures.push(failure)).unwrap_or_default(),
+                (choices, _) => choices
+                    .inspect_err(|&failure| failures.push(failure))
+                    .unwrap_or_default(),
             };
             let choice = self.least_broken(closure, choices);
             self.take(closure, &choice);
             let newly = self.broken(closure + 1);
-            for unfit in
-                newly.iter().filter(|criterion| criterion.is_stated()).filter_map(|criterion| criterion.closure)
+            for unfit in newly
+                .iter()
+                .filter(|criterion| criterion.is_stated())
+                .filter_map(|criterion| criterion.closure)
             {
                 Choice::NONE.put(&mut self.assembly, self.plan, unfit);
                 self.evaluate(self.end_of(unfit)..self.end_of(closure + 1));
@@ -146,11 +183,24 @@ impl<'a> Search<'a> {
             self.take(closure, &choice);
             let broken = self.broken(closure + 1);
             let misses = broken.iter().map(|criterion| {
-                if let Test::Zero(miss) = criterion.test { self.design.value(miss).abs() } else { 0.0 }
+                if let Test::Zero(miss) = criterion.test {
+                    self.design.value(miss).abs()
+                } else {
+                    0.0
+                }
             });
-            let faults = (broken.iter().filter(|criterion| criterion.is_stated()).count(), misses.sum());
+            let faults = (
+                broken
+                    .iter()
+                    .filter(|criterion| criterion.is_stated())
+                    .count(),
+                misses.sum(),
+            );
             let cost = self.judge(closure + 1).unwrap_or_default();
-            if best.as_ref().is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2))) {
+            if best
+                .as_ref()
+                .is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2)))
+            {
                 best = Some((choice, faults, cost));
             }
         }
@@ -160,19 +210,33 @@ impl<'a> Search<'a> {
     /// The closures that a statement with an error was meant to decide.
     fn doubts(&self) -> Vec<usize> {
         let is_doubt = |criterion: &&Criterion| match criterion.test {
-            Test::Near { at, .. } => at.value(&self.design.values).iter().any(|part| !part.is_finite()),
+            Test::Near { at, .. } => at
+                .value(&self.design.values)
+                .iter()
+                .any(|part| !part.is_finite()),
             test => matches!(test, Test::Doubt(_)),
         };
-        self.plan.criteria.iter().filter(is_doubt).filter_map(|criterion| criterion.closure).collect()
+        self.plan
+            .criteria
+            .iter()
+            .filter(is_doubt)
+            .filter_map(|criterion| criterion.closure)
+            .collect()
     }
 
     fn broken(&mut self, stage: usize) -> Vec<&'a Criterion> {
-        self.criteria(stage).filter(|criterion| self.cost(criterion).is_none()).collect()
+        self.criteria(stage)
+            .filter(|criterion| self.cost(criterion).is_none())
+            .collect()
     }
 
     /// The closures where another solution would serve as well. Without a whole assembly, only the next step is tried.
     /// Also the first closure of which that could not be found out.
-    fn ambiguities(&mut self, chosen: &Assembly, total: Option<Cost>) -> (Vec<Ambiguity>, Option<usize>) {
+    fn ambiguities(
+        &mut self,
+        chosen: &Assembly,
+        total: Option<Cost>,
+    ) -> (Vec<Ambiguity>, Option<usize>) {
         let mut costs = vec![self.judge(0).unwrap_or_default()];
         for stage in 1..=self.plan.closures.len() {
             costs.push(costs[stage - 1].plus(self.judge(stage).unwrap_or_default()));
@@ -182,44 +246,74 @@ impl<'a> Search<'a> {
         // From the last, so that the nodes before each closure still hold the chosen assembly.
         for closure in (0..self.plan.closures.len()).rev() {
             let others = self.options(closure, costs[closure], Some(chosen));
-            let mut is_open = others.last().is_some_and(|other| !total.unwrap_or(costs[closure + 1]).beats(other.1));
+            let mut is_open = others
+                .last()
+                .is_some_and(|other| !total.unwrap_or(costs[closure + 1]).beats(other.1));
             if let Some(total) = total.filter(|_| is_open && !self.plan.is_leaf[closure]) {
                 is_open = false;
-                let is_finished = self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
-                    is_open = true;
-                    None
-                });
+                let is_finished =
+                    self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
+                        is_open = true;
+                        None
+                    });
                 unsettled = (!is_open && !is_finished).then_some(closure).or(unsettled);
             }
             ambiguous.extend(is_open.then_some(closure));
         }
         self.adopt(chosen);
-        (ambiguous.into_iter().rev().map(|closure| self.alternatives(closure)).collect(), unsettled)
+        (
+            ambiguous
+                .into_iter()
+                .rev()
+                .map(|closure| self.alternatives(closure))
+                .collect(),
+            unsettled,
+        )
     }
 
     fn alternatives(&mut self, closure: usize) -> Ambiguity {
         let (plan, size) = (self.plan, self.design.size);
         let mut places_of = |point: usize| {
             let (nodes, shift) = match plan.closures[closure].kind {
-                ClosureKind::Lever { slider, .. } => {
-                    (Vector { x: plan.slides[slider], y: plan.slides[slider] }, Vector::ZERO)
-                }
+                ClosureKind::Lever { slider, .. } => (
+                    Vector {
+                        x: plan.slides[slider],
+                        y: plan.slides[slider],
+                    },
+                    Vector::ZERO,
+                ),
                 _ => (plan.points[point], plan.origin),
             };
             let read = |design: &Design| {
-                [design.value(nodes.x) + design.value(shift.x), design.value(nodes.y) + design.value(shift.y)]
+                [
+                    design.value(nodes.x) + design.value(shift.x),
+                    design.value(nodes.y) + design.value(shift.y),
+                ]
             };
             let mut places = vec![read(self.design)];
             places.extend(self.in_other_solutions(closure, nodes.x.max(nodes.y).index() + 1, read));
-            Ambiguity { closure, point, places }
+            Ambiguity {
+                closure,
+                point,
+                places,
+            }
         };
         let is_telling = |found: &Ambiguity| {
-            let is_apart = |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) > 1e-2 * size;
-            found.places.iter().enumerate().all(|(count, a)| found.places[..count].iter().all(|b| is_apart(a, b)))
+            let is_apart =
+                |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) > 1e-2 * size;
+            found
+                .places
+                .iter()
+                .enumerate()
+                .all(|(count, a)| found.places[..count].iter().all(|b| is_apart(a, b)))
         };
-        let telling = plan.closures[closure]
-            .group()
-            .and_then(|group| group.points.iter().map(|&point| places_of(point)).find(is_telling));
+        let telling = plan.closures[closure].group().and_then(|group| {
+            group
+                .points
+                .iter()
+                .map(|&point| places_of(point))
+                .find(is_telling)
+        });
         telling.unwrap_or_else(|| places_of(plan.closures[closure].joint()))
     }
 }

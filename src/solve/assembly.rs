@@ -67,7 +67,10 @@ impl Assembly {
     const SAME: f64 = 1e-6;
 
     pub fn unsolved(plan: &Plan) -> Assembly {
-        Assembly { signs: vec![f64::NAN; plan.closures.len()], unknowns: vec![f64::NAN; plan.seed_count] }
+        Assembly {
+            signs: vec![f64::NAN; plan.closures.len()],
+            unknowns: vec![f64::NAN; plan.seed_count],
+        }
     }
 
     /// Whether both take the same solution of a closure, or one of them takes none.
@@ -75,7 +78,10 @@ impl Assembly {
         match plan.closures[closure].group() {
             _ if (self.signs[closure] * other.signs[closure]).is_nan() => true,
             Some(group) => {
-                group.loops.distance(&self.unknowns[group.seeds()], &other.unknowns[group.seeds()]) < Self::SAME
+                group.loops.distance(
+                    &self.unknowns[group.seeds()],
+                    &other.unknowns[group.seeds()],
+                ) < Self::SAME
             }
             None => self.signs[closure] == other.signs[closure],
         }

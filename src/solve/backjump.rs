@@ -20,7 +20,11 @@ pub struct Causes<'a> {
 
 impl<'a> Causes<'a> {
     pub fn new(plan: &'a Plan) -> Causes<'a> {
-        Causes { plan, known: Vec::new(), traced: 0 }
+        Causes {
+            plan,
+            known: Vec::new(),
+            traced: 0,
+        }
     }
 
     /// The closures whose choice decides which solutions this one has, and which of them the criteria allow.
@@ -34,11 +38,17 @@ impl<'a> Causes<'a> {
                 return causes;
             }
             let mut nodes = plan.conditions(closure);
-            nodes.extend(plan.criteria_at(closure + 1).flat_map(|criterion| criterion.test.nodes()));
-            let upstream = plan.graph.upstream(&nodes, |node| node.index() >= plan.dimensions_end);
+            nodes.extend(
+                plan.criteria_at(closure + 1)
+                    .flat_map(|criterion| criterion.test.nodes()),
+            );
+            let upstream = plan
+                .graph
+                .upstream(&nodes, |node| node.index() >= plan.dimensions_end);
             self.traced += upstream.len();
-            let chosen =
-                upstream.into_iter().filter(|&node| matches!(plan.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
+            let chosen = upstream
+                .into_iter()
+                .filter(|&node| matches!(plan.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
             causes.extend(chosen.filter_map(|node| plan.last_choice([node])));
             causes
         })

@@ -49,14 +49,33 @@ pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
     system.owners.iter().for_each(|_| _ = needs.add_node(()));
 
     for (unknown, equation) in solved_by.iter().enumerate() {
-        for &other in equation.iter().flat_map(|&equation| &system.equations[equation]) {
-            needs.add_edge(NodeIndex::new(system.owner_of[unknown]), NodeIndex::new(system.owner_of[other]), ());
+        for &other in equation
+            .iter()
+            .flat_map(|&equation| &system.equations[equation])
+        {
+            needs.add_edge(
+                NodeIndex::new(system.owner_of[unknown]),
+                NodeIndex::new(system.owner_of[other]),
+                (),
+            );
         }
     }
-    let freedom = solved_by.iter().filter(|equation| equation.is_none()).count();
-    let mut rest = Rest { blocks: Vec::new(), loose: Loose { points: Vec::new(), freedom } };
+    let freedom = solved_by
+        .iter()
+        .filter(|equation| equation.is_none())
+        .count();
+    let mut rest = Rest {
+        blocks: Vec::new(),
+        loose: Loose {
+            points: Vec::new(),
+            freedom,
+        },
+    };
     let mut is_loose = vec![false; system.owners.len()];
-    for (is_open, &owner) in open_unknowns(&system.equations, &solved_by).into_iter().zip(&system.owner_of) {
+    for (is_open, &owner) in open_unknowns(&system.equations, &solved_by)
+        .into_iter()
+        .zip(&system.owner_of)
+    {
         is_loose[owner] |= is_open;
     }
     for component in kosaraju_scc(&needs) {
@@ -71,7 +90,8 @@ pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
         }
         block.parts.sort_unstable();
         block.points.sort_unstable();
-        rest.blocks.extend((!block.parts.is_empty() || !block.points.is_empty()).then_some(block));
+        rest.blocks
+            .extend((!block.parts.is_empty() || !block.points.is_empty()).then_some(block));
     }
     rest.loose.points.sort_unstable();
     rest
@@ -81,31 +101,63 @@ impl System {
     fn new(structure: &Structure, included: impl Fn(PartId) -> bool) -> System {
         let mut system = System::default();
         let counts = |part: PartId| part == GROUND || included(part);
-        let parts: Vec<Vec<usize>> =
-            (0..structure.parts.len())
-                .map(|part| {
-                    if structure.is_free(part) && included(part) {
-                        system.add(Owner::Part(part), 3)
-                    } else {
-                        Vec::new()
-                    }
-                })
-                .collect();
+        let parts: Vec<Vec<usize>> = (0..structure.parts.len())
+            .map(|part| {
+                if structure.is_free(part) && included(part) {
+                    system.add(Owner::Part(part), 3)
+                } else {
+                    Vec::new()
+                }
+            })
+            .collect();
         let is_known = |point: &PointId| structure.parts[GROUND].local.contains_key(point);
         let points: Vec<Vec<usize>> = (0..structure.holders.len())
-            .map(|point| if is_known(&point) { Vec::new() } else { system.add(Owner::Point(point), 2) })
+            .map(|point| {
+                if is_known(&point) {
+                    Vec::new()
+                } else {
+                    system.add(Owner::Point(point), 2)
+                }
+            })
             .collect();
-        for (part, unknowns) in structure.parts.iter().zip(&parts).filter(|(_, unknowns)| !unknowns.is_empty()) {
+        for (part, unknowns) in structure
+            .parts
+            .iter()
+            .zip(&parts)
+            .filter(|(_, unknowns)| !unknowns.is_empty())
+        {
             for &point in &part.points {
-                let equation = |axis: usize| points[point].get(axis).into_iter().chain([&unknowns[axis], &unknowns[2]]);
-                system.equations.extend([0, 1].map(|axis| equation(axis).copied().collect()));
+                let equation = |axis: usize| {
+                    points[point]
+                        .get(axis)
+                        .into_iter()
+                        .chain([&unknowns[axis], &unknowns[2]])
+                };
+                system
+                    .equations
+                    .extend([0, 1].map(|axis| equation(axis).copied().collect()));
             }
         }
-        for slot in structure.slots.iter().filter(|slot| !slot.spent && counts(slot.part)) {
-            system.equations.push([&points[slot.point][..], &parts[slot.part]].concat());
+        for slot in structure
+            .slots
+            .iter()
+            .filter(|slot| !slot.spent && counts(slot.part))
+        {
+            system
+                .equations
+                .push([&points[slot.point][..], &parts[slot.part]].concat());
         }
-        for turn in structure.turns.iter().filter(|turn| !turn.spent && turn.parts.into_iter().all(counts)) {
-            system.equations.push(turn.parts.iter().filter_map(|&part| parts[part].get(2).copied()).collect());
+        for turn in structure
+            .turns
+            .iter()
+            .filter(|turn| !turn.spent && turn.parts.into_iter().all(counts))
+        {
+            system.equations.push(
+                turn.parts
+                    .iter()
+                    .filter_map(|&part| parts[part].get(2).copied())
+                    .collect(),
+            );
         }
         system
     }

@@ -28,32 +28,64 @@ pub struct Chooser<'a> {
 }
 
 impl Choice {
-    pub const NONE: Choice = Choice { sign: f64::NAN, unknowns: Vec::new(), is_double: false, is_mobile: false };
+    pub const NONE: Choice = Choice {
+        sign: f64::NAN,
+        unknowns: Vec::new(),
+        is_double: false,
+        is_mobile: false,
+    };
 
     pub fn of(assembly: &Assembly, plan: &Plan, closure: usize) -> Choice {
-        let unknowns =
-            plan.closures[closure].group().map_or(Vec::new(), |group| assembly.unknowns[group.seeds()].to_vec());
-        Choice { sign: assembly.signs[closure], unknowns, is_double: false, is_mobile: false }
+        let unknowns = plan.closures[closure].group().map_or(Vec::new(), |group| {
+            assembly.unknowns[group.seeds()].to_vec()
+        });
+        Choice {
+            sign: assembly.signs[closure],
+            unknowns,
+            is_double: false,
+            is_mobile: false,
+        }
     }
 
     pub fn put(&self, assembly: &mut Assembly, plan: &Plan, closure: usize) {
         assembly.signs[closure] = self.sign;
         if let Some(group) = plan.closures[closure].group() {
-            let values = self.unknowns.iter().copied().chain(std::iter::repeat(f64::NAN));
-            assembly.unknowns[group.seeds()].iter_mut().zip(values).for_each(|(unknown, value)| *unknown = value);
+            let values = self
+                .unknowns
+                .iter()
+                .copied()
+                .chain(std::iter::repeat(f64::NAN));
+            assembly.unknowns[group.seeds()]
+                .iter_mut()
+                .zip(values)
+                .for_each(|(unknown, value)| *unknown = value);
         }
     }
 }
 
 impl<'a> Chooser<'a> {
     pub fn new(plan: &'a Plan, model: &'a Model) -> Chooser<'a> {
-        let known = if plan.seed_count > 0 { vec![None; plan.closures.len()] } else { Vec::new() };
-        Chooser { plan, model, known, has_given_up: false }
+        let known = if plan.seed_count > 0 {
+            vec![None; plan.closures.len()]
+        } else {
+            Vec::new()
+        };
+        Chooser {
+            plan,
+            model,
+            known,
+            has_given_up: false,
+        }
     }
 
     /// The default first. One with no value where the closure's inputs have none. With a `shortcut`, a group's solution
     /// that fulfils that wish exactly is returned alone, as no other could do better.
-    pub fn choices(&mut self, index: usize, design: &Design, shortcut: Option<Wish>) -> Result<Vec<Choice>, Failure> {
+    pub fn choices(
+        &mut self,
+        index: usize,
+        design: &Design,
+        shortcut: Option<Wish>,
+    ) -> Result<Vec<Choice>, Failure> {
         let closure = &self.plan.closures[index];
         if let Some(group) = closure.group() {
             return self.of_group(index, group, design, shortcut);
@@ -66,16 +98,32 @@ impl<'a> Chooser<'a> {
                 && design.value(margin.reach).abs() <= tolerance;
             match margin.gap_in(&design.values) {
                 gap if gap.is_nan() => return Ok(vec![Choice::NONE]),
-                gap if gap < -tolerance || (gap <= tolerance && (is_concentric || !closure.has_branches())) => {
-                    return Err(Failure::Infeasible { closure: index, margin: position });
+                gap if gap < -tolerance
+                    || (gap <= tolerance && (is_concentric || !closure.has_branches())) =>
+                {
+                    return Err(Failure::Infeasible {
+                        closure: index,
+                        margin: position,
+                    });
                 }
                 gap => is_double |= gap <= tolerance,
             }
         }
         let signs = [closure.default_sign, -closure.default_sign]
             .into_iter()
-            .take(if is_double || !closure.has_branches() { 1 } else { 2 });
-        Ok(signs.map(|sign| Choice { sign, unknowns: Vec::new(), is_double, is_mobile: false }).collect())
+            .take(if is_double || !closure.has_branches() {
+                1
+            } else {
+                2
+            });
+        Ok(signs
+            .map(|sign| Choice {
+                sign,
+                unknowns: Vec::new(),
+                is_double,
+                is_mobile: false,
+            })
+            .collect())
     }
 
     fn of_group(
@@ -85,15 +133,22 @@ impl<'a> Chooser<'a> {
         design: &Design,
         shortcut: Option<Wish>,
     ) -> Result<Vec<Choice>, Failure> {
-        let parameters: Vec<f64> =
-            self.plan.graph.system(group.system).parameters.iter().map(|&node| design.value(node)).collect();
+        let parameters: Vec<f64> = self
+            .plan
+            .graph
+            .system(group.system)
+            .parameters
+            .iter()
+            .map(|&node| design.value(node))
+            .collect();
         if parameters.iter().any(|parameter| !parameter.is_finite()) {
             return Ok(vec![Choice::NONE]);
         }
         let all = match &mut self.known[index] {
             Some((known, all)) if *known == parameters => all.clone(),
             _ => {
-                let all = shortcut.and_then(|wish| self.wished_for(index, group, design, &parameters, wish));
+                let all = shortcut
+                    .and_then(|wish| self.wished_for(index, group, design, &parameters, wish));
                 let all = all.unwrap_or_else(|| group.loops.all_solutions(&parameters));
                 self.known[index].insert((parameters, all)).1.clone()
             }
@@ -112,9 +167,16 @@ impl<'a> Chooser<'a> {
         let mut choices: Vec<Choice> = all.found.into_iter().map(choice).collect();
         // A driven group is meant to be rigid, and may also fold into a pose that spins. One without a drive that can
         // move has lost its drive.
-        let is_driven = self.plan.graph.moves(self.plan.graph.system(group.system).unknowns[0]);
+        let is_driven = self
+            .plan
+            .graph
+            .moves(self.plan.graph.system(group.system).unknowns[0]);
         choices.sort_by_key(|choice| choice.is_mobile == is_driven);
-        if choices.is_empty() { Err(Failure::Impossible(index)) } else { Ok(choices) }
+        if choices.is_empty() {
+            Err(Failure::Impossible(index))
+        } else {
+            Ok(choices)
+        }
     }
 
     /// The solution that is the wished-for one, or lies so close to the drawing that every other is much further.
@@ -127,25 +189,48 @@ impl<'a> Chooser<'a> {
         wish: Wish,
     ) -> Option<AllSolutions> {
         let seed: Vec<f64> = match wish.like {
-            Some(like) => (!like.signs[index].is_nan()).then(|| like.unknowns[group.seeds()].to_vec())?,
+            Some(like) => {
+                (!like.signs[index].is_nan()).then(|| like.unknowns[group.seeds()].to_vec())?
+            }
             None => {
-                let drawn =
-                    |point: usize| Some(self.plan.vector(self.model.points[point].drawn?).value(&design.values));
-                let direction = |from: [f64; 2], to: [f64; 2]| (to[1] - from[1]).atan2(to[0] - from[0]);
+                let drawn = |point: usize| {
+                    Some(
+                        self.plan
+                            .vector(self.model.points[point].drawn?)
+                            .value(&design.values),
+                    )
+                };
+                let direction =
+                    |from: [f64; 2], to: [f64; 2]| (to[1] - from[1]).atan2(to[0] - from[0]);
                 let angles = group.drawn.iter().map(|chord| {
                     let [first, second] = chord.filter(|_| wish.drawing)?;
                     Some(
                         direction(drawn(first.0)?, drawn(second.0)?)
-                            - direction(first.1.value(&design.values), second.1.value(&design.values)),
+                            - direction(
+                                first.1.value(&design.values),
+                                second.1.value(&design.values),
+                            ),
                     )
                 });
-                group.loops.with_slides(parameters, angles.collect::<Option<_>>()?)?
+                group
+                    .loops
+                    .with_slides(parameters, angles.collect::<Option<_>>()?)?
             }
         };
-        let solution = Some(group.loops.isolate(parameters, group.loops.newton(parameters, &seed)?))
-            .filter(|found| found.is_mobile || !found.is_double)?;
+        let solution = Some(
+            group
+                .loops
+                .isolate(parameters, group.loops.newton(parameters, &seed)?),
+        )
+        .filter(|found| found.is_mobile || !found.is_double)?;
         let angles = ..group.loops.angles;
-        (group.loops.distance(&solution.unknowns[angles], &seed[angles]) < 1e-6)
-            .then(|| AllSolutions { found: vec![solution], is_unfinished: false })
+        (group
+            .loops
+            .distance(&solution.unknowns[angles], &seed[angles])
+            < 1e-6)
+            .then(|| AllSolutions {
+                found: vec![solution],
+                is_unfinished: false,
+            })
     }
 }

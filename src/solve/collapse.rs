@@ -18,10 +18,19 @@ impl Search<'_> {
     /// As [`Search::best`], but a collapsed assembly counts only if no rigid one fits, or if it is drawn so.
     pub fn best_rigid(&mut self) -> Outcome {
         let outcome = self.best();
-        let Outcome::Found(cost) = outcome else { return outcome };
-        let is_all_drawn = self.chooser.model.points.iter().all(|point| point.ground.or(point.drawn).is_some());
+        let Outcome::Found(cost) = outcome else {
+            return outcome;
+        };
+        let is_all_drawn = self
+            .chooser
+            .model
+            .points
+            .iter()
+            .all(|point| point.ground.or(point.drawn).is_some());
         let is_the_drawing = self.wish.drawing && is_all_drawn && cost.from_drawn < AS_DRAWN;
-        if is_the_drawing || !(0..self.plan.closures.len()).any(|closure| self.has_collapsed(closure)) {
+        if is_the_drawing
+            || !(0..self.plan.closures.len()).any(|closure| self.has_collapsed(closure))
+        {
             return outcome;
         }
         let collapsed = self.assembly.clone();
@@ -42,13 +51,21 @@ impl Search<'_> {
         if self.plan.closures[closure].group().is_none() {
             return !self.assembly.signs[closure].is_nan() && self.stays_collapsed(closure);
         }
-        self.taken_and_others(closure).0.is_some_and(|taken| self.is_collapsed(closure, &taken))
+        self.taken_and_others(closure)
+            .0
+            .is_some_and(|taken| self.is_collapsed(closure, &taken))
     }
 
     pub fn is_collapsed(&self, closure: usize, choice: &Choice) -> bool {
         match self.plan.closures[closure].group() {
             // A group without a drive that can move has lost its drive, and that is what the user must hear.
-            Some(group) => choice.is_mobile && self.plan.graph.moves(self.plan.graph.system(group.system).unknowns[0]),
+            Some(group) => {
+                choice.is_mobile
+                    && self
+                        .plan
+                        .graph
+                        .moves(self.plan.graph.system(group.system).unknowns[0])
+            }
             None => self.stays_collapsed(closure),
         }
     }
@@ -64,17 +81,33 @@ impl Search<'_> {
 
     /// The values of the nodes before a closure, with every drive moved by about this share of its scale.
     fn moved(&self, closure: usize, step: f64) -> Vec<f64> {
-        let stated = self.drives.iter().zip(&self.chooser.model.drives).enumerate();
+        let stated = self
+            .drives
+            .iter()
+            .zip(&self.chooser.model.drives)
+            .enumerate();
         let moved = |(id, (value, drive)): (usize, (&f64, &crate::model::Drive))| {
-            let scale = if drive.dimension == Dimension::ANGLE { DEGREES_PER_RADIAN } else { self.design.size };
+            let scale = if drive.dimension == Dimension::ANGLE {
+                DEGREES_PER_RADIAN
+            } else {
+                self.design.size
+            };
             // Equal steps of two drives might keep their joints together by symmetry.
             value + step * scale / (1.0 + id as f64).sqrt()
         };
         let drives: Vec<f64> = stated.map(moved).collect();
         let (signs, seeds) = (&self.assembly.signs, &self.assembly.unknowns);
-        let inputs = Inputs { drives: &drives, phases: &drives, signs, seeds, ..Inputs::NONE };
+        let inputs = Inputs {
+            drives: &drives,
+            phases: &drives,
+            signs,
+            seeds,
+            ..Inputs::NONE
+        };
         let mut values = self.design.values[..self.end_of(closure)].to_vec();
-        self.plan.graph.evaluate(self.plan.dimensions_end..values.len(), &inputs, &mut values);
+        self.plan
+            .graph
+            .evaluate(self.plan.dimensions_end..values.len(), &inputs, &mut values);
         values
     }
 }
@@ -82,7 +115,14 @@ impl Search<'_> {
 /// Whether the dyad has an arm of no length, or turns about two points that are one.
 fn has_joints_on_each_other(closure: &Closure, values: &[f64], tolerance: f64) -> bool {
     let is_zero = |length: f64| length.abs() <= tolerance;
-    let arms = if let ClosureKind::Pins { arms, .. } = &closure.kind { &arms[..] } else { &[] };
+    let arms = if let ClosureKind::Pins { arms, .. } = &closure.kind {
+        &arms[..]
+    } else {
+        &[]
+    };
     arms.iter().any(|arm| is_zero(values[arm.length.index()]))
-        || closure.margins.iter().any(|margin| is_zero(values[margin.reach.index()]) && is_zero(margin.gap_in(values)))
+        || closure
+            .margins
+            .iter()
+            .any(|margin| is_zero(values[margin.reach.index()]) && is_zero(margin.gap_in(values)))
 }

@@ -68,27 +68,49 @@ impl Criterion {
 }
 
 impl Cost {
-    pub const UNBOUNDED: Cost = Cost { from_stated: f64::INFINITY, from_drawn: f64::INFINITY };
+    pub const UNBOUNDED: Cost = Cost {
+        from_stated: f64::INFINITY,
+        from_drawn: f64::INFINITY,
+    };
     const TIE: f64 = 1e-13;
 
-    pub fn of_distance(source: Source, plan: &Plan, design: &Design, point: Vector, at: Vector) -> Cost {
-        let [point, at, origin] = [point, at, plan.origin].map(|vector| vector.value(&design.values));
-        let square = (0..2).map(|axis| ((point[axis] + origin[axis] - at[axis]) / design.size).powi(2)).sum::<f64>();
+    pub fn of_distance(
+        source: Source,
+        plan: &Plan,
+        design: &Design,
+        point: Vector,
+        at: Vector,
+    ) -> Cost {
+        let [point, at, origin] =
+            [point, at, plan.origin].map(|vector| vector.value(&design.values));
+        let square = (0..2)
+            .map(|axis| ((point[axis] + origin[axis] - at[axis]) / design.size).powi(2))
+            .sum::<f64>();
         match source {
             _ if !square.is_finite() => Cost::default(),
-            Source::Drawing => Cost { from_stated: 0.0, from_drawn: square },
-            _ => Cost { from_stated: square, from_drawn: 0.0 },
+            Source::Drawing => Cost {
+                from_stated: 0.0,
+                from_drawn: square,
+            },
+            _ => Cost {
+                from_stated: square,
+                from_drawn: 0.0,
+            },
         }
     }
 
     pub fn plus(self, other: Cost) -> Cost {
-        Cost { from_stated: self.from_stated + other.from_stated, from_drawn: self.from_drawn + other.from_drawn }
+        Cost {
+            from_stated: self.from_stated + other.from_stated,
+            from_drawn: self.from_drawn + other.from_drawn,
+        }
     }
 
     pub fn beats(self, other: Cost) -> bool {
         let is_less = |a: f64, b: f64| a + Cost::TIE * (a + a.sqrt()) < b;
         is_less(self.from_stated, other.from_stated)
-            || (!is_less(other.from_stated, self.from_stated) && is_less(self.from_drawn, other.from_drawn))
+            || (!is_less(other.from_stated, self.from_stated)
+                && is_less(self.from_drawn, other.from_drawn))
     }
 }
 
@@ -109,29 +131,60 @@ impl Plan {
         for (index, branch) in model.branches.iter().enumerate() {
             let farthest = |node: Node, closure: Option<usize>, wanted: bool| {
                 let closure = closure.or(self.last_choice([node]))?;
-                Some(Test::Farthest { node, sense: if wanted { 1.0 } else { -1.0 }, closure })
+                Some(Test::Farthest {
+                    node,
+                    sense: if wanted { 1.0 } else { -1.0 },
+                    closure,
+                })
             };
             let left = |from: usize, to: usize, point: usize, left: bool| {
-                Test::Left(if left { [from, to, point] } else { [to, from, point] }.map(|point| self.points[point]))
+                Test::Left(
+                    if left {
+                        [from, to, point]
+                    } else {
+                        [to, from, point]
+                    }
+                    .map(|point| self.points[point]),
+                )
             };
             let doubt = |point: usize| {
-                closure_of[point].or(self.last_choice([self.points[point].x, self.points[point].y])).map(Test::Doubt)
+                closure_of[point]
+                    .or(self.last_choice([self.points[point].x, self.points[point].y]))
+                    .map(Test::Doubt)
             };
             let test = match branch.rule {
-                BranchRule::Beside { point, line, left: side } => Some(left(line[0], line[1], point, side)),
-                BranchRule::Height { point, above } => farthest(self.points[point].y, closure_of[point], above),
-                BranchRule::Slide { slider, ahead } => farthest(self.slides[slider], closure_on[slider], ahead),
-                BranchRule::Near { point, at } => Some(Test::Near { point: self.points[point], at: self.vector(at) }),
-                BranchRule::UnknownFor(point) => doubt(point),
-                BranchRule::UnknownOn(slider) => {
-                    closure_on[slider].or(self.last_choice([self.slides[slider]])).map(Test::Doubt)
+                BranchRule::Beside {
+                    point,
+                    line,
+                    left: side,
+                } => Some(left(line[0], line[1], point, side)),
+                BranchRule::Height { point, above } => {
+                    farthest(self.points[point].y, closure_of[point], above)
                 }
+                BranchRule::Slide { slider, ahead } => {
+                    farthest(self.slides[slider], closure_on[slider], ahead)
+                }
+                BranchRule::Near { point, at } => Some(Test::Near {
+                    point: self.points[point],
+                    at: self.vector(at),
+                }),
+                BranchRule::UnknownFor(point) => doubt(point),
+                BranchRule::UnknownOn(slider) => closure_on[slider]
+                    .or(self.last_choice([self.slides[slider]]))
+                    .map(Test::Doubt),
                 BranchRule::FourBar { point, open } => {
                     let found = self.four_bar_for_branch(model, point);
                     if found.is_none() && !model.incomplete && self.loose.points.is_empty() {
-                        diagnostics.push(self.outside_four_bar(model, branch, point, closure_of[point]));
+                        diagnostics.push(self.outside_four_bar(
+                            model,
+                            branch,
+                            point,
+                            closure_of[point],
+                        ));
                     }
-                    found.map(|found| left(found.points[1], found.points[3], point, open)).or_else(|| doubt(point))
+                    found
+                        .map(|found| left(found.points[1], found.points[3], point, open))
+                        .or_else(|| doubt(point))
                 }
             };
             if let Some(test) = test {
@@ -140,7 +193,13 @@ impl Plan {
         }
         for (id, point) in model.points.iter().enumerate() {
             if let (None, Some(at)) = (point.ground, point.drawn) {
-                self.add_criterion(Test::Near { point: self.points[id], at: self.vector(at) }, Source::Drawing);
+                self.add_criterion(
+                    Test::Near {
+                        point: self.points[id],
+                        at: self.vector(at),
+                    },
+                    Source::Drawing,
+                );
             }
         }
         for index in 0..self.checks.len() {
@@ -154,35 +213,56 @@ impl Plan {
 
     /// Those that can be judged once so many closures are settled, and no sooner.
     pub(super) fn criteria_at(&self, stage: usize) -> impl Iterator<Item = &Criterion> {
-        let first = self.criteria.partition_point(|criterion| criterion.stage < stage);
-        self.criteria[first..].iter().take_while(move |criterion| criterion.stage == stage)
+        let first = self
+            .criteria
+            .partition_point(|criterion| criterion.stage < stage);
+        self.criteria[first..]
+            .iter()
+            .take_while(move |criterion| criterion.stage == stage)
     }
 
     /// Marks the closures whose choice matters to nothing that is decided later, so that each can be settled alone.
     fn find_leaves(&mut self) {
         let mut needed_until = vec![0; self.pose_end];
-        let conditions = (0..self.closures.len()).map(|closure| (closure + 1, self.conditions(closure)));
-        for (stage, nodes) in
-            conditions.chain(self.criteria.iter().map(|criterion| (criterion.stage, criterion.test.nodes())))
-        {
-            nodes.iter().for_each(|node| needed_until[node.index()] = stage.max(needed_until[node.index()]));
+        let conditions =
+            (0..self.closures.len()).map(|closure| (closure + 1, self.conditions(closure)));
+        for (stage, nodes) in conditions.chain(
+            self.criteria
+                .iter()
+                .map(|criterion| (criterion.stage, criterion.test.nodes())),
+        ) {
+            nodes.iter().for_each(|node| {
+                needed_until[node.index()] = stage.max(needed_until[node.index()])
+            });
         }
         for node in self.graph.nodes(self.dimensions_end..self.pose_end).rev() {
             let stage = needed_until[node.index()];
-            self.graph
-                .op(node)
-                .operands()
-                .for_each(|operand| needed_until[operand.index()] = stage.max(needed_until[operand.index()]));
+            self.graph.op(node).operands().for_each(|operand| {
+                needed_until[operand.index()] = stage.max(needed_until[operand.index()])
+            });
         }
-        let ends = self.closures.iter().skip(1).map(|closure| closure.start).chain([self.pose_end]);
+        let ends = self
+            .closures
+            .iter()
+            .skip(1)
+            .map(|closure| closure.start)
+            .chain([self.pose_end]);
         let is_leaf = |(index, (closure, end)): (usize, (&Closure, usize))| {
             let chosen = self
                 .graph
                 .nodes(closure.start..end)
                 .filter(|&node| matches!(self.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
-            chosen.into_iter().all(|node| needed_until[node.index()] <= index + 1)
+            chosen
+                .into_iter()
+                .all(|node| needed_until[node.index()] <= index + 1)
         };
-        self.is_leaf = self.closures.iter().zip(ends).enumerate().map(is_leaf).collect();
+        self.is_leaf = self
+            .closures
+            .iter()
+            .zip(ends)
+            .enumerate()
+            .map(is_leaf)
+            .collect();
     }
 
     fn add_criterion(&mut self, test: Test, source: Source) {
@@ -191,17 +271,35 @@ impl Plan {
             return;
         }
         let last = nodes.iter().map(|node| node.index()).max().unwrap_or(0);
-        let stage = self.closures.partition_point(|closure| closure.start <= last);
+        let stage = self
+            .closures
+            .partition_point(|closure| closure.start <= last);
         let (stage, closure) = match test {
-            Test::Farthest { closure, .. } | Test::Doubt(closure) => (stage.max(closure + 1), Some(closure)),
+            Test::Farthest { closure, .. } | Test::Doubt(closure) => {
+                (stage.max(closure + 1), Some(closure))
+            }
             _ => (stage, self.last_choice(nodes)),
         };
-        self.criteria.push(Criterion { test, source, stage, closure });
+        self.criteria.push(Criterion {
+            test,
+            source,
+            stage,
+            closure,
+        });
     }
 
-    fn outside_four_bar(&self, model: &Model, branch: &Branch, point: usize, closure: Option<usize>) -> Diagnostic {
+    fn outside_four_bar(
+        &self,
+        model: &Model,
+        branch: &Branch,
+        point: usize,
+        closure: Option<usize>,
+    ) -> Diagnostic {
         let name = model.point_name(point);
-        let message = format!("{} does not join the coupler and the rocker of a four-bar loop", quoted(name));
+        let message = format!(
+            "{} does not join the coupler and the rocker of a four-bar loop",
+            quoted(name)
+        );
         let instead = match closure.map(|closure| &self.closures[closure].kind) {
             Some(ClosureKind::Pins { arms, .. }) => {
                 format!(
@@ -210,7 +308,9 @@ impl Plan {
                     model.point_name(arms[1].centre)
                 )
             }
-            Some(ClosureKind::Slide { slider, .. }) => format!("branch {} ahead", model.sliders[*slider].name),
+            Some(ClosureKind::Slide { slider, .. }) => {
+                format!("branch {} ahead", model.sliders[*slider].name)
+            }
             _ => format!("branch {name} near (x, y)"),
         };
         Diagnostic::new(Code::InvalidValue, branch.statement, message).with_help(format!(

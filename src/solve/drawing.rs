@@ -7,7 +7,11 @@ use crate::numeric::{Node, Op, Vector};
 
 impl Plan {
     pub(super) fn add_drawn_drives(&mut self, model: &Model) {
-        self.drawn_drives = model.drives.iter().map(|drive| self.drawn_value(model, drive.target?)).collect();
+        self.drawn_drives = model
+            .drives
+            .iter()
+            .map(|drive| self.drawn_value(model, drive.target?))
+            .collect();
     }
 
     /// `None` unless all the points that it takes are drawn.
@@ -18,14 +22,22 @@ impl Plan {
                 self.graph.push(Op::Direction { y, x })
             }
             Driven::RelativeAngle(first, second) => {
-                let (first, second) = (self.drawn_axis(model, first)?, self.drawn_axis(model, second)?);
+                let (first, second) = (
+                    self.drawn_axis(model, first)?,
+                    self.drawn_axis(model, second)?,
+                );
                 let Vector { x, y } = second.turned_back(&mut self.graph, first);
                 self.graph.push(Op::Direction { y, x })
             }
-            Driven::Distance(from, to) => self.drawn_chord(model, from, to)?.length(&mut self.graph),
+            Driven::Distance(from, to) => {
+                self.drawn_chord(model, from, to)?.length(&mut self.graph)
+            }
             Driven::Slide(slider) => {
                 let guide = model.sliders[slider].guide?;
-                let (point, line) = (self.drawn_point(model, guide.point)?, self.drawn_line(model, guide.line)?);
+                let (point, line) = (
+                    self.drawn_point(model, guide.point)?,
+                    self.drawn_line(model, guide.line)?,
+                );
                 line.coordinates(&mut self.graph, point).x
             }
         })
@@ -33,14 +45,22 @@ impl Plan {
 
     fn drawn_line(&mut self, model: &Model, line: Line) -> Option<Ray> {
         match line {
-            Line::OnLink { origin, through, .. } => {
-                let direction = self.drawn_chord(model, origin, through)?.unit(&mut self.graph);
-                Some(Ray { origin: self.drawn_point(model, origin)?, direction })
+            Line::OnLink {
+                origin, through, ..
+            } => {
+                let direction = self
+                    .drawn_chord(model, origin, through)?
+                    .unit(&mut self.graph);
+                Some(Ray {
+                    origin: self.drawn_point(model, origin)?,
+                    direction,
+                })
             }
             // Like a pivot, a fixed line is drawn in its nominal place.
             Line::AtAngle { origin, .. } | Line::Toward { origin, .. } => {
                 let built = [self.vector(origin), self.local_ray(model, line).direction];
-                let [origin, direction] = built.map(|vector| vector.map(|part| self.input(Input::Nominal(part))));
+                let [origin, direction] =
+                    built.map(|vector| vector.map(|part| self.input(Input::Nominal(part))));
                 Some(Ray { origin, direction })
             }
         }

@@ -48,8 +48,17 @@ struct Builder<'a> {
 }
 
 pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
-    let (links, pins) = (vec![Resultant::default(); model.links.len()], vec![Force::default(); model.points.len()]);
-    let mut builder = Builder { plan, model, result: Equilibrium::default(), links, pins };
+    let (links, pins) = (
+        vec![Resultant::default(); model.links.len()],
+        vec![Force::default(); model.points.len()],
+    );
+    let mut builder = Builder {
+        plan,
+        model,
+        result: Equilibrium::default(),
+        links,
+        pins,
+    };
     model.loads.iter().for_each(|&load| builder.load(load));
     for drive in &model.drives {
         let borne = builder.drive(drive.target);
@@ -60,8 +69,15 @@ pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
         builder.result.on_blocks.push(borne.unwrap_or_default());
     }
     (0..model.links.len()).for_each(|link| builder.link(link));
-    let moving = builder.pins.into_iter().zip(&model.points).filter(|(_, point)| point.ground.is_none());
-    Equilibrium { equations: moving.flat_map(|(force, _)| force).collect(), ..builder.result }
+    let moving = builder
+        .pins
+        .into_iter()
+        .zip(&model.points)
+        .filter(|(_, point)| point.ground.is_none());
+    Equilibrium {
+        equations: moving.flat_map(|(force, _)| force).collect(),
+        ..builder.result
+    }
 }
 
 impl Builder<'_> {
@@ -72,12 +88,19 @@ impl Builder<'_> {
 
     fn load(&mut self, load: Load) {
         let (graph, formulas) = (&mut self.plan.graph, &self.plan.formulas);
-        let mut add_to =
-            |sum: &mut Form, part: usize| add(graph, sum, &Form::from([(KNOWN, Graph::ONE)]), formulas[part]);
+        let mut add_to = |sum: &mut Form, part: usize| {
+            add(
+                graph,
+                sum,
+                &Form::from([(KNOWN, Graph::ONE)]),
+                formulas[part],
+            )
+        };
         match load {
-            Load::Force(point, force) => {
-                self.pins[point].iter_mut().zip(force).for_each(|(sum, part)| add_to(sum, part))
-            }
+            Load::Force(point, force) => self.pins[point]
+                .iter_mut()
+                .zip(force)
+                .for_each(|(sum, part)| add_to(sum, part)),
             Load::Torque(link, torque) => add_to(&mut self.links[link].moment, torque),
         }
     }
@@ -90,7 +113,9 @@ impl Builder<'_> {
             Some(Driven::Distance(first, second)) => {
                 let thrust = [self.unknown(), Form::new()];
                 let graph = &mut self.plan.graph;
-                let axis = self.plan.points[second].minus(graph, self.plan.points[first]).unit(graph);
+                let axis = self.plan.points[second]
+                    .minus(graph, self.plan.points[first])
+                    .unit(graph);
                 let back = Vector::ZERO.minus(graph, axis);
                 add_turned(graph, &mut self.pins[second], &thrust, axis);
                 add_turned(graph, &mut self.pins[first], &thrust, back);
@@ -104,33 +129,62 @@ impl Builder<'_> {
     /// An unknown torque on a link, and the opposite one on another.
     fn couple(&mut self, against: Option<LinkId>, link: LinkId) {
         let (torque, size) = (self.unknown(), self.plan.size);
-        add(&mut self.plan.graph, &mut self.links[link].moment, &torque, size);
+        add(
+            &mut self.plan.graph,
+            &mut self.links[link].moment,
+            &torque,
+            size,
+        );
         if let Some(other) = against {
             let back = self.plan.graph.neg(size);
-            add(&mut self.plan.graph, &mut self.links[other].moment, &torque, back);
+            add(
+                &mut self.plan.graph,
+                &mut self.links[other].moment,
+                &torque,
+                back,
+            );
         }
     }
 
     /// The line's force on the rider, along the line and across it.
     fn slider(&mut self, id: SliderId, guide: Guide) -> Force {
-        let is_driven = self.model.drives.iter().any(|drive| drive.target == Some(Driven::Slide(id)));
-        let force = [if is_driven { self.unknown() } else { Form::new() }, self.unknown()];
+        let is_driven = self
+            .model
+            .drives
+            .iter()
+            .any(|drive| drive.target == Some(Driven::Slide(id)));
+        let force = [
+            if is_driven {
+                self.unknown()
+            } else {
+                Form::new()
+            },
+            self.unknown(),
+        ];
         let (ray, carrier) = (
             self.plan.local_ray(self.model, guide.line),
-            if let Line::OnLink { link, .. } = guide.line { Some(link) } else { None },
+            if let Line::OnLink { link, .. } = guide.line {
+                Some(link)
+            } else {
+                None
+            },
         );
         if let Some(rider) = guide.prismatic {
             self.couple(carrier, rider);
             self.apply(rider, Vector::ZERO, &force);
         } else {
             let graph = &mut self.plan.graph;
-            let direction =
-                carrier.map_or(ray.direction, |link| ray.direction.turned(graph, self.plan.rotations[link]));
+            let direction = carrier.map_or(ray.direction, |link| {
+                ray.direction.turned(graph, self.plan.rotations[link])
+            });
             add_turned(graph, &mut self.pins[guide.point], &force, direction);
         }
         if let Some(link) = carrier {
             let (graph, mut opposite) = (&mut self.plan.graph, Force::default());
-            let (back, at) = (Vector::ZERO.minus(graph, ray.direction), ray.at(graph, self.plan.slides[id]));
+            let (back, at) = (
+                Vector::ZERO.minus(graph, ray.direction),
+                ray.at(graph, self.plan.slides[id]),
+            );
             add_turned(graph, &mut opposite, &force, back);
             self.apply(link, at, &opposite);
         }
@@ -148,18 +202,30 @@ impl Builder<'_> {
     fn link(&mut self, id: LinkId) {
         let link = &self.model.links[id];
         for (index, point) in link.points.iter().map(|each| each.point).enumerate().rev() {
-            let mut force = if index > 1 { [self.unknown(), self.unknown()] } else { Force::default() };
+            let mut force = if index > 1 {
+                [self.unknown(), self.unknown()]
+            } else {
+                Force::default()
+            };
             let minus = self.plan.graph.constant(-1.0);
             if index == 1 {
                 force[0] = self.unknown();
                 let factor = self.plan.graph.div(minus, self.plan.formulas[link.length]);
-                add(&mut self.plan.graph, &mut force[1], &self.links[id].moment, factor);
+                add(
+                    &mut self.plan.graph,
+                    &mut force[1],
+                    &self.links[id].moment,
+                    factor,
+                );
             } else if index == 0 {
                 add_turned(
                     &mut self.plan.graph,
                     &mut force,
                     &self.links[id].force,
-                    Vector { x: minus, y: Graph::ZERO },
+                    Vector {
+                        x: minus,
+                        y: Graph::ZERO,
+                    },
                 );
             }
             self.apply(id, self.plan.shapes[id][&point], &force);

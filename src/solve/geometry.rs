@@ -39,7 +39,11 @@ pub struct Pending<F> {
 }
 
 impl Frame {
-    pub const IDENTITY: Frame = Frame { local: Vector::ZERO, placed: Vector::ZERO, rotation: Vector::EAST };
+    pub const IDENTITY: Frame = Frame {
+        local: Vector::ZERO,
+        placed: Vector::ZERO,
+        rotation: Vector::EAST,
+    };
 
     pub fn point(&self, graph: &mut Graph, local: Vector) -> Vector {
         if local == self.local {
@@ -50,14 +54,19 @@ impl Frame {
     }
 
     pub fn ray(&self, graph: &mut Graph, ray: Ray) -> Ray {
-        Ray { origin: self.point(graph, ray.origin), direction: ray.direction.turned(graph, self.rotation) }
+        Ray {
+            origin: self.point(graph, ray.origin),
+            direction: ray.direction.turned(graph, self.rotation),
+        }
     }
 }
 
 impl Ray {
     /// The point's distance along the line, and to the left of it.
     pub fn coordinates(&self, graph: &mut Graph, point: Vector) -> Vector {
-        point.minus(graph, self.origin).turned_back(graph, self.direction)
+        point
+            .minus(graph, self.origin)
+            .turned_back(graph, self.direction)
     }
 
     pub fn at(&self, graph: &mut Graph, distance: Node) -> Vector {
@@ -66,7 +75,10 @@ impl Ray {
     }
 
     pub fn shifted(&self, graph: &mut Graph, by: Vector) -> Ray {
-        Ray { origin: self.origin.plus(graph, by), ..*self }
+        Ray {
+            origin: self.origin.plus(graph, by),
+            ..*self
+        }
     }
 }
 
@@ -74,9 +86,22 @@ impl Apex {
     /// The law of cosines. By Heron's formula, `stretch · fold` is (2 · base · height)².
     pub fn new(graph: &mut Graph, base_squared: Node, [first, second]: [Node; 2]) -> Apex {
         let (sum, difference) = (graph.add(first, second), graph.sub(first, second));
-        let (longest, shortest, excess) = (graph.square(sum), graph.square(difference), graph.mul(sum, difference));
-        let (stretch, fold) = (graph.sub(longest, base_squared), graph.sub(base_squared, shortest));
-        Apex { stretch, fold, along: graph.add(base_squared, excess), sum, difference }
+        let (longest, shortest, excess) = (
+            graph.square(sum),
+            graph.square(difference),
+            graph.mul(sum, difference),
+        );
+        let (stretch, fold) = (
+            graph.sub(longest, base_squared),
+            graph.sub(base_squared, shortest),
+        );
+        Apex {
+            stretch,
+            fold,
+            along: graph.add(base_squared, excess),
+            sum,
+            difference,
+        }
     }
 }
 
@@ -90,20 +115,33 @@ pub fn two_circles(
     let span = centres[1].minus(graph, centres[0]);
     let square = fixed_span.unwrap_or_else(|| span.length_squared(graph));
     let apex = Apex::new(graph, square, radii);
-    let margins = vec![margin(graph, apex.stretch, apex.sum, true), margin(graph, apex.fold, apex.difference, false)];
+    let margins = vec![
+        margin(graph, apex.stretch, apex.sum, true),
+        margin(graph, apex.fold, apex.difference, false),
+    ];
     let heron = graph.mul(margins[0].node, margins[1].node);
     let product = graph.mul(radii[0], radii[1]);
     let twice = graph.scale(product, 2.0);
     let transmission = Some(over_square_of(graph, heron, twice));
     let solve = move |graph: &mut Graph, choice| {
-        let apex = Vector { x: apex.along, y: graph.push(Op::Root(choice, heron)) }.map(|part| graph.scale(part, 0.5));
+        let apex = Vector {
+            x: apex.along,
+            y: graph.push(Op::Root(choice, heron)),
+        }
+        .map(|part| graph.scale(part, 0.5));
         let arm = match fixed_span {
             Some(_) => apex.over(graph, square).turned(graph, span),
-            None => span.turned(graph, apex).map(|part| graph.binary(Binary::OverSquare, part, square)),
+            None => span
+                .turned(graph, apex)
+                .map(|part| graph.binary(Binary::OverSquare, part, square)),
         };
         settled(centres[0].plus(graph, arm), graph)
     };
-    Pending { margins, transmission, solve }
+    Pending {
+        margins,
+        transmission,
+        solve,
+    }
 }
 
 /// The point of a line at `radius` from a centre.
@@ -129,7 +167,11 @@ pub fn circle_and_line(
         let distance = graph.add(foot.x, root);
         settled(line.at(graph, distance), graph)
     };
-    Pending { margins: vec![margin], transmission, solve }
+    Pending {
+        margins: vec![margin],
+        transmission,
+        solve,
+    }
 }
 
 /// The direction of a line through `pin` that passes `pivot` with `offset` to its left.
@@ -145,12 +187,21 @@ pub fn tangent(
     let length_squared = graph.sub(square, offset_squared);
     let margin = margin(graph, length_squared, offset, false);
     let solve = move |graph: &mut Graph, choice| {
-        let skew = Vector { x: graph.push(Op::Root(choice, margin.node)), y: offset };
-        let direction = span.turned(graph, skew).map(|part| graph.binary(Binary::OverSquare, part, square));
+        let skew = Vector {
+            x: graph.push(Op::Root(choice, margin.node)),
+            y: offset,
+        };
+        let direction = span
+            .turned(graph, skew)
+            .map(|part| graph.binary(Binary::OverSquare, part, square));
         // Settling is by length, so it applies to the tip of a lever.
         settled(direction.times(graph, size), graph).over(graph, size)
     };
-    Pending { margins: vec![margin], transmission: None, solve }
+    Pending {
+        margins: vec![margin],
+        transmission: None,
+        solve,
+    }
 }
 
 /// Where two lines cross.
@@ -171,21 +222,31 @@ pub fn two_lines(
         let distance = graph.binary(Binary::Div, rise, slope);
         settled(first.at(graph, distance), graph)
     };
-    Pending { margins, transmission: None, solve }
+    Pending {
+        margins,
+        transmission: None,
+        solve,
+    }
 }
 
 /// The rotation that takes the chord `local` to `placed`, which is as long.
 pub fn rotation_between(graph: &mut Graph, local: Vector, placed: Vector) -> Vector {
     let square = local.length_squared(graph);
     if graph.moves(square) {
-        return placed.turned_back(graph, local).map(|part| graph.binary(Binary::OverSquare, part, square));
+        return placed
+            .turned_back(graph, local)
+            .map(|part| graph.binary(Binary::OverSquare, part, square));
     }
     let inverse = local.over(graph, square);
     placed.turned_back(graph, inverse)
 }
 
 fn margin(graph: &mut Graph, value: Node, reach: Node, is_outer: bool) -> Margin {
-    Margin { node: graph.binary(Binary::Margin, value, reach), reach, is_outer }
+    Margin {
+        node: graph.binary(Binary::Margin, value, reach),
+        reach,
+        is_outer,
+    }
 }
 
 fn over_square_of(graph: &mut Graph, value: Node, length: Node) -> Node {
@@ -195,5 +256,11 @@ fn over_square_of(graph: &mut Graph, value: Node, length: Node) -> Node {
 }
 
 pub fn settled(point: Vector, graph: &mut Graph) -> Vector {
-    point.map(|part| if graph.moves(part) { graph.unary(Unary::Settle, part) } else { part })
+    point.map(|part| {
+        if graph.moves(part) {
+            graph.unary(Unary::Settle, part)
+        } else {
+            part
+        }
+    })
 }

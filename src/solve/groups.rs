@@ -59,10 +59,22 @@ impl Layout {
         let is_known = |point: PointId| structure.parts[GROUND].local.contains_key(&point);
         let is_inside = |point: PointId| is_known(point) || block.points.contains(&point);
         for &part in &block.parts {
-            let pins = structure.parts[part].points.iter().filter(|&&point| is_inside(point));
-            layout.closing.extend(pins.map(|&point| Joint { part, point, slide: None }));
+            let pins = structure.parts[part]
+                .points
+                .iter()
+                .filter(|&&point| is_inside(point));
+            layout.closing.extend(pins.map(|&point| Joint {
+                part,
+                point,
+                slide: None,
+            }));
         }
-        for (id, slot) in structure.slots.iter().enumerate().filter(|(_, slot)| !slot.spent && is_inside(slot.point)) {
+        for (id, slot) in structure
+            .slots
+            .iter()
+            .enumerate()
+            .filter(|(_, slot)| !slot.spent && is_inside(slot.point))
+        {
             if layout.bearings.contains_key(&slot.part) {
                 layout.closing.push(Joint {
                     part: slot.part,
@@ -77,17 +89,22 @@ impl Layout {
         loop {
             let (reached_parts, reached_points) = (parts.clone(), points.clone());
             layout.closing.retain(|&joint| {
-                let leads_to_part =
-                    (is_known(joint.point) || reached_points.contains(&joint.point)) && !parts.contains(&joint.part);
-                let leads_to_point =
-                    reached_parts.contains(&joint.part) && !is_known(joint.point) && !points.contains(&joint.point);
+                let leads_to_part = (is_known(joint.point)
+                    || reached_points.contains(&joint.point))
+                    && !parts.contains(&joint.part);
+                let leads_to_point = reached_parts.contains(&joint.part)
+                    && !is_known(joint.point)
+                    && !points.contains(&joint.point);
                 parts.extend(leads_to_part.then_some(joint.part));
                 points.extend(leads_to_point.then_some(joint.point));
-                layout.tree.extend((leads_to_part || leads_to_point).then_some((joint, leads_to_part)));
+                layout
+                    .tree
+                    .extend((leads_to_part || leads_to_point).then_some((joint, leads_to_part)));
                 !leads_to_part && !leads_to_point
             });
             if parts.len() + points.len() == reached_parts.len() + reached_points.len() {
-                return (layout.tree.len() == block.parts.len() + block.points.len() && layout.unknowns() > 0)
+                return (layout.tree.len() == block.parts.len() + block.points.len()
+                    && layout.unknowns() > 0)
                     .then_some(layout);
             }
         }
@@ -102,20 +119,43 @@ impl Layout {
     pub fn solve(&self, plan: &mut Plan, model: &Model, structure: &mut Structure) {
         let (loops, parameters) = self.equations(plan, structure);
         let (loops, first_seed) = (Arc::new(loops), plan.seed_count);
-        let drawn = self.leaders.iter().map(|&part| drawn_chord(model, structure, part)).collect();
+        let drawn = self
+            .leaders
+            .iter()
+            .map(|&part| drawn_chord(model, structure, part))
+            .collect();
         let system = plan.graph.add_system(
-            SystemKind::Loops { loops: Arc::clone(&loops), first_seed },
+            SystemKind::Loops {
+                loops: Arc::clone(&loops),
+                first_seed,
+            },
             parameters,
             self.unknowns(),
         );
         let unknowns = plan.graph.system(system).unknowns.clone();
-        let links = self.parts.iter().flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0)).collect();
-        let points = self.points.iter().chain(&structure.parts[self.parts.first().copied().unwrap_or(GROUND)].points);
-        let mut points: Vec<PointId> =
-            points.copied().filter(|point| !structure.parts[GROUND].local.contains_key(point)).collect();
+        let links = self
+            .parts
+            .iter()
+            .flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0))
+            .collect();
+        let points = self
+            .points
+            .iter()
+            .chain(&structure.parts[self.parts.first().copied().unwrap_or(GROUND)].points);
+        let mut points: Vec<PointId> = points
+            .copied()
+            .filter(|point| !structure.parts[GROUND].local.contains_key(point))
+            .collect();
         points.sort_unstable();
         points.dedup();
-        let group = Group { system, loops, first_seed, links, points, drawn };
+        let group = Group {
+            system,
+            loops,
+            first_seed,
+            links,
+            points,
+            drawn,
+        };
         plan.seed_count += self.unknowns();
         plan.closures.push(Closure {
             kind: ClosureKind::Group(group),
@@ -141,7 +181,11 @@ impl Layout {
             self.bearings.insert(leader, (angle, Vector::EAST));
             let mut open = vec![leader];
             while let Some(part) = open.pop() {
-                for &id in structure.parts[part].turns.iter().filter(|&&id| !structure.turns[id].spent) {
+                for &id in structure.parts[part]
+                    .turns
+                    .iter()
+                    .filter(|&&id| !structure.turns[id].spent)
+                {
                     let (turn, rotation) = (&structure.turns[id], self.bearings[&part].1);
                     let other = turn.parts[0] + turn.parts[1] - part;
                     if self.parts.contains(&other) && !self.bearings.contains_key(&other) {
@@ -163,12 +207,18 @@ impl Layout {
     fn arm(&self, graph: &mut Graph, structure: &Structure, joint: Joint, size: Node) -> Sum {
         let (angle, rotation) = self.bearings[&joint.part];
         let Some(slide) = joint.slide else {
-            return vec![((angle, None), structure.parts[joint.part].local[&joint.point].turned(graph, rotation))];
+            return vec![(
+                (angle, None),
+                structure.parts[joint.part].local[&joint.point].turned(graph, rotation),
+            )];
         };
         let ray = structure.slots[self.slots[slide - self.leaders.len()]].ray;
         vec![
             ((angle, None), ray.origin.turned(graph, rotation)),
-            ((angle, Some(slide)), ray.direction.times(graph, size).turned(graph, rotation)),
+            (
+                (angle, Some(slide)),
+                ray.direction.times(graph, size).turned(graph, rotation),
+            ),
         ]
     }
 
@@ -177,26 +227,48 @@ impl Layout {
         let mut origins = FxHashMap::from_iter([(GROUND, Sum::new())]);
         let mut places: FxHashMap<PointId, Sum> = FxHashMap::default();
         let place = |places: &FxHashMap<PointId, Sum>, point| {
-            places.get(&point).cloned().unwrap_or_else(|| vec![((None, None), structure.parts[GROUND].local[&point])])
+            places
+                .get(&point)
+                .cloned()
+                .unwrap_or_else(|| vec![((None, None), structure.parts[GROUND].local[&point])])
         };
         for &(joint, leads_to_part) in &self.tree {
             let arm = self.arm(graph, structure, joint, size);
             match leads_to_part {
-                true => origins.insert(joint.part, combined(graph, place(&places, joint.point), arm, Vector::minus)),
-                false => places.insert(joint.point, combined(graph, origins[&joint.part].clone(), arm, Vector::plus)),
+                true => origins.insert(
+                    joint.part,
+                    combined(graph, place(&places, joint.point), arm, Vector::minus),
+                ),
+                false => places.insert(
+                    joint.point,
+                    combined(graph, origins[&joint.part].clone(), arm, Vector::plus),
+                ),
             };
         }
         let (mut terms, mut parameters) = (Vec::new(), Vec::new());
         for (count, &joint) in self.closing.iter().enumerate() {
             let arm = self.arm(graph, structure, joint, size);
             let end = combined(graph, origins[&joint.part].clone(), arm, Vector::plus);
-            for ((angle, slide), vector) in combined(graph, end, place(&places, joint.point), Vector::minus) {
+            for ((angle, slide), vector) in
+                combined(graph, end, place(&places, joint.point), Vector::minus)
+            {
                 let vector = vector.over(graph, size);
-                terms.push(LoopTerm { row: 2 * count, angle, slide });
+                terms.push(LoopTerm {
+                    row: 2 * count,
+                    angle,
+                    slide,
+                });
                 parameters.extend([vector.x, vector.y]);
             }
         }
-        (Loops { angles: self.leaders.len(), unknowns: self.unknowns(), terms }, parameters)
+        (
+            Loops {
+                angles: self.leaders.len(),
+                unknowns: self.unknowns(),
+                terms,
+            },
+            parameters,
+        )
     }
 
     fn place(&self, plan: &mut Plan, structure: &mut Structure, unknowns: &[Node]) {
@@ -211,50 +283,91 @@ impl Layout {
         let mut frames = FxHashMap::from_iter([(GROUND, Frame::IDENTITY)]);
         let mut places: FxHashMap<PointId, Vector> = FxHashMap::default();
         let at = |places: &FxHashMap<PointId, Vector>, point| {
-            places.get(&point).copied().unwrap_or_else(|| structure.parts[GROUND].local[&point])
+            places
+                .get(&point)
+                .copied()
+                .unwrap_or_else(|| structure.parts[GROUND].local[&point])
         };
         let local = |graph: &mut Graph, joint: Joint| match joint.slide {
             None => structure.parts[joint.part].local[&joint.point],
             Some(slide) => {
                 let distance = graph.mul(unknowns[slide], size);
                 let distance = graph.push(Op::Unary(Unary::Settle, distance));
-                structure.slots[self.slots[slide - self.leaders.len()]].ray.at(graph, distance)
+                structure.slots[self.slots[slide - self.leaders.len()]]
+                    .ray
+                    .at(graph, distance)
             }
         };
         for &(joint, leads_to_part) in &self.tree {
             let ((angle, offset), local) = (self.bearings[&joint.part], local(graph, joint));
             if leads_to_part {
                 let rotation = angle.map_or(offset, |angle| offset.turned(graph, turns[angle]));
-                frames.insert(joint.part, Frame { local, placed: at(&places, joint.point), rotation });
+                frames.insert(
+                    joint.part,
+                    Frame {
+                        local,
+                        placed: at(&places, joint.point),
+                        rotation,
+                    },
+                );
             } else {
                 places.insert(joint.point, frames[&joint.part].point(graph, local));
             }
         }
         for &joint in &self.closing[self.unknowns() / 2..] {
             let local = local(graph, joint);
-            let miss = frames[&joint.part].point(graph, local).minus(graph, at(&places, joint.point));
-            let owner =
-                self.parts.iter().rev().chain([&joint.part]).rev().find_map(|&part| structure.parts[part].owner);
+            let miss = frames[&joint.part]
+                .point(graph, local)
+                .minus(graph, at(&places, joint.point));
+            let owner = self
+                .parts
+                .iter()
+                .rev()
+                .chain([&joint.part])
+                .rev()
+                .find_map(|&part| structure.parts[part].owner);
             plan.checks.extend(owner.map(|culprit| Check {
                 residuals: vec![miss.x, miss.y],
                 culprit,
                 links: Vec::new(),
             }));
         }
-        self.turns.iter().for_each(|&turn| structure.turns[turn].spent = true);
-        self.slots.iter().for_each(|&slot| structure.slots[slot].spent = true);
-        let fitted: Vec<PointId> =
-            self.tree.iter().map(|(joint, _)| joint).chain(&self.closing).map(|joint| joint.point).collect();
-        let level = 1 + fitted.iter().map(|&point| structure.levels[point]).max().unwrap_or(0);
+        self.turns
+            .iter()
+            .for_each(|&turn| structure.turns[turn].spent = true);
+        self.slots
+            .iter()
+            .for_each(|&slot| structure.slots[slot].spent = true);
+        let fitted: Vec<PointId> = self
+            .tree
+            .iter()
+            .map(|(joint, _)| joint)
+            .chain(&self.closing)
+            .map(|joint| joint.point)
+            .collect();
+        let level = 1 + fitted
+            .iter()
+            .map(|&point| structure.levels[point])
+            .max()
+            .unwrap_or(0);
         let mut growth = Growth::new(plan, structure, GROUND);
-        self.points.iter().for_each(|&point| growth.find_point(point, places[&point], level));
-        self.parts.iter().for_each(|&part| growth.place(part, frames[&part], &fitted, level));
+        self.points
+            .iter()
+            .for_each(|&point| growth.find_point(point, places[&point], level));
+        self.parts
+            .iter()
+            .for_each(|&part| growth.place(part, frames[&part], &fitted, level));
         growth.run();
     }
 }
 
 /// Adds or subtracts term by term; what two sums have in common cancels.
-fn combined(graph: &mut Graph, mut sum: Sum, other: Sum, combine: fn(Vector, &mut Graph, Vector) -> Vector) -> Sum {
+fn combined(
+    graph: &mut Graph,
+    mut sum: Sum,
+    other: Sum,
+    combine: fn(Vector, &mut Graph, Vector) -> Vector,
+) -> Sum {
     for (key, vector) in other {
         match sum.iter_mut().find(|term| term.0 == key) {
             Some(term) => term.1 = combine(term.1, graph, vector),
@@ -266,7 +379,11 @@ fn combined(graph: &mut Graph, mut sum: Sum, other: Sum, combine: fn(Vector, &mu
 }
 
 /// Two drawn points of the part, each with its place in the part's frame.
-fn drawn_chord(model: &Model, structure: &Structure, part: PartId) -> Option<[(PointId, Vector); 2]> {
+fn drawn_chord(
+    model: &Model,
+    structure: &Structure,
+    part: PartId,
+) -> Option<[(PointId, Vector); 2]> {
     let part = &structure.parts[part];
     let mut drawn = part
         .points

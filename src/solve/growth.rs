@@ -15,8 +15,16 @@ use crate::numeric::{Node, Vector};
 /// A curve that a point must lie on.
 #[derive(Clone, Copy)]
 pub(super) enum Locus {
-    Circle { centre: Vector, arm: Arm, part: PartId },
-    Line { ray: Ray, slot: usize, slider: SliderId },
+    Circle {
+        centre: Vector,
+        arm: Arm,
+        part: PartId,
+    },
+    Line {
+        ray: Ray,
+        slot: usize,
+        slider: SliderId,
+    },
 }
 
 /// Where a closed form may have become possible.
@@ -127,15 +135,26 @@ impl<'a> Growth<'a> {
             if fitted.contains(&point) {
                 continue;
             }
-            let at = frame.point(&mut self.plan.graph, self.structure.parts[part].local[&point]);
+            let at = frame.point(
+                &mut self.plan.graph,
+                self.structure.parts[part].local[&point],
+            );
             match self.points.get(&point) {
                 None => {
-                    let at = if part == self.host { at } else { settled(at, &mut self.plan.graph) };
+                    let at = if part == self.host {
+                        at
+                    } else {
+                        settled(at, &mut self.plan.graph)
+                    };
                     self.find_point(point, at, level);
                 }
                 Some(known) => {
                     let miss = known.minus(&mut self.plan.graph, at);
-                    self.check(vec![miss.x, miss.y], self.structure.parts[part].owner, &[part]);
+                    self.check(
+                        vec![miss.x, miss.y],
+                        self.structure.parts[part].owner,
+                        &[part],
+                    );
                 }
             }
         }
@@ -143,7 +162,10 @@ impl<'a> Growth<'a> {
             self.follow_slot(slot);
         }
         if self.host == GROUND && part != GROUND {
-            self.structure.parts[part].links.iter().for_each(|&(link, _)| self.plan.levels[link] = level);
+            self.structure.parts[part]
+                .links
+                .iter()
+                .for_each(|&(link, _)| self.plan.levels[link] = level);
         }
     }
 
@@ -190,9 +212,14 @@ impl<'a> Growth<'a> {
     fn follow_slot(&mut self, id: usize) {
         let slot = &self.structure.slots[id];
         let (slider, point, part) = (slot.slider, slot.point, slot.part);
-        let ray = self.frames.get(&part).map(|frame| frame.ray(&mut self.plan.graph, slot.ray));
+        let ray = self
+            .frames
+            .get(&part)
+            .map(|frame| frame.ray(&mut self.plan.graph, slot.ray));
         match (ray, self.points.get(&point)) {
-            (Some(ray), Some(&at)) if self.plan.slides[slider] == crate::numeric::Graph::NO_VALUE => {
+            (Some(ray), Some(&at))
+                if self.plan.slides[slider] == crate::numeric::Graph::NO_VALUE =>
+            {
                 let coordinates = ray.coordinates(&mut self.plan.graph, at);
                 self.plan.slides[slider] = coordinates.x;
                 if !std::mem::replace(&mut self.structure.slots[id].spent, true) {
@@ -200,7 +227,14 @@ impl<'a> Growth<'a> {
                 }
             }
             _ if slot.spent => {}
-            (Some(ray), None) => self.add_locus(point, Locus::Line { ray, slot: id, slider }),
+            (Some(ray), None) => self.add_locus(
+                point,
+                Locus::Line {
+                    ray,
+                    slot: id,
+                    slider,
+                },
+            ),
             (None, Some(_)) => self.prospects.push_back(Prospect::Part(part)),
             _ => {}
         }
@@ -208,21 +242,45 @@ impl<'a> Growth<'a> {
 
     fn anchor(&mut self, part: PartId, centre: PointId) {
         self.anchors.insert(part, centre);
-        for end in self.structure.parts[part].points.clone().into_iter().filter(|&end| end != centre) {
+        for end in self.structure.parts[part]
+            .points
+            .clone()
+            .into_iter()
+            .filter(|&end| end != centre)
+        {
             let length = self
                 .local(part, end)
-                .minus(&mut self.plan.graph, self.structure.parts[part].local[&centre])
+                .minus(
+                    &mut self.plan.graph,
+                    self.structure.parts[part].local[&centre],
+                )
                 .length(&mut self.plan.graph);
             // A cylinder's length is its drive, which is smooth down to zero where its absolute value is not.
             let is_cylinder = matches!(self.structure.parts[part].owner, Some(Culprit::Drive(_)))
                 && self.structure.parts[part].points.len() == 2;
-            let length = if is_cylinder { self.local(part, self.structure.parts[part].points[1]).x } else { length };
-            self.add_locus(end, Locus::Circle { centre: self.points[&centre], arm: Arm { centre, end, length }, part });
+            let length = if is_cylinder {
+                self.local(part, self.structure.parts[part].points[1]).x
+            } else {
+                length
+            };
+            self.add_locus(
+                end,
+                Locus::Circle {
+                    centre: self.points[&centre],
+                    arm: Arm {
+                        centre,
+                        end,
+                        length,
+                    },
+                    part,
+                },
+            );
         }
         self.prospects.push_back(Prospect::Part(part));
         // A prismatic joint closes once both of its parts have a pivot.
         for &turn in &self.structure.parts[part].turns {
-            self.prospects.push_back(Prospect::Part(self.structure.turns[turn].parts[0]));
+            self.prospects
+                .push_back(Prospect::Part(self.structure.turns[turn].parts[0]));
         }
     }
 
@@ -230,13 +288,20 @@ impl<'a> Growth<'a> {
         self.loci.entry(point).or_default().push(locus);
         self.prospects.push_back(Prospect::Point(point));
         if self.rotations.len() > self.frames.len() {
-            let sliding = self.structure.holders[point].iter().filter(|part| self.rotations.contains_key(part));
-            self.prospects.extend(sliding.map(|&part| Prospect::Part(part)));
+            let sliding = self.structure.holders[point]
+                .iter()
+                .filter(|part| self.rotations.contains_key(part));
+            self.prospects
+                .extend(sliding.map(|&part| Prospect::Part(part)));
         }
     }
 
     fn place_turned(&mut self, part: PartId, anchor: PointId, rotation: Vector, level: usize) {
-        let frame = Frame { local: self.local(part, anchor), placed: self.points[&anchor], rotation };
+        let frame = Frame {
+            local: self.local(part, anchor),
+            placed: self.points[&anchor],
+            rotation,
+        };
         self.place(part, frame, &[anchor], level.max(self.level(anchor)));
     }
 
@@ -249,14 +314,32 @@ impl<'a> Growth<'a> {
             let miss = self.plan.graph.sub(found, stated);
             self.check(vec![miss], self.structure.parts[part].owner, &[part]);
         }
-        let frame = Frame { local, placed, rotation: rotation_between(&mut self.plan.graph, chord, span) };
-        self.place(part, frame, &[anchor, point], self.level(anchor).max(self.level(point)).max(1));
+        let frame = Frame {
+            local,
+            placed,
+            rotation: rotation_between(&mut self.plan.graph, chord, span),
+        };
+        self.place(
+            part,
+            frame,
+            &[anchor, point],
+            self.level(anchor).max(self.level(point)).max(1),
+        );
     }
 
     fn check(&mut self, residuals: Vec<Node>, culprit: Option<Culprit>, parts: &[PartId]) {
-        let parts = parts.iter().filter(|&&part| part != GROUND).map(|&part| &self.structure.parts[part]);
-        let links: Vec<LinkId> = parts.filter_map(|part| Some(part.links.first()?.0)).collect();
-        self.plan.checks.extend(culprit.map(|culprit| Check { residuals, culprit, links }));
+        let parts = parts
+            .iter()
+            .filter(|&&part| part != GROUND)
+            .map(|&part| &self.structure.parts[part]);
+        let links: Vec<LinkId> = parts
+            .filter_map(|part| Some(part.links.first()?.0))
+            .collect();
+        self.plan.checks.extend(culprit.map(|culprit| Check {
+            residuals,
+            culprit,
+            links,
+        }));
     }
 
     fn merge(mut self) -> bool {
@@ -282,11 +365,16 @@ impl<'a> Growth<'a> {
     fn check_turns(&mut self, part: PartId) {
         for id in self.structure.parts[part].turns.clone() {
             let turn = &mut self.structure.turns[id];
-            if let ([Some(first), Some(second)], false) = (turn.parts.map(|part| self.frames.get(&part)), turn.spent) {
+            if let ([Some(first), Some(second)], false) =
+                (turn.parts.map(|part| self.frames.get(&part)), turn.spent)
+            {
                 turn.spent = true;
                 let graph = &mut self.plan.graph;
-                let miss =
-                    first.rotation.turned(graph, turn.by).minus(graph, second.rotation).times(graph, self.plan.size);
+                let miss = first
+                    .rotation
+                    .turned(graph, turn.by)
+                    .minus(graph, second.rotation)
+                    .times(graph, self.plan.size);
                 let (owner, parts) = (turn.owner, turn.parts);
                 self.check(vec![miss.x, miss.y], Some(owner), &parts);
             }
@@ -295,7 +383,8 @@ impl<'a> Growth<'a> {
 
     /// Restates a placed part's links and constraints in the host's frame.
     fn absorb(&mut self, id: PartId) {
-        let (frame, graph, structure) = (self.frames[&id], &mut self.plan.graph, &mut *self.structure);
+        let (frame, graph, structure) =
+            (self.frames[&id], &mut self.plan.graph, &mut *self.structure);
         let part = std::mem::take(&mut structure.parts[id]);
         for &slot in &part.slots {
             let slot = &mut structure.slots[slot];
@@ -310,8 +399,20 @@ impl<'a> Growth<'a> {
             }
         }
         let host = &mut structure.parts[self.host];
-        host.links.extend(part.links.iter().map(|&(link, rotation)| (link, rotation.turned(graph, frame.rotation))));
-        host.slots.extend(part.slots.iter().filter(|&&slot| !structure.slots[slot].spent));
-        host.turns.extend(part.turns.iter().filter(|&&turn| !structure.turns[turn].spent));
+        host.links.extend(
+            part.links
+                .iter()
+                .map(|&(link, rotation)| (link, rotation.turned(graph, frame.rotation))),
+        );
+        host.slots.extend(
+            part.slots
+                .iter()
+                .filter(|&&slot| !structure.slots[slot].spent),
+        );
+        host.turns.extend(
+            part.turns
+                .iter()
+                .filter(|&&turn| !structure.turns[turn].spent),
+        );
     }
 }

@@ -37,9 +37,14 @@ pub fn matching(equations: &[Vec<usize>], unknowns: usize) -> Vec<Option<usize>>
 pub fn open_unknowns(equations: &[Vec<usize>], solved_by: &[Option<usize>]) -> Vec<bool> {
     let mut needed_by = vec![Vec::new(); solved_by.len()];
     for (unknown, equation) in solved_by.iter().enumerate() {
-        equation.iter().flat_map(|&equation| &equations[equation]).for_each(|&other| needed_by[other].push(unknown));
+        equation
+            .iter()
+            .flat_map(|&equation| &equations[equation])
+            .for_each(|&other| needed_by[other].push(unknown));
     }
-    let mut found: Vec<usize> = (0..solved_by.len()).filter(|&unknown| solved_by[unknown].is_none()).collect();
+    let mut found: Vec<usize> = (0..solved_by.len())
+        .filter(|&unknown| solved_by[unknown].is_none())
+        .collect();
     let mut is_open = vec![false; solved_by.len()];
     while let Some(unknown) = found.pop() {
         is_open[unknown] = true;

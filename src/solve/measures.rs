@@ -23,9 +23,13 @@ enum Member {
 
 impl Plan {
     pub(super) fn add_link_angles(&mut self, model: &Model) {
-        let angle = |link: &crate::model::Link| Measure::Direction(link.points[0].point, link.points[1].point);
+        let angle = |link: &crate::model::Link| {
+            Measure::Direction(link.points[0].point, link.points[1].point)
+        };
         for (id, link) in model.links.iter().enumerate() {
-            let node = self.as_driven(model, angle(link)).unwrap_or_else(|| self.direction(self.rotations[id]));
+            let node = self
+                .as_driven(model, angle(link))
+                .unwrap_or_else(|| self.direction(self.rotations[id]));
             self.link_angles.push(node);
         }
     }
@@ -37,7 +41,9 @@ impl Plan {
             .filter_map(|closure| closure.transmission)
             .filter(|&node| self.graph.moves(node))
             .collect();
-        self.least_transmission = moving.into_iter().reduce(|least, next| self.graph.binary(Binary::Min, least, next));
+        self.least_transmission = moving
+            .into_iter()
+            .reduce(|least, next| self.graph.binary(Binary::Min, least, next));
     }
 
     pub(super) fn measure(
@@ -90,21 +96,32 @@ impl Plan {
 
     /// A driven value reads as written, not wrapped or recomputed.
     fn as_driven(&mut self, model: &Model, measure: Measure) -> Option<Node> {
-        let drive = model.drives.iter().position(|drive| match (drive.target, measure) {
-            (Some(Driven::Angle { from, to, .. }), Measure::Direction(p, q)) => (from, to) == (p, q),
-            (Some(Driven::RelativeAngle(first, second)), Measure::RelativeAngle(a, b)) => (first, second) == (a, b),
-            (Some(Driven::Distance(first, second)), Measure::Distance(p, q)) => {
-                [(p, q), (q, p)].contains(&(first, second))
-            }
-            _ => false,
-        })?;
+        let drive = model
+            .drives
+            .iter()
+            .position(|drive| match (drive.target, measure) {
+                (Some(Driven::Angle { from, to, .. }), Measure::Direction(p, q)) => {
+                    (from, to) == (p, q)
+                }
+                (Some(Driven::RelativeAngle(first, second)), Measure::RelativeAngle(a, b)) => {
+                    (first, second) == (a, b)
+                }
+                (Some(Driven::Distance(first, second)), Measure::Distance(p, q)) => {
+                    [(p, q), (q, p)].contains(&(first, second))
+                }
+                _ => false,
+            })?;
         Some(self.graph.push(Op::Drive(drive as u32)))
     }
 
     /// On a level slider y is a constant, but a point that cannot be placed has neither coordinate.
     fn coordinate(&mut self, [own, other]: [Node; 2], origin: Node) -> Node {
         let is_tied = self.last_choice([own]) >= self.last_choice([other]);
-        let own = if is_tied { own } else { self.graph.binary(Binary::Provided, own, other) };
+        let own = if is_tied {
+            own
+        } else {
+            self.graph.binary(Binary::Provided, own, other)
+        };
         self.graph.add(own, origin)
     }
 
@@ -121,38 +138,54 @@ impl Plan {
         if let Some((choice, [Member::Toward(_), Member::Toward(_)])) = dyad {
             return Some(self.apex_angle(choice));
         }
-        let members = dyad.map(|dyad| dyad.1).or_else(|| members_in_shortest_loop(model, joint))?;
+        let members = dyad
+            .map(|dyad| dyad.1)
+            .or_else(|| members_in_shortest_loop(model, joint))?;
         let [first, second] = members.map(|member| match member {
             Member::Toward(point) => Some(self.chord(joint, point)),
             // A slider pushes at right angles to its line.
             Member::Slider(slider) => {
                 let line = model.sliders[slider].guide?.line;
                 let direction = self.local_ray(model, line).direction;
-                let normal = Vector { x: self.graph.neg(direction.y), y: direction.x };
+                let normal = Vector {
+                    x: self.graph.neg(direction.y),
+                    y: direction.x,
+                };
                 Some(match Body::of_line(line) {
                     Body::Ground => normal,
                     Body::Link(link) => normal.turned(&mut self.graph, self.rotations[link]),
                 })
             }
         });
-        let relative = second?.turned_back(&mut self.graph, first?).map(|part| self.graph.abs(part));
+        let relative = second?
+            .turned_back(&mut self.graph, first?)
+            .map(|part| self.graph.abs(part));
         Some(self.graph.binary(Binary::Opening, relative.y, relative.x))
     }
 
     /// The acute angle between the arms of two circles. The triangle's sides give it with fewer steps than its corners:
     /// the root of the margins' product is 2ab · sin, and half their difference is 2ab · cos.
     fn apex_angle(&mut self, choice: usize) -> Node {
-        let ([stretch, fold], graph) =
-            ([0, 1].map(|margin| self.closures[choice].margins[margin].node), &mut self.graph);
+        let ([stretch, fold], graph) = (
+            [0, 1].map(|margin| self.closures[choice].margins[margin].node),
+            &mut self.graph,
+        );
         let (heron, difference) = (graph.mul(stretch, fold), graph.sub(stretch, fold));
-        let apex = Vector { x: graph.scale(difference, 0.5), y: graph.push(Op::Root(choice as u32, heron)) };
+        let apex = Vector {
+            x: graph.scale(difference, 0.5),
+            y: graph.push(Op::Root(choice as u32, heron)),
+        };
         let apex = apex.map(|part| graph.abs(part));
         graph.binary(Binary::Opening, apex.y, apex.x)
     }
 
     /// With the index of their closure.
     fn dyad_members(&self, point: PointId) -> Option<(usize, [Member; 2])> {
-        let mut closures = self.closures.iter().enumerate().filter(|(_, closure)| closure.joint() == point);
+        let mut closures = self
+            .closures
+            .iter()
+            .enumerate()
+            .filter(|(_, closure)| closure.joint() == point);
         closures.find_map(|(choice, closure)| match closure.kind {
             ClosureKind::Pins { arms, .. } if arms.iter().all(|arm| arm.end == point) => {
                 Some((choice, arms.map(|arm| Member::Toward(arm.centre))))
@@ -168,7 +201,13 @@ impl Plan {
 /// The neighbours of the joint in the shortest loop through it. A slider on the joint comes first, as at a piston.
 fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]> {
     let mut neighbours: Vec<Vec<(Body, Option<PointId>)>> = Vec::new();
-    let index = |body: Body| if let Body::Link(link) = body { link + 1 } else { 0 };
+    let index = |body: Body| {
+        if let Body::Link(link) = body {
+            link + 1
+        } else {
+            0
+        }
+    };
     neighbours.resize(model.links.len() + 1, Vec::new());
     let mut connect = |a: Body, at_a: Option<PointId>, b: Body, at_b: Option<PointId>| {
         neighbours[index(a)].push((b, at_a));
@@ -177,22 +216,41 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
     for point in (0..model.points.len()).filter(|&point| point != joint) {
         let bodies = Body::all_at(model, point);
         for (count, first) in bodies.clone().enumerate().take(HUB_BODIES) {
-            bodies.clone().skip(count + 1).for_each(|second| connect(first, Some(point), second, Some(point)));
+            bodies
+                .clone()
+                .skip(count + 1)
+                .for_each(|second| connect(first, Some(point), second, Some(point)));
         }
     }
     let mut ends: Vec<(Body, Option<Member>)> = Vec::new();
-    for (id, guide) in model.sliders.iter().enumerate().filter_map(|(id, slider)| Some((id, slider.guide?))) {
+    for (id, guide) in model
+        .sliders
+        .iter()
+        .enumerate()
+        .filter_map(|(id, slider)| Some((id, slider.guide?)))
+    {
         let carrier = Body::of_line(guide.line);
         match guide.point == joint {
             true => ends.push((carrier, Some(Member::Slider(id)))),
-            false => Body::all_at(model, guide.point).for_each(|body| connect(body, Some(guide.point), carrier, None)),
+            false => Body::all_at(model, guide.point)
+                .for_each(|body| connect(body, Some(guide.point), carrier, None)),
         }
     }
     for drive in &model.drives {
         if let Some(Driven::Distance(p, q)) = drive.target {
-            if let Some(far) = [(p, q), (q, p)].into_iter().find_map(|(near, far)| (near == joint).then_some(far)) {
-                ends.extend(Body::all_at(model, far).take(1).map(|body| (body, Some(Member::Toward(far)))));
-            } else if let Some((a, b)) = Body::all_at(model, p).next().zip(Body::all_at(model, q).next()) {
+            if let Some(far) = [(p, q), (q, p)]
+                .into_iter()
+                .find_map(|(near, far)| (near == joint).then_some(far))
+            {
+                ends.extend(
+                    Body::all_at(model, far)
+                        .take(1)
+                        .map(|body| (body, Some(Member::Toward(far)))),
+                );
+            } else if let Some((a, b)) = Body::all_at(model, p)
+                .next()
+                .zip(Body::all_at(model, q).next())
+            {
                 connect(a, Some(p), b, Some(q));
             }
         }
@@ -204,8 +262,13 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
         let mut queue = VecDeque::from([(start, first, 0)]);
         while let Some((body, first, steps)) = queue.pop_front() {
             for &(next, exit) in &neighbours[index(body)] {
-                let Some(first) = first.or(exit.map(Member::Toward)) else { continue };
-                let entry = neighbours[index(next)].iter().find(|back| back.0 == body).and_then(|back| back.1);
+                let Some(first) = first.or(exit.map(Member::Toward)) else {
+                    continue;
+                };
+                let entry = neighbours[index(next)]
+                    .iter()
+                    .find(|back| back.0 == body)
+                    .and_then(|back| back.1);
                 let last = ends[count + 1..]
                     .iter()
                     .find(|end| end.0 == next)

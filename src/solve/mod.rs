@@ -58,7 +58,9 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.trace_choices();
     plan.find_loops(model);
     plan.add_criteria(model, diagnostics);
-    plan.drives = (0..model.drives.len() as u32).map(|drive| plan.graph.push(Op::Drive(drive))).collect();
+    plan.drives = (0..model.drives.len() as u32)
+        .map(|drive| plan.graph.push(Op::Drive(drive)))
+        .collect();
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
@@ -74,7 +76,9 @@ impl Plan {
         // A huge formula repeats itself, so it needs far fewer nodes than it has terms.
         const MOST_RESERVED_TERMS: usize = 1 << 16;
         Plan {
-            graph: Graph::with_capacity(2 * model.exprs.len().min(MOST_RESERVED_TERMS) + 32 * model.links.len()),
+            graph: Graph::with_capacity(
+                2 * model.exprs.len().min(MOST_RESERVED_TERMS) + 32 * model.links.len(),
+            ),
             programs: Default::default(),
             inputs: Vec::new(),
             formulas: vec![Graph::NO_VALUE; model.exprs.len()],

@@ -103,11 +103,22 @@ pub enum ClosureKind {
     /// Two circles. The positive solution is left of the line from the first centre to the second.
     Pins { joint: PointId, arms: [Arm; 2] },
     /// A circle and a line. The positive solution lies ahead.
-    Slide { joint: PointId, arm: Arm, slider: SliderId },
+    Slide {
+        joint: PointId,
+        arm: Arm,
+        slider: SliderId,
+    },
     /// A line that turns about `pivot` until it meets `pin`. The positive solution has the pin ahead.
-    Lever { slider: SliderId, pivot: PointId, pin: PointId },
+    Lever {
+        slider: SliderId,
+        pivot: PointId,
+        pin: PointId,
+    },
     /// Two lines, which have one solution until they are parallel.
-    Cross { joint: PointId, sliders: [SliderId; 2] },
+    Cross {
+        joint: PointId,
+        sliders: [SliderId; 2],
+    },
     /// The tilt of a part whose two pins run on parallel lines. No drive changes it.
     Rails { arm: Arm, sliders: [SliderId; 2] },
     /// Loop equations. It has no margins: a proof that its solution is the only one nearby takes their place.
@@ -170,12 +181,18 @@ pub struct Loose {
 
 impl Margin {
     pub fn span(&self, margin: f64, reach: f64) -> f64 {
-        (reach * reach + if self.is_outer { -margin } else { margin }).max(0.0).sqrt()
+        (reach * reach + if self.is_outer { -margin } else { margin })
+            .max(0.0)
+            .sqrt()
     }
 
     /// The margin as a length: how far the span is from the reach.
     pub fn gap(&self, margin: f64, reach: f64) -> f64 {
-        if margin == 0.0 { 0.0 } else { margin / (reach.abs() + self.span(margin, reach)) }
+        if margin == 0.0 {
+            0.0
+        } else {
+            margin / (reach.abs() + self.span(margin, reach))
+        }
     }
 
     pub fn gap_in(&self, values: &[f64]) -> f64 {
@@ -187,9 +204,9 @@ impl Closure {
     /// The point whose place tells the solutions apart.
     pub fn joint(&self) -> PointId {
         match self.kind {
-            ClosureKind::Pins { joint, .. } | ClosureKind::Slide { joint, .. } | ClosureKind::Cross { joint, .. } => {
-                joint
-            }
+            ClosureKind::Pins { joint, .. }
+            | ClosureKind::Slide { joint, .. }
+            | ClosureKind::Cross { joint, .. } => joint,
             ClosureKind::Lever { pin, .. } => pin,
             ClosureKind::Rails { arm, .. } => arm.end,
             ClosureKind::Group(ref group) => group.points.first().copied().unwrap_or(0),
@@ -198,14 +215,20 @@ impl Closure {
 
     pub fn sliders(&self) -> &[SliderId] {
         match &self.kind {
-            ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => std::slice::from_ref(slider),
+            ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => {
+                std::slice::from_ref(slider)
+            }
             ClosureKind::Cross { sliders, .. } | ClosureKind::Rails { sliders, .. } => sliders,
             ClosureKind::Pins { .. } | ClosureKind::Group(_) => &[],
         }
     }
 
     pub fn group(&self) -> Option<&Group> {
-        if let ClosureKind::Group(group) = &self.kind { Some(group) } else { None }
+        if let ClosureKind::Group(group) = &self.kind {
+            Some(group)
+        } else {
+            None
+        }
     }
 
     pub fn has_branches(&self) -> bool {
@@ -224,12 +247,20 @@ impl Plan {
     pub fn conditions(&self, closure: usize) -> Vec<Node> {
         match self.closures[closure].group() {
             Some(group) => self.graph.system(group.system).parameters.clone(),
-            None => self.closures[closure].margins.iter().map(|margin| margin.node).collect(),
+            None => self.closures[closure]
+                .margins
+                .iter()
+                .map(|margin| margin.node)
+                .collect(),
         }
     }
     /// The last closure whose choice changes any of these nodes of the pose.
     pub fn last_choice(&self, nodes: impl IntoIterator<Item = Node>) -> Option<usize> {
-        nodes.into_iter().filter_map(|node| *self.last_choices.get(node.index())?).max().map(|choice| choice as usize)
+        nodes
+            .into_iter()
+            .filter_map(|node| *self.last_choices.get(node.index())?)
+            .max()
+            .map(|choice| choice as usize)
     }
 
     /// The links whose lengths go into these nodes, the nearest first.
@@ -248,9 +279,18 @@ impl Plan {
 
     /// The dyads whose choice goes into these nodes.
     pub fn dyads_behind(&self, nodes: &[Node]) -> Vec<usize> {
-        let choice =
-            |node: Node| if let Op::Root(choice, _) = self.graph.op(node) { Some(choice as usize) } else { None };
-        self.graph.upstream(nodes, |_| true).into_iter().filter_map(choice).collect()
+        let choice = |node: Node| {
+            if let Op::Root(choice, _) = self.graph.op(node) {
+                Some(choice as usize)
+            } else {
+                None
+            }
+        };
+        self.graph
+            .upstream(nodes, |_| true)
+            .into_iter()
+            .filter_map(choice)
+            .collect()
     }
 
     pub fn drives_behind(&self, nodes: &[Node]) -> Vec<DriveId> {
@@ -259,12 +299,17 @@ impl Plan {
 
     /// A bit for each drive that any of the nodes depends on.
     pub fn drive_mask(&self, nodes: &[Node]) -> u64 {
-        nodes.iter().fold(0, |mask, node| mask | self.drive_masks[node.index()])
+        nodes
+            .iter()
+            .fold(0, |mask, node| mask | self.drive_masks[node.index()])
     }
 
     /// By node: whether it depends on this drive.
     pub fn moved_by(&self, drive: DriveId) -> Vec<bool> {
-        self.drive_masks.iter().map(|mask| mask >> drive & 1 == 1).collect()
+        self.drive_masks
+            .iter()
+            .map(|mask| mask >> drive & 1 == 1)
+            .collect()
     }
 
     pub fn input_at(&self, node: Node) -> Option<Input> {
@@ -276,9 +321,20 @@ impl Plan {
 
     /// Must come after the last node is added.
     pub(super) fn trace_drives(&mut self) {
-        for op in self.graph.nodes(0..self.graph.len()).map(|node| self.graph.op(node)) {
-            let own = if let Op::Drive(drive) | Op::Phase(drive) = op { 1 << drive } else { 0 };
-            self.drive_masks.push(op.operands().fold(own, |mask, operand| mask | self.drive_masks[operand.index()]));
+        for op in self
+            .graph
+            .nodes(0..self.graph.len())
+            .map(|node| self.graph.op(node))
+        {
+            let own = if let Op::Drive(drive) | Op::Phase(drive) = op {
+                1 << drive
+            } else {
+                0
+            };
+            self.drive_masks
+                .push(op.operands().fold(own, |mask, operand| {
+                    mask | self.drive_masks[operand.index()]
+                }));
         }
     }
 
@@ -286,16 +342,28 @@ impl Plan {
         let mut depths = Vec::with_capacity(self.pose_end);
         for node in self.graph.nodes(0..self.pose_end) {
             let op = self.graph.op(node);
-            let inherited = op.operands().filter_map(|operand| self.last_choices[operand.index()]).max();
+            let inherited = op
+                .operands()
+                .filter_map(|operand| self.last_choices[operand.index()])
+                .max();
             self.last_choices.push(match op {
                 Op::Root(choice, _) => Some(choice),
-                Op::Unknown { .. } => {
-                    Some(self.closures.partition_point(|closure| closure.start <= node.index()) as u32 - 1)
-                }
+                Op::Unknown { .. } => Some(
+                    self.closures
+                        .partition_point(|closure| closure.start <= node.index())
+                        as u32
+                        - 1,
+                ),
                 _ => inherited,
             });
             let closes = matches!(op, Op::Root(..) | Op::Unknown { .. }) && self.graph.moves(node);
-            depths.push(op.operands().map(|operand| depths[operand.index()]).max().unwrap_or(0) + usize::from(closes));
+            depths.push(
+                op.operands()
+                    .map(|operand| depths[operand.index()])
+                    .max()
+                    .unwrap_or(0)
+                    + usize::from(closes),
+            );
         }
         self.depth = depths.into_iter().max().unwrap_or(0);
     }

@@ -42,10 +42,19 @@ pub fn add_square_rails(plan: &mut Plan, model: &Model, structure: &mut Structur
         if first.spent || second.spent {
             continue;
         }
-        let Some(Spacing { length, across, skew }) = spacing(plan, model, structure, rails) else { continue };
+        let Some(Spacing {
+            length,
+            across,
+            skew,
+        }) = spacing(plan, model, structure, rails)
+        else {
+            continue;
+        };
         let design = stated.get_or_insert_with(|| Design::new(plan, model, &Settings::default()));
         let [long, wide] = [length, across].map(|node| value_of(plan, design, node, 0.0).abs());
-        let is_parallel = [0.0, 0.01].into_iter().all(|shake| value_of(plan, design, skew, shake).abs() < PARALLEL);
+        let is_parallel = [0.0, 0.01]
+            .into_iter()
+            .all(|shake| value_of(plan, design, skew, shake).abs() < PARALLEL);
         if is_parallel && (long - wide).abs() < SQUARE * long {
             fix_tilt(plan, structure, rails, [length, across]);
             is_found = true;
@@ -57,7 +66,10 @@ pub fn add_square_rails(plan: &mut Plan, model: &Model, structure: &mut Structur
 /// Measured on the bodies themselves where that can be done, since their parts may have been placed and so move.
 fn spacing(plan: &mut Plan, model: &Model, structure: &Structure, rails: Rails) -> Option<Spacing> {
     let slots = rails.slots.map(|slot| &structure.slots[slot]);
-    let lines = [model.sliders[slots[0].slider].guide?.line, model.sliders[slots[1].slider].guide?.line];
+    let lines = [
+        model.sliders[slots[0].slider].guide?.line,
+        model.sliders[slots[1].slider].guide?.line,
+    ];
     let [first, second] = match Body::of_line(lines[0]) == Body::of_line(lines[1]) {
         true => lines.map(|line| plan.local_ray(model, line)),
         false => slots.map(|slot| slot.ray),
@@ -67,25 +79,46 @@ fn spacing(plan: &mut Plan, model: &Model, structure: &Structure, rails: Rails) 
         None => chord(&mut plan.graph, structure, rails).length(&mut plan.graph),
     };
     let graph = &mut plan.graph;
-    let (across, skew) = (first.coordinates(graph, second.origin).y, first.direction.cross(graph, second.direction));
-    Some(Spacing { length, across, skew })
+    let (across, skew) = (
+        first.coordinates(graph, second.origin).y,
+        first.direction.cross(graph, second.direction),
+    );
+    Some(Spacing {
+        length,
+        across,
+        skew,
+    })
 }
 
 /// From the first pin to the second, in the rider's frame.
 fn chord(graph: &mut Graph, structure: &Structure, rails: Rails) -> Vector {
-    let [first, second] = rails.slots.map(|slot| structure.parts[rails.rider].local[&structure.slots[slot].point]);
+    let [first, second] = rails
+        .slots
+        .map(|slot| structure.parts[rails.rider].local[&structure.slots[slot].point]);
     second.minus(graph, first)
 }
 
 fn candidates(structure: &Structure) -> Vec<Rails> {
     let mut found = Vec::new();
-    for rider in (0..structure.parts.len()).filter(|&part| part == GROUND || structure.is_free(part)) {
-        let slots = structure.parts[rider].points.iter().flat_map(|&point| &structure.runs_in[point]);
+    for rider in
+        (0..structure.parts.len()).filter(|&part| part == GROUND || structure.is_free(part))
+    {
+        let slots = structure.parts[rider]
+            .points
+            .iter()
+            .flat_map(|&point| &structure.runs_in[point]);
         let is_open = |slot: &Slot| !slot.spent && slot.part != rider;
-        let mut slots: Vec<usize> = slots.copied().filter(|&slot| is_open(&structure.slots[slot])).collect();
+        let mut slots: Vec<usize> = slots
+            .copied()
+            .filter(|&slot| is_open(&structure.slots[slot]))
+            .collect();
         slots.sort_by_key(|&slot| (structure.slots[slot].part, slot));
-        let on_one_part = |pair: &&[usize]| structure.slots[pair[0]].part == structure.slots[pair[1]].part;
-        found.extend(slots.windows(2).filter(on_one_part).map(|pair| Rails { slots: [pair[0], pair[1]], rider }));
+        let on_one_part =
+            |pair: &&[usize]| structure.slots[pair[0]].part == structure.slots[pair[1]].part;
+        found.extend(slots.windows(2).filter(on_one_part).map(|pair| Rails {
+            slots: [pair[0], pair[1]],
+            rider,
+        }));
     }
     found
 }
@@ -100,11 +133,18 @@ fn value_of(plan: &Plan, design: &Design, node: Node, shake: f64) -> f64 {
     values.resize(plan.graph.len(), f64::NAN);
     for step in plan.graph.upstream(&[node], |_| true) {
         match (plan.input_at(step), plan.graph.op(step)) {
-            (Some(Input::Let(..) | Input::Length(..) | Input::Toleranced(..) | Input::Nominal(_)), _) => {
+            (
+                Some(
+                    Input::Let(..) | Input::Length(..) | Input::Toleranced(..) | Input::Nominal(_),
+                ),
+                _,
+            ) => {
                 values[step.index()] += shake * design.size / (2.0 + step.index() as f64).sqrt();
             }
             (_, Op::Root(..) | Op::Unknown { .. }) => return f64::NAN,
-            _ => plan.graph.evaluate(step.index()..step.index() + 1, &Inputs::NONE, &mut values),
+            _ => plan
+                .graph
+                .evaluate(step.index()..step.index() + 1, &Inputs::NONE, &mut values),
         }
     }
     values[node.index()]
@@ -113,18 +153,49 @@ fn value_of(plan: &Plan, design: &Design, node: Node, shake: f64) -> f64 {
 /// Replaces the second slot with the rider's rotation against the rails.
 fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, [length, across]: [Node; 2]) {
     let chord = chord(&mut plan.graph, structure, rails);
-    let ([first, second], graph) = (rails.slots.map(|slot| &structure.slots[slot]), &mut plan.graph);
-    let (lead_squared, area) = (graph.difference_of_squares(length, across), graph.mul(length, plan.size));
-    let margin = Margin { node: graph.binary(Binary::Margin, lead_squared, length), reach: length, is_outer: true };
+    let ([first, second], graph) = (
+        rails.slots.map(|slot| &structure.slots[slot]),
+        &mut plan.graph,
+    );
+    let (lead_squared, area) = (
+        graph.difference_of_squares(length, across),
+        graph.mul(length, plan.size),
+    );
+    let margin = Margin {
+        node: graph.binary(Binary::Margin, lead_squared, length),
+        reach: length,
+        is_outer: true,
+    };
     // The root would turn the rounding of a zero into a tilt.
     let noise = graph.scale(area, 2.0 * TOLERANCE);
     let lead_squared = graph.binary(Binary::Snap, margin.node, noise);
-    let arm = Arm { centre: first.point, end: second.point, length };
-    let kind = ClosureKind::Rails { arm, sliders: [first.slider, second.slider] };
+    let arm = Arm {
+        centre: first.point,
+        end: second.point,
+        length,
+    };
+    let kind = ClosureKind::Rails {
+        arm,
+        sliders: [first.slider, second.slider],
+    };
     let (choice, start) = (plan.closures.len() as u32, graph.len());
-    plan.closures.push(Closure { kind, margins: vec![margin], start, default_sign: 1.0, transmission: None });
-    let placed = Vector { x: graph.push(Op::Root(choice, lead_squared)), y: across }.turned(graph, first.ray.direction);
-    let (tilt, carrier, owner) = (rotation_between(graph, chord, placed), first.part, Culprit::Slider(second.slider));
+    plan.closures.push(Closure {
+        kind,
+        margins: vec![margin],
+        start,
+        default_sign: 1.0,
+        transmission: None,
+    });
+    let placed = Vector {
+        x: graph.push(Op::Root(choice, lead_squared)),
+        y: across,
+    }
+    .turned(graph, first.ray.direction);
+    let (tilt, carrier, owner) = (
+        rotation_between(graph, chord, placed),
+        first.part,
+        Culprit::Slider(second.slider),
+    );
     structure.add_turn([carrier, rails.rider], tilt, owner);
     structure.slots[rails.slots[1]].spent = true;
 }

@@ -67,9 +67,14 @@ impl<'a> Search<'a> {
         drives: &'a [f64],
         wish: Wish<'a>,
     ) -> Search<'a> {
-        let stated =
-            plan.criteria.iter().rfind(|criterion| wish.branches && matches!(criterion.source, Source::Branch(_)));
-        let (last_stated, assembly) = (stated.map_or(0, |criterion| criterion.stage), Assembly::unsolved(plan));
+        let stated = plan
+            .criteria
+            .iter()
+            .rfind(|criterion| wish.branches && matches!(criterion.source, Source::Branch(_)));
+        let (last_stated, assembly) = (
+            stated.map_or(0, |criterion| criterion.stage),
+            Assembly::unsolved(plan),
+        );
         let mut search = Search {
             plan,
             chooser: Chooser::new(plan, model),
@@ -90,13 +95,24 @@ impl<'a> Search<'a> {
 
     /// Where the nodes that need only the first `stage` closures end.
     pub fn end_of(&self, stage: usize) -> usize {
-        self.plan.closures.get(stage).map_or(self.plan.pose_end, |closure| closure.start)
+        self.plan
+            .closures
+            .get(stage)
+            .map_or(self.plan.pose_end, |closure| closure.start)
     }
 
     pub fn evaluate(&mut self, nodes: Range<usize>) {
         let Assembly { signs, unknowns } = &self.assembly;
-        let inputs = Inputs { drives: self.drives, phases: self.drives, signs, seeds: unknowns, ..Inputs::NONE };
-        self.plan.graph.evaluate(nodes, &inputs, &mut self.design.values);
+        let inputs = Inputs {
+            drives: self.drives,
+            phases: self.drives,
+            signs,
+            seeds: unknowns,
+            ..Inputs::NONE
+        };
+        self.plan
+            .graph
+            .evaluate(nodes, &inputs, &mut self.design.values);
     }
 
     pub fn take(&mut self, closure: usize, choice: &Choice) {
@@ -111,10 +127,16 @@ impl<'a> Search<'a> {
 
     /// Takes these closures' solutions away, and with them those of all that stand on them.
     pub fn withdraw(&mut self, assembly: &mut Assembly, closures: impl IntoIterator<Item = usize>) {
-        closures.into_iter().for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
+        closures
+            .into_iter()
+            .for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
         self.adopt(assembly);
-        let has_no_input =
-            |&closure: &usize| self.plan.conditions(closure).iter().any(|&node| self.design.value(node).is_nan());
+        let has_no_input = |&closure: &usize| {
+            self.plan
+                .conditions(closure)
+                .iter()
+                .any(|&node| self.design.value(node).is_nan())
+        };
         (0..self.plan.closures.len())
             .filter(has_no_input)
             .for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
@@ -122,7 +144,9 @@ impl<'a> Search<'a> {
     }
 
     pub fn refill(&mut self) {
-        let one_pass: usize = (0..self.plan.closures.len()).map(|closure| self.steps_for(closure)).sum();
+        let one_pass: usize = (0..self.plan.closures.len())
+            .map(|closure| self.steps_for(closure))
+            .sum();
         self.budget = BUDGET + ORDINARY_VISITS * one_pass;
     }
 
@@ -136,52 +160,72 @@ impl<'a> Search<'a> {
     }
 
     pub fn choices(&mut self, closure: usize) -> Result<Vec<Choice>, Failure> {
-        self.chooser.choices(closure, self.design, Some(self.wish).filter(|_| closure >= self.last_stated))
+        self.chooser.choices(
+            closure,
+            self.design,
+            Some(self.wish).filter(|_| closure >= self.last_stated),
+        )
     }
 
     /// The closure's solutions, as the one that the assembly takes and the others.
     pub fn taken_and_others(&mut self, closure: usize) -> (Option<Choice>, Vec<Choice>) {
         let (choices, mut trial) = (self.choices(closure).unwrap_or_default(), None::<Assembly>);
         let (taken, others): (Vec<Choice>, Vec<Choice>) =
-            choices.into_iter().partition(|choice| match self.plan.closures[closure].group() {
-                None => choice.sign != -self.assembly.signs[closure] || choice.is_double,
-                Some(_) => {
-                    let trial = trial.get_or_insert_with(|| self.assembly.clone());
-                    choice.put(trial, self.plan, closure);
-                    trial.agrees(&self.assembly, self.plan, closure)
-                }
-            });
+            choices
+                .into_iter()
+                .partition(|choice| match self.plan.closures[closure].group() {
+                    None => choice.sign != -self.assembly.signs[closure] || choice.is_double,
+                    Some(_) => {
+                        let trial = trial.get_or_insert_with(|| self.assembly.clone());
+                        choice.put(trial, self.plan, closure);
+                        trial.agrees(&self.assembly, self.plan, closure)
+                    }
+                });
         (taken.into_iter().next(), others)
     }
 
     fn is_double(&mut self, closure: usize) -> bool {
-        self.taken_and_others(closure).0.is_some_and(|taken| taken.is_double)
+        self.taken_and_others(closure)
+            .0
+            .is_some_and(|taken| taken.is_double)
     }
 
     pub fn flat_margin(&mut self, index: usize) -> Option<usize> {
         let (closure, graph) = (&self.plan.closures[index], &self.plan.graph);
         match closure.group() {
-            Some(group) => (graph.moves(graph.system(group.system).unknowns[0]) && self.is_double(index)).then_some(0),
+            Some(group) => (graph.moves(graph.system(group.system).unknowns[0])
+                && self.is_double(index))
+            .then_some(0),
             None => closure.margins.iter().position(|margin| {
-                graph.moves(margin.node) && margin.gap_in(&self.design.values).abs() <= self.design.tolerance()
+                graph.moves(margin.node)
+                    && margin.gap_in(&self.design.values).abs() <= self.design.tolerance()
             }),
         }
     }
 
     pub fn criteria(&self, stage: usize) -> impl Iterator<Item = &'a Criterion> + use<'a> {
         let wish = self.wish;
-        self.plan.criteria_at(stage).filter(move |criterion| match criterion.source {
-            Source::Branch(_) => wish.branches,
-            Source::Drawing => wish.drawing,
-            Source::Check(_) => true,
-        })
+        self.plan
+            .criteria_at(stage)
+            .filter(move |criterion| match criterion.source {
+                Source::Branch(_) => wish.branches,
+                Source::Drawing => wish.drawing,
+                Source::Check(_) => true,
+            })
     }
 
     /// What the criteria that have just become decidable cost; `None` if one is broken.
     pub fn judge(&mut self, stage: usize) -> Option<Cost> {
-        let differs = |like: &Assembly| stage > 0 && !like.agrees(&self.assembly, self.plan, stage - 1);
-        let mut total =
-            Cost { from_stated: 0.0, from_drawn: if self.wish.like.is_some_and(differs) { 1.0 } else { 0.0 } };
+        let differs =
+            |like: &Assembly| stage > 0 && !like.agrees(&self.assembly, self.plan, stage - 1);
+        let mut total = Cost {
+            from_stated: 0.0,
+            from_drawn: if self.wish.like.is_some_and(differs) {
+                1.0
+            } else {
+                0.0
+            },
+        };
         for criterion in self.criteria(stage) {
             total = total.plus(self.cost(criterion)?);
         }
@@ -192,23 +236,39 @@ impl<'a> Search<'a> {
         let tolerance = self.design.tolerance();
         let is_broken = match criterion.test {
             Test::Near { point, at } => {
-                return Some(Cost::of_distance(criterion.source, self.plan, self.design, point, at));
+                return Some(Cost::of_distance(
+                    criterion.source,
+                    self.plan,
+                    self.design,
+                    point,
+                    at,
+                ));
             }
             Test::Left(points) => {
                 let [from, to, point] = points.map(|point| point.value(&self.design.values));
                 let (dx, dy) = (to[0] - from[0], to[1] - from[1]);
                 let is_right_by = |margin: f64| {
-                    dx * (point[1] - from[1]) - dy * (point[0] - from[0]) < -margin * (dx.hypot(dy) + margin)
+                    dx * (point[1] - from[1]) - dy * (point[0] - from[0])
+                        < -margin * (dx.hypot(dy) + margin)
                 };
                 // Where a triangle is flat to within the tolerance, its height may still be the root of that.
                 is_right_by(1e-4 * self.design.size)
-                    || (is_right_by(tolerance) && !criterion.closure.is_some_and(|closure| self.is_double(closure)))
+                    || (is_right_by(tolerance)
+                        && !criterion
+                            .closure
+                            .is_some_and(|closure| self.is_double(closure)))
             }
             Test::Doubt(_) => false,
             Test::Zero(residual) => self.design.value(residual).abs() > tolerance,
-            Test::Farthest { node, sense, closure } => {
+            Test::Farthest {
+                node,
+                sense,
+                closure,
+            } => {
                 let here = sense * self.design.value(node);
-                let there = self.in_other_solutions(closure, node.index() + 1, |design| sense * design.value(node));
+                let there = self.in_other_solutions(closure, node.index() + 1, |design| {
+                    sense * design.value(node)
+                });
                 there.into_iter().any(|there| there > here + tolerance)
             }
         };
@@ -216,11 +276,24 @@ impl<'a> Search<'a> {
     }
 
     /// Reads something in each other solution of one closure, with the nodes up to `end` following it.
-    pub fn in_other_solutions<T>(&mut self, closure: usize, end: usize, read: impl Fn(&Design) -> T) -> Vec<T> {
-        let (taken, nodes) =
-            (Choice::of(&self.assembly, self.plan, closure), self.end_of(closure)..end.max(self.end_of(closure)));
+    pub fn in_other_solutions<T>(
+        &mut self,
+        closure: usize,
+        end: usize,
+        read: impl Fn(&Design) -> T,
+    ) -> Vec<T> {
+        let (taken, nodes) = (
+            Choice::of(&self.assembly, self.plan, closure),
+            self.end_of(closure)..end.max(self.end_of(closure)),
+        );
         let mut found = Vec::new();
-        for choice in self.taken_and_others(closure).1.iter().filter(|other| !other.is_mobile).chain([&taken]) {
+        for choice in self
+            .taken_and_others(closure)
+            .1
+            .iter()
+            .filter(|other| !other.is_mobile)
+            .chain([&taken])
+        {
             choice.put(&mut self.assembly, self.plan, closure);
             self.evaluate(nodes.clone());
             found.push(read(self.design));
@@ -230,19 +303,28 @@ impl<'a> Search<'a> {
     }
 
     /// The solutions of a closure that break no criterion, each with the cost so far; the best last.
-    pub fn options(&mut self, closure: usize, so_far: Cost, except: Option<&Assembly>) -> Vec<(Choice, Cost)> {
+    pub fn options(
+        &mut self,
+        closure: usize,
+        so_far: Cost,
+        except: Option<&Assembly>,
+    ) -> Vec<(Choice, Cost)> {
         let mut options: Vec<(Choice, Cost)> = Vec::new();
         for choice in self.choices(closure).unwrap_or_default() {
             choice.put(&mut self.assembly, self.plan, closure);
             self.has_met_a_curve |= choice.is_mobile;
-            if except.is_some_and(|except| choice.is_mobile || except.agrees(&self.assembly, self.plan, closure))
-                || (self.is_rigid_only && self.is_collapsed(closure, &choice))
+            if except.is_some_and(|except| {
+                choice.is_mobile || except.agrees(&self.assembly, self.plan, closure)
+            }) || (self.is_rigid_only && self.is_collapsed(closure, &choice))
             {
                 continue;
             }
             self.take(closure, &choice);
             if let Some(cost) = self.judge(closure + 1).map(|cost| so_far.plus(cost)) {
-                let worse = options.iter().take_while(|(_, other)| cost.beats(*other)).count();
+                let worse = options
+                    .iter()
+                    .take_while(|(_, other)| cost.beats(*other))
+                    .count();
                 options.insert(worse, (choice, cost));
             }
         }
@@ -269,12 +351,21 @@ impl<'a> Search<'a> {
             visit(&self.assembly, so_far);
             return true;
         }
-        let level = |options| Level { options, blamed: FixedBitSet::new(), blames_all: false };
+        let level = |options| Level {
+            options,
+            blamed: FixedBitSet::new(),
+            blames_all: false,
+        };
         let mut bound = Cost::UNBOUNDED;
-        let mut stack = vec![level(self.options(first, so_far, rival.map(|rival| rival.0)))];
+        let mut stack = vec![level(self.options(
+            first,
+            so_far,
+            rival.map(|rival| rival.0),
+        ))];
         while let Some(last) = stack.last_mut() {
-            let is_open =
-                |(_, cost): &(Choice, Cost)| cost.beats(bound) && rival.is_none_or(|rival| !rival.1.beats(*cost));
+            let is_open = |(_, cost): &(Choice, Cost)| {
+                cost.beats(bound) && rival.is_none_or(|rival| !rival.1.beats(*cost))
+            };
             let Some((choice, cost)) = last.options.pop_if(|option| is_open(option)) else {
                 last.blames_all |= !last.options.is_empty();
                 self.go_back(first, &mut stack);
@@ -283,7 +374,9 @@ impl<'a> Search<'a> {
             let closure = first + stack.len() - 1;
             self.take(closure, &choice);
             if closure + 1 == self.plan.closures.len() {
-                let Some(next) = visit(&self.assembly, cost) else { break };
+                let Some(next) = visit(&self.assembly, cost) else {
+                    break;
+                };
                 (bound, stack[closure - first].blames_all) = (next, true);
             } else if self.budget == 0 {
                 return false;
@@ -296,24 +389,45 @@ impl<'a> Search<'a> {
 
     /// Leaves a closure that has nothing more to try, for the last one whose choice could change that.
     fn go_back(&mut self, first: usize, stack: &mut Vec<Level>) {
-        let Some(Level { mut blamed, blames_all, .. }) = stack.pop() else { return };
+        let Some(Level {
+            mut blamed,
+            blames_all,
+            ..
+        }) = stack.pop()
+        else {
+            return;
+        };
         let closure = first + stack.len();
         if blames_all {
-            stack.last_mut().into_iter().for_each(|before| before.blames_all = true);
+            stack
+                .last_mut()
+                .into_iter()
+                .for_each(|before| before.blames_all = true);
             return;
         }
         blamed.union_with(self.causes.of(closure));
         blamed.remove_range(closure..);
-        stack.truncate(blamed.maximum().map_or(0, |culprit| (culprit + 1).saturating_sub(first)));
-        stack.last_mut().into_iter().for_each(|culprit| culprit.blamed.union_with(&blamed));
+        stack.truncate(
+            blamed
+                .maximum()
+                .map_or(0, |culprit| (culprit + 1).saturating_sub(first)),
+        );
+        stack
+            .last_mut()
+            .into_iter()
+            .for_each(|culprit| culprit.blamed.union_with(&blamed));
     }
 
     /// Leaves the assembly that it finds in place.
     pub fn best(&mut self) -> Outcome {
         self.refill();
-        let Some(so_far) = self.judge(0) else { return Outcome::NoAssembly };
+        let Some(so_far) = self.judge(0) else {
+            return Outcome::NoAssembly;
+        };
         let mut best = None;
-        let is_finished = self.walk(0, so_far, None, |assembly, cost| Some(best.insert((assembly.clone(), cost)).1));
+        let is_finished = self.walk(0, so_far, None, |assembly, cost| {
+            Some(best.insert((assembly.clone(), cost)).1)
+        });
         match best {
             _ if !is_finished => Outcome::GaveUp,
             None => Outcome::NoAssembly,

@@ -77,7 +77,10 @@ pub fn solve(plan: &mut Plan, model: &Model) {
             } else {
                 rest.loose.points
             };
-            plan.loose = Loose { points, freedom: rest.loose.freedom };
+            plan.loose = Loose {
+                points,
+                freedom: rest.loose.freedom,
+            };
             break;
         }
     }
@@ -91,22 +94,36 @@ pub fn solve(plan: &mut Plan, model: &Model) {
 }
 
 /// Solves the blocks in turn, for as long as the split holds. False if not even the first could be solved.
-fn solve_groups(plan: &mut Plan, model: &Model, structure: &mut Structure, blocks: &[Block]) -> bool {
+fn solve_groups(
+    plan: &mut Plan,
+    model: &Model,
+    structure: &mut Structure,
+    blocks: &[Block],
+) -> bool {
     let mut is_solved = false;
     for block in blocks {
         let is_open = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
-        let open = block.parts.iter().filter(|&&part| structure.is_free(part)).count()
+        let open = block
+            .parts
+            .iter()
+            .filter(|&&part| structure.is_free(part))
+            .count()
             + block.points.iter().filter(|point| is_open(point)).count();
         if open == 0 {
             continue;
         } else if open < block.parts.len() + block.points.len() {
             break;
         } else if block.parts.len() > limits::GROUP_LINKS {
-            plan.oversized =
-                block.parts.iter().flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0)).collect();
+            plan.oversized = block
+                .parts
+                .iter()
+                .flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0))
+                .collect();
             return false;
         }
-        let Some(layout) = tightest_layout(&mut plan.graph, structure, block) else { break };
+        let Some(layout) = tightest_layout(&mut plan.graph, structure, block) else {
+            break;
+        };
         layout.solve(plan, model, structure);
         is_solved = true;
     }
@@ -117,10 +134,18 @@ fn solve_groups(plan: &mut Plan, model: &Model, structure: &mut Structure, block
 fn tightest_layout(graph: &mut Graph, structure: &Structure, block: &Block) -> Option<Layout> {
     let whole = Layout::new(graph, structure, block).filter(|layout| layout.surplus() >= 0)?;
     let without = |&spare: &PartId| {
-        let rest = blocks::split(structure, |part| part != spare && block.parts.contains(&part));
+        let rest = blocks::split(structure, |part| {
+            part != spare && block.parts.contains(&part)
+        });
         rest.blocks.into_iter().next()
     };
-    match block.parts.iter().rev().filter(|_| whole.surplus() > 0).find_map(without) {
+    match block
+        .parts
+        .iter()
+        .rev()
+        .filter(|_| whole.surplus() > 0)
+        .find_map(without)
+    {
         Some(smaller) => tightest_layout(graph, structure, &smaller).or(Some(whole)),
         None => Some(whole),
     }
@@ -177,31 +202,56 @@ impl Structure {
         for part in parts {
             self.parts[part].turns.push(self.turns.len());
         }
-        self.turns.push(Turn { parts, by, owner, spent: false });
+        self.turns.push(Turn {
+            parts,
+            by,
+            owner,
+            spent: false,
+        });
     }
 
     fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
-        let (value, owner) = (plan.graph.push(Op::Phase(drive as u32)), Culprit::Drive(drive));
+        let (value, owner) = (
+            plan.graph.push(Op::Phase(drive as u32)),
+            Culprit::Drive(drive),
+        );
         match target {
             Driven::Angle { link, from, to } => {
                 let offset = plan.local_direction(model, link, from, to);
-                let by = Vector::at_angle(&mut plan.graph, value).turned_back(&mut plan.graph, offset);
+                let by =
+                    Vector::at_angle(&mut plan.graph, value).turned_back(&mut plan.graph, offset);
                 self.add_turn([GROUND, link + 1], by, owner);
             }
             Driven::RelativeAngle(first, second) => {
-                self.add_turn([first + 1, second + 1], Vector::at_angle(&mut plan.graph, value), owner);
+                self.add_turn(
+                    [first + 1, second + 1],
+                    Vector::at_angle(&mut plan.graph, value),
+                    owner,
+                );
             }
             Driven::Distance(first, second) => {
-                self.parts.push(Part { owner: Some(owner), ..Part::default() });
+                self.parts.push(Part {
+                    owner: Some(owner),
+                    ..Part::default()
+                });
                 self.hold(self.parts.len() - 1, first, Vector::ZERO);
-                self.hold(self.parts.len() - 1, second, Vector { x: value, y: Graph::ZERO });
+                self.hold(
+                    self.parts.len() - 1,
+                    second,
+                    Vector {
+                        x: value,
+                        y: Graph::ZERO,
+                    },
+                );
             }
             Driven::Slide(_) => {}
         }
     }
 
     fn add_slider(&mut self, plan: &mut Plan, model: &Model, slider: SliderId) {
-        let Some(guide) = model.sliders[slider].guide else { return };
+        let Some(guide) = model.sliders[slider].guide else {
+            return;
+        };
         let ray = plan.local_ray(model, guide.line);
         let part = match Body::of_line(guide.line) {
             Body::Ground => GROUND,
@@ -211,7 +261,8 @@ impl Structure {
             self.add_turn([part, link + 1], ray.direction, Culprit::Slider(slider));
         }
         let mut is_driven = false;
-        for drive in (0..model.drives.len()).filter(|&drive| model.drives[drive].target == Some(Driven::Slide(slider)))
+        for drive in (0..model.drives.len())
+            .filter(|&drive| model.drives[drive].target == Some(Driven::Slide(slider)))
         {
             // A driven slider makes its point one more point of the line's body.
             let value = plan.graph.push(Op::Phase(drive as u32));
@@ -232,7 +283,13 @@ impl Structure {
         if !is_driven {
             self.parts[part].slots.push(self.slots.len());
             self.runs_in[guide.point].push(self.slots.len());
-            self.slots.push(Slot { slider, point: guide.point, part, ray, spent: false });
+            self.slots.push(Slot {
+                slider,
+                point: guide.point,
+                part,
+                ray,
+                spent: false,
+            });
         }
     }
 }

@@ -12,16 +12,30 @@ pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
     let token = token_at(source, statement.start, statement.end);
     let word = token.of(source);
     let rest = source[token.end..statement.end].trim_start_matches(is_space);
-    let error = syntax_error(token, format!("a statement cannot start with {}", described(word)));
+    let error = syntax_error(
+        token,
+        format!("a statement cannot start with {}", described(word)),
+    );
     let keywords = KEYWORDS.map(|(name, ..)| name);
     Box::new(match word {
         "/" | "%" | ";" => error.with_help("a comment starts with `#`"),
-        _ if rest.starts_with('=') => error.with_help("put `let` before it to name a value, or `query` to show one"),
-        _ => error.suggesting(word, keywords, &format!("start with one of: {}", keywords.join(" "))),
+        _ if rest.starts_with('=') => {
+            error.with_help("put `let` before it to name a value, or `query` to show one")
+        }
+        _ => error.suggesting(
+            word,
+            keywords,
+            &format!("start with one of: {}", keywords.join(" ")),
+        ),
     })
 }
 
-pub fn explain(failure: &Error<Rule>, source: &str, statement: Span, keyword: Option<Keyword>) -> Diagnostic {
+pub fn explain(
+    failure: &Error<Rule>,
+    source: &str,
+    statement: Span,
+    keyword: Option<Keyword>,
+) -> Diagnostic {
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = failure.location;
     let rules = match &failure.variant {
         ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
@@ -34,16 +48,35 @@ pub fn explain(failure: &Error<Rule>, source: &str, statement: Span, keyword: Op
     let token = token_at(source, offset, statement.end);
     let (found, rest) = (token.of(source), &source[offset..statement.end]);
     let error = if found.is_empty() {
-        let last = source[..statement.end].chars().next_back().map_or(0, char::len_utf8);
+        let last = source[..statement.end]
+            .chars()
+            .next_back()
+            .map_or(0, char::len_utf8);
         let span = Span::new(statement.end - last, statement.end);
-        syntax_error(span, format!("the statement ends too soon: expected {}", expected(rules)))
-    } else if rules.contains(&Rule::name) && ["at", "from", "to", "speed", "as", "within", "pi", "π"].contains(&found)
+        syntax_error(
+            span,
+            format!("the statement ends too soon: expected {}", expected(rules)),
+        )
+    } else if rules.contains(&Rule::name)
+        && ["at", "from", "to", "speed", "as", "within", "pi", "π"].contains(&found)
     {
-        syntax_error(token, format!("expected {}, found the reserved word `{found}`", expected(rules)))
+        syntax_error(
+            token,
+            format!(
+                "expected {}, found the reserved word `{found}`",
+                expected(rules)
+            ),
+        )
     } else {
-        syntax_error(token, format!("expected {}, found {}", expected(rules), described(found)))
+        syntax_error(
+            token,
+            format!("expected {}, found {}", expected(rules), described(found)),
+        )
     };
-    let example = KEYWORDS.iter().find(|(_, each, _)| Some(*each) == keyword).map(|(.., example)| example);
+    let example = KEYWORDS
+        .iter()
+        .find(|(_, each, _)| Some(*each) == keyword)
+        .map(|(.., example)| example);
     match (remedy(rest, rules), example) {
         (Some(remedy), _) => error.with_help(remedy),
         (None, Some(example)) => error.with_help(format!("for example: `{example}`")),
@@ -53,31 +86,53 @@ pub fn explain(failure: &Error<Rule>, source: &str, statement: Span, keyword: Op
 
 /// The error for a comma between two digits at `comma`, if that is what stands there.
 pub fn decimal_comma(source: &str, comma: usize) -> Option<Diagnostic> {
-    let digits = |bytes: &mut dyn Iterator<Item = &u8>| bytes.take_while(|byte| byte.is_ascii_digit()).count();
-    let (before, after) = (&source.as_bytes()[..comma], source.as_bytes()[comma..].strip_prefix(b",")?);
+    let digits = |bytes: &mut dyn Iterator<Item = &u8>| {
+        bytes.take_while(|byte| byte.is_ascii_digit()).count()
+    };
+    let (before, after) = (
+        &source.as_bytes()[..comma],
+        source.as_bytes()[comma..].strip_prefix(b",")?,
+    );
     let (whole, fraction) = (digits(&mut before.iter().rev()), digits(&mut after.iter()));
-    let joined = before[..comma - whole].last().is_some_and(|&byte| byte == b'.' || byte.is_ascii_alphabetic());
+    let joined = before[..comma - whole]
+        .last()
+        .is_some_and(|&byte| byte == b'.' || byte.is_ascii_alphabetic());
     if whole == 0 || fraction == 0 || joined || after.get(fraction) == Some(&b'.') {
         return None;
     }
     let span = Span::new(comma - whole, comma + 1 + fraction);
     let number = span.of(source).replace(',', ".");
     let error = syntax_error(span, "a number takes a decimal point, not a decimal comma");
-    let error = error.with_help(format!("write {}", quoted(&number))).with_remedies([Remedy::Replace(span, number)]);
-    Some(if fraction == 3 { error.with_help("if the comma separates thousands, leave it out") } else { error })
+    let error = error
+        .with_help(format!("write {}", quoted(&number)))
+        .with_remedies([Remedy::Replace(span, number)]);
+    Some(if fraction == 3 {
+        error.with_help("if the comma separates thousands, leave it out")
+    } else {
+        error
+    })
 }
 
 /// A decimal comma makes the parser fail on it, just after it, or on the next comma.
 fn decimal_comma_near(source: &str, statement: Span, failure: usize) -> Option<Diagnostic> {
     let on_comma = source[failure..].starts_with([',', ';']);
-    let earlier = source[statement.start..failure].rmatch_indices(',').map(|(offset, _)| statement.start + offset);
+    let earlier = source[statement.start..failure]
+        .rmatch_indices(',')
+        .map(|(offset, _)| statement.start + offset);
     let suspects = earlier.take(2).filter(|&comma| {
         let between = &source[comma + 1..failure];
         between.is_empty() || (on_comma && !between.contains(['(', ')']))
     });
-    let suspects: Vec<usize> = on_comma.then_some(failure).into_iter().chain(suspects).collect();
+    let suspects: Vec<usize> = on_comma
+        .then_some(failure)
+        .into_iter()
+        .chain(suspects)
+        .collect();
     // In `(1,5, 2)` and `(1,5,2,5)` the first comma is the decimal one.
-    suspects.into_iter().rev().find_map(|comma| decimal_comma(source, comma))
+    suspects
+        .into_iter()
+        .rev()
+        .find_map(|comma| decimal_comma(source, comma))
 }
 
 fn remedy(rest: &str, rules: &[Rule]) -> Option<&'static str> {
@@ -107,13 +162,17 @@ fn token_at(source: &str, offset: usize, end: usize) -> Span {
 
 fn described(token: &str) -> String {
     match token.chars().next() {
-        Some(c) if c.escape_debug().len() > 2 || c.is_control() => format!("the character U+{:04X}", u32::from(c)),
+        Some(c) if c.escape_debug().len() > 2 || c.is_control() => {
+            format!("the character U+{:04X}", u32::from(c))
+        }
         _ => quoted(token),
     }
 }
 
 fn expected(rules: &[Rule]) -> String {
-    let wants_value = rules.iter().any(|rule| matches!(rule, Rule::number | Rule::expression | Rule::toleranced));
+    let wants_value = rules
+        .iter()
+        .any(|rule| matches!(rule, Rule::number | Rule::expression | Rule::toleranced));
     let mut phrases: Vec<&str> = Vec::new();
     for phrase in rules.iter().filter_map(|&rule| phrase(rule)) {
         let implied = wants_value && matches!(phrase, "a name" | "`(`");
@@ -121,7 +180,11 @@ fn expected(rules: &[Rule]) -> String {
             phrases.push(phrase);
         }
     }
-    if phrases.is_empty() { "a unit".to_owned() } else { list(phrases.into_iter().map(String::from), "or") }
+    if phrases.is_empty() {
+        "a unit".to_owned()
+    } else {
+        list(phrases.into_iter().map(String::from), "or")
+    }
 }
 
 /// `None` for what would only lengthen the list: a unit, which may follow any number, is named when nothing else can.

@@ -37,11 +37,18 @@ impl<'a> Reader<'a> {
         let (mut pending, mut left_operands) = (Vec::new(), Vec::new());
         loop {
             while let Some(sign) = parts.take_if(Rule::sign) {
-                pending.push(Pending::Sign { negative: sign.as_str() != "+", span: self.span(&sign) });
+                pending.push(Pending::Sign {
+                    negative: sign.as_str() != "+",
+                    span: self.span(&sign),
+                });
             }
             let mut value = self.operand(&mut parts);
-            let next = parts.take_if(Rule::operator).map(|token| operator(token.as_str()));
-            while let Some(top) = pending.pop_if(|top| next.is_none_or(|next| top.applies_before(next))) {
+            let next = parts
+                .take_if(Rule::operator)
+                .map(|token| operator(token.as_str()));
+            while let Some(top) =
+                pending.pop_if(|top| next.is_none_or(|next| top.applies_before(next)))
+            {
                 value = self.apply(top, &mut left_operands, value);
             }
             let Some(next) = next else {
@@ -58,29 +65,62 @@ impl<'a> Reader<'a> {
     pub(super) fn unit(&self, pair: Pair<Rule>) -> Box<Unit> {
         let (span, tokens) = (self.span(&pair), pair.into_inner());
         // The first name has no token of its own. In `1/s` there is none.
-        let first = Span::new(span.start, tokens.peek().map_or(span.end, |next| self.span(&next).start));
-        let (mut factors, mut sense) = (Vec::from_iter((first.end > first.start).then_some((first, 1))), 1);
+        let first = Span::new(
+            span.start,
+            tokens
+                .peek()
+                .map_or(span.end, |next| self.span(&next).start),
+        );
+        let (mut factors, mut sense) = (
+            Vec::from_iter((first.end > first.start).then_some((first, 1))),
+            1,
+        );
         for token in tokens {
             match token.as_rule() {
                 Rule::unit_join => sense = if token.as_str() == "/" { -1 } else { 1 },
                 Rule::unit_name => factors.push((self.span(&token), sense)),
                 Rule::unit_power => {
-                    let power = number(&token.as_str().replace('^', "").replace('²', "2").replace('³', "3"));
-                    factors.last_mut().into_iter().for_each(|factor| factor.1 *= power as i32);
+                    let power = number(
+                        &token
+                            .as_str()
+                            .replace('^', "")
+                            .replace('²', "2")
+                            .replace('³', "3"),
+                    );
+                    factors
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|factor| factor.1 *= power as i32);
                 }
                 _ => {}
             }
         }
-        Box::new(Unit { factors: factors.into(), span })
+        Box::new(Unit {
+            factors: factors.into(),
+            span,
+        })
     }
 
-    fn apply(&mut self, pending: Pending, left_operands: &mut Vec<ExprId>, right: ExprId) -> ExprId {
+    fn apply(
+        &mut self,
+        pending: Pending,
+        left_operands: &mut Vec<ExprId>,
+        right: ExprId,
+    ) -> ExprId {
         match pending {
-            Pending::Sign { negative: false, .. } => right,
-            Pending::Sign { span, .. } => self.push(ExprKind::Negated(right), span.to(self.exprs[right].span)),
+            Pending::Sign {
+                negative: false, ..
+            } => right,
+            Pending::Sign { span, .. } => {
+                self.push(ExprKind::Negated(right), span.to(self.exprs[right].span))
+            }
             Pending::Operator(operator) => {
-                let left = left_operands.pop().expect("each operator was pushed with its left operand");
-                self.joined(left, right, |left, right| ExprKind::Binary(operator, left, right))
+                let left = left_operands
+                    .pop()
+                    .expect("each operator was pushed with its left operand");
+                self.joined(left, right, |left, right| {
+                    ExprKind::Binary(operator, left, right)
+                })
             }
         }
     }
@@ -94,7 +134,9 @@ impl<'a> Reader<'a> {
         if let Some(unit) = parts.take_if(Rule::unit) {
             return self.with_unit(value, unit, ExprKind::WithUnit);
         }
-        let Some(member) = parts.take_if(Rule::name).map(|member| self.name(member)) else { return value };
+        let Some(member) = parts.take_if(Rule::name).map(|member| self.name(member)) else {
+            return value;
+        };
         let span = self.exprs[value].span.to(member.span);
         self.push(ExprKind::Member(value, Box::new(member)), span)
     }
@@ -106,7 +148,10 @@ impl<'a> Reader<'a> {
             Rule::pi | Rule::any_pi => self.push(ExprKind::Pi, span),
             Rule::fraction => {
                 let mut parts = Parts::of(pair);
-                let (above, below) = (self.primary(parts.required()), self.primary(parts.required()));
+                let (above, below) = (
+                    self.primary(parts.required()),
+                    self.primary(parts.required()),
+                );
                 self.push(ExprKind::Binary(Operator::Divide, above, below), span)
             }
             Rule::group => {
@@ -130,7 +175,11 @@ impl<'a> Reader<'a> {
                     self.joined(
                         left,
                         right,
-                        if relation.as_str() == "=" { ExprKind::Binding } else { ExprKind::Equation },
+                        if relation.as_str() == "=" {
+                            ExprKind::Binding
+                        } else {
+                            ExprKind::Equation
+                        },
                     )
                 }
                 None => left,
@@ -139,11 +188,24 @@ impl<'a> Reader<'a> {
         self.push(ExprKind::Call(Box::new(function), arguments), span)
     }
 
-    fn joined(&mut self, left: ExprId, right: ExprId, kind: impl FnOnce(ExprId, ExprId) -> ExprKind) -> ExprId {
-        self.push(kind(left, right), self.exprs[left].span.to(self.exprs[right].span))
+    fn joined(
+        &mut self,
+        left: ExprId,
+        right: ExprId,
+        kind: impl FnOnce(ExprId, ExprId) -> ExprKind,
+    ) -> ExprId {
+        self.push(
+            kind(left, right),
+            self.exprs[left].span.to(self.exprs[right].span),
+        )
     }
 
-    fn with_unit(&mut self, value: ExprId, unit: Pair<Rule>, kind: fn(ExprId, Box<Unit>) -> ExprKind) -> ExprId {
+    fn with_unit(
+        &mut self,
+        value: ExprId,
+        unit: Pair<Rule>,
+        kind: fn(ExprId, Box<Unit>) -> ExprKind,
+    ) -> ExprId {
         let unit = self.unit(unit);
         let span = self.exprs[value].span.to(unit.span);
         self.push(kind(value, unit), span)
@@ -161,5 +223,8 @@ fn operator(token: &str) -> Operator {
 }
 
 fn number(token: &str) -> f64 {
-    token.parse().or_else(|_| token.replace(['−', '–'], "-").parse()).expect("the grammar admits only numbers")
+    token
+        .parse()
+        .or_else(|_| token.replace(['−', '–'], "-").parse())
+        .expect("the grammar admits only numbers")
 }

@@ -18,7 +18,10 @@ pub struct Formatted {
 /// file past the size limit.
 pub fn format(source: &str, faults: &[usize]) -> Formatted {
     if source.len() > limits::FILE_BYTES {
-        return Formatted { text: source.to_owned(), first_unread: None };
+        return Formatted {
+            text: source.to_owned(),
+            first_unread: None,
+        };
     }
     let (mut output, mut done, mut first_unread) = (Vec::<String>::new(), 0, None);
     for chunk in chunks(source) {
@@ -27,17 +30,22 @@ pub fn format(source: &str, faults: &[usize]) -> Formatted {
         let statement = parsed(source, &chunk);
         first_unread = first_unread.or(statement.is_none().then_some(chunk.span.start));
         let next_fault = faults.get(faults.partition_point(|&fault| fault < chunk.span.start));
-        let tidy = statement.filter(|_| next_fault.is_none_or(|&fault| fault > chunk.span.end)).and_then(|statement| {
-            let tidy = tidy(source, &statement, whole.end);
-            (tidy != whole.of(source) && reads_alike(&tidy, &statement)).then_some(tidy)
-        });
+        let tidy = statement
+            .filter(|_| next_fault.is_none_or(|&fault| fault > chunk.span.end))
+            .and_then(|statement| {
+                let tidy = tidy(source, &statement, whole.end);
+                (tidy != whole.of(source) && reads_alike(&tidy, &statement)).then_some(tidy)
+            });
         output.extend(lines(tidy.as_deref().unwrap_or(whole.of(source))).map(str::to_owned));
         done = whole.end;
     }
     add_comments(&source[done..], &mut output);
     output.pop_if(|last| last.is_empty());
     let end = line_end(source);
-    Formatted { text: output.iter().flat_map(|line| [line, end]).collect(), first_unread }
+    Formatted {
+        text: output.iter().flat_map(|line| [line, end]).collect(),
+        first_unread,
+    }
 }
 
 /// The lines between two statements. Blank ones are kept, but not two in a row.
@@ -50,7 +58,8 @@ fn add_comments(text: &str, output: &mut Vec<String>) {
 }
 
 fn comment_in(line: &str) -> &str {
-    line.find('#').map_or("", |start| line[start..].trim_end_matches(is_space))
+    line.find('#')
+        .map_or("", |start| line[start..].trim_end_matches(is_space))
 }
 
 /// The statement, with the comments in it and after it, up to `end`.
@@ -67,10 +76,18 @@ fn tidy(source: &str, statement: &Lexed, end: usize) -> String {
         depth -= usize::from(next.is_some_and(|next| next.role == Role::Close));
         let gap = &source[token.span.end..next.map_or(end, |next| next.span.start)];
         if next.is_some() && !gap.contains(['\n', '\r']) {
-            text += if is_spaced(source, statement, index) { " " } else { "" };
+            text += if is_spaced(source, statement, index) {
+                " "
+            } else {
+                ""
+            };
             continue;
         }
-        for (count, comment) in lines(gap).map(comment_in).enumerate().filter(|(_, comment)| !comment.is_empty()) {
+        for (count, comment) in lines(gap)
+            .map(comment_in)
+            .enumerate()
+            .filter(|(_, comment)| !comment.is_empty())
+        {
             text += &if count == 0 {
                 format!("  {comment}")
             } else {
@@ -90,7 +107,9 @@ fn is_spaced(source: &str, statement: &Lexed, index: usize) -> bool {
     // Here spaces carry meaning: `2 mm ^ 2` is not `2 mm^2`, and `sqrt(2) / 2 in` is not `sqrt(2)/2 in`.
     let is_tight = |operator: usize| match (text(&tokens[operator]), &tokens[operator - 1..]) {
         ("^", [before, ..]) => before.role != Role::Unit,
-        ("/", [before, _, number, unit, ..]) if number.role == Role::Number && unit.role == Role::Unit => {
+        ("/", [before, _, number, unit, ..])
+            if number.role == Role::Number && unit.role == Role::Unit =>
+        {
             Span::new(before.span.end, number.span.start).of(source) == "/"
         }
         _ => false,
@@ -98,10 +117,12 @@ fn is_spaced(source: &str, statement: &Lexed, index: usize) -> bool {
     match (left.role, right.role) {
         (Role::Keyword, _) => true,
         (Role::Sign, Role::Sign) => text(left) == "+",
-        (Role::Open | Role::Dot | Role::Sign | Role::Function, _) | (_, Role::Close | Role::Comma | Role::Dot) => false,
-        (Role::Name, Role::Open) => {
-            !matches!(statement.keyword, Some(Keyword::Link | Keyword::Slider | Keyword::Triangle))
-        }
+        (Role::Open | Role::Dot | Role::Sign | Role::Function, _)
+        | (_, Role::Close | Role::Comma | Role::Dot) => false,
+        (Role::Name, Role::Open) => !matches!(
+            statement.keyword,
+            Some(Keyword::Link | Keyword::Slider | Keyword::Triangle)
+        ),
         (Role::Number | Role::Close, Role::Unit) => !text(right).starts_with(['°', 'º', '˚']),
         (Role::Operator, _) => !is_tight(index),
         (_, Role::Operator) => !is_tight(index + 1),
@@ -113,5 +134,10 @@ fn is_spaced(source: &str, statement: &Lexed, index: usize) -> bool {
 fn reads_alike(tidy: &str, statement: &Lexed) -> bool {
     let shape = |token: &Token| (token.role, token.span.end - token.span.start);
     let new = chunks(tidy).next().and_then(|chunk| parsed(tidy, &chunk));
-    new.is_some_and(|new| new.tokens.iter().map(shape).eq(statement.tokens.iter().map(shape)))
+    new.is_some_and(|new| {
+        new.tokens
+            .iter()
+            .map(shape)
+            .eq(statement.tokens.iter().map(shape))
+    })
 }

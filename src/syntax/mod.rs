@@ -39,9 +39,16 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
         let kind = read(source, &chunk, &mut tree.exprs).unwrap_or_else(|diagnostic| {
             diagnostics.push(*diagnostic);
             tree.exprs.truncate(first);
-            StatementKind::Broken { keyword: chunk.keyword, words: words(source, chunk.span) }
+            StatementKind::Broken {
+                keyword: chunk.keyword,
+                words: words(source, chunk.span),
+            }
         });
-        tree.statements.push(Statement { kind, span: chunk.span, exprs: first..tree.exprs.len() });
+        tree.statements.push(Statement {
+            kind,
+            span: chunk.span,
+            exprs: first..tree.exprs.len(),
+        });
     }
     tree.exprs.shrink_to_fit();
     tree
@@ -50,15 +57,32 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
 /// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
     let (first, code) = (tree.exprs.len(), split::blanked(span.of(source)));
-    let mut reader = Reader { source, code: &code, base: span.start, exprs: &mut tree.exprs };
-    let parts = split::check_nesting(source, span).and_then(|()| reader.parse(Rule::lone_expression, None));
+    let mut reader = Reader {
+        source,
+        code: &code,
+        base: span.start,
+        exprs: &mut tree.exprs,
+    };
+    let parts =
+        split::check_nesting(source, span).and_then(|()| reader.parse(Rule::lone_expression, None));
     let value = parts.map(|mut parts| reader.expression(parts.required()));
-    let name = Name { text: span.of(source).trim().to_owned(), span };
-    let kind = StatementKind::Query { name, value: *value.as_ref().unwrap_or(&first), declares: false };
+    let name = Name {
+        text: span.of(source).trim().to_owned(),
+        span,
+    };
+    let kind = StatementKind::Query {
+        name,
+        value: *value.as_ref().unwrap_or(&first),
+        declares: false,
+    };
     if value.is_err() {
         reader.push(ExprKind::Missing, span);
     }
-    tree.statements.push(Statement { kind, span, exprs: first..tree.exprs.len() });
+    tree.statements.push(Statement {
+        kind,
+        span,
+        exprs: first..tree.exprs.len(),
+    });
     value.map(drop)
 }
 
@@ -67,14 +91,25 @@ pub fn is_known_unit(word: &str) -> bool {
     Grammar::parse(Rule::known_unit, word).is_ok_and(|parsed| parsed.as_str() == word)
 }
 
-fn read(source: &str, chunk: &split::Chunk, exprs: &mut Vec<Expr>) -> Result<StatementKind, Box<Diagnostic>> {
-    let keyword = chunk.keyword.ok_or_else(|| error::no_keyword(source, chunk.span))?;
+fn read(
+    source: &str,
+    chunk: &split::Chunk,
+    exprs: &mut Vec<Expr>,
+) -> Result<StatementKind, Box<Diagnostic>> {
+    let keyword = chunk
+        .keyword
+        .ok_or_else(|| error::no_keyword(source, chunk.span))?;
     if chunk.depth > limits::NESTING {
         split::check_nesting(source, chunk.span)?;
     }
     let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
     let code = split::blanked(&source[base..chunk.span.end]);
-    let mut reader = Reader { source, code: &code, base, exprs };
+    let mut reader = Reader {
+        source,
+        code: &code,
+        base,
+        exprs,
+    };
     let parts = reader.parse(statement::rule(keyword), Some(keyword))?;
     reader.statement(keyword, parts)
 }
@@ -94,7 +129,12 @@ impl<'a> Reader<'a> {
         let span = Span::new(self.base, self.base + self.code.len());
         match Grammar::parse(rule, self.code) {
             Ok(pairs) => Ok(Parts::of(Parts::new(pairs).required())),
-            Err(failure) => Err(Box::new(error::explain(&failure, self.source, span, keyword))),
+            Err(failure) => Err(Box::new(error::explain(
+                &failure,
+                self.source,
+                span,
+                keyword,
+            ))),
         }
     }
 
@@ -105,7 +145,10 @@ impl<'a> Reader<'a> {
     }
 
     fn name(&self, pair: Pair<Rule>) -> Name {
-        Name { text: normalized(pair.as_str()), span: self.span(&pair) }
+        Name {
+            text: normalized(pair.as_str()),
+            span: self.span(&pair),
+        }
     }
 
     fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
@@ -136,7 +179,11 @@ impl<'a> Parts<'a> {
     }
 
     fn take_if(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
-        if self.ahead.as_ref()?.as_rule() == rule { self.next() } else { None }
+        if self.ahead.as_ref()?.as_rule() == rule {
+            self.next()
+        } else {
+            None
+        }
     }
 }
 
@@ -147,7 +194,10 @@ impl<'a> Iterator for Parts<'a> {
         use Rule::*;
         let following = self.pairs.find(|pair| {
             !matches!(pair.as_rule(), equals | dot | arrow | plus_minus | EOI)
-                && !matches!(pair.as_rule(), on | of | along | line | near | sides_word | within)
+                && !matches!(
+                    pair.as_rule(),
+                    on | of | along | line | near | sides_word | within
+                )
                 && !matches!(pair.as_rule(), at | from | to | speed | accel)
         });
         std::mem::replace(&mut self.ahead, following)
@@ -159,7 +209,10 @@ pub fn normalized(name: &str) -> String {
     if name.is_ascii() {
         name.to_owned()
     } else {
-        name.nfc().collect::<String>().replace(['′', '’'], "'").replace('″', "''")
+        name.nfc()
+            .collect::<String>()
+            .replace(['′', '’'], "'")
+            .replace('″', "''")
     }
 }
 
@@ -171,7 +224,10 @@ fn words(source: &str, span: Span) -> Vec<Name> {
         let rest = &source[offset..span.end];
         let word = split::leading_word(rest);
         if word.starts_with(|c: char| !c.is_ascii_digit()) {
-            found.push(Name { text: normalized(word), span: Span::new(offset, offset + word.len()) });
+            found.push(Name {
+                text: normalized(word),
+                span: Span::new(offset, offset + word.len()),
+            });
         }
         offset += match rest.chars().next() {
             Some('#') => rest.find(['\n', '\r']).unwrap_or(rest.len()),

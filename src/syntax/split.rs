@@ -22,11 +22,17 @@ pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
         let keyword = keyword(leading_word(span.of(source)));
         let mut brackets = Brackets::default();
         brackets.scan(span.of(source));
-        while let Some(line) = lines.next_if(|line| brackets.open > 0 && !starts_statement(line.of(source))) {
+        while let Some(line) =
+            lines.next_if(|line| brackets.open > 0 && !starts_statement(line.of(source)))
+        {
             brackets.scan(line.of(source));
             span.end = line.end;
         }
-        Some(Chunk { span, keyword, depth: brackets.deepest })
+        Some(Chunk {
+            span,
+            keyword,
+            depth: brackets.deepest,
+        })
     })
 }
 
@@ -36,13 +42,23 @@ pub fn check_nesting(source: &str, span: Span) -> Result<(), Box<Diagnostic>> {
     if brackets.deepest <= limits::NESTING {
         return Ok(());
     }
-    let message = format!("brackets nest {} deep here; the limit is {}", brackets.deepest, limits::NESTING);
-    Err(Box::new(Diagnostic::new(Code::LimitExceeded, span, message).with_help("name the inner parts with `let`")))
+    let message = format!(
+        "brackets nest {} deep here; the limit is {}",
+        brackets.deepest,
+        limits::NESTING
+    );
+    Err(Box::new(
+        Diagnostic::new(Code::LimitExceeded, span, message)
+            .with_help("name the inner parts with `let`"),
+    ))
 }
 
 /// The text with comments and all kinds of space as plain spaces, byte for byte, which keeps the grammar fast.
 pub fn blanked(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte) && byte != b'#') {
+    if text
+        .bytes()
+        .all(|byte| (b' '..=b'~').contains(&byte) && byte != b'#')
+    {
         return text.into();
     }
     let (mut blanked, mut in_comment) = (String::with_capacity(text.len()), false);
@@ -57,7 +73,9 @@ pub fn blanked(text: &str) -> Cow<'_, str> {
 }
 
 pub fn leading_word(text: &str) -> &str {
-    let in_word = |c: char| c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '″' | '’' | '\u{300}'..='\u{36F}');
+    let in_word = |c: char| {
+        c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '″' | '’' | '\u{300}'..='\u{36F}')
+    };
     &text[..text.find(|c| !in_word(c)).unwrap_or(text.len())]
 }
 
@@ -88,18 +106,24 @@ impl Brackets {
 /// What each line holds before its comment, trimmed; lines that hold nothing are skipped.
 fn code_lines(source: &str) -> impl Iterator<Item = Span> {
     let mut offset = 0;
-    source.split_inclusive(['\n', '\r']).filter_map(move |line| {
-        // Ctrl-Z ends some files from Windows.
-        let code = line[..line.find('#').unwrap_or(line.len())].trim_end_matches(|c| is_space(c) || c == '\x1a');
-        let trimmed = code.trim_start_matches(is_space);
-        let span = Span::new(offset + code.len() - trimmed.len(), offset + code.len());
-        offset += line.len();
-        (!trimmed.is_empty()).then_some(span)
-    })
+    source
+        .split_inclusive(['\n', '\r'])
+        .filter_map(move |line| {
+            // Ctrl-Z ends some files from Windows.
+            let code = line[..line.find('#').unwrap_or(line.len())]
+                .trim_end_matches(|c| is_space(c) || c == '\x1a');
+            let trimmed = code.trim_start_matches(is_space);
+            let span = Span::new(offset + code.len() - trimmed.len(), offset + code.len());
+            offset += line.len();
+            (!trimmed.is_empty()).then_some(span)
+        })
 }
 
 fn keyword(word: &str) -> Option<Keyword> {
-    KEYWORDS.iter().find(|(name, ..)| name.eq_ignore_ascii_case(word)).map(|(_, keyword, _)| *keyword)
+    KEYWORDS
+        .iter()
+        .find(|(name, ..)| name.eq_ignore_ascii_case(word))
+        .map(|(_, keyword, _)| *keyword)
 }
 
 /// Keywords are free as names, so inside brackets `slider, …` and `load + 1` go on with the statement.

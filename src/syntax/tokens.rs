@@ -48,17 +48,29 @@ pub enum Role {
 
 /// Where each statement is, and its keyword. None of a file that is past the size limit.
 pub fn chunks(source: &str) -> impl Iterator<Item = Chunk> {
-    split::statements(if source.len() > limits::FILE_BYTES { "" } else { source }).inspect(|_| crate::cancel::check())
+    split::statements(if source.len() > limits::FILE_BYTES {
+        ""
+    } else {
+        source
+    })
+    .inspect(|_| crate::cancel::check())
 }
 
 pub fn lexed(source: &str) -> impl Iterator<Item = Lexed> {
-    chunks(source)
-        .map(|chunk| parsed(source, &chunk).unwrap_or_else(|| Lexed::guessed(&chunk, by_neighbours(source, &chunk))))
+    chunks(source).map(|chunk| {
+        parsed(source, &chunk)
+            .unwrap_or_else(|| Lexed::guessed(&chunk, by_neighbours(source, &chunk)))
+    })
 }
 
 /// `None` if the statement does not parse.
 pub fn parsed(source: &str, chunk: &Chunk) -> Option<Lexed> {
-    Some(Lexed { span: chunk.span, keyword: chunk.keyword, tokens: by_grammar(source, chunk)?, is_parsed: true })
+    Some(Lexed {
+        span: chunk.span,
+        keyword: chunk.keyword,
+        tokens: by_grammar(source, chunk)?,
+        is_parsed: true,
+    })
 }
 
 /// The statement that goes on at the end of `source`, as far as it has been typed. `None` where a new one starts.
@@ -66,7 +78,8 @@ pub fn unfinished(source: &str) -> Option<Lexed> {
     let chunk = split::statements(source).last()?;
     let tokens = by_neighbours(source, &chunk);
     let count = |role| tokens.iter().filter(|token| token.role == role).count();
-    let goes_on = !source[chunk.span.end..].contains(['\n', '\r']) || count(Role::Open) > count(Role::Close);
+    let goes_on =
+        !source[chunk.span.end..].contains(['\n', '\r']) || count(Role::Open) > count(Role::Close);
     goes_on.then_some(Lexed::guessed(&chunk, tokens))
 }
 
@@ -76,14 +89,22 @@ pub fn is_name(word: &str) -> bool {
 
 impl Lexed {
     fn guessed(chunk: &Chunk, tokens: Vec<Token>) -> Lexed {
-        Lexed { span: chunk.span, keyword: chunk.keyword, tokens, is_parsed: false }
+        Lexed {
+            span: chunk.span,
+            keyword: chunk.keyword,
+            tokens,
+            is_parsed: false,
+        }
     }
 }
 
 impl Role {
     /// Whether an operator, rather than a value, comes next.
     pub fn ends_value(self) -> bool {
-        matches!(self, Role::Name | Role::Member | Role::Unit | Role::Number | Role::Close)
+        matches!(
+            self,
+            Role::Name | Role::Member | Role::Unit | Role::Number | Role::Close
+        )
     }
 }
 
@@ -91,12 +112,24 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
     let keyword = chunk.keyword.filter(|_| chunk.depth <= limits::NESTING)?;
     let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
     let text = split::blanked(&source[base..chunk.span.end]);
-    let mut tokens = vec![Token { span: Span::new(chunk.span.start, base), role: Role::Keyword }];
+    let mut tokens = vec![Token {
+        span: Span::new(chunk.span.start, base),
+        role: Role::Keyword,
+    }];
     let mut last_rule = Rule::EOI;
-    for pair in Grammar::parse(statement::rule(keyword), &text).ok()?.flatten() {
+    for pair in Grammar::parse(statement::rule(keyword), &text)
+        .ok()?
+        .flatten()
+    {
         use Rule::*;
-        let (span, last) = (Span::new(base + pair.as_span().start(), base + pair.as_span().end()), tokens.last_mut()?);
-        let role = match (std::mem::replace(&mut last_rule, pair.as_rule()), pair.as_rule()) {
+        let (span, last) = (
+            Span::new(base + pair.as_span().start(), base + pair.as_span().end()),
+            tokens.last_mut()?,
+        );
+        let role = match (
+            std::mem::replace(&mut last_rule, pair.as_rule()),
+            pair.as_rule(),
+        ) {
             _ if span.start < last.span.end => continue,
             (_, arguments) => {
                 last.role = Role::Function;
@@ -111,9 +144,11 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
             (_, sign) => Role::Sign,
             (_, operator | plus_minus | comparison | arrow | relation | equals) => Role::Operator,
             (_, dot) => Role::Dot,
-            (_, accel | along | as_word | at | from | near | of | on | speed | to | within | side | branch_word) => {
-                Role::Word
-            }
+            (
+                _,
+                accel | along | as_word | at | from | near | of | on | speed | to | within | side
+                | branch_word,
+            ) => Role::Word,
             _ => continue,
         };
         add_punctuation(&mut tokens, &text[..span.start - base], base);
@@ -133,7 +168,10 @@ fn add_punctuation(tokens: &mut Vec<Token>, code: &str, base: usize) {
             b',' => Role::Comma,
             _ => continue,
         };
-        tokens.push(Token { span: Span::new(offset, offset + 1), role });
+        tokens.push(Token {
+            span: Span::new(offset, offset + 1),
+            role,
+        });
     }
 }
 
@@ -145,7 +183,10 @@ fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {
         let last = tokens.last().map(|last| (last.role, last.span.of(source)));
         let (role, length) = next_token(rest, chunk.keyword, last);
         let start = chunk.span.end - rest.len();
-        tokens.push(Token { span: Span::new(start, start + length), role });
+        tokens.push(Token {
+            span: Span::new(start, start + length),
+            role,
+        });
         rest = rest[length..].trim_start();
     }
     tokens
@@ -153,9 +194,12 @@ fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {
 
 /// The role and the length of the token that `rest` starts with.
 fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) -> (Role, usize) {
-    const CLAUSES: [&str; 8] = ["at", "from", "to", "speed", "accel", "as", "within", "along"];
+    const CLAUSES: [&str; 8] = [
+        "at", "from", "to", "speed", "accel", "as", "within", "along",
+    ];
     let word = split::leading_word(rest);
-    let is_among = |text: &str, words: &[&str]| words.iter().any(|each| each.eq_ignore_ascii_case(text));
+    let is_among =
+        |text: &str, words: &[&str]| words.iter().any(|each| each.eq_ignore_ascii_case(text));
     let (role, text) = match (last, keyword) {
         (None, Some(_)) => return (Role::Keyword, word.len()),
         (last, _) => last.unwrap_or((Role::Open, "")),
@@ -165,12 +209,17 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) 
         || keyword == Some(Keyword::Units);
     let attempts = [
         (Rule::code, Role::Code, keyword == Some(Keyword::Allow)),
-        (Rule::unit, Role::Unit, takes_unit && !is_among(word, &CLAUSES)),
+        (
+            Rule::unit,
+            Role::Unit,
+            takes_unit && !is_among(word, &CLAUSES),
+        ),
         (Rule::number, Role::Number, role != Role::Name),
         (Rule::pi, Role::Number, true),
     ];
-    let attempt =
-        |(rule, role, applies)| Some((role, if applies { whole(rule, rest) } else { 0 })).filter(|it| it.1 > 0);
+    let attempt = |(rule, role, applies)| {
+        Some((role, if applies { whole(rule, rest) } else { 0 })).filter(|it| it.1 > 0)
+    };
     if let Some(found) = attempts.into_iter().find_map(attempt) {
         return found;
     }
@@ -191,7 +240,12 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) 
 fn symbol(rest: &str, last: Role) -> (Role, usize) {
     let first = rest.chars().next().unwrap_or_default();
     match first {
-        _ if ["->", "+-", "<=", ">=", "=="].iter().any(|pair| rest.starts_with(pair)) => (Role::Operator, 2),
+        _ if ["->", "+-", "<=", ">=", "=="]
+            .iter()
+            .any(|pair| rest.starts_with(pair)) =>
+        {
+            (Role::Operator, 2)
+        }
         '(' => (Role::Open, 1),
         ')' => (Role::Close, 1),
         ',' => (Role::Comma, 1),

@@ -106,13 +106,29 @@ pub const KEYWORDS: [(&str, Keyword, &str); 14] = [
     ("joint", Keyword::Joint, "joint B = (5, 16)"),
     ("link", Keyword::Link, "link crank(A, B) = 40"),
     ("point", Keyword::Point, "point P on coupler = (60, 30)"),
-    ("slider", Keyword::Slider, "slider piston(C) along line((0, 0), 0 deg)"),
-    ("drive", Keyword::Drive, "drive theta = angle(crank) at 30 from 0 to 360"),
+    (
+        "slider",
+        Keyword::Slider,
+        "slider piston(C) along line((0, 0), 0 deg)",
+    ),
+    (
+        "drive",
+        Keyword::Drive,
+        "drive theta = angle(crank) at 30 from 0 to 360",
+    ),
     ("branch", Keyword::Branch, "branch C left of B -> D"),
-    ("triangle", Keyword::Triangle, "triangle t(A = 30, b = 4, c = 5)"),
+    (
+        "triangle",
+        Keyword::Triangle,
+        "triangle t(A = 30, b = 4, c = 5)",
+    ),
     ("load", Keyword::Load, "load P = (0 N, -100 N)"),
     ("query", Keyword::Query, "query gamma = angle(B, C, D)"),
-    ("assert", Keyword::Assert, "assert min(transmission(C)) >= 40 deg"),
+    (
+        "assert",
+        Keyword::Assert,
+        "assert min(transmission(C)) >= 40 deg",
+    ),
     ("allow", Keyword::Allow, "allow change-point"),
 ];
 

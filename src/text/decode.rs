@@ -15,7 +15,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
         None if encoding == UTF_8 => by_line(bytes, code_page(bytes).unwrap_or(WINDOWS_1252)),
         None => return Err("the file looks like UTF-16, but is cut short or damaged"),
     };
-    if text.contains('\0') { Err("the file holds zero bytes, so it is not text") } else { Ok(text) }
+    if text.contains('\0') {
+        Err("the file holds zero bytes, so it is not text")
+    } else {
+        Ok(text)
+    }
 }
 
 /// Reads UTF-8 or an old code page as [`decode`] does, for a text that comes as blocks of whole lines.
@@ -36,9 +40,11 @@ impl BlockDecoder {
         if self.code_page.is_none() {
             self.code_page = code_page(block);
             let beyond_ascii = || byte_lines(block).filter(|line| !line.is_ascii());
-            let in_utf8 = beyond_ascii().filter(|line| str::from_utf8(line).is_ok()).count();
-            self.is_throughout =
-                self.code_page.is_some_and(|page| page != WINDOWS_1252) && 2 * in_utf8 <= beyond_ascii().count();
+            let in_utf8 = beyond_ascii()
+                .filter(|line| str::from_utf8(line).is_ok())
+                .count();
+            self.is_throughout = self.code_page.is_some_and(|page| page != WINDOWS_1252)
+                && 2 * in_utf8 <= beyond_ascii().count();
         }
         let legacy = self.code_page.unwrap_or(WINDOWS_1252);
         let text = match self.is_throughout {
@@ -47,7 +53,8 @@ impl BlockDecoder {
         };
         // The no-break space, `°`, `±` and `µ` are the same in the Windows code pages of all alphabets.
         let mut stray = block.utf8_chunks().flat_map(|chunk| chunk.invalid());
-        let is_certain = legacy == WINDOWS_1252 && stray.all(|byte| matches!(byte, 0xA0 | 0xB0 | 0xB1 | 0xB5));
+        let is_certain =
+            legacy == WINDOWS_1252 && stray.all(|byte| matches!(byte, 0xA0 | 0xB0 | 0xB1 | 0xB5));
         (text, (!is_certain).then_some(legacy))
     }
 }
@@ -60,8 +67,12 @@ pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
         _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         _ if str::from_utf8(original).is_ok() => text.as_bytes().to_vec(),
         _ => {
-            let (read, legacy) = (decode(original).ok()?, code_page(original).unwrap_or(WINDOWS_1252));
-            (*legacy.encode(&read).0 == original[mark..]).then(|| legacy.encode(text).0.into_owned())?
+            let (read, legacy) = (
+                decode(original).ok()?,
+                code_page(original).unwrap_or(WINDOWS_1252),
+            );
+            (*legacy.encode(&read).0 == original[mark..])
+                .then(|| legacy.encode(text).0.into_owned())?
         }
     };
     Some([&original[..mark], &body].concat())
@@ -75,7 +86,13 @@ pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     let head = &bytes[..bytes.len().min(4096)];
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |first: usize| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > head.len() / 8 && odd > 4 * even => UTF_16LE,
         (even, odd) if even > head.len() / 8 && even > 4 * odd => UTF_16BE,
@@ -89,7 +106,10 @@ fn by_line(bytes: &[u8], legacy: &'static Encoding) -> String {
     for line in byte_lines(bytes) {
         if is_mostly_utf8(line) {
             for chunk in line.utf8_chunks() {
-                text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
+                text.extend([
+                    chunk.valid(),
+                    &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0,
+                ]);
             }
         } else {
             text.push_str(&legacy.decode_without_bom_handling(line).0);
@@ -105,7 +125,12 @@ fn byte_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 fn is_mostly_utf8(line: &[u8]) -> bool {
     let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
-    let wide = || line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    let wide = || {
+        line.utf8_chunks()
+            .flat_map(|chunk| chunk.valid().chars())
+            .filter(|c| !c.is_ascii())
+            .count()
+    };
     stray == 0 || wide() > 2 * stray
 }
 
@@ -114,7 +139,10 @@ fn is_mostly_utf8(line: &[u8]) -> bool {
 fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
     const MOST_LINES: usize = 200;
     let (mut detector, mut has_words) = (EncodingDetector::new(Iso2022JpDetection::Deny), false);
-    for line in byte_lines(bytes).filter(|line| !is_mostly_utf8(line)).take(MOST_LINES) {
+    for line in byte_lines(bytes)
+        .filter(|line| !is_mostly_utf8(line))
+        .take(MOST_LINES)
+    {
         detector.feed(line, false);
         has_words |= line.windows(4).any(is_part_of_a_word);
     }
@@ -125,5 +153,8 @@ fn is_part_of_a_word(run: &[u8]) -> bool {
     const NO_BREAK_SPACE: u8 = 0xA0;
     // In Shift-JIS the second byte of a kana may be an ASCII letter.
     let is_two_kana = matches!(run, [0x81..=0x83, 0x40..=0xFC, 0x81..=0x83, 0x40..=0xFC]);
-    is_two_kana || run.iter().all(|&byte| !byte.is_ascii() && byte != NO_BREAK_SPACE)
+    is_two_kana
+        || run
+            .iter()
+            .all(|&byte| !byte.is_ascii() && byte != NO_BREAK_SPACE)
 }

@@ -47,7 +47,11 @@ impl<'a> LineIndex<'a> {
                 starts.push(offset + 1);
             }
         }
-        LineIndex { text, starts, marks }
+        LineIndex {
+            text,
+            starts,
+            marks,
+        }
     }
 
     pub fn line_of(&self, offset: usize) -> usize {
@@ -58,12 +62,19 @@ impl<'a> LineIndex<'a> {
     pub fn line(&self, line: usize) -> Span {
         let start_of = |line: usize| self.starts.get(line).copied().unwrap_or(self.text.len());
         let whole = &self.text[start_of(line)..start_of(line + 1)];
-        Span::new(start_of(line), start_of(line) + whole.trim_end_matches(['\n', '\r']).len())
+        Span::new(
+            start_of(line),
+            start_of(line) + whole.trim_end_matches(['\n', '\r']).len(),
+        )
     }
 
     pub fn position(&self, offset: usize, encoding: Encoding) -> Position {
         let line = self.line_of(offset);
-        Position { line, column: self.units_before(offset, encoding) - self.units_before(self.starts[line], encoding) }
+        Position {
+            line,
+            column: self.units_before(offset, encoding)
+                - self.units_before(self.starts[line], encoding),
+        }
     }
 
     /// A column past the line's end means its end, and one inside a character means that character's start.
@@ -81,25 +92,35 @@ impl<'a> LineIndex<'a> {
 
     fn units_before(&self, offset: usize, encoding: Encoding) -> usize {
         let before = self.marks.partition_point(|mark| mark.offset <= offset);
-        let mark = before.checked_sub(1).map_or(Mark::default(), |index| self.marks[index]);
+        let mark = before
+            .checked_sub(1)
+            .map_or(Mark::default(), |index| self.marks[index]);
         let counted = match encoding {
             Encoding::Utf8 => return offset,
             Encoding::Utf16 => mark.utf16,
             Encoding::Characters => mark.characters,
         };
-        counted + self.text[mark.offset..offset].chars().map(|c| units(c, encoding)).sum::<usize>()
+        counted
+            + self.text[mark.offset..offset]
+                .chars()
+                .map(|c| units(c, encoding))
+                .sum::<usize>()
     }
 }
 
 /// Without their line ends.
 pub fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+    text.lines()
+        .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
 }
 
 /// The one that the text's first line has.
 pub fn line_end(text: &str) -> &'static str {
     let rest = &text[text.find(['\n', '\r']).unwrap_or(0)..];
-    ["\r\n", "\r"].into_iter().find(|end| rest.starts_with(end)).unwrap_or("\n")
+    ["\r\n", "\r"]
+        .into_iter()
+        .find(|end| rest.starts_with(end))
+        .unwrap_or("\n")
 }
 
 fn units(c: char, encoding: Encoding) -> usize {

@@ -36,9 +36,16 @@ impl Span {
 
     /// The lines that it lies on, with the last one's line end.
     pub fn whole_lines(self, source: &str) -> Span {
-        let start = source[..self.start].rfind(['\n', '\r']).map_or(0, |end| end + 1);
-        let end = source[self.end..].find(['\n', '\r']).map_or(source.len(), |end| self.end + end + 1);
-        Span::new(start, end + usize::from(source[..end].ends_with('\r') && source[end..].starts_with('\n')))
+        let start = source[..self.start]
+            .rfind(['\n', '\r'])
+            .map_or(0, |end| end + 1);
+        let end = source[self.end..]
+            .find(['\n', '\r'])
+            .map_or(source.len(), |end| self.end + end + 1);
+        Span::new(
+            start,
+            end + usize::from(source[..end].ends_with('\r') && source[end..].starts_with('\n')),
+        )
     }
 }
 
@@ -62,14 +69,26 @@ pub fn quoted(text: &str) -> String {
 /// The start of a user's text, on one line.
 pub fn shortened(text: &str) -> String {
     const MOST: usize = 60;
-    let shown: String = text.chars().take(MOST).map(|c| if c.is_whitespace() { ' ' } else { printable(c) }).collect();
-    if text.chars().nth(MOST).is_some() { shown + "…" } else { shown }
+    let shown: String = text
+        .chars()
+        .take(MOST)
+        .map(|c| if c.is_whitespace() { ' ' } else { printable(c) })
+        .collect();
+    if text.chars().nth(MOST).is_some() {
+        shown + "…"
+    } else {
+        shown
+    }
 }
 
 /// Keeps a user's text from steering the terminal that shows it.
 pub fn printable(c: char) -> char {
     let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    if reorders || (c.is_control() && c != '\t' && c != '\n') { char::REPLACEMENT_CHARACTER } else { c }
+    if reorders || (c.is_control() && c != '\t' && c != '\n') {
+        char::REPLACEMENT_CHARACTER
+    } else {
+        c
+    }
 }
 
 /// A user's text, made safe for the content or an attribute of HTML and XML.

@@ -14,7 +14,9 @@ pub fn fixed(value: f64, decimals: usize) -> String {
 
 /// With this many significant digits at most, and no trailing zeros.
 pub fn significant(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.0$e}", digits.max(1) - 1).parse().unwrap_or(value);
+    let rounded: f64 = format!("{value:.0$e}", digits.max(1) - 1)
+        .parse()
+        .unwrap_or(value);
     if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
         format!("{}", rounded + 0.0)
     } else {

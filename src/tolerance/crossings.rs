@@ -22,13 +22,25 @@ pub struct Estimate<const N: usize> {
 
 impl<const N: usize> Prover<'_, N> {
     /// Newton's method on whole polynomials.
-    pub fn estimate(&mut self, formula: &Formula, drive: DriveId, guess: f64) -> Option<Estimate<N>> {
-        let (scale, axis, mut pose) = (self.drive_scale(drive), self.axis(0), self.scene.start.clone());
+    pub fn estimate(
+        &mut self,
+        formula: &Formula,
+        drive: DriveId,
+        guess: f64,
+    ) -> Option<Estimate<N>> {
+        let (scale, axis, mut pose) = (
+            self.drive_scale(drive),
+            self.axis(0),
+            self.scene.start.clone(),
+        );
         let (mut curve, nudge) = (Quadratic::constant(guess), 1e-9 * scale);
         for _ in 0..20 {
             pose[drive] = curve + Quadratic::variable(axis, Interval::new(-nudge, nudge));
             let value = central(&self.pieces(formula, &pose)).values[0];
-            let (miss, slope) = (value.pinned(axis, 0.0).with_radius(0.0), value.slope(axis).times(1.0 / nudge));
+            let (miss, slope) = (
+                value.pinned(axis, 0.0).with_radius(0.0),
+                value.slope(axis).times(1.0 / nudge),
+            );
             let step = Some(miss / slope)
                 .filter(Ball::is_bounded)
                 .unwrap_or_else(|| miss.times(1.0 / slope.centre()))
@@ -37,7 +49,11 @@ impl<const N: usize> Prover<'_, N> {
             (step.norm() < scale && error.is_finite()).then_some(())?;
             curve = (curve - step).with_radius(0.0);
             if step.norm() <= error {
-                return Some(Estimate { curve, error: 2.0 * error, rise: slope.centre().signum() });
+                return Some(Estimate {
+                    curve,
+                    error: 2.0 * error,
+                    rise: slope.centre().signum(),
+                });
             }
         }
         None
@@ -53,25 +69,38 @@ impl<const N: usize> Prover<'_, N> {
         window: [Option<Quadratic<N>>; 2],
     ) -> Option<Quadratic<N>> {
         let (Estimate { curve, error, rise }, suspects) = (estimate, self.suspects.len());
-        let found = [1.0, 8.0, 200.0].map(|factor| factor * error).into_iter().find(|&error| {
-            window.iter().zip([-1.0, 1.0]).all(|(end, side)| {
-                let mut keeps_sign = |ends: [Quadratic<N>; 2]| {
-                    self.keeps_sign(formula, side * rise, &Sweep::at(&self.scene.start).moving(drive, 0, ends))
-                };
-                let away = |distance: f64| curve.plus(side * distance);
-                let Some(end) = *end else { return keeps_sign([away(error); 2]) };
-                if keeps_sign([away(error), end]) {
-                    return true;
-                }
-                // Beside the root the formula is small, and only a stretch as short has an error bound to match.
-                let (room, mut near) = (side * (end.centre() - curve.centre()), error);
-                while STRIDE * near < room && keeps_sign([away(near), away(STRIDE * near)]) {
-                    near *= STRIDE;
-                }
-                near > error && keeps_sign([away(near), end])
-            })
+        let found = [1.0, 8.0, 200.0]
+            .map(|factor| factor * error)
+            .into_iter()
+            .find(|&error| {
+                window.iter().zip([-1.0, 1.0]).all(|(end, side)| {
+                    let mut keeps_sign = |ends: [Quadratic<N>; 2]| {
+                        self.keeps_sign(
+                            formula,
+                            side * rise,
+                            &Sweep::at(&self.scene.start).moving(drive, 0, ends),
+                        )
+                    };
+                    let away = |distance: f64| curve.plus(side * distance);
+                    let Some(end) = *end else {
+                        return keeps_sign([away(error); 2]);
+                    };
+                    if keeps_sign([away(error), end]) {
+                        return true;
+                    }
+                    // Beside the root the formula is small, and only a stretch as short has an error bound to match.
+                    let (room, mut near) = (side * (end.centre() - curve.centre()), error);
+                    while STRIDE * near < room && keeps_sign([away(near), away(STRIDE * near)]) {
+                        near *= STRIDE;
+                    }
+                    near > error && keeps_sign([away(near), end])
+                })
+            });
+        self.suspects.truncate(if found.is_some() {
+            suspects
+        } else {
+            suspects + 1
         });
-        self.suspects.truncate(if found.is_some() { suspects } else { suspects + 1 });
         Some(curve.with_radius(found?))
     }
 
@@ -86,14 +115,25 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// The root nearest to the start.
-    pub fn root(&mut self, id: ExprId, formula: &Formula, drive: DriveId, guess: f64) -> Option<Quadratic<N>> {
-        let (estimate, start) = (self.estimate(formula, drive, guess)?, self.scene.start[drive]);
+    pub fn root(
+        &mut self,
+        id: ExprId,
+        formula: &Formula,
+        drive: DriveId,
+        guess: f64,
+    ) -> Option<Quadratic<N>> {
+        let (estimate, start) = (
+            self.estimate(formula, drive, guess)?,
+            self.scene.start[drive],
+        );
         let (track, scale) = (self.nominal.motion.axis(drive)?, self.drive_scale(drive));
         // Where nothing bounds an unstated travel, it is only as long as the window.
         let is_endless = self.nominal.model.drives[drive].travel.is_none()
             && track.period().is_none()
             && track.ends.iter().all(|end| matches!(end, End::Open(_)));
-        let reach = (estimate.curve - start).range().largest_magnitude() + 400.0 * estimate.error + 1e-9 * scale;
+        let reach = (estimate.curve - start).range().largest_magnitude()
+            + 400.0 * estimate.error
+            + 1e-9 * scale;
         let mut window = [-reach, reach].map(|reach| Some(start.plus(reach)));
         if is_endless {
             let sweep = Sweep::at(&self.scene.start).moving(drive, 0, [window[0]?, window[1]?]);
@@ -104,7 +144,8 @@ impl<const N: usize> Prover<'_, N> {
             ends.sort_by(|a, b| a.centre().total_cmp(&b.centre()));
             for ((end, travel), side) in window.iter_mut().zip(ends).zip([-1.0, 1.0]) {
                 let room = (travel - estimate.curve).times(side);
-                self.is_positive(room.plus(1e-9 * scale - estimate.error)).then_some(())?;
+                self.is_positive(room.plus(1e-9 * scale - estimate.error))
+                    .then_some(())?;
                 if side * (end.as_ref()?.centre() - travel.centre()) > 0.0 {
                     *end = Some(travel.plus(side * (400.0 * estimate.error + 1e-9 * scale)));
                 }
@@ -114,17 +155,31 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     fn find_limit(&mut self, drive: DriveId, is_upper: bool) -> Option<Quadratic<N>> {
-        let End::Limit(spot) = self.nominal.motion.axis(drive)?.ends[usize::from(is_upper)] else { return None };
-        let margin = self.varied.copy(self.nominal.machine.plan.closures[spot.closure].margins.get(spot.margin)?.node);
+        let End::Limit(spot) = self.nominal.motion.axis(drive)?.ends[usize::from(is_upper)] else {
+            return None;
+        };
+        let margin = self.varied.copy(
+            self.nominal.machine.plan.closures[spot.closure]
+                .margins
+                .get(spot.margin)?
+                .node,
+        );
         let (formula, start) = (self.formula(&[margin]), self.scene.start[drive]);
-        let estimate = self.estimate(&formula, drive, spot.at).filter(|estimate| (estimate.rise < 0.0) == is_upper)?;
+        let estimate = self
+            .estimate(&formula, drive, spot.at)
+            .filter(|estimate| (estimate.rise < 0.0) == is_upper)?;
         let limit = self.bracketed(
             &formula,
             drive,
             estimate,
-            if is_upper { [Some(start), None] } else { [None, Some(start)] },
+            if is_upper {
+                [Some(start), None]
+            } else {
+                [None, Some(start)]
+            },
         )?;
         let sweep = Sweep::at(&self.scene.start).moving(drive, 0, [start, limit]);
-        self.is_free(Way::Toward(drive, is_upper), &sweep, Some(margin)).then_some(limit)
+        self.is_free(Way::Toward(drive, is_upper), &sweep, Some(margin))
+            .then_some(limit)
     }
 }

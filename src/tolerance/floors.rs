@@ -21,13 +21,24 @@ const ROOM: f64 = 2.0;
 
 impl<const N: usize> Prover<'_, N> {
     /// For all parts of the box, some pose gives at least this, times the sense.
-    pub fn floor(&mut self, formula: &Formula, sweep: &Sweep<N>, summit: &Summit<N>, sense: f64) -> f64 {
+    pub fn floor(
+        &mut self,
+        formula: &Formula,
+        sweep: &Sweep<N>,
+        summit: &Summit<N>,
+        sense: f64,
+    ) -> f64 {
         // Plain intervals know that an `abs` or a square is never negative.
         let mut floor = -self.ceiling(formula, &sweep.pose(&summit.ridges[0].shares), -sense);
         let cells = summit.trail.cells.iter().filter(|cell| cell.len() == 1);
-        for stretch in Interval::joined(cells.map(|cell| cell[0]).collect()).into_iter().take(MOST_STRETCHES) {
+        for stretch in Interval::joined(cells.map(|cell| cell[0]).collect())
+            .into_iter()
+            .take(MOST_STRETCHES)
+        {
             for &argument in &formula.kinks {
-                let Some(window) = self.window_of_kink(argument, sweep, stretch) else { continue };
+                let Some(window) = self.window_of_kink(argument, sweep, stretch) else {
+                    continue;
+                };
                 self.vanishing = Some(Vanishing::Kink(argument));
                 let value = merged(&self.pieces(formula, &self.pose_on(sweep, &vec![window])));
                 self.vanishing = None;
@@ -38,10 +49,22 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// Shares in or near the stretch, between which the argument passes through zero for all parts.
-    fn window_of_kink(&mut self, argument: Node, sweep: &Sweep<N>, stretch: Interval) -> Option<Interval> {
-        let (formula, axis) = (Some(self.formula(&[argument])).filter(|it| it.is_continuous)?, self.axis(0));
-        let mut over = |window: Interval| merged(&self.pieces(&formula, &self.pose_on(sweep, &vec![window])));
-        let (mut share, mut beside) = (stretch.middle(), over(Interval::around(stretch.middle(), NUDGE)));
+    fn window_of_kink(
+        &mut self,
+        argument: Node,
+        sweep: &Sweep<N>,
+        stretch: Interval,
+    ) -> Option<Interval> {
+        let (formula, axis) = (
+            Some(self.formula(&[argument])).filter(|it| it.is_continuous)?,
+            self.axis(0),
+        );
+        let mut over =
+            |window: Interval| merged(&self.pieces(&formula, &self.pose_on(sweep, &vec![window])));
+        let (mut share, mut beside) = (
+            stretch.middle(),
+            over(Interval::around(stretch.middle(), NUDGE)),
+        );
         for _ in 0..NEWTON_STEPS {
             let next = share - NUDGE * beside.centre() / beside.linear(axis);
             share = Some(next).filter(|&next| stretch.contains(next))?;
@@ -50,7 +73,8 @@ impl<const N: usize> Prover<'_, N> {
         let reach = ROOM * NUDGE * beside.norm() / beside.linear(axis).abs();
         let window = Interval::around(share, reach).within(Interval::new(0.0, 1.0));
         let rising: Quadratic<N> = over(window).times(beside.linear(axis).signum());
-        let crosses = rising.pinned(axis, -1.0).range().high < 0.0 && rising.pinned(axis, 1.0).range().low > 0.0;
+        let crosses = rising.pinned(axis, -1.0).range().high < 0.0
+            && rising.pinned(axis, 1.0).range().low > 0.0;
         crosses.then_some(window)
     }
 }

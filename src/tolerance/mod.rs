@@ -46,7 +46,11 @@ impl Nominal<'_> {
     fn start_node(&self, drive: DriveId) -> Option<Node> {
         let (stated, plan) = (&self.model.drives[drive], self.machine.plan);
         let from = stated.travel.map(|[from, _]| plan.formulas[from]);
-        stated.start.map(|start| plan.formulas[start]).or(plan.drawn_drives[drive]).or(from)
+        stated
+            .start
+            .map(|start| plan.formulas[start])
+            .or(plan.drawn_drives[drive])
+            .or(from)
     }
 
     fn starts_as_drawn(&self, drive: DriveId) -> bool {
@@ -96,10 +100,16 @@ pub trait Proof {
 }
 
 /// `ranges` are the deviations that each tolerance allows. There are no more than the limit.
-pub fn proof<'a>(nominal: &'a Nominal, varied: &'a Varied, ranges: Vec<Interval>) -> Box<dyn Proof + 'a> {
+pub fn proof<'a>(
+    nominal: &'a Nominal,
+    varied: &'a Varied,
+    ranges: Vec<Interval>,
+) -> Box<dyn Proof + 'a> {
     match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
         ..=8 => Box::new(Prover::<8>::new(nominal, varied, ranges)),
         9..=16 => Box::new(Prover::<16>::new(nominal, varied, ranges)),
-        _ => Box::new(Prover::<{ crate::limits::TOLERANCES + VARIABLES }>::new(nominal, varied, ranges)),
+        _ => Box::new(Prover::<{ crate::limits::TOLERANCES + VARIABLES }>::new(
+            nominal, varied, ranges,
+        )),
     }
 }

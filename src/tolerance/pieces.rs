@@ -36,7 +36,10 @@ const MOST_FORKS: usize = 4;
 
 impl<const N: usize> Piece<N> {
     pub fn whole(value: Quadratic<N>) -> Piece<N> {
-        Piece { values: vec![value], fences: Vec::new() }
+        Piece {
+            values: vec![value],
+            fences: Vec::new(),
+        }
     }
 
     /// The greatest value of a formula on this piece; `None` if the piece is empty. A multiple of a fence that is added
@@ -51,16 +54,34 @@ impl<const N: usize> Piece<N> {
         }
         // Where several fences meet, as at a minimax, their multiples must be chosen together.
         let linear = |value: &Quadratic<N>| std::array::from_fn(|k| value.linear(k));
-        let constraint =
-            |fence: &Quadratic<N>| Affine { constant: fence.centre() + fence.radius(), linear: linear(fence) };
-        match maximise(linear(&value), &Vec::from_iter(self.fences.iter().map(constraint))) {
+        let constraint = |fence: &Quadratic<N>| Affine {
+            constant: fence.centre() + fence.radius(),
+            linear: linear(fence),
+        };
+        match maximise(
+            linear(&value),
+            &Vec::from_iter(self.fences.iter().map(constraint)),
+        ) {
             Optimum::Found { place, multipliers } => {
                 let cover = self.with_fences(value, &multipliers);
-                let together = Top { bound: cover.ceiling().0, place, cover, is_on_fence: true };
-                Some(if together.bound < one_by_one.bound { together } else { one_by_one })
+                let together = Top {
+                    bound: cover.ceiling().0,
+                    place,
+                    cover,
+                    is_on_fence: true,
+                };
+                Some(if together.bound < one_by_one.bound {
+                    together
+                } else {
+                    one_by_one
+                })
             }
             Optimum::Infeasible { multipliers }
-                if self.with_fences(Quadratic::constant(0.0), &multipliers).ceiling().0 < 0.0 =>
+                if self
+                    .with_fences(Quadratic::constant(0.0), &multipliers)
+                    .ceiling()
+                    .0
+                    < 0.0 =>
             {
                 None
             }
@@ -72,13 +93,21 @@ impl<const N: usize> Piece<N> {
         let (mut cover, mut binding) = (value, Vec::new());
         for fence in &self.fences {
             let linear_top = |weight: f64| {
-                (0..N).map(|k| (cover.linear(k) + weight * fence.linear(k)).abs()).sum::<f64>()
+                (0..N)
+                    .map(|k| (cover.linear(k) + weight * fence.linear(k)).abs())
+                    .sum::<f64>()
                     + weight * (fence.centre() + fence.radius())
             };
-            let weights =
-                (0..N).map(|k| -cover.linear(k) / fence.linear(k)).filter(|weight| *weight > 0.0 && weight.is_finite());
-            let weight =
-                weights.fold(0.0, |best, weight| if linear_top(weight) < linear_top(best) { weight } else { best });
+            let weights = (0..N)
+                .map(|k| -cover.linear(k) / fence.linear(k))
+                .filter(|weight| *weight > 0.0 && weight.is_finite());
+            let weight = weights.fold(0.0, |best, weight| {
+                if linear_top(weight) < linear_top(best) {
+                    weight
+                } else {
+                    best
+                }
+            });
             cover = cover + fence.times(weight);
             binding.push(weight > 0.0);
         }
@@ -89,22 +118,37 @@ impl<const N: usize> Piece<N> {
                 is_on_fence = true;
             }
         }
-        Top { bound, place, cover, is_on_fence }
+        Top {
+            bound,
+            place,
+            cover,
+            is_on_fence,
+        }
     }
 
     fn with_fences(&self, value: Quadratic<N>, multipliers: &[f64]) -> Quadratic<N> {
-        self.fences.iter().zip(multipliers).fold(value, |sum, (fence, &multiplier)| sum + fence.times(multiplier))
+        self.fences
+            .iter()
+            .zip(multipliers)
+            .fold(value, |sum, (fence, &multiplier)| {
+                sum + fence.times(multiplier)
+            })
     }
 
     /// Where a variable can lie, from −1 to 1, while the fences hold. Not defined if they never do.
     pub fn extent_of(&self, variable: usize) -> Interval {
         let t = Quadratic::variable(variable, Interval::new(-1.0, 1.0));
-        let [low, high] = [-t, t].map(|way| self.top(way).map_or(f64::NEG_INFINITY, |top| top.bound.min(1.0)));
+        let [low, high] = [-t, t].map(|way| {
+            self.top(way)
+                .map_or(f64::NEG_INFINITY, |top| top.bound.min(1.0))
+        });
         Interval::new(-low, high)
     }
 
     pub fn may_hold_at(&self, place: &[f64; N]) -> bool {
-        self.fences.iter().all(|fence| fence.value(place) + fence.radius() + 1e-14 * fence.norm() >= 0.0)
+        self.fences
+            .iter()
+            .all(|fence| fence.value(place) + fence.radius() + 1e-14 * fence.norm() >= 0.0)
     }
 
     pub fn is_bounded(&self) -> bool {
@@ -114,14 +158,18 @@ impl<const N: usize> Piece<N> {
 
 /// Changes first those variables that cost the least.
 fn move_onto<const N: usize>(fence: &Quadratic<N>, cover: &Quadratic<N>, place: &mut [f64; N]) {
-    let mut variables: Vec<usize> = (0..N).filter(|&k| fence.linear(k).abs() > 1e-6 * fence.spread()).collect();
+    let mut variables: Vec<usize> = (0..N)
+        .filter(|&k| fence.linear(k).abs() > 1e-6 * fence.spread())
+        .collect();
     let cost = |k: usize| (cover.linear(k).abs() + 1e-9 * cover.spread()) / fence.linear(k).abs();
     variables.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
     for k in variables {
         for _ in 0..3 {
             let slope = fence.slope(k).value(place) + 2.0 * fence.bend(k) * place[k];
-            place[k] =
-                Some(place[k] - fence.value(place) / slope).filter(|t| t.is_finite()).unwrap_or(0.0).clamp(-1.0, 1.0);
+            place[k] = Some(place[k] - fence.value(place) / slope)
+                .filter(|t| t.is_finite())
+                .unwrap_or(0.0)
+                .clamp(-1.0, 1.0);
         }
         if place[k].abs() < 1.0 {
             break;
@@ -131,7 +179,10 @@ fn move_onto<const N: usize>(fence: &Quadratic<N>, cover: &Quadratic<N>, place: 
 
 /// The piece that holds in the middle.
 pub fn central<const N: usize>(pieces: &[Piece<N>]) -> &Piece<N> {
-    pieces.iter().find(|piece| piece.may_hold_at(&[0.0; N])).unwrap_or(&pieces[0])
+    pieces
+        .iter()
+        .find(|piece| piece.may_hold_at(&[0.0; N]))
+        .unwrap_or(&pieces[0])
 }
 
 /// One enclosure of the first value of all pieces.
@@ -144,7 +195,9 @@ pub fn merged<const N: usize>(pieces: &[Piece<N>]) -> Quadratic<N> {
     }
     let base = base.with_radius(0.0);
     let reach = |sense: f64| {
-        let tops = pieces.iter().filter_map(|piece| piece.top((piece.values[0] - base).times(sense)));
+        let tops = pieces
+            .iter()
+            .filter_map(|piece| piece.top((piece.values[0] - base).times(sense)));
         sense * tops.map(|top| top.bound).fold(0.0, f64::max)
     };
     base + Quadratic::enclosing(Interval::new(reach(-1.0), reach(1.0)))
@@ -156,14 +209,26 @@ impl<const N: usize> Forks<N> {
         match op {
             Op::Unary(kind @ (Unary::Abs | Unary::Sign), operand) => {
                 let (slot, value) = (operand.index(), slots[operand.index()]);
-                let side =
-                    self.sides.iter().find(|side| side.0 == slot).map(|side| side.1).or_else(|| self.side(value))?;
+                let side = self
+                    .sides
+                    .iter()
+                    .find(|side| side.0 == slot)
+                    .map(|side| side.1)
+                    .or_else(|| self.side(value))?;
                 self.sides.push((slot, side));
-                Some(if kind == Unary::Abs { value.times(side) } else { Quadratic::constant(side) })
+                Some(if kind == Unary::Abs {
+                    value.times(side)
+                } else {
+                    Quadratic::constant(side)
+                })
             }
             Op::Binary(Binary::Min, first, second) => {
                 let [first, second] = [first, second].map(|operand| slots[operand.index()]);
-                Some(if self.side(second - first)? > 0.0 { first } else { second })
+                Some(if self.side(second - first)? > 0.0 {
+                    first
+                } else {
+                    second
+                })
             }
             _ => None,
         }
@@ -171,17 +236,32 @@ impl<const N: usize> Forks<N> {
 
     /// A value that is itself in pieces.
     pub fn one_of(&mut self, pieces: &[Piece<N>]) -> Quadratic<N> {
-        let Some(piece) = self.choose(pieces.len()).map(|choice| &pieces[choice]) else { return merged(pieces) };
+        let Some(piece) = self.choose(pieces.len()).map(|choice| &pieces[choice]) else {
+            return merged(pieces);
+        };
         self.fences.extend(&piece.fences);
         piece.values[0]
     }
 
     /// Ends a run. Returns its piece, and whether another run is due.
     pub fn finish(&mut self, values: Vec<Quadratic<N>>) -> (Piece<N>, bool) {
-        while self.taken.pop_if(|(choice, count)| *choice + 1 == *count).is_some() {}
-        self.taken.last_mut().into_iter().for_each(|last| last.0 += 1);
+        while self
+            .taken
+            .pop_if(|(choice, count)| *choice + 1 == *count)
+            .is_some()
+        {}
+        self.taken
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.0 += 1);
         (self.passed, self.sides) = (0, Vec::new());
-        (Piece { values, fences: std::mem::take(&mut self.fences) }, !self.taken.is_empty())
+        (
+            Piece {
+                values,
+                fences: std::mem::take(&mut self.fences),
+            },
+            !self.taken.is_empty(),
+        )
     }
 
     fn side(&mut self, value: Quadratic<N>) -> Option<f64> {

@@ -93,17 +93,35 @@ type Guide = [Vec<f64>; 2];
 impl<'a, const N: usize> Prover<'a, N> {
     pub fn new(nominal: &'a Nominal, varied: &'a Varied, whole: Vec<Interval>) -> Prover<'a, N> {
         let weight = |(tolerance, range): (&crate::model::Tolerance, &Interval)| {
-            let value = nominal.machine.design.formula(nominal.machine.plan, tolerance.nominal).abs();
+            let value = nominal
+                .machine
+                .design
+                .formula(nominal.machine.plan, tolerance.nominal)
+                .abs();
             let dimension = nominal.model.exprs[tolerance.nominal].dimension;
-            let is_geometric = [crate::model::Dimension::LENGTH, crate::model::Dimension::ANGLE].contains(&dimension);
-            1.0 / if is_geometric { (nominal.scale)(dimension) } else { value }
-                .max(range.width())
-                .max(f64::MIN_POSITIVE)
+            let is_geometric = [
+                crate::model::Dimension::LENGTH,
+                crate::model::Dimension::ANGLE,
+            ]
+            .contains(&dimension);
+            1.0 / if is_geometric {
+                (nominal.scale)(dimension)
+            } else {
+                value
+            }
+            .max(range.width())
+            .max(f64::MIN_POSITIVE)
         };
         let mut prover = Prover {
             nominal,
             varied,
-            weights: nominal.model.tolerances.iter().zip(&whole).map(weight).collect(),
+            weights: nominal
+                .model
+                .tolerances
+                .iter()
+                .zip(&whole)
+                .map(weight)
+                .collect(),
             whole: whole.clone(),
             scene: Scene::default(),
             resting: None,
@@ -130,32 +148,59 @@ impl<'a, const N: usize> Prover<'a, N> {
         } else if let Some(whole) = self.resting.take_if(|_| is_whole) {
             return self.scene = whole;
         }
-        let specimen = if is_whole { None } else { self.specimen(bounds) };
-        let scene = Scene { bounds: bounds.to_vec(), is_whole, specimen, ..Scene::default() };
+        let specimen = if is_whole {
+            None
+        } else {
+            self.specimen(bounds)
+        };
+        let scene = Scene {
+            bounds: bounds.to_vec(),
+            is_whole,
+            specimen,
+            ..Scene::default()
+        };
         let left = std::mem::replace(&mut self.scene, scene);
-        self.resting = Some(left).filter(|left| left.is_whole).or(self.resting.take());
-        self.scene.start = (0..self.nominal.motion.start.len()).map(|drive| self.start_of(drive)).collect();
+        self.resting = Some(left)
+            .filter(|left| left.is_whole)
+            .or(self.resting.take());
+        self.scene.start = (0..self.nominal.motion.start.len())
+            .map(|drive| self.start_of(drive))
+            .collect();
     }
 
     fn start_of(&mut self, drive: DriveId) -> Quadratic<N> {
         let start = self.nominal.motion.start[drive];
         let is_varied = |node: &Node| self.varied.is_varied(self.varied.copy(*node));
-        let Some(node) = self.nominal.start_node(drive).filter(is_varied) else { return Quadratic::constant(start) };
+        let Some(node) = self.nominal.start_node(drive).filter(is_varied) else {
+            return Quadratic::constant(start);
+        };
         // A drawn value may have been shifted by whole turns, or onto the travel's end.
-        self.fixed_value(node).plus(start - self.nominal.machine.design.value(node))
+        self.fixed_value(node)
+            .plus(start - self.nominal.machine.design.value(node))
     }
 
     /// Whether the solution that a group's enclosure holds on this box is checked to be the right one.
     pub fn identifies_groups(&self) -> bool {
-        self.scene.is_whole || self.scene.specimen.is_some() || self.nominal.machine.plan.seed_count == 0
+        self.scene.is_whole
+            || self.scene.specimen.is_some()
+            || self.nominal.machine.plan.seed_count == 0
     }
 
     /// Where these parts lie in the whole box, from −1 to 1.
     pub fn place_in_whole(&self, parts: &[f64]) -> [f64; N] {
         let place = |(range, part): (&Interval, &f64)| {
-            if range.width() > 0.0 { 2.0 * (part - range.middle()) / range.width() } else { 0.0 }
+            if range.width() > 0.0 {
+                2.0 * (part - range.middle()) / range.width()
+            } else {
+                0.0
+            }
         };
-        from_fn(|variable| self.whole.get(variable).zip(parts.get(variable)).map_or(0.0, place))
+        from_fn(|variable| {
+            self.whole
+                .get(variable)
+                .zip(parts.get(variable))
+                .map_or(0.0, place)
+        })
     }
 
     /// The variable of a sweep's axis.
@@ -165,19 +210,35 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// How wide a tolerance's part of a box is, against what it changes.
     pub fn width(&self, bounds: &[Interval], tolerance: usize, mask: u32) -> f64 {
-        if mask >> tolerance & 1 == 1 { self.weights[tolerance] * bounds[tolerance].width() } else { 0.0 }
+        if mask >> tolerance & 1 == 1 {
+            self.weights[tolerance] * bounds[tolerance].width()
+        } else {
+            0.0
+        }
     }
 
     pub fn extent(&self, bounds: &[Interval], mask: u32) -> f64 {
-        (0..bounds.len()).map(|tolerance| self.width(bounds, tolerance, mask)).sum()
+        (0..bounds.len())
+            .map(|tolerance| self.width(bounds, tolerance, mask))
+            .sum()
     }
 
     /// The parts at a place of the box. One that does not matter is as near to nominal as it can be.
     pub fn parts_at(&self, place: &[f64; N], mask: u32) -> Parts {
         let part = |(id, (range, &t)): (usize, (&Interval, &f64))| {
-            if mask >> id & 1 == 1 { share_of(*range, t) } else { 0f64.clamp(range.low, range.high) }
+            if mask >> id & 1 == 1 {
+                share_of(*range, t)
+            } else {
+                0f64.clamp(range.low, range.high)
+            }
         };
-        self.scene.bounds.iter().zip(place).enumerate().map(part).collect()
+        self.scene
+            .bounds
+            .iter()
+            .zip(place)
+            .enumerate()
+            .map(part)
+            .collect()
     }
 
     /// A value that depends on no pose.
@@ -194,42 +255,69 @@ impl<'a, const N: usize> Prover<'a, N> {
     pub fn formula(&mut self, targets: &[Node]) -> Rc<Formula> {
         let (nominal, varied) = (self.nominal, self.varied);
         Rc::clone(
-            self.formulas.entry(targets.to_vec()).or_insert_with(|| Rc::new(Formula::new(nominal, varied, targets))),
+            self.formulas
+                .entry(targets.to_vec())
+                .or_insert_with(|| Rc::new(Formula::new(nominal, varied, targets))),
         )
     }
 
     /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the scene.
     pub fn pieces(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Vec<Piece<N>> {
         // The parts whose motion is known: the nominal ones, or the specimen's.
-        let anchor = if self.scene.is_whole { self.place_in_whole(&[0.0; N]) } else { [0.0; N] };
+        let anchor = if self.scene.is_whole {
+            self.place_in_whole(&[0.0; N])
+        } else {
+            [0.0; N]
+        };
         let identifies_groups = self.identifies_groups();
         let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
-        let (mut forks, mut pieces, scene, varied) = (Forks::default(), Vec::new(), &self.scene, self.varied);
+        let (mut forks, mut pieces, scene, varied) =
+            (Forks::default(), Vec::new(), &self.scene, self.varied);
         let (inputs, vanishing) = (inputs(self.nominal, &guide), self.vanishing);
         let vanishes = |op: Op| match (op, vanishing) {
             (Op::Root(choice, _), Some(Vanishing::Margin(closure))) => choice as usize == closure,
-            (Op::Unary(Unary::Abs, slot), Some(Vanishing::Kink(node))) => formula.program.slot(node) == Some(slot),
+            (Op::Unary(Unary::Abs, slot), Some(Vanishing::Kink(node))) => {
+                formula.program.slot(node) == Some(slot)
+            }
             _ => false,
         };
         loop {
-            self.work_left = self.work_left.saturating_sub((formula.program.len() + 20) * (N * N + 64));
+            self.work_left = self
+                .work_left
+                .saturating_sub((formula.program.len() + 20) * (N * N + 64));
             let mut symbols = 0..SYMBOLS;
-            formula.program.run_with(&varied.fixed, &inputs, &mut self.slots, |op, slots| match varied.mover(op) {
-                Some(Mover::Drive(drive)) => Some(drives[drive]),
-                Some(Mover::Deviation(id)) => Some(Quadratic::variable(id, scene.bounds[id])),
-                Some(Mover::Motion(expr)) => {
-                    Some(scene.motions[&expr].as_ref().map_or(Quadratic::undefined(), |it| forks.one_of(it)))
-                }
-                None if vanishes(op) => Some(Quadratic::constant(0.0)),
-                None => match op {
-                    Op::Unary(Unary::Settle, solved) => {
-                        symbols.next().map(|symbol| slots[solved.index()].with_symbol(symbol))
-                    }
-                    _ => forks.at_kink(op, slots),
-                },
-            });
+            formula
+                .program
+                .run_with(
+                    &varied.fixed,
+                    &inputs,
+                    &mut self.slots,
+                    |op, slots| match varied.mover(op) {
+                        Some(Mover::Drive(drive)) => Some(drives[drive]),
+                        Some(Mover::Deviation(id)) => {
+                            Some(Quadratic::variable(id, scene.bounds[id]))
+                        }
+                        Some(Mover::Motion(expr)) => Some(
+                            scene.motions[&expr]
+                                .as_ref()
+                                .map_or(Quadratic::undefined(), |it| forks.one_of(it)),
+                        ),
+                        None if vanishes(op) => Some(Quadratic::constant(0.0)),
+                        None => match op {
+                            Op::Unary(Unary::Settle, solved) => symbols
+                                .next()
+                                .map(|symbol| slots[solved.index()].with_symbol(symbol)),
+                            _ => forks.at_kink(op, slots),
+                        },
+                    },
+                );
             let mut values: Vec<Quadratic<N>> = (0..formula.program.target_count())
-                .map(|target| formula.program.target(target, &self.slots).without_symbols())
+                .map(|target| {
+                    formula
+                        .program
+                        .target(target, &self.slots)
+                        .without_symbols()
+                })
                 .collect();
             let directions = values.split_off(formula.targets + formula.seeds.len());
             let unknowns = values.split_off(formula.targets);
@@ -240,8 +328,11 @@ impl<'a, const N: usize> Prover<'a, N> {
                 (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
             };
             if identifies_groups && unknowns.iter().all(Ball::is_bounded) && !unknowns.is_empty() {
-                let sway =
-                    |unknown: &&Quadratic<N>| (0..self.whole.len()).map(|k| unknown.linear(k).abs()).sum::<f64>();
+                let sway = |unknown: &&Quadratic<N>| {
+                    (0..self.whole.len())
+                        .map(|k| unknown.linear(k).abs())
+                        .sum::<f64>()
+                };
                 let most = unknowns.iter().max_by(|a, b| sway(a).total_cmp(&sway(b)));
                 self.sway = most.map(|most| from_fn(|k| most.linear(k)));
                 if !unknowns.iter().zip(&formula.seeds).all(is_joined) {
@@ -260,20 +351,35 @@ impl<'a, const N: usize> Prover<'a, N> {
     pub fn ceiling(&mut self, formula: &Formula, drives: &[Quadratic<N>], sense: f64) -> f64 {
         let guide = self.guide(formula, drives.iter().map(Ball::centre));
         let (mut slots, scene, varied) = (Vec::new(), &self.scene, self.varied);
-        formula.program.run_with(&varied.fixed, &inputs(self.nominal, &guide), &mut slots, |op, _| {
-            Some(match varied.mover(op)? {
-                Mover::Drive(drive) => drives[drive].range(),
-                Mover::Deviation(id) => scene.bounds[id],
-                Mover::Motion(expr) => scene.motions[&expr].as_ref().map_or(Interval::UNDEFINED, |pieces| {
-                    let (range, cap) =
-                        (super::pieces::merged(pieces).range(), scene.caps.get(&expr).unwrap_or(&Interval::EVERYTHING));
-                    Interval::new(range.low.max(cap.low), range.high.min(cap.high))
-                }),
-            })
-        });
+        formula.program.run_with(
+            &varied.fixed,
+            &inputs(self.nominal, &guide),
+            &mut slots,
+            |op, _| {
+                Some(match varied.mover(op)? {
+                    Mover::Drive(drive) => drives[drive].range(),
+                    Mover::Deviation(id) => scene.bounds[id],
+                    Mover::Motion(expr) => {
+                        scene.motions[&expr]
+                            .as_ref()
+                            .map_or(Interval::UNDEFINED, |pieces| {
+                                let (range, cap) = (
+                                    super::pieces::merged(pieces).range(),
+                                    scene.caps.get(&expr).unwrap_or(&Interval::EVERYTHING),
+                                );
+                                Interval::new(range.low.max(cap.low), range.high.min(cap.high))
+                            })
+                    }
+                })
+            },
+        );
         let range: Interval = formula.program.target(0, &slots);
         let directions = formula.targets + formula.seeds.len()..formula.program.target_count();
-        if !range.is_defined() || !are_on_turn(directions.map(|target| formula.program.target(target, &slots)), &guide)
+        if !range.is_defined()
+            || !are_on_turn(
+                directions.map(|target| formula.program.target(target, &slots)),
+                &guide,
+            )
         {
             f64::INFINITY
         } else if sense > 0.0 {
@@ -286,15 +392,30 @@ impl<'a, const N: usize> Prover<'a, N> {
     /// After how much of its one drive the formula repeats, if it does. Parts that change a direction's whole turns leave
     /// it without a bound somewhere in the first cycle.
     pub fn period(&mut self, formula: &Formula) -> Option<f64> {
-        let (&[drive], false) = (&formula.drives[..], formula.is_written) else { return None };
-        let (period, start) = (self.nominal.motion.axis(drive)?.period()?, &self.nominal.motion.start);
-        let [before, after] = [0.0, period].map(|lap| self.guide(formula, start.iter().map(|start| start + lap)));
-        before[1].iter().zip(&after[1]).all(|(before, after)| (after - before).abs() < 1.0).then_some(period)
+        let (&[drive], false) = (&formula.drives[..], formula.is_written) else {
+            return None;
+        };
+        let (period, start) = (
+            self.nominal.motion.axis(drive)?.period()?,
+            &self.nominal.motion.start,
+        );
+        let [before, after] =
+            [0.0, period].map(|lap| self.guide(formula, start.iter().map(|start| start + lap)));
+        before[1]
+            .iter()
+            .zip(&after[1])
+            .all(|(before, after)| (after - before).abs() < 1.0)
+            .then_some(period)
     }
 
     /// Read off the nominal design or the specimen, in this pose or the nearest that it reaches.
     fn guide(&mut self, formula: &Formula, drives: impl Iterator<Item = f64>) -> Guide {
-        let Nominal { machine, model, motion, .. } = *self.nominal;
+        let Nominal {
+            machine,
+            model,
+            motion,
+            ..
+        } = *self.nominal;
         if formula.followed.is_empty() {
             return Guide::default();
         }
@@ -303,26 +424,48 @@ impl<'a, const N: usize> Prover<'a, N> {
             .enumerate()
             .filter(|(drive, value)| formula.drives.contains(drive) && value.is_finite())
             .for_each(|(drive, value)| goal[drive] = value);
-        let moved: Vec<DriveId> = (0..goal.len()).filter(|&drive| goal[drive] != motion.start[drive]).collect();
+        let moved: Vec<DriveId> = (0..goal.len())
+            .filter(|&drive| goal[drive] != motion.start[drive])
+            .collect();
         let read = |track: &crate::motion::Track, u: f64| {
-            Gauge::new(machine, track, &formula.followed).values(u.clamp(track.reach().low, track.reach().high))
+            Gauge::new(machine, track, &formula.followed)
+                .values(u.clamp(track.reach().low, track.reach().high))
         };
-        let mut values = match (&moved[..], moved.first().and_then(|&drive| motion.axis(drive))) {
+        let mut values = match (
+            &moved[..],
+            moved.first().and_then(|&drive| motion.axis(drive)),
+        ) {
             (&[drive], Some(track)) => read(track, goal[drive]),
             (_, None) => motion.values(machine, &formula.followed),
             _ => {
                 self.work_left = self.work_left.saturating_sub(2_000 * formula.program.len());
                 read(
-                    &motion.track(machine, model, Path::between(model, machine.design.size, &motion.start, &goal), 1.0),
+                    &motion.track(
+                        machine,
+                        model,
+                        Path::between(model, machine.design.size, &motion.start, &goal),
+                        1.0,
+                    ),
                     1.0,
                 )
             }
         };
-        let (turns, mut seeds) = (values.split_off(formula.seeds.len()), motion.assembled.assembly.unknowns.clone());
+        let (turns, mut seeds) = (
+            values.split_off(formula.seeds.len()),
+            motion.assembled.assembly.unknowns.clone(),
+        );
         if let Some(specimen) = self.scene.specimen.as_ref().filter(|_| !values.is_empty()) {
-            values = specimen.values(machine.plan, &formula.followed[..formula.seeds.len()], goal[0]);
+            values = specimen.values(
+                machine.plan,
+                &formula.followed[..formula.seeds.len()],
+                goal[0],
+            );
         }
-        formula.seeds.iter().zip(values).for_each(|(&seed, value)| seeds[seed] = value);
+        formula
+            .seeds
+            .iter()
+            .zip(values)
+            .for_each(|(&seed, value)| seeds[seed] = value);
         [seeds, turns]
     }
 }
@@ -333,9 +476,16 @@ impl Formula {
         let upstream = graph.upstream(targets, |node| graph.moves(node));
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| {
-            let unknowns: Vec<Node> =
-                plan.graph.system(group.system).unknowns.iter().map(|&unknown| varied.copy(unknown)).collect();
-            let is_used = unknowns.iter().any(|unknown| upstream.binary_search(unknown).is_ok());
+            let unknowns: Vec<Node> = plan
+                .graph
+                .system(group.system)
+                .unknowns
+                .iter()
+                .map(|&unknown| varied.copy(unknown))
+                .collect();
+            let is_used = unknowns
+                .iter()
+                .any(|unknown| upstream.binary_search(unknown).is_ok());
             group.seeds().zip(unknowns).filter(move |_| is_used)
         });
         let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
@@ -354,12 +504,29 @@ impl Formula {
             }
         }
         drives.sort_unstable();
-        let mask = targets.iter().fold(0, |mask, target| mask | varied.masks[target.index()]);
-        let jumps = |op: Op| matches!(op, Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..));
+        let mask = targets
+            .iter()
+            .fold(0, |mask, target| mask | varied.masks[target.index()]);
+        let jumps = |op: Op| {
+            matches!(
+                op,
+                Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..)
+            )
+        };
         let is_continuous = !upstream.iter().any(|&node| jumps(graph.op(node)));
-        let kink =
-            |&node: &Node| if let Op::Unary(Unary::Abs, argument) = graph.op(node) { Some(argument) } else { None };
-        let kinks = upstream.iter().rev().filter_map(kink).take(MOST_KINKS).collect();
+        let kink = |&node: &Node| {
+            if let Op::Unary(Unary::Abs, argument) = graph.op(node) {
+                Some(argument)
+            } else {
+                None
+            }
+        };
+        let kinks = upstream
+            .iter()
+            .rev()
+            .filter_map(kink)
+            .take(MOST_KINKS)
+            .collect();
         Formula {
             program,
             targets: targets.len(),
@@ -377,12 +544,27 @@ impl Formula {
 
 /// Whether each direction stays within half a turn of the nominal design's. Past that, its own turn is not known.
 fn are_on_turn(directions: impl Iterator<Item = Interval>, [_, turns]: &Guide) -> bool {
-    directions.zip(turns).all(|(range, turn)| turn - 180.0 < range.low && range.high < turn + 180.0)
+    directions
+        .zip(turns)
+        .all(|(range, turn)| turn - 180.0 < range.low && range.high < turn + 180.0)
 }
 
 fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, T> {
-    let (signs, play) = (&nominal.motion.assembled.assembly.signs, nominal.machine.play());
-    Inputs { drives: &[], phases: &[], signs, seeds, slopes: &[], turns, tolerance: 0.0, blur: 0.0, play }
+    let (signs, play) = (
+        &nominal.motion.assembled.assembly.signs,
+        nominal.machine.play(),
+    );
+    Inputs {
+        drives: &[],
+        phases: &[],
+        signs,
+        seeds,
+        slopes: &[],
+        turns,
+        tolerance: 0.0,
+        blur: 0.0,
+        play,
+    }
 }
 
 /// The value in `range` at a place from −1 to 1; exact at the ends.

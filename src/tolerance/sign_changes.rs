@@ -60,7 +60,10 @@ impl<const N: usize> Prover<'_, N> {
         guess: f64,
     ) -> Option<Vec<Piece<N>>> {
         let travel = self.travel(&[drive]).filter(|_| formula.is_continuous)?;
-        let (start, mut ends) = (self.scene.start[drive], [travel.from[drive], travel.to[drive]]);
+        let (start, mut ends) = (
+            self.scene.start[drive],
+            [travel.from[drive], travel.to[drive]],
+        );
         // The side of the nominal root comes first, as it bounds how far the other must be looked at.
         ends.sort_by(|a, b| ((guess - start.centre()) * (b.centre() - a.centre())).total_cmp(&0.0));
         let survey = self.survey(formula, drive, ends);
@@ -69,27 +72,54 @@ impl<const N: usize> Prover<'_, N> {
             return None;
         }
         let around_start = start.range() + Interval::around(0.0, survey.reach());
-        let places = survey.mixed.iter().filter(|stretch| stretch.distance <= survey.reach());
-        let windows = Interval::joined(places.map(|stretch| stretch.drives.within(around_start)).collect());
-        self.scene.caps.insert(id, windows.iter().copied().reduce(Interval::hull)?);
-        Some(windows.into_iter().map(|window| Piece::whole(self.root_in(formula, drive, window))).collect())
+        let places = survey
+            .mixed
+            .iter()
+            .filter(|stretch| stretch.distance <= survey.reach());
+        let windows = Interval::joined(
+            places
+                .map(|stretch| stretch.drives.within(around_start))
+                .collect(),
+        );
+        self.scene
+            .caps
+            .insert(id, windows.iter().copied().reduce(Interval::hull)?);
+        Some(
+            windows
+                .into_iter()
+                .map(|window| Piece::whole(self.root_in(formula, drive, window)))
+                .collect(),
+        )
     }
 
     /// Goes from the start toward each end, until both signs have been met.
     fn survey(&mut self, formula: &Formula, drive: DriveId, ends: [Quadratic<N>; 2]) -> Survey<N> {
         let (start, far) = (self.scene.start[drive], f64::INFINITY);
-        let mut survey = Survey { negative_within: far, positive_within: far, known_within: far, mixed: Vec::new() };
+        let mut survey = Survey {
+            negative_within: far,
+            positive_within: far,
+            known_within: far,
+            mixed: Vec::new(),
+        };
         for end in ends {
             let mut scan = Scan::new(Sweep::at(&self.scene.start).moving(drive, 0, [start, end]));
             while let Some((shares, sign)) = scan.next(self, formula) {
                 let distances = (end - start).times(shares.low).range().magnitude();
                 match sign {
                     _ if distances.low > survey.reach() => break,
-                    Sign::Negative => survey.negative_within = survey.negative_within.min(distances.high),
-                    Sign::Positive => survey.positive_within = survey.positive_within.min(distances.high),
+                    Sign::Negative => {
+                        survey.negative_within = survey.negative_within.min(distances.high)
+                    }
+                    Sign::Positive => {
+                        survey.positive_within = survey.positive_within.min(distances.high)
+                    }
                     Sign::Mixed(value) => {
                         let drives = self.pose_on(&scan.sweep, &vec![shares])[drive].range();
-                        survey.mixed.push(MixedStretch { drives, distance: distances.low, value });
+                        survey.mixed.push(MixedStretch {
+                            drives,
+                            distance: distances.low,
+                            value,
+                        });
                     }
                     Sign::Unknown => {
                         survey.known_within = survey.known_within.min(distances.low);
@@ -103,8 +133,15 @@ impl<const N: usize> Prover<'_, N> {
 
     /// Proposes the parts that keep the formula furthest from the sign that was not met.
     fn suspect_of_no_root(&mut self, formula: &Formula, survey: &Survey<N>) {
-        let met = if survey.positive_within < survey.negative_within { 1.0 } else { -1.0 };
-        let tops = survey.mixed.iter().map(|stretch| stretch.value.times(met).ceiling());
+        let met = if survey.positive_within < survey.negative_within {
+            1.0
+        } else {
+            -1.0
+        };
+        let tops = survey
+            .mixed
+            .iter()
+            .map(|stretch| stretch.value.times(met).ceiling());
         if let Some((_, place)) = tops.min_by(|a, b| a.0.total_cmp(&b.0)) {
             self.suspects.insert(0, self.parts_at(&place, formula.mask));
         }
@@ -115,8 +152,13 @@ impl<const N: usize> Prover<'_, N> {
     fn root_in(&mut self, formula: &Formula, drive: DriveId, window: Interval) -> Quadratic<N> {
         let anywhere = Quadratic::enclosing(window);
         let follows = |curve: &Quadratic<N>| curve.spread() <= window.width();
-        let curve = self.estimate(formula, drive, window.middle()).map(|estimate| estimate.curve).filter(follows);
-        let Some(curve) = curve.or_else(|| Some(self.secant(formula, drive, window)).filter(follows)) else {
+        let curve = self
+            .estimate(formula, drive, window.middle())
+            .map(|estimate| estimate.curve)
+            .filter(follows);
+        let Some(curve) =
+            curve.or_else(|| Some(self.secant(formula, drive, window)).filter(follows))
+        else {
             return anywhere;
         };
         let offsets = (anywhere - curve).range();
@@ -131,7 +173,9 @@ impl<const N: usize> Prover<'_, N> {
                 doubtful = Some(doubtful.map_or(shares, |doubtful| doubtful.hull(shares)));
             }
         }
-        doubtful.map_or(anywhere, |shares| scan.sweep.pose(&[Quadratic::enclosing(shares)])[drive])
+        doubtful.map_or(anywhere, |shares| {
+            scan.sweep.pose(&[Quadratic::enclosing(shares)])[drive]
+        })
     }
 
     /// Where the formula would be zero if it were straight across the window.
@@ -139,7 +183,11 @@ impl<const N: usize> Prover<'_, N> {
         let (axis, mut pose) = (self.axis(0), self.scene.start.clone());
         pose[drive] = Quadratic::variable(axis, window);
         let value = central(&self.pieces(formula, &pose)).values[0];
-        value.pinned(axis, 0.0).times(-0.5 * window.width() / value.linear(axis)).plus(window.middle()).with_radius(0.0)
+        value
+            .pinned(axis, 0.0)
+            .times(-0.5 * window.width() / value.linear(axis))
+            .plus(window.middle())
+            .with_radius(0.0)
     }
 }
 
@@ -152,7 +200,10 @@ impl<const N: usize> Survey<N> {
 
 impl<const N: usize> Scan<N> {
     fn new(sweep: Sweep<N>) -> Scan<N> {
-        Scan { sweep, open: vec![(Interval::new(0.0, 1.0), f64::INFINITY)] }
+        Scan {
+            sweep,
+            open: vec![(Interval::new(0.0, 1.0), f64::INFINITY)],
+        }
     }
 
     /// The next stretch, as shares. Only those at the border of a sign are made narrow.
@@ -170,13 +221,21 @@ impl<const N: usize> Scan<N> {
                 (Sign::Positive, false)
             } else {
                 let is_stalled = !is_wide || value.radius() > STALLED * parent_radius;
-                (Sign::Mixed(value), !is_mixed_all_along(value, axis, is_stalled))
+                (
+                    Sign::Mixed(value),
+                    !is_mixed_all_along(value, axis, is_stalled),
+                )
             };
             if !may_gain || shares.width() < NARROWEST || prover.work_left == 0 {
                 return Some((shares, sign));
             }
-            let radius = if value.is_bounded() { value.radius() } else { f64::INFINITY };
-            self.open.extend(shares.halves().into_iter().rev().map(|half| (half, radius)));
+            let radius = if value.is_bounded() {
+                value.radius()
+            } else {
+                f64::INFINITY
+            };
+            self.open
+                .extend(shares.halves().into_iter().rev().map(|half| (half, radius)));
         }
     }
 }

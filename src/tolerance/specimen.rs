@@ -19,8 +19,15 @@ impl Specimen {
     /// The nodes' values at this value of the drive, or at the nearest that it reaches.
     pub fn values(&self, plan: &Plan, nodes: &[Node], drive: f64) -> Vec<f64> {
         let reach = self.track.reach();
-        Gauge::at_start(Machine { plan, design: &self.design }, &self.track, nodes)
-            .values(drive.clamp(reach.low, reach.high))
+        Gauge::at_start(
+            Machine {
+                plan,
+                design: &self.design,
+            },
+            &self.track,
+            nodes,
+        )
+        .values(drive.clamp(reach.low, reach.high))
     }
 }
 
@@ -28,14 +35,22 @@ impl<const N: usize> Prover<'_, N> {
     /// The unknowns of all groups in the nominal start pose, for the whole box. Empty where no specimen can be made.
     pub fn enclose_groups_at_start(&mut self) -> Vec<Quadratic<N>> {
         let (plan, start) = (self.nominal.machine.plan, &self.nominal.motion.start);
-        let &[start] = &start[..] else { return Vec::new() };
+        let &[start] = &start[..] else {
+            return Vec::new();
+        };
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
         let enclose = |&unknown: &Node| {
             let formula = self.formula(&[self.varied.copy(unknown)]);
-            Some(merged(&self.pieces(&formula, &[Quadratic::constant(start)]))).filter(Ball::is_bounded)
+            Some(merged(
+                &self.pieces(&formula, &[Quadratic::constant(start)]),
+            ))
+            .filter(Ball::is_bounded)
         };
-        unknowns.map(enclose).collect::<Option<_>>().unwrap_or_default()
+        unknowns
+            .map(enclose)
+            .collect::<Option<_>>()
+            .unwrap_or_default()
     }
 
     /// For a mechanism with groups and one drive.
@@ -45,8 +60,19 @@ impl<const N: usize> Prover<'_, N> {
         let deviations: Vec<f64> = bounds.iter().map(|range| range.middle()).collect();
         let place = self.place_in_whole(&deviations);
         let mut assembly = nominal.motion.assembled.assembly.clone();
-        assembly.unknowns = self.groups_at_start.iter().map(|unknown| unknown.value(&place)).collect();
-        let mut design = Design::new(plan, nominal.model, &Settings { deviations, ..nominal.settings.clone() });
+        assembly.unknowns = self
+            .groups_at_start
+            .iter()
+            .map(|unknown| unknown.value(&place))
+            .collect();
+        let mut design = Design::new(
+            plan,
+            nominal.model,
+            &Settings {
+                deviations,
+                ..nominal.settings.clone()
+            },
+        );
         // In the nominal size, as the enclosures are.
         design.size = nominal.machine.design.size;
         design.values[plan.size.index()] = design.size;
@@ -55,7 +81,16 @@ impl<const N: usize> Prover<'_, N> {
         let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
         assembly.unknowns = unknowns.map(|&unknown| design.value(unknown)).collect();
         let path = Path::along(nominal.model, design.size, &nominal.motion.start, 0);
-        let track = Track::explore(Machine { plan, design: &design }, path, nominal.motion.start[0], &assembly, None);
+        let track = Track::explore(
+            Machine {
+                plan,
+                design: &design,
+            },
+            path,
+            nominal.motion.start[0],
+            &assembly,
+            None,
+        );
         Some(Specimen { design, track })
     }
 }

@@ -27,16 +27,26 @@ pub struct Congruence {
 pub fn congruences(nominal: &Nominal) -> Vec<Congruence> {
     let Machine { plan, design } = nominal.machine;
     let are_equal = |design: &Design, pairs: &[[Node; 2]; 2]| {
-        pairs
-            .iter()
-            .all(|[first, second]| (design.value(*first) - design.value(*second)).abs() < 0.5 * design.tolerance())
+        pairs.iter().all(|[first, second]| {
+            (design.value(*first) - design.value(*second)).abs() < 0.5 * design.tolerance()
+        })
     };
     let congruence = |twin: &Twin| {
-        let holds = |pairs: &&[[Node; 2]; 2]| are_equal(design, pairs) && are_equal(&scattered(nominal, pairs), pairs);
+        let holds = |pairs: &&[[Node; 2]; 2]| {
+            are_equal(design, pairs) && are_equal(&scattered(nominal, pairs), pairs)
+        };
         let pairs = *twin.matches.iter().find(holds)?;
-        Some(Congruence { closure: twin.closure, twin: twin.root, sign: sign_of(nominal, twin)?, pairs })
+        Some(Congruence {
+            closure: twin.closure,
+            twin: twin.root,
+            sign: sign_of(nominal, twin)?,
+            pairs,
+        })
     };
-    plan.loops.iter().filter_map(|each| congruence(each.twin.as_ref()?)).collect()
+    plan.loops
+        .iter()
+        .filter_map(|each| congruence(each.twin.as_ref()?))
+        .collect()
 }
 
 /// The design with each part off by another odd share of its tolerance, worked out as far as these lengths.
@@ -47,10 +57,21 @@ fn scattered(nominal: &Nominal, lengths: &[[Node; 2]; 2]) -> Design {
         -minus + (plus + minus) / (2.5 + id as f64).sqrt()
     };
     let deviations = model.tolerances.iter().enumerate().map(deviation).collect();
-    let mut built = Design::new(plan, model, &Settings { deviations, ..nominal.settings.clone() });
+    let mut built = Design::new(
+        plan,
+        model,
+        &Settings {
+            deviations,
+            ..nominal.settings.clone()
+        },
+    );
     let is_open = |node: Node| node.index() >= plan.dimensions_end && !plan.graph.moves(node);
     for node in plan.graph.upstream(lengths.as_flattened(), is_open) {
-        plan.graph.evaluate(node.index()..node.index() + 1, &Inputs::NONE, &mut built.values);
+        plan.graph.evaluate(
+            node.index()..node.index() + 1,
+            &Inputs::NONE,
+            &mut built.values,
+        );
     }
     built
 }
@@ -60,14 +81,18 @@ fn sign_of(nominal: &Nominal, twin: &Twin) -> Option<f64> {
     let (machine, graph) = (nominal.machine, &nominal.machine.plan.graph);
     let is_root = |&node: &Node| matches!(graph.op(node), Op::Root(choice, _) if choice as usize == twin.closure);
     let closure = &machine.plan.closures[twin.closure];
-    let root = graph.nodes(closure.start..machine.plan.pose_end).find(is_root)?;
+    let root = graph
+        .nodes(closure.start..machine.plan.pose_end)
+        .find(is_root)?;
     // Each margin is a squared length, and the root is that of their product.
     let least = FLAT * machine.design.size.powi(closure.margins.len() as i32);
     let tracks = nominal.motion.axes.iter().flatten();
-    let poses =
-        tracks.flat_map(|track| [0.0, BESIDE, -BESIDE].map(|step| (track, track.path.home + step * track.path.scale)));
+    let poses = tracks.flat_map(|track| {
+        [0.0, BESIDE, -BESIDE].map(|step| (track, track.path.home + step * track.path.scale))
+    });
     poses.into_iter().find_map(|(track, u)| {
-        let values = Gauge::at_start(machine, track, &[root, twin.root]).values(track.admit(u).ok()?);
+        let values =
+            Gauge::at_start(machine, track, &[root, twin.root]).values(track.admit(u).ok()?);
         let ratio = values[0] / values[1];
         (values[0].abs() > least && (ratio.abs() - 1.0).abs() < 1e-3).then_some(ratio.signum())
     })

@@ -57,13 +57,23 @@ impl Varied {
             drives: model.drives.len(),
             tolerances: model.tolerances.len(),
         };
-        source.nodes(0..source.len()).for_each(|node| varied.add_copy(nominal, node));
+        source
+            .nodes(0..source.len())
+            .for_each(|node| varied.add_copy(nominal, node));
         varied.add_conditions(nominal);
         varied.add_goals(nominal);
         varied.trace_tolerances(nominal);
         varied.fixed = vec![f64::NAN; varied.graph.len()];
-        for node in varied.graph.nodes(0..varied.graph.len()).filter(|&node| !varied.graph.moves(node)) {
-            varied.graph.evaluate(node.index()..node.index() + 1, &Inputs::NONE, &mut varied.fixed);
+        for node in varied
+            .graph
+            .nodes(0..varied.graph.len())
+            .filter(|&node| !varied.graph.moves(node))
+        {
+            varied.graph.evaluate(
+                node.index()..node.index() + 1,
+                &Inputs::NONE,
+                &mut varied.fixed,
+            );
         }
         varied
     }
@@ -81,15 +91,25 @@ impl Varied {
     }
 
     pub(super) fn mover(&self, op: Op) -> Option<Mover> {
-        let (Op::Drive(index) | Op::Phase(index)) = op else { return None };
-        let Some(index) = (index as usize).checked_sub(self.drives) else { return Some(Mover::Drive(index as usize)) };
-        Some(index.checked_sub(self.tolerances).map_or(Mover::Deviation(index), Mover::Motion))
+        let (Op::Drive(index) | Op::Phase(index)) = op else {
+            return None;
+        };
+        let Some(index) = (index as usize).checked_sub(self.drives) else {
+            return Some(Mover::Drive(index as usize));
+        };
+        Some(
+            index
+                .checked_sub(self.tolerances)
+                .map_or(Mover::Deviation(index), Mover::Motion),
+        )
     }
 
     /// The formulas that a value of the motion is worked out from.
     pub(super) fn arguments(&self, nominal: &Nominal, expr: ExprId) -> Vec<Node> {
         let exprs = match &nominal.model.exprs[expr].term {
-            Term::Motion(MotionQuery::At(of, targets)) => targets.iter().map(|target| target.1).chain([*of]).collect(),
+            Term::Motion(MotionQuery::At(of, targets)) => {
+                targets.iter().map(|target| target.1).chain([*of]).collect()
+            }
             &Term::Motion(
                 MotionQuery::AtStart(of)
                 | MotionQuery::Extreme(_, of)
@@ -98,52 +118,84 @@ impl Varied {
             ) => vec![of],
             _ => Vec::new(),
         };
-        exprs.into_iter().map(|expr| self.formula(nominal, expr)).collect()
+        exprs
+            .into_iter()
+            .map(|expr| self.formula(nominal, expr))
+            .collect()
     }
 
     /// In the order of evaluation.
     pub(super) fn directions_behind(&self, nodes: &[Node]) -> Vec<Node> {
         let upstream = self.graph.upstream(nodes, |node| self.graph.moves(node));
-        upstream.into_iter().filter(|&node| matches!(self.graph.op(node), Op::Direction { .. })).collect()
+        upstream
+            .into_iter()
+            .filter(|&node| matches!(self.graph.op(node), Op::Direction { .. }))
+            .collect()
     }
 
     fn add_copy(&mut self, nominal: &Nominal, node: Node) {
         let (plan, value) = (nominal.machine.plan, nominal.machine.design.value(node));
         let op = plan.graph.op(node);
         let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
-            || op.operands().any(|operand| self.graph.moves(self.copy(operand)));
+            || op
+                .operands()
+                .any(|operand| self.graph.moves(self.copy(operand)));
         let copy = match (op, plan.input_at(node)) {
             (_, Some(Input::Toleranced(id, nominal))) => {
                 let deviation = self.graph.push(Op::Drive((self.drives + id) as u32));
                 self.graph.add(self.copy(nominal), deviation)
             }
-            (_, Some(Input::Let(id, stated))) if nominal.settings.lets.iter().all(|set| set.0 != id) => {
+            (_, Some(Input::Let(id, stated)))
+                if nominal.settings.lets.iter().all(|set| set.0 != id) =>
+            {
                 self.copy(stated)
             }
             (_, Some(Input::Length(_, stated))) => self.copy(stated),
             (_, Some(Input::Motion(expr)))
-                if !matches!(nominal.model.exprs[expr].term, Term::Motion(MotionQuery::Mobility)) =>
+                if !matches!(
+                    nominal.model.exprs[expr].term,
+                    Term::Motion(MotionQuery::Mobility)
+                ) =>
             {
-                self.graph.push(Op::Drive((self.drives + self.tolerances + expr) as u32))
+                self.graph
+                    .push(Op::Drive((self.drives + self.tolerances + expr) as u32))
             }
             _ if !moves => self.graph.constant(value),
             (Op::Root(choice, square), _) => self
                 .twin_of_root(&plan.graph, choice as usize)
                 .unwrap_or_else(|| self.graph.push(Op::Root(choice, self.copy(square)))),
             // A system's unknowns follow one another in both graphs.
-            (Op::Unknown { system, index: 0, .. }, _) => {
+            (
+                Op::Unknown {
+                    system, index: 0, ..
+                },
+                _,
+            ) => {
                 let system = plan.graph.system(system);
-                let parameters = system.parameters.iter().map(|&parameter| self.copy(parameter)).collect();
-                let copy = self.graph.add_system(system.kind.clone(), parameters, system.unknowns.len());
+                let parameters = system
+                    .parameters
+                    .iter()
+                    .map(|&parameter| self.copy(parameter))
+                    .collect();
+                let copy =
+                    self.graph
+                        .add_system(system.kind.clone(), parameters, system.unknowns.len());
                 self.graph.system(copy).unknowns[0]
             }
             (Op::Unknown { .. }, _) => {
                 let last = self.copies[node.index() - 1].index();
-                self.graph.nodes(last + 1..last + 2).next().unwrap_or(Graph::NO_VALUE)
+                self.graph
+                    .nodes(last + 1..last + 2)
+                    .next()
+                    .unwrap_or(Graph::NO_VALUE)
             }
-            _ => self.graph.push(op.map_operands(|operand| self.copies[operand.index()])),
+            _ => self
+                .graph
+                .push(op.map_operands(|operand| self.copies[operand.index()])),
         };
-        if matches!(op, Op::Direction { .. }) || (matches!(op, Op::Unknown { .. }) && node.index() < plan.pose_end) {
+        if matches!(op, Op::Direction { .. })
+            || (matches!(op, Op::Unknown { .. }) && node.index() < plan.pose_end)
+        {
             self.originals.insert(copy, node);
         }
         self.copies.push(copy);
@@ -151,7 +203,10 @@ impl Varied {
 
     /// Drops the congruence if its twin stands on a closure that comes later.
     fn twin_of_root(&mut self, source: &Graph, closure: usize) -> Option<Node> {
-        let index = self.congruences.iter().position(|each| each.closure == closure)?;
+        let index = self
+            .congruences
+            .iter()
+            .position(|each| each.closure == closure)?;
         let Congruence { twin, sign, .. } = self.congruences[index];
         let mut ahead = FxHashMap::default();
         for node in source.upstream(&[twin], |node| node.index() >= self.copies.len()) {
@@ -160,7 +215,12 @@ impl Varied {
                 self.congruences.remove(index);
                 return None;
             }
-            let op = op.map_operands(|operand| ahead.get(&operand).copied().unwrap_or_else(|| self.copy(operand)));
+            let op = op.map_operands(|operand| {
+                ahead
+                    .get(&operand)
+                    .copied()
+                    .unwrap_or_else(|| self.copy(operand))
+            });
             ahead.insert(node, self.graph.push(op));
         }
         let twin = ahead.get(&twin).copied().unwrap_or_else(|| self.copy(twin));
@@ -169,7 +229,11 @@ impl Varied {
 
     fn add_conditions(&mut self, nominal: &Nominal) {
         let (model, plan) = (nominal.model, nominal.machine.plan);
-        let mut dimensions: Vec<Node> = model.links.iter().map(|link| self.formula(nominal, link.length)).collect();
+        let mut dimensions: Vec<Node> = model
+            .links
+            .iter()
+            .map(|link| self.formula(nominal, link.length))
+            .collect();
         let mut solved = Vec::new();
         for (link, shape) in model.links.iter().zip(&plan.shapes) {
             for each in &link.points {
@@ -179,20 +243,47 @@ impl Varied {
                 }
             }
         }
-        let triangles = (0..model.triangles.len()).filter_map(|id| plan.triangle_parts(id)).flatten();
-        let triangles: Vec<Node> =
-            triangles.filter(|part| part.index() < plan.dimensions_end).map(|part| self.copy(part)).collect();
+        let triangles = (0..model.triangles.len())
+            .filter_map(|id| plan.triangle_parts(id))
+            .flatten();
+        let triangles: Vec<Node> = triangles
+            .filter(|part| part.index() < plan.dimensions_end)
+            .map(|part| self.copy(part))
+            .collect();
         // These roots forgive a negative argument, since the nominal design is checked before they are taken.
         let radicand = |node: Node| {
-            if let Op::Unary(Unary::SqrtOfSquare, square) = self.graph.op(node) { Some(square) } else { None }
+            if let Op::Unary(Unary::SqrtOfSquare, square) = self.graph.op(node) {
+                Some(square)
+            } else {
+                None
+            }
         };
-        let behind = self.graph.upstream(&[&solved[..], &triangles].concat(), |node| self.graph.moves(node));
-        let mut conditions = [dimensions, behind.into_iter().filter_map(radicand).collect(), triangles].concat();
+        let behind = self
+            .graph
+            .upstream(&[&solved[..], &triangles].concat(), |node| {
+                self.graph.moves(node)
+            });
+        let mut conditions = [
+            dimensions,
+            behind.into_iter().filter_map(radicand).collect(),
+            triangles,
+        ]
+        .concat();
         for (index, closure) in plan.closures.iter().enumerate() {
-            if let Some(pairs) = self.congruences.iter().find(|each| each.closure == index).map(|each| each.pairs) {
+            if let Some(pairs) = self
+                .congruences
+                .iter()
+                .find(|each| each.closure == index)
+                .map(|each| each.pairs)
+            {
                 for [first, second] in pairs.map(|pair| pair.map(|length| self.copy(length))) {
-                    let miss = if first == second { Graph::ZERO } else { self.graph.sub(first, second) };
-                    conditions.extend(self.keep_within(miss, 0.5 * nominal.machine.design.tolerance()));
+                    let miss = if first == second {
+                        Graph::ZERO
+                    } else {
+                        self.graph.sub(first, second)
+                    };
+                    conditions
+                        .extend(self.keep_within(miss, 0.5 * nominal.machine.design.tolerance()));
                 }
                 // The twin says nothing where the triangles' common side vanishes.
                 let joint = plan.points[closure.joint()].map(|part| self.copies[part.index()]);
@@ -203,13 +294,22 @@ impl Varied {
             if let Some(group) = closure.group() {
                 let unknown = self.copy(plan.graph.system(group.system).unknowns[0]);
                 conditions.extend(
-                    self.graph.moves(unknown).then(|| self.graph.binary(Binary::Provided, Graph::ONE, unknown)),
+                    self.graph
+                        .moves(unknown)
+                        .then(|| self.graph.binary(Binary::Provided, Graph::ONE, unknown)),
                 );
             }
         }
         self.trace_tolerances(nominal);
-        let residuals = plan.checks.iter().flat_map(|check| &check.residuals).map(|&residual| self.copy(residual));
-        for residual in residuals.filter(|&residual| self.is_varied(residual)).collect::<Vec<Node>>() {
+        let residuals = plan
+            .checks
+            .iter()
+            .flat_map(|check| &check.residuals)
+            .map(|&residual| self.copy(residual));
+        for residual in residuals
+            .filter(|&residual| self.is_varied(residual))
+            .collect::<Vec<Node>>()
+        {
             conditions.extend(self.keep_within(residual, nominal.machine.design.tolerance()));
         }
         conditions.retain(|&condition| self.graph.moves(condition));
@@ -225,18 +325,23 @@ impl Varied {
     fn add_goals(&mut self, nominal: &Nominal) {
         for (id, expr) in nominal.model.exprs.iter().enumerate() {
             if let Term::Motion(MotionQuery::ArgExtreme(_, of, drive)) = expr.term {
-                let slope = self.graph.derivative(self.formula(nominal, of), Variable::Drive(drive as u32));
+                let slope = self
+                    .graph
+                    .derivative(self.formula(nominal, of), Variable::Drive(drive as u32));
                 self.slopes.insert(id, slope);
             } else if let Term::Motion(MotionQuery::At(of, _)) = expr.term {
                 let directions = self.directions_behind(&[self.formula(nominal, of)]);
                 if !directions.is_empty() {
-                    self.directed.insert(id, self.graph.provided(Graph::ONE, directions));
+                    self.directed
+                        .insert(id, self.graph.provided(Graph::ONE, directions));
                 }
             }
         }
         for assertion in &nominal.model.assertions {
             let [left, right] = assertion.sides.map(|side| self.formula(nominal, side));
-            let within = assertion.within.map_or(Graph::ZERO, |within| self.formula(nominal, within));
+            let within = assertion
+                .within
+                .map_or(Graph::ZERO, |within| self.formula(nominal, within));
             let pairs = match assertion.comparison {
                 Comparison::Less | Comparison::AtMost => vec![(left, right)],
                 Comparison::Greater | Comparison::AtLeast => vec![(right, left)],
@@ -256,10 +361,20 @@ impl Varied {
         let (model, plan) = (nominal.model, nominal.machine.plan);
         let (mut blocking, mut masks) = (None, std::mem::take(&mut self.masks));
         for node in self.graph.nodes(masks.len()..self.graph.len()) {
-            let union = |nodes: &mut dyn Iterator<Item = Node>| nodes.fold(0, |mask, node| mask | masks[node.index()]);
+            let union = |nodes: &mut dyn Iterator<Item = Node>| {
+                nodes.fold(0, |mask, node| mask | masks[node.index()])
+            };
             let clauses = |drive: DriveId| {
-                let ends = model.drives[drive].travel.into_iter().flatten().map(|end| plan.formulas[end]);
-                nominal.start_node(drive).into_iter().chain(ends).map(|clause| self.copy(clause))
+                let ends = model.drives[drive]
+                    .travel
+                    .into_iter()
+                    .flatten()
+                    .map(|end| plan.formulas[end]);
+                nominal
+                    .start_node(drive)
+                    .into_iter()
+                    .chain(ends)
+                    .map(|clause| self.copy(clause))
             };
             let op = self.graph.op(node);
             let mask = match self.mover(op) {
@@ -267,14 +382,20 @@ impl Varied {
                 Some(Mover::Deviation(id)) => 1 << id,
                 Some(Mover::Drive(drive)) => union(&mut clauses(drive)),
                 Some(Mover::Motion(expr)) => {
-                    let conditions = (0..plan.closures.len()).flat_map(|closure| plan.conditions(closure));
+                    let conditions =
+                        (0..plan.closures.len()).flat_map(|closure| plan.conditions(closure));
                     let residuals = plan.checks.iter().flat_map(|check| check.residuals.clone());
                     let closing = conditions.chain(residuals).map(|node| self.copy(node));
-                    let blocking =
-                        *blocking.get_or_insert_with(|| union(&mut closing.chain((0..self.drives).flat_map(clauses))));
+                    let blocking = *blocking.get_or_insert_with(|| {
+                        union(&mut closing.chain((0..self.drives).flat_map(clauses)))
+                    });
                     let own = union(&mut self.arguments(nominal, expr).into_iter());
                     // Even a value that no part changes is lost if some cannot reach its pose.
-                    if own != 0 && keeps_to_stated_travel(model, expr) { own } else { own | blocking }
+                    if own != 0 && keeps_to_stated_travel(model, expr) {
+                        own
+                    } else {
+                        own | blocking
+                    }
                 }
             };
             masks.push(mask);
@@ -288,7 +409,9 @@ impl Varied {
 fn keeps_to_stated_travel(model: &Model, expr: ExprId) -> bool {
     let is_over_travel = matches!(
         model.exprs[expr].term,
-        Term::Motion(MotionQuery::Extreme(..) | MotionQuery::ArgExtreme(..) | MotionQuery::Solve(..))
+        Term::Motion(
+            MotionQuery::Extreme(..) | MotionQuery::ArgExtreme(..) | MotionQuery::Solve(..)
+        )
     );
     is_over_travel && model.drives.iter().all(|drive| drive.travel.is_some())
 }

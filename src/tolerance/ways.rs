@@ -32,10 +32,20 @@ pub type Cell = Vec<Interval>;
 
 impl<const N: usize> Sweep<N> {
     pub fn at(pose: &[Quadratic<N>]) -> Sweep<N> {
-        Sweep { from: pose.to_vec(), to: pose.to_vec(), axes: vec![None; pose.len()], limits: [None; 2] }
+        Sweep {
+            from: pose.to_vec(),
+            to: pose.to_vec(),
+            axes: vec![None; pose.len()],
+            limits: [None; 2],
+        }
     }
 
-    pub fn moving(mut self, drive: DriveId, axis: usize, [from, to]: [Quadratic<N>; 2]) -> Sweep<N> {
+    pub fn moving(
+        mut self,
+        drive: DriveId,
+        axis: usize,
+        [from, to]: [Quadratic<N>; 2],
+    ) -> Sweep<N> {
         (self.from[drive], self.to[drive], self.axes[drive]) = (from, to, Some(axis));
         self
     }
@@ -46,21 +56,34 @@ impl<const N: usize> Sweep<N> {
 
     pub fn pose(&self, shares: &[Quadratic<N>]) -> Vec<Quadratic<N>> {
         let value = |((&from, &to), axis): ((&Quadratic<N>, &Quadratic<N>), &Option<usize>)| {
-            axis.map_or(from, |axis| from * (-shares[axis]).plus(1.0) + to * shares[axis])
+            axis.map_or(from, |axis| {
+                from * (-shares[axis]).plus(1.0) + to * shares[axis]
+            })
         };
-        self.from.iter().zip(&self.to).zip(&self.axes).map(value).collect()
+        self.from
+            .iter()
+            .zip(&self.to)
+            .zip(&self.axes)
+            .map(value)
+            .collect()
     }
 }
 
 impl<const N: usize> Prover<'_, N> {
     pub fn pose_on(&self, sweep: &Sweep<N>, cell: &Cell) -> Vec<Quadratic<N>> {
-        let shares: Vec<Quadratic<N>> =
-            cell.iter().enumerate().map(|(axis, &range)| Quadratic::variable(self.axis(axis), range)).collect();
+        let shares: Vec<Quadratic<N>> = cell
+            .iter()
+            .enumerate()
+            .map(|(axis, &range)| Quadratic::variable(self.axis(axis), range))
+            .collect();
         sweep.pose(&shares)
     }
 
     pub fn drive_scale(&self, drive: DriveId) -> f64 {
-        self.nominal.motion.axis(drive).map_or(f64::NAN, |track| track.path.scale)
+        self.nominal
+            .motion
+            .axis(drive)
+            .map_or(f64::NAN, |track| track.path.scale)
     }
 
     /// How far a whole axis moves the mechanism, in radians or in sizes.
@@ -71,24 +94,35 @@ impl<const N: usize> Prover<'_, N> {
                 + sweep.to[drive].spread()
                 + sweep.from[drive].spread()
         };
-        drives.map(|drive| length(drive) / self.drive_scale(drive)).fold(0.0, f64::max)
+        drives
+            .map(|drive| length(drive) / self.drive_scale(drive))
+            .fold(0.0, f64::max)
     }
 
     /// `None` if the cell is already narrow against the box, whose own width then sets the error.
     pub fn halves(&self, formula: &Formula, sweep: &Sweep<N>, cell: &Cell) -> Option<[Cell; 2]> {
         let least = (0.01 * self.extent(&self.scene.bounds, formula.mask)).max(1e-11);
-        let widths = cell.iter().enumerate().map(|(axis, range)| (axis, range.width() * self.length_of(sweep, axis)));
+        let widths = cell
+            .iter()
+            .enumerate()
+            .map(|(axis, range)| (axis, range.width() * self.length_of(sweep, axis)));
         let (axis, _) = widths
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .filter(|widest| widest.1 > least && cell[widest.0].width() > 1e-14)?;
-        Some(cell[axis].halves().map(|half| [&cell[..axis], &[half], &cell[axis + 1..]].concat()))
+        Some(
+            cell[axis]
+                .halves()
+                .map(|half| [&cell[..axis], &[half], &cell[axis + 1..]].concat()),
+        )
     }
 
     /// The stated travels of these drives, each on an axis of its own.
     pub fn stated(&mut self, drives: &[DriveId]) -> Option<Sweep<N>> {
         let mut sweep = Some(Sweep::at(&self.scene.start)).filter(|_| drives.len() <= VARIABLES)?;
         for (axis, &drive) in drives.iter().enumerate() {
-            let ends = self.nominal.model.drives[drive].travel?.map(|end| self.dimension(end));
+            let ends = self.nominal.model.drives[drive]
+                .travel?
+                .map(|end| self.dimension(end));
             sweep = sweep.moving(drive, axis, ends);
         }
         Some(sweep)
@@ -99,10 +133,18 @@ impl<const N: usize> Prover<'_, N> {
         let drives: Vec<DriveId> = (0..model.drives.len())
             .filter(|&drive| stretch == Stretch::Travel && model.drives[drive].travel.is_some())
             .collect();
-        let Some(mut sweep) = self.stated(&drives) else { return false };
+        let Some(mut sweep) = self.stated(&drives) else {
+            return false;
+        };
         for &drive in &drives {
-            let (start, [from, to]) = (self.scene.start[drive], [sweep.from[drive], sweep.to[drive]]);
-            let (sense, slack) = ((to.centre() - from.centre()).signum(), 1e-10 * self.drive_scale(drive));
+            let (start, [from, to]) = (
+                self.scene.start[drive],
+                [sweep.from[drive], sweep.to[drive]],
+            );
+            let (sense, slack) = (
+                (to.centre() - from.centre()).signum(),
+                1e-10 * self.drive_scale(drive),
+            );
             // A start or an end with a tolerance may put the start outside the travel.
             let rooms = [start - from, to - start].map(|room| room.times(sense).plus(slack));
             if self.nominal.starts_as_drawn(drive) {
@@ -112,9 +154,13 @@ impl<const N: usize> Prover<'_, N> {
             } else if !rooms.into_iter().all(|room| self.is_positive(room)) {
                 return false;
             }
-            let period = self.nominal.motion.axis(drive).and_then(|track| track.period());
-            if let Some(period) =
-                period.filter(|&period| drives.len() == 1 && (to - from).range().magnitude().low > period)
+            let period = self
+                .nominal
+                .motion
+                .axis(drive)
+                .and_then(|track| track.period());
+            if let Some(period) = period
+                .filter(|&period| drives.len() == 1 && (to - from).range().magnitude().low > period)
             {
                 sweep.to[drive] = sweep.from[drive].plus(sense * period);
             }
@@ -129,23 +175,35 @@ impl<const N: usize> Prover<'_, N> {
         } else if !self.identifies_groups() {
             return false;
         }
-        let conditions: Vec<Node> =
-            self.varied.conditions.iter().copied().filter(|&each| Some(each) != except).collect();
+        let conditions: Vec<Node> = self
+            .varied
+            .conditions
+            .iter()
+            .copied()
+            .filter(|&each| Some(each) != except)
+            .collect();
         let formula = self.formula(&conditions);
         let is_free = self.keeps_sign(&formula, 1.0, sweep);
-        self.proved.extend((is_free && self.scene.is_whole).then_some(way));
+        self.proved
+            .extend((is_free && self.scene.is_whole).then_some(way));
         is_free
     }
 
     /// Whether the directions in an `at` make as many turns on this way for all parts of the box as in the nominal design.
     /// They do unless two points meet on it, which leaves their direction without a value.
     pub fn keeps_turns(&mut self, at: ExprId, sweep: &Sweep<N>) -> bool {
-        let Some(&directed) = self.varied.directed.get(&at).filter(|_| !self.proved.contains(&Way::Turning(at))) else {
+        let Some(&directed) = self
+            .varied
+            .directed
+            .get(&at)
+            .filter(|_| !self.proved.contains(&Way::Turning(at)))
+        else {
             return true;
         };
         let formula = self.formula(&[directed]);
         let keeps_turns = self.keeps_sign(&formula, 1.0, sweep);
-        self.proved.extend((keeps_turns && self.scene.is_whole).then_some(Way::Turning(at)));
+        self.proved
+            .extend((keeps_turns && self.scene.is_whole).then_some(Way::Turning(at)));
         keeps_turns
     }
 
@@ -153,7 +211,10 @@ impl<const N: usize> Prover<'_, N> {
         let (bound, place) = (-value).ceiling();
         let is_positive = bound < 0.0;
         if !is_positive && value.is_bounded() {
-            let mask = (0..self.whole.len()).filter(|&k| value.linear(k) != 0.0).map(|k| 1 << k).sum();
+            let mask = (0..self.whole.len())
+                .filter(|&k| value.linear(k) != 0.0)
+                .map(|k| 1 << k)
+                .sum();
             self.suspects.push(self.parts_at(&place, mask));
         }
         is_positive
@@ -166,29 +227,45 @@ impl<const N: usize> Prover<'_, N> {
             let pieces = self.pieces(formula, &self.pose_on(sweep, &cell));
             // The first value that may have the other sign: where, and whether it surely has.
             let doubt = pieces.iter().find_map(|piece| {
-                piece.values.iter().map(|value| value.times(-sign)).find_map(|value| match value.is_bounded() {
-                    false => Some((None, false)),
-                    true if value.range().high < 0.0 => None,
-                    true => piece.top(value).filter(|top| top.bound >= 0.0).map(|top| {
-                        let mask = (0..self.whole.len())
-                            .filter(|&k| value.slopes(k).largest_magnitude() > 1e-13 * value.norm())
-                            .map(|k| 1 << k)
-                            .sum();
-                        (
-                            Some(self.parts_at(&top.place, mask)),
-                            piece.may_hold_at(&top.place) && value.value(&top.place) > 4.0 * value.radius(),
-                        )
-                    }),
-                })
+                piece
+                    .values
+                    .iter()
+                    .map(|value| value.times(-sign))
+                    .find_map(|value| match value.is_bounded() {
+                        false => Some((None, false)),
+                        true if value.range().high < 0.0 => None,
+                        true => piece.top(value).filter(|top| top.bound >= 0.0).map(|top| {
+                            let mask = (0..self.whole.len())
+                                .filter(|&k| {
+                                    value.slopes(k).largest_magnitude() > 1e-13 * value.norm()
+                                })
+                                .map(|k| 1 << k)
+                                .sum();
+                            (
+                                Some(self.parts_at(&top.place, mask)),
+                                piece.may_hold_at(&top.place)
+                                    && value.value(&top.place) > 4.0 * value.radius(),
+                            )
+                        }),
+                    })
             });
-            let Some((parts, is_sure)) = doubt else { continue };
-            match self.halves(formula, sweep, &cell).filter(|_| !is_sure && self.work_left > 0) {
+            let Some((parts, is_sure)) = doubt else {
+                continue;
+            };
+            match self
+                .halves(formula, sweep, &cell)
+                .filter(|_| !is_sure && self.work_left > 0)
+            {
                 Some(halves) => cells.extend(halves.into_iter().rev()),
                 None => {
-                    let leans =
-                        self.sway.into_iter().flat_map(|sway| [1.0, -1.0].map(|way| sway.map(|t| way * t.signum())));
-                    let suspects: Vec<_> =
-                        parts.into_iter().chain(leans.map(|lean| self.parts_at(&lean, formula.mask))).collect();
+                    let leans = self
+                        .sway
+                        .into_iter()
+                        .flat_map(|sway| [1.0, -1.0].map(|way| sway.map(|t| way * t.signum())));
+                    let suspects: Vec<_> = parts
+                        .into_iter()
+                        .chain(leans.map(|lean| self.parts_at(&lean, formula.mask)))
+                        .collect();
                     self.suspects.extend(suspects);
                     return false;
                 }

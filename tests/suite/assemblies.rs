@@ -15,7 +15,12 @@ fn zigzag(rods: usize, is_short: bool) -> (String, f64) {
     );
     for i in 1..=rods {
         let height = if i % 2 == 1 { 15 } else { 35 };
-        writeln!(text, "link rod{i}(C{}, C{i}) = 50\nslider s{i}(C{i}) along line((0, {height}), 0)", i - 1).unwrap();
+        writeln!(
+            text,
+            "link rod{i}(C{}, C{i}) = 50\nslider s{i}(C{i}) along line((0, {height}), 0)",
+            i - 1
+        )
+        .unwrap();
     }
     (text, end)
 }
@@ -25,21 +30,36 @@ fn a_search_that_gives_up_is_undecided_and_shows_no_value_of_a_guessed_assembly(
     let (source, end) = zigzag(16, false);
     check(source).expect_codes(&[]).expect("x", end, 1e-9);
     for is_short in [false, true] {
-        check(zigzag(30, is_short).0).expect_codes(&["undecided"]).expect_none("x").expect("pin", 10.0, 0.0);
+        check(zigzag(30, is_short).0)
+            .expect_codes(&["undecided"])
+            .expect_none("x")
+            .expect("pin", 10.0, 0.0);
     }
-    assert!(check(zigzag(8, true).0).codes().contains(&"infeasible-triangle"));
+    assert!(
+        check(zigzag(8, true).0)
+            .codes()
+            .contains(&"infeasible-triangle")
+    );
 }
 
 #[test]
 fn joints_that_have_nothing_to_do_with_a_failure_are_not_tried_in_every_combination() {
     // The last triangle stands on the first slider alone, and closes only with that one behind.
     let (source, _) = zigzag(30, false);
-    let source = source.replace("tie(C30, T)", "tie(W, T)").replace("query x = x(C30)", "query x = x(C1)");
-    let source = regex_lite::Regex::new(r"ground Z = .*").unwrap().replace(&source, "ground Z = (-100, 15)");
+    let source = source
+        .replace("tie(C30, T)", "tie(W, T)")
+        .replace("query x = x(C30)", "query x = x(C1)");
+    let source = regex_lite::Regex::new(r"ground Z = .*")
+        .unwrap()
+        .replace(&source, "ground Z = (-100, 15)");
     let mut arms = String::new();
     for i in 1..=30 {
         // Each of these delays the triangle by one step of the plan.
-        let from = if i == 1 { "C1".to_owned() } else { format!("W{}", i - 1) };
+        let from = if i == 1 {
+            "C1".to_owned()
+        } else {
+            format!("W{}", i - 1)
+        };
         writeln!(arms, "link w{i}({from}, W{i}) = 1\nslider t{i}(W{i}) along line((0, 15), 0)\nbranch t{i} behind")
             .unwrap();
     }
@@ -52,7 +72,9 @@ fn joints_that_have_nothing_to_do_with_a_failure_are_not_tried_in_every_combinat
 fn too_many_assemblies_to_count_are_undecided() {
     let (source, _) = zigzag(30, false);
     let branches: String = (1..=30).map(|i| format!("branch s{i} behind\n")).collect();
-    check(source + &branches + "query ways = assemblies()").expect_codes(&["undecided"]).expect_none("ways");
+    check(source + &branches + "query ways = assemblies()")
+        .expect_codes(&["undecided"])
+        .expect_none("ways");
 }
 
 #[test]
@@ -64,15 +86,26 @@ fn a_rigid_assembly_is_taken_before_a_collapsed_one() {
             links.join("\n")
         ))
     };
-    let mut links = ["link a(O, L) = 3", "link b(O, R) = 3", "link c(L, T) = 3", "link d(R, T) = 3"];
+    let mut links = [
+        "link a(O, L) = 3",
+        "link b(O, R) = 3",
+        "link c(L, T) = 3",
+        "link d(R, T) = 3",
+    ];
     let side = 5f64.sqrt();
     let drawn_so = format!("joint T = (0, 0)\njoint L = (-2, {side})\njoint R = (2, {side})");
     jack(&links, &drawn_so).expect_codes(&["under-constrained"]);
     // The order of the links decides which solutions are tried first.
     for mut rng in trials(12) {
         rng.shuffle(&mut links);
-        for branches in ["branch T above\nbranch L left of O -> T", "branch T near (0, 1)\nbranch L near (-2, 1)"] {
-            jack(&links, branches).expect_codes(&[]).expect("top", 35f64.sqrt(), 1e-9).expect("left", -2.0, 1e-9);
+        for branches in [
+            "branch T above\nbranch L left of O -> T",
+            "branch T near (0, 1)\nbranch L near (-2, 1)",
+        ] {
+            jack(&links, branches)
+                .expect_codes(&[])
+                .expect("top", 35f64.sqrt(), 1e-9)
+                .expect("left", -2.0, 1e-9);
         }
     }
 }

@@ -54,23 +54,31 @@ impl Question {
     /// NaN where there is no root.
     fn answer(self, design: &Design, motion: &Motion) -> f64 {
         let (point, [p, q]) = (design.traced, design.output);
-        let stroke = |formula: Formula| motion.greatest(formula, 1.0) + motion.greatest(formula, -1.0);
+        let stroke =
+            |formula: Formula| motion.greatest(formula, 1.0) + motion.greatest(formula, -1.0);
         match self {
             Question::Start => motion.poses[motion.poses.len() / 2][point][0],
             Question::AtEnd => motion.poses[motion.poses.len() - 1][point][1],
             Question::Top => motion.greatest(&|pose, _| pose[point][1], 1.0),
             Question::Stroke => stroke(&|pose, _| pose[point][0]),
-            Question::Swing => stroke(&|pose, near| nearest_turn(direction(pose[p], pose[q]), near)),
-            Question::Transmission => {
-                -motion.greatest(&|pose, _| transmission(design.corner.unwrap().map(|k| pose[k])), -1.0)
+            Question::Swing => {
+                stroke(&|pose, near| nearest_turn(direction(pose[p], pose[q]), near))
             }
+            Question::Transmission => -motion.greatest(
+                &|pose, _| transmission(design.corner.unwrap().map(|k| pose[k])),
+                -1.0,
+            ),
             Question::Root(height) => motion.nearest_root(&|pose, _| pose[point][1] - height),
         }
     }
 }
 
 fn transmission([pin, first, second]: [Point; 3]) -> f64 {
-    let angle = included_angle(distance(pin, first), distance(pin, second), distance(first, second));
+    let angle = included_angle(
+        distance(pin, first),
+        distance(pin, second),
+        distance(first, second),
+    );
     angle.min(180.0 - angle)
 }
 
@@ -78,8 +86,21 @@ impl<'a> Motion<'a> {
     /// `None` if it jams.
     fn of(built: &'a dyn Built, travel: [f64; 2], samples: usize) -> Option<Motion<'a>> {
         let [back, forth] = travel.map(|end| steps(built.start(), end, samples));
-        let poses = built.poses(&back)?.into_iter().rev().chain(built.poses(&forth)?.into_iter().skip(1)).collect();
-        Some(Motion { built, drives: back.into_iter().rev().chain(forth.into_iter().skip(1)).collect(), poses })
+        let poses = built
+            .poses(&back)?
+            .into_iter()
+            .rev()
+            .chain(built.poses(&forth)?.into_iter().skip(1))
+            .collect();
+        Some(Motion {
+            built,
+            drives: back
+                .into_iter()
+                .rev()
+                .chain(forth.into_iter().skip(1))
+                .collect(),
+            poses,
+        })
     }
 
     fn values(&self, formula: Formula) -> Vec<f64> {
@@ -98,26 +119,48 @@ impl<'a> Motion<'a> {
             let (mut around, mut best) = (neighbours(k).map(|k| self.drives[k]), sense * values[k]);
             for _ in 0..4 {
                 let drives = steps(around[0], around[1], 20);
-                let Some(poses) = self.built.poses(&drives) else { break };
+                let Some(poses) = self.built.poses(&drives) else {
+                    break;
+                };
                 let heights = poses.iter().map(|pose| sense * formula(pose, values[k]));
-                let (top, height) = heights.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
-                (around, best) = ([drives[top.saturating_sub(1)], drives[20.min(top + 1)]], best.max(height));
+                let (top, height) = heights
+                    .enumerate()
+                    .max_by(|a, b| a.1.total_cmp(&b.1))
+                    .unwrap();
+                (around, best) = (
+                    [drives[top.saturating_sub(1)], drives[20.min(top + 1)]],
+                    best.max(height),
+                );
             }
             best
         };
-        let is_top = |&k: &usize| neighbours(k).iter().all(|&other| sense * values[other] <= sense * values[k]);
-        (0..=last).filter(is_top).map(refined).fold(f64::NEG_INFINITY, f64::max)
+        let is_top = |&k: &usize| {
+            neighbours(k)
+                .iter()
+                .all(|&other| sense * values[other] <= sense * values[k])
+        };
+        (0..=last)
+            .filter(is_top)
+            .map(refined)
+            .fold(f64::NEG_INFINITY, f64::max)
     }
 
     fn nearest_root(&self, formula: Formula) -> f64 {
         let (values, start) = (self.values(formula), self.built.start());
         let root = |k: usize| {
-            let keeps_sign =
-                |theta: f64| self.built.poses(&[theta]).is_some_and(|at| formula(&at[0], 0.0) * values[k] > 0.0);
+            let keeps_sign = |theta: f64| {
+                self.built
+                    .poses(&[theta])
+                    .is_some_and(|at| formula(&at[0], 0.0) * values[k] > 0.0)
+            };
             bisect(self.drives[k], self.drives[k + 1], keeps_sign)
         };
-        let roots = (0..values.len() - 1).filter(|&k| values[k] * values[k + 1] <= 0.0).map(root);
-        roots.min_by(|a, b| (a - start).abs().total_cmp(&(b - start).abs())).unwrap_or(f64::NAN)
+        let roots = (0..values.len() - 1)
+            .filter(|&k| values[k] * values[k + 1] <= 0.0)
+            .map(root);
+        roots
+            .min_by(|a, b| (a - start).abs().total_cmp(&(b - start).abs()))
+            .unwrap_or(f64::NAN)
     }
 }
 
@@ -134,21 +177,36 @@ impl Trial {
         let design = Design::random(rng, kind);
         let nominal = (design.build)(&design.nominal());
         let motion = Motion::of(&*nominal, design.travel, SAMPLES).unwrap();
-        let root = Question::Root(motion.poses[rng.usize(SAMPLES / 2..3 * SAMPLES / 2)][design.traced][1]);
-        let mut questions = vec![Question::Start, Question::AtEnd, Question::Top, Question::Stroke, Question::Swing];
+        let root =
+            Question::Root(motion.poses[rng.usize(SAMPLES / 2..3 * SAMPLES / 2)][design.traced][1]);
+        let mut questions = vec![
+            Question::Start,
+            Question::AtEnd,
+            Question::Top,
+            Question::Stroke,
+            Question::Swing,
+        ];
         questions.extend([Question::Transmission, root]);
         questions.retain(|question| question.text(&design).is_some());
         rng.shuffle(&mut questions);
         questions.truncate(3);
         let cap = questions[0].answer(&design, &motion) + 10f64.powf(rng.between(-1.5, 2.5));
-        Trial { design, questions, cap }
+        Trial {
+            design,
+            questions,
+            cap,
+        }
     }
 
     fn source(&self) -> String {
-        let query =
-            |(k, question): (usize, &Question)| format!("query q{k} = {}\n", question.text(&self.design).unwrap());
+        let query = |(k, question): (usize, &Question)| {
+            format!("query q{k} = {}\n", question.text(&self.design).unwrap())
+        };
         let queries: String = self.questions.iter().enumerate().map(query).collect();
-        format!("{}{queries}assert q0 <= {:e}\n", self.design.source, self.cap)
+        format!(
+            "{}{queries}assert q0 <= {:e}\n",
+            self.design.source, self.cap
+        )
     }
 
     /// `None` if these parts jam.
@@ -159,7 +217,12 @@ impl Trial {
     fn answers_from(&self, samples: usize, parts: &[f64]) -> Option<Vec<f64>> {
         let built = (self.design.build)(parts);
         let motion = Motion::of(&*built, self.design.travel, samples)?;
-        Some(self.questions.iter().map(|question| question.answer(&self.design, &motion)).collect())
+        Some(
+            self.questions
+                .iter()
+                .map(|question| question.answer(&self.design, &motion))
+                .collect(),
+        )
     }
 
     fn fails(&self, answers: &[f64], slack: f64) -> bool {
@@ -170,19 +233,32 @@ impl Trial {
     fn suspects(&self, rng: &mut Rng) -> Vec<Vec<f64>> {
         let (dimensions, nominal) = (&self.design.dimensions, self.design.nominal());
         let parts = |share: &mut dyn FnMut(usize) -> f64| {
-            let part =
-                |k: usize| nominal[k] - dimensions[k].minus + share(k) * (dimensions[k].minus + dimensions[k].plus);
+            let part = |k: usize| {
+                nominal[k] - dimensions[k].minus
+                    + share(k) * (dimensions[k].minus + dimensions[k].plus)
+            };
             (0..nominal.len()).map(part).collect::<Vec<f64>>()
         };
         let middle = self.answers(&parts(&mut |_| 0.5));
         let nudged = |k: usize| self.answers(&parts(&mut |each| if each == k { 0.6 } else { 0.5 }));
         let nudged: Vec<_> = (0..nominal.len())
-            .map(|k| (dimensions[k].minus + dimensions[k].plus > 0.0).then(|| nudged(k)).flatten())
+            .map(|k| {
+                (dimensions[k].minus + dimensions[k].plus > 0.0)
+                    .then(|| nudged(k))
+                    .flatten()
+            })
             .collect();
-        let mut suspects = vec![parts(&mut |_| rng.f64()), parts(&mut |_| f64::from(rng.bool()))];
+        let mut suspects = vec![
+            parts(&mut |_| rng.f64()),
+            parts(&mut |_| f64::from(rng.bool())),
+        ];
         for question in 0..self.questions.len() {
-            let rises =
-                |k: usize| nudged[k].as_ref().zip(middle.as_ref()).is_some_and(|(a, b)| a[question] > b[question]);
+            let rises = |k: usize| {
+                nudged[k]
+                    .as_ref()
+                    .zip(middle.as_ref())
+                    .is_some_and(|(a, b)| a[question] > b[question])
+            };
             suspects.extend([true, false].map(|way| parts(&mut |k| f64::from(rises(k) == way))));
         }
         suspects
@@ -195,31 +271,51 @@ impl Trial {
             if let Some((_, rest)) = message.split_once(&format!(" {} = ", dimension.name)) {
                 *part = rest.split(' ').next().unwrap().parse().unwrap();
             }
-            if !(-dimension.minus - 1e-9..=dimension.plus + 1e-9).contains(&(*part - dimension.nominal)) {
+            if !(-dimension.minus - 1e-9..=dimension.plus + 1e-9)
+                .contains(&(*part - dimension.nominal))
+            {
                 return Some(format!("{} is out of tolerance", dimension.name));
             }
         }
-        let passes = |samples| self.answers_from(samples, &parts).is_some_and(|answers| !self.fails(&answers, -SLACK));
-        (passes(SAMPLES) && passes(FINE_SAMPLES)).then(|| "the parts that it names do not fail".to_owned())
+        let passes = |samples| {
+            self.answers_from(samples, &parts)
+                .is_some_and(|answers| !self.fails(&answers, -SLACK))
+        };
+        (passes(SAMPLES) && passes(FINE_SAMPLES))
+            .then(|| "the parts that it names do not fail".to_owned())
     }
 
     /// What the answers for these parts contradict.
     fn contradiction(&self, checked: &Checked, parts: &[f64], samples: usize) -> Option<String> {
         let answers = self.answers_from(samples, parts);
         let passes = !checked.analysis.has_errors() && !checked.codes().contains(&"undecided");
-        if passes && answers.as_ref().is_none_or(|answers| self.fails(answers, SLACK)) {
+        if passes
+            && answers
+                .as_ref()
+                .is_none_or(|answers| self.fails(answers, SLACK))
+        {
             return Some(format!("it passes, but {parts:?} give {answers:?}"));
         }
         let is_outside = |(query, answer): &(&linkage::Query, f64)| {
             query.low().is_some_and(|low| *answer < low - SLACK)
                 || query.high().is_some_and(|high| *answer > high + SLACK)
         };
-        let (query, answer) = checked.analysis.queries().iter().zip(answers?).find(is_outside)?;
+        let (query, answer) = checked
+            .analysis
+            .queries()
+            .iter()
+            .zip(answers?)
+            .find(is_outside)?;
         Some(format!("{parts:?} give {answer}, outside {query:?}"))
     }
 
     fn fault(&self, checked: &Checked, rng: &mut Rng) -> Option<String> {
-        for error in checked.analysis.diagnostics().iter().filter(|each| each.severity() == linkage::Severity::Error) {
+        for error in checked
+            .analysis
+            .diagnostics()
+            .iter()
+            .filter(|each| each.severity() == linkage::Severity::Error)
+        {
             let fault = match error.code() {
                 "fails-in-tolerance" => self.false_failure(error.message()),
                 code => Some(format!("a false {code}")),

@@ -16,12 +16,25 @@ fn the_json_report_has_the_shape_of_the_contract() {
     for command in ["check", "eval"] {
         let report = json_of(&[command, "-"], source);
         let file = &report["files"][0];
-        assert_eq!((&report["version"], &file["path"]), (&json!(1), &json!("-")));
-        assert_eq!(file["queries"][0], json!({ "name": "θ", "value": std::f64::consts::FRAC_PI_2, "unit": "rad" }));
-        assert_eq!(file["queries"].as_array().unwrap().last().unwrap()["value"], Value::Null);
+        assert_eq!(
+            (&report["version"], &file["path"]),
+            (&json!(1), &json!("-"))
+        );
+        assert_eq!(
+            file["queries"][0],
+            json!({ "name": "θ", "value": std::f64::consts::FRAC_PI_2, "unit": "rad" })
+        );
+        assert_eq!(
+            file["queries"].as_array().unwrap().last().unwrap()["value"],
+            Value::Null
+        );
         let mismatch = &file["diagnostics"][1];
         let expected = json!({ "code": "dimension-mismatch", "severity": "error", "line": 4, "column": 11, "end_line": 4, "end_column": 19, "at": [] });
-        expected.as_object().unwrap().iter().for_each(|(key, value)| assert_eq!(&mismatch[key], value, "{key}"));
+        expected
+            .as_object()
+            .unwrap()
+            .iter()
+            .for_each(|(key, value)| assert_eq!(&mismatch[key], value, "{key}"));
     }
 }
 
@@ -29,7 +42,10 @@ fn the_json_report_has_the_shape_of_the_contract() {
 fn places_and_the_summary_are_in_the_files_units() {
     let source = "units m, rad\nground A = (0, 0)\nground D = (1, 0)\nlink k(A, B) = 0.6\nlink c(B, C) = 0.5\nlink r(D, C) = 0.7\ndrive t = angle(k) from 0 to 2\nbranch C open";
     let file = &json_of(&["eval", "-"], source)["files"][0];
-    for place in [&file["diagnostics"][0]["at"][0], &file["summary"]["drives"][0]["upper_limit"]] {
+    for place in [
+        &file["diagnostics"][0]["at"][0],
+        &file["summary"]["drives"][0]["upper_limit"],
+    ] {
         assert!((place.as_f64().unwrap() - (-0.08f64 / 1.2).acos()).abs() < 1e-12);
     }
 }
@@ -46,7 +62,10 @@ fn the_summary_names_each_class() {
         ([100.0, 60.0, 50.0, 70.0], "triple rocker"),
         ([100.0, 40.0, 80.0, 60.0], "change-point"),
     ] {
-        assert_eq!(summary(four_bar(lengths, "at 50", "open"))["loops"][0]["class"], class);
+        assert_eq!(
+            summary(four_bar(lengths, "at 50", "open"))["loops"][0]["class"],
+            class
+        );
     }
     for (lengths, class) in [
         ([30.0, 100.0, 0.0], "in-line slider-crank"),
@@ -54,18 +73,27 @@ fn the_summary_names_each_class() {
         ([50.0, 40.0, 0.0], "slider-rocker"),
         ([30.0, 50.0, 20.0], "change-point slider-crank"),
     ] {
-        assert_eq!(summary(slider_crank(lengths, "at 20", "ahead"))["loops"][0]["class"], class);
+        assert_eq!(
+            summary(slider_crank(lengths, "at 20", "ahead"))["loops"][0]["class"],
+            class
+        );
     }
     let offset = summary(slider_crank([30.0, 100.0, 20.0], "at 20", "ahead"));
     let [out, back] = [20.0 / 130.0, 20.0 / 70.0].map(|sine: f64| sine.asin().to_degrees());
     for (found, expected) in [
         (&offset["drives"][0]["dead_centres"][0], out),
         (&offset["drives"][0]["dead_centres"][1], 180.0 + back),
-        (&offset["drives"][0]["time_ratio"], (180.0 + back - out) / (180.0 - back + out)),
+        (
+            &offset["drives"][0]["time_ratio"],
+            (180.0 + back - out) / (180.0 - back + out),
+        ),
         (&offset["least_transmission"]["angle"], 60.0),
         (&offset["least_transmission"]["at"], 270.0),
     ] {
-        assert!((found.as_f64().unwrap() - expected).abs() < 1e-9, "{offset}");
+        assert!(
+            (found.as_f64().unwrap() - expected).abs() < 1e-9,
+            "{offset}"
+        );
     }
 }
 
@@ -85,23 +113,38 @@ fn exit_codes_tell_a_bad_design_from_a_bad_call() {
         (&["frobnicate"], "", 2),
     ] {
         let ran = run(arguments, input);
-        assert_eq!((ran.code, ran.code == 2 && ran.err.is_empty()), (code, false), "{arguments:?}");
+        assert_eq!(
+            (ran.code, ran.code == 2 && ran.err.is_empty()),
+            (code, false),
+            "{arguments:?}"
+        );
     }
 }
 
 #[test]
 fn folders_are_walked_in_order_and_honour_gitignore() {
     let folder = tempfile::tempdir().unwrap();
-    for path in ["b.linkage", "a/z.LINKAGE", "build/c.linkage", "notes.txt"].map(|path| folder.path().join(path)) {
+    for path in ["b.linkage", "a/z.LINKAGE", "build/c.linkage", "notes.txt"]
+        .map(|path| folder.path().join(path))
+    {
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, "query q = x").unwrap();
     }
     fs::write(folder.path().join(".gitignore"), "build/\n").unwrap();
     let check = |paths: &[&str]| {
-        run_command(linkage().current_dir(&folder).args(["check", "--format", "concise"]).args(paths), "")
+        run_command(
+            linkage()
+                .current_dir(&folder)
+                .args(["check", "--format", "concise"])
+                .args(paths),
+            "",
+        )
     };
     let line = |path: &str| format!("{path}:1:11: error[unknown-name]: `x` is not defined\n");
-    assert_eq!(check(&[]).out.replace('\\', "/"), line("a/z.LINKAGE") + &line("b.linkage"));
+    assert_eq!(
+        check(&[]).out.replace('\\', "/"),
+        line("a/z.LINKAGE") + &line("b.linkage")
+    );
     let partly = check(&["gone.linkage", "build/c.linkage"]);
     assert_eq!((partly.code, partly.out), (2, line("build/c.linkage")));
 }
@@ -110,8 +153,10 @@ fn folders_are_walked_in_order_and_honour_gitignore() {
 fn set_replaces_a_let_in_its_own_unit() {
     let source = "units mm, deg\nlet r = 4 cm\nlet n = 2\nlet twice = 2 * r\nlet moving = B.x\nground A = (0, 0)\nlink k(A, B) = twice\ndrive t = angle(k) at 0\nquery q = n * moving";
     let value = |settings: &[&str]| {
-        let arguments: Vec<&str> =
-            ["eval", "-"].into_iter().chain(settings.iter().flat_map(|setting| ["--set", setting])).collect();
+        let arguments: Vec<&str> = ["eval", "-"]
+            .into_iter()
+            .chain(settings.iter().flat_map(|setting| ["--set", setting]))
+            .collect();
         json_of(&arguments, source)["files"][0]["queries"][0]["value"].as_f64()
     };
     for (settings, expected) in [
@@ -133,17 +178,47 @@ fn set_replaces_a_let_in_its_own_unit() {
         ("moving=1", "measured"),
     ] {
         let ran = run(&["eval", "-", "--set", setting], source);
-        assert!(ran.code == 2 && ran.err.contains(cause) && ran.out.is_empty(), "{setting}: {}", ran.err);
+        assert!(
+            ran.code == 2 && ran.err.contains(cause) && ran.out.is_empty(),
+            "{setting}: {}",
+            ran.err
+        );
     }
 }
 
 #[test]
 fn query_adds_a_column_that_stays_text() {
     let source = "units mm, deg\nquery a = 1 in\nquery broken = (1 +";
-    let ran =
-        run(&["eval", "-", "--format", "csv", "--query", "-a", "--query", "max(1, 2)", "--query", "a as cm"], source);
-    assert_eq!(ran.out, "a [mm],broken,'-a [mm],\"max(1, 2)\",a as cm [cm]\n25.4,,-25.4,2.0,2.54\n");
-    let two = run(&["eval", "examples/triangle.linkage", "examples/toggle_clamp.linkage", "--format", "csv"], "").out;
+    let ran = run(
+        &[
+            "eval",
+            "-",
+            "--format",
+            "csv",
+            "--query",
+            "-a",
+            "--query",
+            "max(1, 2)",
+            "--query",
+            "a as cm",
+        ],
+        source,
+    );
+    assert_eq!(
+        ran.out,
+        "a [mm],broken,'-a [mm],\"max(1, 2)\",a as cm [cm]\n25.4,,-25.4,2.0,2.54\n"
+    );
+    let two = run(
+        &[
+            "eval",
+            "examples/triangle.linkage",
+            "examples/toggle_clamp.linkage",
+            "--format",
+            "csv",
+        ],
+        "",
+    )
+    .out;
     assert!(
         two.starts_with(
             "file,a [mm],B [deg],C [deg],area [mm^2],gamma [deg],turn [deg]\nexamples/triangle.linkage,2.52"
@@ -156,10 +231,25 @@ fn query_adds_a_column_that_stays_text() {
 
 #[test]
 fn a_label_far_along_a_line_is_shown_in_a_window() {
-    let ran = run(&["check", "-"], format!("query q = 1 mm{} + 1 deg", " + 1 mm".repeat(20_000)));
-    assert!(ran.code == 1 && ran.out.len() < 3000 && ran.out.contains("1 deg"), "{}{}", ran.out, ran.err);
-    let ran = run(&["check", "-"], format!("query q = 0{} + nobody # θ", " + 1".repeat(20_000)));
-    assert!(ran.out.contains("[-:1:80015]") && ran.out.contains("nobody # θ"), "{}", ran.out);
+    let ran = run(
+        &["check", "-"],
+        format!("query q = 1 mm{} + 1 deg", " + 1 mm".repeat(20_000)),
+    );
+    assert!(
+        ran.code == 1 && ran.out.len() < 3000 && ran.out.contains("1 deg"),
+        "{}{}",
+        ran.out,
+        ran.err
+    );
+    let ran = run(
+        &["check", "-"],
+        format!("query q = 0{} + nobody # θ", " + 1".repeat(20_000)),
+    );
+    assert!(
+        ran.out.contains("[-:1:80015]") && ran.out.contains("nobody # θ"),
+        "{}",
+        ran.out
+    );
 }
 
 #[test]
@@ -172,9 +262,16 @@ fn colour_is_only_sent_when_asked_for() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut child = linkage().args(["eval", "-", "--format", "json"]).spawn().unwrap();
+    let mut child = linkage()
+        .args(["eval", "-", "--format", "json"])
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
-    std::io::Write::write_all(&mut child.stdin.take().unwrap(), example("toggle_clamp").as_bytes()).unwrap();
+    std::io::Write::write_all(
+        &mut child.stdin.take().unwrap(),
+        example("toggle_clamp").as_bytes(),
+    )
+    .unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }

@@ -8,7 +8,8 @@ use crate::support::{Checked, Tally, check, four_bar, trials};
 fn fault(design: &Design, checked: &Checked) -> Option<String> {
     let is_undecided = checked.codes().contains(&"undecided");
     let is_other_error = |each: &&linkage::Diagnostic| {
-        each.severity() == linkage::Severity::Error && (each.code() != "blocked-travel" || design.jam.is_none())
+        each.severity() == linkage::Severity::Error
+            && (each.code() != "blocked-travel" || design.jam.is_none())
     };
     if let Some(error) = checked.analysis.diagnostics().iter().find(is_other_error) {
         return Some(format!("a false {}", error.code()));
@@ -20,10 +21,16 @@ fn fault(design: &Design, checked: &Checked) -> Option<String> {
         (None, _) => {}
     }
     let is_warned = checked.codes().contains(&"change-point");
-    if design.has_change_point.is_some_and(|has_one| has_one != is_warned && !(has_one && is_undecided)) {
+    if design
+        .has_change_point
+        .is_some_and(|has_one| has_one != is_warned && !(has_one && is_undecided))
+    {
         return Some("the warning of a change point is wrong".to_owned());
     }
-    match (design.last_place, ["x", "y"].map(|name| checked.analysis.value(name))) {
+    match (
+        design.last_place,
+        ["x", "y"].map(|name| checked.analysis.value(name)),
+    ) {
         (Some(place), [Some(x), Some(y)]) if distance(place, [x, y]) <= 1e-7 * design.size => None,
         (Some(_), [None, None]) if is_undecided => None,
         (Some(place), found) => Some(format!("it ends at {place:?}, not at {found:?}")),
@@ -47,11 +54,20 @@ fn a_pin_that_cannot_pass_over_a_pivot_jams_however_narrow_the_gap() {
     for gap in [3e-4, 1e-5, 1e-6, 1.5e-7] {
         // The diagonal is a chord of the crank's circle, and cannot be shorter than the gap.
         let jam = 360.0 - 2.0 * (0.5 * gap / 100.0f64).asin().to_degrees();
-        check(four_bar([100.0, 100.0, 100.0 + gap, 100.0], "from 300 to 400", "open"))
-            .expect_codes(&["blocked-travel"])
-            .expect_at("blocked-travel", &[jam], 1e-10);
+        check(four_bar(
+            [100.0, 100.0, 100.0 + gap, 100.0],
+            "from 300 to 400",
+            "open",
+        ))
+        .expect_codes(&["blocked-travel"])
+        .expect_at("blocked-travel", &[jam], 1e-10);
     }
-    check(four_bar([100.0, 100.0, 100.0 + 5e-8, 100.0], "from 300 to 400", "open")).expect_codes(&["change-point"]);
+    check(four_bar(
+        [100.0, 100.0, 100.0 + 5e-8, 100.0],
+        "from 300 to 400",
+        "open",
+    ))
+    .expect_codes(&["change-point"]);
 }
 
 #[test]
@@ -62,5 +78,7 @@ fn a_point_has_its_place_on_a_change_point_beside_a_pivot() {
          point S on lever = (0, 2e-6)\npoint T on lever = (40, 2e-6)\nslider block(B) along line(S, T)\n\
          drive u = angle(crank) from 30 to 0\nbranch block ahead\nquery y = at(C.y, u = 0)",
     );
-    checked.expect_codes(&["change-point"]).expect("y", 80.0, 1e-5);
+    checked
+        .expect_codes(&["change-point"])
+        .expect("y", 80.0, 1e-5);
 }

@@ -16,7 +16,11 @@ fn plain(source: String) -> String {
     };
     let numbers: Vec<(String, f64)> = source.split_whitespace().filter_map(word).collect();
     numbers.iter().fold(source, |source, (word, value)| {
-        source.replacen(word.trim_end_matches([',', ')']).trim_start_matches('('), &value.to_string(), 1)
+        source.replacen(
+            word.trim_end_matches([',', ')']).trim_start_matches('('),
+            &value.to_string(),
+            1,
+        )
     })
 }
 
@@ -34,7 +38,14 @@ fn snapshot(code: &str, sources: &[String]) {
         assert!(out.contains(&format!("[{code}]: ")), "{source}\n{out}");
         format!("{}\n\n{out}", source.trim_end())
     };
-    insta::assert_snapshot!(code, sources.iter().map(report).collect::<Vec<_>>().join("\n────────\n\n"));
+    insta::assert_snapshot!(
+        code,
+        sources
+            .iter()
+            .map(report)
+            .collect::<Vec<_>>()
+            .join("\n────────\n\n")
+    );
 }
 
 const TRIAD: &str = "ground G = (0, 0); ground H = (5, 0); ground K = (0, 6); link plate(P, Q) = 3; point R on plate = (3, 3); link a(G, P) = 5; link c(K, R) = 3; link b(H, Q)";
@@ -54,10 +65,18 @@ fn mistakes_in_the_text() {
             "query a = angle(cuopler); query b = sqr(4); query c = 3 mn; query d = C.z; query e = 5 Nm; query f = 2 rad / s; query g = 2theta; allow chnge-point",
         )],
     );
-    snapshot("duplicate-name", &[clamp("let crank = 1; ground A = (1, 1); point B on crank = (1, 1); units m, rad")]);
+    snapshot(
+        "duplicate-name",
+        &[clamp(
+            "let crank = 1; ground A = (1, 1); point B on crank = (1, 1); units m, rad",
+        )],
+    );
     snapshot(
         "cycle",
-        &[lines("let a = b + 1 mm; let b = c; let c = a"), clamp("point P on crank = (distance(B, D), 0)")],
+        &[
+            lines("let a = b + 1 mm; let b = c; let c = a"),
+            clamp("point P on crank = (distance(B, D), 0)"),
+        ],
     );
     snapshot(
         "dimension-mismatch",
@@ -67,12 +86,18 @@ fn mistakes_in_the_text() {
     );
     snapshot(
         "missing-unit",
-        &[lines("let r = 12; query a = r + 1 mm; query b = sin(pi/2)"), "ground A = (10, 0)".to_owned()],
+        &[
+            lines("let r = 12; query a = r + 1 mm; query b = sin(pi/2)"),
+            "ground A = (10, 0)".to_owned(),
+        ],
     );
     snapshot("unused", &[clamp("let spare = 1 mm; allow change-point")]);
     snapshot(
         "limit-exceeded",
-        &[format!("query q = {}1", "(".repeat(129)), plain(four_bar(CLAMP, "from 0 to 10000000 rev", "open"))],
+        &[
+            format!("query q = {}1", "(".repeat(129)),
+            plain(four_bar(CLAMP, "from 0 to 10000000 rev", "open")),
+        ],
     );
     snapshot(
         "fails-in-tolerance",
@@ -98,7 +123,11 @@ fn invalid_values() {
                 "query a = asin(2); query b = 1 / B.x; query c = rate(B.x); query d = angle(B); query e = B; query f = max(sqrt(B.x^2 - 4 mm^2)); query g = angle(B, B); \
                query h = at(ratio(C.x), theta = upper_limit(theta)); query i = transmission(crank); allow syntax",
             ),
-            plain(four_bar([25.0, 12.0, -20.0, 15.0], "at 100 from 60 to 90", "open")),
+            plain(four_bar(
+                [25.0, 12.0, -20.0, 15.0],
+                "at 100 from 60 to 90",
+                "open",
+            )),
             plain(slider_crank([30.0, 100.0, 0.0], "", "ahead")) + "branch C open",
             lines("ground A = (0, 0); link crank(A, B); drive t = angle(crank) at 0"),
         ],
@@ -135,17 +164,23 @@ fn what_cannot_be_assembled() {
         "ambiguous-branch",
         &[
             clamp("").replace("branch C open\n", ""),
-            plain(slider_crank([30.0, 100.0, 0.0], "at 10", "ahead")).replace("branch piston ahead\n", ""),
+            plain(slider_crank([30.0, 100.0, 0.0], "at 10", "ahead"))
+                .replace("branch piston ahead\n", ""),
             lines("triangle t(A = 30, a = 40, b = 50)"),
             lines(&format!("{TRIAD} = 7")),
         ],
     );
-    snapshot("under-constrained", &[clamp("").replace("rocker(D, C)", "rocker(D, c)")]);
+    snapshot(
+        "under-constrained",
+        &[clamp("").replace("rocker(D, C)", "rocker(D, c)")],
+    );
     snapshot(
         "over-constrained",
         &[
             clamp("link brace(A, C) = 24"),
-            lines("ground A = (0, 0); ground B = (10, 0); link bar(A, B) = 10; drive t = angle(bar) at 0"),
+            lines(
+                "ground A = (0, 0); ground B = (10, 0); link bar(A, B) = 10; drive t = angle(bar) at 0",
+            ),
         ],
     );
     snapshot("redundant-link", &[clamp("link twin(B, C) = 20")]);
@@ -156,7 +191,11 @@ fn what_happens_along_the_travel() {
     snapshot(
         "blocked-travel",
         &[
-            plain(four_bar([100.0, 40.0, 79.9999, 60.0], "from 0 to 360", "open")),
+            plain(four_bar(
+                [100.0, 40.0, 79.9999, 60.0],
+                "from 0 to 360",
+                "open",
+            )),
             plain(four_bar([100.0, 90.0, 30.0, 80.0], "at 50", "open"))
                 + "query a = at(C.x, theta = -50)\nquery b = at(C.y, theta = 0)",
             plain(slider_crank([50.0, 40.0, 0.0], "from 0 to 90", "ahead")),
@@ -166,11 +205,27 @@ fn what_happens_along_the_travel() {
             )),
         ],
     );
-    snapshot("change-point", &[plain(four_bar([100.0, 40.0, 100.0, 40.0], "from 30 to 390", "open"))]);
-    snapshot("near-change-point", &[plain(four_bar([100.0, 40.0, 80.01, 60.0], "from 0 to 360", "open"))]);
+    snapshot(
+        "change-point",
+        &[plain(four_bar(
+            [100.0, 40.0, 100.0, 40.0],
+            "from 30 to 390",
+            "open",
+        ))],
+    );
+    snapshot(
+        "near-change-point",
+        &[plain(four_bar(
+            [100.0, 40.0, 80.01, 60.0],
+            "from 0 to 360",
+            "open",
+        ))],
+    );
     snapshot(
         "assertion-failed",
-        &[clamp("assert min(transmission(C)) >= 80 deg; assert C.x == 1 in within 0.1; assert 2 < 2")],
+        &[clamp(
+            "assert min(transmission(C)) >= 80 deg; assert C.x == 1 in within 0.1; assert 2 < 2",
+        )],
     );
     snapshot(
         "no-solution",
@@ -179,6 +234,10 @@ fn what_happens_along_the_travel() {
     );
     snapshot(
         "undecided",
-        &[plain(four_bar([100.0, 40.0, 120.0, 80.0], "from 0 to 500000 rev", "open")) + "query q = max(theta * C.x)"],
+        &[plain(four_bar(
+            [100.0, 40.0, 120.0, 80.0],
+            "from 0 to 500000 rev",
+            "open",
+        )) + "query q = max(theta * C.x)"],
     );
 }

@@ -5,16 +5,37 @@ use std::fs;
 use crate::support::{example, examples, four_bar, run};
 
 fn svg(source: &str, options: &[&str]) -> String {
-    let done = run(&[&["draw", "-", "-o", "-", "--format", "svg"], options].concat(), source);
-    assert!(done.out.ends_with("</svg>\n") && !done.out.contains("NaN"), "{source}\n{}", done.err);
+    let done = run(
+        &[&["draw", "-", "-o", "-", "--format", "svg"], options].concat(),
+        source,
+    );
+    assert!(
+        done.out.ends_with("</svg>\n") && !done.out.contains("NaN"),
+        "{source}\n{}",
+        done.err
+    );
     done.out
 }
 
 /// The numbers of an attribute, for each element of a class.
 fn numbers(svg: &str, class: &str, attribute: &str) -> Vec<Vec<f64>> {
-    let lines = svg.lines().filter(|line| line.contains(&format!("class=\"{class}\"")));
-    let values = lines.filter_map(|line| line.split_once(&format!(" {attribute}=\""))?.1.split('"').next());
-    values.map(|value| value.split([' ', ',']).map(|number| number.parse().unwrap()).collect()).collect()
+    let lines = svg
+        .lines()
+        .filter(|line| line.contains(&format!("class=\"{class}\"")));
+    let values = lines.filter_map(|line| {
+        line.split_once(&format!(" {attribute}=\""))?
+            .1
+            .split('"')
+            .next()
+    });
+    values
+        .map(|value| {
+            value
+                .split([' ', ','])
+                .map(|number| number.parse().unwrap())
+                .collect()
+        })
+        .collect()
 }
 
 fn length(line: &[f64]) -> f64 {
@@ -23,17 +44,31 @@ fn length(line: &[f64]) -> f64 {
 
 #[test]
 fn links_and_compass_circles_are_to_one_scale() {
-    let picture = svg(&four_bar([100.0, 40.0, 120.0, 80.0], "at 50", "open"), &["--construction"]);
-    let lengths = |class| numbers(&picture, class, "points").iter().map(|line| length(line)).collect::<Vec<_>>();
+    let picture = svg(
+        &four_bar([100.0, 40.0, 120.0, 80.0], "at 50", "open"),
+        &["--construction"],
+    );
+    let lengths = |class| {
+        numbers(&picture, class, "points")
+            .iter()
+            .map(|line| length(line))
+            .collect::<Vec<_>>()
+    };
     let scale = lengths("bar")[0] / 40.0;
     let in_mm = |pixels: Vec<f64>| {
-        let mut rounded: Vec<i32> = pixels.iter().map(|pixels| (10.0 * pixels / scale).round() as i32).collect();
+        let mut rounded: Vec<i32> = pixels
+            .iter()
+            .map(|pixels| (10.0 * pixels / scale).round() as i32)
+            .collect();
         rounded.sort();
         rounded
     };
     assert_eq!(in_mm(lengths("bar")), [400, 800, 1200]);
     assert_eq!(in_mm(lengths("alternative")), [800, 1200]);
-    assert_eq!(in_mm(numbers(&picture, "compass", "r").concat()), [800, 1200]);
+    assert_eq!(
+        in_mm(numbers(&picture, "compass", "r").concat()),
+        [800, 1200]
+    );
     assert!(picture.contains(">(C)<") && picture.contains(">theta = 50°<"));
 }
 
@@ -42,35 +77,66 @@ fn an_infeasible_triangle_shows_two_circles_and_their_gap() {
     let picture = svg(&four_bar([30.0, 40.0, 25.0, 20.0], "at 90", "open"), &[]);
     let radii = numbers(&picture, "compass", "r").concat();
     assert_eq!(radii.len(), 2);
-    assert!((length(&numbers(&picture, "fault", "points")[0]) / (radii[0] + radii[1]) - 5.0 / 45.0).abs() < 1e-3);
+    assert!(
+        (length(&numbers(&picture, "fault", "points")[0]) / (radii[0] + radii[1]) - 5.0 / 45.0)
+            .abs()
+            < 1e-3
+    );
     assert!(picture.contains(">gap 5 mm<"), "{picture}");
 }
 
 #[test]
 fn a_plot_marks_units_limits_and_change_points() {
     // The links fall in line where the diagonal is 130, and cos θ = (100² + 60² − 130²) / (2·100·60).
-    let rocking = svg(&four_bar([100.0, 60.0, 70.0, 60.0], "at 0", "open"), &["--plot", "angle(rocker)"]);
-    for text in [">angle(rocker) [deg]<", ">theta [deg]<", ">limit 105.96°<", ">limit -105.96°<"] {
+    let rocking = svg(
+        &four_bar([100.0, 60.0, 70.0, 60.0], "at 0", "open"),
+        &["--plot", "angle(rocker)"],
+    );
+    for text in [
+        ">angle(rocker) [deg]<",
+        ">theta [deg]<",
+        ">limit 105.96°<",
+        ">limit -105.96°<",
+    ] {
         assert!(rocking.contains(text), "{text}\n{rocking}");
     }
-    let parallelogram = four_bar([100.0, 40.0, 100.0, 40.0], "at 90 from 90 to 270", "open") + "query height = y(C)\n";
+    let parallelogram = four_bar([100.0, 40.0, 100.0, 40.0], "at 90 from 90 to 270", "open")
+        + "query height = y(C)\n";
     let plotted = svg(&parallelogram, &["--plot", "height"]);
     assert!(plotted.contains(">change point 180°<") && plotted.contains(">height [mm]<"));
     // 40·sin θ, so the curve's middle lies halfway between its ends, and its quarter at sin 135°.
-    let heights: Vec<f64> = numbers(&plotted, "curve", "points")[0].iter().copied().skip(1).step_by(2).collect();
+    let heights: Vec<f64> = numbers(&plotted, "curve", "points")[0]
+        .iter()
+        .copied()
+        .skip(1)
+        .step_by(2)
+        .collect();
     let (top, bottom) = (heights[0], heights[heights.len() - 1]);
-    let share = |at: f64| 1.0 - 2.0 * (heights[(at * heights.len() as f64) as usize] - top) / (bottom - top);
+    let share = |at: f64| {
+        1.0 - 2.0 * (heights[(at * heights.len() as f64) as usize] - top) / (bottom - top)
+    };
     assert!(share(0.5).abs() < 0.01 && (share(0.25) - 0.5f64.sqrt()).abs() < 0.01);
 }
 
 #[test]
 fn every_example_is_drawn_with_all_its_names() {
-    for (name, source) in examples().into_iter().filter(|(name, _)| name != "triangle") {
-        let names = source.lines().filter_map(|line| line.strip_prefix("link ")?.split('(').next());
+    for (name, source) in examples()
+        .into_iter()
+        .filter(|(name, _)| name != "triangle")
+    {
+        let names = source
+            .lines()
+            .filter_map(|line| line.strip_prefix("link ")?.split('(').next());
         let [still, moving] = [&[][..], &["--animate"]].map(|options| svg(&source, options));
-        assert!(names.clone().count() > 1 && moving.contains("<animateTransform"), "{name}");
+        assert!(
+            names.clone().count() > 1 && moving.contains("<animateTransform"),
+            "{name}"
+        );
         for link in names {
-            assert!(still.contains(&format!(">{link} ")) && moving.contains(&format!(">{link}<")), "{link} in {name}");
+            assert!(
+                still.contains(&format!(">{link} ")) && moving.contains(&format!(">{link}<")),
+                "{link} in {name}"
+            );
         }
     }
 }
@@ -99,7 +165,11 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
     ];
     for (options, cause) in refusals {
         let done = run(&[&["draw", "-"], options].concat(), example("toggle_clamp"));
-        assert!(done.code == 2 && done.err.contains(cause), "{options:?}: {}", done.err);
+        assert!(
+            done.code == 2 && done.err.contains(cause),
+            "{options:?}: {}",
+            done.err
+        );
     }
 }
 
@@ -107,13 +177,22 @@ fn what_cannot_be_drawn_is_refused_with_its_cause() {
 fn a_damaged_file_is_drawn_and_explained_as_far_as_it_goes() {
     let examples = examples();
     for mut rng in crate::support::trials(120) {
-        let mut lines: Vec<String> = examples[rng.usize(..examples.len())].1.lines().map(str::to_owned).collect();
+        let mut lines: Vec<String> = examples[rng.usize(..examples.len())]
+            .1
+            .lines()
+            .map(str::to_owned)
+            .collect();
         for _ in 0..rng.usize(1..4) {
             let at = rng.usize(..lines.len());
             let mut words: Vec<&str> = lines[at].split(' ').collect();
             let word = rng.usize(..words.len());
-            words[word] = ["0", "1e9", "1e-9", "-5", "1e300", "", "0,", "0)", "A,", "3"][rng.usize(..10)];
-            lines[at] = if rng.u8(..4) == 0 { String::new() } else { words.join(" ") };
+            words[word] =
+                ["0", "1e9", "1e-9", "-5", "1e300", "", "0,", "0)", "A,", "3"][rng.usize(..10)];
+            lines[at] = if rng.u8(..4) == 0 {
+                String::new()
+            } else {
+                words.join(" ")
+            };
         }
         let source = lines.join("\n");
         for command in [
@@ -123,9 +202,16 @@ fn a_damaged_file_is_drawn_and_explained_as_far_as_it_goes() {
             "draw - -o - --format dxf",
         ] {
             let done = run(&command.split(' ').collect::<Vec<_>>(), &source);
-            let is_clean =
-                !done.out.contains("NaN") && !done.out.split(|c: char| !c.is_alphabetic()).any(|word| word == "inf");
-            assert!(done.code <= 2 && is_clean, "{command}\n{source}\n{}", done.err);
+            let is_clean = !done.out.contains("NaN")
+                && !done
+                    .out
+                    .split(|c: char| !c.is_alphabetic())
+                    .any(|word| word == "inf");
+            assert!(
+                done.code <= 2 && is_clean,
+                "{command}\n{source}\n{}",
+                done.err
+            );
         }
     }
 }

@@ -17,17 +17,29 @@ fn a_loop_that_keeps_its_change_points_for_all_parts_passes_them() {
         ))
     };
     for start in [30, 0] {
-        let parallel =
-            pair(["base", "arm"], &format!("drive theta = angle(crank) at {start} from 0 to 360\nbranch C open"));
+        let parallel = pair(
+            ["base", "arm"],
+            &format!("drive theta = angle(crank) at {start} from 0 to 360\nbranch C open"),
+        );
         expect_bounds(parallel.expect_codes(&[]), "y", [-40.1, -39.9], 40.0);
     }
     // Past a change point the joint is on the other side of the diagonal.
     let corners = [[39.9, 99.8], [39.9, 100.2], [40.1, 99.8], [40.1, 100.2]];
     let drive = "drive theta = angle(crank) at 30 from 0 to 360\nbranch C ";
     let crossed = corners.map(|[arm, base]| apex([0.0, -arm], base, [base, 0.0], arm, 1.0)[1]);
-    expect_bounds(pair(["base", "arm"], &format!("{drive}crossed")).expect_codes(&[]), "y", range(crossed), 40.0);
+    expect_bounds(
+        pair(["base", "arm"], &format!("{drive}crossed")).expect_codes(&[]),
+        "y",
+        range(crossed),
+        40.0,
+    );
     let kite = corners.map(|[arm, base]| apex([0.0, -arm], arm, [base, 0.0], base, -1.0)[1]);
-    expect_bounds(pair(["arm", "base"], &format!("{drive}open")).expect_codes(&[]), "y", range(kite), 40.0);
+    expect_bounds(
+        pair(["arm", "base"], &format!("{drive}open")).expect_codes(&[]),
+        "y",
+        range(kite),
+        40.0,
+    );
     // Lengths that are alike, but not the same part, do jam.
     let unmatched = pair(["100", "arm"], &format!("{drive}open"));
     unmatched.expect_codes(&["fails-in-tolerance"]);
@@ -56,7 +68,12 @@ fn an_extreme_that_every_part_reaches_is_bounded_exactly() {
         let pin = polar([0.0; 2], lower, -30.0);
         (direction(pin, apex(pin, 20.0, [0.0, 20.0], upper, -1.0)) - 90.0).abs()
     };
-    expect_bounds(jaw.expect_codes(&[]), "tilt", [0.0, tilt([59.9, 60.1]).max(tilt([60.1, 59.9]))], 1.0);
+    expect_bounds(
+        jaw.expect_codes(&[]),
+        "tilt",
+        [0.0, tilt([59.9, 60.1]).max(tilt([60.1, 59.9]))],
+        1.0,
+    );
 }
 
 #[test]
@@ -69,16 +86,34 @@ fn the_least_stroke_of_a_straight_line_linkage_is_found_where_its_tops_tie() {
     let stroke = |[frame, crank, coupler, rocker, reach]: [f64; 5]| {
         let height = |step: u32| {
             let pin = polar([0.0; 2], crank, 90.0 + f64::from(step) / 20.0);
-            polar(pin, reach, direction(pin, apex(pin, coupler, [frame, 0.0], rocker, 1.0)))[1]
+            polar(
+                pin,
+                reach,
+                direction(pin, apex(pin, coupler, [frame, 0.0], rocker, 1.0)),
+            )[1]
         };
         let [low, high] = range((0..=3600).map(height));
         high - low
     };
     // The shortest crank, with the other lengths as long as keeps the curve symmetric and its three dips level.
-    let (best, [low, _]) = ([20.0, 9.98, 25.01, 25.01, 50.02], bounds(checked.expect_codes(&[]), "wander"));
-    assert!((stroke(best) - low).abs() < 5e-7, "{low}, not {}", stroke(best));
-    for (index, step) in [0, 2, 3].into_iter().flat_map(|index| [(index, -1e-3), (index, 1e-3)]) {
-        assert!(stroke(std::array::from_fn(|k| best[k] + if k == index { step } else { 0.0 })) > low);
+    let (best, [low, _]) = (
+        [20.0, 9.98, 25.01, 25.01, 50.02],
+        bounds(checked.expect_codes(&[]), "wander"),
+    );
+    assert!(
+        (stroke(best) - low).abs() < 5e-7,
+        "{low}, not {}",
+        stroke(best)
+    );
+    for (index, step) in [0, 2, 3]
+        .into_iter()
+        .flat_map(|index| [(index, -1e-3), (index, 1e-3)])
+    {
+        assert!(
+            stroke(std::array::from_fn(
+                |k| best[k] + if k == index { step } else { 0.0 }
+            )) > low
+        );
     }
 }
 
@@ -104,12 +139,25 @@ fn a_bound_that_is_not_tight_is_shown_and_marked() {
     // The upper root is the nearer until the pivot's direction passes the start.
     let spread = included_angle(40.2, 99.8 / 0.05f64.to_radians().cos(), 70.0);
     let outside = [0.05 - spread - low, high - 0.05 - spread];
-    assert!(outside.iter().all(|by| (-1e-9..0.5).contains(by)), "{low} to {high}");
+    assert!(
+        outside.iter().all(|by| (-1e-9..0.5).contains(by)),
+        "{low} to {high}"
+    );
 
-    assert!(run(&["eval", "-"], source).out.trim_end().ends_with(", not tight"));
-    let json: serde_json::Value = serde_json::from_str(&run(&["eval", "-", "--format", "json"], source).out).unwrap();
+    assert!(
+        run(&["eval", "-"], source)
+            .out
+            .trim_end()
+            .ends_with(", not tight")
+    );
+    let json: serde_json::Value =
+        serde_json::from_str(&run(&["eval", "-", "--format", "json"], source).out).unwrap();
     assert_eq!(json["files"][0]["queries"][0]["loose"], true);
     let gap = format!("{source}\nlet spare = 1\nallow loose-bound, unused");
-    assert!(run(&["batch", "-", "--grid", "spare=1..1:1"], &gap).out.contains(",ok,loose-bound,"));
+    assert!(
+        run(&["batch", "-", "--grid", "spare=1..1:1"], &gap)
+            .out
+            .contains(",ok,loose-bound,")
+    );
     check(gap).expect_codes(&[]);
 }

@@ -17,9 +17,11 @@ fn explain(source: &str, options: &[&str]) -> String {
 #[track_caller]
 fn expect_in_order(text: &str, parts: &[&str]) {
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    parts
-        .iter()
-        .fold(text.as_str(), |rest, part| rest.split_once(part).unwrap_or_else(|| panic!("no {part} in {rest}")).1);
+    parts.iter().fold(text.as_str(), |rest, part| {
+        rest.split_once(part)
+            .unwrap_or_else(|| panic!("no {part} in {rest}"))
+            .1
+    });
 }
 
 /// Both methods; the number of steps redone for each.
@@ -32,8 +34,14 @@ fn the_examples_read_as_recorded() {
     for (name, source) in examples() {
         insta::assert_snapshot!(name, explain(&source, &[]));
     }
-    insta::assert_snapshot!("by_loops", explain(&example("watt_six_bar"), &["--method", "loop"]));
-    insta::assert_snapshot!("as_markdown", explain(&example("toggle_clamp_slider"), &["--format", "markdown"]));
+    insta::assert_snapshot!(
+        "by_loops",
+        explain(&example("watt_six_bar"), &["--method", "loop"])
+    );
+    insta::assert_snapshot!(
+        "as_markdown",
+        explain(&example("toggle_clamp_slider"), &["--format", "markdown"])
+    );
 }
 
 #[test]
@@ -49,14 +57,35 @@ fn every_step_of_random_mechanisms_follows_from_its_printed_inputs() {
     for mut rng in trials(40) {
         let start = rng.between(-400.0, 400.0);
         let clauses = format!("at {start} speed {} rpm", rng.between(-90.0, 90.0));
-        let (side, way) = (["open", "crossed"][rng.usize(..2)], ["ahead", "behind"][rng.usize(..2)]);
-        let moved = format!("query moved = change(angle(crank), theta = {})\n", start + 3.0);
-        let pins = four_bar(std::array::from_fn(|_| rng.between(20.0, 100.0)), &clauses, side);
-        let slider =
-            slider_crank([rng.between(10.0, 50.0), rng.between(30.0, 100.0), rng.between(-20.0, 20.0)], &clauses, way);
+        let (side, way) = (
+            ["open", "crossed"][rng.usize(..2)],
+            ["ahead", "behind"][rng.usize(..2)],
+        );
+        let moved = format!(
+            "query moved = change(angle(crank), theta = {})\n",
+            start + 3.0
+        );
+        let pins = four_bar(
+            std::array::from_fn(|_| rng.between(20.0, 100.0)),
+            &clauses,
+            side,
+        );
+        let slider = slider_crank(
+            [
+                rng.between(10.0, 50.0),
+                rng.between(30.0, 100.0),
+                rng.between(-20.0, 20.0),
+            ],
+            &clauses,
+            way,
+        );
         let sources = [
-            pins.replace(", 0)\nlink crank", &format!(", {})\nlink crank", rng.between(-40.0, 40.0))),
-            pins.replace("rocker(D, C)", "rocker(C, D)").replace("coupler(B, C)", "coupler(C, B)"),
+            pins.replace(
+                ", 0)\nlink crank",
+                &format!(", {})\nlink crank", rng.between(-40.0, 40.0)),
+            ),
+            pins.replace("rocker(D, C)", "rocker(C, D)")
+                .replace("coupler(B, C)", "coupler(C, B)"),
             pins.replace("units mm, deg", "units in, rad"),
             slider.replace("), 0)", &format!("), {})", rng.between(-180.0, 180.0))),
             format!(
@@ -65,7 +94,10 @@ fn every_step_of_random_mechanisms_follows_from_its_printed_inputs() {
                 rng.between(-200.0, 200.0)
             ),
         ];
-        steps += sources.iter().flat_map(|source| redo_both(&format!("{source}{moved}"))).sum::<usize>();
+        steps += sources
+            .iter()
+            .flat_map(|source| redo_both(&format!("{source}{moved}")))
+            .sum::<usize>();
     }
     assert!(steps > 2000, "{steps}");
 }
@@ -89,18 +121,33 @@ fn every_kind_of_triangle_is_worked() {
 #[test]
 fn the_four_bar_clamp_has_the_textbooks_figures() {
     let start = [
-        "d =", "27.73 mm", "γ =", "103.89°", "φ =", "25.64°", "ψ =", "44.44°", "θ4 =", "109.92°", "θ3 =", "6.03°",
-        "is open",
+        "d =", "27.73 mm", "γ =", "103.89°", "φ =", "25.64°", "ψ =", "44.44°", "θ4 =", "109.92°",
+        "θ3 =", "6.03°", "is open",
     ];
-    let displaced = ["theta = 60°", "21.66 mm", "74.93°", "88.23°", "13.30°", "7.26°, counter-clockwise"];
-    expect_in_order(&explain(&example("toggle_clamp"), &[]), &[&start[..], &displaced].concat());
+    let displaced = [
+        "theta = 60°",
+        "21.66 mm",
+        "74.93°",
+        "88.23°",
+        "13.30°",
+        "7.26°, counter-clockwise",
+    ];
+    expect_in_order(
+        &explain(&example("toggle_clamp"), &[]),
+        &[&start[..], &displaced].concat(),
+    );
 }
 
 #[test]
 fn a_symbol_gives_way_to_the_files_own_name() {
-    let source = example("toggle_clamp").replace("rocker", "d").replace("theta", "φ");
+    let source = example("toggle_clamp")
+        .replace("rocker", "d")
+        .replace("theta", "φ");
     let text = explain(&source, &[]);
-    expect_in_order(&text, &["d' =", "27.73 mm", "(handle² + d² − d'²)", "φ' =", "25.64°"]);
+    expect_in_order(
+        &text,
+        &["d' =", "27.73 mm", "(handle² + d² − d'²)", "φ' =", "25.64°"],
+    );
     assert!(redo_steps(&text) > 10);
 }
 
@@ -108,7 +155,12 @@ fn a_symbol_gives_way_to_the_files_own_name() {
 fn the_law_of_sines_is_shown_to_mislead() {
     expect_in_order(
         &explain(&example("toggle_clamp_slider"), &[]),
-        &["111.32°", "would mislead", "= 68.68°", "away from the pivot A"],
+        &[
+            "111.32°",
+            "would mislead",
+            "= 68.68°",
+            "away from the pivot A",
+        ],
     );
 }
 
@@ -117,16 +169,33 @@ fn a_slider_crank_is_worked_by_both_routes() {
     let text = explain(&example("offset_slider_crank"), &[]);
     expect_in_order(
         &text,
-        &["asin(", "27.84°", "cos(", "8.46 in", "Pythagoras", "√(", "8.46 in", "toward the pivot A"],
+        &[
+            "asin(",
+            "27.84°",
+            "cos(",
+            "8.46 in",
+            "Pythagoras",
+            "√(",
+            "8.46 in",
+            "toward the pivot A",
+        ],
     );
 }
 
 #[test]
 fn what_cannot_assemble_is_worked_up_to_the_failing_step() {
-    let done = run(&["explain", "-"], four_bar([100.0, 40.0, 30.0, 20.0], "at 90", "open"));
+    let done = run(
+        &["explain", "-"],
+        four_bar([100.0, 40.0, 30.0, 20.0], "at 90", "open"),
+    );
     // (30² + 20² − 11600) / 1200
-    expect_in_order(&done.out, &["107.70 mm", "cos(γ)", "−8.5833", "cannot close"]);
-    assert!(done.code == 1 && !done.out.contains("θ4 =") && done.err.contains("infeasible-triangle"));
+    expect_in_order(
+        &done.out,
+        &["107.70 mm", "cos(γ)", "−8.5833", "cannot close"],
+    );
+    assert!(
+        done.code == 1 && !done.out.contains("θ4 =") && done.err.contains("infeasible-triangle")
+    );
 }
 
 #[test]
@@ -135,14 +204,25 @@ fn rates_are_derived_where_a_speed_is_set() {
     // At the top the rod does not turn: v = −rω, α = rω² / √(l² − r²), a = rα.
     expect_in_order(
         &explain(&source, &["--method", "loop"]),
-        &["Velocity", "v_piston = −60", "Acceleration", "α_rod = 3", "a_piston = 90"],
+        &[
+            "Velocity",
+            "v_piston = −60",
+            "Acceleration",
+            "α_rod = 3",
+            "a_piston = 90",
+        ],
     );
-    assert!(!explain(&source.replace(" speed 2 rad/s", ""), &["--method", "loop"]).contains("Velocity"));
+    assert!(
+        !explain(&source.replace(" speed 2 rad/s", ""), &["--method", "loop"]).contains("Velocity")
+    );
 }
 
 #[test]
 fn a_comment_stays_text() {
-    let source = format!("# <script>x</script> *a* $b$ [c](d) \u{1b}[31m\n{}", example("toggle_clamp"));
+    let source = format!(
+        "# <script>x</script> *a* $b$ [c](d) \u{1b}[31m\n{}",
+        example("toggle_clamp")
+    );
     assert!(!explain(&source, &[]).contains('\u{1b}'));
     assert!(
         explain(&source, &["--format", "markdown"])

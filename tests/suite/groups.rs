@@ -9,7 +9,14 @@ use crate::support::{Draw, check, trials};
 
 fn drawing(names: &str, grounds: &str, points: &[Point]) -> String {
     let statement = |(name, [x, y]): (char, &Point)| {
-        format!("{} {name} = ({x:e}, {y:e})\n", if grounds.contains(name) { "ground" } else { "joint" })
+        format!(
+            "{} {name} = ({x:e}, {y:e})\n",
+            if grounds.contains(name) {
+                "ground"
+            } else {
+                "joint"
+            }
+        )
     };
     "units mm, deg\n".to_owned() + &names.chars().zip(points).map(statement).collect::<String>()
 }
@@ -18,16 +25,30 @@ fn scattered(rng: &mut Rng, count: usize) -> Vec<Point> {
     let mut points: Vec<Point> = Vec::new();
     while points.len() < count {
         let point = [rng.between(-100.0, 100.0), rng.between(-100.0, 100.0)];
-        points.extend(points.iter().all(|&other| distance(point, other) > 25.0).then_some(point));
+        points.extend(
+            points
+                .iter()
+                .all(|&other| distance(point, other) > 25.0)
+                .then_some(point),
+        );
     }
     points
 }
 
 /// Six-bars that triangles solve when `easy` is driven, and only loop equations when `hard` is.
 const INVERSIONS: [(&str, &str); 3] = [
-    ("ADG", "link easy(A, B)\nlink plate(B, C, E)\nlink rocker(D, C)\nlink bar(E, F)\nlink hard(G, F)\n"),
-    ("AG", "link easy(A, B)\nlink plate(B, C, E)\nslider s(C) along line(D0, 20)\nlink bar(E, F)\nlink hard(G, F)\n"),
-    ("ADG", "link easy(A, B)\nlink plate(B, C, E)\nslider s(D) along line(C, B)\nlink bar(E, F)\nlink hard(G, F)\n"),
+    (
+        "ADG",
+        "link easy(A, B)\nlink plate(B, C, E)\nlink rocker(D, C)\nlink bar(E, F)\nlink hard(G, F)\n",
+    ),
+    (
+        "AG",
+        "link easy(A, B)\nlink plate(B, C, E)\nslider s(C) along line(D0, 20)\nlink bar(E, F)\nlink hard(G, F)\n",
+    ),
+    (
+        "ADG",
+        "link easy(A, B)\nlink plate(B, C, E)\nslider s(D) along line(C, B)\nlink bar(E, F)\nlink hard(G, F)\n",
+    ),
 ];
 
 #[test]
@@ -36,18 +57,34 @@ fn loop_equations_agree_with_the_closed_forms() {
     for mut rng in trials(120) {
         let (mut points, kind) = (scattered(&mut rng, 7), rng.usize(0..3));
         let (grounds, links) = INVERSIONS[kind];
-        points[3] =
-            [points[3], points[2], polar(points[1], rng.between(30.0, 90.0), direction(points[1], points[2]))][kind];
-        let mechanism = drawing("ABCDEFG", grounds, &points).replace("joint D", "ground D0") + links;
+        points[3] = [
+            points[3],
+            points[2],
+            polar(
+                points[1],
+                rng.between(30.0, 90.0),
+                direction(points[1], points[2]),
+            ),
+        ][kind];
+        let mechanism =
+            drawing("ABCDEFG", grounds, &points).replace("joint D", "ground D0") + links;
 
         // The way of the easy drive up to where the hard one first turns back.
         let easy = mechanism.clone()
             + "drive theta = angle(easy)\nquery theta0 = theta\nquery psi = angle(hard)\nquery slope = ratio(psi)\nquery turn = solve(theta, ratio(psi) == 0)\nquery psi_turn = at(psi, theta = turn)\n";
         let first = check(easy.clone());
-        let (Some(turn), theta0) = (first.expect_decided().analysis.value("turn"), first.value("theta0")) else {
+        let (Some(turn), theta0) = (
+            first.expect_decided().analysis.value("turn"),
+            first.value("theta0"),
+        ) else {
             continue;
         };
-        if first.codes().iter().any(|code| code.contains("change-point")) || (turn - theta0).abs() < 1.0 {
+        if first
+            .codes()
+            .iter()
+            .any(|code| code.contains("change-point"))
+            || (turn - theta0).abs() < 1.0
+        {
             continue;
         }
         let theta = theta0 + rng.between(0.1, 0.95) * (turn - theta0);
@@ -57,7 +94,11 @@ fn loop_equations_agree_with_the_closed_forms() {
             ),
         );
         let (psi, r) = (closed.value("there"), closed.value("r"));
-        let side = if closed.value("psi_turn") > closed.value("psi") { "upper" } else { "lower" };
+        let side = if closed.value("psi_turn") > closed.value("psi") {
+            "upper"
+        } else {
+            "lower"
+        };
 
         let numeric = check(
             mechanism
@@ -74,11 +115,9 @@ fn loop_equations_agree_with_the_closed_forms() {
             .expect("theta", theta, 1e-9 * blur)
             .expect("x", closed.value("x"), 1e-8 * blur)
             .expect("r", 1.0 / r, 1e-8 * blur.powi(3));
-        numeric.expect("rr", -closed.value("rr") / r.powi(3), 1e-8 * blur.powi(5)).expect(
-            "limit",
-            closed.value("psi_turn"),
-            1e-8,
-        );
+        numeric
+            .expect("rr", -closed.value("rr") / r.powi(3), 1e-8 * blur.powi(5))
+            .expect("limit", closed.value("psi_turn"), 1e-8);
         numeric.expect("x_turn", closed.value("x_turn"), 1e-6);
         (compared, limits) = (compared + 1, limits + usize::from(kind == 0));
     }
@@ -90,22 +129,48 @@ fn every_assembly_of_a_triad_is_found() {
     let mut counts = [0; 7];
     for mut rng in trials(150) {
         let points = scattered(&mut rng, 6);
-        let [g, h, k, p, q, r] = points[..] else { unreachable!() };
-        let bars = [distance(g, p), distance(h, q), distance(k, r) * rng.between(0.4, 1.6)];
-        let (plate, sides, hand) = (distance(p, q), [distance(p, r), distance(q, r)], side_of(p, q, r));
+        let [g, h, k, p, q, r] = points[..] else {
+            unreachable!()
+        };
+        let bars = [
+            distance(g, p),
+            distance(h, q),
+            distance(k, r) * rng.between(0.4, 1.6),
+        ];
+        let (plate, sides, hand) = (
+            distance(p, q),
+            [distance(p, r), distance(q, r)],
+            side_of(p, q, r),
+        );
         // Turn the first bar, close the four-bar both ways, and see where the third bar fits.
         let miss = |angle: f64, side: f64| {
             let p = polar(g, bars[0], angle);
-            distance(k, apex(p, sides[0], apex(p, plate, h, bars[1], side), sides[1], hand)) - bars[2]
+            distance(
+                k,
+                apex(
+                    p,
+                    sides[0],
+                    apex(p, plate, h, bars[1], side),
+                    sides[1],
+                    hand,
+                ),
+            ) - bars[2]
         };
-        let scan: Vec<[f64; 2]> =
-            (0..=20_000).map(|step| [1.0, -1.0].map(|side| miss(0.018 * f64::from(step), side))).collect();
-        let crossings = scan.windows(2).map(|pair| match (pair[0][0].is_nan(), pair[1][0].is_nan()) {
-            (false, false) => (0..2).filter(|&side| pair[0][side] * pair[1][side] < 0.0).count(),
-            (true, true) => 0,
-            // At a limit of the four-bar its two branches join.
-            (is_second, _) => usize::from(pair[usize::from(is_second)].iter().product::<f64>() < 0.0),
-        });
+        let scan: Vec<[f64; 2]> = (0..=20_000)
+            .map(|step| [1.0, -1.0].map(|side| miss(0.018 * f64::from(step), side)))
+            .collect();
+        let crossings =
+            scan.windows(2)
+                .map(|pair| match (pair[0][0].is_nan(), pair[1][0].is_nan()) {
+                    (false, false) => (0..2)
+                        .filter(|&side| pair[0][side] * pair[1][side] < 0.0)
+                        .count(),
+                    (true, true) => 0,
+                    // At a limit of the four-bar its two branches join.
+                    (is_second, _) => {
+                        usize::from(pair[usize::from(is_second)].iter().product::<f64>() < 0.0)
+                    }
+                });
         let expected: usize = crossings.sum();
 
         let side = if hand > 0.0 { "left" } else { "right" };
@@ -120,20 +185,27 @@ fn every_assembly_of_a_triad_is_found() {
                     bars[0], bars[1], bars[2]
                 ),
         );
-        checked.expect("count", expected as f64, 0.0).expect_codes(&[if expected == 0 {
-            "no-assembly"
-        } else {
-            "ambiguous-branch"
-        }]);
+        checked
+            .expect("count", expected as f64, 0.0)
+            .expect_codes(&[if expected == 0 {
+                "no-assembly"
+            } else {
+                "ambiguous-branch"
+            }]);
         counts[expected] += 1;
     }
-    assert!(counts[0] > 0 && counts[2] > 0 && counts[4] > 0, "{counts:?}");
+    assert!(
+        counts[0] > 0 && counts[2] > 0 && counts[4] > 0,
+        "{counts:?}"
+    );
 }
 
 /// Plates in a row, each on a bar of its own and the outer ones on two: one rigid group of `2 · plates + 2` links.
 pub fn caterpillar(rng: &mut Rng, plates: usize, is_drawn: bool) -> (String, Point) {
     let mut jitter = |x: f64, y: f64| [x + rng.between(-12.0, 12.0), y + rng.between(-12.0, 12.0)];
-    let spine: Vec<Point> = (0..=plates).map(|i| jitter(60.0 * i as f64, 100.0)).collect();
+    let spine: Vec<Point> = (0..=plates)
+        .map(|i| jitter(60.0 * i as f64, 100.0))
+        .collect();
     let mut text = "units mm, deg\n".to_owned();
     let mut bar = |text: &mut String, name: String, top: Point| {
         let foot = jitter(top[0] + 25.0, 0.0);
@@ -148,7 +220,11 @@ pub fn caterpillar(rng: &mut Rng, plates: usize, is_drawn: bool) -> (String, Poi
         text.extend(is_drawn.then(|| format!("joint {name} = ({:e}, {:e})\n", top[0], top[1])));
     };
     for i in 0..plates {
-        let (from, to, hip) = (spine[i], spine[i + 1], [spine[i][0] + 30.0, 60.0 + 7.0 * (i % 3) as f64]);
+        let (from, to, hip) = (
+            spine[i],
+            spine[i + 1],
+            [spine[i][0] + 30.0, 60.0 + 7.0 * (i % 3) as f64],
+        );
         writeln!(
             text,
             "link plate{i}(S{i}, S{}) = {:e}\npoint H{i} on plate{i} = sides({:e}, {:e}, right)",
@@ -158,7 +234,9 @@ pub fn caterpillar(rng: &mut Rng, plates: usize, is_drawn: bool) -> (String, Poi
             distance(to, hip)
         )
         .unwrap();
-        text.extend((is_drawn && i > 0).then(|| format!("joint S{i} = ({:e}, {:e})\n", from[0], from[1])));
+        text.extend(
+            (is_drawn && i > 0).then(|| format!("joint S{i} = ({:e}, {:e})\n", from[0], from[1])),
+        );
         bar(&mut text, format!("H{i}"), hip);
     }
     bar(&mut text, "S0".to_owned(), spine[0]);
@@ -170,8 +248,11 @@ pub fn caterpillar(rng: &mut Rng, plates: usize, is_drawn: bool) -> (String, Poi
 fn groups_of_up_to_twelve_links_are_searched_in_full() {
     for plates in 2..=5 {
         let (text, [x, y]) = caterpillar(&mut Rng::with_seed(plates as u64), plates, false);
-        let checked =
-            check(text + &format!("branch S0 near ({x:e}, {y:e})\nquery x = S0.x\nquery count = assemblies()"));
+        let checked = check(
+            text + &format!(
+                "branch S0 near ({x:e}, {y:e})\nquery x = S0.x\nquery count = assemblies()"
+            ),
+        );
         checked.expect_codes(&[]).expect("x", x, 1e-9);
         // Real solutions of a generic system come in pairs.
         assert_eq!(checked.value("count") % 2.0, 0.0);

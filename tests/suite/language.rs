@@ -9,7 +9,10 @@ fn expect_query(header: &str, formula: &str, value: f64, unit: &str) {
     let checked = check(format!("{header}\nquery q = {formula}"));
     checked.expect("q", value, 1e-12 * value.abs().max(1e-3));
     assert_eq!(
-        (checked.analysis.queries().last().unwrap().unit(), checked.analysis.has_errors()),
+        (
+            checked.analysis.queries().last().unwrap().unit(),
+            checked.analysis.has_errors()
+        ),
         (unit, false),
         "{checked}"
     );
@@ -85,21 +88,37 @@ fn units_convert_and_compound() {
     ] {
         expect_query("units mm, deg", formula, value, unit);
     }
-    expect_query("units in, rad, lbf", "(1 in + 2) * (1 lbf + 1) * (1 rad + 1)", 12.0, "lbf*in*rad");
+    expect_query(
+        "units in, rad, lbf",
+        "(1 in + 2) * (1 lbf + 1) * (1 rad + 1)",
+        12.0,
+        "lbf*in*rad",
+    );
     expect_query("", "1 in + 0", 25.4, "mm");
-    expect_query("let m = 3\nlet s = 2\nlet r = 4", "1 m/s*r * m / s", 6000.0, "mm/s");
+    expect_query(
+        "let m = 3\nlet s = 2\nlet r = 4",
+        "1 m/s*r * m / s",
+        6000.0,
+        "mm/s",
+    );
 }
 
 #[test]
 fn only_literals_take_the_files_units() {
     for (source, code) in [
-        ("units mm, deg\nlet r = 12\nquery q = r + 1 mm", "missing-unit"),
+        (
+            "units mm, deg\nlet r = 12\nquery q = r + 1 mm",
+            "missing-unit",
+        ),
         ("units mm, deg\nquery q = sin(pi / 2)", "missing-unit"),
         ("units mm, deg\nquery q = 1 mm + sin(30)", "missing-unit"),
         ("units mm, deg\nquery q = 1 mm/s + 2", "missing-unit"),
         ("query q = sin(30)", "missing-unit"),
         ("units mm\nquery q = sin(30)", "missing-unit"),
-        ("units mm, deg\nquery k = 2\nquery q = k + 1 mm", "missing-unit"),
+        (
+            "units mm, deg\nquery k = 2\nquery q = k + 1 mm",
+            "missing-unit",
+        ),
         ("query q = 3 as mm", "missing-unit"),
         ("query q = 1 mm + 1 deg", "dimension-mismatch"),
         ("query q = sin(1 mm)", "dimension-mismatch"),
@@ -149,7 +168,9 @@ fn a_decimal_comma_is_named_wherever_it_stands() {
     ] {
         let checked = check(format!("units mm, deg\n{line}"));
         assert!(
-            checked.expect_codes(&["syntax"]).analysis.diagnostics()[0].message().contains("decimal comma"),
+            checked.expect_codes(&["syntax"]).analysis.diagnostics()[0]
+                .message()
+                .contains("decimal comma"),
             "{checked}"
         );
     }
@@ -158,13 +179,14 @@ fn a_decimal_comma_is_named_wherever_it_stands() {
 
 #[test]
 fn an_open_bracket_ends_at_the_next_statement() {
-    let checked =
-        check("units mm, deg\nquery a = (1 +\nquery b = 2\nquery c = max(3,\nassert (b) == 3\nquery d = a + b");
-    checked.expect("b", 2.0, 0.0).expect_none("a").expect_none("d").expect_codes(&[
-        "syntax",
-        "syntax",
-        "assertion-failed",
-    ]);
+    let checked = check(
+        "units mm, deg\nquery a = (1 +\nquery b = 2\nquery c = max(3,\nassert (b) == 3\nquery d = a + b",
+    );
+    checked
+        .expect("b", 2.0, 0.0)
+        .expect_none("a")
+        .expect_none("d")
+        .expect_codes(&["syntax", "syntax", "assertion-failed"]);
 }
 
 #[test]
@@ -179,10 +201,16 @@ fn a_broken_statement_is_one_error() {
         ("units mm, deg", "units mm,"),
         ("units mm, deg", "unit mm"),
     ] {
-        check(clamp.replace(whole, broken)).expect_codes(&["syntax"]).expect_none("gamma");
+        check(clamp.replace(whole, broken))
+            .expect_codes(&["syntax"])
+            .expect_none("gamma");
     }
-    check(clamp.replace("= 15", "= lenght")).expect_codes(&["unknown-name"]).expect_none("gamma");
-    check(clamp.replace("= 15", "= -15")).expect_codes(&["invalid-value"]).expect_none("turn");
+    check(clamp.replace("= 15", "= lenght"))
+        .expect_codes(&["unknown-name"])
+        .expect_none("gamma");
+    check(clamp.replace("= 15", "= -15"))
+        .expect_codes(&["invalid-value"])
+        .expect_none("turn");
 }
 
 #[test]
@@ -191,9 +219,18 @@ fn an_error_takes_only_what_depends_on_it() {
     let turn = check(clamp.clone()).value("turn");
     for (more, code) in [
         ("link loose(C, E) = 10", "under-constrained"),
-        ("ground G = (500, 0)\nlink a(C, E) = 10\nlink b(G, E) = 10", "infeasible-triangle"),
-        ("ground G = (50, 0)\nlink a(C, E) = 0\nlink b(G, E) = 10", "invalid-value"),
-        ("point E on handle = sides(1, 2, left)", "infeasible-triangle"),
+        (
+            "ground G = (500, 0)\nlink a(C, E) = 10\nlink b(G, E) = 10",
+            "infeasible-triangle",
+        ),
+        (
+            "ground G = (50, 0)\nlink a(C, E) = 0\nlink b(G, E) = 10",
+            "invalid-value",
+        ),
+        (
+            "point E on handle = sides(1, 2, left)",
+            "infeasible-triangle",
+        ),
     ] {
         check(format!("{clamp}{more}\nquery e = x(E)"))
             .expect_codes(&[code])
@@ -208,14 +245,22 @@ fn dimensions_may_be_built_from_other_dimensions() {
         "units mm, deg\nlink second(A, C) = length(first) + t.c\nground A = (1, 0) cm\nground D = (A.x + 30, y(A) + 40)\ntriangle t(a = 3, b = 4, C = 90)\n\
          link first(A, B) = distance(A, D)\ndrive p = angle(first) at angle(A, D)\ndrive q = angle(A, C) at 0\nquery bx = B.x\nquery cx = C.x",
     );
-    checked.expect_codes(&[]).expect("bx", 40.0, 1e-12).expect("cx", 65.0, 1e-12);
+    checked
+        .expect_codes(&[])
+        .expect("bx", 40.0, 1e-12)
+        .expect("cx", 65.0, 1e-12);
     for line in [
         "link extra(B, E) = distance(B, D)",
         "link extra(B, E) = length(extra)",
         "ground E = (E.y, 0)",
         "ground E = (max(B.x), 0)",
     ] {
-        assert!(check(example("toggle_clamp") + line).codes().contains(&"cycle"), "{line}");
+        assert!(
+            check(example("toggle_clamp") + line)
+                .codes()
+                .contains(&"cycle"),
+            "{line}"
+        );
     }
 }
 
@@ -223,39 +268,82 @@ fn dimensions_may_be_built_from_other_dimensions() {
 fn a_triangle_solves_from_any_three_parts() {
     // Obtuse at C, by the law of cosines.
     let sides: [f64; 3] = [4.0, 6.0, 9.0];
-    let angle = |i: usize| crate::oracle::included_angle(sides[(i + 1) % 3], sides[(i + 2) % 3], sides[i]);
-    let (names, parts) = (["a", "b", "c", "A", "B", "C"], [sides[0], sides[1], sides[2], angle(0), angle(1), angle(2)]);
+    let angle =
+        |i: usize| crate::oracle::included_angle(sides[(i + 1) % 3], sides[(i + 2) % 3], sides[i]);
+    let (names, parts) = (
+        ["a", "b", "c", "A", "B", "C"],
+        [sides[0], sides[1], sides[2], angle(0), angle(1), angle(2)],
+    );
     for mask in (0u32..64).filter(|mask| mask.count_ones() == 3 && mask & 7 != 0) {
         let given: Vec<String> = (0..6)
             .filter(|part| mask >> part & 1 == 1)
             .map(|part| format!("{} = {:e}", names[part], parts[part]))
             .collect();
-        let branch = if mask & 7 == 3 { "branch t.B acute" } else { "branch t.C obtuse" };
-        let queries: String = names.iter().chain(&["area"]).map(|name| format!("query {name} = t.{name}\n")).collect();
-        let checked = check(format!("units mm, deg\ntriangle t({})\n{branch}\n{queries}", given.join(", ")));
+        let branch = if mask & 7 == 3 {
+            "branch t.B acute"
+        } else {
+            "branch t.C obtuse"
+        };
+        let queries: String = names
+            .iter()
+            .chain(&["area"])
+            .map(|name| format!("query {name} = t.{name}\n"))
+            .collect();
+        let checked = check(format!(
+            "units mm, deg\ntriangle t({})\n{branch}\n{queries}",
+            given.join(", ")
+        ));
         // With A, a and b given, both triangles have an obtuse angle, and B tells them apart; with B, a and b there is one.
-        checked.expect_codes(&[]).expect("area", (9.5f64 * 5.5 * 3.5 * 0.5).sqrt(), 1e-11);
-        names.iter().zip(parts).for_each(|(name, part)| _ = checked.expect(name, part, 1e-11));
+        checked
+            .expect_codes(&[])
+            .expect("area", (9.5f64 * 5.5 * 3.5 * 0.5).sqrt(), 1e-11);
+        names
+            .iter()
+            .zip(parts)
+            .for_each(|(name, part)| _ = checked.expect(name, part, 1e-11));
     }
 }
 
 #[test]
 fn triangles_at_their_edges() {
     let solve = |parts: &str, more: &str| {
-        check(format!("units mm, deg\ntriangle t({parts})\nquery B = t.B\nquery c = t.c\n{more}"))
+        check(format!(
+            "units mm, deg\ntriangle t({parts})\nquery B = t.B\nquery c = t.c\n{more}"
+        ))
     };
-    solve("a = 3, b = 7, c = 4", "").expect("B", 180.0, 1e-12).expect_codes(&[]);
-    solve("A = 30, a = 25, b = 50", "").expect("B", 90.0, 1e-6).expect_codes(&[]);
-    solve("A = 30, a = 50, b = 50", "").expect("B", 30.0, 1e-12).expect_codes(&[]);
+    solve("a = 3, b = 7, c = 4", "")
+        .expect("B", 180.0, 1e-12)
+        .expect_codes(&[]);
+    solve("A = 30, a = 25, b = 50", "")
+        .expect("B", 90.0, 1e-6)
+        .expect_codes(&[]);
+    solve("A = 30, a = 50, b = 50", "")
+        .expect("B", 30.0, 1e-12)
+        .expect_codes(&[]);
     solve("A = 30, a = 40, b = 50", "branch t.C acute")
         .expect("B", 180.0 - 0.625f64.asin().to_degrees(), 1e-12)
         .expect_codes(&[]);
-    solve("A = 30, a = 60, b = 50", "branch t.B obtuse").expect_none("c").expect_codes(&["no-assembly"]);
-    for parts in ["A = 30, a = 24, b = 50", "A = 120, a = 40, b = 50", "A = 100, C = 80, a = 1"] {
-        solve(parts, "").expect_none("B").expect_codes(&["infeasible-triangle"]);
+    solve("A = 30, a = 60, b = 50", "branch t.B obtuse")
+        .expect_none("c")
+        .expect_codes(&["no-assembly"]);
+    for parts in [
+        "A = 30, a = 24, b = 50",
+        "A = 120, a = 40, b = 50",
+        "A = 100, C = 80, a = 1",
+    ] {
+        solve(parts, "")
+            .expect_none("B")
+            .expect_codes(&["infeasible-triangle"]);
     }
-    for parts in ["A = 30, B = 60, C = 90", "a = 1, b = 2", "a = -1, b = 2, c = 2", "a = 1, b = 2, C = 200"] {
-        solve(parts, "query area = t.area").expect_none("area").expect_codes(&["invalid-value"]);
+    for parts in [
+        "A = 30, B = 60, C = 90",
+        "a = 1, b = 2",
+        "a = -1, b = 2, c = 2",
+        "a = 1, b = 2, C = 200",
+    ] {
+        solve(parts, "query area = t.area")
+            .expect_none("area")
+            .expect_codes(&["invalid-value"]);
     }
     let moving = check(
         example("toggle_clamp")
@@ -287,8 +375,10 @@ fn assertions_compare_as_stated() {
             &["assertion-failed"]
         });
     }
-    let worst =
-        check(four_bar([100.0, 40.0, 120.0, 80.0], "from 30 to 390", "open") + "assert min(transmission(C)) >= 30");
+    let worst = check(
+        four_bar([100.0, 40.0, 120.0, 80.0], "from 30 to 390", "open")
+            + "assert min(transmission(C)) >= 30",
+    );
     worst.expect_at("assertion-failed", &[360.0], 1e-9);
 }
 
@@ -296,7 +386,8 @@ fn assertions_compare_as_stated() {
 fn allow_silences_warnings_only() {
     let parallelogram = four_bar([100.0, 40.0, 100.0, 40.0], "at 30", "open");
     check(parallelogram.clone() + "Allow CHANGE-POINT").expect_codes(&[]);
-    check(parallelogram.clone() + "allow change-point, near-change-point").expect_codes(&["unused"]);
+    check(parallelogram.clone() + "allow change-point, near-change-point")
+        .expect_codes(&["unused"]);
     check(parallelogram + "allow blocked-travel").expect_codes(&["change-point", "invalid-value"]);
     check("let spare = 1\nallow unused").expect_codes(&[]);
 }
@@ -312,6 +403,8 @@ fn a_load_is_read_in_every_form() {
         "arm = (2 - 7) N*m",
         "B = (0, -20)\nload B = (0, -30)",
     ] {
-        check(format!("{arm}load {load}")).expect_codes(&[]).expect("q", 5.0, 1e-12);
+        check(format!("{arm}load {load}"))
+            .expect_codes(&[])
+            .expect("q", 5.0, 1e-12);
     }
 }

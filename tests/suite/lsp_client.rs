@@ -28,7 +28,10 @@ impl Client {
     }
 
     /// One that takes all that the server can send, as today's editors do.
-    #[allow(dead_code, reason = "the benchmark, which shares this file, does not use it")]
+    #[allow(
+        dead_code,
+        reason = "the benchmark, which shares this file, does not use it"
+    )]
     pub fn modern() -> Client {
         Client::start(json!({ "textDocument": {
             "codeAction": { "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } }, "isPreferredSupport": true },
@@ -44,21 +47,43 @@ impl Client {
     /// With these options of `linkage lsp`, and these parameters of `initialize`.
     pub fn start_with(options: &[&str], params: Value) -> Client {
         let mut command = Command::new(env!("CARGO_BIN_EXE_linkage"));
-        command.arg("lsp").args(options).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .arg("lsp")
+            .args(options)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         let mut child = command.spawn().unwrap();
-        let (input, mut output) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()));
+        let (input, mut output) = (
+            child.stdin.take().unwrap(),
+            BufReader::new(child.stdout.take().unwrap()),
+        );
         let (sender, messages) = channel();
         std::thread::spawn(move || {
             let mut header = String::new();
             while output.read_line(&mut header).unwrap() > 0 {
-                let mut body =
-                    vec![0; 2 + header.trim().strip_prefix("Content-Length: ").unwrap().parse::<usize>().unwrap()];
+                let mut body = vec![
+                    0;
+                    2 + header
+                        .trim()
+                        .strip_prefix("Content-Length: ")
+                        .unwrap()
+                        .parse::<usize>()
+                        .unwrap()
+                ];
                 output.read_exact(&mut body).unwrap();
                 _ = sender.send(serde_json::from_slice(&body).unwrap());
                 header.clear();
             }
         });
-        let mut client = Client { child, input, messages, backlog: Vec::new(), next_id: 0, capabilities: Value::Null };
+        let mut client = Client {
+            child,
+            input,
+            messages,
+            backlog: Vec::new(),
+            next_id: 0,
+            capabilities: Value::Null,
+        };
         client.capabilities = client.request("initialize", params)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         client
@@ -70,7 +95,9 @@ impl Client {
     }
 
     pub fn send(&mut self, body: &str) {
-        self.input.write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes()).unwrap();
+        self.input
+            .write_all(format!("Content-Length: {}\r\n\r\n{body}", body.len()).as_bytes())
+            .unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -80,7 +107,10 @@ impl Client {
     /// Returns the request's id.
     pub fn ask(&mut self, method: &str, params: Value) -> u64 {
         self.next_id += 1;
-        self.send(&json!({ "jsonrpc": "2.0", "id": self.next_id, "method": method, "params": params }).to_string());
+        self.send(
+            &json!({ "jsonrpc": "2.0", "id": self.next_id, "method": method, "params": params })
+                .to_string(),
+        );
         self.next_id
     }
 
@@ -98,7 +128,11 @@ impl Client {
             if let Some(index) = self.backlog.iter().position(&wanted) {
                 return self.backlog.remove(index);
             }
-            self.backlog.push(self.messages.recv_timeout(PATIENCE).expect("the server answers"));
+            self.backlog.push(
+                self.messages
+                    .recv_timeout(PATIENCE)
+                    .expect("the server answers"),
+            );
         }
     }
 
@@ -112,13 +146,19 @@ impl Client {
     /// Opens the text without its cursor mark `|`, and asks about that place. The text is ASCII before the mark.
     pub fn ask_at(&mut self, method: &str, marked: &str, mut params: Value) -> Value {
         let before = marked.split('|').next().unwrap();
-        let (line, column) = (before.matches('\n').count(), before.rsplit('\n').next().unwrap().len());
+        let (line, column) = (
+            before.matches('\n').count(),
+            before.rsplit('\n').next().unwrap().len(),
+        );
         self.open(URI, &marked.replacen('|', "", 1));
         params["textDocument"] = json!({ "uri": URI });
         params["position"] = json!({ "line": line, "character": column });
         params["range"] = range([line, column, line, column]);
         let mut reply = self.request(&format!("textDocument/{method}"), params);
-        reply.get_mut("error").map(Value::take).unwrap_or_else(|| reply["result"].take())
+        reply
+            .get_mut("error")
+            .map(Value::take)
+            .unwrap_or_else(|| reply["result"].take())
     }
 
     /// Replaces from one line and column to another.
@@ -137,7 +177,10 @@ impl Client {
                 && message["params"]["uri"] == uri
                 && message["params"]["version"] == version
         };
-        self.wait_for(is_wanted)["params"]["diagnostics"].as_array().unwrap().clone()
+        self.wait_for(is_wanted)["params"]["diagnostics"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     /// Each hint's line, column and label.
@@ -153,7 +196,12 @@ impl Client {
                 hint["label"].as_str().unwrap().to_owned(),
             )
         };
-        reply["result"].as_array().unwrap().iter().map(read).collect()
+        reply["result"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(read)
+            .collect()
     }
 
     /// Sends `exit` and keeps the input open. Returns the exit code and what went to standard error.
@@ -162,11 +210,18 @@ impl Client {
         while self
             .messages
             .recv_timeout(PATIENCE)
-            .inspect_err(|error| assert_eq!(*error, std::sync::mpsc::RecvTimeoutError::Disconnected))
+            .inspect_err(|error| {
+                assert_eq!(*error, std::sync::mpsc::RecvTimeoutError::Disconnected)
+            })
             .is_ok()
         {}
         let mut errors = String::new();
-        self.child.stderr.take().unwrap().read_to_string(&mut errors).unwrap();
+        self.child
+            .stderr
+            .take()
+            .unwrap()
+            .read_to_string(&mut errors)
+            .unwrap();
         (self.child.wait().unwrap().code(), errors)
     }
 }
@@ -186,8 +241,11 @@ pub fn range([a, b, c, d]: [usize; 4]) -> Value {
 pub fn applied(text: &str, edits: &Value) -> String {
     let mut units: Vec<u16> = text.encode_utf16().collect();
     let offset = |position: &Value| {
-        let lines = text.split_inclusive('\n').take(position["line"].as_u64().unwrap() as usize);
-        lines.map(|line| line.encode_utf16().count()).sum::<usize>() + position["character"].as_u64().unwrap() as usize
+        let lines = text
+            .split_inclusive('\n')
+            .take(position["line"].as_u64().unwrap() as usize);
+        lines.map(|line| line.encode_utf16().count()).sum::<usize>()
+            + position["character"].as_u64().unwrap() as usize
     };
     for edit in edits.as_array().unwrap().iter().rev() {
         let range = offset(&edit["range"]["start"])..offset(&edit["range"]["end"]);

@@ -1,6 +1,9 @@
 //! One test binary, since each one links the whole crate.
 
-#![expect(clippy::disallowed_methods, reason = "tests read files and run the binary")]
+#![expect(
+    clippy::disallowed_methods,
+    reason = "tests read files and run the binary"
+)]
 
 mod assemblies;
 mod batch;

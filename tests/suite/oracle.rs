@@ -9,7 +9,10 @@ use crate::support::Draw;
 pub type Point = [f64; 2];
 
 pub fn polar(from: Point, length: f64, degrees: f64) -> Point {
-    [from[0] + length * degrees.to_radians().cos(), from[1] + length * degrees.to_radians().sin()]
+    [
+        from[0] + length * degrees.to_radians().cos(),
+        from[1] + length * degrees.to_radians().sin(),
+    ]
 }
 
 pub fn distance(a: Point, b: Point) -> f64 {
@@ -22,12 +25,18 @@ pub fn direction(a: Point, b: Point) -> f64 {
 
 /// The angle between the sides `a` and `b`, in degrees. NaN if there is no such triangle.
 pub fn included_angle(a: f64, b: f64, opposite: f64) -> f64 {
-    ((a * a + b * b - opposite * opposite) / (2.0 * a * b)).acos().to_degrees()
+    ((a * a + b * b - opposite * opposite) / (2.0 * a * b))
+        .acos()
+        .to_degrees()
 }
 
 /// At `r` from `p` and `s` from `q`: left of p→q for `side` 1, right for −1.
 pub fn apex(p: Point, r: f64, q: Point, s: f64, side: f64) -> Point {
-    polar(p, r, direction(p, q) + side * included_angle(r, distance(p, q), s))
+    polar(
+        p,
+        r,
+        direction(p, q) + side * included_angle(r, distance(p, q), s),
+    )
 }
 
 pub fn side_of(p: Point, q: Point, point: Point) -> f64 {
@@ -83,16 +92,32 @@ pub struct Chain {
 impl Chain {
     /// Built around a random pose, so it assembles at its start, and not within 15° of flat.
     pub fn random(rng: &mut Rng, dyads: usize) -> Chain {
-        let mut chain = Chain { steps: vec![Step::Ground([0.0, 0.0])], start: rng.between(-180.0, 180.0) };
-        chain.steps.push(Step::Crank { pivot: 0, length: rng.between(10.0, 45.0) });
+        let mut chain = Chain {
+            steps: vec![Step::Ground([0.0, 0.0])],
+            start: rng.between(-180.0, 180.0),
+        };
+        chain.steps.push(Step::Crank {
+            pivot: 0,
+            length: rng.between(10.0, 45.0),
+        });
         for _ in 0..dyads {
             let moving = chain.steps.len() - 1;
             let (pose, pivot) = (chain.pose(chain.start), moving + 1);
-            let mut place = || polar(pose[moving], rng.between(50.0, 120.0), rng.between(0.0, 360.0));
+            let mut place = || {
+                polar(
+                    pose[moving],
+                    rng.between(50.0, 120.0),
+                    rng.between(0.0, 360.0),
+                )
+            };
             let (ground, joint) = std::iter::repeat_with(|| (place(), place()))
                 .find(|&(ground, joint)| {
                     distance(ground, joint) > 20.0
-                        && (direction(joint, ground) - direction(joint, pose[moving])).to_radians().sin().abs() > 0.26
+                        && (direction(joint, ground) - direction(joint, pose[moving]))
+                            .to_radians()
+                            .sin()
+                            .abs()
+                            > 0.26
                 })
                 .unwrap();
             let (reach, side) = (distance(pose[moving], joint), rng.sign());
@@ -102,19 +127,45 @@ impl Chain {
                     let angle = direction(pose[moving], joint)
                         + rng.between(-70.0, 70.0)
                         + if side > 0.0 { 0.0 } else { 180.0 };
-                    chain.steps.push(Step::Piston { centre: moving, rod: reach, origin: joint, angle, side });
+                    chain.steps.push(Step::Piston {
+                        centre: moving,
+                        rod: reach,
+                        origin: joint,
+                        angle,
+                        side,
+                    });
                     on = [moving, pivot];
                 }
-                1 => {
-                    chain.steps.extend([Step::Ground(ground), Step::Lever { pivot, pin: moving, length: reach, side }])
-                }
+                1 => chain.steps.extend([
+                    Step::Ground(ground),
+                    Step::Lever {
+                        pivot,
+                        pin: moving,
+                        length: reach,
+                        side,
+                    },
+                ]),
                 kind => {
-                    let (radii, side) = ([reach, distance(ground, joint)], side_of(pose[moving], ground, joint));
-                    chain.steps.extend([Step::Ground(ground), Step::Dyad { centres: [moving, pivot], radii, side }]);
+                    let (radii, side) = (
+                        [reach, distance(ground, joint)],
+                        side_of(pose[moving], ground, joint),
+                    );
+                    chain.steps.extend([
+                        Step::Ground(ground),
+                        Step::Dyad {
+                            centres: [moving, pivot],
+                            radii,
+                            side,
+                        },
+                    ]);
                     on[0] = if kind < 4 { moving } else { pivot };
                 }
             }
-            chain.steps.push(Step::Fixed { on, length: rng.between(15.0, 60.0), angle: rng.between(-180.0, 180.0) });
+            chain.steps.push(Step::Fixed {
+                on,
+                length: rng.between(15.0, 60.0),
+                angle: rng.between(-180.0, 180.0),
+            });
         }
         chain
     }
@@ -126,33 +177,65 @@ impl Chain {
             points.push(match step {
                 Step::Ground(at) => at,
                 Step::Crank { pivot, length } => polar(points[pivot], length, theta),
-                Step::Dyad { centres: [p, q], radii: [r, s], side } => apex(points[p], r, points[q], s, side),
-                Step::Fixed { on: [p, q], length, angle } => {
-                    polar(points[p], length, direction(points[p], points[q]) + angle)
-                }
-                Step::Piston { centre, rod, origin, angle, side } => {
+                Step::Dyad {
+                    centres: [p, q],
+                    radii: [r, s],
+                    side,
+                } => apex(points[p], r, points[q], s, side),
+                Step::Fixed {
+                    on: [p, q],
+                    length,
+                    angle,
+                } => polar(points[p], length, direction(points[p], points[q]) + angle),
+                Step::Piston {
+                    centre,
+                    rod,
+                    origin,
+                    angle,
+                    side,
+                } => {
                     let height = distance(origin, points[centre])
-                        * (direction(origin, points[centre]) - angle).to_radians().sin();
+                        * (direction(origin, points[centre]) - angle)
+                            .to_radians()
+                            .sin();
                     let slant = (height / rod).asin().to_degrees();
-                    polar(points[centre], rod, angle + if side > 0.0 { -slant } else { 180.0 + slant })
+                    polar(
+                        points[centre],
+                        rod,
+                        angle + if side > 0.0 { -slant } else { 180.0 + slant },
+                    )
                 }
-                Step::Lever { pivot, pin, length, side } => {
-                    polar(points[pivot], side * length, direction(points[pivot], points[pin]))
-                }
+                Step::Lever {
+                    pivot,
+                    pin,
+                    length,
+                    side,
+                } => polar(
+                    points[pivot],
+                    side * length,
+                    direction(points[pivot], points[pin]),
+                ),
             });
         }
         points
     }
 
     pub fn closes(&self, theta: f64) -> bool {
-        self.pose(theta).iter().flatten().all(|value| value.is_finite())
+        self.pose(theta)
+            .iter()
+            .flatten()
+            .all(|value| value.is_finite())
     }
 
     /// The two points of each link, with its length.
     pub fn links(&self) -> Vec<(usize, usize, f64)> {
         let of = |(point, step): (usize, &Step)| match *step {
-            Step::Crank { pivot, length } | Step::Lever { pivot, length, .. } => vec![(pivot, point, length)],
-            Step::Dyad { centres, radii, .. } => vec![(centres[0], point, radii[0]), (centres[1], point, radii[1])],
+            Step::Crank { pivot, length } | Step::Lever { pivot, length, .. } => {
+                vec![(pivot, point, length)]
+            }
+            Step::Dyad { centres, radii, .. } => {
+                vec![(centres[0], point, radii[0]), (centres[1], point, radii[1])]
+            }
             Step::Piston { centre, rod, .. } => vec![(centre, point, rod)],
             Step::Ground(_) | Step::Fixed { .. } => Vec::new(),
         };
@@ -167,7 +250,10 @@ impl Chain {
     /// With lengths written in a unit that is `per_unit` millimetres long.
     pub fn source_in(&self, unit: &str, per_unit: f64, clauses: &str) -> String {
         let mm = |length: f64| format!("{:e} {unit}", length / per_unit);
-        let mut text = format!("units mm, deg\ndrive theta = angle(L0_1) at {:e} {clauses}\n", self.start);
+        let mut text = format!(
+            "units mm, deg\ndrive theta = angle(L0_1) at {:e} {clauses}\n",
+            self.start
+        );
         for (p, q, length) in self.links() {
             writeln!(text, "link L{p}_{q}(P{p}, P{q}) = {}", mm(length)).unwrap();
         }
@@ -176,13 +262,34 @@ impl Chain {
             match step {
                 Step::Crank { .. } => Ok(()),
                 Step::Ground([x, y]) => writeln!(text, "ground P{i} = ({}, {})", mm(x), mm(y)),
-                Step::Dyad { centres: [p, q], side, .. } => {
-                    writeln!(text, "branch P{i} {} of P{p} -> P{q}", pick(side, ["left", "right"]))
+                Step::Dyad {
+                    centres: [p, q],
+                    side,
+                    ..
+                } => {
+                    writeln!(
+                        text,
+                        "branch P{i} {} of P{p} -> P{q}",
+                        pick(side, ["left", "right"])
+                    )
                 }
-                Step::Fixed { on: [p, q], length, angle } => {
-                    writeln!(text, "point P{i} on L{p}_{q} = polar({}, {angle:e})", mm(length))
+                Step::Fixed {
+                    on: [p, q],
+                    length,
+                    angle,
+                } => {
+                    writeln!(
+                        text,
+                        "point P{i} on L{p}_{q} = polar({}, {angle:e})",
+                        mm(length)
+                    )
                 }
-                Step::Piston { origin: [x, y], angle, side, .. } => {
+                Step::Piston {
+                    origin: [x, y],
+                    angle,
+                    side,
+                    ..
+                } => {
                     writeln!(
                         text,
                         "slider S{i}(P{i}) along line(({}, {}), {angle:e})\nbranch S{i} {}",
@@ -191,7 +298,9 @@ impl Chain {
                         pick(side, ["ahead", "behind"])
                     )
                 }
-                Step::Lever { pivot, pin, side, .. } => {
+                Step::Lever {
+                    pivot, pin, side, ..
+                } => {
                     writeln!(
                         text,
                         "slider S{i}(P{pin}) along line(P{pivot}, P{i})\nbranch S{i} {}",

@@ -43,27 +43,47 @@ fn samples(chain: &Chain, end: f64) -> Vec<(f64, [f64; 4])> {
 fn sampling_never_contradicts_a_verdict_or_beats_an_extreme() {
     let (mut free, mut blocked) = (0, 0);
     for mut rng in trials(400) {
-        let dyads = if rng.u8(0..4) == 0 { rng.usize(3..6) } else { 2 };
+        let dyads = if rng.u8(0..4) == 0 {
+            rng.usize(3..6)
+        } else {
+            2
+        };
         let chain = Chain::random(&mut rng, dyads);
         let span = [20.0, 80.0, 500.0][rng.usize(0..3)];
-        let ends = [chain.start - rng.between(0.0, span), chain.start + rng.between(0.0, span)];
+        let ends = [
+            chain.start - rng.between(0.0, span),
+            chain.start + rng.between(0.0, span),
+        ];
         let mut source = chain.source(&format!("from {:e} to {:e}", ends[0], ends[1]));
         for (k, formula) in formulas(&chain).iter().enumerate() {
             source += &format!("query max{k} = max({formula})\nquery min{k} = min({formula})\n");
-            source += &format!("query top{k} = argmax({formula})\nquery bottom{k} = argmin({formula})\n");
+            source +=
+                &format!("query top{k} = argmax({formula})\nquery bottom{k} = argmin({formula})\n");
         }
         let checked = check(source);
         let limits = checked.expect_decided().at("blocked-travel");
-        let reached =
-            ends.map(|end| limits.iter().copied().find(|limit| (limit - chain.start) * (end - chain.start) > 0.0));
+        let reached = ends.map(|end| {
+            limits
+                .iter()
+                .copied()
+                .find(|limit| (limit - chain.start) * (end - chain.start) > 0.0)
+        });
 
         for (end, limit) in ends.into_iter().zip(reached) {
             let inside = limit.map_or(end, |limit| limit - 1e-6 * (end - chain.start).signum());
-            assert!(samples(&chain, inside).iter().all(|sample| chain.closes(sample.0)), "a jam was missed\n{checked}");
+            assert!(
+                samples(&chain, inside)
+                    .iter()
+                    .all(|sample| chain.closes(sample.0)),
+                "a jam was missed\n{checked}"
+            );
             if let Some(limit) = limit {
                 let outside = 2.0 * limit - inside;
                 assert!(!chain.closes(outside), "no jam at {limit}\n{checked}");
-                assert!((bisect(inside, outside, |theta| chain.closes(theta)) - limit).abs() < 1e-8, "{checked}");
+                assert!(
+                    (bisect(inside, outside, |theta| chain.closes(theta)) - limit).abs() < 1e-8,
+                    "{checked}"
+                );
             }
         }
         if !limits.is_empty() {
@@ -74,17 +94,30 @@ fn sampling_never_contradicts_a_verdict_or_beats_an_extreme() {
         free += 1;
         let all = [samples(&chain, ends[0]), samples(&chain, ends[1])].concat();
         // Where a lever whips round between two samples, the oracle cannot tell which way it went.
-        let is_followed =
-            all.windows(2).all(|pair| pair[1].0 == chain.start || (pair[1].1[1] - pair[0].1[1]).abs() < 90.0);
+        let is_followed = all
+            .windows(2)
+            .all(|pair| pair[1].0 == chain.start || (pair[1].1[1] - pair[0].1[1]).abs() < 90.0);
         for (k, (sense, value, place)) in (0..4)
             .filter(|&k| k != 1 || is_followed)
             .flat_map(|k| [(k, (1.0, "max", "top")), (k, (-1.0, "min", "bottom"))])
         {
-            let (extreme, at) = (checked.value(&format!("{value}{k}")), checked.value(&format!("{place}{k}")));
-            assert!(all.iter().all(|sample| sense * (sample.1[k] - extreme) < 1e-8), "{value}{k} is beaten\n{checked}");
-            let near = all.iter().min_by(|a, b| (a.0 - at).abs().total_cmp(&(b.0 - at).abs())).unwrap().1[1];
+            let (extreme, at) = (
+                checked.value(&format!("{value}{k}")),
+                checked.value(&format!("{place}{k}")),
+            );
             assert!(
-                (ends[0]..=ends[1]).contains(&at) && (values(&chain, at, near)[k] - extreme).abs() < 1e-6,
+                all.iter()
+                    .all(|sample| sense * (sample.1[k] - extreme) < 1e-8),
+                "{value}{k} is beaten\n{checked}"
+            );
+            let near = all
+                .iter()
+                .min_by(|a, b| (a.0 - at).abs().total_cmp(&(b.0 - at).abs()))
+                .unwrap()
+                .1[1];
+            assert!(
+                (ends[0]..=ends[1]).contains(&at)
+                    && (values(&chain, at, near)[k] - extreme).abs() < 1e-6,
                 "{value}{k} is not reached\n{checked}"
             );
         }
@@ -112,16 +145,23 @@ fn sampling_finds_no_root_nearer_than_solve_does() {
                 .find(|pair| (pair[0].1[0] - level) * (pair[1].1[0] - level) < 0.0)
                 .map(|pair| (pair[1].0 - chain.start).abs())
         };
-        let nearest = [low, high].into_iter().filter_map(crossing).fold(f64::INFINITY, f64::min);
+        let nearest = [low, high]
+            .into_iter()
+            .filter_map(crossing)
+            .fold(f64::INFINITY, f64::min);
         match checked.analysis.value("root") {
             Some(root) => {
                 assert!(
-                    (values(&chain, root, 0.0)[0] - level).abs() < 1e-6 && (root - chain.start).abs() <= nearest,
+                    (values(&chain, root, 0.0)[0] - level).abs() < 1e-6
+                        && (root - chain.start).abs() <= nearest,
                     "{root}\n{checked}"
                 );
                 solved += 1;
             }
-            None => assert!(nearest.is_infinite() && checked.codes().contains(&"no-solution"), "{checked}"),
+            None => assert!(
+                nearest.is_infinite() && checked.codes().contains(&"no-solution"),
+                "{checked}"
+            ),
         }
     }
     assert!(solved > 80);
@@ -132,9 +172,15 @@ fn rates_agree_with_finite_differences() {
     for mut rng in trials(200) {
         let dyads = rng.usize(1..4);
         let chain = Chain::random(&mut rng, dyads);
-        let (speed, acceleration, k) = (rng.between(-90.0, 90.0), rng.between(-90.0, 90.0), [0, 1, 3][rng.usize(0..3)]);
+        let (speed, acceleration, k) = (
+            rng.between(-90.0, 90.0),
+            rng.between(-90.0, 90.0),
+            [0, 1, 3][rng.usize(0..3)],
+        );
         let formula = &formulas(&chain)[k];
-        let source = chain.source(&format!("speed {speed:e} deg/s accel {acceleration:e} deg/s^2"));
+        let source = chain.source(&format!(
+            "speed {speed:e} deg/s accel {acceleration:e} deg/s^2"
+        ));
         let checked = check(
             source
                 + &format!(
@@ -143,20 +189,18 @@ fn rates_agree_with_finite_differences() {
         );
 
         let (step, near) = (0.01, values(&chain, chain.start, 0.0)[1]);
-        let [a, b, c, d, e] =
-            [-2.0, -1.0, 0.0, 1.0, 2.0].map(|count| values(&chain, chain.start + count * step, near)[k]);
-        let (slope, bend) =
-            ((a - e + 8.0 * (d - b)) / (12.0 * step), (16.0 * (b + d) - a - e - 30.0 * c) / (12.0 * step * step));
+        let [a, b, c, d, e] = [-2.0, -1.0, 0.0, 1.0, 2.0]
+            .map(|count| values(&chain, chain.start + count * step, near)[k]);
+        let (slope, bend) = (
+            (a - e + 8.0 * (d - b)) / (12.0 * step),
+            (16.0 * (b + d) - a - e - 30.0 * c) / (12.0 * step * step),
+        );
         let second = bend * speed * speed + slope * acceleration;
-        checked.expect("ratio", slope, 1e-6 * (1.0 + slope.abs())).expect(
-            "rate",
-            slope * speed,
-            1e-4 * (1.0 + slope.abs()),
-        );
-        checked.expect("accel", second, 1e-3 * (10.0 + second.abs())).expect(
-            "twice",
-            second,
-            1e-3 * (10.0 + second.abs()),
-        );
+        checked
+            .expect("ratio", slope, 1e-6 * (1.0 + slope.abs()))
+            .expect("rate", slope * speed, 1e-4 * (1.0 + slope.abs()));
+        checked
+            .expect("accel", second, 1e-3 * (10.0 + second.abs()))
+            .expect("twice", second, 1e-3 * (10.0 + second.abs()));
     }
 }

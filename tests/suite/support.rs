@@ -12,13 +12,18 @@ pub struct Checked {
 
 pub fn check(source: impl Into<String>) -> Checked {
     let source = source.into();
-    Checked { analysis: analyze(&source), source }
+    Checked {
+        analysis: analyze(&source),
+        source,
+    }
 }
 
 impl Checked {
     #[track_caller]
     pub fn value(&self, name: &str) -> f64 {
-        self.analysis.value(name).unwrap_or_else(|| panic!("{name} has no value\n{self}"))
+        self.analysis
+            .value(name)
+            .unwrap_or_else(|| panic!("{name} has no value\n{self}"))
     }
 
     #[track_caller]
@@ -34,13 +39,25 @@ impl Checked {
 
     #[track_caller]
     pub fn expect_none(&self, name: &str) -> &Self {
-        let query = self.analysis.queries().iter().find(|query| query.name() == name);
-        assert_eq!(query.map(|query| query.value()), Some(None), "{name} should be listed with no value\n{self}");
+        let query = self
+            .analysis
+            .queries()
+            .iter()
+            .find(|query| query.name() == name);
+        assert_eq!(
+            query.map(|query| query.value()),
+            Some(None),
+            "{name} should be listed with no value\n{self}"
+        );
         self
     }
 
     pub fn codes(&self) -> Vec<&'static str> {
-        self.analysis.diagnostics().iter().map(Diagnostic::code).collect()
+        self.analysis
+            .diagnostics()
+            .iter()
+            .map(Diagnostic::code)
+            .collect()
     }
 
     #[track_caller]
@@ -51,8 +68,14 @@ impl Checked {
 
     /// The `at` values of all diagnostics with this code, in ascending order.
     pub fn at(&self, code: &str) -> Vec<f64> {
-        let with_code = self.analysis.diagnostics().iter().filter(|diagnostic| diagnostic.code() == code);
-        let mut places: Vec<f64> = with_code.flat_map(|diagnostic| diagnostic.at().to_vec()).collect();
+        let with_code = self
+            .analysis
+            .diagnostics()
+            .iter()
+            .filter(|diagnostic| diagnostic.code() == code);
+        let mut places: Vec<f64> = with_code
+            .flat_map(|diagnostic| diagnostic.at().to_vec())
+            .collect();
         places.sort_by(f64::total_cmp);
         places
     }
@@ -60,8 +83,11 @@ impl Checked {
     #[track_caller]
     pub fn expect_at(&self, code: &str, expected: &[f64], tolerance: f64) -> &Self {
         let found = self.at(code);
-        let agrees =
-            found.len() == expected.len() && found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= tolerance);
+        let agrees = found.len() == expected.len()
+            && found
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() <= tolerance);
         assert!(agrees, "{code} at {found:?}, not {expected:?}\n{self}");
         self
     }
@@ -75,10 +101,21 @@ impl Checked {
 
 impl std::fmt::Display for Checked {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        writeln!(out, "{}", self.source.chars().take(1500).collect::<String>())?;
+        writeln!(
+            out,
+            "{}",
+            self.source.chars().take(1500).collect::<String>()
+        )?;
         let mut diagnostics = self.analysis.diagnostics().iter().take(10);
-        diagnostics
-            .try_for_each(|each| writeln!(out, "{}: {} | {}", each.code(), each.message(), each.help().unwrap_or("")))
+        diagnostics.try_for_each(|each| {
+            writeln!(
+                out,
+                "{}: {} | {}",
+                each.code(),
+                each.message(),
+                each.help().unwrap_or("")
+            )
+        })
     }
 }
 
@@ -94,8 +131,14 @@ impl Tally {
     /// `fault` says what independent geometry finds wrong with the analysis.
     pub fn add(&mut self, checked: &Checked, fault: Option<String>) {
         self.designs += 1;
-        self.undecided.extend(checked.codes().contains(&"undecided").then(|| checked.to_string()));
-        self.wrong.extend(fault.map(|fault| format!("{fault}\n{checked}")));
+        self.undecided.extend(
+            checked
+                .codes()
+                .contains(&"undecided")
+                .then(|| checked.to_string()),
+        );
+        self.wrong
+            .extend(fault.map(|fault| format!("{fault}\n{checked}")));
     }
 
     /// Prints the counts, which `--nocapture` shows.
@@ -103,15 +146,22 @@ impl Tally {
     pub fn expect_none_wrong(&self, undecided_share: f64) {
         let first_few = |texts: &[String]| texts[..texts.len().min(5)].join("\n");
         let (designs, wrong, undecided) = (self.designs, self.wrong.len(), self.undecided.len());
-        println!("{designs} designs: {wrong} wrong, {undecided} undecided\n{}", first_few(&self.undecided));
+        println!(
+            "{designs} designs: {wrong} wrong, {undecided} undecided\n{}",
+            first_few(&self.undecided)
+        );
         assert!(wrong == 0, "{}", first_few(&self.wrong));
-        assert!(undecided as f64 <= undecided_share * designs as f64, "too many are undecided");
+        assert!(
+            undecided as f64 <= undecided_share * designs as f64,
+            "too many are undecided"
+        );
     }
 }
 
 /// One generator for each seed from zero. `LINKAGE_TRIALS=100` runs a hundred times as many.
 pub fn trials(count: u64) -> impl Iterator<Item = Rng> {
-    let factor = std::env::var("LINKAGE_TRIALS").map_or(1, |factor| factor.parse().expect("a whole number"));
+    let factor =
+        std::env::var("LINKAGE_TRIALS").map_or(1, |factor| factor.parse().expect("a whole number"));
     (0..count * factor).map(|seed| Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15)))
 }
 
@@ -138,13 +188,20 @@ pub fn examples() -> Vec<(String, String)> {
         .collect();
     paths.sort();
     let read = |path: &std::path::PathBuf| {
-        (path.file_stem().unwrap().to_string_lossy().into_owned(), std::fs::read_to_string(path).unwrap())
+        (
+            path.file_stem().unwrap().to_string_lossy().into_owned(),
+            std::fs::read_to_string(path).unwrap(),
+        )
     };
     paths.iter().map(read).collect()
 }
 
 pub fn example(name: &str) -> String {
-    examples().into_iter().find(|example| example.0 == name).unwrap_or_else(|| panic!("no example {name}")).1
+    examples()
+        .into_iter()
+        .find(|example| example.0 == name)
+        .unwrap_or_else(|| panic!("no example {name}"))
+        .1
 }
 
 pub struct Run {
@@ -155,7 +212,11 @@ pub struct Run {
 
 pub fn linkage() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_linkage"));
-    command.current_dir(env!("CARGO_MANIFEST_DIR")).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -169,7 +230,11 @@ pub fn run_command(command: &mut Command, input: impl AsRef<[u8]>) -> Run {
     _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    Run { code: output.status.code().expect("no signal"), out: text(output.stdout), err: text(output.stderr) }
+    Run {
+        code: output.status.code().expect("no signal"),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
 }
 
 /// Ground A-D, crank A-B, coupler B-C and rocker D-C, driven by `theta` with these clauses.

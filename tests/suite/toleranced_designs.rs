@@ -78,24 +78,44 @@ struct Writer<'r> {
 impl Design {
     /// The nominal design moves through its travel with a few degrees to spare.
     pub fn random(rng: &mut Rng, kind: Kind) -> Design {
-        std::iter::repeat_with(|| Design::attempt(rng, kind)).flatten().next().unwrap()
+        std::iter::repeat_with(|| Design::attempt(rng, kind))
+            .flatten()
+            .next()
+            .unwrap()
     }
 
     pub fn nominal(&self) -> Vec<f64> {
-        self.dimensions.iter().map(|dimension| dimension.nominal).collect()
+        self.dimensions
+            .iter()
+            .map(|dimension| dimension.nominal)
+            .collect()
     }
 
     fn attempt(rng: &mut Rng, kind: Kind) -> Option<Design> {
         let style = [Style::Dimensioned, Style::Drawn, Style::Both][rng.usize(0..3)];
-        let (share, widest) = (rng.between(0.2, 0.9), WIDEST * 10f64.powf(rng.between(-1.5, 0.3).min(0.0)));
+        let (share, widest) = (
+            rng.between(0.2, 0.9),
+            WIDEST * 10f64.powf(rng.between(-1.5, 0.3).min(0.0)),
+        );
         let starts_as_drawn = style == Style::Drawn && rng.bool();
         let text = "units mm, deg\n".to_owned();
-        let mut writer = Writer { rng, style, share, widest, text, dimensions: Vec::new() };
+        let mut writer = Writer {
+            rng,
+            style,
+            share,
+            widest,
+            text,
+            dimensions: Vec::new(),
+        };
         let mut design = match kind {
             Kind::Dyads(count) => writer.chain(count, starts_as_drawn),
             Kind::Stephenson => writer.stephenson(starts_as_drawn),
         };
-        let toleranced = design.dimensions.iter().filter(|each| each.plus + each.minus > 0.0).count();
+        let toleranced = design
+            .dimensions
+            .iter()
+            .filter(|each| each.plus + each.minus > 0.0)
+            .count();
         let nominal = (design.build)(&design.nominal());
         let (start, span) = (nominal.start(), [15.0, 45.0, 180.0][rng.usize(0..3)]);
         let before = rng.between(0.05, 1.0) * span;
@@ -103,16 +123,26 @@ impl Design {
         for end in [design.travel[0] - 3.0, design.travel[1] + 3.0] {
             nominal.poses(&steps(start, end, 400))?;
         }
-        let at = if starts_as_drawn { String::new() } else { format!("at {start:e}") };
+        let at = if starts_as_drawn {
+            String::new()
+        } else {
+            format!("at {start:e}")
+        };
         let [from, to] = design.travel;
-        writeln!(design.source, "drive theta = angle(L0_1) {at} from {from} to {to}").unwrap();
+        writeln!(
+            design.source,
+            "drive theta = angle(L0_1) {at} from {from} to {to}"
+        )
+        .unwrap();
         (1..=14).contains(&toleranced).then_some(design)
     }
 }
 
 /// From `from` to `to`, both included.
 pub fn steps(from: f64, to: f64, count: usize) -> Vec<f64> {
-    (0..=count).map(|step| from + (to - from) * step as f64 / count as f64).collect()
+    (0..=count)
+        .map(|step| from + (to - from) * step as f64 / count as f64)
+        .collect()
 }
 
 impl Writer<'_> {
@@ -136,12 +166,20 @@ impl Writer<'_> {
         } else {
             (name, written)
         };
-        self.dimensions.push(Dimension { name, nominal, minus, plus });
+        self.dimensions.push(Dimension {
+            name,
+            nominal,
+            minus,
+            plus,
+        });
         (written, slot)
     }
 
     fn pair(&mut self, owner: &str, [x, y]: Point) -> (String, [Slot; 2]) {
-        let (x, y) = (self.number(format!("{owner}.x"), x), self.number(format!("{owner}.y"), y));
+        let (x, y) = (
+            self.number(format!("{owner}.x"), x),
+            self.number(format!("{owner}.y"), y),
+        );
         (format!("({}, {})", x.0, y.0), [x.1, y.1])
     }
 
@@ -156,7 +194,8 @@ impl Writer<'_> {
         if self.style == Style::Both {
             self.line(format!("joint P{point} = ({:.3}, {:.3})", at[0], at[1]));
         }
-        let (written, slots) = (self.style == Style::Drawn).then(|| self.pair(&format!("P{point}"), at))?;
+        let (written, slots) =
+            (self.style == Style::Drawn).then(|| self.pair(&format!("P{point}"), at))?;
         self.line(format!("joint P{point} = {written}"));
         Some(slots)
     }
@@ -175,53 +214,96 @@ impl Writer<'_> {
 
     /// A further point of a link, in the link's own axes.
     fn point(&mut self, point: usize, [p, q]: [usize; 2], local: Point) -> Option<[Slot; 2]> {
-        let (written, slots) = (self.style != Style::Drawn).then(|| self.pair(&format!("P{point}"), local))?;
+        let (written, slots) =
+            (self.style != Style::Drawn).then(|| self.pair(&format!("P{point}"), local))?;
         self.line(format!("point P{point} on L{p}_{q} = {written}"));
         Some(slots)
     }
 
     /// Each point's place, as ground or as joint.
     fn places(&mut self, pose: &[Point], is_ground: impl Fn(usize) -> bool) -> Places {
-        let slots = |(point, &at)| if is_ground(point) { Some(self.ground(point, at)) } else { self.joint(point, at) };
+        let slots = |(point, &at)| {
+            if is_ground(point) {
+                Some(self.ground(point, at))
+            } else {
+                self.joint(point, at)
+            }
+        };
         let slots = pose.iter().enumerate().map(slots).collect();
-        Places { nominal: pose.to_vec(), slots, is_ground: (0..pose.len()).map(is_ground).collect() }
+        Places {
+            nominal: pose.to_vec(),
+            slots,
+            is_ground: (0..pose.len()).map(is_ground).collect(),
+        }
     }
 
     fn chain(&mut self, dyads: usize, starts_as_drawn: bool) -> Design {
         let chain = Chain::random(self.rng, dyads);
-        let places = self.places(&chain.pose(chain.start), |point| matches!(chain.steps[point], Step::Ground(_)));
-        let third = |ends| chain.steps.iter().position(|step| matches!(step, Step::Fixed { on, .. } if *on == ends));
-        let lengths: Vec<_> =
-            chain.links().iter().map(|&(p, q, length)| self.link([p, q], length, third([p, q]))).collect();
-        let others: Vec<_> = chain.steps.iter().enumerate().map(|(point, &step)| self.step(point, step)).collect();
+        let places = self.places(&chain.pose(chain.start), |point| {
+            matches!(chain.steps[point], Step::Ground(_))
+        });
+        let third = |ends| {
+            chain
+                .steps
+                .iter()
+                .position(|step| matches!(step, Step::Fixed { on, .. } if *on == ends))
+        };
+        let lengths: Vec<_> = chain
+            .links()
+            .iter()
+            .map(|&(p, q, length)| self.link([p, q], length, third([p, q])))
+            .collect();
+        let others: Vec<_> = chain
+            .steps
+            .iter()
+            .enumerate()
+            .map(|(point, &step)| self.step(point, step))
+            .collect();
         let (traced, (p, q, _)) = (chain.steps.len() - 1, *chain.links().last().unwrap());
         let corner = match chain.steps[traced - 1] {
-            Step::Dyad { centres: [first, second], .. } => Some([traced - 1, first, second]),
+            Step::Dyad {
+                centres: [first, second],
+                ..
+            } => Some([traced - 1, first, second]),
             _ => None,
         };
         let build = move |values: &[f64]| {
-            let (mut made, drawing, mut lengths) = (chain.clone(), places.drawing(values), lengths.iter());
+            let (mut made, drawing, mut lengths) =
+                (chain.clone(), places.drawing(values), lengths.iter());
             let mut length = |p: usize, q: usize| {
-                lengths.next().unwrap().map_or_else(|| distance(drawing[p], drawing[q]), |slot| values[slot])
+                lengths
+                    .next()
+                    .unwrap()
+                    .map_or_else(|| distance(drawing[p], drawing[q]), |slot| values[slot])
             };
             for (point, step) in made.steps.iter_mut().enumerate() {
                 let stated = others[point].map(|slots| slots.map(|slot| values[slot]));
                 match step {
                     Step::Ground(at) => *at = places.built(point, values),
-                    Step::Crank { pivot, length: arm } | Step::Lever { pivot, length: arm, .. } => {
-                        *arm = length(*pivot, point)
+                    Step::Crank { pivot, length: arm }
+                    | Step::Lever {
+                        pivot, length: arm, ..
+                    } => *arm = length(*pivot, point),
+                    Step::Dyad { centres, radii, .. } => {
+                        *radii = centres.map(|centre| length(centre, point))
                     }
-                    Step::Dyad { centres, radii, .. } => *radii = centres.map(|centre| length(centre, point)),
-                    Step::Piston { centre, rod, origin, .. } => {
-                        (*rod, *origin) = (length(*centre, point), stated.unwrap())
-                    }
+                    Step::Piston {
+                        centre,
+                        rod,
+                        origin,
+                        ..
+                    } => (*rod, *origin) = (length(*centre, point), stated.unwrap()),
                     Step::Fixed { on, length, angle } => {
                         let local = stated.unwrap_or_else(|| local_place(&drawing, *on, point));
                         (*length, *angle) = (distance([0.0; 2], local), direction([0.0; 2], local));
                     }
                 }
             }
-            made.start = if starts_as_drawn { drawn_start(&drawing, made.start) } else { made.start };
+            made.start = if starts_as_drawn {
+                drawn_start(&drawing, made.start)
+            } else {
+                made.start
+            };
             Box::new(made) as Box<dyn Built>
         };
         self.finish(traced, [p, q], corner, Box::new(build))
@@ -231,17 +313,39 @@ impl Writer<'_> {
     fn step(&mut self, i: usize, step: Step) -> Option<[Slot; 2]> {
         let way = |side: f64| if side > 0.0 { "ahead" } else { "behind" };
         match step {
-            Step::Dyad { centres: [p, q], side, .. } if self.style == Style::Dimensioned => {
-                self.line(format!("branch P{i} {} of P{p} -> P{q}", if side > 0.0 { "left" } else { "right" }));
+            Step::Dyad {
+                centres: [p, q],
+                side,
+                ..
+            } if self.style == Style::Dimensioned => {
+                self.line(format!(
+                    "branch P{i} {} of P{p} -> P{q}",
+                    if side > 0.0 { "left" } else { "right" }
+                ));
             }
-            Step::Fixed { on, length, angle } => return self.point(i, on, polar([0.0; 2], length, angle)),
-            Step::Piston { origin, angle, side, .. } => {
+            Step::Fixed { on, length, angle } => {
+                return self.point(i, on, polar([0.0; 2], length, angle));
+            }
+            Step::Piston {
+                origin,
+                angle,
+                side,
+                ..
+            } => {
                 let (written, slots) = self.pair(&format!("S{i}"), origin);
-                self.line(format!("slider S{i}(P{i}) along line({written}, {angle:e})\nbranch S{i} {}", way(side)));
+                self.line(format!(
+                    "slider S{i}(P{i}) along line({written}, {angle:e})\nbranch S{i} {}",
+                    way(side)
+                ));
                 return Some(slots);
             }
-            Step::Lever { pivot, pin, side, .. } => {
-                self.line(format!("slider S{i}(P{pin}) along line(P{pivot}, P{i})\nbranch S{i} {}", way(side)));
+            Step::Lever {
+                pivot, pin, side, ..
+            } => {
+                self.line(format!(
+                    "slider S{i}(P{pin}) along line(P{pivot}, P{i})\nbranch S{i} {}",
+                    way(side)
+                ));
             }
             _ => {}
         }
@@ -254,32 +358,66 @@ impl Writer<'_> {
         let pose = triad.poses(&[triad.start]).unwrap().remove(0);
         let places = self.places(&pose, |point| [0, 2, 3].contains(&point));
         let links = [[0, 1], [1, 4], [2, 5], [3, 6], [4, 5]];
-        let lengths = links.map(|[p, q]| self.link([p, q], distance(pose[p], pose[q]), (p == 4).then_some(6)));
+        let lengths = links
+            .map(|[p, q]| self.link([p, q], distance(pose[p], pose[q]), (p == 4).then_some(6)));
         let apex = self.point(6, [4, 5], local_place(&pose, [4, 5], 6));
-        for point in (4..7).filter(|_| self.style == Style::Dimensioned).collect::<Vec<usize>>() {
-            self.line(format!("branch P{point} near ({:.2}, {:.2})", pose[point][0], pose[point][1]));
+        for point in (4..7)
+            .filter(|_| self.style == Style::Dimensioned)
+            .collect::<Vec<usize>>()
+        {
+            self.line(format!(
+                "branch P{point} near ({:.2}, {:.2})",
+                pose[point][0], pose[point][1]
+            ));
         }
         let build = move |values: &[f64]| {
             let drawing = places.drawing(values);
             let [crank, first, second, third, base] = std::array::from_fn(|k| {
-                lengths[k].map_or_else(|| distance(drawing[links[k][0]], drawing[links[k][1]]), |slot| values[slot])
+                lengths[k].map_or_else(
+                    || distance(drawing[links[k][0]], drawing[links[k][1]]),
+                    |slot| values[slot],
+                )
             });
-            let apex = apex.map_or_else(|| local_place(&drawing, [4, 5], 6), |slots| slots.map(|slot| values[slot]));
+            let apex = apex.map_or_else(
+                || local_place(&drawing, [4, 5], 6),
+                |slots| slots.map(|slot| values[slot]),
+            );
             Box::new(Triad {
                 pivots: [0, 2, 3].map(|point| places.built(point, values)),
                 crank,
                 bars: [first, second, third],
                 corners: [[0.0; 2], [base, 0.0], apex],
-                start: if starts_as_drawn { drawn_start(&drawing, triad.start) } else { triad.start },
+                start: if starts_as_drawn {
+                    drawn_start(&drawing, triad.start)
+                } else {
+                    triad.start
+                },
                 ..triad
             }) as Box<dyn Built>
         };
         self.finish(6, [2, 5], None, Box::new(build))
     }
 
-    fn finish(&mut self, traced: usize, output: [usize; 2], corner: Option<[usize; 3]>, build: Builder) -> Design {
-        let (source, dimensions) = (std::mem::take(&mut self.text), std::mem::take(&mut self.dimensions));
-        Design { source, dimensions, travel: [0.0; 2], traced, output, corner, build }
+    fn finish(
+        &mut self,
+        traced: usize,
+        output: [usize; 2],
+        corner: Option<[usize; 3]>,
+        build: Builder,
+    ) -> Design {
+        let (source, dimensions) = (
+            std::mem::take(&mut self.text),
+            std::mem::take(&mut self.dimensions),
+        );
+        Design {
+            source,
+            dimensions,
+            travel: [0.0; 2],
+            traced,
+            output,
+            corner,
+            build,
+        }
     }
 }
 
@@ -297,13 +435,23 @@ impl Places {
 
     /// What the links are made to: the joints as they are built, and the ground where it should be.
     fn drawing(&self, values: &[f64]) -> Vec<Point> {
-        let place = |point: usize| if self.is_ground[point] { self.nominal[point] } else { self.built(point, values) };
+        let place = |point: usize| {
+            if self.is_ground[point] {
+                self.nominal[point]
+            } else {
+                self.built(point, values)
+            }
+        };
         (0..self.nominal.len()).map(place).collect()
     }
 }
 
 fn local_place(pose: &[Point], [p, q]: [usize; 2], point: usize) -> Point {
-    polar([0.0; 2], distance(pose[p], pose[point]), direction(pose[p], pose[point]) - direction(pose[p], pose[q]))
+    polar(
+        [0.0; 2],
+        distance(pose[p], pose[point]),
+        direction(pose[p], pose[point]) - direction(pose[p], pose[q]),
+    )
 }
 
 fn drawn_start(drawing: &[Point], nominal: f64) -> f64 {
@@ -317,6 +465,9 @@ impl Built for Chain {
 
     fn poses(&self, drives: &[f64]) -> Option<Vec<Vec<Point>>> {
         let closes = |pose: &Vec<Point>| pose.iter().flatten().all(|part| part.is_finite());
-        drives.iter().map(|&theta| Some(self.pose(theta)).filter(closes)).collect()
+        drives
+            .iter()
+            .map(|&theta| Some(self.pose(theta)).filter(closes))
+            .collect()
     }
 }

@@ -26,30 +26,59 @@ pub struct Triad {
 impl Triad {
     /// Built around a random pose that is far from singular.
     pub fn random(rng: &mut Rng) -> Triad {
-        std::iter::repeat_with(|| Triad::attempt(rng)).flatten().next().unwrap()
+        std::iter::repeat_with(|| Triad::attempt(rng))
+            .flatten()
+            .next()
+            .unwrap()
     }
 
     fn attempt(rng: &mut Rng) -> Option<Triad> {
         let (start, crank) = (rng.between(-180.0, 180.0), rng.between(10.0, 35.0));
         let bars = [(); 3].map(|()| rng.between(50.0, 120.0));
-        let apex = polar([0.0; 2], rng.between(40.0, 90.0), rng.sign() * rng.between(25.0, 120.0));
+        let apex = polar(
+            [0.0; 2],
+            rng.between(40.0, 90.0),
+            rng.sign() * rng.between(25.0, 120.0),
+        );
         let corners = [[0.0; 2], [rng.between(40.0, 90.0), 0.0], apex];
-        let [x, y] = polar(polar([0.0; 2], crank, start), bars[0], rng.between(0.0, 360.0));
-        let mut triad =
-            Triad { pivots: [[0.0; 2]; 3], crank, bars, corners, start, seed: [x, y, rng.between(-3.0, 3.0)] };
+        let [x, y] = polar(
+            polar([0.0; 2], crank, start),
+            bars[0],
+            rng.between(0.0, 360.0),
+        );
+        let mut triad = Triad {
+            pivots: [[0.0; 2]; 3],
+            crank,
+            bars,
+            corners,
+            start,
+            seed: [x, y, rng.between(-3.0, 3.0)],
+        };
         for bar in [1, 2] {
-            triad.pivots[bar] = polar(triad.corner(triad.seed, bar), bars[bar], rng.between(0.0, 360.0));
+            triad.pivots[bar] = polar(
+                triad.corner(triad.seed, bar),
+                bars[bar],
+                rng.between(0.0, 360.0),
+            );
         }
         (determinant(triad.linearised(start, triad.seed).0).abs() > 20.0).then_some(triad)
     }
 
     fn corner(&self, [x, y, angle]: Placing, bar: usize) -> Point {
         let local = self.corners[bar];
-        polar([x, y], distance([0.0; 2], local), direction([0.0; 2], local) + angle.to_degrees())
+        polar(
+            [x, y],
+            distance([0.0; 2], local),
+            direction([0.0; 2], local) + angle.to_degrees(),
+        )
     }
 
     fn anchors(&self, theta: f64) -> [Point; 3] {
-        [polar(self.pivots[0], self.crank, theta), self.pivots[1], self.pivots[2]]
+        [
+            polar(self.pivots[0], self.crank, theta),
+            self.pivots[1],
+            self.pivots[2],
+        ]
     }
 
     /// How each bar's span changes with the placing, and by how much it is too long.
@@ -58,7 +87,11 @@ impl Triad {
         for (bar, anchor) in self.anchors(theta).into_iter().enumerate() {
             let corner = self.corner(placing, bar);
             let [x, y] = polar([0.0; 2], 1.0, direction(anchor, corner));
-            matrix[bar] = [x, y, (corner[0] - placing[0]) * y - (corner[1] - placing[1]) * x];
+            matrix[bar] = [
+                x,
+                y,
+                (corner[0] - placing[0]) * y - (corner[1] - placing[1]) * x,
+            ];
             excess[bar] = distance(anchor, corner) - self.bars[bar];
         }
         (matrix, excess)
@@ -76,8 +109,12 @@ impl Triad {
             for (column, unknown) in placing.iter_mut().enumerate() {
                 // Cramer's rule.
                 let mut replaced = matrix;
-                replaced.iter_mut().zip(excess).for_each(|(row, excess)| row[column] = excess);
-                let step = Some(determinant(replaced) / whole).filter(|step| step.abs() < [10.0, 10.0, 0.2][column])?;
+                replaced
+                    .iter_mut()
+                    .zip(excess)
+                    .for_each(|(row, excess)| row[column] = excess);
+                let step = Some(determinant(replaced) / whole)
+                    .filter(|step| step.abs() < [10.0, 10.0, 0.2][column])?;
                 *unknown -= step;
             }
         }
@@ -110,5 +147,7 @@ impl Built for Triad {
 }
 
 fn determinant([a, b, c]: Matrix) -> f64 {
-    (0..3).map(|k| a[k] * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3])).sum()
+    (0..3)
+        .map(|k| a[k] * (b[(k + 1) % 3] * c[(k + 2) % 3] - b[(k + 2) % 3] * c[(k + 1) % 3]))
+        .sum()
 }

@@ -22,8 +22,12 @@ fn a_drawing_that_is_rounded_to_just_outside_the_travel_starts_at_its_end() {
              drive theta = angle(crank) {travel}\nquery start = theta"
         ))
     };
-    crank(0.05, "from -180 to -90").expect_codes(&[]).expect("start", -180.0, 0.0);
-    crank(-0.05, "from 90 to 180").expect_codes(&[]).expect("start", 180.0, 0.0);
+    crank(0.05, "from -180 to -90")
+        .expect_codes(&[])
+        .expect("start", -180.0, 0.0);
+    crank(-0.05, "from 90 to 180")
+        .expect_codes(&[])
+        .expect("start", 180.0, 0.0);
     crank(0.11, "from -180 to -90").expect_codes(&["invalid-value"]);
 }
 
@@ -39,15 +43,21 @@ fn only_loops_that_move_have_a_class() {
                  link s(K, M) = 28\nbranch L above\nbranch M left of L -> K\n";
     for braces in [truss, ring, fixed] {
         let table = run(&["eval", "-"], format!("{crank_rocker}{braces}")).out;
-        assert!(table.starts_with("class         crank-rocker A-B-C-D\nmobility"), "{table}");
+        assert!(
+            table.starts_with("class         crank-rocker A-B-C-D\nmobility"),
+            "{table}"
+        );
     }
 }
 
 #[test]
 fn a_ram_whose_pins_stand_square_across_its_rails_slides() {
     let ram = |tilt: f64, gap: &str, rest: &str| {
-        let at =
-            |x: f64, y: f64| polar(polar([0.0; 2], x, tilt), y, tilt + 90.0).map(|part| format!("{part:e}")).join(", ");
+        let at = |x: f64, y: f64| {
+            polar(polar([0.0; 2], x, tilt), y, tilt + 90.0)
+                .map(|part| format!("{part:e}"))
+                .join(", ")
+        };
         check(format!(
             "units mm, deg\nlet gap = {gap}\nground A = (0, 0)\njoint B = ({})\njoint F = ({})\njoint C = ({})\n\
              joint E = ({})\nlink crank(A, B)\nlink rod(B, F)\nlink ram(F, C, E)\n\
@@ -66,7 +76,11 @@ fn a_ram_whose_pins_stand_square_across_its_rails_slides() {
     let way = reach(85f64.sqrt() + 3.0) - reach(85f64.sqrt() - 3.0);
     for tilt in [0.0, 90.0, 37.0, -151.0] {
         let checked = ram(tilt, "5 mm", "query ways = assemblies()");
-        checked.expect_codes(&[]).expect("way", way, 1e-9).expect("tilt", 0.0, 1e-9).expect("ways", 2.0, 0.0);
+        checked
+            .expect_codes(&[])
+            .expect("way", way, 1e-9)
+            .expect("tilt", 0.0, 1e-9)
+            .expect("ways", 2.0, 0.0);
     }
     ram(0.0, "5 mm +- (0.01, 0)", "").expect_codes(&["fails-in-tolerance"]);
     // Square pins bear no moment, so what they take is not known.
@@ -79,17 +93,25 @@ fn so_does_one_on_rails_that_swing_or_that_it_carries_itself() {
         drive theta = angle(crank) from 0 to 360\nquery way = stroke(slide(upper))\n";
     let carried = "ground G = (20, 0)\nground H = (20, 8)\njoint J = (30, 0)\njoint K = (12, 8)\njoint L = (30, 8)\n\
         link ram(F, J, K, L)\nslider lower(G) along line(F, J)\nslider upper(H) along line(K, L)";
-    check(format!("{head}{carried}")).expect_codes(&[]).expect("way", 6.0, 1e-9);
+    check(format!("{head}{carried}"))
+        .expect_codes(&[])
+        .expect("way", 6.0, 1e-9);
     let swinging = "joint J = (30, 0)\njoint K = (0, 8)\njoint L = (30, 8)\nlink arm(A, J, K, L)\n\
         drive phi = angle(arm) from 0 to 50\njoint C = (15, 0)\njoint E = (15, 8)\nlink jaw(F, C, E)\n\
         slider lower(C) along line(A, J)\nslider upper(E) along line(K, L)\nquery x = at(x(F), phi = 40, theta = 40)";
     let checked = check(format!("{head}{swinging}"));
-    checked.expect_codes(&[]).expect("way", 6.0, 1e-6).expect("x", polar([0.0; 2], 12.0, 40.0)[0], 1e-9);
+    checked.expect_codes(&[]).expect("way", 6.0, 1e-6).expect(
+        "x",
+        polar([0.0; 2], 12.0, 40.0)[0],
+        1e-9,
+    );
 }
 
 #[test]
 fn a_scissor_lift_of_any_height_is_proved_to_its_upright_pose() {
-    for (stages, start) in (1..=6).flat_map(|stages| [30.0, 47.0, 70.0].map(|start| (stages, start))) {
+    for (stages, start) in
+        (1..=6).flat_map(|stages| [30.0, 47.0, 70.0].map(|start| (stages, start)))
+    {
         let [width, rise] = polar([0.0; 2], 400.0, start);
         let stage = |i: u32| {
             let (j, height) = (i + 1, rise * f64::from(i + 1));
@@ -104,7 +126,8 @@ fn a_scissor_lift_of_any_height_is_proved_to_its_upright_pose() {
              drive theta = angle(a0) at {start} from 10 to 90\nquery height = max(y(L{stages}))",
             String::from_iter((0..stages).map(stage))
         ));
-        lift.expect_codes(&["change-point"]).expect("height", 400.0 * f64::from(stages), 1e-7);
+        lift.expect_codes(&["change-point"])
+            .expect("height", 400.0 * f64::from(stages), 1e-7);
     }
 }
 
@@ -116,7 +139,10 @@ fn a_formula_that_is_level_over_a_box_has_its_extreme() {
         drive v = angle(c) at 0 from -20 to 20\nbranch E right of A -> C\n\
         query copy = max(abs(x(E) - x(A) - 2 / 3 * (x(Q) - x(B))))\n\
         query sum = min(x(P) + x(E) - 2 * x(A) - 15 mm * cos(v) - 30 mm * cos(u) + 7 mm)";
-    check(pantograph).expect_codes(&[]).expect("copy", 0.0, 1e-9).expect("sum", 7.0, 1e-9);
+    check(pantograph)
+        .expect_codes(&[])
+        .expect("copy", 0.0, 1e-9)
+        .expect("sum", 7.0, 1e-9);
 }
 
 #[test]
@@ -128,7 +154,10 @@ fn a_hub_of_many_links_hides_no_loop() {
             "ground D{i} = (100 + {i}, 0)\nlink coupler{i}(C{i}, E{i}) = 30\nlink rocker{i}(D{i}, C{i}) = 80\n"
         );
         source.extend((0..8).map(|k| format!("point P{i}_{k} on coupler{i} = (5, {k} + 1)\n")));
-        source += &format!("point B on coupler{i} = (120, 0)\nbranch C{i} {}\n", ["open", "crossed"][i % 2]);
+        source += &format!(
+            "point B on coupler{i} = (120, 0)\nbranch C{i} {}\n",
+            ["open", "crossed"][i % 2]
+        );
     }
     let checked = check(
         source
@@ -136,7 +165,10 @@ fn a_hub_of_many_links_hides_no_loop() {
                   query lean = transmission(B)",
     );
     let height = |frame: f64, side: f64| apex([0.0, 40.0], 120.0, [frame, 0.0], 80.0, side)[1];
-    checked.expect_codes(&[]).expect("up", height(110.0, 1.0), 1e-9).expect("down", height(111.0, -1.0), 1e-9);
+    checked
+        .expect_codes(&[])
+        .expect("up", height(110.0, 1.0), 1e-9)
+        .expect("down", height(111.0, -1.0), 1e-9);
 }
 
 #[test]
@@ -164,7 +196,10 @@ fn a_force_has_its_extreme_when_the_travel_ends_just_short_of_a_groups_limit() {
             )
         };
         let queries = ["B", "C", "E", "F"].map(ask).concat();
-        let checked = check(format!("{eight_bar} from 27 to {}\n{queries}", limit - short));
+        let checked = check(format!(
+            "{eight_bar} from 27 to {}\n{queries}",
+            limit - short
+        ));
         // The forces grow without bound toward the limit, so each is greatest in the last pose.
         for pin in ["B", "C", "E", "F"] {
             let last = checked.expect_codes(&[]).value(&format!("last{pin}"));

@@ -45,7 +45,11 @@ pub struct Body {
 impl Body {
     /// `rows` are those below the heading.
     pub fn new(rows: Rows, heading: &[Vec<String>], is_noted: bool) -> Body {
-        Body { rows, heading: heading.to_vec(), is_noted }
+        Body {
+            rows,
+            heading: heading.to_vec(),
+            is_noted,
+        }
     }
 }
 
@@ -61,7 +65,9 @@ impl Iterator for Body {
             if let Some(label) = total_label(&cells) {
                 if std::mem::take(&mut self.is_noted) {
                     let label = quoted(label);
-                    print_to_stderr(&format!("note: a row that starts with {label} is a sum, and is not judged\n"));
+                    print_to_stderr(&format!(
+                        "note: a row that starts with {label} is a sum, and is not judged\n"
+                    ));
                 }
             } else if !self.heading.contains(&cells) {
                 return Some(Ok(cells));
@@ -73,5 +79,6 @@ impl Iterator for Body {
 fn total_label(cells: &[String]) -> Option<&str> {
     let first = cells.iter().find(|cell| !cell.is_empty())?;
     let word = first.trim_matches(['*', ':', '：', ' ']);
-    (word.starts_with(char::is_alphabetic) && TOTALS.contains(&word.to_lowercase().as_str())).then_some(first)
+    (word.starts_with(char::is_alphabetic) && TOTALS.contains(&word.to_lowercase().as_str()))
+        .then_some(first)
 }

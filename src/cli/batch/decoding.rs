@@ -48,8 +48,14 @@ pub fn decoded(
     }
     let known = stated.or(Some(encoding_of(&head).0).filter(|encoding| *encoding != UTF_8));
     let mut builder = encoding_rs_io::DecodeReaderBytesBuilder::new();
-    let mut text: Bytes =
-        Box::new(builder.encoding(known).bom_override(true).utf8_passthru(true).strip_bom(true).build(whole));
+    let mut text: Bytes = Box::new(
+        builder
+            .encoding(known)
+            .bom_override(true)
+            .utf8_passthru(true)
+            .strip_bom(true)
+            .build(whole),
+    );
     if known.is_none() {
         text = Box::new(Guessing {
             input: text,
@@ -61,14 +67,20 @@ pub fn decoded(
     }
     let (head, whole) = peek(text)?;
     if head.contains(&0) {
-        return Err("it holds zero bytes, so it is not text in UTF-8, UTF-16 or a code page".to_owned());
+        return Err(
+            "it holds zero bytes, so it is not text in UTF-8, UTF-16 or a code page".to_owned(),
+        );
     }
     Ok((head, whole))
 }
 
 fn peek(mut input: Bytes) -> Result<(Vec<u8>, Bytes), String> {
     let mut head = Vec::new();
-    input.by_ref().take(HEAD_BYTES).read_to_end(&mut head).map_err(|error| without_code(&error))?;
+    input
+        .by_ref()
+        .take(HEAD_BYTES)
+        .read_to_end(&mut head)
+        .map_err(|error| without_code(&error))?;
     Ok((head.clone(), Box::new(Cursor::new(head).chain(input))))
 }
 
@@ -78,7 +90,13 @@ impl Guessing {
         let mut block = std::mem::take(&mut self.unfinished);
         // A line that is longer than a row may be is passed on unfinished, to be refused.
         while block.len() as u64 <= 2 * limits::TABLE_ROW_BYTES {
-            if self.input.by_ref().take(BLOCK_BYTES).read_to_end(&mut block)? < BLOCK_BYTES as usize {
+            if self
+                .input
+                .by_ref()
+                .take(BLOCK_BYTES)
+                .read_to_end(&mut block)?
+                < BLOCK_BYTES as usize
+            {
                 break;
             }
             if let Some(last_end) = block.iter().rposition(|byte| matches!(byte, b'\n' | b'\r')) {

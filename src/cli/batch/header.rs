@@ -22,11 +22,17 @@ pub fn is_unit_row(cells: &[String], inputs: &[Input], compiled: &Compiled) -> b
         .filter_map(|(input, cell)| Some((input.sets.as_ref()?.0, cell)))
         .peekable();
     units.peek().is_some()
-        && units.all(|(id, cell)| unbracketed(cell) == "-" || compiled.unit_for(id, unbracketed(cell)).is_some())
+        && units.all(|(id, cell)| {
+            unbracketed(cell) == "-" || compiled.unit_for(id, unbracketed(cell)).is_some()
+        })
 }
 
 /// `units` is the row below the header, if that holds units.
-pub fn inputs(cells: &[String], units: &[String], compiled: &Compiled) -> Result<Vec<Input>, String> {
+pub fn inputs(
+    cells: &[String],
+    units: &[String],
+    compiled: &Compiled,
+) -> Result<Vec<Input>, String> {
     let names: Vec<(String, Option<&str>)> = cells.iter().map(|cell| name_and_unit(cell)).collect();
     let mut inputs: Vec<Input> = Vec::new();
     for (index, (cell, (name, unit))) in cells.iter().zip(&names).enumerate() {
@@ -40,39 +46,72 @@ pub fn inputs(cells: &[String], units: &[String], compiled: &Compiled) -> Result
         };
         let own = match compiled.let_names().filter(fits).collect::<Vec<_>>()[..] {
             [] => {
-                let name = if cell.is_empty() { format!("column {}", index + 1) } else { cell.clone() };
+                let name = if cell.is_empty() {
+                    format!("column {}", index + 1)
+                } else {
+                    cell.clone()
+                };
                 inputs.push(Input { name, sets: None });
                 continue;
             }
             [only] => only,
             [first, second, ..] => {
-                return Err(format!("column {} could be {} or {}", quoted(cell), quoted(first), quoted(second)));
+                return Err(format!(
+                    "column {} could be {} or {}",
+                    quoted(cell),
+                    quoted(first),
+                    quoted(second)
+                ));
             }
         };
-        if inputs.iter().any(|input| input.sets.is_some() && input.name == own) {
+        if inputs
+            .iter()
+            .any(|input| input.sets.is_some() && input.name == own)
+        {
             return Err(format!("two columns give {}", quoted(own)));
         }
-        let Some(id) = compiled.settable(own)? else { continue };
-        let stated =
-            unit.or(units.get(index).map(|unit| unbracketed(unit))).filter(|unit| !["", "-", "1"].contains(unit));
+        let Some(id) = compiled.settable(own)? else {
+            continue;
+        };
+        let stated = unit
+            .or(units.get(index).map(|unit| unbracketed(unit)))
+            .filter(|unit| !["", "-", "1"].contains(unit));
         let unit = stated.map_or(Ok(compiled.model.lets[id].written_unit.clone()), |unit| {
-            compiled
-                .unit_for(id, unit)
-                .ok_or_else(|| format!("in column {}, {} is no unit of {}", quoted(cell), quoted(unit), quoted(own)))
+            compiled.unit_for(id, unit).ok_or_else(|| {
+                format!(
+                    "in column {}, {} is no unit of {}",
+                    quoted(cell),
+                    quoted(unit),
+                    quoted(own)
+                )
+            })
         });
-        inputs.push(Input { name: own.to_owned(), sets: Some((id, unit?)) });
+        inputs.push(Input {
+            name: own.to_owned(),
+            sets: Some((id, unit?)),
+        });
     }
     Ok(inputs)
 }
 
 /// A column that was meant to set something would otherwise leave every design with the file's own value.
 pub fn warn_of_near_misses(inputs: &[Input], compiled: &Compiled) {
-    let open =
-        || compiled.let_names().filter(|each| inputs.iter().all(|input| input.sets.is_none() || input.name != *each));
+    let open = || {
+        compiled.let_names().filter(|each| {
+            inputs
+                .iter()
+                .all(|input| input.sets.is_none() || input.name != *each)
+        })
+    };
     for input in inputs.iter().filter(|input| input.sets.is_none()) {
         let name = name_and_unit(&input.name).0;
         // `b_mm`, or `crank length` for `crank_length`.
-        let words = |text: &str| Vec::from_iter(text.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase));
+        let words = |text: &str| {
+            Vec::from_iter(
+                text.split(|c: char| !c.is_alphanumeric())
+                    .map(str::to_lowercase),
+            )
+        };
         let starts_with = |each: &&str| words(&name).starts_with(&words(each));
         let cause = match closest(&name, open()).or_else(|| open().find(starts_with)) {
             Some(near) => format!("did you mean {}?", quoted(near)),
@@ -92,7 +131,10 @@ pub fn warn_of_near_misses(inputs: &[Input], compiled: &Compiled) {
 fn name_and_unit(cell: &str) -> (String, Option<&str>) {
     let cell = cell.trim_start_matches('#').trim_start();
     match cell.find(['[', '(']).filter(|_| cell.ends_with([']', ')'])) {
-        Some(start) => (normalized(cell[..start].trim_end()), Some(unbracketed(&cell[start..]))),
+        Some(start) => (
+            normalized(cell[..start].trim_end()),
+            Some(unbracketed(&cell[start..])),
+        ),
         None => (normalized(cell), None),
     }
 }

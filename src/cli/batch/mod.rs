@@ -101,62 +101,102 @@ const DESIGNS_AT_A_TIME: u64 = 256;
 
 impl Batch {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        self.design.stream(&self.queries, color, |compiled, settings, show| {
-            if show(&compiled.faults()) == Outcome::Failed {
-                complain("no design was judged, since the file itself has errors");
-                return Ok(Outcome::Failed);
-            }
-            let designs = match &self.table {
-                Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
-                    return Err("the design and the table cannot both come from standard input".to_owned());
+        self.design
+            .stream(&self.queries, color, |compiled, settings, show| {
+                if show(&compiled.faults()) == Outcome::Failed {
+                    complain("no design was judged, since the file itself has errors");
+                    return Ok(Outcome::Failed);
                 }
-                Some(path) => table::designs(path, compiled, self.encoding, self.decimal, self.shard)?,
-                None => grid::designs(&self.grid, compiled, self.shard)?,
-            };
-            let is_set = |input: &&Input| {
-                input.sets.as_ref().is_some_and(|(id, _)| settings.lets.iter().any(|set| set.0 == *id))
-            };
-            match designs.inputs.iter().find(is_set) {
-                Some(input) => Err(format!("{} is given by --set and for each design too", quoted(&input.name))),
-                None => self.write(designs, compiled, settings).map(|()| Outcome::Passed),
-            }
-        })
+                let designs = match &self.table {
+                    Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
+                        return Err(
+                            "the design and the table cannot both come from standard input"
+                                .to_owned(),
+                        );
+                    }
+                    Some(path) => {
+                        table::designs(path, compiled, self.encoding, self.decimal, self.shard)?
+                    }
+                    None => grid::designs(&self.grid, compiled, self.shard)?,
+                };
+                let is_set = |input: &&Input| {
+                    input
+                        .sets
+                        .as_ref()
+                        .is_some_and(|(id, _)| settings.lets.iter().any(|set| set.0 == *id))
+                };
+                match designs.inputs.iter().find(is_set) {
+                    Some(input) => Err(format!(
+                        "{} is given by --set and for each design too",
+                        quoted(&input.name)
+                    )),
+                    None => self
+                        .write(designs, compiled, settings)
+                        .map(|()| Outcome::Passed),
+                }
+            })
     }
 
     fn write(
         &self,
-        Designs { inputs, count, mut rows }: Designs,
+        Designs {
+            inputs,
+            count,
+            mut rows,
+        }: Designs,
         compiled: &Compiled,
         settings: &Settings,
     ) -> Result<(), String> {
-        let format = self.format.or_else(|| format_of(self.output.as_deref())).unwrap_or(Format::Csv);
+        let format = self
+            .format
+            .or_else(|| format_of(self.output.as_deref()))
+            .unwrap_or(Format::Csv);
         let mark = self.mark.bytes(format == Format::Csv)?;
-        let sources: Vec<_> = self.table.as_deref().into_iter().chain([self.design.path()]).collect();
+        let sources: Vec<_> = self
+            .table
+            .as_deref()
+            .into_iter()
+            .chain([self.design.path()])
+            .collect();
         let mut output = Output::open(self.output.as_deref(), &sources)?;
         let (threads, unreadable) = (thread_count(self.threads), Mutex::new(None));
         // Jobs start small, so that a few dear designs are shared out too.
-        let mut sizes = (0..).map(|job: u64| (1 + job / threads as u64).saturating_pow(2).min(DESIGNS_AT_A_TIME));
+        let mut sizes = (0..).map(|job: u64| {
+            (1 + job / threads as u64)
+                .saturating_pow(2)
+                .min(DESIGNS_AT_A_TIME)
+        });
         let jobs = std::iter::from_fn(|| {
             let mut unreadable = locked(&unreadable);
             let size = sizes.next().filter(|_| unreadable.is_none())? as usize;
-            let job = rows.by_ref().take(size).map_while(|row| row.map_err(|cause| *unreadable = Some(cause)).ok());
+            let job = rows
+                .by_ref()
+                .take(size)
+                .map_while(|row| row.map_err(|cause| *unreadable = Some(cause)).ok());
             Some(job.collect::<Vec<Design>>()).filter(|job| !job.is_empty())
         });
         let work = |pipeline: &Pipeline<_>| {
-            let mut own = Settings { is_brief: true, ..settings.clone() };
+            let mut own = Settings {
+                is_brief: true,
+                ..settings.clone()
+            };
             pipeline.work(Vec::new(), |(job, designs): (usize, Vec<Design>), bytes| {
                 bytes.clear();
                 for (index, design) in designs.iter().enumerate() {
                     own.lets.truncate(settings.lets.len());
                     let analysis = design.judged(&inputs, compiled, &mut own);
-                    design.write(&analysis, compiled, |cells| format.row(cells, job + index == 0, bytes));
+                    design.write(&analysis, compiled, |cells| {
+                        format.row(cells, job + index == 0, bytes)
+                    });
                 }
                 (bytes, designs.len() as u64)
             });
         };
-        let written = output.write_all(&[mark, &format.head(&headings(&inputs, compiled))].concat());
         let written =
-            written.and_then(|()| Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work));
+            output.write_all(&[mark, &format.head(&headings(&inputs, compiled))].concat());
+        let written = written.and_then(|()| {
+            Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work)
+        });
         locked(&unreadable).take().map_or(Ok(()), Err)?;
         let written = written.and_then(|()| output.write_all(format.tail()));
         output.finish(written)
@@ -166,19 +206,40 @@ impl Batch {
 fn headings(inputs: &[Input], compiled: &Compiled) -> Vec<(String, String)> {
     let plain = |name: &str| (name.to_owned(), String::new());
     let endings = query_columns(!compiled.model.tolerances.is_empty());
-    let queries = compiled
-        .model
-        .queries
-        .iter()
-        .flat_map(|query| endings.iter().map(|ending| (query.name.clone() + ending, query.unit.symbol.clone())));
-    let results: Vec<_> = ["status", "codes"].map(plain).into_iter().chain(queries).chain([plain("message")]).collect();
+    let queries = compiled.model.queries.iter().flat_map(|query| {
+        endings
+            .iter()
+            .map(|ending| (query.name.clone() + ending, query.unit.symbol.clone()))
+    });
+    let results: Vec<_> = ["status", "codes"]
+        .map(plain)
+        .into_iter()
+        .chain(queries)
+        .chain([plain("message")])
+        .collect();
     let input = |input: &Input| {
         // As when a table of results is run again.
-        let is_taken = results.iter().any(|(name, unit)| [name, &format!("{name} [{unit}]")].contains(&&input.name));
-        let name = if is_taken { format!("input {}", input.name) } else { input.name.clone() };
-        (name, input.sets.as_ref().map_or(String::new(), |(_, unit)| unit.symbol.clone()))
+        let is_taken = results
+            .iter()
+            .any(|(name, unit)| [name, &format!("{name} [{unit}]")].contains(&&input.name));
+        let name = if is_taken {
+            format!("input {}", input.name)
+        } else {
+            input.name.clone()
+        };
+        (
+            name,
+            input
+                .sets
+                .as_ref()
+                .map_or(String::new(), |(_, unit)| unit.symbol.clone()),
+        )
     };
-    inputs.iter().map(input).chain(results.iter().cloned()).collect()
+    inputs
+        .iter()
+        .map(input)
+        .chain(results.iter().cloned())
+        .collect()
 }
 
 impl Design {
@@ -186,37 +247,75 @@ impl Design {
         if let Some(fault) = &self.fault {
             return Analysis::of_error(*fault.clone());
         }
-        settings.lets.extend(inputs.iter().zip(&self.values).filter_map(|pair| match pair {
-            (Input { sets: Some((id, unit)), .. }, Value::Number(value)) => Some((*id, value * unit.size)),
-            _ => None,
-        }));
+        settings.lets.extend(
+            inputs
+                .iter()
+                .zip(&self.values)
+                .filter_map(|pair| match pair {
+                    (
+                        Input {
+                            sets: Some((id, unit)),
+                            ..
+                        },
+                        Value::Number(value),
+                    ) => Some((*id, value * unit.size)),
+                    _ => None,
+                }),
+        );
         compiled.evaluate(settings, Detail::Verdict)
     }
 
     fn write(&self, analysis: &Analysis, compiled: &Compiled, write: impl FnOnce(Vec<Cell>)) {
-        let faults = analysis.diagnostics().iter().filter(|each| each.severity() > Severity::Info);
-        let (worst, mut codes) = (faults.clone().rev().max_by_key(|each| each.severity()), Vec::new());
-        faults.for_each(|each| codes.extend((!codes.contains(&each.code())).then_some(each.code())));
+        let faults = analysis
+            .diagnostics()
+            .iter()
+            .filter(|each| each.severity() > Severity::Info);
+        let (worst, mut codes) = (
+            faults.clone().rev().max_by_key(|each| each.severity()),
+            Vec::new(),
+        );
+        faults
+            .for_each(|each| codes.extend((!codes.contains(&each.code())).then_some(each.code())));
         // A row has no other place to mark its bounds.
-        codes
-            .extend(analysis.queries().iter().any(|query| query.has_loose_bounds()).then_some(Code::LooseBound.name()));
-        let (status, codes) = (worst.map_or("ok", |worst| worst.severity().name()), codes.join(" "));
+        codes.extend(
+            analysis
+                .queries()
+                .iter()
+                .any(|query| query.has_loose_bounds())
+                .then_some(Code::LooseBound.name()),
+        );
+        let (status, codes) = (
+            worst.map_or("ok", |worst| worst.severity().name()),
+            codes.join(" "),
+        );
         let inputs = self.values.iter().map(|value| match value {
             Value::Number(number) => Cell::Number(*number),
             Value::Text(text) => Cell::Text(text),
         });
         let columns = query_columns(!compiled.model.tolerances.is_empty()).len();
-        let queries = (0..compiled.model.queries.len())
-            .flat_map(|query| query_cells(analysis.queries().get(query)).into_iter().take(columns));
+        let queries = (0..compiled.model.queries.len()).flat_map(|query| {
+            query_cells(analysis.queries().get(query))
+                .into_iter()
+                .take(columns)
+        });
         let message = Cell::Text(worst.map_or("", Diagnostic::message));
-        write(inputs.chain([status, &codes].map(Cell::Text)).chain(queries).chain([message]).collect());
+        write(
+            inputs
+                .chain([status, &codes].map(Cell::Text))
+                .chain(queries)
+                .chain([message])
+                .collect(),
+        );
     }
 }
 
 impl Shard {
     fn parse(text: &str) -> Result<Shard, String> {
         let shard = text.split_once('/').and_then(|(index, count)| {
-            Some(Shard { index: index.trim().parse().ok()?, count: count.trim().parse().ok()? })
+            Some(Shard {
+                index: index.trim().parse().ok()?,
+                count: count.trim().parse().ok()?,
+            })
         });
         shard
             .filter(|shard| (1..=shard.count).contains(&shard.index))
@@ -225,7 +324,8 @@ impl Shard {
 
     /// Its run of so many rows. The runs of all shards, one after the other, are the whole.
     fn of(self, rows: u64) -> Range<u64> {
-        let end = |index: u64| (u128::from(rows) * u128::from(index) / u128::from(self.count)) as u64;
+        let end =
+            |index: u64| (u128::from(rows) * u128::from(index) / u128::from(self.count)) as u64;
         end(self.index - 1)..end(self.index)
     }
 }

@@ -29,8 +29,15 @@ struct Limited(Box<dyn Read + Send>, Arc<AtomicU64>);
 impl Rows {
     pub fn new(input: Bytes, separator: u8) -> Rows {
         let unread = Arc::new(AtomicU64::new(0));
-        let input = Limited(Box::new(input.chain(&b"\n"[..]).chain(END)), Arc::clone(&unread));
-        let reader = ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(input);
+        let input = Limited(
+            Box::new(input.chain(&b"\n"[..]).chain(END)),
+            Arc::clone(&unread),
+        );
+        let reader = ReaderBuilder::new()
+            .delimiter(separator)
+            .has_headers(false)
+            .flexible(true)
+            .from_reader(input);
         Rows {
             reader,
             record: ByteRecord::new(),
@@ -53,10 +60,18 @@ impl Rows {
 
     /// The last may be cut short.
     pub fn of_head(head: &[u8], separator: u8) -> impl Iterator<Item = Vec<String>> {
-        let lines =
-            if head.len() as u64 == HEAD_BYTES { head.iter().rposition(|byte| b"\n\r".contains(byte)) } else { None };
-        Rows::new(Box::new(io::Cursor::new(head[..lines.unwrap_or(head.len())].to_vec())), separator)
-            .map_while(Result::ok)
+        let lines = if head.len() as u64 == HEAD_BYTES {
+            head.iter().rposition(|byte| b"\n\r".contains(byte))
+        } else {
+            None
+        };
+        Rows::new(
+            Box::new(io::Cursor::new(
+                head[..lines.unwrap_or(head.len())].to_vec(),
+            )),
+            separator,
+        )
+        .map_while(Result::ok)
     }
 }
 
@@ -66,7 +81,9 @@ impl Iterator for Rows {
     fn next(&mut self) -> Option<Self::Item> {
         let text = |cell: &[u8]| {
             let text = String::from_utf8_lossy(cell);
-            let text = text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a'));
+            let text = text.trim_matches(|c: char| {
+                c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a')
+            });
             // After a space, quotation marks are not the reader's.
             let is_quoted = cell.starts_with(b" ") && text.len() > 1;
             text.strip_prefix('"')
@@ -84,7 +101,9 @@ impl Iterator for Rows {
                 Err(error) => return Some(Err(format!("at line {line}, {error}"))),
                 Ok(_) if self.record.as_slice() == END => {}
                 Ok(_) if self.has_ended => {
-                    return Some(Err(format!("a quotation mark at line {line} is never closed")));
+                    return Some(Err(format!(
+                        "a quotation mark at line {line} is never closed"
+                    )));
                 }
                 Ok(_) => {
                     let cells: Vec<String> = self.record.iter().map(text).collect();
@@ -101,8 +120,9 @@ impl Iterator for Rows {
 /// A fence around a block of code, or the rule under a table's header.
 fn is_markup(cells: &[String]) -> bool {
     let is_fence = |cell: &String| cell.starts_with("```") || cell.starts_with("~~~");
-    let is_rule =
-        |cell: &String| cell.len() > 1 && cell.contains('-') && cell.bytes().all(|byte| b"-:+".contains(&byte));
+    let is_rule = |cell: &String| {
+        cell.len() > 1 && cell.contains('-') && cell.bytes().all(|byte| b"-:+".contains(&byte))
+    };
     let filled = || cells.iter().filter(|cell| !cell.is_empty());
     filled().all(is_fence) || filled().all(is_rule)
 }

@@ -58,7 +58,10 @@ struct Label<'a> {
 }
 
 pub fn report(reports: &[Report]) -> String {
-    let document = Document { version: 1, files: reports.iter().map(file).collect() };
+    let document = Document {
+        version: 1,
+        files: reports.iter().map(file).collect(),
+    };
     serde_json::to_string_pretty(&document).expect("the report has only string keys") + "\n"
 }
 
@@ -73,8 +76,17 @@ fn file(report: &Report) -> File<'_> {
         unit: query.unit(),
         sensitivity: query.sensitivity.as_ref(),
     });
-    let diagnostics = analysis.diagnostics().iter().map(|diagnostic| entry(diagnostic, &lines)).collect();
-    File { path: &report.path, summary: analysis.summary.as_ref(), queries: queries.collect(), diagnostics }
+    let diagnostics = analysis
+        .diagnostics()
+        .iter()
+        .map(|diagnostic| entry(diagnostic, &lines))
+        .collect();
+    File {
+        path: &report.path,
+        summary: analysis.summary.as_ref(),
+        queries: queries.collect(),
+        diagnostics,
+    }
 }
 
 fn entry<'a>(diagnostic: &'a Diagnostic, lines: &LineIndex) -> Entry<'a> {
@@ -86,6 +98,13 @@ fn entry<'a>(diagnostic: &'a Diagnostic, lines: &LineIndex) -> Entry<'a> {
         help: diagnostic.help(),
         place: place(diagnostic.span),
         at: diagnostic.at(),
-        labels: diagnostic.labels.iter().map(|(span, message)| Label { message, place: place(*span) }).collect(),
+        labels: diagnostic
+            .labels
+            .iter()
+            .map(|(span, message)| Label {
+                message,
+                place: place(*span),
+            })
+            .collect(),
     }
 }

@@ -22,11 +22,21 @@ struct Place {
 
 impl Place {
     fn of(span: Span, lines: &LineIndex) -> Place {
-        let [start, end] = [span.start, span.end].map(|offset| lines.position(offset, Encoding::Characters));
-        Place { line: start.line + 1, column: start.column + 1, end_line: end.line + 1, end_column: end.column + 1 }
+        let [start, end] =
+            [span.start, span.end].map(|offset| lines.position(offset, Encoding::Characters));
+        Place {
+            line: start.line + 1,
+            column: start.column + 1,
+            end_line: end.line + 1,
+            end_column: end.column + 1,
+        }
     }
 }
 
 fn with_help(diagnostic: &Diagnostic) -> String {
-    [diagnostic.message()].into_iter().chain(diagnostic.help()).collect::<Vec<_>>().join("\n")
+    [diagnostic.message()]
+        .into_iter()
+        .chain(diagnostic.help())
+        .collect::<Vec<_>>()
+        .join("\n")
 }

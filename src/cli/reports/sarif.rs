@@ -23,7 +23,10 @@ pub fn log(findings: &Findings) -> String {
             "defaultConfiguration": { "level": level(code.severity()) },
         })
     };
-    let failures = findings.failures.iter().map(|failure| json!({ "level": "error", "message": message(failure) }));
+    let failures = findings
+        .failures
+        .iter()
+        .map(|failure| json!({ "level": "error", "message": message(failure) }));
     let log = json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
@@ -40,7 +43,12 @@ pub fn log(findings: &Findings) -> String {
 fn results(report: &Report) -> Vec<Value> {
     let (lines, uri) = (LineIndex::new(&report.source), uri(&report.path));
     let place = |span: Span| {
-        let Place { line, column, end_line, end_column } = Place::of(span, &lines);
+        let Place {
+            line,
+            column,
+            end_line,
+            end_column,
+        } = Place::of(span, &lines);
         let region = json!({ "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column });
         json!({ "artifactLocation": { "uri": uri }, "region": region })
     };
@@ -61,7 +69,11 @@ fn results(report: &Report) -> Vec<Value> {
 }
 
 fn level(severity: Severity) -> &'static str {
-    if severity == Severity::Info { "note" } else { severity.name() }
+    if severity == Severity::Info {
+        "note"
+    } else {
+        severity.name()
+    }
 }
 
 /// Square brackets would make a link of a user's text, and braces a placeholder.
@@ -72,8 +84,11 @@ fn message(text: &str) -> Value {
 fn uri(path: &str) -> String {
     let escaped = |byte: u8| match byte {
         b'\\' if cfg!(windows) => "/".to_owned(),
-        _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).to_string(),
+        _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => {
+            char::from(byte).to_string()
+        }
         _ => format!("%{byte:02X}"),
     };
-    lsp_types::Url::from_file_path(path).map_or_else(|()| path.bytes().map(escaped).collect(), String::from)
+    lsp_types::Url::from_file_path(path)
+        .map_or_else(|()| path.bytes().map(escaped).collect(), String::from)
 }

@@ -41,13 +41,20 @@ pub fn read(text: &str) -> Vec<Found> {
         Err(fault) => (Vec::new(), Some(fault)),
     };
     if found.is_empty() {
-        let bare =
-            |joints: Result<Vec<Joint>, String>| Found { title: None, sketch: joints.and_then(|it| build(&it, &[])) };
+        let bare = |joints: Result<Vec<Joint>, String>| Found {
+            title: None,
+            sketch: joints.and_then(|it| build(&it, &[])),
+        };
         found.extend(expression::mechanisms(text).into_iter().map(bare));
     }
     if let Some(fault) = fault {
-        for sketch in found.iter_mut().filter_map(|each| each.sketch.as_mut().ok()) {
-            sketch.remarks.push(format!("The project's inputs are not read, as its YAML is broken: {fault}."));
+        for sketch in found
+            .iter_mut()
+            .filter_map(|each| each.sketch.as_mut().ok())
+        {
+            sketch.remarks.push(format!(
+                "The project's inputs are not read, as its YAML is broken: {fault}."
+            ));
         }
     }
     found
@@ -66,10 +73,18 @@ impl Kind {
 }
 
 /// An error names the joint.
-fn each_joint<T>(written: &[T], read: impl Fn(&T) -> Result<Joint, String>) -> Result<Vec<Joint>, String> {
+fn each_joint<T>(
+    written: &[T],
+    read: impl Fn(&T) -> Result<Joint, String>,
+) -> Result<Vec<Joint>, String> {
     let named = |(index, each)| read(each).map_err(|cause| format!("joint P{index}: {cause}"));
     // One more than the limit is enough to be refused.
-    written.iter().take(limits::IMPORTED + 1).enumerate().map(named).collect()
+    written
+        .iter()
+        .take(limits::IMPORTED + 1)
+        .enumerate()
+        .map(named)
+        .collect()
 }
 
 /// A joint's number is that of its point.
@@ -77,7 +92,10 @@ fn build(joints: &[Joint], inputs: &[Pair]) -> Result<Sketch, String> {
     let mut sketch = Sketch::new("Pyslvs");
     let mut bodies_of = Vec::new();
     for (index, joint) in joints.iter().enumerate() {
-        bodies_of.push(add_joint(&mut sketch, joint, index).map_err(|cause| format!("joint P{index}: {cause}"))?);
+        bodies_of.push(
+            add_joint(&mut sketch, joint, index)
+                .map_err(|cause| format!("joint P{index}: {cause}"))?,
+        );
     }
     for &pair in inputs.iter().take(limits::DRIVES) {
         match target(&sketch, &bodies_of, pair) {
@@ -100,9 +118,16 @@ fn build(joints: &[Joint], inputs: &[Pair]) -> Result<Sketch, String> {
 
 /// Returns the bodies that meet in it.
 fn add_joint(sketch: &mut Sketch, joint: &Joint, index: usize) -> Result<Vec<BodyId>, String> {
-    let (point, mut bodies) = (sketch.read_point(&format!("P{index}"), joint.at)?, Vec::new());
+    let (point, mut bodies) = (
+        sketch.read_point(&format!("P{index}"), joint.at)?,
+        Vec::new(),
+    );
     for link in &joint.links {
-        let body = sketch.body_named(if link.eq_ignore_ascii_case("ground") { "ground" } else { link })?;
+        let body = sketch.body_named(if link.eq_ignore_ascii_case("ground") {
+            "ground"
+        } else {
+            link
+        })?;
         bodies.extend((!bodies.contains(&body)).then_some(body));
     }
     if joint.kind != Kind::Pin && bodies.len() > 1 {
@@ -113,12 +138,22 @@ fn add_joint(sketch: &mut Sketch, joint: &Joint, index: usize) -> Result<Vec<Bod
     Ok(bodies)
 }
 
-fn target(sketch: &Sketch, bodies_of: &[Vec<BodyId>], Pair { base, driver }: Pair) -> Option<Target> {
+fn target(
+    sketch: &Sketch,
+    bodies_of: &[Vec<BodyId>],
+    Pair { base, driver }: Pair,
+) -> Option<Target> {
     if base == driver {
-        return sketch.slots.iter().position(|slot| slot.point == base).map(Target::Slide);
+        return sketch
+            .slots
+            .iter()
+            .position(|slot| slot.point == base)
+            .map(Target::Slide);
     }
     let (at_base, at_driver) = (bodies_of.get(base)?, bodies_of.get(driver)?);
-    let link = at_base.iter().find(|&&body| body != GROUND && at_driver.contains(&body))?;
+    let link = at_base
+        .iter()
+        .find(|&&body| body != GROUND && at_driver.contains(&body))?;
     // The direction counts from the x axis, also where the base moves.
     Some(Target::Turn([GROUND, *link], base))
 }

@@ -12,7 +12,10 @@ use crate::text::lines;
 /// The mechanisms in the order of the file. There are none if it is no project. The error says where its YAML is broken.
 pub fn read(text: &str) -> Result<Vec<Found>, String> {
     let mut found = Vec::new();
-    if ["mechanism:", "pyslvs_ver:"].iter().any(|key| text.contains(key)) {
+    if ["mechanism:", "pyslvs_ver:"]
+        .iter()
+        .any(|key| text.contains(key))
+    {
         collect(&yaml::parse(&as_saved(text))?, &mut found);
     }
     Ok(found)
@@ -20,8 +23,13 @@ pub fn read(text: &str) -> Result<Vec<Found>, String> {
 
 /// Undoes what copying through an editor or a chat does to YAML: a fence around it, tabs and no-break spaces.
 fn as_saved(text: &str) -> String {
-    let unfenced: Vec<&str> = lines(text).filter(|line| !line.starts_with("```")).collect();
-    unfenced.join("\n").replace('\t', "  ").replace('\u{A0}', " ")
+    let unfenced: Vec<&str> = lines(text)
+        .filter(|line| !line.starts_with("```"))
+        .collect();
+    unfenced
+        .join("\n")
+        .replace('\t', "  ")
+        .replace('\u{A0}', " ")
 }
 
 fn collect(node: &Node, found: &mut Vec<Found>) {
@@ -29,7 +37,12 @@ fn collect(node: &Node, found: &mut Vec<Found>) {
         Node::Scalar(text) => add(expression::mechanisms(text), &[], found),
         Node::List(items) => items.iter().for_each(|item| collect(item, found)),
         Node::Map(entries) => {
-            let inputs: Vec<Pair> = node.get("input").map_or(&[][..], Node::items).iter().filter_map(pair).collect();
+            let inputs: Vec<Pair> = node
+                .get("input")
+                .map_or(&[][..], Node::items)
+                .iter()
+                .filter_map(pair)
+                .collect();
             for (key, value) in entries {
                 match (key.to_ascii_lowercase().as_str(), value) {
                     ("mechanism" | "expression", Node::Scalar(text)) => {
@@ -47,7 +60,10 @@ fn collect(node: &Node, found: &mut Vec<Found>) {
 
 fn add(mechanisms: Vec<Result<Vec<Joint>, String>>, inputs: &[Pair], found: &mut Vec<Found>) {
     for joints in mechanisms.into_iter().take(limits::IMPORTED - found.len()) {
-        found.push(Found { title: None, sketch: joints.and_then(|joints| build(&joints, inputs)) });
+        found.push(Found {
+            title: None,
+            sketch: joints.and_then(|joints| build(&joints, inputs)),
+        });
     }
 }
 
@@ -56,8 +72,14 @@ fn pair(input: &Node) -> Option<Pair> {
     let index = |node: &Node| node.text()?.parse().ok();
     match input.items() {
         [inner @ Node::List(_), ..] => pair(inner),
-        [base, driver, ..] => Some(Pair { base: index(base)?, driver: index(driver)? }),
-        _ => Some(Pair { base: index(input.get("base")?)?, driver: index(input.get("drive")?)? }),
+        [base, driver, ..] => Some(Pair {
+            base: index(base)?,
+            driver: index(driver)?,
+        }),
+        _ => Some(Pair {
+            base: index(input.get("base")?)?,
+            driver: index(input.get("drive")?)?,
+        }),
     }
 }
 
@@ -69,6 +91,10 @@ fn listed_joint(joint: &Node) -> Result<Joint, String> {
         kind: text("type").map_or(Ok(Kind::Pin), Kind::named)?,
         at: [coordinate("x")?, coordinate("y")?],
         angle: text("angle").map_or(Ok(0.0), number)?,
-        links: links.iter().filter_map(Node::text).map(str::to_owned).collect(),
+        links: links
+            .iter()
+            .filter_map(Node::text)
+            .map(str::to_owned)
+            .collect(),
     })
 }

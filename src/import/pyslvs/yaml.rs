@@ -23,18 +23,31 @@ pub fn parse(text: &str) -> Result<Node, String> {
 
 impl Node {
     pub fn text(&self) -> Option<&str> {
-        if let Node::Scalar(text) = self { Some(text) } else { None }
+        if let Node::Scalar(text) = self {
+            Some(text)
+        } else {
+            None
+        }
     }
 
     /// Empty for what is no list.
     pub fn items(&self) -> &[Node] {
-        if let Node::List(items) = self { items } else { &[] }
+        if let Node::List(items) = self {
+            items
+        } else {
+            &[]
+        }
     }
 
     /// In any letter case.
     pub fn get(&self, key: &str) -> Option<&Node> {
-        let Node::Map(entries) = self else { return None };
-        entries.iter().find(|(each, _)| each.eq_ignore_ascii_case(key)).map(|(_, value)| value)
+        let Node::Map(entries) = self else {
+            return None;
+        };
+        entries
+            .iter()
+            .find(|(each, _)| each.eq_ignore_ascii_case(key))
+            .map(|(_, value)| value)
     }
 }
 
@@ -44,10 +57,14 @@ fn next_node(events: &mut Events, depth: usize) -> Result<Option<Node>, String> 
         return Err(format!("it is nested more than {DEEPEST} deep"));
     }
     loop {
-        let (event, _) = events.next_token().map_err(|error| format!("see line {}", error.marker().line()))?;
+        let (event, _) = events
+            .next_token()
+            .map_err(|error| format!("see line {}", error.marker().line()))?;
         return Ok(Some(match event {
             Event::Nothing | Event::StreamStart | Event::DocumentStart => continue,
-            Event::SequenceEnd | Event::MappingEnd | Event::DocumentEnd | Event::StreamEnd => return Ok(None),
+            Event::SequenceEnd | Event::MappingEnd | Event::DocumentEnd | Event::StreamEnd => {
+                return Ok(None);
+            }
             Event::Scalar(text, ..) => Node::Scalar(text),
             Event::Alias(_) => Node::Scalar(String::new()),
             Event::SequenceStart(..) => {

@@ -66,33 +66,69 @@ impl Listing {
     pub fn new(graph: &Graph, targets: &[Node]) -> Listing {
         let nodes = graph.upstream(targets, |_| true);
         let steps = fused(graph, &nodes, targets);
-        let (mut listing, mut places) = (Listing { registers: 1, ..Listing::default() }, vec![None; graph.len()]);
+        let (mut listing, mut places) = (
+            Listing {
+                registers: 1,
+                ..Listing::default()
+            },
+            vec![None; graph.len()],
+        );
         // The step after which a node's register is free; none for a leaf or a result.
         let mut last_use = vec![None; graph.len()];
         for (count, step) in steps.iter().enumerate() {
-            step.operands.iter().for_each(|operand| last_use[operand.index()] = Some(count));
+            step.operands
+                .iter()
+                .for_each(|operand| last_use[operand.index()] = Some(count));
         }
-        targets.iter().for_each(|target| last_use[target.index()] = None);
-        for &node in nodes.iter().filter(|&&node| matches!(graph.op(node), Op::Constant(_) | Op::Input(_))) {
+        targets
+            .iter()
+            .for_each(|target| last_use[target.index()] = None);
+        for &node in nodes
+            .iter()
+            .filter(|&&node| matches!(graph.op(node), Op::Constant(_) | Op::Input(_)))
+        {
             let is_row = graph.op(node) == Op::Input(0);
-            (places[node.index()], last_use[node.index()]) =
-                (Some(if is_row { 0 } else { !(listing.uniforms.len() as Register) }), None);
+            (places[node.index()], last_use[node.index()]) = (
+                Some(if is_row {
+                    0
+                } else {
+                    !(listing.uniforms.len() as Register)
+                }),
+                None,
+            );
             listing.uniforms.extend((!is_row).then(|| graph.op(node)));
         }
         let mut free: Vec<Register> = Vec::new();
-        for (count, Step { code, operands, results }) in steps.into_iter().enumerate() {
+        for (
+            count,
+            Step {
+                code,
+                operands,
+                results,
+            },
+        ) in steps.into_iter().enumerate()
+        {
             let mut from = [0; 4];
             for (register, operand) in from.iter_mut().zip(operands) {
                 *register = places[operand.index()].expect("operands come first");
-                free.extend(last_use[operand.index()].take_if(|last| *last == count).map(|_| *register));
+                free.extend(
+                    last_use[operand.index()]
+                        .take_if(|last| *last == count)
+                        .map(|_| *register),
+                );
             }
-            if matches!(code, Code::SineCosine | Code::Wrap | Code::Ln | Code::Pow | Code::NoValue) {
+            if matches!(
+                code,
+                Code::SineCosine | Code::Wrap | Code::Ln | Code::Pow | Code::NoValue
+            ) {
                 from = from.map(|place| listing.in_register(place));
             }
             let mut assign = |result: Option<Node>| {
                 let register = free.pop().unwrap_or(listing.registers as Register);
                 listing.registers = listing.registers.max(register as usize + 1);
-                result.into_iter().for_each(|result| places[result.index()] = Some(register));
+                result
+                    .into_iter()
+                    .for_each(|result| places[result.index()] = Some(register));
                 register
             };
             let to = assign(results[0]);
@@ -114,7 +150,11 @@ impl Listing {
         if place >= 0 {
             return place;
         }
-        self.instructions.push(Instruction { code: Code::Copy, to: self.registers as Register, from: [place; 4] });
+        self.instructions.push(Instruction {
+            code: Code::Copy,
+            to: self.registers as Register,
+            from: [place; 4],
+        });
         self.registers += 1;
         self.registers as Register - 1
     }
@@ -165,35 +205,51 @@ fn fused(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Step> {
         Op::Unary(Unary::Square, a) => Some([a, a]),
         _ => None,
     };
-    let inner = |node: Node| factors(node).filter(|_| uses[node.index()] == 1 && in_sums[node.index()]);
+    let inner =
+        |node: Node| factors(node).filter(|_| uses[node.index()] == 1 && in_sums[node.index()]);
     let (mut steps, mut angles) = (Vec::<Step>::new(), rustc_hash::FxHashMap::default());
-    let (mut wholes, mut is_absorbed) = (rustc_hash::FxHashMap::default(), vec![false; graph.len()]);
+    let (mut wholes, mut is_absorbed) =
+        (rustc_hash::FxHashMap::default(), vec![false; graph.len()]);
     for &node in nodes.iter().filter(|&&node| inner(node).is_none()) {
-        let is_plain =
-            |part: Node| uses[part.index()] == 1 && graph.op(part).operands().all(|each| inner(each).is_none());
+        let is_plain = |part: Node| {
+            uses[part.index()] == 1 && graph.op(part).operands().all(|each| inner(each).is_none())
+        };
         if let Some((code, operands, parts)) =
             triangle_step(graph, node).filter(|step| step.2.into_iter().all(is_plain))
         {
-            parts.into_iter().for_each(|part| is_absorbed[part.index()] = true);
+            parts
+                .into_iter()
+                .for_each(|part| is_absorbed[part.index()] = true);
             wholes.insert(node, (code, operands));
         }
     }
-    for &node in nodes.iter().filter(|&&node| inner(node).is_none() && !is_absorbed[node.index()]) {
+    for &node in nodes
+        .iter()
+        .filter(|&&node| inner(node).is_none() && !is_absorbed[node.index()])
+    {
         let (code, operands) = match graph.op(node) {
             _ if wholes.contains_key(&node) => wholes[&node].clone(),
-            Op::Binary(kind @ (Binary::Add | Binary::Sub), left, right) => match (inner(left), inner(right), kind) {
-                (Some([a, b]), Some([c, d]), Binary::Add) if (a, c) == (b, d) => (Code::Norm, vec![a, c]),
-                (Some([a, b]), Some([c, d]), Binary::Add) => (Code::Dot, vec![a, b, c, d]),
-                (Some([a, b]), Some([c, d]), _) => (Code::Cross, vec![a, b, c, d]),
-                (Some([a, b]), None, Binary::Add) => (Code::MulAdd, vec![a, b, right]),
-                (Some([a, b]), None, _) => (Code::MulSub, vec![a, b, right]),
-                (None, Some([a, b]), Binary::Add) => (Code::MulAdd, vec![a, b, left]),
-                (None, Some([a, b]), _) => (Code::SubMul, vec![a, b, left]),
-                (None, None, _) => (Code::of(graph.op(node)), vec![left, right]),
-            },
+            Op::Binary(kind @ (Binary::Add | Binary::Sub), left, right) => {
+                match (inner(left), inner(right), kind) {
+                    (Some([a, b]), Some([c, d]), Binary::Add) if (a, c) == (b, d) => {
+                        (Code::Norm, vec![a, c])
+                    }
+                    (Some([a, b]), Some([c, d]), Binary::Add) => (Code::Dot, vec![a, b, c, d]),
+                    (Some([a, b]), Some([c, d]), _) => (Code::Cross, vec![a, b, c, d]),
+                    (Some([a, b]), None, Binary::Add) => (Code::MulAdd, vec![a, b, right]),
+                    (Some([a, b]), None, _) => (Code::MulSub, vec![a, b, right]),
+                    (None, Some([a, b]), Binary::Add) => (Code::MulAdd, vec![a, b, left]),
+                    (None, Some([a, b]), _) => (Code::SubMul, vec![a, b, left]),
+                    (None, None, _) => (Code::of(graph.op(node)), vec![left, right]),
+                }
+            }
             Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle) => {
                 let step = *angles.entry(angle).or_insert_with(|| {
-                    steps.push(Step { code: Code::SineCosine, operands: vec![angle], results: [None; 2] });
+                    steps.push(Step {
+                        code: Code::SineCosine,
+                        operands: vec![angle],
+                        results: [None; 2],
+                    });
                     steps.len() - 1
                 });
                 steps[step].results[usize::from(kind == Unary::Cos)] = Some(node);
@@ -203,23 +259,39 @@ fn fused(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Step> {
             Op::Constant(_) | Op::Input(_) => continue,
             op => (Code::of(op), op.operands().collect()),
         };
-        steps.push(Step { code, operands, results: [Some(node), None] });
+        steps.push(Step {
+            code,
+            operands,
+            results: [Some(node), None],
+        });
     }
     steps
 }
 
 /// A product that every triangle has: its instruction, its operands, and the two nodes that it takes in.
 fn triangle_step(graph: &Graph, node: Node) -> Option<(Code, Vec<Node>, [Node; 2])> {
-    let Op::Binary(Binary::Mul, left, right) = graph.op(node) else { return None };
+    let Op::Binary(Binary::Mul, left, right) = graph.op(node) else {
+        return None;
+    };
     let is_root = |node: &Node| matches!(graph.op(*node), Op::Unary(Unary::SqrtOfSquare, _));
-    [(left, right), (right, left)].into_iter().find_map(|(first, second)| match (graph.op(first), graph.op(second)) {
-        (Op::Binary(Binary::Sub, a, b), Op::Binary(Binary::Sub, c, d)) => {
-            Some((Code::Spans, vec![a, b, c, d], [first, second]))
-        }
-        (Op::Binary(Binary::Mul, x, y), Op::Constant(_)) => {
-            let (root, sign) = [(x, y), (y, x)].into_iter().find(|(root, _)| is_root(root))?;
-            Some((Code::Height, graph.op(root).operands().chain([sign, second]).collect(), [first, root]))
-        }
-        _ => None,
-    })
+    [(left, right), (right, left)]
+        .into_iter()
+        .find_map(
+            |(first, second)| match (graph.op(first), graph.op(second)) {
+                (Op::Binary(Binary::Sub, a, b), Op::Binary(Binary::Sub, c, d)) => {
+                    Some((Code::Spans, vec![a, b, c, d], [first, second]))
+                }
+                (Op::Binary(Binary::Mul, x, y), Op::Constant(_)) => {
+                    let (root, sign) = [(x, y), (y, x)]
+                        .into_iter()
+                        .find(|(root, _)| is_root(root))?;
+                    Some((
+                        Code::Height,
+                        graph.op(root).operands().chain([sign, second]).collect(),
+                        [first, root],
+                    ))
+                }
+                _ => None,
+            },
+        )
 }

@@ -28,12 +28,20 @@ struct Run<'a> {
 impl Kernel {
     /// Of a lowered graph, for the widest vectors that this processor has.
     pub fn new(graph: &Graph, targets: &[Node], watched: Node) -> Kernel {
-        Kernel { listing: Listing::new(graph, &[&[watched], targets].concat()), arch: Arch::new() }
+        Kernel {
+            listing: Listing::new(graph, &[&[watched], targets].concat()),
+            arch: Arch::new(),
+        }
     }
 
     /// Fills whole rows with the targets' values. If it returns true, the watched node was finite in all.
     pub fn run(&self, parameters: &[f64], first_row: f64, rows: &mut [f64]) -> bool {
-        self.arch.dispatch(Run { listing: &self.listing, parameters, first_row, rows })
+        self.arch.dispatch(Run {
+            listing: &self.listing,
+            parameters,
+            first_row,
+            rows,
+        })
     }
 }
 
@@ -46,8 +54,12 @@ impl WithSimd for Run<'_> {
         // A vector that lies across two cache lines takes twice as long to load.
         let (lanes, width) = (DEPTH * S::F64_LANES, listing.results.len() - 1);
         let mut memory = vec![0.0f64; lanes * (listing.registers + 1)];
-        let start = memory.as_ptr().align_offset(size_of::<S::f64s>()).min(lanes);
-        let registers: &mut [Block<S>] = cast_slice_mut(&mut memory[start..][..lanes * listing.registers]);
+        let start = memory
+            .as_ptr()
+            .align_offset(size_of::<S::f64s>())
+            .min(lanes);
+        let registers: &mut [Block<S>] =
+            cast_slice_mut(&mut memory[start..][..lanes * listing.registers]);
         let uniform = |op: &Op| match *op {
             Op::Input(parameter) => self.parameters[parameter as usize - 1],
             Op::Constant(bits) => f64::from_bits(bits),
@@ -57,12 +69,18 @@ impl WithSimd for Run<'_> {
         // The lanes hold the rows in whatever order interleaving undoes.
         for (k, vector) in registers[0].iter_mut().enumerate() {
             let mut numbers = [zero.1; GROUP];
-            for (cell, number) in cast_slice_mut::<_, f64>(&mut numbers).iter_mut().enumerate() {
+            for (cell, number) in cast_slice_mut::<_, f64>(&mut numbers)
+                .iter_mut()
+                .enumerate()
+            {
                 *number = self.first_row + (k * S::F64_LANES + cell / GROUP) as f64;
             }
             *vector = simd.deinterleave_shfl_f64s(numbers)[0];
         }
-        let (watched, results) = listing.results.split_first().expect("a kernel watches one node");
+        let (watched, results) = listing
+            .results
+            .split_first()
+            .expect("a kernel watches one node");
         let (mut total, mut spare) = (zero, Vec::new());
         for rows in self.rows.chunks_mut(lanes * width) {
             for instruction in &listing.instructions {
@@ -85,7 +103,9 @@ impl WithSimd for Run<'_> {
                 *vector = (Wide(simd, *vector) + lanes as f64).1;
             }
         }
-        cast_slice::<_, f64>(&[total.1]).iter().all(|sum| sum.is_finite())
+        cast_slice::<_, f64>(&[total.1])
+            .iter()
+            .all(|sum| sum.is_finite())
     }
 }
 
@@ -101,7 +121,8 @@ fn transpose<S: Simd>(simd: S, registers: &[Block<S>], results: &[Register], row
         for k in 0..DEPTH {
             let mixed = simd.interleave_shfl_f64s([a[k], b[k], c[k], d[k]]);
             let cells: &[[f64; GROUP]] = cast_slice(&mixed);
-            let rows = &mut rows[k * S::F64_LANES * width + column..][..(S::F64_LANES - 1) * width + GROUP];
+            let rows = &mut rows[k * S::F64_LANES * width + column..]
+                [..(S::F64_LANES - 1) * width + GROUP];
             for lane in 0..S::F64_LANES {
                 rows[lane * width..lane * width + GROUP].copy_from_slice(&cells[lane]);
             }
@@ -199,7 +220,13 @@ mod tests {
         let targets = [sine, cosine, graph.binary(Binary::Atan2, sine, cosine)];
         let run = |arch: Arch| {
             let mut rows = vec![0.0; 3 * 4001];
-            assert!(Kernel { arch, ..Kernel::new(&graph, &targets, targets[2]) }.run(&[], -2000.0, &mut rows));
+            assert!(
+                Kernel {
+                    arch,
+                    ..Kernel::new(&graph, &targets, targets[2])
+                }
+                .run(&[], -2000.0, &mut rows)
+            );
             rows
         };
         let rows = run(Arch::Scalar);
@@ -210,7 +237,8 @@ mod tests {
             let angle = (f64::from(count) * STEP + 180.0).rem_euclid(360.0) - 180.0;
             let (sine, cosine) = angle.to_radians().sin_cos();
             assert!(
-                (row[0] - sine).abs().max((row[1] - cosine).abs()) < 3e-15 && (row[2] - angle).abs() < 2e-13,
+                (row[0] - sine).abs().max((row[1] - cosine).abs()) < 3e-15
+                    && (row[2] - angle).abs() < 2e-13,
                 "{angle}: {row:?}"
             );
         }

@@ -31,7 +31,10 @@ const LAST_STEP: f64 = 1e-8;
 
 impl Lowering {
     pub fn new() -> Lowering {
-        Lowering { graph: Graph::with_capacity(0), lowered: FxHashMap::default() }
+        Lowering {
+            graph: Graph::with_capacity(0),
+            lowered: FxHashMap::default(),
+        }
     }
 
     /// `fixed` holds the value of every node that does not move.
@@ -44,7 +47,11 @@ impl Lowering {
     ) -> Vec<Node> {
         let nodes = source.upstream(targets, |node| source.moves(node));
         let divisor = |&node: &Node| {
-            if let Op::Binary(Binary::OverSquare, _, square) = source.op(node) { Some(square) } else { None }
+            if let Op::Binary(Binary::OverSquare, _, square) = source.op(node) {
+                Some(square)
+            } else {
+                None
+            }
         };
         let divisors: FxHashSet<Node> = nodes.iter().filter_map(divisor).collect();
         for node in nodes {
@@ -52,9 +59,14 @@ impl Lowering {
                 Op::Unknown { index: 1.., .. } if self.lowered.contains_key(&node) => continue,
                 Op::Unknown { system, .. } => {
                     let system = source.system(system);
-                    let parameters: Vec<Node> = system.parameters.iter().map(|&each| self.get(each, fixed)).collect();
+                    let parameters: Vec<Node> = system
+                        .parameters
+                        .iter()
+                        .map(|&each| self.get(each, fixed))
+                        .collect();
                     let solution = self.solution(system, parameters, &mut leaf);
-                    self.lowered.extend(system.unknowns.iter().copied().zip(solution));
+                    self.lowered
+                        .extend(system.unknowns.iter().copied().zip(solution));
                     continue;
                 }
                 op => {
@@ -68,21 +80,35 @@ impl Lowering {
                 self.graph.div(Graph::ONE, result);
             }
         }
-        targets.iter().map(|&target| self.get(target, fixed)).collect()
+        targets
+            .iter()
+            .map(|&target| self.get(target, fixed))
+            .collect()
     }
 
     fn get(&mut self, node: Node, fixed: &[f64]) -> Node {
-        self.lowered.get(&node).copied().unwrap_or_else(|| self.graph.constant(fixed[node.index()]))
+        self.lowered
+            .get(&node)
+            .copied()
+            .unwrap_or_else(|| self.graph.constant(fixed[node.index()]))
     }
 
-    fn operation(&mut self, node: Node, op: Op, leaf: &mut impl FnMut(&mut Graph, Leaf) -> Node) -> Node {
+    fn operation(
+        &mut self,
+        node: Node,
+        op: Op,
+        leaf: &mut impl FnMut(&mut Graph, Leaf) -> Node,
+    ) -> Node {
         let graph = &mut self.graph;
         match op {
             Op::Drive(drive) => leaf(graph, Leaf::Drive(drive as usize)),
             Op::Phase(drive) => leaf(graph, Leaf::Phase(drive as usize)),
             Op::Speed(_, a) | Op::Unary(Unary::Settle, a) | Op::Binary(Binary::Margin, a, _) => a,
             Op::Root(choice, a) => {
-                let (root, sign) = (graph.unary(Unary::SqrtOfSquare, a), leaf(graph, Leaf::Sign(choice as usize)));
+                let (root, sign) = (
+                    graph.unary(Unary::SqrtOfSquare, a),
+                    leaf(graph, Leaf::Sign(choice as usize)),
+                );
                 graph.mul(root, sign)
             }
             Op::Direction { y, x } => {
@@ -97,7 +123,9 @@ impl Lowering {
             Op::Binary(Binary::Mul, a, b) => product(graph, a, b),
             Op::Binary(Binary::Add, a, b) => graph.add(a, b),
             Op::Binary(Binary::Sub, a, b) => graph.sub(a, b),
-            Op::Binary(Binary::Pow, a, b) if b == graph.constant(2.0) => graph.binary(Binary::Mul, a, a),
+            Op::Binary(Binary::Pow, a, b) if b == graph.constant(2.0) => {
+                graph.binary(Binary::Mul, a, a)
+            }
             Op::Binary(Binary::OverSquare, a, b) => Vector { x: a, y: a }.over(graph, b).x,
             // Near zero it has no value, which leaves the row to plain numbers.
             Op::Binary(Binary::Snap, a, threshold) => {
@@ -113,7 +141,11 @@ impl Lowering {
             // An infinity could come back as a number, and a comparison drops a NaN.
             Op::Binary(kind @ (Binary::Div | Binary::Min), a, _) => {
                 let result = graph.push(op);
-                graph.binary(Binary::Provided, result, if kind == Binary::Div { result } else { a })
+                graph.binary(
+                    Binary::Provided,
+                    result,
+                    if kind == Binary::Div { result } else { a },
+                )
             }
             op => graph.push(op),
         }
@@ -129,7 +161,9 @@ impl Lowering {
         match &system.kind {
             SystemKind::Linear => rotated_solution(graph, parameters, size),
             SystemKind::Loops { loops, first_seed } => {
-                let seeds = (*first_seed..first_seed + size).map(|seed| leaf(graph, Leaf::Seed(seed))).collect();
+                let seeds = (*first_seed..first_seed + size)
+                    .map(|seed| leaf(graph, Leaf::Seed(seed)))
+                    .collect();
                 newton(graph, loops, &parameters, seeds)
             }
         }
@@ -171,34 +205,57 @@ fn direction(graph: &mut Graph, Vector { x, y }: Vector, near: Node) -> Node {
 }
 
 /// Has no value unless it has converged.
-fn newton(graph: &mut Graph, loops: &Loops, vectors: &[Node], mut unknowns: Vec<Node>) -> Vec<Node> {
+fn newton(
+    graph: &mut Graph,
+    loops: &Loops,
+    vectors: &[Node],
+    mut unknowns: Vec<Node>,
+) -> Vec<Node> {
     let mut room = Graph::ZERO;
     for _ in 0..NEWTON_STEPS {
         // With the vectors as their own rates, the right side of the velocity equations is minus the residual.
         let equations = graph.loop_rates(loops, [vectors, vectors], &unknowns);
         room = graph.constant(LAST_STEP * LAST_STEP);
-        for (unknown, step) in unknowns.iter_mut().zip(rotated_solution(graph, equations, loops.unknowns)) {
+        for (unknown, step) in
+            unknowns
+                .iter_mut()
+                .zip(rotated_solution(graph, equations, loops.unknowns))
+        {
             let square = graph.binary(Binary::Mul, step, step);
             (*unknown, room) = (graph.add(*unknown, step), graph.sub(room, square));
         }
     }
     let converged = graph.unary(Unary::Sqrt, room);
-    unknowns.into_iter().map(|unknown| graph.binary(Binary::Provided, unknown, converged)).collect()
+    unknowns
+        .into_iter()
+        .map(|unknown| graph.binary(Binary::Provided, unknown, converged))
+        .collect()
 }
 
 /// Solves a square matrix and its right side by Givens rotations, which are stable with no choice of pivots.
 fn rotated_solution(graph: &mut Graph, entries: Vec<Node>, size: usize) -> Vec<Node> {
-    let row =
-        |row: usize| entries[row * size..][..size].iter().chain(&entries[size * size + row..][..1]).copied().collect();
+    let row = |row: usize| {
+        entries[row * size..][..size]
+            .iter()
+            .chain(&entries[size * size + row..][..1])
+            .copied()
+            .collect()
+    };
     let mut rows: Vec<Vec<Node>> = (0..size).map(row).collect();
     for (top, below) in (0..size).flat_map(|top| (top + 1..size).map(move |below| (top, below))) {
-        let pivot = Vector { x: rows[top][top], y: rows[below][top] };
+        let pivot = Vector {
+            x: rows[top][top],
+            y: rows[below][top],
+        };
         if pivot.x == Graph::ZERO {
             rows.swap(top, below);
         } else if pivot.y != Graph::ZERO {
             let length = pivot.length(graph);
             let turn = pivot.over(graph, length);
-            let columns = rows[top].iter().zip(&rows[below]).map(|(&x, &y)| Vector { x, y }.turned_back(graph, turn));
+            let columns = rows[top]
+                .iter()
+                .zip(&rows[below])
+                .map(|(&x, &y)| Vector { x, y }.turned_back(graph, turn));
             (rows[top], rows[below]) = columns.map(|turned| (turned.x, turned.y)).unzip();
             rows[below][..=top].fill(Graph::ZERO);
         }

@@ -74,7 +74,11 @@ impl<S: Simd> Wide<S> {
     /// `then` where this is below `bound`, and `otherwise` elsewhere.
     #[inline(always)]
     pub fn below(self, bound: Self, then: Self, otherwise: Self) -> Self {
-        Wide(self.0, self.0.select_f64s(self.0.less_than_f64s(self.1, bound.1), then.1, otherwise.1))
+        Wide(
+            self.0,
+            self.0
+                .select_f64s(self.0.less_than_f64s(self.1, bound.1), then.1, otherwise.1),
+        )
     }
 
     /// In degrees, and exact where the scalar one is.
@@ -88,10 +92,19 @@ impl<S: Simd> Wide<S> {
             (x * square).mul_add(square.polynomial(&SINE), x),
             square.mul_add(square.polynomial(&COSINE), self.of(1.0)),
         );
-        let sine = (rest.abs() - 30.0).abs().below(self.of(f64::MIN_POSITIVE), rest * (1.0 / 60.0), sine);
+        let sine =
+            (rest.abs() - 30.0)
+                .abs()
+                .below(self.of(f64::MIN_POSITIVE), rest * (1.0 / 60.0), sine);
         let quarter = quarters - (quarters + 4.0 * ROUNDER - 4.0 * ROUNDER);
-        let (its_cosine, its_sine) = (self.of(1.0) - quarter.abs(), quarter * (self.of(2.0) - quarter.abs()));
-        (sine.mul_add(its_cosine, cosine * its_sine), cosine * its_cosine - sine * its_sine)
+        let (its_cosine, its_sine) = (
+            self.of(1.0) - quarter.abs(),
+            quarter * (self.of(2.0) - quarter.abs()),
+        );
+        (
+            sine.mul_add(its_cosine, cosine * its_sine),
+            cosine * its_cosine - sine * its_sine,
+        )
     }
 
     /// The direction of (x, self), in (−180°, 180°].
@@ -101,21 +114,30 @@ impl<S: Simd> Wide<S> {
         let (short, long) = (rise.below(run, rise, run), rise.below(run, run, rise));
         // Past 22.5°, it is measured from 45°.
         let edge = long * (std::f64::consts::SQRT_2 - 1.0);
-        let tangent = short.below(edge, short, short - long) / short.below(edge, long, short + long);
+        let tangent =
+            short.below(edge, short, short - long) / short.below(edge, long, short + long);
         let square = tangent * tangent;
         let angle = (tangent + tangent * square * square.polynomial(&TANGENT)) * DEGREES_PER_RADIAN;
         let angle = short.below(edge, angle, angle + 45.0);
         let angle = rise.below(run, angle, self.of(90.0) - angle);
         let angle = x.below(zero, self.of(180.0) - angle, angle);
-        self.below(zero, angle.below(self.of(180.0 - SEAM), zero - angle, angle * 0.0 + 180.0), angle)
+        self.below(
+            zero,
+            angle.below(self.of(180.0 - SEAM), zero - angle, angle * 0.0 + 180.0),
+            angle,
+        )
     }
 
     /// In two chains, so that their steps overlap. N is even.
     #[inline(always)]
     fn polynomial<const N: usize>(self, terms: &[f64; N]) -> Self {
-        let (square, mut even, mut odd) = (self * self, self.of(terms[N - 2]), self.of(terms[N - 1]));
+        let (square, mut even, mut odd) =
+            (self * self, self.of(terms[N - 2]), self.of(terms[N - 1]));
         for k in (0..N / 2 - 1).rev() {
-            (even, odd) = (even.mul_add(square, self.of(terms[2 * k])), odd.mul_add(square, self.of(terms[2 * k + 1])));
+            (even, odd) = (
+                even.mul_add(square, self.of(terms[2 * k])),
+                odd.mul_add(square, self.of(terms[2 * k + 1])),
+            );
         }
         odd.mul_add(self, even)
     }

@@ -50,17 +50,27 @@ impl Diagram {
             .as_ref()
             .filter(|_| study.model.drives[self.drive].dimension.angle_power() == 1)
             .map_or(1.0, |sweep| (sweep.ends[1] - sweep.ends[0]).abs() / 360.0);
-        let steps = (180 * turns.ceil() as usize).min(100_000 / (1 + study.model.points.len())).clamp(24, 1440);
-        let travel = sweep.as_ref().map_or(Vec::new(), |sweep| study.poses(sweep, steps));
+        let steps = (180 * turns.ceil() as usize)
+            .min(100_000 / (1 + study.model.points.len()))
+            .clamp(24, 1440);
+        let travel = sweep
+            .as_ref()
+            .map_or(Vec::new(), |sweep| study.poses(sweep, steps));
         let is_finite = |pose: &Pose| pose.points.iter().all(|&point| is_placed(point));
-        let mut frames: Vec<&Pose> =
-            travel.iter().filter(|pose| self.animation != Animation::None && is_finite(pose)).collect();
-        let goes_back = self.animation == Animation::Endless && sweep.is_some_and(|sweep| !sweep.is_cycle);
+        let mut frames: Vec<&Pose> = travel
+            .iter()
+            .filter(|pose| self.animation != Animation::None && is_finite(pose))
+            .collect();
+        let goes_back =
+            self.animation == Animation::Endless && sweep.is_some_and(|sweep| !sweep.is_cycle);
         if goes_back {
             frames.extend(frames.clone().into_iter().rev().skip(1));
         }
-        let displaced =
-            if frames.is_empty() { study.displaced(MOST_DISPLACED, Angles::WithinOneTurn) } else { Vec::new() };
+        let displaced = if frames.is_empty() {
+            study.displaced(MOST_DISPLACED, Angles::WithinOneTurn)
+        } else {
+            Vec::new()
+        };
         let mut canvas = Canvas {
             study,
             pose: &study.start,
@@ -86,11 +96,13 @@ impl Diagram {
             .flat_map(|bounds| [bounds.low, bounds.high])
             .chain(triangles.iter().flat_map(|triangle| triangle.1));
         let [width, height] = Bounds::around(corners.chain(canvas.outlines()))?.size();
-        canvas.pixel = (width / ROOM[0]).max(height / ROOM[1]).max(if width + height > 0.0 {
-            0.0
-        } else {
-            study.design().size / 100.0
-        });
+        canvas.pixel = (width / ROOM[0])
+            .max(height / ROOM[1])
+            .max(if width + height > 0.0 {
+                0.0
+            } else {
+                study.design().size / 100.0
+            });
 
         canvas.point_labels();
         displaced.iter().for_each(|pose| canvas.displaced(pose));
@@ -103,10 +115,21 @@ impl Diagram {
             canvas.layers.extend(parts);
             canvas.loads();
         }
-        triangles.into_iter().for_each(|(id, corners)| canvas.triangle(id, corners));
-        let Canvas { mut layers, labels, pixel, frames, .. } = canvas;
-        let steered = (0..study.model.points.len()).filter(|_| self.animation == Animation::Steered);
-        let paths = steered.map(|point| frames.iter().map(|pose| pose.points[point]).collect()).collect();
+        triangles
+            .into_iter()
+            .for_each(|(id, corners)| canvas.triangle(id, corners));
+        let Canvas {
+            mut layers,
+            labels,
+            pixel,
+            frames,
+            ..
+        } = canvas;
+        let steered =
+            (0..study.model.points.len()).filter(|_| self.animation == Animation::Steered);
+        let paths = steered
+            .map(|point| frames.iter().map(|pose| pose.points[point]).collect())
+            .collect();
         layers.extend(labels::place(labels, &layers, pixel));
         layers.retain(|layer| !layer.shapes.is_empty());
         let seconds = if self.animation == Animation::Steered {
@@ -114,13 +137,21 @@ impl Diagram {
         } else {
             4.0 * turns.max(1.0) * if goes_back { 1.5 } else { 1.0 }
         };
-        Some(Scene { layers, pixel, seconds, paths })
+        Some(Scene {
+            layers,
+            pixel,
+            seconds,
+            paths,
+        })
     }
 }
 
 impl Canvas<'_, '_> {
     fn outlines(&self) -> impl Iterator<Item = Point> {
-        self.layers.iter().flat_map(|layer| &layer.shapes).flat_map(|(shape, _)| shape.outline(0.0))
+        self.layers
+            .iter()
+            .flat_map(|layer| &layer.shapes)
+            .flat_map(|(shape, _)| shape.outline(0.0))
     }
 
     /// Whether a point's path is what the mechanism is for: it is a free tip, or a query reads its coordinates.
@@ -132,7 +163,9 @@ impl Canvas<'_, '_> {
                 .iter()
                 .any(|expr| matches!(expr.term, Term::Measure(Measure::X(read) | Measure::Y(read)) if read == point))
         };
-        model.points[point].ground.is_none() && !self.is_guided(point) && (self.is_tip(point) || is_read())
+        model.points[point].ground.is_none()
+            && !self.is_guided(point)
+            && (self.is_tip(point) || is_read())
     }
 
     /// On one link only, with nothing pinned to it.
@@ -146,19 +179,37 @@ impl Canvas<'_, '_> {
     }
 
     fn is_guided(&self, point: PointId) -> bool {
-        self.study.model.sliders.iter().any(|slider| slider.guide.is_some_and(|guide| guide.point == point))
+        self.study
+            .model
+            .sliders
+            .iter()
+            .any(|slider| slider.guide.is_some_and(|guide| guide.point == point))
     }
 
     fn traces(&mut self) {
         const MOST_FAINT: usize = 12;
         const MOST_TRACED: usize = 200;
-        let (mut layer, count, size) =
-            (Layer::new("traced-paths"), self.study.model.points.len(), self.study.design().size);
-        for point in (0..count.min(MOST_TRACED)).filter(|&point| self.study.model.points[point].ground.is_none()) {
-            let style = if self.is_tracer(point) { Style::Trace } else { Style::FaintTrace };
+        let (mut layer, count, size) = (
+            Layer::new("traced-paths"),
+            self.study.model.points.len(),
+            self.study.design().size,
+        );
+        for point in (0..count.min(MOST_TRACED))
+            .filter(|&point| self.study.model.points[point].ground.is_none())
+        {
+            let style = if self.is_tracer(point) {
+                Style::Trace
+            } else {
+                Style::FaintTrace
+            };
             // A point that runs off to infinity is followed only so far.
             let is_near = |at: &Point| distance(*at, self.pose.points[point]) < 8.0 * size;
-            let path: Vec<Point> = self.travel.iter().map(|pose| pose.points[point]).filter(is_near).collect();
+            let path: Vec<Point> = self
+                .travel
+                .iter()
+                .map(|pose| pose.points[point])
+                .filter(is_near)
+                .collect();
             if path.len() > 1 && (style == Style::Trace || count <= MOST_FAINT) {
                 layer.add(Shape::Path(path), style);
             }

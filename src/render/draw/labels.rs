@@ -22,13 +22,27 @@ const LONGEST_BARE_GAP: f64 = 21.0;
 
 impl Label {
     pub fn new(text: impl Into<String>, style: Style, anchor: Point, toward: f64) -> Label {
-        Label { text: text.into(), style, anchors: vec![anchor], toward, colour: None, frames: Vec::new() }
+        Label {
+            text: text.into(),
+            style,
+            anchors: vec![anchor],
+            toward,
+            colour: None,
+            frames: Vec::new(),
+        }
     }
 
     /// Beside the middle of a line, or else further along it.
-    pub fn along(text: impl Into<String>, style: Style, [from, to]: [Point; 2], toward: f64) -> Label {
+    pub fn along(
+        text: impl Into<String>,
+        style: Style,
+        [from, to]: [Point; 2],
+        toward: f64,
+    ) -> Label {
         Label {
-            anchors: [0.5, 0.38, 0.62, 0.26, 0.74].map(|share| between(from, to, share)).into(),
+            anchors: [0.5, 0.38, 0.62, 0.26, 0.74]
+                .map(|share| between(from, to, share))
+                .into(),
             ..Label::new(text, style, from, toward)
         }
     }
@@ -37,19 +51,46 @@ impl Label {
 /// One layer for each label, since in an animation each moves on its own.
 pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
     let (mut page, mut layers) = (Page::new(drawn, pixel), Vec::new());
-    for label in labels.into_iter().filter(|label| is_placed(label.anchors[0])).take(MOST_LABELS) {
-        let Some(Spot { anchor, tip, centre }) = page.best_spot(&label) else { continue };
-        let mut layer = Layer { colour: label.colour, ..Layer::new("all-labels") };
+    for label in labels
+        .into_iter()
+        .filter(|label| is_placed(label.anchors[0]))
+        .take(MOST_LABELS)
+    {
+        let Some(Spot {
+            anchor,
+            tip,
+            centre,
+        }) = page.best_spot(&label)
+        else {
+            continue;
+        };
+        let mut layer = Layer {
+            colour: label.colour,
+            ..Layer::new("all-labels")
+        };
         if distance(anchor, tip) > LONGEST_BARE_GAP * pixel {
             // A name's anchor is the middle of a pin.
-            let clearance = if label.style == Style::Name { 5.0 * pixel } else { 0.0 };
-            layer.line(polar(anchor, clearance, direction(anchor, tip)), tip, Style::Thin);
+            let clearance = if label.style == Style::Name {
+                5.0 * pixel
+            } else {
+                0.0
+            };
+            layer.line(
+                polar(anchor, clearance, direction(anchor, tip)),
+                tip,
+                Style::Thin,
+            );
             page.leaders.push([anchor, tip]);
         }
-        page.taken.push(Bounds::of_text(centre, &format!(" {} ", label.text), pixel));
+        page.taken
+            .push(Bounds::of_text(centre, &format!(" {} ", label.text), pixel));
         layer.add(Shape::Text(centre, label.text), label.style);
-        layer.motion = (!label.frames.is_empty())
-            .then(|| (label.anchors[0], label.frames.into_iter().map(|at| (at, 0.0)).collect()));
+        layer.motion = (!label.frames.is_empty()).then(|| {
+            (
+                label.anchors[0],
+                label.frames.into_iter().map(|at| (at, 0.0)).collect(),
+            )
+        });
         layers.push(layer);
     }
     layers
@@ -83,31 +124,59 @@ impl Page {
         let mut lines = Vec::new();
         for (shape, style) in drawn.iter().flat_map(|layer| &layer.shapes) {
             let outline = shape.outline(pixel);
-            let pieces =
-                (0..outline.len()).step_by(24).map(|first| outline[first..outline.len().min(first + 25)].to_vec());
-            lines.extend(
-                pieces.filter_map(|points| {
-                    Some(Piece { bounds: Bounds::around(points.clone())?, points, style: *style })
-                }),
-            );
+            let pieces = (0..outline.len())
+                .step_by(24)
+                .map(|first| outline[first..outline.len().min(first + 25)].to_vec());
+            lines.extend(pieces.filter_map(|points| {
+                Some(Piece {
+                    bounds: Bounds::around(points.clone())?,
+                    points,
+                    style: *style,
+                })
+            }));
         }
-        Page { pixel, lines, taken: Vec::new(), leaders: Vec::new() }
+        Page {
+            pixel,
+            lines,
+            taken: Vec::new(),
+            leaders: Vec::new(),
+        }
     }
 
     /// `None` if every spot would cover another label.
     fn best_spot(&self, label: &Label) -> Option<Spot> {
         let half = Bounds::of_text([0.0; 2], &label.text, self.pixel).high;
-        let around = Bounds::around(label.anchors.clone())?.padded(2.0 * half[0] + 130.0 * self.pixel);
-        let near: Vec<&Piece> = self.lines.iter().filter(|piece| piece.bounds.overlaps(&around)).take(400).collect();
+        let around =
+            Bounds::around(label.anchors.clone())?.padded(2.0 * half[0] + 130.0 * self.pixel);
+        let near: Vec<&Piece> = self
+            .lines
+            .iter()
+            .filter(|piece| piece.bounds.overlaps(&around))
+            .take(400)
+            .collect();
         let (mut best, mut least) = (None, f64::INFINITY);
         for (gap, (rank, &anchor), step) in candidates(&label.anchors) {
             let way = label.toward + 22.5 * f64::from(step);
             // The box touches the end of the gap with a corner, or with the middle of a side.
-            let (tip, unit) = (polar(anchor, gap * self.pixel, way), polar([0.0; 2], 1.0, way));
-            let centre = [0, 1].map(|axis| tip[axis] + half[axis] * (2.7 * unit[axis]).clamp(-1.0, 1.0));
-            let (spot, base) =
-                (Spot { anchor, tip, centre }, gap + 3.0 * rank as f64 + 0.04 * signed(way - label.toward).abs());
-            let cost = if base < least { base + self.clutter(spot, &label.text, &near) } else { base };
+            let (tip, unit) = (
+                polar(anchor, gap * self.pixel, way),
+                polar([0.0; 2], 1.0, way),
+            );
+            let centre =
+                [0, 1].map(|axis| tip[axis] + half[axis] * (2.7 * unit[axis]).clamp(-1.0, 1.0));
+            let (spot, base) = (
+                Spot {
+                    anchor,
+                    tip,
+                    centre,
+                },
+                gap + 3.0 * rank as f64 + 0.04 * signed(way - label.toward).abs(),
+            );
+            let cost = if base < least {
+                base + self.clutter(spot, &label.text, &near)
+            } else {
+                base
+            };
             if cost < least {
                 (best, least) = (Some(spot), cost);
             }
@@ -115,19 +184,39 @@ impl Page {
         best
     }
 
-    fn clutter(&self, Spot { anchor, tip, centre }: Spot, text: &str, near: &[&Piece]) -> f64 {
+    fn clutter(
+        &self,
+        Spot {
+            anchor,
+            tip,
+            centre,
+        }: Spot,
+        text: &str,
+        near: &[&Piece],
+    ) -> f64 {
         let area = Bounds::of_text(centre, text, self.pixel).padded(2.0 * self.pixel);
-        if self.taken.iter().any(|other| other.overlaps(&area) || other.is_cut_by(anchor, tip)) {
+        if self
+            .taken
+            .iter()
+            .any(|other| other.overlaps(&area) || other.is_cut_by(anchor, tip))
+        {
             return f64::INFINITY;
         }
         let is_covered = |piece: &Piece| {
-            piece.bounds.overlaps(&area) && piece.points.windows(2).any(|pair| area.is_cut_by(pair[0], pair[1]))
+            piece.bounds.overlaps(&area)
+                && piece
+                    .points
+                    .windows(2)
+                    .any(|pair| area.is_cut_by(pair[0], pair[1]))
         };
         // A label across a link from its anchor would seem to belong to something else.
         let gap = [between(anchor, tip, 0.1), tip];
         let is_crossed = |piece: &Piece| {
             matches!(piece.style, Style::Bar | Style::Plate)
-                && piece.points.windows(2).any(|pair| cross(gap, [pair[0], pair[1]]))
+                && piece
+                    .points
+                    .windows(2)
+                    .any(|pair| cross(gap, [pair[0], pair[1]]))
         };
         let cost = |piece: &Piece| match piece.style {
             _ if !is_covered(piece) => {
@@ -142,21 +231,32 @@ impl Page {
             Style::Bar | Style::Plate => 120.0,
             _ => 60.0,
         };
-        let leaders = self.leaders.iter().filter(|[from, to]| area.is_cut_by(*from, *to)).count();
+        let leaders = self
+            .leaders
+            .iter()
+            .filter(|[from, to]| area.is_cut_by(*from, *to))
+            .count();
         near.iter().map(|piece| cost(piece)).sum::<f64>() + 100.0 * leaders as f64
     }
 }
 
 fn cross(first: [Point; 2], second: [Point; 2]) -> bool {
-    let side =
-        |[from, to]: [Point; 2], [x, y]: Point| (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0]);
+    let side = |[from, to]: [Point; 2], [x, y]: Point| {
+        (to[0] - from[0]) * (y - from[1]) - (to[1] - from[1]) * (x - from[0])
+    };
     let parts = |line: [Point; 2], [a, b]: [Point; 2]| side(line, a) * side(line, b) < 0.0;
     parts(first, second) && parts(second, first)
 }
 
 /// Each gap in pixels, anchor with its rank, and sixteenth of a turn.
 fn candidates(anchors: &[Point]) -> impl Iterator<Item = (f64, (usize, &Point), u8)> {
-    let around =
-        move |gap: f64| anchors.iter().enumerate().flat_map(move |anchor| (0..16).map(move |step| (gap, anchor, step)));
-    [7.0, 10.0, 14.0, 20.0, 32.0, 50.0, 80.0, 120.0].into_iter().flat_map(around)
+    let around = move |gap: f64| {
+        anchors
+            .iter()
+            .enumerate()
+            .flat_map(move |anchor| (0..16).map(move |step| (gap, anchor, step)))
+    };
+    [7.0, 10.0, 14.0, 20.0, 32.0, 50.0, 80.0, 120.0]
+        .into_iter()
+        .flat_map(around)
 }

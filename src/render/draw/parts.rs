@@ -7,7 +7,8 @@ use crate::analysis::Pose;
 use crate::model::{Driven, Line, LinkId, PointId, SliderId};
 use crate::numeric::Interval;
 use crate::render::plane::{
-    Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar, signed, turn,
+    Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar,
+    signed, turn,
 };
 
 const PIN_RADIUS: f64 = 4.5;
@@ -22,19 +23,36 @@ impl Canvas<'_, '_> {
         (0..model.drives.len()).for_each(|drive| self.cylinder(drive));
         (0..model.links.len()).for_each(|link| self.link(link));
         for point in 0..model.points.len() {
-            let (radius, style) = if self.is_tip(point) { (3.0, Style::Dot) } else { (PIN_RADIUS, Style::Pin) };
+            let (radius, style) = if self.is_tip(point) {
+                (3.0, Style::Dot)
+            } else {
+                (PIN_RADIUS, Style::Pin)
+            };
             let mut layer = self.moving_layer("all-pins", |pose| Some((pose.points[point], 0.0)));
-            layer.add(Shape::Circle(self.pose.points[point], radius * self.pixel), style);
+            layer.add(
+                Shape::Circle(self.pose.points[point], radius * self.pixel),
+                style,
+            );
             self.layers.push(layer);
         }
     }
 
     pub fn point_labels(&mut self) {
         for (id, point) in self.study.model.points.iter().enumerate() {
-            let frames = self.frames.iter().map(|pose| pose.points[id]).filter(|_| point.ground.is_none()).collect();
+            let frames = self
+                .frames
+                .iter()
+                .map(|pose| pose.points[id])
+                .filter(|_| point.ground.is_none())
+                .collect();
             self.labels.push(Label {
                 frames,
-                ..Label::new(&point.name, Style::Name, self.pose.points[id], self.free_side(id, 135.0))
+                ..Label::new(
+                    &point.name,
+                    Style::Name,
+                    self.pose.points[id],
+                    self.free_side(id, 135.0),
+                )
             });
         }
     }
@@ -42,12 +60,16 @@ impl Canvas<'_, '_> {
     /// The same links in a lighter line.
     pub fn displaced(&mut self, pose: &Pose) {
         let mut layer = Layer::new("displaced-poses");
-        (0..self.study.model.links.len()).for_each(|link| layer.add(self.outline(pose, link), Style::Displaced));
-        let moved =
-            (0..pose.points.len()).filter(|&point| distance(pose.points[point], self.pose.points[point]) > self.pixel);
-        moved
-            .clone()
-            .for_each(|point| layer.add(Shape::Circle(pose.points[point], 3.0 * self.pixel), Style::Displaced));
+        (0..self.study.model.links.len())
+            .for_each(|link| layer.add(self.outline(pose, link), Style::Displaced));
+        let moved = (0..pose.points.len())
+            .filter(|&point| distance(pose.points[point], self.pose.points[point]) > self.pixel);
+        moved.clone().for_each(|point| {
+            layer.add(
+                Shape::Circle(pose.points[point], 3.0 * self.pixel),
+                Style::Displaced,
+            )
+        });
         if let Some(point) = moved.clone().next() {
             let (anchors, away) = (
                 moved.take(4).map(|point| pose.points[point]).collect(),
@@ -55,7 +77,12 @@ impl Canvas<'_, '_> {
             );
             self.labels.push(Label {
                 anchors,
-                ..Label::new(self.study.describe(pose), Style::Note, pose.points[point], away)
+                ..Label::new(
+                    self.study.describe(pose),
+                    Style::Note,
+                    pose.points[point],
+                    away,
+                )
             });
         }
         self.layers.push(layer);
@@ -63,8 +90,11 @@ impl Canvas<'_, '_> {
 
     /// A bar, or the hull of a plate's points.
     pub fn outline(&self, pose: &Pose, link: LinkId) -> Shape {
-        let mut points: Vec<Point> =
-            self.study.model.links[link].points.iter().map(|each| pose.points[each.point]).collect();
+        let mut points: Vec<Point> = self.study.model.links[link]
+            .points
+            .iter()
+            .map(|each| pose.points[each.point])
+            .collect();
         if points.iter().filter(|&&point| is_placed(point)).count() > 1 {
             points.retain(|&point| is_placed(point));
         }
@@ -76,7 +106,9 @@ impl Canvas<'_, '_> {
 
     /// A layer that follows a point and a direction through the frames.
     fn moving_layer(&self, name: &str, frame: impl Fn(&Pose) -> Option<(Point, f64)>) -> Layer {
-        let Some((base, angle)) = frame(self.pose).filter(|(base, angle)| is_placed(*base) && angle.is_finite()) else {
+        let Some((base, angle)) =
+            frame(self.pose).filter(|(base, angle)| is_placed(*base) && angle.is_finite())
+        else {
             return Layer::new(name);
         };
         let mut last = 0.0;
@@ -87,27 +119,49 @@ impl Canvas<'_, '_> {
         let frames: Vec<(Point, f64)> = self
             .frames
             .iter()
-            .map(|pose| follow(frame(pose).filter(|frame| frame.1.is_finite()).unwrap_or((base, angle))))
+            .map(|pose| {
+                follow(
+                    frame(pose)
+                        .filter(|frame| frame.1.is_finite())
+                        .unwrap_or((base, angle)),
+                )
+            })
             .collect();
-        Layer { motion: frames.iter().any(|&frame| frame != (base, 0.0)).then_some((base, frames)), ..Layer::new(name) }
+        Layer {
+            motion: frames
+                .iter()
+                .any(|&frame| frame != (base, 0.0))
+                .then_some((base, frames)),
+            ..Layer::new(name)
+        }
     }
 
     /// The direction from the point that is furthest from all that is joined to it; `preferred` if that is clear enough.
     fn free_side(&self, point: PointId, preferred: f64) -> f64 {
         let (model, at) = (self.study.model, self.pose.points[point]);
-        let linked = model.points[point]
-            .links
-            .iter()
-            .take(16)
-            .flat_map(|&link| model.links[link].points.iter().take(16).map(|each| each.point));
+        let linked = model.points[point].links.iter().take(16).flat_map(|&link| {
+            model.links[link]
+                .points
+                .iter()
+                .take(16)
+                .map(|each| each.point)
+        });
         let pushed = model.drives.iter().filter_map(|drive| match drive.target {
-            Some(Driven::Distance(from, to)) if [from, to].contains(&point) => Some(from + to - point),
+            Some(Driven::Distance(from, to)) if [from, to].contains(&point) => {
+                Some(from + to - point)
+            }
             _ => None,
         });
-        let others =
-            linked.chain(pushed).map(|other| self.pose.points[other]).filter(|&other| distance(at, other) > 0.0);
+        let others = linked
+            .chain(pushed)
+            .map(|other| self.pose.points[other])
+            .filter(|&other| distance(at, other) > 0.0);
         let ways: Vec<f64> = others.map(|other| direction(at, other)).collect();
-        let clearance = |side: &f64| ways.iter().map(|way| signed(way - side).abs()).fold(60.0, f64::min);
+        let clearance = |side: &f64| {
+            ways.iter()
+                .map(|way| signed(way - side).abs())
+                .fold(60.0, f64::min)
+        };
         [0.0, 180.0, 90.0, -90.0]
             .map(|turn| preferred + turn)
             .into_iter()
@@ -122,9 +176,15 @@ impl Canvas<'_, '_> {
 
     /// A line along `angle` with hatching on its right; the ends are in pixels from `origin`.
     fn hatch(&self, layer: &mut Layer, origin: Point, angle: f64, ends: Interval, left: f64) {
-        layer.line(self.at(origin, angle, [ends.low, left]), self.at(origin, angle, [ends.high, left]), Style::Solid);
+        layer.line(
+            self.at(origin, angle, [ends.low, left]),
+            self.at(origin, angle, [ends.high, left]),
+            Style::Solid,
+        );
         let count = (ends.width() / 7.0).clamp(1.0, 400.0) as u32;
-        for along in (1..=count).map(|step| ends.low + ends.width() * f64::from(step) / f64::from(count)) {
+        for along in
+            (1..=count).map(|step| ends.low + ends.width() * f64::from(step) / f64::from(count))
+        {
             layer.line(
                 self.at(origin, angle, [along, left]),
                 self.at(origin, angle, [along - 7.0, left - 7.0]),
@@ -135,11 +195,15 @@ impl Canvas<'_, '_> {
 
     fn supports(&mut self) {
         let mut layer = Layer::new("the-ground");
-        for point in (0..self.pose.points.len()).filter(|&point| self.study.model.points[point].ground.is_some()) {
+        for point in (0..self.pose.points.len())
+            .filter(|&point| self.study.model.points[point].ground.is_some())
+        {
             let (origin, angle) = (self.pose.points[point], self.free_side(point, -90.0) + 90.0);
             layer.add(
                 Shape::Polygon(
-                    [[0.0, 0.0], [-11.0, -19.0], [11.0, -19.0]].map(|corner| self.at(origin, angle, corner)).into(),
+                    [[0.0, 0.0], [-11.0, -19.0], [11.0, -19.0]]
+                        .map(|corner| self.at(origin, angle, corner))
+                        .into(),
                 ),
                 Style::Solid,
             );
@@ -153,7 +217,9 @@ impl Canvas<'_, '_> {
         let [first, second] = [0, 1].map(|end| link.points[end].point);
         let mut layer = Layer {
             colour: Some(id),
-            ..self.moving_layer(&link.name, |pose| Some((pose.points[first], pose.angles[id])))
+            ..self.moving_layer(&link.name, |pose| {
+                Some((pose.points[first], pose.angles[id]))
+            })
         };
         let outline = self.outline(self.pose, id);
         let is_plate = matches!(outline, Shape::Polygon(_));
@@ -163,8 +229,9 @@ impl Canvas<'_, '_> {
             let is_own = study.model.sliders[slider]
                 .guide
                 .is_some_and(|guide| matches!(guide.line, Line::OnLink { link, .. } if link == id));
-            if let Some(((origin, angle), run)) =
-                line_of(study, self.pose, slider).filter(|_| is_own).zip(self.run_of(slider))
+            if let Some(((origin, angle), run)) = line_of(study, self.pose, slider)
+                .filter(|_| is_own)
+                .zip(self.run_of(slider))
             {
                 layer.line(
                     self.at(origin, angle, [run.low.min(0.0), 0.0]),
@@ -175,15 +242,30 @@ impl Canvas<'_, '_> {
         }
         let ends = [first, second].map(|end| self.pose.points[end]);
         if !layer.shapes.is_empty() && ends.iter().all(|&end| is_placed(end)) {
-            let inside =
-                link.points.get(2).map_or(1.0, |third| -turn(ends[1], ends[0], self.pose.points[third.point]).signum());
+            let inside = link.points.get(2).map_or(1.0, |third| {
+                -turn(ends[1], ends[0], self.pose.points[third.point]).signum()
+            });
             let text = format!("{} {}", link.name, study.lengths().exact(study.length(id)));
-            let frames = self.frames.iter().map(|pose| between(pose.points[first], pose.points[second], 0.5)).collect();
-            let toward = direction(ends[0], ends[1]) + 90.0 * if inside.is_nan() { 1.0 } else { inside };
+            let frames = self
+                .frames
+                .iter()
+                .map(|pose| between(pose.points[first], pose.points[second], 0.5))
+                .collect();
+            let toward =
+                direction(ends[0], ends[1]) + 90.0 * if inside.is_nan() { 1.0 } else { inside };
             self.labels.push(Label {
                 colour: Some(id),
                 frames,
-                ..Label::along(if self.frames.is_empty() { text } else { link.name.clone() }, Style::Note, ends, toward)
+                ..Label::along(
+                    if self.frames.is_empty() {
+                        text
+                    } else {
+                        link.name.clone()
+                    },
+                    Style::Note,
+                    ends,
+                    toward,
+                )
             });
         }
         self.layers.push(layer);
@@ -197,20 +279,31 @@ impl Canvas<'_, '_> {
             .iter()
             .map(|pose| pose.slides[slider])
             .filter(|slide| (slide - own).abs() < 8.0 * self.study.design().size);
-        let run =
-            slides.fold(Interval::new(own, own), |run, slide| Interval::new(run.low.min(slide), run.high.max(slide)));
-        run.is_defined()
-            .then(|| Interval::new(run.low / self.pixel - BLOCK[0] - 10.0, run.high / self.pixel + BLOCK[0] + 10.0))
+        let run = slides.fold(Interval::new(own, own), |run, slide| {
+            Interval::new(run.low.min(slide), run.high.max(slide))
+        });
+        run.is_defined().then(|| {
+            Interval::new(
+                run.low / self.pixel - BLOCK[0] - 10.0,
+                run.high / self.pixel + BLOCK[0] + 10.0,
+            )
+        })
     }
 
     fn slider(&mut self, id: SliderId) {
         let (study, slider) = (self.study, &self.study.model.sliders[id]);
-        let Some((guide, (origin, angle))) = slider.guide.zip(line_of(study, self.pose, id)) else { return };
+        let Some((guide, (origin, angle))) = slider.guide.zip(line_of(study, self.pose, id)) else {
+            return;
+        };
         let Some(run) = self.run_of(id) else { return };
         if !matches!(guide.line, Line::OnLink { .. }) {
             let mut rail = Layer::new("the-ground");
             // The hatching goes below.
-            let (way, ends) = if signed(angle).abs() <= 90.0 { (angle, run) } else { (angle + 180.0, -run) };
+            let (way, ends) = if signed(angle).abs() <= 90.0 {
+                (angle, run)
+            } else {
+                (angle + 180.0, -run)
+            };
             self.hatch(&mut rail, origin, way, ends, -BLOCK[1]);
             rail.line(
                 self.at(origin, angle, [run.low.min(0.0), 0.0]),
@@ -219,34 +312,56 @@ impl Canvas<'_, '_> {
             );
             self.layers.push(rail);
         }
-        let mut layer =
-            self.moving_layer(&slider.name, |pose| Some((pose.points[guide.point], line_of(study, pose, id)?.1)));
-        let (centre, corners) = (self.pose.points[guide.point], [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]]);
+        let mut layer = self.moving_layer(&slider.name, |pose| {
+            Some((pose.points[guide.point], line_of(study, pose, id)?.1))
+        });
+        let (centre, corners) = (
+            self.pose.points[guide.point],
+            [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]],
+        );
         layer.colour = guide.prismatic;
         layer.add(
-            Shape::Polygon(corners.map(|[x, y]| self.at(centre, angle, [x * BLOCK[0], y * BLOCK[1]])).into()),
+            Shape::Polygon(
+                corners
+                    .map(|[x, y]| self.at(centre, angle, [x * BLOCK[0], y * BLOCK[1]]))
+                    .into(),
+            ),
             Style::Block,
         );
         self.layers.push(layer);
         let corner = |pose: &Pose| self.at(pose.points[guide.point], angle, BLOCK);
         let frames = self.frames.iter().map(|pose| corner(pose)).collect();
-        self.labels.push(Label { frames, ..Label::new(&slider.name, Style::Note, corner(self.pose), angle + 45.0) });
+        self.labels.push(Label {
+            frames,
+            ..Label::new(&slider.name, Style::Note, corner(self.pose), angle + 45.0)
+        });
     }
 
     /// A barrel on the first point and a rod on the second, each a little shorter than the cylinder ever gets.
     fn cylinder(&mut self, drive: usize) {
-        let (stated, Some(Driven::Distance(from, to))) =
-            (&self.study.model.drives[drive], self.study.model.drives[drive].target)
-        else {
+        let (stated, Some(Driven::Distance(from, to))) = (
+            &self.study.model.drives[drive],
+            self.study.model.drives[drive].target,
+        ) else {
             return;
         };
         let ends = [from, to].map(|end| self.pose.points[end]);
-        let lengths = self.travel.iter().chain([self.pose]).map(|pose| pose.drives[drive]);
-        let (shortest, longest) = (lengths.clone().fold(f64::INFINITY, f64::min), lengths.fold(0.0, f64::max));
+        let lengths = self
+            .travel
+            .iter()
+            .chain([self.pose])
+            .map(|pose| pose.drives[drive]);
+        let (shortest, longest) = (
+            lengths.clone().fold(f64::INFINITY, f64::min),
+            lengths.fold(0.0, f64::max),
+        );
         let (way, barrel) = (direction(ends[0], ends[1]), 0.68 * shortest / self.pixel);
         let layer = |end: PointId| {
             self.moving_layer(&stated.name, |pose| {
-                Some((pose.points[end], direction(pose.points[from], pose.points[to])))
+                Some((
+                    pose.points[end],
+                    direction(pose.points[from], pose.points[to]),
+                ))
             })
         };
         let (mut rod, mut body) = (layer(to), layer(from));
@@ -263,9 +378,21 @@ impl Canvas<'_, '_> {
             ),
             Style::Bar,
         );
-        body.line(ends[0], self.at(ends[0], way, [0.15 * barrel, 0.0]), Style::Bar);
-        let corners = [[0.15 * barrel, -6.5], [barrel, -6.5], [barrel, 6.5], [0.15 * barrel, 6.5]];
-        body.add(Shape::Polygon(corners.map(|corner| self.at(ends[0], way, corner)).into()), Style::Block);
+        body.line(
+            ends[0],
+            self.at(ends[0], way, [0.15 * barrel, 0.0]),
+            Style::Bar,
+        );
+        let corners = [
+            [0.15 * barrel, -6.5],
+            [barrel, -6.5],
+            [barrel, 6.5],
+            [0.15 * barrel, 6.5],
+        ];
+        body.add(
+            Shape::Polygon(corners.map(|corner| self.at(ends[0], way, corner)).into()),
+            Style::Block,
+        );
         if !body.shapes.is_empty() {
             let length = along_and_left(ends[0], way, ends[1])[0];
             let text = if self.frames.is_empty() {
@@ -273,8 +400,15 @@ impl Canvas<'_, '_> {
             } else {
                 stated.name.clone()
             };
-            let frames = self.frames.iter().map(|pose| between(pose.points[from], pose.points[to], 0.5)).collect();
-            self.labels.push(Label { frames, ..Label::along(text, Style::Note, ends, way + 90.0) });
+            let frames = self
+                .frames
+                .iter()
+                .map(|pose| between(pose.points[from], pose.points[to], 0.5))
+                .collect();
+            self.labels.push(Label {
+                frames,
+                ..Label::along(text, Style::Note, ends, way + 90.0)
+            });
         }
         self.layers.extend([rod, body]);
     }
@@ -284,8 +418,17 @@ impl Canvas<'_, '_> {
 fn hull(mut points: Vec<Point>) -> Vec<Point> {
     let (first, last) = (points[0], points[points.len() - 1]);
     // Along the link, so that rounding cannot reorder points on a vertical one.
-    let axis = direction(first, if distance(first, last) > 0.0 { last } else { points[1] });
-    points.sort_by(|a, b| along_and_left(first, axis, *a)[0].total_cmp(&along_and_left(first, axis, *b)[0]));
+    let axis = direction(
+        first,
+        if distance(first, last) > 0.0 {
+            last
+        } else {
+            points[1]
+        },
+    );
+    points.sort_by(|a, b| {
+        along_and_left(first, axis, *a)[0].total_cmp(&along_and_left(first, axis, *b)[0])
+    });
     let mut corners: Vec<Point> = Vec::new();
     for _ in 0..2 {
         let floor = corners.len();

@@ -20,8 +20,13 @@ pub fn png(scene: &Scene) -> Result<Vec<u8>, String> {
     }
     let tree = Tree::from_str(&svg, &options).map_err(|error| error.to_string())?;
     let scale = SCALE.min(8000.0 / tree.size().width().max(tree.size().height()));
-    let [width, height] = [tree.size().width(), tree.size().height()].map(|length| (scale * length).ceil() as u32);
+    let [width, height] =
+        [tree.size().width(), tree.size().height()].map(|length| (scale * length).ceil() as u32);
     let mut pixmap = Pixmap::new(width, height).ok_or("the picture has no size")?;
-    resvg::render(&tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
+    resvg::render(
+        &tree,
+        Transform::from_scale(scale, scale),
+        &mut pixmap.as_mut(),
+    );
     pixmap.encode_png().map_err(|error| error.to_string())
 }

@@ -71,7 +71,12 @@ pub const FONT_SIZE: f64 = 13.0;
 
 impl Layer {
     pub fn new(name: &str) -> Layer {
-        Layer { name: name.to_owned(), colour: None, shapes: Vec::new(), motion: None }
+        Layer {
+            name: name.to_owned(),
+            colour: None,
+            shapes: Vec::new(),
+            motion: None,
+        }
     }
 
     /// A shape with a coordinate that has no value is left out.
@@ -90,7 +95,9 @@ impl Shape {
     /// Points along it, close enough to stand for it.
     pub fn outline(&self, pixel: f64) -> Vec<Point> {
         let arc = |centre: Point, radius: f64, from: f64, sweep: f64| {
-            (0..=24).map(|step| polar(centre, radius, from + sweep * f64::from(step) / 24.0)).collect()
+            (0..=24)
+                .map(|step| polar(centre, radius, from + sweep * f64::from(step) / 24.0))
+                .collect()
         };
         match self {
             Shape::Path(points) => points.clone(),
@@ -108,10 +115,19 @@ impl Shape {
 impl Bounds {
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Bounds> {
         let include = |bounds: Option<Bounds>, [x, y]: Point| {
-            let Bounds { low, high } = bounds.unwrap_or(Bounds { low: [x, y], high: [x, y] });
-            Some(Bounds { low: [low[0].min(x), low[1].min(y)], high: [high[0].max(x), high[1].max(y)] })
+            let Bounds { low, high } = bounds.unwrap_or(Bounds {
+                low: [x, y],
+                high: [x, y],
+            });
+            Some(Bounds {
+                low: [low[0].min(x), low[1].min(y)],
+                high: [high[0].max(x), high[1].max(y)],
+            })
         };
-        points.into_iter().filter(|&point| is_placed(point)).fold(None, include)
+        points
+            .into_iter()
+            .filter(|&point| is_placed(point))
+            .fold(None, include)
     }
 
     /// Wide enough for DejaVu Sans, which is wider than the fonts that may stand in for it.
@@ -121,8 +137,14 @@ impl Bounds {
             'm' | 'w' | 'M' | 'W' | '=' | '\u{2E80}'.. => 1.0,
             _ => 0.68,
         };
-        let (across, up) = (0.5 * FONT_SIZE * pixel * text.chars().map(width).sum::<f64>(), 0.55 * FONT_SIZE * pixel);
-        Bounds { low: [x - across, y - up], high: [x + across, y + up] }
+        let (across, up) = (
+            0.5 * FONT_SIZE * pixel * text.chars().map(width).sum::<f64>(),
+            0.55 * FONT_SIZE * pixel,
+        );
+        Bounds {
+            low: [x - across, y - up],
+            high: [x + across, y + up],
+        }
     }
 
     pub fn size(&self) -> Point {
@@ -130,7 +152,10 @@ impl Bounds {
     }
 
     pub fn padded(self, by: f64) -> Bounds {
-        Bounds { low: self.low.map(|part| part - by), high: self.high.map(|part| part + by) }
+        Bounds {
+            low: self.low.map(|part| part - by),
+            high: self.high.map(|part| part + by),
+        }
     }
 
     pub fn overlaps(&self, other: &Bounds) -> bool {
@@ -139,8 +164,15 @@ impl Bounds {
 
     /// Whether the segment passes through the box.
     pub fn is_cut_by(&self, from: Point, to: Point) -> bool {
-        let side = |[x, y]: Point| (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]);
-        let corners = [self.low, self.high, [self.low[0], self.high[1]], [self.high[0], self.low[1]]].map(side);
+        let side =
+            |[x, y]: Point| (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]);
+        let corners = [
+            self.low,
+            self.high,
+            [self.low[0], self.high[1]],
+            [self.high[0], self.low[1]],
+        ]
+        .map(side);
         Bounds::around([from, to]).is_some_and(|span| self.overlaps(&span))
             && corners.contains(&true)
             && corners.contains(&false)
@@ -151,17 +183,47 @@ impl Scene {
     /// With a margin, and room for every frame.
     pub fn bounds(&self) -> Bounds {
         let reach = |layer: &Layer| {
-            let own = Bounds::around(layer.shapes.iter().flat_map(|(shape, _)| shape.outline(self.pixel)))?;
-            let Some((base, frames)) = &layer.motion else { return Some(own) };
-            let outline: Vec<Point> = layer.shapes.iter().flat_map(|(shape, _)| shape.outline(self.pixel)).collect();
+            let own = Bounds::around(
+                layer
+                    .shapes
+                    .iter()
+                    .flat_map(|(shape, _)| shape.outline(self.pixel)),
+            )?;
+            let Some((base, frames)) = &layer.motion else {
+                return Some(own);
+            };
+            let outline: Vec<Point> = layer
+                .shapes
+                .iter()
+                .flat_map(|(shape, _)| shape.outline(self.pixel))
+                .collect();
             let moved = |&(at, turn): &(Point, f64)| {
                 outline.iter().map(move |point| {
-                    crate::render::plane::in_frame(at, turn, [point[0] - base[0], point[1] - base[1]])
+                    crate::render::plane::in_frame(
+                        at,
+                        turn,
+                        [point[0] - base[0], point[1] - base[1]],
+                    )
                 })
             };
-            Bounds::around(frames.iter().step_by(4).flat_map(moved).chain([own.low, own.high]))
+            Bounds::around(
+                frames
+                    .iter()
+                    .step_by(4)
+                    .flat_map(moved)
+                    .chain([own.low, own.high]),
+            )
         };
-        let corners = self.layers.iter().filter_map(reach).flat_map(|bounds| [bounds.low, bounds.high]);
-        Bounds::around(corners).unwrap_or(Bounds { low: [0.0; 2], high: [0.0; 2] }).padded(18.0 * self.pixel)
+        let corners = self
+            .layers
+            .iter()
+            .filter_map(reach)
+            .flat_map(|bounds| [bounds.low, bounds.high]);
+        Bounds::around(corners)
+            .unwrap_or(Bounds {
+                low: [0.0; 2],
+                high: [0.0; 2],
+            })
+            .padded(18.0 * self.pixel)
     }
 }

@@ -9,7 +9,11 @@ const COLOURS: usize = 6;
 
 /// Follows the reader's light or dark theme.
 pub fn svg(scene: &Scene, title: &str) -> String {
-    with_style(scene, title, concat!(include_str!("drawing.css"), include_str!("dark.css")))
+    with_style(
+        scene,
+        title,
+        concat!(include_str!("drawing.css"), include_str!("dark.css")),
+    )
 }
 
 pub(super) fn light_svg(scene: &Scene) -> String {
@@ -22,9 +26,19 @@ pub fn bare_svg(scene: &Scene, title: &str) -> String {
 }
 
 fn with_style(scene: &Scene, title: &str, style: &str) -> String {
-    let style = if style.is_empty() { String::new() } else { format!("<style>\n{style}</style>\n") };
-    let view = View { bounds: scene.bounds(), scene };
-    let [width, height] = view.bounds.size().map(|length| (length / scene.pixel).ceil());
+    let style = if style.is_empty() {
+        String::new()
+    } else {
+        format!("<style>\n{style}</style>\n")
+    };
+    let view = View {
+        bounds: scene.bounds(),
+        scene,
+    };
+    let [width, height] = view
+        .bounds
+        .size()
+        .map(|length| (length / scene.pixel).ceil());
     let layers: String = scene.layers.iter().map(|layer| view.layer(layer)).collect();
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"drawing\" role=\"img\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
@@ -37,9 +51,14 @@ fn with_style(scene: &Scene, title: &str, style: &str) -> String {
 pub fn pixel_paths(scene: &Scene) -> Vec<Vec<Point>> {
     let bounds = scene.bounds();
     let pixels = |[x, y]: &Point| {
-        [x - bounds.low[0], bounds.high[1] - y].map(|length| (10.0 * length / scene.pixel).round() / 10.0)
+        [x - bounds.low[0], bounds.high[1] - y]
+            .map(|length| (10.0 * length / scene.pixel).round() / 10.0)
     };
-    scene.paths.iter().map(|path| path.iter().map(pixels).collect()).collect()
+    scene
+        .paths
+        .iter()
+        .map(|path| path.iter().map(pixels).collect())
+        .collect()
 }
 
 struct View<'a> {
@@ -58,40 +77,70 @@ impl View<'_> {
     }
 
     fn layer(&self, layer: &Layer) -> String {
-        let mut content: String = layer.shapes.iter().map(|(shape, style)| self.shape(shape, class(*style))).collect();
+        let mut content: String = layer
+            .shapes
+            .iter()
+            .map(|(shape, style)| self.shape(shape, class(*style)))
+            .collect();
         if let Some((base, frames)) = &layer.motion {
             let animate = |kind: &str, values: Vec<String>| {
-                let timing = format!("dur=\"{}s\" repeatCount=\"indefinite\"", hundredths(self.scene.seconds));
+                let timing = format!(
+                    "dur=\"{}s\" repeatCount=\"indefinite\"",
+                    hundredths(self.scene.seconds)
+                );
                 format!(
                     "<animateTransform attributeName=\"transform\" type=\"{kind}\" {timing} values=\"{}\"/>\n",
                     values.join(";")
                 )
             };
             if frames.iter().any(|frame| frame.1 != 0.0) {
-                let turns = frames.iter().map(|frame| format!("{} {}", hundredths(-frame.1), self.at(*base).join(" ")));
+                let turns = frames
+                    .iter()
+                    .map(|frame| format!("{} {}", hundredths(-frame.1), self.at(*base).join(" ")));
                 content = format!("<g>\n{}{content}</g>\n", animate("rotate", turns.collect()));
             }
-            let shifts =
-                frames.iter().map(|([x, y], _)| format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y)));
+            let shifts = frames.iter().map(|([x, y], _)| {
+                format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y))
+            });
             content = animate("translate", shifts.collect()) + &content;
         }
-        let colour = layer.colour.map_or(String::new(), |colour| format!(" class=\"c{}\"", colour % COLOURS));
-        format!("<g data-layer=\"{}\"{colour}>\n{content}</g>\n", escaped(&layer.name))
+        let colour = layer.colour.map_or(String::new(), |colour| {
+            format!(" class=\"c{}\"", colour % COLOURS)
+        });
+        format!(
+            "<g data-layer=\"{}\"{colour}>\n{content}</g>\n",
+            escaped(&layer.name)
+        )
     }
 
     fn shape(&self, shape: &Shape, class: &str) -> String {
-        let list =
-            |points: &[Point]| points.iter().map(|&point| self.at(point).join(",")).collect::<Vec<_>>().join(" ");
+        let list = |points: &[Point]| {
+            points
+                .iter()
+                .map(|&point| self.at(point).join(","))
+                .collect::<Vec<_>>()
+                .join(" ")
+        };
         match shape {
-            Shape::Path(points) => format!("<polyline class=\"{class}\" points=\"{}\"/>\n", list(points)),
-            Shape::Polygon(points) => format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points)),
+            Shape::Path(points) => format!(
+                "<polyline class=\"{class}\" points=\"{}\"/>\n",
+                list(points)
+            ),
+            Shape::Polygon(points) => {
+                format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points))
+            }
             Shape::Circle(centre, radius) => {
                 let [x, y] = self.at(*centre);
-                format!("<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{}\"/>\n", self.pixels(*radius))
+                format!(
+                    "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{}\"/>\n",
+                    self.pixels(*radius)
+                )
             }
             Shape::Arc(centre, radius, from, sweep) => {
-                let ([start, end], size) =
-                    ([*from, from + sweep].map(|angle| list(&[polar(*centre, *radius, angle)])), self.pixels(*radius));
+                let ([start, end], size) = (
+                    [*from, from + sweep].map(|angle| list(&[polar(*centre, *radius, angle)])),
+                    self.pixels(*radius),
+                );
                 format!(
                     "<path class=\"{class}\" d=\"M{start} A{size},{size} 0 {} 0 {end}\"/>\n",
                     u8::from(*sweep > 180.0)
@@ -99,7 +148,10 @@ impl View<'_> {
             }
             Shape::Text([x, y], text) => {
                 let [x, y] = self.at([*x, y - 0.35 * FONT_SIZE * self.scene.pixel]);
-                format!("<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{}</text>\n", escaped(text))
+                format!(
+                    "<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{}</text>\n",
+                    escaped(text)
+                )
             }
         }
     }

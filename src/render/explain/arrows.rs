@@ -30,12 +30,19 @@ pub(super) struct Arrow {
 impl Writer<'_, '_> {
     /// `None` if a fixed dimension has no value.
     pub(super) fn arrows(&self, legs: &[Leg]) -> Option<Vec<Arrow>> {
-        let arrows: Vec<Arrow> = legs.iter().map(|&leg| self.arrow(leg)).collect::<Option<_>>()?;
-        let is_sound = arrows
+        let arrows: Vec<Arrow> = legs
             .iter()
-            .all(|arrow| arrow.offset.is_finite() && (arrow.stretch.is_some() || arrow.length.value.is_finite()));
-        is_sound
-            .then(|| arrows.into_iter().filter(|arrow| arrow.stretch.is_some() || arrow.length.value > 0.0).collect())
+            .map(|&leg| self.arrow(leg))
+            .collect::<Option<_>>()?;
+        let is_sound = arrows.iter().all(|arrow| {
+            arrow.offset.is_finite() && (arrow.stretch.is_some() || arrow.length.value.is_finite())
+        });
+        is_sound.then(|| {
+            arrows
+                .into_iter()
+                .filter(|arrow| arrow.stretch.is_some() || arrow.length.value > 0.0)
+                .collect()
+        })
     }
 
     fn arrow(&self, leg: Leg) -> Option<Arrow> {
@@ -52,8 +59,13 @@ impl Writer<'_, '_> {
                 };
                 // Written the way that points right or up, which needs the fewest angles.
                 let is_back = !(-89.9..=90.1).contains(&direction(at(places[0])?, at(places[1])?));
-                let [from, to] = if is_back { [places[1], places[0]] } else { places };
-                let (name, ends): (String, [Point; 2]) = (name_of(from) + &name_of(to), [at(from)?, at(to)?]);
+                let [from, to] = if is_back {
+                    [places[1], places[0]]
+                } else {
+                    places
+                };
+                let (name, ends): (String, [Point; 2]) =
+                    (name_of(from) + &name_of(to), [at(from)?, at(to)?]);
                 let length = self.length(symbol(&name, ""), distance(ends[0], ends[1]));
                 Arrow {
                     name,
@@ -65,11 +77,20 @@ impl Writer<'_, '_> {
                 }
             }
             Leg::Link(link, ends) => {
-                let rank = |point| model.links[link].points.iter().position(|each| each.point == point);
-                let (sign, [from, to]) =
-                    if rank(ends[0]) > rank(ends[1]) { (-1.0, [ends[1], ends[0]]) } else { (1.0, ends) };
+                let rank = |point| {
+                    model.links[link]
+                        .points
+                        .iter()
+                        .position(|each| each.point == point)
+                };
+                let (sign, [from, to]) = if rank(ends[0]) > rank(ends[1]) {
+                    (-1.0, [ends[1], ends[0]])
+                } else {
+                    (1.0, ends)
+                };
                 let (angle, offset) = self.bearing_of(link)?;
-                let offset = signed(offset + direction(study.local(link, from), study.local(link, to)));
+                let offset =
+                    signed(offset + direction(study.local(link, from), study.local(link, to)));
                 Arrow {
                     name: format!("{}{}", self.name(from), self.name(to)),
                     sign,
@@ -104,13 +125,21 @@ impl Writer<'_, '_> {
                 }
             }
             Leg::Cylinder(drive, ends) => {
-                let (Some(Driven::Distance(from, to)), name) = (model.drives[drive].target, &model.drives[drive].name)
+                let (Some(Driven::Distance(from, to)), name) =
+                    (model.drives[drive].target, &model.drives[drive].name)
                 else {
                     return None;
                 };
-                let (length, value) = (self.drive(drive), direction(self.pose.points[from], self.pose.points[to]));
-                let stretch =
-                    Some(Variable { quantity: length.clone(), measure: name.clone(), is_angle: false, is_given: true });
+                let (length, value) = (
+                    self.drive(drive),
+                    direction(self.pose.points[from], self.pose.points[to]),
+                );
+                let stretch = Some(Variable {
+                    quantity: length.clone(),
+                    measure: name.clone(),
+                    is_angle: false,
+                    is_given: true,
+                });
                 let measure = format!("angle({}, {})", self.name(from), self.name(to));
                 let angle = Some(Variable {
                     quantity: self.angle(symbol("θ", name), value),
@@ -132,23 +161,35 @@ impl Writer<'_, '_> {
 
     /// The ground point at a fixed line's origin, or else "O" with primes until that is a new name.
     fn origin_name(&self, slider: SliderId) -> String {
-        let (model, origin) = (self.study.model, line_of(self.study, self.pose, slider).map(|line| line.0));
-        let there = (0..model.points.len())
-            .find(|&point| model.points[point].ground.is_some() && Some(self.pose.points[point]) == origin);
+        let (model, origin) = (
+            self.study.model,
+            line_of(self.study, self.pose, slider).map(|line| line.0),
+        );
+        let there = (0..model.points.len()).find(|&point| {
+            model.points[point].ground.is_some() && Some(self.pose.points[point]) == origin
+        });
         let mut unused = (0..)
             .map(|primes| format!("O{}", "'".repeat(primes)))
             .filter(|name| model.points.iter().all(|point| point.name != *name));
-        there.map(|point| self.name(point).to_owned()).or_else(|| unused.nth(slider.min(8))).unwrap_or_default()
+        there
+            .map(|point| self.name(point).to_owned())
+            .or_else(|| unused.nth(slider.min(8)))
+            .unwrap_or_default()
     }
 
     /// The variable that turns a link, and the link's angle when that is zero. A prismatic joint lends its line's.
     fn bearing_of(&self, link: LinkId) -> Option<(Option<Variable>, f64)> {
         let model = self.study.model;
         let is_rider = |link: LinkId| {
-            model.sliders.iter().position(|slider| slider.guide.is_some_and(|guide| guide.prismatic == Some(link)))
+            model.sliders.iter().position(|slider| {
+                slider
+                    .guide
+                    .is_some_and(|guide| guide.prismatic == Some(link))
+            })
         };
         let stands_on_rider = |&slider: &SliderId| matches!(model.sliders[slider].guide.map(|guide| guide.line), Some(Line::OnLink { link: carrier, .. }) if carrier >= link && is_rider(carrier).is_some());
-        if let Some(slider) = is_rider(link).filter(|slider| !stands_on_rider(slider) && self.drive_of(link).is_none())
+        if let Some(slider) = is_rider(link)
+            .filter(|slider| !stands_on_rider(slider) && self.drive_of(link).is_none())
         {
             return self.line_bearing(slider);
         }
@@ -166,22 +207,38 @@ impl Writer<'_, '_> {
 
     fn line_bearing(&self, slider: SliderId) -> Option<(Option<Variable>, f64)> {
         match self.study.model.sliders[slider].guide?.line {
-            Line::OnLink { link, origin, through } => {
+            Line::OnLink {
+                link,
+                origin,
+                through,
+            } => {
                 let (angle, offset) = self.bearing_of(link)?;
                 Some((
                     angle,
-                    signed(offset + direction(self.study.local(link, origin), self.study.local(link, through))),
+                    signed(
+                        offset
+                            + direction(
+                                self.study.local(link, origin),
+                                self.study.local(link, through),
+                            ),
+                    ),
                 ))
             }
-            Line::AtAngle { .. } | Line::Toward { .. } => Some((None, line_of(self.study, self.pose, slider)?.1)),
+            Line::AtAngle { .. } | Line::Toward { .. } => {
+                Some((None, line_of(self.study, self.pose, slider)?.1))
+            }
         }
     }
 }
 
 impl Arrow {
     pub fn unit(&self) -> [f64; 2] {
-        let (sine, cosine) =
-            (self.offset + self.angle.as_ref().map_or(0.0, |angle| angle.quantity.value)).sine_cosine();
+        let (sine, cosine) = (self.offset
+            + self
+                .angle
+                .as_ref()
+                .map_or(0.0, |angle| angle.quantity.value))
+        .sine_cosine();
         [cosine, sine]
     }
 }

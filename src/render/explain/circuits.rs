@@ -43,8 +43,16 @@ struct Joint {
 
 /// Each joint that a spanning tree from the ground leaves out closes one loop.
 pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
-    let mut bodies: Vec<Body> = [Body::Ground].into_iter().chain((0..model.links.len()).map(Body::Link)).collect();
-    let pin = |body: usize, point: PointId| Joint { body, point, place: Place::Point(point), slider: None };
+    let mut bodies: Vec<Body> = [Body::Ground]
+        .into_iter()
+        .chain((0..model.links.len()).map(Body::Link))
+        .collect();
+    let pin = |body: usize, point: PointId| Joint {
+        body,
+        point,
+        place: Place::Point(point),
+        slider: None,
+    };
     let mut joints: Vec<Joint> = (0..model.points.len())
         .filter(|&point| model.points[point].ground.is_some())
         .map(|point| pin(0, point))
@@ -62,22 +70,41 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
             bodies.push(Body::Cylinder(id));
         }
     }
-    for (id, guide) in model.sliders.iter().enumerate().filter_map(|(id, slider)| Some((id, slider.guide?))) {
+    for (id, guide) in model
+        .sliders
+        .iter()
+        .enumerate()
+        .filter_map(|(id, slider)| Some((id, slider.guide?)))
+    {
         let (body, place) = if let Line::OnLink { link, origin, .. } = guide.line {
             (link + 1, Place::Point(origin))
         } else {
             (0, Place::Origin(id))
         };
-        joints.push(Joint { body, point: guide.point, place, slider: Some(id) });
+        joints.push(Joint {
+            body,
+            point: guide.point,
+            place,
+            slider: Some(id),
+        });
     }
     // Bodies and then points are the nodes. Each has the joint that leads back toward the ground.
     let ends = |joint: &Joint| [joint.body, bodies.len() + joint.point];
     let mut at_node = vec![Vec::new(); bodies.len() + model.points.len()];
-    joints.iter().enumerate().for_each(|(id, joint)| ends(joint).into_iter().for_each(|node| at_node[node].push(id)));
-    let (mut back, mut depth): (Vec<Option<usize>>, Vec<usize>) = (vec![None; at_node.len()], vec![0; at_node.len()]);
-    let (mut queue, mut is_seen, mut closing) = (VecDeque::from([0]), vec![false; joints.len()], Vec::new());
+    joints.iter().enumerate().for_each(|(id, joint)| {
+        ends(joint)
+            .into_iter()
+            .for_each(|node| at_node[node].push(id))
+    });
+    let (mut back, mut depth): (Vec<Option<usize>>, Vec<usize>) =
+        (vec![None; at_node.len()], vec![0; at_node.len()]);
+    let (mut queue, mut is_seen, mut closing) =
+        (VecDeque::from([0]), vec![false; joints.len()], Vec::new());
     while let Some(node) = queue.pop_front() {
-        for &id in at_node[node].iter().filter(|&&id| !std::mem::replace(&mut is_seen[id], true)) {
+        for &id in at_node[node]
+            .iter()
+            .filter(|&&id| !std::mem::replace(&mut is_seen[id], true))
+        {
             let next = ends(&joints[id]).iter().sum::<usize>() - node;
             if next == 0 || back[next].is_some() {
                 closing.push(id);
@@ -92,21 +119,37 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
         let (mut tips, mut halves) = (ends(&joints[id]), [Vec::new(), Vec::new()]);
         while tips[0] != tips[1] {
             let side = usize::from(depth[tips[1]] > depth[tips[0]]);
-            let Some(joint) = back[tips[side]].map(|joint| joints[joint]) else { break };
+            let Some(joint) = back[tips[side]].map(|joint| joints[joint]) else {
+                break;
+            };
             halves[side].push((joint, (tips[side] == joint.body) == (side == 1)));
             tips[side] = ends(&joint).iter().sum::<usize>() - tips[side];
         }
-        let mut crossings: Vec<(Joint, bool)> =
-            halves[0].iter().rev().copied().chain([(joints[id], true)]).chain(halves[1].iter().copied()).collect();
+        let mut crossings: Vec<(Joint, bool)> = halves[0]
+            .iter()
+            .rev()
+            .copied()
+            .chain([(joints[id], true)])
+            .chain(halves[1].iter().copied())
+            .collect();
         // It reads best from the link that is declared first, which is usually the crank.
         let rank = |crossing: Option<&(Joint, bool)>, other: Option<&(Joint, bool)>| {
-            crossing.into_iter().chain(other).map(|each| each.0.body).max()
+            crossing
+                .into_iter()
+                .chain(other)
+                .map(|each| each.0.body)
+                .max()
         };
-        if rank(crossings.first(), crossings.get(1)) > rank(crossings.last(), crossings.iter().nth_back(1))
+        if rank(crossings.first(), crossings.get(1))
+            > rank(crossings.last(), crossings.iter().nth_back(1))
             && crossings.iter().all(|each| each.0.slider.is_none())
             || crossings[0].0.slider.is_some()
         {
-            crossings = crossings.into_iter().rev().map(|(joint, is_outward)| (joint, !is_outward)).collect();
+            crossings = crossings
+                .into_iter()
+                .rev()
+                .map(|(joint, is_outward)| (joint, !is_outward))
+                .collect();
         }
         legs(&bodies, &crossings)
     };
@@ -116,12 +159,22 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
 fn legs(bodies: &[Body], crossings: &[(Joint, bool)]) -> Vec<Leg> {
     let mut legs = Vec::new();
     for (index, &(joint, is_outward)) in crossings.iter().enumerate() {
-        legs.extend(joint.slider.map(|slider| Leg::Slide { slider, is_back: !is_outward }));
-        let places = [joint.place, crossings[(index + 1) % crossings.len()].0.place];
+        legs.extend(joint.slider.map(|slider| Leg::Slide {
+            slider,
+            is_back: !is_outward,
+        }));
+        let places = [
+            joint.place,
+            crossings[(index + 1) % crossings.len()].0.place,
+        ];
         legs.extend(match (bodies[joint.body], places) {
             _ if is_outward || places[0] == places[1] => None,
-            (Body::Link(link), [Place::Point(from), Place::Point(to)]) => Some(Leg::Link(link, [from, to])),
-            (Body::Cylinder(drive), [Place::Point(from), Place::Point(to)]) => Some(Leg::Cylinder(drive, [from, to])),
+            (Body::Link(link), [Place::Point(from), Place::Point(to)]) => {
+                Some(Leg::Link(link, [from, to]))
+            }
+            (Body::Cylinder(drive), [Place::Point(from), Place::Point(to)]) => {
+                Some(Leg::Cylinder(drive, [from, to]))
+            }
             _ => Some(Leg::Ground(places)),
         });
     }

@@ -27,9 +27,11 @@ pub enum Format {
 
 pub fn write(title: &str, blocks: &[Block], format: Format) -> String {
     match format {
-        Format::Text => {
-            [format!("{title}\n")].into_iter().chain(blocks.iter().filter_map(text)).collect::<Vec<_>>().join("\n")
-        }
+        Format::Text => [format!("{title}\n")]
+            .into_iter()
+            .chain(blocks.iter().filter_map(text))
+            .collect::<Vec<_>>()
+            .join("\n"),
         Format::Markdown => [format!("# {}\n", plain(title))]
             .into_iter()
             .chain(blocks.iter().filter_map(markdown))
@@ -41,7 +43,9 @@ pub fn write(title: &str, blocks: &[Block], format: Format) -> String {
 
 /// Just the steps that give a named value, as text.
 pub fn formulas(blocks: &[Block]) -> String {
-    let steps = blocks.iter().filter(|block| matches!(block, Block::Step(left, formula, _) if left != formula));
+    let steps = blocks
+        .iter()
+        .filter(|block| matches!(block, Block::Step(left, formula, _) if left != formula));
     steps.filter_map(|step| step_text(step, "", 72)).collect()
 }
 
@@ -49,8 +53,11 @@ pub fn formulas(blocks: &[Block]) -> String {
 fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
     match block {
         Block::Step(left, formula, result) => {
-            let mut right =
-                vec![formula.write(notation, false), formula.write(notation, true), result.write(notation, true)];
+            let mut right = vec![
+                formula.write(notation, false),
+                formula.write(notation, true),
+                result.write(notation, true),
+            ];
             let left = left.write(notation, false);
             if formula.is_single_value() {
                 right.remove(1);
@@ -59,17 +66,27 @@ fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
             right.retain(|side| *side != left);
             Some((left, right))
         }
-        Block::Numbers(left, formula, result) => {
-            Some((left.write(notation, false), [formula, result].map(|side| side.write(notation, true)).into()))
-        }
-        Block::Equation(sum) => Some((sum.write(notation, false), vec![Formula::NOTHING.write(notation, false)])),
+        Block::Numbers(left, formula, result) => Some((
+            left.write(notation, false),
+            [formula, result]
+                .map(|side| side.write(notation, true))
+                .into(),
+        )),
+        Block::Equation(sum) => Some((
+            sum.write(notation, false),
+            vec![Formula::NOTHING.write(notation, false)],
+        )),
         _ => None,
     }
 }
 
 fn text(block: &Block) -> Option<String> {
-    let underlined =
-        |heading: &str, line: &str| format!("{heading}\n{}\n", line.repeat(heading.chars().count().min(100)));
+    let underlined = |heading: &str, line: &str| {
+        format!(
+            "{heading}\n{}\n",
+            line.repeat(heading.chars().count().min(100))
+        )
+    };
     Some(match block {
         Block::Heading(heading) => underlined(heading, "="),
         Block::Subheading(heading) => underlined(heading, "-"),
@@ -83,9 +100,21 @@ fn text(block: &Block) -> Option<String> {
 /// On one line if that fits the width, else a line for each side.
 fn step_text(block: &Block, indent: &str, width: usize) -> Option<String> {
     let (left, right) = sides(block, Notation::Text)?;
-    let (line, under) = (format!("{indent}{left} = {}\n", right.join(" = ")), " ".repeat(left.chars().count().min(12)));
-    let broken = || format!("{indent}{left} = {}\n", right.join(&format!("\n{indent}{under} = ")));
-    Some(if line.chars().count() <= width { line } else { broken() })
+    let (line, under) = (
+        format!("{indent}{left} = {}\n", right.join(" = ")),
+        " ".repeat(left.chars().count().min(12)),
+    );
+    let broken = || {
+        format!(
+            "{indent}{left} = {}\n",
+            right.join(&format!("\n{indent}{under} = "))
+        )
+    };
+    Some(if line.chars().count() <= width {
+        line
+    } else {
+        broken()
+    })
 }
 
 fn wrapped(text: &str, first: &str, rest: &str) -> String {
@@ -93,7 +122,9 @@ fn wrapped(text: &str, first: &str, rest: &str) -> String {
     for (count, word) in text.split_whitespace().enumerate() {
         match lines.last_mut() {
             Some(line) if count == 0 => *line += word,
-            Some(line) if line.chars().count() + word.chars().count() < 100 => *line += &format!(" {word}"),
+            Some(line) if line.chars().count() + word.chars().count() < 100 => {
+                *line += &format!(" {word}")
+            }
             _ => lines.push(format!("{rest}{word}")),
         }
     }
@@ -105,12 +136,18 @@ fn markdown(block: &Block) -> Option<String> {
         Block::Heading(heading) => format!("## {}\n", plain(heading)),
         Block::Subheading(heading) => format!("### {}\n", plain(heading)),
         Block::Text(text) => format!("{}\n", plain(text)),
-        Block::List(items) => items.iter().map(|item| format!("- {}\n", plain(item))).collect(),
+        Block::List(items) => items
+            .iter()
+            .map(|item| format!("- {}\n", plain(item)))
+            .collect(),
         Block::Figure(..) => return None,
         Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
             let (left, right) = sides(block, Notation::Tex)?;
             // GitHub keeps a `\\` only at the end of a line.
-            format!("$$\n\\begin{{aligned}}\n{left} &= {}\n\\end{{aligned}}\n$$\n", right.join(" \\\\\n&= "))
+            format!(
+                "$$\n\\begin{{aligned}}\n{left} &= {}\n\\end{{aligned}}\n$$\n",
+                right.join(" \\\\\n&= ")
+            )
         }
     })
 }
@@ -127,7 +164,10 @@ fn plain(text: &str) -> String {
         }
         let starts_block = is_first_word && matches!(c, '-' | '+' | '=' | '.' | ')');
         if starts_block
-            || matches!(c, '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '&' | '~' | '!' | '@')
+            || matches!(
+                c,
+                '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '&' | '~' | '!' | '@'
+            )
             || (c == '/' && safe.ends_with(':'))
         {
             safe.push('\\');
@@ -145,10 +185,16 @@ fn html(block: &Block) -> String {
         Block::Text(text) => format!("<p>{}</p>\n", escaped(text)),
         Block::List(items) => format!(
             "<ul>\n{}</ul>\n",
-            items.iter().map(|item| format!("<li>{}</li>\n", escaped(item))).collect::<String>()
+            items
+                .iter()
+                .map(|item| format!("<li>{}</li>\n", escaped(item)))
+                .collect::<String>()
         ),
         Block::Figure(svg, caption) => {
-            format!("<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n", escaped(caption))
+            format!(
+                "<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n",
+                escaped(caption)
+            )
         }
         Block::Equation(sum) => {
             format!(

@@ -36,12 +36,19 @@ pub enum Notation {
 }
 
 pub fn symbol(base: &str, index: &str) -> Symbol {
-    Symbol { base: base.to_owned(), index: index.to_owned(), is_vector: false }
+    Symbol {
+        base: base.to_owned(),
+        index: index.to_owned(),
+        is_vector: false,
+    }
 }
 
 /// A number that is the same in the formula and with the numbers put in.
 pub fn constant(number: impl Into<String>) -> Formula {
-    Formula::Leaf { symbol: None, number: number.into() }
+    Formula::Leaf {
+        symbol: None,
+        number: number.into(),
+    }
 }
 
 pub fn call(function: &'static str, argument: Formula) -> Formula {
@@ -66,9 +73,11 @@ impl Formula {
             single => vec![(false, single)],
         };
         match other {
-            Formula::Sum(others) if others.len() <= 1 || sign > 0.0 => {
-                terms.extend(others.into_iter().map(|(minus, term)| (minus != (sign < 0.0), term)))
-            }
+            Formula::Sum(others) if others.len() <= 1 || sign > 0.0 => terms.extend(
+                others
+                    .into_iter()
+                    .map(|(minus, term)| (minus != (sign < 0.0), term)),
+            ),
             other => terms.push((sign < 0.0, other)),
         }
         Formula::Sum(terms)
@@ -80,18 +89,24 @@ impl Formula {
 
     pub fn is_single_value(&self) -> bool {
         match self {
-            Formula::Sum(terms) => matches!(terms.as_slice(), [(false, only)] if only.is_single_value()),
+            Formula::Sum(terms) => {
+                matches!(terms.as_slice(), [(false, only)] if only.is_single_value())
+            }
             other => matches!(other, Formula::Leaf { .. }),
         }
     }
 
     pub fn write(&self, notation: Notation, with_numbers: bool) -> String {
-        let writer = Writer { notation, with_numbers };
+        let writer = Writer {
+            notation,
+            with_numbers,
+        };
         match self {
             // A browser breaks no line within a `math` element, so each term gets its own.
-            Formula::Sum(terms) if notation == Notation::MathMl && terms.len() > 2 => {
-                writer.terms(terms).collect::<Vec<_>>().join("</math><wbr><math displaystyle=\"true\">")
-            }
+            Formula::Sum(terms) if notation == Notation::MathMl && terms.len() > 2 => writer
+                .terms(terms)
+                .collect::<Vec<_>>()
+                .join("</math><wbr><math displaystyle=\"true\">"),
             _ => writer.formula(self, Place::Alone),
         }
     }
@@ -122,7 +137,9 @@ impl Mul for Formula {
     type Output = Formula;
     fn mul(self, other: Formula) -> Formula {
         match self {
-            Formula::Product(factors) => Formula::Product(factors.into_iter().chain([other]).collect()),
+            Formula::Product(factors) => {
+                Formula::Product(factors.into_iter().chain([other]).collect())
+            }
             single => Formula::Product(vec![single, other]),
         }
     }
@@ -162,12 +179,23 @@ impl Writer {
     /// Fills each `#` of the template with the next part.
     fn fill<const N: usize>(&self, templates: [&str; 3], parts: [String; N]) -> String {
         let parts = parts.into_iter().chain([String::new()]);
-        self.pick(templates).split('#').zip(parts).map(|(piece, part)| format!("{piece}{part}")).collect()
+        self.pick(templates)
+            .split('#')
+            .zip(parts)
+            .map(|(piece, part)| format!("{piece}{part}"))
+            .collect()
     }
 
     fn bracketed(&self, inner: String, is_needed: bool) -> String {
         if is_needed {
-            self.fill(["(#)", r"\left(#\right)", "<mrow><mo>(</mo>#<mo>)</mo></mrow>"], [inner])
+            self.fill(
+                [
+                    "(#)",
+                    r"\left(#\right)",
+                    "<mrow><mo>(</mo>#<mo>)</mo></mrow>",
+                ],
+                [inner],
+            )
         } else {
             inner
         }
@@ -176,36 +204,60 @@ impl Writer {
     fn formula(&self, formula: &Formula, place: Place) -> String {
         let row = |inner: String| self.fill(["#", "#", "<mrow>#</mrow>"], [inner]);
         match formula {
-            Formula::Leaf { symbol: Some(symbol), .. } if !self.with_numbers => self.symbol(symbol),
-            Formula::Leaf { number, .. } => {
-                self.bracketed(self.number(number), number.starts_with('-') && place > Place::Alone)
-            }
+            Formula::Leaf {
+                symbol: Some(symbol),
+                ..
+            } if !self.with_numbers => self.symbol(symbol),
+            Formula::Leaf { number, .. } => self.bracketed(
+                self.number(number),
+                number.starts_with('-') && place > Place::Alone,
+            ),
             Formula::Sum(terms) => match terms.as_slice() {
                 [] => self.number("0"),
                 [(false, only)] => self.formula(only, place),
                 _ => self.bracketed(row(self.terms(terms).collect()), place > Place::Alone),
             },
             Formula::Product(factors) => {
-                let factors: Vec<String> = factors.iter().map(|factor| self.formula(factor, Place::Factor)).collect();
-                self.bracketed(row(factors.join(self.pick(["·", r" \cdot ", "<mo>·</mo>"]))), place > Place::Factor)
+                let factors: Vec<String> = factors
+                    .iter()
+                    .map(|factor| self.formula(factor, Place::Factor))
+                    .collect();
+                self.bracketed(
+                    row(factors.join(self.pick(["·", r" \cdot ", "<mo>·</mo>"]))),
+                    place > Place::Factor,
+                )
             }
             Formula::Fraction(parts) => {
-                let places =
-                    if self.notation == Notation::Text { [Place::Factor, Place::Divisor] } else { [Place::Alone; 2] };
+                let places = if self.notation == Notation::Text {
+                    [Place::Factor, Place::Divisor]
+                } else {
+                    [Place::Alone; 2]
+                };
                 let parts = [0, 1].map(|part| self.formula(&parts[part], places[part]));
-                self.bracketed(self.fill(["# / #", r"\frac{#}{#}", "<mfrac>##</mfrac>"], parts), place > Place::Factor)
+                self.bracketed(
+                    self.fill(["# / #", r"\frac{#}{#}", "<mfrac>##</mfrac>"], parts),
+                    place > Place::Factor,
+                )
             }
-            Formula::Square(base) => {
-                self.fill(["#²", "{#}^2", "<msup>#<mn>2</mn></msup>"], [self.formula(base, Place::Base)])
-            }
-            Formula::Root(inner) => {
-                self.fill(["√(#)", r"\sqrt{#}", "<msqrt>#</msqrt>"], [self.formula(inner, Place::Alone)])
-            }
+            Formula::Square(base) => self.fill(
+                ["#²", "{#}^2", "<msup>#<mn>2</mn></msup>"],
+                [self.formula(base, Place::Base)],
+            ),
+            Formula::Root(inner) => self.fill(
+                ["√(#)", r"\sqrt{#}", "<msqrt>#</msqrt>"],
+                [self.formula(inner, Place::Alone)],
+            ),
             Formula::Call(function, arguments) => {
-                let arguments: Vec<String> =
-                    arguments.iter().map(|argument| self.formula(argument, Place::Alone)).collect();
-                let arguments = self.bracketed(arguments.join(self.pick([", ", ", ", "<mo>,</mo>"])), true);
-                self.fill(["##", r"\mathrm{#}#", "<mrow><mi>#</mi>#</mrow>"], [(*function).to_owned(), arguments])
+                let arguments: Vec<String> = arguments
+                    .iter()
+                    .map(|argument| self.formula(argument, Place::Alone))
+                    .collect();
+                let arguments =
+                    self.bracketed(arguments.join(self.pick([", ", ", ", "<mo>,</mo>"])), true);
+                self.fill(
+                    ["##", r"\mathrm{#}#", "<mrow><mi>#</mi>#</mrow>"],
+                    [(*function).to_owned(), arguments],
+                )
             }
         }
     }
@@ -228,28 +280,52 @@ impl Writer {
         let (number, unit) = text.split_once(' ').unwrap_or((text, ""));
         let number = match self.notation {
             Notation::Tex => number.replace('°', r"^\circ"),
-            _ => number.strip_prefix('-').map_or(number.to_owned(), |digits| format!("−{digits}")),
+            _ => number
+                .strip_prefix('-')
+                .map_or(number.to_owned(), |digits| format!("−{digits}")),
         };
         match unit.replace("^2", "²").replace('*', "·") {
             unit if unit.is_empty() => self.fill(["#", "#", "<mn>#</mn>"], [number]),
             unit => self.fill(
-                ["# #", r"#\ \text{#}", "<mrow><mn>#</mn><mspace width=\"0.25em\"/><mtext>#</mtext></mrow>"],
+                [
+                    "# #",
+                    r"#\ \text{#}",
+                    "<mrow><mn>#</mn><mspace width=\"0.25em\"/><mtext>#</mtext></mrow>",
+                ],
                 [number, unit],
             ),
         }
     }
 
-    fn symbol(&self, Symbol { base, index, is_vector }: &Symbol) -> String {
+    fn symbol(
+        &self,
+        Symbol {
+            base,
+            index,
+            is_vector,
+        }: &Symbol,
+    ) -> String {
         let mut written = self.name(base);
         if !index.is_empty() {
             let is_number = index.bytes().all(|byte| byte.is_ascii_digit());
             written = self.fill(
-                [if is_number { "##" } else { "#_#" }, "# _ {#}", "<msub>##</msub>"],
+                [
+                    if is_number { "##" } else { "#_#" },
+                    "# _ {#}",
+                    "<msub>##</msub>",
+                ],
                 [written, self.name(index)],
             );
         }
         if *is_vector {
-            self.fill(["→#", r"\overrightarrow{#}", "<mover accent=\"true\">#<mo>→</mo></mover>"], [written])
+            self.fill(
+                [
+                    "→#",
+                    r"\overrightarrow{#}",
+                    "<mover accent=\"true\">#<mo>→</mo></mover>",
+                ],
+                [written],
+            )
         } else {
             written
         }
@@ -275,7 +351,9 @@ impl Writer {
             (Notation::MathMl, _) => format!("<mi>{}</mi>", escaped(name)),
             (Notation::Tex, Some((_, command))) => format!(r"{{\{command}}}"),
             (Notation::Tex, None) if name.len() == 1 && name != "_" => name.to_owned(),
-            (Notation::Tex, None) => format!(r"\mathrm{{{}}}", name.replace('_', r"\underline{\ }")),
+            (Notation::Tex, None) => {
+                format!(r"\mathrm{{{}}}", name.replace('_', r"\underline{\ }"))
+            }
         }
     }
 }

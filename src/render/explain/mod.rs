@@ -36,35 +36,67 @@ const MOST_LINKS_TO_DISPLACE: usize = 200;
 
 impl Method {
     pub fn default_for(study: &Study) -> Method {
-        if study.plan.seed_count == 0 { Method::Trig } else { Method::Loop }
+        if study.plan.seed_count == 0 {
+            Method::Trig
+        } else {
+            Method::Loop
+        }
     }
 }
 
 /// `rates` is a study of the same design with the [`rate_queries`] added.
-pub fn explain(study: &Study, rates: Option<&Study>, title: &str, method: Method, format: Format) -> String {
+pub fn explain(
+    study: &Study,
+    rates: Option<&Study>,
+    title: &str,
+    method: Method,
+    format: Format,
+) -> String {
     let mut writer = Writer::new(study, &study.start);
-    writer.blocks.extend(Some(super::introduction(study)).filter(|text| !text.is_empty()).map(Block::Text));
+    writer.blocks.extend(
+        Some(super::introduction(study))
+            .filter(|text| !text.is_empty())
+            .map(Block::Text),
+    );
     let figure = |diagram: Diagram, caption: &str| {
-        let scene = (format == Format::Html).then(|| diagram.scene(study)).flatten();
+        let scene = (format == Format::Html)
+            .then(|| diagram.scene(study))
+            .flatten();
         scene.map(|scene| Block::Figure(draw::svg(&scene, caption), caption.to_owned()))
     };
-    writer.blocks.extend(figure(Diagram::default(), "To scale, in the start pose."));
+    writer
+        .blocks
+        .extend(figure(Diagram::default(), "To scale, in the start pose."));
     if !study.model.links.is_empty() {
         writer.givens();
         writer.solution(method, rates, "The start");
         writer.virtual_work();
-        let has_dyads = study.plan.closures.iter().any(|closure| closure.group().is_none() && closure.has_branches());
-        let construction = Diagram { construction: true, ..Diagram::default() };
+        let has_dyads = study
+            .plan
+            .closures
+            .iter()
+            .any(|closure| closure.group().is_none() && closure.has_branches());
+        let construction = Diagram {
+            construction: true,
+            ..Diagram::default()
+        };
         writer.blocks.extend(
             has_dyads
                 .then(|| {
-                    figure(construction, "The graphical method: the compass circles, and the other assembly dashed.")
+                    figure(
+                        construction,
+                        "The graphical method: the compass circles, and the other assembly dashed.",
+                    )
                 })
                 .flatten(),
         );
     }
     (0..study.model.triangles.len()).for_each(|id| writer.triangle(id));
-    let most = if study.model.links.len() <= MOST_LINKS_TO_DISPLACE { MOST_DISPLACED } else { 0 };
+    let most = if study.model.links.len() <= MOST_LINKS_TO_DISPLACE {
+        MOST_DISPLACED
+    } else {
+        0
+    };
     for pose in study.displaced(most, Angles::Continuous) {
         let mut moved = Writer::new(study, &pose);
         moved.solution(method, None, "Displaced");
@@ -88,12 +120,22 @@ pub fn formulas_for(study: &Study, point: PointId) -> String {
 impl Writer<'_, '_> {
     fn givens(&mut self) {
         let (study, model, mut lines) = (self.study, self.study.model, Vec::new());
-        let exact = |length: f64| if length.is_finite() { self.lengths.exact(length) } else { "unknown".to_owned() };
+        let exact = |length: f64| {
+            if length.is_finite() {
+                self.lengths.exact(length)
+            } else {
+                "unknown".to_owned()
+            }
+        };
         let pair = |[x, y]: [f64; 2]| format!("({}, {})", exact(x), exact(y));
         let grounds = (0..model.points.len()).filter(|&point| model.points[point].ground.is_some());
-        lines.extend(
-            grounds.map(|point| format!("{} is fixed at {}.", self.name(point), pair(self.pose.points[point]))),
-        );
+        lines.extend(grounds.map(|point| {
+            format!(
+                "{} is fixed at {}.",
+                self.name(point),
+                pair(self.pose.points[point])
+            )
+        }));
         for (id, link) in model.links.iter().enumerate() {
             let [from, to] = [0, 1].map(|end| self.name(link.points[end].point));
             let measured = if link.is_measured { ", as drawn" } else { "" };
@@ -105,7 +147,9 @@ impl Writer<'_, '_> {
                 link.name,
                 exact(study.length(id))
             ));
-            let further = link.points[2..].iter().filter(|each| !matches!(each.place, Place::Unknown));
+            let further = link.points[2..]
+                .iter()
+                .filter(|each| !matches!(each.place, Place::Unknown));
             lines.extend(further.map(|each| {
                 format!(
                     "{} lies on {} at {}, along it from {from} and to its left.",
@@ -118,20 +162,34 @@ impl Writer<'_, '_> {
         for (id, slider) in model.sliders.iter().enumerate() {
             let Some(guide) = slider.guide else { continue };
             let line = match (guide.line, line_of(study, self.pose, id)) {
-                (Line::OnLink { origin, through, .. }, _) => {
+                (
+                    Line::OnLink {
+                        origin, through, ..
+                    },
+                    _,
+                ) => {
                     format!("from {} through {}", self.name(origin), self.name(through))
                 }
-                (_, Some((origin, angle))) => format!("from {} at {}", pair(origin), self.angles.exact(angle)),
+                (_, Some((origin, angle))) => {
+                    format!("from {} at {}", pair(origin), self.angles.exact(angle))
+                }
                 (_, None) => continue,
             };
-            let rider = guide.prismatic.map_or(self.name(guide.point), |link| &model.links[link].name);
+            let rider = guide
+                .prismatic
+                .map_or(self.name(guide.point), |link| &model.links[link].name);
             lines.push(format!(
                 "{} keeps {rider} on the line {line}; {} is how far along.",
                 slider.name,
                 self.slide(id).name()
             ));
         }
-        for (id, drive) in model.drives.iter().enumerate().filter(|(id, _)| self.pose.drives[*id].is_finite()) {
+        for (id, drive) in model
+            .drives
+            .iter()
+            .enumerate()
+            .filter(|(id, _)| self.pose.drives[*id].is_finite())
+        {
             let target = drive
                 .statement
                 .of(study.source)
@@ -145,7 +203,8 @@ impl Writer<'_, '_> {
                 study.ruler_of(id).exact(self.pose.drives[id])
             ));
         }
-        self.blocks.extend([Block::Heading("Given".to_owned()), Block::List(lines)]);
+        self.blocks
+            .extend([Block::Heading("Given".to_owned()), Block::List(lines)]);
         self.say("Angles count counter-clockwise from the x axis. Each step works with unrounded values, so its last digit may differ from what the printed numbers give.");
     }
 
@@ -167,7 +226,12 @@ impl Writer<'_, '_> {
     fn differences(&mut self, start: &Pose) {
         let (study, model, mut lines) = (self.study, self.study.model, Vec::new());
         let change = |ruler: &Ruler, from: f64, to: f64| {
-            format!("{} − {} = {}", ruler.show(to), bracketed(ruler.show(from)), ruler.show(to - from))
+            format!(
+                "{} − {} = {}",
+                ruler.show(to),
+                bracketed(ruler.show(from)),
+                ruler.show(to - from)
+            )
         };
         for (link, (&from, &to)) in model
             .links
@@ -182,13 +246,24 @@ impl Writer<'_, '_> {
             } else {
                 "clockwise"
             };
-            lines.push(format!("{}: {}, {sense}.", link.name, change(&self.angles, from, to)));
+            lines.push(format!(
+                "{}: {}, {sense}.",
+                link.name,
+                change(&self.angles, from, to)
+            ));
         }
         for (id, slider) in model.sliders.iter().enumerate() {
-            let (from, to, Some(guide)) = (start.slides[id], self.pose.slides[id], slider.guide) else { continue };
+            let (from, to, Some(guide)) = (start.slides[id], self.pose.slides[id], slider.guide)
+            else {
+                continue;
+            };
             // The pivot that it works against: that of its own line, or else of the first driven link.
             let driven = (0..model.links.len()).find(|&link| self.drive_of(link).is_some());
-            let link = if let Line::OnLink { link, .. } = guide.line { Some(link) } else { driven };
+            let link = if let Line::OnLink { link, .. } = guide.line {
+                Some(link)
+            } else {
+                driven
+            };
             let pivot = link.and_then(|link| {
                 model.links[link]
                     .points
@@ -200,19 +275,39 @@ impl Writer<'_, '_> {
                 distance(self.pose.points[pivot], self.pose.points[guide.point])
                     - distance(start.points[pivot], start.points[guide.point])
             };
-            let sense = match pivot.filter(|&pivot| gain(pivot).abs() > study.design().tolerance()) {
-                _ if (to - from).abs() <= study.design().tolerance() => "it does not move".to_owned(),
-                Some(pivot) => {
-                    format!("{} the pivot {}", if gain(pivot) < 0.0 { "toward" } else { "away from" }, self.name(pivot))
+            let sense = match pivot.filter(|&pivot| gain(pivot).abs() > study.design().tolerance())
+            {
+                _ if (to - from).abs() <= study.design().tolerance() => {
+                    "it does not move".to_owned()
                 }
-                None => format!("{} along its line", if to > from { "ahead" } else { "back" }),
+                Some(pivot) => {
+                    format!(
+                        "{} the pivot {}",
+                        if gain(pivot) < 0.0 {
+                            "toward"
+                        } else {
+                            "away from"
+                        },
+                        self.name(pivot)
+                    )
+                }
+                None => format!(
+                    "{} along its line",
+                    if to > from { "ahead" } else { "back" }
+                ),
             };
-            lines.extend(
-                is_placed([from, to])
-                    .then(|| format!("{}: {}, {sense}.", slider.name, change(&self.lengths, from, to))),
-            );
+            lines.extend(is_placed([from, to]).then(|| {
+                format!(
+                    "{}: {}, {sense}.",
+                    slider.name,
+                    change(&self.lengths, from, to)
+                )
+            }));
         }
-        self.blocks.extend([Block::Subheading("The difference from the start".to_owned()), Block::List(lines)]);
+        self.blocks.extend([
+            Block::Subheading("The difference from the start".to_owned()),
+            Block::List(lines),
+        ]);
     }
 
     fn results(&mut self) {
@@ -221,13 +316,32 @@ impl Writer<'_, '_> {
             Some(value) if value.abs() < 1e-9 || value.abs() >= 0.1 => format!(
                 "{} = {}",
                 query.name(),
-                stated.unit.attach(&fixed(value, if query.unit().is_empty() && value.fract() == 0.0 { 0 } else { 2 }))
+                stated.unit.attach(&fixed(
+                    value,
+                    if query.unit().is_empty() && value.fract() == 0.0 {
+                        0
+                    } else {
+                        2
+                    }
+                ))
             ),
-            Some(value) => format!("{} = {}", query.name(), stated.unit.attach(&crate::text::significant(value, 3))),
+            Some(value) => format!(
+                "{} = {}",
+                query.name(),
+                stated.unit.attach(&crate::text::significant(value, 3))
+            ),
             None => format!("{} has no value.", query.name()),
         };
-        let results: Vec<String> = analysis.queries().iter().zip(&self.study.model.queries).map(line).collect();
-        let faults = analysis.diagnostics().iter().filter(|each| each.severity() > Severity::Info);
+        let results: Vec<String> = analysis
+            .queries()
+            .iter()
+            .zip(&self.study.model.queries)
+            .map(line)
+            .collect();
+        let faults = analysis
+            .diagnostics()
+            .iter()
+            .filter(|each| each.severity() > Severity::Info);
         let faults = faults.map(|each| {
             format!(
                 "{} ({}): {}. {}",
@@ -237,14 +351,22 @@ impl Writer<'_, '_> {
                 each.help().unwrap_or("").replace('\n', " ")
             )
         });
-        for (heading, lines) in [("Results", results), ("What the checker says", faults.collect())] {
+        for (heading, lines) in [
+            ("Results", results),
+            ("What the checker says", faults.collect()),
+        ] {
             if !lines.is_empty() {
-                self.blocks.extend([Block::Heading(heading.to_owned()), Block::List(lines)]);
+                self.blocks
+                    .extend([Block::Heading(heading.to_owned()), Block::List(lines)]);
             }
         }
     }
 }
 
 fn bracketed(number: String) -> String {
-    if number.starts_with('-') { format!("({number})") } else { number }
+    if number.starts_with('-') {
+        format!("({number})")
+    } else {
+        number
+    }
 }

@@ -13,17 +13,30 @@ use crate::text::{fixed, list};
 impl Writer<'_, '_> {
     pub(super) fn triangle(&mut self, id: TriangleId) {
         let (triangle, values) = (&self.study.model.triangles[id], self.study.triangle(id));
-        let given: [Option<f64>; 6] = std::array::from_fn(|part| triangle.given[part].map(|_| values[part]));
-        if given.iter().all(Option::is_none) || matches!(solutions(&given), Solutions::Unknown | Solutions::Invalid(_))
+        let given: [Option<f64>; 6] =
+            std::array::from_fn(|part| triangle.given[part].map(|_| values[part]));
+        if given.iter().all(Option::is_none)
+            || matches!(
+                solutions(&given),
+                Solutions::Unknown | Solutions::Invalid(_)
+            )
         {
             return;
         }
-        self.lengths = Ruler::new(self.study.model, Dimension::LENGTH, values[..3].iter().copied().fold(0.0, f64::max));
+        self.lengths = Ruler::new(
+            self.study.model,
+            Dimension::LENGTH,
+            values[..3].iter().copied().fold(0.0, f64::max),
+        );
         let part = |part: usize| {
             Quantity::new(
                 symbol(Triangle::PARTS[part], ""),
                 values[part],
-                if part < 3 { &self.lengths } else { &self.angles },
+                if part < 3 {
+                    &self.lengths
+                } else {
+                    &self.angles
+                },
             )
         };
         let ([sides, angles], is_solved) = (
@@ -36,46 +49,83 @@ impl Writer<'_, '_> {
             .zip(given)
             .filter(|(_, given)| given.is_some())
             .map(|(part, _)| format!("{} = {}", part.name(), part.shown));
-        self.blocks.push(Block::Heading(format!("Triangle {}", triangle.name)));
-        self.say(format!("Given are {}. Each side lies opposite the angle of its letter.", list(givens, "and")));
-        let around = |angle: usize| [&sides[(angle + 1) % 3], &sides[(angle + 2) % 3], &sides[angle]];
+        self.blocks
+            .push(Block::Heading(format!("Triangle {}", triangle.name)));
+        self.say(format!(
+            "Given are {}. Each side lies opposite the angle of its letter.",
+            list(givens, "and")
+        ));
+        let around = |angle: usize| {
+            [
+                &sides[(angle + 1) % 3],
+                &sides[(angle + 2) % 3],
+                &sides[angle],
+            ]
+        };
         let remainder = |writer: &Self, angle: usize| {
-            writer.fixed_angle(180.0) - angles[(angle + 1) % 3].leaf() - angles[(angle + 2) % 3].leaf()
+            writer.fixed_angle(180.0)
+                - angles[(angle + 1) % 3].leaf()
+                - angles[(angle + 2) % 3].leaf()
         };
         let by_sines = |side: usize, known: usize| {
-            sides[known].leaf() * call("sin", angles[side].leaf()) / call("sin", angles[known].leaf())
+            sides[known].leaf() * call("sin", angles[side].leaf())
+                / call("sin", angles[known].leaf())
         };
         match Case::of(&given) {
             Case::ThreeSides if !is_solved => {
-                let longest = (0..3).max_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0);
+                let longest = (0..3)
+                    .max_by(|&a, &b| values[a].total_cmp(&values[b]))
+                    .unwrap_or(0);
                 self.no_angle(&angles[longest], around(longest));
             }
             Case::Opposite { angle, other } if !is_solved => {
                 let sine = values[other] * values[angle + 3].sine_cosine().0 / values[angle];
-                let formula = sides[other].leaf() * call("sin", angles[angle].leaf()) / sides[angle].leaf();
-                self.blocks.push(Block::Step(call("sin", angles[other].leaf()), formula, constant(fixed(sine, 4))));
+                let formula =
+                    sides[other].leaf() * call("sin", angles[angle].leaf()) / sides[angle].leaf();
+                self.blocks.push(Block::Step(
+                    call("sin", angles[other].leaf()),
+                    formula,
+                    constant(fixed(sine, 4)),
+                ));
             }
             _ if !is_solved => {}
             Case::ThreeSides => {
                 self.say("Each angle, by the law of cosines:");
-                (0..3).for_each(|angle| self.step(&angles[angle], call("acos", cosine_rule(around(angle)))));
+                (0..3).for_each(|angle| {
+                    self.step(&angles[angle], call("acos", cosine_rule(around(angle))))
+                });
             }
             Case::Included(angle) => {
                 self.say("The third side and then the other angles, by the law of cosines:");
-                self.step(&sides[angle], third_side(around(angle)[0], around(angle)[1], angles[angle].leaf()));
+                self.step(
+                    &sides[angle],
+                    third_side(around(angle)[0], around(angle)[1], angles[angle].leaf()),
+                );
                 for other in [(angle + 1) % 3, (angle + 2) % 3] {
                     self.step(&angles[other], call("acos", cosine_rule(around(other))));
-                    self.warn_of_sines([&angles[other], &sides[other]], [&angles[angle], &sides[angle]]);
+                    self.warn_of_sines(
+                        [&angles[other], &sides[other]],
+                        [&angles[angle], &sides[angle]],
+                    );
                 }
             }
-            Case::TwoAngles { side, missing_angle } => {
+            Case::TwoAngles {
+                side,
+                missing_angle,
+            } => {
                 self.say("The third angle, and then the other sides by the law of sines:");
                 self.step(&angles[missing_angle], remainder(self, missing_angle));
-                (0..3).filter(|&other| other != side).for_each(|other| self.step(&sides[other], by_sines(other, side)));
+                (0..3)
+                    .filter(|&other| other != side)
+                    .for_each(|other| self.step(&sides[other], by_sines(other, side)));
             }
             Case::Opposite { angle, other } => {
                 let (acute, third) = (
-                    call("asin", sides[other].leaf() * call("sin", angles[angle].leaf()) / sides[angle].leaf()),
+                    call(
+                        "asin",
+                        sides[other].leaf() * call("sin", angles[angle].leaf())
+                            / sides[angle].leaf(),
+                    ),
                     3 - angle - other,
                 );
                 self.say(match solutions(&given) {
@@ -90,7 +140,11 @@ impl Writer<'_, '_> {
                 });
                 self.step(
                     &angles[other],
-                    if values[other + 3] > 90.0 { self.fixed_angle(180.0) - acute } else { acute },
+                    if values[other + 3] > 90.0 {
+                        self.fixed_angle(180.0) - acute
+                    } else {
+                        acute
+                    },
                 );
                 self.step(&angles[third], remainder(self, third));
                 self.step(&sides[third], by_sines(third, angle));
@@ -99,11 +153,22 @@ impl Writer<'_, '_> {
         if !is_solved {
             return self.say("No triangle fits what is given.");
         }
-        let area =
-            Quantity::new(symbol("area", ""), values[6], &Ruler::new(self.study.model, Dimension::AREA, values[6]));
-        self.step(&area, sides[1].leaf() * sides[2].leaf() * call("sin", angles[0].leaf()) / constant("2"));
+        let area = Quantity::new(
+            symbol("area", ""),
+            values[6],
+            &Ruler::new(self.study.model, Dimension::AREA, values[6]),
+        );
+        self.step(
+            &area,
+            sides[1].leaf() * sides[2].leaf() * call("sin", angles[0].leaf()) / constant("2"),
+        );
         self.blocks.push(Block::List(
-            self.triangle_checks("", sides.map(|side| side.value), angles.map(|angle| angle.value)).into(),
+            self.triangle_checks(
+                "",
+                sides.map(|side| side.value),
+                angles.map(|angle| angle.value),
+            )
+            .into(),
         ));
     }
 }

@@ -23,17 +23,24 @@ impl Writer<'_, '_> {
     /// Returns, by point, the blocks that place it or show why it cannot be.
     pub(super) fn by_triangles(&mut self) -> Vec<Range<usize>> {
         let (model, plan) = (self.study.model, self.study.plan);
-        let points = model.points.iter().map(|point| point.ground.is_some()).collect();
+        let points = model
+            .points
+            .iter()
+            .map(|point| point.ground.is_some())
+            .collect();
         let mut known = Progress {
             points,
-            angles: (0..model.links.len()).map(|link| self.drive_of(link).is_some()).collect(),
+            angles: (0..model.links.len())
+                .map(|link| self.drive_of(link).is_some())
+                .collect(),
             has_failed: false,
             blocks: vec![0..0; model.points.len()],
         };
         // The graph holds the points in the order that they were solved.
         let node = |point: PointId| plan.points[point].x.max(plan.points[point].y).index();
-        let mut order: Vec<PointId> =
-            (0..model.points.len()).filter(|&point| is_placed(self.pose.points[point])).collect();
+        let mut order: Vec<PointId> = (0..model.points.len())
+            .filter(|&point| is_placed(self.pose.points[point]))
+            .collect();
         order.sort_by_key(|&point| node(point));
         let (mut order, failed) = (order.into_iter().peekable(), self.study.failed_closures());
         for (index, closure) in plan.closures.iter().enumerate() {
@@ -47,11 +54,15 @@ impl Writer<'_, '_> {
                     self.pin_triangle(index, joint, arms, &mut known)
                 }
                 ClosureKind::Slide { joint, arm, slider }
-                    if model.sliders[slider].guide.is_some_and(|guide| guide.point == joint) =>
+                    if model.sliders[slider]
+                        .guide
+                        .is_some_and(|guide| guide.point == joint) =>
                 {
                     self.rod_and_line(arm, slider, &mut known)
                 }
-                ClosureKind::Lever { slider, pivot, pin } => self.lever(slider, pivot, pin, &mut known),
+                ClosureKind::Lever { slider, pivot, pin } => {
+                    self.lever(slider, pivot, pin, &mut known)
+                }
                 _ => false,
             };
             if is_shown && !matches!(closure.kind, ClosureKind::Lever { .. }) {
@@ -71,15 +82,30 @@ impl Writer<'_, '_> {
     /// A closure that is no triangle.
     fn by_its_loops(&mut self, index: usize, known: &mut Progress) {
         let (model, closure) = (self.study.model, &self.study.plan.closures[index]);
-        let mut links: Vec<LinkId> =
-            closure.group().map_or(model.points[closure.joint()].links.clone(), |group| group.links.clone());
-        links.extend(closure.sliders().iter().filter_map(|&slider| model.sliders[slider].guide?.prismatic));
+        let mut links: Vec<LinkId> = closure
+            .group()
+            .map_or(model.points[closure.joint()].links.clone(), |group| {
+                group.links.clone()
+            });
+        links.extend(
+            closure
+                .sliders()
+                .iter()
+                .filter_map(|&slider| model.sliders[slider].guide?.prismatic),
+        );
         links.sort_unstable();
         links.dedup();
-        let names = list(links.iter().map(|&link| model.links[link].name.clone()), "and");
+        let names = list(
+            links.iter().map(|&link| model.links[link].name.clone()),
+            "and",
+        );
         self.say(format!(
             "No triangle places {}, so the loops do.",
-            if links.is_empty() { self.name(closure.joint()) } else { &names }
+            if links.is_empty() {
+                self.name(closure.joint())
+            } else {
+                &names
+            }
         ));
         self.loops_through(&links, closure.sliders(), !known.has_failed);
         links.iter().for_each(|&link| known.angles[link] = true);
@@ -98,13 +124,23 @@ impl Writer<'_, '_> {
             .filter_map(|&link| Some((link, self.known_points(link, known).next()?)))
             .collect();
         holders.sort_by_key(|&(link, _)| !known.angles[link]);
-        let carried = holders.into_iter().find(|&(link, _)| self.show_angle(link, known));
-        let slider = (0..model.sliders.len())
-            .find(|&slider| model.sliders[slider].guide.is_some_and(|guide| guide.point == point));
-        match (carried, slider.and_then(|slider| Some((slider, line_of(self.study, self.pose, slider)?)))) {
+        let carried = holders
+            .into_iter()
+            .find(|&(link, _)| self.show_angle(link, known));
+        let slider = (0..model.sliders.len()).find(|&slider| {
+            model.sliders[slider]
+                .guide
+                .is_some_and(|guide| guide.point == point)
+        });
+        match (
+            carried,
+            slider.and_then(|slider| Some((slider, line_of(self.study, self.pose, slider)?))),
+        ) {
             (Some((link, base)), _) => {
-                let (span, offset) =
-                    (self.span(base, point), direction(self.study.local(link, base), self.study.local(link, point)));
+                let (span, offset) = (
+                    self.span(base, point),
+                    direction(self.study.local(link, base), self.study.local(link, point)),
+                );
                 self.say(format!(
                     "{} lies on {}, {} from {}:",
                     self.name(point),
@@ -120,8 +156,13 @@ impl Writer<'_, '_> {
                 );
             }
             (None, Some((slider, (origin, angle)))) => {
-                self.say(format!("{} lies on the line of {}:", self.name(point), model.sliders[slider].name));
-                let origin = [0, 1].map(|axis| self.length(symbol(["x", "y"][axis], "0"), origin[axis]));
+                self.say(format!(
+                    "{} lies on the line of {}:",
+                    self.name(point),
+                    model.sliders[slider].name
+                ));
+                let origin =
+                    [0, 1].map(|axis| self.length(symbol(["x", "y"][axis], "0"), origin[axis]));
                 self.place(
                     point,
                     origin,
@@ -131,21 +172,45 @@ impl Writer<'_, '_> {
             }
             (None, None) => {
                 let [x, y] = self.coordinates(point);
-                self.say(format!("That puts {} at ({}, {}).", self.name(point), x.shown, y.shown));
+                self.say(format!(
+                    "That puts {} at ({}, {}).",
+                    self.name(point),
+                    x.shown,
+                    y.shown
+                ));
             }
         }
         known.points[point] = true;
         known.blocks[point] = first..self.blocks.len();
     }
 
-    pub(super) fn place(&mut self, point: PointId, from: [Quantity; 2], length: Formula, angle: Formula) {
-        for ((result, start), function) in self.coordinates(point).iter().zip(from).zip(["cos", "sin"]) {
-            self.step(result, start.unless_zero() + length.clone() * call(function, angle.clone()));
+    pub(super) fn place(
+        &mut self,
+        point: PointId,
+        from: [Quantity; 2],
+        length: Formula,
+        angle: Formula,
+    ) {
+        for ((result, start), function) in
+            self.coordinates(point).iter().zip(from).zip(["cos", "sin"])
+        {
+            self.step(
+                result,
+                start.unless_zero() + length.clone() * call(function, angle.clone()),
+            );
         }
     }
 
-    fn known_points<'k>(&self, link: LinkId, known: &'k Progress) -> impl Iterator<Item = PointId> + use<'k> {
-        let points: Vec<PointId> = self.study.model.links[link].points.iter().map(|each| each.point).collect();
+    fn known_points<'k>(
+        &self,
+        link: LinkId,
+        known: &'k Progress,
+    ) -> impl Iterator<Item = PointId> + use<'k> {
+        let points: Vec<PointId> = self.study.model.links[link]
+            .points
+            .iter()
+            .map(|each| each.point)
+            .collect();
         points.into_iter().filter(|&point| known.points[point])
     }
 
@@ -165,9 +230,14 @@ impl Writer<'_, '_> {
                 Driven::RelativeAngle(first, second)
                     if [first, second].contains(&link) && known.angles[first + second - link] =>
                 {
-                    let (other, sign) =
-                        (self.link_angle(first + second - link), if second == link { 1.0 } else { -1.0 });
-                    Some((other.leaf().plus_signed(sign, own.leaf()), other.value + sign * own.value))
+                    let (other, sign) = (
+                        self.link_angle(first + second - link),
+                        if second == link { 1.0 } else { -1.0 },
+                    );
+                    Some((
+                        other.leaf().plus_signed(sign, own.leaf()),
+                        other.value + sign * own.value,
+                    ))
                 }
                 _ => None,
             }
@@ -180,7 +250,9 @@ impl Writer<'_, '_> {
                 direction(self.pose.points[from], self.pose.points[to]) - offset,
             )
         });
-        let Some((formula, value)) = by_drive.or(by_points) else { return false };
+        let Some((formula, value)) = by_drive.or(by_points) else {
+            return false;
+        };
         self.say(format!("The angle of {}:", model.links[link].name));
         self.direction_step(&angle, formula, value);
         known.angles[link] = true;

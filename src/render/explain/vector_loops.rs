@@ -18,11 +18,24 @@ pub fn rate_queries(model: &Model) -> Vec<String> {
     if model.drives.is_empty() || model.drives.iter().any(|drive| drive.speed.is_none()) {
         return Vec::new();
     }
-    let links = model.links.iter().map(|link| format!("angle({})", link.name));
-    let slides = model.sliders.iter().map(|slider| format!("slide({})", slider.name));
+    let links = model
+        .links
+        .iter()
+        .map(|link| format!("angle({})", link.name));
+    let slides = model
+        .sliders
+        .iter()
+        .map(|slider| format!("slide({})", slider.name));
     let cylinders = model.drives.iter().flat_map(|drive| match drive.target {
         Some(Driven::Distance(from, to)) => {
-            vec![drive.name.clone(), format!("angle({}, {})", model.point_name(from), model.point_name(to))]
+            vec![
+                drive.name.clone(),
+                format!(
+                    "angle({}, {})",
+                    model.point_name(from),
+                    model.point_name(to)
+                ),
+            ]
         }
         _ => Vec::new(),
     });
@@ -36,16 +49,22 @@ pub fn rate_queries(model: &Model) -> Vec<String> {
 impl Writer<'_, '_> {
     /// Every loop. `rates` is a study of the same design with the [`rate_queries`].
     pub(super) fn by_loops(&mut self, rates: Option<&Study>) {
-        let loops: Vec<Vec<Arrow>> =
-            circuits::loops(self.study.model).iter().filter_map(|legs| self.arrows(legs)).collect();
+        let loops: Vec<Vec<Arrow>> = circuits::loops(self.study.model)
+            .iter()
+            .filter_map(|legs| self.arrows(legs))
+            .collect();
         if loops.is_empty() {
             self.say("The links close no loop, so each point follows from the one before it.");
             return drop(self.by_triangles());
         }
-        let is_solved =
-            loops.iter().flat_map(|arrows| variables(arrows)).all(|variable| variable.quantity.value.is_finite());
+        let is_solved = loops
+            .iter()
+            .flat_map(|arrows| variables(arrows))
+            .all(|variable| variable.quantity.value.is_finite());
         self.state_loops(&loops, is_solved);
-        let Some(rates) = rates.filter(|_| is_solved) else { return };
+        let Some(rates) = rates.filter(|_| is_solved) else {
+            return;
+        };
         for (order, heading) in ["Velocity", "Acceleration"].into_iter().enumerate() {
             self.blocks.push(Block::Subheading(heading.to_owned()));
             if self.differentiate(&loops, rates, order).is_none() {
@@ -55,15 +74,25 @@ impl Writer<'_, '_> {
     }
 
     /// Only the loops that run through these links or sliders.
-    pub(super) fn loops_through(&mut self, links: &[LinkId], sliders: &[SliderId], is_solved: bool) {
+    pub(super) fn loops_through(
+        &mut self,
+        links: &[LinkId],
+        sliders: &[SliderId],
+        is_solved: bool,
+    ) {
         let is_wanted = |leg: &Leg| {
             matches!(leg, Leg::Link(link, _) if links.contains(link))
                 || matches!(leg, Leg::Slide { slider, .. } if sliders.contains(slider))
         };
-        let loops = circuits::loops(self.study.model).into_iter().filter(|legs| legs.iter().any(is_wanted));
+        let loops = circuits::loops(self.study.model)
+            .into_iter()
+            .filter(|legs| legs.iter().any(is_wanted));
         let loops: Vec<Vec<Arrow>> = loops.filter_map(|legs| self.arrows(&legs)).collect();
         let is_solved = is_solved
-            && loops.iter().flat_map(|arrows| variables(arrows)).all(|variable| variable.quantity.value.is_finite());
+            && loops
+                .iter()
+                .flat_map(|arrows| variables(arrows))
+                .all(|variable| variable.quantity.value.is_finite());
         self.state_loops(&loops, is_solved);
     }
 
@@ -75,27 +104,43 @@ impl Writer<'_, '_> {
                 "The loop".to_owned()
             }));
             let vector = |arrow: &Arrow| Formula::Leaf {
-                symbol: Some(Symbol { is_vector: true, ..symbol(&arrow.name, "") }),
+                symbol: Some(Symbol {
+                    is_vector: true,
+                    ..symbol(&arrow.name, "")
+                }),
                 number: String::new(),
             };
             self.blocks.push(Block::Equation(
-                arrows.iter().fold(Formula::NOTHING, |sum, arrow| sum.plus_signed(arrow.sign, vector(arrow))),
+                arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
+                    sum.plus_signed(arrow.sign, vector(arrow))
+                }),
             ));
             self.say("Its x and y components:");
-            self.blocks.extend([0, 1].map(|axis| Block::Equation(self.component(arrows, axis))));
+            self.blocks
+                .extend([0, 1].map(|axis| Block::Equation(self.component(arrows, axis))));
         }
-        let unknowns =
-            distinct(loops.iter().flat_map(|arrows| variables(arrows)).filter(|variable| !variable.is_given));
+        let unknowns = distinct(
+            loops
+                .iter()
+                .flat_map(|arrows| variables(arrows))
+                .filter(|variable| !variable.is_given),
+        );
         self.blocks.push(Block::Subheading("Solution".to_owned()));
-        let ties = self.study.model.drives.iter().enumerate().filter_map(|(id, drive)| match drive.target? {
-            Driven::RelativeAngle(first, second) => Some(format!(
-                "{} = {} + {}",
-                self.link_angle(second).name(),
-                self.link_angle(first).name(),
-                self.drive(id).name()
-            )),
-            _ => None,
-        });
+        let ties = self
+            .study
+            .model
+            .drives
+            .iter()
+            .enumerate()
+            .filter_map(|(id, drive)| match drive.target? {
+                Driven::RelativeAngle(first, second) => Some(format!(
+                    "{} = {} + {}",
+                    self.link_angle(second).name(),
+                    self.link_angle(first).name(),
+                    self.drive(id).name()
+                )),
+                _ => None,
+            });
         let ties = Some(list(ties, "and"))
             .filter(|ties| !ties.is_empty())
             .map_or(String::new(), |ties| format!(", with {ties},"));
@@ -110,38 +155,66 @@ impl Writer<'_, '_> {
         } else {
             "These equations are solved in closed form"
         };
-        self.say(format!("{method}{ties} for the assembly that the file picks:"));
+        self.say(format!(
+            "{method}{ties} for the assembly that the file picks:"
+        ));
         unknowns.iter().for_each(|each| self.state(&each.quantity));
         self.say("Put back in, they close every loop:");
         for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
-            let miss: f64 = arrows.iter().map(|arrow| arrow.sign * arrow.length.value * arrow.unit()[axis]).sum();
+            let miss: f64 = arrows
+                .iter()
+                .map(|arrow| arrow.sign * arrow.length.value * arrow.unit()[axis])
+                .sum();
             self.closure_step(self.component(arrows, axis), miss, axis, "");
         }
     }
 
     /// Shows a component with its numbers, and what they really add up to.
     fn closure_step(&mut self, sum: Formula, miss: f64, axis: usize, per_time: &str) {
-        let shown = self.lengths.unit.attach(&fixed(miss / self.lengths.unit.size, 2)) + per_time;
-        let left = Formula::Leaf { symbol: Some(symbol("Σ", ["x", "y"][axis])), number: String::new() };
+        let shown = self
+            .lengths
+            .unit
+            .attach(&fixed(miss / self.lengths.unit.size, 2))
+            + per_time;
+        let left = Formula::Leaf {
+            symbol: Some(symbol("Σ", ["x", "y"][axis])),
+            number: String::new(),
+        };
         self.blocks.push(Block::Numbers(left, sum, constant(shown)));
     }
 
     fn component(&self, arrows: &[Arrow], axis: usize) -> Formula {
-        arrows
-            .iter()
-            .fold(Formula::NOTHING, |sum, arrow| self.add_term(sum, arrow, arrow.sign, arrow.length.leaf(), axis))
+        arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
+            self.add_term(sum, arrow, arrow.sign, arrow.length.leaf(), axis)
+        })
     }
 
     /// Adds `size` times the cosine of the arrow's direction, less a number of quarter turns.
-    fn add_term(&self, sum: Formula, arrow: &Arrow, sign: f64, size: Formula, quarters: usize) -> Formula {
-        let (sign, function) = (if quarters % 4 < 2 { sign } else { -sign }, ["cos", "sin"][quarters % 2]);
+    fn add_term(
+        &self,
+        sum: Formula,
+        arrow: &Arrow,
+        sign: f64,
+        size: Formula,
+        quarters: usize,
+    ) -> Formula {
+        let (sign, function) = (
+            if quarters % 4 < 2 { sign } else { -sign },
+            ["cos", "sin"][quarters % 2],
+        );
         match (&arrow.angle, arrow.unit()[quarters % 2]) {
-            (Some(angle), _) => {
-                sum.plus_signed(sign, size * call(function, angle.quantity.leaf() + self.fixed_angle(arrow.offset)))
-            }
+            (Some(angle), _) => sum.plus_signed(
+                sign,
+                size * call(
+                    function,
+                    angle.quantity.leaf() + self.fixed_angle(arrow.offset),
+                ),
+            ),
             (None, share) if share.abs() < 1e-12 => sum,
             (None, share) if share.abs() == 1.0 => sum.plus_signed(sign * share, size),
-            (None, _) => sum.plus_signed(sign, size * call(function, self.fixed_angle(arrow.offset))),
+            (None, _) => {
+                sum.plus_signed(sign, size * call(function, self.fixed_angle(arrow.offset)))
+            }
         }
     }
 
@@ -152,70 +225,127 @@ impl Writer<'_, '_> {
             let (mut sum, mut total) = (Formula::NOTHING, 0.0);
             for arrow in arrows {
                 let rates = |variable: &Option<Variable>| {
-                    variable.as_ref().map_or(Some(None), |variable| self.rates(study, variable).map(Some))
+                    variable
+                        .as_ref()
+                        .map_or(Some(None), |variable| self.rates(study, variable).map(Some))
                 };
-                let (length, stretch, turn) = (&arrow.length, rates(&arrow.stretch)?, rates(&arrow.angle)?);
+                let (length, stretch, turn) =
+                    (&arrow.length, rates(&arrow.stretch)?, rates(&arrow.angle)?);
                 // Each term's size, and the quarter turns by which it leads the arrow.
                 let mut terms: Vec<(Formula, f64, usize)> = Vec::new();
-                terms.extend(stretch.iter().map(|stretch| (stretch[order].leaf(), stretch[order].value, 0)));
                 terms.extend(
-                    turn.iter().map(|turn| (length.leaf() * turn[order].leaf(), length.value * turn[order].value, 1)),
+                    stretch
+                        .iter()
+                        .map(|stretch| (stretch[order].leaf(), stretch[order].value, 0)),
                 );
+                terms.extend(turn.iter().map(|turn| {
+                    (
+                        length.leaf() * turn[order].leaf(),
+                        length.value * turn[order].value,
+                        1,
+                    )
+                }));
                 if let (Some([omega, _]), 1) = (&turn, order) {
-                    terms.push((length.leaf() * omega.leaf().square(), length.value * omega.value.square(), 2));
+                    terms.push((
+                        length.leaf() * omega.leaf().square(),
+                        length.value * omega.value.square(),
+                        2,
+                    ));
                     terms.extend(stretch.iter().map(|[speed, _]| {
-                        (constant("2") * speed.leaf() * omega.leaf(), 2.0 * speed.value * omega.value, 1)
+                        (
+                            constant("2") * speed.leaf() * omega.leaf(),
+                            2.0 * speed.value * omega.value,
+                            1,
+                        )
                     }));
                 }
                 for (size, value, lead) in terms {
                     let quarters = (4 + axis - lead) % 4;
-                    total += arrow.sign * value * arrow.unit()[quarters % 2] * if quarters < 2 { 1.0 } else { -1.0 };
+                    total += arrow.sign
+                        * value
+                        * arrow.unit()[quarters % 2]
+                        * if quarters < 2 { 1.0 } else { -1.0 };
                     sum = self.add_term(sum, arrow, arrow.sign, size, quarters);
                 }
             }
             sums.extend((!sum.is_nothing()).then_some((sum, total, axis)));
         }
-        self.say(["Differentiating the components by time, with angles in radians:", "And once more:"][order]);
-        self.blocks.extend(sums.iter().map(|sum| Block::Equation(sum.0.clone())));
+        self.say(
+            [
+                "Differentiating the components by time, with angles in radians:",
+                "And once more:",
+            ][order],
+        );
+        self.blocks
+            .extend(sums.iter().map(|sum| Block::Equation(sum.0.clone())));
         let all = distinct(loops.iter().flat_map(|arrows| variables(arrows)));
-        for (is_given, text) in
-            [(true, "The drive gives:"), (false, "The equations are linear in the other rates, and give:")]
-        {
+        for (is_given, text) in [
+            (true, "The drive gives:"),
+            (
+                false,
+                "The equations are linear in the other rates, and give:",
+            ),
+        ] {
             let variables = all.iter().filter(|variable| variable.is_given == is_given);
-            let found: Vec<Rates> = variables.map(|variable| self.rates(study, variable)).collect::<Option<_>>()?;
-            self.blocks.extend((!found.is_empty()).then(|| Block::Text(text.to_owned())));
+            let found: Vec<Rates> = variables
+                .map(|variable| self.rates(study, variable))
+                .collect::<Option<_>>()?;
+            self.blocks
+                .extend((!found.is_empty()).then(|| Block::Text(text.to_owned())));
             found.iter().for_each(|rates| self.state(&rates[order]));
         }
         self.say("Put back in:");
-        sums.into_iter().for_each(|(sum, total, axis)| self.closure_step(sum, total, axis, ["/s", "/s²"][order]));
+        sums.into_iter().for_each(|(sum, total, axis)| {
+            self.closure_step(sum, total, axis, ["/s", "/s²"][order])
+        });
         Some(())
     }
 
     fn rates(&self, study: &Study, variable: &Variable) -> Option<Rates> {
         let own = &variable.quantity.symbol;
-        let index = if variable.is_given { &own.base } else { &own.index };
+        let index = if variable.is_given {
+            &own.base
+        } else {
+            &own.index
+        };
         let rate = |order: usize| {
             let name = format!("{}({})", ["rate", "accel"][order], variable.measure);
-            let query = study.model.queries.iter().rposition(|query| query.name == name)?;
-            let value = study.analysis.queries()[query].value()? * study.model.queries[query].unit.size;
+            let query = study
+                .model
+                .queries
+                .iter()
+                .rposition(|query| query.name == name)?;
+            let value =
+                study.analysis.queries()[query].value()? * study.model.queries[query].unit.size;
             let mut unit = self.lengths.unit.clone();
             if variable.is_angle {
                 (unit.symbol, unit.size) = ("rad".to_owned(), 1.0);
             }
             unit.symbol += ["/s", "/s^2"][order];
-            let (base, value) =
-                if variable.is_angle { (["ω", "α"][order], value.to_radians()) } else { (["v", "a"][order], value) };
-            Some(Quantity::new(symbol(base, index), value, &Ruler::in_unit(&unit).resolving(value.abs().max(1e-4), 4)))
+            let (base, value) = if variable.is_angle {
+                (["ω", "α"][order], value.to_radians())
+            } else {
+                (["v", "a"][order], value)
+            };
+            Some(Quantity::new(
+                symbol(base, index),
+                value,
+                &Ruler::in_unit(&unit).resolving(value.abs().max(1e-4), 4),
+            ))
         };
         Some([rate(0)?, rate(1)?])
     }
 }
 
 fn variables(arrows: &[Arrow]) -> impl Iterator<Item = &Variable> {
-    arrows.iter().flat_map(|arrow| arrow.angle.iter().chain(&arrow.stretch))
+    arrows
+        .iter()
+        .flat_map(|arrow| arrow.angle.iter().chain(&arrow.stretch))
 }
 
 fn distinct<'v>(variables: impl Iterator<Item = &'v Variable>) -> Vec<&'v Variable> {
     let mut seen = rustc_hash::FxHashSet::default();
-    variables.filter(|variable| seen.insert(&variable.measure)).collect()
+    variables
+        .filter(|variable| seen.insert(&variable.measure))
+        .collect()
 }

@@ -28,16 +28,32 @@ pub(super) struct Quantity {
 impl Quantity {
     pub fn new(symbol: Symbol, value: f64, ruler: &Ruler) -> Quantity {
         let (number, shown) = (ruler.number(value), ruler.show(value));
-        Quantity { symbol, value, number: if ruler.unit.symbol == "deg" { shown.clone() } else { number }, shown }
+        Quantity {
+            symbol,
+            value,
+            number: if ruler.unit.symbol == "deg" {
+                shown.clone()
+            } else {
+                number
+            },
+            shown,
+        }
     }
 
     pub fn leaf(&self) -> Formula {
-        Formula::Leaf { symbol: Some(self.symbol.clone()), number: self.number.clone() }
+        Formula::Leaf {
+            symbol: Some(self.symbol.clone()),
+            number: self.number.clone(),
+        }
     }
 
     /// Nothing if it is zero, so that a sum leaves it out.
     pub fn unless_zero(&self) -> Formula {
-        if self.is_zero() { Formula::NOTHING } else { self.leaf() }
+        if self.is_zero() {
+            Formula::NOTHING
+        } else {
+            self.leaf()
+        }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -52,7 +68,13 @@ impl Quantity {
 impl<'s, 'a> Writer<'s, 'a> {
     pub fn new(study: &'s Study<'a>, pose: &'s Pose) -> Writer<'s, 'a> {
         // An angle in radians or turns needs more decimals for the same hundredth of a degree.
-        Writer { study, pose, blocks: Vec::new(), lengths: study.lengths(), angles: study.angles().resolving(1.0, 3) }
+        Writer {
+            study,
+            pose,
+            blocks: Vec::new(),
+            lengths: study.lengths(),
+            angles: study.angles().resolving(1.0, 3),
+        }
     }
 
     pub fn say(&mut self, text: impl Into<String>) {
@@ -60,13 +82,21 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     pub fn step(&mut self, result: &Quantity, formula: Formula) {
-        self.blocks.push(Block::Step(result.leaf(), formula, constant(result.shown.clone())));
+        self.blocks.push(Block::Step(
+            result.leaf(),
+            formula,
+            constant(result.shown.clone()),
+        ));
     }
 
     /// A symbol of the solution's own, with a prime if the file has given that name to a link or a drive.
     pub fn own_symbol(&self, base: &str, index: &str) -> Symbol {
         let model = self.study.model;
-        let mut names = model.links.iter().map(|link| &link.name).chain(model.drives.iter().map(|drive| &drive.name));
+        let mut names = model
+            .links
+            .iter()
+            .map(|link| &link.name)
+            .chain(model.drives.iter().map(|drive| &drive.name));
         let is_taken = index.is_empty() && names.any(|name| name == base);
         symbol(&format!("{base}{}", if is_taken { "'" } else { "" }), index)
     }
@@ -79,7 +109,10 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// A step to a direction, with the whole turns that bring the formula's `value` to it.
     pub fn direction_step(&mut self, result: &Quantity, formula: Formula, value: f64) {
         let turns = 360.0 * ((result.value - value) / 360.0).round();
-        self.step(result, formula.plus_signed(turns, self.fixed_angle(turns.abs())));
+        self.step(
+            result,
+            formula.plus_signed(turns, self.fixed_angle(turns.abs())),
+        );
     }
 
     pub fn length(&self, symbol: Symbol, value: f64) -> Quantity {
@@ -93,7 +126,11 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// An angle with no name; nothing if it is zero.
     pub fn fixed_angle(&self, value: f64) -> Formula {
         let angle = self.angle(symbol("", ""), value.abs());
-        if angle.is_zero() { Formula::NOTHING } else { Formula::NOTHING.plus_signed(value, constant(angle.number)) }
+        if angle.is_zero() {
+            Formula::NOTHING
+        } else {
+            Formula::NOTHING.plus_signed(value, constant(angle.number))
+        }
     }
 
     pub fn name(&self, point: PointId) -> &'a str {
@@ -101,26 +138,45 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     pub fn coordinates(&self, point: PointId) -> [Quantity; 2] {
-        [0, 1].map(|axis| self.length(symbol(["x", "y"][axis], self.name(point)), self.pose.points[point][axis]))
+        [0, 1].map(|axis| {
+            self.length(
+                symbol(["x", "y"][axis], self.name(point)),
+                self.pose.points[point][axis],
+            )
+        })
     }
 
     /// The distance of two points, named after the link or the cylinder whose length it is.
     pub fn span(&self, from: PointId, to: PointId) -> Quantity {
         let model = self.study.model;
         let cylinder = model.drives.iter().position(|drive| {
-            [Driven::Distance(from, to), Driven::Distance(to, from)].iter().any(|each| drive.target == Some(*each))
+            [Driven::Distance(from, to), Driven::Distance(to, from)]
+                .iter()
+                .any(|each| drive.target == Some(*each))
         });
         let pair = format!("{}{}", self.name(from), self.name(to));
         match (model.common_link(from, to), cylinder) {
             (Some(link), _) => {
-                let is_own = model.links[link].points[..2].iter().all(|end| [from, to].contains(&end.point));
+                let is_own = model.links[link].points[..2]
+                    .iter()
+                    .all(|end| [from, to].contains(&end.point));
                 self.length(
-                    symbol(if is_own { &model.links[link].name } else { &pair }, ""),
+                    symbol(
+                        if is_own {
+                            &model.links[link].name
+                        } else {
+                            &pair
+                        },
+                        "",
+                    ),
                     distance(self.study.local(link, from), self.study.local(link, to)),
                 )
             }
             (None, Some(drive)) => self.drive(drive),
-            (None, None) => self.length(symbol(&pair, ""), distance(self.pose.points[from], self.pose.points[to])),
+            (None, None) => self.length(
+                symbol(&pair, ""),
+                distance(self.pose.points[from], self.pose.points[to]),
+            ),
         }
     }
 
@@ -136,19 +192,32 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// The drive that sets this link's own angle.
     pub fn drive_of(&self, link: LinkId) -> Option<usize> {
         let [from, to] = [0, 1].map(|end| self.study.model.links[link].points[end].point);
-        self.study.model.drives.iter().position(|drive| drive.target == Some(Driven::Angle { link, from, to }))
+        self.study
+            .model
+            .drives
+            .iter()
+            .position(|drive| drive.target == Some(Driven::Angle { link, from, to }))
     }
 
     /// A textbook numbers the coupler or rod of a single loop 3, and its rocker 4. Other links go by their names.
     pub fn link_index(&self, link: LinkId) -> String {
         let model = self.study.model;
-        match self.study.plan.loops.first().filter(|_| model.links.len() <= 3).map(|only| &only.kind) {
-            Some(LoopKind::FourBar { points: [_, b, c, _], .. }) if model.common_link(*b, *c) == Some(link) => {
-                "3".to_owned()
-            }
-            Some(LoopKind::FourBar { points: [_, _, c, d], .. }) if model.common_link(*d, *c) == Some(link) => {
-                "4".to_owned()
-            }
+        match self
+            .study
+            .plan
+            .loops
+            .first()
+            .filter(|_| model.links.len() <= 3)
+            .map(|only| &only.kind)
+        {
+            Some(LoopKind::FourBar {
+                points: [_, b, c, _],
+                ..
+            }) if model.common_link(*b, *c) == Some(link) => "3".to_owned(),
+            Some(LoopKind::FourBar {
+                points: [_, _, c, d],
+                ..
+            }) if model.common_link(*d, *c) == Some(link) => "4".to_owned(),
             _ => model.links[link].name.clone(),
         }
     }
@@ -161,9 +230,19 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     pub fn slide(&self, slider: SliderId) -> Quantity {
-        let drive = self.study.model.drives.iter().position(|drive| drive.target == Some(Driven::Slide(slider)));
+        let drive = self
+            .study
+            .model
+            .drives
+            .iter()
+            .position(|drive| drive.target == Some(Driven::Slide(slider)));
         drive.map_or_else(
-            || self.length(symbol("s", &self.study.model.sliders[slider].name), self.pose.slides[slider]),
+            || {
+                self.length(
+                    symbol("s", &self.study.model.sliders[slider].name),
+                    self.pose.slides[slider],
+                )
+            },
             |drive| self.drive(drive),
         )
     }

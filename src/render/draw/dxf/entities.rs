@@ -38,17 +38,28 @@ impl<'a> Entity<'a> {
             Shape::Path(ref points) | Shape::Polygon(ref points) => match points[..] {
                 [] | [_] => return None,
                 [from, to] => Entity::Line([from, to]),
-                _ => Entity::Polyline { vertices: points, is_closed: matches!(shape, Shape::Polygon(_)) },
+                _ => Entity::Polyline {
+                    vertices: points,
+                    is_closed: matches!(shape, Shape::Polygon(_)),
+                },
             },
             Shape::Circle(_, radius) | Shape::Arc(_, radius, ..) if radius <= 0.0 => return None,
             Shape::Circle(centre, radius) => Entity::Circle { centre, radius },
             // An arc has only its ends, so it cannot tell no turn from a whole one.
             Shape::Arc(.., sweep) if sweep <= 0.0 => return None,
-            Shape::Arc(centre, radius, _, sweep) if sweep >= 360.0 => Entity::Circle { centre, radius },
-            Shape::Arc(centre, radius, from, sweep) => {
-                Entity::Arc { centre, radius, ends: [from, from + sweep].map(|end| end.rem_euclid(360.0)) }
+            Shape::Arc(centre, radius, _, sweep) if sweep >= 360.0 => {
+                Entity::Circle { centre, radius }
             }
-            Shape::Text(centre, ref text) => Entity::Text { centre, height: text_height, text },
+            Shape::Arc(centre, radius, from, sweep) => Entity::Arc {
+                centre,
+                radius,
+                ends: [from, from + sweep].map(|end| end.rem_euclid(360.0)),
+            },
+            Shape::Text(centre, ref text) => Entity::Text {
+                centre,
+                height: text_height,
+                text,
+            },
         })
     }
 
@@ -66,25 +77,49 @@ impl<'a> Entity<'a> {
     pub fn write(&self, groups: &mut Groups) {
         match *self {
             Entity::Line([from, to]) => {
-                groups.subclass("AcDbLine").point_3d(10, from).point_3d(11, to);
+                groups
+                    .subclass("AcDbLine")
+                    .point_3d(10, from)
+                    .point_3d(11, to);
             }
-            Entity::Polyline { vertices, is_closed } => {
-                groups.subclass("AcDbPolyline").put(90, vertices.len()).put(70, u8::from(is_closed));
+            Entity::Polyline {
+                vertices,
+                is_closed,
+            } => {
+                groups
+                    .subclass("AcDbPolyline")
+                    .put(90, vertices.len())
+                    .put(70, u8::from(is_closed));
                 for &vertex in vertices {
                     groups.point_2d(10, vertex);
                 }
             }
             Entity::Circle { centre, radius } => {
-                groups.subclass("AcDbCircle").point_3d(10, centre).real(40, radius);
+                groups
+                    .subclass("AcDbCircle")
+                    .point_3d(10, centre)
+                    .real(40, radius);
             }
-            Entity::Arc { centre, radius, ends: [from, to] } => {
+            Entity::Arc {
+                centre,
+                radius,
+                ends: [from, to],
+            } => {
                 Entity::Circle { centre, radius }.write(groups);
                 groups.subclass("AcDbArc").real(50, from).real(51, to);
             }
-            Entity::Text { centre, height, text } => {
+            Entity::Text {
+                centre,
+                height,
+                text,
+            } => {
                 const CENTRED: u8 = 1;
                 const MIDDLE: u8 = 2;
-                groups.subclass("AcDbText").point_3d(10, centre).real(40, height).put(1, literal(text));
+                groups
+                    .subclass("AcDbText")
+                    .point_3d(10, centre)
+                    .real(40, height)
+                    .put(1, literal(text));
                 groups.put(72, CENTRED).point_3d(11, centre);
                 // The format has this marker twice.
                 groups.subclass("AcDbText").put(73, MIDDLE);
@@ -95,6 +130,10 @@ impl<'a> Entity<'a> {
 
 /// Text that is shown as it is. A caret, as in `mm/s^2`, starts a control character unless a space follows it.
 fn literal(text: &str) -> String {
-    let on_one_line: String = text.chars().take(LONGEST_TEXT).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    let on_one_line: String = text
+        .chars()
+        .take(LONGEST_TEXT)
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect();
     on_one_line.replace('^', "^ ")
 }

@@ -33,15 +33,23 @@ pub struct LayerId(usize);
 impl File {
     pub fn new() -> File {
         let mut handles = Handles::default();
-        let spaces = [("*Model_Space", "Model"), ("*Paper_Space", "Layout1")].map(|(block_name, layout_name)| Space {
-            block_name,
-            layout_name,
-            block_record: handles.fresh(),
-            layout: handles.fresh(),
-        });
+        let spaces = [("*Model_Space", "Model"), ("*Paper_Space", "Layout1")].map(
+            |(block_name, layout_name)| Space {
+                block_name,
+                layout_name,
+                block_record: handles.fresh(),
+                layout: handles.fresh(),
+            },
+        );
         // AutoCAD never plots a layer of this name.
         let taken_names = FxHashSet::from_iter(["DEFPOINTS".to_owned()]);
-        let mut file = File { handles, spaces, layers: Vec::new(), taken_names, entities: Groups::default() };
+        let mut file = File {
+            handles,
+            spaces,
+            layers: Vec::new(),
+            taken_names,
+            entities: Groups::default(),
+        };
         file.add_layer("0", PLAIN_COLOUR);
         file
     }
@@ -59,21 +67,39 @@ impl File {
     }
 
     pub fn add(&mut self, entity: &Entity, layer: LayerId) {
-        self.entities.record(entity.kind(), self.handles.fresh(), self.spaces[0].block_record);
-        entity.write(self.entities.subclass("AcDbEntity").put(8, &self.layers[layer.0].name));
+        self.entities.record(
+            entity.kind(),
+            self.handles.fresh(),
+            self.spaces[0].block_record,
+        );
+        entity.write(
+            self.entities
+                .subclass("AcDbEntity")
+                .put(8, &self.layers[layer.0].name),
+        );
     }
 
     /// `unit` is the symbol of the coordinates' unit. The file opens with `extents` in view.
     pub fn finish(mut self, unit: &str, extents: Bounds) -> Vec<u8> {
         let plot_style = self.handles.fresh();
-        let tables = tables(&self.layers, &self.spaces, plot_style, extents, &mut self.handles);
+        let tables = tables(
+            &self.layers,
+            &self.spaces,
+            plot_style,
+            extents,
+            &mut self.handles,
+        );
         let blocks = blocks(&self.spaces, &mut self.handles);
         let objects = objects(&self.spaces, plot_style, extents, &mut self.handles);
 
         let mut file = Groups::default();
         file.section("HEADER", &header(unit, extents, self.handles.fresh()));
-        file.section("CLASSES", &classes()).section("TABLES", &tables).section("BLOCKS", &blocks);
-        file.section("ENTITIES", &self.entities).section("OBJECTS", &objects).put(0, "EOF");
+        file.section("CLASSES", &classes())
+            .section("TABLES", &tables)
+            .section("BLOCKS", &blocks);
+        file.section("ENTITIES", &self.entities)
+            .section("OBJECTS", &objects)
+            .put(0, "EOF");
         file.into_bytes()
     }
 }
@@ -103,11 +129,26 @@ fn header(unit: &str, extents: Bounds, next_handle: Handle) -> Groups {
 /// Each space has a block, which is empty: its entities stand in their own section.
 fn blocks(spaces: &[Space; 2], handles: &mut Handles) -> Groups {
     let mut groups = Groups::default();
-    for Space { block_name, block_record, .. } in spaces {
-        groups.record("BLOCK", handles.fresh(), *block_record).subclass("AcDbEntity").put(8, "0");
-        groups.subclass("AcDbBlockBegin").put(2, block_name).put(70, 0).point_3d(10, [0.0; 2]);
+    for Space {
+        block_name,
+        block_record,
+        ..
+    } in spaces
+    {
+        groups
+            .record("BLOCK", handles.fresh(), *block_record)
+            .subclass("AcDbEntity")
+            .put(8, "0");
+        groups
+            .subclass("AcDbBlockBegin")
+            .put(2, block_name)
+            .put(70, 0)
+            .point_3d(10, [0.0; 2]);
         groups.put(3, block_name).put(1, "");
-        groups.record("ENDBLK", handles.fresh(), *block_record).subclass("AcDbEntity").put(8, "0");
+        groups
+            .record("ENDBLK", handles.fresh(), *block_record)
+            .subclass("AcDbEntity")
+            .put(8, "0");
         groups.subclass("AcDbBlockEnd");
     }
     groups

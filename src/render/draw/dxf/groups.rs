@@ -74,7 +74,10 @@ impl Groups {
     }
 
     pub fn section(&mut self, name: &str, content: &Groups) -> &mut Groups {
-        self.put(0, "SECTION").put(2, name).append(content).put(0, "ENDSEC")
+        self.put(0, "SECTION")
+            .put(2, name)
+            .append(content)
+            .put(0, "ENDSEC")
     }
 
     pub fn into_bytes(self) -> Vec<u8> {

@@ -25,9 +25,18 @@ pub fn dxf(scene: &Scene, unit: &str) -> Vec<u8> {
     let text_height = CAPITAL_HEIGHT * FONT_SIZE * scene.pixel;
     for layer in &scene.layers {
         let is_link = !layer.name.contains('-');
-        let colour = layer.colour.filter(|_| is_link).map_or(PLAIN_COLOUR, |colour| COLOURS[colour % COLOURS.len()]);
-        let id = *layer_named.entry(&layer.name).or_insert_with(|| file.add_layer(&layer.name, colour));
-        for entity in layer.shapes.iter().filter_map(|(shape, _)| Entity::of(shape, text_height)) {
+        let colour = layer
+            .colour
+            .filter(|_| is_link)
+            .map_or(PLAIN_COLOUR, |colour| COLOURS[colour % COLOURS.len()]);
+        let id = *layer_named
+            .entry(&layer.name)
+            .or_insert_with(|| file.add_layer(&layer.name, colour));
+        for entity in layer
+            .shapes
+            .iter()
+            .filter_map(|(shape, _)| Entity::of(shape, text_height))
+        {
             file.add(&entity, id);
         }
     }

@@ -26,29 +26,62 @@ pub fn tables(
     handles: &mut Handles,
 ) -> Groups {
     let mut groups = Groups::default();
-    let mut add = |kind: &str, class: &str, entries: Vec<Entry>| table(&mut groups, kind, class, entries, handles);
+    let mut add = |kind: &str, class: &str, entries: Vec<Entry>| {
+        table(&mut groups, kind, class, entries, handles)
+    };
     add("VPORT", "AcDbViewportTableRecord", vec![viewport(view)]);
-    add("LTYPE", "AcDbLinetypeTableRecord", ["ByBlock", "ByLayer", "Continuous"].map(solid_line_type).into());
-    add("LAYER", "AcDbLayerTableRecord", layers.iter().map(|each| layer(each, plot_style)).collect());
+    add(
+        "LTYPE",
+        "AcDbLinetypeTableRecord",
+        ["ByBlock", "ByLayer", "Continuous"]
+            .map(solid_line_type)
+            .into(),
+    );
+    add(
+        "LAYER",
+        "AcDbLayerTableRecord",
+        layers.iter().map(|each| layer(each, plot_style)).collect(),
+    );
     add("STYLE", "AcDbTextStyleTableRecord", vec![text_style()]);
     add("VIEW", "AcDbViewTableRecord", Vec::new());
     add("UCS", "AcDbUCSTableRecord", Vec::new());
     add("APPID", "AcDbRegAppTableRecord", vec![Entry::named("ACAD")]);
-    add("DIMSTYLE", "AcDbDimStyleTableRecord", vec![Entry::named("Standard")]);
-    add("BLOCK_RECORD", "AcDbBlockTableRecord", spaces.iter().map(block_record).collect());
+    add(
+        "DIMSTYLE",
+        "AcDbDimStyleTableRecord",
+        vec![Entry::named("Standard")],
+    );
+    add(
+        "BLOCK_RECORD",
+        "AcDbBlockTableRecord",
+        spaces.iter().map(block_record).collect(),
+    );
     groups
 }
 
 fn table(groups: &mut Groups, kind: &str, class: &str, entries: Vec<Entry>, handles: &mut Handles) {
     let table = handles.fresh();
-    groups.put(0, "TABLE").put(2, kind).put(5, table).put(330, Handle::NONE);
+    groups
+        .put(0, "TABLE")
+        .put(2, kind)
+        .put(5, table)
+        .put(330, Handle::NONE);
     groups.subclass("AcDbSymbolTable").put(70, entries.len());
     if kind == "DIMSTYLE" {
         groups.subclass("AcDbDimStyleTable");
     }
-    for Entry { name, handle, fields } in entries {
+    for Entry {
+        name,
+        handle,
+        fields,
+    } in entries
+    {
         groups.record(kind, handle.unwrap_or_else(|| handles.fresh()), table);
-        groups.subclass("AcDbSymbolTableRecord").subclass(class).put(2, name).append(&fields);
+        groups
+            .subclass("AcDbSymbolTableRecord")
+            .subclass(class)
+            .put(2, name)
+            .append(&fields);
     }
     groups.put(0, "ENDTAB");
 }
@@ -58,7 +91,11 @@ impl Entry<'_> {
     fn named(name: &str) -> Entry<'_> {
         let mut fields = Groups::default();
         fields.put(70, 0);
-        Entry { name, handle: None, fields }
+        Entry {
+            name,
+            handle: None,
+            fields,
+        }
     }
 }
 
@@ -66,9 +103,17 @@ impl Entry<'_> {
 fn viewport(view: Bounds) -> Entry<'static> {
     let mut entry = Entry::named("*Active");
     let [width, height] = view.size();
-    entry.fields.point_2d(10, [0.0; 2]).point_2d(11, [1.0; 2]).point_2d(12, between(view.low, view.high, 0.5));
+    entry
+        .fields
+        .point_2d(10, [0.0; 2])
+        .point_2d(11, [1.0; 2])
+        .point_2d(12, between(view.low, view.high, 0.5));
     // From above, toward the origin.
-    entry.fields.point_2d(16, [0.0; 2]).real(36, 1.0).point_3d(17, [0.0; 2]);
+    entry
+        .fields
+        .point_2d(16, [0.0; 2])
+        .real(36, 1.0)
+        .point_3d(17, [0.0; 2]);
     // Its height, and its width over that.
     entry.fields.real(40, width.max(height)).real(41, 1.0);
     entry
@@ -79,21 +124,37 @@ fn solid_line_type(name: &str) -> Entry<'_> {
     const ALIGNMENT: u8 = b'A';
     let mut entry = Entry::named(name);
     // No description, and a pattern of no dashes and no length.
-    entry.fields.put(3, "").put(72, ALIGNMENT).put(73, 0).real(40, 0.0);
+    entry
+        .fields
+        .put(3, "")
+        .put(72, ALIGNMENT)
+        .put(73, 0)
+        .real(40, 0.0);
     entry
 }
 
 fn layer(layer: &Layer, plot_style: Handle) -> Entry<'_> {
     const DEFAULT_LINE_WEIGHT: i8 = -3;
     let mut entry = Entry::named(&layer.name);
-    entry.fields.put(62, layer.colour).put(6, "Continuous").put(370, DEFAULT_LINE_WEIGHT).put(390, plot_style);
+    entry
+        .fields
+        .put(62, layer.colour)
+        .put(6, "Continuous")
+        .put(370, DEFAULT_LINE_WEIGHT)
+        .put(390, plot_style);
     entry
 }
 
 fn text_style() -> Entry<'static> {
     let mut entry = Entry::named("Standard");
     // Of no fixed height, of normal width, upright and not mirrored.
-    entry.fields.real(40, 0.0).real(41, 1.0).real(50, 0.0).put(71, 0).real(42, 1.0);
+    entry
+        .fields
+        .real(40, 0.0)
+        .real(41, 1.0)
+        .real(50, 0.0)
+        .put(71, 0)
+        .real(42, 1.0);
     // AutoCAD's own stroke font has no Greek or Cyrillic.
     entry.fields.put(3, "arial.ttf").put(4, "");
     entry
@@ -102,6 +163,14 @@ fn text_style() -> Entry<'static> {
 fn block_record(space: &Space) -> Entry<'static> {
     let mut fields = Groups::default();
     // It has no unit of its own, may be exploded, and may be scaled freely.
-    fields.put(340, space.layout).put(70, 0).put(280, 1).put(281, 0);
-    Entry { name: space.block_name, handle: Some(space.block_record), fields }
+    fields
+        .put(340, space.layout)
+        .put(70, 0)
+        .put(280, 1)
+        .put(281, 0);
+    Entry {
+        name: space.block_name,
+        handle: Some(space.block_record),
+        fields,
+    }
 }
