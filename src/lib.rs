@@ -29,6 +29,7 @@ mod manual;
 mod model;
 mod motion;
 mod numeric;
+mod precision;
 mod render;
 mod solve;
 mod syntax;

@@ -4,11 +4,10 @@ use super::evaluation::{Evaluation, Reading};
 use super::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Assertion, DriveId, ExprId, Stage};
+use crate::precision;
 use crate::syntax::tree::Comparison;
 use crate::text::quoted;
 
-/// `==` without `within` holds to this share of the values.
-const EQUAL: f64 = 1e-9;
 /// Values this close are equal for `<=` and unequal for `<`: the verdict must not hang on the last bit.
 const ROUNDING: f64 = 1e-13;
 
@@ -64,7 +63,7 @@ impl Evaluation<'_> {
         let rounding = ROUNDING * size.max(natural);
         let allowed = match assertion.comparison {
             Comparison::Less | Comparison::Greater => (-rounding).next_down(),
-            Comparison::Equal if assertion.within.is_none() => EQUAL * size + rounding,
+            Comparison::Equal if assertion.within.is_none() => precision::EQUAL * size + rounding,
             _ => rounding,
         };
         (allowed, size.max(natural))

@@ -6,11 +6,9 @@ use crate::limits;
 use crate::model::{Dimension, Drive, Driven, ExprId, Model};
 use crate::motion::{Motion, drive_scale};
 use crate::numeric::DEGREES_PER_RADIAN;
-use crate::solve::{Design, Plan, TOLERANCE};
+use crate::precision;
+use crate::solve::{Design, Plan};
 use crate::text::{Span, quoted};
-
-/// A drawing is rounded, so it may lie this share of the drive's scale outside the travel. The start is then that end.
-const DRAWING_SLACK: f64 = 1e-3;
 
 #[derive(Clone, Default)]
 pub(super) struct Drives {
@@ -45,7 +43,7 @@ pub(super) fn read(
         let start = match (drive.start, drawn, travel) {
             (Some(start), ..) => Some(value(start)),
             (None, Some(drawn), Some(travel)) => {
-                let slack = DRAWING_SLACK * drive_scale(model, design.size, id);
+                let slack = precision::DRAWING_SLACK * drive_scale(model, design.size, id);
                 Some(moved_into(
                     if turns { fitted(drawn, travel) } else { drawn },
                     travel,
@@ -120,8 +118,8 @@ fn fitted(angle: f64, [from, to]: [f64; 2]) -> f64 {
         let most = ((from.max(to) + slack - angle) / 360.0).floor();
         (fewest <= most).then(|| angle + 360.0 * 0f64.clamp(fewest, most))
     };
-    within(360.0 * TOLERANCE)
-        .or_else(|| within(DRAWING_SLACK * DEGREES_PER_RADIAN))
+    within(360.0 * precision::ZERO_LENGTH)
+        .or_else(|| within(precision::DRAWING_SLACK * DEGREES_PER_RADIAN))
         .unwrap_or(angle)
 }
 
@@ -184,7 +182,7 @@ fn fit_start(
     let turns = drive.dimension == Dimension::ANGLE;
     let [from, to] = travel.filter(|ends| ends.iter().all(|end| end.is_finite()))?;
     let nearest = start.clamp(from.min(to), from.max(to));
-    if (nearest - *start).abs() > TOLERANCE * if turns { 60.0 } else { design.size } {
+    if (nearest - *start).abs() > precision::ZERO_LENGTH * if turns { 60.0 } else { design.size } {
         let ruler = ruler(model, design, drive).resolving(nearest - *start, 1);
         let which = if drive.start.is_some() {
             "the start"

@@ -3,8 +3,9 @@
 use super::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{DriveId, ExprId, Extreme};
-use crate::motion::{Axis, Gauge, NEAR, Path, Region, Snag, Track, Trouble};
+use crate::motion::{Axis, Gauge, Path, Region, Snag, Track, Trouble};
 use crate::numeric::{Interval, Node, Op, VARIABLES};
+use crate::precision;
 use crate::solve::drives_in;
 use crate::text::{Span, list, quoted};
 
@@ -155,7 +156,7 @@ impl Evaluation<'_> {
                 for (closure, _, place) in region
                     .hollows
                     .iter()
-                    .filter(|hollow| hollow.1 < NEAR * self.design.size)
+                    .filter(|hollow| hollow.1 < precision::NEAR_CHANGE_POINT * self.design.size)
                 {
                     let line = self.line_to(&self.beyond(place, &axes, 1.05));
 

@@ -8,14 +8,10 @@ use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
 use crate::model::Dimension;
 use crate::numeric::{Interval, metered};
+use crate::precision;
 use crate::solve::Settings;
 use crate::text::Span;
 use crate::tolerance::{self, Goal, Greatest, Nominal, Parts, Stretch, Varied};
-
-/// Bounds are tight to this share of their query's size.
-const TIGHT: f64 = 1e-6;
-/// An assertion that the worst parts meet holds if no parts can be worse by this share of its size.
-const SETTLED: f64 = 2e-9;
 
 /// For the analyses of parts that may fail: about two seconds. Near a change point a single one can take half of that.
 const TRIAL_BUDGET: u64 = 8_000_000_000;
@@ -237,8 +233,11 @@ impl Variation<'_> {
                         verdict.failures.push((worst.parts, assertion.statement));
                         return false;
                     }
-                    let holds = worst.bound <= enough + SETTLED * size
-                        && (worst.bound <= enough || worst.bound <= worst.reached + SETTLED * size);
+                    let holds = worst.bound
+                        <= enough + precision::ASSERTION_UNDER_TOLERANCES * size
+                        && (worst.bound <= enough
+                            || worst.bound
+                                <= worst.reached + precision::ASSERTION_UNDER_TOLERANCES * size);
                     verdict
                         .doubts
                         .extend((!holds && travels).then_some(Doubt::Assertion(id)));
@@ -317,7 +316,7 @@ fn bounds_of(found: [&Greatest; 2], nominal: f64, size: f64, unit: f64) -> Bound
                 .into_iter()
                 .find(|round| (sense * found.bound - round).abs() <= 1e-13 * size);
             *end = Some(round.unwrap_or(sense * found.bound) / unit + 0.0);
-            bounds.is_loose |= found.bound - found.reached > TIGHT * size;
+            bounds.is_loose |= found.bound - found.reached > precision::TIGHT_BOUND * size;
         }
     }
     bounds

@@ -8,6 +8,7 @@ use super::patch::{Enclosure, Patch};
 use super::runner::Chart;
 use crate::model::Extreme;
 use crate::numeric::{Interval, Real, polynomial};
+use crate::precision;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
@@ -15,18 +16,11 @@ pub struct Peak {
     pub at: f64,
 }
 
-/// Enclosures are refined to this share of the formula's scale. The value itself is then read at the pose found.
-pub(super) const PRECISION: f64 = 1e-10;
 /// Only a kink or a cusp needs a patch narrower than this share of the path's scale.
 pub(super) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
 pub(super) const MOST_PATCHES: usize = 200_000;
 
-/// An error bound that no splitting shrinks is put up with to this share of the formula's scale.
-pub(super) const ROUNDING: f64 = 1e-6;
-/// The same for an extreme, where rounding is shown to be the cause. A bound takes every rounding at its worst,
-/// and beside a group's limit it is far above the true error of the pose that is then read.
-const MOST_ROUNDING: f64 = 1e-4;
 /// Each isolated pose without a value costs a new search.
 const MOST_HOLES: usize = 64;
 
@@ -230,7 +224,7 @@ impl Search<'_, '_> {
         } else {
             0.0
         };
-        PRECISION * size.max(self.scale)
+        precision::ALONG_A_DRIVE * size.max(self.scale)
     }
 
     fn add(&mut self, patch: Patch, parent_radius: f64) {
@@ -297,9 +291,9 @@ impl Search<'_, '_> {
             // A chart's bound may also stall for want of terms.
             let allowed = size
                 * if patch.anchor.is_some() {
-                    ROUNDING
+                    precision::IRREDUCIBLE_ERROR
                 } else {
-                    MOST_ROUNDING
+                    precision::ROUNDING_OF_AN_EXTREME
                 };
             if radius <= self.tolerance()
                 || self

@@ -4,10 +4,10 @@
 //! carries the vanishing factors apart, and they cancel if the formula is bounded.
 
 use super::gauge::{Gauge, Trouble};
-use super::locate::BLUR;
 use super::patch::Patch;
 use super::runner::Chart;
 use crate::numeric::{Binary, Graph, Interval, Node, Op, Real, Unary};
+use crate::precision;
 
 /// A patch that ends within this share of the scale from a hole gets its chart too, as plain formulas lose digits there.
 const BESIDE: f64 = 1e-3;
@@ -41,10 +41,10 @@ impl Gauge<'_> {
                 Gauge::new(machine, self.track, &[divisor]).taylor(u, path.scale);
             // A divisor that only touches zero is placed by its lowest point.
             let (to_bottom, to_crossing) = (-0.5 * slope / bend, -value / slope);
-            let touches = to_bottom.abs() < BLUR * path.scale
-                && value.abs() < bend.abs() * (BLUR * path.scale).powi(2);
+            let touches = to_bottom.abs() < precision::DOUBLE_ZERO_BLUR * path.scale
+                && value.abs() < bend.abs() * (precision::DOUBLE_ZERO_BLUR * path.scale).powi(2);
             Some(if touches { to_bottom } else { to_crossing })
-                .filter(|step| step.abs() < BLUR * path.scale)
+                .filter(|step| step.abs() < precision::DOUBLE_ZERO_BLUR * path.scale)
         };
         let step = divisors.filter_map(step_to_zero).next()?;
         Some(path.tidy(self.track.patch_at(u).1 + step))
@@ -76,7 +76,7 @@ impl Gauge<'_> {
                         at: hole,
                         reach: 0.0,
                         power: 1,
-                        blur: BLUR * scale,
+                        blur: precision::DOUBLE_ZERO_BLUR * scale,
                     });
                     let sides = [
                         Interval::new(f64::NEG_INFINITY, hole),

@@ -8,12 +8,8 @@ use super::runner::{Chart, Runner, Sheet};
 use super::singular::Singularity;
 use super::track::Dip;
 use crate::numeric::Loops;
+use crate::precision;
 use crate::solve::Assembly;
-
-/// Zeros within this share of the path's scale are one pose: rounding cannot tell them apart.
-pub(super) const BLUR: f64 = 1e-6;
-/// The same for a zero of the fourth order, where a triangle flattens just as what drives it turns back.
-const WIDE_BLUR: f64 = 2e-3;
 
 /// A margin as a function of u.
 trait Curve {
@@ -88,7 +84,7 @@ impl<'a> March<'a> {
                 return self.record_dip(condition, at, f64::INFINITY, 0.0);
             }
             Finding::Touch(at, blur) => (at, blur),
-            Finding::Crossing(at) => (at, BLUR),
+            Finding::Crossing(at) => (at, precision::DOUBLE_ZERO_BLUR),
         };
         let place = Chart {
             at: self.runner.path.tidy(at),
@@ -154,7 +150,7 @@ impl<'a> March<'a> {
                 at,
                 reach: 0.0,
                 power,
-                blur: BLUR * path.scale,
+                blur: precision::DOUBLE_ZERO_BLUR * path.scale,
             },
             &seeds,
         )
@@ -206,7 +202,7 @@ impl Vicinity {
             .flat_bottom(curve)
             .filter(|&at| curve.gap(at).abs() <= self.tolerance)
         {
-            return Some(Finding::Touch(at, WIDE_BLUR));
+            return Some(Finding::Touch(at, precision::QUADRUPLE_ZERO_BLUR));
         }
         let is_broad = |[value, _, bend, _, fourth]: [f64; 5]| {
             value > 0.0 && fourth > 0.0 && 16.0 * value * fourth > bend * bend
@@ -214,7 +210,9 @@ impl Vicinity {
         match self.lowest_point(curve).map(|at| (at, curve.gap(at))) {
             Some((at, gap)) if gap > self.tolerance => Some(Finding::Dip(at, gap)),
             Some((at, _)) if is_broad(curve.taylor(at)) => Some(Finding::Graze(at)),
-            Some((at, gap)) if gap >= -self.tolerance => Some(Finding::Touch(at, BLUR)),
+            Some((at, gap)) if gap >= -self.tolerance => {
+                Some(Finding::Touch(at, precision::DOUBLE_ZERO_BLUR))
+            }
             _ => self.falling_zero(curve).map(Finding::Crossing),
         }
     }
@@ -236,7 +234,12 @@ impl Vicinity {
             ..self
         }
         .iterate(curve, step);
-        middle.filter(|&at| is_flat(curve.taylor(at), 0.9 * WIDE_BLUR * self.scale))
+        middle.filter(|&at| {
+            is_flat(
+                curve.taylor(at),
+                0.9 * precision::QUADRUPLE_ZERO_BLUR * self.scale,
+            )
+        })
     }
 
     fn lowest_point(self, curve: &mut impl Curve) -> Option<f64> {

@@ -28,6 +28,7 @@ pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;
 pub use track::{Dip, End, Spot, Track};
 
+use crate::precision;
 use crate::solve::{Design, Plan};
 
 /// A plan with its numbers.
@@ -37,7 +38,5 @@ pub struct Machine<'a> {
     pub design: &'a Design,
 }
 
-/// Branches that would meet if a length changed by less than this share of the size are reported as near.
-pub const NEAR: f64 = 1e-3;
 /// A gap up to this share of the size is recorded, since a lever may let a small change of length close it.
-const WATCHED: f64 = 20.0 * NEAR;
+const WATCHED: f64 = 20.0 * precision::NEAR_CHANGE_POINT;

@@ -2,7 +2,7 @@
 
 use crate::model::{Dimension, DriveId, Driven, Model};
 use crate::numeric::{DEGREES_PER_RADIAN, Interval, Real};
-use crate::solve::TOLERANCE;
+use crate::precision;
 
 /// The drives are `origin + u · step`. Along one drive, u is that drive's value.
 #[derive(Clone, Debug)]
@@ -115,7 +115,7 @@ impl Path {
 
     /// Values of u closer than this are the same pose.
     pub fn slack(&self) -> f64 {
-        TOLERANCE * self.scale
+        precision::ZERO_LENGTH * self.scale
     }
 
     /// Removes the rounding from a computed value that is a round number, so that 180° is exactly that.

@@ -6,10 +6,7 @@ use super::extremes::Ranked;
 use super::region::{Bounds, Place, Region, Snag};
 use crate::model::Extreme;
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
-
-/// No pose beats the result by more than this share of the formula's scale. It is coarser than along one drive, since a
-/// formula that is level over a box needs a number of parts that grows with a power of it.
-const PRECISION: f64 = 1e-7;
+use crate::precision;
 
 /// A search that has taken so many rounds may be of a level formula, and tries sextics as well.
 const ORDINARY_ROUNDS: usize = 200;
@@ -84,7 +81,7 @@ impl Region<'_> {
                 (best.0, best.1.summit.0) = (best.0.max(value), place);
             }
             let reached = best.as_ref().map_or(f64::NEG_INFINITY, |best| best.0);
-            let tolerance = PRECISION
+            let tolerance = precision::OVER_A_BOX
                 * scale
                     .max(if best.is_some() {
                         reached.abs().min(reached - worst)

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
-use super::extremes::{MOST_PATCHES, NARROW, PRECISION, ROUNDING};
+use super::extremes::{MOST_PATCHES, NARROW};
 use super::gauge::{Gauge, Trouble};
 use super::patch::{Enclosure, Patch};
 use crate::model::Extreme;
 use crate::numeric::{Interval, Real, polynomial};
+use crate::precision;
 
 impl Gauge<'_> {
     /// The zero in `range` that is nearest to `start`; of two, the upper. `scale` is as for [`Gauge::extreme`].
@@ -114,7 +115,7 @@ impl Gauge<'_> {
             let enclosure = self.enclose(&patch);
             let (radius, tolerance, middle) = (
                 enclosure.radius,
-                PRECISION * scale,
+                precision::ALONG_A_DRIVE * scale,
                 patch.written().middle(),
             );
             if enclosure.range.low > tolerance || enclosure.range.high < -tolerance {
@@ -127,7 +128,7 @@ impl Gauge<'_> {
                     radius,
                     parent_radius,
                     if scale > 0.0 {
-                        ROUNDING * scale
+                        precision::IRREDUCIBLE_ERROR * scale
                     } else {
                         f64::INFINITY
                     },

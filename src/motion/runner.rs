@@ -8,12 +8,11 @@ use super::joint_table::JointTable;
 use super::patch::Patch;
 use super::path::Path;
 use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Op, Program, Real, Series};
+use crate::precision;
 use crate::solve::Assembly;
 
 /// Up to this many closures in series, every error bound is carried through to the end.
 const STRICT_DEPTH: usize = 3;
-/// In a longer chain, each joint may be off by this share of the size.
-const PLAY: f64 = 2e-11;
 
 /// A stretch that starts at a singular pose: u = `at` + `reach` · t^`power` for 0 ≤ t ≤ 1. In t the motion is smooth.
 #[derive(Clone, Copy, Debug)]
@@ -338,7 +337,7 @@ impl<'a> Machine<'a> {
     /// What a joint may be off by.
     pub fn play(&self) -> f64 {
         if self.plan.depth > STRICT_DEPTH {
-            PLAY * self.design.size
+            precision::JOINT_PLAY * self.design.size
         } else {
             0.0
         }

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::TOLERANCE;
 use super::assembly::Assembly;
 use super::plan::{Input, Plan};
 use super::triangle::{self, Solutions};
 use crate::limits;
 use crate::model::{ExprId, LetId, LinkId, Model, Place, TriangleId};
 use crate::numeric::{Inputs, Node};
+use crate::precision;
 use crate::syntax::tree::BranchWord;
 
 /// Values that replace what the file says.
@@ -110,7 +110,7 @@ impl Design {
 
     /// A length that counts as zero.
     pub fn tolerance(&self) -> f64 {
-        TOLERANCE * self.size
+        precision::ZERO_LENGTH * self.size
     }
 
     /// The sign of the solution that the triangle's `branch` picks. NaN if there is none.

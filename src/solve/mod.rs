@@ -41,9 +41,6 @@ use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Stage};
 use crate::numeric::{Graph, Op, Vector};
 
-/// A length below this share of the mechanism's size counts as zero.
-pub const TOLERANCE: f64 = 1e-9;
-
 /// The efforts of so many drives are worked out unasked, for `explain`.
 const EXPLAINED_DRIVES: usize = 4;
 

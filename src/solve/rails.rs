@@ -4,7 +4,6 @@
 //! circle only touches the rail, and loop equations are singular in every pose. So that tilt is found once, in closed
 //! form, and the part then moves as on a prismatic joint.
 
-use super::TOLERANCE;
 use super::bodies::Body;
 use super::design::{Design, Settings};
 use super::geometry::rotation_between;
@@ -12,6 +11,7 @@ use super::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
 use super::structure::{GROUND, PartId, Slot, Structure};
 use crate::model::Model;
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Vector};
+use crate::precision;
 
 /// Pins are square across if their distance is that of the rails to this share. Loop equations serve for all others.
 const SQUARE: f64 = 1e-7;
@@ -167,7 +167,7 @@ fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, [length, a
         is_outer: true,
     };
     // The root would turn the rounding of a zero into a tilt.
-    let noise = graph.scale(area, 2.0 * TOLERANCE);
+    let noise = graph.scale(area, 2.0 * precision::ZERO_LENGTH);
     let lead_squared = graph.binary(Binary::Snap, margin.node, noise);
     let arm = Arm {
         centre: first.point,

@@ -1,8 +1,8 @@
 //! A triangle from any three of its parts. Side `i` lies opposite angle `i`; in a list of parts the angles come second.
 
-use super::TOLERANCE;
 use super::geometry::Apex;
 use crate::numeric::{Binary, Graph, Node, Real, Unary, Vector};
+use crate::precision;
 
 /// Which parts are given, by their index from 0 to 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,13 +75,16 @@ pub fn solutions(given: &[Option<f64>; 6]) -> Solutions {
     let parts = given.map(|part| part.unwrap_or(0.0));
     let longest = parts[0].max(parts[1]).max(parts[2]);
     let closes = match case {
-        Case::ThreeSides => 2.0 * longest - parts[..3].iter().sum::<f64>() <= TOLERANCE * longest,
+        Case::ThreeSides => {
+            2.0 * longest - parts[..3].iter().sum::<f64>() <= precision::ZERO_LENGTH * longest
+        }
         Case::Included(angle) => {
             parts[angle + 3] > 0.0 || parts[(angle + 1) % 3] != parts[(angle + 2) % 3]
         }
         Case::TwoAngles { .. } => parts[3..].iter().sum::<f64>() < 180.0 * (1.0 - 1e-14),
         Case::Opposite { angle, other } => {
-            let (opposite, beside, tolerance) = (parts[angle], parts[other], TOLERANCE * longest);
+            let (opposite, beside, tolerance) =
+                (parts[angle], parts[other], precision::ZERO_LENGTH * longest);
             let clearance = opposite - beside * parts[angle + 3].sine_cosine().0;
             if parts[angle + 3] < 90.0 && clearance > tolerance && opposite < beside - tolerance {
                 return Solutions::Two;

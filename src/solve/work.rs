@@ -1,11 +1,11 @@
 //! Virtual work: what a drive must apply to hold the loads, and the advantage of an output. Neither needs a reaction.
 
-use super::TOLERANCE;
 use super::plan::Plan;
 use crate::model::{Dimension, DriveId, ExprId, Load, Model};
 use crate::numeric::{
     Binary, DEGREES_PER_RADIAN, Graph, Node, RADIANS_PER_DEGREE, Variable, Vector,
 };
+use crate::precision;
 
 #[derive(Clone)]
 pub struct Work {
@@ -75,7 +75,7 @@ impl Plan {
         let lengths = graph.constant(f64::from(moved[0] - by.length_power()));
         let natural = graph.binary(Binary::Pow, self.size, lengths);
         let share = if moved[2..] == [0, 0] {
-            TOLERANCE * RADIANS_PER_DEGREE.powi(by.angle_power())
+            precision::ZERO_LENGTH * RADIANS_PER_DEGREE.powi(by.angle_power())
         } else {
             0.0
         };

@@ -7,8 +7,9 @@ use crate::analysis::evaluation::Evaluation;
 use crate::analysis::remedy::Pinch;
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::model::Extreme;
-use crate::motion::{Dip, End, Gauge, NEAR, Spot, Track};
+use crate::motion::{Dip, End, Gauge, Spot, Track};
 use crate::numeric::Interval;
+use crate::precision;
 use crate::solve::ClosureKind;
 use crate::text::{Span, list};
 
@@ -454,8 +455,9 @@ impl Evaluation<'_> {
             .and_then(|_| self.length_changes(&pinch(), 0.0).first().copied())
             .filter(|change| change.1.abs() <= 1.01 * gap);
         let (link, change) = traced.map_or((None, gap), |(link, change)| (Some(link), change));
-        (change.abs() < NEAR * self.design.size * (1.0 - 1e-9) && !self.is_ruled_out(track, spot))
-            .then_some((spot, link, change))
+        (change.abs() < precision::NEAR_CHANGE_POINT * self.design.size * (1.0 - 1e-9)
+            && !self.is_ruled_out(track, spot))
+        .then_some((spot, link, change))
     }
 
     /// Each time that the spots are passed, in words and in the file's units.

@@ -7,11 +7,9 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Extreme, LinkId};
 use crate::motion::{Gauge, Trouble};
 use crate::numeric::Interval;
+use crate::precision;
 use crate::solve::{Check, Culprit, Failure};
 use crate::text::{Span, list, quoted};
-
-/// A redundant constraint may miss by this many tolerances along the travel, where rounding is greater than at rest.
-const TRAVEL_ALLOWANCE: f64 = 10.0;
 
 struct Conflict {
     check: usize,
@@ -261,7 +259,8 @@ impl Evaluation<'_> {
                         10.0 * self.design.size,
                     ) {
                         Ok(peak)
-                            if peak.value.abs() <= TRAVEL_ALLOWANCE * self.design.tolerance() => {}
+                            if peak.value.abs()
+                                <= precision::REDUNDANCY_ALLOWANCE * self.design.tolerance() => {}
                         Ok(peak) => {
                             return Some(Conflict {
                                 check,
