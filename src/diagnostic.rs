@@ -1,5 +1,7 @@
 //! What every stage reports.
 
+use crate::model::{DriveId, ExprId};
+use crate::solve::ClosureId;
 use crate::text::{Span, quoted};
 
 /// How much a diagnostic matters.
@@ -97,24 +99,24 @@ pub enum Remedy {
     Remove,
     /// A length that makes this margin of this closure positive.
     Close {
-        closure: usize,
+        closure: ClosureId,
         margin: usize,
     },
     /// A length with which this group has a solution.
-    Assemble(usize),
+    Assemble(ClosureId),
     /// A triangle's side, set by this expression, closes it from the first length toward the second.
     Side {
         name: String,
-        expr: usize,
+        expr: ExprId,
         range: [f64; 2],
     },
     /// A length that lets the drive get there.
     Free {
-        drive: usize,
+        drive: DriveId,
         goal: f64,
     },
     /// This drive's travel, cut to its reach.
-    Shorten(usize),
+    Shorten(DriveId),
     /// Tolerances, each with its new text.
     Tighten(Vec<(Span, String)>),
 }

@@ -22,6 +22,7 @@ mod analysis;
 mod cancel;
 mod cli;
 mod diagnostic;
+mod ids;
 mod import;
 mod limits;
 mod lsp;

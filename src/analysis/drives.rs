@@ -2,8 +2,9 @@
 
 use super::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ids::TiVec;
 use crate::limits;
-use crate::model::{Dimension, Drive, Driven, ExprId, Model};
+use crate::model::{Dimension, Drive, DriveId, DriveValues, Driven, ExprId, Model};
 use crate::motion::{Motion, drive_scale};
 use crate::numeric::DEGREES_PER_RADIAN;
 use crate::precision;
@@ -13,11 +14,11 @@ use crate::text::{Span, quoted};
 #[derive(Clone, Default)]
 pub(super) struct Drives {
     /// NaN where a drive has none.
-    pub start: Vec<f64>,
+    pub start: DriveValues,
     /// `from` and `to`; NaN where they have an error.
-    pub travels: Vec<Option<[f64; 2]>>,
+    pub travels: TiVec<DriveId, Option<[f64; 2]>>,
     /// The values in the drawing, where it shows them.
-    drawn: Vec<f64>,
+    drawn: DriveValues,
 }
 
 pub(super) fn read(
@@ -31,7 +32,7 @@ pub(super) fn read(
         .nominal
         .as_deref()
         .map(|nominal| (nominal, read(model, plan, nominal, &mut Vec::new())));
-    for (id, drive) in model.drives.iter().enumerate() {
+    for (id, drive) in model.drives.iter_enumerated() {
         let value = |expr| {
             Some(design.formula(plan, expr))
                 .filter(|value| value.is_finite())
@@ -102,7 +103,7 @@ impl Drives {
             Some([from, to]) if to < *start || (to == *start && from < to) => -1.0,
             _ => 1.0,
         };
-        let ways: Vec<f64> = self.start.iter().zip(&self.travels).map(way).collect();
+        let ways: DriveValues = self.start.iter().zip(&self.travels).map(way).collect();
         Motion::begin(plan, model, design, self.start.clone(), &self.drawn, &ways)
     }
 }

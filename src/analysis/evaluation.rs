@@ -8,7 +8,7 @@ use super::drives::{self, Drives};
 use super::travel::Findings;
 use super::{Analysis, Bounds, Compiled, Detail, Query};
 use crate::diagnostic::{Code, Diagnostic, Severity};
-use crate::model::{Dimension, ExprId, Model, Stage};
+use crate::model::{Dimension, DriveId, ExprId, Model, PointId, Stage, TriangleId};
 use crate::motion::{Gauge, Machine, Motion};
 use crate::numeric::{DEGREES_PER_RADIAN, Inputs, Node};
 use crate::solve::{Design, Input, Plan, Settings};
@@ -132,7 +132,7 @@ impl<'a> Evaluation<'a> {
             .times(Dimension::FORCE, f64::from(-forces))
             .unwrap_or_default()
             .powers();
-        let pace = |(id, drive): (usize, &crate::model::Drive)| {
+        let pace = |(id, drive): (DriveId, &crate::model::Drive)| {
             let [speed, acceleration] = [drive.speed, drive.acceleration]
                 .map(|expr| expr.map_or(0.0, |expr| self.design.formula(self.plan, expr).abs()));
             self.motion.axis(id).map_or(0.0, |track| {
@@ -144,8 +144,7 @@ impl<'a> Evaluation<'a> {
         } else {
             self.model
                 .drives
-                .iter()
-                .enumerate()
+                .iter_enumerated()
                 .map(pace)
                 .fold(0.0, f64::max)
         };
@@ -182,7 +181,7 @@ impl<'a> Evaluation<'a> {
         self.evaluate(done..plan.graph.len());
     }
 
-    pub fn triangle_parts(&self, id: usize) -> [Option<f64>; 6] {
+    pub fn triangle_parts(&self, id: TriangleId) -> [Option<f64>; 6] {
         self.model.triangles[id]
             .given
             .map(|part| part.map(|part| self.at_start(self.node(part))))
@@ -211,7 +210,9 @@ impl<'a> Evaluation<'a> {
             .zip(&plan.formulas)
             .filter(|(expr, _)| expr.stage == Stage::Pose)
             .map(|(_, node)| *node);
-        let triangles = (0..model.triangles.len())
+        let triangles = model
+            .triangles
+            .keys()
             .filter_map(|id| plan.triangle_parts(id))
             .flatten();
         let points = plan.points.iter().flat_map(|point| [point.x, point.y]);
@@ -263,7 +264,7 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    pub fn position(&self, reading: &Reading, point: usize) -> [f64; 2] {
+    pub fn position(&self, reading: &Reading, point: PointId) -> [f64; 2] {
         let (at, origin) = (
             self.plan.points[point],
             self.plan.origin.value(&self.design.values),
@@ -311,7 +312,7 @@ impl<'a> Evaluation<'a> {
         });
         let queries: Vec<Query> = queries.collect();
         self.account_for_missing_values(&queries, &start);
-        let points = (0..model.points.len()).map(|point| {
+        let points = model.points.keys().map(|point| {
             (
                 model.point_name(point).to_owned(),
                 self.position(&start, point),
@@ -345,7 +346,7 @@ impl<'a> Evaluation<'a> {
             return;
         }
         let model = self.model;
-        let is_placed = |point: &usize| {
+        let is_placed = |point: &PointId| {
             self.position(start, *point)
                 .iter()
                 .all(|part| part.is_finite())
@@ -355,7 +356,7 @@ impl<'a> Evaluation<'a> {
                 .iter()
                 .all(|&side| self.read(start, self.node(side)).is_finite())
         };
-        let missing = if let Some(point) = (0..model.points.len()).find(|point| !is_placed(point)) {
+        let missing = if let Some(point) = model.points.keys().find(|point| !is_placed(point)) {
             let help = "look for a link or a line whose two points coincide";
             Some((
                 model.points[point].span,

@@ -4,6 +4,7 @@ use super::Study;
 use crate::model::{Dimension, DriveId, Extreme, PointId};
 use crate::motion::End;
 use crate::numeric::{DEGREES_PER_RADIAN, Node};
+use crate::solve::ClosureId;
 
 /// The proved extremes of a value while one drive runs through its travel, and the others stay at their start.
 pub struct Range {
@@ -45,7 +46,7 @@ impl Study<'_> {
     }
 
     /// The closure that has a choice of where to put this point.
-    pub fn closure_of(&self, point: PointId) -> Option<usize> {
+    pub fn closure_of(&self, point: PointId) -> Option<ClosureId> {
         let at = self.plan.points[point];
         let closure = self.plan.last_choice([at.x, at.y])?;
         let own = &self.plan.closures[closure];
@@ -55,7 +56,7 @@ impl Study<'_> {
     }
 
     /// A dyad's transmission angle at the start, and its ranges.
-    pub fn transmission(&self, closure: usize) -> Option<(f64, Vec<Range>)> {
+    pub fn transmission(&self, closure: ClosureId) -> Option<(f64, Vec<Range>)> {
         let square = self.plan.closures[closure].transmission?;
         let angle = |square: f64| square.clamp(0.0, 1.0).sqrt().asin() * DEGREES_PER_RADIAN;
         let ranges = self.ranges(square, Dimension::NONE).into_iter();

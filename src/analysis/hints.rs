@@ -2,7 +2,7 @@
 
 use super::Study;
 use super::evaluation::{Evaluation, Reading};
-use crate::model::{BranchRule, Dimension, DriveId, ShownUnit, Triangle};
+use crate::model::{BranchRule, Dimension, DriveId, ExprId, PointId, ShownUnit, Triangle};
 use crate::motion::Gauge;
 use crate::numeric::Node;
 use crate::text::{Span, fixed};
@@ -71,7 +71,7 @@ impl Study<'_> {
             let text = show(&lengths, slide).map(|slide| format!("at {slide}"));
             add(slider.statement, HintKind::Slider, text, is_moved(slide));
         }
-        for (id, triangle) in model.triangles.iter().enumerate() {
+        for (id, triangle) in model.triangles.iter_enumerated() {
             let Some(parts) = plan.triangle_parts(id) else {
                 continue;
             };
@@ -177,8 +177,11 @@ impl Evaluation<'_> {
             self.plan,
             self.motion.axis(drive).filter(|_| self.is_whole())?,
         );
-        let queries: Vec<usize> = self.model.queries.iter().map(|query| query.value).collect();
-        let triangles = (0..self.model.triangles.len())
+        let queries: Vec<ExprId> = self.model.queries.iter().map(|query| query.value).collect();
+        let triangles = self
+            .model
+            .triangles
+            .keys()
             .filter_map(|id| plan.triangle_parts(id))
             .flatten();
         let parts = plan
@@ -208,7 +211,7 @@ impl Evaluation<'_> {
     }
 
     /// Whether two sides of the four-bar's outline cross. `None` where it is flat or unsolved.
-    fn looks_crossed(&self, start: &Reading, joint: usize) -> Option<bool> {
+    fn looks_crossed(&self, start: &Reading, joint: PointId) -> Option<bool> {
         let corners = self
             .plan
             .four_bar_at(self.model, joint)?

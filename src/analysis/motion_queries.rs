@@ -162,7 +162,7 @@ impl Evaluation<'_> {
         let (node, span) = (self.node(of), self.model.exprs[id].span);
         let moving = match self.plan.drives_behind(&[node])[..] {
             [] if self.model.drives.is_empty() => return self.value_at(id, of, &[], span),
-            [] => drive.unwrap_or(0),
+            [] => drive.unwrap_or(DriveId::FIRST),
             [only] => only,
             ref several => {
                 several

@@ -2,26 +2,29 @@
 
 use super::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{DriveId, ExprId, Extreme};
+use crate::model::{DriveId, DriveValues, ExprId, Extreme};
 use crate::motion::{Axis, Gauge, Path, Region, Snag, Track, Trouble};
 use crate::numeric::{Interval, Node, Op, VARIABLES};
 use crate::precision;
-use crate::solve::drives_in;
+use crate::solve::{ClosureId, drives_in};
 use crate::text::{Span, list, quoted};
 
 impl Evaluation<'_> {
     /// Proves the box of the stated travels, for each set of drives that some closure depends on.
     pub fn check_box(&self) {
-        let ranged = (0..self.model.drives.len())
+        let ranged = self
+            .model
+            .drives
+            .keys()
             .filter(|&drive| self.drives.travels[drive].is_some_and(|[from, to]| from != to));
-        let ranged: u64 = ranged.map(|drive| 1 << drive).sum();
+        let ranged: u64 = ranged.map(|drive| 1 << drive.index()).sum();
         if ranged.count_ones() < 2
             || drives_in(ranged).any(|drive| self.free_travel(drive).is_none())
         {
             return;
         }
         let plan = self.plan;
-        let outputs = |closure: usize| {
+        let outputs = |closure: ClosureId| {
             plan.closures[closure]
                 .group()
                 .map_or(plan.conditions(closure), |group| {
@@ -29,7 +32,9 @@ impl Evaluation<'_> {
                 })
         };
         let needs = |nodes: &[Node]| plan.drive_mask(nodes) & ranged;
-        let mut sets: Vec<u64> = (0..plan.closures.len())
+        let mut sets: Vec<u64> = plan
+            .closures
+            .keys()
             .map(|closure| needs(&outputs(closure)))
             .filter(|set| set.count_ones() > 1)
             .collect();
@@ -39,7 +44,9 @@ impl Evaluation<'_> {
             .iter()
             .filter(|&&set| sets.iter().all(|&other| other == set || other & set != set))
         {
-            let scope: Vec<Node> = (0..plan.closures.len())
+            let scope: Vec<Node> = plan
+                .closures
+                .keys()
                 .map(outputs)
                 .filter(|nodes| needs(nodes) & !set == 0)
                 .flatten()
@@ -60,7 +67,7 @@ impl Evaluation<'_> {
         which: Extreme,
         drives: &[DriveId],
         span: Span,
-    ) -> Option<(Vec<f64>, f64)> {
+    ) -> Option<(DriveValues, f64)> {
         let (node, graph) = (self.node(of), &self.plan.graph);
         if self.findings.borrow().is_box_unproved || self.lacks_an_input(of) {
             return None;
@@ -96,7 +103,7 @@ impl Evaluation<'_> {
         None
     }
 
-    pub fn line_to(&self, goal: &[f64]) -> Track {
+    pub fn line_to(&self, goal: &DriveValues) -> Track {
         self.motion.track(
             self.machine(),
             self.model,
@@ -152,7 +159,7 @@ impl Evaluation<'_> {
                     )
                 };
                 // Past a change point the box holds another assembly, which this proof does not follow.
-                let mut switch: Option<Vec<f64>> = axes.iter().find_map(on_axis);
+                let mut switch: Option<DriveValues> = axes.iter().find_map(on_axis);
                 for (closure, _, place) in region
                     .hollows
                     .iter()
@@ -196,7 +203,7 @@ impl Evaluation<'_> {
     }
 
     /// The pose on the line from the start through `place` that is up to `factor` times as far, and in the box.
-    fn beyond(&self, place: &[f64], axes: &[Axis], factor: f64) -> Vec<f64> {
+    fn beyond(&self, place: &DriveValues, axes: &[Axis], factor: f64) -> DriveValues {
         let start = &self.motion.start;
         let room = axes
             .iter()
@@ -216,7 +223,7 @@ impl Evaluation<'_> {
             .collect()
     }
 
-    fn report_open_box(&self, is_query: bool, snag: &[f64], drives: &[DriveId], span: Span) {
+    fn report_open_box(&self, is_query: bool, snag: &DriveValues, drives: &[DriveId], span: Span) {
         let subject = if is_query {
             quoted(span.of(self.source))
         } else {

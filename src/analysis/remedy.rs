@@ -1,10 +1,10 @@
 //! What-if questions behind the messages: where a triangle does close, and which length would free a travel.
 
 use super::evaluation::Evaluation;
-use crate::model::{DriveId, Extreme, LinkId};
+use crate::model::{DriveId, DriveValues, Extreme, LinkId};
 use crate::motion::{End, Gauge, Path, Spot, Track};
 use crate::numeric::{Interval, Real};
-use crate::solve::{Assembly, Design, Settings};
+use crate::solve::{Assembly, ClosureId, Design, Settings};
 
 /// Only the lengths nearest to a closure are tried.
 const MOST_LENGTHS: usize = 16;
@@ -15,7 +15,7 @@ const MOST_PROOFS: usize = 4;
 /// A pose in which a margin is too small.
 pub(super) struct Pinch {
     pub spot: Spot,
-    pub drives: Vec<f64>,
+    pub drives: DriveValues,
     pub assembly: Assembly,
 }
 
@@ -23,7 +23,7 @@ impl Evaluation<'_> {
     /// The motion of just the parts that a closure stands on, from `origin` on.
     pub fn motion_before(
         &self,
-        closure: usize,
+        closure: ClosureId,
         path: &Path,
         origin: f64,
         assembly: &Assembly,
@@ -43,7 +43,7 @@ impl Evaluation<'_> {
     /// The stretches of `range` on which the closure has a solution. `None` if that could not be worked out.
     pub fn closing_ranges(
         &self,
-        closure: usize,
+        closure: ClosureId,
         track: &Track,
         range: Interval,
     ) -> Option<Vec<Interval>> {

@@ -9,6 +9,7 @@ use crate::model::{
 };
 use crate::motion::{End, Gauge, Spot};
 use crate::numeric::Interval;
+use crate::solve::ClosureId;
 use crate::text::{Span, significant};
 
 /// How far to stay from a flat triangle, as shares of the size. The first is clear of `near-change-point`, the next two
@@ -21,7 +22,7 @@ impl Study<'_> {
     /// lengths that close it at the start.
     pub(super) fn closing(
         &self,
-        closure: usize,
+        closure: ClosureId,
         margin: usize,
         diagnostic: &Diagnostic,
     ) -> Vec<Attempts> {
@@ -108,7 +109,7 @@ impl Study<'_> {
     }
 
     /// Where no margin says how far to go, as in a group: ever larger changes either way, of the driven links first.
-    pub(super) fn varied(&self, closure: usize, purpose: &str) -> Vec<Attempts> {
+    pub(super) fn varied(&self, closure: ClosureId, purpose: &str) -> Vec<Attempts> {
         const MOST_LINKS_TO_VARY: usize = 30;
         let driven = self
             .model

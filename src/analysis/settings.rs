@@ -2,7 +2,7 @@
 
 use super::Compiled;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{self, LetId, ShownUnit, find_unit};
+use crate::model::{self, ExprId, LetId, ShownUnit, find_unit};
 use crate::solve::{self, Design, Settings};
 use crate::syntax::normalized;
 use crate::text::{Span, quoted};
@@ -15,7 +15,7 @@ impl Compiled<'_> {
     /// `None` if the file has no such `let`.
     pub fn settable(&self, name: &str) -> Result<Option<LetId>, String> {
         let name = normalized(name);
-        match self.let_names().position(|each| each == name) {
+        match self.model.lets.position(|each| each.name == name) {
             Some(id) if !self.model.lets[id].is_fixed => Err(format!(
                 "{} is measured on the mechanism, so it cannot be set",
                 quoted(&name)
@@ -46,7 +46,7 @@ impl Compiled<'_> {
         let formula = model::read_setting(text, &self.model, &self.model.lets[id], unit)?;
         let plan = solve::plan(&formula, &mut Vec::new());
         let value = Design::new(&plan, &formula, &Settings::default())
-            .formula(&plan, formula.exprs.len() - 1);
+            .formula(&plan, ExprId::new(formula.exprs.len() - 1));
         let refusal = || {
             Box::new(Diagnostic::new(
                 Code::InvalidValue,

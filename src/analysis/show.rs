@@ -2,8 +2,8 @@
 
 use super::evaluation::Evaluation;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Dimension, DriveId, Driven, Model, ShownUnit};
-use crate::solve::{Arm, ClosureKind};
+use crate::model::{Dimension, DriveId, Driven, LinkId, Model, ShownUnit, SliderId};
+use crate::solve::{Arm, ClosureId, ClosureKind};
 use crate::text::{Span, fixed, list, significant};
 
 /// Formats quantities of one dimension.
@@ -160,10 +160,10 @@ impl Evaluation<'_> {
     }
 
     /// "triangle B-C-D", or the like for a slider.
-    pub fn closure_name(&self, closure: usize) -> String {
+    pub fn closure_name(&self, closure: ClosureId) -> String {
         let (point, slider) = (
             |point| self.model.point_name(point),
-            |slider: usize| &self.model.sliders[slider].name,
+            |slider: SliderId| &self.model.sliders[slider].name,
         );
         match self.plan.closures[closure].kind {
             ClosureKind::Pins { joint, arms } => {
@@ -255,7 +255,7 @@ impl Evaluation<'_> {
     }
 
     /// Labels the lengths and the lines that make a closure.
-    pub fn label_closure(&self, mut diagnostic: Diagnostic, closure: usize) -> Diagnostic {
+    pub fn label_closure(&self, mut diagnostic: Diagnostic, closure: ClosureId) -> Diagnostic {
         let arms: &[Arm] = match &self.plan.closures[closure].kind {
             ClosureKind::Pins { arms, .. } => arms,
             ClosureKind::Slide { arm, .. } | ClosureKind::Rails { arm, .. } => {
@@ -263,7 +263,7 @@ impl Evaluation<'_> {
             }
             ClosureKind::Lever { .. } | ClosureKind::Cross { .. } => &[],
             ClosureKind::Group(group) => {
-                let label = |diagnostic: Diagnostic, &link: &usize| {
+                let label = |diagnostic: Diagnostic, &link: &LinkId| {
                     diagnostic.with_label(
                         self.model.links[link].length_span,
                         self.lengths().exact(self.length(link)),

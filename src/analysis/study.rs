@@ -3,10 +3,13 @@
 use super::evaluation::Evaluation;
 use super::show::Ruler;
 use super::{Analysis, Compiled, Detail};
-use crate::model::{DriveId, LinkId, Model, MotionQuery, PointId, Term, TriangleId};
+use crate::ids::TiVec;
+use crate::model::{
+    DriveId, DriveValues, ExprId, LinkId, Model, MotionQuery, PointId, SliderId, Term, TriangleId,
+};
 use crate::motion::{End, Gauge, Track};
 use crate::numeric::{Interval, Node};
-use crate::solve::{Assembly, Design, Failure, Plan, Settings, other_assemblies};
+use crate::solve::{Assembly, ClosureId, Design, Failure, Plan, Settings, other_assemblies};
 
 pub struct Study<'a> {
     pub analysis: Analysis,
@@ -20,11 +23,11 @@ pub struct Study<'a> {
 /// In internal units, with NaN for what has no value.
 #[derive(Clone)]
 pub struct Pose {
-    pub drives: Vec<f64>,
-    pub points: Vec<[f64; 2]>,
+    pub drives: DriveValues,
+    pub points: TiVec<PointId, [f64; 2]>,
     /// By link.
-    pub angles: Vec<f64>,
-    pub slides: Vec<f64>,
+    pub angles: TiVec<LinkId, f64>,
+    pub slides: TiVec<SliderId, f64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,9 +102,8 @@ impl Study<'_> {
     pub fn describe(&self, pose: &Pose) -> String {
         let drives = || {
             pose.drives
-                .iter()
-                .copied()
-                .enumerate()
+                .iter_enumerated()
+                .map(|(drive, &value)| (drive, value))
                 .filter(|(_, value)| value.is_finite())
         };
         let is_moved = |(drive, value): &(DriveId, f64)| *value != self.start.drives[*drive];
@@ -110,7 +112,7 @@ impl Study<'_> {
         )
     }
 
-    pub fn closure_name(&self, closure: usize) -> String {
+    pub fn closure_name(&self, closure: ClosureId) -> String {
         self.evaluation.closure_name(closure)
     }
 
@@ -131,7 +133,7 @@ impl Study<'_> {
     }
 
     /// The closures that are proved to have no solution at the start.
-    pub fn failed_closures(&self) -> Vec<usize> {
+    pub fn failed_closures(&self) -> Vec<ClosureId> {
         let closure = |failure: &Failure| match *failure {
             Failure::Infeasible { closure, .. } | Failure::Impossible(closure) => Some(closure),
             _ => None,
@@ -152,7 +154,10 @@ impl Study<'_> {
             return Vec::new();
         }
         let (evaluation, mut goals) = (&self.evaluation, Vec::new());
-        let mut calls: Vec<usize> = (0..self.model.exprs.len())
+        let mut calls: Vec<ExprId> = self
+            .model
+            .exprs
+            .keys()
             .filter(|&id| matches!(self.model.exprs[id].term, Term::Motion(MotionQuery::At(..))))
             .collect();
         calls.sort_by_key(|&id| self.model.exprs[id].span);
@@ -179,8 +184,9 @@ impl Study<'_> {
     }
 
     /// `None` if the mechanism does not get there.
-    fn pose_at(&self, goal: &[f64], angles: Angles) -> Option<Pose> {
-        let moved: Vec<DriveId> = (0..goal.len())
+    fn pose_at(&self, goal: &DriveValues, angles: Angles) -> Option<Pose> {
+        let moved: Vec<DriveId> = goal
+            .keys()
             .filter(|&drive| goal[drive] != self.start.drives[drive])
             .collect();
         let reach = |track: &Track, place: f64| {
@@ -194,7 +200,7 @@ impl Study<'_> {
     }
 
     /// The start's drive values, with another solution of one closure. Only that closure's own links are sound in it.
-    pub fn other_assemblies(&self, closure: usize) -> Vec<Pose> {
+    pub fn other_assemblies(&self, closure: ClosureId) -> Vec<Pose> {
         let (evaluation, mut design) = (&self.evaluation, self.design().clone());
         let taken = match evaluation.motion.axes.iter().flatten().next() {
             Some(track) => track.assembly_at(evaluation.machine(), track.path.home),
@@ -365,7 +371,7 @@ impl Evaluation<'_> {
     }
 
     /// `values` are those of the [`Self::pose_nodes`].
-    fn pose_from(&self, drives: Vec<f64>, values: &[f64]) -> Pose {
+    fn pose_from(&self, drives: DriveValues, values: &[f64]) -> Pose {
         let (points, rest) = values.split_at(2 * self.plan.points.len());
         let (rotations, rest) = rest.split_at(2 * self.plan.rotations.len());
         let ((slides, counted), origin) = (
@@ -379,7 +385,7 @@ impl Evaluation<'_> {
                 [f64::NAN; 2]
             }
         };
-        let angles = match counted {
+        let angles: Vec<f64> = match counted {
             [] => rotations
                 .chunks(2)
                 .map(|turn| turn[1].atan2(turn[0]).to_degrees())
@@ -389,8 +395,8 @@ impl Evaluation<'_> {
         Pose {
             drives,
             points: points.chunks(2).map(point).collect(),
-            angles,
-            slides: slides.to_vec(),
+            angles: TiVec::from(angles),
+            slides: slides.to_vec().into(),
         }
     }
 }

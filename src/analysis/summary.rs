@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::evaluation::Evaluation;
-use crate::model::{DriveId, Extreme, PointId};
+use crate::model::{DriveId, Extreme, PointId, SliderId};
 use crate::motion::{End, Gauge, Track};
 use crate::numeric::{DEGREES_PER_RADIAN, Interval, Node, Real};
 use crate::solve::{Loop, LoopKind};
@@ -85,12 +85,12 @@ impl Evaluation<'_> {
             lines,
             briefs: Vec::new(),
         };
-        for drive in 0..self.model.drives.len() {
+        for drive in self.model.drives.keys() {
             let mut brief: Vec<String> = summary
                 .loops
                 .iter()
                 .take(1)
-                .filter(|_| drive == 0)
+                .filter(|_| drive == DriveId::FIRST)
                 .map(|each| each.class.to_owned())
                 .collect();
             if let Some(track) = self.motion.axis(drive).filter(|_| self.is_whole()) {
@@ -233,7 +233,7 @@ impl Evaluation<'_> {
 
     fn classify(&self, each: &Loop) -> Option<LoopClass> {
         let (value, tolerance) = (|node| self.design.value(node), self.design.tolerance());
-        let slider_name = |slider: usize| format!("at {}", self.model.sliders[slider].name);
+        let slider_name = |slider: SliderId| format!("at {}", self.model.sliders[slider].name);
         let (name, class) = match each.kind {
             LoopKind::FourBar { points, lengths } => {
                 let lengths = lengths.map(value);
@@ -322,7 +322,10 @@ impl Evaluation<'_> {
     /// The joint, the angle and the drive's value.
     fn least_transmission(&self, track: &Track) -> Option<(PointId, f64, f64)> {
         let overall = self.plan.least_transmission?;
-        let at = self.peak(overall, Extreme::Least, 0, 1.0)?.ok()?.at;
+        let at = self
+            .peak(overall, Extreme::Least, DriveId::FIRST, 1.0)?
+            .ok()?
+            .at;
         let closures = || {
             self.plan.closures.iter().filter(|closure| {
                 closure

@@ -27,6 +27,7 @@ impl<'s> Study<'s> {
         let is_placed = self
             .start
             .points
+            .raw
             .as_flattened()
             .iter()
             .all(|part| part.is_finite());

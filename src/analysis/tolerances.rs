@@ -129,7 +129,7 @@ impl Variation<'_> {
     /// The design made of these parts.
     pub fn built(&self, parts: &[f64]) -> Analysis {
         let settings = Settings {
-            deviations: parts.to_vec(),
+            deviations: parts.to_vec().into(),
             is_brief: true,
             ..self.evaluation.settings.clone()
         };
@@ -163,7 +163,10 @@ impl Variation<'_> {
         let (mut verdict, trial) = (Verdict::default(), &mut |parts: &[f64]| {
             self.try_out(parts) == Some(true)
         });
-        let stated = (0..model.drives.len()).filter(|&drive| model.drives[drive].travel.is_some());
+        let stated = model
+            .drives
+            .keys()
+            .filter(|&drive| model.drives[drive].travel.is_some());
         let is_free = stated
             .clone()
             .all(|drive| evaluation.free_travel(drive).is_some())

@@ -29,7 +29,7 @@ impl Evaluation<'_> {
         if self.is_unsound {
             return;
         }
-        for (id, drive) in self.model.drives.iter().enumerate() {
+        for (id, drive) in self.model.drives.iter_enumerated() {
             let Some(track) = self.motion.axis(id) else {
                 continue;
             };

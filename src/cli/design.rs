@@ -148,7 +148,6 @@ impl OneDesign {
 pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {
     model
         .drives
-        .iter()
         .position(|drive| drive.name == normalized(name))
         .ok_or_else(|| {
             let known = list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");

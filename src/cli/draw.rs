@@ -9,7 +9,7 @@ use super::output::format_of;
 use super::source::Source;
 use super::{Outcome, complain};
 use crate::analysis::Study;
-use crate::model::Dimension;
+use crate::model::{Dimension, DriveId};
 use crate::render::draw::{self, Animation, Diagram};
 
 #[derive(Args)]
@@ -77,7 +77,7 @@ impl Draw {
         let drive = self
             .drive
             .as_ref()
-            .map_or(Ok(0), |name| drive_named(model, name))?;
+            .map_or(Ok(DriveId::FIRST), |name| drive_named(model, name))?;
         // The file's own query comes first, and has its own unit.
         let plotted = self.plot.as_ref().and_then(|plot| {
             model

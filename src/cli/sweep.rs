@@ -15,7 +15,7 @@ use super::rows::{self, Cell};
 use super::{Outcome, complain, print_to_stderr};
 use crate::analysis::{Refusal, Study, Tabulation};
 use crate::limits;
-use crate::model::{Model, Term};
+use crate::model::{DriveId, Model, Term};
 use crate::text::{list, quoted};
 
 #[derive(Args)]
@@ -61,9 +61,9 @@ impl Sweep {
             .stream(&self.queries, color, |compiled, settings, show| {
                 let study = compiled.study(settings);
                 let outcome = show(&study.analysis);
-                let drive = match (&self.drive, study.model.drives.as_slice()) {
+                let drive = match (&self.drive, study.model.drives.raw.as_slice()) {
                     (Some(name), _) => drive_named(study.model, name)?,
-                    (None, [_]) => 0,
+                    (None, [_]) => DriveId::FIRST,
                     (None, []) if outcome == Outcome::Failed => return Ok(outcome),
                     (None, []) => {
                         return Err("there is no motion to sweep: the file has no drive".to_owned());
@@ -120,7 +120,7 @@ impl Sweep {
         &self,
         mut table: Tabulation,
         with_study: impl Fn(&dyn Fn(&Study)) + Sync,
-        drive: usize,
+        drive: DriveId,
     ) -> Result<(), String> {
         let text = match self
             .format

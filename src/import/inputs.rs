@@ -21,19 +21,19 @@ impl Sketch {
         let (text, settings) = (self.text(), settings());
         let compiled = Compiled::new(&text);
         let study = compiled.study(&settings);
-        for drive in 0..study.model.drives.len() {
+        for drive in study.model.drives.keys() {
             let has = |code: Code| {
                 study.analysis.diagnostics().iter().any(|each| {
                     (each.code, each.span) == (code, study.model.drives[drive].statement)
                 })
             };
             let (drawn, ends) = (
-                self.drawn_value(self.inputs[drive].target),
+                self.drawn_value(self.inputs[drive.index()].target),
                 study.sweep(drive).map(|sweep| sweep.ends),
             );
             let (name, travel) = (
                 &study.model.drives[drive].name,
-                &mut self.inputs[drive].travel,
+                &mut self.inputs[drive.index()].travel,
             );
             if let Some(stated) = travel.take_if(|_| has(Code::BlockedTravel)) {
                 let [from, to] = stated.map(|end| study.ruler_of(drive).show(drawn + end));

@@ -78,5 +78,5 @@ impl Names {
 fn is_name(text: &str) -> bool {
     let mut tree = Tree::default();
     syntax::parse_query(text, Span::new(0, text.len()), &mut tree).is_ok()
-        && matches!(&tree.exprs[..], [only] if matches!(&only.kind, ExprKind::Name(name) if name == text))
+        && matches!(&tree.exprs.raw[..], [only] if matches!(&only.kind, ExprKind::Name(name) if name == text))
 }

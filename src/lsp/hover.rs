@@ -101,7 +101,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
     );
     match kind {
         Kind::Link => {
-            let id = model.links.iter().position(|link| link.name == name)?;
+            let id = model.links.position(|link| link.name == name)?;
             let drawn = if model.links[id].is_measured {
                 ", as drawn"
             } else {
@@ -118,10 +118,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
             );
         }
         Kind::Slider => {
-            let id = model
-                .sliders
-                .iter()
-                .position(|slider| slider.name == name)?;
+            let id = model.sliders.position(|slider| slider.name == name)?;
             facts.moving(
                 "Slide",
                 study.start.slides[id],
@@ -130,12 +127,12 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
             );
         }
         Kind::Point => {
-            let id = model.points.iter().position(|point| point.name == name)?;
+            let id = model.points.position(|point| point.name == name)?;
             facts.point(id);
             formulas = formulas_for(study, id);
         }
         Kind::Drive => {
-            let id = model.drives.iter().position(|drive| drive.name == name)?;
+            let id = model.drives.position(|drive| drive.name == name)?;
             facts.add("Start", study.start.drives[id], |start| {
                 study.ruler_of(id).exact(start)
             });
@@ -147,12 +144,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
                 .extend(study.summary_lines().into_iter().map(line));
         }
         Kind::Triangle => {
-            let parts = study.triangle(
-                model
-                    .triangles
-                    .iter()
-                    .position(|triangle| triangle.name == name)?,
-            );
+            let parts = study.triangle(model.triangles.position(|triangle| triangle.name == name)?);
             for (part, value) in parts.into_iter().enumerate() {
                 facts.add(Triangle::PARTS[part], value, |value| {
                     precise(value, &model.units.shown(Triangle::dimension(part)))
@@ -170,10 +162,9 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
             facts.tolerances(&study.analysis.queries()[id], &query.unit);
         }
         Kind::Let => {
-            let id = model.lets.iter().position(|each| each.name == name)?;
+            let id = model.lets.position(|each| each.name == name)?;
             let expr = model
                 .exprs
-                .iter()
                 .position(|expr| matches!(expr.term, Term::Let(each, _) if each == id))?;
             facts.value(
                 expr,

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::places::Places;
 use crate::analysis::{Compiled, Study, Sweep};
 use crate::diagnostic::{Code, Severity};
-use crate::model::{DriveId, PointId, Stage};
+use crate::model::{DriveId, Stage};
 use crate::render::draw::{Animation, Diagram, Layout, bare_svg, pixel_paths, plot};
 use crate::text::Span;
 
@@ -59,7 +59,7 @@ struct Fault {
 struct Part {
     name: String,
     range: Range,
-    points: Vec<PointId>,
+    points: Vec<usize>,
 }
 
 /// Values are in the file's unit.
@@ -117,11 +117,16 @@ fn is_broken(study: &Study) -> bool {
         && study
             .start
             .points
+            .raw
             .as_flattened()
             .iter()
             .all(|part| part.is_finite())
         && (!study.start.points.is_empty()
-            || (0..study.model.triangles.len()).all(|id| study.triangle(id)[6].is_finite()));
+            || study
+                .model
+                .triangles
+                .keys()
+                .all(|id| study.triangle(id)[6].is_finite()));
     !is_drawn
         && study
             .analysis
@@ -140,7 +145,7 @@ fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Pic
     let drive = drives
         .iter()
         .position(|name| Some(name) == params.drive.as_ref())
-        .unwrap_or(0);
+        .map_or(DriveId::FIRST, DriveId::new);
     let scene = Diagram {
         animation: Animation::Steered,
         drive,
@@ -156,14 +161,14 @@ fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Pic
         part(
             &it.name,
             it.statement,
-            it.points.iter().map(|on| on.point).collect(),
+            it.points.iter().map(|on| on.point.index()).collect(),
         )
     }))
     .chain(model.sliders.iter().map(|it| {
         part(
             &it.name,
             it.statement,
-            it.guide.iter().map(|on| on.point).collect(),
+            it.guide.iter().map(|on| on.point.index()).collect(),
         )
     }))
     .chain(

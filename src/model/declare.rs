@@ -7,6 +7,7 @@ use super::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
+use crate::model::{DriveId, ExprId, SliderId};
 use crate::syntax::tree::{Keyword, Name, StatementKind};
 use crate::text::{Span, quoted};
 
@@ -94,19 +95,25 @@ impl<'a> Checker<'a> {
             (
                 "points",
                 limits::POINTS,
-                model.points.get(limits::POINTS).map(|point| point.span),
+                model
+                    .points
+                    .get(PointId::new(limits::POINTS))
+                    .map(|point| point.span),
             ),
             (
                 "links",
                 limits::LINKS,
-                model.links.get(limits::LINKS).map(|link| link.statement),
+                model
+                    .links
+                    .get(LinkId::new(limits::LINKS))
+                    .map(|link| link.statement),
             ),
             (
                 "sliders",
                 limits::SLIDERS,
                 model
                     .sliders
-                    .get(limits::SLIDERS)
+                    .get(SliderId::new(limits::SLIDERS))
                     .map(|slider| slider.statement),
             ),
             (
@@ -114,7 +121,7 @@ impl<'a> Checker<'a> {
                 limits::DRIVES,
                 model
                     .drives
-                    .get(limits::DRIVES)
+                    .get(DriveId::new(limits::DRIVES))
                     .map(|drive| drive.statement),
             ),
         ];
@@ -175,7 +182,7 @@ impl<'a> Checker<'a> {
                 self.declare_link(name, points, index, statement)
             }
             StatementKind::Slider { name, .. } => self
-                .declare_name(name, Symbol::Slider(self.model.sliders.len()), index)
+                .declare_name(name, Symbol::Slider(self.model.sliders.next_key()), index)
                 .inspect(|_| {
                     self.model.sliders.push(Slider {
                         name: name.text.clone(),
@@ -184,7 +191,11 @@ impl<'a> Checker<'a> {
                     });
                 }),
             StatementKind::Drive(drive) => self
-                .declare_name(&drive.name, Symbol::Drive(self.model.drives.len()), index)
+                .declare_name(
+                    &drive.name,
+                    Symbol::Drive(self.model.drives.next_key()),
+                    index,
+                )
                 .inspect(|_| {
                     self.model.drives.push(Drive {
                         name: drive.name.text.clone(),
@@ -203,7 +214,11 @@ impl<'a> Checker<'a> {
                 }),
             StatementKind::Triangle { name, .. } => {
                 return self
-                    .declare_name(name, Symbol::Triangle(self.model.triangles.len()), index)
+                    .declare_name(
+                        name,
+                        Symbol::Triangle(self.model.triangles.next_key()),
+                        index,
+                    )
                     .inspect(|_| {
                         let (name, given, spans) = (name.text.clone(), [None; 6], [statement; 6]);
                         self.model.triangles.push(Triangle {
@@ -261,7 +276,7 @@ impl<'a> Checker<'a> {
         {
             return Some(*point);
         }
-        let point = self.model.points.len();
+        let point = self.model.points.next_key();
         self.declare_name(name, Symbol::Point(point), statement)?;
         let (name, span) = (name.text.clone(), name.span);
         self.model.points.push(Point {
@@ -302,7 +317,7 @@ impl<'a> Checker<'a> {
         index: usize,
         statement: Span,
     ) -> Option<Symbol> {
-        let link = self.model.links.len();
+        let link = self.model.links.next_key();
         let symbol = self.declare_name(name, Symbol::Link(link), index);
         let ids: Vec<Option<PointId>> = points
             .iter()
@@ -322,7 +337,7 @@ impl<'a> Checker<'a> {
                 name,
                 statement,
                 points: Vec::new(),
-                length: 0,
+                length: ExprId::FIRST,
                 is_measured: false,
                 length_span,
             });

@@ -2,10 +2,11 @@
 
 use super::mechanism::{DriveId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use super::units::Dimension;
+use crate::ids::id;
 use crate::numeric::{Binary, Unary};
 use crate::text::Span;
 
-pub type ExprId = usize;
+id!(ExprId);
 
 pub struct Expr {
     pub term: Term,

@@ -33,7 +33,7 @@ pub(super) struct Quantity {
 
 impl Checker<'_> {
     pub(super) fn check_expressions(&mut self, range: std::ops::Range<tree::ExprId>) {
-        for id in range {
+        for id in (range.start.index()..range.end.index()).map(tree::ExprId::new) {
             self.values[id] = self.check_expression(id).unwrap_or(Value::Error);
         }
     }
@@ -84,7 +84,7 @@ impl Checker<'_> {
             derivative_order,
         });
         Quantity {
-            expr: self.model.exprs.len() - 1,
+            expr: ExprId::new(self.model.exprs.len() - 1),
             dimension,
             literal: None,
         }

@@ -138,11 +138,11 @@ impl Checker<'_> {
                 None
             }
         });
-        let drive = named.or((self.model.drives.len() == 1).then_some(0));
+        let drive = named.or((self.model.drives.len() == 1).then_some(DriveId::FIRST));
         if drive.is_none() {
             let help = format!(
                 "name it as the input, or as a third argument: `advantage(…, …, {})`",
-                self.model.drives[0].name
+                self.model.drives[DriveId::FIRST].name
             );
             self.invalid(
                 call.span,

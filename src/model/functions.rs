@@ -6,6 +6,7 @@ use super::units::Dimension;
 use super::{Checker, PointId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::manual::{self, FUNCTIONS};
+use crate::model;
 use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{ExprId, Name};
 use crate::text::{Span, list, quoted};
@@ -84,7 +85,12 @@ impl Checker<'_> {
         self.unary(Unary::SqrtOfSquare, sum, dimension, span)
     }
 
-    pub(super) fn offset(&mut self, from: [usize; 2], to: [usize; 2], span: Span) -> [Quantity; 2] {
+    pub(super) fn offset(
+        &mut self,
+        from: [model::ExprId; 2],
+        to: [model::ExprId; 2],
+        span: Span,
+    ) -> [Quantity; 2] {
         [0, 1].map(|axis| {
             self.emit(
                 Term::Binary(Binary::Sub, to[axis], from[axis]),

@@ -3,32 +3,36 @@
 use super::expr::{Expr, ExprId};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
+use crate::ids::{TiVec, id};
 use crate::syntax::tree::{BranchWord, Comparison};
 use crate::text::Span;
 
-pub type LetId = usize;
-pub type PointId = usize;
-pub type LinkId = usize;
-pub type SliderId = usize;
-pub type DriveId = usize;
-pub type TriangleId = usize;
-pub type ToleranceId = usize;
+id!(LetId);
+id!(PointId);
+id!(LinkId);
+id!(SliderId);
+id!(DriveId);
+id!(TriangleId);
+id!(ToleranceId);
+
+/// A value for each drive, which fixes a pose once the assembly is chosen.
+pub type DriveValues = TiVec<DriveId, f64>;
 
 #[derive(Default)]
 pub struct Model {
     pub units: Units,
-    pub exprs: Vec<Expr>,
-    pub lets: Vec<Let>,
-    pub points: Vec<Point>,
-    pub links: Vec<Link>,
-    pub sliders: Vec<Slider>,
-    pub drives: Vec<Drive>,
+    pub exprs: TiVec<ExprId, Expr>,
+    pub lets: TiVec<LetId, Let>,
+    pub points: TiVec<PointId, Point>,
+    pub links: TiVec<LinkId, Link>,
+    pub sliders: TiVec<SliderId, Slider>,
+    pub drives: TiVec<DriveId, Drive>,
     pub branches: Vec<Branch>,
-    pub triangles: Vec<Triangle>,
+    pub triangles: TiVec<TriangleId, Triangle>,
     pub loads: Vec<Load>,
     /// A `load` has an error, so no force is known.
     pub lacks_a_load: bool,
-    pub tolerances: Vec<Tolerance>,
+    pub tolerances: TiVec<ToleranceId, Tolerance>,
     pub queries: Vec<Query>,
     pub assertions: Vec<Assertion>,
     pub allowed: Vec<(Code, Span)>,

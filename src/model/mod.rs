@@ -18,7 +18,8 @@ mod units;
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::tree::Tree;
+use crate::ids::{TiVec, ti_vec};
+use crate::syntax::tree::{self, Tree};
 use crate::text::{Span, quoted};
 use expression::Value;
 
@@ -36,8 +37,8 @@ pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Mo
         declared: Vec::new(),
         subjects: vec![None; tree.statements.len()],
         definitions: vec![Value::Error; tree.statements.len()],
-        values: vec![Value::Error; tree.exprs.len()],
-        point_statements: Vec::new(),
+        values: ti_vec![Value::Error; tree.exprs.len()],
+        point_statements: TiVec::new(),
         as_drawn: FxHashMap::default(),
         loads_left: 0,
         loads_order: 0,
@@ -77,8 +78,8 @@ pub fn read_setting(
         declared: Vec::new(),
         subjects: Vec::new(),
         definitions: Vec::new(),
-        values: vec![Value::Error; tree.exprs.len()],
-        point_statements: Vec::new(),
+        values: ti_vec![Value::Error; tree.exprs.len()],
+        point_statements: TiVec::new(),
         as_drawn: FxHashMap::default(),
         loads_left: 0,
         loads_order: 0,
@@ -131,8 +132,8 @@ struct Checker<'a> {
     /// By statement: what a `let`'s or a query's name stands for.
     definitions: Vec<Value>,
     /// By expression of the tree.
-    values: Vec<Value>,
-    point_statements: Vec<PointStatements>,
+    values: TiVec<tree::ExprId, Value>,
+    point_statements: TiVec<PointId, PointStatements>,
     /// By expression: the same, with each ground point in its nominal place. Empty while no tolerance can move one.
     as_drawn: FxHashMap<ExprId, ExprId>,
     /// The `load` statements that are still to be checked.

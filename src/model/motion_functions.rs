@@ -7,6 +7,7 @@ use super::units::Dimension;
 use super::{Checker, DriveId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
+use crate::model;
 use crate::numeric::Binary;
 use crate::syntax::tree::{ExprId, ExprKind};
 use crate::text::{Span, quoted};
@@ -127,7 +128,7 @@ impl Checker<'_> {
     /// `at` and `change`.
     fn elsewhere(&mut self, call: &Call) -> Option<Quantity> {
         let value = self.in_any_pose(call.arguments[0])?;
-        let mut targets: Vec<(DriveId, usize)> = Vec::new();
+        let mut targets: Vec<(DriveId, model::ExprId)> = Vec::new();
         for &argument in &call.arguments[1..] {
             let ExprKind::Binding(name, target) = self.tree.exprs[argument].kind else {
                 return self.wrong_arguments(call);
@@ -156,7 +157,7 @@ impl Checker<'_> {
             }
             return None;
         }
-        let from_start = |&(_, target): &(DriveId, usize)| {
+        let from_start = |&(_, target): &(DriveId, model::ExprId)| {
             self.model.exprs[target].stage == Stage::Pose || self.model.exprs[target].tied_to_start
         };
         let tied_to_start = targets.iter().any(from_start);
@@ -195,9 +196,9 @@ impl Checker<'_> {
     /// The drive in the second argument, or else the only one.
     fn drive_of(&mut self, call: &Call) -> Option<DriveId> {
         self.has_drive(call.span)?;
-        match (call.values, self.model.drives.as_slice()) {
+        match (call.values, self.model.drives.raw.as_slice()) {
             (&[_, Value::Drive(drive)], _) => Some(drive),
-            (_, [_]) => Some(0),
+            (_, [_]) => Some(DriveId::FIRST),
             (_, drives) => {
                 let help = format!(
                     "name it as a second argument: `{}(…, {})`",

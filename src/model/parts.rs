@@ -118,7 +118,7 @@ impl Checker<'_> {
 
     /// Every point that takes its place on a link from the drawing must be drawn.
     pub(super) fn check_drawn_places(&mut self) {
-        for index in 0..self.model.links.len() {
+        for index in self.model.links.keys() {
             let link = &self.model.links[index];
             if !link.is_measured
                 && !link

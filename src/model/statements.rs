@@ -7,13 +7,14 @@ use super::expression::{Quantity, Value};
 use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
+use crate::model::LetId;
 use crate::syntax::tree::{self, Comparison, ExprKind, Keyword, Name, StatementKind, Toleranced};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
     pub(super) fn check_statement(&mut self, index: usize) {
         let statement = &self.tree.statements[index];
-        let (span, tolerances) = (statement.span, self.model.tolerances.len());
+        let (span, tolerances) = (statement.span, self.model.tolerances.next_key());
         self.check_expressions(statement.exprs.clone());
         match (&statement.kind, self.subjects[index]) {
             (StatementKind::Let { name, value }, Some(_)) => {
@@ -103,8 +104,8 @@ impl Checker<'_> {
 
     /// Leaves the setting's value as the model's last expression.
     pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
-        let root = self.tree.exprs.len() - 1;
-        self.check_expressions(0..root + 1);
+        let root = tree::ExprId::new(self.tree.exprs.len() - 1);
+        self.check_expressions(tree::ExprId::FIRST..self.tree.exprs.next_key());
         let (Some(value), span) = (self.quantity(root), self.span(root)) else {
             return;
         };
@@ -174,7 +175,7 @@ impl Checker<'_> {
             return Value::Error;
         };
         let nominal = self.emit(
-            Term::Let(self.model.lets.len() - 1, value.expr),
+            Term::Let(LetId::new(self.model.lets.len() - 1), value.expr),
             value.dimension,
             span,
         );

@@ -4,6 +4,7 @@ use super::expr::Term;
 use super::expression::Quantity;
 use super::units::ShownUnit;
 use super::{Checker, Tolerance};
+use crate::model::ToleranceId;
 use crate::syntax::tree::{StatementKind, Toleranced};
 
 impl Checker<'_> {
@@ -37,17 +38,20 @@ impl Checker<'_> {
             unit: unit.unwrap_or_else(|| self.model.units.shown(nominal.dimension)),
         });
         self.emit(
-            Term::Toleranced(self.model.tolerances.len() - 1, nominal.expr),
+            Term::Toleranced(
+                ToleranceId::new(self.model.tolerances.len() - 1),
+                nominal.expr,
+            ),
             nominal.dimension,
             span,
         )
     }
 
     /// Puts the statement's own name before those of its tolerances, from `first` on.
-    pub(super) fn name_tolerances(&mut self, first: usize, statement: &StatementKind) {
+    pub(super) fn name_tolerances(&mut self, first: ToleranceId, statement: &StatementKind) {
         use StatementKind::*;
         let owner = match statement {
-            _ if first == self.model.tolerances.len() => return,
+            _ if first == self.model.tolerances.next_key() => return,
             Let { name, .. }
             | Ground { name, .. }
             | Joint { name, .. }

@@ -1,6 +1,7 @@
 //! How a formula changes from one cycle to the next, so that many turns cost no more than one.
 
 use super::gauge::Gauge;
+use crate::model::DriveId;
 use crate::numeric::{Binary, Node, Op, Unary};
 
 impl Gauge<'_> {
@@ -25,7 +26,9 @@ impl Gauge<'_> {
                 |node| machine.design.value(node),
             );
             let own = match graph.op(node) {
-                Op::Drive(drive) if self.track.path.drive == Some(drive as usize) => period,
+                Op::Drive(drive) if self.track.path.drive == Some(DriveId::new(drive as usize)) => {
+                    period
+                }
                 Op::Direction { .. } => {
                     self.windings[program.directions().binary_search(&node).ok()?].gain * period
                 }

@@ -355,7 +355,7 @@ impl Hints {
             );
         }
         Sheet {
-            signs: &track.pieces[patch.piece].signs,
+            signs: &track.pieces[patch.piece].signs.raw,
             seeds: &self.seeds,
             slopes: &self.slopes,
             lap: patch.lap,

@@ -9,7 +9,7 @@ use super::singular::{Passage, Singularity};
 use super::track::{Dip, End, Spot, Track};
 use super::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Real, Series, polynomial};
-use crate::solve::{Assembly, Closure};
+use crate::solve::{Assembly, Closure, ClosureId};
 
 /// A motion that has not repeated after so many turns is left undecided.
 const LONGEST_CYCLE: f64 = 64.0;
@@ -36,7 +36,7 @@ pub(super) struct March<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Condition<'a> {
     pub closure: &'a Closure,
-    pub index: usize,
+    pub index: ClosureId,
     pub margin: usize,
     /// The margin and then its reach, or the group's unknowns, are the runner's targets from here on.
     pub target: usize,
@@ -193,8 +193,7 @@ impl<'a> March<'a> {
         for (index, closure) in machine
             .plan
             .closures
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(index, _)| !assembly.signs[*index].is_nan())
         {
             let unknowns = closure
@@ -441,7 +440,7 @@ impl<'a> March<'a> {
 
     fn pass(&mut self, spot: Spot, Passage { signs, far, guide }: Passage) {
         self.change_points.push(spot);
-        (self.front.assembly.signs, self.front.piece) = (signs, self.pieces.len());
+        (self.front.assembly.signs, self.front.piece) = (signs.into(), self.pieces.len());
         self.pieces.push(self.front.assembly.clone());
         self.add_cell(
             Interval::between(far.at, far.at + far.reach),

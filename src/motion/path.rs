@@ -1,14 +1,14 @@
 //! A straight line through the drives' values.
 
-use crate::model::{Dimension, DriveId, Driven, Model};
+use crate::model::{Dimension, DriveId, DriveValues, Driven, Model};
 use crate::numeric::{DEGREES_PER_RADIAN, Interval, Real};
 use crate::precision;
 
 /// The drives are `origin + u · step`. Along one drive, u is that drive's value.
 #[derive(Clone, Debug)]
 pub struct Path {
-    origin: Vec<f64>,
-    step: Vec<f64>,
+    origin: DriveValues,
+    step: DriveValues,
     /// The u of the start pose.
     pub home: f64,
     /// How much of u moves a drive by one radian, or by the mechanism's size.
@@ -26,9 +26,10 @@ pub struct Path {
 const FARTHEST_SLIDE: f64 = 1e6;
 
 impl Path {
-    pub fn along(model: &Model, size: f64, start: &[f64], drive: DriveId) -> Path {
-        let only = |value: f64, otherwise: &dyn Fn(usize) -> f64| {
-            (0..start.len())
+    pub fn along(model: &Model, size: f64, start: &DriveValues, drive: DriveId) -> Path {
+        let only = |value: f64, otherwise: &dyn Fn(DriveId) -> f64| {
+            start
+                .keys()
                 .map(|each| {
                     if each == drive {
                         value
@@ -66,15 +67,14 @@ impl Path {
     }
 
     /// From `start` at u = 0 to `end` at u = 1.
-    pub fn between(model: &Model, size: f64, start: &[f64], end: &[f64]) -> Path {
-        let step: Vec<f64> = start
+    pub fn between(model: &Model, size: f64, start: &DriveValues, end: &DriveValues) -> Path {
+        let step: DriveValues = start
             .iter()
             .zip(end)
             .map(|(start, end)| end - start)
             .collect();
         let scales = step
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(drive, step)| drive_scale(model, size, drive) / step.abs());
         let (scale, extent) = (
             scales.fold(f64::INFINITY, f64::min).min(1e9),

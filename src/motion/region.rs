@@ -5,9 +5,10 @@
 
 use super::runner::Sheet;
 use super::{Machine, WATCHED};
-use crate::model::DriveId;
+use crate::ids::TiVec;
+use crate::model::{DriveId, DriveValues};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
-use crate::solve::Assembly;
+use crate::solve::{Assembly, ClosureId};
 
 pub(super) type Bounds = [Interval; VARIABLES];
 pub(super) type Place = [f64; VARIABLES];
@@ -18,11 +19,11 @@ const BUDGET: usize = 20_000_000;
 pub struct Region<'a> {
     machine: Machine<'a>,
     pub(super) axes: Vec<Axis>,
-    start: &'a [f64],
+    start: &'a DriveValues,
     assembly: &'a Assembly,
     pub(super) leaves: Vec<Leaf>,
     /// For each closure that has one: its least margin that lies in a hollow, as the gap and the drives' values.
-    pub hollows: Vec<(usize, f64, Vec<f64>)>,
+    pub hollows: Vec<(ClosureId, f64, DriveValues)>,
     pub(super) work_left: usize,
 }
 
@@ -36,7 +37,7 @@ pub struct Axis {
 }
 
 /// Where a proof ended, as the drives' values. A line from the start to there shows what is in the way, if anything.
-pub struct Snag(pub Vec<f64>);
+pub struct Snag(pub DriveValues);
 
 pub(super) struct Leaf {
     pub bounds: Bounds,
@@ -51,7 +52,7 @@ struct Proof {
     /// Its targets are what a state holds, and then each margin with its reach.
     program: Program,
     state_size: usize,
-    margins: Vec<(usize, usize)>,
+    margins: Vec<(ClosureId, usize)>,
 }
 
 impl<'a> Region<'a> {
@@ -60,7 +61,7 @@ impl<'a> Region<'a> {
     pub fn prove(
         machine: Machine<'a>,
         axes: Vec<Axis>,
-        (start, assembly): (&'a [f64], &'a Assembly),
+        (start, assembly): (&'a DriveValues, &'a Assembly),
         scope: &[Node],
         (directions, angles): (&[Node], &[f64]),
     ) -> Result<Region<'a>, Snag> {
@@ -82,8 +83,7 @@ impl<'a> Region<'a> {
         let mut targets = Vec::new();
         for (closure, group) in plan
             .closures
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter_map(|(index, closure)| Some((index, closure.group()?)))
         {
             let unknowns = &graph.system(group.system).unknowns;
@@ -106,8 +106,7 @@ impl<'a> Region<'a> {
         let mut margins = Vec::new();
         for (index, closure) in plan
             .closures
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(index, _)| !assembly.signs[*index].is_nan())
         {
             for (place, margin) in closure
@@ -136,7 +135,7 @@ impl<'a> Region<'a> {
         Ok(region)
     }
 
-    pub(super) fn drives_at(&self, place: &Place) -> Vec<f64> {
+    pub(super) fn drives_at(&self, place: &Place) -> DriveValues {
         self.drives(|index| place[index])
     }
 
@@ -158,8 +157,8 @@ impl<'a> Region<'a> {
             state.split_at(self.machine.plan.seed_count),
         );
         let inputs = self.machine.inputs(
-            &drives,
-            &drives,
+            &drives.raw,
+            &drives.raw,
             Sheet {
                 seeds,
                 turns,
@@ -186,8 +185,9 @@ impl<'a> Region<'a> {
         ))
     }
 
-    fn drives<T: Real>(&self, axis: impl Fn(usize) -> T) -> Vec<T> {
-        let mut drives: Vec<T> = self.start.iter().map(|&value| T::constant(value)).collect();
+    fn drives<T: Real>(&self, axis: impl Fn(usize) -> T) -> TiVec<DriveId, T> {
+        let mut drives: TiVec<DriveId, T> =
+            self.start.iter().map(|&value| T::constant(value)).collect();
         self.axes
             .iter()
             .enumerate()

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use super::extremes::Ranked;
 use super::region::{Bounds, Place, Region, Snag};
-use crate::model::Extreme;
+use crate::model::{DriveValues, Extreme};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
 use crate::precision;
 
@@ -32,7 +32,7 @@ struct Search<'r, 'a> {
 
 impl Region<'_> {
     /// The drives' values at the extreme. The region must have been proved with the node's directions.
-    pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<Vec<f64>, Snag> {
+    pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<DriveValues, Snag> {
         let program = self.machine().program(&[node]).into_owned();
         let mut search = Search {
             program,

@@ -78,7 +78,7 @@ struct Scratch<T> {
 impl<'a> Sheet<'a> {
     pub fn of(assembly: &'a Assembly) -> Sheet<'a> {
         Sheet {
-            signs: &assembly.signs,
+            signs: &assembly.signs.raw,
             seeds: &assembly.unknowns,
             slopes: &[],
             lap: 0.0,

@@ -6,7 +6,9 @@ use super::gauge::Gauge;
 use super::patch::Patch;
 use super::runner::Chart;
 use super::track::Track;
+use crate::model::DriveId;
 use crate::numeric::{Binary, Graph, Kernel, Leaf, Lowering, Node, Op, Unary};
+use crate::solve::ClosureId;
 
 pub struct Sampler<'a> {
     gauge: Gauge<'a>,
@@ -108,7 +110,7 @@ impl<'a> Sampler<'a> {
         let t = chart_variable(graph, phase, [at, inverse, is_root]);
         let held: Vec<f64> = track.path.drives(0.0).collect();
         let leaf = |graph: &mut Graph, leaf: Leaf| match leaf {
-            Leaf::Drive(drive) | Leaf::Phase(drive) if !track.path.moves(drive) => {
+            Leaf::Drive(drive) | Leaf::Phase(drive) if !track.path.moves(DriveId::new(drive)) => {
                 graph.constant(held[drive])
             }
             Leaf::Drive(_) => u,
@@ -270,7 +272,9 @@ impl<'a> Sampler<'a> {
         );
         let value = |parameter: &Parameter| match *parameter {
             Parameter::Lap => Some(patch.lap),
-            Parameter::Sign(choice) => Some(track.pieces[patch.piece].signs[choice]),
+            Parameter::Sign(choice) => {
+                Some(track.pieces[patch.piece].signs[ClosureId::new(choice)])
+            }
             Parameter::Turn(direction) => {
                 Some(self.gauge.windings[direction].near(phase, patch.lap))
             }

@@ -72,7 +72,7 @@ impl<'a> March<'a> {
             reach: -0.2 * sense * self.runner.path.scale,
             ..place
         };
-        let Side::Free(near, guide, vanishing) = self.side(widest, &signs, seeds, toward_front)
+        let Side::Free(near, guide, vanishing) = self.side(widest, &signs.raw, seeds, toward_front)
         else {
             return None;
         };
@@ -113,13 +113,18 @@ impl<'a> March<'a> {
                 reach: -widest.reach,
                 ..widest
             },
-            &signs,
+            &signs.raw,
             &seeds,
             onward,
         ) {
-            Side::Free(far, guide, _) if far.power == 1 => {
-                ending(cause, Some(Passage { signs, far, guide }))
-            }
+            Side::Free(far, guide, _) if far.power == 1 => ending(
+                cause,
+                Some(Passage {
+                    signs: signs.raw,
+                    far,
+                    guide,
+                }),
+            ),
             Side::Blocked(stop) => ending(stop, None),
             Side::Free(..) | Side::Unknown => None,
         }

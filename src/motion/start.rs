@@ -5,16 +5,17 @@ use super::gauge::Gauge;
 use super::path::Path;
 use super::runner::{Runner, Sheet};
 use super::track::{End, Spot, Track};
-use crate::model::{DriveId, Model};
+use crate::ids::TiVec;
+use crate::model::{DriveId, DriveValues, Model};
 use crate::numeric::{Graph, Interval, Node};
-use crate::solve::{Assembled, Assembly, Design, GaveUp, Group, Plan, Wish, assemble};
+use crate::solve::{Assembled, Assembly, ClosureId, Design, GaveUp, Group, Plan, Wish, assemble};
 
 pub struct Motion {
     /// The drives' values; NaN where one has none.
-    pub start: Vec<f64>,
+    pub start: DriveValues,
     pub assembled: Assembled,
     /// By drive: the motion with the others held at their start.
-    pub axes: Vec<Option<Track>>,
+    pub axes: TiVec<DriveId, Option<Track>>,
     /// What keeps the drawn assembly from reaching the start, on this track from the drawing.
     pub stuck: Option<(Box<Track>, End)>,
     /// The drawn assembly, moved to the start.
@@ -35,12 +36,12 @@ impl Motion {
         plan: &Plan,
         model: &Model,
         design: &mut Design,
-        start: Vec<f64>,
-        drawn: &[f64],
-        ways: &[f64],
+        start: DriveValues,
+        drawn: &DriveValues,
+        ways: &DriveValues,
     ) -> Motion {
         let (mut like, mut stuck) = (None, None);
-        let must_move = drawn != start && start.iter().all(|value| value.is_finite());
+        let must_move = *drawn != start && start.iter().all(|value| value.is_finite());
         match must_move
             .then(|| from_drawing(plan, model, design, drawn, &start))
             .flatten()
@@ -57,15 +58,15 @@ impl Motion {
         let mut motion = Motion {
             start,
             assembled,
-            axes: Vec::new(),
+            axes: TiVec::new(),
             stuck,
             like,
             is_singular,
         };
-        for (drive, &way) in ways.iter().enumerate() {
+        for (drive, &way) in ways.iter_enumerated() {
             let track = motion.start[drive].is_finite().then(|| {
                 let path = Path::along(model, design.size, &motion.start, drive);
-                if motion.is_singular && drive == 0 {
+                if motion.is_singular && drive == DriveId::FIRST {
                     let footing = footing(plan, model, design, &path, motion.wish(), way);
                     motion.assembled = footing.assembled;
                     return track_from(
@@ -106,8 +107,8 @@ impl Motion {
         }
         let (program, mut slots) = (machine.program(nodes), Vec::new());
         let inputs = machine.inputs(
-            &self.start,
-            &self.start,
+            &self.start.raw,
+            &self.start.raw,
             Sheet::of(&self.assembled.assembly),
         );
         program.run(&machine.design.values, &inputs, &mut slots);
@@ -167,7 +168,7 @@ fn footing(
             plan,
             model,
             design,
-            &path.drives(u).collect::<Vec<f64>>(),
+            &path.drives(u).collect::<DriveValues>(),
             wish,
         )
     };
@@ -204,7 +205,7 @@ fn footing(
             .iter()
             .all(|failure| matches!(failure, crate::solve::Failure::Unfit(_)));
         // A group may have other solutions on a side where those that meet at the start have none.
-        let continues = |closure: usize| {
+        let continues = |closure: ClosureId| {
             let seeds = |group: &Group, assembled: &Assembled| {
                 assembled.assembly.unknowns[group.seeds()].to_vec()
             };
@@ -236,11 +237,12 @@ fn from_drawing(
     plan: &Plan,
     model: &Model,
     design: &Design,
-    drawn: &[f64],
-    start: &[f64],
+    drawn: &DriveValues,
+    start: &DriveValues,
 ) -> Option<Result<Assembly, (Box<Track>, End)>> {
     let design = &mut design.clone();
-    let moved: Vec<DriveId> = (0..start.len())
+    let moved: Vec<DriveId> = start
+        .keys()
         .filter(|&drive| drawn[drive] != start[drive])
         .collect();
     let (mut path, mut goal) = match moved[..] {

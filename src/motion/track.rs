@@ -13,7 +13,7 @@ use super::patch::{Enclosure, Patch};
 use super::path::Path;
 use super::winding::Winding;
 use crate::numeric::{Interval, Node};
-use crate::solve::Assembly;
+use crate::solve::{Assembly, ClosureId};
 
 pub struct Track {
     pub path: Path,
@@ -44,7 +44,7 @@ pub(super) struct Memory {
 #[derive(Clone, Copy, Debug)]
 pub struct Spot {
     pub at: f64,
-    pub closure: usize,
+    pub closure: ClosureId,
     pub margin: usize,
 }
 

@@ -4,9 +4,9 @@ use super::assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 use super::choices::Choice;
 use super::criteria::{Cost, Criterion, Source, Test};
 use super::design::Design;
-use super::plan::{ClosureKind, Plan};
+use super::plan::{ClosureId, ClosureKind, Plan};
 use super::search::{Outcome, Search};
-use crate::model::Model;
+use crate::model::{DriveValues, Model, PointId};
 use crate::numeric::Vector;
 
 /// Leaves the pose in `design.values`.
@@ -14,7 +14,7 @@ pub fn assemble(
     plan: &Plan,
     model: &Model,
     design: &mut Design,
-    drives: &[f64],
+    drives: &DriveValues,
     wish: Wish,
 ) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, wish);
@@ -27,7 +27,7 @@ pub fn assemble(
         }
     };
     let mut assembly = search.assembly.clone();
-    for closure in 0..plan.closures.len() {
+    for closure in plan.closures.keys() {
         let is_mobile = match plan.closures[closure].group() {
             Some(_) => search
                 .taken_and_others(closure)
@@ -57,7 +57,9 @@ pub fn assemble(
         search.withdraw(&mut assembly, doubted.iter().map(|open| open.closure));
         ambiguities.retain(|open| !assembly.signs[open.closure].is_nan());
     }
-    let flat = (0..plan.closures.len())
+    let flat = plan
+        .closures
+        .keys()
         .filter_map(|closure| Some((closure, search.flat_margin(closure)?)))
         .collect();
     Assembled {
@@ -74,9 +76,9 @@ pub fn other_assemblies(
     plan: &Plan,
     model: &Model,
     design: &mut Design,
-    drives: &[f64],
+    drives: &DriveValues,
     taken: &Assembly,
-    closure: usize,
+    closure: ClosureId,
 ) -> Vec<Assembly> {
     let mut search = Search::new(plan, model, design, drives, Wish::default());
     search.adopt(taken);
@@ -101,7 +103,12 @@ pub enum Count {
     Unfinished,
 }
 
-pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives: &[f64]) -> Count {
+pub fn count_assemblies(
+    plan: &Plan,
+    model: &Model,
+    design: &mut Design,
+    drives: &DriveValues,
+) -> Count {
     let mut search = Search::new(plan, model, design, drives, Wish::default());
     search.is_counting = true;
     search.refill();
@@ -121,18 +128,15 @@ pub fn count_assemblies(plan: &Plan, model: &Model, design: &mut Design, drives:
 impl<'a> Search<'a> {
     /// The search gave up: settles only the closures that have one solution that fits, since any assembly takes those.
     /// Returns what then fails for certain, and the first closure that is left open.
-    fn take_forced_choices(&mut self) -> (Vec<Failure>, Option<usize>) {
+    fn take_forced_choices(&mut self) -> (Vec<Failure>, Option<ClosureId>) {
         let mut failures = Vec::new();
-        for closure in 0..self.plan.closures.len() {
+        for closure in self.plan.closures.keys() {
             failures.extend(self.choices(closure).err());
             let mut options = self.options(closure, Cost::default(), None);
             let only = options.pop().filter(|_| options.is_empty());
             self.take(closure, &only.map_or(Choice::NONE, |(choice, _)| choice));
         }
-        (
-            failures,
-            self.assembly.signs.iter().position(|sign| sign.is_nan()),
-        )
+        (failures, self.assembly.signs.position(|sign| sign.is_nan()))
     }
 
     /// No whole assembly exists: goes as far as it can, so that what does not depend on a failure keeps its value.
@@ -143,7 +147,7 @@ impl<'a> Search<'a> {
             .then(|| self.assembly.clone());
         self.wish = wish;
         let (mut failures, mut broken) = (Vec::new(), self.broken(0));
-        for closure in 0..self.plan.closures.len() {
+        for closure in self.plan.closures.keys() {
             let choices = match (self.choices(closure), &agreeing) {
                 (Ok(choices), Some(agreeing)) if !choices[0].sign.is_nan() => {
                     vec![Choice::of(agreeing, self.plan, closure)]
@@ -154,14 +158,14 @@ impl<'a> Search<'a> {
             };
             let choice = self.least_broken(closure, choices);
             self.take(closure, &choice);
-            let newly = self.broken(closure + 1);
+            let newly = self.broken(closure.stage());
             for unfit in newly
                 .iter()
                 .filter(|criterion| criterion.is_stated())
                 .filter_map(|criterion| criterion.closure)
             {
                 Choice::NONE.put(&mut self.assembly, self.plan, unfit);
-                self.evaluate(self.end_of(unfit)..self.end_of(closure + 1));
+                self.evaluate(self.end_of(unfit.index())..self.end_of(closure.stage()));
             }
             broken.extend(newly);
         }
@@ -177,11 +181,11 @@ impl<'a> Search<'a> {
         failures
     }
 
-    fn least_broken(&mut self, closure: usize, choices: Vec<Choice>) -> Choice {
+    fn least_broken(&mut self, closure: ClosureId, choices: Vec<Choice>) -> Choice {
         let mut best: Option<(Choice, (usize, f64), Cost)> = None;
         for choice in choices {
             self.take(closure, &choice);
-            let broken = self.broken(closure + 1);
+            let broken = self.broken(closure.stage());
             let misses = broken.iter().map(|criterion| {
                 if let Test::Zero(miss) = criterion.test {
                     self.design.value(miss).abs()
@@ -196,7 +200,7 @@ impl<'a> Search<'a> {
                     .count(),
                 misses.sum(),
             );
-            let cost = self.judge(closure + 1).unwrap_or_default();
+            let cost = self.judge(closure.stage()).unwrap_or_default();
             if best
                 .as_ref()
                 .is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2)))
@@ -208,7 +212,7 @@ impl<'a> Search<'a> {
     }
 
     /// The closures that a statement with an error was meant to decide.
-    fn doubts(&self) -> Vec<usize> {
+    fn doubts(&self) -> Vec<ClosureId> {
         let is_doubt = |criterion: &&Criterion| match criterion.test {
             Test::Near { at, .. } => at
                 .value(&self.design.values)
@@ -236,7 +240,7 @@ impl<'a> Search<'a> {
         &mut self,
         chosen: &Assembly,
         total: Option<Cost>,
-    ) -> (Vec<Ambiguity>, Option<usize>) {
+    ) -> (Vec<Ambiguity>, Option<ClosureId>) {
         let mut costs = vec![self.judge(0).unwrap_or_default()];
         for stage in 1..=self.plan.closures.len() {
             costs.push(costs[stage - 1].plus(self.judge(stage).unwrap_or_default()));
@@ -244,18 +248,22 @@ impl<'a> Search<'a> {
         self.refill();
         let (mut ambiguous, mut unsettled) = (Vec::new(), None);
         // From the last, so that the nodes before each closure still hold the chosen assembly.
-        for closure in (0..self.plan.closures.len()).rev() {
-            let others = self.options(closure, costs[closure], Some(chosen));
+        for closure in self.plan.closures.keys().rev() {
+            let others = self.options(closure, costs[closure.index()], Some(chosen));
             let mut is_open = others
                 .last()
-                .is_some_and(|other| !total.unwrap_or(costs[closure + 1]).beats(other.1));
+                .is_some_and(|other| !total.unwrap_or(costs[closure.stage()]).beats(other.1));
             if let Some(total) = total.filter(|_| is_open && !self.plan.is_leaf[closure]) {
                 is_open = false;
-                let is_finished =
-                    self.walk(closure, costs[closure], Some((chosen, total)), |_, _| {
+                let is_finished = self.walk(
+                    closure.index(),
+                    costs[closure.index()],
+                    Some((chosen, total)),
+                    |_, _| {
                         is_open = true;
                         None
-                    });
+                    },
+                );
                 unsettled = (!is_open && !is_finished).then_some(closure).or(unsettled);
             }
             ambiguous.extend(is_open.then_some(closure));
@@ -271,9 +279,9 @@ impl<'a> Search<'a> {
         )
     }
 
-    fn alternatives(&mut self, closure: usize) -> Ambiguity {
+    fn alternatives(&mut self, closure: ClosureId) -> Ambiguity {
         let (plan, size) = (self.plan, self.design.size);
-        let mut places_of = |point: usize| {
+        let mut places_of = |point: PointId| {
             let (nodes, shift) = match plan.closures[closure].kind {
                 ClosureKind::Lever { slider, .. } => (
                     Vector {

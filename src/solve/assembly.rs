@@ -1,12 +1,14 @@
 //! An assembly, and what the search for one can report.
 
-use super::plan::Plan;
+use super::plan::{ClosureId, Plan};
+use crate::ids::{TiVec, ti_vec};
+use crate::model::PointId;
 
 /// One solution of each closure.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Assembly {
     /// By closure: ±1 for a dyad, 1 for a group, NaN where it has no solution.
-    pub signs: Vec<f64>,
+    pub signs: TiVec<ClosureId, f64>,
     /// Those of all groups, in one pose.
     pub unknowns: Vec<f64>,
 }
@@ -27,7 +29,7 @@ pub struct Assembled {
     pub failures: Vec<Failure>,
     pub ambiguities: Vec<Ambiguity>,
     /// The moving closures where two solutions are one, each with the margin that is zero.
-    pub flat: Vec<(usize, usize)>,
+    pub flat: Vec<(ClosureId, usize)>,
     pub gave_up: Option<GaveUp>,
 }
 
@@ -35,19 +37,19 @@ pub struct Assembled {
 #[derive(Clone, Copy)]
 pub enum GaveUp {
     /// For the assembly that is meant. Each closure that it could have differed in has no solution.
-    Choosing(usize),
+    Choosing(ClosureId),
     /// For another that fits as well as the one that is taken.
-    Comparing(usize),
+    Comparing(ClosureId),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub enum Failure {
     /// This margin of this closure is negative.
-    Infeasible { closure: usize, margin: usize },
+    Infeasible { closure: ClosureId, margin: usize },
     /// This group is proved to have no real solution.
-    Impossible(usize),
+    Impossible(ClosureId),
     /// This closure is rigid by counting, but its dimensions let it move.
-    Mobile(usize),
+    Mobile(ClosureId),
     /// No assembly fits this `branch` statement.
     Unfit(usize),
     /// This redundant constraint misses by so much.
@@ -55,9 +57,9 @@ pub enum Failure {
 }
 
 pub struct Ambiguity {
-    pub closure: usize,
+    pub closure: ClosureId,
     /// The point that tells the solutions apart.
-    pub point: usize,
+    pub point: PointId,
     /// Its place, or a lever's slide twice, in the solution taken and in the others.
     pub places: Vec<[f64; 2]>,
 }
@@ -68,13 +70,13 @@ impl Assembly {
 
     pub fn unsolved(plan: &Plan) -> Assembly {
         Assembly {
-            signs: vec![f64::NAN; plan.closures.len()],
+            signs: ti_vec![f64::NAN; plan.closures.len()],
             unknowns: vec![f64::NAN; plan.seed_count],
         }
     }
 
     /// Whether both take the same solution of a closure, or one of them takes none.
-    pub fn agrees(&self, other: &Assembly, plan: &Plan, closure: usize) -> bool {
+    pub fn agrees(&self, other: &Assembly, plan: &Plan, closure: ClosureId) -> bool {
         match plan.closures[closure].group() {
             _ if (self.signs[closure] * other.signs[closure]).is_nan() => true,
             Some(group) => {

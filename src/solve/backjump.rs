@@ -5,7 +5,8 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::plan::Plan;
+use super::plan::{ClosureId, Plan};
+use crate::ids::TiVec;
 use crate::numeric::Op;
 
 /// After tracing so many nodes, every earlier closure is blamed. That is always safe, and keeps a long chain linear.
@@ -14,7 +15,7 @@ const MOST_TRACED: usize = 2_000_000;
 pub struct Causes<'a> {
     plan: &'a Plan,
     /// By closure. Empty until the first dead end.
-    known: Vec<Option<FixedBitSet>>,
+    known: TiVec<ClosureId, Option<FixedBitSet>>,
     traced: usize,
 }
 
@@ -22,24 +23,24 @@ impl<'a> Causes<'a> {
     pub fn new(plan: &'a Plan) -> Causes<'a> {
         Causes {
             plan,
-            known: Vec::new(),
+            known: TiVec::new(),
             traced: 0,
         }
     }
 
     /// The closures whose choice decides which solutions this one has, and which of them the criteria allow.
-    pub fn of(&mut self, closure: usize) -> &FixedBitSet {
+    pub fn of(&mut self, closure: ClosureId) -> &FixedBitSet {
         let plan = self.plan;
         self.known.resize(plan.closures.len(), None);
         self.known[closure].get_or_insert_with(|| {
-            let mut causes = FixedBitSet::with_capacity(closure + 1);
+            let mut causes = FixedBitSet::with_capacity(closure.stage());
             if self.traced > MOST_TRACED {
-                causes.insert_range(..closure);
+                causes.insert_range(..closure.index());
                 return causes;
             }
             let mut nodes = plan.conditions(closure);
             nodes.extend(
-                plan.criteria_at(closure + 1)
+                plan.criteria_at(closure.stage())
                     .flat_map(|criterion| criterion.test.nodes()),
             );
             let upstream = plan
@@ -49,7 +50,11 @@ impl<'a> Causes<'a> {
             let chosen = upstream
                 .into_iter()
                 .filter(|&node| matches!(plan.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
-            causes.extend(chosen.filter_map(|node| plan.last_choice([node])));
+            causes.extend(
+                chosen
+                    .filter_map(|node| plan.last_choice([node]))
+                    .map(ClosureId::index),
+            );
             causes
         })
     }

@@ -7,6 +7,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use super::matching::{matching, open_unknowns};
 use super::plan::Loose;
 use super::structure::{GROUND, PartId, Structure};
+use crate::ids::TiVec;
 use crate::model::PointId;
 
 #[derive(Default)]
@@ -101,7 +102,9 @@ impl System {
     fn new(structure: &Structure, included: impl Fn(PartId) -> bool) -> System {
         let mut system = System::default();
         let counts = |part: PartId| part == GROUND || included(part);
-        let parts: Vec<Vec<usize>> = (0..structure.parts.len())
+        let parts: TiVec<PartId, Vec<usize>> = structure
+            .parts
+            .keys()
             .map(|part| {
                 if structure.is_free(part) && included(part) {
                     system.add(Owner::Part(part), 3)
@@ -111,7 +114,9 @@ impl System {
             })
             .collect();
         let is_known = |point: &PointId| structure.parts[GROUND].local.contains_key(point);
-        let points: Vec<Vec<usize>> = (0..structure.holders.len())
+        let points: TiVec<PointId, Vec<usize>> = structure
+            .holders
+            .keys()
             .map(|point| {
                 if is_known(&point) {
                     Vec::new()

@@ -36,8 +36,7 @@ impl Plan {
     pub(super) fn add_bodies(&mut self, model: &Model) {
         self.shapes = model
             .links
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(id, link)| self.shape(model, id, link))
             .collect();
         self.size = self.input(Input::Size);
@@ -45,7 +44,7 @@ impl Plan {
             x: self.input(Input::Origin(0)),
             y: self.input(Input::Origin(1)),
         };
-        for (id, point) in model.points.iter().enumerate() {
+        for (id, point) in model.points.iter_enumerated() {
             if let Some(at) = point.ground {
                 self.points[id] = self.vector(at).minus(&mut self.graph, self.origin);
             }

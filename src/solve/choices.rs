@@ -2,8 +2,9 @@
 
 use super::assembly::{Assembly, Failure, Wish};
 use super::design::Design;
-use super::plan::{Group, Plan};
-use crate::model::Model;
+use super::plan::{ClosureId, Group, Plan};
+use crate::ids::TiVec;
+use crate::model::{Model, PointId};
 use crate::numeric::{AllSolutions, Solution};
 
 #[derive(Clone)]
@@ -22,7 +23,7 @@ pub struct Chooser<'a> {
     pub plan: &'a Plan,
     pub model: &'a Model,
     /// By closure: the parameters that it was last solved for.
-    known: Vec<Option<(Vec<f64>, AllSolutions)>>,
+    known: TiVec<ClosureId, Option<(Vec<f64>, AllSolutions)>>,
     /// The search for all solutions of some group ran out.
     pub has_given_up: bool,
 }
@@ -35,7 +36,7 @@ impl Choice {
         is_mobile: false,
     };
 
-    pub fn of(assembly: &Assembly, plan: &Plan, closure: usize) -> Choice {
+    pub fn of(assembly: &Assembly, plan: &Plan, closure: ClosureId) -> Choice {
         let unknowns = plan.closures[closure].group().map_or(Vec::new(), |group| {
             assembly.unknowns[group.seeds()].to_vec()
         });
@@ -47,7 +48,7 @@ impl Choice {
         }
     }
 
-    pub fn put(&self, assembly: &mut Assembly, plan: &Plan, closure: usize) {
+    pub fn put(&self, assembly: &mut Assembly, plan: &Plan, closure: ClosureId) {
         assembly.signs[closure] = self.sign;
         if let Some(group) = plan.closures[closure].group() {
             let values = self
@@ -73,7 +74,7 @@ impl<'a> Chooser<'a> {
         Chooser {
             plan,
             model,
-            known,
+            known: known.into(),
             has_given_up: false,
         }
     }
@@ -82,7 +83,7 @@ impl<'a> Chooser<'a> {
     /// that fulfils that wish exactly is returned alone, as no other could do better.
     pub fn choices(
         &mut self,
-        index: usize,
+        index: ClosureId,
         design: &Design,
         shortcut: Option<Wish>,
     ) -> Result<Vec<Choice>, Failure> {
@@ -128,7 +129,7 @@ impl<'a> Chooser<'a> {
 
     fn of_group(
         &mut self,
-        index: usize,
+        index: ClosureId,
         group: &Group,
         design: &Design,
         shortcut: Option<Wish>,
@@ -182,7 +183,7 @@ impl<'a> Chooser<'a> {
     /// The solution that is the wished-for one, or lies so close to the drawing that every other is much further.
     fn wished_for(
         &self,
-        index: usize,
+        index: ClosureId,
         group: &Group,
         design: &Design,
         parameters: &[f64],
@@ -193,7 +194,7 @@ impl<'a> Chooser<'a> {
                 (!like.signs[index].is_nan()).then(|| like.unknowns[group.seeds()].to_vec())?
             }
             None => {
-                let drawn = |point: usize| {
+                let drawn = |point: PointId| {
                     Some(
                         self.plan
                             .vector(self.model.points[point].drawn?)

@@ -4,9 +4,9 @@
 
 use super::choices::Choice;
 use super::criteria::Cost;
-use super::plan::{Closure, ClosureKind};
+use super::plan::{Closure, ClosureId, ClosureKind};
 use super::search::{Outcome, Search};
-use crate::model::Dimension;
+use crate::model::{Dimension, DriveId, DriveValues};
 use crate::numeric::{DEGREES_PER_RADIAN, Inputs};
 
 /// Joints that are still on each other after a step of this share of each drive's scale, either way, stay there.
@@ -29,7 +29,11 @@ impl Search<'_> {
             .all(|point| point.ground.or(point.drawn).is_some());
         let is_the_drawing = self.wish.drawing && is_all_drawn && cost.from_drawn < AS_DRAWN;
         if is_the_drawing
-            || !(0..self.plan.closures.len()).any(|closure| self.has_collapsed(closure))
+            || !self
+                .plan
+                .closures
+                .keys()
+                .any(|closure| self.has_collapsed(closure))
         {
             return outcome;
         }
@@ -47,7 +51,7 @@ impl Search<'_> {
     }
 
     /// Of the solution that the assembly takes.
-    pub fn has_collapsed(&mut self, closure: usize) -> bool {
+    pub fn has_collapsed(&mut self, closure: ClosureId) -> bool {
         if self.plan.closures[closure].group().is_none() {
             return !self.assembly.signs[closure].is_nan() && self.stays_collapsed(closure);
         }
@@ -56,7 +60,7 @@ impl Search<'_> {
             .is_some_and(|taken| self.is_collapsed(closure, &taken))
     }
 
-    pub fn is_collapsed(&self, closure: usize, choice: &Choice) -> bool {
+    pub fn is_collapsed(&self, closure: ClosureId, choice: &Choice) -> bool {
         match self.plan.closures[closure].group() {
             // A group without a drive that can move has lost its drive, and that is what the user must hear.
             Some(group) => {
@@ -71,7 +75,7 @@ impl Search<'_> {
     }
 
     /// A kite's joints meet too, but only in passing.
-    fn stays_collapsed(&self, index: usize) -> bool {
+    fn stays_collapsed(&self, index: ClosureId) -> bool {
         let (closure, tolerance) = (&self.plan.closures[index], self.design.tolerance());
         has_joints_on_each_other(closure, &self.design.values, tolerance)
             && [STEP, -STEP]
@@ -80,31 +84,30 @@ impl Search<'_> {
     }
 
     /// The values of the nodes before a closure, with every drive moved by about this share of its scale.
-    fn moved(&self, closure: usize, step: f64) -> Vec<f64> {
+    fn moved(&self, closure: ClosureId, step: f64) -> Vec<f64> {
         let stated = self
             .drives
-            .iter()
-            .zip(&self.chooser.model.drives)
-            .enumerate();
-        let moved = |(id, (value, drive)): (usize, (&f64, &crate::model::Drive))| {
+            .keys()
+            .zip(self.drives.iter().zip(&self.chooser.model.drives));
+        let moved = |(id, (value, drive)): (DriveId, (&f64, &crate::model::Drive))| {
             let scale = if drive.dimension == Dimension::ANGLE {
                 DEGREES_PER_RADIAN
             } else {
                 self.design.size
             };
             // Equal steps of two drives might keep their joints together by symmetry.
-            value + step * scale / (1.0 + id as f64).sqrt()
+            value + step * scale / (1.0 + id.index() as f64).sqrt()
         };
-        let drives: Vec<f64> = stated.map(moved).collect();
+        let drives: DriveValues = stated.map(moved).collect();
         let (signs, seeds) = (&self.assembly.signs, &self.assembly.unknowns);
         let inputs = Inputs {
-            drives: &drives,
-            phases: &drives,
-            signs,
+            drives: &drives.raw,
+            phases: &drives.raw,
+            signs: &signs.raw,
             seeds,
             ..Inputs::NONE
         };
-        let mut values = self.design.values[..self.end_of(closure)].to_vec();
+        let mut values = self.design.values[..self.end_of(closure.index())].to_vec();
         self.plan
             .graph
             .evaluate(self.plan.dimensions_end..values.len(), &inputs, &mut values);

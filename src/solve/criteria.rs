@@ -1,9 +1,10 @@
 //! What tells assemblies apart: the file's `branch` statements, its drawing, and its redundant constraints.
 
 use super::design::Design;
-use super::plan::{Closure, ClosureKind, Plan};
+use super::plan::{Closure, ClosureId, ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{Branch, BranchRule, Model};
+use crate::ids::{TiVec, ti_vec};
+use crate::model::{Branch, BranchRule, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Op, Vector};
 use crate::text::quoted;
 
@@ -13,7 +14,7 @@ pub struct Criterion {
     /// How many closures must be settled before it can be judged.
     pub stage: usize,
     /// The last closure that it depends on.
-    pub closure: Option<usize>,
+    pub closure: Option<ClosureId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +32,7 @@ pub enum Test {
     Farthest {
         node: Node,
         sense: f64,
-        closure: usize,
+        closure: ClosureId,
     },
     /// Costs the squared distance.
     Near {
@@ -40,7 +41,7 @@ pub enum Test {
     },
     Zero(Node),
     /// Stands for a statement with an error: if this closure is left open, it has no value.
-    Doubt(usize),
+    Doubt(ClosureId),
 }
 
 /// Compared in this order. Distances are squared, in units of the mechanism's size.
@@ -116,9 +117,9 @@ impl Cost {
 
 impl Plan {
     pub(super) fn add_criteria(&mut self, model: &Model, diagnostics: &mut Vec<Diagnostic>) {
-        let mut closure_of = vec![None; model.points.len()];
-        let mut closure_on = vec![None; model.sliders.len()];
-        for (index, closure) in self.closures.iter().enumerate() {
+        let mut closure_of: TiVec<PointId, _> = ti_vec![None; model.points.len()];
+        let mut closure_on: TiVec<SliderId, _> = ti_vec![None; model.sliders.len()];
+        for (index, closure) in self.closures.iter_enumerated() {
             match closure.kind {
                 ClosureKind::Pins { joint, .. } => closure_of[joint] = Some(index),
                 ClosureKind::Slide { joint, slider, .. } => {
@@ -129,7 +130,7 @@ impl Plan {
             }
         }
         for (index, branch) in model.branches.iter().enumerate() {
-            let farthest = |node: Node, closure: Option<usize>, wanted: bool| {
+            let farthest = |node: Node, closure: Option<ClosureId>, wanted: bool| {
                 let closure = closure.or(self.last_choice([node]))?;
                 Some(Test::Farthest {
                     node,
@@ -137,7 +138,7 @@ impl Plan {
                     closure,
                 })
             };
-            let left = |from: usize, to: usize, point: usize, left: bool| {
+            let left = |from: PointId, to: PointId, point: PointId, left: bool| {
                 Test::Left(
                     if left {
                         [from, to, point]
@@ -147,7 +148,7 @@ impl Plan {
                     .map(|point| self.points[point]),
                 )
             };
-            let doubt = |point: usize| {
+            let doubt = |point: PointId| {
                 closure_of[point]
                     .or(self.last_choice([self.points[point].x, self.points[point].y]))
                     .map(Test::Doubt)
@@ -191,7 +192,7 @@ impl Plan {
                 self.add_criterion(test, Source::Branch(index));
             }
         }
-        for (id, point) in model.points.iter().enumerate() {
+        for (id, point) in model.points.iter_enumerated() {
             if let (None, Some(at)) = (point.ground, point.drawn) {
                 self.add_criterion(
                     Test::Near {
@@ -224,8 +225,10 @@ impl Plan {
     /// Marks the closures whose choice matters to nothing that is decided later, so that each can be settled alone.
     fn find_leaves(&mut self) {
         let mut needed_until = vec![0; self.pose_end];
-        let conditions =
-            (0..self.closures.len()).map(|closure| (closure + 1, self.conditions(closure)));
+        let conditions = self
+            .closures
+            .keys()
+            .map(|closure| (closure.stage(), self.conditions(closure)));
         for (stage, nodes) in conditions.chain(
             self.criteria
                 .iter()
@@ -273,10 +276,11 @@ impl Plan {
         let last = nodes.iter().map(|node| node.index()).max().unwrap_or(0);
         let stage = self
             .closures
-            .partition_point(|closure| closure.start <= last);
+            .partition_point(|closure| closure.start <= last)
+            .index();
         let (stage, closure) = match test {
             Test::Farthest { closure, .. } | Test::Doubt(closure) => {
-                (stage.max(closure + 1), Some(closure))
+                (stage.max(closure.stage()), Some(closure))
             }
             _ => (stage, self.last_choice(nodes)),
         };
@@ -292,8 +296,8 @@ impl Plan {
         &self,
         model: &Model,
         branch: &Branch,
-        point: usize,
-        closure: Option<usize>,
+        point: PointId,
+        closure: Option<ClosureId>,
     ) -> Diagnostic {
         let name = model.point_name(point);
         let message = format!(

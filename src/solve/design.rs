@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::assembly::Assembly;
 use super::plan::{Input, Plan};
 use super::triangle::{self, Solutions};
+use crate::ids::TiVec;
 use crate::limits;
-use crate::model::{ExprId, LetId, LinkId, Model, Place, TriangleId};
+use crate::model::{DriveValues, ExprId, LetId, LinkId, Model, Place, ToleranceId, TriangleId};
 use crate::numeric::{Inputs, Node};
 use crate::precision;
 use crate::syntax::tree::BranchWord;
@@ -17,7 +18,7 @@ pub struct Settings {
     pub lets: Vec<(LetId, f64)>,
     pub length: Option<(LinkId, f64)>,
     /// By tolerance: what a part is off by. Empty for the nominal design.
-    pub deviations: Vec<f64>,
+    pub deviations: TiVec<ToleranceId, f64>,
     /// No help is read, so no remedy is searched for.
     pub is_brief: bool,
 }
@@ -59,7 +60,7 @@ impl Design {
                 plan,
                 model,
                 &Settings {
-                    deviations: Vec::new(),
+                    deviations: TiVec::new(),
                     ..settings.clone()
                 },
             ))
@@ -93,11 +94,11 @@ impl Design {
     }
 
     /// Evaluates the pose in a given assembly.
-    pub fn take_pose(&mut self, plan: &Plan, drives: &[f64], assembly: &Assembly) {
+    pub fn take_pose(&mut self, plan: &Plan, drives: &DriveValues, assembly: &Assembly) {
         let inputs = Inputs {
-            drives,
-            phases: drives,
-            signs: &assembly.signs,
+            drives: &drives.raw,
+            phases: &drives.raw,
+            signs: &assembly.signs.raw,
             seeds: &assembly.unknowns,
             ..Inputs::NONE
         };

@@ -155,7 +155,7 @@ impl Growth<'_> {
     ) -> (Vector, usize) {
         // Circles first, in the order that their links are declared.
         pair.sort_by_key(|locus| match *locus {
-            Locus::Circle { part, .. } => (0, part),
+            Locus::Circle { part, .. } => (0, part.index()),
             Locus::Line { slot, .. } => (1, slot),
         });
         let mut level = 0;

@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
-use crate::model::{Driven, Guide, Line, LinkId, Load, Model, PointId, SliderId};
+use crate::ids::{TiVec, ti_vec};
+use crate::model::{DriveId, Driven, ExprId, Guide, Line, LinkId, Load, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Vector};
 
 /// A sum of unknowns, each with its factor. That of [`KNOWN`] stands alone.
@@ -26,8 +27,8 @@ pub struct Equilibrium {
     /// What a pin applies to a link, in the link's frame.
     pub on_links: FxHashMap<(PointId, LinkId), Force>,
     /// By slider and by drive: as large as what a block or a cylinder bears.
-    pub on_blocks: Vec<Force>,
-    pub on_cylinders: Vec<Force>,
+    pub on_blocks: TiVec<SliderId, Force>,
+    pub on_cylinders: TiVec<DriveId, Force>,
 }
 
 /// What acts on a link, in its frame.
@@ -42,15 +43,15 @@ struct Builder<'a> {
     plan: &'a mut Plan,
     model: &'a Model,
     result: Equilibrium,
-    links: Vec<Resultant>,
+    links: TiVec<LinkId, Resultant>,
     /// What acts on each pin, in the ground's frame.
-    pins: Vec<Force>,
+    pins: TiVec<PointId, Force>,
 }
 
 pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
     let (links, pins) = (
-        vec![Resultant::default(); model.links.len()],
-        vec![Force::default(); model.points.len()],
+        ti_vec![Resultant::default(); model.links.len()],
+        ti_vec![Force::default(); model.points.len()],
     );
     let mut builder = Builder {
         plan,
@@ -64,11 +65,11 @@ pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
         let borne = builder.drive(drive.target);
         builder.result.on_cylinders.push(borne);
     }
-    for (id, slider) in model.sliders.iter().enumerate() {
+    for (id, slider) in model.sliders.iter_enumerated() {
         let borne = slider.guide.map(|guide| builder.slider(id, guide));
         builder.result.on_blocks.push(borne.unwrap_or_default());
     }
-    (0..model.links.len()).for_each(|link| builder.link(link));
+    model.links.keys().for_each(|link| builder.link(link));
     let moving = builder
         .pins
         .into_iter()
@@ -88,7 +89,7 @@ impl Builder<'_> {
 
     fn load(&mut self, load: Load) {
         let (graph, formulas) = (&mut self.plan.graph, &self.plan.formulas);
-        let mut add_to = |sum: &mut Form, part: usize| {
+        let mut add_to = |sum: &mut Form, part: ExprId| {
             add(
                 graph,
                 sum,

@@ -16,8 +16,7 @@ impl Plan {
     ) {
         for (id, expr) in model
             .exprs
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(_, expr)| wanted(expr.stage))
         {
             self.formulas[id] = self.formula(model, id, expr, diagnostics);
@@ -82,7 +81,7 @@ impl Plan {
             Term::Ratio(of, drive) => {
                 let ratio = self
                     .graph
-                    .derivative(self.formulas[of], Variable::Drive(drive as u32));
+                    .derivative(self.formulas[of], Variable::Drive(drive.index() as u32));
                 self.graph
                     .binary(Binary::Provided, ratio, self.formulas[of])
             }

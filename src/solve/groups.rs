@@ -12,6 +12,7 @@ use super::geometry::{Frame, settled};
 use super::growth::Growth;
 use super::plan::{Check, Closure, ClosureKind, Group, Plan};
 use super::structure::{GROUND, PartId, Structure};
+use crate::ids::other_of;
 use crate::model::{Model, PointId};
 use crate::numeric::{Graph, LoopTerm, Loops, Node, Op, SystemKind, Unary, Vector};
 
@@ -187,7 +188,7 @@ impl Layout {
                     .filter(|&&id| !structure.turns[id].spent)
                 {
                     let (turn, rotation) = (&structure.turns[id], self.bearings[&part].1);
-                    let other = turn.parts[0] + turn.parts[1] - part;
+                    let other = other_of(turn.parts, part);
                     if self.parts.contains(&other) && !self.bearings.contains_key(&other) {
                         let rotation = if turn.parts[0] == part {
                             rotation.turned(graph, turn.by)

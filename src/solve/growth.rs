@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::geometry::{Frame, Ray, rotation_between, settled};
 use super::plan::{Arm, Check, Culprit, Plan};
 use super::structure::{GROUND, PartId, Structure};
+use crate::ids::other_of;
 use crate::model::{LinkId, PointId, SliderId};
 use crate::numeric::{Node, Vector};
 
@@ -196,7 +197,7 @@ impl<'a> Growth<'a> {
         }
         for id in self.structure.parts[part].turns.clone() {
             let turn = &self.structure.turns[id];
-            let (other, by) = (turn.parts[0] + turn.parts[1] - part, turn.by);
+            let (other, by) = (other_of(turn.parts, part), turn.by);
             if turn.spent || self.rotations.contains_key(&other) || !self.is_open(other) {
                 continue;
             }

@@ -2,7 +2,7 @@
 //! `crossed` their meaning, and the summary its names.
 
 use super::bodies::Body;
-use super::plan::{ClosureKind, Plan};
+use super::plan::{ClosureId, ClosureKind, Plan};
 use crate::model::{Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node};
 
@@ -19,7 +19,7 @@ pub struct Loop {
 /// A triangle on the crank's side of a loop. In a parallelogram, a kite or an isosceles slider-crank it is congruent to
 /// the one that closes the loop, and so gives that one's height without a square root.
 pub struct Twin {
-    pub closure: usize,
+    pub closure: ClosureId,
     /// What the closure's root then is, but for its sign. Unlike the root, it passes smoothly through zero.
     pub root: Node,
     /// The triangles are congruent if, in one of these sets, each pair of lengths is equal.
@@ -66,7 +66,7 @@ const MOST_LOOPS: usize = 200;
 impl Plan {
     pub(super) fn find_loops(&mut self, model: &Model) {
         let mut four_bars: Vec<FourBar> = Vec::new();
-        for point in 0..model.points.len() {
+        for point in model.points.keys() {
             let Some(found) = self.four_bar_at(model, point) else {
                 continue;
             };
@@ -80,7 +80,7 @@ impl Plan {
                 four_bars.push(found);
             }
         }
-        for index in 0..self.closures.len() {
+        for index in self.closures.keys() {
             if let ClosureKind::Pins { joint, arms } = self.closures[index].kind {
                 let backward = |found: FourBar| {
                     [found.points[3], found.points[1]] == arms.map(|arm| arm.centre)
@@ -97,7 +97,7 @@ impl Plan {
         for found in four_bars {
             self.add_four_bar(model, found);
         }
-        for slider in 0..model.sliders.len().min(MOST_LOOPS) {
+        for slider in model.sliders.keys().take(MOST_LOOPS) {
             self.add_slider_loop(model, slider);
         }
     }
@@ -311,13 +311,9 @@ impl Plan {
         &self,
         model: &Model,
         closes_it: impl Fn(&ClosureKind) -> bool,
-    ) -> Option<usize> {
+    ) -> Option<ClosureId> {
         let is_needed = !model.tolerances.is_empty();
-        is_needed.then(|| {
-            self.closures
-                .iter()
-                .position(|closure| closes_it(&closure.kind))
-        })?
+        is_needed.then(|| self.closures.position(|closure| closes_it(&closure.kind)))?
     }
 
     fn add_slider_loop(&mut self, model: &Model, slider: SliderId) -> Option<()> {

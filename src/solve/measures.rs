@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::bodies::Body;
-use super::plan::{ClosureKind, Plan};
+use super::plan::{ClosureId, ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Driven, Measure, Model, PointId, SliderId};
 use crate::numeric::{Binary, Graph, Node, Op, Vector};
@@ -26,7 +26,7 @@ impl Plan {
         let angle = |link: &crate::model::Link| {
             Measure::Direction(link.points[0].point, link.points[1].point)
         };
-        for (id, link) in model.links.iter().enumerate() {
+        for (id, link) in model.links.iter_enumerated() {
             let node = self
                 .as_driven(model, angle(link))
                 .unwrap_or_else(|| self.direction(self.rotations[id]));
@@ -57,7 +57,7 @@ impl Plan {
             return drive;
         }
         match measure {
-            Measure::Drive(drive) => self.graph.push(Op::Drive(drive as u32)),
+            Measure::Drive(drive) => self.graph.push(Op::Drive(drive.index() as u32)),
             Measure::X(point) => self.coordinate([self.points[point].x, self.points[point].y], self.origin.x),
             Measure::Y(point) => self.coordinate([self.points[point].y, self.points[point].x], self.origin.y),
             Measure::Distance(from, to) => {
@@ -98,7 +98,6 @@ impl Plan {
     fn as_driven(&mut self, model: &Model, measure: Measure) -> Option<Node> {
         let drive = model
             .drives
-            .iter()
             .position(|drive| match (drive.target, measure) {
                 (Some(Driven::Angle { from, to, .. }), Measure::Direction(p, q)) => {
                     (from, to) == (p, q)
@@ -111,7 +110,7 @@ impl Plan {
                 }
                 _ => false,
             })?;
-        Some(self.graph.push(Op::Drive(drive as u32)))
+        Some(self.graph.push(Op::Drive(drive.index() as u32)))
     }
 
     /// On a level slider y is a constant, but a point that cannot be placed has neither coordinate.
@@ -165,7 +164,7 @@ impl Plan {
 
     /// The acute angle between the arms of two circles. The triangle's sides give it with fewer steps than its corners:
     /// the root of the margins' product is 2ab · sin, and half their difference is 2ab · cos.
-    fn apex_angle(&mut self, choice: usize) -> Node {
+    fn apex_angle(&mut self, choice: ClosureId) -> Node {
         let ([stretch, fold], graph) = (
             [0, 1].map(|margin| self.closures[choice].margins[margin].node),
             &mut self.graph,
@@ -173,18 +172,17 @@ impl Plan {
         let (heron, difference) = (graph.mul(stretch, fold), graph.sub(stretch, fold));
         let apex = Vector {
             x: graph.scale(difference, 0.5),
-            y: graph.push(Op::Root(choice as u32, heron)),
+            y: graph.push(Op::Root(choice.index() as u32, heron)),
         };
         let apex = apex.map(|part| graph.abs(part));
         graph.binary(Binary::Opening, apex.y, apex.x)
     }
 
     /// With the index of their closure.
-    fn dyad_members(&self, point: PointId) -> Option<(usize, [Member; 2])> {
+    fn dyad_members(&self, point: PointId) -> Option<(ClosureId, [Member; 2])> {
         let mut closures = self
             .closures
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(_, closure)| closure.joint() == point);
         closures.find_map(|(choice, closure)| match closure.kind {
             ClosureKind::Pins { arms, .. } if arms.iter().all(|arm| arm.end == point) => {
@@ -203,7 +201,7 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
     let mut neighbours: Vec<Vec<(Body, Option<PointId>)>> = Vec::new();
     let index = |body: Body| {
         if let Body::Link(link) = body {
-            link + 1
+            link.index() + 1
         } else {
             0
         }
@@ -213,7 +211,7 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
         neighbours[index(a)].push((b, at_a));
         neighbours[index(b)].push((a, at_b));
     };
-    for point in (0..model.points.len()).filter(|&point| point != joint) {
+    for point in model.points.keys().filter(|&point| point != joint) {
         let bodies = Body::all_at(model, point);
         for (count, first) in bodies.clone().enumerate().take(HUB_BODIES) {
             bodies
@@ -225,8 +223,7 @@ fn members_in_shortest_loop(model: &Model, joint: PointId) -> Option<[Member; 2]
     let mut ends: Vec<(Body, Option<Member>)> = Vec::new();
     for (id, guide) in model
         .sliders
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter_map(|(id, slider)| Some((id, slider.guide?)))
     {
         let carrier = Body::of_line(guide.line);

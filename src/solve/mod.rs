@@ -38,6 +38,7 @@ pub use plan::*;
 pub use reactions::OpenForce;
 
 use crate::diagnostic::Diagnostic;
+use crate::ids::{TiVec, ti_vec};
 use crate::model::{Model, Stage};
 use crate::numeric::{Graph, Op, Vector};
 
@@ -61,7 +62,10 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
-    (0..model.drives.len().min(EXPLAINED_DRIVES))
+    model
+        .drives
+        .keys()
+        .take(EXPLAINED_DRIVES)
         .filter(|_| !model.loads.is_empty())
         .for_each(|drive| _ = plan.add_work(model, drive));
     plan.trace_drives();
@@ -78,34 +82,34 @@ impl Plan {
             ),
             programs: Default::default(),
             inputs: Vec::new(),
-            formulas: vec![Graph::NO_VALUE; model.exprs.len()],
-            triangles: vec![None; model.triangles.len()],
+            formulas: ti_vec![Graph::NO_VALUE; model.exprs.len()],
+            triangles: ti_vec![None; model.triangles.len()],
             dimensions_end: 0,
             pose_end: 0,
             size: Graph::NO_VALUE,
             origin: Vector::ZERO,
-            shapes: Vec::new(),
-            points: vec![Vector::NO_VALUE; model.points.len()],
-            rotations: vec![Vector::NO_VALUE; model.links.len()],
-            link_angles: Vec::new(),
-            slides: vec![Graph::NO_VALUE; model.sliders.len()],
-            drives: Vec::new(),
-            drawn_drives: Vec::new(),
-            closures: Vec::new(),
+            shapes: TiVec::new(),
+            points: ti_vec![Vector::NO_VALUE; model.points.len()],
+            rotations: ti_vec![Vector::NO_VALUE; model.links.len()],
+            link_angles: TiVec::new(),
+            slides: ti_vec![Graph::NO_VALUE; model.sliders.len()],
+            drives: TiVec::new(),
+            drawn_drives: TiVec::new(),
+            closures: TiVec::new(),
             seed_count: 0,
             checks: Vec::new(),
             loose: Loose::default(),
             oversized: Vec::new(),
-            levels: vec![usize::MAX; model.links.len()],
+            levels: ti_vec![usize::MAX; model.links.len()],
             last_choices: Vec::new(),
             drive_masks: Vec::new(),
             depth: 0,
             loops: Vec::new(),
             least_transmission: None,
-            works: vec![None; model.drives.len()],
+            works: ti_vec![None; model.drives.len()],
             statics: None,
             criteria: Vec::new(),
-            is_leaf: Vec::new(),
+            is_leaf: TiVec::new(),
         }
     }
 

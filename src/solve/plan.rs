@@ -9,8 +9,13 @@ use super::criteria::Criterion;
 use super::loops::Loop;
 use super::reactions::Statics;
 use super::work::Work;
+use crate::ids::{TiVec, id};
 use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use crate::numeric::{Graph, Loops, Node, Op, Shelf, Vector};
+
+id!(
+/// A step of the plan that may have no solution, or several.
+ClosureId);
 
 pub struct Plan {
     /// First the dimensions, then the pose, then what is measured on it.
@@ -18,26 +23,26 @@ pub struct Plan {
     pub programs: Shelf,
     pub inputs: Vec<Input>,
     /// By expression of the model.
-    pub formulas: Vec<Node>,
-    pub(super) triangles: Vec<Option<[Node; 7]>>,
+    pub formulas: TiVec<ExprId, Node>,
+    pub(super) triangles: TiVec<TriangleId, Option<[Node; 7]>>,
     pub dimensions_end: usize,
     pub pose_end: usize,
     pub size: Node,
     /// `points` are measured from here, so that a mechanism far from (0, 0) loses no digits.
     pub origin: Vector,
     /// By link: its points in its own frame.
-    pub shapes: Vec<FxHashMap<PointId, Vector>>,
-    pub points: Vec<Vector>,
+    pub shapes: TiVec<LinkId, FxHashMap<PointId, Vector>>,
+    pub points: TiVec<PointId, Vector>,
     /// By link: the direction of its x axis.
-    pub rotations: Vec<Vector>,
-    pub link_angles: Vec<Node>,
-    pub slides: Vec<Node>,
+    pub rotations: TiVec<LinkId, Vector>,
+    pub link_angles: TiVec<LinkId, Node>,
+    pub slides: TiVec<SliderId, Node>,
     /// As written.
-    pub drives: Vec<Node>,
+    pub drives: TiVec<DriveId, Node>,
     /// By drive: its value in the drawing, if that shows it. An angle lies within half a turn of zero.
-    pub drawn_drives: Vec<Option<Node>>,
+    pub drawn_drives: TiVec<DriveId, Option<Node>>,
     /// In the order of solving. An assembly holds one choice for each.
-    pub closures: Vec<Closure>,
+    pub closures: TiVec<ClosureId, Closure>,
     /// The unknowns of all groups.
     pub seed_count: usize,
     pub checks: Vec<Check>,
@@ -45,9 +50,9 @@ pub struct Plan {
     /// The links of a rigid group that is past the limit.
     pub oversized: Vec<LinkId>,
     /// By link: how many steps lie between it and the ground.
-    pub(super) levels: Vec<usize>,
+    pub(super) levels: TiVec<LinkId, usize>,
     /// By node of the pose: the last closure that it depends on.
-    pub(super) last_choices: Vec<Option<u32>>,
+    pub(super) last_choices: Vec<Option<ClosureId>>,
     /// By node: a bit for each drive that it depends on.
     pub(super) drive_masks: Vec<u64>,
     /// The longest chain of moving closures.
@@ -56,13 +61,13 @@ pub struct Plan {
     /// The least of the moving closures' `transmission`.
     pub least_transmission: Option<Node>,
     /// By drive: how it holds the loads, where that is asked or may be explained.
-    pub works: Vec<Option<Work>>,
+    pub works: TiVec<DriveId, Option<Work>>,
     /// Solved when a reaction is first asked for.
     pub statics: Option<Statics>,
     /// In the order that they can be judged.
     pub(super) criteria: Vec<Criterion>,
     /// By closure: nothing that is decided later depends on its choice.
-    pub(super) is_leaf: Vec<bool>,
+    pub(super) is_leaf: TiVec<ClosureId, bool>,
 }
 
 /// What an `Op::Input` stands for.
@@ -179,6 +184,13 @@ pub struct Loose {
     pub freedom: usize,
 }
 
+impl ClosureId {
+    /// How many closures are settled once this one is.
+    pub fn stage(self) -> usize {
+        self.index() + 1
+    }
+}
+
 impl Margin {
     pub fn span(&self, margin: f64, reach: f64) -> f64 {
         (reach * reach + if self.is_outer { -margin } else { margin })
@@ -209,7 +221,9 @@ impl Closure {
             | ClosureKind::Cross { joint, .. } => joint,
             ClosureKind::Lever { pin, .. } => pin,
             ClosureKind::Rails { arm, .. } => arm.end,
-            ClosureKind::Group(ref group) => group.points.first().copied().unwrap_or(0),
+            ClosureKind::Group(ref group) => {
+                group.points.first().copied().unwrap_or(PointId::FIRST)
+            }
         }
     }
 
@@ -244,7 +258,7 @@ impl Group {
 
 impl Plan {
     /// The nodes that decide whether a closure has a solution.
-    pub fn conditions(&self, closure: usize) -> Vec<Node> {
+    pub fn conditions(&self, closure: ClosureId) -> Vec<Node> {
         match self.closures[closure].group() {
             Some(group) => self.graph.system(group.system).parameters.clone(),
             None => self.closures[closure]
@@ -255,12 +269,11 @@ impl Plan {
         }
     }
     /// The last closure whose choice changes any of these nodes of the pose.
-    pub fn last_choice(&self, nodes: impl IntoIterator<Item = Node>) -> Option<usize> {
+    pub fn last_choice(&self, nodes: impl IntoIterator<Item = Node>) -> Option<ClosureId> {
         nodes
             .into_iter()
             .filter_map(|node| *self.last_choices.get(node.index())?)
             .max()
-            .map(|choice| choice as usize)
     }
 
     /// The links whose lengths go into these nodes, the nearest first.
@@ -278,10 +291,10 @@ impl Plan {
     }
 
     /// The dyads whose choice goes into these nodes.
-    pub fn dyads_behind(&self, nodes: &[Node]) -> Vec<usize> {
+    pub fn dyads_behind(&self, nodes: &[Node]) -> Vec<ClosureId> {
         let choice = |node: Node| {
             if let Op::Root(choice, _) = self.graph.op(node) {
-                Some(choice as usize)
+                Some(ClosureId::new(choice as usize))
             } else {
                 None
             }
@@ -308,7 +321,7 @@ impl Plan {
     pub fn moved_by(&self, drive: DriveId) -> Vec<bool> {
         self.drive_masks
             .iter()
-            .map(|mask| mask >> drive & 1 == 1)
+            .map(|mask| mask >> drive.index() & 1 == 1)
             .collect()
     }
 
@@ -347,13 +360,13 @@ impl Plan {
                 .filter_map(|operand| self.last_choices[operand.index()])
                 .max();
             self.last_choices.push(match op {
-                Op::Root(choice, _) => Some(choice),
-                Op::Unknown { .. } => Some(
+                Op::Root(choice, _) => Some(ClosureId::new(choice as usize)),
+                Op::Unknown { .. } => Some(ClosureId::new(
                     self.closures
+                        .raw
                         .partition_point(|closure| closure.start <= node.index())
-                        as u32
                         - 1,
-                ),
+                )),
                 _ => inherited,
             });
             let closes = matches!(op, Op::Root(..) | Op::Unknown { .. }) && self.graph.moves(node);
@@ -370,5 +383,7 @@ impl Plan {
 }
 
 pub fn drives_in(mask: u64) -> impl Iterator<Item = DriveId> {
-    (0..(u64::BITS - mask.leading_zeros()) as usize).filter(move |drive| mask >> drive & 1 == 1)
+    (0..(u64::BITS - mask.leading_zeros()) as usize)
+        .filter(move |drive| mask >> drive & 1 == 1)
+        .map(DriveId::new)
 }

@@ -100,8 +100,10 @@ fn chord(graph: &mut Graph, structure: &Structure, rails: Rails) -> Vector {
 
 fn candidates(structure: &Structure) -> Vec<Rails> {
     let mut found = Vec::new();
-    for rider in
-        (0..structure.parts.len()).filter(|&part| part == GROUND || structure.is_free(part))
+    for rider in structure
+        .parts
+        .keys()
+        .filter(|&part| part == GROUND || structure.is_free(part))
     {
         let slots = structure.parts[rider]
             .points

@@ -12,7 +12,7 @@ use super::matching::{matching, open_unknowns};
 use super::plan::{Input, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model::{Bearer, Driven, ExprId, Load, Model, PointId};
+use crate::model::{Bearer, DriveId, Driven, ExprId, Load, Model, PointId, SliderId};
 use crate::numeric::{Binary, Graph, Node, SystemKind, Vector};
 use crate::text::{Span, list, quoted};
 
@@ -288,16 +288,16 @@ fn bearer(
     named: Option<Bearer>,
     span: Span,
 ) -> Result<Option<Bearer>, Box<Diagnostic>> {
-    let rides = |slider: &usize| {
+    let rides = |slider: &SliderId| {
         model.sliders[*slider]
             .guide
             .is_some_and(|guide| guide.point == pin && guide.prismatic.is_none())
     };
-    let ends = |drive: &usize| matches!(model.drives[*drive].target, Some(Driven::Distance(p, q)) if p == pin || q == pin);
+    let ends = |drive: &DriveId| matches!(model.drives[*drive].target, Some(Driven::Distance(p, q)) if p == pin || q == pin);
     let point = &model.points[pin];
     let bodies: Vec<Bearer> = (point.links.iter().copied().map(Bearer::Link))
-        .chain((0..model.sliders.len()).filter(rides).map(Bearer::Block))
-        .chain((0..model.drives.len()).filter(ends).map(Bearer::Cylinder))
+        .chain(model.sliders.keys().filter(rides).map(Bearer::Block))
+        .chain(model.drives.keys().filter(ends).map(Bearer::Cylinder))
         .collect();
     let name = |body: &Bearer| match *body {
         Bearer::Link(link) => &model.links[link].name,

@@ -9,8 +9,8 @@ use super::backjump::Causes;
 use super::choices::{Choice, Chooser};
 use super::criteria::{Cost, Criterion, Source, Test};
 use super::design::Design;
-use super::plan::Plan;
-use crate::model::Model;
+use super::plan::{ClosureId, Plan};
+use crate::model::{DriveValues, Model};
 use crate::numeric::Inputs;
 
 /// The steps of one search, each a dyad's two solutions: about a fifth of a second. The ordinary search takes a few
@@ -45,7 +45,7 @@ pub(super) struct Search<'a> {
     pub plan: &'a Plan,
     pub chooser: Chooser<'a>,
     pub design: &'a mut Design,
-    pub drives: &'a [f64],
+    pub drives: &'a DriveValues,
     pub wish: Wish<'a>,
     /// No `branch` statement is judged after this many closures.
     last_stated: usize,
@@ -64,7 +64,7 @@ impl<'a> Search<'a> {
         plan: &'a Plan,
         model: &'a Model,
         design: &'a mut Design,
-        drives: &'a [f64],
+        drives: &'a DriveValues,
         wish: Wish<'a>,
     ) -> Search<'a> {
         let stated = plan
@@ -97,6 +97,7 @@ impl<'a> Search<'a> {
     pub fn end_of(&self, stage: usize) -> usize {
         self.plan
             .closures
+            .raw
             .get(stage)
             .map_or(self.plan.pose_end, |closure| closure.start)
     }
@@ -104,9 +105,9 @@ impl<'a> Search<'a> {
     pub fn evaluate(&mut self, nodes: Range<usize>) {
         let Assembly { signs, unknowns } = &self.assembly;
         let inputs = Inputs {
-            drives: self.drives,
-            phases: self.drives,
-            signs,
+            drives: &self.drives.raw,
+            phases: &self.drives.raw,
+            signs: &signs.raw,
             seeds: unknowns,
             ..Inputs::NONE
         };
@@ -115,9 +116,9 @@ impl<'a> Search<'a> {
             .evaluate(nodes, &inputs, &mut self.design.values);
     }
 
-    pub fn take(&mut self, closure: usize, choice: &Choice) {
+    pub fn take(&mut self, closure: ClosureId, choice: &Choice) {
         choice.put(&mut self.assembly, self.plan, closure);
-        self.evaluate(self.end_of(closure)..self.end_of(closure + 1));
+        self.evaluate(self.end_of(closure.index())..self.end_of(closure.stage()));
     }
 
     pub fn adopt(&mut self, assembly: &Assembly) {
@@ -126,49 +127,58 @@ impl<'a> Search<'a> {
     }
 
     /// Takes these closures' solutions away, and with them those of all that stand on them.
-    pub fn withdraw(&mut self, assembly: &mut Assembly, closures: impl IntoIterator<Item = usize>) {
+    pub fn withdraw(
+        &mut self,
+        assembly: &mut Assembly,
+        closures: impl IntoIterator<Item = ClosureId>,
+    ) {
         closures
             .into_iter()
             .for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
         self.adopt(assembly);
-        let has_no_input = |&closure: &usize| {
+        let has_no_input = |&closure: &ClosureId| {
             self.plan
                 .conditions(closure)
                 .iter()
                 .any(|&node| self.design.value(node).is_nan())
         };
-        (0..self.plan.closures.len())
+        self.plan
+            .closures
+            .keys()
             .filter(has_no_input)
             .for_each(|closure| Choice::NONE.put(assembly, self.plan, closure));
         self.assembly.clone_from(assembly);
     }
 
     pub fn refill(&mut self) {
-        let one_pass: usize = (0..self.plan.closures.len())
+        let one_pass: usize = self
+            .plan
+            .closures
+            .keys()
             .map(|closure| self.steps_for(closure))
             .sum();
         self.budget = BUDGET + ORDINARY_VISITS * one_pass;
     }
 
-    fn steps_for(&self, closure: usize) -> usize {
+    fn steps_for(&self, closure: ClosureId) -> usize {
         let solving = match self.plan.closures[closure].group() {
             Some(_) if self.is_counting => COUNTED_GROUP_STEPS,
             Some(_) => GROUP_STEPS,
             None => 1,
         };
-        solving + (self.end_of(closure + 1) - self.end_of(closure)) / NODES_PER_STEP
+        solving + (self.end_of(closure.stage()) - self.end_of(closure.index())) / NODES_PER_STEP
     }
 
-    pub fn choices(&mut self, closure: usize) -> Result<Vec<Choice>, Failure> {
+    pub fn choices(&mut self, closure: ClosureId) -> Result<Vec<Choice>, Failure> {
         self.chooser.choices(
             closure,
             self.design,
-            Some(self.wish).filter(|_| closure >= self.last_stated),
+            Some(self.wish).filter(|_| closure.index() >= self.last_stated),
         )
     }
 
     /// The closure's solutions, as the one that the assembly takes and the others.
-    pub fn taken_and_others(&mut self, closure: usize) -> (Option<Choice>, Vec<Choice>) {
+    pub fn taken_and_others(&mut self, closure: ClosureId) -> (Option<Choice>, Vec<Choice>) {
         let (choices, mut trial) = (self.choices(closure).unwrap_or_default(), None::<Assembly>);
         let (taken, others): (Vec<Choice>, Vec<Choice>) =
             choices
@@ -184,13 +194,13 @@ impl<'a> Search<'a> {
         (taken.into_iter().next(), others)
     }
 
-    fn is_double(&mut self, closure: usize) -> bool {
+    fn is_double(&mut self, closure: ClosureId) -> bool {
         self.taken_and_others(closure)
             .0
             .is_some_and(|taken| taken.is_double)
     }
 
-    pub fn flat_margin(&mut self, index: usize) -> Option<usize> {
+    pub fn flat_margin(&mut self, index: ClosureId) -> Option<usize> {
         let (closure, graph) = (&self.plan.closures[index], &self.plan.graph);
         match closure.group() {
             Some(group) => (graph.moves(graph.system(group.system).unknowns[0])
@@ -216,8 +226,9 @@ impl<'a> Search<'a> {
 
     /// What the criteria that have just become decidable cost; `None` if one is broken.
     pub fn judge(&mut self, stage: usize) -> Option<Cost> {
-        let differs =
-            |like: &Assembly| stage > 0 && !like.agrees(&self.assembly, self.plan, stage - 1);
+        let differs = |like: &Assembly| {
+            stage > 0 && !like.agrees(&self.assembly, self.plan, ClosureId::new(stage - 1))
+        };
         let mut total = Cost {
             from_stated: 0.0,
             from_drawn: if self.wish.like.is_some_and(differs) {
@@ -278,13 +289,13 @@ impl<'a> Search<'a> {
     /// Reads something in each other solution of one closure, with the nodes up to `end` following it.
     pub fn in_other_solutions<T>(
         &mut self,
-        closure: usize,
+        closure: ClosureId,
         end: usize,
         read: impl Fn(&Design) -> T,
     ) -> Vec<T> {
         let (taken, nodes) = (
             Choice::of(&self.assembly, self.plan, closure),
-            self.end_of(closure)..end.max(self.end_of(closure)),
+            self.end_of(closure.index())..end.max(self.end_of(closure.index())),
         );
         let mut found = Vec::new();
         for choice in self
@@ -305,7 +316,7 @@ impl<'a> Search<'a> {
     /// The solutions of a closure that break no criterion, each with the cost so far; the best last.
     pub fn options(
         &mut self,
-        closure: usize,
+        closure: ClosureId,
         so_far: Cost,
         except: Option<&Assembly>,
     ) -> Vec<(Choice, Cost)> {
@@ -320,7 +331,7 @@ impl<'a> Search<'a> {
                 continue;
             }
             self.take(closure, &choice);
-            if let Some(cost) = self.judge(closure + 1).map(|cost| so_far.plus(cost)) {
+            if let Some(cost) = self.judge(closure.stage()).map(|cost| so_far.plus(cost)) {
                 let worse = options
                     .iter()
                     .take_while(|(_, other)| cost.beats(*other))
@@ -358,7 +369,7 @@ impl<'a> Search<'a> {
         };
         let mut bound = Cost::UNBOUNDED;
         let mut stack = vec![level(self.options(
-            first,
+            ClosureId::new(first),
             so_far,
             rival.map(|rival| rival.0),
         ))];
@@ -371,17 +382,21 @@ impl<'a> Search<'a> {
                 self.go_back(first, &mut stack);
                 continue;
             };
-            let closure = first + stack.len() - 1;
+            let closure = ClosureId::new(first + stack.len() - 1);
             self.take(closure, &choice);
-            if closure + 1 == self.plan.closures.len() {
+            if closure.stage() == self.plan.closures.len() {
                 let Some(next) = visit(&self.assembly, cost) else {
                     break;
                 };
-                (bound, stack[closure - first].blames_all) = (next, true);
+                (bound, stack[closure.index() - first].blames_all) = (next, true);
             } else if self.budget == 0 {
                 return false;
             } else {
-                stack.push(level(self.options(closure + 1, cost, None)));
+                stack.push(level(self.options(
+                    ClosureId::new(closure.stage()),
+                    cost,
+                    None,
+                )));
             }
         }
         !self.chooser.has_given_up
@@ -405,7 +420,7 @@ impl<'a> Search<'a> {
                 .for_each(|before| before.blames_all = true);
             return;
         }
-        blamed.union_with(self.causes.of(closure));
+        blamed.union_with(self.causes.of(ClosureId::new(closure)));
         blamed.remove_range(closure..);
         stack.truncate(
             blamed

@@ -9,12 +9,20 @@ use super::groups::Layout;
 use super::growth::Growth;
 use super::plan::{Check, Culprit, Loose, Plan};
 use super::rails::add_square_rails;
+use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
 use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Op, Vector};
 
-pub type PartId = usize;
-pub const GROUND: PartId = 0;
+id!(PartId);
+impl PartId {
+    /// The part that a link starts out as. The ground comes before them.
+    pub fn of(link: LinkId) -> PartId {
+        PartId::new(link.index() + 1)
+    }
+}
+
+pub const GROUND: PartId = PartId::FIRST;
 
 /// Bodies that move as one. Its shape may depend on a drive, as a cylinder's does.
 #[derive(Default)]
@@ -47,15 +55,15 @@ pub struct Turn {
 }
 
 pub struct Structure {
-    pub parts: Vec<Part>,
+    pub parts: TiVec<PartId, Part>,
     pub slots: Vec<Slot>,
     pub turns: Vec<Turn>,
     /// By point: the parts that hold it. Merged parts stay in the list.
-    pub holders: Vec<Vec<PartId>>,
+    pub holders: TiVec<PointId, Vec<PartId>>,
     /// By point: the slots that it runs in.
-    pub runs_in: Vec<Vec<usize>>,
+    pub runs_in: TiVec<PointId, Vec<usize>>,
     /// By point: how many steps lie between it and the ground.
-    pub levels: Vec<usize>,
+    pub levels: TiVec<PointId, usize>,
 }
 
 pub fn solve(plan: &mut Plan, model: &Model) {
@@ -73,7 +81,7 @@ pub fn solve(plan: &mut Plan, model: &Model) {
         } else if !solve_groups(plan, model, &mut structure, &rest.blocks) {
             let is_loose = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
             let points = if plan.oversized.is_empty() {
-                (0..model.points.len()).filter(is_loose).collect()
+                model.points.keys().filter(is_loose).collect()
             } else {
                 rest.loose.points
             };
@@ -155,32 +163,36 @@ impl Structure {
     fn new(plan: &mut Plan, model: &Model) -> Structure {
         let count = model.points.len();
         let mut structure = Structure {
-            parts: vec![Part::default()],
+            parts: ti_vec![Part::default()],
             slots: Vec::new(),
             turns: Vec::new(),
-            holders: vec![Vec::new(); count],
-            runs_in: vec![Vec::new(); count],
-            levels: vec![0; count],
+            holders: ti_vec![Vec::new(); count],
+            runs_in: ti_vec![Vec::new(); count],
+            levels: ti_vec![0; count],
         };
-        for point in (0..count).filter(|&point| model.points[point].ground.is_some()) {
+        for point in model
+            .points
+            .keys()
+            .filter(|&point| model.points[point].ground.is_some())
+        {
             structure.hold(GROUND, point, plan.points[point]);
         }
-        for (id, link) in model.links.iter().enumerate() {
+        for (id, link) in model.links.iter_enumerated() {
             structure.parts.push(Part {
                 links: vec![(id, Vector::EAST)],
                 owner: Some(Culprit::Link(id)),
                 ..Part::default()
             });
             for each in &link.points {
-                structure.hold(id + 1, each.point, plan.shapes[id][&each.point]);
+                structure.hold(PartId::of(id), each.point, plan.shapes[id][&each.point]);
             }
         }
-        for (id, drive) in model.drives.iter().enumerate() {
+        for (id, drive) in model.drives.iter_enumerated() {
             if let Some(target) = drive.target {
                 structure.add_drive(plan, model, id, target);
             }
         }
-        for slider in 0..model.sliders.len() {
+        for slider in model.sliders.keys() {
             structure.add_slider(plan, model, slider);
         }
         structure
@@ -212,7 +224,7 @@ impl Structure {
 
     fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
         let (value, owner) = (
-            plan.graph.push(Op::Phase(drive as u32)),
+            plan.graph.push(Op::Phase(drive.index() as u32)),
             Culprit::Drive(drive),
         );
         match target {
@@ -220,11 +232,11 @@ impl Structure {
                 let offset = plan.local_direction(model, link, from, to);
                 let by =
                     Vector::at_angle(&mut plan.graph, value).turned_back(&mut plan.graph, offset);
-                self.add_turn([GROUND, link + 1], by, owner);
+                self.add_turn([GROUND, PartId::of(link)], by, owner);
             }
             Driven::RelativeAngle(first, second) => {
                 self.add_turn(
-                    [first + 1, second + 1],
+                    [first, second].map(PartId::of),
                     Vector::at_angle(&mut plan.graph, value),
                     owner,
                 );
@@ -234,9 +246,9 @@ impl Structure {
                     owner: Some(owner),
                     ..Part::default()
                 });
-                self.hold(self.parts.len() - 1, first, Vector::ZERO);
+                self.hold(PartId::new(self.parts.len() - 1), first, Vector::ZERO);
                 self.hold(
-                    self.parts.len() - 1,
+                    PartId::new(self.parts.len() - 1),
                     second,
                     Vector {
                         x: value,
@@ -255,17 +267,23 @@ impl Structure {
         let ray = plan.local_ray(model, guide.line);
         let part = match Body::of_line(guide.line) {
             Body::Ground => GROUND,
-            Body::Link(link) => link + 1,
+            Body::Link(link) => PartId::of(link),
         };
         if let Some(link) = guide.prismatic {
-            self.add_turn([part, link + 1], ray.direction, Culprit::Slider(slider));
+            self.add_turn(
+                [part, PartId::of(link)],
+                ray.direction,
+                Culprit::Slider(slider),
+            );
         }
         let mut is_driven = false;
-        for drive in (0..model.drives.len())
+        for drive in model
+            .drives
+            .keys()
             .filter(|&drive| model.drives[drive].target == Some(Driven::Slide(slider)))
         {
             // A driven slider makes its point one more point of the line's body.
-            let value = plan.graph.push(Op::Phase(drive as u32));
+            let value = plan.graph.push(Op::Phase(drive.index() as u32));
             let at = ray.at(&mut plan.graph, value);
             match self.parts[part].local.get(&guide.point) {
                 None => self.hold(part, guide.point, at),
@@ -278,7 +296,8 @@ impl Structure {
                     });
                 }
             }
-            (plan.slides[slider], is_driven) = (plan.graph.push(Op::Drive(drive as u32)), true);
+            (plan.slides[slider], is_driven) =
+                (plan.graph.push(Op::Drive(drive.index() as u32)), true);
         }
         if !is_driven {
             self.parts[part].slots.push(self.slots.len());

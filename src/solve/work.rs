@@ -40,7 +40,8 @@ impl Plan {
                 ),
             };
             let graph = &mut self.graph;
-            let mut ratio = place.map(|part| graph.derivative(part, Variable::Drive(drive as u32)));
+            let mut ratio =
+                place.map(|part| graph.derivative(part, Variable::Drive(drive.index() as u32)));
             if let Load::Torque(..) = load {
                 ratio = Vector {
                     x: place.cross(graph, ratio),
@@ -61,7 +62,7 @@ impl Plan {
     pub(super) fn advantage(&mut self, model: &Model, ends: [ExprId; 2], drive: DriveId) -> Node {
         let (graph, nodes) = (&mut self.graph, ends.map(|end| self.formulas[end]));
         let [output, input] = [0, 1].map(|end| {
-            let ratio = graph.derivative(nodes[end], Variable::Drive(drive as u32));
+            let ratio = graph.derivative(nodes[end], Variable::Drive(drive.index() as u32));
             graph.scale(
                 ratio,
                 RADIANS_PER_DEGREE.powi(model.exprs[ends[end]].dimension.angle_power()),

@@ -13,6 +13,7 @@ use pest::iterators::Pair;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::{Code, Diagnostic};
+use crate::ids::TiVec;
 use crate::limits;
 use crate::text::Span;
 pub use error::decimal_comma;
@@ -35,10 +36,10 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
             return Tree::default();
         }
         crate::cancel::check();
-        let first = tree.exprs.len();
+        let first = tree.exprs.next_key();
         let kind = read(source, &chunk, &mut tree.exprs).unwrap_or_else(|diagnostic| {
             diagnostics.push(*diagnostic);
-            tree.exprs.truncate(first);
+            tree.exprs.truncate(first.index());
             StatementKind::Broken {
                 keyword: chunk.keyword,
                 words: words(source, chunk.span),
@@ -47,7 +48,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
         tree.statements.push(Statement {
             kind,
             span: chunk.span,
-            exprs: first..tree.exprs.len(),
+            exprs: first..tree.exprs.next_key(),
         });
     }
     tree.exprs.shrink_to_fit();
@@ -56,7 +57,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
 
 /// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
-    let (first, code) = (tree.exprs.len(), split::blanked(span.of(source)));
+    let (first, code) = (tree.exprs.next_key(), split::blanked(span.of(source)));
     let mut reader = Reader {
         source,
         code: &code,
@@ -81,7 +82,7 @@ pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<
     tree.statements.push(Statement {
         kind,
         span,
-        exprs: first..tree.exprs.len(),
+        exprs: first..tree.exprs.next_key(),
     });
     value.map(drop)
 }
@@ -94,7 +95,7 @@ pub fn is_known_unit(word: &str) -> bool {
 fn read(
     source: &str,
     chunk: &split::Chunk,
-    exprs: &mut Vec<Expr>,
+    exprs: &mut TiVec<ExprId, Expr>,
 ) -> Result<StatementKind, Box<Diagnostic>> {
     let keyword = chunk
         .keyword
@@ -121,7 +122,7 @@ struct Reader<'a> {
     code: &'a str,
     /// Where `code` starts in the source.
     base: usize,
-    exprs: &'a mut Vec<Expr>,
+    exprs: &'a mut TiVec<ExprId, Expr>,
 }
 
 impl<'a> Reader<'a> {
@@ -153,7 +154,7 @@ impl<'a> Reader<'a> {
 
     fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
         self.exprs.push(Expr { kind, span });
-        self.exprs.len() - 1
+        ExprId::new(self.exprs.len() - 1)
     }
 }
 

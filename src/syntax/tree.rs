@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use crate::ids::{TiVec, id};
 use crate::text::Span;
 
 #[derive(Default)]
 pub struct Tree {
     pub statements: Vec<Statement>,
-    pub exprs: Vec<Expr>,
+    pub exprs: TiVec<ExprId, Expr>,
 }
 
 pub struct Statement {
@@ -217,7 +218,7 @@ pub enum Comparison {
     Equal,
 }
 
-pub type ExprId = usize;
+id!(ExprId);
 
 pub struct Expr {
     pub kind: ExprKind,

@@ -9,6 +9,8 @@ use super::Quadratic;
 use super::pieces::{Piece, central, merged};
 use super::prover::{Formula, Prover, Vanishing, share_of};
 use super::ways::{Cell, Sweep};
+use crate::ids::TiSlice;
+use crate::model::DriveId;
 use crate::motion::Ranked;
 use crate::numeric::{Ball, Interval, Real};
 
@@ -189,7 +191,7 @@ impl<const N: usize> Climb<'_, '_, N> {
         })
     }
 
-    fn pieces(&mut self, pose: &[Quadratic<N>]) -> Option<Vec<Piece<N>>> {
+    fn pieces(&mut self, pose: &TiSlice<DriveId, Quadratic<N>>) -> Option<Vec<Piece<N>>> {
         let mut pieces = self.prover.pieces(self.formula, pose);
         pieces
             .iter_mut()
@@ -197,7 +199,7 @@ impl<const N: usize> Climb<'_, '_, N> {
         pieces.iter().all(Piece::is_bounded).then_some(pieces)
     }
 
-    fn ceiling(&mut self, pose: &[Quadratic<N>]) -> f64 {
+    fn ceiling(&mut self, pose: &TiSlice<DriveId, Quadratic<N>>) -> f64 {
         self.prover.ceiling(self.formula, pose, self.sense)
     }
 

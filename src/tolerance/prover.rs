@@ -12,9 +12,11 @@ use super::specimen::Specimen;
 use super::varied::{Mover, Varied};
 use super::ways::Way;
 use super::{Nominal, Parts, SYMBOLS};
+use crate::ids::{TiSlice, TiVec};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::{Gauge, Path};
 use crate::numeric::{Ball, Binary, Inputs, Interval, Node, Op, Program, Real, UNIQUE, Unary};
+use crate::solve::ClosureId;
 
 /// About ten seconds, in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;
@@ -49,7 +51,7 @@ pub struct Prover<'a, const N: usize> {
 #[derive(Clone, Copy)]
 pub enum Vanishing {
     /// The margin of this closure. Its root would only magnify the error of a zero.
-    Margin(usize),
+    Margin(ClosureId),
     /// The argument of an `abs`.
     Kink(Node),
 }
@@ -61,7 +63,7 @@ pub struct Scene<const N: usize> {
     pub is_whole: bool,
     specimen: Option<Specimen>,
     /// By drive.
-    pub start: Vec<Quadratic<N>>,
+    pub start: TiVec<DriveId, Quadratic<N>>,
     pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
     /// What an extreme or a root is known to lie in, besides.
     pub caps: FxHashMap<ExprId, Interval>,
@@ -163,7 +165,11 @@ impl<'a, const N: usize> Prover<'a, N> {
         self.resting = Some(left)
             .filter(|left| left.is_whole)
             .or(self.resting.take());
-        self.scene.start = (0..self.nominal.motion.start.len())
+        self.scene.start = self
+            .nominal
+            .motion
+            .start
+            .keys()
             .map(|drive| self.start_of(drive))
             .collect();
     }
@@ -249,7 +255,7 @@ impl<'a, const N: usize> Prover<'a, N> {
     /// The same for a node of the plan.
     fn fixed_value(&mut self, node: Node) -> Quadratic<N> {
         let formula = self.formula(&[self.varied.copy(node)]);
-        super::pieces::merged(&self.pieces(&formula, &[]))
+        super::pieces::merged(&self.pieces(&formula, TiSlice::from_ref(&[])))
     }
 
     pub fn formula(&mut self, targets: &[Node]) -> Rc<Formula> {
@@ -262,7 +268,11 @@ impl<'a, const N: usize> Prover<'a, N> {
     }
 
     /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the scene.
-    pub fn pieces(&mut self, formula: &Formula, drives: &[Quadratic<N>]) -> Vec<Piece<N>> {
+    pub fn pieces(
+        &mut self,
+        formula: &Formula,
+        drives: &TiSlice<DriveId, Quadratic<N>>,
+    ) -> Vec<Piece<N>> {
         // The parts whose motion is known: the nominal ones, or the specimen's.
         let anchor = if self.scene.is_whole {
             self.place_in_whole(&[0.0; N])
@@ -275,7 +285,9 @@ impl<'a, const N: usize> Prover<'a, N> {
             (Forks::default(), Vec::new(), &self.scene, self.varied);
         let (inputs, vanishing) = (inputs(self.nominal, &guide), self.vanishing);
         let vanishes = |op: Op| match (op, vanishing) {
-            (Op::Root(choice, _), Some(Vanishing::Margin(closure))) => choice as usize == closure,
+            (Op::Root(choice, _), Some(Vanishing::Margin(closure))) => {
+                choice as usize == closure.index()
+            }
             (Op::Unary(Unary::Abs, slot), Some(Vanishing::Kink(node))) => {
                 formula.program.slot(node) == Some(slot)
             }
@@ -295,7 +307,7 @@ impl<'a, const N: usize> Prover<'a, N> {
                     |op, slots| match varied.mover(op) {
                         Some(Mover::Drive(drive)) => Some(drives[drive]),
                         Some(Mover::Deviation(id)) => {
-                            Some(Quadratic::variable(id, scene.bounds[id]))
+                            Some(Quadratic::variable(id.index(), scene.bounds[id.index()]))
                         }
                         Some(Mover::Motion(expr)) => Some(
                             scene.motions[&expr]
@@ -348,7 +360,12 @@ impl<'a, const N: usize> Prover<'a, N> {
     }
 
     /// Bounds the formula times the sense with plain intervals, which still serve beside a pole.
-    pub fn ceiling(&mut self, formula: &Formula, drives: &[Quadratic<N>], sense: f64) -> f64 {
+    pub fn ceiling(
+        &mut self,
+        formula: &Formula,
+        drives: &TiSlice<DriveId, Quadratic<N>>,
+        sense: f64,
+    ) -> f64 {
         let guide = self.guide(formula, drives.iter().map(Ball::centre));
         let (mut slots, scene, varied) = (Vec::new(), &self.scene, self.varied);
         formula.program.run_with(
@@ -358,7 +375,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             |op, _| {
                 Some(match varied.mover(op)? {
                     Mover::Drive(drive) => drives[drive].range(),
-                    Mover::Deviation(id) => scene.bounds[id],
+                    Mover::Deviation(id) => scene.bounds[id.index()],
                     Mover::Motion(expr) => {
                         scene.motions[&expr]
                             .as_ref()
@@ -421,10 +438,12 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
         let mut goal = motion.start.clone();
         drives
-            .enumerate()
+            .zip(motion.start.keys())
+            .map(|(value, drive)| (drive, value))
             .filter(|(drive, value)| formula.drives.contains(drive) && value.is_finite())
             .for_each(|(drive, value)| goal[drive] = value);
-        let moved: Vec<DriveId> = (0..goal.len())
+        let moved: Vec<DriveId> = goal
+            .keys()
             .filter(|&drive| goal[drive] != motion.start[drive])
             .collect();
         let read = |track: &crate::motion::Track, u: f64| {
@@ -458,7 +477,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             values = specimen.values(
                 machine.plan,
                 &formula.followed[..formula.seeds.len()],
-                goal[0],
+                goal[DriveId::FIRST],
             );
         }
         formula
@@ -557,7 +576,7 @@ fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, 
     Inputs {
         drives: &[],
         phases: &[],
-        signs,
+        signs: &signs.raw,
         seeds,
         slopes: &[],
         turns,

@@ -6,6 +6,8 @@
 use super::Quadratic;
 use super::pieces::merged;
 use super::prover::Prover;
+use crate::ids::TiSlice;
+use crate::model::DriveId;
 use crate::motion::{Gauge, Machine, Path, Track};
 use crate::numeric::{Ball, Interval, Node, Real};
 use crate::solve::{Design, Plan, Settings};
@@ -35,16 +37,17 @@ impl<const N: usize> Prover<'_, N> {
     /// The unknowns of all groups in the nominal start pose, for the whole box. Empty where no specimen can be made.
     pub fn enclose_groups_at_start(&mut self) -> Vec<Quadratic<N>> {
         let (plan, start) = (self.nominal.machine.plan, &self.nominal.motion.start);
-        let &[start] = &start[..] else {
+        let &[start] = &start.raw[..] else {
             return Vec::new();
         };
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
         let enclose = |&unknown: &Node| {
             let formula = self.formula(&[self.varied.copy(unknown)]);
-            Some(merged(
-                &self.pieces(&formula, &[Quadratic::constant(start)]),
-            ))
+            Some(merged(&self.pieces(
+                &formula,
+                TiSlice::from_ref(&[Quadratic::constant(start)]),
+            )))
             .filter(Ball::is_bounded)
         };
         unknowns
@@ -69,7 +72,7 @@ impl<const N: usize> Prover<'_, N> {
             plan,
             nominal.model,
             &Settings {
-                deviations,
+                deviations: deviations.into(),
                 ..nominal.settings.clone()
             },
         );
@@ -80,14 +83,19 @@ impl<const N: usize> Prover<'_, N> {
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
         assembly.unknowns = unknowns.map(|&unknown| design.value(unknown)).collect();
-        let path = Path::along(nominal.model, design.size, &nominal.motion.start, 0);
+        let path = Path::along(
+            nominal.model,
+            design.size,
+            &nominal.motion.start,
+            DriveId::FIRST,
+        );
         let track = Track::explore(
             Machine {
                 plan,
                 design: &design,
             },
             path,
-            nominal.motion.start[0],
+            nominal.motion.start[DriveId::FIRST],
             &assembly,
             None,
         );

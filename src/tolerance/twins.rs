@@ -4,9 +4,10 @@
 //! congruent to one that the crank has already placed. That twin proves that it closes, and gives its height smoothly.
 
 use super::Nominal;
+use crate::model::ToleranceId;
 use crate::motion::{Gauge, Machine};
 use crate::numeric::{Inputs, Node, Op};
-use crate::solve::{Design, Settings, Twin};
+use crate::solve::{ClosureId, Design, Settings, Twin};
 
 /// Where the start is singular, the signs are compared this share of the drive's scale beside it.
 const BESIDE: f64 = 1e-2;
@@ -15,7 +16,7 @@ const FLAT: f64 = 1e-6;
 
 /// A closure whose root is taken from its twin.
 pub struct Congruence {
-    pub closure: usize,
+    pub closure: ClosureId,
     /// The closure's root is `sign · twin` all through the motion.
     pub twin: Node,
     pub sign: f64,
@@ -52,11 +53,11 @@ pub fn congruences(nominal: &Nominal) -> Vec<Congruence> {
 /// The design with each part off by another odd share of its tolerance, worked out as far as these lengths.
 fn scattered(nominal: &Nominal, lengths: &[[Node; 2]; 2]) -> Design {
     let (Machine { plan, design }, model) = (nominal.machine, nominal.model);
-    let deviation = |(id, tolerance): (usize, &crate::model::Tolerance)| {
+    let deviation = |(id, tolerance): (ToleranceId, &crate::model::Tolerance)| {
         let [plus, minus] = tolerance.amounts.map(|amount| design.formula(plan, amount));
-        -minus + (plus + minus) / (2.5 + id as f64).sqrt()
+        -minus + (plus + minus) / (2.5 + id.index() as f64).sqrt()
     };
-    let deviations = model.tolerances.iter().enumerate().map(deviation).collect();
+    let deviations = model.tolerances.iter_enumerated().map(deviation).collect();
     let mut built = Design::new(
         plan,
         model,
@@ -79,7 +80,7 @@ fn scattered(nominal: &Nominal, lengths: &[[Node; 2]; 2]) -> Design {
 /// The root over its twin, read in a regular pose of the nominal motion.
 fn sign_of(nominal: &Nominal, twin: &Twin) -> Option<f64> {
     let (machine, graph) = (nominal.machine, &nominal.machine.plan.graph);
-    let is_root = |&node: &Node| matches!(graph.op(node), Op::Root(choice, _) if choice as usize == twin.closure);
+    let is_root = |&node: &Node| matches!(graph.op(node), Op::Root(choice, _) if choice as usize == twin.closure.index());
     let closure = &machine.plan.closures[twin.closure];
     let root = graph
         .nodes(closure.start..machine.plan.pose_end)

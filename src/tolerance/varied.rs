@@ -6,7 +6,7 @@ use super::Nominal;
 use super::twins::{Congruence, congruences};
 use crate::model::{DriveId, ExprId, Model, MotionQuery, Place, Term, ToleranceId};
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
-use crate::solve::Input;
+use crate::solve::{ClosureId, Input};
 use crate::syntax::tree::Comparison;
 
 pub struct Varied {
@@ -95,12 +95,14 @@ impl Varied {
             return None;
         };
         let Some(index) = (index as usize).checked_sub(self.drives) else {
-            return Some(Mover::Drive(index as usize));
+            return Some(Mover::Drive(DriveId::new(index as usize)));
         };
         Some(
             index
                 .checked_sub(self.tolerances)
-                .map_or(Mover::Deviation(index), Mover::Motion),
+                .map_or(Mover::Deviation(ToleranceId::new(index)), |expr| {
+                    Mover::Motion(ExprId::new(expr))
+                }),
         )
     }
 
@@ -142,7 +144,9 @@ impl Varied {
                 .any(|operand| self.graph.moves(self.copy(operand)));
         let copy = match (op, plan.input_at(node)) {
             (_, Some(Input::Toleranced(id, nominal))) => {
-                let deviation = self.graph.push(Op::Drive((self.drives + id) as u32));
+                let deviation = self
+                    .graph
+                    .push(Op::Drive((self.drives + id.index()) as u32));
                 self.graph.add(self.copy(nominal), deviation)
             }
             (_, Some(Input::Let(id, stated)))
@@ -157,12 +161,13 @@ impl Varied {
                     Term::Motion(MotionQuery::Mobility)
                 ) =>
             {
-                self.graph
-                    .push(Op::Drive((self.drives + self.tolerances + expr) as u32))
+                self.graph.push(Op::Drive(
+                    (self.drives + self.tolerances + expr.index()) as u32,
+                ))
             }
             _ if !moves => self.graph.constant(value),
             (Op::Root(choice, square), _) => self
-                .twin_of_root(&plan.graph, choice as usize)
+                .twin_of_root(&plan.graph, ClosureId::new(choice as usize))
                 .unwrap_or_else(|| self.graph.push(Op::Root(choice, self.copy(square)))),
             // A system's unknowns follow one another in both graphs.
             (
@@ -202,7 +207,7 @@ impl Varied {
     }
 
     /// Drops the congruence if its twin stands on a closure that comes later.
-    fn twin_of_root(&mut self, source: &Graph, closure: usize) -> Option<Node> {
+    fn twin_of_root(&mut self, source: &Graph, closure: ClosureId) -> Option<Node> {
         let index = self
             .congruences
             .iter()
@@ -243,7 +248,9 @@ impl Varied {
                 }
             }
         }
-        let triangles = (0..model.triangles.len())
+        let triangles = model
+            .triangles
+            .keys()
             .filter_map(|id| plan.triangle_parts(id))
             .flatten();
         let triangles: Vec<Node> = triangles
@@ -269,7 +276,7 @@ impl Varied {
             triangles,
         ]
         .concat();
-        for (index, closure) in plan.closures.iter().enumerate() {
+        for (index, closure) in plan.closures.iter_enumerated() {
             if let Some(pairs) = self
                 .congruences
                 .iter()
@@ -323,11 +330,12 @@ impl Varied {
     }
 
     fn add_goals(&mut self, nominal: &Nominal) {
-        for (id, expr) in nominal.model.exprs.iter().enumerate() {
+        for (id, expr) in nominal.model.exprs.iter_enumerated() {
             if let Term::Motion(MotionQuery::ArgExtreme(_, of, drive)) = expr.term {
-                let slope = self
-                    .graph
-                    .derivative(self.formula(nominal, of), Variable::Drive(drive as u32));
+                let slope = self.graph.derivative(
+                    self.formula(nominal, of),
+                    Variable::Drive(drive.index() as u32),
+                );
                 self.slopes.insert(id, slope);
             } else if let Term::Motion(MotionQuery::At(of, _)) = expr.term {
                 let directions = self.directions_behind(&[self.formula(nominal, of)]);
@@ -379,15 +387,20 @@ impl Varied {
             let op = self.graph.op(node);
             let mask = match self.mover(op) {
                 None => union(&mut op.operands()),
-                Some(Mover::Deviation(id)) => 1 << id,
+                Some(Mover::Deviation(id)) => 1 << id.index(),
                 Some(Mover::Drive(drive)) => union(&mut clauses(drive)),
                 Some(Mover::Motion(expr)) => {
-                    let conditions =
-                        (0..plan.closures.len()).flat_map(|closure| plan.conditions(closure));
+                    let conditions = plan
+                        .closures
+                        .keys()
+                        .flat_map(|closure| plan.conditions(closure));
                     let residuals = plan.checks.iter().flat_map(|check| check.residuals.clone());
                     let closing = conditions.chain(residuals).map(|node| self.copy(node));
                     let blocking = *blocking.get_or_insert_with(|| {
-                        union(&mut closing.chain((0..self.drives).flat_map(clauses)))
+                        union(
+                            &mut closing
+                                .chain((0..self.drives).map(DriveId::new).flat_map(clauses)),
+                        )
                     });
                     let own = union(&mut self.arguments(nominal, expr).into_iter());
                     // Even a value that no part changes is lost if some cannot reach its pose.

@@ -3,8 +3,10 @@
 use super::Quadratic;
 use super::Stretch;
 use super::prover::{Formula, Prover};
+use crate::ids::{TiSlice, TiVec, ti_vec};
 use crate::model::{DriveId, ExprId};
 use crate::numeric::{Ball, Interval, Node, Real, VARIABLES};
+use crate::solve::ClosureId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Way {
@@ -20,22 +22,22 @@ pub enum Way {
 /// The poses `from + share · (to − from)`. A drive with no axis stays at `from`.
 #[derive(Clone)]
 pub struct Sweep<const N: usize> {
-    pub from: Vec<Quadratic<N>>,
-    pub to: Vec<Quadratic<N>>,
-    pub axes: Vec<Option<usize>>,
+    pub from: TiVec<DriveId, Quadratic<N>>,
+    pub to: TiVec<DriveId, Quadratic<N>>,
+    pub axes: TiVec<DriveId, Option<usize>>,
     /// By end: the closure that is flat there, if it is a limit.
-    pub limits: [Option<usize>; 2],
+    pub limits: [Option<ClosureId>; 2],
 }
 
 /// By axis: a range of shares.
 pub type Cell = Vec<Interval>;
 
 impl<const N: usize> Sweep<N> {
-    pub fn at(pose: &[Quadratic<N>]) -> Sweep<N> {
+    pub fn at(pose: &TiSlice<DriveId, Quadratic<N>>) -> Sweep<N> {
         Sweep {
             from: pose.to_vec(),
             to: pose.to_vec(),
-            axes: vec![None; pose.len()],
+            axes: ti_vec![None; pose.len()],
             limits: [None; 2],
         }
     }
@@ -54,7 +56,7 @@ impl<const N: usize> Sweep<N> {
         vec![Interval::new(0.0, 1.0); self.axes.iter().flatten().max().map_or(0, |last| last + 1)]
     }
 
-    pub fn pose(&self, shares: &[Quadratic<N>]) -> Vec<Quadratic<N>> {
+    pub fn pose(&self, shares: &[Quadratic<N>]) -> TiVec<DriveId, Quadratic<N>> {
         let value = |((&from, &to), axis): ((&Quadratic<N>, &Quadratic<N>), &Option<usize>)| {
             axis.map_or(from, |axis| {
                 from * (-shares[axis]).plus(1.0) + to * shares[axis]
@@ -70,7 +72,7 @@ impl<const N: usize> Sweep<N> {
 }
 
 impl<const N: usize> Prover<'_, N> {
-    pub fn pose_on(&self, sweep: &Sweep<N>, cell: &Cell) -> Vec<Quadratic<N>> {
+    pub fn pose_on(&self, sweep: &Sweep<N>, cell: &Cell) -> TiVec<DriveId, Quadratic<N>> {
         let shares: Vec<Quadratic<N>> = cell
             .iter()
             .enumerate()
@@ -88,7 +90,10 @@ impl<const N: usize> Prover<'_, N> {
 
     /// How far a whole axis moves the mechanism, in radians or in sizes.
     pub fn length_of(&self, sweep: &Sweep<N>, axis: usize) -> f64 {
-        let drives = (0..sweep.axes.len()).filter(|&drive| sweep.axes[drive] == Some(axis));
+        let drives = sweep
+            .axes
+            .keys()
+            .filter(|&drive| sweep.axes[drive] == Some(axis));
         let length = |drive: DriveId| {
             (sweep.to[drive].centre() - sweep.from[drive].centre()).abs()
                 + sweep.to[drive].spread()
@@ -130,7 +135,9 @@ impl<const N: usize> Prover<'_, N> {
 
     pub fn is_stretch_free(&mut self, stretch: Stretch) -> bool {
         let model = self.nominal.model;
-        let drives: Vec<DriveId> = (0..model.drives.len())
+        let drives: Vec<DriveId> = model
+            .drives
+            .keys()
             .filter(|&drive| stretch == Stretch::Travel && model.drives[drive].travel.is_some())
             .collect();
         let Some(mut sweep) = self.stated(&drives) else {

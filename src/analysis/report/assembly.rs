@@ -5,7 +5,7 @@ use crate::analysis::show::Ruler;
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::model::{BranchRule, DriveId};
 use crate::numeric::{Interval, LONGEST_SLIDE};
-use crate::solve::{Ambiguity, Arm, ClosureKind, Failure, GaveUp};
+use crate::solve::{Ambiguity, Arm, ClosureId, ClosureKind, Failure, GaveUp};
 use crate::text::{list, quoted};
 
 impl Evaluation<'_> {
@@ -81,7 +81,7 @@ impl Evaluation<'_> {
             .with_help(help)
     }
 
-    fn infeasible(&self, index: usize, margin: usize, thorough: bool) -> Diagnostic {
+    fn infeasible(&self, index: ClosureId, margin: usize, thorough: bool) -> Diagnostic {
         let (closure, point) = (&self.plan.closures[index], |point| {
             self.model.point_name(point)
         });
@@ -188,7 +188,7 @@ impl Evaluation<'_> {
             .with_help(format!("{finding}\n{remedy}").trim_end())
     }
 
-    fn impossible(&self, closure: usize) -> Diagnostic {
+    fn impossible(&self, closure: ClosureId) -> Diagnostic {
         let drives = self.plan.drives_behind(&self.plan.conditions(closure));
         let message = format!(
             "{} cannot be assembled{}",
@@ -217,7 +217,7 @@ impl Evaluation<'_> {
     }
 
     /// A diagnostic on a closure's lengths.
-    pub fn about_closure(&self, code: Code, message: String, closure: usize) -> Diagnostic {
+    pub fn about_closure(&self, code: Code, message: String, closure: ClosureId) -> Diagnostic {
         let joint = self.model.points[self.plan.closures[closure].joint()].span;
         let diagnostic = self.label_closure(Diagnostic::new(code, joint, message), closure);
         Diagnostic {
@@ -247,7 +247,7 @@ impl Evaluation<'_> {
     }
 
     /// A sentence, and whether it names any values.
-    fn where_it_closes(&self, closure: usize, drive: DriveId) -> Option<(String, bool)> {
+    fn where_it_closes(&self, closure: ClosureId, drive: DriveId) -> Option<(String, bool)> {
         let (path, name) = (
             &self.motion.axis(drive)?.path,
             &self.model.drives[drive].name,

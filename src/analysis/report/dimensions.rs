@@ -69,7 +69,7 @@ impl Evaluation<'_> {
             [link.length; 2]
         };
         let span = link.points[index].span;
-        let side = |from: &str, to: &str, expr: usize, within: Span| {
+        let side = |from: &str, to: &str, expr: ExprId, within: Span| {
             let span = Some(model.exprs[expr].span)
                 .filter(|span| within.to(*span) == within)
                 .unwrap_or(within);
@@ -244,7 +244,7 @@ impl Evaluation<'_> {
                     name: Triangle::PARTS[side].to_owned(),
                     length: parts[side],
                     span: triangle.spans[side],
-                    expr: triangle.given[side].unwrap_or_default(),
+                    expr: triangle.given[side].unwrap_or(ExprId::FIRST),
                 };
                 return self.three_sides(&triangle.name, triangle.statement, [0, 1, 2].map(side));
             }

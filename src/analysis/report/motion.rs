@@ -6,11 +6,11 @@ use super::assembly::length_phrase;
 use crate::analysis::evaluation::Evaluation;
 use crate::analysis::remedy::Pinch;
 use crate::diagnostic::{Code, Diagnostic, Remedy};
-use crate::model::Extreme;
+use crate::model::{DriveId, Extreme, LinkId};
 use crate::motion::{Dip, End, Gauge, Spot, Track};
 use crate::numeric::Interval;
 use crate::precision;
-use crate::solve::ClosureKind;
+use crate::solve::{ClosureId, ClosureKind};
 use crate::text::{Span, list};
 
 /// A diagnostic's `at` stops after this many values.
@@ -71,7 +71,7 @@ impl Evaluation<'_> {
 
     pub fn report_stuck_drawing(&self, track: &Track, end: End) {
         let (pose, at) = self.place_on(track, end.at());
-        let span = self.model.drives[track.path.drive.unwrap_or(0)].statement;
+        let span = self.model.drives[track.path.drive.unwrap_or(DriveId::FIRST)].statement;
         let diagnostic = match end {
             End::Limit(limit) => {
                 let error = Diagnostic::new(
@@ -104,8 +104,7 @@ impl Evaluation<'_> {
         for (drive, track) in self
             .motion
             .axes
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter_map(|(drive, track)| Some((drive, track.as_ref()?)))
         {
             let Some(mut range) = self.travelled(drive) else {
@@ -316,7 +315,7 @@ impl Evaluation<'_> {
                     .with_at(at),
             );
         }
-        let mut misses: BTreeMap<usize, Vec<(Spot, Option<usize>, f64)>> = BTreeMap::new();
+        let mut misses: BTreeMap<ClosureId, Vec<(Spot, Option<LinkId>, f64)>> = BTreeMap::new();
         let is_met = |dip: &&Dip| {
             track
                 .passes(
@@ -411,7 +410,7 @@ impl Evaluation<'_> {
         );
         let mut other = track.assembly_at(self.machine(), u);
         other.signs[spot.closure] = -other.signs[spot.closure];
-        design.take_pose(self.plan, &drives, &other);
+        design.take_pose(self.plan, &drives.into(), &other);
         self.plan
             .checks
             .iter()
@@ -429,7 +428,7 @@ impl Evaluation<'_> {
             blur,
         }: Dip,
         trace: bool,
-    ) -> Option<(Spot, Option<usize>, f64)> {
+    ) -> Option<(Spot, Option<LinkId>, f64)> {
         let margin = self.plan.closures[spot.closure]
             .margins
             .get(spot.margin)
@@ -477,6 +476,7 @@ impl Evaluation<'_> {
                 .path
                 .drives(u)
                 .enumerate()
+                .map(|(drive, value)| (DriveId::new(drive), value))
                 .filter(|each| track.path.moves(each.0))
         });
         let words = match track.path.drive {
@@ -498,8 +498,8 @@ impl Evaluation<'_> {
     }
 }
 
-fn by_closure(spots: impl IntoIterator<Item = Spot>) -> BTreeMap<usize, Vec<Spot>> {
-    let mut groups: BTreeMap<usize, Vec<Spot>> = BTreeMap::new();
+fn by_closure(spots: impl IntoIterator<Item = Spot>) -> BTreeMap<ClosureId, Vec<Spot>> {
+    let mut groups: BTreeMap<ClosureId, Vec<Spot>> = BTreeMap::new();
     spots
         .into_iter()
         .for_each(|spot| groups.entry(spot.closure).or_default().push(spot));

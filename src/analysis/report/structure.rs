@@ -4,18 +4,18 @@ use nalgebra::DMatrix;
 
 use crate::analysis::evaluation::Evaluation;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{Extreme, LinkId};
+use crate::model::{DriveId, Extreme, LinkId};
 use crate::motion::{Gauge, Trouble};
 use crate::numeric::Interval;
 use crate::precision;
-use crate::solve::{Check, Culprit, Failure};
+use crate::solve::{Check, ClosureId, Culprit, Failure};
 use crate::text::{Span, list, quoted};
 
 struct Conflict {
     check: usize,
     miss: f64,
     /// The drive that opens it up, and where it is worst. `None` if it is there from the start.
-    moved: Option<(usize, f64)>,
+    moved: Option<(DriveId, f64)>,
 }
 
 impl Evaluation<'_> {
@@ -69,7 +69,7 @@ impl Evaluation<'_> {
             .flat_map(|check| check.residuals.iter().copied())
             .collect();
         let mut columns = Vec::new();
-        for drive in (0..drives).filter(|_| !residuals.is_empty()) {
+        for drive in self.model.drives.keys().filter(|_| !residuals.is_empty()) {
             // Sampled over the motion, since at one pose a residual may be stationary by chance.
             let track = self.motion.axis(drive)?;
             let (mut gauge, home) = (
@@ -109,7 +109,7 @@ impl Evaluation<'_> {
         )
     }
 
-    fn mobile_closures(&self) -> impl Iterator<Item = usize> {
+    fn mobile_closures(&self) -> impl Iterator<Item = ClosureId> {
         self.motion.assembled.failures.iter().filter_map(|failure| {
             if let Failure::Mobile(closure) = *failure {
                 Some(closure)
@@ -119,7 +119,7 @@ impl Evaluation<'_> {
         })
     }
 
-    fn mobile(&self, closure: usize) -> Diagnostic {
+    fn mobile(&self, closure: ClosureId) -> Diagnostic {
         let name = self.closure_name(closure);
         let Some(group) = self.plan.closures[closure].group() else {
             let message = format!("{name} has collapsed, and its links are free to turn");
@@ -279,7 +279,7 @@ impl Evaluation<'_> {
         None
     }
 
-    fn report_unproved(&self, check: usize, range: Interval, drive: usize) {
+    fn report_unproved(&self, check: usize, range: Interval, drive: DriveId) {
         let (name, span) = self.culprit(self.plan.checks[check].culprit);
         let message = format!(
             "{name} could not be proved to fit near {}",

@@ -301,8 +301,7 @@ impl Evaluation<'_> {
         let start = self
             .motion
             .start
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .map(|(drive, &start)| self.in_file_unit(drive, start));
         let at = if fault.at.is_empty() && fault.code != Code::AssertionFailed {
             start.collect()

@@ -4,16 +4,20 @@ use rustc_hash::FxHashSet;
 
 use crate::analysis::evaluation::{Evaluation, Reading};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{ExprId, Measure, Stage, Term};
+use crate::model::{DriveId, ExprId, Measure, Stage, Term};
 use crate::motion::{Gauge, Track, Trouble};
 use crate::numeric::{Binary, Graph, Node, Op, Unary};
+use crate::solve::ClosureId;
 use crate::text::{Span, quoted, significant};
 
 impl Evaluation<'_> {
     pub fn report_fixed_values(&self) {
         let nothing = Reading::new(Vec::new(), Vec::new());
-        for id in
-            (0..self.model.exprs.len()).filter(|&id| self.model.exprs[id].stage == Stage::Fixed)
+        for id in self
+            .model
+            .exprs
+            .keys()
+            .filter(|&id| self.model.exprs[id].stage == Stage::Fixed)
         {
             if let Some(cause) = self
                 .cause(id, &nothing, true)
@@ -175,8 +179,9 @@ impl Evaluation<'_> {
             .path
             .drives(u)
             .enumerate()
+            .map(|(drive, value)| (DriveId::new(drive), value))
             .filter(|(drive, _)| track.path.moves(*drive));
-        let drives: Vec<(usize, f64)> = drives.collect();
+        let drives: Vec<(DriveId, f64)> = drives.collect();
         (
             self.pose(drives.iter().copied()),
             drives
@@ -207,11 +212,15 @@ impl Evaluation<'_> {
     pub fn lacks_an_input(&self, of: ExprId) -> bool {
         let upstream = self.plan.graph.upstream(&[self.node(of)], |_| true);
         let is_missing = |&node: &Node| match self.plan.graph.op(node) {
-            Op::Root(choice, _) => self.motion.assembled.assembly.signs[choice as usize].is_nan(),
+            Op::Root(choice, _) => {
+                self.motion.assembled.assembly.signs[ClosureId::new(choice as usize)].is_nan()
+            }
             Op::Unknown { .. } if node.index() < self.plan.pose_end => {
                 self.design.value(node).is_nan()
             }
-            Op::Drive(drive) | Op::Phase(drive) => self.motion.start[drive as usize].is_nan(),
+            Op::Drive(drive) | Op::Phase(drive) => {
+                self.motion.start[DriveId::new(drive as usize)].is_nan()
+            }
             Op::Input(_) => !self.design.value(node).is_finite(),
             _ => {
                 node.index() < self.plan.pose_end

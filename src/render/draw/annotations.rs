@@ -78,7 +78,8 @@ impl Canvas<'_, '_> {
         self.arcs(angles);
 
         let mut layer = Layer::new("all-dimensions");
-        let grounds: Vec<Point> = (0..points.len())
+        let grounds: Vec<Point> = points
+            .keys()
             .filter(|&point| model.points[point].ground.is_some())
             .map(|point| points[point])
             .collect();
@@ -89,7 +90,7 @@ impl Canvas<'_, '_> {
                 study.lengths().exact(distance(first, second)),
             );
         }
-        for (id, slider) in model.sliders.iter().enumerate().take(MOST_ARCS) {
+        for (id, slider) in model.sliders.iter_enumerated().take(MOST_ARCS) {
             let fixed = slider
                 .guide
                 .filter(|guide| !matches!(guide.line, Line::OnLink { .. }));

@@ -4,10 +4,11 @@ use super::annotations::Angle;
 use super::diagram::Canvas;
 use super::labels::Label;
 use super::scene::{Bounds, Layer, Shape, Style};
-use crate::model::{Place, Triangle, TriangleId};
+use crate::model::{LinkId, Place, Triangle, TriangleId};
 use crate::render::plane::{
     Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar, turn,
 };
+use crate::solve::ClosureId;
 use crate::solve::triangle::Case;
 use crate::solve::{Arm, ClosureKind, Fault};
 
@@ -21,7 +22,11 @@ impl Canvas<'_, '_> {
             self.study.failed_closures(),
             Layer::new("the-construction"),
         );
-        for index in (0..study.plan.closures.len().min(MOST_CLOSURES))
+        for index in study
+            .plan
+            .closures
+            .keys()
+            .take(MOST_CLOSURES)
             .filter(|_| all)
             .chain(failed.iter().copied().take(MOST_CLOSURES))
         {
@@ -98,13 +103,13 @@ impl Canvas<'_, '_> {
         }
     }
 
-    fn other_assemblies(&mut self, layer: &mut Layer, index: usize) {
+    fn other_assemblies(&mut self, layer: &mut Layer, index: ClosureId) {
         let (study, model, closure) = (
             self.study,
             self.study.model,
             &self.study.plan.closures[index],
         );
-        let links: Vec<usize> = match &closure.kind {
+        let links: Vec<LinkId> = match &closure.kind {
             ClosureKind::Pins { arms, .. } => arms
                 .iter()
                 .filter_map(|arm| model.common_link(arm.centre, arm.end))
@@ -194,8 +199,7 @@ impl Canvas<'_, '_> {
             .study
             .model
             .triangles
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .take(MOST_CLOSURES)
         {
             let parts = self.study.triangle(id);
@@ -259,7 +263,7 @@ impl Canvas<'_, '_> {
     pub fn triangle(&mut self, id: TriangleId, corners: [Point; 3]) {
         let (study, parts) = (self.study, self.study.triangle(id));
         let mut layer = Layer {
-            colour: Some(id),
+            colour: Some(id.index()),
             ..Layer::new(&study.model.triangles[id].name)
         };
         if is_placed(corners[2]) {
@@ -278,7 +282,7 @@ impl Canvas<'_, '_> {
                 lengths.show(parts[index])
             );
             self.labels.push(Label {
-                colour: Some(id),
+                colour: Some(id.index()),
                 ..Label::along(
                     side,
                     Style::Note,

@@ -6,7 +6,7 @@ use crate::analysis::{Angles, Pose, Study};
 use crate::model::{DriveId, Measure, PointId, Term};
 use crate::render::plane::{Point, distance, is_placed};
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Diagram {
     /// Adds the compass circles and the other assemblies.
     pub construction: bool,
@@ -41,6 +41,16 @@ pub(super) struct Canvas<'s, 'a> {
 /// The most that the mechanism takes up, in pixels.
 const ROOM: Point = [700.0, 480.0];
 const MOST_DISPLACED: usize = 4;
+
+impl Default for Diagram {
+    fn default() -> Diagram {
+        Diagram {
+            construction: false,
+            animation: Animation::default(),
+            drive: DriveId::FIRST,
+        }
+    }
+}
 
 impl Diagram {
     /// `None` if there is nothing to draw.
@@ -125,8 +135,11 @@ impl Diagram {
             frames,
             ..
         } = canvas;
-        let steered =
-            (0..study.model.points.len()).filter(|_| self.animation == Animation::Steered);
+        let steered = study
+            .model
+            .points
+            .keys()
+            .filter(|_| self.animation == Animation::Steered);
         let paths = steered
             .map(|point| frames.iter().map(|pose| pose.points[point]).collect())
             .collect();
@@ -194,7 +207,11 @@ impl Canvas<'_, '_> {
             self.study.model.points.len(),
             self.study.design().size,
         );
-        for point in (0..count.min(MOST_TRACED))
+        for point in self
+            .pose
+            .points
+            .keys()
+            .take(MOST_TRACED)
             .filter(|&point| self.study.model.points[point].ground.is_none())
         {
             let style = if self.is_tracer(point) {

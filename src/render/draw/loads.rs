@@ -4,7 +4,7 @@ use super::diagram::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Ruler;
-use crate::model::{Dimension, Load};
+use crate::model::{Dimension, Load, PointId};
 use crate::render::plane::{Point, between, direction, distance, in_frame, polar, signed};
 
 /// In pixels: the clearance of a pin, a force's arrow and a torque's radius.
@@ -48,7 +48,7 @@ impl Canvas<'_, '_> {
     }
 
     /// It pushes on the point or pulls at it, whichever keeps it further from the links there.
-    fn force(&mut self, layer: &mut Layer, point: usize, way: f64, text: String) {
+    fn force(&mut self, layer: &mut Layer, point: PointId, way: f64, text: String) {
         let (model, at) = (self.study.model, self.pose.points[point]);
         let others = model.points[point]
             .links

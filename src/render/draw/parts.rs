@@ -4,7 +4,8 @@ use super::diagram::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Pose;
-use crate::model::{Driven, Line, LinkId, PointId, SliderId};
+use crate::ids::other_of;
+use crate::model::{DriveId, DriveValues, Driven, Line, LinkId, PointId, SliderId};
 use crate::numeric::Interval;
 use crate::render::plane::{
     Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar,
@@ -19,10 +20,10 @@ impl Canvas<'_, '_> {
     pub fn mechanism(&mut self) {
         let model = self.study.model;
         self.supports();
-        (0..model.sliders.len()).for_each(|slider| self.slider(slider));
-        (0..model.drives.len()).for_each(|drive| self.cylinder(drive));
-        (0..model.links.len()).for_each(|link| self.link(link));
-        for point in 0..model.points.len() {
+        model.sliders.keys().for_each(|slider| self.slider(slider));
+        model.drives.keys().for_each(|drive| self.cylinder(drive));
+        model.links.keys().for_each(|link| self.link(link));
+        for point in model.points.keys() {
             let (radius, style) = if self.is_tip(point) {
                 (3.0, Style::Dot)
             } else {
@@ -38,7 +39,7 @@ impl Canvas<'_, '_> {
     }
 
     pub fn point_labels(&mut self) {
-        for (id, point) in self.study.model.points.iter().enumerate() {
+        for (id, point) in self.study.model.points.iter_enumerated() {
             let frames = self
                 .frames
                 .iter()
@@ -60,9 +61,14 @@ impl Canvas<'_, '_> {
     /// The same links in a lighter line.
     pub fn displaced(&mut self, pose: &Pose) {
         let mut layer = Layer::new("displaced-poses");
-        (0..self.study.model.links.len())
+        self.study
+            .model
+            .links
+            .keys()
             .for_each(|link| layer.add(self.outline(pose, link), Style::Displaced));
-        let moved = (0..pose.points.len())
+        let moved = pose
+            .points
+            .keys()
             .filter(|&point| distance(pose.points[point], self.pose.points[point]) > self.pixel);
         moved.clone().for_each(|point| {
             layer.add(
@@ -148,7 +154,7 @@ impl Canvas<'_, '_> {
         });
         let pushed = model.drives.iter().filter_map(|drive| match drive.target {
             Some(Driven::Distance(from, to)) if [from, to].contains(&point) => {
-                Some(from + to - point)
+                Some(other_of([from, to], point))
             }
             _ => None,
         });
@@ -156,7 +162,7 @@ impl Canvas<'_, '_> {
             .chain(pushed)
             .map(|other| self.pose.points[other])
             .filter(|&other| distance(at, other) > 0.0);
-        let ways: Vec<f64> = others.map(|other| direction(at, other)).collect();
+        let ways: DriveValues = others.map(|other| direction(at, other)).collect();
         let clearance = |side: &f64| {
             ways.iter()
                 .map(|way| signed(way - side).abs())
@@ -195,7 +201,10 @@ impl Canvas<'_, '_> {
 
     fn supports(&mut self) {
         let mut layer = Layer::new("the-ground");
-        for point in (0..self.pose.points.len())
+        for point in self
+            .pose
+            .points
+            .keys()
             .filter(|&point| self.study.model.points[point].ground.is_some())
         {
             let (origin, angle) = (self.pose.points[point], self.free_side(point, -90.0) + 90.0);
@@ -216,7 +225,7 @@ impl Canvas<'_, '_> {
         let (link, study) = (&self.study.model.links[id], self.study);
         let [first, second] = [0, 1].map(|end| link.points[end].point);
         let mut layer = Layer {
-            colour: Some(id),
+            colour: Some(id.index()),
             ..self.moving_layer(&link.name, |pose| {
                 Some((pose.points[first], pose.angles[id]))
             })
@@ -225,7 +234,7 @@ impl Canvas<'_, '_> {
         let is_plate = matches!(outline, Shape::Polygon(_));
         layer.add(outline, if is_plate { Style::Plate } else { Style::Bar });
         // A slot reaches as far as its block goes, which may be past the link's own points.
-        for slider in 0..study.model.sliders.len() {
+        for slider in study.model.sliders.keys() {
             let is_own = study.model.sliders[slider]
                 .guide
                 .is_some_and(|guide| matches!(guide.line, Line::OnLink { link, .. } if link == id));
@@ -254,7 +263,7 @@ impl Canvas<'_, '_> {
             let toward =
                 direction(ends[0], ends[1]) + 90.0 * if inside.is_nan() { 1.0 } else { inside };
             self.labels.push(Label {
-                colour: Some(id),
+                colour: Some(id.index()),
                 frames,
                 ..Label::along(
                     if self.frames.is_empty() {
@@ -319,7 +328,7 @@ impl Canvas<'_, '_> {
             self.pose.points[guide.point],
             [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]],
         );
-        layer.colour = guide.prismatic;
+        layer.colour = guide.prismatic.map(LinkId::index);
         layer.add(
             Shape::Polygon(
                 corners
@@ -338,7 +347,7 @@ impl Canvas<'_, '_> {
     }
 
     /// A barrel on the first point and a rod on the second, each a little shorter than the cylinder ever gets.
-    fn cylinder(&mut self, drive: usize) {
+    fn cylinder(&mut self, drive: DriveId) {
         let (stated, Some(Driven::Distance(from, to))) = (
             &self.study.model.drives[drive],
             self.study.model.drives[drive].target,

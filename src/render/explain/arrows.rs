@@ -165,7 +165,7 @@ impl Writer<'_, '_> {
             self.study.model,
             line_of(self.study, self.pose, slider).map(|line| line.0),
         );
-        let there = (0..model.points.len()).find(|&point| {
+        let there = model.points.keys().find(|&point| {
             model.points[point].ground.is_some() && Some(self.pose.points[point]) == origin
         });
         let mut unused = (0..)
@@ -173,7 +173,7 @@ impl Writer<'_, '_> {
             .filter(|name| model.points.iter().all(|point| point.name != *name));
         there
             .map(|point| self.name(point).to_owned())
-            .or_else(|| unused.nth(slider.min(8)))
+            .or_else(|| unused.nth(slider.index().min(8)))
             .unwrap_or_default()
     }
 
@@ -181,7 +181,7 @@ impl Writer<'_, '_> {
     fn bearing_of(&self, link: LinkId) -> Option<(Option<Variable>, f64)> {
         let model = self.study.model;
         let is_rider = |link: LinkId| {
-            model.sliders.iter().position(|slider| {
+            model.sliders.position(|slider| {
                 slider
                     .guide
                     .is_some_and(|guide| guide.prismatic == Some(link))

@@ -57,7 +57,7 @@ impl Writer<'_, '_> {
                 });
             }
         }
-        for (id, link) in study.model.links.iter().enumerate() {
+        for (id, link) in study.model.links.iter_enumerated() {
             let first = link.points[0].point;
             for other in link.points[1..]
                 .iter()
@@ -78,7 +78,7 @@ impl Writer<'_, '_> {
                 ));
             }
         }
-        for (id, slider) in study.model.sliders.iter().enumerate() {
+        for (id, slider) in study.model.sliders.iter_enumerated() {
             if let Some((guide, (origin, angle))) = slider
                 .guide
                 .filter(|guide| is_placed(points[guide.point]))

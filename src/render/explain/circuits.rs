@@ -45,7 +45,7 @@ struct Joint {
 pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
     let mut bodies: Vec<Body> = [Body::Ground]
         .into_iter()
-        .chain((0..model.links.len()).map(Body::Link))
+        .chain(model.links.keys().map(Body::Link))
         .collect();
     let pin = |body: usize, point: PointId| Joint {
         body,
@@ -53,18 +53,18 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
         place: Place::Point(point),
         slider: None,
     };
-    let mut joints: Vec<Joint> = (0..model.points.len())
+    let mut joints: Vec<Joint> = model
+        .points
+        .keys()
         .filter(|&point| model.points[point].ground.is_some())
         .map(|point| pin(0, point))
         .collect();
-    joints.extend(
-        model
-            .links
+    joints.extend(model.links.iter_enumerated().flat_map(|(id, link)| {
+        link.points
             .iter()
-            .enumerate()
-            .flat_map(|(id, link)| link.points.iter().map(move |each| pin(id + 1, each.point))),
-    );
-    for (id, drive) in model.drives.iter().enumerate() {
+            .map(move |each| pin(id.index() + 1, each.point))
+    }));
+    for (id, drive) in model.drives.iter_enumerated() {
         if let Some(Driven::Distance(from, to)) = drive.target {
             joints.extend([pin(bodies.len(), from), pin(bodies.len(), to)]);
             bodies.push(Body::Cylinder(id));
@@ -72,12 +72,11 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
     }
     for (id, guide) in model
         .sliders
-        .iter()
-        .enumerate()
+        .iter_enumerated()
         .filter_map(|(id, slider)| Some((id, slider.guide?)))
     {
         let (body, place) = if let Line::OnLink { link, origin, .. } = guide.line {
-            (link + 1, Place::Point(origin))
+            (link.index() + 1, Place::Point(origin))
         } else {
             (0, Place::Origin(id))
         };
@@ -89,7 +88,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
         });
     }
     // Bodies and then points are the nodes. Each has the joint that leads back toward the ground.
-    let ends = |joint: &Joint| [joint.body, bodies.len() + joint.point];
+    let ends = |joint: &Joint| [joint.body, bodies.len() + joint.point.index()];
     let mut at_node = vec![Vec::new(); bodies.len() + model.points.len()];
     joints.iter().enumerate().for_each(|(id, joint)| {
         ends(joint)

@@ -6,7 +6,7 @@ use super::trig::Progress;
 use super::writer::{Quantity, Writer};
 use crate::model::{Line, LinkId, PointId, SliderId};
 use crate::render::plane::{along_and_left, direction, distance, is_placed, line_of, signed, turn};
-use crate::solve::Arm;
+use crate::solve::{Arm, ClosureId};
 use crate::text::fixed;
 
 /// The cosine of the angle between the first two sides.
@@ -26,7 +26,7 @@ impl Writer<'_, '_> {
     /// False if the closure cannot be shown from what is known.
     pub(super) fn pin_triangle(
         &mut self,
-        closure: usize,
+        closure: ClosureId,
         c: PointId,
         arms: [Arm; 2],
         known: &mut Progress,

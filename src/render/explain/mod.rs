@@ -91,7 +91,11 @@ pub fn explain(
                 .flatten(),
         );
     }
-    (0..study.model.triangles.len()).for_each(|id| writer.triangle(id));
+    study
+        .model
+        .triangles
+        .keys()
+        .for_each(|id| writer.triangle(id));
     let most = if study.model.links.len() <= MOST_LINKS_TO_DISPLACE {
         MOST_DISPLACED
     } else {
@@ -128,7 +132,10 @@ impl Writer<'_, '_> {
             }
         };
         let pair = |[x, y]: [f64; 2]| format!("({}, {})", exact(x), exact(y));
-        let grounds = (0..model.points.len()).filter(|&point| model.points[point].ground.is_some());
+        let grounds = model
+            .points
+            .keys()
+            .filter(|&point| model.points[point].ground.is_some());
         lines.extend(grounds.map(|point| {
             format!(
                 "{} is fixed at {}.",
@@ -136,7 +143,7 @@ impl Writer<'_, '_> {
                 pair(self.pose.points[point])
             )
         }));
-        for (id, link) in model.links.iter().enumerate() {
+        for (id, link) in model.links.iter_enumerated() {
             let [from, to] = [0, 1].map(|end| self.name(link.points[end].point));
             let measured = if link.is_measured { ", as drawn" } else { "" };
             let angle = Some(self.link_angle(id).name())
@@ -159,7 +166,7 @@ impl Writer<'_, '_> {
                 )
             }));
         }
-        for (id, slider) in model.sliders.iter().enumerate() {
+        for (id, slider) in model.sliders.iter_enumerated() {
             let Some(guide) = slider.guide else { continue };
             let line = match (guide.line, line_of(study, self.pose, id)) {
                 (
@@ -186,8 +193,7 @@ impl Writer<'_, '_> {
         }
         for (id, drive) in model
             .drives
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(id, _)| self.pose.drives[*id].is_finite())
         {
             let target = drive
@@ -252,13 +258,16 @@ impl Writer<'_, '_> {
                 change(&self.angles, from, to)
             ));
         }
-        for (id, slider) in model.sliders.iter().enumerate() {
+        for (id, slider) in model.sliders.iter_enumerated() {
             let (from, to, Some(guide)) = (start.slides[id], self.pose.slides[id], slider.guide)
             else {
                 continue;
             };
             // The pivot that it works against: that of its own line, or else of the first driven link.
-            let driven = (0..model.links.len()).find(|&link| self.drive_of(link).is_some());
+            let driven = model
+                .links
+                .keys()
+                .find(|&link| self.drive_of(link).is_some());
             let link = if let Line::OnLink { link, .. } = guide.line {
                 Some(link)
             } else {
@@ -271,7 +280,7 @@ impl Writer<'_, '_> {
                     .map(|each| each.point)
                     .find(|&point| model.points[point].ground.is_some())
             });
-            let gain = |pivot: usize| {
+            let gain = |pivot: PointId| {
                 distance(self.pose.points[pivot], self.pose.points[guide.point])
                     - distance(start.points[pivot], start.points[guide.point])
             };

@@ -4,24 +4,25 @@ use std::ops::Range;
 
 use super::formula::{Formula, call, symbol};
 use super::writer::{Quantity, Writer};
+use crate::ids::{TiVec, other_of, ti_vec};
 use crate::model::{Driven, LinkId, PointId};
 use crate::render::plane::{direction, is_placed, line_of, signed};
-use crate::solve::ClosureKind;
+use crate::solve::{ClosureId, ClosureKind};
 use crate::text::list;
 
 /// What the reader has been shown so far.
 pub(super) struct Progress {
-    pub points: Vec<bool>,
-    pub angles: Vec<bool>,
+    pub points: TiVec<PointId, bool>,
+    pub angles: TiVec<LinkId, bool>,
     /// The closure at hand has no solution.
     pub has_failed: bool,
     /// By point.
-    pub blocks: Vec<Range<usize>>,
+    pub blocks: TiVec<PointId, Range<usize>>,
 }
 
 impl Writer<'_, '_> {
     /// Returns, by point, the blocks that place it or show why it cannot be.
-    pub(super) fn by_triangles(&mut self) -> Vec<Range<usize>> {
+    pub(super) fn by_triangles(&mut self) -> TiVec<PointId, Range<usize>> {
         let (model, plan) = (self.study.model, self.study.plan);
         let points = model
             .points
@@ -30,20 +31,24 @@ impl Writer<'_, '_> {
             .collect();
         let mut known = Progress {
             points,
-            angles: (0..model.links.len())
+            angles: model
+                .links
+                .keys()
                 .map(|link| self.drive_of(link).is_some())
                 .collect(),
             has_failed: false,
-            blocks: vec![0..0; model.points.len()],
+            blocks: ti_vec![0..0; model.points.len()],
         };
         // The graph holds the points in the order that they were solved.
         let node = |point: PointId| plan.points[point].x.max(plan.points[point].y).index();
-        let mut order: Vec<PointId> = (0..model.points.len())
+        let mut order: Vec<PointId> = model
+            .points
+            .keys()
             .filter(|&point| is_placed(self.pose.points[point]))
             .collect();
         order.sort_by_key(|&point| node(point));
         let (mut order, failed) = (order.into_iter().peekable(), self.study.failed_closures());
-        for (index, closure) in plan.closures.iter().enumerate() {
+        for (index, closure) in plan.closures.iter_enumerated() {
             while let Some(point) = order.next_if(|&point| node(point) < closure.start) {
                 self.carried_point(point, &mut known);
             }
@@ -80,7 +85,7 @@ impl Writer<'_, '_> {
     }
 
     /// A closure that is no triangle.
-    fn by_its_loops(&mut self, index: usize, known: &mut Progress) {
+    fn by_its_loops(&mut self, index: ClosureId, known: &mut Progress) {
         let (model, closure) = (self.study.model, &self.study.plan.closures[index]);
         let mut links: Vec<LinkId> = closure
             .group()
@@ -127,7 +132,7 @@ impl Writer<'_, '_> {
         let carried = holders
             .into_iter()
             .find(|&(link, _)| self.show_angle(link, known));
-        let slider = (0..model.sliders.len()).find(|&slider| {
+        let slider = model.sliders.keys().find(|&slider| {
             model.sliders[slider]
                 .guide
                 .is_some_and(|guide| guide.point == point)
@@ -220,7 +225,7 @@ impl Writer<'_, '_> {
         if known.angles[link] || !angle.value.is_finite() {
             return known.angles[link];
         }
-        let by_drive = model.drives.iter().enumerate().find_map(|(id, drive)| {
+        let by_drive = model.drives.iter_enumerated().find_map(|(id, drive)| {
             let own = self.drive(id);
             match drive.target? {
                 Driven::Angle { link: driven, .. } if driven == link => Some((
@@ -228,10 +233,11 @@ impl Writer<'_, '_> {
                     own.value + signed(angle.value - own.value),
                 )),
                 Driven::RelativeAngle(first, second)
-                    if [first, second].contains(&link) && known.angles[first + second - link] =>
+                    if [first, second].contains(&link)
+                        && known.angles[other_of([first, second], link)] =>
                 {
                     let (other, sign) = (
-                        self.link_angle(first + second - link),
+                        self.link_angle(other_of([first, second], link)),
                         if second == link { 1.0 } else { -1.0 },
                     );
                     Some((

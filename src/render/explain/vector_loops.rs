@@ -130,8 +130,7 @@ impl Writer<'_, '_> {
             .study
             .model
             .drives
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter_map(|(id, drive)| match drive.target? {
                 Driven::RelativeAngle(first, second) => Some(format!(
                     "{} = {} + {}",

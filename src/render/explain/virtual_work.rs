@@ -14,8 +14,7 @@ impl Writer<'_, '_> {
         let (model, works) = (self.study.model, &self.study.plan.works);
         if (1..=MOST_LOADS).contains(&model.loads.len()) {
             works
-                .iter()
-                .enumerate()
+                .iter_enumerated()
                 .filter_map(|(drive, work)| Some((drive, work.as_ref()?)))
                 .for_each(|(drive, work)| {
                     self.effort(

@@ -3,7 +3,7 @@
 use super::document::Block;
 use super::formula::{Formula, Symbol, constant, symbol};
 use crate::analysis::{Pose, Ruler, Study};
-use crate::model::{Driven, LinkId, PointId, SliderId};
+use crate::model::{DriveId, Driven, LinkId, PointId, SliderId};
 use crate::render::plane::distance;
 use crate::solve::LoopKind;
 
@@ -149,7 +149,7 @@ impl<'s, 'a> Writer<'s, 'a> {
     /// The distance of two points, named after the link or the cylinder whose length it is.
     pub fn span(&self, from: PointId, to: PointId) -> Quantity {
         let model = self.study.model;
-        let cylinder = model.drives.iter().position(|drive| {
+        let cylinder = model.drives.position(|drive| {
             [Driven::Distance(from, to), Driven::Distance(to, from)]
                 .iter()
                 .any(|each| drive.target == Some(*each))
@@ -180,7 +180,7 @@ impl<'s, 'a> Writer<'s, 'a> {
         }
     }
 
-    pub fn drive(&self, drive: usize) -> Quantity {
+    pub fn drive(&self, drive: DriveId) -> Quantity {
         let (stated, value) = (&self.study.model.drives[drive], self.pose.drives[drive]);
         if stated.dimension.angle_power() == 1 {
             self.angle(symbol(&stated.name, ""), value)
@@ -190,12 +190,11 @@ impl<'s, 'a> Writer<'s, 'a> {
     }
 
     /// The drive that sets this link's own angle.
-    pub fn drive_of(&self, link: LinkId) -> Option<usize> {
+    pub fn drive_of(&self, link: LinkId) -> Option<DriveId> {
         let [from, to] = [0, 1].map(|end| self.study.model.links[link].points[end].point);
         self.study
             .model
             .drives
-            .iter()
             .position(|drive| drive.target == Some(Driven::Angle { link, from, to }))
     }
 
@@ -234,7 +233,6 @@ impl<'s, 'a> Writer<'s, 'a> {
             .study
             .model
             .drives
-            .iter()
             .position(|drive| drive.target == Some(Driven::Slide(slider)));
         drive.map_or_else(
             || {
