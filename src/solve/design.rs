@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::assembly::Assembly;
+use super::lowering::triangle::{self, Solutions};
 use super::plan::{Input, Plan};
-use super::triangle::{self, Solutions};
 use crate::ids::TiVec;
 use crate::limits;
 use crate::model::{DriveValues, ExprId, LetId, LinkId, Model, Place, ToleranceId, TriangleId};

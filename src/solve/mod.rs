@@ -3,39 +3,22 @@
 //! One plan serves every value of the file's `let`s. So planning looks at structure alone; `rails.rs` lets the stated
 //! numbers choose between two methods, but both hold for all values.
 
-mod assemble;
 mod assembly;
-mod backjump;
-mod blocks;
-mod bodies;
-mod choices;
-mod collapse;
-mod criteria;
 mod design;
-mod drawing;
-mod dyads;
-mod equilibrium;
-mod formulas;
-mod geometry;
-mod groups;
-mod growth;
 mod loops;
+mod lowering;
 mod matching;
-mod measures;
 mod plan;
-mod rails;
-mod reactions;
-mod search;
+mod statics;
 mod structure;
-pub mod triangle;
-mod work;
 
-pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
 pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
+pub use assembly::{Count, assemble, count_assemblies, other_assemblies};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind, Twin};
+pub use lowering::triangle;
 pub use plan::*;
-pub use reactions::OpenForce;
+pub use statics::reactions::OpenForce;
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::{TiVec, ti_vec};

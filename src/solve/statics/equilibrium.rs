@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::plan::Plan;
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{DriveId, Driven, ExprId, Guide, Line, LinkId, Load, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Vector};
+use crate::solve::plan::Plan;
 
 /// A sum of unknowns, each with its factor. That of [`KNOWN`] stands alone.
 pub type Form = BTreeMap<usize, Node>;

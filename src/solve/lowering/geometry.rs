@@ -1,7 +1,7 @@
 //! The closed forms. Each is written once, as nodes of the graph, and so runs in every number type.
 
-use super::plan::Margin;
 use crate::numeric::{Binary, Graph, Node, Op, Unary, Vector};
+use crate::solve::plan::Margin;
 
 /// A directed line; `direction` has unit length.
 #[derive(Clone, Copy, Debug)]

@@ -8,12 +8,12 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::equilibrium::{Equilibrium, Force, Form, KNOWN, equilibrium};
-use super::matching::{matching, open_unknowns};
-use super::plan::{Input, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::model::{Bearer, DriveId, Driven, ExprId, Load, Model, PointId, SliderId};
 use crate::numeric::{Binary, Graph, Node, SystemKind, Vector};
+use crate::solve::matching::{matching, open_unknowns};
+use crate::solve::plan::{Input, Plan};
 use crate::text::{Span, list, quoted};
 
 pub struct Statics {
@@ -39,7 +39,7 @@ pub struct OpenForce {
 }
 
 impl Plan {
-    pub(super) fn reaction(
+    pub(in crate::solve) fn reaction(
         &mut self,
         model: &Model,
         id: ExprId,

@@ -4,14 +4,14 @@
 //! circle only touches the rail, and loop equations are singular in every pose. So that tilt is found once, in closed
 //! form, and the part then moves as on a prismatic joint.
 
-use super::bodies::Body;
-use super::design::{Design, Settings};
-use super::geometry::rotation_between;
-use super::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
-use super::structure::{GROUND, PartId, Slot, Structure};
+use super::{GROUND, PartId, Slot, Structure};
 use crate::model::Model;
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Vector};
 use crate::precision;
+use crate::solve::design::{Design, Settings};
+use crate::solve::lowering::bodies::Body;
+use crate::solve::lowering::geometry::rotation_between;
+use crate::solve::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
 
 /// Pins are square across if their distance is that of the rails to this share. Loop equations serve for all others.
 const SQUARE: f64 = 1e-7;

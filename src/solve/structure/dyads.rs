@@ -1,11 +1,11 @@
 //! Recognises the closed forms: a point on two curves, a sliding part on two curves, a line that turns to meet a pin.
 
-use super::geometry::{self, Frame, Pending, Ray};
-use super::growth::{Growth, Locus, Prospect};
-use super::plan::{Closure, ClosureKind};
-use super::structure::PartId;
+use super::PartId;
+use super::propagation::{Growth, Locus, Prospect};
 use crate::model::PointId;
 use crate::numeric::{Graph, Node, Vector};
+use crate::solve::lowering::geometry::{self, Frame, Pending, Ray};
+use crate::solve::plan::{Closure, ClosureKind};
 
 impl Growth<'_> {
     pub(super) fn try_closure(&mut self, prospect: Prospect) {

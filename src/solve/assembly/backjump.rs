@@ -5,9 +5,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::plan::{ClosureId, Plan};
 use crate::ids::TiVec;
 use crate::numeric::Op;
+use crate::solve::plan::{ClosureId, Plan};
 
 /// After tracing so many nodes, every earlier closure is blamed. That is always safe, and keeps a long chain linear.
 const MOST_TRACED: usize = 2_000_000;

@@ -1,14 +1,14 @@
 //! The model's expressions as nodes of the graph.
 
-use super::plan::{Input, Plan};
 use super::triangle;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Expr, ExprId, Model, Stage, Term, TriangleId};
 use crate::numeric::{Binary, Graph, Node, Op, Unary, Variable, Vector};
+use crate::solve::plan::{Input, Plan};
 use crate::text::{Span, quoted};
 
 impl Plan {
-    pub(super) fn add_formulas(
+    pub(in crate::solve) fn add_formulas(
         &mut self,
         model: &Model,
         wanted: impl Fn(Stage) -> bool,
@@ -35,7 +35,7 @@ impl Plan {
         self.triangles[triangle]
     }
 
-    pub(super) fn add_triangle(&mut self, model: &Model, id: TriangleId) -> [Node; 7] {
+    pub(in crate::solve) fn add_triangle(&mut self, model: &Model, id: TriangleId) -> [Node; 7] {
         self.triangles[id].unwrap_or_else(|| {
             let given = model.triangles[id]
                 .given

@@ -1,11 +1,11 @@
 //! Virtual work: what a drive must apply to hold the loads, and the advantage of an output. Neither needs a reaction.
 
-use super::plan::Plan;
 use crate::model::{Dimension, DriveId, ExprId, Load, Model};
 use crate::numeric::{
     Binary, DEGREES_PER_RADIAN, Graph, Node, RADIANS_PER_DEGREE, Variable, Vector,
 };
 use crate::precision;
+use crate::solve::plan::Plan;
 
 #[derive(Clone)]
 pub struct Work {
@@ -16,7 +16,7 @@ pub struct Work {
 
 impl Plan {
     /// The effort.
-    pub(super) fn add_work(&mut self, model: &Model, drive: DriveId) -> Node {
+    pub(in crate::solve) fn add_work(&mut self, model: &Model, drive: DriveId) -> Node {
         if let Some(work) = &self.works[drive] {
             return work.effort;
         } else if model.incomplete || model.lacks_a_load || !self.loose.points.is_empty() {
@@ -59,7 +59,12 @@ impl Plan {
         effort
     }
 
-    pub(super) fn advantage(&mut self, model: &Model, ends: [ExprId; 2], drive: DriveId) -> Node {
+    pub(in crate::solve) fn advantage(
+        &mut self,
+        model: &Model,
+        ends: [ExprId; 2],
+        drive: DriveId,
+    ) -> Node {
         let (graph, nodes) = (&mut self.graph, ends.map(|end| self.formulas[end]));
         let [output, input] = [0, 1].map(|end| {
             let ratio = graph.derivative(nodes[end], Variable::Drive(drive.index() as u32));

@@ -1,12 +1,12 @@
 //! The value that each drive has in the drawing, as a node, so that it can follow the tolerances of the joints.
 
 use super::geometry::Ray;
-use super::plan::{Input, Plan};
 use crate::model::{Driven, Line, LinkId, Model, PointId};
 use crate::numeric::{Node, Op, Vector};
+use crate::solve::plan::{Input, Plan};
 
 impl Plan {
-    pub(super) fn add_drawn_drives(&mut self, model: &Model) {
+    pub(in crate::solve) fn add_drawn_drives(&mut self, model: &Model) {
         self.drawn_drives = model
             .drives
             .iter()

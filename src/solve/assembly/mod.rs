@@ -1,5 +1,14 @@
 //! An assembly, and what the search for one can report.
 
+mod assemble;
+mod backjump;
+mod choices;
+mod collapse;
+pub(super) mod criteria;
+mod search;
+
+pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
+
 use super::plan::{ClosureId, Plan};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::PointId;

@@ -1,11 +1,11 @@
 //! The solutions of one closure, once the closures before it are settled.
 
-use super::assembly::{Assembly, Failure, Wish};
-use super::design::Design;
-use super::plan::{ClosureId, Group, Plan};
+use super::{Assembly, Failure, Wish};
 use crate::ids::TiVec;
 use crate::model::{Model, PointId};
 use crate::numeric::{AllSolutions, Solution};
+use crate::solve::design::Design;
+use crate::solve::plan::{ClosureId, Group, Plan};
 
 #[derive(Clone)]
 pub struct Choice {

@@ -1,7 +1,7 @@
 //! Loops of four bodies, read off the structure after it is solved. Nothing is solved by them: they give `open` and
 //! `crossed` their meaning, and the summary its names.
 
-use super::bodies::Body;
+use super::lowering::bodies::Body;
 use super::plan::{ClosureId, ClosureKind, Plan};
 use crate::model::{Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node};

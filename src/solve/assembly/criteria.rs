@@ -1,11 +1,11 @@
 //! What tells assemblies apart: the file's `branch` statements, its drawing, and its redundant constraints.
 
-use super::design::Design;
-use super::plan::{Closure, ClosureId, ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{Branch, BranchRule, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Op, Vector};
+use crate::solve::design::Design;
+use crate::solve::plan::{Closure, ClosureId, ClosureKind, Plan};
 use crate::text::quoted;
 
 pub struct Criterion {
@@ -116,7 +116,11 @@ impl Cost {
 }
 
 impl Plan {
-    pub(super) fn add_criteria(&mut self, model: &Model, diagnostics: &mut Vec<Diagnostic>) {
+    pub(in crate::solve) fn add_criteria(
+        &mut self,
+        model: &Model,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         let mut closure_of: TiVec<PointId, _> = ti_vec![None; model.points.len()];
         let mut closure_on: TiVec<SliderId, _> = ti_vec![None; model.sliders.len()];
         for (index, closure) in self.closures.iter_enumerated() {
@@ -213,7 +217,7 @@ impl Plan {
     }
 
     /// Those that can be judged once so many closures are settled, and no sooner.
-    pub(super) fn criteria_at(&self, stage: usize) -> impl Iterator<Item = &Criterion> {
+    pub(in crate::solve) fn criteria_at(&self, stage: usize) -> impl Iterator<Item = &Criterion> {
         let first = self
             .criteria
             .partition_point(|criterion| criterion.stage < stage);

@@ -5,10 +5,10 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::bodies::Body;
-use super::plan::{ClosureId, ClosureKind, Plan};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Driven, Measure, Model, PointId, SliderId};
 use crate::numeric::{Binary, Graph, Node, Op, Vector};
+use crate::solve::plan::{ClosureId, ClosureKind, Plan};
 use crate::text::{Span, quoted};
 
 /// At a pin of more bodies, the others are joined only through the first so many. That keeps the work linear.
@@ -22,7 +22,7 @@ enum Member {
 }
 
 impl Plan {
-    pub(super) fn add_link_angles(&mut self, model: &Model) {
+    pub(in crate::solve) fn add_link_angles(&mut self, model: &Model) {
         let angle = |link: &crate::model::Link| {
             Measure::Direction(link.points[0].point, link.points[1].point)
         };
@@ -34,7 +34,7 @@ impl Plan {
         }
     }
 
-    pub(super) fn add_least_transmission(&mut self) {
+    pub(in crate::solve) fn add_least_transmission(&mut self) {
         let moving: Vec<Node> = self
             .closures
             .iter()
@@ -46,7 +46,7 @@ impl Plan {
             .reduce(|least, next| self.graph.binary(Binary::Min, least, next));
     }
 
-    pub(super) fn measure(
+    pub(in crate::solve) fn measure(
         &mut self,
         model: &Model,
         measure: Measure,

@@ -1,13 +1,13 @@
 //! Picks the assembly at one set of drive values, and says what is in the way or left open.
 
-use super::assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 use super::choices::Choice;
 use super::criteria::{Cost, Criterion, Source, Test};
-use super::design::Design;
-use super::plan::{ClosureId, ClosureKind, Plan};
 use super::search::{Outcome, Search};
+use super::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
 use crate::model::{DriveValues, Model, PointId};
 use crate::numeric::Vector;
+use crate::solve::design::Design;
+use crate::solve::plan::{ClosureId, ClosureKind, Plan};
 
 /// Leaves the pose in `design.values`.
 pub fn assemble(

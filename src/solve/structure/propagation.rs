@@ -6,12 +6,12 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::geometry::{Frame, Ray, rotation_between, settled};
-use super::plan::{Arm, Check, Culprit, Plan};
-use super::structure::{GROUND, PartId, Structure};
+use super::{GROUND, PartId, Structure};
 use crate::ids::other_of;
 use crate::model::{LinkId, PointId, SliderId};
 use crate::numeric::{Node, Vector};
+use crate::solve::lowering::geometry::{Frame, Ray, rotation_between, settled};
+use crate::solve::plan::{Arm, Check, Culprit, Plan};
 
 /// A curve that a point must lie on.
 #[derive(Clone, Copy)]

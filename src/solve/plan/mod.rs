@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::criteria::Criterion;
+use super::assembly::criteria::Criterion;
 use super::loops::Loop;
-use super::reactions::Statics;
-use super::work::Work;
+use super::statics::reactions::Statics;
+use super::statics::work::Work;
 use crate::ids::{TiVec, id};
 use crate::model::{DriveId, ExprId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use crate::numeric::{Graph, Loops, Node, Op, Shelf, Vector};

@@ -4,11 +4,11 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::matching::{matching, open_unknowns};
-use super::plan::Loose;
-use super::structure::{GROUND, PartId, Structure};
+use super::{GROUND, PartId, Structure};
 use crate::ids::TiVec;
 use crate::model::PointId;
+use crate::solve::matching::{matching, open_unknowns};
+use crate::solve::plan::Loose;
 
 #[derive(Default)]
 pub struct Rest {

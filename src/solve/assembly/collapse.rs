@@ -4,10 +4,10 @@
 
 use super::choices::Choice;
 use super::criteria::Cost;
-use super::plan::{Closure, ClosureId, ClosureKind};
 use super::search::{Outcome, Search};
 use crate::model::{Dimension, DriveId, DriveValues};
 use crate::numeric::{DEGREES_PER_RADIAN, Inputs};
+use crate::solve::plan::{Closure, ClosureId, ClosureKind};
 
 /// Joints that are still on each other after a step of this share of each drive's scale, either way, stay there.
 const STEP: f64 = 1e-3;

@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::blocks::Block;
-use super::geometry::{Frame, settled};
-use super::growth::Growth;
-use super::plan::{Check, Closure, ClosureKind, Group, Plan};
-use super::structure::{GROUND, PartId, Structure};
+use super::decomposition::Block;
+use super::propagation::Growth;
+use super::{GROUND, PartId, Structure};
 use crate::ids::other_of;
 use crate::model::{Model, PointId};
 use crate::numeric::{Graph, LoopTerm, Loops, Node, Op, SystemKind, Unary, Vector};
+use crate::solve::lowering::geometry::{Frame, settled};
+use crate::solve::plan::{Check, Closure, ClosureKind, Group, Plan};
 
 /// Joins a part to a point: by a pin, or by the slot with this index among the slides.
 #[derive(Clone, Copy)]

@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::assembly::{Assembly, Failure, Wish};
 use super::backjump::Causes;
 use super::choices::{Choice, Chooser};
 use super::criteria::{Cost, Criterion, Source, Test};
-use super::design::Design;
-use super::plan::{ClosureId, Plan};
+use super::{Assembly, Failure, Wish};
 use crate::model::{DriveValues, Model};
 use crate::numeric::Inputs;
+use crate::solve::design::Design;
+use crate::solve::plan::{ClosureId, Plan};
 
 /// The steps of one search, each a dyad's two solutions: about a fifth of a second. The ordinary search takes a few
 /// for each closure, and gets those on top.

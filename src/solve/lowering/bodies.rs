@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::geometry::{Apex, Ray};
-use super::plan::{Input, Plan};
 use crate::model::{Line, Link, LinkId, Model, Place, PointId};
 use crate::numeric::{Graph, Unary, Vector};
+use crate::solve::plan::{Input, Plan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Body {
@@ -33,7 +33,7 @@ impl Body {
 }
 
 impl Plan {
-    pub(super) fn add_bodies(&mut self, model: &Model) {
+    pub(in crate::solve) fn add_bodies(&mut self, model: &Model) {
         self.shapes = model
             .links
             .iter_enumerated()
@@ -52,7 +52,12 @@ impl Plan {
     }
 
     /// The point in the body's own frame, if the body holds it.
-    pub(super) fn local(&self, model: &Model, body: Body, point: PointId) -> Option<Vector> {
+    pub(in crate::solve) fn local(
+        &self,
+        model: &Model,
+        body: Body,
+        point: PointId,
+    ) -> Option<Vector> {
         match body {
             Body::Ground => model.points[point].ground.map(|_| self.points[point]),
             Body::Link(link) => self.shapes[link].get(&point).copied(),
@@ -60,7 +65,7 @@ impl Plan {
     }
 
     /// The unit vector from one point of a link to another, in the link's frame.
-    pub(super) fn local_direction(
+    pub(in crate::solve) fn local_direction(
         &mut self,
         model: &Model,
         link: LinkId,
@@ -77,7 +82,7 @@ impl Plan {
     }
 
     /// The line in the frame of the body that carries it.
-    pub(super) fn local_ray(&mut self, model: &Model, line: Line) -> Ray {
+    pub(in crate::solve) fn local_ray(&mut self, model: &Model, line: Line) -> Ray {
         let (origin, direction) = match line {
             Line::OnLink {
                 link,

@@ -1,18 +1,24 @@
 //! The mechanism as rigid parts and the constraints between them. Solving merges parts until only the ground is left.
 
+mod decomposition;
+mod dyads;
+mod groups;
+mod propagation;
+mod rails;
+
 use rustc_hash::FxHashMap;
 
-use super::blocks::{self, Block};
-use super::bodies::Body;
-use super::geometry::Ray;
-use super::groups::Layout;
-use super::growth::Growth;
+use super::lowering::bodies::Body;
+use super::lowering::geometry::Ray;
 use super::plan::{Check, Culprit, Loose, Plan};
-use super::rails::add_square_rails;
 use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
 use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Op, Vector};
+use decomposition::Block;
+use groups::Layout;
+use propagation::Growth;
+use rails::add_square_rails;
 
 id!(PartId);
 impl PartId {
@@ -70,7 +76,7 @@ pub fn solve(plan: &mut Plan, model: &Model) {
     let mut structure = Structure::new(plan, model);
     Growth::new(plan, &mut structure, GROUND).run();
     loop {
-        let rest = blocks::split(&structure, |_| true);
+        let rest = decomposition::split(&structure, |_| true);
         // Parts that are rigid among themselves, such as three bars, act as one; that may open a closed form.
         let mut merged = false;
         for &part in rest.blocks.iter().flat_map(|block| &block.parts) {
@@ -142,7 +148,7 @@ fn solve_groups(
 fn tightest_layout(graph: &mut Graph, structure: &Structure, block: &Block) -> Option<Layout> {
     let whole = Layout::new(graph, structure, block).filter(|layout| layout.surplus() >= 0)?;
     let without = |&spare: &PartId| {
-        let rest = blocks::split(structure, |part| {
+        let rest = decomposition::split(structure, |part| {
             part != spare && block.parts.contains(&part)
         });
         rest.blocks.into_iter().next()
