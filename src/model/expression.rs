@@ -6,7 +6,7 @@ use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, Trian
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
 use crate::syntax::normalized;
-use crate::syntax::tree::{self, ExprKind, Name, Operator};
+use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
 use crate::text::{Span, quoted};
 
 /// What an expression of the tree stands for.
@@ -32,13 +32,13 @@ pub(super) struct Quantity {
 }
 
 impl Checker<'_> {
-    pub(super) fn check_expressions(&mut self, range: std::ops::Range<tree::ExprId>) {
-        for id in (range.start.index()..range.end.index()).map(tree::ExprId::new) {
+    pub(super) fn check_expressions(&mut self, range: std::ops::Range<SyntaxId>) {
+        for id in (range.start.index()..range.end.index()).map(SyntaxId::new) {
             self.values[id] = self.check_expression(id).unwrap_or(Value::Error);
         }
     }
 
-    pub(super) fn span(&self, id: tree::ExprId) -> Span {
+    pub(super) fn span(&self, id: SyntaxId) -> Span {
         self.tree.exprs[id].span
     }
 
@@ -136,7 +136,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn quantity(&mut self, id: tree::ExprId) -> Option<Quantity> {
+    pub(super) fn quantity(&mut self, id: SyntaxId) -> Option<Quantity> {
         let span = self.span(id);
         let name = || span.of(self.source);
         let (kind, example) = match self.values[id] {
@@ -173,13 +173,13 @@ impl Checker<'_> {
     }
 
     /// The expression, in a place that calls for this dimension.
-    pub(super) fn expect(&mut self, id: tree::ExprId, dimension: Dimension) -> Option<Quantity> {
+    pub(super) fn expect(&mut self, id: SyntaxId, dimension: Dimension) -> Option<Quantity> {
         let value = self.quantity(id)?;
         self.coerce(value, dimension, self.span(id))
     }
 
     /// Both expressions in one dimension, as `+`, `-` and comparisons need them.
-    pub(super) fn alike(&mut self, ids: [tree::ExprId; 2], verb: &str) -> Option<[Quantity; 2]> {
+    pub(super) fn alike(&mut self, ids: [SyntaxId; 2], verb: &str) -> Option<[Quantity; 2]> {
         let ([left, right], [left_span, right_span]) =
             (ids.map(|id| self.quantity(id)), ids.map(|id| self.span(id)));
         let (left, right) = (left?, right?);
@@ -310,7 +310,7 @@ impl Checker<'_> {
         product
     }
 
-    fn check_expression(&mut self, id: tree::ExprId) -> Option<Value> {
+    fn check_expression(&mut self, id: SyntaxId) -> Option<Value> {
         let tree::Expr { kind, span } = &self.tree.exprs[id];
         let span = *span;
         Some(Value::Quantity(match kind {
@@ -367,7 +367,7 @@ impl Checker<'_> {
         })
     }
 
-    fn member(&mut self, subject: tree::ExprId, member: &Name, span: Span) -> Option<Quantity> {
+    fn member(&mut self, subject: SyntaxId, member: &Name, span: Span) -> Option<Quantity> {
         let part = Triangle::PARTS.iter().position(|part| *part == member.text);
         let part = part.or(member.text.eq_ignore_ascii_case("area").then_some(6));
         let help = match (self.values[subject], member.text.as_str(), part) {
@@ -402,12 +402,7 @@ impl Checker<'_> {
         None
     }
 
-    fn converted(
-        &mut self,
-        value: tree::ExprId,
-        unit: &tree::Unit,
-        span: Span,
-    ) -> Option<Quantity> {
+    fn converted(&mut self, value: SyntaxId, unit: &tree::Unit, span: Span) -> Option<Quantity> {
         let (found, (wanted, _)) = (self.quantity(value), self.unit(unit)?);
         let found = found?;
         if found.dimension == wanted {
@@ -447,7 +442,7 @@ impl Checker<'_> {
     fn arithmetic(
         &mut self,
         operator: Operator,
-        ids: [tree::ExprId; 2],
+        ids: [SyntaxId; 2],
         span: Span,
     ) -> Option<Quantity> {
         let (kind, fold): (Binary, fn(f64, f64) -> f64) = match operator {
@@ -495,7 +490,7 @@ impl Checker<'_> {
     }
 
     /// `sqrt(2)/2 in` is a fraction like `3/8 in`, but only a dimension tells it from `x/2 in`.
-    fn is_fraction(&self, above: tree::ExprId, below: tree::ExprId) -> bool {
+    fn is_fraction(&self, above: SyntaxId, below: SyntaxId) -> bool {
         let is_plain = matches!(self.values[above], Value::Quantity(above) if above.dimension == Dimension::NONE);
         let has_unit = matches!(self.tree.exprs[below].kind, ExprKind::WithUnit(number, _) if matches!(self.tree.exprs[number].kind, ExprKind::Number(_)) && self.span(number).start == self.span(below).start);
         is_plain
@@ -506,12 +501,7 @@ impl Checker<'_> {
                 == Some("/")
     }
 
-    fn fraction(
-        &mut self,
-        above: tree::ExprId,
-        below: tree::ExprId,
-        span: Span,
-    ) -> Option<Quantity> {
+    fn fraction(&mut self, above: SyntaxId, below: SyntaxId, span: Span) -> Option<Quantity> {
         let (ExprKind::WithUnit(number, unit), Value::Quantity(_)) =
             (&self.tree.exprs[below].kind, self.values[below])
         else {

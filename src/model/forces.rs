@@ -6,7 +6,7 @@ use super::functions::Call;
 use super::units::Dimension;
 use super::{Checker, DriveId, Load, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::tree::{self, Name};
+use crate::syntax::tree::{self, Name, SyntaxId};
 use crate::text::quoted;
 
 impl Checker<'_> {
@@ -101,7 +101,7 @@ impl Checker<'_> {
     }
 
     /// After an error it is still there, with no value.
-    fn load_part(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
+    fn load_part(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
         let value = self
             .in_any_pose(id)

@@ -1,20 +1,19 @@
 //! Calls, resolved by their arguments: arithmetic, and the measures of a pose.
 
-use super::expr::{Measure, Term};
+use super::expr::{ExprId, Measure, Term};
 use super::expression::{Quantity, Value};
 use super::units::Dimension;
 use super::{Checker, PointId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::manual::{self, FUNCTIONS};
-use crate::model;
 use crate::numeric::{Binary, Unary};
-use crate::syntax::tree::{ExprId, Name};
+use crate::syntax::tree::{Name, SyntaxId};
 use crate::text::{Span, list, quoted};
 
 /// A call whose function is known.
 pub(super) struct Call<'a> {
     pub function: &'a str,
-    pub arguments: &'a [ExprId],
+    pub arguments: &'a [SyntaxId],
     pub values: &'a [Value],
     pub span: Span,
 }
@@ -23,7 +22,7 @@ impl Checker<'_> {
     pub(super) fn call(
         &mut self,
         name: &Name,
-        arguments: &[ExprId],
+        arguments: &[SyntaxId],
         span: Span,
     ) -> Option<Quantity> {
         let function = name.text.to_ascii_lowercase();
@@ -87,8 +86,8 @@ impl Checker<'_> {
 
     pub(super) fn offset(
         &mut self,
-        from: [model::ExprId; 2],
-        to: [model::ExprId; 2],
+        from: [ExprId; 2],
+        to: [ExprId; 2],
         span: Span,
     ) -> [Quantity; 2] {
         [0, 1].map(|axis| {
@@ -244,8 +243,8 @@ impl Checker<'_> {
     }
 
     /// `min(a, b, …)`, and `max` as the least of the negatives.
-    fn least(&mut self, call: &Call, first: ExprId, others: &[ExprId]) -> Option<Quantity> {
-        let has_unit = |id: &ExprId| !matches!(self.values[*id], Value::Quantity(q) if q.dimension == Dimension::NONE);
+    fn least(&mut self, call: &Call, first: SyntaxId, others: &[SyntaxId]) -> Option<Quantity> {
+        let has_unit = |id: &SyntaxId| !matches!(self.values[*id], Value::Quantity(q) if q.dimension == Dimension::NONE);
         let model = call
             .arguments
             .iter()

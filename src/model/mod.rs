@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::{TiVec, ti_vec};
-use crate::syntax::tree::{self, Tree};
+use crate::syntax::tree::{SyntaxId, Tree};
 use crate::text::{Span, quoted};
 use expression::Value;
 
@@ -132,7 +132,7 @@ struct Checker<'a> {
     /// By statement: what a `let`'s or a query's name stands for.
     definitions: Vec<Value>,
     /// By expression of the tree.
-    values: TiVec<tree::ExprId, Value>,
+    values: TiVec<SyntaxId, Value>,
     point_statements: TiVec<PointId, PointStatements>,
     /// By expression: the same, with each ground point in its nominal place. Empty while no tolerance can move one.
     as_drawn: FxHashMap<ExprId, ExprId>,

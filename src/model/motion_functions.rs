@@ -1,15 +1,14 @@
 //! Calls that look beyond one pose: rates, other poses, extremes, roots and limits.
 
-use super::expr::{Extreme, MotionQuery, Stage, Term};
+use super::expr::{ExprId, Extreme, MotionQuery, Stage, Term};
 use super::expression::{Quantity, Value};
 use super::functions::Call;
 use super::units::Dimension;
 use super::{Checker, DriveId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model;
 use crate::numeric::Binary;
-use crate::syntax::tree::{ExprId, ExprKind};
+use crate::syntax::tree::{ExprKind, SyntaxId};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
@@ -128,7 +127,7 @@ impl Checker<'_> {
     /// `at` and `change`.
     fn elsewhere(&mut self, call: &Call) -> Option<Quantity> {
         let value = self.in_any_pose(call.arguments[0])?;
-        let mut targets: Vec<(DriveId, model::ExprId)> = Vec::new();
+        let mut targets: Vec<(DriveId, ExprId)> = Vec::new();
         for &argument in &call.arguments[1..] {
             let ExprKind::Binding(name, target) = self.tree.exprs[argument].kind else {
                 return self.wrong_arguments(call);
@@ -157,7 +156,7 @@ impl Checker<'_> {
             }
             return None;
         }
-        let from_start = |&(_, target): &(DriveId, model::ExprId)| {
+        let from_start = |&(_, target): &(DriveId, ExprId)| {
             self.model.exprs[target].stage == Stage::Pose || self.model.exprs[target].tied_to_start
         };
         let tied_to_start = targets.iter().any(from_start);
@@ -179,7 +178,7 @@ impl Checker<'_> {
     }
 
     /// An argument that is evaluated away from the start.
-    pub(super) fn in_any_pose(&mut self, id: ExprId) -> Option<Quantity> {
+    pub(super) fn in_any_pose(&mut self, id: SyntaxId) -> Option<Quantity> {
         let value = self.quantity(id)?;
         if self.model.exprs[value.expr].tied_to_start {
             let help = "its `at` or `change` moves a drive to a value read off the pose; give that a fixed value";

@@ -8,7 +8,9 @@ use super::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
-use crate::syntax::tree::{self, Coordinates, Heading, Name, Origin, StatementKind, Toleranced};
+use crate::syntax::tree::{
+    self, Coordinates, Heading, Name, Origin, StatedPlace, StatementKind, SyntaxId, Toleranced,
+};
 use crate::text::{Span, list, quoted};
 
 impl Checker<'_> {
@@ -58,7 +60,7 @@ impl Checker<'_> {
         &mut self,
         &Coordinates { polar, parts, span }: &Coordinates,
         dimension: Dimension,
-        read: fn(&mut Self, tree::ExprId, Dimension) -> ExprId,
+        read: fn(&mut Self, SyntaxId, Dimension) -> ExprId,
     ) -> [ExprId; 2] {
         let kinds = if polar {
             [(dimension, ".radius"), (Dimension::ANGLE, ".angle")]
@@ -191,13 +193,13 @@ impl Checker<'_> {
             .expr;
     }
 
-    fn point_on_link(&mut self, point: PointId, link: &Name, place: &tree::Place) {
+    fn point_on_link(&mut self, point: PointId, link: &Name, place: &StatedPlace) {
         let (place, span) = match place {
-            tree::Place::At(at) => (
+            StatedPlace::At(at) => (
                 Place::At(self.vector(at, Dimension::LENGTH, Self::link_slot)),
                 at.span,
             ),
-            tree::Place::Sides { distances, left } => {
+            StatedPlace::Sides { distances, left } => {
                 let span = self.span(distances[0]).to(self.span(distances[1]));
                 (
                     Place::Sides {
@@ -335,7 +337,7 @@ impl Checker<'_> {
         driven
     }
 
-    fn triangle(&mut self, triangle: TriangleId, parts: &[(Name, tree::ExprId)]) {
+    fn triangle(&mut self, triangle: TriangleId, parts: &[(Name, SyntaxId)]) {
         let statement = self.model.triangles[triangle].statement;
         let (mut given, mut spans): ([Option<ExprId>; 6], [Span; 6]) = ([None; 6], [statement; 6]);
         for (name, value) in parts {

@@ -7,7 +7,7 @@
 use super::Checker;
 use super::expr::{ExprId, Term};
 use super::units::Dimension;
-use crate::syntax::tree;
+use crate::syntax::tree::SyntaxId;
 
 impl Checker<'_> {
     /// A ground point's stated coordinate, as built and as drawn.
@@ -25,7 +25,7 @@ impl Checker<'_> {
     }
 
     /// As [`Checker::slot`], for a dimension of a link or of the drawing.
-    pub(super) fn link_slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
+    pub(super) fn link_slot(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let stated = self.slot(id, dimension);
         if self.as_drawn.is_empty() {
             stated

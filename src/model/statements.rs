@@ -8,7 +8,9 @@ use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::model::LetId;
-use crate::syntax::tree::{self, Comparison, ExprKind, Keyword, Name, StatementKind, Toleranced};
+use crate::syntax::tree::{
+    Comparison, ExprKind, Keyword, Name, StatementKind, SyntaxId, Toleranced,
+};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
@@ -104,8 +106,8 @@ impl Checker<'_> {
 
     /// Leaves the setting's value as the model's last expression.
     pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
-        let root = tree::ExprId::new(self.tree.exprs.len() - 1);
-        self.check_expressions(tree::ExprId::FIRST..self.tree.exprs.next_key());
+        let root = SyntaxId::new(self.tree.exprs.len() - 1);
+        self.check_expressions(SyntaxId::FIRST..self.tree.exprs.next_key());
         let (Some(value), span) = (self.quantity(root), self.span(root)) else {
             return;
         };
@@ -120,7 +122,7 @@ impl Checker<'_> {
     }
 
     /// A dimension of the mechanism. After an error it is still there, with no value.
-    pub(super) fn slot(&mut self, id: tree::ExprId, dimension: Dimension) -> ExprId {
+    pub(super) fn slot(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
         let value = self
             .expect(id, dimension)
@@ -182,7 +184,7 @@ impl Checker<'_> {
         Value::Quantity(self.toleranced(nominal, stated, "", Some(written_unit)))
     }
 
-    fn query(&mut self, name: &Name, id: tree::ExprId, statement: Span) -> Value {
+    fn query(&mut self, name: &Name, id: SyntaxId, statement: Span) -> Value {
         let value = self.quantity(id);
         let shown = value.unwrap_or_else(|| self.emit(Term::NoValue, Dimension::NONE, statement));
         let unit = self
@@ -234,7 +236,7 @@ impl Checker<'_> {
     }
 
     /// The unit after a final `as`.
-    fn stated_unit(&mut self, id: tree::ExprId) -> Option<ShownUnit> {
+    fn stated_unit(&mut self, id: SyntaxId) -> Option<ShownUnit> {
         match (&self.tree.exprs[id].kind, self.values[id]) {
             (ExprKind::Converted(_, unit), Value::Quantity(_)) => {
                 self.unit(unit).map(|(_, unit)| unit)
@@ -245,9 +247,9 @@ impl Checker<'_> {
 
     fn assertion(
         &mut self,
-        ids: [tree::ExprId; 2],
+        ids: [SyntaxId; 2],
         comparison: Comparison,
-        within: Option<tree::ExprId>,
+        within: Option<SyntaxId>,
         statement: Span,
     ) -> Option<Assertion> {
         let [left, right] = self.alike(ids, "compare")?;

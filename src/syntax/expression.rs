@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use pest::iterators::Pair;
 
-use super::tree::{ExprId, ExprKind, Name, Operator, Unit};
-use super::{Parts, Reader, Rule};
+use super::tree::{ExprKind, Name, Operator, SyntaxId, Unit};
+use super::{Children, Reader, Rule};
 use crate::text::Span;
 
 enum Pending {
@@ -32,18 +32,18 @@ impl Pending {
 }
 
 impl<'a> Reader<'a> {
-    pub(super) fn expression(&mut self, pair: Pair<'a, Rule>) -> ExprId {
-        let mut parts = Parts::of(pair);
+    pub(super) fn expression(&mut self, pair: Pair<'a, Rule>) -> SyntaxId {
+        let mut children = Children::of(pair);
         let (mut pending, mut left_operands) = (Vec::new(), Vec::new());
         loop {
-            while let Some(sign) = parts.take_if(Rule::sign) {
+            while let Some(sign) = children.take_if(Rule::sign) {
                 pending.push(Pending::Sign {
                     negative: sign.as_str() != "+",
                     span: self.span(&sign),
                 });
             }
-            let mut value = self.operand(&mut parts);
-            let next = parts
+            let mut value = self.operand(&mut children);
+            let next = children
                 .take_if(Rule::operator)
                 .map(|token| operator(token.as_str()));
             while let Some(top) =
@@ -52,8 +52,8 @@ impl<'a> Reader<'a> {
                 value = self.apply(top, &mut left_operands, value);
             }
             let Some(next) = next else {
-                return match parts.take_if(Rule::as_word) {
-                    Some(_) => self.with_unit(value, parts.required(), ExprKind::Converted),
+                return match children.take_if(Rule::as_word) {
+                    Some(_) => self.with_unit(value, children.required(), ExprKind::Converted),
                     None => value,
                 };
             };
@@ -104,9 +104,9 @@ impl<'a> Reader<'a> {
     fn apply(
         &mut self,
         pending: Pending,
-        left_operands: &mut Vec<ExprId>,
-        right: ExprId,
-    ) -> ExprId {
+        left_operands: &mut Vec<SyntaxId>,
+        right: SyntaxId,
+    ) -> SyntaxId {
         match pending {
             Pending::Sign {
                 negative: false, ..
@@ -125,37 +125,37 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn operand(&mut self, parts: &mut Parts<'a>) -> ExprId {
-        let first = parts.required();
-        let value = match parts.take_if(Rule::arguments) {
+    fn operand(&mut self, children: &mut Children<'a>) -> SyntaxId {
+        let first = children.required();
+        let value = match children.take_if(Rule::arguments) {
             Some(arguments) => self.call(self.name(first), arguments),
             None => self.primary(first),
         };
-        if let Some(unit) = parts.take_if(Rule::unit) {
+        if let Some(unit) = children.take_if(Rule::unit) {
             return self.with_unit(value, unit, ExprKind::WithUnit);
         }
-        let Some(member) = parts.take_if(Rule::name).map(|member| self.name(member)) else {
+        let Some(member) = children.take_if(Rule::name).map(|member| self.name(member)) else {
             return value;
         };
         let span = self.exprs[value].span.to(member.span);
         self.push(ExprKind::Member(value, Box::new(member)), span)
     }
 
-    fn primary(&mut self, pair: Pair<'a, Rule>) -> ExprId {
+    fn primary(&mut self, pair: Pair<'a, Rule>) -> SyntaxId {
         let span = self.span(&pair);
         match pair.as_rule() {
             Rule::number => self.push(ExprKind::Number(number(pair.as_str())), span),
             Rule::pi | Rule::any_pi => self.push(ExprKind::Pi, span),
             Rule::fraction => {
-                let mut parts = Parts::of(pair);
+                let mut children = Children::of(pair);
                 let (above, below) = (
-                    self.primary(parts.required()),
-                    self.primary(parts.required()),
+                    self.primary(children.required()),
+                    self.primary(children.required()),
                 );
                 self.push(ExprKind::Binary(Operator::Divide, above, below), span)
             }
             Rule::group => {
-                let inner = self.expression(Parts::of(pair).required());
+                let inner = self.expression(Children::of(pair).required());
                 self.exprs[inner].span = span;
                 inner
             }
@@ -164,14 +164,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn call(&mut self, function: Name, arguments: Pair<'a, Rule>) -> ExprId {
+    fn call(&mut self, function: Name, arguments: Pair<'a, Rule>) -> SyntaxId {
         let span = function.span.to(self.span(&arguments));
-        let (mut parts, mut arguments) = (Parts::of(arguments), Vec::new());
-        while let Some(argument) = parts.next() {
+        let (mut children, mut arguments) = (Children::of(arguments), Vec::new());
+        while let Some(argument) = children.next() {
             let left = self.expression(argument);
-            arguments.push(match parts.take_if(Rule::relation) {
+            arguments.push(match children.take_if(Rule::relation) {
                 Some(relation) => {
-                    let right = self.expression(parts.required());
+                    let right = self.expression(children.required());
                     self.joined(
                         left,
                         right,
@@ -190,10 +190,10 @@ impl<'a> Reader<'a> {
 
     fn joined(
         &mut self,
-        left: ExprId,
-        right: ExprId,
-        kind: impl FnOnce(ExprId, ExprId) -> ExprKind,
-    ) -> ExprId {
+        left: SyntaxId,
+        right: SyntaxId,
+        kind: impl FnOnce(SyntaxId, SyntaxId) -> ExprKind,
+    ) -> SyntaxId {
         self.push(
             kind(left, right),
             self.exprs[left].span.to(self.exprs[right].span),
@@ -202,10 +202,10 @@ impl<'a> Reader<'a> {
 
     fn with_unit(
         &mut self,
-        value: ExprId,
+        value: SyntaxId,
         unit: Pair<Rule>,
-        kind: fn(ExprId, Box<Unit>) -> ExprKind,
-    ) -> ExprId {
+        kind: fn(SyntaxId, Box<Unit>) -> ExprKind,
+    ) -> SyntaxId {
         let unit = self.unit(unit);
         let span = self.exprs[value].span.to(unit.span);
         self.push(kind(value, unit), span)

@@ -20,7 +20,7 @@ pub use error::decimal_comma;
 pub use format::{Formatted, format};
 use grammar::{Grammar, Rule};
 pub use split::leading_word;
-use tree::{Expr, ExprId, ExprKind, Keyword, Name, Statement, StatementKind, Tree};
+use tree::{Expr, ExprKind, Keyword, Name, Statement, StatementKind, SyntaxId, Tree};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -64,9 +64,9 @@ pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<
         base: span.start,
         exprs: &mut tree.exprs,
     };
-    let parts =
+    let children =
         split::check_nesting(source, span).and_then(|()| reader.parse(Rule::lone_expression, None));
-    let value = parts.map(|mut parts| reader.expression(parts.required()));
+    let value = children.map(|mut children| reader.expression(children.required()));
     let name = Name {
         text: span.of(source).trim().to_owned(),
         span,
@@ -95,7 +95,7 @@ pub fn is_known_unit(word: &str) -> bool {
 fn read(
     source: &str,
     chunk: &split::Chunk,
-    exprs: &mut TiVec<ExprId, Expr>,
+    exprs: &mut TiVec<SyntaxId, Expr>,
 ) -> Result<StatementKind, Box<Diagnostic>> {
     let keyword = chunk
         .keyword
@@ -111,8 +111,8 @@ fn read(
         base,
         exprs,
     };
-    let parts = reader.parse(statement::rule(keyword), Some(keyword))?;
-    reader.statement(keyword, parts)
+    let children = reader.parse(statement::rule(keyword), Some(keyword))?;
+    reader.statement(keyword, children)
 }
 
 /// Builds the tree from pest's pairs for one statement.
@@ -122,14 +122,14 @@ struct Reader<'a> {
     code: &'a str,
     /// Where `code` starts in the source.
     base: usize,
-    exprs: &'a mut TiVec<ExprId, Expr>,
+    exprs: &'a mut TiVec<SyntaxId, Expr>,
 }
 
 impl<'a> Reader<'a> {
-    fn parse(&self, rule: Rule, keyword: Option<Keyword>) -> Result<Parts<'a>, Box<Diagnostic>> {
+    fn parse(&self, rule: Rule, keyword: Option<Keyword>) -> Result<Children<'a>, Box<Diagnostic>> {
         let span = Span::new(self.base, self.base + self.code.len());
         match Grammar::parse(rule, self.code) {
-            Ok(pairs) => Ok(Parts::of(Parts::new(pairs).required())),
+            Ok(pairs) => Ok(Children::of(Children::new(pairs).required())),
             Err(failure) => Err(Box::new(error::explain(
                 &failure,
                 self.source,
@@ -152,27 +152,27 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn push(&mut self, kind: ExprKind, span: Span) -> ExprId {
+    fn push(&mut self, kind: ExprKind, span: Span) -> SyntaxId {
         self.exprs.push(Expr { kind, span });
-        ExprId::new(self.exprs.len() - 1)
+        SyntaxId::new(self.exprs.len() - 1)
     }
 }
 
 /// The children of a rule, without the punctuation.
-struct Parts<'a> {
+struct Children<'a> {
     pairs: pest::iterators::Pairs<'a, Rule>,
     ahead: Option<Pair<'a, Rule>>,
 }
 
-impl<'a> Parts<'a> {
-    fn new(pairs: pest::iterators::Pairs<'a, Rule>) -> Parts<'a> {
-        let mut parts = Parts { pairs, ahead: None };
-        parts.next();
-        parts
+impl<'a> Children<'a> {
+    fn new(pairs: pest::iterators::Pairs<'a, Rule>) -> Children<'a> {
+        let mut children = Children { pairs, ahead: None };
+        children.next();
+        children
     }
 
-    fn of(pair: Pair<'a, Rule>) -> Parts<'a> {
-        Parts::new(pair.into_inner())
+    fn of(pair: Pair<'a, Rule>) -> Children<'a> {
+        Children::new(pair.into_inner())
     }
 
     fn required(&mut self) -> Pair<'a, Rule> {
@@ -188,7 +188,7 @@ impl<'a> Parts<'a> {
     }
 }
 
-impl<'a> Iterator for Parts<'a> {
+impl<'a> Iterator for Children<'a> {
     type Item = Pair<'a, Rule>;
 
     fn next(&mut self) -> Option<Pair<'a, Rule>> {

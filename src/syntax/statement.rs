@@ -3,10 +3,10 @@
 use pest::iterators::Pair;
 
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprId, ExprKind, Heading, Keyword,
-    Load, Name, Origin, Place, StatementKind, Tolerance, Toleranced, Unit,
+    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprKind, Heading, Keyword, Load, Name,
+    Origin, StatedPlace, StatementKind, SyntaxId, Tolerance, Toleranced, Unit,
 };
-use super::{Parts, Reader, Rule, syntax_error};
+use super::{Children, Reader, Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
 use crate::text::Span;
 
@@ -33,57 +33,59 @@ impl<'a> Reader<'a> {
     pub(super) fn statement(
         &mut self,
         keyword: Keyword,
-        mut parts: Parts<'a>,
+        mut children: Children<'a>,
     ) -> Result<StatementKind, Box<Diagnostic>> {
         let name = match keyword {
             Keyword::Units => {
                 return Ok(StatementKind::Units(
-                    self.names(&mut parts, Rule::unit_name),
+                    self.names(&mut children, Rule::unit_name),
                 ));
             }
-            Keyword::Allow => return Ok(StatementKind::Allow(self.names(&mut parts, Rule::code))),
-            Keyword::Assert => return self.assertion(parts),
-            _ => self.name(parts.required()),
+            Keyword::Allow => {
+                return Ok(StatementKind::Allow(self.names(&mut children, Rule::code)));
+            }
+            Keyword::Assert => return self.assertion(children),
+            _ => self.name(children.required()),
         };
         Ok(match keyword {
             Keyword::Let => StatementKind::Let {
                 name,
-                value: self.toleranced(parts.required()),
+                value: self.toleranced(children.required()),
             },
             Keyword::Ground => StatementKind::Ground {
                 name,
-                at: self.coordinates(parts.required()),
+                at: self.coordinates(children.required()),
             },
             Keyword::Joint => StatementKind::Joint {
                 name,
-                at: self.coordinates(parts.required()),
+                at: self.coordinates(children.required()),
             },
             Keyword::Link => {
-                let points = self.names(&mut parts, Rule::name);
+                let points = self.names(&mut children, Rule::name);
                 StatementKind::Link {
                     name,
                     points,
-                    length: parts.next().map(|length| self.toleranced(length)),
+                    length: children.next().map(|length| self.toleranced(length)),
                 }
             }
             Keyword::Point => StatementKind::Point {
                 name,
-                link: self.name(parts.required()),
-                place: self.place(parts.required()),
+                link: self.name(children.required()),
+                place: self.place(children.required()),
             },
-            Keyword::Slider => self.slider(name, parts),
-            Keyword::Drive => self.drive(name, parts)?,
+            Keyword::Slider => self.slider(name, children),
+            Keyword::Drive => self.drive(name, children)?,
             Keyword::Branch => {
-                let part = parts.take_if(Rule::name).map(|part| self.name(part));
+                let part = children.take_if(Rule::name).map(|part| self.name(part));
                 StatementKind::Branch {
                     subject: name,
                     part,
-                    form: self.branch_form(parts.required()),
+                    form: self.branch_form(children.required()),
                 }
             }
             Keyword::Triangle => {
-                let parts = parts
-                    .map(Parts::of)
+                let parts = children
+                    .map(Children::of)
                     .map(|mut part| (self.name(part.required()), self.expression(part.required())));
                 StatementKind::Triangle {
                     name,
@@ -92,13 +94,13 @@ impl<'a> Reader<'a> {
             }
             Keyword::Query => StatementKind::Query {
                 name,
-                value: self.expression(parts.required()),
+                value: self.expression(children.required()),
                 declares: true,
             },
             _ => {
-                let value = match parts.take_if(Rule::coordinates) {
+                let value = match children.take_if(Rule::coordinates) {
                     Some(force) => Load::Force(self.coordinates(force)),
-                    None => Load::Torque(self.expression(parts.required())),
+                    None => Load::Torque(self.expression(children.required())),
                 };
                 StatementKind::Load {
                     subject: name,
@@ -108,32 +110,32 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn names(&self, parts: &mut Parts<'a>, rule: Rule) -> Vec<Name> {
-        std::iter::from_fn(|| parts.take_if(rule))
+    fn names(&self, children: &mut Children<'a>, rule: Rule) -> Vec<Name> {
+        std::iter::from_fn(|| children.take_if(rule))
             .map(|name| self.name(name))
             .collect()
     }
 
     fn toleranced(&mut self, pair: Pair<'a, Rule>) -> Toleranced {
-        let mut parts = Parts::of(pair);
-        let value = self.expression(parts.required());
+        let mut children = Children::of(pair);
+        let value = self.expression(children.required());
         Toleranced {
             value,
-            tolerance: parts.next().map(|tolerance| self.tolerance(tolerance)),
+            tolerance: children.next().map(|tolerance| self.tolerance(tolerance)),
         }
     }
 
     fn tolerance(&mut self, pair: Pair<'a, Rule>) -> Tolerance {
-        let (whole, mut parts) = (self.span(&pair), Parts::of(pair));
-        parts.take_if(Rule::plus_minus);
-        let plus = self.expression(parts.required());
+        let (whole, mut children) = (self.span(&pair), Children::of(pair));
+        children.take_if(Rule::plus_minus);
+        let plus = self.expression(children.required());
         let mut amounts = [
             plus,
-            parts
+            children
                 .take_if(Rule::expression)
                 .map_or(plus, |minus| self.expression(minus)),
         ];
-        if let Some(unit) = parts.next().map(|unit| self.unit(unit)) {
+        if let Some(unit) = children.next().map(|unit| self.unit(unit)) {
             amounts = amounts.map(|amount| self.in_unit(amount, &unit));
         }
         let end = if amounts[0] == amounts[1] {
@@ -147,7 +149,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn in_unit(&mut self, value: ExprId, unit: &Unit) -> ExprId {
+    fn in_unit(&mut self, value: SyntaxId, unit: &Unit) -> SyntaxId {
         self.push(
             ExprKind::WithUnit(value, Box::new(unit.clone())),
             self.exprs[value].span,
@@ -156,13 +158,13 @@ impl<'a> Reader<'a> {
 
     fn coordinates(&mut self, pair: Pair<'a, Rule>) -> Coordinates {
         let span = self.span(&pair);
-        let mut parts = Parts::of(pair);
-        let polar = parts.take_if(Rule::polar).is_some();
+        let mut children = Children::of(pair);
+        let polar = children.take_if(Rule::polar).is_some();
         let mut pair = [
-            self.toleranced(parts.required()),
-            self.toleranced(parts.required()),
+            self.toleranced(children.required()),
+            self.toleranced(children.required()),
         ];
-        if let Some(unit) = parts.next().map(|unit| self.unit(unit)) {
+        if let Some(unit) = children.next().map(|unit| self.unit(unit)) {
             for part in pair.iter_mut().take(if polar { 1 } else { 2 }) {
                 part.value = self.in_unit(part.value, &unit);
                 for amount in part
@@ -183,24 +185,24 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn place(&mut self, pair: Pair<'a, Rule>) -> Place {
+    fn place(&mut self, pair: Pair<'a, Rule>) -> StatedPlace {
         if pair.as_rule() == Rule::coordinates {
-            return Place::At(self.coordinates(pair));
+            return StatedPlace::At(self.coordinates(pair));
         }
-        let mut parts = Parts::of(pair);
+        let mut children = Children::of(pair);
         let distances = [
-            self.expression(parts.required()),
-            self.expression(parts.required()),
+            self.expression(children.required()),
+            self.expression(children.required()),
         ];
-        Place::Sides {
+        StatedPlace::Sides {
             distances,
-            left: is_left(parts.required()),
+            left: is_left(children.required()),
         }
     }
 
-    fn slider(&mut self, name: Name, mut parts: Parts<'a>) -> StatementKind {
-        let rider = self.name(parts.required());
-        let mut line = Parts::of(parts.required());
+    fn slider(&mut self, name: Name, mut children: Children<'a>) -> StatementKind {
+        let rider = self.name(children.required());
+        let mut line = Children::of(children.required());
         let origin = match line.take_if(Rule::name) {
             Some(point) => Origin::Point(self.name(point)),
             None => Origin::At(self.coordinates(line.required())),
@@ -220,11 +222,11 @@ impl<'a> Reader<'a> {
     fn drive(
         &mut self,
         name: Name,
-        mut parts: Parts<'a>,
+        mut children: Children<'a>,
     ) -> Result<StatementKind, Box<Diagnostic>> {
-        let driven = parts.required();
+        let driven = children.required();
         let target = self.span(&driven);
-        let mut call = Parts::of(driven);
+        let mut call = Children::of(driven);
         let function = call.required().as_str().to_ascii_lowercase();
         let arguments = self.names(&mut call, Rule::name);
         let mut drive = Drive {
@@ -237,9 +239,9 @@ impl<'a> Reader<'a> {
             speed: None,
             acceleration: None,
         };
-        for clause in parts {
+        for clause in children {
             let (rule, span) = (clause.as_rule(), self.span(&clause));
-            let mut values = Parts::of(clause);
+            let mut values = Children::of(clause);
             let value = self.expression(values.required());
             let (word, repeated) = match rule {
                 Rule::start => ("at", drive.start.replace(value).is_some()),
@@ -266,14 +268,17 @@ impl<'a> Reader<'a> {
     fn branch_form(&mut self, pair: Pair<'a, Rule>) -> BranchForm {
         match pair.as_rule() {
             Rule::beside => {
-                let mut parts = Parts::of(pair);
-                let left = is_left(parts.required());
+                let mut children = Children::of(pair);
+                let left = is_left(children.required());
                 BranchForm::Beside {
                     left,
-                    line: [self.name(parts.required()), self.name(parts.required())],
+                    line: [
+                        self.name(children.required()),
+                        self.name(children.required()),
+                    ],
                 }
             }
-            Rule::nearest => BranchForm::Near(self.coordinates(Parts::of(pair).required())),
+            Rule::nearest => BranchForm::Near(self.coordinates(Children::of(pair).required())),
             _ => BranchForm::Word(match pair.as_str().to_ascii_lowercase().as_str() {
                 "open" => BranchWord::Open,
                 "crossed" => BranchWord::Crossed,
@@ -287,17 +292,17 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn assertion(&mut self, mut parts: Parts<'a>) -> Result<StatementKind, Box<Diagnostic>> {
-        let left = self.expression(parts.required());
-        let comparison = match parts.required().as_str() {
+    fn assertion(&mut self, mut children: Children<'a>) -> Result<StatementKind, Box<Diagnostic>> {
+        let left = self.expression(children.required());
+        let comparison = match children.required().as_str() {
             "<" => Comparison::Less,
             "<=" | "≤" => Comparison::AtMost,
             ">" => Comparison::Greater,
             ">=" | "≥" => Comparison::AtLeast,
             _ => Comparison::Equal,
         };
-        let right = self.expression(parts.required());
-        let within = parts.next().map(|within| self.expression(within));
+        let right = self.expression(children.required());
+        let within = children.next().map(|within| self.expression(within));
         match within {
             Some(within) if comparison != Comparison::Equal => Err(Box::new(
                 syntax_error(self.exprs[within].span, "`within` goes only with `==`")

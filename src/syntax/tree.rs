@@ -8,14 +8,14 @@ use crate::text::Span;
 #[derive(Default)]
 pub struct Tree {
     pub statements: Vec<Statement>,
-    pub exprs: TiVec<ExprId, Expr>,
+    pub exprs: TiVec<SyntaxId, Expr>,
 }
 
 pub struct Statement {
     pub kind: StatementKind,
     /// Without a trailing comment.
     pub span: Span,
-    pub exprs: Range<ExprId>,
+    pub exprs: Range<SyntaxId>,
 }
 
 pub enum StatementKind {
@@ -40,7 +40,7 @@ pub enum StatementKind {
     Point {
         name: Name,
         link: Name,
-        place: Place,
+        place: StatedPlace,
     },
     Slider {
         name: Name,
@@ -56,7 +56,7 @@ pub enum StatementKind {
     },
     Triangle {
         name: Name,
-        parts: Vec<(Name, ExprId)>,
+        parts: Vec<(Name, SyntaxId)>,
     },
     Load {
         subject: Name,
@@ -65,14 +65,14 @@ pub enum StatementKind {
     /// A query given on the command line declares no name.
     Query {
         name: Name,
-        value: ExprId,
+        value: SyntaxId,
         declares: bool,
     },
     Assert {
-        left: ExprId,
+        left: SyntaxId,
         comparison: Comparison,
-        right: ExprId,
-        within: Option<ExprId>,
+        right: SyntaxId,
+        within: Option<SyntaxId>,
     },
     Allow(Vec<Name>),
     Broken {
@@ -141,20 +141,20 @@ pub struct Name {
 
 #[derive(Clone, Copy)]
 pub struct Toleranced {
-    pub value: ExprId,
+    pub value: SyntaxId,
     pub tolerance: Option<Tolerance>,
 }
 
 #[derive(Clone, Copy)]
 pub struct Tolerance {
     /// Plus, then minus.
-    pub amounts: [ExprId; 2],
+    pub amounts: [SyntaxId; 2],
     pub span: Span,
 }
 
 pub enum Load {
     Force(Coordinates),
-    Torque(ExprId),
+    Torque(SyntaxId),
 }
 
 pub struct Coordinates {
@@ -163,9 +163,12 @@ pub struct Coordinates {
     pub span: Span,
 }
 
-pub enum Place {
+pub enum StatedPlace {
     At(Coordinates),
-    Sides { distances: [ExprId; 2], left: bool },
+    Sides {
+        distances: [SyntaxId; 2],
+        left: bool,
+    },
 }
 
 pub enum Origin {
@@ -175,7 +178,7 @@ pub enum Origin {
 
 pub enum Heading {
     /// An angle, or a point's name.
-    Expression(ExprId),
+    Expression(SyntaxId),
     Through(Coordinates),
 }
 
@@ -185,10 +188,10 @@ pub struct Drive {
     pub function: String,
     pub arguments: Vec<Name>,
     pub target: Span,
-    pub start: Option<ExprId>,
-    pub travel: Option<[ExprId; 2]>,
-    pub speed: Option<ExprId>,
-    pub acceleration: Option<ExprId>,
+    pub start: Option<SyntaxId>,
+    pub travel: Option<[SyntaxId; 2]>,
+    pub speed: Option<SyntaxId>,
+    pub acceleration: Option<SyntaxId>,
 }
 
 pub enum BranchForm {
@@ -218,7 +221,7 @@ pub enum Comparison {
     Equal,
 }
 
-id!(ExprId);
+id!(SyntaxId);
 
 pub struct Expr {
     pub kind: ExprKind,
@@ -233,17 +236,17 @@ pub enum ExprKind {
     Pi,
     Name(String),
     /// `P.x`, `t.area`.
-    Member(ExprId, Box<Name>),
-    WithUnit(ExprId, Box<Unit>),
+    Member(SyntaxId, Box<Name>),
+    WithUnit(SyntaxId, Box<Unit>),
     /// `e as unit`.
-    Converted(ExprId, Box<Unit>),
-    Negated(ExprId),
-    Binary(Operator, ExprId, ExprId),
-    Call(Box<Name>, Vec<ExprId>),
+    Converted(SyntaxId, Box<Unit>),
+    Negated(SyntaxId),
+    Binary(Operator, SyntaxId, SyntaxId),
+    Call(Box<Name>, Vec<SyntaxId>),
     /// `theta = 60`, as an argument.
-    Binding(ExprId, ExprId),
+    Binding(SyntaxId, SyntaxId),
     /// `e == value`, as an argument.
-    Equation(ExprId, ExprId),
+    Equation(SyntaxId, SyntaxId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
