@@ -32,6 +32,7 @@ mod motion;
 mod numeric;
 mod precision;
 mod render;
+mod resolve;
 mod solve;
 mod syntax;
 mod text;

@@ -1,0 +1,1 @@
+//! Name resolution: which statement declares each name, and as what.
