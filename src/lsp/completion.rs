@@ -7,11 +7,11 @@ use lsp_types::{
 use super::capabilities::Dialect;
 use super::cursor::Cursor;
 use super::expectation::{Expected, expected};
-use super::names::{Kind, Names};
 use super::places::Places;
 use crate::diagnostic::{Code, Severity};
 use crate::manual::{self, FUNCTIONS, Rule, STATEMENTS};
 use crate::model::{UNITS, Units};
+use crate::resolve::{Definition, NameKind, Names};
 use crate::syntax::tree::Keyword;
 use crate::text::shortened;
 
@@ -28,7 +28,7 @@ pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionIte
     let Some(cursor) = Cursor::new(places.source, offset) else {
         return Vec::new();
     };
-    let names = Names::new(places.source);
+    let names = Names::in_text(places.source);
     let items = expected(&cursor, &names)
         .into_iter()
         .flat_map(|expected| items(expected, &cursor, &names));
@@ -80,12 +80,17 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
         Expected::Name(kind) => declared(&[kind], cursor, names),
         Expected::Value => {
             let mut items = declared(
-                &[Kind::Let, Kind::Query, Kind::Drive, Kind::Triangle],
+                &[
+                    NameKind::Let,
+                    NameKind::Query,
+                    NameKind::Drive,
+                    NameKind::Triangle,
+                ],
                 cursor,
                 names,
             );
             items.extend(FUNCTIONS.iter().map(function));
-            items.extend(declared(&[Kind::Point], cursor, names));
+            items.extend(declared(&[NameKind::Point], cursor, names));
             items
                 .into_iter()
                 .chain([plain("pi", ItemKind::CONSTANT, String::new())])
@@ -120,21 +125,25 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
 }
 
 /// All but the word at the cursor, and the name that its statement declares.
-fn declared(kinds: &[Kind], cursor: &Cursor, names: &Names) -> Vec<Item> {
+fn declared(kinds: &[NameKind], cursor: &Cursor, names: &Names) -> Vec<Item> {
     let own = cursor.tokens.get(1).map(|token| token.span);
     let others = names
-        .declared
-        .iter()
+        .definitions()
+        .into_iter()
         .filter(|each| !each.span.touches(cursor.word) && Some(each.span) != own);
-    let item = |each: &super::names::Declared| {
+    let item = |each: &Definition| {
         let kind = match each.kind {
-            Kind::Let => ItemKind::CONSTANT,
-            Kind::Query | Kind::Drive => ItemKind::VARIABLE,
-            Kind::Point => ItemKind::ENUM_MEMBER,
-            Kind::Link => ItemKind::CLASS,
-            Kind::Slider | Kind::Triangle => ItemKind::STRUCT,
+            NameKind::Let => ItemKind::CONSTANT,
+            NameKind::Query | NameKind::Drive => ItemKind::VARIABLE,
+            NameKind::Point => ItemKind::ENUM_MEMBER,
+            NameKind::Link => ItemKind::CLASS,
+            NameKind::Slider | NameKind::Triangle => ItemKind::STRUCT,
         };
-        plain(&each.name, kind, shortened(each.statement.of(names.source)))
+        plain(
+            &each.name,
+            kind,
+            shortened(each.statement.of(cursor.source)),
+        )
     };
     others
         .filter(|each| kinds.contains(&each.kind))

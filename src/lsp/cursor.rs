@@ -6,7 +6,7 @@ use crate::syntax::tree::Keyword;
 use crate::text::Span;
 
 pub struct Cursor<'a> {
-    source: &'a str,
+    pub source: &'a str,
     /// The word that is being typed, up to the cursor.
     pub word: Span,
     pub keyword: Option<Keyword>,

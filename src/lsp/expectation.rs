@@ -1,16 +1,16 @@
 //! What may stand at the cursor, read off the half-typed statement before it.
 
 use super::cursor::{Bracket, Cursor};
-use super::names::{Kind, Names};
 use super::signature::{kind_of, next_parameter};
 use crate::model::Triangle;
+use crate::resolve::{NameKind, Names};
 use crate::syntax::tokens::Role;
 use crate::syntax::tree::Keyword;
 
 #[derive(Clone, PartialEq)]
 pub enum Expected {
     Statement,
-    Name(Kind),
+    Name(NameKind),
     /// A fixed word, with what follows it.
     Word(&'static str),
     /// The same on its own.
@@ -29,7 +29,11 @@ pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
     };
     let (count, brackets) = (cursor.tokens.len(), cursor.brackets());
     let words = |words: &[&'static str]| words.iter().map(|word| Word(word)).collect();
-    let kind = |index: usize| names.find(cursor.text(index)).map(|declared| declared.kind);
+    let kind = |index: usize| {
+        names
+            .definition(cursor.text(index))
+            .map(|declared| declared.kind)
+    };
     let is_after =
         |word: &str| last.role == Role::Word && cursor.text(count - 1).eq_ignore_ascii_case(word);
     let in_own_brackets =
@@ -37,12 +41,16 @@ pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
     match (keyword, count) {
         (Keyword::Units, _) => Vec::from_iter((last.role != Role::Unit).then_some(Unit)),
         (Keyword::Allow, _) => Vec::from_iter((last.role != Role::Code).then_some(Code)),
-        (Keyword::Ground | Keyword::Joint | Keyword::Point, 1) => vec![Name(Kind::Point)],
-        (Keyword::Load, 1) => vec![Name(Kind::Point), Name(Kind::Link)],
-        (Keyword::Branch, 1) => vec![Name(Kind::Point), Name(Kind::Slider), Name(Kind::Triangle)],
+        (Keyword::Ground | Keyword::Joint | Keyword::Point, 1) => vec![Name(NameKind::Point)],
+        (Keyword::Load, 1) => vec![Name(NameKind::Point), Name(NameKind::Link)],
+        (Keyword::Branch, 1) => vec![
+            Name(NameKind::Point),
+            Name(NameKind::Slider),
+            Name(NameKind::Triangle),
+        ],
         (Keyword::Branch, 2) => match kind(1) {
-            Some(Kind::Slider) => words(&["ahead", "behind"]),
-            Some(Kind::Triangle) => Vec::new(),
+            Some(NameKind::Slider) => words(&["ahead", "behind"]),
+            Some(NameKind::Triangle) => Vec::new(),
             _ => words(&["open", "crossed", "left", "right", "above", "below", "near"]),
         },
         (Keyword::Branch, 3) if last.role == Role::Dot => Triangle::PARTS[3..6]
@@ -51,15 +59,17 @@ pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
             .collect(),
         (Keyword::Branch, 4) if last.role == Role::Member => words(&["acute", "obtuse"]),
         (Keyword::Branch, 3) if is_after("left") || is_after("right") => words(&["of"]),
-        (Keyword::Branch, 4 | 6) if cursor.has_word("of") => vec![Name(Kind::Point)],
+        (Keyword::Branch, 4 | 6) if cursor.has_word("of") => vec![Name(NameKind::Point)],
         (Keyword::Branch, _) if brackets.is_empty() => Vec::new(),
         (Keyword::Point, 2) => words(&["on"]),
-        (Keyword::Point, 3) => vec![Name(Kind::Link)],
+        (Keyword::Point, 3) => vec![Name(NameKind::Link)],
         (Keyword::Point, 5) => vec![Function("sides"), Function("polar")],
         (Keyword::Ground | Keyword::Joint, 3) => vec![Function("polar")],
         (Keyword::Drive, 3) => vec![Function("angle"), Function("distance"), Function("slide")],
-        (Keyword::Link, _) if in_own_brackets => vec![Name(Kind::Point)],
-        (Keyword::Slider, _) if in_own_brackets => vec![Name(Kind::Point), Name(Kind::Link)],
+        (Keyword::Link, _) if in_own_brackets => vec![Name(NameKind::Point)],
+        (Keyword::Slider, _) if in_own_brackets => {
+            vec![Name(NameKind::Point), Name(NameKind::Link)]
+        }
         (Keyword::Slider, 5) => words(&["along"]),
         (Keyword::Slider, 6) => vec![Function("line")],
         (Keyword::Triangle, _)
@@ -77,8 +87,8 @@ pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
         (Keyword::Link, _) if (0..count).all(|index| cursor.text(index) != "=") => Vec::new(),
         (_, 1 | 2) if keyword != Keyword::Assert => Vec::new(),
         _ if last.role == Role::Dot => match kind(count - 2) {
-            Some(Kind::Point) => vec![Member("x"), Member("y")],
-            Some(Kind::Triangle) => Triangle::PARTS.map(Member).into(),
+            Some(NameKind::Point) => vec![Member("x"), Member("y")],
+            Some(NameKind::Triangle) => Triangle::PARTS.map(Member).into(),
             _ => Vec::new(),
         },
         _ if is_after("as") => vec![Unit],

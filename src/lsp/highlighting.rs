@@ -1,14 +1,16 @@
-//! Semantic tokens. Only the protocol's own types are used, so that every theme has a colour for them.
+//! Semantic tokens, which editors colour. Only the protocol's own types are used, so that every
+//! theme has a colour for them.
 
 use lsp_types::{
-    SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokensLegend,
+    Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokensLegend,
 };
 
-use super::names::{Kind, Names};
 use super::places::Places;
-use crate::syntax::tokens::{Role, Token};
+use crate::resolve::{NameKind, Names};
+use crate::syntax::tokens::{self, Role, Token};
 use crate::text::{LineIndex, Span};
 
+/// A token's type is sent as its index in this list.
 const TYPES: [Type; 13] = [
     Type::KEYWORD,
     Type::FUNCTION,
@@ -24,7 +26,6 @@ const TYPES: [Type; 13] = [
     Type::PARAMETER,
     Type::COMMENT,
 ];
-const DECLARATION: u32 = 1;
 
 pub fn legend() -> SemanticTokensLegend {
     SemanticTokensLegend {
@@ -34,44 +35,25 @@ pub fn legend() -> SemanticTokensLegend {
 }
 
 pub fn tokens(places: &Places) -> Vec<SemanticToken> {
-    let (source, names) = (places.source, Names::new(places.source));
-    let mut found: Vec<(Span, Type, u32)> = names
-        .tokens()
-        .filter_map(|token| classified(token, &names))
+    let source = places.source;
+    let names = Names::in_text(source);
+    let mut found: Vec<Coloured> = tokens::all(source)
+        .filter_map(|token| coloured(token, &names, source))
         .collect();
-    let (lines, mut done) = (LineIndex::new(source), 0);
-    while let Some(start) = source[done..].find('#').map(|start| done + start) {
-        done = lines.line(lines.line_of(start)).end;
-        found.push((Span::new(start, done), Type::COMMENT, 0));
-    }
-    found.sort_by_key(|token| token.0);
-    let mut last = lsp_types::Position::default();
-    let encoded = |(span, kind, token_modifiers_bitset): (Span, Type, u32)| {
-        let range = places.range(span);
-        let last = std::mem::replace(&mut last, range.start);
-        SemanticToken {
-            delta_line: range.start.line - last.line,
-            delta_start: range.start.character
-                - if range.start.line == last.line {
-                    last.character
-                } else {
-                    0
-                },
-            length: range.end.character - range.start.character,
-            token_type: TYPES
-                .iter()
-                .position(|each| *each == kind)
-                .unwrap_or_default() as u32,
-            token_modifiers_bitset,
-        }
-    };
-    found.into_iter().map(encoded).collect()
+    add_comments(source, &mut found);
+    found.sort_by_key(|each| each.span);
+    encoded(&found, places)
 }
 
-fn classified(token: &Token, names: &Names) -> Option<(Span, Type, u32)> {
-    let declared = (token.role == Role::Name)
-        .then(|| names.find(token.span.of(names.source)))
-        .flatten();
+struct Coloured {
+    span: Span,
+    kind: Type,
+    is_definition: bool,
+}
+
+/// `None` for punctuation and for an unknown name.
+fn coloured(token: Token, names: &Names, source: &str) -> Option<Coloured> {
+    let definition = names.referent(token, source);
     let kind = match token.role {
         Role::Keyword | Role::Word => Type::KEYWORD,
         Role::Function => Type::FUNCTION,
@@ -81,21 +63,55 @@ fn classified(token: &Token, names: &Names) -> Option<(Span, Type, u32)> {
         Role::Number => Type::NUMBER,
         Role::Sign | Role::Operator => Type::OPERATOR,
         Role::Open | Role::Close | Role::Comma | Role::Dot => return None,
-        Role::Name => match declared?.kind {
-            Kind::Let | Kind::Query => Type::VARIABLE,
-            Kind::Point => Type::ENUM_MEMBER,
-            Kind::Link => Type::CLASS,
-            Kind::Slider | Kind::Triangle => Type::STRUCT,
-            Kind::Drive => Type::PARAMETER,
+        Role::Name => match definition?.kind {
+            NameKind::Let | NameKind::Query => Type::VARIABLE,
+            NameKind::Point => Type::ENUM_MEMBER,
+            NameKind::Link => Type::CLASS,
+            NameKind::Slider | NameKind::Triangle => Type::STRUCT,
+            NameKind::Drive => Type::PARAMETER,
         },
     };
-    Some((
-        token.span,
+    Some(Coloured {
+        span: token.span,
         kind,
-        if declared.is_some_and(|it| it.span == token.span) {
-            DECLARATION
-        } else {
-            0
-        },
-    ))
+        is_definition: definition.is_some_and(|definition| definition.span == token.span),
+    })
+}
+
+/// The language has no strings, so every `#` starts a comment or lies in one.
+fn add_comments(source: &str, found: &mut Vec<Coloured>) {
+    let lines = LineIndex::new(source);
+    let mut done = 0;
+    while let Some(start) = source[done..].find('#').map(|start| done + start) {
+        done = lines.line(lines.line_of(start)).end;
+        found.push(Coloured {
+            span: Span::new(start, done),
+            kind: Type::COMMENT,
+            is_definition: false,
+        });
+    }
+}
+
+/// The protocol gives each token's position relative to the start of the one before.
+fn encoded(found: &[Coloured], places: &Places) -> Vec<SemanticToken> {
+    let mut tokens = Vec::with_capacity(found.len());
+    let mut last = Position::default();
+    for each in found {
+        let range = places.range(each.span);
+        if range.start.line != last.line {
+            last.character = 0;
+        }
+        let index = TYPES.iter().position(|kind| *kind == each.kind);
+        debug_assert!(index.is_some(), "every type is in the legend");
+        tokens.push(SemanticToken {
+            delta_line: range.start.line - last.line,
+            delta_start: range.start.character - last.character,
+            length: range.end.character - range.start.character,
+            token_type: index.unwrap_or_default() as u32,
+            // The legend's only modifier is the lowest bit.
+            token_modifiers_bitset: u32::from(each.is_definition),
+        });
+        last = range.start;
+    }
+    tokens
 }

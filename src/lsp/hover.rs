@@ -2,23 +2,23 @@
 
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
-use super::names::{Kind, Names};
 use super::places::Places;
 use crate::analysis::{Range, Ruler, Study};
 use crate::diagnostic::Code;
 use crate::manual::{self, Rule};
 use crate::model::{Dimension, ExprId, PointId, ShownUnit, Term, Triangle, find_unit};
 use crate::render::explain::formulas_for;
-use crate::syntax::tokens::Role;
+use crate::resolve::{NameKind, Names};
+use crate::syntax::tokens::{Role, word_at};
 use crate::syntax::tree::KEYWORDS;
 use crate::text::{Span, list, significant};
 
 pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> Option<Hover> {
-    let (names, place) = (Names::new(study.source), Span::new(offset, offset));
-    let token = names.token_at(offset);
+    let place = Span::new(offset, offset);
+    let token = word_at(study.source, offset);
     let own = token.and_then(|token| match (token.role, token.span.of(study.source)) {
-        (Role::Name, name) => names
-            .find(name)
+        (Role::Name, name) => Names::in_text(study.source)
+            .definition(name)
             .and_then(|declared| part(study, &declared.name, declared.kind)),
         (Role::Keyword | Role::Word, word) => keyword(word),
         (Role::Function, name) => function(name),
@@ -89,18 +89,18 @@ fn unit(study: &Study, name: &str) -> Option<String> {
 }
 
 /// A heading, a line for each fact that has a value, and for a point its formulas.
-fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
+fn part(study: &Study, name: &str, kind: NameKind) -> Option<String> {
     let (model, plan, lengths, angles) = (study.model, study.plan, study.lengths(), study.angles());
     let (mut facts, mut formulas) = (
         Facts {
             study,
             lines: Vec::new(),
-            is_of_pose: matches!(kind, Kind::Link | Kind::Slider),
+            is_of_pose: matches!(kind, NameKind::Link | NameKind::Slider),
         },
         String::new(),
     );
     match kind {
-        Kind::Link => {
+        NameKind::Link => {
             let id = model.links.position(|link| link.name == name)?;
             let drawn = if model.links[id].is_measured {
                 ", as drawn"
@@ -117,7 +117,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
                 &angles,
             );
         }
-        Kind::Slider => {
+        NameKind::Slider => {
             let id = model.sliders.position(|slider| slider.name == name)?;
             facts.moving(
                 "Slide",
@@ -126,12 +126,12 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
                 &lengths,
             );
         }
-        Kind::Point => {
+        NameKind::Point => {
             let id = model.points.position(|point| point.name == name)?;
             facts.point(id);
             formulas = formulas_for(study, id);
         }
-        Kind::Drive => {
+        NameKind::Drive => {
             let id = model.drives.position(|drive| drive.name == name)?;
             facts.add("Start", study.start.drives[id], |start| {
                 study.ruler_of(id).exact(start)
@@ -143,7 +143,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
                 .lines
                 .extend(study.summary_lines().into_iter().map(line));
         }
-        Kind::Triangle => {
+        NameKind::Triangle => {
             let parts = study.triangle(model.triangles.position(|triangle| triangle.name == name)?);
             for (part, value) in parts.into_iter().enumerate() {
                 facts.add(Triangle::PARTS[part], value, |value| {
@@ -151,7 +151,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
                 });
             }
         }
-        Kind::Query => {
+        NameKind::Query => {
             let id = model.queries.iter().position(|query| query.name == name)?;
             let query = &model.queries[id];
             facts.value(
@@ -161,7 +161,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
             );
             facts.tolerances(&study.analysis.queries()[id], &query.unit);
         }
-        Kind::Let => {
+        NameKind::Let => {
             let id = model.lets.position(|each| each.name == name)?;
             let expr = model
                 .exprs
@@ -177,7 +177,7 @@ fn part(study: &Study, name: &str, kind: Kind) -> Option<String> {
         Some(study.describe(&study.start)).filter(|pose| !pose.is_empty() && facts.is_of_pose);
     let heading = format!(
         "**{}** `{name}`{}",
-        kind.name(),
+        kind.noun(),
         pose.map_or(String::new(), |pose| format!(" at {}", text(&pose)))
     );
     let lines: String = facts

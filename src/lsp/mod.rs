@@ -14,7 +14,6 @@ mod highlighting;
 mod hints;
 mod hover;
 mod input;
-mod names;
 mod navigation;
 mod outline;
 mod places;

@@ -1,82 +1,96 @@
-//! Definition, references, highlights and rename.
+//! Go to definition, references, highlights and rename.
+//!
+//! The tokens say which words are names, and [`crate::resolve`] says what each refers to.
 
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Position, Range};
 
-use super::names::Names;
 use super::places::Places;
-use crate::syntax::normalized;
-use crate::syntax::tokens::{is_name, lexed};
-use crate::text::{Edits, edited, quoted};
+use crate::resolve::{Definition, Names};
+use crate::syntax::tokens::{self, Token, is_name};
+use crate::text::{Edits, Span, edited, quoted};
 
 pub fn definition(places: &Places, position: Position) -> Option<Range> {
-    Some(
-        places.range(
-            Names::new(places.source)
-                .at(places.offset(position))?
-                .1
-                .span,
-        ),
-    )
+    let names = Names::in_text(places.source);
+    let (_, definition) = name_at(places, position, &names)?;
+    Some(places.range(definition.span))
 }
 
-/// Every use of the name at the cursor. The declaration counts as a write.
+/// Every mention of the name at the cursor. The definition counts as a write.
 pub fn highlights(places: &Places, position: Position) -> Option<Vec<DocumentHighlight>> {
-    let names = Names::new(places.source);
-    let (_, declared) = names.at(places.offset(position))?;
-    let highlight = |span| DocumentHighlight {
-        range: places.range(span),
-        kind: Some(if span == declared.span {
+    let names = Names::in_text(places.source);
+    let (_, definition) = name_at(places, position, &names)?;
+    let highlight = |token: Token| DocumentHighlight {
+        range: places.range(token.span),
+        kind: Some(if token.span == definition.span {
             DocumentHighlightKind::WRITE
         } else {
             DocumentHighlightKind::READ
         }),
     };
-    Some(
-        names
-            .uses(&declared.name)
-            .into_iter()
-            .map(highlight)
-            .collect(),
-    )
+    let mentions = tokens::all(places.source)
+        .filter(|&token| refers_to(token, definition, &names, places.source));
+    Some(mentions.map(highlight).collect())
 }
 
+/// The word at the cursor, if it is a name that the file defines.
 pub fn renameable(places: &Places, position: Position) -> Option<Range> {
-    Some(places.range(Names::new(places.source).at(places.offset(position))?.0))
+    let (span, _) = name_at(places, position, &Names::in_text(places.source))?;
+    Some(places.range(span))
 }
 
-/// The error says why the file would not mean the same with that name.
+/// The error says why the file would not mean the same with the new name.
 pub fn rename(places: &Places, position: Position, new: &str) -> Result<Edits, String> {
-    let (names, new) = (Names::new(places.source), new.trim());
-    let (_, declared) = names
-        .at(places.offset(position))
+    let source = places.source;
+    let names = Names::in_text(source);
+    let (_, definition) = name_at(places, position, &names)
         .ok_or("only a name that the file declares can be renamed")?;
+
+    let new = new.trim();
+    let shown = quoted(new);
     if !is_name(new) || new.eq_ignore_ascii_case("pi") {
         return Err(format!(
-            "{} is no name: it must start with a letter, have no spaces, and not be reserved",
-            quoted(new)
+            "{shown} is no name: it must start with a letter, have no spaces, and not be reserved"
         ));
     }
-    if let Some(other) = names.find(new).filter(|_| normalized(new) != declared.name) {
+    if let Some(other) = names
+        .definition(new)
+        .filter(|other| other.span != definition.span)
+    {
         return Err(format!(
-            "{} is already the name of a {}",
-            quoted(new),
-            other.kind.name()
+            "{shown} is already the name of a {}",
+            other.kind.noun()
         ));
     }
-    let edits: Edits = names
-        .uses(&declared.name)
-        .into_iter()
-        .map(|span| (span, new.to_owned()))
+
+    let old_tokens: Vec<Token> = tokens::all(source).collect();
+    let edits: Edits = old_tokens
+        .iter()
+        .filter(|&&token| refers_to(token, definition, &names, source))
+        .map(|token| (token.span, new.to_owned()))
         .collect();
-    let renamed = edited(places.source, &edits);
-    let roles = lexed(&renamed)
-        .flat_map(|statement| statement.tokens)
-        .map(|token| token.role);
-    match roles.eq(names.tokens().map(|token| token.role)) {
-        true => Ok(edits),
-        false => Err(format!(
-            "{} would be read as a unit or a keyword in one of the places",
-            quoted(new)
-        )),
+    // With `r` renamed to `s`, the quotient `3 m/r` would become a speed.
+    let renamed = edited(source, &edits);
+    let new_roles = tokens::all(&renamed).map(|token| token.role);
+    if !new_roles.eq(old_tokens.iter().map(|token| token.role)) {
+        return Err(format!(
+            "{shown} would be read as a unit or a keyword in one of the places"
+        ));
     }
+    Ok(edits)
+}
+
+/// The name at the cursor, and its definition.
+fn name_at<'n>(
+    places: &Places,
+    position: Position,
+    names: &'n Names,
+) -> Option<(Span, &'n Definition)> {
+    let token = tokens::word_at(places.source, places.offset(position))?;
+    Some((token.span, names.referent(token, places.source)?))
+}
+
+fn refers_to(token: Token, definition: &Definition, names: &Names, source: &str) -> bool {
+    names
+        .referent(token, source)
+        .is_some_and(|referent| referent.span == definition.span)
 }

@@ -6,59 +6,29 @@ use lsp_types::{
 };
 
 use super::capabilities::Dialect;
-use super::names::{Declared, Kind, Names};
 use super::places::Places;
-use crate::syntax::leading_word;
+use crate::resolve::{Definition, NameKind, Names};
 use crate::syntax::tokens::lexed;
 use crate::text::{lines, shortened};
 
 /// As a tree, or as the flat list that older clients ask for.
-#[expect(deprecated, reason = "the protocol's structs still have the field")]
 pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolResponse {
-    let names = Names::new(places.source);
-    let symbol = |each: &Declared| {
-        let is_pin = each.kind == Kind::Point
-            && leading_word(each.statement.of(places.source)).eq_ignore_ascii_case("link");
-        DocumentSymbol {
-            name: each.name.clone(),
-            detail: Some(if is_pin {
-                "pin".to_owned()
-            } else {
-                shortened(each.statement.of(places.source))
-            }),
-            kind: symbol_kind(each.kind, dialect),
-            tags: None,
-            deprecated: None,
-            range: places.range(if is_pin { each.span } else { each.statement }),
-            selection_range: places.range(each.span),
-            children: None,
-        }
-    };
-    let symbols = names.declared.iter().map(symbol);
+    let names = Names::in_text(places.source);
+    let symbols = names
+        .definitions()
+        .into_iter()
+        .map(|definition| symbol(definition, places, dialect));
     if !dialect.has_symbol_tree {
-        let flat = |DocumentSymbol {
-                        name, kind, range, ..
-                    }| {
-            let location = Location::new(uri.clone(), range);
-            SymbolInformation {
-                name,
-                kind,
-                tags: None,
-                deprecated: None,
-                location,
-                container_name: None,
-            }
-        };
-        return DocumentSymbolResponse::Flat(symbols.map(flat).collect());
+        return DocumentSymbolResponse::Flat(symbols.map(|each| flat(each, uri)).collect());
     }
+    // Only a pin lies within another symbol, which is the link that names it first.
     let mut tree: Vec<DocumentSymbol> = Vec::new();
     for symbol in symbols {
-        match tree
-            .last_mut()
-            .filter(|link| link.range.end >= symbol.range.end)
-        {
-            Some(link) => link.children.get_or_insert_default().push(symbol),
-            None => tree.push(symbol),
+        match tree.last_mut() {
+            Some(link) if link.range.end >= symbol.range.end => {
+                link.children.get_or_insert_default().push(symbol);
+            }
+            _ => tree.push(symbol),
         }
     }
     DocumentSymbolResponse::Nested(tree)
@@ -97,14 +67,50 @@ pub fn folds(places: &Places, most: usize) -> Vec<FoldingRange> {
     folds
 }
 
-fn symbol_kind(kind: Kind, dialect: Dialect) -> SymbolKind {
+#[expect(deprecated, reason = "the protocol's struct still has the field")]
+fn symbol(definition: &Definition, places: &Places, dialect: Dialect) -> DocumentSymbol {
+    let (detail, extent) = if definition.is_pin {
+        ("pin".to_owned(), definition.span)
+    } else {
+        (
+            shortened(definition.statement.of(places.source)),
+            definition.statement,
+        )
+    };
+    DocumentSymbol {
+        name: definition.name.to_string(),
+        detail: Some(detail),
+        kind: symbol_kind(definition.kind, dialect),
+        tags: None,
+        deprecated: None,
+        range: places.range(extent),
+        selection_range: places.range(definition.span),
+        children: None,
+    }
+}
+
+#[expect(deprecated, reason = "the protocol's struct still has the field")]
+fn flat(symbol: DocumentSymbol, uri: &Url) -> SymbolInformation {
+    SymbolInformation {
+        name: symbol.name,
+        kind: symbol.kind,
+        tags: None,
+        deprecated: None,
+        location: Location::new(uri.clone(), symbol.range),
+        container_name: None,
+    }
+}
+
+fn symbol_kind(kind: NameKind, dialect: Dialect) -> SymbolKind {
     match kind {
-        Kind::Let => SymbolKind::CONSTANT,
-        Kind::Query => SymbolKind::FUNCTION,
-        Kind::Point if dialect.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
-        Kind::Point => SymbolKind::FIELD,
-        Kind::Slider | Kind::Triangle if dialect.has_newer_symbol_kinds => SymbolKind::STRUCT,
-        Kind::Link | Kind::Slider | Kind::Triangle => SymbolKind::CLASS,
-        Kind::Drive => SymbolKind::VARIABLE,
+        NameKind::Let => SymbolKind::CONSTANT,
+        NameKind::Query => SymbolKind::FUNCTION,
+        NameKind::Point if dialect.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
+        NameKind::Point => SymbolKind::FIELD,
+        NameKind::Slider | NameKind::Triangle if dialect.has_newer_symbol_kinds => {
+            SymbolKind::STRUCT
+        }
+        NameKind::Link | NameKind::Slider | NameKind::Triangle => SymbolKind::CLASS,
+        NameKind::Drive => SymbolKind::VARIABLE,
     }
 }

@@ -5,7 +5,7 @@ use lsp_types::{
 };
 
 use super::cursor::{Bracket, Cursor};
-use super::names::{Kind, Names};
+use crate::resolve::{NameKind, Names};
 
 pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<SignatureHelp> {
     let cursor = Cursor::new(source, offset)?;
@@ -34,7 +34,7 @@ pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<Signat
             active_parameter: None,
         }
     };
-    let names = Names::new(source);
+    let names = Names::in_text(source);
     let active = function
         .forms
         .iter()
@@ -55,7 +55,7 @@ pub fn next_parameter<'f>(
 ) -> Option<&'f str> {
     let fits = |(parameter, argument): (&str, Option<&str>)| {
         let found = argument
-            .and_then(|name| names.find(name))
+            .and_then(|name| names.definition(name))
             .map(|declared| declared.kind);
         kind_of(parameter)
             .zip(found)
@@ -69,17 +69,18 @@ pub fn next_parameter<'f>(
 }
 
 /// `None` for a value.
-pub fn kind_of(parameter: &str) -> Option<Kind> {
+pub fn kind_of(parameter: &str) -> Option<NameKind> {
     let kinds = [
-        ("link", Kind::Link),
-        ("slider", Kind::Slider),
-        ("drive", Kind::Drive),
+        ("link", NameKind::Link),
+        ("slider", NameKind::Slider),
+        ("drive", NameKind::Drive),
     ];
     let named = kinds
         .into_iter()
         .find(|(name, _)| parameter.starts_with(name))
         .map(|(_, kind)| kind);
     named.or(
-        (parameter == "origin" || parameter.starts_with(char::is_uppercase)).then_some(Kind::Point),
+        (parameter == "origin" || parameter.starts_with(char::is_uppercase))
+            .then_some(NameKind::Point),
     )
 }

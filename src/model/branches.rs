@@ -36,11 +36,7 @@ impl Checker<'_> {
 
     /// Notes that a statement about the subject's branch has an error, so that no default stands in for it.
     pub(super) fn doubt(&mut self, subject: &Name, statement: Span) {
-        let rule = match self
-            .symbols
-            .get(subject.text.as_str())
-            .map(|found| found.symbol)
-        {
+        let rule = match self.symbol(&subject.text) {
             Some(Symbol::Point(point)) => BranchRule::UnknownFor(point),
             Some(Symbol::Slider(slider)) => BranchRule::UnknownOn(slider),
             Some(Symbol::Triangle(triangle)) => {
@@ -97,7 +93,7 @@ impl Checker<'_> {
 
     /// A slider, by its own name or by that of the point that it alone guides.
     fn slider_named(&mut self, name: &Name) -> Option<SliderId> {
-        let found = self.look_up(&name.text, name.span)?.symbol;
+        let found = self.look_up(&name.text, name.span)?;
         if let Symbol::Slider(slider) = found {
             return Some(slider);
         }
@@ -131,9 +127,9 @@ impl Checker<'_> {
         let Some(found) = self.look_up(&subject.text, subject.span) else {
             return;
         };
-        let Symbol::Triangle(triangle) = found.symbol else {
+        let Symbol::Triangle(triangle) = found else {
             return self
-                .wrong_kind(subject, found.symbol, "a triangle's angle")
+                .wrong_kind(subject, found, "a triangle's angle")
                 .unwrap_or(());
         };
         let Some(part) =

@@ -1,373 +1,239 @@
-//! The first pass: the `units` line, every name, and which points lie on which links.
+//! Makes a part of the model for each name, and settles which points lie on which links.
+//!
+//! No value is read yet, so the parts have only their names and their connections. Which
+//! declaration of a name wins has been decided by [`crate::resolve`]; the others are reported here.
 
-use super::units::{self, Dimension, Units};
+use super::units::Dimension;
 use super::{
-    Checker, Declaration, Drive, Link, LinkId, LinkPoint, Place, Point, PointId, PointStatements,
-    Slider, Symbol, Triangle,
+    Checker, DeclaredLink, Drive, DriveId, LinkId, LinkPoint, Place, Point, PointId,
+    PointStatements, Slider, SliderId, Symbol, Triangle,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model::{DriveId, ExprId, SliderId};
-use crate::syntax::tree::{Keyword, Name, StatementKind};
+use crate::resolve::{self, NameKind};
+use crate::syntax::tree::{Name, Statement, StatementId, StatementKind};
 use crate::text::{Span, quoted};
 
-impl<'a> Checker<'a> {
-    pub(super) fn read_units(&mut self) {
-        let (mut first, mut half_typed) = (None, None);
-        for statement in &self.tree.statements {
-            match (&statement.kind, first) {
-                (StatementKind::Units(names), None) => {
-                    first = Some(statement.span);
-                    names.iter().for_each(|name| self.state_unit(name));
+impl Checker<'_> {
+    pub(super) fn declare(&mut self) {
+        let statements = &self.tree.statements;
+        for (id, statement) in statements.iter_enumerated() {
+            if !statement.is_broken() {
+                self.subjects[id] = self.declare_statement(id);
+            }
+        }
+        // These need every name, since a `point` may stand before its link.
+        for (id, statement) in statements.iter_enumerated() {
+            match (&statement.kind, self.subjects[id]) {
+                (StatementKind::Point { name, link, .. }, Some(Symbol::Point(point))) => {
+                    let is_attached = self
+                        .link_named(link)
+                        .is_some_and(|link| self.attach(link, point, name, Place::Unknown));
+                    if !is_attached {
+                        self.model.incomplete = true;
+                        self.subjects[id] = None;
+                    }
                 }
-                (StatementKind::Units(_), Some(first)) => self.report(
-                    Diagnostic::new(
-                        Code::DuplicateName,
-                        statement.span,
-                        "the file has a second `units` line",
-                    )
-                    .with_label(first, "this one counts"),
-                ),
-                (
-                    StatementKind::Broken {
-                        keyword: Some(Keyword::Units),
-                        words,
-                    },
-                    _,
-                ) => half_typed = Some(words),
-                (
-                    StatementKind::Broken {
-                        keyword: None,
-                        words,
-                    },
-                    _,
-                ) if words.len() > 1
-                    && words[1..]
-                        .iter()
-                        .all(|word| units::find(&word.text).is_some())
-                    && !statement.span.of(self.source).contains('=') =>
-                {
-                    half_typed = Some(words);
+                (StatementKind::Broken(broken), _) => {
+                    self.model.incomplete |= self.seems_structural(statement, &broken.words);
                 }
                 _ => {}
             }
         }
-        if let (None, Some(words)) = (first, half_typed) {
-            self.model.units.broken = true;
-            for unit in words.iter().filter_map(|word| units::find(&word.text)) {
-                if let Some(kind) = Units::KINDS.iter().position(|&kind| kind == unit.dimension) {
-                    self.model.units.stated[kind].get_or_insert(unit);
-                }
-            }
+        for point in &mut self.model.points {
+            point.links.sort_unstable();
         }
     }
 
-    pub(super) fn declare(&mut self) {
-        let statements = || self.tree.statements.iter().enumerate();
-        for (index, statement) in statements() {
-            self.subjects[index] = self.declare_subject(index, &statement.kind, statement.span);
-        }
-        for (index, statement) in statements() {
-            if let StatementKind::Broken { keyword, words } = &statement.kind {
-                self.declare_broken(index, *keyword, words);
-            }
-        }
-        for (index, statement) in statements() {
-            if let (StatementKind::Point { name, link, .. }, Some(Symbol::Point(point))) =
-                (&statement.kind, self.subjects[index])
-            {
-                let attached = self
-                    .link_named(link)
-                    .is_some_and(|link| self.attach(link, point, name, Place::Unknown));
-                self.model.incomplete |= !attached;
-                self.subjects[index].take_if(|_| !attached);
-            }
-        }
-        self.model
-            .points
-            .iter_mut()
-            .for_each(|point| point.links.sort_unstable());
-    }
-
-    pub(super) fn within_limits(&mut self) -> bool {
-        let model = &self.model;
-        let excess = [
-            (
-                "points",
-                limits::POINTS,
-                model
-                    .points
-                    .get(PointId::new(limits::POINTS))
-                    .map(|point| point.span),
-            ),
-            (
-                "links",
-                limits::LINKS,
-                model
-                    .links
-                    .get(LinkId::new(limits::LINKS))
-                    .map(|link| link.statement),
-            ),
-            (
-                "sliders",
-                limits::SLIDERS,
-                model
-                    .sliders
-                    .get(SliderId::new(limits::SLIDERS))
-                    .map(|slider| slider.statement),
-            ),
-            (
-                "drives",
-                limits::DRIVES,
-                model
-                    .drives
-                    .get(DriveId::new(limits::DRIVES))
-                    .map(|drive| drive.statement),
-            ),
-        ];
-        let Some((kind, limit, Some(span))) = excess.into_iter().find(|(.., span)| span.is_some())
-        else {
-            return true;
+    /// The error for the first kind of part of which there are too many.
+    pub(super) fn exceeded_limit(&self) -> Option<Diagnostic> {
+        let too_many = |span: Span, limit: usize, parts: &str| {
+            let message = format!("the mechanism has more than {limit} {parts}");
+            Some(Diagnostic::new(Code::LimitExceeded, span, message))
         };
-        self.report(Diagnostic::new(
-            Code::LimitExceeded,
-            span,
-            format!("the mechanism has more than {limit} {kind}"),
-        ));
-        false
-    }
-
-    fn state_unit(&mut self, name: &Name) {
-        let unit = self.named_unit(name);
-        let kind =
-            unit.and_then(|unit| Units::KINDS.iter().position(|&kind| kind == unit.dimension));
-        match (unit, kind) {
-            (Some(unit), Some(kind)) if self.model.units.stated[kind].is_none() => {
-                self.model.units.stated[kind] = Some(unit);
-                return;
-            }
-            (Some(unit), _) => self.invalid(
-                name.span,
-                format!(
-                    "{} is {}",
-                    quoted(&name.text),
-                    self.model.units.describe(unit.dimension)
-                ),
-                "`units` takes one length, one angle and optionally one force: `units mm, deg, N`",
-            ),
-            (None, _) => {}
+        if let Some(point) = self.model.points.get(PointId::new(limits::POINTS)) {
+            return too_many(point.span, limits::POINTS, "points");
         }
-        self.model.units.broken = true;
+        if let Some(link) = self.links.get(LinkId::new(limits::LINKS)) {
+            return too_many(link.statement, limits::LINKS, "links");
+        }
+        if let Some(slider) = self.model.sliders.get(SliderId::new(limits::SLIDERS)) {
+            return too_many(slider.statement, limits::SLIDERS, "sliders");
+        }
+        let drive = self.model.drives.get(DriveId::new(limits::DRIVES))?;
+        too_many(drive.statement, limits::DRIVES, "drives")
     }
 
-    fn declare_subject(
+    /// What a sound statement declares. `None` if that is nothing, or if it is rejected.
+    fn declare_statement(&mut self, id: StatementId) -> Option<Symbol> {
+        let statement = &self.tree.statements[id];
+        let (name, kind) = resolve::own_name(statement)?;
+        let subject = self.declare_name(name, kind, id);
+        // Also those of a rejected link, since other statements may use them.
+        let pins: Vec<Option<Symbol>> = resolve::pins(statement)
+            .iter()
+            .map(|pin| self.declare_name(pin, NameKind::Point, id))
+            .collect();
+
+        let is_accepted = match (&statement.kind, subject) {
+            (_, None) => false,
+            (
+                StatementKind::Ground { .. } | StatementKind::Joint { .. },
+                Some(Symbol::Point(point)),
+            ) => self.give_coordinates(point, name, id),
+            (StatementKind::Link { points, .. }, _) => {
+                self.add_link(name, points, &pins, statement.span)
+            }
+            _ => true,
+        };
+        self.model.incomplete |= !is_accepted && kind.is_structural();
+        subject.filter(|_| is_accepted)
+    }
+
+    /// `None` for a duplicate.
+    fn declare_name(
         &mut self,
-        index: usize,
-        kind: &'a StatementKind,
-        statement: Span,
+        name: &Name,
+        kind: NameKind,
+        statement: StatementId,
     ) -> Option<Symbol> {
-        let symbol = match kind {
-            StatementKind::Let { name, .. }
-            | StatementKind::Query {
-                name,
-                declares: true,
-                ..
-            } => {
-                return self.declare_name(name, Symbol::Value, index);
-            }
-            StatementKind::Ground { name, .. } => self.declare_placed(name, index, true),
-            StatementKind::Joint { name, .. } => self.declare_placed(name, index, false),
-            StatementKind::Point { name, .. } => self.declare_point(name, index).map(Symbol::Point),
-            StatementKind::Link { name, points, .. } => {
-                self.declare_link(name, points, index, statement)
-            }
-            StatementKind::Slider { name, .. } => self
-                .declare_name(name, Symbol::Slider(self.model.sliders.next_key()), index)
-                .inspect(|_| {
-                    self.model.sliders.push(Slider {
-                        name: name.text.clone(),
-                        statement,
-                        guide: None,
-                    });
-                }),
-            StatementKind::Drive(drive) => self
-                .declare_name(
-                    &drive.name,
-                    Symbol::Drive(self.model.drives.next_key()),
-                    index,
-                )
-                .inspect(|_| {
-                    self.model.drives.push(Drive {
-                        name: drive.name.text.clone(),
-                        statement,
-                        dimension: if drive.function == "angle" {
-                            Dimension::ANGLE
-                        } else {
-                            Dimension::LENGTH
-                        },
-                        target: None,
-                        start: None,
-                        travel: None,
-                        speed: None,
-                        acceleration: None,
-                    });
-                }),
-            StatementKind::Triangle { name, .. } => {
-                return self
-                    .declare_name(
-                        name,
-                        Symbol::Triangle(self.model.triangles.next_key()),
-                        index,
-                    )
-                    .inspect(|_| {
-                        let (name, given, spans) = (name.text.clone(), [None; 6], [statement; 6]);
-                        self.model.triangles.push(Triangle {
-                            name,
-                            statement,
-                            given,
-                            spans,
-                            branch: None,
-                            is_doubted: false,
-                        });
-                    });
-            }
-            _ => return None,
-        };
-        self.model.incomplete |= symbol.is_none();
-        symbol
-    }
-
-    fn declare_name(&mut self, name: &'a Name, symbol: Symbol, statement: usize) -> Option<Symbol> {
-        if let Some(first) = self.symbols.get(name.text.as_str()) {
-            self.duplicate(name, first.span, "is defined twice");
+        let id = self
+            .names
+            .id(&name.text)
+            .expect("the resolver has read the same statement");
+        let winner = &self.names.declarations[id];
+        if winner.is_duplicated_by(name.span, kind) {
+            self.duplicate(name, winner.span, "is defined twice");
             return None;
         }
-        self.symbols.insert(
-            &name.text,
-            Declaration {
-                symbol,
-                span: name.span,
-                statement,
-            },
-        );
-        self.declared.push(&name.text);
-        Some(symbol)
-    }
-
-    fn duplicate(&mut self, name: &Name, first: Span, fault: &str) {
-        let error = Diagnostic::new(
-            Code::DuplicateName,
-            name.span,
-            format!("{} {fault}", quoted(&name.text)),
-        );
-        self.report(
-            error
-                .with_label(first, "this one counts")
-                .with_label(name.span, "this one is ignored"),
-        );
-    }
-
-    /// A point is declared by the first statement that names it, and may be named again.
-    fn declare_point(&mut self, name: &'a Name, statement: usize) -> Option<PointId> {
-        if let Some(Declaration {
-            symbol: Symbol::Point(point),
-            ..
-        }) = self.symbols.get(name.text.as_str())
-        {
-            return Some(*point);
+        if winner.span == name.span {
+            self.symbols[id] = self.new_symbol(name, kind, statement);
         }
-        let point = self.model.points.next_key();
-        self.declare_name(name, Symbol::Point(point), statement)?;
-        let (name, span) = (name.text.clone(), name.span);
-        self.model.points.push(Point {
-            name,
-            span,
-            ground: None,
-            drawn: None,
-            links: Vec::new(),
-        });
-        self.point_statements.push(PointStatements::default());
-        Some(point)
+        Some(self.symbols[id])
     }
 
-    fn declare_placed(
-        &mut self,
-        name: &'a Name,
-        statement: usize,
-        is_ground: bool,
-    ) -> Option<Symbol> {
-        let point = self.declare_point(name, statement)?;
+    /// Adds the part to the model. A link is only given its id, since it needs its points first.
+    fn new_symbol(&mut self, name: &Name, kind: NameKind, id: StatementId) -> Symbol {
+        let Statement {
+            span: statement,
+            kind: stated,
+            ..
+        } = &self.tree.statements[id];
+        let statement = *statement;
+        match kind {
+            NameKind::Let | NameKind::Query => Symbol::Value(id),
+            NameKind::Link => Symbol::Link(self.links.next_key()),
+            NameKind::Point => {
+                self.point_statements.push(PointStatements::default());
+                Symbol::Point(self.model.points.push_and_get_key(Point {
+                    name: name.text.clone(),
+                    span: name.span,
+                    ground: None,
+                    drawn: None,
+                    links: Vec::new(),
+                }))
+            }
+            NameKind::Slider => Symbol::Slider(self.model.sliders.push_and_get_key(Slider {
+                name: name.text.clone(),
+                statement,
+                guide: None,
+            })),
+            NameKind::Drive => Symbol::Drive(self.model.drives.push_and_get_key(Drive {
+                name: name.text.clone(),
+                statement,
+                dimension: match stated {
+                    StatementKind::Drive(drive) if drive.function == "angle" => Dimension::ANGLE,
+                    _ => Dimension::LENGTH,
+                },
+                target: None,
+                start: None,
+                travel: None,
+                speed: None,
+                acceleration: None,
+            })),
+            NameKind::Triangle => {
+                Symbol::Triangle(self.model.triangles.push_and_get_key(Triangle {
+                    name: name.text.clone(),
+                    statement,
+                    given: [None; 6],
+                    spans: [statement; 6],
+                    branch: None,
+                    is_doubted: false,
+                }))
+            }
+        }
+    }
+
+    /// Notes a `ground` or a `joint` statement. False if the point has one already.
+    fn give_coordinates(&mut self, point: PointId, name: &Name, id: StatementId) -> bool {
+        let statements = &self.tree.statements;
         let PointStatements { ground, joint } = &mut self.point_statements[point];
         if let Some(first) = ground.or(*joint) {
-            self.duplicate(
-                name,
-                self.tree.statements[first].span,
-                "is given coordinates twice",
-            );
-            return None;
+            self.duplicate(name, statements[first].span, "is given coordinates twice");
+            return false;
         }
-        *(if is_ground { ground } else { joint }) = Some(statement);
-        Some(Symbol::Point(point))
+        match statements[id].kind {
+            StatementKind::Ground { .. } => *ground = Some(id),
+            _ => *joint = Some(id),
+        }
+        true
     }
 
-    fn declare_link(
+    /// `pins` are what `points` were declared as. If they make no link, its name is left broken.
+    fn add_link(
         &mut self,
-        name: &'a Name,
-        points: &'a [Name],
-        index: usize,
+        name: &Name,
+        points: &[Name],
+        pins: &[Option<Symbol>],
         statement: Span,
-    ) -> Option<Symbol> {
-        let link = self.model.links.next_key();
-        let symbol = self.declare_name(name, Symbol::Link(link), index);
-        let ids: Vec<Option<PointId>> = points
-            .iter()
-            .map(|point| self.declare_point(point, index))
-            .collect();
-        symbol?;
-        if points.len() < 2 || points[0].text == points[1].text {
+    ) -> bool {
+        let has_frame = points.len() >= 2 && points[0].text != points[1].text;
+        if !has_frame {
+            let span = points[0].span.to(points[points.len() - 1].span);
             let message = format!("link {} needs two different points", quoted(&name.text));
-            self.invalid(
-                points[0].span.to(points[points.len() - 1].span),
-                message,
-                "they set its frame and its length",
-            );
-        } else if ids.iter().all(Option::is_some) {
-            let (name, length_span) = (name.text.clone(), name.span);
-            self.model.links.push(Link {
-                name,
-                statement,
-                points: Vec::new(),
-                length: ExprId::FIRST,
-                is_measured: false,
-                length_span,
-            });
-            let places = [Place::Origin, Place::AtLength]
-                .into_iter()
-                .chain(std::iter::repeat(Place::Drawn));
-            for ((point, name), place) in ids.into_iter().flatten().zip(points).zip(places) {
+            self.invalid(span, message, "they set its frame and its length");
+        }
+        if !has_frame || pins.contains(&None) {
+            if let Some(id) = self.names.id(&name.text) {
+                self.symbols[id] = Symbol::Broken;
+            }
+            return false;
+        }
+
+        let link = self.links.push_and_get_key(DeclaredLink {
+            name: name.text.clone(),
+            statement,
+            points: Vec::new(),
+            length: None,
+            is_measured: false,
+            length_span: name.span,
+        });
+        let places = [Place::Origin, Place::AtLength]
+            .into_iter()
+            .chain(std::iter::repeat(Place::Drawn));
+        for ((pin, name), place) in pins.iter().zip(points).zip(places) {
+            if let Some(Symbol::Point(point)) = *pin {
                 self.attach(link, point, name, place);
             }
-            return symbol;
         }
-        self.symbols
-            .entry(&name.text)
-            .and_modify(|declaration| declaration.symbol = Symbol::Broken);
-        None
+        true
     }
 
+    /// Puts a point on a link. False if it is there already.
     fn attach(&mut self, link: LinkId, point: PointId, name: &Name, place: Place) -> bool {
-        let on_link = &self.model.links[link].points;
+        let on_link = &self.links[link].points;
         // Past the limit the file is refused anyway, and the search would be slow.
-        let first = on_link
-            .iter()
-            .take(limits::POINTS)
-            .find(|other| other.point == point);
-        if let Some(first) = first.filter(|_| on_link.len() <= limits::POINTS) {
-            let fault = format!("is on link {} twice", quoted(&self.model.links[link].name));
+        let searched = if on_link.len() <= limits::POINTS {
+            &on_link[..]
+        } else {
+            &[]
+        };
+        if let Some(first) = searched.iter().find(|other| other.point == point) {
+            let fault = format!("is on link {} twice", quoted(&self.links[link].name));
             self.duplicate(name, first.span, &fault);
             return false;
         }
-        self.model.links[link].points.push(LinkPoint {
+        self.links[link].points.push(LinkPoint {
             point,
             place,
             span: name.span,
@@ -376,32 +242,24 @@ impl<'a> Checker<'a> {
         true
     }
 
-    fn declare_broken(&mut self, statement: usize, keyword: Option<Keyword>, words: &'a [Name]) {
-        use Keyword::*;
-        let is_part = |word: &Name| {
-            matches!(
-                self.symbols.get(word.text.as_str()).map(|each| each.symbol),
-                Some(Symbol::Point(_) | Symbol::Link(_))
-            )
-        };
-        self.model.incomplete |= match keyword {
-            Some(keyword) => matches!(keyword, Ground | Joint | Link | Point | Slider | Drive),
-            None => words.iter().any(is_part),
-        };
-        let meant = match keyword {
-            None => words,
-            Some(Link) => words.get(1..).unwrap_or_default(),
-            Some(Let | Ground | Joint | Point | Slider | Drive | Triangle | Query) => {
-                words.get(1..2).unwrap_or_default()
-            }
-            Some(Units | Branch | Load | Assert | Allow) => &[],
-        };
-        for word in meant {
-            self.symbols.entry(&word.text).or_insert(Declaration {
-                symbol: Symbol::Broken,
-                span: word.span,
-                statement,
-            });
+    /// Whether a broken statement may be meant to hold a part of the mechanism.
+    fn seems_structural(&self, statement: &Statement, words: &[Name]) -> bool {
+        match statement.keyword {
+            Some(keyword) => NameKind::declared_by(keyword).is_some_and(NameKind::is_structural),
+            None => words.iter().any(|word| {
+                matches!(
+                    self.symbol(&word.text),
+                    Some(Symbol::Point(_) | Symbol::Link(_))
+                )
+            }),
         }
+    }
+
+    fn duplicate(&mut self, name: &Name, first: Span, fault: &str) {
+        let message = format!("{} {fault}", quoted(&name.text));
+        let error = Diagnostic::new(Code::DuplicateName, name.span, message)
+            .with_label(first, "this one counts")
+            .with_label(name.span, "this one is ignored");
+        self.report(error);
     }
 }

@@ -1,13 +1,13 @@
 //! Checks the dimensions of expressions, and gives literals the file's units where their place calls for one.
 
 use super::expr::{Expr, ExprId, Measure, Stage, Term};
-use super::units::{self, Dimension, NamedUnit, ShownUnit};
+use super::units::{self, Dimension, NamedUnit, ShownUnit, Units};
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
 use crate::diagnostic::{Code, Diagnostic, Remedy};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
 use crate::syntax::normalized;
 use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
-use crate::text::{Span, quoted};
+use crate::text::{Span, quoted, shortened};
 
 /// What an expression of the tree stands for.
 #[derive(Clone, Copy)]
@@ -232,39 +232,11 @@ impl Checker<'_> {
         None
     }
 
-    pub(super) fn named_unit(&mut self, name: &Name) -> Option<&'static NamedUnit> {
+    fn named_unit(&mut self, name: &Name) -> Option<&'static NamedUnit> {
         let found = units::find(&name.text);
         if found.is_none() {
-            let error = Diagnostic::new(
-                Code::UnknownName,
-                name.span,
-                format!("{} is not a unit", quoted(&name.text)),
-            );
-            let spellings = units::NAMED
-                .iter()
-                .flat_map(|unit| unit.spellings.iter().copied());
-            let symbols = units::NAMED
-                .each_ref()
-                .map(|unit| unit.spellings[0])
-                .join(" ");
-            // A symbol is too short to guess at, unless it is nearly one that the file uses.
-            let own = [Dimension::LENGTH, Dimension::ANGLE]
-                .map(|dimension| self.model.units.shown(dimension).symbol);
-            let own = own.iter().find(|own| {
-                own.len() > 1 && strsim::osa_distance(own, &crate::text::shortened(&name.text)) == 1
-            });
-            self.report(match name.text.as_str() {
-                "Nm" | "Nmm" | "kNm" => error.with_help("a torque is a product, such as `N*m`"),
-                word if self.symbols.contains_key(word) || ["pi", "π"].contains(&word) => error
-                    .with_help(format!(
-                        "to multiply by it, write {}",
-                        quoted(&format!("* {word}"))
-                    )),
-                word => match own.filter(|_| word.len() > 1) {
-                    Some(own) => error.meaning(own),
-                    None => error.suggesting(word, spellings, &format!("the units are: {symbols}")),
-                },
-            });
+            let is_declared = self.is_declared(&name.text);
+            self.report(unknown_unit(name, &self.model.units, is_declared));
         }
         found
     }
@@ -314,9 +286,7 @@ impl Checker<'_> {
         let tree::Expr { kind, span } = &self.tree.exprs[id];
         let span = *span;
         Some(Value::Quantity(match kind {
-            ExprKind::Name(name)
-                if !name.eq_ignore_ascii_case("pi") || self.symbols.contains_key(name.as_str()) =>
-            {
+            ExprKind::Name(name) if !name.eq_ignore_ascii_case("pi") || self.is_declared(name) => {
                 return self.resolve(name, span);
             }
             ExprKind::Name(_) | ExprKind::Pi => {
@@ -355,9 +325,8 @@ impl Checker<'_> {
     }
 
     fn resolve(&mut self, name: &str, span: Span) -> Option<Value> {
-        let declaration = self.look_up(name, span)?;
-        Some(match declaration.symbol {
-            Symbol::Value => self.definitions[declaration.statement],
+        Some(match self.look_up(name, span)? {
+            Symbol::Value(statement) => self.definitions[statement],
             Symbol::Point(point) => Value::Point(point),
             Symbol::Link(link) => Value::Link(link),
             Symbol::Slider(slider) => Value::Slider(slider),
@@ -546,7 +515,7 @@ impl Checker<'_> {
                     .with_label(stated, "this has no unit")
                     .with_label(span, units.describe(wanted))
             }
-            _ if value.literal.is_some() && super::Units::KINDS.contains(&wanted) => error
+            _ if value.literal.is_some() && Units::KINDS.contains(&wanted) => error
                 .with_help(format!(
                     "write {}, or state the file's units: `units mm, deg`",
                     quoted(&with_unit(span))
@@ -557,4 +526,35 @@ impl Checker<'_> {
                 .with_remedies([remedy(span)]),
         }
     }
+}
+
+/// The error for a word that stands where a unit does. `is_declared` says that the file has a
+/// value of that name, which may be meant as a factor.
+pub(super) fn unknown_unit(name: &Name, file_units: &Units, is_declared: bool) -> Diagnostic {
+    let word = name.text.as_str();
+    let message = format!("{} is not a unit", quoted(word));
+    let error = Diagnostic::new(Code::UnknownName, name.span, message);
+    if matches!(word, "Nm" | "Nmm" | "kNm") {
+        return error.with_help("a torque is a product, such as `N*m`");
+    }
+    if is_declared || matches!(word, "pi" | "π") {
+        let product = quoted(&format!("* {word}"));
+        return error.with_help(format!("to multiply by it, write {product}"));
+    }
+
+    // A symbol is too short to guess at, unless it is nearly one that the file uses.
+    for dimension in [Dimension::LENGTH, Dimension::ANGLE] {
+        let own = file_units.shown(dimension).symbol;
+        if own.len() > 1 && word.len() > 1 && strsim::osa_distance(&own, &shortened(word)) == 1 {
+            return error.meaning(&own);
+        }
+    }
+    let spellings = units::NAMED
+        .iter()
+        .flat_map(|unit| unit.spellings.iter().copied());
+    let symbols = units::NAMED
+        .each_ref()
+        .map(|unit| unit.spellings[0])
+        .join(" ");
+    error.suggesting(word, spellings, &format!("the units are: {symbols}"))
 }

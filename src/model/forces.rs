@@ -63,8 +63,7 @@ impl Checker<'_> {
 
     fn checked_load(&mut self, subject: &Name, value: &tree::Load) -> Option<Load> {
         let name = quoted(&subject.text);
-        let (span, message, help) = match (self.look_up(&subject.text, subject.span)?.symbol, value)
-        {
+        let (span, message, help) = match (self.look_up(&subject.text, subject.span)?, value) {
             (Symbol::Point(point), tree::Load::Force(force)) => {
                 return Some(Load::Force(
                     point,

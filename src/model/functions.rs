@@ -32,7 +32,7 @@ impl Checker<'_> {
                 name.span,
                 format!("{} is not a function", quoted(&name.text)),
             );
-            let otherwise = if self.symbols.contains_key(name.text.as_str()) {
+            let otherwise = if self.is_declared(&name.text) {
                 "to multiply, write `*`"
             } else {
                 ""
@@ -148,10 +148,8 @@ impl Checker<'_> {
             ("x", &[Point(point)]) => return self.coordinate(point, 0, span),
             ("y", &[Point(point)]) => return self.coordinate(point, 1, span),
             ("length", &[Link(link)]) => {
-                // Still unset where the link is part of a cycle.
-                let length = self.model.links[link].length;
-                return matches!(self.model.exprs.get(length)?.term, Term::Length(of, _) if of == link)
-                    .then(|| self.stored(length));
+                // There is none yet where the link is part of a cycle.
+                return Some(self.stored(self.links[link].length?));
             }
             ("distance" | "angle", &[Point(p), Point(q)]) if is_ground(p) && is_ground(q) => {
                 let [x, y] = self.offset(

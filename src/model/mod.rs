@@ -1,4 +1,19 @@
-//! The tree to a mechanism: names resolved, dimensions checked, nothing solved yet.
+//! Turns the tree into a [`Model`]: a mechanism whose dimensions are checked, but not yet solved.
+//!
+//! A `Checker` does it in three passes:
+//!
+//! 1. `units_line` reads the file's units, and `declare` makes a point, link, slider, drive or
+//!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
+//! 2. `order` sorts the statements, so that each comes after those whose values it reads.
+//! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `tolerances` and
+//!    `pivots` for their topics. Its expressions are checked first: by `expression`, and calls by
+//!    `functions`, `motion_functions` and `forces`.
+//!
+//! The result is described in `mechanism`, `expr` and `units`.
+//!
+//! An error is reported once, where it arises. A method that returns `None` has reported the cause
+//! or has met something that an earlier error took away, so its caller passes the `None` on in
+//! silence.
 
 mod branches;
 mod declare;
@@ -6,6 +21,7 @@ mod expr;
 mod expression;
 mod forces;
 mod functions;
+mod lookup;
 mod mechanism;
 mod motion_functions;
 mod order;
@@ -14,49 +30,42 @@ mod pivots;
 mod statements;
 mod tolerances;
 mod units;
+mod units_line;
 
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::{TiVec, ti_vec};
-use crate::syntax::tree::{SyntaxId, Tree};
-use crate::text::{Span, quoted};
+use crate::limits;
+use crate::resolve::{NameId, Names};
+use crate::syntax::tree::{StatementId, SyntaxId, Tree};
+use crate::text::Span;
 use expression::Value;
+use lookup::Symbol;
 
 pub use expr::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use mechanism::*;
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
+/// Checks a parsed file. Whatever has no error is in the model, however much else has one.
 pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Model {
-    let mut checker = Checker {
-        source,
-        tree,
-        diagnostics,
-        model: Model::default(),
-        symbols: FxHashMap::default(),
-        declared: Vec::new(),
-        subjects: vec![None; tree.statements.len()],
-        definitions: vec![Value::Error; tree.statements.len()],
-        values: ti_vec![Value::Error; tree.exprs.len()],
-        point_statements: TiVec::new(),
-        as_drawn: FxHashMap::default(),
-        loads_left: 0,
-        loads_order: 0,
-    };
+    let names = Names::of(tree);
+    let mut checker = Checker::new(source, tree, &names, diagnostics);
     checker.read_units();
     checker.declare();
-    if checker.within_limits() {
-        for statement in checker.order() {
-            checker.check_statement(statement);
-        }
-        checker.finish();
-    } else {
-        checker.model = Model::default();
+    if let Some(error) = checker.exceeded_limit() {
+        checker.report(error);
+        return Model::default();
     }
-    checker.model
+    for statement in checker.order() {
+        checker.check_statement(statement);
+    }
+    checker.finish()
 }
 
-/// The value of `--set` text, in the design's internal units. A bare number takes `unit`.
+/// Checks the text that `--set` gives to a `let` of `model`. A bare number takes `unit`.
+///
+/// The result is a model of its own, whose last expression is the value in internal units.
 pub fn read_setting(
     text: &str,
     model: &Model,
@@ -65,76 +74,42 @@ pub fn read_setting(
 ) -> Result<Model, Box<Diagnostic>> {
     let mut tree = Tree::default();
     crate::syntax::parse_query(text, Span::new(0, text.len()), &mut tree)?;
+    let no_names = Names::default();
     let mut diagnostics = Vec::new();
-    let mut checker = Checker {
-        source: text,
-        tree: &tree,
-        diagnostics: &mut diagnostics,
-        model: Model {
-            units: model.units.clone(),
-            ..Model::default()
-        },
-        symbols: FxHashMap::default(),
-        declared: Vec::new(),
-        subjects: Vec::new(),
-        definitions: Vec::new(),
-        values: ti_vec![Value::Error; tree.exprs.len()],
-        point_statements: TiVec::new(),
-        as_drawn: FxHashMap::default(),
-        loads_left: 0,
-        loads_order: 0,
-    };
+    let mut checker = Checker::new(text, &tree, &no_names, &mut diagnostics);
+    checker.model.units = model.units.clone();
     checker.check_setting(setting, unit);
-    let model = checker.model;
-    diagnostics
-        .into_iter()
-        .next()
-        .map_or(Ok(model), |error| Err(Box::new(error)))
+    let formula = checker.model;
+    match diagnostics.into_iter().next() {
+        Some(error) => Err(Box::new(error)),
+        None => Ok(formula),
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Symbol {
-    /// A `let` or a `query`.
-    Value,
-    Point(PointId),
-    Link(LinkId),
-    Slider(SliderId),
-    Drive(DriveId),
-    Triangle(TriangleId),
-    /// Declared by a statement with an error, which is reported once and not again at each use.
-    Broken,
-}
+/// One statement can hold millions of errors, so not all are kept. Far more are kept than are
+/// shown, since they do not come in the order of the file.
+const MOST_KEPT_DIAGNOSTICS: usize = 100 * limits::DIAGNOSTICS;
 
-#[derive(Clone, Copy)]
-struct Declaration {
-    symbol: Symbol,
-    span: Span,
-    statement: usize,
-}
-
-/// The statements that give a point its coordinates.
-#[derive(Clone, Copy, Default)]
-struct PointStatements {
-    ground: Option<usize>,
-    joint: Option<usize>,
-}
-
+/// The model while it is built, and what is needed only for that.
 struct Checker<'a> {
     source: &'a str,
     tree: &'a Tree,
+    names: &'a Names,
     diagnostics: &'a mut Vec<Diagnostic>,
+    /// Its links are in `links` until the end.
     model: Model,
-    symbols: FxHashMap<&'a str, Declaration>,
-    /// The names in the order of the file, for suggestions that do not depend on a hash.
-    declared: Vec<&'a str>,
-    /// By statement: what it declares. `None` if it declares nothing or was rejected.
-    subjects: Vec<Option<Symbol>>,
-    /// By statement: what a `let`'s or a query's name stands for.
-    definitions: Vec<Value>,
-    /// By expression of the tree.
+    links: TiVec<LinkId, DeclaredLink>,
+    /// What each name stands for.
+    symbols: TiVec<NameId, Symbol>,
+    /// What each statement declares. `None` if it declares nothing or was rejected.
+    subjects: TiVec<StatementId, Option<Symbol>>,
+    /// What the name of a `let` or a query stands for, once its statement is checked.
+    definitions: TiVec<StatementId, Value>,
+    /// What each expression of the tree stands for, once it is checked.
     values: TiVec<SyntaxId, Value>,
     point_statements: TiVec<PointId, PointStatements>,
-    /// By expression: the same, with each ground point in its nominal place. Empty while no tolerance can move one.
+    /// For an expression, its twin with each ground point in its nominal place; see [`pivots`].
+    /// Empty while no tolerance can move a ground point.
     as_drawn: FxHashMap<ExprId, ExprId>,
     /// The `load` statements that are still to be checked.
     loads_left: usize,
@@ -142,37 +117,88 @@ struct Checker<'a> {
     loads_order: u8,
 }
 
-impl Checker<'_> {
+/// A [`Link`] whose statement may not have been checked yet.
+struct DeclaredLink {
+    name: String,
+    statement: Span,
+    points: Vec<LinkPoint>,
+    /// `None` until its statement is checked.
+    length: Option<ExprId>,
+    is_measured: bool,
+    length_span: Span,
+}
+
+/// The statement that gives a point its coordinates. At most one of the two is set.
+#[derive(Clone, Copy, Default)]
+struct PointStatements {
+    ground: Option<StatementId>,
+    joint: Option<StatementId>,
+}
+
+impl<'a> Checker<'a> {
+    fn new(
+        source: &'a str,
+        tree: &'a Tree,
+        names: &'a Names,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Checker<'a> {
+        Checker {
+            source,
+            tree,
+            names,
+            diagnostics,
+            model: Model::default(),
+            links: TiVec::new(),
+            symbols: ti_vec![Symbol::Broken; names.declarations.len()],
+            subjects: ti_vec![None; tree.statements.len()],
+            definitions: ti_vec![Value::Error; tree.statements.len()],
+            values: ti_vec![Value::Error; tree.exprs.len()],
+            point_statements: TiVec::new(),
+            as_drawn: FxHashMap::default(),
+            loads_left: 0,
+            loads_order: 0,
+        }
+    }
+
+    /// Makes the checks that need the whole file, and restores the order of the file.
+    fn finish(mut self) -> Model {
+        self.check_drawn_places();
+        self.report_unused_lets();
+        self.report_empty_file();
+
+        let mut model = self.model;
+        model.links = self.links.into_iter().map(DeclaredLink::finish).collect();
+        model.queries.sort_by_key(|query| query.statement);
+        model
+            .assertions
+            .sort_by_key(|assertion| assertion.statement);
+        model.branches.sort_by_key(|branch| branch.statement);
+        model
+    }
+
     fn report(&mut self, diagnostic: Diagnostic) {
-        // One statement can hold millions of errors. Far more are kept than are shown, since they do not come in the
-        // order of the file.
-        const MOST_KEPT: usize = 100 * crate::limits::DIAGNOSTICS;
-        if self.diagnostics.len() < MOST_KEPT {
+        if self.diagnostics.len() < MOST_KEPT_DIAGNOSTICS {
             self.diagnostics.push(diagnostic);
         }
     }
 
+    /// Reports an `invalid-value`.
     fn invalid(&mut self, span: Span, message: impl Into<String>, help: impl Into<String>) {
         self.report(Diagnostic::new(Code::InvalidValue, span, message).with_help(help));
     }
+}
 
-    /// `None`, silently, for a name whose statement is broken.
-    fn look_up(&mut self, name: &str, span: Span) -> Option<Declaration> {
-        let found = self.symbols.get(name).copied();
-        if found.is_none() && self.diagnostics.len() <= crate::limits::DIAGNOSTICS {
-            let error = Diagnostic::new(
-                Code::UnknownName,
-                span,
-                format!("{} is not defined", quoted(name)),
-            );
-            let otherwise = match units::find(name) {
-                Some(_) => {
-                    "a unit follows a number or a closing bracket, and a compound unit has no spaces"
-                }
-                None => "",
-            };
-            self.report(error.suggesting(name, self.declared.iter().copied(), otherwise));
+impl DeclaredLink {
+    fn finish(self) -> Link {
+        Link {
+            name: self.name,
+            statement: self.statement,
+            points: self.points,
+            length: self
+                .length
+                .expect("the statement of every declared link is checked"),
+            is_measured: self.is_measured,
+            length_span: self.length_span,
         }
-        found.filter(|declaration| declaration.symbol != Symbol::Broken)
     }
 }

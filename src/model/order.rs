@@ -1,148 +1,178 @@
-//! Orders the statements so that each comes after those whose values it needs, and reports cycles.
+//! Orders the statements so that each comes after those whose values it reads, and reports cycles.
+//!
+//! This is a topological sort by depth-first search. The search keeps its own stack, since a chain
+//! of `let`s may be as long as the file.
 
 use super::{Checker, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::tree::{ExprKind, Name, Origin, StatementKind};
+use crate::ids::{TiVec, ti_vec};
+use crate::syntax::tree::{ExprKind, Name, Origin, StatementId, StatementKind};
 use crate::text::{Span, quoted};
+
+/// The steps of a cycle that its error names. More would not help to find it.
+const MOST_STEPS_SHOWN: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
     New,
-    /// At this depth of the walk.
-    Open(usize),
+    /// On the search's path, at this depth. To meet it again is to close a cycle.
+    Open {
+        depth: usize,
+        is_reported: bool,
+    },
     Done,
 }
 
+/// A statement whose value is read, and the place that reads it.
+#[derive(Clone, Copy)]
+struct Dependency {
+    statement: StatementId,
+    read_at: Span,
+}
+
+/// A statement on the search's path.
 struct Frame {
-    statement: usize,
-    /// Each statement that it needs, with the name that asks for it; the next one last.
-    needs: Vec<(usize, Span)>,
-    asked_by: Span,
+    reached_by: Dependency,
+    /// Its own that are still to be visited, the next one last.
+    dependencies: Vec<Dependency>,
 }
 
 impl Checker<'_> {
-    /// A statement in a cycle is checked before one that it needs, and so sees that one as an error.
-    pub(super) fn order(&mut self) -> Vec<usize> {
-        let count = self.tree.statements.len();
-        let (mut visits, mut order) = (vec![Visit::New; count], Vec::with_capacity(count));
-        let mut reported = vec![false; count];
-        let mut path: Vec<Frame> = Vec::new();
+    /// Each statement, once. One in a cycle comes before one that it reads, and so sees that one
+    /// as an error.
+    pub(super) fn order(&mut self) -> Vec<StatementId> {
+        let statements = &self.tree.statements;
         // The loads come first, since a force depends on all of them.
-        let is_load = |statement: &usize| {
-            matches!(
-                self.tree.statements[*statement].kind,
-                StatementKind::Load { .. }
-            )
-        };
-        let (loads, others): (Vec<usize>, Vec<usize>) = (0..count).partition(is_load);
+        let (loads, others): (Vec<StatementId>, Vec<StatementId>) = statements
+            .keys()
+            .partition(|&id| matches!(statements[id].kind, StatementKind::Load { .. }));
         self.loads_left = loads.len();
+
+        let mut visits: TiVec<StatementId, Visit> = ti_vec![Visit::New; statements.len()];
+        let mut order = Vec::with_capacity(statements.len());
+        let mut path: Vec<Frame> = Vec::new();
         for root in loads.into_iter().chain(others) {
-            let mut next = Some((root, Span::default()));
-            while let Some((statement, asked_by)) = next {
-                match visits[statement] {
-                    Visit::New => {
-                        visits[statement] = Visit::Open(path.len());
+            let mut next = Some(Dependency {
+                statement: root,
+                read_at: statements[root].span,
+            });
+            while let Some(dependency) = next {
+                match &mut visits[dependency.statement] {
+                    visit @ Visit::New => {
+                        *visit = Visit::Open {
+                            depth: path.len(),
+                            is_reported: false,
+                        };
                         path.push(Frame {
-                            statement,
-                            needs: self.needs(statement),
-                            asked_by,
+                            reached_by: dependency,
+                            dependencies: self.dependencies(dependency.statement),
                         });
                     }
-                    Visit::Open(depth) if !std::mem::replace(&mut reported[statement], true) => {
-                        self.report_cycle(&path[depth + 1..], asked_by);
+                    Visit::Open { depth, is_reported } if !*is_reported => {
+                        *is_reported = true;
+                        self.report_cycle(&path[*depth + 1..], dependency.read_at);
                     }
-                    Visit::Open(_) | Visit::Done => {}
+                    Visit::Open { .. } | Visit::Done => {}
                 }
-                while let Some(frame) = path.pop_if(|frame| frame.needs.is_empty()) {
-                    visits[frame.statement] = Visit::Done;
-                    order.push(frame.statement);
+                while let Some(frame) = path.pop_if(|frame| frame.dependencies.is_empty()) {
+                    visits[frame.reached_by.statement] = Visit::Done;
+                    order.push(frame.reached_by.statement);
                 }
-                next = path.last_mut().and_then(|frame| frame.needs.pop());
+                next = path.last_mut().and_then(|frame| frame.dependencies.pop());
             }
         }
+        debug_assert_eq!(order.len(), statements.len());
         order
     }
 
-    fn needs(&self, statement: usize) -> Vec<(usize, Span)> {
+    /// In reverse, so that they are popped in the order in which they are written.
+    fn dependencies(&self, statement: StatementId) -> Vec<Dependency> {
         let statement = &self.tree.statements[statement];
-        let declaration = |name: &str| {
-            self.symbols
-                .get(name)
-                .map(|found| (found.symbol, found.statement))
-        };
-        let coordinates = |name: &Name| match declaration(&name.text)? {
-            (Symbol::Point(point), _) => {
-                let statements = self.point_statements[point];
-                Some((statements.ground.or(statements.joint)?, name.span))
-            }
-            _ => None,
-        };
-        let mut needs = Vec::new();
+        let mut found = Vec::new();
         for expr in &self.tree.exprs[statement.exprs.clone()] {
-            let needed = match &expr.kind {
-                ExprKind::Name(name) => match declaration(name) {
-                    Some((Symbol::Value | Symbol::Triangle(_), statement)) => Some(statement),
-                    Some((Symbol::Point(point), _)) => self.point_statements[point].ground,
-                    _ => None,
-                },
-                ExprKind::Call(function, arguments)
-                    if function.text.eq_ignore_ascii_case("length") =>
-                {
-                    match arguments
-                        .first()
-                        .map(|&argument| &self.tree.exprs[argument].kind)
-                    {
-                        Some(ExprKind::Name(name)) => match declaration(name) {
-                            Some((Symbol::Link(_), statement)) => Some(statement),
-                            _ => None,
-                        },
-                        _ => None,
-                    }
-                }
-                _ => None,
-            };
-            needs.extend(needed.map(|needed| (needed, expr.span)));
+            if let Some(statement) = self.statement_read_by(&expr.kind) {
+                found.push(Dependency {
+                    statement,
+                    read_at: expr.span,
+                });
+            }
         }
         match &statement.kind {
+            // With no stated length, it is measured between its drawn points.
             StatementKind::Link {
                 points,
                 length: None,
                 ..
-            } => needs.extend(points.iter().filter_map(coordinates)),
+            } => found.extend(points.iter().filter_map(|point| self.coordinates_of(point))),
             StatementKind::Slider {
                 origin: Origin::Point(origin),
                 ..
-            } => needs.extend(coordinates(origin)),
+            } => found.extend(self.coordinates_of(origin)),
             _ => {}
         }
-        needs.reverse();
-        needs
+        found.reverse();
+        found
     }
 
+    /// A measure of the pose, such as `angle(crank)`, reads no statement: it is only solved later.
+    fn statement_read_by(&self, expr: &ExprKind) -> Option<StatementId> {
+        match expr {
+            ExprKind::Name(name) => match self.symbol(name)? {
+                Symbol::Value(statement) => Some(statement),
+                Symbol::Triangle(_) => Some(self.declaration(name)?.statement),
+                Symbol::Point(point) => self.point_statements[point].ground,
+                _ => None,
+            },
+            ExprKind::Call(function, arguments) if function.text.eq_ignore_ascii_case("length") => {
+                let ExprKind::Name(name) = &self.tree.exprs[*arguments.first()?].kind else {
+                    return None;
+                };
+                match self.symbol(name)? {
+                    Symbol::Link(_) => Some(self.declaration(name)?.statement),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
+    }
+
+    /// The `ground` or `joint` statement of a point.
+    fn coordinates_of(&self, name: &Name) -> Option<Dependency> {
+        let Symbol::Point(point) = self.symbol(&name.text)? else {
+            return None;
+        };
+        let statements = self.point_statements[point];
+        Some(Dependency {
+            statement: statements.ground.or(statements.joint)?,
+            read_at: name.span,
+        })
+    }
+
+    /// `closing` reads the statement that the cycle starts from, and `between` leads from there.
     fn report_cycle(&mut self, between: &[Frame], closing: Span) {
-        const MOST_SHOWN: usize = 8;
         let name = |span: Span| quoted(span.of(self.source));
+        let steps = between
+            .iter()
+            .take(MOST_STEPS_SHOWN)
+            .map(|frame| frame.reached_by.read_at);
+
         let mut chain = vec![name(closing)];
-        chain.extend(
-            between
-                .iter()
-                .take(MOST_SHOWN)
-                .map(|frame| name(frame.asked_by)),
-        );
-        chain.extend((between.len() > MOST_SHOWN).then(|| "…".to_owned()));
+        chain.extend(steps.clone().map(name));
+        if between.len() > MOST_STEPS_SHOWN {
+            chain.push("…".to_owned());
+        }
         chain.push(name(closing));
-        let mut error = Diagnostic::new(
-            Code::Cycle,
-            closing,
-            format!("{} depends on itself", name(closing)),
-        )
-        .with_help(format!(
+
+        let message = format!("{} depends on itself", name(closing));
+        let help = format!(
             "the cycle is {}; give one of them a value of its own",
             chain.join(" → ")
-        ))
-        .with_label(closing, "and back here");
-        for frame in between.iter().take(MOST_SHOWN) {
-            error = error.with_label(frame.asked_by, "by way of this");
+        );
+        let mut error = Diagnostic::new(Code::Cycle, closing, message)
+            .with_help(help)
+            .with_label(closing, "and back here");
+        for step in steps {
+            error = error.with_label(step, "by way of this");
         }
         self.report(error);
     }

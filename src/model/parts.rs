@@ -84,44 +84,10 @@ impl Checker<'_> {
         })
     }
 
-    pub(super) fn point_named(&mut self, name: &Name) -> Option<PointId> {
-        match self.look_up(&name.text, name.span)?.symbol {
-            Symbol::Point(point) => Some(point),
-            found => self.wrong_kind(name, found, "a point"),
-        }
-    }
-
-    pub(super) fn link_named(&mut self, name: &Name) -> Option<LinkId> {
-        match self.look_up(&name.text, name.span)?.symbol {
-            Symbol::Link(link) => Some(link),
-            found => self.wrong_kind(name, found, "a link"),
-        }
-    }
-
-    pub(super) fn wrong_kind<T>(&mut self, name: &Name, found: Symbol, wanted: &str) -> Option<T> {
-        let found = match found {
-            Symbol::Value | Symbol::Broken => "a value",
-            Symbol::Point(_) => "a point",
-            Symbol::Link(_) => "a link",
-            Symbol::Slider(_) => "a slider",
-            Symbol::Drive(_) => "a drive",
-            Symbol::Triangle(_) => "a triangle",
-        };
-        let message = format!(
-            "{} is {found}, but {wanted} is needed here",
-            quoted(&name.text)
-        );
-        let declared = self.symbols[name.text.as_str()].span;
-        self.report(
-            Diagnostic::new(Code::InvalidValue, name.span, message).with_label(declared, found),
-        );
-        None
-    }
-
     /// Every point that takes its place on a link from the drawing must be drawn.
     pub(super) fn check_drawn_places(&mut self) {
-        for index in self.model.links.keys() {
-            let link = &self.model.links[index];
+        for index in self.links.keys() {
+            let link = &self.links[index];
             if !link.is_measured
                 && !link
                     .points
@@ -166,7 +132,7 @@ impl Checker<'_> {
     fn link(&mut self, link: LinkId, length: Option<Toleranced>) {
         let (stated, span) = match length {
             Some(length) => {
-                self.model.links[link].length_span = self.span(length.value);
+                self.links[link].length_span = self.span(length.value);
                 let nominal = self.link_slot(length.value, Dimension::LENGTH);
                 (
                     self.toleranced(self.stored(nominal), length, "", None).expr,
@@ -174,10 +140,10 @@ impl Checker<'_> {
                 )
             }
             None => {
-                self.model.links[link].is_measured = true;
-                let span = self.model.links[link].statement;
-                let ends = [0, 1]
-                    .map(|end| self.model.points[self.model.links[link].points[end].point].drawn);
+                self.links[link].is_measured = true;
+                let span = self.links[link].statement;
+                let ends =
+                    [0, 1].map(|end| self.model.points[self.links[link].points[end].point].drawn);
                 let measured = match ends {
                     [Some(first), Some(second)] => {
                         let offset = self.offset(first, second, span);
@@ -188,9 +154,8 @@ impl Checker<'_> {
                 (measured.expr, span)
             }
         };
-        self.model.links[link].length = self
-            .emit(Term::Length(link, stated), Dimension::LENGTH, span)
-            .expr;
+        let length = self.emit(Term::Length(link, stated), Dimension::LENGTH, span);
+        self.links[link].length = Some(length.expr);
     }
 
     fn point_on_link(&mut self, point: PointId, link: &Name, place: &StatedPlace) {
@@ -213,7 +178,7 @@ impl Checker<'_> {
         let Some(link) = self.link_named(link) else {
             return;
         };
-        if let Some(on_link) = self.model.links[link]
+        if let Some(on_link) = self.links[link]
             .points
             .iter_mut()
             .find(|each| each.point == point)
@@ -223,9 +188,9 @@ impl Checker<'_> {
     }
 
     fn guide(&mut self, rider: &Name, origin: &Origin, heading: &Heading) -> Option<Guide> {
-        let (point, prismatic) = match self.look_up(&rider.text, rider.span)?.symbol {
+        let (point, prismatic) = match self.look_up(&rider.text, rider.span)? {
             Symbol::Point(point) => (point, None),
-            Symbol::Link(link) => (self.model.links[link].points[0].point, Some(link)),
+            Symbol::Link(link) => (self.links[link].points[0].point, Some(link)),
             found => return self.wrong_kind(rider, found, "a point or a link"),
         };
         let (origin_point, origin, origin_span) = match origin {
@@ -303,14 +268,11 @@ impl Checker<'_> {
             .iter()
             .map(|name| self.look_up(&name.text, name.span))
             .collect();
-        let symbols: Vec<Symbol> = symbols
-            .into_iter()
-            .map(|found| Some(found?.symbol))
-            .collect::<Option<_>>()?;
+        let symbols: Vec<Symbol> = symbols.into_iter().collect::<Option<_>>()?;
         let driven = match (drive.function.as_str(), symbols.as_slice()) {
             (_, [first, second]) if first == second => None,
             ("angle", &[Symbol::Link(link)]) => {
-                let [from, to] = [0, 1].map(|end| self.model.links[link].points[end].point);
+                let [from, to] = [0, 1].map(|end| self.links[link].points[end].point);
                 Some(Driven::Angle { link, from, to })
             }
             ("angle", &[Symbol::Point(from), Symbol::Point(to)]) => self

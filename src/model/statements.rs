@@ -1,46 +1,35 @@
 //! The statements that name, show or test values.
 
-use rustc_hash::FxHashSet;
-
 use super::expr::{ExprId, Stage, Term};
 use super::expression::{Quantity, Value};
 use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
+use crate::ids::{TiVec, ti_vec};
 use crate::model::LetId;
+use crate::resolve::NameId;
 use crate::syntax::tree::{
-    Comparison, ExprKind, Keyword, Name, StatementKind, SyntaxId, Toleranced,
+    Broken, Comparison, ExprKind, Keyword, Name, StatementId, StatementKind, SyntaxId, Toleranced,
 };
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
-    pub(super) fn check_statement(&mut self, index: usize) {
-        let statement = &self.tree.statements[index];
-        let (span, tolerances) = (statement.span, self.model.tolerances.next_key());
+    /// Those that it reads must have been checked; see [`Checker::order`].
+    pub(super) fn check_statement(&mut self, id: StatementId) {
+        let statement = &self.tree.statements[id];
+        let span = statement.span;
+        let first_tolerance = self.model.tolerances.next_key();
         self.check_expressions(statement.exprs.clone());
-        match (&statement.kind, self.subjects[index]) {
+        match (&statement.kind, self.subjects[id]) {
             (StatementKind::Let { name, value }, Some(_)) => {
-                self.definitions[index] = self.define(name, *value)
+                self.definitions[id] = self.define(name, *value);
+            }
+            (StatementKind::Query { name, value }, Some(_))
+            | (StatementKind::ExtraQuery { label: name, value }, _) => {
+                self.definitions[id] = self.query(name, *value, span);
             }
             (
-                StatementKind::Query {
-                    name,
-                    value,
-                    declares,
-                },
-                subject,
-            ) if subject.is_some() || !declares => {
-                self.definitions[index] = self.query(name, *value, span);
-            }
-            (
-                StatementKind::Broken {
-                    keyword: Some(Keyword::Query),
-                    words,
-                },
-                _,
-            ) => self.broken_query(index, words, span),
-            (
-                StatementKind::Assert {
+                &StatementKind::Assert {
                     left,
                     comparison,
                     right,
@@ -48,18 +37,15 @@ impl Checker<'_> {
                 },
                 _,
             ) => {
-                let assertion = self.assertion([*left, *right], *comparison, *within, span);
+                let assertion = self.assertion([left, right], comparison, within, span);
                 self.model.assertions.extend(assertion);
             }
-            (StatementKind::Allow(codes), _) => codes.iter().for_each(|code| self.allow(code)),
+            (StatementKind::Allow(codes), _) => {
+                for code in codes {
+                    self.allow(code);
+                }
+            }
             (StatementKind::Load { subject, value }, _) => self.load(subject, value),
-            (
-                StatementKind::Broken {
-                    keyword: Some(Keyword::Load),
-                    ..
-                },
-                _,
-            ) => self.model.lacks_a_load = true,
             (
                 StatementKind::Branch {
                     subject,
@@ -67,41 +53,15 @@ impl Checker<'_> {
                     form,
                 },
                 _,
-            ) => self.branch(subject, part.as_ref(), form, span),
-            (
-                StatementKind::Broken {
-                    keyword: Some(Keyword::Branch) | None,
-                    words,
-                },
-                _,
             ) => {
-                words
-                    .get(1)
-                    .into_iter()
-                    .for_each(|subject| self.doubt(subject, span));
+                self.branch(subject, part.as_ref(), form, span);
             }
-            (
-                StatementKind::Broken {
-                    keyword: Some(Keyword::Joint),
-                    words,
-                },
-                _,
-            ) => self.broken_joint(words, span),
+            (StatementKind::Broken(broken), _) => self.broken_statement(id, broken),
             (kind, Some(subject)) => self.part(kind, subject),
+            // It was rejected, or it is the `units` line.
             (_, None) => {}
         }
-        self.name_tolerances(tolerances, &statement.kind);
-    }
-
-    pub(super) fn finish(&mut self) {
-        self.model.queries.sort_by_key(|query| query.statement);
-        self.model
-            .assertions
-            .sort_by_key(|assertion| assertion.statement);
-        self.model.branches.sort_by_key(|branch| branch.statement);
-        self.check_drawn_places();
-        self.report_unused_lets();
-        self.report_empty_file();
+        self.name_tolerances(first_tolerance, &statement.kind);
     }
 
     /// Leaves the setting's value as the model's last expression.
@@ -204,14 +164,25 @@ impl Checker<'_> {
         })
     }
 
+    /// Marks what the statement would have set as unknown. Otherwise a default would stand in for
+    /// it, and the file would show numbers that its author does not mean.
+    fn broken_statement(&mut self, id: StatementId, broken: &Broken) {
+        let statement = &self.tree.statements[id];
+        match (statement.keyword, broken.second_word()) {
+            (Some(Keyword::Load), _) => self.model.lacks_a_load = true,
+            (Some(Keyword::Query), Some(name)) => self.broken_query(id, name, statement.span),
+            (Some(Keyword::Joint), Some(name)) => self.broken_joint(name, statement.span),
+            (Some(Keyword::Branch) | None, Some(name)) => self.doubt(name, statement.span),
+            _ => {}
+        }
+    }
+
     /// A half-typed query is still listed, with no value.
-    fn broken_query(&mut self, index: usize, words: &[Name], statement: Span) {
-        let declares = |name: &&Name| {
-            self.symbols
-                .get(name.text.as_str())
-                .is_some_and(|found| found.statement == index)
-        };
-        if let Some(name) = words.get(1).filter(declares) {
+    fn broken_query(&mut self, id: StatementId, name: &Name, statement: Span) {
+        if self
+            .declaration(&name.text)
+            .is_some_and(|winner| winner.statement == id)
+        {
             let value = self.emit(Term::NoValue, Dimension::NONE, statement).expr;
             let unit = self.model.units.shown(Dimension::NONE);
             self.model.queries.push(Query {
@@ -223,13 +194,9 @@ impl Checker<'_> {
         }
     }
 
-    /// The point counts as drawn, with no value, so that nothing falls back on a default in its place.
-    fn broken_joint(&mut self, words: &[Name], statement: Span) {
-        let symbol = words
-            .get(1)
-            .and_then(|name| self.symbols.get(name.text.as_str()))
-            .map(|found| found.symbol);
-        if let Some(Symbol::Point(point)) = symbol {
+    /// The point counts as drawn, at an unknown place.
+    fn broken_joint(&mut self, name: &Name, statement: Span) {
+        if let Some(Symbol::Point(point)) = self.symbol(&name.text) {
             let unknown = self.emit(Term::NoValue, Dimension::LENGTH, statement).expr;
             self.model.points[point].drawn.get_or_insert([unknown; 2]);
         }
@@ -310,7 +277,7 @@ impl Checker<'_> {
     }
 
     /// Such a file would pass as if a design had been proved.
-    fn report_empty_file(&mut self) {
+    pub(super) fn report_empty_file(&mut self) {
         let is_preamble = |kind: &StatementKind| {
             matches!(kind, StatementKind::Units(_) | StatementKind::Allow(_))
         };
@@ -331,60 +298,54 @@ impl Checker<'_> {
         }
     }
 
-    fn report_unused_lets(&mut self) {
-        let tree = self.tree;
-        let lets = tree
-            .statements
-            .iter()
-            .zip(&self.subjects)
-            .filter_map(|(statement, subject)| match &statement.kind {
-                StatementKind::Let { name, .. } if *subject == Some(Symbol::Value) => Some(name),
-                _ => None,
-            });
-        let lets: Vec<&Name> = lets.collect();
+    pub(super) fn report_unused_lets(&mut self) {
+        let mut lets: Vec<&Name> = Vec::new();
+        for (statement, subject) in self.tree.statements.iter().zip(&self.subjects) {
+            if let (StatementKind::Let { name, .. }, Some(_)) = (&statement.kind, subject) {
+                lets.push(name);
+            }
+        }
         if lets.is_empty() {
             return;
         }
-        // A name that was offered for a misspelt one is probably meant.
-        let remedies: Vec<Remedy> = self
-            .diagnostics
-            .iter()
-            .flat_map(|each| each.remedies.clone())
-            .collect();
-        let mut used: FxHashSet<&str> = remedies
-            .iter()
-            .filter_map(|remedy| {
-                if let Remedy::Replace(_, name) = remedy {
-                    Some(name.as_str())
-                } else {
-                    None
-                }
-            })
-            .collect();
-        used.extend(tree.exprs.iter().filter_map(|expr| match &expr.kind {
-            ExprKind::Name(name) => Some(name.as_str()),
-            _ => None,
-        }));
-        for statement in &tree.statements {
-            if let StatementKind::Broken { words, .. } = &statement.kind {
-                used.extend(words.iter().map(|word| word.text.as_str()));
+        let is_used = self.used_names();
+        lets.retain(|name| self.names.id(&name.text).is_some_and(|id| !is_used[id]));
+        // More than are shown, so that the reader is told that there are more.
+        lets.truncate(2 * crate::limits::DIAGNOSTICS);
+        for name in lets {
+            let message = format!("{} is never used", quoted(&name.text));
+            let remark = Diagnostic::new(Code::Unused, name.span, message)
+                .with_help("remove it, or make it a `query` to see its value")
+                .with_remedies([Remedy::Remove]);
+            self.report(remark);
+        }
+    }
+
+    /// Whether an expression reads each name, or probably will once the errors are mended.
+    fn used_names(&self) -> TiVec<NameId, bool> {
+        let mut is_used = ti_vec![false; self.names.declarations.len()];
+        let mut mark = |name: &str| {
+            if let Some(id) = self.names.id(name) {
+                is_used[id] = true;
+            }
+        };
+        for expr in &self.tree.exprs {
+            if let ExprKind::Name(name) = &expr.kind {
+                mark(name);
             }
         }
-        for name in lets
-            .into_iter()
-            .filter(|name| !used.contains(name.text.as_str()))
-            .take(2 * crate::limits::DIAGNOSTICS)
-        {
-            let remark = Diagnostic::new(
-                Code::Unused,
-                name.span,
-                format!("{} is never used", quoted(&name.text)),
-            );
-            self.report(
-                remark
-                    .with_help("remove it, or make it a `query` to see its value")
-                    .with_remedies([Remedy::Remove]),
-            );
+        for statement in &self.tree.statements {
+            if let StatementKind::Broken(broken) = &statement.kind {
+                for word in &broken.words {
+                    mark(&word.text);
+                }
+            }
         }
+        for remedy in self.diagnostics.iter().flat_map(|each| &each.remedies) {
+            if let Remedy::Replace(_, suggestion) = remedy {
+                mark(suggestion);
+            }
+        }
+        is_used
     }
 }

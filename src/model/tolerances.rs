@@ -49,21 +49,17 @@ impl Checker<'_> {
 
     /// Puts the statement's own name before those of its tolerances, from `first` on.
     pub(super) fn name_tolerances(&mut self, first: ToleranceId, statement: &StatementKind) {
-        use StatementKind::*;
-        let owner = match statement {
-            _ if first == self.model.tolerances.next_key() => return,
-            Let { name, .. }
-            | Ground { name, .. }
-            | Joint { name, .. }
-            | Link { name, .. }
-            | Point { name, .. }
-            | Slider { name, .. } => name.text.clone(),
-            Load { subject, .. } => format!("load {}", subject.text),
-            _ => "near".to_owned(),
-        };
-        self.model.tolerances[first..]
-            .iter_mut()
-            .for_each(|tolerance| tolerance.name.insert_str(0, &owner));
+        for tolerance in &mut self.model.tolerances[first..] {
+            let owner = match statement {
+                StatementKind::Load { subject, .. } => format!("load {}", subject.text),
+                StatementKind::Branch { .. } => "near".to_owned(),
+                other => other
+                    .subject()
+                    .map(|name| name.text.clone())
+                    .unwrap_or_default(),
+            };
+            tolerance.name.insert_str(0, &owner);
+        }
     }
 
     fn is_fixed_value(&mut self, nominal: Quantity, stated: Toleranced) -> bool {

@@ -173,6 +173,11 @@ pub struct Units {
 impl Units {
     pub const KINDS: [Dimension; 3] = [Dimension::LENGTH, Dimension::ANGLE, Dimension::FORCE];
 
+    /// Where a unit of this dimension stands in [`Units::stated`].
+    pub fn kind_of(dimension: Dimension) -> Option<usize> {
+        Self::KINDS.iter().position(|&kind| kind == dimension)
+    }
+
     pub fn size_of(&self, unit: &NamedUnit) -> f64 {
         if unit.dimension.length_power() == 1 {
             unit.size / self.base(0).size
@@ -183,7 +188,7 @@ impl Units {
 
     /// The size of the unit that a literal takes in a place of this dimension.
     pub fn for_literal(&self, dimension: Dimension) -> Option<f64> {
-        let kind = Self::KINDS.iter().position(|&kind| kind == dimension)?;
+        let kind = Self::kind_of(dimension)?;
         let by_default = dimension == Dimension::FORCE && self.stated.iter().any(Option::is_some);
         (self.stated[kind].is_some() || by_default).then(|| self.size_of(self.base(kind)))
     }

@@ -1,5 +1,6 @@
 //! Text to a tree with spans. A statement that does not parse is reported and the others are kept.
 
+mod broken;
 mod error;
 mod expression;
 mod format;
@@ -28,6 +29,7 @@ mod grammar {
     pub struct Grammar;
 }
 
+/// Parses a file. Past [`limits::DIAGNOSTICS`] errors it gives up, and returns an empty tree.
 pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut tree = Tree::default();
     for chunk in split::statements(source) {
@@ -36,60 +38,83 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
             return Tree::default();
         }
         crate::cancel::check();
-        let first = tree.exprs.next_key();
-        let kind = read(source, &chunk, &mut tree.exprs).unwrap_or_else(|diagnostic| {
-            diagnostics.push(*diagnostic);
-            tree.exprs.truncate(first.index());
-            StatementKind::Broken {
-                keyword: chunk.keyword,
-                words: words(source, chunk.span),
-            }
-        });
-        tree.statements.push(Statement {
-            kind,
-            span: chunk.span,
-            exprs: first..tree.exprs.next_key(),
-        });
+        if let Err(error) = add_statement(source, &chunk, &mut tree) {
+            diagnostics.push(*error);
+        }
     }
     tree.exprs.shrink_to_fit();
     tree
 }
 
-/// Reads `span` of the source as one expression, and adds it to the tree as a query named by its own text.
+/// Parses a file for the sake of its names, however many errors it has. Lines with no keyword
+/// define nothing and are left out, so a file of some other kind costs no memory.
+pub fn parse_silently(source: &str) -> Tree {
+    let mut tree = Tree::default();
+    for chunk in tokens::chunks(source).filter(|chunk| chunk.keyword.is_some()) {
+        _ = add_statement(source, &chunk, &mut tree);
+    }
+    tree
+}
+
+/// Reads `span` of the source as one expression, and adds it to the tree as an extra query. After
+/// an error the query is there too, with no value.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
-    let (first, code) = (tree.exprs.next_key(), split::blanked(span.of(source)));
+    let first = tree.exprs.next_key();
+    let code = split::blanked(span.of(source));
     let mut reader = Reader {
         source,
         code: &code,
         base: span.start,
         exprs: &mut tree.exprs,
     };
-    let children =
+    let parsed =
         split::check_nesting(source, span).and_then(|()| reader.parse(Rule::lone_expression, None));
-    let value = children.map(|mut children| reader.expression(children.required()));
-    let name = Name {
+    let (value, outcome) = match parsed {
+        Ok(mut children) => (reader.expression(children.required()), Ok(())),
+        Err(error) => (reader.push(ExprKind::Missing, span), Err(error)),
+    };
+    let label = Name {
         text: span.of(source).trim().to_owned(),
         span,
     };
-    let kind = StatementKind::Query {
-        name,
-        value: *value.as_ref().unwrap_or(&first),
-        declares: false,
-    };
-    if value.is_err() {
-        reader.push(ExprKind::Missing, span);
-    }
     tree.statements.push(Statement {
-        kind,
+        keyword: None,
+        kind: StatementKind::ExtraQuery { label, value },
         span,
         exprs: first..tree.exprs.next_key(),
     });
-    value.map(drop)
+    outcome
 }
 
 #[cfg(test)]
 pub fn is_known_unit(word: &str) -> bool {
     Grammar::parse(Rule::known_unit, word).is_ok_and(|parsed| parsed.as_str() == word)
+}
+
+/// After an error the statement is added too, as a broken one.
+fn add_statement(
+    source: &str,
+    chunk: &split::Chunk,
+    tree: &mut Tree,
+) -> Result<(), Box<Diagnostic>> {
+    let first = tree.exprs.next_key();
+    let (kind, outcome) = match read(source, chunk, &mut tree.exprs) {
+        Ok(kind) => (kind, Ok(())),
+        Err(error) => {
+            tree.exprs.truncate(first.index());
+            (
+                StatementKind::Broken(broken::read(source, chunk)),
+                Err(error),
+            )
+        }
+    };
+    tree.statements.push(Statement {
+        keyword: chunk.keyword,
+        kind,
+        span: chunk.span,
+        exprs: first..tree.exprs.next_key(),
+    });
+    outcome
 }
 
 fn read(
@@ -215,27 +240,6 @@ pub fn normalized(name: &str) -> String {
             .replace(['′', '’'], "'")
             .replace('″', "''")
     }
-}
-
-/// The words of a broken statement, so that what it meant to declare is not also reported as unknown.
-fn words(source: &str, span: Span) -> Vec<Name> {
-    const MOST: usize = 64;
-    let (mut found, mut offset) = (Vec::new(), span.start);
-    while offset < span.end && found.len() <= MOST {
-        let rest = &source[offset..span.end];
-        let word = split::leading_word(rest);
-        if word.starts_with(|c: char| !c.is_ascii_digit()) {
-            found.push(Name {
-                text: normalized(word),
-                span: Span::new(offset, offset + word.len()),
-            });
-        }
-        offset += match rest.chars().next() {
-            Some('#') => rest.find(['\n', '\r']).unwrap_or(rest.len()),
-            first => word.len().max(first.map_or(1, char::len_utf8)),
-        };
-    }
-    found
 }
 
 fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {

@@ -95,7 +95,6 @@ impl<'a> Reader<'a> {
             Keyword::Query => StatementKind::Query {
                 name,
                 value: self.expression(children.required()),
-                declares: true,
             },
             _ => {
                 let value = match children.take_if(Rule::coordinates) {

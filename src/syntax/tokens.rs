@@ -57,10 +57,22 @@ pub fn chunks(source: &str) -> impl Iterator<Item = Chunk> {
 }
 
 pub fn lexed(source: &str) -> impl Iterator<Item = Lexed> {
-    chunks(source).map(|chunk| {
-        parsed(source, &chunk)
-            .unwrap_or_else(|| Lexed::guessed(&chunk, by_neighbours(source, &chunk)))
-    })
+    chunks(source).map(|chunk| lex(source, &chunk))
+}
+
+/// The tokens of all statements.
+pub fn all(source: &str) -> impl Iterator<Item = Token> {
+    lexed(source).flat_map(|statement| statement.tokens)
+}
+
+/// The word or number under the cursor, or just before it.
+pub fn word_at(source: &str, offset: usize) -> Option<Token> {
+    let cursor = Span::new(offset, offset);
+    let chunk = chunks(source).find(|chunk| chunk.span.touches(cursor))?;
+    let tokens = lex(source, &chunk).tokens;
+    tokens
+        .into_iter()
+        .rfind(|token| token.span.touches(cursor) && !token.role.is_symbol())
 }
 
 /// `None` if the statement does not parse.
@@ -76,7 +88,7 @@ pub fn parsed(source: &str, chunk: &Chunk) -> Option<Lexed> {
 /// The statement that goes on at the end of `source`, as far as it has been typed. `None` where a new one starts.
 pub fn unfinished(source: &str) -> Option<Lexed> {
     let chunk = split::statements(source).last()?;
-    let tokens = by_neighbours(source, &chunk);
+    let tokens = guessed_tokens(source, &chunk, None);
     let count = |role| tokens.iter().filter(|token| token.role == role).count();
     let goes_on =
         !source[chunk.span.end..].contains(['\n', '\r']) || count(Role::Open) > count(Role::Close);
@@ -106,6 +118,18 @@ impl Role {
             Role::Name | Role::Member | Role::Unit | Role::Number | Role::Close
         )
     }
+
+    fn is_symbol(self) -> bool {
+        matches!(
+            self,
+            Role::Open | Role::Close | Role::Comma | Role::Dot | Role::Operator | Role::Sign
+        )
+    }
+}
+
+fn lex(source: &str, chunk: &Chunk) -> Lexed {
+    parsed(source, chunk)
+        .unwrap_or_else(|| Lexed::guessed(chunk, guessed_tokens(source, chunk, None)))
 }
 
 fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
@@ -175,10 +199,12 @@ fn add_punctuation(tokens: &mut Vec<Token>, code: &str, base: usize) {
     }
 }
 
-fn by_neighbours(source: &str, chunk: &Chunk) -> Vec<Token> {
-    let (code, mut tokens) = (split::blanked(chunk.span.of(source)), Vec::<Token>::new());
+/// The tokens of a statement that need not parse, or the first `most` of them.
+pub(super) fn guessed_tokens(source: &str, chunk: &Chunk, most: Option<usize>) -> Vec<Token> {
+    let code = split::blanked(chunk.span.of(source));
+    let mut tokens = Vec::<Token>::new();
     let mut rest = code.trim_start();
-    while !rest.is_empty() {
+    while !rest.is_empty() && most.is_none_or(|most| tokens.len() < most) {
         crate::cancel::check();
         let last = tokens.last().map(|last| (last.role, last.span.of(source)));
         let (role, length) = next_token(rest, chunk.keyword, last);

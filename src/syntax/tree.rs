@@ -5,13 +5,20 @@ use std::ops::Range;
 use crate::ids::{TiVec, id};
 use crate::text::Span;
 
+id!(
+    /// A statement, counted in the order of the file.
+    StatementId
+);
+
 #[derive(Default)]
 pub struct Tree {
-    pub statements: Vec<Statement>,
+    pub statements: TiVec<StatementId, Statement>,
     pub exprs: TiVec<SyntaxId, Expr>,
 }
 
 pub struct Statement {
+    /// `None` if it starts with no keyword.
+    pub keyword: Option<Keyword>,
     pub kind: StatementKind,
     /// Without a trailing comment.
     pub span: Span,
@@ -62,11 +69,14 @@ pub enum StatementKind {
         subject: Name,
         value: Load,
     },
-    /// A query given on the command line declares no name.
     Query {
         name: Name,
         value: SyntaxId,
-        declares: bool,
+    },
+    /// An expression from outside the file, such as that of `--query`. Its own text labels it.
+    ExtraQuery {
+        label: Name,
+        value: SyntaxId,
     },
     Assert {
         left: SyntaxId,
@@ -75,10 +85,50 @@ pub enum StatementKind {
         within: Option<SyntaxId>,
     },
     Allow(Vec<Name>),
-    Broken {
-        keyword: Option<Keyword>,
-        words: Vec<Name>,
-    },
+    Broken(Broken),
+}
+
+/// What can be made out of a statement that does not parse.
+pub struct Broken {
+    /// Its first few dozen words, the keyword included.
+    pub words: Vec<Name>,
+    /// The name right after the keyword.
+    pub subject: Option<Name>,
+    /// The names in the brackets of a `link`.
+    pub points: Vec<Name>,
+}
+
+impl Statement {
+    pub fn is_broken(&self) -> bool {
+        matches!(self.kind, StatementKind::Broken(_))
+    }
+}
+
+impl StatementKind {
+    /// The name after the keyword, which the statement declares or is about.
+    pub fn subject(&self) -> Option<&Name> {
+        match self {
+            Self::Let { name, .. }
+            | Self::Ground { name, .. }
+            | Self::Joint { name, .. }
+            | Self::Link { name, .. }
+            | Self::Point { name, .. }
+            | Self::Slider { name, .. }
+            | Self::Triangle { name, .. }
+            | Self::Query { name, .. } => Some(name),
+            Self::Drive(drive) => Some(&drive.name),
+            Self::Branch { subject, .. } | Self::Load { subject, .. } => Some(subject),
+            Self::Broken(broken) => broken.subject.as_ref(),
+            Self::Units(_) | Self::ExtraQuery { .. } | Self::Assert { .. } | Self::Allow(_) => None,
+        }
+    }
+}
+
+impl Broken {
+    /// A bolder guess at the subject, which skips numbers and symbols and needs no keyword.
+    pub fn second_word(&self) -> Option<&Name> {
+        self.words.get(1)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -272,6 +272,50 @@ fn names_are_found_and_renamed_but_units_and_parts_are_not() {
 }
 
 #[test]
+fn the_editor_and_the_checker_agree_on_which_declaration_counts() {
+    let mut client = Client::modern();
+    // Each use is marked, and the declaration that counts is on the given line and column.
+    for (marked, line, column, code) in [
+        // A link names the point first, so the `let` is the duplicate.
+        (
+            "link a(A, B) = 1 mm\nlet B = 2 mm\nquery q = |B.x",
+            0,
+            10,
+            "duplicate-name",
+        ),
+        // A half-typed line takes no name from a sound one, wherever it stands.
+        ("let r =\nlet r = 2 mm\nquery q = |r", 1, 4, "syntax"),
+        (
+            "link a(A, B) = 1 mm\nlet B =\nquery q = |B.x",
+            0,
+            10,
+            "syntax",
+        ),
+        // But it keeps a name that no other line declares.
+        ("query q = |B.x\nlink a(A, B", 1, 10, "syntax"),
+        ("lte r = 1\nlet r =\nquery q = |r", 1, 4, "syntax"),
+    ] {
+        let found = client.ask_at("definition", marked, json!({}));
+        assert_eq!(
+            found["range"],
+            range([line, column, line, column + 1]),
+            "{marked}"
+        );
+        let checked = check(marked.replace('|', ""));
+        let codes = checked.codes();
+        assert!(codes.contains(&code), "{marked}: {codes:?}");
+        assert!(!codes.contains(&"unknown-name"), "{marked}");
+    }
+}
+
+#[test]
+fn names_are_found_past_the_errors_that_the_checker_reads() {
+    let source = format!("{}let r = 1\nquery q = |r", "assert\n".repeat(1500));
+    let found = Client::modern().ask_at("definition", &source, json!({}));
+    assert_eq!(found["range"], range([1500, 4, 1500, 5]));
+}
+
+#[test]
 fn the_outline_the_folds_and_the_colours_match_the_text() {
     let mut client = Client::modern();
     let source =
