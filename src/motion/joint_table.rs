@@ -8,8 +8,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
-use super::gauge::Gauge;
-use super::patch::Patch;
+use super::cell::Patch;
+use super::reading::Gauge;
 use super::track::Track;
 use crate::numeric::{Ball, Interval, Node, Op, Real, Series, Unary};
 use crate::solve::{Input, Plan};

@@ -1,28 +1,20 @@
 //! A plan over its travel: limits, change points, extremes and roots, all proved. `docs/proofs.md` gives the method.
 
-mod drift;
-mod extremes;
-mod gauge;
-mod guide;
-mod holes;
+mod cell;
+mod continuation;
+mod evaluator;
 mod joint_table;
-mod locate;
-mod march;
-mod patch;
 mod path;
+mod predictor;
+mod reading;
 mod region;
-mod region_extremes;
-mod roots;
-mod runner;
 mod sampler;
-mod singular;
 mod start;
 mod track;
-mod winding;
 
-pub use extremes::{Peak, Ranked};
-pub use gauge::{Gauge, Trouble};
 pub use path::{Path, drive_scale};
+pub use reading::extremes::{Peak, Ranked};
+pub use reading::{Gauge, Trouble};
 pub use region::{Axis, Region, Snag};
 pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;

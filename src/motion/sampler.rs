@@ -2,9 +2,9 @@
 //! gives the same bits. Rows beside a singular pose, and those that the lanes leave open, are read by a gauge.
 
 use super::Machine;
-use super::gauge::Gauge;
-use super::patch::Patch;
-use super::runner::Chart;
+use super::cell::Patch;
+use super::evaluator::Chart;
+use super::reading::Gauge;
 use super::track::Track;
 use crate::model::DriveId;
 use crate::numeric::{Binary, Graph, Kernel, Leaf, Lowering, Node, Op, Unary};
@@ -127,7 +127,7 @@ impl<'a> Sampler<'a> {
                 ),
             ),
             Leaf::Seed(unknown) => {
-                (0..super::guide::TERMS)
+                (0..super::predictor::TERMS)
                     .rev()
                     .fold(Graph::ZERO, |sum, power| {
                         let (raised, term) = (

@@ -1,9 +1,9 @@
 //! Finds the start pose, and the track of each drive through it.
 
 use super::Machine;
-use super::gauge::Gauge;
+use super::evaluator::{Runner, Sheet};
 use super::path::Path;
-use super::runner::{Runner, Sheet};
+use super::reading::Gauge;
 use super::track::{End, Spot, Track};
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues, Model};

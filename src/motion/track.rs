@@ -6,12 +6,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
-use super::gauge::Gauge;
-use super::guide::Guide;
+use super::cell::{Enclosure, Patch};
 use super::joint_table::JointTable;
-use super::patch::{Enclosure, Patch};
 use super::path::Path;
-use super::winding::Winding;
+use super::predictor::Guide;
+use super::reading::Gauge;
+use super::reading::winding::Winding;
 use crate::numeric::{Interval, Node};
 use crate::solve::{Assembly, ClosureId};
 

@@ -1,12 +1,12 @@
 //! Proves the motion up to a singular pose, and tells a limit from a change point by the margins' orders there.
 
-use super::guide::Guide;
-use super::march::{Condition, March};
-use super::runner::{Chart, Sheet};
-use super::track::Spot;
+use crate::motion::continuation::{Condition, March};
+use crate::motion::evaluator::{Chart, Sheet};
+use crate::motion::predictor::Guide;
+use crate::motion::track::Spot;
 use crate::numeric::{Ball, Real};
 
-pub(super) struct Singularity {
+pub(in crate::motion) struct Singularity {
     pub spot: Spot,
     /// The stretch that leads up to it, on which every condition is proved.
     pub near: Chart,
@@ -16,7 +16,7 @@ pub(super) struct Singularity {
 }
 
 /// The smooth continuation through a change point.
-pub(super) struct Passage {
+pub(in crate::motion) struct Passage {
     pub signs: Vec<f64>,
     pub far: Chart,
     pub guide: Option<Guide>,
@@ -39,7 +39,7 @@ impl Singularity {
 
 impl<'a> March<'a> {
     /// `place` has the least power that may serve, and `seeds` are the groups' unknowns there.
-    pub(super) fn classify(
+    pub(in crate::motion) fn classify(
         &mut self,
         cause: Condition<'a>,
         place: Chart,

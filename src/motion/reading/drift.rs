@@ -1,12 +1,12 @@
 //! How a formula changes from one cycle to the next, so that many turns cost no more than one.
 
-use super::gauge::Gauge;
 use crate::model::DriveId;
+use crate::motion::reading::Gauge;
 use crate::numeric::{Binary, Node, Op, Unary};
 
 impl Gauge<'_> {
     /// The motion's period, and what the first target gains in each. `None` unless that is the same in every cycle.
-    pub(super) fn drift(&self) -> Option<(f64, f64)> {
+    pub(in crate::motion) fn drift(&self) -> Option<(f64, f64)> {
         let (period, program, machine) = (
             self.track.period()?,
             &self.runner.program,

@@ -3,28 +3,30 @@
 //! The box is halved until, on each part, every margin is positive and every group has one solution. Each half is
 //! entered at a pose that the other has proved, so the parts join into the one motion that passes through the start.
 
-use super::runner::Sheet;
-use super::{Machine, WATCHED};
+mod extremes;
+
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues};
+use crate::motion::evaluator::Sheet;
+use crate::motion::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
 use crate::solve::{Assembly, ClosureId};
 
-pub(super) type Bounds = [Interval; VARIABLES];
-pub(super) type Place = [f64; VARIABLES];
+pub(in crate::motion) type Bounds = [Interval; VARIABLES];
+pub(in crate::motion) type Place = [f64; VARIABLES];
 
 /// About two seconds of work, in steps of a program.
 const BUDGET: usize = 20_000_000;
 
 pub struct Region<'a> {
     machine: Machine<'a>,
-    pub(super) axes: Vec<Axis>,
+    pub(in crate::motion) axes: Vec<Axis>,
     start: &'a DriveValues,
     assembly: &'a Assembly,
-    pub(super) leaves: Vec<Leaf>,
+    pub(in crate::motion) leaves: Vec<Leaf>,
     /// For each closure that has one: its least margin that lies in a hollow, as the gap and the drives' values.
     pub hollows: Vec<(ClosureId, f64, DriveValues)>,
-    pub(super) work_left: usize,
+    pub(in crate::motion) work_left: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -39,7 +41,7 @@ pub struct Axis {
 /// Where a proof ended, as the drives' values. A line from the start to there shows what is in the way, if anything.
 pub struct Snag(pub DriveValues);
 
-pub(super) struct Leaf {
+pub(in crate::motion) struct Leaf {
     pub bounds: Bounds,
     /// The groups' unknowns, then the directions.
     guide: Vec<Quadratic>,
@@ -135,16 +137,16 @@ impl<'a> Region<'a> {
         Ok(region)
     }
 
-    pub(super) fn drives_at(&self, place: &Place) -> DriveValues {
+    pub(in crate::motion) fn drives_at(&self, place: &Place) -> DriveValues {
         self.drives(|index| place[index])
     }
 
-    pub(super) fn machine(&self) -> Machine<'a> {
+    pub(in crate::motion) fn machine(&self) -> Machine<'a> {
         self.machine
     }
 
     /// Runs a program with the drives given by axis. `state` is near the solution, and ends with the program's turns.
-    pub(super) fn run<T: Real>(
+    pub(in crate::motion) fn run<T: Real>(
         &mut self,
         program: &Program,
         axis: impl Fn(usize) -> T,
@@ -172,7 +174,7 @@ impl<'a> Region<'a> {
     }
 
     /// Along the axis on which the box is widest. `None` if it is too small to halve.
-    pub(super) fn halves(&self, bounds: Bounds) -> Option<(usize, [Bounds; 2])> {
+    pub(in crate::motion) fn halves(&self, bounds: Bounds) -> Option<(usize, [Bounds; 2])> {
         let width = |index: usize| bounds[index].width() / self.axes[index].scale;
         let widest = (0..self.axes.len())
             .max_by(|&a, &b| width(a).total_cmp(&width(b)))

@@ -2,11 +2,11 @@
 
 use nalgebra::DVector;
 
-use super::WATCHED;
-use super::march::{Condition, March};
-use super::runner::{Chart, Runner, Sheet};
-use super::singular::Singularity;
-use super::track::Dip;
+use crate::motion::WATCHED;
+use crate::motion::continuation::singular::Singularity;
+use crate::motion::continuation::{Condition, March};
+use crate::motion::evaluator::{Chart, Runner, Sheet};
+use crate::motion::track::Dip;
 use crate::numeric::Loops;
 use crate::precision;
 use crate::solve::Assembly;
@@ -60,7 +60,7 @@ struct GroupMargin<'m, 'a> {
 
 impl<'a> March<'a> {
     /// Looks into a zero or a minimum that a cell's polynomial shows.
-    pub(super) fn investigate_dyad(
+    pub(in crate::motion) fn investigate_dyad(
         &mut self,
         condition: Condition<'a>,
         guess: f64,
@@ -96,7 +96,10 @@ impl<'a> March<'a> {
     }
 
     /// Looks for a singular pose of a group just ahead of the front.
-    pub(super) fn investigate_group(&mut self, condition: Condition<'a>) -> Option<Singularity> {
+    pub(in crate::motion) fn investigate_group(
+        &mut self,
+        condition: Condition<'a>,
+    ) -> Option<Singularity> {
         let (group, machine, path, u) = (
             condition.closure.group()?,
             self.runner.machine,
@@ -170,7 +173,7 @@ impl<'a> March<'a> {
         }
     }
 
-    pub(super) fn record_dip(
+    pub(in crate::motion) fn record_dip(
         &mut self,
         condition: Condition,
         at: f64,

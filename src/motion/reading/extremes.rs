@@ -3,10 +3,10 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::gauge::{Gauge, Trouble};
-use super::patch::{Enclosure, Patch};
-use super::runner::Chart;
 use crate::model::Extreme;
+use crate::motion::cell::{Enclosure, Patch};
+use crate::motion::evaluator::Chart;
+use crate::motion::reading::{Gauge, Trouble};
 use crate::numeric::{Interval, Real, polynomial};
 use crate::precision;
 
@@ -17,9 +17,9 @@ pub struct Peak {
 }
 
 /// Only a kink or a cusp needs a patch narrower than this share of the path's scale.
-pub(super) const NARROW: f64 = 1e-5;
+pub(in crate::motion) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
-pub(super) const MOST_PATCHES: usize = 200_000;
+pub(in crate::motion) const MOST_PATCHES: usize = 200_000;
 
 /// Each isolated pose without a value costs a new search.
 const MOST_HOLES: usize = 64;
@@ -180,7 +180,7 @@ impl Gauge<'_> {
 
     /// Where a kink or a cusp lies, within about twice `step` of `at`: no polynomial fits there, so the last digits
     /// come from the values themselves. A `height` above `cap` is the far side of a jump, which has a patch of its own.
-    pub(super) fn climb(
+    pub(in crate::motion) fn climb(
         &mut self,
         mut at: f64,
         mut step: f64,
@@ -202,7 +202,7 @@ impl Gauge<'_> {
     }
 
     /// Whether splitting the patch would no longer shrink its error bound, and that is at most `allowed`.
-    pub(super) fn is_at_rounding(
+    pub(in crate::motion) fn is_at_rounding(
         &mut self,
         patch: &Patch,
         radius: f64,

@@ -3,9 +3,9 @@
 //! No plain enclosure is finite across such a hole, just as at a pole. A chart that starts on it tells the two apart: it
 //! carries the vanishing factors apart, and they cancel if the formula is bounded.
 
-use super::gauge::{Gauge, Trouble};
-use super::patch::Patch;
-use super::runner::Chart;
+use crate::motion::cell::Patch;
+use crate::motion::evaluator::Chart;
+use crate::motion::reading::{Gauge, Trouble};
 use crate::numeric::{Binary, Graph, Interval, Node, Op, Real, Unary};
 use crate::precision;
 
@@ -16,14 +16,14 @@ const APPROACH: [f64; 3] = [1e-4, 1e-6, 1e-8];
 
 impl Gauge<'_> {
     /// Whether the formula has no value in the patch's middle, and not just because a hole happens to lie there.
-    pub(super) fn has_no_value_on(&mut self, patch: &Patch) -> bool {
+    pub(in crate::motion) fn has_no_value_on(&mut self, patch: &Patch) -> bool {
         [patch.written().middle(), patch.at(0.37)]
             .into_iter()
             .all(|u| self.value(u).is_nan())
     }
 
     /// The pose next to `u` where one of the formula's divisors is zero, less whole cycles.
-    pub(super) fn hole_beside(&self, u: f64) -> Option<f64> {
+    pub(in crate::motion) fn hole_beside(&self, u: f64) -> Option<f64> {
         let (machine, path) = (self.runner.machine, &self.track.path);
         let graph = &machine.plan.graph;
         // Only a user's formula can divide by zero in a pose that is proved.
@@ -51,7 +51,7 @@ impl Gauge<'_> {
     }
 
     /// The same stretch as the patch, in parts that each have the chart of a hole that they touch.
-    pub(super) fn cut_at_holes(&self, patch: Patch, holes: &[f64]) -> Vec<Patch> {
+    pub(in crate::motion) fn cut_at_holes(&self, patch: Patch, holes: &[f64]) -> Vec<Patch> {
         let (scale, slack) = (self.track.path.scale, self.track.path.slack());
         let (mut open, mut parts) = (vec![patch], Vec::new());
         while let Some(patch) = open.pop() {

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::Machine;
+use super::cell::Patch;
 use super::joint_table::JointTable;
-use super::patch::Patch;
 use super::path::Path;
 use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Op, Program, Real, Series};
 use crate::precision;

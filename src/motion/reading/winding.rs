@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use super::Machine;
-use super::gauge::Gauge;
-use super::track::Track;
+use crate::motion::Machine;
+use crate::motion::reading::Gauge;
+use crate::motion::track::Track;
 use crate::numeric::{Node, Real};
 
 pub struct Winding {
@@ -31,7 +31,7 @@ impl Winding {
 }
 
 impl Track {
-    pub(super) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
+    pub(in crate::motion) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
         let known = self.memory.borrow().windings.get(&direction).cloned();
         known.unwrap_or_else(|| {
             let winding = Rc::new(self.follow(machine, direction));

@@ -1,20 +1,23 @@
 //! Builds a track: steps along the path, proving on each cell that every dyad's margins stay positive and that every
 //! group has one solution there, which continues the last cell's.
 
-use super::guide::Guide;
-use super::patch::Patch;
-use super::path::Path;
-use super::runner::{Chart, Runner, Sheet};
-use super::singular::{Passage, Singularity};
-use super::track::{Dip, End, Spot, Track};
-use super::{Machine, WATCHED};
+mod locate;
+mod singular;
+
+use crate::motion::cell::Patch;
+use crate::motion::continuation::singular::{Passage, Singularity};
+use crate::motion::evaluator::{Chart, Runner, Sheet};
+use crate::motion::path::Path;
+use crate::motion::predictor::Guide;
+use crate::motion::track::{Dip, End, Spot, Track};
+use crate::motion::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Real, Series, polynomial};
 use crate::solve::{Assembly, Closure, ClosureId};
 
 /// A motion that has not repeated after so many turns is left undecided.
 const LONGEST_CYCLE: f64 = 64.0;
 
-pub(super) struct March<'a> {
+pub(in crate::motion) struct March<'a> {
     pub runner: Runner<'a>,
     /// In the order of solving.
     pub conditions: Vec<Condition<'a>>,
@@ -34,7 +37,7 @@ pub(super) struct March<'a> {
 
 /// A margin of a dyad, or a group.
 #[derive(Clone, Copy)]
-pub(super) struct Condition<'a> {
+pub(in crate::motion) struct Condition<'a> {
     pub closure: &'a Closure,
     pub index: ClosureId,
     pub margin: usize,
@@ -45,7 +48,7 @@ pub(super) struct Condition<'a> {
 }
 
 /// The last pose that is proved.
-pub(super) struct Front {
+pub(in crate::motion) struct Front {
     pub u: f64,
     pub sense: f64,
     pub assembly: Assembly,
@@ -117,7 +120,7 @@ impl Track {
     }
 
     /// The track of a mechanism that assembles at its start and nowhere near it.
-    pub(super) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
+    pub(in crate::motion) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
         let (cells, pieces, memory) = (
             vec![Patch::at_rest(path.home)],
             vec![assembly.clone()],

@@ -1,6 +1,6 @@
 //! Where the unknowns of the groups lie along a cell: close enough that Newton's method finds the proved solution.
 
-use super::runner::Chart;
+use super::evaluator::Chart;
 use crate::numeric::{Ball, Series, UNIQUE, polynomial};
 
 pub const TERMS: usize = 12;

@@ -1,6 +1,6 @@
 //! A stretch of a track, and a formula's polynomial on it.
 
-use super::runner::Chart;
+use super::evaluator::Chart;
 use crate::numeric::{Ball, Germ, Interval, Real, Series, polynomial};
 
 #[derive(Clone, Copy, Debug)]

@@ -2,9 +2,9 @@
 
 use std::collections::BinaryHeap;
 
-use super::extremes::Ranked;
-use super::region::{Bounds, Place, Region, Snag};
 use crate::model::{DriveValues, Extreme};
+use crate::motion::reading::extremes::Ranked;
+use crate::motion::region::{Bounds, Place, Region, Snag};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
 use crate::precision;
 

@@ -2,10 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use super::extremes::{MOST_PATCHES, NARROW};
-use super::gauge::{Gauge, Trouble};
-use super::patch::{Enclosure, Patch};
 use crate::model::Extreme;
+use crate::motion::cell::{Enclosure, Patch};
+use crate::motion::reading::extremes::{MOST_PATCHES, NARROW};
+use crate::motion::reading::{Gauge, Trouble};
 use crate::numeric::{Interval, Real, polynomial};
 use crate::precision;
 

@@ -1,20 +1,26 @@
 //! Reads formulas along a track: their value in one pose, or their enclosure on a patch.
 
+mod drift;
+pub(super) mod extremes;
+mod holes;
+mod roots;
+pub(super) mod winding;
+
 use std::rc::Rc;
 
-use super::Machine;
-use super::patch::{Enclosure, Patch};
-use super::runner::{Chart, Runner, Sheet};
-use super::track::Track;
-use super::winding::Winding;
+use crate::motion::Machine;
+use crate::motion::cell::{Enclosure, Patch};
+use crate::motion::evaluator::{Chart, Runner, Sheet};
+use crate::motion::reading::winding::Winding;
+use crate::motion::track::Track;
 use crate::numeric::{Ball, Interval, Node, Real, Series};
 
 pub struct Gauge<'a> {
-    pub(super) track: &'a Track,
-    pub(super) runner: Runner<'a>,
-    pub(super) targets: Vec<Node>,
+    pub(in crate::motion) track: &'a Track,
+    pub(in crate::motion) runner: Runner<'a>,
+    pub(in crate::motion) targets: Vec<Node>,
     /// One for each direction in the program; none if they are read as at the start.
-    pub(super) windings: Vec<Rc<Winding>>,
+    pub(in crate::motion) windings: Vec<Rc<Winding>>,
     hints: Hints,
 }
 
@@ -59,7 +65,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// The same for many runs, which may take the joints from the track's table.
-    pub(super) fn for_search(
+    pub(in crate::motion) fn for_search(
         machine: Machine<'a>,
         track: &'a Track,
         targets: &[Node],
@@ -226,7 +232,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// Every target, on a patch without a chart.
-    pub(super) fn series_on(&mut self, patch: &Patch) -> Vec<Series> {
+    pub(in crate::motion) fn series_on(&mut self, patch: &Patch) -> Vec<Series> {
         let sheet = self
             .hints
             .for_pose(self.track, &self.windings, patch, patch.span.middle());
@@ -237,7 +243,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// Of the first target, as are all that follow.
-    pub(super) fn enclose(&mut self, patch: &Patch) -> Enclosure {
+    pub(in crate::motion) fn enclose(&mut self, patch: &Patch) -> Enclosure {
         const MOST_KEPT: usize = 4096;
         let key = (self.targets[0], patch.key());
         let known = self.track.memory.borrow().enclosures.get(&key).copied();
@@ -251,7 +257,7 @@ impl<'a> Gauge<'a> {
         })
     }
 
-    pub(super) fn enclose_afresh(&mut self, patch: &Patch) -> Enclosure {
+    pub(in crate::motion) fn enclose_afresh(&mut self, patch: &Patch) -> Enclosure {
         if patch.span.width() == 0.0 {
             return Enclosure::of_series(Real::constant(self.value(patch.at(1.0))));
         }
@@ -273,7 +279,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// The error bound that rounding alone causes on the patch, which no subdivision removes.
-    pub(super) fn rounding(&mut self, patch: &Patch) -> f64 {
+    pub(in crate::motion) fn rounding(&mut self, patch: &Patch) -> f64 {
         let sheet = self
             .hints
             .for_pose(self.track, &self.windings, patch, patch.span.middle());
@@ -281,7 +287,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// The value, the slope and half the second derivative; NaN beside a singular pose.
-    pub(super) fn taylor(&mut self, u: f64, width: f64) -> [f64; 3] {
+    pub(in crate::motion) fn taylor(&mut self, u: f64, width: f64) -> [f64; 3] {
         let (patch, phase) = self.track.patch_at(u);
         if patch
             .chart()
@@ -299,7 +305,7 @@ impl<'a> Gauge<'a> {
     }
 
     /// Whether a patch is too narrow to split.
-    pub(super) fn is_sliver(&self, patch: &Patch) -> bool {
+    pub(in crate::motion) fn is_sliver(&self, patch: &Patch) -> bool {
         // A chart spans all the way from its singular pose, and splitting rids the patch of it.
         let width = patch
             .chart()
