@@ -4,14 +4,14 @@ use super::evaluator::Chart;
 use crate::numeric::{Ball, Germ, Interval, Real, Series, polynomial};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Patch {
+pub struct Cell {
     /// Less the lap.
     pub span: Interval,
     pub lap: f64,
-    pub piece: usize,
-    pub guide: Option<usize>,
+    pub assembly_id: usize,
+    pub predictor: Option<usize>,
     /// The chart of the singular pose beside it, as it was proved.
-    pub anchor: Option<Chart>,
+    pub local_chart: Option<Chart>,
 }
 
 /// A formula on a patch, as a polynomial in t.
@@ -26,45 +26,45 @@ pub struct Enclosure {
     pub domain: Interval,
 }
 
-impl Patch {
-    pub fn at_rest(u: f64) -> Patch {
-        Patch {
+impl Cell {
+    pub fn at_rest(u: f64) -> Cell {
+        Cell {
             span: Interval::constant(u),
             lap: 0.0,
-            piece: 0,
-            guide: None,
-            anchor: None,
+            assembly_id: 0,
+            predictor: None,
+            local_chart: None,
         }
     }
-    pub fn within(self, part: Interval) -> Patch {
-        Patch {
+    pub fn within(self, part: Interval) -> Cell {
+        Cell {
             span: Interval::new(self.span.low.max(part.low), self.span.high.min(part.high)),
             ..self
         }
     }
 
     pub fn chart(&self) -> Option<Chart> {
-        let anchor = self.anchor?;
-        let far = if anchor.at <= self.span.low {
+        let local_chart = self.local_chart?;
+        let far = if local_chart.at <= self.span.low {
             self.span.high
         } else {
             self.span.low
         };
         Some(Chart {
-            reach: far - anchor.at,
-            ..anchor
+            reach: far - local_chart.at,
+            ..local_chart
         })
     }
 
     /// In ascending order. Only the part next to a singular pose keeps its chart.
-    pub fn split(self) -> [Option<Patch>; 2] {
+    pub fn split(self) -> [Option<Cell>; 2] {
         let Some(chart) = self.chart() else {
-            return self.span.halves().map(|span| Some(Patch { span, ..self }));
+            return self.span.halves().map(|span| Some(Cell { span, ..self }));
         };
         let cut = chart.at + chart.reach * if chart.power == 1 { 0.5 } else { 0.3 };
         let near = self.within(Interval::between(chart.at, cut));
-        let far = Patch {
-            anchor: None,
+        let far = Cell {
+            local_chart: None,
             ..self.within(Interval::between(cut, chart.at + chart.reach))
         };
         let parts = if chart.reach > 0.0 {
@@ -77,11 +77,14 @@ impl Patch {
 
     /// The parts on which the formula may take a value in `wanted`, if they are much smaller than the patch; else its
     /// halves. Cutting by the polynomial does in one step what halving does in five.
-    pub fn narrow(self, enclosure: &Enclosure, wanted: Interval) -> [Option<Patch>; 2] {
-        let Some(kept) = enclosure.hull_of(wanted).filter(|_| self.anchor.is_none()) else {
+    pub fn narrow(self, enclosure: &Enclosure, wanted: Interval) -> [Option<Cell>; 2] {
+        let Some(kept) = enclosure
+            .hull_of(wanted)
+            .filter(|_| self.local_chart.is_none())
+        else {
             return self.split();
         };
-        let ends = [kept.low, kept.high].map(|t| Patch { lap: 0.0, ..self }.at(t));
+        let ends = [kept.low, kept.high].map(|t| Cell { lap: 0.0, ..self }.at(t));
         let part = self.within(Interval::new(ends[0], ends[1]));
         if kept.width() < 1.0 && part.span.width() > 0.0 {
             [Some(part), None]
@@ -118,7 +121,8 @@ impl Patch {
             self.span.low,
             self.span.high,
             self.lap,
-            self.anchor.map_or(f64::NAN, |anchor| anchor.at),
+            self.local_chart
+                .map_or(f64::NAN, |local_chart| local_chart.at),
         ]
         .map(f64::to_bits)
     }
@@ -133,7 +137,7 @@ impl Enclosure {
         Enclosure::new(series, series.range(), Interval::new(-1.0, 1.0))
     }
 
-    pub fn of_germ(germ: Germ, patch: &Patch, chart: Chart) -> Enclosure {
+    pub fn of_germ(germ: Germ, patch: &Cell, chart: Chart) -> Enclosure {
         let near = (patch.span.low - chart.at)
             .abs()
             .min((patch.span.high - chart.at).abs());

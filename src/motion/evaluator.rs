@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::Machine;
-use super::cell::Patch;
+use super::cell::Cell;
 use super::joint_table::JointTable;
 use super::path::Path;
 use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Op, Program, Real, Series};
@@ -26,7 +26,7 @@ pub struct Chart {
 
 /// Which solution to evaluate.
 #[derive(Clone, Copy)]
-pub struct Sheet<'a> {
+pub struct Selector<'a> {
     pub signs: &'a [f64],
     /// See [`Inputs`].
     pub seeds: &'a [f64],
@@ -37,7 +37,7 @@ pub struct Sheet<'a> {
     pub blur: f64,
 }
 
-pub struct Runner<'a> {
+pub struct Evaluator<'a> {
     pub machine: Machine<'a>,
     pub path: &'a Path,
     /// With a shortcut, it goes back only to the joints.
@@ -59,7 +59,7 @@ struct Shortcut<'a> {
 #[derive(Clone, Copy)]
 struct Run<'a, T> {
     u: T,
-    sheet: Sheet<'a>,
+    selector: Selector<'a>,
     /// The stretch of u that it must hold on, if the table may serve it.
     stretch: Option<Interval>,
 }
@@ -75,9 +75,9 @@ struct Scratch<T> {
     slots: Vec<T>,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn of(assembly: &'a Assembly) -> Sheet<'a> {
-        Sheet {
+impl<'a> Selector<'a> {
+    pub fn of(assembly: &'a Assembly) -> Selector<'a> {
+        Selector {
             signs: &assembly.signs.raw,
             seeds: &assembly.unknowns,
             slopes: &[],
@@ -94,9 +94,9 @@ impl<T: Real> Results<'_, T> {
     }
 }
 
-impl<'a> Runner<'a> {
-    pub fn new(machine: Machine<'a>, path: &'a Path, targets: &[Node]) -> Runner<'a> {
-        Runner::of_program(machine, path, machine.program(targets))
+impl<'a> Evaluator<'a> {
+    pub fn new(machine: Machine<'a>, path: &'a Path, targets: &[Node]) -> Evaluator<'a> {
+        Evaluator::of_program(machine, path, machine.program(targets))
     }
 
     pub(super) fn with_table(
@@ -104,22 +104,26 @@ impl<'a> Runner<'a> {
         path: &'a Path,
         targets: &[Node],
         table: Rc<JointTable>,
-    ) -> Runner<'a> {
+    ) -> Evaluator<'a> {
         let program = Cow::Owned(Program::from_joints(&machine.plan.graph, targets));
         let shortcut = Some(Shortcut {
             table,
             targets: targets.to_vec(),
             whole_program: None,
         });
-        Runner {
+        Evaluator {
             shortcut,
-            ..Runner::of_program(machine, path, program)
+            ..Evaluator::of_program(machine, path, program)
         }
     }
 
-    fn of_program(machine: Machine<'a>, path: &'a Path, program: Cow<'a, Program>) -> Runner<'a> {
+    fn of_program(
+        machine: Machine<'a>,
+        path: &'a Path,
+        program: Cow<'a, Program>,
+    ) -> Evaluator<'a> {
         let (runs_left, series, germs) = (runs_for(&program), Scratch::new(), Scratch::new());
-        Runner {
+        Evaluator {
             machine,
             path,
             program,
@@ -135,18 +139,18 @@ impl<'a> Runner<'a> {
     }
 
     /// Cuts patches so that the table can serve their parts.
-    pub(super) fn fitted<I: Iterator<Item = Patch>>(
+    pub(super) fn fitted<I: Iterator<Item = Cell>>(
         &self,
-        patches: I,
-    ) -> impl Iterator<Item = Patch> + use<I> {
+        cells_over: I,
+    ) -> impl Iterator<Item = Cell> + use<I> {
         let table = self
             .shortcut
             .as_ref()
             .map(|shortcut| Rc::clone(&shortcut.table));
-        patches.flat_map(move |patch| {
+        cells_over.flat_map(move |patch| {
             let parts = table
                 .as_ref()
-                .filter(|_| patch.anchor.is_none())
+                .filter(|_| patch.local_chart.is_none())
                 .map(|table| table.cut(patch));
             parts
                 .is_none()
@@ -156,36 +160,36 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// As series in t, where u = `centre` + `half` · t. Of a stretch that is not tiny, use [`Runner::over`].
-    pub fn series(&mut self, centre: f64, half: f64, sheet: Sheet) -> Results<'_, Series> {
+    /// As series in t, where u = `centre` + `half` · t. Of a stretch that is not tiny, use [`Evaluator::over`].
+    pub fn series(&mut self, centre: f64, half: f64, selector: Selector) -> Results<'_, Series> {
         self.run_series(Run {
             u: Series::monomial(centre, half, 1),
-            sheet,
+            selector,
             stretch: Some(Interval::constant(centre)),
         })
     }
 
-    pub fn over(&mut self, span: Interval, sheet: Sheet) -> Results<'_, Series> {
+    pub fn over(&mut self, span: Interval, selector: Selector) -> Results<'_, Series> {
         let cover = Series::<2>::enclosing(span);
         self.run_series(Run {
             u: Series::monomial(cover.centre(), cover.radius(), 1),
-            sheet,
+            selector,
             stretch: Some(span),
         })
     }
 
-    pub fn germs(&mut self, chart: Chart, sheet: Sheet) -> Results<'_, Germ> {
+    pub fn germs(&mut self, chart: Chart, selector: Selector) -> Results<'_, Germ> {
         self.runs_left = self.runs_left.saturating_sub(3);
         self.prepare(None);
-        let sheet = Sheet {
+        let selector = Selector {
             blur: (chart.blur / chart.reach.abs())
                 .powf(1.0 / chart.power as f64)
                 .min(0.3),
-            ..sheet
+            ..selector
         };
         let run = Run {
             u: Germ::monomial(chart.at, chart.reach, chart.power),
-            sheet,
+            selector,
             stretch: None,
         };
         self.germs.run(
@@ -197,19 +201,19 @@ impl<'a> Runner<'a> {
     }
 
     /// Every target in one pose.
-    pub fn once(&mut self, u: f64, sheet: Sheet) -> Vec<f64> {
+    pub fn once(&mut self, u: f64, selector: Selector) -> Vec<f64> {
         self.run_unbuffered(Run {
             u,
-            sheet,
+            selector,
             stretch: Some(Interval::constant(u)),
         })
     }
 
     /// Every target as a plain interval, which can be infinite.
-    pub fn ranges(&mut self, span: Interval, sheet: Sheet) -> Vec<Interval> {
+    pub fn ranges(&mut self, span: Interval, selector: Selector) -> Vec<Interval> {
         self.run_unbuffered(Run {
             u: span,
-            sheet,
+            selector,
             stretch: Some(span),
         })
     }
@@ -220,10 +224,10 @@ impl<'a> Runner<'a> {
         target: usize,
         u: f64,
         width: f64,
-        sheet: Sheet,
+        selector: Selector,
     ) -> [f64; N] {
         let half = 1e-3 * width.min(1e-2 * self.path.scale);
-        let terms = self.series(u, half, sheet).get(target).terms;
+        let terms = self.series(u, half, selector).get(target).terms;
         std::array::from_fn(|order| terms[order] / half.powi(order as i32))
     }
 
@@ -292,13 +296,18 @@ impl<T: Real> Scratch<T> {
         machine: Machine,
         path: &Path,
         (program, shortcut): (&'s Program, Option<&'s Shortcut>),
-        Run { u, sheet, stretch }: Run<T>,
+        Run {
+            u,
+            selector,
+            stretch,
+        }: Run<T>,
     ) -> Results<'s, T> {
         self.drives.clear();
         self.drives.extend(path.drives(u));
         let count = self.drives.len();
-        if sheet.lap != 0.0 {
-            self.drives.extend(path.drives(u + T::constant(sheet.lap)));
+        if selector.lap != 0.0 {
+            self.drives
+                .extend(path.drives(u + T::constant(selector.lap)));
         }
         let (phases, drives) = (
             &self.drives[..count],
@@ -316,7 +325,7 @@ impl<T: Real> Scratch<T> {
         };
         program.run_with(
             &machine.design.values,
-            &machine.inputs(drives, phases, sheet),
+            &machine.inputs(drives, phases, selector),
             &mut self.slots,
             joint,
         );
@@ -347,17 +356,17 @@ impl<'a> Machine<'a> {
         &self,
         drives: &'i [T],
         phases: &'i [T],
-        sheet: Sheet<'i>,
+        selector: Selector<'i>,
     ) -> Inputs<'i, T> {
         Inputs {
             drives,
             phases,
-            signs: sheet.signs,
-            seeds: sheet.seeds,
-            slopes: sheet.slopes,
-            turns: sheet.turns,
+            signs: selector.signs,
+            seeds: selector.seeds,
+            slopes: selector.slopes,
+            turns: selector.turns,
             tolerance: self.design.tolerance(),
-            blur: sheet.blur,
+            blur: selector.blur,
             play: self.play(),
         }
     }

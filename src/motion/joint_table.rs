@@ -8,8 +8,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
-use super::cell::Patch;
-use super::reading::Gauge;
+use super::cell::Cell;
+use super::reading::TrackReader;
 use super::track::Track;
 use crate::numeric::{Ball, Interval, Node, Op, Real, Series, Unary};
 use crate::solve::{Input, Plan};
@@ -62,18 +62,18 @@ impl JointTable {
             .nodes(0..machine.plan.pose_end)
             .filter(is_joint)
             .collect();
-        let (mut gauge, mut rows) = (Gauge::at_start(machine, track, &joints), Vec::new());
+        let (mut reader, mut rows) = (TrackReader::at_start(machine, track, &joints), Vec::new());
         let plain = track
             .cells
             .iter()
             .rev()
-            .filter(|cell| cell.anchor.is_none() && cell.span.width() > 0.0);
-        let mut open: Vec<(Patch, usize)> = plain.map(|&cell| (cell, 0)).collect();
+            .filter(|cell| cell.local_chart.is_none() && cell.span.width() > 0.0);
+        let mut open: Vec<(Cell, usize)> = plain.map(|&cell| (cell, 0)).collect();
         while let Some((patch, halvings)) = open.pop() {
-            if gauge.runner.is_exhausted() || rows.len() * joints.len() > MOST_ENTRIES {
+            if reader.evaluator.is_exhausted() || rows.len() * joints.len() > MOST_ENTRIES {
                 break;
             }
-            let coordinates = gauge.series_on(&patch);
+            let coordinates = reader.series_on(&patch);
             if coordinates
                 .iter()
                 .all(|coordinate| coordinate.radius() == 0.0)
@@ -124,7 +124,7 @@ impl JointTable {
     }
 
     /// The same stretch as the patch, in parts that each lie in one row or in none.
-    pub fn cut(&self, patch: Patch) -> Vec<Patch> {
+    pub fn cut(&self, patch: Cell) -> Vec<Cell> {
         let first = self
             .rows
             .partition_point(|row| row.span.high <= patch.span.low);

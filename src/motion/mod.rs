@@ -14,11 +14,17 @@ mod track;
 
 pub use path::{Path, drive_scale};
 pub use reading::extremes::{Peak, Ranked};
-pub use reading::{Gauge, Trouble};
-pub use region::{Axis, Region, Snag};
+pub use reading::{SearchError, TrackReader};
+pub use region::{Axis, Region, UnprovedAt};
 pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;
-pub use track::{Dip, End, Spot, Track};
+pub use track::{End, MarginAt, MarginMinimum, Track};
+
+pub use MarginAt as Spot; // OLD-NAME
+pub use MarginMinimum as Dip; // OLD-NAME
+pub use SearchError as Trouble; // OLD-NAME
+pub use TrackReader as Gauge; // OLD-NAME
+pub use UnprovedAt as Snag; // OLD-NAME
 
 use crate::precision;
 use crate::solve::{Design, Plan};

@@ -6,18 +6,18 @@ use crate::numeric::{Ball, Series, UNIQUE, polynomial};
 pub const TERMS: usize = 12;
 
 #[derive(Clone)]
-pub struct Guide {
+pub struct Predictor {
     /// For a plain cell: its middle and half its width.
     pub chart: Chart,
     /// By unknown: a polynomial in t, and its error bound.
     pub paths: Vec<([f64; TERMS], f64)>,
 }
 
-impl Guide {
-    /// Every unknown keeps its value until it is [`Guide::set`].
-    pub fn new(chart: Chart, unknowns: &[f64]) -> Guide {
+impl Predictor {
+    /// Every unknown keeps its value until it is [`Predictor::set`].
+    pub fn new(chart: Chart, unknowns: &[f64]) -> Predictor {
         let constant = |&value: &f64| (Series::<TERMS>::flat(value, 0.0).terms, 0.0);
-        Guide {
+        Predictor {
             chart,
             paths: unknowns.iter().map(constant).collect(),
         }
@@ -51,7 +51,7 @@ impl Guide {
         self.paths.iter().map(move |(terms, _)| terms[1] * t)
     }
 
-    /// Whether a solution at `u` is the one that this guide follows. Its proof showed that no other is so near.
+    /// Whether a solution at `u` is the one that this predictor follows. Its proof showed that no other is so near.
     pub fn meets(&self, u: f64, unknowns: &[f64]) -> bool {
         // A singular pose may have been moved by the tolerance. The solutions that leave it part at once, though.
         let allowance = if self.chart.blur > 0.0 {

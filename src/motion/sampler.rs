@@ -1,17 +1,17 @@
 //! Evenly spaced poses of a track, across vector lanes. Each row depends on its number alone, so any split of the rows
-//! gives the same bits. Rows beside a singular pose, and those that the lanes leave open, are read by a gauge.
+//! gives the same bits. Rows beside a singular pose, and those that the lanes leave open, are read by a reader.
 
 use super::Machine;
-use super::cell::Patch;
+use super::cell::Cell;
 use super::evaluator::Chart;
-use super::reading::Gauge;
+use super::reading::TrackReader;
 use super::track::Track;
 use crate::model::DriveId;
 use crate::numeric::{Binary, Graph, Kernel, Leaf, Lowering, Node, Op, Unary};
 use crate::solve::ClosureId;
 
 pub struct Sampler<'a> {
-    gauge: Gauge<'a>,
+    reader: TrackReader<'a>,
     kernel: Kernel,
     parameters: Vec<Parameter>,
     steps: Steps,
@@ -41,7 +41,7 @@ enum Parameter {
     Lap,
     Sign(usize),
     Turn(usize),
-    /// Of the guide's chart.
+    /// Of the predictor's chart.
     At,
     InverseReach,
     IsRoot,
@@ -88,8 +88,8 @@ impl<'a> Sampler<'a> {
         has_rates: bool,
     ) -> Sampler<'a> {
         let nodes: Vec<Node> = columns.iter().map(|column| column.node).collect();
-        let (gauge, mut lowering, mut parameters) = (
-            Gauge::new(machine, track, &nodes),
+        let (reader, mut lowering, mut parameters) = (
+            TrackReader::new(machine, track, &nodes),
             Lowering::new(),
             Vec::new(),
         );
@@ -119,8 +119,8 @@ impl<'a> Sampler<'a> {
             Leaf::Turn(node) => input(
                 graph,
                 Parameter::Turn(
-                    gauge
-                        .runner
+                    reader
+                        .evaluator
                         .program
                         .directions()
                         .partition_point(|&each| each < node),
@@ -154,7 +154,7 @@ impl<'a> Sampler<'a> {
             lowering.graph.add(sum, result)
         });
         Sampler {
-            gauge,
+            reader,
             kernel: Kernel::new(&lowering.graph, &results, watched),
             parameters,
             steps,
@@ -206,7 +206,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn read(&mut self, row: u64, cells: &mut [f64], trusted: impl Fn(usize, (f64, f64)) -> bool) {
-        let readings = self.gauge.readings(self.steps.at(row), self.has_rates);
+        let readings = self.reader.readings(self.steps.at(row), self.has_rates);
         for (index, (cell, column)) in cells.iter_mut().zip(&self.columns).enumerate() {
             let value = (readings[index].0 + column.offset) / column.size + 0.0;
             *cell = if value.is_finite() && trusted(index, readings[index]) {
@@ -217,9 +217,9 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn stretch(&self, row: u64) -> (Stretch, Patch, f64) {
-        let track = self.gauge.track;
-        let ((patch, phase), scale) = (track.patch_at(self.steps.at(row)), track.path.scale);
+    fn stretch(&self, row: u64) -> (Stretch, Cell, f64) {
+        let track = self.reader.track;
+        let ((patch, phase), scale) = (track.cell_at(self.steps.at(row)), track.path.scale);
         // How far from a singular pose the plain formulas have about twelve digits again.
         let zone = |chart: Chart| match chart.power {
             1 if self.has_rates => 0.05 * scale,
@@ -228,12 +228,12 @@ impl<'a> Sampler<'a> {
             _ => f64::INFINITY,
         };
         let is_delicate = patch
-            .anchor
+            .local_chart
             .is_some_and(|chart| (phase - chart.at).abs() <= zone(chart))
             || (self.has_rates && patch.span.width() < 1e-3 * scale)
             || row == self.steps.count;
         let windings = self
-            .gauge
+            .reader
             .windings
             .iter()
             .map(|winding| winding.stretch(phase))
@@ -265,23 +265,25 @@ impl<'a> Sampler<'a> {
         outside as usize
     }
 
-    fn values(&self, patch: &Patch, phase: f64) -> Vec<f64> {
-        let (track, guide) = (
-            self.gauge.track,
-            patch.guide.map(|guide| &self.gauge.track.guides[guide]),
+    fn values(&self, patch: &Cell, phase: f64) -> Vec<f64> {
+        let (track, predictor) = (
+            self.reader.track,
+            patch
+                .predictor
+                .map(|predictor| &self.reader.track.predictors[predictor]),
         );
         let value = |parameter: &Parameter| match *parameter {
             Parameter::Lap => Some(patch.lap),
             Parameter::Sign(choice) => {
-                Some(track.pieces[patch.piece].signs[ClosureId::new(choice)])
+                Some(track.assemblies[patch.assembly_id].signs[ClosureId::new(choice)])
             }
             Parameter::Turn(direction) => {
-                Some(self.gauge.windings[direction].near(phase, patch.lap))
+                Some(self.reader.windings[direction].near(phase, patch.lap))
             }
-            Parameter::At => Some(guide?.chart.at),
-            Parameter::InverseReach => Some(1.0 / guide?.chart.reach),
-            Parameter::IsRoot => Some(f64::from(guide?.chart.power == 2)),
-            Parameter::Coefficient(unknown, power) => Some(guide?.paths[unknown].0[power]),
+            Parameter::At => Some(predictor?.chart.at),
+            Parameter::InverseReach => Some(1.0 / predictor?.chart.reach),
+            Parameter::IsRoot => Some(f64::from(predictor?.chart.power == 2)),
+            Parameter::Coefficient(unknown, power) => Some(predictor?.paths[unknown].0[power]),
         };
         self.parameters
             .iter()

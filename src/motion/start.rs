@@ -1,10 +1,10 @@
 //! Finds the start pose, and the track of each drive through it.
 
 use super::Machine;
-use super::evaluator::{Runner, Sheet};
+use super::evaluator::{Evaluator, Selector};
 use super::path::Path;
-use super::reading::Gauge;
-use super::track::{End, Spot, Track};
+use super::reading::TrackReader;
+use super::track::{End, MarginAt, Track};
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues, Model};
 use crate::numeric::{Graph, Interval, Node};
@@ -24,7 +24,7 @@ pub struct Motion {
 }
 
 /// An assembly, and a regular pose near the start where it holds. `None` if there is no such pose.
-struct Footing {
+struct RegularStart {
     assembled: Assembled,
     origin: Option<f64>,
 }
@@ -67,12 +67,13 @@ impl Motion {
             let track = motion.start[drive].is_finite().then(|| {
                 let path = Path::along(model, design.size, &motion.start, drive);
                 if motion.is_singular && drive == DriveId::FIRST {
-                    let footing = footing(plan, model, design, &path, motion.wish(), way);
-                    motion.assembled = footing.assembled;
+                    let regular_start =
+                        regular_start(plan, model, design, &path, motion.wish(), way);
+                    motion.assembled = regular_start.assembled;
                     return track_from(
                         Machine { plan, design },
                         path,
-                        footing.origin,
+                        regular_start.origin,
                         &motion.assembled,
                     );
                 }
@@ -89,7 +90,7 @@ impl Motion {
             let home = path.home;
             return Track::explore(machine, path, home, &self.assembled.assembly, None);
         }
-        let footing = footing(
+        let regular_start = regular_start(
             machine.plan,
             model,
             &mut machine.design.clone(),
@@ -97,19 +98,24 @@ impl Motion {
             self.wish(),
             way,
         );
-        track_from(machine, path, footing.origin, &footing.assembled)
+        track_from(
+            machine,
+            path,
+            regular_start.origin,
+            &regular_start.assembled,
+        )
     }
 
     /// The nodes' values in the start pose.
     pub fn values(&self, machine: Machine, nodes: &[Node]) -> Vec<f64> {
         if let Some(track) = self.axes.iter().flatten().next() {
-            return Gauge::at_start(machine, track, nodes).values(track.path.home);
+            return TrackReader::at_start(machine, track, nodes).values(track.path.home);
         }
         let (program, mut slots) = (machine.program(nodes), Vec::new());
         let inputs = machine.inputs(
             &self.start.raw,
             &self.start.raw,
-            Sheet::of(&self.assembled.assembly),
+            Selector::of(&self.assembled.assembly),
         );
         program.run(&machine.design.values, &inputs, &mut slots);
         (0..nodes.len())
@@ -144,7 +150,7 @@ fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Ass
         (None, Some(&(closure, margin))) => Track::locked(
             path,
             &assembled.assembly,
-            End::Limit(Spot {
+            End::Limit(MarginAt {
                 at: home,
                 closure,
                 margin,
@@ -155,14 +161,14 @@ fn track_from(machine: Machine, path: Path, origin: Option<f64>, assembled: &Ass
 }
 
 /// Where two solutions meet at the path's home, a wish speaks of the poses just beside it.
-fn footing(
+fn regular_start(
     plan: &Plan,
     model: &Model,
     design: &mut Design,
     path: &Path,
     wish: Wish,
     way: f64,
-) -> Footing {
+) -> RegularStart {
     let at = |design: &mut Design, u: f64| {
         assemble(
             plan,
@@ -174,7 +180,7 @@ fn footing(
     };
     let here = at(design, path.home);
     let Some(&(closure, margin)) = here.flat.first().filter(|_| here.failures.is_empty()) else {
-        return Footing {
+        return RegularStart {
             assembled: here,
             origin: Some(path.home),
         };
@@ -184,11 +190,11 @@ fn footing(
         .margins
         .get(margin)
         .map_or(Graph::ZERO, |margin| margin.node);
-    let [_, slope, bend] = Runner::new(Machine { plan, design }, path, &[margin]).taylor(
+    let [_, slope, bend] = Evaluator::new(Machine { plan, design }, path, &[margin]).taylor(
         0,
         path.home,
         path.scale,
-        Sheet::of(&here.assembly),
+        Selector::of(&here.assembly),
     );
     let is_sloped = slope.abs() > 2.0 * bend.abs() * path.slack()
         && slope.abs() * path.scale > 1e-12 * design.size.powi(2);
@@ -217,7 +223,7 @@ fn footing(
             })
         };
         if closes && there.flat.is_empty() && continues(closure) {
-            return Footing {
+            return RegularStart {
                 assembled: there,
                 origin: Some(u),
             };
@@ -226,7 +232,7 @@ fn footing(
         fallback =
             fallback.or((closes && !there.flat.is_empty() && step.abs() == 1e-2).then_some(u));
     }
-    Footing {
+    RegularStart {
         assembled: at(design, fallback.unwrap_or(path.home)),
         origin: fallback,
     }
@@ -250,7 +256,7 @@ fn from_drawing(
         _ => (Path::between(model, design.size, drawn, start), 1.0),
     };
     let (home, way) = (path.home, (goal - path.home).signum());
-    let Footing { assembled, origin } = footing(
+    let RegularStart { assembled, origin } = regular_start(
         plan,
         model,
         design,

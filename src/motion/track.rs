@@ -6,11 +6,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Machine;
-use super::cell::{Enclosure, Patch};
+use super::cell::{Cell, Enclosure};
 use super::joint_table::JointTable;
 use super::path::Path;
-use super::predictor::Guide;
-use super::reading::Gauge;
+use super::predictor::Predictor;
+use super::reading::TrackReader;
 use super::reading::winding::Winding;
 use crate::numeric::{Interval, Node};
 use crate::solve::{Assembly, ClosureId};
@@ -18,16 +18,16 @@ use crate::solve::{Assembly, ClosureId};
 pub struct Track {
     pub path: Path,
     /// In ascending order, without gaps.
-    pub(super) cells: Vec<Patch>,
+    pub(super) cells: Vec<Cell>,
     /// Between change points the assembly stays the same.
-    pub(super) pieces: Vec<Assembly>,
-    pub(super) guides: Vec<Guide>,
+    pub(super) assemblies: Vec<Assembly>,
+    pub(super) predictors: Vec<Predictor>,
     /// The lower and the upper one.
     pub ends: [End; 2],
     /// If the motion repeats: one cycle, which the cells cover.
     pub cycle: Option<Interval>,
-    pub change_points: Vec<Spot>,
-    pub dips: Vec<Dip>,
+    pub change_points: Vec<MarginAt>,
+    pub dips: Vec<MarginMinimum>,
     pub(super) memory: RefCell<Memory>,
     pub(super) joint_table: OnceCell<Option<Rc<JointTable>>>,
 }
@@ -42,7 +42,7 @@ pub(super) struct Memory {
 
 /// A margin of a closure, at one pose.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct MarginAt {
     pub at: f64,
     pub closure: ClosureId,
     pub margin: usize,
@@ -50,8 +50,8 @@ pub struct Spot {
 
 /// Where a margin is least and small, but not zero.
 #[derive(Clone, Copy, Debug)]
-pub struct Dip {
-    pub spot: Spot,
+pub struct MarginMinimum {
+    pub spot: MarginAt,
     /// The margin as a length.
     pub gap: f64,
     /// How far off the place may be. It is made exact only if it is reported.
@@ -61,7 +61,7 @@ pub struct Dip {
 #[derive(Clone, Copy, Debug)]
 pub enum End {
     /// The motion locks.
-    Limit(Spot),
+    Limit(MarginAt),
     /// The proof could not be taken past here.
     Undecided(f64),
     /// It was followed to here, and nothing stopped it. Infinite where it repeats.
@@ -71,7 +71,7 @@ pub enum End {
 impl End {
     pub fn at(self) -> f64 {
         match self {
-            End::Limit(Spot { at, .. }) | End::Undecided(at) | End::Open(at) => at,
+            End::Limit(MarginAt { at, .. }) | End::Undecided(at) | End::Open(at) => at,
         }
     }
 }
@@ -104,7 +104,7 @@ impl Track {
     }
 
     pub fn assembly_at(&self, machine: Machine, u: f64) -> Assembly {
-        let mut assembly = self.pieces[self.patch_at(u).0.piece].clone();
+        let mut assembly = self.assemblies[self.cell_at(u).0.assembly_id].clone();
         let groups = machine
             .plan
             .closures
@@ -114,7 +114,7 @@ impl Track {
             .flat_map(|group| machine.plan.graph.system(group.system).unknowns.clone())
             .collect();
         if !unknowns.is_empty() {
-            assembly.unknowns = Gauge::at_start(machine, self, &unknowns).values(u);
+            assembly.unknowns = TrackReader::at_start(machine, self, &unknowns).values(u);
         }
         assembly
     }
@@ -122,9 +122,9 @@ impl Track {
     /// Each time that one of the spots is passed within `range`, cycle by cycle.
     pub fn passes<'a>(
         &'a self,
-        spots: &'a [Spot],
+        spots: &'a [MarginAt],
         range: Interval,
-    ) -> impl Iterator<Item = Spot> + 'a {
+    ) -> impl Iterator<Item = MarginAt> + 'a {
         let range = Interval::new(
             range.low - self.path.slack(),
             range.high + self.path.slack(),
@@ -141,7 +141,7 @@ impl Track {
             wider
         });
         let shifted = laps.flat_map(move |lap| {
-            spots.iter().map(move |spot| Spot {
+            spots.iter().map(move |spot| MarginAt {
                 at: spot.at + lap,
                 ..*spot
             })
@@ -150,14 +150,14 @@ impl Track {
     }
 
     /// The cell that holds `u`, and `u` less the cell's lap.
-    pub(super) fn patch_at(&self, u: f64) -> (Patch, f64) {
+    pub(super) fn cell_at(&self, u: f64) -> (Cell, f64) {
         let lap = self.laps(Interval::new(u, u)).next().unwrap_or(0.0);
         let index = self
             .cells
             .partition_point(|cell| cell.span.high <= u - lap)
             .min(self.cells.len() - 1);
         (
-            Patch {
+            Cell {
                 lap,
                 ..self.cells[index]
             },
@@ -166,21 +166,21 @@ impl Track {
     }
 
     /// The cell on the other side of the change point that this one is anchored at.
-    pub(super) fn patch_facing(&self, patch: &Patch) -> Option<Patch> {
-        let at = patch.anchor?.at;
-        let faces = |cell: &&Patch| {
-            cell.anchor.is_some_and(|chart| chart.at == at) && cell.span != patch.span
+    pub(super) fn cell_facing(&self, patch: &Cell) -> Option<Cell> {
+        let at = patch.local_chart?.at;
+        let faces = |cell: &&Cell| {
+            cell.local_chart.is_some_and(|chart| chart.at == at) && cell.span != patch.span
         };
-        self.cells.iter().find(faces).map(|cell| Patch {
+        self.cells.iter().find(faces).map(|cell| Cell {
             lap: patch.lap,
             ..*cell
         })
     }
 
     /// Cells that cover `range`, cut to fit it.
-    pub(super) fn patches(&self, range: Interval) -> impl Iterator<Item = Patch> + '_ {
+    pub(super) fn cells_over(&self, range: Interval) -> impl Iterator<Item = Cell> + '_ {
         let single = (range.width() <= 0.0)
-            .then(|| self.patch_at(range.low))
+            .then(|| self.cell_at(range.low))
             .map(|(patch, u)| patch.within(Interval::new(u, u)));
         let cut = self.laps(range).flat_map(move |lap| {
             let cycle = self.cycle.unwrap_or(Interval::EVERYTHING);
@@ -189,8 +189,8 @@ impl Track {
                 (range.high - lap).min(cycle.high),
             );
             let overlaps =
-                move |cell: &&Patch| cell.span.high.min(part.high) > cell.span.low.max(part.low);
-            self.cells.iter().filter(overlaps).map(move |cell| Patch {
+                move |cell: &&Cell| cell.span.high.min(part.high) > cell.span.low.max(part.low);
+            self.cells.iter().filter(overlaps).map(move |cell| Cell {
                 lap,
                 ..cell.within(part)
             })

@@ -4,9 +4,9 @@ use nalgebra::DVector;
 
 use crate::motion::WATCHED;
 use crate::motion::continuation::singular::Singularity;
-use crate::motion::continuation::{Condition, March};
-use crate::motion::evaluator::{Chart, Runner, Sheet};
-use crate::motion::track::Dip;
+use crate::motion::continuation::{Condition, Continuation};
+use crate::motion::evaluator::{Chart, Evaluator, Selector};
+use crate::motion::track::MarginMinimum;
 use crate::numeric::Loops;
 use crate::precision;
 use crate::solve::Assembly;
@@ -19,7 +19,7 @@ trait Curve {
     fn gap(&mut self, u: f64) -> f64;
 }
 
-enum Finding {
+enum Feature {
     /// A minimum above zero, with its gap.
     Dip(f64, f64),
     /// A zero of even order, with how far apart its parts may lie.
@@ -40,7 +40,7 @@ struct Vicinity {
 }
 
 struct DyadMargin<'m, 'a> {
-    march: &'m mut March<'a>,
+    continuation: &'m mut Continuation<'a>,
     condition: Condition<'a>,
     width: f64,
 }
@@ -48,7 +48,7 @@ struct DyadMargin<'m, 'a> {
 /// See [`Loops::nearest_singular`].
 struct GroupMargin<'m, 'a> {
     /// Its targets are the group's parameters.
-    runner: Runner<'a>,
+    evaluator: Evaluator<'a>,
     assembly: &'m Assembly,
     loops: &'a Loops,
     equation: DVector<f64>,
@@ -58,7 +58,7 @@ struct GroupMargin<'m, 'a> {
     sign: f64,
 }
 
-impl<'a> March<'a> {
+impl<'a> Continuation<'a> {
     /// Looks into a zero or a minimum that a cell's polynomial shows.
     pub(in crate::motion) fn investigate_dyad(
         &mut self,
@@ -73,26 +73,26 @@ impl<'a> March<'a> {
         }
         let vicinity = self.vicinity(guess, width);
         let (at, blur) = match vicinity.search(&mut DyadMargin {
-            march: self,
+            continuation: self,
             condition,
             width,
         })? {
-            Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 0.0),
-            Finding::Graze(at) => {
+            Feature::Dip(at, gap) => return self.record_dip(condition, at, gap, 0.0),
+            Feature::Graze(at) => {
                 self.change_points
-                    .push(condition.spot(self.runner.path.tidy(at)));
+                    .push(condition.spot(self.evaluator.path.tidy(at)));
                 return self.record_dip(condition, at, f64::INFINITY, 0.0);
             }
-            Finding::Touch(at, blur) => (at, blur),
-            Finding::Crossing(at) => (at, precision::DOUBLE_ZERO_BLUR),
+            Feature::Touch(at, blur) => (at, blur),
+            Feature::Crossing(at) => (at, precision::DOUBLE_ZERO_BLUR),
         };
         let place = Chart {
-            at: self.runner.path.tidy(at),
+            at: self.evaluator.path.tidy(at),
             reach: 0.0,
             power: 1,
             blur: blur * vicinity.scale,
         };
-        self.classify(condition, place, &self.front.seeds(at))
+        self.classify(condition, place, &self.current.seeds(at))
     }
 
     /// Looks for a singular pose of a group just ahead of the front.
@@ -102,21 +102,21 @@ impl<'a> March<'a> {
     ) -> Option<Singularity> {
         let (group, machine, path, u) = (
             condition.closure.group()?,
-            self.runner.machine,
-            self.runner.path,
-            self.front.u,
+            self.evaluator.machine,
+            self.evaluator.path,
+            self.current.u,
         );
-        let (assembly, mut runner) = (
-            &self.front.assembly,
-            Runner::new(machine, path, &machine.plan.conditions(condition.index)),
+        let (assembly, mut evaluator) = (
+            &self.current.assembly,
+            Evaluator::new(machine, path, &machine.plan.conditions(condition.index)),
         );
         let pose = assembly.unknowns[group.seeds()].to_vec();
         let equation = group
             .loops
-            .weakness(&runner.once(u, Sheet::of(assembly)), &pose)?
+            .weakness(&evaluator.once(u, Selector::of(assembly)), &pose)?
             .equation();
         let mut margin = GroupMargin {
-            runner,
+            evaluator,
             assembly,
             loops: &group.loops,
             equation,
@@ -126,7 +126,7 @@ impl<'a> March<'a> {
         margin.sign = margin.gap(u).signum();
         let [value, slope, bend, ..] = margin.taylor(u);
         let step = match slope * slope - 4.0 * value * bend {
-            discriminant if discriminant > 0.0 && slope * self.front.sense < 0.0 => {
+            discriminant if discriminant > 0.0 && slope * self.current.sense < 0.0 => {
                 -2.0 * value / (slope + discriminant.sqrt().copysign(slope))
             }
             _ => -0.5 * slope / bend,
@@ -140,11 +140,11 @@ impl<'a> March<'a> {
             is_near.then(|| self.vicinity(u + step, step.abs()).search(&mut margin))??;
         let (at, power) = match finding {
             // This margin is defined only up to a smooth factor, so its minimum moves a little from search to search.
-            Finding::Dip(at, gap) => return self.record_dip(condition, at, gap, 3e-2 * path.scale),
-            Finding::Touch(at, _) | Finding::Graze(at) => (path.tidy(at), 1),
-            Finding::Crossing(at) => (path.tidy(at), 2),
+            Feature::Dip(at, gap) => return self.record_dip(condition, at, gap, 3e-2 * path.scale),
+            Feature::Touch(at, _) | Feature::Graze(at) => (path.tidy(at), 1),
+            Feature::Crossing(at) => (path.tidy(at), 2),
         };
-        let mut seeds = self.front.assembly.unknowns.clone();
+        let mut seeds = self.current.assembly.unknowns.clone();
         margin.gap(at);
         seeds[group.seeds()].copy_from_slice(&margin.pose);
         self.classify(
@@ -161,13 +161,13 @@ impl<'a> March<'a> {
 
     fn vicinity(&self, guess: f64, width: f64) -> Vicinity {
         let (scale, tolerance) = (
-            self.runner.path.scale,
-            self.runner.machine.design.tolerance(),
+            self.evaluator.path.scale,
+            self.evaluator.machine.design.tolerance(),
         );
         Vicinity {
             guess,
             reach: width + 1e-3 * scale,
-            sense: self.front.sense,
+            sense: self.current.sense,
             scale,
             tolerance,
         }
@@ -180,18 +180,18 @@ impl<'a> March<'a> {
         gap: f64,
         blur: f64,
     ) -> Option<Singularity> {
-        let dip = Dip {
-            spot: condition.spot(self.runner.path.tidy(at)),
+        let dip = MarginMinimum {
+            spot: condition.spot(self.evaluator.path.tidy(at)),
             gap,
             blur,
         };
-        let is_same = |last: Dip| {
-            (last.spot.at - at).abs() <= last.blur.min(blur) + 1e3 * self.runner.path.slack()
+        let is_same = |last: MarginMinimum| {
+            (last.spot.at - at).abs() <= last.blur.min(blur) + 1e3 * self.evaluator.path.slack()
         };
         if !self.last_dips[condition.target]
             .replace(dip)
             .is_some_and(is_same)
-            && gap < WATCHED * self.runner.machine.design.size
+            && gap < WATCHED * self.evaluator.machine.design.size
         {
             self.dips.push(dip);
         }
@@ -200,23 +200,23 @@ impl<'a> March<'a> {
 }
 
 impl Vicinity {
-    fn search(self, curve: &mut impl Curve) -> Option<Finding> {
+    fn search(self, curve: &mut impl Curve) -> Option<Feature> {
         if let Some(at) = self
             .flat_bottom(curve)
             .filter(|&at| curve.gap(at).abs() <= self.tolerance)
         {
-            return Some(Finding::Touch(at, precision::QUADRUPLE_ZERO_BLUR));
+            return Some(Feature::Touch(at, precision::QUADRUPLE_ZERO_BLUR));
         }
         let is_broad = |[value, _, bend, _, fourth]: [f64; 5]| {
             value > 0.0 && fourth > 0.0 && 16.0 * value * fourth > bend * bend
         };
         match self.lowest_point(curve).map(|at| (at, curve.gap(at))) {
-            Some((at, gap)) if gap > self.tolerance => Some(Finding::Dip(at, gap)),
-            Some((at, _)) if is_broad(curve.taylor(at)) => Some(Finding::Graze(at)),
+            Some((at, gap)) if gap > self.tolerance => Some(Feature::Dip(at, gap)),
+            Some((at, _)) if is_broad(curve.taylor(at)) => Some(Feature::Graze(at)),
             Some((at, gap)) if gap >= -self.tolerance => {
-                Some(Finding::Touch(at, precision::DOUBLE_ZERO_BLUR))
+                Some(Feature::Touch(at, precision::DOUBLE_ZERO_BLUR))
             }
-            _ => self.falling_zero(curve).map(Finding::Crossing),
+            _ => self.falling_zero(curve).map(Feature::Crossing),
         }
     }
 
@@ -283,33 +283,37 @@ impl Vicinity {
 
 impl Curve for DyadMargin<'_, '_> {
     fn taylor(&mut self, u: f64) -> [f64; 5] {
-        let March { runner, front, .. } = &mut *self.march;
-        runner.taylor(
+        let Continuation {
+            evaluator, current, ..
+        } = &mut *self.continuation;
+        evaluator.taylor(
             self.condition.target,
             u,
             self.width,
-            Sheet {
-                seeds: &front.seeds(u),
-                ..Sheet::of(&front.assembly)
+            Selector {
+                seeds: &current.seeds(u),
+                ..Selector::of(&current.assembly)
             },
         )
     }
 
     fn gap(&mut self, u: f64) -> f64 {
         let (
-            March { runner, front, .. },
+            Continuation {
+                evaluator, current, ..
+            },
             Condition {
                 closure,
                 margin,
                 target,
                 ..
             },
-        ) = (&mut *self.march, self.condition);
-        let values = runner.once(
+        ) = (&mut *self.continuation, self.condition);
+        let values = evaluator.once(
             u,
-            Sheet {
-                seeds: &front.seeds(u),
-                ..Sheet::of(&front.assembly)
+            Selector {
+                seeds: &current.seeds(u),
+                ..Selector::of(&current.assembly)
             },
         );
         closure.margins[margin].gap(values[target], values[target + 1])
@@ -319,7 +323,7 @@ impl Curve for DyadMargin<'_, '_> {
 impl Curve for GroupMargin<'_, '_> {
     /// By differences of the fourth order. They only steer the search.
     fn taylor(&mut self, u: f64) -> [f64; 5] {
-        let step = 5e-4 * self.runner.path.scale;
+        let step = 5e-4 * self.evaluator.path.scale;
         let [a, b, d, e, c] = [-2.0, -1.0, 1.0, 2.0, 0.0].map(|count| self.gap(u + count * step));
         [
             c,
@@ -331,7 +335,7 @@ impl Curve for GroupMargin<'_, '_> {
     }
 
     fn gap(&mut self, u: f64) -> f64 {
-        let parameters = self.runner.once(u, Sheet::of(self.assembly));
+        let parameters = self.evaluator.once(u, Selector::of(self.assembly));
         let Some((pose, opening)) =
             self.loops
                 .nearest_singular(&parameters, &self.pose, &self.equation)
@@ -339,6 +343,6 @@ impl Curve for GroupMargin<'_, '_> {
             return f64::NAN;
         };
         self.pose = pose;
-        self.sign * opening * self.runner.machine.design.size
+        self.sign * opening * self.evaluator.machine.design.size
     }
 }

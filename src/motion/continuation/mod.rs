@@ -4,12 +4,12 @@
 mod locate;
 mod singular;
 
-use crate::motion::cell::Patch;
+use crate::motion::cell::Cell;
 use crate::motion::continuation::singular::{Passage, Singularity};
-use crate::motion::evaluator::{Chart, Runner, Sheet};
+use crate::motion::evaluator::{Chart, Evaluator, Selector};
 use crate::motion::path::Path;
-use crate::motion::predictor::Guide;
-use crate::motion::track::{Dip, End, Spot, Track};
+use crate::motion::predictor::Predictor;
+use crate::motion::track::{End, MarginAt, MarginMinimum, Track};
 use crate::motion::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Real, Series, polynomial};
 use crate::solve::{Assembly, Closure, ClosureId};
@@ -17,19 +17,19 @@ use crate::solve::{Assembly, Closure, ClosureId};
 /// A motion that has not repeated after so many turns is left undecided.
 const LONGEST_CYCLE: f64 = 64.0;
 
-pub(in crate::motion) struct March<'a> {
-    pub runner: Runner<'a>,
+pub(in crate::motion) struct Continuation<'a> {
+    pub evaluator: Evaluator<'a>,
     /// In the order of solving.
     pub conditions: Vec<Condition<'a>>,
-    pub front: Front,
-    pub dips: Vec<Dip>,
+    pub current: CurrentPose,
+    pub dips: Vec<MarginMinimum>,
     /// By target: the last dip of that margin.
-    pub last_dips: Vec<Option<Dip>>,
-    pieces: Vec<Assembly>,
-    guides: Vec<Guide>,
-    /// In the direction of the march.
-    cells: Vec<Patch>,
-    pub change_points: Vec<Spot>,
+    pub last_dips: Vec<Option<MarginMinimum>>,
+    assemblies: Vec<Assembly>,
+    predictors: Vec<Predictor>,
+    /// In the direction of the continuation.
+    cells: Vec<Cell>,
+    pub change_points: Vec<MarginAt>,
     /// Where the first piece holds.
     origin: f64,
     period: Option<f64>,
@@ -41,27 +41,27 @@ pub(in crate::motion) struct Condition<'a> {
     pub closure: &'a Closure,
     pub index: ClosureId,
     pub margin: usize,
-    /// The margin and then its reach, or the group's unknowns, are the runner's targets from here on.
+    /// The margin and then its reach, or the group's unknowns, are the evaluator's targets from here on.
     pub target: usize,
     /// Its margin is zero in every pose, as where a straight row of bars braces a rigid part.
     pub is_always_flat: bool,
 }
 
 /// The last pose that is proved.
-pub(in crate::motion) struct Front {
+pub(in crate::motion) struct CurrentPose {
     pub u: f64,
     pub sense: f64,
     pub assembly: Assembly,
-    piece: usize,
+    assembly_id: usize,
     /// Of the groups' unknowns.
     velocities: Vec<f64>,
     /// Where, and at what width of cell, a group's singular pose was last looked for.
     searched: (f64, f64),
 }
 
-enum Verdict {
+enum StepOutcome {
     /// With the largest share of a margin that its error bound took.
-    Clear(f64, Option<Guide>),
+    Clear(f64, Option<Predictor>),
     Unclear,
     Singular(Box<Singularity>),
 }
@@ -76,27 +76,27 @@ impl Track {
         assembly: &Assembly,
         scope: Option<&[Node]>,
     ) -> Track {
-        let mut march = March::new(machine, &path, origin, assembly, scope);
-        march.find_flat_triangles();
-        let upper = march.advance();
-        let cycle = march.cycle();
-        march.turn_round();
+        let mut continuation = Continuation::new(machine, &path, origin, assembly, scope);
+        continuation.find_flat_triangles();
+        let upper = continuation.advance();
+        let cycle = continuation.cycle();
+        continuation.turn_round();
         let lower = if cycle.is_some() {
             End::Open(f64::NEG_INFINITY)
         } else {
-            march.advance()
+            continuation.advance()
         };
-        let March {
+        let Continuation {
             mut cells,
-            pieces,
-            guides,
+            assemblies,
+            predictors,
             mut change_points,
             mut dips,
             ..
-        } = march;
+        } = continuation;
         cells.reverse();
         if cells.is_empty() {
-            cells.push(Patch::at_rest(origin));
+            cells.push(Cell::at_rest(origin));
         }
         let whole = cycle.unwrap_or(Interval::new(lower.at(), upper.at()));
         change_points.retain(|spot| whole.contains(spot.at + path.slack()));
@@ -108,8 +108,8 @@ impl Track {
         Track {
             path,
             cells,
-            pieces,
-            guides,
+            assemblies,
+            predictors,
             ends: [lower, upper],
             cycle,
             change_points,
@@ -121,16 +121,16 @@ impl Track {
 
     /// The track of a mechanism that assembles at its start and nowhere near it.
     pub(in crate::motion) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
-        let (cells, pieces, memory) = (
-            vec![Patch::at_rest(path.home)],
+        let (cells, assemblies, memory) = (
+            vec![Cell::at_rest(path.home)],
             vec![assembly.clone()],
             Default::default(),
         );
         Track {
             path,
             cells,
-            pieces,
-            guides: Vec::new(),
+            assemblies,
+            predictors: Vec::new(),
             ends: [end; 2],
             cycle: None,
             change_points: Vec::new(),
@@ -142,8 +142,8 @@ impl Track {
 }
 
 impl Condition<'_> {
-    pub fn spot(&self, at: f64) -> Spot {
-        Spot {
+    pub fn spot(&self, at: f64) -> MarginAt {
+        MarginAt {
             at,
             closure: self.index,
             margin: self.margin,
@@ -159,7 +159,7 @@ impl Condition<'_> {
     }
 }
 
-impl Front {
+impl CurrentPose {
     /// A guess at the groups' unknowns.
     pub fn seeds(&self, u: f64) -> Vec<f64> {
         let velocities = self
@@ -176,14 +176,14 @@ impl Front {
     }
 }
 
-impl<'a> March<'a> {
+impl<'a> Continuation<'a> {
     fn new(
         machine: Machine<'a>,
         path: &'a Path,
         origin: f64,
         assembly: &Assembly,
         scope: Option<&[Node]>,
-    ) -> March<'a> {
+    ) -> Continuation<'a> {
         let graph = &machine.plan.graph;
         let scope = scope.map(|nodes| graph.upstream(nodes, |node| graph.moves(node)));
         let matters = |node: &Node| {
@@ -229,27 +229,27 @@ impl<'a> March<'a> {
             }
         }
         let searched = (origin, f64::INFINITY);
-        let front = Front {
+        let current = CurrentPose {
             u: origin,
             sense: 1.0,
             assembly: assembly.clone(),
-            piece: 0,
+            assembly_id: 0,
             velocities: Vec::new(),
             searched,
         };
-        let (runner, pieces, cells) = (
-            Runner::new(machine, path, &targets),
+        let (evaluator, assemblies, cells) = (
+            Evaluator::new(machine, path, &targets),
             vec![assembly.clone()],
             Vec::new(),
         );
-        March {
-            runner,
+        Continuation {
+            evaluator,
             conditions,
-            front,
+            current,
             dips: Vec::new(),
             last_dips: vec![None; targets.len()],
-            pieces,
-            guides: Vec::new(),
+            assemblies,
+            predictors: Vec::new(),
             cells,
             change_points: Vec::new(),
             origin,
@@ -258,12 +258,15 @@ impl<'a> March<'a> {
     }
 
     pub fn has_groups(&self) -> bool {
-        !self.front.assembly.unknowns.is_empty()
+        !self.current.assembly.unknowns.is_empty()
     }
 
     /// A margin is analytic, so if it is zero on one stretch it is zero on all.
     fn find_flat_triangles(&mut self) {
-        let (design, sheet) = (self.runner.machine.design, Sheet::of(&self.front.assembly));
+        let (design, selector) = (
+            self.evaluator.machine.design,
+            Selector::of(&self.current.assembly),
+        );
         let is_flat = |condition: &Condition| {
             condition
                 .closure
@@ -272,9 +275,9 @@ impl<'a> March<'a> {
                 .is_some_and(|margin| margin.gap_in(&design.values).abs() <= design.tolerance())
         };
         if self.conditions.iter().any(is_flat) {
-            let results = self
-                .runner
-                .series(self.origin, 0.01 * self.runner.path.scale, sheet);
+            let results =
+                self.evaluator
+                    .series(self.origin, 0.01 * self.evaluator.path.scale, selector);
             for condition in self
                 .conditions
                 .iter_mut()
@@ -288,7 +291,7 @@ impl<'a> March<'a> {
 
     /// Marches on until something ends the motion, or it repeats.
     fn advance(&mut self) -> End {
-        let (path, sense) = (self.runner.path, self.front.sense);
+        let (path, sense) = (self.evaluator.path, self.current.sense);
         let goal = if sense > 0.0 {
             path.extent.high
         } else {
@@ -296,27 +299,26 @@ impl<'a> March<'a> {
         };
         let (mut width, mut ahead, mut turns) = (0.8 * path.scale, None::<Box<Singularity>>, 1.0);
         loop {
-            let reached = ahead.take_if(|ahead| sense * (self.front.u - ahead.wall()) >= 0.0);
+            let reached = ahead.take_if(|ahead| sense * (self.current.u - ahead.wall()) >= 0.0);
             if let Some(singularity) = reached.filter(|reached| {
-                reached
-                    .guide
-                    .as_ref()
-                    .is_none_or(|guide| guide.meets(self.front.u, &self.front.assembly.unknowns))
+                reached.predictor.as_ref().is_none_or(|predictor| {
+                    predictor.meets(self.current.u, &self.current.assembly.unknowns)
+                })
             }) {
                 let Singularity {
                     spot,
                     near,
-                    guide,
+                    predictor,
                     beyond,
                 } = *singularity;
-                self.enter(near, guide);
+                self.enter(near, predictor);
                 let Some(passage) = beyond else {
                     return End::Limit(spot);
                 };
                 width = passage.far.reach.abs();
                 self.pass(spot, passage);
             }
-            let u = self.front.u;
+            let u = self.current.u;
             while path.turns && sense > 0.0 && u >= self.origin + 360.0 * turns {
                 if self.repeats_after(360.0 * turns) {
                     self.period = Some(360.0 * turns);
@@ -328,7 +330,7 @@ impl<'a> March<'a> {
             if sense * (u - goal) >= 0.0 {
                 return End::Open(goal);
             } else if is_stuck
-                || self.runner.is_exhausted()
+                || self.evaluator.is_exhausted()
                 || (path.turns && (u - self.origin).abs() > 360.0 * LONGEST_CYCLE)
             {
                 return End::Undecided(u);
@@ -340,8 +342,8 @@ impl<'a> March<'a> {
                 stop
             };
             match self.examine(Interval::between(u, next), ahead.as_deref()) {
-                Verdict::Clear(share, guide) => {
-                    self.add_cell(Interval::between(u, next), None, guide);
+                StepOutcome::Clear(share, predictor) => {
+                    self.add_cell(Interval::between(u, next), None, predictor);
                     self.move_front(next);
                     let widest = if path.turns {
                         1.6 * path.scale
@@ -350,47 +352,55 @@ impl<'a> March<'a> {
                     };
                     width = (width * if share < 1e-4 { 2.0 } else { 1.15 }).min(widest);
                 }
-                Verdict::Unclear => width = 0.5 * (next - u).abs(),
-                Verdict::Singular(singularity) => ahead = Some(singularity),
+                StepOutcome::Unclear => width = 0.5 * (next - u).abs(),
+                StepOutcome::Singular(singularity) => ahead = Some(singularity),
             }
         }
     }
 
-    fn add_cell(&mut self, span: Interval, anchor: Option<Chart>, guide: Option<Guide>) {
-        let index = guide.is_some().then_some(self.guides.len());
-        self.guides.extend(guide);
-        self.cells.push(Patch {
+    fn add_cell(
+        &mut self,
+        span: Interval,
+        local_chart: Option<Chart>,
+        predictor: Option<Predictor>,
+    ) {
+        let index = predictor.is_some().then_some(self.predictors.len());
+        self.predictors.extend(predictor);
+        self.cells.push(Cell {
             span,
             lap: 0.0,
-            piece: self.front.piece,
-            guide: index,
-            anchor,
+            assembly_id: self.current.assembly_id,
+            predictor: index,
+            local_chart,
         });
     }
 
     /// To a pose of the last cell.
     fn move_front(&mut self, u: f64) {
-        self.front.u = u;
+        self.current.u = u;
         if let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) {
-            self.front.assembly.unknowns = self.unknowns_at(&cell, u);
-            let guide = cell
-                .guide
-                .filter(|_| cell.anchor.is_none_or(|chart| chart.power == 1));
-            self.front.velocities =
-                guide.map_or(Vec::new(), |guide| self.guides[guide].velocities(u));
+            self.current.assembly.unknowns = self.unknowns_at(&cell, u);
+            let predictor = cell
+                .predictor
+                .filter(|_| cell.local_chart.is_none_or(|chart| chart.power == 1));
+            self.current.velocities = predictor.map_or(Vec::new(), |predictor| {
+                self.predictors[predictor].velocities(u)
+            });
         }
     }
 
-    fn unknowns_at(&mut self, cell: &Patch, u: f64) -> Vec<f64> {
-        let assembly = &self.pieces[cell.piece];
-        let mut unknowns = cell.guide.map_or(assembly.unknowns.clone(), |guide| {
-            self.guides[guide].seeds(u).collect()
-        });
-        let values = self.runner.once(
+    fn unknowns_at(&mut self, cell: &Cell, u: f64) -> Vec<f64> {
+        let assembly = &self.assemblies[cell.assembly_id];
+        let mut unknowns = cell
+            .predictor
+            .map_or(assembly.unknowns.clone(), |predictor| {
+                self.predictors[predictor].seeds(u).collect()
+            });
+        let values = self.evaluator.once(
             u,
-            Sheet {
+            Selector {
                 seeds: &unknowns,
-                ..Sheet::of(assembly)
+                ..Selector::of(assembly)
             },
         );
         let found = self
@@ -404,12 +414,12 @@ impl<'a> March<'a> {
 
     fn turn_round(&mut self) {
         self.cells.reverse();
-        let (assembly, searched) = (self.pieces[0].clone(), (self.origin, f64::INFINITY));
-        self.front = Front {
+        let (assembly, searched) = (self.assemblies[0].clone(), (self.origin, f64::INFINITY));
+        self.current = CurrentPose {
             u: self.origin,
             sense: -1.0,
             assembly,
-            piece: 0,
+            assembly_id: 0,
             velocities: Vec::new(),
             searched,
         };
@@ -417,9 +427,9 @@ impl<'a> March<'a> {
     }
 
     /// Adds the cell that leads up to a singular pose. It replaces plain cells, which are less accurate there.
-    fn enter(&mut self, near: Chart, guide: Option<Guide>) {
-        let (sense, mut wall) = (self.front.sense, near.at + near.reach);
-        let ends = |cell: &Patch| {
+    fn enter(&mut self, near: Chart, predictor: Option<Predictor>) {
+        let (sense, mut wall) = (self.current.sense, near.at + near.reach);
+        let ends = |cell: &Cell| {
             if sense > 0.0 {
                 (cell.span.low, cell.span.high)
             } else {
@@ -428,27 +438,36 @@ impl<'a> March<'a> {
         };
         while self
             .cells
-            .pop_if(|cell| cell.anchor.is_none() && sense * (ends(cell).0 - wall) >= 0.0)
+            .pop_if(|cell| cell.local_chart.is_none() && sense * (ends(cell).0 - wall) >= 0.0)
             .is_some()
         {}
         match self.cells.last_mut() {
-            Some(cell) if cell.anchor.is_some() && sense * (ends(cell).1 - wall) > 0.0 => {
+            Some(cell) if cell.local_chart.is_some() && sense * (ends(cell).1 - wall) > 0.0 => {
                 wall = ends(cell).1
             }
             Some(cell) => cell.span = Interval::between(ends(cell).0, wall),
             None => {}
         }
-        self.add_cell(Interval::between(wall, near.at), Some(near), guide);
+        self.add_cell(Interval::between(wall, near.at), Some(near), predictor);
     }
 
-    fn pass(&mut self, spot: Spot, Passage { signs, far, guide }: Passage) {
+    fn pass(
+        &mut self,
+        spot: MarginAt,
+        Passage {
+            signs,
+            far,
+            predictor,
+        }: Passage,
+    ) {
         self.change_points.push(spot);
-        (self.front.assembly.signs, self.front.piece) = (signs.into(), self.pieces.len());
-        self.pieces.push(self.front.assembly.clone());
+        (self.current.assembly.signs, self.current.assembly_id) =
+            (signs.into(), self.assemblies.len());
+        self.assemblies.push(self.current.assembly.clone());
         self.add_cell(
             Interval::between(far.at, far.at + far.reach),
             Some(far),
-            guide,
+            predictor,
         );
         self.move_front(far.at + far.reach);
     }
@@ -461,12 +480,16 @@ impl<'a> March<'a> {
         else {
             return false;
         };
-        let mut then = self.pieces[cell.piece].clone();
+        let mut then = self.assemblies[cell.assembly_id].clone();
         if self.has_groups() {
             then.unknowns = self.unknowns_at(&cell, self.origin + period);
         }
         self.conditions.iter().all(|condition| {
-            then.agrees(&self.pieces[0], self.runner.machine.plan, condition.index)
+            then.agrees(
+                &self.assemblies[0],
+                self.evaluator.machine.plan,
+                condition.index,
+            )
         })
     }
 
@@ -484,37 +507,37 @@ impl<'a> March<'a> {
         })
     }
 
-    fn examine(&mut self, span: Interval, known: Option<&Singularity>) -> Verdict {
+    fn examine(&mut self, span: Interval, known: Option<&Singularity>) -> StepOutcome {
         let (size, tolerance) = (
-            self.runner.machine.design.size,
-            self.runner.machine.design.tolerance(),
+            self.evaluator.machine.design.size,
+            self.evaluator.machine.design.tolerance(),
         );
 
-        let (front, seeds) = (&self.front, self.front.seeds(span.middle()));
-        let mut guide = self.has_groups().then(|| {
-            Guide::new(
+        let (current, seeds) = (&self.current, self.current.seeds(span.middle()));
+        let mut predictor = self.has_groups().then(|| {
+            Predictor::new(
                 Chart {
                     at: span.middle(),
                     reach: 0.5 * span.width(),
                     power: 1,
                     blur: 0.0,
                 },
-                &front.assembly.unknowns,
+                &current.assembly.unknowns,
             )
         });
-        let results = self.runner.over(
+        let results = self.evaluator.over(
             span,
-            Sheet {
+            Selector {
                 seeds: &seeds,
-                ..Sheet::of(&front.assembly)
+                ..Selector::of(&current.assembly)
             },
         );
         let (mut worst_share, mut tight, mut failed) = (0.0f64, Vec::new(), None);
         for &condition in &self.conditions {
-            if let (Some(_), Some(guide)) = (condition.closure.group(), &mut guide) {
+            if let (Some(_), Some(predictor)) = (condition.closure.group(), &mut predictor) {
                 condition
                     .unknowns()
-                    .for_each(|(unknown, target)| guide.set(unknown, results.get(target)));
+                    .for_each(|(unknown, target)| predictor.set(unknown, results.get(target)));
                 worst_share = 1.0;
                 if !results.get(condition.target).is_bounded() {
                     failed = Some(condition);
@@ -542,13 +565,13 @@ impl<'a> March<'a> {
             }
         }
         if failed.is_none()
-            && guide
+            && predictor
                 .as_ref()
-                .is_some_and(|guide| !guide.meets(front.u, &front.assembly.unknowns))
+                .is_some_and(|predictor| !predictor.meets(current.u, &current.assembly.unknowns))
         {
-            return Verdict::Unclear;
+            return StepOutcome::Unclear;
         }
-        let sense = front.sense;
+        let sense = current.sense;
         let is_new = |found: &Singularity| {
             known.is_none_or(|known| sense * (known.spot.at - found.spot.at) > 1e-3 * span.width())
         };
@@ -558,7 +581,9 @@ impl<'a> March<'a> {
                 let mut earlier = tight[..index].iter().filter(|_| known.is_none());
                 let found = earlier
                     .find_map(|(condition, margin, _)| self.look_ahead(*condition, margin, span));
-                return found.map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found)));
+                return found.map_or(StepOutcome::Unclear, |found| {
+                    StepOutcome::Singular(Box::new(found))
+                });
             }
             for t in suspects(&margin, sense) {
                 let (guess, least) = (
@@ -572,21 +597,23 @@ impl<'a> March<'a> {
                     .investigate_dyad(condition, guess, span.width())
                     .filter(is_new)
                 {
-                    return Verdict::Singular(Box::new(found));
+                    return StepOutcome::Singular(Box::new(found));
                 }
             }
             if low <= 0.0 {
-                return Verdict::Unclear;
+                return StepOutcome::Unclear;
             }
             worst_share = worst_share.max(margin.radius() / low);
         }
         match failed {
-            None => Verdict::Clear(worst_share, guide),
+            None => StepOutcome::Clear(worst_share, predictor),
             Some(group) if self.is_time_to_search(span.width()) => self
                 .investigate_group(group)
                 .filter(is_new)
-                .map_or(Verdict::Unclear, |found| Verdict::Singular(Box::new(found))),
-            Some(_) => Verdict::Unclear,
+                .map_or(StepOutcome::Unclear, |found| {
+                    StepOutcome::Singular(Box::new(found))
+                }),
+            Some(_) => StepOutcome::Unclear,
         }
     }
 
@@ -602,8 +629,8 @@ impl<'a> March<'a> {
         const FARTHEST: f64 = 0.1;
         /// Against the margin in the cell, one this small on its parabola may be zero.
         const VANISHING: f64 = 0.02;
-        let (sense, half, parabola) = (self.front.sense, 0.5 * cell.width(), &margin.terms[..3]);
-        let ahead = Interval::between(0.0, sense * FARTHEST * self.runner.path.scale / half);
+        let (sense, half, parabola) = (self.current.sense, 0.5 * cell.width(), &margin.terms[..3]);
+        let ahead = Interval::between(0.0, sense * FARTHEST * self.evaluator.path.scale / half);
         let (turns, roots) = (
             polynomial::turning_points(parabola, ahead),
             polynomial::roots(parabola, ahead),
@@ -619,11 +646,11 @@ impl<'a> March<'a> {
 
     /// Cells shrink as a group nears a singular pose. The search for it is dear, so it waits until they have.
     fn is_time_to_search(&mut self, width: f64) -> bool {
-        let (scale, (place, last_width)) = (self.runner.path.scale, self.front.searched);
+        let (scale, (place, last_width)) = (self.evaluator.path.scale, self.current.searched);
         let is_time = width < 0.06 * scale
-            && (width < 0.3 * last_width || (self.front.u - place).abs() > 0.1 * scale);
+            && (width < 0.3 * last_width || (self.current.u - place).abs() > 0.1 * scale);
         if is_time {
-            self.front.searched = (self.front.u, width);
+            self.current.searched = (self.current.u, width);
         }
         is_time
     }

@@ -1,16 +1,16 @@
 //! Proves the motion up to a singular pose, and tells a limit from a change point by the margins' orders there.
 
-use crate::motion::continuation::{Condition, March};
-use crate::motion::evaluator::{Chart, Sheet};
-use crate::motion::predictor::Guide;
-use crate::motion::track::Spot;
+use crate::motion::continuation::{Condition, Continuation};
+use crate::motion::evaluator::{Chart, Selector};
+use crate::motion::predictor::Predictor;
+use crate::motion::track::MarginAt;
 use crate::numeric::{Ball, Real};
 
 pub(in crate::motion) struct Singularity {
-    pub spot: Spot,
+    pub spot: MarginAt,
     /// The stretch that leads up to it, on which every condition is proved.
     pub near: Chart,
-    pub guide: Option<Guide>,
+    pub predictor: Option<Predictor>,
     /// `None` at a limit.
     pub beyond: Option<Passage>,
 }
@@ -19,13 +19,13 @@ pub(in crate::motion) struct Singularity {
 pub(in crate::motion) struct Passage {
     pub signs: Vec<f64>,
     pub far: Chart,
-    pub guide: Option<Guide>,
+    pub predictor: Option<Predictor>,
 }
 
 /// What holds on one side of a singular pose.
 enum Side<'a> {
     /// With each dyad's margin that vanishes, and its order in t.
-    Free(Chart, Option<Guide>, Vec<(Condition<'a>, i32)>),
+    Free(Chart, Option<Predictor>, Vec<(Condition<'a>, i32)>),
     /// This margin is negative.
     Blocked(Condition<'a>),
     Unknown,
@@ -37,7 +37,7 @@ impl Singularity {
     }
 }
 
-impl<'a> March<'a> {
+impl<'a> Continuation<'a> {
     /// `place` has the least power that may serve, and `seeds` are the groups' unknowns there.
     pub(in crate::motion) fn classify(
         &mut self,
@@ -47,15 +47,15 @@ impl<'a> March<'a> {
     ) -> Option<Singularity> {
         let Chart { at, power, .. } = place;
         let (sense, mut signs, behind) = (
-            self.front.sense,
-            self.front.assembly.signs.clone(),
-            self.front.u - at,
+            self.current.sense,
+            self.current.assembly.signs.clone(),
+            self.current.u - at,
         );
         if sense * behind >= 0.0 {
             return None;
         }
         let offsets: Vec<f64> = self
-            .front
+            .current
             .assembly
             .unknowns
             .iter()
@@ -69,10 +69,11 @@ impl<'a> March<'a> {
                 .collect()
         };
         let widest = Chart {
-            reach: -0.2 * sense * self.runner.path.scale,
+            reach: -0.2 * sense * self.evaluator.path.scale,
             ..place
         };
-        let Side::Free(near, guide, vanishing) = self.side(widest, &signs.raw, seeds, toward_front)
+        let Side::Free(near, predictor, vanishing) =
+            self.side(widest, &signs.raw, seeds, toward_front)
         else {
             return None;
         };
@@ -88,7 +89,7 @@ impl<'a> March<'a> {
             Some(Singularity {
                 spot: condition.spot(at),
                 near,
-                guide: guide.clone(),
+                predictor: predictor.clone(),
                 beyond,
             })
         };
@@ -101,11 +102,14 @@ impl<'a> March<'a> {
             // The root of tⁿ changes sign with t where n/2 is odd.
             signs[condition.index] *= if order % 4 == 2 { -1.0 } else { 1.0 };
         }
-        let seeds: Vec<f64> = guide.iter().flat_map(|guide| guide.seeds(at)).collect();
+        let seeds: Vec<f64> = predictor
+            .iter()
+            .flat_map(|predictor| predictor.seeds(at))
+            .collect();
         let onward = |chart: Chart| {
-            guide
+            predictor
                 .iter()
-                .flat_map(|guide| guide.slopes(chart.reach))
+                .flat_map(|predictor| predictor.slopes(chart.reach))
                 .collect()
         };
         match self.side(
@@ -117,12 +121,12 @@ impl<'a> March<'a> {
             &seeds,
             onward,
         ) {
-            Side::Free(far, guide, _) if far.power == 1 => ending(
+            Side::Free(far, predictor, _) if far.power == 1 => ending(
                 cause,
                 Some(Passage {
                     signs: signs.raw,
                     far,
-                    guide,
+                    predictor,
                 }),
             ),
             Side::Blocked(stop) => ending(stop, None),
@@ -138,16 +142,16 @@ impl<'a> March<'a> {
         seeds: &[f64],
         slopes: impl Fn(Chart) -> Vec<f64>,
     ) -> Side<'a> {
-        let size_squared = self.runner.machine.design.size.square();
-        let narrowest = if self.has_groups() { 1e-7 } else { 1e-12 } * self.runner.path.scale;
+        let size_squared = self.evaluator.machine.design.size.square();
+        let narrowest = if self.has_groups() { 1e-7 } else { 1e-12 } * self.evaluator.path.scale;
         'charts: while chart.reach.abs() > narrowest
             && chart.power <= 4
-            && !self.runner.is_exhausted()
+            && !self.evaluator.is_exhausted()
         {
-            let mut guide = self.has_groups().then(|| Guide::new(chart, seeds));
-            let results = self.runner.germs(
+            let mut predictor = self.has_groups().then(|| Predictor::new(chart, seeds));
+            let results = self.evaluator.germs(
                 chart,
-                Sheet {
+                Selector {
                     signs,
                     seeds,
                     slopes: &slopes(chart),
@@ -161,11 +165,13 @@ impl<'a> March<'a> {
                 let margin = results.get(condition.target);
                 let (factor, order) = (margin.factor(), margin.order());
                 let range = factor.range_from(0.0);
-                if let (Some(_), Some(guide), true) =
-                    (condition.closure.group(), &mut guide, factor.is_bounded())
-                {
+                if let (Some(_), Some(predictor), true) = (
+                    condition.closure.group(),
+                    &mut predictor,
+                    factor.is_bounded(),
+                ) {
                     condition.unknowns().for_each(|(unknown, target)| {
-                        guide.set(unknown, results.get(target).series())
+                        predictor.set(unknown, results.get(target).series())
                     });
                 } else if condition.is_always_flat && margin.series().is_bounded() {
                     continue;
@@ -181,7 +187,7 @@ impl<'a> March<'a> {
                     vanishing.push((condition, order));
                 }
             }
-            return Side::Free(chart, guide, vanishing);
+            return Side::Free(chart, predictor, vanishing);
         }
         Side::Unknown
     }

@@ -1,16 +1,16 @@
 //! How a formula changes from one cycle to the next, so that many turns cost no more than one.
 
 use crate::model::DriveId;
-use crate::motion::reading::Gauge;
+use crate::motion::reading::TrackReader;
 use crate::numeric::{Binary, Node, Op, Unary};
 
-impl Gauge<'_> {
+impl TrackReader<'_> {
     /// The motion's period, and what the first target gains in each. `None` unless that is the same in every cycle.
     pub(in crate::motion) fn drift(&self) -> Option<(f64, f64)> {
         let (period, program, machine) = (
             self.track.period()?,
-            &self.runner.program,
-            self.runner.machine,
+            &self.evaluator.program,
+            self.evaluator.machine,
         );
         let graph = &machine.plan.graph;
         let mut gains: Vec<f64> = Vec::with_capacity(program.nodes().len());

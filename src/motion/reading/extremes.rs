@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
 use crate::model::Extreme;
-use crate::motion::cell::{Enclosure, Patch};
+use crate::motion::cell::{Cell, Enclosure};
 use crate::motion::evaluator::Chart;
-use crate::motion::reading::{Gauge, Trouble};
+use crate::motion::reading::{SearchError, TrackReader};
 use crate::numeric::{Interval, Real, polynomial};
 use crate::precision;
 
@@ -19,7 +19,7 @@ pub struct Peak {
 /// Only a kink or a cusp needs a patch narrower than this share of the path's scale.
 pub(in crate::motion) const NARROW: f64 = 1e-5;
 /// More patches than this, in a formula that does not repeat, are refused before they are built.
-pub(in crate::motion) const MOST_PATCHES: usize = 200_000;
+pub(in crate::motion) const MOST_CELLS: usize = 200_000;
 
 /// Each isolated pose without a value costs a new search.
 const MOST_HOLES: usize = 64;
@@ -33,13 +33,13 @@ pub struct Ranked<T> {
 }
 
 struct Open {
-    patch: Patch,
+    patch: Cell,
     enclosure: Enclosure,
     parent_radius: f64,
 }
 
 struct Search<'g, 'a> {
-    gauge: &'g mut Gauge<'a>,
+    reader: &'g mut TrackReader<'a>,
     sense: f64,
     open: BinaryHeap<Ranked<Open>>,
     /// Some pose reaches this, times the sense.
@@ -57,7 +57,7 @@ struct Candidate {
     radius: f64,
 }
 
-impl Gauge<'_> {
+impl TrackReader<'_> {
     /// Over the travel `from` … `to`; of equal extremes, the one nearest to `from`. `scale` is a size that is natural for
     /// the formula's dimension, or zero.
     pub fn extreme(
@@ -65,7 +65,7 @@ impl Gauge<'_> {
         which: Extreme,
         [from, to]: [f64; 2],
         scale: f64,
-    ) -> Result<Peak, Trouble> {
+    ) -> Result<Peak, SearchError> {
         let (sense, forward) = (which.sense(), if to < from { -1.0 } else { 1.0 });
         let range = match self
             .track
@@ -110,15 +110,15 @@ impl Gauge<'_> {
         range: Interval,
         senses: [f64; 2],
         scale: f64,
-    ) -> Result<Candidate, Trouble> {
+    ) -> Result<Candidate, SearchError> {
         let (mut holes, slack) = (Vec::new(), self.track.path.slack());
         while holes.len() <= MOST_HOLES {
             let is_known =
                 |phase: f64| holes.iter().any(|hole: &f64| (hole - phase).abs() <= slack);
             let at = match self.best_candidate(range, &holes, senses, scale) {
-                Err(Trouble::Undefined(at)) => at,
+                Err(SearchError::Undefined(at)) => at,
                 // A hole that is placed a little off looks like a pole.
-                Err(Trouble::Unbounded(at)) if !holes.is_empty() => {
+                Err(SearchError::Unbounded(at)) if !holes.is_empty() => {
                     return Err(self.trouble_at(at, range));
                 }
                 outcome => return outcome,
@@ -128,34 +128,39 @@ impl Gauge<'_> {
                 _ => return Err(self.trouble_at(at, range)),
             }
         }
-        Err(Trouble::Undecided(range))
+        Err(SearchError::Undecided(range))
     }
 
-    /// `Trouble::Undefined` here says only that no enclosure was found.
+    /// `SearchError::Undefined` here says only that no enclosure was found.
     fn best_candidate(
         &mut self,
         range: Interval,
         holes: &[f64],
         [sense, forward]: [f64; 2],
         scale: f64,
-    ) -> Result<Candidate, Trouble> {
+    ) -> Result<Candidate, SearchError> {
         let (track, best, worst) = (self.track, f64::NEG_INFINITY, f64::INFINITY);
         let mut search = Search {
-            gauge: self,
+            reader: self,
             sense,
             open: BinaryHeap::new(),
             best,
             worst,
             scale,
         };
-        for (count, patch) in search.gauge.runner.fitted(track.patches(range)).enumerate() {
-            if count > MOST_PATCHES || search.gauge.runner.is_exhausted() {
-                return Err(Trouble::Undecided(range));
+        for (count, patch) in search
+            .reader
+            .evaluator
+            .fitted(track.cells_over(range))
+            .enumerate()
+        {
+            if count > MOST_CELLS || search.reader.evaluator.is_exhausted() {
+                return Err(SearchError::Undecided(range));
             } else if holes.is_empty() {
                 search.add(patch, f64::INFINITY);
             } else {
                 search
-                    .gauge
+                    .reader
                     .cut_at_holes(patch, holes)
                     .into_iter()
                     .for_each(|part| search.add(part, f64::INFINITY));
@@ -163,7 +168,7 @@ impl Gauge<'_> {
         }
         let candidates = search.run(forward)?;
         first_of_equals(candidates, forward, search.tolerance())
-            .ok_or(Trouble::Undefined(range.low))
+            .ok_or(SearchError::Undefined(range.low))
     }
 
     /// Where a top lies, to full precision: a polynomial that is good to ε places a smooth one only to about ε.
@@ -204,13 +209,13 @@ impl Gauge<'_> {
     /// Whether splitting the patch would no longer shrink its error bound, and that is at most `allowed`.
     pub(in crate::motion) fn is_at_rounding(
         &mut self,
-        patch: &Patch,
+        patch: &Cell,
         radius: f64,
         parent_radius: f64,
         allowed: f64,
     ) -> bool {
         radius <= allowed
-            && match patch.anchor {
+            && match patch.local_chart {
                 Some(_) => radius > 0.9 * parent_radius,
                 None => radius > 0.1 * parent_radius && radius <= 6.0 * self.rounding(patch),
             }
@@ -227,8 +232,8 @@ impl Search<'_, '_> {
         precision::ALONG_A_DRIVE * size.max(self.scale)
     }
 
-    fn add(&mut self, patch: Patch, parent_radius: f64) {
-        let enclosure = self.gauge.enclose(&patch);
+    fn add(&mut self, patch: Cell, parent_radius: f64) {
+        let enclosure = self.reader.enclose(&patch);
         let Enclosure {
             range,
             radius,
@@ -266,7 +271,7 @@ impl Search<'_, '_> {
         });
     }
 
-    fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, Trouble> {
+    fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, SearchError> {
         let mut candidates = Vec::new();
         while let Some(Ranked {
             bound,
@@ -290,21 +295,21 @@ impl Search<'_, '_> {
             };
             // A chart's bound may also stall for want of terms.
             let allowed = size
-                * if patch.anchor.is_some() {
+                * if patch.local_chart.is_some() {
                     precision::IRREDUCIBLE_ERROR
                 } else {
                     precision::ROUNDING_OF_AN_EXTREME
                 };
             if radius <= self.tolerance()
                 || self
-                    .gauge
+                    .reader
                     .is_at_rounding(&patch, radius, parent_radius, allowed)
             {
                 let candidate = self.top_of(&patch, &enclosure, forward);
                 self.best = self.best.max(candidate.value - radius);
                 candidates.push(candidate);
             } else if let Some(Chart { at, .. }) = patch
-                .anchor
+                .local_chart
                 .filter(|_| {
                     bound.is_infinite()
                         && enclosure.range.is_defined()
@@ -312,17 +317,17 @@ impl Search<'_, '_> {
                 })
                 .filter(|chart| patch.span.contains(chart.at))
             {
-                return Err(Trouble::Unbounded(at + patch.lap));
-            } else if bound.is_infinite() && self.gauge.has_no_value_on(&patch) {
-                return Err(Trouble::Undefined(middle));
-            } else if self.gauge.is_sliver(&patch) {
+                return Err(SearchError::Unbounded(at + patch.lap));
+            } else if bound.is_infinite() && self.reader.has_no_value_on(&patch) {
+                return Err(SearchError::Undefined(middle));
+            } else if self.reader.is_sliver(&patch) {
                 if bound.is_infinite() {
-                    return Err(Trouble::Undefined(middle));
+                    return Err(SearchError::Undefined(middle));
                 }
                 // A jump: each side has been looked at up to here.
                 candidates.extend(self.ends_of(&patch));
-            } else if self.gauge.runner.is_exhausted() {
-                return Err(Trouble::Undecided(patch.written()));
+            } else if self.reader.evaluator.is_exhausted() {
+                return Err(SearchError::Undecided(patch.written()));
             } else {
                 if radius.is_finite() {
                     self.best = self
@@ -348,7 +353,7 @@ impl Search<'_, '_> {
         Ok(candidates)
     }
 
-    fn top_of(&self, patch: &Patch, enclosure: &Enclosure, forward: f64) -> Candidate {
+    fn top_of(&self, patch: &Cell, enclosure: &Enclosure, forward: f64) -> Candidate {
         let (span, radius, domain) = (patch.written(), enclosure.radius, enclosure.domain);
         if enclosure.is_level() {
             let at = if forward > 0.0 { span.low } else { span.high };
@@ -377,12 +382,12 @@ impl Search<'_, '_> {
         }
     }
 
-    fn ends_of(&mut self, patch: &Patch) -> impl Iterator<Item = Candidate> + use<> {
+    fn ends_of(&mut self, patch: &Cell) -> impl Iterator<Item = Candidate> + use<> {
         let span = patch.written();
         let ends = [span.low, span.high].map(|at| Candidate {
             span,
             at,
-            value: self.sense * self.gauge.value(at),
+            value: self.sense * self.reader.value(at),
             radius: 0.0,
         });
         ends.into_iter().filter(|end| end.value.is_finite())

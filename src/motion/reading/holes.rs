@@ -3,9 +3,9 @@
 //! No plain enclosure is finite across such a hole, just as at a pole. A chart that starts on it tells the two apart: it
 //! carries the vanishing factors apart, and they cancel if the formula is bounded.
 
-use crate::motion::cell::Patch;
+use crate::motion::cell::Cell;
 use crate::motion::evaluator::Chart;
-use crate::motion::reading::{Gauge, Trouble};
+use crate::motion::reading::{SearchError, TrackReader};
 use crate::numeric::{Binary, Graph, Interval, Node, Op, Real, Unary};
 use crate::precision;
 
@@ -14,9 +14,9 @@ const BESIDE: f64 = 1e-3;
 /// How a formula grows toward a pose is read at these shares of the scale from it.
 const APPROACH: [f64; 3] = [1e-4, 1e-6, 1e-8];
 
-impl Gauge<'_> {
+impl TrackReader<'_> {
     /// Whether the formula has no value in the patch's middle, and not just because a hole happens to lie there.
-    pub(in crate::motion) fn has_no_value_on(&mut self, patch: &Patch) -> bool {
+    pub(in crate::motion) fn has_no_value_on(&mut self, patch: &Cell) -> bool {
         [patch.written().middle(), patch.at(0.37)]
             .into_iter()
             .all(|u| self.value(u).is_nan())
@@ -24,11 +24,11 @@ impl Gauge<'_> {
 
     /// The pose next to `u` where one of the formula's divisors is zero, less whole cycles.
     pub(in crate::motion) fn hole_beside(&self, u: f64) -> Option<f64> {
-        let (machine, path) = (self.runner.machine, &self.track.path);
+        let (machine, path) = (self.evaluator.machine, &self.track.path);
         let graph = &machine.plan.graph;
         // Only a user's formula can divide by zero in a pose that is proved.
         let formula = self
-            .runner
+            .evaluator
             .program
             .nodes()
             .iter()
@@ -38,7 +38,7 @@ impl Gauge<'_> {
             .filter(|&divisor| graph.moves(divisor));
         let step_to_zero = |divisor: Node| {
             let [value, slope, bend] =
-                Gauge::new(machine, self.track, &[divisor]).taylor(u, path.scale);
+                TrackReader::new(machine, self.track, &[divisor]).taylor(u, path.scale);
             // A divisor that only touches zero is placed by its lowest point.
             let (to_bottom, to_crossing) = (-0.5 * slope / bend, -value / slope);
             let touches = to_bottom.abs() < precision::DOUBLE_ZERO_BLUR * path.scale
@@ -47,11 +47,11 @@ impl Gauge<'_> {
                 .filter(|step| step.abs() < precision::DOUBLE_ZERO_BLUR * path.scale)
         };
         let step = divisors.filter_map(step_to_zero).next()?;
-        Some(path.tidy(self.track.patch_at(u).1 + step))
+        Some(path.tidy(self.track.cell_at(u).1 + step))
     }
 
     /// The same stretch as the patch, in parts that each have the chart of a hole that they touch.
-    pub(in crate::motion) fn cut_at_holes(&self, patch: Patch, holes: &[f64]) -> Vec<Patch> {
+    pub(in crate::motion) fn cut_at_holes(&self, patch: Cell, holes: &[f64]) -> Vec<Cell> {
         let (scale, slack) = (self.track.path.scale, self.track.path.slack());
         let (mut open, mut parts) = (vec![patch], Vec::new());
         while let Some(patch) = open.pop() {
@@ -61,7 +61,7 @@ impl Gauge<'_> {
             );
             let is_new = |hole: &f64| {
                 patch
-                    .anchor
+                    .local_chart
                     .is_none_or(|chart| (chart.at - hole).abs() > slack)
             };
             let near: Vec<f64> = holes
@@ -71,8 +71,8 @@ impl Gauge<'_> {
                 .filter(is_new)
                 .collect();
             match near[..] {
-                [hole] if patch.anchor.is_none() => {
-                    let anchor = Some(Chart {
+                [hole] if patch.local_chart.is_none() => {
+                    let local_chart = Some(Chart {
                         at: hole,
                         reach: 0.0,
                         power: 1,
@@ -82,8 +82,8 @@ impl Gauge<'_> {
                         Interval::new(f64::NEG_INFINITY, hole),
                         Interval::new(hole, f64::INFINITY),
                     ];
-                    let sides = sides.map(|side| Patch {
-                        anchor,
+                    let sides = sides.map(|side| Cell {
+                        local_chart,
                         ..patch.within(side)
                     });
                     parts.extend(sides.into_iter().filter(|side| side.span.width() > slack));
@@ -97,7 +97,7 @@ impl Gauge<'_> {
 
     /// What is wrong in a pose of `range` that no enclosure covers. Only what the values there show is held against the
     /// formula; anything else is undecided.
-    pub fn trouble_at(&mut self, u: f64, range: Interval) -> Trouble {
+    pub fn trouble_at(&mut self, u: f64, range: Interval) -> SearchError {
         let scale = self.track.path.scale;
         let sides = [-scale, scale].map(|way| APPROACH.map(|share| u + way * share));
         let sides: Vec<[f64; 3]> = sides
@@ -107,18 +107,18 @@ impl Gauge<'_> {
         for side in &sides {
             let [far, middle, near] = side.map(|u| self.readings(u, true)[0]);
             if middle.0.is_nan() && near.0.is_nan() {
-                return Trouble::Undefined(if self.value(u).is_nan() { u } else { side[2] });
+                return SearchError::Undefined(if self.value(u).is_nan() { u } else { side[2] });
             }
             // Even a logarithm grows as much in the second step as in the first. What has a limit does not.
             let (first, second) = (middle.0.abs() - far.0.abs(), near.0.abs() - middle.0.abs());
             if first > 0.0 && second > 0.9 * first && second > 100.0 * near.1 {
-                return Trouble::Unbounded(u);
+                return SearchError::Unbounded(u);
             }
         }
         if sides.is_empty() && self.value(u).is_nan() {
-            Trouble::Undefined(u)
+            SearchError::Undefined(u)
         } else {
-            Trouble::Undecided(Interval::new(u, u))
+            SearchError::Undecided(Interval::new(u, u))
         }
     }
 }

@@ -9,24 +9,24 @@ pub(super) mod winding;
 use std::rc::Rc;
 
 use crate::motion::Machine;
-use crate::motion::cell::{Enclosure, Patch};
-use crate::motion::evaluator::{Chart, Runner, Sheet};
+use crate::motion::cell::{Cell, Enclosure};
+use crate::motion::evaluator::{Chart, Evaluator, Selector};
 use crate::motion::reading::winding::Winding;
 use crate::motion::track::Track;
 use crate::numeric::{Ball, Interval, Node, Real, Series};
 
-pub struct Gauge<'a> {
+pub struct TrackReader<'a> {
     pub(in crate::motion) track: &'a Track,
-    pub(in crate::motion) runner: Runner<'a>,
+    pub(in crate::motion) evaluator: Evaluator<'a>,
     pub(in crate::motion) targets: Vec<Node>,
     /// One for each direction in the program; none if they are read as at the start.
     pub(in crate::motion) windings: Vec<Rc<Winding>>,
-    hints: Hints,
+    buffers: SelectorBuffers,
 }
 
 /// What a run needs to stay on the track's solution and turn.
 #[derive(Default)]
-struct Hints {
+struct SelectorBuffers {
     turns: Vec<f64>,
     seeds: Vec<f64>,
     slopes: Vec<f64>,
@@ -34,7 +34,7 @@ struct Hints {
 
 /// Why a formula has no extreme or root. Each holds the pose.
 #[derive(Clone, Copy, Debug)]
-pub enum Trouble {
+pub enum SearchError {
     Undefined(f64),
     Unbounded(f64),
     /// The work budget ran out on this stretch, or nothing is known in this one pose.
@@ -46,22 +46,26 @@ const CHART_SHARE: f64 = 0.06;
 /// A chart that is halved so often is narrower than rounding. Beside a near kite, only a very narrow one is bounded.
 const MOST_HALVINGS: usize = 48;
 
-impl<'a> Gauge<'a> {
-    pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
-        let mut gauge = Gauge::for_search(machine, track, targets);
-        gauge.windings = gauge
-            .runner
+impl<'a> TrackReader<'a> {
+    pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> TrackReader<'a> {
+        let mut reader = TrackReader::for_search(machine, track, targets);
+        reader.windings = reader
+            .evaluator
             .program
             .directions()
             .iter()
             .map(|&node| track.winding(machine, node))
             .collect();
-        gauge
+        reader
     }
 
     /// Gives each direction in (−180°, 180°], which is right only for the start pose.
-    pub fn at_start(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Gauge<'a> {
-        Gauge::of_runner(track, targets, Runner::new(machine, &track.path, targets))
+    pub fn at_start(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> TrackReader<'a> {
+        TrackReader::of_evaluator(
+            track,
+            targets,
+            Evaluator::new(machine, &track.path, targets),
+        )
     }
 
     /// The same for many runs, which may take the joints from the track's table.
@@ -69,24 +73,28 @@ impl<'a> Gauge<'a> {
         machine: Machine<'a>,
         track: &'a Track,
         targets: &[Node],
-    ) -> Gauge<'a> {
+    ) -> TrackReader<'a> {
         match track.joint_table(machine) {
-            Some(table) => Gauge::of_runner(
+            Some(table) => TrackReader::of_evaluator(
                 track,
                 targets,
-                Runner::with_table(machine, &track.path, targets, table),
+                Evaluator::with_table(machine, &track.path, targets, table),
             ),
-            None => Gauge::at_start(machine, track, targets),
+            None => TrackReader::at_start(machine, track, targets),
         }
     }
 
-    fn of_runner(track: &'a Track, targets: &[Node], runner: Runner<'a>) -> Gauge<'a> {
-        Gauge {
+    fn of_evaluator(
+        track: &'a Track,
+        targets: &[Node],
+        evaluator: Evaluator<'a>,
+    ) -> TrackReader<'a> {
+        TrackReader {
             track,
-            runner,
+            evaluator,
             targets: targets.to_vec(),
             windings: Vec::new(),
-            hints: Hints::default(),
+            buffers: SelectorBuffers::default(),
         }
     }
 
@@ -109,11 +117,11 @@ impl<'a> Gauge<'a> {
 
     /// Each value with its likely error. That is worked out beside a singular pose, and with `thorough` everywhere.
     pub fn readings(&mut self, u: f64, thorough: bool) -> Vec<(f64, f64)> {
-        let (patch, phase) = self.track.patch_at(u);
+        let (patch, phase) = self.track.cell_at(u);
         let mut readings = self.read_on(patch, phase, u, thorough);
-        if let Some(other) = self.track.patch_facing(&patch).filter(|_| {
+        if let Some(other) = self.track.cell_facing(&patch).filter(|_| {
             patch
-                .anchor
+                .local_chart
                 .is_some_and(|chart| self.is_on(chart, phase, u))
         }) {
             // At a change point a formula may have a kink or a jump, and then its two sides disagree.
@@ -140,22 +148,22 @@ impl<'a> Gauge<'a> {
         (phase - chart.at).abs() <= 4.0 * f64::EPSILON * u.abs().max(self.track.path.scale)
     }
 
-    fn read_on(&mut self, patch: Patch, phase: f64, u: f64, thorough: bool) -> Vec<(f64, f64)> {
+    fn read_on(&mut self, patch: Cell, phase: f64, u: f64, thorough: bool) -> Vec<(f64, f64)> {
         let is_on = patch
-            .anchor
+            .local_chart
             .is_some_and(|chart| self.is_on(chart, phase, u));
-        let sheet = self
-            .hints
+        let selector = self
+            .buffers
             .for_pose(self.track, &self.windings, &patch, phase);
         let mut readings: Vec<(f64, f64)> = self
-            .runner
-            .once(phase, sheet)
+            .evaluator
+            .once(phase, selector)
             .into_iter()
             .map(|value| (value, 0.0))
             .collect();
-        if thorough || patch.anchor.is_some() {
+        if thorough || patch.local_chart.is_some() {
             // A bound takes every rounding at its worst, which is about a hundred times too much.
-            let plain = self.runner.series(phase, 0.0, sheet);
+            let plain = self.evaluator.series(phase, 0.0, selector);
             let error = |target: usize| {
                 Some(0.01 * plain.get(target).radius())
                     .filter(|error| *error >= 0.0)
@@ -190,9 +198,9 @@ impl<'a> Gauge<'a> {
             if open.is_empty() || t.is_nan() || t > 0.7 {
                 break;
             }
-            let germs = self.runner.germs(
+            let germs = self.evaluator.germs(
                 chart,
-                self.hints
+                self.buffers
                     .for_chart(self.track, &self.windings, &patch, chart),
             );
             open.retain_mut(|(target, last)| {
@@ -232,18 +240,18 @@ impl<'a> Gauge<'a> {
     }
 
     /// Every target, on a patch without a chart.
-    pub(in crate::motion) fn series_on(&mut self, patch: &Patch) -> Vec<Series> {
-        let sheet = self
-            .hints
-            .for_pose(self.track, &self.windings, patch, patch.span.middle());
-        let results = self.runner.over(patch.span, sheet);
+    pub(in crate::motion) fn series_on(&mut self, patch: &Cell) -> Vec<Series> {
+        let selector =
+            self.buffers
+                .for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let results = self.evaluator.over(patch.span, selector);
         (0..self.targets.len())
             .map(|target| results.get(target))
             .collect()
     }
 
     /// Of the first target, as are all that follow.
-    pub(in crate::motion) fn enclose(&mut self, patch: &Patch) -> Enclosure {
+    pub(in crate::motion) fn enclose(&mut self, patch: &Cell) -> Enclosure {
         const MOST_KEPT: usize = 4096;
         let key = (self.targets[0], patch.key());
         let known = self.track.memory.borrow().enclosures.get(&key).copied();
@@ -257,55 +265,60 @@ impl<'a> Gauge<'a> {
         })
     }
 
-    pub(in crate::motion) fn enclose_afresh(&mut self, patch: &Patch) -> Enclosure {
+    pub(in crate::motion) fn enclose_afresh(&mut self, patch: &Cell) -> Enclosure {
         if patch.span.width() == 0.0 {
             return Enclosure::of_series(Real::constant(self.value(patch.at(1.0))));
         }
         if let Some(chart) = patch.chart() {
-            let sheet = self
-                .hints
+            let selector = self
+                .buffers
                 .for_chart(self.track, &self.windings, patch, chart);
-            return Enclosure::of_germ(self.runner.germs(chart, sheet).get(0), patch, chart);
+            return Enclosure::of_germ(self.evaluator.germs(chart, selector).get(0), patch, chart);
         }
-        let sheet = self
-            .hints
-            .for_pose(self.track, &self.windings, patch, patch.span.middle());
-        let mut enclosure = Enclosure::of_series(self.runner.over(patch.span, sheet).get(0));
+        let selector =
+            self.buffers
+                .for_pose(self.track, &self.windings, patch, patch.span.middle());
+        let mut enclosure = Enclosure::of_series(self.evaluator.over(patch.span, selector).get(0));
         // Beside a pole a plain interval may still bound one side.
         if enclosure.radius.is_nan() && patch.span.width() < 0.05 * self.track.path.scale {
-            enclosure.range = self.runner.ranges(patch.span, sheet)[0];
+            enclosure.range = self.evaluator.ranges(patch.span, selector)[0];
         }
         enclosure
     }
 
     /// The error bound that rounding alone causes on the patch, which no subdivision removes.
-    pub(in crate::motion) fn rounding(&mut self, patch: &Patch) -> f64 {
-        let sheet = self
-            .hints
-            .for_pose(self.track, &self.windings, patch, patch.span.middle());
-        Enclosure::of_series(self.runner.series(patch.span.middle(), 0.0, sheet).get(0)).radius
+    pub(in crate::motion) fn rounding(&mut self, patch: &Cell) -> f64 {
+        let selector =
+            self.buffers
+                .for_pose(self.track, &self.windings, patch, patch.span.middle());
+        Enclosure::of_series(
+            self.evaluator
+                .series(patch.span.middle(), 0.0, selector)
+                .get(0),
+        )
+        .radius
     }
 
     /// The value, the slope and half the second derivative; NaN beside a singular pose.
     pub(in crate::motion) fn taylor(&mut self, u: f64, width: f64) -> [f64; 3] {
-        let (patch, phase) = self.track.patch_at(u);
+        let (patch, phase) = self.track.cell_at(u);
         if patch
             .chart()
             .is_some_and(|chart| (phase - chart.at).abs() < CHART_SHARE * chart.reach.abs())
         {
             return [f64::NAN; 3];
         }
-        self.runner.taylor(
+        self.evaluator.taylor(
             0,
             phase,
             width,
-            self.hints
+            self.buffers
                 .for_pose(self.track, &self.windings, &patch, phase),
         )
     }
 
     /// Whether a patch is too narrow to split.
-    pub(in crate::motion) fn is_sliver(&self, patch: &Patch) -> bool {
+    pub(in crate::motion) fn is_sliver(&self, patch: &Cell) -> bool {
         // A chart spans all the way from its singular pose, and splitting rids the patch of it.
         let width = patch
             .chart()
@@ -316,32 +329,32 @@ impl<'a> Gauge<'a> {
     }
 }
 
-impl Hints {
+impl SelectorBuffers {
     fn for_pose<'s>(
         &'s mut self,
         track: &'s Track,
         windings: &[Rc<Winding>],
-        patch: &Patch,
+        patch: &Cell,
         phase: f64,
-    ) -> Sheet<'s> {
+    ) -> Selector<'s> {
         self.turns.clear();
         self.turns.extend(
             windings
                 .iter()
                 .map(|winding| winding.near(phase, patch.lap)),
         );
-        let sheet = Sheet {
+        let selector = Selector {
             lap: patch.lap,
             turns: &self.turns,
-            ..Sheet::of(&track.pieces[patch.piece])
+            ..Selector::of(&track.assemblies[patch.assembly_id])
         };
-        let Some(guide) = patch.guide else {
-            return sheet;
+        let Some(predictor) = patch.predictor else {
+            return selector;
         };
-        self.seeds = track.guides[guide].seeds(phase).collect();
-        Sheet {
+        self.seeds = track.predictors[predictor].seeds(phase).collect();
+        Selector {
             seeds: &self.seeds,
-            ..sheet
+            ..selector
         }
     }
 
@@ -349,19 +362,22 @@ impl Hints {
         &'s mut self,
         track: &'s Track,
         windings: &[Rc<Winding>],
-        patch: &Patch,
+        patch: &Cell,
         chart: Chart,
-    ) -> Sheet<'s> {
+    ) -> Selector<'s> {
         // A series takes its turn from its value at the singular pose, as seen from this side.
         self.for_pose(track, windings, patch, chart.at + 1e-6 * chart.reach);
-        if let Some(guide) = patch.guide.map(|guide| &track.guides[guide]) {
+        if let Some(predictor) = patch
+            .predictor
+            .map(|predictor| &track.predictors[predictor])
+        {
             (self.seeds, self.slopes) = (
-                guide.seeds(chart.at).collect(),
-                guide.slopes(chart.reach).collect(),
+                predictor.seeds(chart.at).collect(),
+                predictor.slopes(chart.reach).collect(),
             );
         }
-        Sheet {
-            signs: &track.pieces[patch.piece].signs.raw,
+        Selector {
+            signs: &track.assemblies[patch.assembly_id].signs.raw,
             seeds: &self.seeds,
             slopes: &self.slopes,
             lap: patch.lap,

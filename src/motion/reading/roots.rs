@@ -3,20 +3,20 @@
 use std::ops::ControlFlow;
 
 use crate::model::Extreme;
-use crate::motion::cell::{Enclosure, Patch};
-use crate::motion::reading::extremes::{MOST_PATCHES, NARROW};
-use crate::motion::reading::{Gauge, Trouble};
+use crate::motion::cell::{Cell, Enclosure};
+use crate::motion::reading::extremes::{MOST_CELLS, NARROW};
+use crate::motion::reading::{SearchError, TrackReader};
 use crate::numeric::{Interval, Real, polynomial};
 use crate::precision;
 
-impl Gauge<'_> {
-    /// The zero in `range` that is nearest to `start`; of two, the upper. `scale` is as for [`Gauge::extreme`].
+impl TrackReader<'_> {
+    /// The zero in `range` that is nearest to `start`; of two, the upper. `scale` is as for [`TrackReader::extreme`].
     pub fn nearest_root(
         &mut self,
         range: Interval,
         start: f64,
         scale: f64,
-    ) -> Result<Option<f64>, Trouble> {
+    ) -> Result<Option<f64>, SearchError> {
         let upper = self.first_root([start, range.high], scale);
         let (reach, slack) = (
             upper
@@ -33,7 +33,7 @@ impl Gauge<'_> {
         // A zero just past the end of that search is moved onto it, so it must not win.
         let lower = lower.map(|lower| lower.filter(|lower| start - lower < reach - slack));
         match (lower, upper) {
-            (Ok(Some(lower)), Err(Trouble::Undefined(at))) if start - lower <= at - start => {
+            (Ok(Some(lower)), Err(SearchError::Undefined(at))) if start - lower <= at - start => {
                 Ok(Some(lower))
             }
             (lower, upper) => Ok(lower?.or(upper?)),
@@ -41,7 +41,7 @@ impl Gauge<'_> {
     }
 
     /// In ascending order. Where the formula is zero all along, there are as many as patches.
-    pub fn roots(&mut self, range: Interval, scale: f64) -> Result<Vec<f64>, Trouble> {
+    pub fn roots(&mut self, range: Interval, scale: f64) -> Result<Vec<f64>, SearchError> {
         let (mut found, apart) = (Vec::<f64>::new(), 1e3 * self.track.path.slack());
         self.scan([range.low, range.high], scale, |root| {
             found.extend(
@@ -59,7 +59,7 @@ impl Gauge<'_> {
         &mut self,
         [mut from, mut to]: [f64; 2],
         scale: f64,
-    ) -> Result<Option<f64>, Trouble> {
+    ) -> Result<Option<f64>, SearchError> {
         let forward = if to < from { -1.0 } else { 1.0 };
         if let Some((period, gain)) = self
             .drift()
@@ -97,16 +97,16 @@ impl Gauge<'_> {
         [from, to]: [f64; 2],
         scale: f64,
         mut visit: impl FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), SearchError> {
         let (range, backward) = (Interval::between(from, to), to < from);
-        let mut open: Vec<(Patch, f64)> = self
-            .runner
-            .fitted(self.track.patches(range))
-            .take(MOST_PATCHES + 1)
+        let mut open: Vec<(Cell, f64)> = self
+            .evaluator
+            .fitted(self.track.cells_over(range))
+            .take(MOST_CELLS + 1)
             .map(|patch| (patch, f64::INFINITY))
             .collect();
-        if open.len() > MOST_PATCHES {
-            return Err(Trouble::Undecided(range));
+        if open.len() > MOST_CELLS {
+            return Err(SearchError::Undecided(range));
         }
         if !backward {
             open.reverse();
@@ -143,16 +143,16 @@ impl Gauge<'_> {
                 && !self.is_sliver(&patch)
                 && self.has_no_value_on(&patch)
             {
-                return Err(Trouble::Undefined(middle));
-            } else if self.runner.is_exhausted() {
-                return Err(Trouble::Undecided(patch.written()));
+                return Err(SearchError::Undefined(middle));
+            } else if self.evaluator.is_exhausted() {
+                return Err(SearchError::Undecided(patch.written()));
             } else if self.is_sliver(&patch) {
                 // At a jump the formula may still be zero in the pose itself.
                 let u = self.track.path.tidy(middle).clamp(range.low, range.high);
                 if self.value(u).abs() <= tolerance && visit(u).is_break() {
                     break;
                 } else if range.width() == 0.0 && self.value(u).is_nan() {
-                    return Err(Trouble::Undefined(u));
+                    return Err(SearchError::Undefined(u));
                 }
             } else {
                 let (radius, mut parts) = (
@@ -175,7 +175,7 @@ impl Gauge<'_> {
     /// Where the formula crosses zero on a patch, or touches it to within `touch`.
     fn roots_on(
         &mut self,
-        patch: &Patch,
+        patch: &Cell,
         enclosure: &Enclosure,
         travel: [f64; 2],
         touch: f64,
@@ -199,7 +199,7 @@ impl Gauge<'_> {
         // A little past the ends, so that a zero on a border is not lost between two polynomials.
         let wider = Interval::new(domain.low - 1e-6, domain.high + 1e-6);
         let is_end =
-            |t: &f64| travel.contains(&patch.at(*t)) || (patch.anchor.is_some() && *t == 0.0);
+            |t: &f64| travel.contains(&patch.at(*t)) || (patch.local_chart.is_some() && *t == 0.0);
         let turns = polynomial::turning_points(enclosure.terms(), wider);
         let places = turns
             .as_slice()
@@ -237,7 +237,7 @@ impl Gauge<'_> {
             let is_near =
                 (sharper - rough).abs() < 1e-4 * span.width() && (order == 1 || !is_end(&t));
             if !is_near {
-                let is_kink = order == 1 && patch.anchor.is_none();
+                let is_kink = order == 1 && patch.local_chart.is_none();
                 let step = if is_kink {
                     doubt(t).min(1.0) * span.width()
                 } else {

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::motion::Machine;
-use crate::motion::reading::Gauge;
+use crate::motion::reading::TrackReader;
 use crate::motion::track::Track;
 use crate::numeric::{Node, Real};
 
@@ -45,18 +45,18 @@ impl Track {
 
     fn follow(&self, machine: Machine, direction: Node) -> Winding {
         let whole_turns = |angle: f64| 360.0 * (angle / 360.0).round();
-        let mut gauge = Gauge::for_search(machine, self, &[direction]);
-        let at_home = gauge.value(self.path.home);
+        let mut reader = TrackReader::for_search(machine, self, &[direction]);
+        let at_home = reader.value(self.path.home);
         let mut stretches: Vec<(f64, f64)> = Vec::new();
-        let mut open: Vec<_> = gauge
-            .runner
-            .fitted(self.patches(self.cycle.unwrap_or(self.reach())))
+        let mut open: Vec<_> = reader
+            .evaluator
+            .fitted(self.cells_over(self.cycle.unwrap_or(self.reach())))
             .filter(|patch| patch.lap == 0.0)
             .collect();
         open.reverse();
         let mut seen = Vec::with_capacity(2 * open.len());
         while let Some(patch) = open.pop() {
-            let enclosure = gauge.enclose_afresh(&patch);
+            let enclosure = reader.enclose_afresh(&patch);
             let range = enclosure.range;
             seen.push((patch, enclosure));
             if range.width() < 170.0 {
@@ -68,13 +68,14 @@ impl Track {
                             .last()
                             .map_or(0.0, |last| whole_turns(last.1 - angle)),
                 ));
-            } else if gauge.runner.is_exhausted() {
+            } else if reader.evaluator.is_exhausted() {
                 return Winding {
                     stretches: vec![(0.0, f64::NAN)],
                     gain: 0.0,
                     is_unfinished: true,
                 };
-            } else if !gauge.is_sliver(&patch) && !gauge.value(patch.written().middle()).is_nan() {
+            } else if !reader.is_sliver(&patch) && !reader.value(patch.written().middle()).is_nan()
+            {
                 // What is dropped here is a pose where the two points meet, and the direction itself jumps.
                 open.extend(patch.split().into_iter().rev().flatten());
             }
@@ -89,7 +90,7 @@ impl Track {
             gain,
             is_unfinished: false,
         };
-        let (home, phase) = self.patch_at(self.path.home);
+        let (home, phase) = self.cell_at(self.path.home);
         let shift = if at_home.is_nan() {
             0.0
         } else {

@@ -4,7 +4,7 @@ use std::collections::BinaryHeap;
 
 use crate::model::{DriveValues, Extreme};
 use crate::motion::reading::extremes::Ranked;
-use crate::motion::region::{Bounds, Place, Region, Snag};
+use crate::motion::region::{BoxPoint, DriveBox, Region, UnprovedAt};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
 use crate::precision;
 
@@ -14,11 +14,11 @@ const ORDINARY_ROUNDS: usize = 200;
 const SEXTIC_BUDGET: usize = 2_000_000;
 
 #[derive(Clone, Copy)]
-struct Part {
-    bounds: Bounds,
+struct Subbox {
+    bounds: DriveBox,
     leaf: usize,
     /// Where its polynomial is best, and how good; with the error bound, which is NaN if it has none.
-    summit: (Place, f64, f64),
+    summit: (BoxPoint, f64, f64),
     /// The polynomial varies by more than its error bound.
     has_shape: bool,
 }
@@ -32,7 +32,12 @@ struct Search<'r, 'a> {
 
 impl Region<'_> {
     /// The drives' values at the extreme. The region must have been proved with the node's directions.
-    pub fn extreme(&mut self, node: Node, which: Extreme, scale: f64) -> Result<DriveValues, Snag> {
+    pub fn extreme(
+        &mut self,
+        node: Node,
+        which: Extreme,
+        scale: f64,
+    ) -> Result<DriveValues, UnprovedAt> {
         let program = self.machine().program(&[node]).into_owned();
         let mut search = Search {
             program,
@@ -40,9 +45,9 @@ impl Region<'_> {
             sense: which.sense(),
             sextic_work_left: SEXTIC_BUDGET,
         };
-        let (mut open, mut best): (BinaryHeap<Ranked<Part>>, Option<(f64, Part)>) =
+        let (mut open, mut best): (BinaryHeap<Ranked<Subbox>>, Option<(f64, Subbox)>) =
             (BinaryHeap::new(), None);
-        let mut parts: Vec<(Bounds, usize)> = search
+        let mut parts: Vec<(DriveBox, usize)> = search
             .region
             .leaves
             .iter()
@@ -104,13 +109,13 @@ impl Region<'_> {
                 .filter(|_| has_value && search.region.work_left > 0);
             parts.extend(
                 halves
-                    .ok_or_else(|| Snag(search.region.drives_at(&middle)))?
+                    .ok_or_else(|| UnprovedAt(search.region.drives_at(&middle)))?
                     .1
                     .map(|half| (half, part.leaf)),
             );
         }
         let best = best
-            .ok_or_else(|| Snag(search.region.drives_at(&Place::default())))?
+            .ok_or_else(|| UnprovedAt(search.region.drives_at(&BoxPoint::default())))?
             .1;
         let place = search.polish(best, scale);
         Ok(self.drives_at(&place))
@@ -118,7 +123,7 @@ impl Region<'_> {
 }
 
 impl Search<'_, '_> {
-    fn part(&mut self, bounds: Bounds, leaf: usize) -> Part {
+    fn part(&mut self, bounds: DriveBox, leaf: usize) -> Subbox {
         let state = self.region.leaves[leaf].state(&bounds.map(Interval::middle));
         let model = self.region.run(
             &self.program,
@@ -132,7 +137,7 @@ impl Search<'_, '_> {
             1.0 => bounds[index].high,
             t => bounds[index].middle() + 0.5 * bounds[index].width() * t,
         };
-        Part {
+        Subbox {
             bounds,
             leaf,
             has_shape: model.spread() > model.radius(),
@@ -149,7 +154,7 @@ impl Search<'_, '_> {
     }
 
     /// The part with the formula's whole range as its error bound, where a sextic makes that the smaller one.
-    fn as_level(&mut self, part: Part) -> Part {
+    fn as_level(&mut self, part: Subbox) -> Subbox {
         let (_, _, radius) = part.summit;
         if part.has_shape
             || self.sextic_work_left == 0
@@ -168,7 +173,7 @@ impl Search<'_, '_> {
         .range();
         let level = (middle, self.sense * range.middle(), 0.5 * range.width());
         if level.2 < radius {
-            Part {
+            Subbox {
                 summit: level,
                 ..part
             }
@@ -177,7 +182,7 @@ impl Search<'_, '_> {
         }
     }
 
-    fn leaf_at(&self, place: &Place) -> Option<usize> {
+    fn leaf_at(&self, place: &BoxPoint) -> Option<usize> {
         self.region.leaves.iter().position(|leaf| {
             leaf.bounds
                 .iter()
@@ -186,15 +191,15 @@ impl Search<'_, '_> {
         })
     }
 
-    fn value(&mut self, place: &Place, leaf: usize) -> f64 {
+    fn value(&mut self, place: &BoxPoint, leaf: usize) -> f64 {
         let state = self.region.leaves[leaf].state(place);
         self.sense * self.region.run(&self.program, |index| place[index], &state)[0]
     }
 
     /// Steps along the axes for as long as that gains, with ever shorter steps.
-    fn climb(&mut self, mut place: Place, bounds: &Bounds) -> (Place, f64) {
+    fn climb(&mut self, mut place: BoxPoint, bounds: &DriveBox) -> (BoxPoint, f64) {
         let (axes, mut share) = (self.region.axes.clone(), 2.0);
-        let mut value_at = |place: &Place| {
+        let mut value_at = |place: &BoxPoint| {
             self.leaf_at(place)
                 .map_or(f64::NAN, |leaf| self.value(place, leaf))
         };
@@ -217,7 +222,7 @@ impl Search<'_, '_> {
     }
 
     /// Climbs from the best part to the very top, and then moves each drive that does not matter to its `from`.
-    fn polish(&mut self, mut part: Part, scale: f64) -> Place {
+    fn polish(&mut self, mut part: Subbox, scale: f64) -> BoxPoint {
         let axes = self.region.axes.clone();
         let (mut place, mut value) = self.climb(part.summit.0, &part.bounds);
         let noise = 1e-13 * scale.max(value.abs());

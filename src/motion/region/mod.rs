@@ -7,13 +7,13 @@ mod extremes;
 
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues};
-use crate::motion::evaluator::Sheet;
+use crate::motion::evaluator::Selector;
 use crate::motion::{Machine, WATCHED};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
 use crate::solve::{Assembly, ClosureId};
 
-pub(in crate::motion) type Bounds = [Interval; VARIABLES];
-pub(in crate::motion) type Place = [f64; VARIABLES];
+pub(in crate::motion) type DriveBox = [Interval; VARIABLES];
+pub(in crate::motion) type BoxPoint = [f64; VARIABLES];
 
 /// About two seconds of work, in steps of a program.
 const BUDGET: usize = 20_000_000;
@@ -23,7 +23,7 @@ pub struct Region<'a> {
     pub(in crate::motion) axes: Vec<Axis>,
     start: &'a DriveValues,
     assembly: &'a Assembly,
-    pub(in crate::motion) leaves: Vec<Leaf>,
+    pub(in crate::motion) leaves: Vec<ProvedBox>,
     /// For each closure that has one: its least margin that lies in a hollow, as the gap and the drives' values.
     pub hollows: Vec<(ClosureId, f64, DriveValues)>,
     pub(in crate::motion) work_left: usize,
@@ -39,12 +39,12 @@ pub struct Axis {
 }
 
 /// Where a proof ended, as the drives' values. A line from the start to there shows what is in the way, if anything.
-pub struct Snag(pub DriveValues);
+pub struct UnprovedAt(pub DriveValues);
 
-pub(in crate::motion) struct Leaf {
-    pub bounds: Bounds,
+pub(in crate::motion) struct ProvedBox {
+    pub bounds: DriveBox,
     /// The groups' unknowns, then the directions.
-    guide: Vec<Quadratic>,
+    predictor: Vec<Quadratic>,
 }
 
 /// What is followed continuously: the groups' unknowns, then the directions.
@@ -66,7 +66,7 @@ impl<'a> Region<'a> {
         (start, assembly): (&'a DriveValues, &'a Assembly),
         scope: &[Node],
         (directions, angles): (&[Node], &[f64]),
-    ) -> Result<Region<'a>, Snag> {
+    ) -> Result<Region<'a>, UnprovedAt> {
         let mut region = Region {
             machine,
             axes,
@@ -77,7 +77,7 @@ impl<'a> Region<'a> {
             work_left: BUDGET,
         };
         if region.axes.len() > VARIABLES {
-            return Err(Snag(start.to_vec()));
+            return Err(UnprovedAt(start.to_vec()));
         }
         let (plan, graph) = (machine.plan, &machine.plan.graph);
         let upstream = graph.upstream(scope, |node| graph.moves(node));
@@ -137,7 +137,7 @@ impl<'a> Region<'a> {
         Ok(region)
     }
 
-    pub(in crate::motion) fn drives_at(&self, place: &Place) -> DriveValues {
+    pub(in crate::motion) fn drives_at(&self, place: &BoxPoint) -> DriveValues {
         self.drives(|index| place[index])
     }
 
@@ -161,10 +161,10 @@ impl<'a> Region<'a> {
         let inputs = self.machine.inputs(
             &drives.raw,
             &drives.raw,
-            Sheet {
+            Selector {
                 seeds,
                 turns,
-                ..Sheet::of(self.assembly)
+                ..Selector::of(self.assembly)
             },
         );
         program.run(&self.machine.design.values, &inputs, &mut slots);
@@ -174,7 +174,7 @@ impl<'a> Region<'a> {
     }
 
     /// Along the axis on which the box is widest. `None` if it is too small to halve.
-    pub(in crate::motion) fn halves(&self, bounds: Bounds) -> Option<(usize, [Bounds; 2])> {
+    pub(in crate::motion) fn halves(&self, bounds: DriveBox) -> Option<(usize, [DriveBox; 2])> {
         let width = |index: usize| bounds[index].width() / self.axes[index].scale;
         let widest = (0..self.axes.len())
             .max_by(|&a, &b| width(a).total_cmp(&width(b)))
@@ -200,10 +200,10 @@ impl<'a> Region<'a> {
     fn cover(
         &mut self,
         proof: &Proof,
-        bounds: Bounds,
-        entry: Place,
+        bounds: DriveBox,
+        entry: BoxPoint,
         state: &State,
-    ) -> Result<(), Snag> {
+    ) -> Result<(), UnprovedAt> {
         if let Some(leaf) = self.examine(proof, bounds, &entry, state)? {
             self.leaves.push(leaf);
             return Ok(());
@@ -214,13 +214,13 @@ impl<'a> Region<'a> {
         let (axis, mut halves) = self
             .halves(bounds)
             .filter(|_| self.work_left > 0 && !is_tiny)
-            .ok_or_else(|| Snag(self.drives_at(&middle)))?;
+            .ok_or_else(|| UnprovedAt(self.drives_at(&middle)))?;
         if entry[axis] > middle[axis] {
             halves.reverse();
         }
         let first = self.leaves.len();
         self.cover(proof, halves[0], entry, state)?;
-        let holds = |leaf: &&Leaf| {
+        let holds = |leaf: &&ProvedBox| {
             leaf.bounds
                 .iter()
                 .zip(middle)
@@ -243,10 +243,10 @@ impl<'a> Region<'a> {
     fn examine(
         &mut self,
         proof: &Proof,
-        bounds: Bounds,
-        entry: &Place,
+        bounds: DriveBox,
+        entry: &BoxPoint,
         state: &State,
-    ) -> Result<Option<Leaf>, Snag> {
+    ) -> Result<Option<ProvedBox>, UnprovedAt> {
         let mut results = self.run(
             &proof.program,
             |index| Quadratic::variable(index, bounds[index]),
@@ -274,11 +274,11 @@ impl<'a> Region<'a> {
             }
             let (depth, t) = (-margin).summit();
             let (least, blur) = (-depth, margin.radius() + 1e-14 * margin.norm());
-            let lowest: Place = std::array::from_fn(|index| {
+            let lowest: BoxPoint = std::array::from_fn(|index| {
                 bounds[index].middle() + 0.5 * bounds[index].width() * t[index]
             });
             if least + blur < -as_margin(design.tolerance()) && seeds_are_sound {
-                return Err(Snag(self.drives_at(&lowest)));
+                return Err(UnprovedAt(self.drives_at(&lowest)));
             } else if blur > (0.1 * least).max(0.3 * as_margin(design.tolerance())) {
                 return Ok(None);
             }
@@ -296,22 +296,25 @@ impl<'a> Region<'a> {
                 }
             }
         }
-        Ok(is_joined.then_some(Leaf {
+        Ok(is_joined.then_some(ProvedBox {
             bounds,
-            guide: results,
+            predictor: results,
         }))
     }
 }
 
-impl Leaf {
-    pub fn state(&self, place: &Place) -> State {
+impl ProvedBox {
+    pub fn state(&self, place: &BoxPoint) -> State {
         let t = share(&self.bounds, place);
-        self.guide.iter().map(|guide| guide.value(&t)).collect()
+        self.predictor
+            .iter()
+            .map(|predictor| predictor.value(&t))
+            .collect()
     }
 }
 
 /// The place in the box's own coordinates, from −1 to 1.
-fn share(bounds: &Bounds, place: &Place) -> Place {
+fn share(bounds: &DriveBox, place: &BoxPoint) -> BoxPoint {
     std::array::from_fn(|index| {
         if bounds[index].width() > 0.0 {
             (place[index] - bounds[index].middle()) / (0.5 * bounds[index].width())
