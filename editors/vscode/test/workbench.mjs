@@ -1,9 +1,10 @@
-// Real VS Code in Chromium, with linkage.vsix installed. scripts/install-editor.sh puts it into target/vscode.
+// Real VS Code in Chromium, with the extension that release/build.py packed. scripts/install-editor.sh puts VS Code
+// into target/vscode.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as pause } from "node:timers/promises";
@@ -32,6 +33,13 @@ export async function expect(read, pattern) {
     if (matches(value)) return value;
     assert.ok(Date.now() < deadline, `never saw ${pattern}, but ${JSON.stringify(value)}`);
   }
+}
+
+function packedExtension() {
+  const folder = path.join(ROOT, "target/artefacts");
+  const name = readdirSync(folder).find((name) => name.endsWith(".vsix"));
+  assert.ok(name, "release/build.py has packed no extension");
+  return path.join(folder, name);
 }
 
 export class Workbench {
@@ -74,9 +82,7 @@ export class Workbench {
     // Or else it would take the PATH of a login shell.
     env.VSCODE_CLI = "1";
     delete env.NODE_TEST_CONTEXT;
-    execFileSync(process.execPath, [...words, "--install-extension", path.join(ROOT, "editors/vscode/linkage.vsix")], {
-      env,
-    });
+    execFileSync(process.execPath, [...words, "--install-extension", packedExtension()], { env });
 
     const quiet = ["--auth", "none", "--disable-telemetry", "--disable-update-check", "--disable-proxy"];
     words.push("--bind-addr", "127.0.0.1:0", ...quiet, ...(isTrusted ? ["--disable-workspace-trust"] : []));
