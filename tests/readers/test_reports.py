@@ -96,5 +96,6 @@ def test_the_hooks_format_a_design_and_stop_a_broken_one(tmp_path, crank_rocker)
     assert (project / "a.linkage").read_text() == crank_rocker
 
 
-def test_the_workflow_fits_githubs_schema():
-    subprocess.run(["check-jsonschema", "--builtin-schema", "github-workflows", ROOT / "docs/workflow.yml"], check=True)
+@pytest.mark.parametrize("workflow", ["docs/workflow.yml", ".github/workflows/release.yml"])
+def test_the_workflow_fits_githubs_schema(workflow):
+    subprocess.run(["check-jsonschema", "--builtin-schema", "github-workflows", ROOT / workflow], check=True)
