@@ -1,5 +1,7 @@
 ;;; linkage-mode.el --- Edit planar mechanisms  -*- lexical-binding: t -*-
 
+;; SPDX-License-Identifier: MIT OR Apache-2.0
+
 ;; Emacs 29 or later.  Load this file; `linkage' must be on PATH.
 
 (require 'eglot)
