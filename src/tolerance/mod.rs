@@ -3,18 +3,18 @@
 //! Every value is a quadratic in the deviations with a proved error bound. Drives that move take further variables,
 //! which an extreme, a root or a limit then removes again.
 
-mod crossings;
-mod floors;
-mod peaks;
+mod attained;
+mod congruence;
+mod extremes;
+mod graph;
+mod motion_values;
 mod pieces;
+mod poses;
 mod prover;
+mod reference;
+mod roots;
+mod roots_by_signs;
 mod search;
-mod sign_changes;
-mod specimen;
-mod twins;
-mod values;
-mod varied;
-mod ways;
 
 use rustc_hash::FxHashMap;
 
@@ -24,7 +24,7 @@ use crate::numeric::{Interval, Node, VARIABLES};
 use crate::solve::Settings;
 use prover::Prover;
 
-pub use varied::Varied;
+pub use graph::Varied;
 
 /// The errors of so many solved coordinates are followed through the rest of a formula.
 const SYMBOLS: usize = 16;

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Quadratic;
-use super::peaks::Trail;
+use super::extremes::Trail;
+use super::graph::{Mover, Varied};
 use super::pieces::{Forks, Piece};
-use super::specimen::Specimen;
-use super::varied::{Mover, Varied};
-use super::ways::Way;
+use super::poses::Way;
+use super::reference::Specimen;
 use super::{Nominal, Parts, SYMBOLS};
 use crate::ids::{TiSlice, TiVec};
 use crate::model::{DriveId, ExprId, Extreme};

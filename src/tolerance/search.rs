@@ -6,8 +6,8 @@
 use std::collections::BinaryHeap;
 
 use super::pieces::{Piece, Top, merged};
+use super::poses::Way;
 use super::prover::{Formula, Prover, share_of};
-use super::ways::Way;
 use super::{Goal, Greatest, Parts, Proof, Stretch, Trial};
 use crate::motion::Ranked;
 use crate::numeric::{Ball, Interval, Real};

@@ -7,8 +7,8 @@ use std::collections::BinaryHeap;
 
 use super::Quadratic;
 use super::pieces::{Piece, central, merged};
+use super::poses::{Cell, Sweep};
 use super::prover::{Formula, Prover, Vanishing, share_of};
-use super::ways::{Cell, Sweep};
 use crate::ids::TiSlice;
 use crate::model::DriveId;
 use crate::motion::Ranked;

@@ -2,8 +2,8 @@
 
 use super::Quadratic;
 use super::pieces::central;
+use super::poses::{Sweep, Way};
 use super::prover::{Formula, Prover};
-use super::ways::{Sweep, Way};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
 use crate::numeric::{Ball, Interval, Real};

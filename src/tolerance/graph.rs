@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Nominal;
-use super::twins::{Congruence, congruences};
+use super::congruence::{Congruence, congruences};
 use crate::model::{DriveId, ExprId, Model, MotionQuery, Place, Term, ToleranceId};
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
 use crate::solve::{ClosureId, Input};

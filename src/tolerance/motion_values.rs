@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use super::Quadratic;
 use super::Stretch;
-use super::crossings::Estimate;
-use super::peaks::{Climb, Summit, Trail};
+use super::extremes::{Climb, Summit, Trail};
 use super::pieces::{Piece, merged};
+use super::poses::{Sweep, Way};
 use super::prover::{Formula, Prover};
-use super::ways::{Sweep, Way};
+use super::roots::Estimate;
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
 use crate::motion::End;
 use crate::numeric::{Ball, Interval, Real};

@@ -6,8 +6,8 @@
 
 use super::Quadratic;
 use super::pieces::{Piece, central, merged};
+use super::poses::Sweep;
 use super::prover::{Formula, Prover};
-use super::ways::Sweep;
 use crate::model::{DriveId, ExprId};
 use crate::numeric::{Ball, Interval, Real};
 

@@ -5,10 +5,10 @@
 //! its sign is exactly zero in some pose, whichever that is.
 
 use super::Quadratic;
-use super::peaks::Summit;
+use super::extremes::Summit;
 use super::pieces::merged;
+use super::poses::Sweep;
 use super::prover::{Formula, Prover, Vanishing};
-use super::ways::Sweep;
 use crate::numeric::{Ball, Interval, Node, Real};
 
 /// A kink is looked for in so many of the stretches that may hold the extreme.
