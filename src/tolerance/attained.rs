@@ -5,10 +5,10 @@
 //! its sign is exactly zero in some pose, whichever that is.
 
 use super::Quadratic;
-use super::extremes::Summit;
+use super::extremes::ExtremeEnclosure;
 use super::pieces::merged;
-use super::poses::Sweep;
-use super::prover::{Formula, Prover, Vanishing};
+use super::poses::PoseRange;
+use super::prover::{CompiledFormula, Prover, Vanishing};
 use crate::numeric::{Ball, Interval, Node, Real};
 
 /// A kink is looked for in so many of the stretches that may hold the extreme.
@@ -23,9 +23,9 @@ impl<const N: usize> Prover<'_, N> {
     /// For all parts of the box, some pose gives at least this, times the sense.
     pub fn floor(
         &mut self,
-        formula: &Formula,
-        sweep: &Sweep<N>,
-        summit: &Summit<N>,
+        formula: &CompiledFormula,
+        sweep: &PoseRange<N>,
+        summit: &ExtremeEnclosure<N>,
         sense: f64,
     ) -> f64 {
         // Plain intervals know that an `abs` or a square is never negative.
@@ -52,7 +52,7 @@ impl<const N: usize> Prover<'_, N> {
     fn window_of_kink(
         &mut self,
         argument: Node,
-        sweep: &Sweep<N>,
+        sweep: &PoseRange<N>,
         stretch: Interval,
     ) -> Option<Interval> {
         let (formula, axis) = (

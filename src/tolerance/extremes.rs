@@ -7,8 +7,8 @@ use std::collections::BinaryHeap;
 
 use super::Quadratic;
 use super::pieces::{Piece, central, merged};
-use super::poses::{Cell, Sweep};
-use super::prover::{Formula, Prover, Vanishing, share_of};
+use super::poses::{Cell, PoseRange};
+use super::prover::{CompiledFormula, Prover, Vanishing, share_of};
 use crate::ids::TiSlice;
 use crate::model::DriveId;
 use crate::motion::Ranked;
@@ -20,7 +20,7 @@ const MOST_CELLS: usize = 3_000;
 
 /// What the whole box passes on to its parts.
 #[derive(Clone)]
-pub struct Trail {
+pub struct WarmStart {
     /// By ridge and axis: a share of the travel.
     pub seeds: Vec<Vec<f64>>,
     /// No other can hold the extreme.
@@ -35,20 +35,20 @@ pub struct Ridge<const N: usize> {
     radius: f64,
 }
 
-pub struct Summit<const N: usize> {
+pub struct ExtremeEnclosure<const N: usize> {
     /// None is below another for all parts.
     pub ridges: Vec<Ridge<N>>,
     /// No pose exceeds the best ridge by more.
     pub excess: f64,
     /// Nor this, times the sense. It is the better bound where the formula has a cap, as `abs` has zero.
     pub cap: f64,
-    pub trail: Trail,
+    pub trail: WarmStart,
 }
 
-pub struct Climb<'p, 'a, const N: usize> {
+pub struct ExtremeSearch<'p, 'a, const N: usize> {
     pub prover: &'p mut Prover<'a, N>,
-    pub formula: &'p Formula,
-    pub sweep: &'p Sweep<N>,
+    pub formula: &'p CompiledFormula,
+    pub sweep: &'p PoseRange<N>,
     pub sense: f64,
     /// A size that is natural for the formula.
     pub scale: f64,
@@ -71,7 +71,7 @@ enum Tried {
     Here,
 }
 
-impl<const N: usize> Summit<N> {
+impl<const N: usize> ExtremeEnclosure<N> {
     pub fn pieces(&self, sense: f64) -> Vec<Piece<N>> {
         let piece = |(index, ridge): (usize, &Ridge<N>)| {
             let others = self
@@ -83,15 +83,15 @@ impl<const N: usize> Summit<N> {
                 ridge.value + Quadratic::enclosing(Interval::new(-ridge.radius, self.excess));
             Piece {
                 values: vec![value.times(sense)],
-                fences: others.map(|(_, other)| ridge.value - other.value).collect(),
+                constraints: others.map(|(_, other)| ridge.value - other.value).collect(),
             }
         };
         self.ridges.iter().enumerate().map(piece).collect()
     }
 }
 
-impl<const N: usize> Climb<'_, '_, N> {
-    pub fn summit(&mut self, from: Trail) -> Option<Summit<N>> {
+impl<const N: usize> ExtremeSearch<'_, '_, N> {
+    pub fn summit(&mut self, from: WarmStart) -> Option<ExtremeEnclosure<N>> {
         let mut ridges: Vec<Ridge<N>> = from
             .seeds
             .into_iter()
@@ -183,11 +183,11 @@ impl<const N: usize> Climb<'_, '_, N> {
                 excess += lead.max(0.0);
             }
         }
-        Some(Summit {
+        Some(ExtremeEnclosure {
             ridges: kept,
             excess,
             cap: if cells.is_empty() { f64::INFINITY } else { cap },
-            trail: Trail { seeds, cells },
+            trail: WarmStart { seeds, cells },
         })
     }
 
@@ -302,7 +302,7 @@ impl<const N: usize> Climb<'_, '_, N> {
         let first = (2.0
             * self
                 .prover
-                .extent(&self.prover.scene.bounds, self.formula.mask))
+                .extent(&self.prover.current.bounds, self.formula.mask))
         .clamp(2e-3, 0.1);
         let mut reaches: Vec<f64> = (0..at.len())
             .map(|axis| (first / self.prover.length_of(self.sweep, axis)).min(0.5))
@@ -323,9 +323,9 @@ impl<const N: usize> Climb<'_, '_, N> {
             let tops = pieces.iter().filter_map(|piece| {
                 Piece {
                     values: Vec::new(),
-                    fences: piece.fences.iter().map(middle).collect(),
+                    constraints: piece.constraints.iter().map(middle).collect(),
                 }
-                .top(middle(&piece.values[0]))
+                .upper_bound(middle(&piece.values[0]))
             });
             let value = central(&pieces).values[0];
             let is_on_end = at.iter().any(|share| [0.0, 1.0].contains(share));
@@ -362,7 +362,7 @@ impl<const N: usize> Climb<'_, '_, N> {
 fn step_to_top<const N: usize>(pieces: &[Piece<N>], variable: usize) -> Option<Quadratic<N>> {
     let piece = central(pieces);
     let step = match piece
-        .fences
+        .constraints
         .iter()
         .find(|fence| fence.linear(variable).abs() > fence.centre().abs())
     {
@@ -389,7 +389,7 @@ impl<const N: usize> Open<N> {
             let tops = self
                 .pieces
                 .iter()
-                .filter_map(|piece| piece.top(piece.values[0] - ridge.value));
+                .filter_map(|piece| piece.upper_bound(piece.values[0] - ridge.value));
             let unshaped = if self.pieces.is_empty() {
                 self.ceiling - ridge.value.range().low
             } else {

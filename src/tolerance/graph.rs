@@ -9,7 +9,7 @@ use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
 use crate::solve::{ClosureId, Input};
 use crate::syntax::tree::Comparison;
 
-pub struct Varied {
+pub struct TolerancedGraph {
     pub(super) graph: Graph,
     /// By node: its value, if it does not move.
     pub(super) fixed: Vec<f64>,
@@ -34,16 +34,16 @@ pub struct Varied {
 
 /// What an `Op::Drive` of the copy stands for.
 #[derive(Clone, Copy)]
-pub(super) enum Mover {
+pub(super) enum MovingInput {
     Drive(DriveId),
     Deviation(ToleranceId),
     Motion(ExprId),
 }
 
-impl Varied {
-    pub fn new(nominal: &Nominal) -> Varied {
+impl TolerancedGraph {
+    pub fn new(nominal: &Nominal) -> TolerancedGraph {
         let (model, source) = (nominal.model, &nominal.machine.plan.graph);
-        let mut varied = Varied {
+        let mut toleranced = TolerancedGraph {
             graph: Graph::with_capacity(source.len()),
             fixed: Vec::new(),
             copies: Vec::with_capacity(source.len()),
@@ -59,23 +59,23 @@ impl Varied {
         };
         source
             .nodes(0..source.len())
-            .for_each(|node| varied.add_copy(nominal, node));
-        varied.add_conditions(nominal);
-        varied.add_goals(nominal);
-        varied.trace_tolerances(nominal);
-        varied.fixed = vec![f64::NAN; varied.graph.len()];
-        for node in varied
+            .for_each(|node| toleranced.add_copy(nominal, node));
+        toleranced.add_conditions(nominal);
+        toleranced.add_goals(nominal);
+        toleranced.trace_tolerances(nominal);
+        toleranced.fixed = vec![f64::NAN; toleranced.graph.len()];
+        for node in toleranced
             .graph
-            .nodes(0..varied.graph.len())
-            .filter(|&node| !varied.graph.moves(node))
+            .nodes(0..toleranced.graph.len())
+            .filter(|&node| !toleranced.graph.moves(node))
         {
-            varied.graph.evaluate(
+            toleranced.graph.evaluate(
                 node.index()..node.index() + 1,
                 &Inputs::NONE,
-                &mut varied.fixed,
+                &mut toleranced.fixed,
             );
         }
-        varied
+        toleranced
     }
 
     pub fn formula(&self, nominal: &Nominal, expr: ExprId) -> Node {
@@ -90,18 +90,18 @@ impl Varied {
         self.copies[node.index()]
     }
 
-    pub(super) fn mover(&self, op: Op) -> Option<Mover> {
+    pub(super) fn moving_input(&self, op: Op) -> Option<MovingInput> {
         let (Op::Drive(index) | Op::Phase(index)) = op else {
             return None;
         };
         let Some(index) = (index as usize).checked_sub(self.drives) else {
-            return Some(Mover::Drive(DriveId::new(index as usize)));
+            return Some(MovingInput::Drive(DriveId::new(index as usize)));
         };
         Some(
             index
                 .checked_sub(self.tolerances)
-                .map_or(Mover::Deviation(ToleranceId::new(index)), |expr| {
-                    Mover::Motion(ExprId::new(expr))
+                .map_or(MovingInput::Deviation(ToleranceId::new(index)), |expr| {
+                    MovingInput::Motion(ExprId::new(expr))
                 }),
         )
     }
@@ -385,11 +385,11 @@ impl Varied {
                     .map(|clause| self.copy(clause))
             };
             let op = self.graph.op(node);
-            let mask = match self.mover(op) {
+            let mask = match self.moving_input(op) {
                 None => union(&mut op.operands()),
-                Some(Mover::Deviation(id)) => 1 << id.index(),
-                Some(Mover::Drive(drive)) => union(&mut clauses(drive)),
-                Some(Mover::Motion(expr)) => {
+                Some(MovingInput::Deviation(id)) => 1 << id.index(),
+                Some(MovingInput::Drive(drive)) => union(&mut clauses(drive)),
+                Some(MovingInput::Motion(expr)) => {
                     let conditions = plan
                         .closures
                         .keys()

@@ -24,7 +24,8 @@ use crate::numeric::{Interval, Node, VARIABLES};
 use crate::solve::Settings;
 use prover::Prover;
 
-pub use graph::Varied;
+pub use graph::TolerancedGraph;
+pub use graph::TolerancedGraph as Varied; // OLD-NAME
 
 /// The errors of so many solved coordinates are followed through the rest of a formula.
 const SYMBOLS: usize = 16;
@@ -102,14 +103,14 @@ pub trait Proof {
 /// `ranges` are the deviations that each tolerance allows. There are no more than the limit.
 pub fn proof<'a>(
     nominal: &'a Nominal,
-    varied: &'a Varied,
+    toleranced: &'a TolerancedGraph,
     ranges: Vec<Interval>,
 ) -> Box<dyn Proof + 'a> {
     match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
-        ..=8 => Box::new(Prover::<8>::new(nominal, varied, ranges)),
-        9..=16 => Box::new(Prover::<16>::new(nominal, varied, ranges)),
+        ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges)),
+        9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges)),
         _ => Box::new(Prover::<{ crate::limits::TOLERANCES + VARIABLES }>::new(
-            nominal, varied, ranges,
+            nominal, toleranced, ranges,
         )),
     }
 }

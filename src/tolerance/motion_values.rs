@@ -4,24 +4,24 @@ use std::collections::BTreeSet;
 
 use super::Quadratic;
 use super::Stretch;
-use super::extremes::{Climb, Summit, Trail};
+use super::extremes::{ExtremeEnclosure, ExtremeSearch, WarmStart};
 use super::pieces::{Piece, merged};
-use super::poses::{Sweep, Way};
-use super::prover::{Formula, Prover};
+use super::poses::{Claim, PoseRange};
+use super::prover::{CompiledFormula, Prover};
 use super::roots::Estimate;
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
 use crate::motion::End;
 use crate::numeric::{Ball, Interval, Real};
 
 impl<const N: usize> Prover<'_, N> {
-    /// Puts into the scene each value of the motion that the formula needs, after those that it needs in turn.
-    pub fn prepare(&mut self, formula: &Formula) {
+    /// Puts into the current each value of the motion that the formula needs, after those that it needs in turn.
+    pub fn prepare(&mut self, formula: &CompiledFormula) {
         let (mut needed, mut open) = (BTreeSet::new(), formula.motions.clone());
         while let Some(expr) = open.pop() {
-            if !self.scene.motions.contains_key(&expr) && needed.insert(expr) {
+            if !self.current.motions.contains_key(&expr) && needed.insert(expr) {
                 open.extend(
                     &self
-                        .formula(&self.varied.arguments(self.nominal, expr))
+                        .formula(&self.toleranced.arguments(self.nominal, expr))
                         .motions,
                 );
             }
@@ -30,21 +30,24 @@ impl<const N: usize> Prover<'_, N> {
             let pieces = self
                 .answer(expr)
                 .filter(|pieces| pieces.iter().all(Piece::is_bounded));
-            self.scene.motions.insert(expr, pieces);
+            self.current.motions.insert(expr, pieces);
         }
     }
 
     /// What these drives go through, if all parts of the box are proved to.
-    pub fn travel(&mut self, drives: &[DriveId]) -> Option<Sweep<N>> {
+    pub fn travel(&mut self, drives: &[DriveId]) -> Option<PoseRange<N>> {
         let drive = match *drives {
             [drive] if self.nominal.model.drives[drive].travel.is_none() => drive,
             _ => {
                 return self
                     .stated(drives)
-                    .filter(|_| self.proved.contains(&Way::Stated(Stretch::Travel)));
+                    .filter(|_| self.proved.contains(&Claim::Stated(Stretch::Travel)));
             }
         };
-        let (start, at_start) = (self.scene.start[drive], Sweep::at(&self.scene.start));
+        let (start, at_start) = (
+            self.current.start[drive],
+            PoseRange::at(&self.current.start),
+        );
         let track = self.nominal.motion.axis(drive)?;
         let Some(period) = track.period() else {
             let limits = track.ends.map(|end| {
@@ -58,18 +61,18 @@ impl<const N: usize> Prover<'_, N> {
                 self.limit(drive, Extreme::Least)?,
                 self.limit(drive, Extreme::Greatest)?,
             ];
-            return Some(Sweep {
+            return Some(PoseRange {
                 limits,
                 ..at_start.moving(drive, 0, ends)
             });
         };
         let cycle = at_start.moving(drive, 0, [start, start.plus(period)]);
-        self.is_free(Way::Toward(drive, true), &cycle, None)
+        self.is_free(Claim::Toward(drive, true), &cycle, None)
             .then_some(cycle)
     }
 
-    fn formula_of(&mut self, expr: ExprId) -> std::rc::Rc<Formula> {
-        self.formula(&[self.varied.formula(self.nominal, expr)])
+    fn formula_of(&mut self, expr: ExprId) -> std::rc::Rc<CompiledFormula> {
+        self.formula(&[self.toleranced.formula(self.nominal, expr)])
     }
 
     fn answer(&mut self, id: ExprId) -> Option<Vec<Piece<N>>> {
@@ -92,7 +95,7 @@ impl<const N: usize> Prover<'_, N> {
                     self.formula_of(of),
                 );
                 let floor = self.floor(&formula, &sweep, &summit, sense);
-                self.scene
+                self.current
                     .caps
                     .insert(id, Interval::between(sense * summit.cap, sense * floor));
                 return Some(summit.pieces(sense));
@@ -125,10 +128,10 @@ impl<const N: usize> Prover<'_, N> {
         of: ExprId,
         targets: &[(DriveId, ExprId)],
     ) -> Option<Vec<Piece<N>>> {
-        let start = self.scene.start.clone();
+        let start = self.current.start.clone();
         let (mut line, mut is_in_travel) = (
-            Sweep::at(&start),
-            self.proved.contains(&Way::Stated(Stretch::Travel)),
+            PoseRange::at(&start),
+            self.proved.contains(&Claim::Stated(Stretch::Travel)),
         );
         for &(drive, target) in targets {
             let formula = self.formula_of(target);
@@ -143,17 +146,22 @@ impl<const N: usize> Prover<'_, N> {
             });
             line = line.moving(drive, 0, [start[drive], goal]);
         }
-        (targets.is_empty() || is_in_travel || self.is_free(Way::For(id), &line, None))
+        (targets.is_empty() || is_in_travel || self.is_free(Claim::For(id), &line, None))
             .then_some(())?;
         self.keeps_turns(id, &line).then_some(())?;
         let formula = self.formula_of(of);
         Some(self.pieces(&formula, &line.to))
     }
 
-    fn summit(&mut self, id: ExprId, of: ExprId, which: Extreme) -> Option<(Summit<N>, Sweep<N>)> {
+    fn summit(
+        &mut self,
+        id: ExprId,
+        of: ExprId,
+        which: Extreme,
+    ) -> Option<(ExtremeEnclosure<N>, PoseRange<N>)> {
         let (formula, key) = (
             self.formula_of(of),
-            (self.varied.formula(self.nominal, of), which),
+            (self.toleranced.formula(self.nominal, of), which),
         );
         let (mut sweep, first) = (self.travel(&formula.drives)?, formula.drives[0]);
         let length = (sweep.to[first] - sweep.from[first]).range();
@@ -184,12 +192,12 @@ impl<const N: usize> Prover<'_, N> {
             .clamp(0.0, 1.0)
         };
         let trail = self.trails.get(&key).cloned();
-        let trail = trail.unwrap_or_else(|| Trail {
+        let trail = trail.unwrap_or_else(|| WarmStart {
             seeds: vec![formula.drives.iter().map(share).collect()],
             cells: vec![sweep.whole()],
         });
         let scale = (self.nominal.scale)(self.nominal.model.exprs[of].dimension);
-        let summit = Climb {
+        let summit = ExtremeSearch {
             prover: self,
             formula: &formula,
             sweep: &sweep,
@@ -197,7 +205,7 @@ impl<const N: usize> Prover<'_, N> {
             scale,
         }
         .summit(trail)?;
-        if self.scene.is_whole {
+        if self.current.is_whole {
             self.trails.insert(key, summit.trail.clone());
         }
         Some((summit, sweep))
@@ -240,7 +248,7 @@ impl<const N: usize> Prover<'_, N> {
             });
         let shares = hull(&|cell| if is_seam { cell.middle().round() } else { 0.0 })?;
         let (slope, curve) = (
-            self.formula(&[self.varied.slopes[&id]]),
+            self.formula(&[self.toleranced.slopes[&id]]),
             place(ridge.shares[0]),
         );
         let ends = [shares.low, shares.high].map(|share| place(Quadratic::constant(share)));
@@ -251,7 +259,7 @@ impl<const N: usize> Prover<'_, N> {
         let on_end = [0.0, 1.0]
             .into_iter()
             .find(|&end| ridge.shares[0].plus(-end).norm() < 1e-12 && !is_seam);
-        let around = Sweep::at(&self.scene.start).moving(drive, 0, ends);
+        let around = PoseRange::at(&self.current.start).moving(drive, 0, ends);
         let found = if on_end.is_some_and(|end| {
             self.keeps_sign(&slope, which.sense() * forward * (2.0 * end - 1.0), &around)
         }) {
@@ -260,7 +268,7 @@ impl<const N: usize> Prover<'_, N> {
             let on_kink = Estimate {
                 curve: curve.with_radius(0.0),
                 error: self.drive_scale(drive)
-                    * (self.extent(&self.scene.bounds, formula.mask).powi(3) + 1e-12),
+                    * (self.extent(&self.current.bounds, formula.mask).powi(3) + 1e-12),
                 rise: -which.sense(),
             };
             let estimate = self.estimate(&slope, drive, curve.centre()).filter(|it| {
@@ -291,7 +299,7 @@ impl<const N: usize> Prover<'_, N> {
 /// Where a crest lies past an end of the travel, the extreme is at that end; in a cycle, it is near the other.
 fn within<const N: usize>(
     root: Quadratic<N>,
-    sweep: &Sweep<N>,
+    sweep: &PoseRange<N>,
     drive: DriveId,
     is_seam: bool,
 ) -> Option<Quadratic<N>> {

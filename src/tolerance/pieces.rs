@@ -4,31 +4,31 @@ use super::Quadratic;
 use crate::numeric::simplex::{Affine, Optimum, maximise};
 use crate::numeric::{Ball, Binary, Interval, Op, Real, Unary};
 
-/// Of a list of pieces, at every place at least one holds: its fences are not negative, and its values are true.
+/// Of a list of pieces, at every place at least one holds: its constraints are not negative, and its values are true.
 #[derive(Clone)]
 pub struct Piece<const N: usize> {
     pub values: Vec<Quadratic<N>>,
-    pub fences: Vec<Quadratic<N>>,
+    pub constraints: Vec<Quadratic<N>>,
 }
 
-pub struct Top<const N: usize> {
+pub struct UpperBound<const N: usize> {
     pub bound: f64,
     pub place: [f64; N],
-    /// At least the value, wherever the fences hold.
-    pub cover: Quadratic<N>,
+    /// At least the value, wherever the constraints hold.
+    pub lagrangian: Quadratic<N>,
     /// A fence keeps the value from being greater still.
-    pub is_on_fence: bool,
+    pub is_constrained: bool,
 }
 
 /// Goes through every combination of pieces, one in each run of a program.
 #[derive(Default)]
-pub struct Forks<const N: usize> {
+pub struct CaseSplitter<const N: usize> {
     /// Each choice, and how many there are.
     taken: Vec<(usize, usize)>,
     passed: usize,
     /// The side that was taken for an operand.
     sides: Vec<(usize, f64)>,
-    fences: Vec<Quadratic<N>>,
+    constraints: Vec<Quadratic<N>>,
 }
 
 /// Past this many in one run, a kink is enclosed whole.
@@ -38,21 +38,21 @@ impl<const N: usize> Piece<N> {
     pub fn whole(value: Quadratic<N>) -> Piece<N> {
         Piece {
             values: vec![value],
-            fences: Vec::new(),
+            constraints: Vec::new(),
         }
     }
 
     /// The greatest value of a formula on this piece; `None` if the piece is empty. A multiple of a fence that is added
     /// leaves a bound a bound, and the right one makes it exact along that fence.
-    pub fn top(&self, value: Quadratic<N>) -> Option<Top<N>> {
-        if self.fences.iter().any(|fence| fence.ceiling().0 < 0.0) {
+    pub fn upper_bound(&self, value: Quadratic<N>) -> Option<UpperBound<N>> {
+        if self.constraints.iter().any(|fence| fence.ceiling().0 < 0.0) {
             return None;
         }
         let one_by_one = self.top_fence_by_fence(value);
-        if self.fences.len() < 2 || !one_by_one.is_on_fence {
+        if self.constraints.len() < 2 || !one_by_one.is_constrained {
             return Some(one_by_one);
         }
-        // Where several fences meet, as at a minimax, their multiples must be chosen together.
+        // Where several constraints meet, as at a minimax, their multiples must be chosen together.
         let linear = |value: &Quadratic<N>| std::array::from_fn(|k| value.linear(k));
         let constraint = |fence: &Quadratic<N>| Affine {
             constant: fence.centre() + fence.radius(),
@@ -60,15 +60,15 @@ impl<const N: usize> Piece<N> {
         };
         match maximise(
             linear(&value),
-            &Vec::from_iter(self.fences.iter().map(constraint)),
+            &Vec::from_iter(self.constraints.iter().map(constraint)),
         ) {
             Optimum::Found { place, multipliers } => {
-                let cover = self.with_fences(value, &multipliers);
-                let together = Top {
-                    bound: cover.ceiling().0,
+                let lagrangian = self.with_fences(value, &multipliers);
+                let together = UpperBound {
+                    bound: lagrangian.ceiling().0,
                     place,
-                    cover,
-                    is_on_fence: true,
+                    lagrangian,
+                    is_constrained: true,
                 };
                 Some(if together.bound < one_by_one.bound {
                     together
@@ -89,17 +89,17 @@ impl<const N: usize> Piece<N> {
         }
     }
 
-    fn top_fence_by_fence(&self, value: Quadratic<N>) -> Top<N> {
-        let (mut cover, mut binding) = (value, Vec::new());
-        for fence in &self.fences {
+    fn top_fence_by_fence(&self, value: Quadratic<N>) -> UpperBound<N> {
+        let (mut lagrangian, mut binding) = (value, Vec::new());
+        for fence in &self.constraints {
             let linear_top = |weight: f64| {
                 (0..N)
-                    .map(|k| (cover.linear(k) + weight * fence.linear(k)).abs())
+                    .map(|k| (lagrangian.linear(k) + weight * fence.linear(k)).abs())
                     .sum::<f64>()
                     + weight * (fence.centre() + fence.radius())
             };
             let weights = (0..N)
-                .map(|k| -cover.linear(k) / fence.linear(k))
+                .map(|k| -lagrangian.linear(k) / fence.linear(k))
                 .filter(|weight| *weight > 0.0 && weight.is_finite());
             let weight = weights.fold(0.0, |best, weight| {
                 if linear_top(weight) < linear_top(best) {
@@ -108,26 +108,26 @@ impl<const N: usize> Piece<N> {
                     best
                 }
             });
-            cover = cover + fence.times(weight);
+            lagrangian = lagrangian + fence.times(weight);
             binding.push(weight > 0.0);
         }
-        let ((bound, mut place), mut is_on_fence) = (cover.ceiling(), false);
-        for (fence, is_binding) in self.fences.iter().zip(binding) {
+        let ((bound, mut place), mut is_constrained) = (lagrangian.ceiling(), false);
+        for (fence, is_binding) in self.constraints.iter().zip(binding) {
             if is_binding || fence.value(&place) < 0.0 {
-                move_onto(fence, &cover, &mut place);
-                is_on_fence = true;
+                move_onto(fence, &lagrangian, &mut place);
+                is_constrained = true;
             }
         }
-        Top {
+        UpperBound {
             bound,
             place,
-            cover,
-            is_on_fence,
+            lagrangian,
+            is_constrained,
         }
     }
 
     fn with_fences(&self, value: Quadratic<N>, multipliers: &[f64]) -> Quadratic<N> {
-        self.fences
+        self.constraints
             .iter()
             .zip(multipliers)
             .fold(value, |sum, (fence, &multiplier)| {
@@ -135,18 +135,18 @@ impl<const N: usize> Piece<N> {
             })
     }
 
-    /// Where a variable can lie, from −1 to 1, while the fences hold. Not defined if they never do.
+    /// Where a variable can lie, from −1 to 1, while the constraints hold. Not defined if they never do.
     pub fn extent_of(&self, variable: usize) -> Interval {
         let t = Quadratic::variable(variable, Interval::new(-1.0, 1.0));
         let [low, high] = [-t, t].map(|way| {
-            self.top(way)
+            self.upper_bound(way)
                 .map_or(f64::NEG_INFINITY, |top| top.bound.min(1.0))
         });
         Interval::new(-low, high)
     }
 
     pub fn may_hold_at(&self, place: &[f64; N]) -> bool {
-        self.fences
+        self.constraints
             .iter()
             .all(|fence| fence.value(place) + fence.radius() + 1e-14 * fence.norm() >= 0.0)
     }
@@ -157,11 +157,17 @@ impl<const N: usize> Piece<N> {
 }
 
 /// Changes first those variables that cost the least.
-fn move_onto<const N: usize>(fence: &Quadratic<N>, cover: &Quadratic<N>, place: &mut [f64; N]) {
+fn move_onto<const N: usize>(
+    fence: &Quadratic<N>,
+    lagrangian: &Quadratic<N>,
+    place: &mut [f64; N],
+) {
     let mut variables: Vec<usize> = (0..N)
         .filter(|&k| fence.linear(k).abs() > 1e-6 * fence.spread())
         .collect();
-    let cost = |k: usize| (cover.linear(k).abs() + 1e-9 * cover.spread()) / fence.linear(k).abs();
+    let cost = |k: usize| {
+        (lagrangian.linear(k).abs() + 1e-9 * lagrangian.spread()) / fence.linear(k).abs()
+    };
     variables.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
     for k in variables {
         for _ in 0..3 {
@@ -197,13 +203,13 @@ pub fn merged<const N: usize>(pieces: &[Piece<N>]) -> Quadratic<N> {
     let reach = |sense: f64| {
         let tops = pieces
             .iter()
-            .filter_map(|piece| piece.top((piece.values[0] - base).times(sense)));
+            .filter_map(|piece| piece.upper_bound((piece.values[0] - base).times(sense)));
         sense * tops.map(|top| top.bound).fold(0.0, f64::max)
     };
     base + Quadratic::enclosing(Interval::new(reach(-1.0), reach(1.0)))
 }
 
-impl<const N: usize> Forks<N> {
+impl<const N: usize> CaseSplitter<N> {
     /// The result of an operation that has a kink here.
     pub fn at_kink(&mut self, op: Op, slots: &[Quadratic<N>]) -> Option<Quadratic<N>> {
         match op {
@@ -239,7 +245,7 @@ impl<const N: usize> Forks<N> {
         let Some(piece) = self.choose(pieces.len()).map(|choice| &pieces[choice]) else {
             return merged(pieces);
         };
-        self.fences.extend(&piece.fences);
+        self.constraints.extend(&piece.constraints);
         piece.values[0]
     }
 
@@ -258,7 +264,7 @@ impl<const N: usize> Forks<N> {
         (
             Piece {
                 values,
-                fences: std::mem::take(&mut self.fences),
+                constraints: std::mem::take(&mut self.constraints),
             },
             !self.taken.is_empty(),
         )
@@ -267,7 +273,7 @@ impl<const N: usize> Forks<N> {
     fn side(&mut self, value: Quadratic<N>) -> Option<f64> {
         (value.range().contains(0.0) && value.spread() > value.radius()).then_some(())?;
         let side = if self.choose(2)? == 0 { 1.0 } else { -1.0 };
-        self.fences.push(value.times(side).without_symbols());
+        self.constraints.push(value.times(side).without_symbols());
         Some(side)
     }
 

@@ -2,14 +2,14 @@
 
 use super::Quadratic;
 use super::Stretch;
-use super::prover::{Formula, Prover};
+use super::prover::{CompiledFormula, Prover};
 use crate::ids::{TiSlice, TiVec, ti_vec};
 use crate::model::{DriveId, ExprId};
 use crate::numeric::{Ball, Interval, Node, Real, VARIABLES};
 use crate::solve::ClosureId;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Way {
+pub enum Claim {
     Stated(Stretch),
     /// To the poses that this value of the motion is read in.
     For(ExprId),
@@ -21,7 +21,7 @@ pub enum Way {
 
 /// The poses `from + share · (to − from)`. A drive with no axis stays at `from`.
 #[derive(Clone)]
-pub struct Sweep<const N: usize> {
+pub struct PoseRange<const N: usize> {
     pub from: TiVec<DriveId, Quadratic<N>>,
     pub to: TiVec<DriveId, Quadratic<N>>,
     pub axes: TiVec<DriveId, Option<usize>>,
@@ -32,9 +32,9 @@ pub struct Sweep<const N: usize> {
 /// By axis: a range of shares.
 pub type Cell = Vec<Interval>;
 
-impl<const N: usize> Sweep<N> {
-    pub fn at(pose: &TiSlice<DriveId, Quadratic<N>>) -> Sweep<N> {
-        Sweep {
+impl<const N: usize> PoseRange<N> {
+    pub fn at(pose: &TiSlice<DriveId, Quadratic<N>>) -> PoseRange<N> {
+        PoseRange {
             from: pose.to_vec(),
             to: pose.to_vec(),
             axes: ti_vec![None; pose.len()],
@@ -47,7 +47,7 @@ impl<const N: usize> Sweep<N> {
         drive: DriveId,
         axis: usize,
         [from, to]: [Quadratic<N>; 2],
-    ) -> Sweep<N> {
+    ) -> PoseRange<N> {
         (self.from[drive], self.to[drive], self.axes[drive]) = (from, to, Some(axis));
         self
     }
@@ -72,7 +72,7 @@ impl<const N: usize> Sweep<N> {
 }
 
 impl<const N: usize> Prover<'_, N> {
-    pub fn pose_on(&self, sweep: &Sweep<N>, cell: &Cell) -> TiVec<DriveId, Quadratic<N>> {
+    pub fn pose_on(&self, sweep: &PoseRange<N>, cell: &Cell) -> TiVec<DriveId, Quadratic<N>> {
         let shares: Vec<Quadratic<N>> = cell
             .iter()
             .enumerate()
@@ -89,7 +89,7 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// How far a whole axis moves the mechanism, in radians or in sizes.
-    pub fn length_of(&self, sweep: &Sweep<N>, axis: usize) -> f64 {
+    pub fn length_of(&self, sweep: &PoseRange<N>, axis: usize) -> f64 {
         let drives = sweep
             .axes
             .keys()
@@ -105,8 +105,13 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// `None` if the cell is already narrow against the box, whose own width then sets the error.
-    pub fn halves(&self, formula: &Formula, sweep: &Sweep<N>, cell: &Cell) -> Option<[Cell; 2]> {
-        let least = (0.01 * self.extent(&self.scene.bounds, formula.mask)).max(1e-11);
+    pub fn halves(
+        &self,
+        formula: &CompiledFormula,
+        sweep: &PoseRange<N>,
+        cell: &Cell,
+    ) -> Option<[Cell; 2]> {
+        let least = (0.01 * self.extent(&self.current.bounds, formula.mask)).max(1e-11);
         let widths = cell
             .iter()
             .enumerate()
@@ -122,8 +127,9 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// The stated travels of these drives, each on an axis of its own.
-    pub fn stated(&mut self, drives: &[DriveId]) -> Option<Sweep<N>> {
-        let mut sweep = Some(Sweep::at(&self.scene.start)).filter(|_| drives.len() <= VARIABLES)?;
+    pub fn stated(&mut self, drives: &[DriveId]) -> Option<PoseRange<N>> {
+        let mut sweep =
+            Some(PoseRange::at(&self.current.start)).filter(|_| drives.len() <= VARIABLES)?;
         for (axis, &drive) in drives.iter().enumerate() {
             let ends = self.nominal.model.drives[drive]
                 .travel?
@@ -145,7 +151,7 @@ impl<const N: usize> Prover<'_, N> {
         };
         for &drive in &drives {
             let (start, [from, to]) = (
-                self.scene.start[drive],
+                self.current.start[drive],
                 [sweep.from[drive], sweep.to[drive]],
             );
             let (sense, slack) = (
@@ -172,18 +178,18 @@ impl<const N: usize> Prover<'_, N> {
                 sweep.to[drive] = sweep.from[drive].plus(sense * period);
             }
         }
-        self.is_free(Way::Stated(stretch), &sweep, None)
+        self.is_free(Claim::Stated(stretch), &sweep, None)
     }
 
     /// Whether all parts of the box assemble in these poses, leaving one condition aside.
-    pub fn is_free(&mut self, way: Way, sweep: &Sweep<N>, except: Option<Node>) -> bool {
+    pub fn is_free(&mut self, way: Claim, sweep: &PoseRange<N>, except: Option<Node>) -> bool {
         if self.proved.contains(&way) {
             return true;
         } else if !self.identifies_groups() {
             return false;
         }
         let conditions: Vec<Node> = self
-            .varied
+            .toleranced
             .conditions
             .iter()
             .copied()
@@ -192,25 +198,25 @@ impl<const N: usize> Prover<'_, N> {
         let formula = self.formula(&conditions);
         let is_free = self.keeps_sign(&formula, 1.0, sweep);
         self.proved
-            .extend((is_free && self.scene.is_whole).then_some(way));
+            .extend((is_free && self.current.is_whole).then_some(way));
         is_free
     }
 
     /// Whether the directions in an `at` make as many turns on this way for all parts of the box as in the nominal design.
     /// They do unless two points meet on it, which leaves their direction without a value.
-    pub fn keeps_turns(&mut self, at: ExprId, sweep: &Sweep<N>) -> bool {
+    pub fn keeps_turns(&mut self, at: ExprId, sweep: &PoseRange<N>) -> bool {
         let Some(&directed) = self
-            .varied
+            .toleranced
             .directed
             .get(&at)
-            .filter(|_| !self.proved.contains(&Way::Turning(at)))
+            .filter(|_| !self.proved.contains(&Claim::Turning(at)))
         else {
             return true;
         };
         let formula = self.formula(&[directed]);
         let keeps_turns = self.keeps_sign(&formula, 1.0, sweep);
         self.proved
-            .extend((keeps_turns && self.scene.is_whole).then_some(Way::Turning(at)));
+            .extend((keeps_turns && self.current.is_whole).then_some(Claim::Turning(at)));
         keeps_turns
     }
 
@@ -228,7 +234,12 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// Whether every target has this sign all through the sweep. If not, the likeliest culprits become suspects.
-    pub fn keeps_sign(&mut self, formula: &Formula, sign: f64, sweep: &Sweep<N>) -> bool {
+    pub fn keeps_sign(
+        &mut self,
+        formula: &CompiledFormula,
+        sign: f64,
+        sweep: &PoseRange<N>,
+    ) -> bool {
         let mut cells = vec![sweep.whole()];
         while let Some(cell) = cells.pop() {
             let pieces = self.pieces(formula, &self.pose_on(sweep, &cell));
@@ -241,19 +252,25 @@ impl<const N: usize> Prover<'_, N> {
                     .find_map(|value| match value.is_bounded() {
                         false => Some((None, false)),
                         true if value.range().high < 0.0 => None,
-                        true => piece.top(value).filter(|top| top.bound >= 0.0).map(|top| {
-                            let mask = (0..self.whole.len())
-                                .filter(|&k| {
-                                    value.slopes(k).largest_magnitude() > 1e-13 * value.norm()
+                        true => {
+                            piece
+                                .upper_bound(value)
+                                .filter(|top| top.bound >= 0.0)
+                                .map(|top| {
+                                    let mask = (0..self.whole.len())
+                                        .filter(|&k| {
+                                            value.slopes(k).largest_magnitude()
+                                                > 1e-13 * value.norm()
+                                        })
+                                        .map(|k| 1 << k)
+                                        .sum();
+                                    (
+                                        Some(self.parts_at(&top.place, mask)),
+                                        piece.may_hold_at(&top.place)
+                                            && value.value(&top.place) > 4.0 * value.radius(),
+                                    )
                                 })
-                                .map(|k| 1 << k)
-                                .sum();
-                            (
-                                Some(self.parts_at(&top.place, mask)),
-                                piece.may_hold_at(&top.place)
-                                    && value.value(&top.place) > 4.0 * value.radius(),
-                            )
-                        }),
+                        }
                     })
             });
             let Some((parts, is_sure)) = doubt else {
@@ -265,10 +282,9 @@ impl<const N: usize> Prover<'_, N> {
             {
                 Some(halves) => cells.extend(halves.into_iter().rev()),
                 None => {
-                    let leans = self
-                        .sway
-                        .into_iter()
-                        .flat_map(|sway| [1.0, -1.0].map(|way| sway.map(|t| way * t.signum())));
+                    let leans = self.group_slopes.into_iter().flat_map(|group_slopes| {
+                        [1.0, -1.0].map(|way| group_slopes.map(|t| way * t.signum()))
+                    });
                     let suspects: Vec<_> = parts
                         .into_iter()
                         .chain(leans.map(|lean| self.parts_at(&lean, formula.mask)))

@@ -6,11 +6,11 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Quadratic;
-use super::extremes::Trail;
-use super::graph::{Mover, Varied};
-use super::pieces::{Forks, Piece};
-use super::poses::Way;
-use super::reference::Specimen;
+use super::extremes::WarmStart;
+use super::graph::{MovingInput, TolerancedGraph};
+use super::pieces::{CaseSplitter, Piece};
+use super::poses::Claim;
+use super::reference::MidpointMotion;
 use super::{Nominal, Parts, SYMBOLS};
 use crate::ids::{TiSlice, TiVec};
 use crate::model::{DriveId, ExprId, Extreme};
@@ -25,25 +25,25 @@ const MOST_KINKS: usize = 3;
 
 pub struct Prover<'a, const N: usize> {
     pub nominal: &'a Nominal<'a>,
-    pub varied: &'a Varied,
+    pub toleranced: &'a TolerancedGraph,
     /// By tolerance: all its deviations, and how large one unit of it is against what it changes.
     pub whole: Vec<Interval>,
     weights: Vec<f64>,
-    pub scene: Scene<N>,
+    pub current: BoxState<N>,
     /// That of the whole box, while another is in use.
-    resting: Option<Scene<N>>,
+    resting: Option<BoxState<N>>,
     /// For all parts.
-    pub proved: FxHashSet<Way>,
-    pub trails: FxHashMap<(Node, Extreme), Trail>,
+    pub proved: FxHashSet<Claim>,
+    pub trails: FxHashMap<(Node, Extreme), WarmStart>,
     /// Parts that may be why something could not be proved.
     pub suspects: Vec<Parts>,
     /// By tolerance: its slope in the unknown of a group that the parts last moved the most.
-    pub sway: Option<[f64; N]>,
+    pub group_slopes: Option<[f64; N]>,
     pub groups_at_start: Vec<Quadratic<N>>,
     pub has_tried_corners: bool,
     pub vanishing: Option<Vanishing>,
     pub work_left: usize,
-    formulas: FxHashMap<Vec<Node>, Rc<Formula>>,
+    formulas: FxHashMap<Vec<Node>, Rc<CompiledFormula>>,
     slots: Vec<Quadratic<N>>,
 }
 
@@ -58,10 +58,10 @@ pub enum Vanishing {
 
 /// A box of deviations, and what has been found on it. `None` stands for what could not be enclosed.
 #[derive(Default)]
-pub struct Scene<const N: usize> {
+pub struct BoxState<const N: usize> {
     pub bounds: Vec<Interval>,
     pub is_whole: bool,
-    specimen: Option<Specimen>,
+    specimen: Option<MidpointMotion>,
     /// By drive.
     pub start: TiVec<DriveId, Quadratic<N>>,
     pub motions: FxHashMap<ExprId, Option<Vec<Piece<N>>>>,
@@ -70,7 +70,7 @@ pub struct Scene<const N: usize> {
     pub limits: FxHashMap<(DriveId, Extreme), Option<Quadratic<N>>>,
 }
 
-pub struct Formula {
+pub struct CompiledFormula {
     /// Its own targets are followed by the unknowns of its groups, and then by its directions.
     program: Program,
     targets: usize,
@@ -90,10 +90,14 @@ pub struct Formula {
 }
 
 /// The seeds and the turns of [`Inputs`].
-type Guide = [Vec<f64>; 2];
+type ReferencePose = [Vec<f64>; 2];
 
 impl<'a, const N: usize> Prover<'a, N> {
-    pub fn new(nominal: &'a Nominal, varied: &'a Varied, whole: Vec<Interval>) -> Prover<'a, N> {
+    pub fn new(
+        nominal: &'a Nominal,
+        toleranced: &'a TolerancedGraph,
+        whole: Vec<Interval>,
+    ) -> Prover<'a, N> {
         let weight = |(tolerance, range): (&crate::model::Tolerance, &Interval)| {
             let value = nominal
                 .machine
@@ -116,7 +120,7 @@ impl<'a, const N: usize> Prover<'a, N> {
         };
         let mut prover = Prover {
             nominal,
-            varied,
+            toleranced,
             weights: nominal
                 .model
                 .tolerances
@@ -125,12 +129,12 @@ impl<'a, const N: usize> Prover<'a, N> {
                 .map(weight)
                 .collect(),
             whole: whole.clone(),
-            scene: Scene::default(),
+            current: BoxState::default(),
             resting: None,
             proved: FxHashSet::default(),
             trails: FxHashMap::default(),
             suspects: Vec::new(),
-            sway: None,
+            group_slopes: None,
             groups_at_start: Vec::new(),
             has_tried_corners: false,
             vanishing: None,
@@ -145,27 +149,27 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     pub fn enter(&mut self, bounds: &[Interval]) {
         let is_whole = bounds == self.whole;
-        if is_whole && self.scene.is_whole {
+        if is_whole && self.current.is_whole {
             return;
         } else if let Some(whole) = self.resting.take_if(|_| is_whole) {
-            return self.scene = whole;
+            return self.current = whole;
         }
         let specimen = if is_whole {
             None
         } else {
             self.specimen(bounds)
         };
-        let scene = Scene {
+        let current = BoxState {
             bounds: bounds.to_vec(),
             is_whole,
             specimen,
-            ..Scene::default()
+            ..BoxState::default()
         };
-        let left = std::mem::replace(&mut self.scene, scene);
+        let left = std::mem::replace(&mut self.current, current);
         self.resting = Some(left)
             .filter(|left| left.is_whole)
             .or(self.resting.take());
-        self.scene.start = self
+        self.current.start = self
             .nominal
             .motion
             .start
@@ -176,7 +180,7 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     fn start_of(&mut self, drive: DriveId) -> Quadratic<N> {
         let start = self.nominal.motion.start[drive];
-        let is_varied = |node: &Node| self.varied.is_varied(self.varied.copy(*node));
+        let is_varied = |node: &Node| self.toleranced.is_varied(self.toleranced.copy(*node));
         let Some(node) = self.nominal.start_node(drive).filter(is_varied) else {
             return Quadratic::constant(start);
         };
@@ -187,8 +191,8 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// Whether the solution that a group's enclosure holds on this box is checked to be the right one.
     pub fn identifies_groups(&self) -> bool {
-        self.scene.is_whole
-            || self.scene.specimen.is_some()
+        self.current.is_whole
+            || self.current.specimen.is_some()
             || self.nominal.machine.plan.seed_count == 0
     }
 
@@ -238,7 +242,7 @@ impl<'a, const N: usize> Prover<'a, N> {
                 0f64.clamp(range.low, range.high)
             }
         };
-        self.scene
+        self.current
             .bounds
             .iter()
             .zip(place)
@@ -254,35 +258,39 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// The same for a node of the plan.
     fn fixed_value(&mut self, node: Node) -> Quadratic<N> {
-        let formula = self.formula(&[self.varied.copy(node)]);
+        let formula = self.formula(&[self.toleranced.copy(node)]);
         super::pieces::merged(&self.pieces(&formula, TiSlice::from_ref(&[])))
     }
 
-    pub fn formula(&mut self, targets: &[Node]) -> Rc<Formula> {
-        let (nominal, varied) = (self.nominal, self.varied);
+    pub fn formula(&mut self, targets: &[Node]) -> Rc<CompiledFormula> {
+        let (nominal, toleranced) = (self.nominal, self.toleranced);
         Rc::clone(
             self.formulas
                 .entry(targets.to_vec())
-                .or_insert_with(|| Rc::new(Formula::new(nominal, varied, targets))),
+                .or_insert_with(|| Rc::new(CompiledFormula::new(nominal, toleranced, targets))),
         )
     }
 
-    /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the scene.
+    /// In a pose that may itself depend on the variables. The values of the motion that it needs must be in the current.
     pub fn pieces(
         &mut self,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drives: &TiSlice<DriveId, Quadratic<N>>,
     ) -> Vec<Piece<N>> {
         // The parts whose motion is known: the nominal ones, or the specimen's.
-        let anchor = if self.scene.is_whole {
+        let anchor = if self.current.is_whole {
             self.place_in_whole(&[0.0; N])
         } else {
             [0.0; N]
         };
         let identifies_groups = self.identifies_groups();
         let guide = self.guide(formula, drives.iter().map(|drive| drive.value(&anchor)));
-        let (mut forks, mut pieces, scene, varied) =
-            (Forks::default(), Vec::new(), &self.scene, self.varied);
+        let (mut forks, mut pieces, current, toleranced) = (
+            CaseSplitter::default(),
+            Vec::new(),
+            &self.current,
+            self.toleranced,
+        );
         let (inputs, vanishing) = (inputs(self.nominal, &guide), self.vanishing);
         let vanishes = |op: Op| match (op, vanishing) {
             (Op::Root(choice, _), Some(Vanishing::Margin(closure))) => {
@@ -301,16 +309,16 @@ impl<'a, const N: usize> Prover<'a, N> {
             formula
                 .program
                 .run_with(
-                    &varied.fixed,
+                    &toleranced.fixed,
                     &inputs,
                     &mut self.slots,
-                    |op, slots| match varied.mover(op) {
-                        Some(Mover::Drive(drive)) => Some(drives[drive]),
-                        Some(Mover::Deviation(id)) => {
-                            Some(Quadratic::variable(id.index(), scene.bounds[id.index()]))
+                    |op, slots| match toleranced.moving_input(op) {
+                        Some(MovingInput::Drive(drive)) => Some(drives[drive]),
+                        Some(MovingInput::Deviation(id)) => {
+                            Some(Quadratic::variable(id.index(), current.bounds[id.index()]))
                         }
-                        Some(Mover::Motion(expr)) => Some(
-                            scene.motions[&expr]
+                        Some(MovingInput::Motion(expr)) => Some(
+                            current.motions[&expr]
                                 .as_ref()
                                 .map_or(Quadratic::undefined(), |it| forks.one_of(it)),
                         ),
@@ -340,13 +348,15 @@ impl<'a, const N: usize> Prover<'a, N> {
                 (unknown.value(&anchor) - guide[0][seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
             };
             if identifies_groups && unknowns.iter().all(Ball::is_bounded) && !unknowns.is_empty() {
-                let sway = |unknown: &&Quadratic<N>| {
+                let group_slopes = |unknown: &&Quadratic<N>| {
                     (0..self.whole.len())
                         .map(|k| unknown.linear(k).abs())
                         .sum::<f64>()
                 };
-                let most = unknowns.iter().max_by(|a, b| sway(a).total_cmp(&sway(b)));
-                self.sway = most.map(|most| from_fn(|k| most.linear(k)));
+                let most = unknowns
+                    .iter()
+                    .max_by(|a, b| group_slopes(a).total_cmp(&group_slopes(b)));
+                self.group_slopes = most.map(|most| from_fn(|k| most.linear(k)));
                 if !unknowns.iter().zip(&formula.seeds).all(is_joined) {
                     values.fill(Quadratic::undefined());
                 }
@@ -359,30 +369,30 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
     }
 
-    /// Bounds the formula times the sense with plain intervals, which still serve beside a pole.
+    /// DeviationBox the formula times the sense with plain intervals, which still serve beside a pole.
     pub fn ceiling(
         &mut self,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drives: &TiSlice<DriveId, Quadratic<N>>,
         sense: f64,
     ) -> f64 {
         let guide = self.guide(formula, drives.iter().map(Ball::centre));
-        let (mut slots, scene, varied) = (Vec::new(), &self.scene, self.varied);
+        let (mut slots, current, toleranced) = (Vec::new(), &self.current, self.toleranced);
         formula.program.run_with(
-            &varied.fixed,
+            &toleranced.fixed,
             &inputs(self.nominal, &guide),
             &mut slots,
             |op, _| {
-                Some(match varied.mover(op)? {
-                    Mover::Drive(drive) => drives[drive].range(),
-                    Mover::Deviation(id) => scene.bounds[id.index()],
-                    Mover::Motion(expr) => {
-                        scene.motions[&expr]
+                Some(match toleranced.moving_input(op)? {
+                    MovingInput::Drive(drive) => drives[drive].range(),
+                    MovingInput::Deviation(id) => current.bounds[id.index()],
+                    MovingInput::Motion(expr) => {
+                        current.motions[&expr]
                             .as_ref()
                             .map_or(Interval::UNDEFINED, |pieces| {
                                 let (range, cap) = (
                                     super::pieces::merged(pieces).range(),
-                                    scene.caps.get(&expr).unwrap_or(&Interval::EVERYTHING),
+                                    current.caps.get(&expr).unwrap_or(&Interval::EVERYTHING),
                                 );
                                 Interval::new(range.low.max(cap.low), range.high.min(cap.high))
                             })
@@ -408,7 +418,7 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// After how much of its one drive the formula repeats, if it does. Parts that change a direction's whole turns leave
     /// it without a bound somewhere in the first cycle.
-    pub fn period(&mut self, formula: &Formula) -> Option<f64> {
+    pub fn period(&mut self, formula: &CompiledFormula) -> Option<f64> {
         let (&[drive], false) = (&formula.drives[..], formula.is_written) else {
             return None;
         };
@@ -426,7 +436,11 @@ impl<'a, const N: usize> Prover<'a, N> {
     }
 
     /// Read off the nominal design or the specimen, in this pose or the nearest that it reaches.
-    fn guide(&mut self, formula: &Formula, drives: impl Iterator<Item = f64>) -> Guide {
+    fn guide(
+        &mut self,
+        formula: &CompiledFormula,
+        drives: impl Iterator<Item = f64>,
+    ) -> ReferencePose {
         let Nominal {
             machine,
             model,
@@ -434,7 +448,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             ..
         } = *self.nominal;
         if formula.followed.is_empty() {
-            return Guide::default();
+            return ReferencePose::default();
         }
         let mut goal = motion.start.clone();
         drives
@@ -473,7 +487,12 @@ impl<'a, const N: usize> Prover<'a, N> {
             values.split_off(formula.seeds.len()),
             motion.assembled.assembly.unknowns.clone(),
         );
-        if let Some(specimen) = self.scene.specimen.as_ref().filter(|_| !values.is_empty()) {
+        if let Some(specimen) = self
+            .current
+            .specimen
+            .as_ref()
+            .filter(|_| !values.is_empty())
+        {
             values = specimen.values(
                 machine.plan,
                 &formula.followed[..formula.seeds.len()],
@@ -489,9 +508,9 @@ impl<'a, const N: usize> Prover<'a, N> {
     }
 }
 
-impl Formula {
-    fn new(nominal: &Nominal, varied: &Varied, targets: &[Node]) -> Formula {
-        let (graph, plan) = (&varied.graph, nominal.machine.plan);
+impl CompiledFormula {
+    fn new(nominal: &Nominal, toleranced: &TolerancedGraph, targets: &[Node]) -> CompiledFormula {
+        let (graph, plan) = (&toleranced.graph, nominal.machine.plan);
         let upstream = graph.upstream(targets, |node| graph.moves(node));
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| {
@@ -500,7 +519,7 @@ impl Formula {
                 .system(group.system)
                 .unknowns
                 .iter()
-                .map(|&unknown| varied.copy(unknown))
+                .map(|&unknown| toleranced.copy(unknown))
                 .collect();
             let is_used = unknowns
                 .iter()
@@ -508,24 +527,27 @@ impl Formula {
             group.seeds().zip(unknowns).filter(move |_| is_used)
         });
         let (seeds, unknowns): (Vec<usize>, Vec<Node>) = unknowns.unzip();
-        let followed = [unknowns, varied.directions_behind(targets)].concat();
+        let followed = [unknowns, toleranced.directions_behind(targets)].concat();
         let program = Program::new(graph, &[targets, &followed].concat(), true);
-        let followed = followed.iter().map(|node| varied.originals[node]).collect();
+        let followed = followed
+            .iter()
+            .map(|node| toleranced.originals[node])
+            .collect();
         let (mut drives, mut motions, mut is_written) = (Vec::new(), Vec::new(), false);
         for op in upstream.iter().map(|&node| graph.op(node)) {
-            match varied.mover(op) {
-                Some(Mover::Drive(drive)) => {
+            match toleranced.moving_input(op) {
+                Some(MovingInput::Drive(drive)) => {
                     drives.extend((!drives.contains(&drive)).then_some(drive));
                     is_written |= matches!(op, Op::Drive(_));
                 }
-                Some(Mover::Motion(expr)) => motions.push(expr),
-                Some(Mover::Deviation(_)) | None => {}
+                Some(MovingInput::Motion(expr)) => motions.push(expr),
+                Some(MovingInput::Deviation(_)) | None => {}
             }
         }
         drives.sort_unstable();
         let mask = targets
             .iter()
-            .fold(0, |mask, target| mask | varied.masks[target.index()]);
+            .fold(0, |mask, target| mask | toleranced.masks[target.index()]);
         let jumps = |op: Op| {
             matches!(
                 op,
@@ -546,7 +568,7 @@ impl Formula {
             .filter_map(kink)
             .take(MOST_KINKS)
             .collect();
-        Formula {
+        CompiledFormula {
             program,
             targets: targets.len(),
             seeds,
@@ -562,13 +584,13 @@ impl Formula {
 }
 
 /// Whether each direction stays within half a turn of the nominal design's. Past that, its own turn is not known.
-fn are_on_turn(directions: impl Iterator<Item = Interval>, [_, turns]: &Guide) -> bool {
+fn are_on_turn(directions: impl Iterator<Item = Interval>, [_, turns]: &ReferencePose) -> bool {
     directions
         .zip(turns)
         .all(|(range, turn)| turn - 180.0 < range.low && range.high < turn + 180.0)
 }
 
-fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i Guide) -> Inputs<'i, T> {
+fn inputs<'i, T>(nominal: &'i Nominal, [seeds, turns]: &'i ReferencePose) -> Inputs<'i, T> {
     let (signs, play) = (
         &nominal.motion.assembled.assembly.signs,
         nominal.machine.play(),

@@ -12,12 +12,12 @@ use crate::motion::{Gauge, Machine, Path, Track};
 use crate::numeric::{Ball, Interval, Node, Real};
 use crate::solve::{Design, Plan, Settings};
 
-pub struct Specimen {
+pub struct MidpointMotion {
     design: Design,
     track: Track,
 }
 
-impl Specimen {
+impl MidpointMotion {
     /// The nodes' values at this value of the drive, or at the nearest that it reaches.
     pub fn values(&self, plan: &Plan, nodes: &[Node], drive: f64) -> Vec<f64> {
         let reach = self.track.reach();
@@ -43,7 +43,7 @@ impl<const N: usize> Prover<'_, N> {
         let groups = plan.closures.iter().filter_map(|closure| closure.group());
         let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
         let enclose = |&unknown: &Node| {
-            let formula = self.formula(&[self.varied.copy(unknown)]);
+            let formula = self.formula(&[self.toleranced.copy(unknown)]);
             Some(merged(&self.pieces(
                 &formula,
                 TiSlice::from_ref(&[Quadratic::constant(start)]),
@@ -57,7 +57,7 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// For a mechanism with groups and one drive.
-    pub fn specimen(&self, bounds: &[Interval]) -> Option<Specimen> {
+    pub fn specimen(&self, bounds: &[Interval]) -> Option<MidpointMotion> {
         let (nominal, plan) = (self.nominal, self.nominal.machine.plan);
         self.groups_at_start.first()?;
         let deviations: Vec<f64> = bounds.iter().map(|range| range.middle()).collect();
@@ -99,6 +99,6 @@ impl<const N: usize> Prover<'_, N> {
             &assembly,
             None,
         );
-        Some(Specimen { design, track })
+        Some(MidpointMotion { design, track })
     }
 }

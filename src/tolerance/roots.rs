@@ -2,8 +2,8 @@
 
 use super::Quadratic;
 use super::pieces::central;
-use super::poses::{Sweep, Way};
-use super::prover::{Formula, Prover};
+use super::poses::{Claim, PoseRange};
+use super::prover::{CompiledFormula, Prover};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
 use crate::numeric::{Ball, Interval, Real};
@@ -24,14 +24,14 @@ impl<const N: usize> Prover<'_, N> {
     /// Newton's method on whole polynomials.
     pub fn estimate(
         &mut self,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drive: DriveId,
         guess: f64,
     ) -> Option<Estimate<N>> {
         let (scale, axis, mut pose) = (
             self.drive_scale(drive),
             self.axis(0),
-            self.scene.start.clone(),
+            self.current.start.clone(),
         );
         let (mut curve, nudge) = (Quadratic::constant(guess), 1e-9 * scale);
         for _ in 0..20 {
@@ -63,7 +63,7 @@ impl<const N: usize> Prover<'_, N> {
     /// end of the window that is `None` lies just past the root.
     pub fn bracketed(
         &mut self,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drive: DriveId,
         estimate: Estimate<N>,
         window: [Option<Quadratic<N>>; 2],
@@ -78,7 +78,7 @@ impl<const N: usize> Prover<'_, N> {
                         self.keeps_sign(
                             formula,
                             side * rise,
-                            &Sweep::at(&self.scene.start).moving(drive, 0, ends),
+                            &PoseRange::at(&self.current.start).moving(drive, 0, ends),
                         )
                     };
                     let away = |distance: f64| curve.plus(side * distance);
@@ -106,11 +106,11 @@ impl<const N: usize> Prover<'_, N> {
 
     /// Of a limit where a triangle goes flat.
     pub fn limit(&mut self, drive: DriveId, which: Extreme) -> Option<Quadratic<N>> {
-        if let Some(known) = self.scene.limits.get(&(drive, which)) {
+        if let Some(known) = self.current.limits.get(&(drive, which)) {
             return *known;
         }
         let limit = self.find_limit(drive, which == Extreme::Greatest);
-        self.scene.limits.insert((drive, which), limit);
+        self.current.limits.insert((drive, which), limit);
         limit
     }
 
@@ -118,13 +118,13 @@ impl<const N: usize> Prover<'_, N> {
     pub fn root(
         &mut self,
         id: ExprId,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drive: DriveId,
         guess: f64,
     ) -> Option<Quadratic<N>> {
         let (estimate, start) = (
             self.estimate(formula, drive, guess)?,
-            self.scene.start[drive],
+            self.current.start[drive],
         );
         let (track, scale) = (self.nominal.motion.axis(drive)?, self.drive_scale(drive));
         // Where nothing bounds an unstated travel, it is only as long as the window.
@@ -136,8 +136,9 @@ impl<const N: usize> Prover<'_, N> {
             + 1e-9 * scale;
         let mut window = [-reach, reach].map(|reach| Some(start.plus(reach)));
         if is_endless {
-            let sweep = Sweep::at(&self.scene.start).moving(drive, 0, [window[0]?, window[1]?]);
-            self.is_free(Way::For(id), &sweep, None).then_some(())?;
+            let sweep =
+                PoseRange::at(&self.current.start).moving(drive, 0, [window[0]?, window[1]?]);
+            self.is_free(Claim::For(id), &sweep, None).then_some(())?;
         } else {
             let travel = self.travel(&[drive])?;
             let mut ends = [travel.from[drive], travel.to[drive]];
@@ -158,13 +159,13 @@ impl<const N: usize> Prover<'_, N> {
         let End::Limit(spot) = self.nominal.motion.axis(drive)?.ends[usize::from(is_upper)] else {
             return None;
         };
-        let margin = self.varied.copy(
+        let margin = self.toleranced.copy(
             self.nominal.machine.plan.closures[spot.closure]
                 .margins
                 .get(spot.margin)?
                 .node,
         );
-        let (formula, start) = (self.formula(&[margin]), self.scene.start[drive]);
+        let (formula, start) = (self.formula(&[margin]), self.current.start[drive]);
         let estimate = self
             .estimate(&formula, drive, spot.at)
             .filter(|estimate| (estimate.rise < 0.0) == is_upper)?;
@@ -178,8 +179,8 @@ impl<const N: usize> Prover<'_, N> {
                 [None, Some(start)]
             },
         )?;
-        let sweep = Sweep::at(&self.scene.start).moving(drive, 0, [start, limit]);
-        self.is_free(Way::Toward(drive, is_upper), &sweep, Some(margin))
+        let sweep = PoseRange::at(&self.current.start).moving(drive, 0, [start, limit]);
+        self.is_free(Claim::Toward(drive, is_upper), &sweep, Some(margin))
             .then_some(limit)
     }
 }

@@ -6,8 +6,8 @@
 
 use super::Quadratic;
 use super::pieces::{Piece, central, merged};
-use super::poses::Sweep;
-use super::prover::{Formula, Prover};
+use super::poses::PoseRange;
+use super::prover::{CompiledFormula, Prover};
 use crate::model::{DriveId, ExprId};
 use crate::numeric::{Ball, Interval, Real};
 
@@ -29,13 +29,13 @@ enum Sign<const N: usize> {
 
 /// Cuts a sweep of one drive into stretches, from its `from` on.
 struct Scan<const N: usize> {
-    sweep: Sweep<N>,
+    sweep: PoseRange<N>,
     /// Shares of the sweep, the next one last. Each has the error bound of the stretch that it is a half of.
     open: Vec<(Interval, f64)>,
 }
 
 /// What is known around the start, as distances from it.
-struct Survey<const N: usize> {
+struct SignsNearStart<const N: usize> {
     /// All parts make the formula negative in some pose this near, and likewise positive.
     negative_within: f64,
     positive_within: f64,
@@ -55,13 +55,13 @@ impl<const N: usize> Prover<'_, N> {
     pub fn root_by_signs(
         &mut self,
         id: ExprId,
-        formula: &Formula,
+        formula: &CompiledFormula,
         drive: DriveId,
         guess: f64,
     ) -> Option<Vec<Piece<N>>> {
         let travel = self.travel(&[drive]).filter(|_| formula.is_continuous)?;
         let (start, mut ends) = (
-            self.scene.start[drive],
+            self.current.start[drive],
             [travel.from[drive], travel.to[drive]],
         );
         // The side of the nominal root comes first, as it bounds how far the other must be looked at.
@@ -81,7 +81,7 @@ impl<const N: usize> Prover<'_, N> {
                 .map(|stretch| stretch.drives.within(around_start))
                 .collect(),
         );
-        self.scene
+        self.current
             .caps
             .insert(id, windows.iter().copied().reduce(Interval::hull)?);
         Some(
@@ -93,16 +93,22 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// Goes from the start toward each end, until both signs have been met.
-    fn survey(&mut self, formula: &Formula, drive: DriveId, ends: [Quadratic<N>; 2]) -> Survey<N> {
-        let (start, far) = (self.scene.start[drive], f64::INFINITY);
-        let mut survey = Survey {
+    fn survey(
+        &mut self,
+        formula: &CompiledFormula,
+        drive: DriveId,
+        ends: [Quadratic<N>; 2],
+    ) -> SignsNearStart<N> {
+        let (start, far) = (self.current.start[drive], f64::INFINITY);
+        let mut survey = SignsNearStart {
             negative_within: far,
             positive_within: far,
             known_within: far,
             mixed: Vec::new(),
         };
         for end in ends {
-            let mut scan = Scan::new(Sweep::at(&self.scene.start).moving(drive, 0, [start, end]));
+            let mut scan =
+                Scan::new(PoseRange::at(&self.current.start).moving(drive, 0, [start, end]));
             while let Some((shares, sign)) = scan.next(self, formula) {
                 let distances = (end - start).times(shares.low).range().magnitude();
                 match sign {
@@ -132,7 +138,7 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// Proposes the parts that keep the formula furthest from the sign that was not met.
-    fn suspect_of_no_root(&mut self, formula: &Formula, survey: &Survey<N>) {
+    fn suspect_of_no_root(&mut self, formula: &CompiledFormula, survey: &SignsNearStart<N>) {
         let met = if survey.positive_within < survey.negative_within {
             1.0
         } else {
@@ -149,7 +155,12 @@ impl<const N: usize> Prover<'_, N> {
 
     /// Encloses every root in the window. A curve that goes with the parts shows the search where to look, so the roots
     /// are bounded by how far they lie from such a curve.
-    fn root_in(&mut self, formula: &Formula, drive: DriveId, window: Interval) -> Quadratic<N> {
+    fn root_in(
+        &mut self,
+        formula: &CompiledFormula,
+        drive: DriveId,
+        window: Interval,
+    ) -> Quadratic<N> {
         let anywhere = Quadratic::enclosing(window);
         let follows = |curve: &Quadratic<N>| curve.spread() <= window.width();
         let curve = self
@@ -162,7 +173,7 @@ impl<const N: usize> Prover<'_, N> {
             return anywhere;
         };
         let offsets = (anywhere - curve).range();
-        let mut scan = Scan::new(Sweep::at(&self.scene.start).moving(
+        let mut scan = Scan::new(PoseRange::at(&self.current.start).moving(
             drive,
             0,
             [offsets.low, offsets.high].map(|by| curve.plus(by)),
@@ -179,8 +190,13 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// Where the formula would be zero if it were straight across the window.
-    fn secant(&mut self, formula: &Formula, drive: DriveId, window: Interval) -> Quadratic<N> {
-        let (axis, mut pose) = (self.axis(0), self.scene.start.clone());
+    fn secant(
+        &mut self,
+        formula: &CompiledFormula,
+        drive: DriveId,
+        window: Interval,
+    ) -> Quadratic<N> {
+        let (axis, mut pose) = (self.axis(0), self.current.start.clone());
         pose[drive] = Quadratic::variable(axis, window);
         let value = central(&self.pieces(formula, &pose)).values[0];
         value
@@ -191,7 +207,7 @@ impl<const N: usize> Prover<'_, N> {
     }
 }
 
-impl<const N: usize> Survey<N> {
+impl<const N: usize> SignsNearStart<N> {
     /// All parts have a root this near to the start, if the formula is bounded so far.
     fn reach(&self) -> f64 {
         self.negative_within.max(self.positive_within)
@@ -199,7 +215,7 @@ impl<const N: usize> Survey<N> {
 }
 
 impl<const N: usize> Scan<N> {
-    fn new(sweep: Sweep<N>) -> Scan<N> {
+    fn new(sweep: PoseRange<N>) -> Scan<N> {
         Scan {
             sweep,
             open: vec![(Interval::new(0.0, 1.0), f64::INFINITY)],
@@ -207,7 +223,11 @@ impl<const N: usize> Scan<N> {
     }
 
     /// The next stretch, as shares. Only those at the border of a sign are made narrow.
-    fn next(&mut self, prover: &mut Prover<N>, formula: &Formula) -> Option<(Interval, Sign<N>)> {
+    fn next(
+        &mut self,
+        prover: &mut Prover<N>,
+        formula: &CompiledFormula,
+    ) -> Option<(Interval, Sign<N>)> {
         loop {
             let (shares, parent_radius) = self.open.pop()?;
             let (axis, cell) = (prover.axis(0), vec![shares]);

@@ -5,9 +5,9 @@
 
 use std::collections::BinaryHeap;
 
-use super::pieces::{Piece, Top, merged};
-use super::poses::Way;
-use super::prover::{Formula, Prover, share_of};
+use super::pieces::{Piece, UpperBound, merged};
+use super::poses::Claim;
+use super::prover::{CompiledFormula, Prover, share_of};
 use super::{Goal, Greatest, Parts, Proof, Stretch, Trial};
 use crate::motion::Ranked;
 use crate::numeric::{Ball, Interval, Real};
@@ -19,18 +19,18 @@ const COARSE: (f64, usize) = (5e-7, 40);
 const BUDGET: usize = 1_500_000_000;
 const MOST_UNKNOWN: usize = 300;
 
-type Bounds = Vec<Interval>;
+type DeviationBox = Vec<Interval>;
 
 impl<const N: usize> Proof for Prover<'_, N> {
     fn assembles(&mut self, stretch: Stretch, trial: Trial) -> Result<bool, Parts> {
-        let mask = self.formula(&self.varied.conditions).mask;
+        let mask = self.formula(&self.toleranced.conditions).mask;
         let (mut open, last) = (
             vec![self.whole.clone()],
             self.work_left.saturating_sub(2 * BUDGET),
         );
         for _ in 0..MOST_UNKNOWN {
             let Some(bounds) = open.pop() else {
-                self.proved.insert(Way::Stated(stretch));
+                self.proved.insert(Claim::Stated(stretch));
                 return Ok(true);
             };
             self.enter(&bounds);
@@ -86,20 +86,20 @@ impl<const N: usize> Proof for Prover<'_, N> {
             count += 1;
             self.enter(&bounds);
             self.prepare(&formula);
-            let start = self.scene.start.clone();
+            let start = self.current.start.clone();
             let (pieces, ceiling) = (
                 self.pieces(&formula, &start),
                 self.ceiling(&formula, &start, goal.sense),
             );
             let (bound, parts) = if pieces.iter().all(Piece::is_bounded) {
                 self.suspects.clear();
-                let (tops, inhabited): (Vec<Top<N>>, Vec<Piece<N>>) = pieces
+                let (tops, inhabited): (Vec<UpperBound<N>>, Vec<Piece<N>>) = pieces
                     .iter()
                     .map(|piece| Piece {
                         values: vec![piece.values[0].times(goal.sense)],
-                        fences: piece.fences.clone(),
+                        constraints: piece.constraints.clone(),
                     })
-                    .filter_map(|piece| Some((piece.top(piece.values[0])?, piece)))
+                    .filter_map(|piece| Some((piece.upper_bound(piece.values[0])?, piece)))
                     .unzip();
                 self.improve(&formula, &pieces, &tops, goal, &mut best);
                 let (bound, parts) = self.shrink(
@@ -108,7 +108,7 @@ impl<const N: usize> Proof for Prover<'_, N> {
                     (&inhabited, &tops),
                     best.reached.max(goal.enough),
                 );
-                let extent = |part: &Bounds| self.extent(part, formula.mask);
+                let extent = |part: &DeviationBox| self.extent(part, formula.mask);
                 let is_slow =
                     parts.iter().flatten().map(extent).sum::<f64>() > 0.3 * extent(&bounds);
 
@@ -159,14 +159,14 @@ impl<const N: usize> Prover<'_, N> {
     /// Raises the best value to what the tops are proved to reach.
     fn improve(
         &self,
-        formula: &Formula,
+        formula: &CompiledFormula,
         pieces: &[Piece<N>],
-        tops: &[Top<N>],
+        tops: &[UpperBound<N>],
         goal: Goal,
         best: &mut Greatest,
     ) {
         let matters = |&k: &usize| {
-            !self.scene.is_whole
+            !self.current.is_whole
                 || pieces.iter().any(|piece| {
                     piece.values[0].slopes(k).largest_magnitude() > 1e-13 * piece.values[0].norm()
                 })
@@ -192,7 +192,13 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// The same for the very parts at the highest top, where no error bound lowers the value.
-    fn probe(&mut self, formula: &Formula, tops: &[Top<N>], goal: Goal, best: &mut Greatest) {
+    fn probe(
+        &mut self,
+        formula: &CompiledFormula,
+        tops: &[UpperBound<N>],
+        goal: Goal,
+        best: &mut Greatest,
+    ) {
         let Some(top) = tops.iter().max_by(|a, b| a.bound.total_cmp(&b.bound)) else {
             return;
         };
@@ -201,10 +207,10 @@ impl<const N: usize> Prover<'_, N> {
             &parts
                 .iter()
                 .map(|&part| Interval::constant(part))
-                .collect::<Bounds>(),
+                .collect::<DeviationBox>(),
         );
         self.prepare(formula);
-        let start = self.scene.start.clone();
+        let start = self.current.start.clone();
         let reached = merged(&self.pieces(formula, &start))
             .times(goal.sense)
             .range()
@@ -219,20 +225,21 @@ impl<const N: usize> Prover<'_, N> {
         &self,
         bounds: &[Interval],
         mask: u32,
-        (pieces, tops): (&[Piece<N>], &[Top<N>]),
+        (pieces, tops): (&[Piece<N>], &[UpperBound<N>]),
         level: f64,
-    ) -> (f64, Option<Vec<Bounds>>) {
+    ) -> (f64, Option<Vec<DeviationBox>>) {
         let bound = tops
             .iter()
             .map(|top| top.bound)
             .fold(f64::NEG_INFINITY, f64::max);
         let hopeful = pieces.iter().zip(tops).filter(|(_, top)| top.bound > level);
-        let parts: Vec<Bounds> = hopeful
+        let parts: Vec<DeviationBox> = hopeful
             .filter_map(|(piece, top)| above(bounds, piece, top, level))
             .collect();
-        let hull = |a: Bounds, b: Bounds| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect();
+        let hull =
+            |a: DeviationBox, b: DeviationBox| a.iter().zip(b).map(|(a, b)| a.hull(b)).collect();
         let blame = self.blame(bounds, mask, tops);
-        let shares = |part: &Bounds| -> Vec<f64> {
+        let shares = |part: &DeviationBox| -> Vec<f64> {
             let kept = |k: usize| {
                 if blame[k] > 0.0 {
                     blame[k] * part[k].width() / bounds[k].width()
@@ -242,7 +249,7 @@ impl<const N: usize> Prover<'_, N> {
             };
             (0..bounds.len()).map(kept).collect()
         };
-        let share = |part: &Bounds| shares(part).iter().sum::<f64>();
+        let share = |part: &DeviationBox| shares(part).iter().sum::<f64>();
         let parts = match parts.iter().cloned().reduce(hull) {
             None => Some(Vec::new()),
             Some(_) if self.extent(bounds, mask) < 1e-13 => None,
@@ -254,29 +261,32 @@ impl<const N: usize> Prover<'_, N> {
     }
 
     /// By tolerance: its likely share of the error bound, which goes mostly with its share of the curvature.
-    fn blame(&self, bounds: &[Interval], mask: u32, tops: &[Top<N>]) -> Vec<f64> {
+    fn blame(&self, bounds: &[Interval], mask: u32, tops: &[UpperBound<N>]) -> Vec<f64> {
         let curvature = |k: usize| {
             tops.iter()
-                .map(|top| top.cover.slopes(k).width())
+                .map(|top| top.lagrangian.slopes(k).width())
                 .sum::<f64>()
         };
         let (whole, extent) = (
             (0..bounds.len()).map(curvature).sum::<f64>(),
             self.extent(bounds, mask),
         );
-        let radius = tops.iter().map(|top| top.cover.radius()).sum::<f64>();
+        let radius = tops.iter().map(|top| top.lagrangian.radius()).sum::<f64>();
         // An error bound that dwarfs the curvature has another cause, such as a kink.
         let trust = if whole > 0.0 {
             0.9 * (4.0 * whole / radius).min(1.0)
         } else {
             0.0
         };
-        if let Some(sway) = self.sway.filter(|_| tops.is_empty()) {
+        if let Some(group_slopes) = self.group_slopes.filter(|_| tops.is_empty()) {
             // A group's enclosure fails where the parts move it too far.
-            let total: f64 = sway[..bounds.len()].iter().map(|slope| slope.abs()).sum();
+            let total: f64 = group_slopes[..bounds.len()]
+                .iter()
+                .map(|slope| slope.abs())
+                .sum();
             return (0..bounds.len())
                 .map(|k| {
-                    sway[k].abs() / total.max(f64::MIN_POSITIVE)
+                    group_slopes[k].abs() / total.max(f64::MIN_POSITIVE)
                         + 0.2 * self.width(bounds, k, mask) / extent
                 })
                 .collect();
@@ -307,10 +317,10 @@ impl<const N: usize> Prover<'_, N> {
                 )
             }));
         }
-        suspects.extend((!self.scene.is_whole).then(|| self.parts_at(&[0.0; N], mask)));
+        suspects.extend((!self.current.is_whole).then(|| self.parts_at(&[0.0; N], mask)));
         self.work_left = self
             .work_left
-            .saturating_sub(suspects.len() * 2_000 * self.varied.graph.len());
+            .saturating_sub(suspects.len() * 2_000 * self.toleranced.graph.len());
         suspects
             .into_iter()
             .find(|parts| trial(parts))
@@ -322,16 +332,16 @@ impl<const N: usize> Prover<'_, N> {
 fn above<const N: usize>(
     bounds: &[Interval],
     piece: &Piece<N>,
-    top: &Top<N>,
+    top: &UpperBound<N>,
     level: f64,
-) -> Option<Bounds> {
-    // Along a fence the cover is level, so there the fences must narrow the box themselves.
-    let fenced = (top.is_on_fence && level.is_finite()).then(|| Piece {
+) -> Option<DeviationBox> {
+    // Along a fence the lagrangian is level, so there the constraints must narrow the box themselves.
+    let fenced = (top.is_constrained && level.is_finite()).then(|| Piece {
         values: Vec::new(),
-        fences: [&piece.fences[..], &[piece.values[0].plus(-level)]].concat(),
+        constraints: [&piece.constraints[..], &[piece.values[0].plus(-level)]].concat(),
     });
     let narrowed = |(tolerance, &range): (usize, &Interval)| {
-        let slopes = top.cover.slopes(tolerance);
+        let slopes = top.lagrangian.slopes(tolerance);
         let inward = ((1.0 + 1e-9) * (top.bound - level) / slopes.magnitude().low).min(2.0);
         let mut kept = if slopes.low > 0.0 {
             Interval::new(1.0 - inward, 1.0)
@@ -348,7 +358,7 @@ fn above<const N: usize>(
 }
 
 /// Across the tolerance with the largest share; `None` if that has no width left.
-fn halves(bounds: &[Interval], shares: &[f64]) -> Option<Vec<Bounds>> {
+fn halves(bounds: &[Interval], shares: &[f64]) -> Option<Vec<DeviationBox>> {
     let widest = (0..bounds.len())
         .filter(|&k| shares[k] > 0.0)
         .max_by(|&a, &b| shares[a].total_cmp(&shares[b]))?;
