@@ -1,100 +1,122 @@
-//! Loops that keep their change points for all parts, as a parallelogram does whose cranks are drilled together.
+//! Loops that keep their change points for all parts, as a parallelogram does whose cranks are
+//! drilled together.
 //!
-//! The margin of such a loop touches zero, so no enclosure shows that it is never negative. But its closing triangle is
-//! congruent to one that the crank has already placed. That twin proves that it closes, and gives its height smoothly.
+//! The margin of such a loop touches zero, so no enclosure can show that it is never negative. But
+//! its closing triangle is congruent to one that the crank has already placed. That one exists, so
+//! the loop closes; and its signed height passes smoothly through zero, so it can stand in for the
+//! closure's square root.
+//!
+//! This file only proposes congruences. `conditions.rs` has the proof show that the lengths are
+//! equal for all parts.
 
 use super::Nominal;
-use crate::model::ToleranceId;
+use crate::ids::TiVec;
 use crate::motion::{Gauge, Machine};
 use crate::numeric::{Inputs, Node, Op};
 use crate::solve::{ClosureId, Design, Settings, Twin};
 
 /// Where the start is singular, the signs are compared this share of the drive's scale beside it.
-const BESIDE: f64 = 1e-2;
-/// A root below this share of its largest possible value is too near to zero to have a sign.
+const BESIDE_START: f64 = 1e-2;
+/// A root below this share of its natural size is too near to zero to have a sign.
 const FLAT: f64 = 1e-6;
+/// The root and the height must agree in size to this share. Rounding is far below it, and
+/// triangles that are not congruent are far above.
+const SAME_HEIGHT: f64 = 1e-3;
 
-/// A closure whose root is taken from its twin.
+/// A closure whose square root is read off a congruent triangle. Its nodes are the plan's.
+#[derive(Clone, Copy)]
 pub struct Congruence {
     pub closure: ClosureId,
-    /// The closure's root is `sign · twin` all through the motion.
-    pub twin: Node,
+    /// The closure's root is `sign · height` all through the motion.
+    pub height: Node,
     pub sign: f64,
-    /// The pairs of lengths that must be equal for all parts. That is left to the proof.
+    /// The pairs of lengths that must be equal for all parts.
     pub pairs: [[Node; 2]; 2],
 }
 
-/// Those that hold in the nominal design and for one scattered set of parts, and so most likely for all.
-pub fn congruences(nominal: &Nominal) -> Vec<Congruence> {
-    let Machine { plan, design } = nominal.machine;
-    let are_equal = |design: &Design, pairs: &[[Node; 2]; 2]| {
-        pairs.iter().all(|[first, second]| {
-            (design.value(*first) - design.value(*second)).abs() < 0.5 * design.tolerance()
-        })
-    };
-    let congruence = |twin: &Twin| {
-        let holds = |pairs: &&[[Node; 2]; 2]| {
-            are_equal(design, pairs) && are_equal(&scattered(nominal, pairs), pairs)
-        };
-        let pairs = *twin.matches.iter().find(holds)?;
-        Some(Congruence {
-            closure: twin.closure,
-            twin: twin.root,
-            sign: sign_of(nominal, twin)?,
-            pairs,
-        })
-    };
-    plan.loops
-        .iter()
-        .filter_map(|each| congruence(each.twin.as_ref()?))
+/// Those that hold in the nominal design and for one scattered set of parts, and so most likely for
+/// all parts.
+pub fn likely_congruences(nominal: &Nominal) -> Vec<Congruence> {
+    let loops = nominal.machine.plan.loops.iter();
+    loops
+        .filter_map(|each| congruence_with(nominal, each.twin.as_ref()?))
         .collect()
 }
 
-/// The design with each part off by another odd share of its tolerance, worked out as far as these lengths.
+/// How far two lengths of a congruence may differ. There are two pairs, and together they must stay
+/// within the length that counts as zero.
+pub fn allowed_difference(design: &Design) -> f64 {
+    0.5 * design.tolerance()
+}
+
+fn congruence_with(nominal: &Nominal, triangle: &Twin) -> Option<Congruence> {
+    let pairs = *triangle.matches.iter().find(|pairs| {
+        are_equal(nominal.machine.design, pairs) && are_equal(&scattered(nominal, pairs), pairs)
+    })?;
+    Some(Congruence {
+        closure: triangle.closure,
+        height: triangle.root,
+        sign: relative_sign(nominal, triangle)?,
+        pairs,
+    })
+}
+
+fn are_equal(design: &Design, pairs: &[[Node; 2]; 2]) -> bool {
+    pairs.iter().all(|&[first, second]| {
+        (design.value(first) - design.value(second)).abs() < allowed_difference(design)
+    })
+}
+
+/// The design with each part off by another irrational share of its tolerance, so that no two
+/// deviations agree by chance. It is evaluated as far as these lengths.
 fn scattered(nominal: &Nominal, lengths: &[[Node; 2]; 2]) -> Design {
-    let (Machine { plan, design }, model) = (nominal.machine, nominal.model);
-    let deviation = |(id, tolerance): (ToleranceId, &crate::model::Tolerance)| {
+    let Machine { plan, design } = nominal.machine;
+    let mut deviations = TiVec::new();
+    for (id, tolerance) in nominal.model.tolerances.iter_enumerated() {
         let [plus, minus] = tolerance.amounts.map(|amount| design.formula(plan, amount));
-        -minus + (plus + minus) / (2.5 + id.index() as f64).sqrt()
+        deviations.push(-minus + (plus + minus) / (2.5 + id.index() as f64).sqrt());
+    }
+    let settings = Settings {
+        deviations,
+        ..nominal.settings.clone()
     };
-    let deviations = model.tolerances.iter_enumerated().map(deviation).collect();
-    let mut built = Design::new(
-        plan,
-        model,
-        &Settings {
-            deviations,
-            ..nominal.settings.clone()
-        },
-    );
-    let is_open = |node: Node| node.index() >= plan.dimensions_end && !plan.graph.moves(node);
-    for node in plan.graph.upstream(lengths.as_flattened(), is_open) {
-        plan.graph.evaluate(
-            node.index()..node.index() + 1,
-            &Inputs::NONE,
-            &mut built.values,
-        );
+    let mut built = Design::new(plan, nominal.model, &settings);
+
+    let lacks_value = |node: Node| node.index() >= plan.dimensions_end && !plan.graph.moves(node);
+    for node in plan.graph.upstream(lengths.as_flattened(), lacks_value) {
+        let only_node = node.index()..node.index() + 1;
+        plan.graph
+            .evaluate(only_node, &Inputs::NONE, &mut built.values);
     }
     built
 }
 
-/// The root over its twin, read in a regular pose of the nominal motion.
-fn sign_of(nominal: &Nominal, twin: &Twin) -> Option<f64> {
+/// The closure's root over the triangle's height, read in a regular pose of the nominal motion.
+fn relative_sign(nominal: &Nominal, triangle: &Twin) -> Option<f64> {
     let (machine, graph) = (nominal.machine, &nominal.machine.plan.graph);
-    let is_root = |&node: &Node| matches!(graph.op(node), Op::Root(choice, _) if choice as usize == twin.closure.index());
-    let closure = &machine.plan.closures[twin.closure];
+    let closure = &machine.plan.closures[triangle.closure];
+    let is_its_root = |&node: &Node| match graph.op(node) {
+        Op::Root(choice, _) => choice as usize == triangle.closure.index(),
+        _ => false,
+    };
     let root = graph
         .nodes(closure.start..machine.plan.pose_end)
-        .find(is_root)?;
+        .find(is_its_root)?;
     // Each margin is a squared length, and the root is that of their product.
     let least = FLAT * machine.design.size.powi(closure.margins.len() as i32);
-    let tracks = nominal.motion.axes.iter().flatten();
-    let poses = tracks.flat_map(|track| {
-        [0.0, BESIDE, -BESIDE].map(|step| (track, track.path.home + step * track.path.scale))
-    });
-    poses.into_iter().find_map(|(track, u)| {
-        let values =
-            Gauge::at_start(machine, track, &[root, twin.root]).values(track.admit(u).ok()?);
-        let ratio = values[0] / values[1];
-        (values[0].abs() > least && (ratio.abs() - 1.0).abs() < 1e-3).then_some(ratio.signum())
-    })
+
+    for track in nominal.motion.axes.iter().flatten() {
+        for step in [0.0, BESIDE_START, -BESIDE_START] {
+            let mut gauge = Gauge::at_start(machine, track, &[root, triangle.root]);
+            let Ok(drive) = track.admit(track.path.home + step * track.path.scale) else {
+                continue;
+            };
+            let values = gauge.values(drive);
+            let ratio = values[0] / values[1];
+            if values[0].abs() > least && (ratio.abs() - 1.0).abs() < SAME_HEIGHT {
+                return Some(ratio.signum());
+            }
+        }
+    }
+    None
 }

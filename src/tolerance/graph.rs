@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Nominal;
-use super::congruence::{Congruence, congruences};
+use super::congruence::{Congruence, allowed_difference, likely_congruences};
 use crate::model::{DriveId, ExprId, Model, MotionQuery, Place, Term, ToleranceId};
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Unary, Variable};
 use crate::solve::{ClosureId, Input};
@@ -53,7 +53,7 @@ impl TolerancedGraph {
             slopes: FxHashMap::default(),
             directed: FxHashMap::default(),
             misses: Vec::new(),
-            congruences: congruences(nominal),
+            congruences: likely_congruences(nominal),
             drives: model.drives.len(),
             tolerances: model.tolerances.len(),
         };
@@ -212,7 +212,9 @@ impl TolerancedGraph {
             .congruences
             .iter()
             .position(|each| each.closure == closure)?;
-        let Congruence { twin, sign, .. } = self.congruences[index];
+        let Congruence {
+            height: twin, sign, ..
+        } = self.congruences[index];
         let mut ahead = FxHashMap::default();
         for node in source.upstream(&[twin], |node| node.index() >= self.copies.len()) {
             let op = source.op(node);
@@ -290,7 +292,7 @@ impl TolerancedGraph {
                         self.graph.sub(first, second)
                     };
                     conditions
-                        .extend(self.keep_within(miss, 0.5 * nominal.machine.design.tolerance()));
+                        .extend(self.keep_within(miss, allowed_difference(nominal.machine.design)));
                 }
                 // The twin says nothing where the triangles' common side vanishes.
                 let joint = plan.points[closure.joint()].map(|part| self.copies[part.index()]);

@@ -4,6 +4,7 @@
 //! which an extreme, a root or a limit then removes again.
 
 mod attained;
+mod cases;
 mod congruence;
 mod extremes;
 mod graph;

@@ -1,40 +1,82 @@
-//! Formulas with kinks, as smooth pieces: `abs(x)` is x where x ≥ 0, and −x where −x ≥ 0.
+//! Formulas with kinks, as smooth pieces, and upper bounds on a piece.
+//!
+//! A Taylor model cannot follow a kink. So `abs(x)` becomes two pieces: x under the constraint
+//! x ≥ 0, and −x under −x ≥ 0. `cases.rs` makes such lists.
+//!
+//! **What a list of pieces claims:** at every place of the cube, at least one piece *holds*: none of
+//! its constraints is negative there, and its models enclose the true values there.
+//!
+//! **Why a bound on a piece is outer:** for any Lagrange multipliers λ ≥ 0, the Lagrangian
+//! f + Σ λᵢ·gᵢ is at least f wherever all gᵢ ≥ 0. So its bound over the whole cube bounds f on the
+//! piece (weak duality). The multipliers are guessed from the linear terms; a poor guess only makes
+//! the bound loose.
+
+use std::array::from_fn;
 
 use super::Quadratic;
 use crate::numeric::simplex::{Affine, Optimum, maximise};
-use crate::numeric::{Ball, Binary, Interval, Op, Real, Unary};
+use crate::numeric::{Ball, Interval, Real};
 
-/// Of a list of pieces, at every place at least one holds: its constraints are not negative, and its values are true.
+/// The rounding in a polynomial's value at one place, as a share of its norm: some fifty roundings.
+const VALUE_ROUNDING: f64 = 1e-14;
+/// A variable with less than this share of a constraint's spread cannot usefully move it.
+const LEAST_INFLUENCE: f64 = 1e-6;
+/// This share of the objective's spread is added to each variable's cost, so that of those that cost
+/// nothing, the one that moves a constraint the most comes first.
+const TIE_BREAK: f64 = 1e-9;
+/// Of Newton's method, in moving a place onto a constraint. That is nearly linear, so few will do.
+const PROJECTION_STEPS: usize = 3;
+
+/// A formula's targets, on the part of the cube where no constraint is negative.
 #[derive(Clone)]
 pub struct Piece<const N: usize> {
+    /// By target.
     pub values: Vec<Quadratic<N>>,
     pub constraints: Vec<Quadratic<N>>,
 }
 
+/// A proved upper bound of a value on a piece.
 pub struct UpperBound<const N: usize> {
+    /// The Lagrangian exceeds this nowhere in the cube.
     pub bound: f64,
+    /// A guess at where the value is greatest.
     pub place: [f64; N],
-    /// At least the value, wherever the constraints hold.
+    /// At least the value, wherever the piece holds.
     pub lagrangian: Quadratic<N>,
-    /// A fence keeps the value from being greater still.
+    /// A constraint keeps the value from being greater still.
     pub is_constrained: bool,
 }
 
-/// Goes through every combination of pieces, one in each run of a program.
-#[derive(Default)]
-pub struct CaseSplitter<const N: usize> {
-    /// Each choice, and how many there are.
-    taken: Vec<(usize, usize)>,
-    passed: usize,
-    /// The side that was taken for an operand.
-    sides: Vec<(usize, f64)>,
-    constraints: Vec<Quadratic<N>>,
+/// The piece that holds in the middle of the cube, as a basis for guesses.
+pub fn central<const N: usize>(pieces: &[Piece<N>]) -> &Piece<N> {
+    pieces
+        .iter()
+        .find(|piece| piece.may_hold_at(&[0.0; N]))
+        .unwrap_or(&pieces[0])
 }
 
-/// Past this many in one run, a kink is enclosed whole.
-const MOST_FORKS: usize = 4;
+/// One model that encloses the first target on all pieces: the central piece's polynomial, with a
+/// remainder that covers how far any piece departs from it.
+pub fn merged<const N: usize>(pieces: &[Piece<N>]) -> Quadratic<N> {
+    let base = central(pieces).values[0];
+    if pieces.len() == 1 {
+        return base;
+    }
+    if !pieces.iter().all(Piece::is_bounded) {
+        return Quadratic::undefined();
+    }
+    let base = base.with_radius(0.0);
+    let departure = |sense: f64| {
+        let bounds = pieces
+            .iter()
+            .filter_map(|piece| piece.upper_bound((piece.values[0] - base).times(sense)));
+        sense * bounds.map(|upper| upper.bound).fold(0.0, f64::max)
+    };
+    base + Quadratic::enclosing(Interval::new(departure(-1.0), departure(1.0)))
+}
 
 impl<const N: usize> Piece<N> {
+    /// A single value that holds on the whole cube.
     pub fn whole(value: Quadratic<N>) -> Piece<N> {
         Piece {
             values: vec![value],
@@ -42,79 +84,81 @@ impl<const N: usize> Piece<N> {
         }
     }
 
-    /// The greatest value of a formula on this piece; `None` if the piece is empty. A multiple of a fence that is added
-    /// leaves a bound a bound, and the right one makes it exact along that fence.
+    /// Bounds `value` where this piece holds. `None` if it is proved to hold nowhere.
     pub fn upper_bound(&self, value: Quadratic<N>) -> Option<UpperBound<N>> {
-        if self.constraints.iter().any(|fence| fence.ceiling().0 < 0.0) {
+        if self.constraints.iter().any(|each| each.ceiling().0 < 0.0) {
             return None;
         }
-        let one_by_one = self.top_fence_by_fence(value);
+        let one_by_one = self.bound_with_multipliers_in_turn(value);
         if self.constraints.len() < 2 || !one_by_one.is_constrained {
             return Some(one_by_one);
         }
-        // Where several constraints meet, as at a minimax, their multiples must be chosen together.
-        let linear = |value: &Quadratic<N>| std::array::from_fn(|k| value.linear(k));
-        let constraint = |fence: &Quadratic<N>| Affine {
-            constant: fence.centre() + fence.radius(),
-            linear: linear(fence),
-        };
-        match maximise(
-            linear(&value),
-            &Vec::from_iter(self.constraints.iter().map(constraint)),
-        ) {
+
+        // Where several constraints meet, as at a minimax, their multipliers must be chosen
+        // together. Those of the linearised problem serve.
+        let linearised: Vec<Affine<N>> = self.constraints.iter().map(linearised).collect();
+        match maximise(from_fn(|k| value.linear(k)), &linearised) {
             Optimum::Found { place, multipliers } => {
-                let lagrangian = self.with_fences(value, &multipliers);
-                let together = UpperBound {
-                    bound: lagrangian.ceiling().0,
-                    place,
-                    lagrangian,
-                    is_constrained: true,
-                };
-                Some(if together.bound < one_by_one.bound {
-                    together
-                } else {
-                    one_by_one
-                })
+                let lagrangian = self.lagrangian(value, &multipliers);
+                let bound = lagrangian.ceiling().0;
+                if bound < one_by_one.bound {
+                    return Some(UpperBound {
+                        bound,
+                        place,
+                        lagrangian,
+                        is_constrained: true,
+                    });
+                }
             }
-            Optimum::Infeasible { multipliers }
-                if self
-                    .with_fences(Quadratic::constant(0.0), &multipliers)
-                    .ceiling()
-                    .0
-                    < 0.0 =>
-            {
-                None
+            Optimum::Infeasible { multipliers } => {
+                // If a sum of constraints is negative everywhere, they never all hold.
+                let sum = self.lagrangian(Quadratic::constant(0.0), &multipliers);
+                if sum.ceiling().0 < 0.0 {
+                    return None;
+                }
             }
-            Optimum::Infeasible { .. } | Optimum::GaveUp => Some(one_by_one),
+            Optimum::GaveUp => {}
         }
+        Some(one_by_one)
     }
 
-    fn top_fence_by_fence(&self, value: Quadratic<N>) -> UpperBound<N> {
-        let (mut lagrangian, mut binding) = (value, Vec::new());
-        for fence in &self.constraints {
-            let linear_top = |weight: f64| {
-                (0..N)
-                    .map(|k| (lagrangian.linear(k) + weight * fence.linear(k)).abs())
-                    .sum::<f64>()
-                    + weight * (fence.centre() + fence.radius())
-            };
-            let weights = (0..N)
-                .map(|k| -lagrangian.linear(k) / fence.linear(k))
-                .filter(|weight| *weight > 0.0 && weight.is_finite());
-            let weight = weights.fold(0.0, |best, weight| {
-                if linear_top(weight) < linear_top(best) {
-                    weight
-                } else {
-                    best
-                }
-            });
-            lagrangian = lagrangian + fence.times(weight);
-            binding.push(weight > 0.0);
+    /// Encloses a variable's values, from −1 to 1, where this piece holds. The interval is not
+    /// defined if the piece holds nowhere.
+    pub fn extent_of(&self, variable: usize) -> Interval {
+        let t = Quadratic::variable(variable, Interval::new(-1.0, 1.0));
+        let [negated_low, high] = [-t, t].map(|value| {
+            self.upper_bound(value)
+                .map_or(f64::NEG_INFINITY, |upper| upper.bound.min(1.0))
+        });
+        Interval::new(-negated_low, high)
+    }
+
+    /// False only if a constraint is surely negative at this place.
+    pub fn may_hold_at(&self, place: &[f64; N]) -> bool {
+        self.constraints
+            .iter()
+            .all(|each| each.value(place) + each.radius() + VALUE_ROUNDING * each.norm() >= 0.0)
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        self.values.iter().all(Ball::is_bounded)
+    }
+
+    /// Chooses each multiplier with the earlier ones fixed. For one constraint that is optimal.
+    fn bound_with_multipliers_in_turn(&self, value: Quadratic<N>) -> UpperBound<N> {
+        let mut lagrangian = value;
+        let mut are_active = Vec::new();
+        for constraint in &self.constraints {
+            let multiplier = best_multiplier(&lagrangian, constraint);
+            lagrangian = lagrangian + constraint.times(multiplier);
+            are_active.push(multiplier > 0.0);
         }
-        let ((bound, mut place), mut is_constrained) = (lagrangian.ceiling(), false);
-        for (fence, is_binding) in self.constraints.iter().zip(binding) {
-            if is_binding || fence.value(&place) < 0.0 {
-                move_onto(fence, &lagrangian, &mut place);
+
+        let (bound, mut place) = lagrangian.ceiling();
+        let mut is_constrained = false;
+        for (constraint, is_active) in self.constraints.iter().zip(are_active) {
+            if is_active || constraint.value(&place) < 0.0 {
+                move_onto(constraint, &lagrangian, &mut place);
                 is_constrained = true;
             }
         }
@@ -126,165 +170,72 @@ impl<const N: usize> Piece<N> {
         }
     }
 
-    fn with_fences(&self, value: Quadratic<N>, multipliers: &[f64]) -> Quadratic<N> {
-        self.constraints
-            .iter()
-            .zip(multipliers)
-            .fold(value, |sum, (fence, &multiplier)| {
-                sum + fence.times(multiplier)
-            })
-    }
-
-    /// Where a variable can lie, from −1 to 1, while the constraints hold. Not defined if they never do.
-    pub fn extent_of(&self, variable: usize) -> Interval {
-        let t = Quadratic::variable(variable, Interval::new(-1.0, 1.0));
-        let [low, high] = [-t, t].map(|way| {
-            self.upper_bound(way)
-                .map_or(f64::NEG_INFINITY, |top| top.bound.min(1.0))
-        });
-        Interval::new(-low, high)
-    }
-
-    pub fn may_hold_at(&self, place: &[f64; N]) -> bool {
-        self.constraints
-            .iter()
-            .all(|fence| fence.value(place) + fence.radius() + 1e-14 * fence.norm() >= 0.0)
-    }
-
-    pub fn is_bounded(&self) -> bool {
-        self.values.iter().all(Ball::is_bounded)
+    fn lagrangian(&self, value: Quadratic<N>, multipliers: &[f64]) -> Quadratic<N> {
+        let mut sum = value;
+        for (constraint, &multiplier) in self.constraints.iter().zip(multipliers) {
+            sum = sum + constraint.times(multiplier);
+        }
+        sum
     }
 }
 
-/// Changes first those variables that cost the least.
+/// A constraint without its curvature, relaxed by its remainder.
+fn linearised<const N: usize>(constraint: &Quadratic<N>) -> Affine<N> {
+    Affine {
+        constant: constraint.centre() + constraint.radius(),
+        linear: from_fn(|k| constraint.linear(k)),
+    }
+}
+
+/// The λ ≥ 0 for which the linear part of `objective + λ·constraint` has the least maximum.
+///
+/// That maximum is convex and piecewise linear in λ, so it is least at zero or where a variable's
+/// coefficient vanishes.
+fn best_multiplier<const N: usize>(objective: &Quadratic<N>, constraint: &Quadratic<N>) -> f64 {
+    let linear_maximum = |multiplier: f64| {
+        let slopes = (0..N).map(|k| objective.linear(k) + multiplier * constraint.linear(k));
+        slopes.map(f64::abs).sum::<f64>() + multiplier * (constraint.centre() + constraint.radius())
+    };
+    let mut best = 0.0;
+    for k in 0..N {
+        let candidate = -objective.linear(k) / constraint.linear(k);
+        if candidate > 0.0
+            && candidate.is_finite()
+            && linear_maximum(candidate) < linear_maximum(best)
+        {
+            best = candidate;
+        }
+    }
+    best
+}
+
+/// Moves a place to where the constraint is zero. It changes first those variables that cost the
+/// objective the least, and takes another whenever one reaches the end of its range.
 fn move_onto<const N: usize>(
-    fence: &Quadratic<N>,
-    lagrangian: &Quadratic<N>,
+    constraint: &Quadratic<N>,
+    objective: &Quadratic<N>,
     place: &mut [f64; N],
 ) {
+    let influence = |k: usize| constraint.linear(k).abs();
+    let cost =
+        |k: usize| (objective.linear(k).abs() + TIE_BREAK * objective.spread()) / influence(k);
     let mut variables: Vec<usize> = (0..N)
-        .filter(|&k| fence.linear(k).abs() > 1e-6 * fence.spread())
+        .filter(|&k| influence(k) > LEAST_INFLUENCE * constraint.spread())
         .collect();
-    let cost = |k: usize| {
-        (lagrangian.linear(k).abs() + 1e-9 * lagrangian.spread()) / fence.linear(k).abs()
-    };
     variables.sort_by(|&a, &b| cost(a).total_cmp(&cost(b)));
+
     for k in variables {
-        for _ in 0..3 {
-            let slope = fence.slope(k).value(place) + 2.0 * fence.bend(k) * place[k];
-            place[k] = Some(place[k] - fence.value(place) / slope)
-                .filter(|t| t.is_finite())
-                .unwrap_or(0.0)
-                .clamp(-1.0, 1.0);
+        for _ in 0..PROJECTION_STEPS {
+            let slope = constraint.slope(k).value(place) + 2.0 * constraint.bend(k) * place[k];
+            let next = place[k] - constraint.value(place) / slope;
+            place[k] = if next.is_finite() {
+                next.clamp(-1.0, 1.0)
+            } else {
+                0.0
+            };
         }
         if place[k].abs() < 1.0 {
             break;
         }
-    }
-}
-
-/// The piece that holds in the middle.
-pub fn central<const N: usize>(pieces: &[Piece<N>]) -> &Piece<N> {
-    pieces
-        .iter()
-        .find(|piece| piece.may_hold_at(&[0.0; N]))
-        .unwrap_or(&pieces[0])
-}
-
-/// One enclosure of the first value of all pieces.
-pub fn merged<const N: usize>(pieces: &[Piece<N>]) -> Quadratic<N> {
-    let base = central(pieces).values[0];
-    if pieces.len() == 1 {
-        return base;
-    } else if !pieces.iter().all(Piece::is_bounded) {
-        return Quadratic::undefined();
-    }
-    let base = base.with_radius(0.0);
-    let reach = |sense: f64| {
-        let tops = pieces
-            .iter()
-            .filter_map(|piece| piece.upper_bound((piece.values[0] - base).times(sense)));
-        sense * tops.map(|top| top.bound).fold(0.0, f64::max)
-    };
-    base + Quadratic::enclosing(Interval::new(reach(-1.0), reach(1.0)))
-}
-
-impl<const N: usize> CaseSplitter<N> {
-    /// The result of an operation that has a kink here.
-    pub fn at_kink(&mut self, op: Op, slots: &[Quadratic<N>]) -> Option<Quadratic<N>> {
-        match op {
-            Op::Unary(kind @ (Unary::Abs | Unary::Sign), operand) => {
-                let (slot, value) = (operand.index(), slots[operand.index()]);
-                let side = self
-                    .sides
-                    .iter()
-                    .find(|side| side.0 == slot)
-                    .map(|side| side.1)
-                    .or_else(|| self.side(value))?;
-                self.sides.push((slot, side));
-                Some(if kind == Unary::Abs {
-                    value.times(side)
-                } else {
-                    Quadratic::constant(side)
-                })
-            }
-            Op::Binary(Binary::Min, first, second) => {
-                let [first, second] = [first, second].map(|operand| slots[operand.index()]);
-                Some(if self.side(second - first)? > 0.0 {
-                    first
-                } else {
-                    second
-                })
-            }
-            _ => None,
-        }
-    }
-
-    /// A value that is itself in pieces.
-    pub fn one_of(&mut self, pieces: &[Piece<N>]) -> Quadratic<N> {
-        let Some(piece) = self.choose(pieces.len()).map(|choice| &pieces[choice]) else {
-            return merged(pieces);
-        };
-        self.constraints.extend(&piece.constraints);
-        piece.values[0]
-    }
-
-    /// Ends a run. Returns its piece, and whether another run is due.
-    pub fn finish(&mut self, values: Vec<Quadratic<N>>) -> (Piece<N>, bool) {
-        while self
-            .taken
-            .pop_if(|(choice, count)| *choice + 1 == *count)
-            .is_some()
-        {}
-        self.taken
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.0 += 1);
-        (self.passed, self.sides) = (0, Vec::new());
-        (
-            Piece {
-                values,
-                constraints: std::mem::take(&mut self.constraints),
-            },
-            !self.taken.is_empty(),
-        )
-    }
-
-    fn side(&mut self, value: Quadratic<N>) -> Option<f64> {
-        (value.range().contains(0.0) && value.spread() > value.radius()).then_some(())?;
-        let side = if self.choose(2)? == 0 { 1.0 } else { -1.0 };
-        self.constraints.push(value.times(side).without_symbols());
-        Some(side)
-    }
-
-    fn choose(&mut self, count: usize) -> Option<usize> {
-        if count == 1 {
-            return Some(0);
-        } else if self.passed == self.taken.len() && self.passed < MOST_FORKS {
-            self.taken.push((0, count));
-        }
-        let choice = self.taken.get(self.passed)?.0;
-        self.passed += 1;
-        Some(choice)
     }
 }

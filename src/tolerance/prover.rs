@@ -6,9 +6,10 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Quadratic;
+use super::cases::CaseSplitter;
 use super::extremes::WarmStart;
 use super::graph::{MovingInput, TolerancedGraph};
-use super::pieces::{CaseSplitter, Piece};
+use super::pieces::Piece;
 use super::poses::Claim;
 use super::reference::MidpointMotion;
 use super::{Nominal, Parts, SYMBOLS};
@@ -361,9 +362,8 @@ impl<'a, const N: usize> Prover<'a, N> {
                     values.fill(Quadratic::undefined());
                 }
             }
-            let (piece, goes_on) = forks.finish(values);
-            pieces.push(piece);
-            if !goes_on {
+            pieces.push(forks.finish_run(values));
+            if forks.is_done() {
                 return pieces;
             }
         }
