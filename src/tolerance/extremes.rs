@@ -1,412 +1,442 @@
-//! An extreme over the travel, as a function of the parts.
+//! An extreme over the travel, as a function of the parts. A minimum is the maximum of the negative.
 //!
-//! A ridge is a pose for each set of parts that follows one local top. The formula along any ridge is a lower bound,
-//! however the ridge was guessed; a search over the travel then bounds by how much any pose can exceed the best one.
+//! **From below,** the maximum is at least the formula along any ridge (`ridges.rs`). **From above,**
+//! branch and bound over the travel finds an *excess* by which no pose beats the best ridge: each
+//! cell is enclosed in the deviations and the drives together, and a ridge's polynomial is
+//! subtracted, which cancels most of what the parts do. So for all parts,
+//!
+//! ```text
+//! best ridge − its remainder  ≤  maximum  ≤  best ridge + excess.
+//! ```
+//!
+//! A cell that exceeds all ridges by far more than its remainder holds another local maximum, and
+//! gets a ridge of its own. The result has a piece for each ridge, which holds where that is best.
 
 use std::collections::BinaryHeap;
 
-use super::Quadratic;
-use super::pieces::{Piece, central, merged};
-use super::poses::{Cell, PoseRange};
-use super::prover::{CompiledFormula, Prover, Vanishing, share_of};
-use crate::ids::TiSlice;
-use crate::model::DriveId;
+use super::assembly::proved_travel;
+use super::deviations::value_at;
+use super::formula::CompiledFormula;
+use super::pieces::{Piece, central};
+use super::poses::{Cell, ENDS, PoseRange};
+use super::prover::Prover;
+use super::ridges::{Objective, Ridge};
+use super::{Nominal, Quadratic, reference};
+use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::Ranked;
 use crate::numeric::{Ball, Interval, Real};
 
+// These trade tightness against work, and are empirical. None bears on what is proved.
+
+/// Each ridge is one more piece in every formula that reads the extreme.
 const MOST_RIDGES: usize = 6;
 /// On one box. A formula that is level over the travel would take any number.
 const MOST_CELLS: usize = 3_000;
+/// An excess is as good as none below this many remainders of a ridge, plus the following share of
+/// the formula's scale.
+const HARMLESS_REMAINDERS: f64 = 2.0;
+const HARMLESS_SHARE: f64 = 1e-11;
+/// Bisection removes only the part of an excess that is remainder, so that must be this share of it.
+const WORTH_BISECTING: f64 = 0.15;
+/// An excess of this many remainders is real, and calls for another ridge.
+const REAL_EXCESS: f64 = 5.0;
+/// A new ridge is kept if it brings its cell's excess below this share of what it was.
+const USEFUL_RIDGE: f64 = 0.5;
+/// A slope of less than this many remainders says nothing of where a cell's maximum is.
+const CLEAR_SLOPE: f64 = 2.0;
+/// Two ridges that differ by this share of their norm differ by rounding.
+const SAME_RIDGE: f64 = 1e-12;
 
-/// What the whole box passes on to its parts.
-#[derive(Clone)]
-pub struct WarmStart {
-    /// By ridge and axis: a share of the travel.
-    pub seeds: Vec<Vec<f64>>,
-    /// No other can hold the extreme.
+/// An extreme on the current box. All values are times the extreme's sense, so it is a maximum.
+pub struct ExtremeEnclosure<const N: usize> {
+    /// The poses that the ridges' and the cells' shares refer to.
+    pub poses: PoseRange<N>,
+    /// At least one. The first is the highest for the parts in the middle of the box.
+    pub ridges: Vec<Ridge<N>>,
+    /// No pose exceeds the best ridge's polynomial by more.
+    excess: f64,
+    /// A bound on the remaining cells by plain intervals. It is the better one where the formula
+    /// cannot pass some value, as −|x| cannot pass zero.
+    pub interval_bound: f64,
+    /// The cells that may reach a ridge's polynomial; all others lie below one for all parts.
+    ///
+    /// They are taken to hold the extreme. That leaves a gap: a dropped cell can still beat the
+    /// ridge's true value, by less than its remainder.
     pub cells: Vec<Cell>,
 }
 
-pub struct Ridge<const N: usize> {
-    /// By axis.
-    pub shares: Vec<Quadratic<N>>,
-    /// Times the sense, with its error bound kept apart.
-    value: Quadratic<N>,
-    radius: f64,
+/// Where the search on a box begins. The whole box passes its results on to the boxes inside it.
+#[derive(Clone)]
+pub struct WarmStart {
+    /// By ridge and axis: a share to climb from.
+    seeds: Vec<Vec<f64>>,
+    /// The cells to search.
+    cells: Vec<Cell>,
 }
 
-pub struct ExtremeEnclosure<const N: usize> {
-    /// None is below another for all parts.
-    pub ridges: Vec<Ridge<N>>,
-    /// No pose exceeds the best ridge by more.
-    pub excess: f64,
-    /// Nor this, times the sense. It is the better bound where the formula has a cap, as `abs` has zero.
-    pub cap: f64,
-    pub trail: WarmStart,
-}
+/// Encloses the extreme of the expression `of`, for the query that is `id`. A drive must move it.
+pub fn enclose<const N: usize>(
+    prover: &mut Prover<N>,
+    id: ExprId,
+    of: ExprId,
+    which: Extreme,
+) -> Option<ExtremeEnclosure<N>> {
+    let nominal = prover.nominal;
+    let formula = prover.formula_of(of);
+    let poses = poses_to_search(prover, &formula)?;
 
-pub struct ExtremeSearch<'p, 'a, const N: usize> {
-    pub prover: &'p mut Prover<'a, N>,
-    pub formula: &'p CompiledFormula,
-    pub sweep: &'p PoseRange<N>,
-    pub sense: f64,
-    /// A size that is natural for the formula.
-    pub scale: f64,
-}
+    let key = (prover.toleranced.formula(nominal, of), which);
+    let start = prover.warm_starts.get(&key).cloned().unwrap_or_else(|| {
+        let share = |&drive: &DriveId| nominal_share(nominal, id, &poses, drive);
+        WarmStart {
+            seeds: vec![formula.drives.iter().map(share).collect()],
+            cells: vec![poses.whole()],
+        }
+    });
+    let mut search = ExtremeSearch {
+        objective: Objective {
+            prover,
+            formula: &formula,
+            poses: &poses,
+            sense: which.sense(),
+        },
+        scale: (nominal.scale)(nominal.model.exprs[of].dimension),
+        ridges: Vec::new(),
+        open: BinaryHeap::new(),
+        kept: Vec::new(),
+        excess: 0.0,
+        interval_bound: f64::NEG_INFINITY,
+        cells_made: 0,
+        retries: 0,
+    };
+    search.run(start)?;
 
-struct Open<const N: usize> {
-    cell: Cell,
-    /// Empty where only `ceiling` is known.
-    pieces: Vec<Piece<N>>,
-    ceiling: f64,
-    tried: Tried,
-}
-
-/// Where a new ridge was looked for in vain.
-#[derive(Clone, Copy, PartialEq)]
-enum Tried {
-    Nowhere,
-    /// In a cell that this one is a part of. Its rough polynomial may have led to the wrong top.
-    Around,
-    Here,
+    let warm_start = search.warm_start();
+    let (ridges, excess) = without_duplicates(search.ridges, search.excess);
+    let (cells, mut interval_bound) = (search.kept, search.interval_bound);
+    if cells.is_empty() {
+        interval_bound = f64::INFINITY;
+    }
+    if prover.current.is_whole {
+        prover.warm_starts.insert(key, warm_start);
+    }
+    Some(ExtremeEnclosure {
+        poses,
+        ridges,
+        excess,
+        interval_bound,
+        cells,
+    })
 }
 
 impl<const N: usize> ExtremeEnclosure<N> {
+    /// The extreme itself, with the sense taken out again. Each ridge's piece holds where no other
+    /// ridge is higher.
     pub fn pieces(&self, sense: f64) -> Vec<Piece<N>> {
         let piece = |(index, ridge): (usize, &Ridge<N>)| {
-            let others = self
-                .ridges
-                .iter()
-                .enumerate()
-                .filter(|other| other.0 != index);
-            let value =
-                ridge.value + Quadratic::enclosing(Interval::new(-ridge.radius, self.excess));
+            let error = Quadratic::enclosing(Interval::new(-ridge.radius, self.excess));
+            let others = self.ridges[..index].iter().chain(&self.ridges[index + 1..]);
             Piece {
-                values: vec![value.times(sense)],
-                constraints: others.map(|(_, other)| ridge.value - other.value).collect(),
+                values: vec![(ridge.value + error).times(sense)],
+                constraints: others.map(|other| ridge.value - other.value).collect(),
             }
         };
         self.ridges.iter().enumerate().map(piece).collect()
     }
 }
 
+/// Branch and bound over the travel, the cell with the greatest excess first.
+struct ExtremeSearch<'p, 'a, const N: usize> {
+    objective: Objective<'p, 'a, N>,
+    /// A typical value of the formula.
+    scale: f64,
+    /// They are only added to, so an excess that was worked out earlier stays a bound.
+    ridges: Vec<Ridge<N>>,
+    open: BinaryHeap<Ranked<OpenCell<N>>>,
+    /// The cells that are done with and were not dropped, and the greatest bounds on them.
+    kept: Vec<Cell>,
+    excess: f64,
+    interval_bound: f64,
+    cells_made: usize,
+    /// How often a ridge was looked for inside a cell where that had failed before.
+    retries: usize,
+}
+
+struct OpenCell<const N: usize> {
+    cell: Cell,
+    enclosure: CellEnclosure<N>,
+    tried: Tried,
+}
+
+/// The objective on a cell.
+enum CellEnclosure<const N: usize> {
+    Pieces(Vec<Piece<N>>),
+    /// The Taylor model has no bound, but plain intervals give this one, which may be infinite.
+    AtMost(f64),
+}
+
+/// Where a new ridge was looked for in vain.
+#[derive(Clone, Copy, PartialEq)]
+enum Tried {
+    Nowhere,
+    /// In a cell that this one is a part of. Its rough polynomial may have misled the climb.
+    Around,
+    Here,
+}
+
+/// By how much the objective on a cell can exceed a ridge's polynomial, and about where.
+#[derive(Clone, Copy)]
+struct Excess<const N: usize> {
+    amount: f64,
+    place: [f64; N],
+}
+
 impl<const N: usize> ExtremeSearch<'_, '_, N> {
-    pub fn summit(&mut self, from: WarmStart) -> Option<ExtremeEnclosure<N>> {
-        let mut ridges: Vec<Ridge<N>> = from
-            .seeds
-            .into_iter()
-            .filter_map(|seed| self.ridge(seed))
-            .collect();
-        ridges.first()?;
-        let mut open: BinaryHeap<Ranked<Open<N>>> = from
-            .cells
-            .into_iter()
-            .map(|cell| self.examine(cell, Tried::Nowhere, &ridges))
-            .collect();
-        let (mut excess, mut cap, mut cells, mut count) = (0f64, f64::NEG_INFINITY, Vec::new(), 0);
-        let mut retries = 0..MOST_RIDGES;
-        while let Some(Ranked { item, .. }) = open.pop().filter(|top| top.bound >= 0.0) {
-            let (above, place) = item.excess(&ridges);
-            let floor = ridges
-                .iter()
-                .map(|ridge| {
-                    2.0 * ridge.radius + 1e-11 * ridge.value.centre().abs().max(self.scale)
-                })
-                .fold(0.0, f64::max);
-            let radius = item
-                .pieces
-                .iter()
-                .map(|piece| piece.values[0].radius())
-                .reduce(f64::max)
-                .unwrap_or(f64::INFINITY);
-            // Halving removes only the part of an excess that comes from the error bound.
-            let may_split = above > floor.max(excess)
-                && radius >= 0.15 * above
-                && count < MOST_CELLS
-                && self.prover.work_left > 0;
-            let halves = self
-                .prover
-                .halves(self.formula, self.sweep, &item.cell)
-                .filter(|_| may_split);
-            let is_last_chance = item.tried == Tried::Around && halves.is_none() && above > excess;
-            let may_try =
-                item.tried == Tried::Nowhere || (is_last_chance && retries.next().is_some());
-            if above > floor && above > 5.0 * radius && may_try && ridges.len() < MOST_RIDGES {
-                let found = self.ridge(self.seed_in(&item, &place));
-                let found =
-                    found.filter(|ridge| item.excess(std::slice::from_ref(ridge)).0 < 0.5 * above);
-                let tried = if found.is_some() {
-                    Tried::Nowhere
-                } else {
-                    Tried::Here
-                };
-                open.push(Ranked {
-                    bound: above,
-                    width: 0.0,
-                    item: Open { tried, ..item },
-                });
-                ridges.extend(found);
-                continue;
-            }
-            count += 2;
-            let tried = if item.tried == Tried::Nowhere {
-                Tried::Nowhere
-            } else {
-                Tried::Around
-            };
-            match halves {
-                Some(halves) => open.extend(halves.map(|half| self.examine(half, tried, &ridges))),
-                None if above == f64::INFINITY => return None,
-                None if above < 0.0 => {}
-                None => {
-                    excess = excess.max(above);
-                    cap = cap.max(self.ceiling(&self.prover.pose_on(self.sweep, &item.cell)));
-                    cells.push(item.cell);
-                }
-            }
+    /// `None` if there is no ridge, or a cell has no bound.
+    fn run(&mut self, start: WarmStart) -> Option<()> {
+        for seed in start.seeds {
+            self.ridges.extend(self.objective.ridge_from(seed));
         }
-        let seeds = ridges
-            .iter()
-            .map(|ridge| ridge.shares.iter().map(Ball::centre).collect())
-            .collect();
-        let mut kept: Vec<Ridge<N>> = Vec::new();
-        ridges.sort_by(|a, b| b.value.centre().total_cmp(&a.value.centre()));
-        for ridge in ridges {
-            // A ridge that is all but equal to another, as the two ends of a cycle are, adds to the excess instead.
-            let lead = kept
-                .iter()
-                .map(|other| (ridge.value - other.value).ceiling().0)
-                .fold(f64::INFINITY, f64::min);
-            if lead > ridge.radius + 1e-12 * ridge.value.norm() {
-                kept.push(ridge);
-            } else {
-                excess += lead.max(0.0);
-            }
+        if self.ridges.is_empty() {
+            return None;
         }
-        Some(ExtremeEnclosure {
-            ridges: kept,
-            excess,
-            cap: if cells.is_empty() { f64::INFINITY } else { cap },
-            trail: WarmStart { seeds, cells },
-        })
+        let cells = start.cells.into_iter();
+        self.open = cells.map(|it| self.examine(it, Tried::Nowhere)).collect();
+        // Once the greatest excess is negative, all cells that are left lie below a ridge.
+        while let Some(next) = self.open.pop().filter(|next| next.bound >= 0.0) {
+            self.refine(next.item)?;
+        }
+        Some(())
     }
 
-    fn pieces(&mut self, pose: &TiSlice<DriveId, Quadratic<N>>) -> Option<Vec<Piece<N>>> {
-        let mut pieces = self.prover.pieces(self.formula, pose);
-        pieces
-            .iter_mut()
-            .for_each(|piece| piece.values[0] = piece.values[0].times(self.sense));
-        pieces.iter().all(Piece::is_bounded).then_some(pieces)
-    }
+    /// Gives a cell a new ridge, bisects it, drops it or keeps it. `None` if it stays unbounded.
+    fn refine(&mut self, open: OpenCell<N>) -> Option<()> {
+        let excess = open.enclosure.excess_over_best(&self.ridges);
+        let (amount, radius) = (excess.amount, open.enclosure.radius());
+        let harmless = self.harmless_excess();
 
-    fn ceiling(&mut self, pose: &TiSlice<DriveId, Quadratic<N>>) -> f64 {
-        self.prover.ceiling(self.formula, pose, self.sense)
-    }
+        let Objective { formula, poses, .. } = self.objective;
+        let is_worth_bisecting = amount > harmless.max(self.excess)
+            && radius >= WORTH_BISECTING * amount
+            && self.cells_made < MOST_CELLS
+            && self.objective.prover.work_left > 0;
+        let halves = self.objective.prover.bisect(formula, poses, &open.cell);
+        let halves = halves.filter(|_| is_worth_bisecting);
 
-    fn examine(&mut self, cell: Cell, tried: Tried, ridges: &[Ridge<N>]) -> Ranked<Open<N>> {
-        let pose = self.prover.pose_on(self.sweep, &cell);
-        let pieces = self.pieces(&pose).unwrap_or_default();
-        let ceiling = if pieces.is_empty() {
-            self.ceiling(&pose)
-        } else {
-            f64::INFINITY
+        let may_try_ridge = match open.tried {
+            Tried::Nowhere => true,
+            // This is the last chance before the cell raises the excess.
+            Tried::Around if halves.is_none() && amount > self.excess => {
+                self.retries += 1;
+                self.retries <= MOST_RIDGES
+            }
+            Tried::Around | Tried::Here => false,
         };
-        let width = cell.iter().map(|range| range.width()).sum();
-        let item = Open {
-            cell,
-            pieces,
-            ceiling,
-            tried,
+        let is_real = amount > harmless && amount > REAL_EXCESS * radius;
+        if is_real && may_try_ridge && self.ridges.len() < MOST_RIDGES {
+            self.try_new_ridge(open, excess);
+            return Some(());
+        }
+
+        self.cells_made += 2;
+        match halves {
+            Some(halves) => {
+                let tried = match open.tried {
+                    Tried::Nowhere => Tried::Nowhere,
+                    Tried::Around | Tried::Here => Tried::Around,
+                };
+                let halves = halves.map(|half| self.examine(half, tried));
+                self.open.extend(halves);
+            }
+            None if amount == f64::INFINITY => return None,
+            None if amount < 0.0 => {}
+            None => {
+                let bound = self.objective.interval_bound_on(&open.cell);
+                self.interval_bound = self.interval_bound.max(bound);
+                self.excess = self.excess.max(amount);
+                self.kept.push(open.cell);
+            }
+        }
+        Some(())
+    }
+
+    fn examine(&mut self, cell: Cell, tried: Tried) -> Ranked<OpenCell<N>> {
+        let enclosure = match self.objective.pieces_on(&cell) {
+            Some(pieces) => CellEnclosure::Pieces(pieces),
+            None => CellEnclosure::AtMost(self.objective.interval_bound_on(&cell)),
         };
         Ranked {
-            bound: item.excess(ridges).0,
-            width,
-            item,
+            bound: enclosure.excess_over_best(&self.ridges).amount,
+            width: cell.iter().map(|range| range.width()).sum(),
+            item: OpenCell {
+                cell,
+                enclosure,
+                tried,
+            },
         }
     }
 
-    /// Next to a limit a cell has no slope to go by, and the top is at the travel's end.
-    fn seed_in(&self, open: &Open<N>, place: &[f64; N]) -> Vec<f64> {
-        let share = |(axis, range): (usize, &Interval)| {
-            let (variable, value) = (self.prover.axis(axis), central(&open.pieces).values[0]);
-            let end = [0.0, 1.0].into_iter().find(|&end| {
-                range.contains(end) && value.linear(variable).abs() < 2.0 * value.radius()
-            });
-            end.unwrap_or(share_of(*range, place[variable]))
+    /// Climbs from where the cell's excess is, and puts the cell back to be looked at again.
+    fn try_new_ridge(&mut self, mut open: OpenCell<N>, excess: Excess<N>) {
+        let seed = self.seed_in(&open, &excess.place);
+        let ridge = self.objective.ridge_from(seed).filter(|ridge| {
+            open.enclosure.excess_over(ridge).amount < USEFUL_RIDGE * excess.amount
+        });
+        open.tried = match ridge {
+            Some(_) => Tried::Nowhere,
+            None => Tried::Here,
+        };
+        self.ridges.extend(ridge);
+        self.open.push(Ranked {
+            bound: excess.amount,
+            width: 0.0,
+            item: open,
+        });
+    }
+
+    /// The shares at a place of a cell. But next to a limit a cell has no slope to go by, and the
+    /// maximum is at the travel's end.
+    fn seed_in(&self, open: &OpenCell<N>, place: &[f64; N]) -> Vec<f64> {
+        let share = |(axis, &range): (usize, &Interval)| {
+            let variable = self.objective.prover.space.axis_variable(axis);
+            match ENDS.into_iter().find(|&end| range.contains(end)) {
+                Some(end) if open.enclosure.lacks_slope(variable) => end,
+                _ => value_at(range, place[variable]),
+            }
         };
         open.cell.iter().enumerate().map(share).collect()
     }
 
-    fn ridge(&mut self, seed: Vec<f64>) -> Option<Ridge<N>> {
-        let (top, reaches) = self.ascend(seed);
-        let straight: Vec<Quadratic<N>> = top
-            .iter()
-            .map(|&share| Quadratic::constant(share))
-            .collect();
-        let mut shares = straight.clone();
-        let inner: Vec<usize> = (0..top.len())
-            .filter(|&axis| top[axis] > 0.0 && top[axis] < 1.0)
-            .collect();
-        for &axis in inner.iter().cycle().take(if inner.len() > 1 {
-            4 * inner.len()
-        } else {
-            inner.len()
-        }) {
-            let (variable, reach, mut around) =
-                (self.prover.axis(axis), reaches[axis], shares.clone());
-            around[axis] =
-                shares[axis] + Quadratic::variable(variable, Interval::new(-reach, reach));
-            let step = self
-                .pieces(&self.sweep.pose(&around))
-                .and_then(|pieces| step_to_top(&pieces, variable));
-            let moved = step.map(|step| (shares[axis] + step.times(reach)).with_radius(0.0));
-            shares[axis] = moved
-                .filter(|moved| moved.range().low >= 0.0 && moved.range().high <= 1.0)
-                .unwrap_or(shares[axis]);
-        }
-        let end = [0.0, 1.0].iter().position(|end| top == [*end]);
-        let ridge = self.along(shares, end);
-        // On a broad top a ridge wanders far, which can cost more in its error bound than it gains.
-        let is_rough = ridge
-            .as_ref()
-            .is_none_or(|ridge| ridge.radius > 0.003 * ridge.value.spread());
-        let straight = (is_rough && !inner.is_empty())
-            .then(|| self.along(straight, None))
-            .flatten();
-        match (ridge, straight) {
-            (Some(ridge), Some(straight))
-                if (ridge.value - straight.value).ceiling().0 + straight.radius < ridge.radius =>
-            {
-                Some(straight)
-            }
-            (ridge, straight) => ridge.or(straight),
-        }
-    }
-
-    fn along(&mut self, shares: Vec<Quadratic<N>>, end: Option<usize>) -> Option<Ridge<N>> {
-        self.prover.vanishing = end
-            .and_then(|end| self.sweep.limits[end])
-            .map(Vanishing::Margin);
-        let pieces = self.pieces(&self.sweep.pose(&shares));
-        self.prover.vanishing = None;
-        let value = merged(&pieces?);
-        Some(Ridge {
-            shares,
-            value: value.with_radius(0.0),
-            radius: value.radius(),
-        })
-    }
-
-    /// Climbs to a local top for the parts in the middle of the box. Also returns the last steps' reach.
-    fn ascend(&mut self, mut at: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
-        let first = (2.0
-            * self
-                .prover
-                .extent(&self.prover.current.bounds, self.formula.mask))
-        .clamp(2e-3, 0.1);
-        let mut reaches: Vec<f64> = (0..at.len())
-            .map(|axis| (first / self.prover.length_of(self.sweep, axis)).min(0.5))
-            .collect();
-        let (mut settled, deviations) = (0, self.prover.axis(0));
-        for _ in 0..16 {
-            let cell: Cell = at
-                .iter()
-                .zip(&reaches)
-                .map(|(at, reach)| Interval::new((at - reach).max(0.0), (at + reach).min(1.0)))
-                .collect();
-            let Some(pieces) = self.pieces(&self.prover.pose_on(self.sweep, &cell)) else {
-                break;
-            };
-            let middle = |value: &Quadratic<N>| {
-                (0..deviations).fold(value.with_radius(0.0), |value, k| value.pinned(k, 0.0))
-            };
-            let tops = pieces.iter().filter_map(|piece| {
-                Piece {
-                    values: Vec::new(),
-                    constraints: piece.constraints.iter().map(middle).collect(),
-                }
-                .upper_bound(middle(&piece.values[0]))
-            });
-            let value = central(&pieces).values[0];
-            let is_on_end = at.iter().any(|share| [0.0, 1.0].contains(share));
-            let has_shape = middle(&value).spread() > if is_on_end { value.radius() } else { 0.0 };
-            let Some(top) = tops
-                .max_by(|a, b| a.bound.total_cmp(&b.bound))
-                .filter(|_| has_shape)
-            else {
-                break;
-            };
-            let place = &top.place[deviations..];
-            at = cell
-                .iter()
-                .zip(place)
-                .map(|(&range, &t)| share_of(range, t))
-                .collect();
-            let goes_on = at
-                .iter()
-                .zip(place)
-                .any(|(share, t)| t.abs() == 1.0 && ![0.0, 1.0].contains(share));
-            settled += usize::from(!goes_on);
-            if settled == 3 || at.iter().all(|share| [0.0, 1.0].contains(share)) {
-                break;
-            }
-            reaches
-                .iter_mut()
-                .for_each(|reach| *reach *= if goes_on { 1.5 } else { 0.1 });
-        }
-        (at, reaches)
-    }
-}
-
-/// How the top lies along a variable, as a function of the others: on a kink, or else on the crest.
-fn step_to_top<const N: usize>(pieces: &[Piece<N>], variable: usize) -> Option<Quadratic<N>> {
-    let piece = central(pieces);
-    let step = match piece
-        .constraints
-        .iter()
-        .find(|fence| fence.linear(variable).abs() > fence.centre().abs())
-    {
-        Some(fence) => {
-            let (rest, slope) = (
-                fence.pinned(variable, 0.0).with_radius(0.0),
-                fence.slope(variable),
-            );
-            let first = (rest / slope).with_radius(0.0);
-            -(rest + (first * first).times(fence.bend(variable))) / slope
-        }
-        None => {
-            let bend = Some(piece.values[0].bend(variable)).filter(|bend| *bend < 0.0)?;
-            piece.values[0].slope(variable).times(-0.5 / bend)
-        }
-    };
-    Some(step).filter(Ball::is_bounded)
-}
-
-impl<const N: usize> Open<N> {
-    /// By how much the formula can exceed the ridge that suits this cell best, and where.
-    fn excess(&self, ridges: &[Ridge<N>]) -> (f64, [f64; N]) {
-        let above = |ridge: &Ridge<N>| {
-            let tops = self
-                .pieces
-                .iter()
-                .filter_map(|piece| piece.upper_bound(piece.values[0] - ridge.value));
-            let unshaped = if self.pieces.is_empty() {
-                self.ceiling - ridge.value.range().low
-            } else {
-                f64::NEG_INFINITY
-            };
-            tops.fold((unshaped, [0.0; N]), |most, top| {
-                if top.bound > most.0 {
-                    (top.bound, top.place)
-                } else {
-                    most
-                }
-            })
+    /// An excess up to this is small against the error that the result has anyway.
+    fn harmless_excess(&self) -> f64 {
+        let of_ridge = |ridge: &Ridge<N>| {
+            let scale = ridge.value.centre().abs().max(self.scale);
+            HARMLESS_REMAINDERS * ridge.radius + HARMLESS_SHARE * scale
         };
+        self.ridges.iter().map(of_ridge).fold(0.0, f64::max)
+    }
+
+    fn warm_start(&self) -> WarmStart {
+        let seed = |ridge: &Ridge<N>| ridge.shares.iter().map(Ball::centre).collect();
+        WarmStart {
+            seeds: self.ridges.iter().map(seed).collect(),
+            cells: self.kept.clone(),
+        }
+    }
+}
+
+impl<const N: usize> CellEnclosure<N> {
+    /// Over the ridge that suits this cell best. The best ridge for any parts is at least that one.
+    fn excess_over_best(&self, ridges: &[Ridge<N>]) -> Excess<N> {
         ridges
             .iter()
-            .map(above)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .unwrap_or((f64::INFINITY, [0.0; N]))
+            .map(|ridge| self.excess_over(ridge))
+            .min_by(|a, b| a.amount.total_cmp(&b.amount))
+            .unwrap_or(Excess::anywhere(f64::INFINITY))
     }
+
+    fn excess_over(&self, ridge: &Ridge<N>) -> Excess<N> {
+        let pieces = match self {
+            CellEnclosure::Pieces(pieces) => pieces,
+            CellEnclosure::AtMost(bound) => {
+                return Excess::anywhere(bound - ridge.value.range().low);
+            }
+        };
+        let mut greatest = Excess::anywhere(f64::NEG_INFINITY);
+        for piece in pieces {
+            if let Some(upper) = piece.upper_bound(piece.values[0] - ridge.value)
+                && upper.bound > greatest.amount
+            {
+                greatest = Excess {
+                    amount: upper.bound,
+                    place: upper.place,
+                };
+            }
+        }
+        greatest
+    }
+
+    /// The largest remainder of a piece.
+    fn radius(&self) -> f64 {
+        let CellEnclosure::Pieces(pieces) = self else {
+            return f64::INFINITY;
+        };
+        let radii = pieces.iter().map(|piece| piece.values[0].radius());
+        radii.fold(0.0, f64::max)
+    }
+
+    fn lacks_slope(&self, variable: usize) -> bool {
+        let CellEnclosure::Pieces(pieces) = self else {
+            return true;
+        };
+        let value = &central(pieces).values[0];
+        value.linear(variable).abs() < CLEAR_SLOPE * value.radius()
+    }
+}
+
+impl<const N: usize> Excess<N> {
+    fn anywhere(amount: f64) -> Excess<N> {
+        Excess {
+            amount,
+            place: [0.0; N],
+        }
+    }
+}
+
+/// The travel of the formula's drives, or only its first cycle if the formula repeats.
+fn poses_to_search<const N: usize>(
+    prover: &mut Prover<N>,
+    formula: &CompiledFormula,
+) -> Option<PoseRange<N>> {
+    let mut poses = proved_travel(prover, &formula.drives)?;
+    let drive = formula.drives[0];
+    let length = (poses.to[drive] - poses.from[drive]).range();
+    if let Some(period) = reference::period(prover, formula)
+        && length.magnitude().low > period
+    {
+        poses.to[drive] = poses.from[drive].plus(period.copysign(length.low));
+    }
+    Some(poses)
+}
+
+/// The share of a drive's range at which the nominal design has the extreme that is `id`.
+fn nominal_share<const N: usize>(
+    nominal: &Nominal,
+    id: ExprId,
+    poses: &PoseRange<N>,
+    drive: DriveId,
+) -> f64 {
+    let (from, to) = (poses.from[drive].centre(), poses.to[drive].centre());
+    let mut pose = nominal.poses.get(&id).into_iter().flatten();
+    let at = pose.find(|it| it.0 == drive).map_or(from, |it| it.1);
+    let share = (at - from) / (to - from);
+    if share.is_nan() {
+        return 0.0;
+    }
+    // The limits of the parts in the middle of the box are not quite the nominal ones.
+    let track = nominal.motion.axis(drive);
+    let is_limit = track.is_some_and(|track| track.ends.iter().any(|end| end.at() == at));
+    if is_limit { share.round() } else { share }.clamp(0.0, 1.0)
+}
+
+/// Drops each ridge that hardly ever leads a higher one, as at the two ends of a cycle. What it can
+/// lead by is added to the excess, which so stays a bound.
+fn without_duplicates<const N: usize>(
+    mut ridges: Vec<Ridge<N>>,
+    mut excess: f64,
+) -> (Vec<Ridge<N>>, f64) {
+    ridges.sort_by(|a, b| b.value.centre().total_cmp(&a.value.centre()));
+    let mut distinct: Vec<Ridge<N>> = Vec::new();
+    for ridge in ridges {
+        let lead = distinct
+            .iter()
+            .map(|other| (ridge.value - other.value).ceiling().0)
+            .fold(f64::INFINITY, f64::min);
+        if lead > ridge.radius + SAME_RIDGE * ridge.value.norm() {
+            distinct.push(ridge);
+        } else {
+            excess += lead.max(0.0);
+        }
+    }
+    (distinct, excess)
 }

@@ -1,24 +1,68 @@
-//! A design over all parts within its tolerances. `docs/proofs.md` gives the method.
+//! Proofs about a design for all parts within its tolerances. `docs/proofs.md` gives the outline.
 //!
-//! Every value is a quadratic in the deviations with a proved error bound. Drives that move take further variables,
-//! which an extreme, a root or a limit then removes again.
+//! Two things are proved: that all parts assemble, and an outer bound on a value, which no parts
+//! exceed. That some parts *fail* is never inferred here. The prover only proposes such parts, and
+//! the ordinary checker must reject them.
+//!
+//! # The method
+//!
+//! A *set of parts* has one deviation for each tolerance, so all sets form a box. On a box, every
+//! quantity is a second-degree Taylor model: a polynomial on the cube [−1, 1]ᴺ, and a proved bound
+//! on the remainder. The first variables are the deviations. Drives that move take further
+//! variables, which an extreme, a root or a limit then removes again. A *place* is a point of the
+//! cube. The remainder falls with the third power of the box's width, so branch and bound soon
+//! makes a bound tight.
+//!
+//! Much of the code only guesses: where a maximum lies, which multiplier to use, where to bisect.
+//! A bad guess costs time or tightness. Each file's header says what it claims, and what that
+//! rests on.
+//!
+//! Inside the prover, tables by tolerance are plain slices, since a tolerance's index is also its
+//! variable's. A Taylor model without a bound means "not enclosed", and passes through arithmetic.
+//!
+//! # The files, from the bottom up
+//!
+//! | Files | Job |
+//! |---|---|
+//! | `graph`, `dependence` | The formulas as functions of the deviations. |
+//! | `conditions`, `congruence` | What must be positive for the parts to fit together. |
+//! | `deviations`, `poses` | Boxes of deviations, and ranges of poses. |
+//! | `pieces`, `cases` | Kinks as smooth pieces; bounds by Lagrange multipliers. |
+//! | `prover`, `formula`, `evaluate`, `reference` | Enclosing a formula on one box, in one pose. |
+//! | `signs`, `assembly` | A sign over a range of poses, and so that parts assemble. |
+//! | `roots`, `roots_by_signs` | Roots and limits, as functions of the parts. |
+//! | `ridges`, `extremes`, `attained`, `arg_extremes` | The same for extremes. |
+//! | `motion_values` | Chooses among those for each `at`, `max`, `solve` and the like. |
+//! | `search`, `contraction`, `counterexamples` | Branch and bound over the deviations. |
 
+mod arg_extremes;
+mod assembly;
 mod attained;
 mod cases;
+mod conditions;
 mod congruence;
+mod contraction;
+mod counterexamples;
+mod dependence;
+mod deviations;
+mod evaluate;
 mod extremes;
+mod formula;
 mod graph;
 mod motion_values;
 mod pieces;
 mod poses;
 mod prover;
 mod reference;
+mod ridges;
 mod roots;
 mod roots_by_signs;
 mod search;
+mod signs;
 
 use rustc_hash::FxHashMap;
 
+use crate::limits;
 use crate::model::{Dimension, DriveId, ExprId, Model};
 use crate::motion::{Machine, Motion};
 use crate::numeric::{Interval, Node, VARIABLES};
@@ -28,36 +72,47 @@ use prover::Prover;
 pub use graph::TolerancedGraph;
 pub use graph::TolerancedGraph as Varied; // OLD-NAME
 
-/// The errors of so many solved coordinates are followed through the rest of a formula.
-const SYMBOLS: usize = 16;
-type Quadratic<const N: usize> = crate::numeric::Quadratic<N, SYMBOLS>;
+/// Starts a proof. `ranges` holds the deviations that each tolerance allows.
+pub fn proof<'a>(
+    nominal: &'a Nominal,
+    toleranced: &'a TolerancedGraph,
+    ranges: Vec<Interval>,
+) -> Box<dyn Proof + 'a> {
+    const MOST_VARIABLES: usize = limits::TOLERANCES + VARIABLES;
+    debug_assert_eq!(ranges.len(), nominal.model.tolerances.len());
+    debug_assert!(ranges.len() <= limits::TOLERANCES);
 
-/// What the proof starts from.
+    // An operation costs the square of the number of variables, so there are three sizes.
+    match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
+        ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges)),
+        9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges)),
+        _ => Box::new(Prover::<MOST_VARIABLES>::new(nominal, toleranced, ranges)),
+    }
+}
+
+/// The questions about one box of deviations. They share a budget, and what has been proved.
+///
+/// The error of each method is a set of parts that the trial has found to fail.
+pub trait Proof {
+    /// Whether all parts are proved to assemble there. `Ok(false)` means undecided.
+    fn assembles(&mut self, stretch: Stretch, trial: Trial) -> Result<bool, Parts>;
+
+    /// Bounds a value over all parts. One that is read over a stated travel gets a bound only after
+    /// `assembles` has proved that travel.
+    fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts>;
+}
+
+/// The nominal design and its proved motion, which the proof starts from.
 pub struct Nominal<'a> {
+    /// Its design must hold the nominal value of each `at`, `max`, `solve` and the like.
     pub machine: Machine<'a>,
     pub model: &'a Model,
     pub motion: &'a Motion,
     pub settings: &'a Settings,
-    /// Where each extreme lies.
+    /// Where each extreme lies. It is only a first guess for other parts.
     pub poses: FxHashMap<ExprId, Vec<(DriveId, f64)>>,
+    /// A typical value of each dimension, or zero if there is none.
     pub scale: &'a dyn Fn(Dimension) -> f64,
-}
-
-impl Nominal<'_> {
-    /// The node that a drive's start goes with: its `at`, its value in the drawing, or its `from`.
-    fn start_node(&self, drive: DriveId) -> Option<Node> {
-        let (stated, plan) = (&self.model.drives[drive], self.machine.plan);
-        let from = stated.travel.map(|[from, _]| plan.formulas[from]);
-        stated
-            .start
-            .map(|start| plan.formulas[start])
-            .or(plan.drawn_drives[drive])
-            .or(from)
-    }
-
-    fn starts_as_drawn(&self, drive: DriveId) -> bool {
-        self.model.drives[drive].start.is_none() && self.machine.plan.drawn_drives[drive].is_some()
-    }
 }
 
 /// By tolerance: what a part is off by.
@@ -66,6 +121,7 @@ pub type Parts = Vec<f64>;
 /// Analyses the design with these parts, and says whether it has an error.
 pub type Trial<'a> = &'a mut dyn FnMut(&[f64]) -> bool;
 
+/// The poses in which the parts are to assemble.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Stretch {
     Start,
@@ -73,45 +129,68 @@ pub enum Stretch {
     Travel,
 }
 
-/// A search for the greatest value of `sense · node`.
+/// A search for the greatest value of `sense · node`, in the start pose.
 #[derive(Clone, Copy)]
 pub struct Goal {
+    /// Of the [`TolerancedGraph`].
     pub node: Node,
+    /// 1 or −1.
     pub sense: f64,
     /// What its precision is a share of.
     pub size: f64,
-    /// Nothing below this is of interest.
+    /// Any bound up to this will do. With −∞ the bound is made tight.
     pub enough: f64,
-    /// The nominal parts give at least this.
+    /// The nominal parts give at least this; −∞ always holds.
     pub reached: f64,
 }
 
+/// The greatest value lies between `reached` and `bound`.
 pub struct Greatest {
     /// No parts exceed this. It is infinite if nothing could be proved.
     pub bound: f64,
-    /// These parts give at least this.
+    /// `parts` give at least this.
     pub reached: f64,
     pub parts: Parts,
 }
 
-/// The error of each method is a set of parts that the trial has found to fail.
-pub trait Proof {
-    /// Whether all parts are proved to assemble there.
-    fn assembles(&mut self, stretch: Stretch, trial: Trial) -> Result<bool, Parts>;
-    fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts>;
+/// The remainders of so many solved coordinates become noise symbols, as in affine arithmetic, and
+/// can then cancel further down a formula. That covers eight joints; each more slows all arithmetic.
+const NOISE_SYMBOLS: usize = 16;
+
+/// A second-degree Taylor model in `N` variables.
+type Quadratic<const N: usize> = crate::numeric::Quadratic<N, NOISE_SYMBOLS>;
+
+impl<const N: usize> Proof for Prover<'_, N> {
+    fn assembles(&mut self, stretch: Stretch, trial: Trial) -> Result<bool, Parts> {
+        search::assembles(self, stretch, trial)
+    }
+
+    fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts> {
+        search::greatest(self, goal, trial)
+    }
 }
 
-/// `ranges` are the deviations that each tolerance allows. There are no more than the limit.
-pub fn proof<'a>(
-    nominal: &'a Nominal,
-    toleranced: &'a TolerancedGraph,
-    ranges: Vec<Interval>,
-) -> Box<dyn Proof + 'a> {
-    match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
-        ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges)),
-        9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges)),
-        _ => Box::new(Prover::<{ crate::limits::TOLERANCES + VARIABLES }>::new(
-            nominal, toleranced, ranges,
-        )),
+impl Nominal<'_> {
+    /// The plan's node that a drive's start goes with: its `at`, its drawn value, or its `from`.
+    fn start_node(&self, drive: DriveId) -> Option<Node> {
+        let (stated, plan) = (&self.model.drives[drive], self.machine.plan);
+        let at = stated.start.map(|start| plan.formulas[start]);
+        let from = stated.travel.map(|[from, _]| plan.formulas[from]);
+        at.or(plan.drawn_drives[drive]).or(from)
+    }
+
+    fn starts_as_drawn(&self, drive: DriveId) -> bool {
+        self.model.drives[drive].start.is_none() && self.machine.plan.drawn_drives[drive].is_some()
+    }
+
+    /// A radian, or the size. A drive without a motion gives NaN, with which nothing is proved.
+    fn drive_scale(&self, drive: DriveId) -> f64 {
+        let track = self.motion.axis(drive);
+        track.map_or(f64::NAN, |track| track.path.scale)
+    }
+
+    /// Whether the plan has Assur groups that are no dyads, and so are solved by iteration.
+    fn has_groups(&self) -> bool {
+        self.machine.plan.seed_count > 0
     }
 }

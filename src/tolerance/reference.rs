@@ -1,104 +1,233 @@
-//! The motion of the parts in the middle of a box, which tells a group's solution from its others on that box.
+//! A known motion to compare enclosures with, so that they follow the right one of several solutions.
 //!
-//! Krawczyk's test proves that an enclosure holds one solution, but not which. On the whole box it must be the one of the
-//! nominal motion. A smaller box may not hold the nominal parts, so it gets a motion of its own to be compared with.
+//! **Directions** are known only up to whole turns. One is accepted if it stays within half a turn
+//! of the nominal design's, in the same pose.
+//!
+//! **Groups.** The Krawczyk operator proves that an enclosure holds exactly one solution for each
+//! set of parts, but not which. That solution is continuous in the parts, so it is enough that it is
+//! the right one for a single set. On the whole box that is the nominal set. A smaller box may not
+//! hold that, so the motion of the parts at its midpoint is proved as well, starting from the whole
+//! box's enclosure of the start pose.
 
+use super::Nominal;
 use super::Quadratic;
+use super::formula::CompiledFormula;
 use super::pieces::merged;
-use super::prover::Prover;
+use super::prover::{Prover, WORK_OF_A_MOTION};
 use crate::ids::TiSlice;
-use crate::model::DriveId;
+use crate::model::{DriveId, DriveValues};
 use crate::motion::{Gauge, Machine, Path, Track};
-use crate::numeric::{Ball, Interval, Node, Real};
+use crate::numeric::{Ball, Inputs, Interval, Node, Real, UNIQUE};
 use crate::solve::{Design, Plan, Settings};
 
+const HALF_TURN: f64 = 180.0;
+/// Over a period a direction changes by whole turns, so by less than a degree means not at all.
+const SAME_TURN: f64 = 1.0;
+
+/// What a formula's groups and directions are in one pose of the known motion.
+#[derive(Default)]
+pub struct ReferencePose {
+    /// The unknowns of all groups, as `Inputs::seeds`.
+    seeds: Vec<f64>,
+    /// The formula's directions, as `Inputs::turns`.
+    turns: Vec<f64>,
+}
+
+/// The proved motion of the parts in the middle of a box.
 pub struct MidpointMotion {
     design: Design,
     track: Track,
 }
 
-impl MidpointMotion {
-    /// The nodes' values at this value of the drive, or at the nearest that it reaches.
-    pub fn values(&self, plan: &Plan, nodes: &[Node], drive: f64) -> Vec<f64> {
-        let reach = self.track.reach();
-        Gauge::at_start(
-            Machine {
-                plan,
-                design: &self.design,
-            },
-            &self.track,
-            nodes,
-        )
-        .values(drive.clamp(reach.low, reach.high))
+/// Encloses the unknowns of all groups in the nominal start pose. `None` unless there is one drive,
+/// and all have a bound.
+pub fn groups_at_start<const N: usize>(prover: &mut Prover<N>) -> Option<Vec<Quadratic<N>>> {
+    let nominal = prover.nominal;
+    let &[start] = &nominal.motion.start.raw[..] else {
+        return None;
+    };
+    let pose = [Quadratic::constant(start)];
+    let enclose = |unknown: Node| {
+        let formula = prover.formula(&[prover.toleranced.copy(unknown)]);
+        let enclosure = merged(&prover.pieces(&formula, TiSlice::from_ref(&pose)));
+        enclosure.is_bounded().then_some(enclosure)
+    };
+    group_unknowns(nominal.machine.plan).map(enclose).collect()
+}
+
+/// After how much of its one drive the formula repeats, if it does.
+///
+/// The nominal motion must repeat, and no direction may have gained a turn. Parts for which one does
+/// gain a turn leave the formula without a bound somewhere in the first cycle.
+pub fn period<const N: usize>(prover: &mut Prover<N>, formula: &CompiledFormula) -> Option<f64> {
+    let &[drive] = &formula.drives[..] else {
+        return None;
+    };
+    if formula.reads_drive_value {
+        return None;
+    }
+    let motion = prover.nominal.motion;
+    let period = motion.axis(drive)?.period()?;
+    let [before, after] = [0.0, period]
+        .map(|lap| ReferencePose::at(prover, formula, motion.start.iter().map(|it| it + lap)));
+    let mut turns = before.turns.iter().zip(&after.turns);
+    turns
+        .all(|(before, after)| (after - before).abs() < SAME_TURN)
+        .then_some(period)
+}
+
+impl ReferencePose {
+    /// At these values of the drives, or in the nearest pose that the known motion reaches.
+    pub fn at<const N: usize>(
+        prover: &mut Prover<N>,
+        formula: &CompiledFormula,
+        drives: impl Iterator<Item = f64>,
+    ) -> ReferencePose {
+        if formula.followed.is_empty() {
+            return ReferencePose::default();
+        }
+        let nominal = prover.nominal;
+        let mut pose = nominal.motion.start.clone();
+        for (drive, value) in nominal.motion.start.keys().zip(drives) {
+            if formula.drives.contains(&drive) && value.is_finite() {
+                pose[drive] = value;
+            }
+        }
+
+        let mut unknowns = read_nominal_motion(prover, formula, &pose);
+        let turns = unknowns.split_off(formula.seeds.len());
+        if let Some(midpoint) = &prover.current.midpoint_motion
+            && !unknowns.is_empty()
+        {
+            let nodes = &formula.followed[..formula.seeds.len()];
+            unknowns = midpoint.values(nominal.machine.plan, nodes, pose[DriveId::FIRST]);
+        }
+
+        let mut seeds = nominal.motion.assembled.assembly.unknowns.clone();
+        for (&seed, value) in formula.seeds.iter().zip(unknowns) {
+            seeds[seed] = value;
+        }
+        ReferencePose { seeds, turns }
+    }
+
+    /// The inputs that make a program take this pose's solutions. They leave out the drives, and
+    /// forgive nothing at a singular pose.
+    pub fn inputs<'i, T>(&'i self, nominal: &'i Nominal) -> Inputs<'i, T> {
+        Inputs {
+            drives: &[],
+            phases: &[],
+            signs: &nominal.motion.assembled.assembly.signs.raw,
+            seeds: &self.seeds,
+            slopes: &[],
+            turns: &self.turns,
+            tolerance: 0.0,
+            blur: 0.0,
+            play: nominal.machine.play(),
+        }
+    }
+
+    /// Whether each direction stays within half a turn of this pose's.
+    pub fn has_same_turns(&self, directions: impl Iterator<Item = Interval>) -> bool {
+        directions
+            .zip(&self.turns)
+            .all(|(range, turn)| turn - HALF_TURN < range.low && range.high < turn + HALF_TURN)
+    }
+
+    /// Whether this pose's solution lies where the enclosures are proved to hold only one. `anchor`
+    /// is the place of the known motion's parts.
+    pub fn has_same_solution<const N: usize>(
+        &self,
+        formula: &CompiledFormula,
+        unknowns: &[Quadratic<N>],
+        anchor: &[f64; N],
+    ) -> bool {
+        unknowns.iter().zip(&formula.seeds).all(|(unknown, &seed)| {
+            (unknown.value(anchor) - self.seeds[seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
+        })
     }
 }
 
-impl<const N: usize> Prover<'_, N> {
-    /// The unknowns of all groups in the nominal start pose, for the whole box. Empty where no specimen can be made.
-    pub fn enclose_groups_at_start(&mut self) -> Vec<Quadratic<N>> {
-        let (plan, start) = (self.nominal.machine.plan, &self.nominal.motion.start);
-        let &[start] = &start.raw[..] else {
-            return Vec::new();
-        };
-        let groups = plan.closures.iter().filter_map(|closure| closure.group());
-        let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
-        let enclose = |&unknown: &Node| {
-            let formula = self.formula(&[self.toleranced.copy(unknown)]);
-            Some(merged(&self.pieces(
-                &formula,
-                TiSlice::from_ref(&[Quadratic::constant(start)]),
-            )))
-            .filter(Ball::is_bounded)
-        };
-        unknowns
-            .map(enclose)
-            .collect::<Option<_>>()
-            .unwrap_or_default()
-    }
+impl MidpointMotion {
+    /// `None` unless the prover has `groups_at_start`, which implies a single drive.
+    pub fn new<const N: usize>(prover: &Prover<N>, ranges: &[Interval]) -> Option<MidpointMotion> {
+        if prover.groups_at_start.is_empty() {
+            return None;
+        }
+        let (nominal, plan) = (prover.nominal, prover.nominal.machine.plan);
+        let start = &nominal.motion.start;
+        let midpoint: Vec<f64> = ranges.iter().map(|range| range.middle()).collect();
+        let place = prover.space.place_of(&midpoint);
 
-    /// For a mechanism with groups and one drive.
-    pub fn specimen(&self, bounds: &[Interval]) -> Option<MidpointMotion> {
-        let (nominal, plan) = (self.nominal, self.nominal.machine.plan);
-        self.groups_at_start.first()?;
-        let deviations: Vec<f64> = bounds.iter().map(|range| range.middle()).collect();
-        let place = self.place_in_whole(&deviations);
-        let mut assembly = nominal.motion.assembled.assembly.clone();
-        assembly.unknowns = self
-            .groups_at_start
-            .iter()
-            .map(|unknown| unknown.value(&place))
-            .collect();
-        let mut design = Design::new(
-            plan,
-            nominal.model,
-            &Settings {
-                deviations: deviations.into(),
-                ..nominal.settings.clone()
-            },
-        );
-        // In the nominal size, as the enclosures are.
+        let settings = Settings {
+            deviations: midpoint.into(),
+            ..nominal.settings.clone()
+        };
+        let mut design = Design::new(plan, nominal.model, &settings);
+        // A group's unknowns are scaled by the size, and the enclosures use the nominal one.
         design.size = nominal.machine.design.size;
         design.values[plan.size.index()] = design.size;
-        design.take_pose(plan, &nominal.motion.start, &assembly);
-        let groups = plan.closures.iter().filter_map(|closure| closure.group());
-        let unknowns = groups.flat_map(|group| &plan.graph.system(group.system).unknowns);
-        assembly.unknowns = unknowns.map(|&unknown| design.value(unknown)).collect();
-        let path = Path::along(
-            nominal.model,
-            design.size,
-            &nominal.motion.start,
-            DriveId::FIRST,
-        );
-        let track = Track::explore(
-            Machine {
-                plan,
-                design: &design,
-            },
-            path,
-            nominal.motion.start[DriveId::FIRST],
-            &assembly,
-            None,
-        );
+
+        // The whole box's polynomials are near the start pose, and Newton's method does the rest.
+        let mut assembly = nominal.motion.assembled.assembly.clone();
+        let guesses = prover.groups_at_start.iter();
+        assembly.unknowns = guesses.map(|unknown| unknown.value(&place)).collect();
+        design.take_pose(plan, start, &assembly);
+        assembly.unknowns = group_unknowns(plan).map(|it| design.value(it)).collect();
+
+        let path = Path::along(nominal.model, design.size, start, DriveId::FIRST);
+        let machine = Machine {
+            plan,
+            design: &design,
+        };
+        let track = Track::explore(machine, path, start[DriveId::FIRST], &assembly, None);
         Some(MidpointMotion { design, track })
     }
+
+    /// The nodes' values at this value of the drive, or at the nearest that it reaches.
+    fn values(&self, plan: &Plan, nodes: &[Node], drive: f64) -> Vec<f64> {
+        let design = &self.design;
+        Gauge::at_start(Machine { plan, design }, &self.track, nodes)
+            .values(nearest_reached(&self.track, drive))
+    }
+}
+
+/// The formula's `followed` nodes in this pose of the nominal design.
+fn read_nominal_motion<const N: usize>(
+    prover: &mut Prover<N>,
+    formula: &CompiledFormula,
+    pose: &DriveValues,
+) -> Vec<f64> {
+    let Nominal {
+        machine,
+        model,
+        motion,
+        ..
+    } = *prover.nominal;
+    let read = |track: &Track, at: f64| {
+        Gauge::new(machine, track, &formula.followed).values(nearest_reached(track, at))
+    };
+
+    let mut moved = pose.keys().filter(|&it| pose[it] != motion.start[it]);
+    let first = moved.next().and_then(|it| Some((it, motion.axis(it)?)));
+    let Some((drive, track)) = first else {
+        return motion.values(machine, &formula.followed);
+    };
+    if moved.next().is_none() {
+        return read(track, pose[drive]);
+    }
+    // With several drives moved, the straight line to the pose needs a track of its own.
+    prover.spend(WORK_OF_A_MOTION * formula.program.len());
+    let line = Path::between(model, machine.design.size, &motion.start, pose);
+    read(&motion.track(machine, model, line, 1.0), 1.0)
+}
+
+fn nearest_reached(track: &Track, at: f64) -> f64 {
+    let reach = track.reach();
+    at.clamp(reach.low, reach.high)
+}
+
+/// The plan's nodes for the unknowns of all groups, in the order of their seeds.
+fn group_unknowns(plan: &Plan) -> impl Iterator<Item = Node> {
+    let groups = plan.closures.iter().filter_map(|closure| closure.group());
+    groups.flat_map(|group| plan.graph.system(group.system).unknowns.iter().copied())
 }

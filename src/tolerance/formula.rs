@@ -1,0 +1,110 @@
+//! Some nodes of the toleranced graph, compiled, with what the prover needs to know about them.
+
+use std::ops::Range;
+
+use super::deviations::ToleranceSet;
+use super::graph::{MovingInput, TolerancedGraph};
+use super::{Nominal, dependence};
+use crate::model::{DriveId, ExprId};
+use crate::numeric::{Binary, Node, Op, Program, Unary};
+
+/// Of a formula's `abs`, the last so many are tried as the place of its extreme. Each costs a root
+/// search on every box.
+const MOST_KINKS: usize = 3;
+
+pub struct CompiledFormula {
+    /// Computes the targets, then the unknowns of the groups that they stand on, then the directions
+    /// in them. The last two are needed to check that the result is of the right assembly.
+    pub program: Program,
+    pub target_count: usize,
+    /// By such unknown: its index in `Inputs::seeds`.
+    pub seeds: Vec<usize>,
+    /// The plan's nodes for those unknowns, and then for the directions.
+    pub followed: Vec<Node>,
+    /// The drives that move it, ascending.
+    pub drives: Vec<DriveId>,
+    /// The values of the motion that it reads directly.
+    pub motion_values: Vec<ExprId>,
+    pub tolerances: ToleranceSet,
+    /// The arguments of its last few `abs`.
+    pub kinks: Vec<Node>,
+    /// It reads a drive's value, and not just the pose. So it need not repeat when the motion does.
+    pub reads_drive_value: bool,
+    /// It has no jump, so the intermediate value theorem holds wherever it is bounded.
+    pub is_continuous: bool,
+}
+
+impl CompiledFormula {
+    pub fn new(nominal: &Nominal, toleranced: &TolerancedGraph, targets: &[Node]) -> Self {
+        let graph = &toleranced.graph;
+        let behind = toleranced.moving_behind(targets);
+        let (seeds, unknowns) = unknowns_of_groups(nominal, toleranced, &behind);
+        let followed = [unknowns, toleranced.directions_behind(targets)].concat();
+        let mut formula = CompiledFormula {
+            program: Program::new(graph, &[targets, &followed].concat(), true),
+            target_count: targets.len(),
+            seeds,
+            followed: followed.iter().map(|it| toleranced.originals[it]).collect(),
+            drives: Vec::new(),
+            motion_values: Vec::new(),
+            tolerances: dependence::of_all(toleranced, targets.iter().copied()),
+            kinks: Vec::new(),
+            reads_drive_value: false,
+            is_continuous: true,
+        };
+        for &node in &behind {
+            formula.take_note_of(toleranced, graph.op(node));
+        }
+        formula.drives.sort_unstable();
+        formula.drives.dedup();
+        formula.kinks.reverse();
+        formula.kinks.truncate(MOST_KINKS);
+        formula
+    }
+
+    /// The program's targets that are unknowns of groups.
+    pub fn unknown_targets(&self) -> Range<usize> {
+        self.target_count..self.target_count + self.seeds.len()
+    }
+
+    /// The program's targets that are directions.
+    pub fn direction_targets(&self) -> Range<usize> {
+        self.unknown_targets().end..self.program.target_count()
+    }
+
+    fn take_note_of(&mut self, toleranced: &TolerancedGraph, op: Op) {
+        match toleranced.moving_input(op) {
+            Some(MovingInput::Drive(drive)) => {
+                self.drives.push(drive);
+                self.reads_drive_value |= matches!(op, Op::Drive(_));
+            }
+            Some(MovingInput::MotionValue(expr)) => self.motion_values.push(expr),
+            Some(MovingInput::Deviation(_)) | None => {}
+        }
+        match op {
+            Op::Unary(Unary::Abs, argument) => self.kinks.push(argument),
+            Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..) => {
+                self.is_continuous = false;
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The seeds' indices and the nodes of all unknowns of each group that has one among `behind`.
+fn unknowns_of_groups(
+    nominal: &Nominal,
+    toleranced: &TolerancedGraph,
+    behind: &[Node],
+) -> (Vec<usize>, Vec<Node>) {
+    let plan = nominal.machine.plan;
+    let mut found = (Vec::new(), Vec::new());
+    for group in plan.closures.iter().filter_map(|closure| closure.group()) {
+        let unknowns = plan.graph.system(group.system).unknowns.iter();
+        let unknowns = unknowns.map(|&unknown| toleranced.copy(unknown));
+        if unknowns.clone().any(|it| behind.binary_search(&it).is_ok()) {
+            found.extend(group.seeds().zip(unknowns));
+        }
+    }
+    found
+}
