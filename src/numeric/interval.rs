@@ -2,10 +2,10 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::ball::Ball;
-use super::loops::Loops;
+use super::loops::LoopEquations;
 use super::real::{InPlace, Real, whole_power};
-use super::series::Series;
+use super::taylor::Series;
+use super::taylor::TaylorModel;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -268,7 +268,7 @@ impl Real for Interval {
     }
 
     fn close_loops(
-        loops: &Loops,
+        loops: &LoopEquations,
         parameters: &[Interval],
         seed: &[f64],
         _slope: &[f64],
@@ -281,7 +281,7 @@ impl Real for Interval {
             loops
                 .enclose(&parameters, seed)?
                 .iter()
-                .map(Ball::range)
+                .map(TaylorModel::range)
                 .collect(),
         )
     }

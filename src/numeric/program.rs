@@ -219,7 +219,7 @@ impl Program {
         mut instead: impl FnMut(Op, &[T]) -> Option<T>,
     ) {
         crate::cancel::check();
-        super::meter::count(self.len() * size_of::<T>());
+        super::work_meter::count(self.len() * size_of::<T>());
         if slots.len() < self.steps.len() {
             slots.resize(self.steps.len(), T::constant(0.0));
         }

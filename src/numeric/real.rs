@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::loops::Loops;
+use super::loops::LoopEquations;
 
 pub const RADIANS_PER_DEGREE: f64 = PI / 180.0;
 pub const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
@@ -54,7 +54,7 @@ pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
 
     /// The solution of the loops near `seed`. Where that is singular, `slope` says which way it leaves there.
     fn close_loops(
-        loops: &Loops,
+        loops: &LoopEquations,
         parameters: &[Self],
         seed: &[f64],
         slope: &[f64],
@@ -106,7 +106,7 @@ impl Real for f64 {
     }
 
     fn close_loops(
-        loops: &Loops,
+        loops: &LoopEquations,
         parameters: &[f64],
         seed: &[f64],
         _slope: &[f64],

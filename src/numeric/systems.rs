@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::derivative::Variable;
 use super::graph::{Graph, Node, Op};
-use super::loops::Loops;
+use super::loops::LoopEquations;
 use super::program::Inputs;
 use super::real::{DEGREES_PER_RADIAN, Real};
 use super::vector::Vector;
@@ -21,7 +21,7 @@ pub struct System {
 pub enum SystemKind {
     /// `first_seed` says where its unknowns start in [`Inputs::seeds`].
     Loops {
-        loops: Arc<Loops>,
+        loops: Arc<LoopEquations>,
         first_seed: usize,
     },
     /// The parameters are a square matrix, row by row, and then the right side.
@@ -138,7 +138,7 @@ impl Graph {
     /// The velocity equations of the loops: their Jacobian, and what the known vectors' rates contribute.
     pub(super) fn loop_rates(
         &mut self,
-        loops: &Loops,
+        loops: &LoopEquations,
         [vectors, rates]: [&[Node]; 2],
         unknowns: &[Node],
     ) -> Vec<Node> {

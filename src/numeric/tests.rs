@@ -1,6 +1,6 @@
 //! Every enclosure must hold the values that the standard library computes.
 
-use super::{Ball, Interval, Quadratic, Real, Series, Sextic, polynomial};
+use super::{Interval, Quadratic, Real, Series, Sextic, TaylorModel, polynomial};
 
 const FORMULAS: usize = 12;
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::numeric::systems::System;
-use crate::numeric::{Binary, Graph, Loops, Node, Op, SystemKind, Unary, Vector};
+use crate::numeric::{Binary, Graph, LoopEquations, Node, Op, SystemKind, Unary, Vector};
 
 pub struct Lowering {
     /// Input 0 is the row's number, and input k + 1 the kernel's parameter k.
@@ -13,7 +13,7 @@ pub struct Lowering {
 
 /// What the caller must supply.
 #[derive(Clone, Copy)]
-pub enum Leaf {
+pub enum Placeholder {
     Drive(usize),
     Phase(usize),
     Sign(usize),
@@ -43,7 +43,7 @@ impl Lowering {
         source: &Graph,
         fixed: &[f64],
         targets: &[Node],
-        mut leaf: impl FnMut(&mut Graph, Leaf) -> Node,
+        mut leaf: impl FnMut(&mut Graph, Placeholder) -> Node,
     ) -> Vec<Node> {
         let nodes = source.upstream(targets, |node| source.moves(node));
         let divisor = |&node: &Node| {
@@ -97,22 +97,22 @@ impl Lowering {
         &mut self,
         node: Node,
         op: Op,
-        leaf: &mut impl FnMut(&mut Graph, Leaf) -> Node,
+        leaf: &mut impl FnMut(&mut Graph, Placeholder) -> Node,
     ) -> Node {
         let graph = &mut self.graph;
         match op {
-            Op::Drive(drive) => leaf(graph, Leaf::Drive(drive as usize)),
-            Op::Phase(drive) => leaf(graph, Leaf::Phase(drive as usize)),
+            Op::Drive(drive) => leaf(graph, Placeholder::Drive(drive as usize)),
+            Op::Phase(drive) => leaf(graph, Placeholder::Phase(drive as usize)),
             Op::Speed(_, a) | Op::Unary(Unary::Settle, a) | Op::Binary(Binary::Margin, a, _) => a,
             Op::Root(choice, a) => {
                 let (root, sign) = (
                     graph.unary(Unary::SqrtOfSquare, a),
-                    leaf(graph, Leaf::Sign(choice as usize)),
+                    leaf(graph, Placeholder::Sign(choice as usize)),
                 );
                 graph.mul(root, sign)
             }
             Op::Direction { y, x } => {
-                let near = leaf(graph, Leaf::Turn(node));
+                let near = leaf(graph, Placeholder::Turn(node));
                 direction(graph, Vector { x, y }, near)
             }
             Op::Unary(Unary::Square, a) => graph.binary(Binary::Mul, a, a),
@@ -155,14 +155,14 @@ impl Lowering {
         &mut self,
         system: &System,
         parameters: Vec<Node>,
-        leaf: &mut impl FnMut(&mut Graph, Leaf) -> Node,
+        leaf: &mut impl FnMut(&mut Graph, Placeholder) -> Node,
     ) -> Vec<Node> {
         let (graph, size) = (&mut self.graph, system.unknowns.len());
         match &system.kind {
             SystemKind::Linear => rotated_solution(graph, parameters, size),
             SystemKind::Loops { loops, first_seed } => {
                 let seeds = (*first_seed..first_seed + size)
-                    .map(|seed| leaf(graph, Leaf::Seed(seed)))
+                    .map(|seed| leaf(graph, Placeholder::Seed(seed)))
                     .collect();
                 newton(graph, loops, &parameters, seeds)
             }
@@ -207,7 +207,7 @@ fn direction(graph: &mut Graph, Vector { x, y }: Vector, near: Node) -> Node {
 /// Has no value unless it has converged.
 fn newton(
     graph: &mut Graph,
-    loops: &Loops,
+    loops: &LoopEquations,
     vectors: &[Node],
     mut unknowns: Vec<Node>,
 ) -> Vec<Node> {

@@ -10,4 +10,4 @@ mod lowering;
 mod wide;
 
 pub use kernel::Kernel;
-pub use lowering::{Leaf, Lowering};
+pub use lowering::{Lowering, Placeholder};

@@ -7,9 +7,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::DMatrix;
 
-use super::interval::Interval;
-use super::loops::Loops;
-use super::real::Real;
+use super::equations::LoopEquations;
+use crate::numeric::interval::Interval;
+use crate::numeric::real::Real;
 
 #[derive(Clone, Default)]
 pub struct AllSolutions {
@@ -40,7 +40,7 @@ const MOST_BOXES: usize = 600_000;
 /// Only a surface of solutions has so many.
 const MOST_SOLUTIONS: usize = 2_000;
 
-impl Loops {
+impl LoopEquations {
     pub fn all_solutions(&self, parameters: &[f64]) -> AllSolutions {
         let mut all = AllSolutions::default();
         let whole = |index| {
@@ -164,7 +164,7 @@ impl Loops {
 
 /// Narrows boxes. On a box, each angle is its centre plus δ, and each slide its centre plus Δ.
 struct Pruner<'a> {
-    loops: &'a Loops,
+    loops: &'a LoopEquations,
     parameters: &'a [f64],
     /// By term: its vector, turned by the centre of its angle.
     vectors: Vec<[f64; 2]>,
@@ -178,7 +178,7 @@ struct Pruner<'a> {
 }
 
 impl<'a> Pruner<'a> {
-    fn new(loops: &'a Loops, parameters: &'a [f64]) -> Pruner<'a> {
+    fn new(loops: &'a LoopEquations, parameters: &'a [f64]) -> Pruner<'a> {
         Pruner {
             loops,
             parameters,

@@ -5,11 +5,11 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::ball::Ball;
-use super::real::{DEGREES_PER_RADIAN, Real};
+use crate::numeric::real::{DEGREES_PER_RADIAN, Real};
+use crate::numeric::taylor::TaylorModel;
 
 #[derive(Debug)]
-pub struct Loops {
+pub struct LoopEquations {
     /// The unknowns are so many angles, and then the slides.
     pub angles: usize,
     pub unknowns: usize,
@@ -28,9 +28,9 @@ pub struct LoopTerm {
 /// A residual this small counts as a closed loop.
 pub const CLOSED: f64 = 2e-9;
 /// A solution is proved to be the only one within at least this distance.
-pub const UNIQUE: f64 = 1e-9;
+pub const UNIQUENESS_RADIUS: f64 = 1e-9;
 
-impl Loops {
+impl LoopEquations {
     /// One for each unknown: a group with a constraint to spare leaves out its last equations.
     pub fn residuals<T: Real>(&self, parameters: &[T], unknowns: &[T]) -> Vec<T> {
         let mut sums = vec![T::constant(0.0); self.unknowns];
@@ -143,8 +143,12 @@ impl Loops {
     }
 
     /// The one solution near `seed`, for every value of the parameters.
-    pub(super) fn enclose<B: Ball>(&self, parameters: &[B], seed: &[f64]) -> Option<Vec<B>> {
-        let centres: Vec<f64> = parameters.iter().map(Ball::centre).collect();
+    pub(in crate::numeric) fn enclose<B: TaylorModel>(
+        &self,
+        parameters: &[B],
+        seed: &[f64],
+    ) -> Option<Vec<B>> {
+        let centres: Vec<f64> = parameters.iter().map(TaylorModel::centre).collect();
         let start = self
             .newton(&centres, seed)?
             .into_iter()
@@ -182,14 +186,15 @@ impl Loops {
 
 /// Completes a root whose constant terms are right, and proves it: Newton's map, with a fixed matrix, is shown to
 /// contract a ball around the polynomials into itself (Krawczyk's test).
-pub(super) fn contract<B: Ball>(
+pub(super) fn contract<B: TaylorModel>(
     mut root: Vec<B>,
     residuals: impl Fn(&[B]) -> Vec<B>,
     jacobian: impl Fn(&[B]) -> Vec<B>,
 ) -> Option<Vec<B>> {
     let size = root.len();
-    let inverse = DMatrix::from_row_iterator(size, size, jacobian(&root).iter().map(Ball::centre))
-        .try_inverse()?;
+    let inverse =
+        DMatrix::from_row_iterator(size, size, jacobian(&root).iter().map(TaylorModel::centre))
+            .try_inverse()?;
     let mixed = |row: usize, column: &mut dyn Iterator<Item = B>| {
         column
             .enumerate()
@@ -218,8 +223,8 @@ pub(super) fn contract<B: Ball>(
     }
     let largest =
         |norms: &mut dyn Iterator<Item = f64>| -norms.fold(0.0, |most, norm| (-norm).lesser(most));
-    let defect = largest(&mut steps(&root).iter().map(Ball::norm));
-    let reach = 8.0 * defect + 2.0 * UNIQUE;
+    let defect = largest(&mut steps(&root).iter().map(TaylorModel::norm));
+    let reach = 8.0 * defect + 2.0 * UNIQUENESS_RADIUS;
     let matrix = jacobian(
         &root
             .iter()

@@ -7,9 +7,9 @@ use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::LazyLock;
 
-use super::ball::{Ball, ROUNDING, UPWARD};
-use super::interval::Interval;
-use super::real::InPlace;
+use super::model::{ROUNDING, TaylorModel, UPWARD};
+use crate::numeric::interval::Interval;
+use crate::numeric::real::InPlace;
 
 const DEGREE: usize = 6;
 const TERMS: usize = terms_below(DEGREE + 1);
@@ -158,7 +158,7 @@ impl InPlace for Sextic {
     }
 }
 
-impl Ball for Sextic {
+impl TaylorModel for Sextic {
     const DEGREE: usize = DEGREE;
 
     fn flat(centre: f64, radius: f64) -> Sextic {

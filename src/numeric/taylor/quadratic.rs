@@ -3,10 +3,10 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::ball::{Ball, ROUNDING, UPWARD};
-use super::interval::{Interval, LIBRARY_ERROR};
-use super::real::InPlace;
-use super::systems::eliminate;
+use super::model::{ROUNDING, TaylorModel, UPWARD};
+use crate::numeric::interval::{Interval, LIBRARY_ERROR};
+use crate::numeric::real::InPlace;
+use crate::numeric::systems::eliminate;
 
 /// So many drives can move together in a proof.
 pub const VARIABLES: usize = 4;
@@ -259,7 +259,7 @@ impl<const N: usize, const K: usize> Div for Quadratic<N, K> {
     }
 }
 
-impl<const N: usize, const K: usize> Ball for Quadratic<N, K> {
+impl<const N: usize, const K: usize> TaylorModel for Quadratic<N, K> {
     const DEGREE: usize = 2;
 
     fn flat(centre: f64, radius: f64) -> Self {

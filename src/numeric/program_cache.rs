@@ -7,12 +7,12 @@ use super::graph::Node;
 use super::program::Program;
 
 #[derive(Default)]
-pub struct Shelf([OnceLock<Box<Kept>>; 32]);
+pub struct ProgramCache([OnceLock<Box<Kept>>; 32]);
 
 /// With its targets.
 type Kept = (Vec<Node>, Program);
 
-impl Shelf {
+impl ProgramCache {
     pub fn program(&self, targets: &[Node], build: impl Fn() -> Program) -> Cow<'_, Program> {
         let mut kept = self
             .0

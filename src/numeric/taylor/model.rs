@@ -5,16 +5,16 @@
 
 use std::ops::{Div, Neg};
 
-use super::interval::{Interval, LIBRARY_ERROR};
-use super::loops::Loops;
-use super::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, whole_power};
+use crate::numeric::interval::{Interval, LIBRARY_ERROR};
+use crate::numeric::loops::LoopEquations;
+use crate::numeric::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, whole_power};
 
 /// The relative error of one rounding.
 pub(super) const ROUNDING: f64 = f64::EPSILON / 2.0;
 /// Covers the roundings made in computing a bound itself.
 pub(super) const UPWARD: f64 = 1.0 + 64.0 * f64::EPSILON;
 
-pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
+pub trait TaylorModel: InPlace + Div<Output = Self> + Neg<Output = Self> {
     const DEGREE: usize;
 
     fn flat(centre: f64, radius: f64) -> Self;
@@ -131,7 +131,7 @@ pub trait Ball: InPlace + Div<Output = Self> + Neg<Output = Self> {
 }
 
 /// Σ aₖ zᵏ, where a₀ = 1, aₖ = `next(aₖ₋₁, k)`, and past the degree each term is at most `growth` times the last.
-fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B {
+fn power_series<B: TaylorModel>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B {
     let size = z.norm();
     if size * growth >= 1.0 {
         return B::undefined();
@@ -149,7 +149,7 @@ fn power_series<B: Ball>(z: B, next: impl Fn(f64, f64) -> f64, growth: f64) -> B
 }
 
 /// The smooth result where there is one, else the range of the function over the range of its argument.
-fn or_enclosing<B: Ball>(smooth: B, range: impl FnOnce() -> Interval) -> B {
+fn or_enclosing<B: TaylorModel>(smooth: B, range: impl FnOnce() -> Interval) -> B {
     if smooth.is_bounded() {
         smooth
     } else {
@@ -158,11 +158,11 @@ fn or_enclosing<B: Ball>(smooth: B, range: impl FnOnce() -> Interval) -> B {
 }
 
 /// How far a range may dip below zero by its own error, where the function only touches zero.
-fn undershoot<B: Ball>(ball: B) -> f64 {
+fn undershoot<B: TaylorModel>(ball: B) -> f64 {
     4.0 * ball.radius() + 1e-13 * ball.norm()
 }
 
-impl<B: Ball> Real for B {
+impl<B: TaylorModel> Real for B {
     fn constant(value: f64) -> B {
         B::flat(value, 0.0)
     }
@@ -275,7 +275,7 @@ impl<B: Ball> Real for B {
     }
 
     fn close_loops(
-        loops: &Loops,
+        loops: &LoopEquations,
         parameters: &[B],
         seed: &[f64],
         _slope: &[f64],

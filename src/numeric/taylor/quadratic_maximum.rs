@@ -2,10 +2,10 @@
 
 use std::array::from_fn;
 
-use super::ball::Ball;
-use super::interval::Interval;
+use super::model::TaylorModel;
 use super::quadratic::Quadratic;
-use super::real::Real;
+use crate::numeric::interval::Interval;
+use crate::numeric::real::Real;
 
 /// So many variables are tried at both of their ends.
 const FORKS: u32 = 3;

@@ -3,10 +3,10 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::ball::{Ball, ROUNDING, UPWARD};
-use super::interval::{Interval, LIBRARY_ERROR};
-use super::polynomial;
-use super::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real};
+use super::model::{ROUNDING, TaylorModel, UPWARD};
+use crate::numeric::interval::{Interval, LIBRARY_ERROR};
+use crate::numeric::polynomial;
+use crate::numeric::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Series<const N: usize = 8> {
@@ -154,7 +154,7 @@ impl<const N: usize> InPlace for Series<N> {
 
 /// The overrides below find the coefficients by recurrence and bound the error from the residual, which is several
 /// times faster, and tighter, than composing power series.
-impl<const N: usize> Ball for Series<N> {
+impl<const N: usize> TaylorModel for Series<N> {
     const DEGREE: usize = N - 1;
 
     fn flat(centre: f64, radius: f64) -> Self {

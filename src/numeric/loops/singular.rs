@@ -2,12 +2,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::ball::Ball;
-use super::loops::{Loops, contract};
-use super::series::Series;
+use super::equations::{LoopEquations, contract};
+use crate::numeric::taylor::Series;
+use crate::numeric::taylor::TaylorModel;
 
 /// The Jacobian's weakest direction.
-pub struct Weakness {
+pub struct WeakestDirection {
     /// The least singular value.
     pub stiffness: f64,
     /// The motion that changes the loops least.
@@ -19,21 +19,21 @@ pub struct Weakness {
 /// A Jacobian with a singular value below this is singular.
 const SINGULAR: f64 = 1e-7;
 
-impl Weakness {
+impl WeakestDirection {
     pub fn equation(&self) -> DVector<f64> {
         self.equations.row(self.motion.len() - 1).transpose()
     }
 }
 
-impl Loops {
-    pub fn weakness(&self, parameters: &[f64], unknowns: &[f64]) -> Option<Weakness> {
+impl LoopEquations {
+    pub fn weakness(&self, parameters: &[f64], unknowns: &[f64]) -> Option<WeakestDirection> {
         let matrix = Some(self.matrix(parameters, unknowns))
             .filter(|matrix| matrix.iter().all(|entry| entry.is_finite()))?;
         let (svd, last) = (
             matrix.try_svd(true, true, f64::EPSILON, 1000)?,
             self.unknowns - 1,
         );
-        Some(Weakness {
+        Some(WeakestDirection {
             stiffness: svd.singular_values[last],
             motion: svd.v_t?.row(last).transpose(),
             equations: svd.u?.transpose(),
@@ -82,7 +82,12 @@ impl Loops {
     }
 
     /// Whether the solution is one of a continuum, so that the group can move with its parameters held.
-    pub fn is_mobile(&self, parameters: &[f64], solution: &[f64], weakness: &Weakness) -> bool {
+    pub fn is_mobile(
+        &self,
+        parameters: &[f64],
+        solution: &[f64],
+        weakness: &WeakestDirection,
+    ) -> bool {
         let (size, first) = (
             self.unknowns,
             DVector::from_column_slice(solution) + &weakness.motion * 0.05,
@@ -112,13 +117,13 @@ impl Loops {
     /// The solution that leaves `seed` at about `slope` as t grows, even if `seed` is singular.
     ///
     /// There, x = seed + t·y, and the equations are divided by t, the weakest by t². For y they are regular again.
-    pub(super) fn enclose_from<const N: usize>(
+    pub(in crate::numeric) fn enclose_from<const N: usize>(
         &self,
         parameters: &[Series<N>],
         seed: &[f64],
         slope: &[f64],
     ) -> Option<Vec<Series<N>>> {
-        let centres: Vec<f64> = parameters.iter().map(Ball::centre).collect();
+        let centres: Vec<f64> = parameters.iter().map(TaylorModel::centre).collect();
         let weakness = self.weakness(&centres, seed)?;
         if weakness.stiffness > SINGULAR || slope.is_empty() {
             return self.enclose(parameters, seed);
@@ -155,7 +160,7 @@ impl Loops {
             .sum();
         if at_rest
             .iter()
-            .any(|residual| residual.centre().abs() > super::loops::CLOSED)
+            .any(|residual| residual.centre().abs() > super::equations::CLOSED)
             || at_rest[last].terms[1].abs() > 1e-7 * forcing
         {
             return None;

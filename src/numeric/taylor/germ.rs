@@ -5,12 +5,12 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::ball::Ball;
-use super::interval::Interval;
-use super::loops::Loops;
-use super::polynomial;
-use super::real::{InPlace, Real, whole_power};
+use super::model::TaylorModel;
 use super::series::Series;
+use crate::numeric::interval::Interval;
+use crate::numeric::loops::LoopEquations;
+use crate::numeric::polynomial;
+use crate::numeric::real::{InPlace, Real, whole_power};
 
 /// More than a plain series has, since each cancellation uses one up.
 const TERMS: usize = 12;
@@ -301,7 +301,7 @@ impl Real for Germ {
     }
 
     fn close_loops(
-        loops: &Loops,
+        loops: &LoopEquations,
         parameters: &[Germ],
         seed: &[f64],
         slope: &[f64],
