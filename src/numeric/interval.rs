@@ -1,20 +1,33 @@
-//! Intervals with outward rounding. Their ends may be infinite, so they can bound a formula beside a pole.
+//! Interval arithmetic with outward rounding.
+//!
+//! An operation gives an interval that holds its result for all values of the operands:
+//! `[1, 2] · [−3, 4] = [−6, 8]`. Each end is rounded once, to the nearest number, and is then moved
+//! outward to the next one, which puts it beyond the exact end.
+//!
+//! Intervals forget that two operands are related: for x = [0, 1], `x − x` is [−1, 1]. So most
+//! proofs use Taylor models. But an interval's ends may be infinite, so it can bound a formula
+//! beside a pole, and it needs no derivative, so it serves at a kink.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::loops::LoopEquations;
-use super::real::{InPlace, Real, whole_power};
-use super::taylor::Series;
-use super::taylor::TaylorModel;
+use super::real::{InPlace, Real, greater, whole_power};
+use super::rounding::LIBRARY_ERROR;
+use super::taylor::{Series, TaylorModel};
 
+/// The numbers from `low` to `high`, both included.
+///
+/// It is [not defined](Interval::is_defined) if an end is NaN, or if the ends are reversed, as in
+/// an empty intersection. Arithmetic on defined intervals never reverses the ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
     pub low: f64,
     pub high: f64,
 }
 
-/// Covers the error of a function from the platform's mathematics library, and of a change to or from degrees.
-pub(super) const LIBRARY_ERROR: f64 = 4.0 * f64::EPSILON;
+/// A crest this many turns outside an interval counts as inside, which covers the rounding in the
+/// test. It costs no tightness, since a sinusoid is level there.
+const CREST_SLACK: f64 = 1e-12;
 
 impl Interval {
     pub const UNDEFINED: Interval = Interval::new(f64::NAN, f64::NAN);
@@ -24,6 +37,7 @@ impl Interval {
         Interval { low, high }
     }
 
+    /// From the lesser to the greater.
     pub fn between(a: f64, b: f64) -> Interval {
         if a <= b {
             Interval::new(a, b)
@@ -32,10 +46,12 @@ impl Interval {
         }
     }
 
+    /// `centre ± radius`, rounded outward.
     pub fn around(centre: f64, radius: f64) -> Interval {
         Interval::outward(centre - radius, centre + radius)
     }
 
+    /// Whether it holds any number.
     pub fn is_defined(self) -> bool {
         self.low <= self.high
     }
@@ -48,8 +64,9 @@ impl Interval {
         self.high - self.low
     }
 
+    /// NaN if an end is.
     pub fn largest_magnitude(self) -> f64 {
-        -(-self.low.abs()).lesser(-self.high.abs())
+        greater(self.low.abs(), self.high.abs())
     }
 
     /// The least interval that holds both.
@@ -84,15 +101,22 @@ impl Interval {
         ]
     }
 
+    fn is_reversed(self) -> bool {
+        self.low > self.high
+    }
+
+    /// From ends that were each rounded once.
     fn outward(low: f64, high: f64) -> Interval {
         Interval::new(low.next_down(), high.next_up())
     }
 
+    /// From ends that the mathematics library gave.
     fn from_library(low: f64, high: f64) -> Interval {
         let outward = |value: f64, way: f64| value * (1.0 + way * LIBRARY_ERROR * value.signum());
         Interval::outward(outward(low, -1.0), outward(high, 1.0))
     }
 
+    /// One over each value but zero.
     fn reciprocal(self) -> Interval {
         match (self.low, self.high) {
             _ if !self.is_defined() => Interval::UNDEFINED,
@@ -104,10 +128,13 @@ impl Interval {
         }
     }
 
-    /// The range of a sinusoid with these values at the ends and a crest at `crest` degrees.
+    /// The range of a sinusoid with these values at the ends and a crest at `crest` degrees. It is
+    /// monotonic between a crest and a trough, so only those and the ends can be extremes.
     fn sinusoid(self, at_low: f64, at_high: f64, crest: f64) -> Interval {
+        // Whether the interval holds the angle, on any turn.
         let meets = |angle: f64| {
-            ((self.low - angle) / 360.0 - 1e-12).ceil() <= (self.high - angle) / 360.0 + 1e-12
+            let first_turn = ((self.low - angle) / 360.0 - CREST_SLACK).ceil();
+            first_turn <= (self.high - angle) / 360.0 + CREST_SLACK
         };
         let ends = Interval::from_library(at_low.min(at_high), at_low.max(at_high));
         Interval::new(
@@ -120,14 +147,18 @@ impl Interval {
 impl Add for Interval {
     type Output = Interval;
     fn add(self, other: Interval) -> Interval {
-        Interval::outward(self.low + other.low, self.high + other.high)
+        let sum = Interval::outward(self.low + other.low, self.high + other.high);
+        debug_assert!(!sum.is_reversed() || self.is_reversed() || other.is_reversed());
+        sum
     }
 }
 
 impl Sub for Interval {
     type Output = Interval;
     fn sub(self, other: Interval) -> Interval {
-        Interval::outward(self.low - other.high, self.high - other.low)
+        let difference = Interval::outward(self.low - other.high, self.high - other.low);
+        debug_assert!(!difference.is_reversed() || self.is_reversed() || other.is_reversed());
+        difference
     }
 }
 
@@ -144,11 +175,14 @@ impl Mul for Interval {
         if !self.is_defined() || !other.is_defined() {
             return Interval::UNDEFINED;
         }
+        // An infinite end stands for large finite values, whose product with zero is zero.
         let times = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
         let (a, b) = (times(self.low, other.low), times(self.low, other.high));
         let (c, d) = (times(self.high, other.low), times(self.high, other.high));
         let product = Interval::outward(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)));
-        // A divisor that only touches zero must keep its sign.
+        debug_assert!(product.is_defined());
+        // Rounding outward must not take a square below zero, or dividing by it would give both
+        // infinities.
         if self.low >= 0.0 && other.low >= 0.0 {
             Interval::new(product.low.max(0.0), product.high)
         } else {
@@ -200,9 +234,10 @@ impl Real for Interval {
     }
 
     fn magnitude(self) -> Interval {
-        match self.contains(0.0) {
-            true => Interval::new(0.0, self.largest_magnitude()),
-            false => Interval::between(self.low.abs(), self.high.abs()),
+        if self.contains(0.0) {
+            Interval::new(0.0, self.largest_magnitude())
+        } else {
+            Interval::between(self.low.abs(), self.high.abs())
         }
     }
 
@@ -225,10 +260,11 @@ impl Real for Interval {
         if self.width() >= 360.0 {
             return (Interval::new(-1.0, 1.0), Interval::new(-1.0, 1.0));
         }
-        let (low, high) = (self.low.sine_cosine(), self.high.sine_cosine());
+        let (low_sine, low_cosine) = self.low.sine_cosine();
+        let (high_sine, high_cosine) = self.high.sine_cosine();
         (
-            self.sinusoid(low.0, high.0, 90.0),
-            self.sinusoid(low.1, high.1, 0.0),
+            self.sinusoid(low_sine, high_sine, 90.0),
+            self.sinusoid(low_cosine, high_cosine, 0.0),
         )
     }
 
@@ -236,6 +272,7 @@ impl Real for Interval {
         if !x.is_defined() || !y.is_defined() || (x.contains(0.0) && y.contains(0.0)) {
             return Interval::UNDEFINED;
         }
+        // Seen from outside, a rectangle spans less than half a turn, from one corner to another.
         let centre = f64::direction(y.middle(), x.middle(), near);
         let corners = [
             (y.low, x.low),
@@ -245,7 +282,9 @@ impl Real for Interval {
         ];
         let angles = corners.map(|(y, x)| f64::direction(y, x, centre));
         let low = angles.into_iter().fold(centre, f64::lesser);
-        let high = -angles.into_iter().map(f64::neg).fold(-centre, f64::lesser);
+        let high = angles.into_iter().fold(centre, greater);
+        debug_assert!(!Interval::new(low, high).is_reversed());
+        // The error of `atan2` goes with its own result, up to 180°, whatever turns are then added.
         Interval::from_library(low, high) + Interval::around(0.0, 180.0 * LIBRARY_ERROR)
     }
 
@@ -273,17 +312,13 @@ impl Real for Interval {
         seed: &[f64],
         _slope: &[f64],
     ) -> Option<Vec<Interval>> {
+        // Krawczyk's test runs on Taylor models, and an interval is a constant one.
         let parameters: Vec<Series<2>> = parameters
             .iter()
             .map(|&parameter| Series::enclosing(parameter))
             .collect();
-        Some(
-            loops
-                .enclose(&parameters, seed)?
-                .iter()
-                .map(TaylorModel::range)
-                .collect(),
-        )
+        let solution = loops.enclose(&parameters, seed)?;
+        Some(solution.iter().map(TaylorModel::range).collect())
     }
 
     fn logarithm(self) -> Interval {
@@ -291,14 +326,15 @@ impl Real for Interval {
     }
 
     fn power(self, exponent: Interval) -> Interval {
-        if let Some(power) =
-            whole_power(self, exponent.low).filter(|_| exponent.low == exponent.high)
+        if exponent.low == exponent.high
+            && let Some(power) = whole_power(self, exponent.low)
         {
             return power;
         }
         if !(self.low >= 0.0 && exponent.is_defined()) {
             return Interval::UNDEFINED;
         }
+        // A power is monotonic in the base and in the exponent, so its extremes are at corners.
         let corners =
             [self.low, self.high].map(|base| [base.powf(exponent.low), base.powf(exponent.high)]);
         let powers = corners.as_flattened().iter().copied();

@@ -1,6 +1,7 @@
 //! Arithmetic with no knowledge of mechanisms: a graph of formulas, and the number types that it runs on.
 
 mod derivative;
+mod elimination;
 mod graph;
 mod interval;
 mod lanes;
@@ -10,6 +11,7 @@ pub mod polynomial;
 mod program;
 mod program_cache;
 mod real;
+mod rounding;
 pub mod simplex;
 mod systems;
 mod taylor;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::derivative::Variable;
+use super::elimination::solve_linear;
 use super::graph::{Graph, Node, Op};
 use super::loops::LoopEquations;
 use super::program::Inputs;
@@ -32,7 +33,7 @@ impl System {
     pub(super) fn solve<T: Real>(&self, parameters: &[T], inputs: &Inputs<T>) -> Vec<T> {
         let size = self.unknowns.len();
         let solution = match &self.kind {
-            SystemKind::Linear => Some(eliminate(parameters.to_vec(), size)),
+            SystemKind::Linear => Some(solve_linear(parameters.to_vec(), size)),
             SystemKind::Loops { loops, first_seed } => {
                 let own = *first_seed..first_seed + size;
                 let seed = inputs
@@ -184,43 +185,4 @@ impl Graph {
         let degrees = self.scale(angle, DEGREES_PER_RADIAN);
         Vector::at_angle(self, degrees)
     }
-}
-
-/// Gaussian elimination in any number type, which no library offers. With full pivoting, only the last pivot vanishes
-/// at a singular pose.
-pub(super) fn eliminate<T: Real>(mut entries: Vec<T>, size: usize) -> Vec<T> {
-    let mut right = entries.split_off(size * size);
-    let (mut rows, mut columns): (Vec<usize>, Vec<usize>) =
-        ((0..size).collect(), (0..size).collect());
-    for step in 0..size {
-        let weight = |&(row, column): &(usize, usize)| {
-            entries[rows[row] * size + columns[column]].middle().abs()
-        };
-        let places = (step..size).flat_map(|row| (step..size).map(move |column| (row, column)));
-        let (row, column) = places
-            .max_by(|a, b| weight(a).total_cmp(&weight(b)))
-            .unwrap_or((step, step));
-        rows.swap(step, row);
-        columns.swap(step, column);
-        let top = rows[step];
-        for &row in &rows[step + 1..] {
-            let factor = entries[row * size + columns[step]] / entries[top * size + columns[step]];
-            for &column in &columns[step + 1..] {
-                entries[row * size + column] =
-                    entries[row * size + column] - factor * entries[top * size + column];
-            }
-            right[row] = right[row] - factor * right[top];
-        }
-    }
-    let mut solution = right.clone();
-    for step in (0..size).rev() {
-        let row = &entries[rows[step] * size..][..size];
-        let rest = columns[step + 1..]
-            .iter()
-            .fold(right[rows[step]], |rest, &column| {
-                rest - row[column] * solution[column]
-            });
-        solution[columns[step]] = rest / row[columns[step]];
-    }
-    solution
 }

@@ -22,6 +22,14 @@ fn formula<T: Real>(index: usize, x: T, y: T) -> T {
     }
 }
 
+fn sextic_value(sextic: &Sextic, t: [f64; 3]) -> f64 {
+    let power = |powers: [usize; 3]| (0..3).map(|k| t[k].powi(powers[k] as i32)).product::<f64>();
+    sextic
+        .monomials()
+        .map(|(term, powers)| term * power(powers))
+        .sum()
+}
+
 fn expected(index: usize, x: f64, y: f64) -> f64 {
     let (sine, cosine) = (40.0 * x * y).to_radians().sin_cos();
     [
@@ -72,7 +80,7 @@ fn enclosures_hold_every_value_and_are_tight_on_small_cells() {
                 "{index} {x} {y} {half}"
             );
             assert!(
-                !misses(sextic.value([t, 0.0, -t]), sextic.radius()),
+                !misses(sextic_value(&sextic, [t, 0.0, -t]), sextic.radius()),
                 "{index} {x} {y} {half}"
             );
             for range in [series.range(), quadratic.range(), sextic.range(), interval] {

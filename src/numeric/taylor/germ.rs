@@ -1,7 +1,22 @@
-//! The number type at a singular pose: `t^order` times a series, on 0 ≤ t ≤ 1.
+//! The number type at a singular pose: a power of t times a Taylor model, for 0 ≤ t ≤ 1.
 //!
-//! Where a triangle flattens, plain formulas meet √0 and 0/0 and lose half their digits or all of them. Carrying the
-//! vanishing factor apart lets it cancel exactly. Anything but a smooth result is undefined; the caller then narrows.
+//! Where a triangle flattens, plain formulas meet √0 and 0/0, and lose half their digits or all of
+//! them. A germ carries the vanishing factor apart, as a Laurent series does, so that it cancels
+//! exactly. The singular pose is at t = 0:
+//!
+//! ```text
+//! margin   = 1e-17 + 4 t² + t³        zero at the pose, but for rounding
+//! snapped  = t² · (4 + t)
+//! height   = t · (2 + 0.25 t − …)     its square root
+//! height/t = 2 + 0.25 t − …           all digits, even at t = 0
+//! ```
+//!
+//! Taking out a factor t drops the constant term, on the ground that it is truly zero. That is the
+//! one step here that is a decision and not a bound. [`Real::snapped`] takes it for a margin that
+//! is within the length tolerance of zero, and `starts_with_noise` for a term that only rounding
+//! separates from zero.
+//!
+//! A result that is not smooth in t is undefined, and the caller then tries a shorter stretch.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -12,37 +27,70 @@ use crate::numeric::loops::LoopEquations;
 use crate::numeric::polynomial;
 use crate::numeric::real::{InPlace, Real, whole_power};
 
-/// More than a plain series has, since each cancellation uses one up.
-const TERMS: usize = 12;
-
+/// `t^order · factor`, for 0 ≤ t ≤ 1. A negative order is a pole.
 #[derive(Clone, Copy, Debug)]
 pub struct Germ {
     order: i32,
     factor: Series<TERMS>,
 }
 
+/// More than a plain series has, since each factor t that is taken out uses one up.
+const TERMS: usize = 12;
+
+/// One operation takes out at most so many factors t. It must stop somewhere, since zero has any
+/// number of them.
+const MOST_STRIPPED: usize = TERMS / 2;
+
+/// Keeps the order from overflowing under repeated squaring.
+const LARGEST_ORDER: i32 = 999;
+
+/// A constant term within the radius is noise only if it is also below this share of the other
+/// terms. On a long stretch the radius is mostly truncation, and may exceed a true value.
+/// Empirical.
+const NOISE_WITHIN_RADIUS: f64 = 1e-6;
+
+/// A constant term below this share of the other terms is noise whatever the radius, which does not
+/// know of the rounding in the dimensions and in the place of the pose. Empirical.
+const NOISE_OF_INPUTS: f64 = 1e-13;
+
+/// A wrapped angle may dip this many degrees below zero, so that one that starts at 0° has a value
+/// although its range is rounded outward. Empirical.
+const WRAP_SLACK: f64 = 1e-9;
+
+/// The highest multiplicity that a margin's zero is given.
+const HIGHEST_MULTIPLICITY: usize = 8;
+
+/// In counting zeros, the linear term is divided by this, so that a double zero just outside the
+/// blur does not pass for a simple one. Two zeros up to so many blurs apart are thus merged.
+const SLOPE_DISCOUNT: f64 = 8.0;
+
+/// Between two zeros [`SLOPE_DISCOUNT`] blurs apart, a·t² dips to (8/2)² = 16 times its size at one
+/// blur. With that size below this share of the threshold, the dip is below an eighth of it.
+const SQUARE_SHARE: f64 = 1.0 / 128.0;
+
 impl Germ {
-    /// `start + step · t^power`.
+    /// `start + step · t^power`, exactly.
     pub fn monomial(start: f64, step: f64, power: usize) -> Germ {
         Series::monomial(start, step, power).into()
     }
 
+    /// The power of t that is carried apart.
     pub fn order(&self) -> i32 {
         self.order
     }
 
-    /// What is left when the vanishing factor is taken out.
+    /// What is left when that power is taken out.
     pub fn factor(&self) -> Series<TERMS> {
         self.factor
     }
 
-    /// Undefined at a pole.
+    /// The power and the factor multiplied out. Undefined at a pole.
     pub fn series(self) -> Series<TERMS> {
         let germ = self.without_false_pole();
         usize::try_from(germ.order).map_or(Series::undefined(), |order| germ.factor.raised(order))
     }
 
-    /// Infinite at a pole.
+    /// The value without its error bound. Infinite at a pole, and NaN if the germ is undefined.
     pub fn value_at(self, t: f64) -> f64 {
         let germ = self.without_false_pole();
         if germ.factor.is_bounded() {
@@ -52,14 +100,26 @@ impl Germ {
         }
     }
 
+    /// Holds every value for 0 < t ≤ 1.
     pub fn range(self) -> Interval {
         let germ = self.without_false_pole();
-        match germ.order {
-            0.. => germ.series().range_from(0.0),
-            _ => germ.factor.range_from(0.0) * Interval::new(1.0, f64::INFINITY),
+        if germ.order >= 0 {
+            germ.series().range_from(0.0)
+        } else {
+            germ.factor.range_from(0.0) * Interval::new(1.0, f64::INFINITY)
         }
     }
 
+    /// Whether it cannot be told from zero: the radius is at least as large as the polynomial.
+    pub fn is_noise(&self) -> bool {
+        self.factor.norm() <= 2.0 * self.factor.radius()
+    }
+
+    fn undefined() -> Germ {
+        Series::undefined().into()
+    }
+
+    /// Takes one more t out of the factor, whose constant term must be truly zero.
     fn lowered(self) -> Germ {
         Germ {
             order: self.order + 1,
@@ -67,19 +127,16 @@ impl Germ {
         }
     }
 
-    /// Whether the leading coefficient is rounding error on a true zero.
+    /// Whether the factor's constant term is taken for rounding error on a true zero.
     fn starts_with_noise(&self) -> bool {
         let rest = self.factor.spread();
-        self.factor.centre().abs() <= self.factor.radius().min(1e-6 * rest) + 1e-13 * rest
+        let noise = self.factor.radius().min(NOISE_WITHIN_RADIUS * rest) + NOISE_OF_INPUTS * rest;
+        self.factor.centre().abs() <= noise
     }
 
-    /// Whether it cannot be told from zero.
-    pub fn is_noise(&self) -> bool {
-        self.factor.norm() <= 2.0 * self.factor.radius()
-    }
-
+    /// Takes out t while the factor starts with noise, until the order is `order`.
     fn stripped_up_to(mut self, order: i32) -> Germ {
-        for _ in 0..TERMS / 2 {
+        for _ in 0..MOST_STRIPPED {
             if self.order >= order || !self.starts_with_noise() {
                 break;
             }
@@ -88,10 +145,12 @@ impl Germ {
         self
     }
 
+    /// Takes out t while the factor starts with noise.
     fn stripped(self) -> Germ {
         self.stripped_up_to(i32::MAX)
     }
 
+    /// Cancels a negative order against the zeros that the factor starts with.
     fn without_false_pole(self) -> Germ {
         // What cancelled completely, such as the acceleration of a parallelogram's rocker, is zero.
         if self.order < 0 && self.is_noise() {
@@ -101,8 +160,15 @@ impl Germ {
         }
     }
 
+    /// The factor that goes with a lower power of t.
     fn factor_at_order(self, order: i32) -> Series<TERMS> {
+        debug_assert!(order <= self.order);
         self.factor.raised((self.order - order) as usize)
+    }
+
+    /// The order of the first term that is not noise, if there is one.
+    fn leading_order(self) -> Option<i32> {
+        (!self.is_noise()).then(|| self.stripped().order)
     }
 
     /// The sign for all t > 0, or NaN.
@@ -112,6 +178,23 @@ impl Germ {
             f64::NAN
         } else {
             range.low.signum()
+        }
+    }
+
+    /// The root of a germ that cannot be told from zero.
+    ///
+    /// No root exceeds √‖x‖, so zero with that radius would do. But on too long a stretch, a sound
+    /// polynomial can drown in its radius, and its values near t = 0 are still wanted. So its root
+    /// is kept where it has one; two roots differ by less than 2√‖x‖.
+    fn root_of_noise(self) -> Germ {
+        let square = self.stripped();
+        let error = 2.0 * self.series().norm().sqrt();
+        let factor = square.factor.with_radius(0.0).smooth_square_root();
+        let root = factor.raised(square.order.max(0) as usize / 2);
+        if root.is_bounded() {
+            root.widened(error).into()
+        } else {
+            Series::flat(0.0, error).into()
         }
     }
 }
@@ -154,7 +237,7 @@ impl Mul for Germ {
     type Output = Germ;
     fn mul(self, other: Germ) -> Germ {
         Germ {
-            order: (self.order + other.order).clamp(-999, 999),
+            order: (self.order + other.order).clamp(-LARGEST_ORDER, LARGEST_ORDER),
             factor: self.factor * other.factor,
         }
     }
@@ -164,14 +247,11 @@ impl Div for Germ {
     type Output = Germ;
     fn div(self, other: Germ) -> Germ {
         let divisor = other.stripped();
-        Mul::mul(
-            self,
-            Germ {
-                order: -divisor.order,
-                factor: divisor.factor.smooth_reciprocal(),
-            },
-        )
-        .without_false_pole()
+        let reciprocal = Germ {
+            order: -divisor.order,
+            factor: divisor.factor.smooth_reciprocal(),
+        };
+        Mul::mul(self, reciprocal).without_false_pole()
     }
 }
 
@@ -199,39 +279,27 @@ impl Real for Germ {
 
     fn square_root(self, _slack: f64) -> Germ {
         if self.is_noise() {
-            // On a chart that is too wide, a sound polynomial can drown in its bound; it is kept for its values near 0.
-            let (square, blur) = (self.stripped(), 2.0 * self.series().norm().sqrt());
-            let root = square
-                .factor
-                .with_radius(0.0)
-                .smooth_square_root()
-                .raised(square.order.max(0) as usize / 2);
-            return if root.is_bounded() {
-                root.widened(blur)
-            } else {
-                Series::flat(0.0, blur)
-            }
-            .into();
+            return self.root_of_noise();
         }
         let square = self.stripped();
-        match square.order % 2 {
-            0 => Germ {
-                order: square.order / 2,
-                factor: square.factor.smooth_square_root(),
-            },
-            _ => Series::undefined().into(),
+        if square.order % 2 != 0 {
+            // √t is not smooth. At a limit, the caller makes the drive go with t² instead.
+            return Germ::undefined();
+        }
+        Germ {
+            order: square.order / 2,
+            factor: square.factor.smooth_square_root(),
         }
     }
 
     fn magnitude(self) -> Germ {
-        if self.is_noise() {
-            self.series()
-                .times(self.stripped().factor.centre().signum())
-                .widened(2.0 * self.series().norm())
-                .into()
-        } else {
-            self.scaled(self.steady_sign())
+        if !self.is_noise() {
+            return self.scaled(self.steady_sign());
         }
+        // |x| is within 2‖x‖ of x and of −x. The sign is chosen to suit the values near t = 0.
+        let series = self.series();
+        let sign = self.stripped().factor.centre().signum();
+        series.times(sign).widened(2.0 * series.norm()).into()
     }
 
     fn sign(self) -> Germ {
@@ -239,8 +307,7 @@ impl Real for Germ {
     }
 
     fn lesser(self, other: Germ) -> Germ {
-        let difference = self - other;
-        match difference.steady_sign() {
+        match (self - other).steady_sign() {
             -1.0 => self,
             1.0 => other,
             _ => self.series().lesser(other.series()).into(),
@@ -252,37 +319,37 @@ impl Real for Germ {
         (sine.into(), cosine.into())
     }
 
+    /// A vector that vanishes at t = 0 still has a direction: that of what is left when the common
+    /// power of t is taken out.
     fn direction(y: Germ, x: Germ, near: f64) -> Germ {
-        let lead = |part: Germ| {
+        let orders = [x.leading_order(), y.leading_order()];
+        let Some(order) = orders.into_iter().flatten().min() else {
+            return Germ::undefined();
+        };
+        let reduced = |part: Germ| {
             if part.is_noise() {
-                i32::MAX
+                part.factor
             } else {
-                part.stripped().order
+                part.stripped_up_to(order).factor_at_order(order)
             }
         };
-        let order = lead(x).min(lead(y));
-        if order == i32::MAX {
-            return Series::undefined().into();
-        }
-        let part = |part: Germ| match part.is_noise() {
-            true => part.factor,
-            false => part.stripped_up_to(order).factor_at_order(order),
-        };
-        Series::smooth_direction(part(y), part(x), near).into()
+        Series::smooth_direction(reduced(y), reduced(x), near).into()
     }
 
     fn principal_direction(y: Germ, x: Germ) -> Germ {
-        Germ::constant(180.0) - (Germ::constant(180.0) - Germ::direction(y, x, 0.0)).wrapped()
+        // Mirrored, so that the closed end of the range is at 180°.
+        let half_turn = Germ::constant(180.0);
+        half_turn - (half_turn - Germ::direction(y, x, 0.0)).wrapped()
     }
 
     fn wrapped(self) -> Germ {
         let angle = self.series();
-        let within = angle.plus(angle.centre().wrapped() - angle.centre());
-        let range = within.range_from(0.0);
-        if range.low > -1e-9 && range.high < 360.0 {
-            within.into()
+        let within_turn = angle.plus(angle.centre().wrapped() - angle.centre());
+        let range = within_turn.range_from(0.0);
+        if range.low > -WRAP_SLACK && range.high < 360.0 {
+            within_turn.into()
         } else {
-            Series::undefined().into()
+            Germ::undefined()
         }
     }
 
@@ -292,12 +359,14 @@ impl Real for Germ {
 
     fn power(self, exponent: Germ) -> Germ {
         let exponent = exponent.series();
-        let whole = whole_power(self, exponent.centre()).filter(|_| exponent.spread() == 0.0);
-        whole.unwrap_or_else(|| {
-            (exponent * self.series().smooth_logarithm())
-                .smooth_exponential()
-                .into()
-        })
+        // This ignores the exponent's radius, which is only rounding unless it has passed a kink.
+        if exponent.spread() == 0.0
+            && let Some(power) = whole_power(self, exponent.centre())
+        {
+            return power;
+        }
+        let logarithm = exponent * self.series().smooth_logarithm();
+        logarithm.smooth_exponential().into()
     }
 
     fn close_loops(
@@ -306,41 +375,40 @@ impl Real for Germ {
         seed: &[f64],
         slope: &[f64],
     ) -> Option<Vec<Germ>> {
-        let parameters: Vec<Series<TERMS>> = parameters
-            .iter()
-            .map(|parameter| parameter.series())
-            .collect();
-        Some(
-            loops
-                .enclose_from(&parameters, seed, slope)?
-                .into_iter()
-                .map(Germ::from)
-                .collect(),
-        )
+        let parameters: Vec<Series<TERMS>> = parameters.iter().map(|germ| germ.series()).collect();
+        let solution = loops.enclose_from(&parameters, seed, slope)?;
+        Some(solution.into_iter().map(Germ::from).collect())
     }
 
-    /// Counts the zeros within `blur` of t = 0, by which term is the largest there, and moves them onto it.
+    /// Counts the zeros within `blur` of t = 0, and moves them onto it.
+    ///
+    /// If one term aₖ tᵏ outweighs the others on the circle |t| = blur, then k zeros lie inside it
+    /// (Rouché's theorem). The count here is the k of the largest term.
     fn snapped(self, threshold: f64, blur: f64) -> Germ {
         let margin = self.series();
         if margin.centre().abs() > threshold || !margin.is_bounded() {
             return self;
         }
-        let blur = blur.min(shallow_reach(&margin, threshold));
-        // A double zero just outside the blur must not pass for a simple one, so the slope counts for less.
+        let blur = blur.min(widest_merge(&margin, threshold));
         let weight = |order: usize| {
-            margin.terms[order].abs() * blur.powi(order as i32) / if order == 1 { 8.0 } else { 1.0 }
+            let discount = if order == 1 { SLOPE_DISCOUNT } else { 1.0 };
+            margin.terms[order].abs() * blur.powi(order as i32) / discount
         };
-        let order = (1..=8)
+        // Backward, so that the lowest order wins a tie.
+        let multiplicity = (1..=HIGHEST_MULTIPLICITY)
             .rev()
             .max_by(|&a, &b| weight(a).total_cmp(&weight(b)))
             .unwrap_or(1);
-        // On a slope, a small value is a zero that lies elsewhere. In a hollow, it is within the tolerance of one here.
-        if order == 1 && weight(0) > 8.0 * weight(1) {
+        // On a slope, a small value means a zero that lies elsewhere. At the bottom of a dip, it is
+        // within the tolerance of a zero here.
+        if multiplicity == 1 && weight(0) > SLOPE_DISCOUNT * weight(1) {
             return self;
         }
-        (0..order)
-            .fold(Germ::from(margin), |germ, _| germ.lowered())
-            .stripped()
+        let mut germ = Germ::from(margin);
+        for _ in 0..multiplicity {
+            germ = germ.lowered();
+        }
+        germ.stripped()
     }
 
     fn inverse_square(self, threshold: f64, blur: f64) -> Germ {
@@ -366,13 +434,11 @@ impl Real for Germ {
     }
 }
 
-/// How far apart in t two zeros of a margin may lie without a real jam between them.
+/// The greatest blur at which merging a margin's zeros hides no jam deeper than `threshold`.
 ///
-/// Nearness alone does not make them one. Where a pin passes close to a pivot, a gap is as deep as it is wide.
-fn shallow_reach(margin: &Series<TERMS>, threshold: f64) -> f64 {
-    /// Zeros up to eight blurs apart are merged, which leaves a hollow of 16 times the square term at one blur. This
-    /// keeps it to an eighth of the threshold.
-    const SQUARE_SHARE: f64 = 1.0 / 128.0;
+/// Nearness alone does not make two zeros one: where a pin passes close to a pivot, a gap is as
+/// deep as it is wide. So none of the terms from t² to t⁴ may exceed the threshold within the blur.
+fn widest_merge(margin: &Series<TERMS>, threshold: f64) -> f64 {
     let reach = |order: usize| {
         let allowed = if order == 2 {
             SQUARE_SHARE * threshold
