@@ -1,13 +1,22 @@
 //! Every real solution of a set of loop equations, by branch and prune.
 //!
-//! Any combination of the equations is a sum of sinusoids, one for each angle, and on a box the range of each is known
-//! exactly. A box is dropped only when some combination cannot be zero on it, so no solution can be missed.
+//! The search starts from one box, with a whole turn for each angle and a long stretch for each
+//! slide. It takes a box, and
+//!
+//! 1. *prunes* it to the part that can hold a solution (`pruner.rs`), which is often none;
+//! 2. if it is small, runs Newton's method from its middle. A new solution is *isolated*: it gets a
+//!    neighbourhood in which there is no other;
+//! 3. drops it if it lies in such a neighbourhood, and otherwise halves it.
+//!
+//! So when no box is left, none of the solutions has been missed. The exception is a singular one,
+//! whose neighbourhood is not proved: it stands for all solutions close to it.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
 use super::equations::LoopEquations;
+use super::pruner::Pruner;
 use crate::numeric::interval::Interval;
 use crate::numeric::real::Real;
 
@@ -21,7 +30,7 @@ pub struct AllSolutions {
 #[derive(Clone)]
 pub struct Solution {
     pub unknowns: Vec<f64>,
-    /// Two solutions meet here.
+    /// Two solutions meet here, or are too close to be told apart.
     pub is_double: bool,
     /// It is one of a whole curve of solutions, which are listed a step apart.
     pub is_mobile: bool,
@@ -31,397 +40,176 @@ pub struct Solution {
 
 /// A slide is searched up to so many times the mechanism's size.
 pub const LONGEST_SLIDE: f64 = 1e3;
-/// Covers the rounding in a combination, relative to the size of its terms.
-const SLACK: f64 = 1e-12;
-/// Solutions closer than this are one double solution: a length would change by less than 1e-9 to merge them.
+
+/// Each angle's turn starts here, so that the first cuts do not fall on solutions at round angles.
+const FIRST_ANGLE: f64 = 0.1;
+
+/// Newton's method is tried in a box whose half-width is below this. It affects only the speed, and
+/// is empirical.
+const NEWTON_RADIUS: f64 = 0.02;
+
+/// A box whose half-width is below this is not halved again. If pruning leaves it, the loops close
+/// there to about that length, and it counts as a solution even if Newton's method fails.
+const SMALLEST_RADIUS: f64 = 1e-7;
+
+/// Solutions about this close are one double solution. The gap between two goes with the root of
+/// the change in a length that would merge them, so that change is near the length that counts as
+/// zero.
 const DOUBLE: f64 = 1e-4;
+
+/// The least singular value is about half the gap to the nearest other solution. Below this, a
+/// solution counts as double.
+const LEAST_SINGULAR_VALUE: f64 = 0.1 * DOUBLE;
+
+/// The solutions on a curve are listed about this far apart, which is some 100 for each turn.
+const CURVE_STEP: f64 = 0.06;
+
+/// A neighbourhood is tried with this half-width first, and then with a third of it, and so on.
+const WIDEST_NEIGHBOURHOOD: f64 = 0.1;
+
+/// The last one tried is 6e-7, which is still wider than [`SMALLEST_RADIUS`].
+const NEIGHBOURHOOD_TRIALS: i32 = 12;
+
+/// The test for being one-to-one needs a norm below one. This leaves room for its rounding.
+const LARGEST_NORM: f64 = 0.99;
+
 /// About five seconds, for the largest groups.
 const MOST_BOXES: usize = 600_000;
+
 /// Only a surface of solutions has so many.
 const MOST_SOLUTIONS: usize = 2_000;
 
 impl LoopEquations {
     pub fn all_solutions(&self, parameters: &[f64]) -> AllSolutions {
-        let mut all = AllSolutions::default();
-        let whole = |index| {
-            if index < self.angles {
-                Interval::new(0.1, 0.1 + 4.0 * FRAC_PI_2)
-            } else {
-                Interval::around(0.0, LONGEST_SLIDE)
-            }
-        };
-        let mut open: Vec<Vec<Interval>> = vec![(0..self.unknowns).map(whole).collect()];
+        let mut found: Vec<Solution> = Vec::new();
+        let mut open = vec![self.whole_box()];
         let mut pruner = Pruner::new(self, parameters);
         for _ in 0..MOST_BOXES {
             crate::cancel::check();
-            let Some(mut bounds) = open.pop() else {
-                return all;
+            let Some(mut sides) = open.pop() else {
+                return AllSolutions::finished(found);
             };
-            if !pruner.prune(&mut bounds) {
+            if !pruner.prune(&mut sides) {
                 continue;
             }
-            let centre: Vec<f64> = bounds.iter().map(|bound| bound.middle()).collect();
-            let radius = bounds
-                .iter()
-                .map(|bound| 0.5 * bound.width())
-                .fold(0.0, f64::max);
-            let is_near = |known: &Solution, slack: f64| {
-                self.distance(&known.unknowns, &centre) + slack <= known.alone_within
-            };
-            if radius < 0.02 && !all.found.iter().any(|known| is_near(known, 0.0)) {
-                let solution = self
-                    .newton(parameters, &centre)
-                    .or((radius < 1e-7).then(|| centre.clone()));
-                let is_new = |new: &Vec<f64>| {
-                    all.found
-                        .iter()
-                        .all(|known| self.distance(&known.unknowns, new) > 0.5 * known.alone_within)
-                };
-                all.found.extend(
-                    solution
-                        .filter(is_new)
-                        .map(|solution| self.isolate(parameters, solution)),
-                );
-                // Without an angle the equations are linear, so a line of solutions is all that there is.
-                if self.angles == 0 && all.found.iter().any(|found| found.is_mobile) {
-                    return all;
-                } else if all.found.len() > MOST_SOLUTIONS {
+            let centre: Vec<f64> = sides.iter().map(|side| side.middle()).collect();
+            let half_widths = sides.iter().map(|side| 0.5 * side.width());
+            let radius = half_widths.fold(0.0, f64::max);
+
+            if radius < NEWTON_RADIUS && !self.is_covered(&found, &centre, 0.0) {
+                found.extend(self.new_solution(parameters, &found, &centre, radius));
+                // Without an angle the equations are linear, so a line of solutions is all there
+                // is.
+                if self.angles == 0 && found.iter().any(|solution| solution.is_mobile) {
+                    return AllSolutions::finished(found);
+                } else if found.len() > MOST_SOLUTIONS {
                     break;
                 }
             }
-            if radius > 1e-7 && !all.found.iter().any(|known| is_near(known, radius)) {
-                let index = pruner.weightiest(&bounds);
-                let [lower, upper] = bounds[index].halves();
-                open.push(
-                    bounds
-                        .iter()
-                        .enumerate()
-                        .map(|(each, &bound)| if each == index { upper } else { bound })
-                        .collect(),
-                );
-                bounds[index] = lower;
-                open.push(bounds);
+            if radius > SMALLEST_RADIUS && !self.is_covered(&found, &centre, radius) {
+                let index = pruner.side_to_halve(&sides);
+                let mut upper = sides.clone();
+                [sides[index], upper[index]] = sides[index].halves();
+                open.push(upper);
+                open.push(sides);
             }
         }
         AllSolutions {
+            found,
             is_unfinished: true,
-            ..all
         }
     }
 
-    /// Finds how far around a solution there is no other.
+    /// Finds how far around a solution there is no other, or else that it is singular.
     pub fn isolate(&self, parameters: &[f64], unknowns: Vec<f64>) -> Solution {
-        let weakness = self.weakness(parameters, &unknowns);
-        let (size, thin) = (
-            self.unknowns,
-            parameters
-                .iter()
-                .map(|&parameter| Interval::constant(parameter))
-                .collect::<Vec<_>>(),
-        );
-        let is_one_to_one = |inverse: &DMatrix<f64>, radius: f64| {
-            let matrix = self.jacobian(
-                &thin,
-                &unknowns
-                    .iter()
-                    .map(|&unknown| Interval::around(unknown, radius))
-                    .collect::<Vec<_>>(),
-            );
-            let entry = |row: usize, column: usize| {
-                let first = Interval::constant(if row == column { -1.0 } else { 0.0 });
-                (0..size)
-                    .fold(first, |sum, index| {
-                        sum + matrix[index * size + column].scaled(inverse[(row, index)])
-                    })
-                    .largest_magnitude()
+        let weakest = self.weakest_direction(parameters, &unknowns);
+        let is_regular = weakest
+            .as_ref()
+            .is_some_and(|weakest| weakest.singular_value > LEAST_SINGULAR_VALUE);
+        if is_regular && let Some(radius) = self.one_to_one_radius(parameters, &unknowns) {
+            return Solution {
+                unknowns,
+                is_double: false,
+                is_mobile: false,
+                alone_within: radius,
             };
-            (0..size).all(|row| (0..size).map(|column| entry(row, column)).sum::<f64>() < 0.99)
-        };
-        let inverse = self
-            .matrix(parameters, &unknowns)
-            .try_inverse()
-            .filter(|_| {
-                weakness
-                    .as_ref()
-                    .is_some_and(|weakness| weakness.stiffness > 0.1 * DOUBLE)
-            });
-        let radius = inverse.and_then(|inverse| {
-            (0..12)
-                .map(|step| 0.1 / 3f64.powi(step))
-                .find(|&radius| is_one_to_one(&inverse, radius))
-        });
-        let is_mobile = radius.is_none()
-            && weakness.is_some_and(|weakness| self.is_mobile(parameters, &unknowns, &weakness));
-        let alone_within = radius.unwrap_or(if is_mobile { 0.06 } else { 2.0 * DOUBLE });
+        }
+        let is_mobile =
+            weakest.is_some_and(|weakest| self.is_mobile(parameters, &unknowns, &weakest));
         Solution {
             unknowns,
-            is_double: radius.is_none(),
+            is_double: true,
             is_mobile,
-            alone_within,
+            alone_within: if is_mobile { CURVE_STEP } else { 2.0 * DOUBLE },
+        }
+    }
+
+    fn whole_box(&self) -> Vec<Interval> {
+        let mut sides = vec![Interval::new(FIRST_ANGLE, FIRST_ANGLE + TAU); self.angles];
+        sides.resize(self.unknowns, Interval::around(0.0, LONGEST_SLIDE));
+        sides
+    }
+
+    /// Whether all within `radius` of `centre` lies in the neighbourhood of one known solution.
+    fn is_covered(&self, known: &[Solution], centre: &[f64], radius: f64) -> bool {
+        known
+            .iter()
+            .any(|known| self.distance(&known.unknowns, centre) + radius <= known.alone_within)
+    }
+
+    /// The solution that Newton's method finds from the middle of a box, unless it is known.
+    fn new_solution(
+        &self,
+        parameters: &[f64],
+        known: &[Solution],
+        centre: &[f64],
+        radius: f64,
+    ) -> Option<Solution> {
+        let unknowns = match self.newton(parameters, centre) {
+            Some(unknowns) => unknowns,
+            None if radius < SMALLEST_RADIUS => centre.to_vec(),
+            None => return None,
+        };
+        let is_new = known
+            .iter()
+            .all(|known| self.distance(&known.unknowns, &unknowns) > 0.5 * known.alone_within);
+        is_new.then(|| self.isolate(parameters, unknowns))
+    }
+
+    /// The half-width of a box around the unknowns in which no two points have the same residuals.
+    fn one_to_one_radius(&self, parameters: &[f64], unknowns: &[f64]) -> Option<f64> {
+        let inverse = self.jacobian_matrix(parameters, unknowns).try_inverse()?;
+        let parameters: Vec<Interval> = parameters.iter().map(|&p| Interval::constant(p)).collect();
+        let mut radii = (0..NEIGHBOURHOOD_TRIALS).map(|k| WIDEST_NEIGHBOURHOOD / 3f64.powi(k));
+        radii.find(|&radius| {
+            let around = |&unknown: &f64| Interval::around(unknown, radius);
+            let sides: Vec<Interval> = unknowns.iter().map(around).collect();
+            is_one_to_one(&inverse, &self.jacobian(&parameters, &sides))
+        })
+    }
+}
+
+impl AllSolutions {
+    fn finished(found: Vec<Solution>) -> AllSolutions {
+        AllSolutions {
+            found,
+            is_unfinished: false,
         }
     }
 }
 
-/// Narrows boxes. On a box, each angle is its centre plus δ, and each slide its centre plus Δ.
-struct Pruner<'a> {
-    loops: &'a LoopEquations,
-    parameters: &'a [f64],
-    /// By term: its vector, turned by the centre of its angle.
-    vectors: Vec<[f64; 2]>,
-    centres: Vec<f64>,
-    /// By unknown: the sine and cosine of the largest δ, or the largest Δ and nothing.
-    extents: Vec<(f64, f64)>,
-    /// By unknown: where sin δ, or Δ, may still lie.
-    allowed: Vec<Interval>,
-    /// By unknown: the factors of cos δ and of sin δ or Δ, in the combination at hand, and their range.
-    factors: Vec<(f64, f64, Interval)>,
-}
-
-impl<'a> Pruner<'a> {
-    fn new(loops: &'a LoopEquations, parameters: &'a [f64]) -> Pruner<'a> {
-        Pruner {
-            loops,
-            parameters,
-            vectors: Vec::new(),
-            centres: Vec::new(),
-            extents: Vec::new(),
-            allowed: Vec::new(),
-            factors: Vec::new(),
+/// Whether ‖I − C · J‖ < 1 for every Jacobian J of a box, where C is `inverse`. This is the half of
+/// Krawczyk's test that gives uniqueness: F(a) − F(b) = J · (a − b) for one such J, which is
+/// regular.
+fn is_one_to_one(inverse: &DMatrix<f64>, jacobian: &[Interval]) -> bool {
+    let size = inverse.nrows();
+    let entry_size = |row: usize, column: usize| {
+        let mut entry = Interval::constant(if row == column { -1.0 } else { 0.0 });
+        for index in 0..size {
+            entry = entry + jacobian[index * size + column].scaled(inverse[(row, index)]);
         }
-    }
-
-    /// False if the box holds no solution.
-    fn prune(&mut self, bounds: &mut [Interval]) -> bool {
-        let size = self.loops.unknowns;
-        let mut weights = vec![0.0; size + 1];
-        for _ in 0..12 {
-            self.centre_on(bounds);
-            // Each loop across each of its turning terms, which bounds that term's angle, or along a sliding one.
-            for (index, term) in self
-                .loops
-                .terms
-                .iter()
-                .enumerate()
-                .filter(|(_, term)| term.row + 1 < size)
-            {
-                let [x, y] = self.vectors[index];
-                for direction in [[-y, x], [x, y]] {
-                    weights[term.row..][..2].copy_from_slice(&direction);
-                    if !self.narrow(&weights) {
-                        return false;
-                    }
-                }
-                weights.fill(0.0);
-            }
-            // Newton's combinations, each of which singles out one unknown.
-            if let Some(inverse) = self
-                .loops
-                .matrix(self.parameters, &self.centres)
-                .try_inverse()
-            {
-                for row in inverse
-                    .row_iter()
-                    .filter(|row| row.iter().all(|weight| weight.abs() < 1e9))
-                {
-                    weights
-                        .iter_mut()
-                        .zip(row.iter())
-                        .for_each(|(weight, entry)| *weight = *entry);
-                    if !self.narrow(&weights) {
-                        return false;
-                    }
-                }
-                weights.fill(0.0);
-            }
-            if self.shrink(bounds) > 0.7 {
-                break;
-            }
-        }
-        true
-    }
-
-    /// The unknown whose range moves the loops most.
-    fn weightiest(&self, bounds: &[Interval]) -> usize {
-        let mut weights = vec![0.0f64; bounds.len()];
-        for (term, [x, y]) in self.loops.terms.iter().zip(&self.vectors) {
-            let stretch = term
-                .slide
-                .map_or(1.0, |slide| bounds[slide].largest_magnitude());
-            term.angle
-                .into_iter()
-                .for_each(|angle| weights[angle] += x.hypot(*y) * stretch);
-        }
-        // A slide only follows the angles, unless it stays much wider than they are.
-        let score = |index: usize| {
-            bounds[index].width()
-                * if index < self.loops.angles {
-                    weights[index].max(0.01).sqrt()
-                } else {
-                    0.1 / (1.0 + bounds[index].largest_magnitude())
-                }
-        };
-        (0..bounds.len())
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
-            .unwrap_or(0)
-    }
-
-    fn centre_on(&mut self, bounds: &[Interval]) {
-        let angles = self.loops.angles;
-        self.centres.clear();
-        self.centres
-            .extend(bounds.iter().map(|bound| bound.middle()));
-        self.extents.clear();
-        self.extents
-            .extend(bounds.iter().enumerate().map(|(index, bound)| {
-                match 0.5 * bound.width() + SLACK {
-                    half if index < angles => half.min(2.0 * FRAC_PI_2).sin_cos(),
-                    half => (half, 1.0),
-                }
-            }));
-        self.allowed.clear();
-        self.allowed
-            .extend(self.extents.iter().map(|&(sine, cosine)| {
-                if cosine > 0.0 {
-                    Interval::new(-sine, sine)
-                } else {
-                    Interval::new(-1.0, 1.0)
-                }
-            }));
-        let turns: Vec<(f64, f64)> = self.centres[..angles]
-            .iter()
-            .map(|angle| angle.sin_cos())
-            .collect();
-        self.vectors.clear();
-        self.vectors
-            .extend(self.loops.terms.iter().zip(self.parameters.chunks(2)).map(
-                |(term, vector)| {
-                    let (sine, cosine) = term.angle.map_or((0.0, 1.0), |angle| turns[angle]);
-                    [
-                        cosine * vector[0] - sine * vector[1],
-                        sine * vector[0] + cosine * vector[1],
-                    ]
-                },
-            ));
-    }
-
-    /// The range of a·cos δ + b·sin δ.
-    fn sinusoid(&self, angle: usize, a: f64, b: f64) -> Interval {
-        let ((sine, cosine), length) = (self.extents[angle], (a * a + b * b).sqrt());
-        let top = |a: f64| {
-            if a >= length * cosine {
-                length
-            } else {
-                a * cosine + b.abs() * sine
-            }
-        };
-        let (allowed, bulge) = (self.allowed[angle], Interval::between(a * cosine, a));
-        let slope = Interval::between(b * allowed.low, b * allowed.high);
-        Interval::new(
-            (-top(-a)).max(bulge.low + slope.low),
-            top(a).min(bulge.high + slope.high),
-        )
-    }
-
-    /// Uses one combination of the equations. False if it cannot be zero.
-    fn narrow(&mut self, weights: &[f64]) -> bool {
-        let (mut total, mut size) = (Interval::constant(0.0), 0.0);
-        self.factors.clear();
-        self.factors.resize(self.loops.unknowns, (0.0, 0.0, total));
-        let mut add =
-            |range: Interval| total = Interval::new(total.low + range.low, total.high + range.high);
-        for (term, &[x, y]) in self.loops.terms.iter().zip(&self.vectors) {
-            let Some(&[p, q]) = weights
-                .get(term.row..term.row + 2)
-                .filter(|pair| *pair != [0.0; 2])
-            else {
-                continue;
-            };
-            let (a, b, stretch) = (
-                p * x + q * y,
-                q * x - p * y,
-                term.slide.map_or(1.0, |slide| self.centres[slide]),
-            );
-            size += (p.abs() + q.abs()) * (x.abs() + y.abs()) * (1.0 + stretch.abs());
-            match term.angle {
-                Some(angle) => {
-                    (self.factors[angle].0, self.factors[angle].1) = (
-                        self.factors[angle].0 + a * stretch,
-                        self.factors[angle].1 + b * stretch,
-                    )
-                }
-                None => add(Interval::constant(a * stretch)),
-            }
-            if let Some(slide) = term.slide {
-                self.factors[slide].1 += a;
-                let sway = term.angle.map_or(0.0, |angle| {
-                    (self.sinusoid(angle, a, b) - Interval::constant(a)).largest_magnitude()
-                });
-                add(Interval::around(
-                    0.0,
-                    sway * self.allowed[slide].largest_magnitude(),
-                ));
-            }
-        }
-        for index in 0..self.factors.len() {
-            let ((a, b, _), allowed) = (self.factors[index], self.allowed[index]);
-            if a != 0.0 || b != 0.0 {
-                self.factors[index].2 = if index < self.loops.angles {
-                    self.sinusoid(index, a, b)
-                } else {
-                    Interval::between(b * allowed.low, b * allowed.high)
-                };
-                add(self.factors[index].2);
-            }
-        }
-        let total = Interval::new(total.low - SLACK * size, total.high + SLACK * size);
-        if total.low > 0.0 || total.high < 0.0 {
-            return false;
-        }
-        for (index, &(a, b, own)) in self
-            .factors
-            .iter()
-            .enumerate()
-            .filter(|(_, factor)| factor.1.abs() > 1e-6 * size)
-        {
-            let bulge = Interval::between(a * self.extents[index].1, a);
-            let wanted = Interval::between(
-                (own.high - total.high - bulge.high) / b,
-                (own.low - total.low - bulge.low) / b,
-            );
-            let allowed = &mut self.allowed[index];
-            *allowed = Interval::new(allowed.low.max(wanted.low), allowed.high.min(wanted.high));
-            if allowed.low > allowed.high {
-                return false;
-            }
-        }
-        true
-    }
-
-    /// Applies what the combinations allow, and returns the least share of its width that any unknown kept.
-    fn shrink(&self, bounds: &mut [Interval]) -> f64 {
-        let mut least = 1.0f64;
-        // Past a quarter turn either way, sin δ no longer fixes δ.
-        for (index, bound) in bounds
-            .iter_mut()
-            .enumerate()
-            .filter(|(index, _)| self.extents[*index].1 > 0.0)
-        {
-            let end = |value: f64| {
-                self.centres[index]
-                    + if index < self.loops.angles {
-                        value.asin()
-                    } else {
-                        value
-                    }
-            };
-            let low = (end(self.allowed[index].low) - SLACK).clamp(bound.low, bound.high);
-            let narrower = Interval::new(
-                low,
-                (end(self.allowed[index].high) + SLACK).clamp(low, bound.high),
-            );
-            least = least.min((narrower.width() + 1e-6) / (bound.width() + 1e-6));
-            *bound = narrower;
-        }
-        least
-    }
+        entry.largest_magnitude()
+    };
+    let row_sum = |row: usize| (0..size).map(|column| entry_size(row, column)).sum::<f64>();
+    (0..size).all(|row| row_sum(row) < LARGEST_NORM)
 }

@@ -1,47 +1,80 @@
-//! Loop equations where their Jacobian is singular: at a limit or a change point of a group.
+//! Loop equations where their Jacobian is singular: at a limit or a change point of a group, or
+//! where the group can move although its parameters are held.
+//!
+//! At such a pose, one motion of the unknowns changes no equation to first order, and one
+//! combination of the equations is changed by no motion. The singular value decomposition gives
+//! both. Nothing here is a proof: it finds the poses from which `deflation.rs` starts one.
 
 use nalgebra::{DMatrix, DVector};
 
-use super::equations::{LoopEquations, contract};
-use crate::numeric::taylor::Series;
-use crate::numeric::taylor::TaylorModel;
+use super::equations::{LoopEquations, NEGLIGIBLE_SINGULAR_VALUE, svd};
 
-/// The Jacobian's weakest direction.
+/// The Jacobian's least singular value, with its vectors.
 pub struct WeakestDirection {
-    /// The least singular value.
-    pub stiffness: f64,
-    /// The motion that changes the loops least.
+    /// How fast the residuals change along `motion`. It is zero at a singular pose.
+    pub singular_value: f64,
+    /// The unit motion of the unknowns that changes the residuals least.
     pub motion: DVector<f64>,
-    /// Orthonormal combinations of the equations, as rows; the last is the one that this motion changes.
+    /// Orthonormal combinations of the equations, as rows. `motion` changes only the last.
     pub equations: DMatrix<f64>,
 }
 
-/// A Jacobian with a singular value below this is singular.
-const SINGULAR: f64 = 1e-7;
+/// The search for a singular pose gives up after so many steps. Empirical.
+const MOST_STEPS_TO_SINGULAR: usize = 40;
+
+/// No unknown moves further in one of them, so that the search stays near its seed. Empirical.
+const LONGEST_STEP: f64 = 0.3;
+
+/// It ends after a step this short. Each step gains about seven digits, so none is then left to
+/// gain.
+const LAST_STEP: f64 = 1e-11;
+
+/// The step of a forward difference. Near the root of the rounding, it gives the most digits.
+const DIFFERENCE_STEP: f64 = 1e-7;
+
+/// A group is mobile if its loops also close this far along the weakest direction. Beside a mere
+/// double root they would miss by about its square, which is far above [`MOBILE_RESIDUAL`].
+const MOBILITY_PROBE: f64 = 0.05;
+
+/// They count as closed there below this residual.
+const MOBILE_RESIDUAL: f64 = 1e-10;
+
+/// The probe gives up after so many steps. Empirical.
+const MOST_PROBE_STEPS: usize = 30;
 
 impl WeakestDirection {
+    /// The combination of the equations that the unknowns change least.
     pub fn equation(&self) -> DVector<f64> {
         self.equations.row(self.motion.len() - 1).transpose()
     }
 }
 
 impl LoopEquations {
-    pub fn weakness(&self, parameters: &[f64], unknowns: &[f64]) -> Option<WeakestDirection> {
-        let matrix = Some(self.matrix(parameters, unknowns))
-            .filter(|matrix| matrix.iter().all(|entry| entry.is_finite()))?;
-        let (svd, last) = (
-            matrix.try_svd(true, true, f64::EPSILON, 1000)?,
-            self.unknowns - 1,
-        );
+    /// `None` if the Jacobian is not finite.
+    pub fn weakest_direction(
+        &self,
+        parameters: &[f64],
+        unknowns: &[f64],
+    ) -> Option<WeakestDirection> {
+        let svd = svd(self.jacobian_matrix(parameters, unknowns))?;
+        let last = self.unknowns - 1;
         Some(WeakestDirection {
-            stiffness: svd.singular_values[last],
+            singular_value: svd.singular_values[last],
             motion: svd.v_t?.row(last).transpose(),
             equations: svd.u?.transpose(),
         })
     }
 
-    /// The singular pose near `seed` that the loops would take if they were opened along `equation`, and by how much.
-    /// That amount is the group's closure margin: it passes through zero at a limit, and touches it at a change point.
+    // OLD-NAME: use `weakest_direction`
+    pub fn weakness(&self, parameters: &[f64], unknowns: &[f64]) -> Option<WeakestDirection> {
+        self.weakest_direction(parameters, unknowns)
+    }
+
+    /// The singular pose near `seed` that the loops would take if they were opened along
+    /// `equation`, and the gap that this needs.
+    ///
+    /// The gap is the group's closure margin: it passes through zero at a limit, and touches zero
+    /// at a change point. Newton's method solves F(x) = gap · equation and det J(x) = 0 together.
     pub fn nearest_singular(
         &self,
         parameters: &[f64],
@@ -49,168 +82,67 @@ impl LoopEquations {
         equation: &DVector<f64>,
     ) -> Option<(Vec<f64>, f64)> {
         let size = self.unknowns;
-        let (mut unknowns, mut opening) = (seed.to_vec(), 0.0);
-        for _ in 0..40 {
-            let matrix = self.matrix(parameters, &unknowns);
-            let determinant = matrix.determinant();
-            let mut bordered = matrix.resize(size + 1, size + 1, 0.0);
+        let mut unknowns = seed.to_vec();
+        let mut gap = 0.0;
+        for _ in 0..MOST_STEPS_TO_SINGULAR {
+            let jacobian = self.jacobian_matrix(parameters, &unknowns);
+            let determinant = jacobian.determinant();
+            // One more column for the gap, and one more row for the determinant.
+            let mut bordered = jacobian.resize(size + 1, size + 1, 0.0);
             bordered
                 .view_mut((0, size), (size, 1))
                 .copy_from(&-equation);
+            // A finite difference will do: it steers the iteration, but does not decide where it
+            // ends.
             for index in 0..size {
-                // This row only steers the iteration; where it ends is decided by the determinant itself.
                 let mut beside = unknowns.clone();
-                beside[index] += 1e-7;
-                bordered[(size, index)] =
-                    (self.matrix(parameters, &beside).determinant() - determinant) / 1e-7;
+                beside[index] += DIFFERENCE_STEP;
+                let change = self.jacobian_matrix(parameters, &beside).determinant() - determinant;
+                bordered[(size, index)] = change / DIFFERENCE_STEP;
             }
-            let residual = (DVector::from_vec(self.residuals(parameters, &unknowns))
-                - equation * opening)
-                .push(determinant);
-            let step = bordered.lu().solve(&residual)?;
-            let share = (0.3 / step.amax()).min(1.0);
-            unknowns
-                .iter_mut()
-                .zip(&step)
-                .for_each(|(unknown, step)| *unknown -= share * step);
-            opening -= share * step[size];
-            if step.amax() < 1e-11 {
-                return Some((unknowns, opening)).filter(|_| opening.is_finite());
+            let residual = self.residual_vector(parameters, &unknowns) - equation * gap;
+            let step = bordered.lu().solve(&residual.push(determinant))?;
+            let share = (LONGEST_STEP / step.amax()).min(1.0);
+            for (unknown, step) in unknowns.iter_mut().zip(&step) {
+                *unknown -= share * step;
+            }
+            gap -= share * step[size];
+            if step.amax() < LAST_STEP {
+                return gap.is_finite().then_some((unknowns, gap));
             }
         }
         None
     }
 
-    /// Whether the solution is one of a continuum, so that the group can move with its parameters held.
-    pub fn is_mobile(
+    /// Whether the solution is one of a continuum, so that the group can move with its parameters
+    /// held. It steps along the weakest direction, and tries to close the loops by moving across
+    /// it.
+    pub(super) fn is_mobile(
         &self,
         parameters: &[f64],
         solution: &[f64],
-        weakness: &WeakestDirection,
+        weakest: &WeakestDirection,
     ) -> bool {
-        let (size, first) = (
-            self.unknowns,
-            DVector::from_column_slice(solution) + &weakness.motion * 0.05,
-        );
-        let mut unknowns = first.clone();
-        for _ in 0..30 {
-            let residual = DVector::from_vec(self.residuals(parameters, unknowns.as_slice()));
-            if residual.amax() < 1e-10 {
+        let size = self.unknowns;
+        let probe = DVector::from_column_slice(solution) + &weakest.motion * MOBILITY_PROBE;
+        let mut unknowns = probe.clone();
+        for _ in 0..MOST_PROBE_STEPS {
+            let residual = self.residual_vector(parameters, unknowns.as_slice());
+            if residual.amax() < MOBILE_RESIDUAL {
                 return true;
             }
-            let mut matrix =
-                self.matrix(parameters, unknowns.as_slice())
-                    .resize(size + 1, size, 0.0);
-            matrix.row_mut(size).copy_from(&weakness.motion.transpose());
-            let right = residual.push(weakness.motion.dot(&(&unknowns - &first)));
-            let svd = Some(matrix)
-                .filter(|matrix| matrix.iter().all(|entry| entry.is_finite()))
-                .and_then(|matrix| matrix.try_svd(true, true, f64::EPSILON, 1000));
-            let Some(step) = svd.and_then(|svd| svd.solve(&right, 1e-9).ok()) else {
+            // A Gauss-Newton step, with one more equation that forbids sliding back.
+            let jacobian = self.jacobian_matrix(parameters, unknowns.as_slice());
+            let mut matrix = jacobian.resize(size + 1, size, 0.0);
+            matrix.row_mut(size).copy_from(&weakest.motion.transpose());
+            let right = residual.push(weakest.motion.dot(&(&unknowns - &probe)));
+            let Some(Ok(step)) =
+                svd(matrix).map(|svd| svd.solve(&right, NEGLIGIBLE_SINGULAR_VALUE))
+            else {
                 return false;
             };
             unknowns -= step;
         }
         false
-    }
-
-    /// The solution that leaves `seed` at about `slope` as t grows, even if `seed` is singular.
-    ///
-    /// There, x = seed + t·y, and the equations are divided by t, the weakest by t². For y they are regular again.
-    pub(in crate::numeric) fn enclose_from<const N: usize>(
-        &self,
-        parameters: &[Series<N>],
-        seed: &[f64],
-        slope: &[f64],
-    ) -> Option<Vec<Series<N>>> {
-        let centres: Vec<f64> = parameters.iter().map(TaylorModel::centre).collect();
-        let weakness = self.weakness(&centres, seed)?;
-        if weakness.stiffness > SINGULAR || slope.is_empty() {
-            return self.enclose(parameters, seed);
-        }
-        let (size, last) = (self.unknowns, self.unknowns - 1);
-        let pose = |y: &[Series<N>]| {
-            y.iter()
-                .zip(seed)
-                .map(|(y, &seed)| y.raised(1).plus(seed))
-                .collect::<Vec<_>>()
-        };
-        let mix = |row: usize, column: &mut dyn Iterator<Item = Series<N>>| {
-            column
-                .enumerate()
-                .fold(Series::flat(0.0, 0.0), |sum, (index, entry)| {
-                    sum + entry.times(weakness.equations[(row, index)])
-                })
-        };
-        let mixed = |y: &[Series<N>]| {
-            let residuals = self.residuals(parameters, &pose(y));
-            (0..size)
-                .map(|row| mix(row, &mut residuals.iter().copied()))
-                .collect::<Vec<_>>()
-        };
-        let deflated =
-            |row: usize, entry: Series<N>| if row == last { entry.lowered() } else { entry };
-        let constant =
-            |y: &DVector<f64>| y.iter().map(|&y| Series::flat(y, 0.0)).collect::<Vec<_>>();
-
-        let at_rest = mixed(&constant(&DVector::zeros(size)));
-        let forcing: f64 = at_rest
-            .iter()
-            .map(|residual| residual.terms[1].abs() + residual.terms[2].abs())
-            .sum();
-        if at_rest
-            .iter()
-            .any(|residual| residual.centre().abs() > super::equations::CLOSED)
-            || at_rest[last].terms[1].abs() > 1e-7 * forcing
-        {
-            return None;
-        }
-        // The first order fixes y(0) up to a multiple of the free motion, and the second gives a quadratic for that.
-        let mut matrix = &weakness.equations * self.matrix(&centres, seed);
-        matrix.row_mut(last).copy_from(&weakness.motion.transpose());
-        let forced = matrix.lu().solve(&DVector::from_fn(size, |row, _| {
-            if row == last {
-                0.0
-            } else {
-                -at_rest[row].terms[1]
-            }
-        }))?;
-        let unit = DVector::from_column_slice(slope).norm();
-        let [before, c, after] = [-unit, 0.0, unit]
-            .map(|share| mixed(&constant(&(&forced + &weakness.motion * share)))[last].terms[2]);
-        let (a, b) = (0.5 * (after + before) - c, 0.5 * (after - before));
-        let sum = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
-        let wanted = weakness.motion.dot(&DVector::from_column_slice(slope)) / unit;
-        let share = [sum / a, c / sum]
-            .into_iter()
-            .filter(|share| share.is_finite())
-            .min_by(|x, y| (x - wanted).abs().total_cmp(&(y - wanted).abs()))?;
-
-        let residuals = |y: &[Series<N>]| {
-            mixed(y)
-                .into_iter()
-                .enumerate()
-                .map(|(row, entry)| deflated(row, entry.lowered()))
-                .collect()
-        };
-        let jacobian = |y: &[Series<N>]| {
-            let matrix = self.jacobian(parameters, &pose(y));
-            let entry = |index: usize| {
-                deflated(
-                    index / size,
-                    mix(
-                        index / size,
-                        &mut matrix.iter().copied().skip(index % size).step_by(size),
-                    ),
-                )
-            };
-            (0..size * size).map(entry).collect()
-        };
-        contract(
-            constant(&(forced + &weakness.motion * (share * unit))),
-            residuals,
-            jacobian,
-        )
-        .map(|y| pose(&y))
     }
 }
