@@ -1,9 +1,16 @@
-//! Exact derivatives, as further nodes of the graph: whatever can be done with a formula can be done with its rate.
+//! Exact derivatives, as further nodes of the graph (forward-mode automatic differentiation).
+//!
+//! Each node's derivative is built from those of its operands by the chain rule: for c = a · b, it
+//! is the new node a′ · b + a · b′. So whatever can be done with a formula can be done with its
+//! rate: it can be enclosed, swept, or differentiated again.
+//!
+//! Angles are in degrees, so the sine's derivative is cos · π/180.
 
 use super::graph::{Binary, Graph, Node, Op, Unary};
 use super::real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE};
 use super::vector::Vector;
 
+/// What to differentiate by: the value or the speed of the drive with this index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Variable {
     Drive(u32),
@@ -11,23 +18,26 @@ pub enum Variable {
 }
 
 impl Graph {
+    /// Each derivative is built once, and then remembered.
     pub fn derivative(&mut self, node: Node, by: Variable) -> Node {
-        for step in self.upstream(&[node], |node| {
-            self.moves(node) && !self.derivatives.contains_key(&(node, by))
-        }) {
+        let is_missing = |node| self.moves(node) && !self.derivatives.contains_key(&(node, by));
+        for step in self.upstream(&[node], is_missing) {
             let derivative = self.differentiate(step, by);
             self.derivatives.insert((step, by), derivative);
         }
         self.known_derivative(node, by)
     }
 
+    /// Of a node that has been differentiated, or that does not move.
     pub(super) fn known_derivative(&self, node: Node, by: Variable) -> Node {
+        debug_assert!(!self.moves(node) || self.derivatives.contains_key(&(node, by)));
         self.derivatives
             .get(&(node, by))
             .copied()
             .unwrap_or(Graph::ZERO)
     }
 
+    /// The derivatives of the node's operands are known.
     fn differentiate(&mut self, node: Node, by: Variable) -> Node {
         match self.op(node) {
             Op::Drive(index) | Op::Phase(index) if by == Variable::Drive(index) => Graph::ONE,
@@ -41,6 +51,7 @@ impl Graph {
                 }
                 self.known_derivative(node, by)
             }
+            // The rule a′ / (2 · result) holds for either sign of the root.
             Op::Root(_, a) => self.unary_rule(Unary::Sqrt, node, a, by),
             Op::Unary(kind, a) => self.unary_rule(kind, node, a, by),
             Op::Direction { y, x } => self.binary_rule(Binary::Atan2, node, [y, x], by),
@@ -50,6 +61,7 @@ impl Graph {
 
     fn unary_rule(&mut self, kind: Unary, result: Node, a: Node, by: Variable) -> Node {
         let da = self.known_derivative(a, by);
+        // Unless it returns early, the derivative is constant · factor · a′.
         let (factor, constant) = match kind {
             _ if da == Graph::ZERO => return Graph::ZERO,
             Unary::Sign => return Graph::ZERO,
@@ -77,11 +89,14 @@ impl Graph {
             Binary::Add => self.add(da, db),
             Binary::Sub => self.sub(da, db),
             Binary::Mul => Vector { x: da, y: db }.dot(self, Vector { x: b, y: a }),
+            // (a′ − result · b′) / b
             Binary::Div | Binary::OverSquare => {
                 let carried = self.mul(result, db);
                 let dividend = self.sub(da, carried);
                 self.div(dividend, b)
             }
+            // b aᵇ⁻¹ a′ + aᵇ ln a · b′. With a fixed exponent the logarithm drops out, so the base
+            // may be negative.
             Binary::Pow => {
                 let lower = self.sub(b, Graph::ONE);
                 let power = self.binary(Binary::Pow, a, lower);
@@ -92,19 +107,21 @@ impl Graph {
                 };
                 factors.dot(self, Vector { x: da, y: db })
             }
+            // From min(a, b) = (a + b − |a − b|) / 2.
             Binary::Min => {
-                let (sum, difference, gap) = (self.add(da, db), self.sub(da, db), self.sub(a, b));
+                let sum = self.add(da, db);
+                let difference = self.sub(da, db);
+                let gap = self.sub(a, b);
                 let side = self.unary(Unary::Sign, gap);
                 let spread = self.mul(side, difference);
                 let twice = self.sub(sum, spread);
                 self.scale(twice, 0.5)
             }
+            // (x y′ − y x′) / (x² + y²)
             Binary::Atan2 | Binary::Opening => {
                 let arm = Vector { x: b, y: a };
-                let (moment, square) = (
-                    arm.cross(self, Vector { x: db, y: da }),
-                    arm.length_squared(self),
-                );
+                let moment = arm.cross(self, Vector { x: db, y: da });
+                let square = arm.length_squared(self);
                 let radians = self.div(moment, square);
                 self.scale(radians, DEGREES_PER_RADIAN)
             }

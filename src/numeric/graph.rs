@@ -1,5 +1,19 @@
-//! Formulas as one flat list of operations. Operands come first and equal operations are shared, so every pass is a
-//! plain loop, however long the chain of formulas.
+//! Formulas as one flat list of operations, each of which names its operands by their place in it.
+//!
+//! ```text
+//! 3: Drive(0)          θ
+//! 4: Input(0)          a length r
+//! 5: Cos 3
+//! 6: Mul 4 5           r cos θ
+//! 7: Add 4 6           r + r cos θ
+//! ```
+//!
+//! Operands come before their node, so every pass over the graph is a plain loop, however long the
+//! chain of formulas. Equal operations are one node (hash consing), so whoever builds a formula
+//! need not care whether a part of it exists already. Nodes are never changed or removed.
+//!
+//! Builders such as [`Graph::mul`] simplify what is trivial, while [`Graph::push`] and
+//! [`Graph::binary`] add an operation as it is. `evaluation.rs` says what each computes.
 
 use rustc_hash::FxHashMap;
 
@@ -8,6 +22,18 @@ use super::node_set::NodeSet;
 use super::real::Real;
 use super::systems::System;
 
+pub struct Graph {
+    ops: Vec<Op>,
+    /// By node: whether it depends on a drive.
+    moves: Vec<bool>,
+    /// The node of each operation.
+    shared: FxHashMap<Op, Node>,
+    pub(super) systems: Vec<System>,
+    /// The derivatives that have been built.
+    pub(super) derivatives: FxHashMap<(Node, Variable), Node>,
+}
+
+/// An operation's place in its graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Node(pub(super) u32);
 
@@ -19,7 +45,7 @@ impl Node {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
-    /// The bits of an `f64`.
+    /// The bits of an `f64`, which can be hashed.
     Constant(u64),
     /// A value that stays fixed through the motion, supplied by whoever evaluates the graph.
     Input(u32),
@@ -27,11 +53,12 @@ pub enum Op {
     Drive(u32),
     /// The same, less whole cycles of the motion.
     Phase(u32),
-    /// A drive's speed. It counts as moving, so that a rate can be differentiated by it.
+    /// A drive's speed, with the node that gives its value. It counts as moving, so that a rate can
+    /// be differentiated by it.
     Speed(u32, Node),
     Unary(Unary, Node),
     Binary(Binary, Node, Node),
-    /// The square root, with the sign that the assembly gives this choice.
+    /// A square root, with the sign that the assembly gives to the choice with this index.
     Root(u32, Node),
     /// One of a system's unknowns. `after` depends on all of the system's parameters.
     Unknown {
@@ -57,8 +84,10 @@ pub enum Unary {
     SqrtOfRatio,
     Abs,
     Sign,
+    /// Of an angle in degrees, as all angles are.
     Sin,
     Cos,
+    /// The same angle from 0° up to 360°.
     Wrap,
     Ln,
     /// Marks a solved coordinate; see [`Real::settled`].
@@ -71,18 +100,21 @@ pub enum Binary {
     Sub,
     Mul,
     Div,
-    /// See [`Real::inverse_square`].
+    /// A division by a squared distance, where both sides may vanish together; see
+    /// [`Real::inverse_square`].
     OverSquare,
     Pow,
     Min,
+    /// Of y and x, from −180° to 180°.
     Atan2,
     /// `Atan2` for y ≥ 0, with no jump at 180°.
     Opening,
-    /// A difference of squares that must stay positive, and the fixed length in it; see [`Real::snapped`].
+    /// The first operand, marked as a closure margin: a difference of squares that must stay
+    /// positive. The second is the fixed length in it. See [`Real::snapped`].
     Margin,
     /// The first operand, provided that the second has a value.
     Provided,
-    /// The first operand, which as a plain number is zero if it is within the second of that.
+    /// The first operand, or zero if it is a plain number no larger than the second.
     Snap,
 }
 
@@ -98,6 +130,8 @@ impl Op {
         operands.into_iter().flatten()
     }
 
+    /// The same operation on other operands. An [`Op::Unknown`] is left as it is, since its true
+    /// operands are the parameters of its system.
     pub fn map_operands(self, mut map: impl FnMut(Node) -> Node) -> Op {
         match self {
             Op::Unary(kind, a) => Op::Unary(kind, map(a)),
@@ -108,17 +142,9 @@ impl Op {
                 y: map(y),
                 x: map(x),
             },
-            leaf => leaf,
+            other => other,
         }
     }
-}
-
-pub struct Graph {
-    ops: Vec<Op>,
-    moves: Vec<bool>,
-    shared: FxHashMap<Op, Node>,
-    pub(super) systems: Vec<System>,
-    pub(super) derivatives: FxHashMap<(Node, Variable), Node>,
 }
 
 impl Graph {
@@ -135,6 +161,7 @@ impl Graph {
             systems: Vec::new(),
             derivatives: FxHashMap::default(),
         };
+        // `ZERO`, `ONE` and `NO_VALUE`.
         for value in [0.0, 1.0, f64::NAN] {
             graph.constant(value);
         }
@@ -149,6 +176,7 @@ impl Graph {
         self.ops[node.index()]
     }
 
+    /// The nodes with these indices.
     pub fn nodes(
         &self,
         range: std::ops::Range<usize>,
@@ -161,23 +189,29 @@ impl Graph {
         self.moves[node.index()]
     }
 
-    /// The targets and all that they depend on, in the order of evaluation. The walk stops where `enter` says no.
+    /// The targets and all that they depend on, in the order of evaluation. It leaves out the
+    /// nodes that `enter` refuses, and does not look behind them.
     pub fn upstream(&self, targets: &[Node], enter: impl Fn(Node) -> bool) -> Vec<Node> {
         let mut found = NodeSet::up_to(targets.iter().copied().max());
-        targets
-            .iter()
-            .filter(|&&target| enter(target))
-            .for_each(|&target| found.insert(target));
+        for &target in targets {
+            if enter(target) {
+                found.insert(target);
+            }
+        }
         found.drain_downward(|node, found| {
-            self.op(node)
-                .operands()
-                .filter(|&operand| enter(operand))
-                .for_each(|operand| found.insert(operand));
+            for operand in self.op(node).operands() {
+                debug_assert!(operand < node);
+                if enter(operand) {
+                    found.insert(operand);
+                }
+            }
         })
     }
 
-    /// Adds the operation as it is. A user's formula goes through here, so that `0 * x` has no value when `x` has none.
+    /// Adds the operation as it is. A user's formula goes through here, so that `0 * x` has no
+    /// value when `x` has none.
     pub fn push(&mut self, op: Op) -> Node {
+        debug_assert!(op.operands().all(|operand| operand.index() < self.len()));
         *self.shared.entry(op).or_insert_with(|| {
             let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
                 || op.operands().any(|node| self.moves[node.index()]);
@@ -188,6 +222,7 @@ impl Graph {
     }
 
     pub fn constant(&mut self, value: f64) -> Node {
+        // Adding zero turns −0 into 0, so that both are `ZERO`.
         self.push(Op::Constant((value + 0.0).to_bits()))
     }
 
@@ -205,6 +240,7 @@ impl Graph {
         self.push(Op::Binary(kind, a, b))
     }
 
+    /// The operands are put in order, so that a + b and b + a are one node.
     pub fn add(&mut self, a: Node, b: Node) -> Node {
         match (a, b) {
             (Graph::ZERO, other) | (other, Graph::ZERO) => other,
@@ -220,6 +256,7 @@ impl Graph {
         }
     }
 
+    /// A product with `ZERO` is `ZERO`, even where the other side has no value.
     pub fn mul(&mut self, a: Node, b: Node) -> Node {
         match (a, b) {
             (Graph::ZERO, _) | (_, Graph::ZERO) => Graph::ZERO,

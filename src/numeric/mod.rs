@@ -1,7 +1,22 @@
-//! Arithmetic with no knowledge of mechanisms: a graph of formulas, and the number types that it runs on.
+//! Arithmetic with no knowledge of mechanisms: a graph of formulas, and the number types that it
+//! runs on. Every proof rests on this folder.
+//!
+//! A formula is written once, as nodes of a [`Graph`]. What it yields depends on the number type
+//! that it runs on: one pose on `f64`, and on any other type an *enclosure*, which holds the exact
+//! value for a whole stretch or box of poses.
+//!
+//! | Part | Files |
+//! |---|---|
+//! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, and `systems.rs` for unknowns that have no closed form |
+//! | Running them | `evaluation.rs` defines each operation. `program.rs` compiles the moving nodes, `program_cache.rs` keeps the result, and `work_meter.rs` counts the runs. `lanes/` runs many poses at once. |
+//! | Number types | `real.rs` has their common trait, and `rounding.rs` their allowances. `interval.rs` and `taylor/` are the enclosures. |
+//! | Solvers | `loops/` for loop equations, `elimination.rs` for linear ones, `polynomial.rs` for roots, and `simplex.rs` for linear programs |
+//!
+//! In here, NaN means "no value" or "no bound". Comparisons are written so that NaN proves nothing.
 
 mod derivative;
 mod elimination;
+mod evaluation;
 mod graph;
 mod interval;
 mod lanes;
@@ -21,13 +36,14 @@ mod vector;
 mod work_meter;
 
 pub use derivative::Variable;
+pub use evaluation::Inputs;
 pub use graph::{Binary, Graph, Node, Op, Unary};
 pub use interval::Interval;
 pub use lanes::{Kernel, Lowering, Placeholder};
 pub use loops::{
     AllSolutions, LONGEST_SLIDE, LoopEquations, LoopTerm, Solution, UNIQUENESS_RADIUS,
 };
-pub use program::{Inputs, Program};
+pub use program::Program;
 pub use program_cache::ProgramCache;
 pub use real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, Real};
 pub use systems::SystemKind;

@@ -1,8 +1,11 @@
-//! A set of nodes as bits, which needs no hashing and no sorting.
+//! A set of nodes with one bit for each, for walking a graph from its targets back to its inputs.
+//!
+//! Operands come before their node, so taking the highest node each time visits every node once,
+//! and in order. That needs no stack, no hashing and no sorting.
 
 use super::graph::Node;
 
-pub struct NodeSet {
+pub(super) struct NodeSet {
     words: Vec<u64>,
 }
 
@@ -18,7 +21,8 @@ impl NodeSet {
         self.words[node.index() / 64] |= 1 << (node.index() % 64);
     }
 
-    /// Calls `visit` on each node from the last down, including those that it adds on the way. Returns them ascending.
+    /// Calls `visit` on each node from the last down, including those that it adds on the way,
+    /// which must be earlier ones. Returns them all, ascending.
     pub fn drain_downward(mut self, mut visit: impl FnMut(Node, &mut NodeSet)) -> Vec<Node> {
         let mut nodes = Vec::with_capacity(64);
         for word in (0..self.words.len()).rev() {

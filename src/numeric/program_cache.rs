@@ -1,4 +1,4 @@
-//! The first programs that are built for a graph, kept for every further design. Threads read them without a lock.
+//! Keeps the programs of one graph, so that they are not compiled again for each design.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -6,19 +6,38 @@ use std::sync::OnceLock;
 use super::graph::Node;
 use super::program::Program;
 
+/// Compiled programs, by the nodes that they compute.
+///
+/// Every design of a batch asks for the same few programs, so the first ones are kept.
+/// A slot is written once, which lets threads share the cache without a lock.
 #[derive(Default)]
-pub struct ProgramCache([OnceLock<Box<Kept>>; 32]);
+pub struct ProgramCache {
+    slots: [OnceLock<Box<Entry>>; SLOTS],
+}
 
-/// With its targets.
-type Kept = (Vec<Node>, Program);
+struct Entry {
+    targets: Vec<Node>,
+    program: Program,
+}
+
+/// More than an ordinary file needs, and few enough to search one by one.
+const SLOTS: usize = 32;
 
 impl ProgramCache {
+    /// The program for these targets. `build` must give the same one whenever they are the same.
     pub fn program(&self, targets: &[Node], build: impl Fn() -> Program) -> Cow<'_, Program> {
-        let mut kept = self
-            .0
-            .iter()
-            .map(|place| place.get_or_init(|| Box::new((targets.to_vec(), build()))));
-        kept.find(|kept| kept.0 == targets)
-            .map_or_else(|| Cow::Owned(build()), |kept| Cow::Borrowed(&kept.1))
+        for slot in &self.slots {
+            // Another thread may fill an empty slot first, and with other targets.
+            let entry = slot.get_or_init(|| {
+                Box::new(Entry {
+                    targets: targets.to_vec(),
+                    program: build(),
+                })
+            });
+            if entry.targets == targets {
+                return Cow::Borrowed(&entry.program);
+            }
+        }
+        Cow::Owned(build())
     }
 }

@@ -1,28 +1,36 @@
-//! Sets of unknowns that are found together: by loop equations, or by the linear equations of their rates.
+//! Unknowns of the graph that have no closed form, and are found together.
+//!
+//! A *system* takes some nodes as its parameters, and gives one node for each unknown. There are
+//! two kinds: the loop equations of a group, and linear equations.
+//!
+//! The derivative of a system is a linear system, by the implicit function theorem: if F(x, p) = 0
+//! all along a motion, then (∂F/∂x) · x′ = −(∂F/∂p) · p′. So rates of any order need no further
+//! kind.
 
 use std::sync::Arc;
 
 use super::derivative::Variable;
 use super::elimination::solve_linear;
+use super::evaluation::Inputs;
 use super::graph::{Graph, Node, Op};
 use super::loops::LoopEquations;
-use super::program::Inputs;
 use super::real::{DEGREES_PER_RADIAN, Real};
 use super::vector::Vector;
 
 #[derive(Clone)]
 pub struct System {
     pub parameters: Vec<Node>,
-    /// They follow one another in the graph.
+    /// They follow one another in the graph, after all the parameters.
     pub unknowns: Vec<Node>,
     pub kind: SystemKind,
 }
 
 #[derive(Clone)]
 pub enum SystemKind {
-    /// `first_seed` says where its unknowns start in [`Inputs::seeds`].
+    /// The parameters are the x and y of each term's vector.
     Loops {
         loops: Arc<LoopEquations>,
+        /// Where its unknowns start in [`Inputs::seeds`].
         first_seed: usize,
     },
     /// The parameters are a square matrix, row by row, and then the right side.
@@ -30,32 +38,22 @@ pub enum SystemKind {
 }
 
 impl System {
+    /// The values of the unknowns, which are NaN if no solution is found.
     pub(super) fn solve<T: Real>(&self, parameters: &[T], inputs: &Inputs<T>) -> Vec<T> {
         let size = self.unknowns.len();
-        let solution = match &self.kind {
-            SystemKind::Linear => Some(solve_linear(parameters.to_vec(), size)),
-            SystemKind::Loops { loops, first_seed } => {
-                let own = *first_seed..first_seed + size;
-                let seed = inputs
-                    .seeds
-                    .get(own.clone())
-                    .filter(|seed| seed.iter().all(|value| value.is_finite()));
-                let seed = seed.filter(|_| {
-                    parameters
-                        .iter()
-                        .all(|parameter| parameter.middle().is_finite())
-                });
-                seed.and_then(|seed| {
-                    T::close_loops(
-                        loops,
-                        parameters,
-                        seed,
-                        inputs.slopes.get(own).unwrap_or_default(),
-                    )
-                })
-            }
+        let SystemKind::Loops { loops, first_seed } = &self.kind else {
+            return solve_linear(parameters.to_vec(), size);
         };
-        solution.unwrap_or_else(|| vec![T::constant(f64::NAN); size])
+        let own = *first_seed..first_seed + size;
+        let slope = inputs.slopes.get(own.clone()).unwrap_or_default();
+        if let Some(seed) = inputs.seeds.get(own)
+            && seed.iter().all(|value| value.is_finite())
+            && parameters.iter().all(|value| value.middle().is_finite())
+            && let Some(solution) = T::close_loops(loops, parameters, seed, slope)
+        {
+            return solution;
+        }
+        vec![T::constant(f64::NAN); size]
     }
 }
 
@@ -64,20 +62,19 @@ impl Graph {
         &self.systems[index as usize]
     }
 
-    /// Returns the system's index.
+    /// Adds a system with `size` unknowns, and returns its index.
     pub fn add_system(&mut self, kind: SystemKind, parameters: Vec<Node>, size: usize) -> u32 {
-        // One operand that depends on all parameters keeps every pass over the graph simple.
+        // An unknown has one operand, which depends on all parameters. So no pass over the graph
+        // needs a case for operations with many operands.
         let after = self.provided(Graph::ONE, parameters.iter().copied());
         let system = self.systems.len() as u32;
-        let unknowns = (0..size as u32)
-            .map(|index| {
-                self.push(Op::Unknown {
-                    system,
-                    index,
-                    after,
-                })
-            })
-            .collect();
+        let unknown = |index| Op::Unknown {
+            system,
+            index,
+            after,
+        };
+        let unknowns: Vec<Node> = (0..size as u32).map(|k| self.push(unknown(k))).collect();
+        debug_assert!(unknowns.is_sorted_by(|a, b| a.index() + 1 == b.index()));
         self.systems.push(System {
             parameters,
             unknowns,
@@ -86,103 +83,108 @@ impl Graph {
         system
     }
 
-    /// Differentiates the equations, which gives linear ones for the unknowns' derivatives.
+    /// The rotation by an angle of the loop equations.
+    pub fn turn_by_radians(&mut self, angle: Node) -> Vector {
+        let degrees = self.scale(angle, DEGREES_PER_RADIAN);
+        Vector::at_angle(self, degrees)
+    }
+
+    /// Records the derivatives of all of a system's unknowns. Those of its parameters are known.
     pub(super) fn differentiate_system(&mut self, system: u32, by: Variable) {
         let System {
             parameters,
             unknowns,
             kind,
         } = self.system(system).clone();
-        let (size, rates): (_, Vec<Node>) = (
-            unknowns.len(),
-            parameters
-                .iter()
-                .map(|&parameter| self.known_derivative(parameter, by))
-                .collect(),
-        );
+        let size = unknowns.len();
+        let rates: Vec<Node> = parameters
+            .iter()
+            .map(|&parameter| self.known_derivative(parameter, by))
+            .collect();
         let equations = match kind {
             SystemKind::Loops { loops, .. } => {
-                self.loop_rates(&loops, [&parameters, &rates], &unknowns)
+                self.loop_rate_equations(&loops, &parameters, &rates, &unknowns)
             }
-            SystemKind::Linear => {
-                let mut equations = parameters[..size * size].to_vec();
-                for (row, &right) in rates.chunks(size).zip(&rates[size * size..]) {
-                    equations.push(row.iter().zip(&unknowns).fold(
-                        right,
-                        |right, (&rate, &unknown)| {
-                            let carried = self.mul(rate, unknown);
-                            self.sub(right, carried)
-                        },
-                    ));
-                }
-                equations
-            }
+            SystemKind::Linear => self.linear_rate_equations(&parameters, &rates, &unknowns),
         };
-        let derivatives = match equations[size * size..]
-            .iter()
-            .all(|&right| right == Graph::ZERO)
-        {
-            true => vec![Graph::ZERO; size],
-            false => {
-                let linear = self.add_system(SystemKind::Linear, equations, size);
-                self.system(linear).unknowns.clone()
-            }
+        let right_side = &equations[size * size..];
+        let derivatives = if right_side.iter().all(|&right| right == Graph::ZERO) {
+            vec![Graph::ZERO; size]
+        } else {
+            let linear = self.add_system(SystemKind::Linear, equations, size);
+            self.system(linear).unknowns.clone()
         };
-        self.derivatives.extend(
-            unknowns
-                .into_iter()
-                .map(|unknown| (unknown, by))
-                .zip(derivatives),
-        );
+        for (unknown, derivative) in unknowns.into_iter().zip(derivatives) {
+            self.derivatives.insert((unknown, by), derivative);
+        }
     }
 
-    /// The velocity equations of the loops: their Jacobian, and what the known vectors' rates contribute.
-    pub(super) fn loop_rates(
+    /// The velocity equations of the loops, as the parameters of a linear system. The matrix is the
+    /// Jacobian, and the right side is minus what the `rates` of the known `vectors` contribute.
+    pub(super) fn loop_rate_equations(
         &mut self,
         loops: &LoopEquations,
-        [vectors, rates]: [&[Node]; 2],
+        vectors: &[Node],
+        rates: &[Node],
         unknowns: &[Node],
     ) -> Vec<Node> {
         let size = unknowns.len();
         let mut equations = vec![Graph::ZERO; size * size + size];
         for (index, term) in loops.terms.iter().enumerate() {
-            let turn = term
-                .angle
-                .map_or(Vector::EAST, |angle| self.turn_by_radians(unknowns[angle]));
-            let [vector, rate] = [vectors, rates].map(|parts| {
-                Vector {
-                    x: parts[2 * index],
-                    y: parts[2 * index + 1],
-                }
-                .turned(self, turn)
-            });
+            let of_term = |parts: &[Node]| Vector {
+                x: parts[2 * index],
+                y: parts[2 * index + 1],
+            };
+            let turn = match term.angle {
+                Some(angle) => self.turn_by_radians(unknowns[angle]),
+                None => Vector::EAST,
+            };
+            let vector = of_term(vectors).turned(self, turn);
+            let rate = of_term(rates).turned(self, turn);
             let stretch = term.slide.map_or(Graph::ONE, |slide| unknowns[slide]);
             let normal = Vector {
                 x: self.neg(vector.y),
                 y: vector.x,
-            }
-            .times(self, stretch);
+            };
+            let by_angle = normal.times(self, stretch);
             let right = Vector::ZERO.minus(self, rate).times(self, stretch);
-            let shares = [
-                (term.angle, size, normal),
-                (term.slide, size, vector),
-                (Some(size * size), 1, right),
-            ];
-            for (first, stride, share) in shares
-                .into_iter()
-                .filter_map(|(first, stride, share)| Some((first?, stride, share)))
-            {
+
+            // Adds to the loop's two rows of a column, whose entries lie `stride` apart.
+            let mut add_to_column = |top: usize, stride: usize, share: Vector| {
                 for (row, part) in (term.row..size).zip([share.x, share.y]) {
-                    equations[first + row * stride] =
-                        self.add(equations[first + row * stride], part);
+                    let entry = &mut equations[top + row * stride];
+                    *entry = self.add(*entry, part);
                 }
+            };
+            if let Some(angle) = term.angle {
+                add_to_column(angle, size, by_angle);
             }
+            if let Some(slide) = term.slide {
+                add_to_column(slide, size, vector);
+            }
+            add_to_column(size * size, 1, right);
         }
         equations
     }
 
-    pub fn turn_by_radians(&mut self, angle: Node) -> Vector {
-        let degrees = self.scale(angle, DEGREES_PER_RADIAN);
-        Vector::at_angle(self, degrees)
+    /// From A · x = b follows A · x′ = b′ − A′ · x.
+    fn linear_rate_equations(
+        &mut self,
+        parameters: &[Node],
+        rates: &[Node],
+        unknowns: &[Node],
+    ) -> Vec<Node> {
+        let size = unknowns.len();
+        let (matrix_rates, right_rates) = rates.split_at(size * size);
+        let mut equations = parameters[..size * size].to_vec();
+        for (row, &right_rate) in matrix_rates.chunks(size).zip(right_rates) {
+            let mut right = right_rate;
+            for (&rate, &unknown) in row.iter().zip(unknowns) {
+                let carried = self.mul(rate, unknown);
+                right = self.sub(right, carried);
+            }
+            equations.push(right);
+        }
+        equations
     }
 }

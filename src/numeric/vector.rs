@@ -1,4 +1,8 @@
-//! Plane vectors whose components are nodes of a graph. A unit vector also serves as a rotation.
+//! Plane vectors whose components are nodes of a graph.
+//!
+//! A method computes nothing: it adds the formula for its result to the graph. A unit vector also
+//! serves as a rotation, as a complex number does. So a link's direction is (cos φ, sin φ), and
+//! most geometry needs no angle at all.
 
 use super::graph::{Binary, Graph, Node, Unary};
 
@@ -44,6 +48,7 @@ impl Vector {
         }
     }
 
+    /// A component less itself is `ZERO`, so that later formulas can simplify.
     pub fn minus(self, graph: &mut Graph, other: Vector) -> Vector {
         let mut less = |a, b| {
             if a == b && a != Graph::NO_VALUE {
@@ -62,6 +67,7 @@ impl Vector {
         self.map(|part| graph.mul(part, factor))
     }
 
+    /// Divides once, and multiplies twice.
     pub fn over(self, graph: &mut Graph, divisor: Node) -> Vector {
         if divisor == Graph::ZERO {
             return Vector::NO_VALUE;
@@ -83,13 +89,10 @@ impl Vector {
 
     /// The complex product: `self` turned by the angle of `rotation` and stretched by its length.
     pub fn turned(self, graph: &mut Graph, rotation: Vector) -> Vector {
-        let [xx, yy, xy, yx] = [
-            (self.x, rotation.x),
-            (self.y, rotation.y),
-            (self.x, rotation.y),
-            (self.y, rotation.x),
-        ]
-        .map(|(a, b)| graph.mul(a, b));
+        let xx = graph.mul(self.x, rotation.x);
+        let yy = graph.mul(self.y, rotation.y);
+        let xy = graph.mul(self.x, rotation.y);
+        let yx = graph.mul(self.y, rotation.x);
         Vector {
             x: graph.sub(xx, yy),
             y: graph.add(xy, yx),
@@ -118,6 +121,7 @@ impl Vector {
         }
     }
 
+    /// The same direction with length one. The zero vector has none.
     pub fn unit(self, graph: &mut Graph) -> Vector {
         let length = self.length(graph);
         if self == Vector::ZERO {
@@ -134,6 +138,7 @@ impl Vector {
         graph.binary(Binary::Opening, height, relative.x)
     }
 
+    /// Reads x and y from the values of all nodes.
     pub fn value(self, values: &[f64]) -> [f64; 2] {
         [values[self.x.index()], values[self.y.index()]]
     }

@@ -214,7 +214,7 @@ fn newton(
     let mut room = Graph::ZERO;
     for _ in 0..NEWTON_STEPS {
         // With the vectors as their own rates, the right side of the velocity equations is minus the residual.
-        let equations = graph.loop_rates(loops, [vectors, vectors], &unknowns);
+        let equations = graph.loop_rate_equations(loops, vectors, vectors, &unknowns);
         room = graph.constant(LAST_STEP * LAST_STEP);
         for (unknown, step) in
             unknowns
