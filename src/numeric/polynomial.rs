@@ -1,10 +1,13 @@
-//! Values, ranges, roots and extremes of the small polynomials that stand for a formula on a cell.
+//! Values, ranges and roots of the small polynomials that stand for a formula on a cell.
 //!
-//! Coefficients run from the constant upward, and the variable stays within about [−1, 1].
+//! Coefficients run from the constant upward, and the variable stays within about [−1, 1]. All of
+//! this is plain floating point, so a caller that proves something adds its own allowance.
+//!
+//! Roots are found by Rolle's theorem. Between two neighbouring roots of the derivative, a
+//! polynomial is monotonic, so it has a root there exactly if its ends differ in sign. The
+//! derivative's roots are found in the same way, down to a constant.
 
 use super::interval::Interval;
-
-const MOST_TERMS: usize = 12;
 
 /// At most one root for each degree, in ascending order.
 #[derive(Clone, Copy, Default)]
@@ -13,11 +16,22 @@ pub struct Roots {
     count: usize,
 }
 
+/// As many as the longest series has, which is a germ's.
+const MOST_TERMS: usize = 12;
+
+/// A root is refined until the step or the bracket is below this: a few units in the last place of
+/// a variable near one.
+const ROOT_PRECISION: f64 = 1e-15;
+
+/// Bisection alone would reach that in 51 steps. The rest is for Newton's steps that gain less.
+const MOST_STEPS: usize = 80;
+
 impl Roots {
     pub fn as_slice(&self) -> &[f64] {
         &self.values[..self.count]
     }
 
+    /// A root at the end of one stretch and the start of the next counts once.
     fn push(&mut self, root: f64) {
         if self.count < MOST_TERMS && self.as_slice().last() != Some(&root) {
             self.values[self.count] = root;
@@ -26,6 +40,7 @@ impl Roots {
     }
 }
 
+/// By Horner's rule.
 pub fn value(terms: &[f64], t: f64) -> f64 {
     terms.iter().rev().fold(0.0, |sum, term| sum * t + term)
 }
@@ -37,8 +52,10 @@ pub fn derivatives(terms: &[f64], t: f64) -> [f64; 3] {
     })
 }
 
-/// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0. It is exact up to the square term, and ignores rounding.
+/// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0. The part up to the square term is bounded
+/// exactly, and each higher term on its own. It ignores rounding.
 pub fn range(terms: &[f64], from: f64) -> Interval {
+    debug_assert!(from == -1.0 || from == 0.0);
     let quadratic = &[terms[0], terms[1], terms.get(2).copied().unwrap_or(0.0)];
     let mut range = Interval::between(value(quadratic, from), value(quadratic, 1.0));
     let vertex = -0.5 * quadratic[1] / quadratic[2];
@@ -47,21 +64,24 @@ pub fn range(terms: &[f64], from: f64) -> Interval {
         range = Interval::new(range.low.min(turn), range.high.max(turn));
     }
     for (k, &term) in terms.iter().enumerate().skip(3) {
-        let at_from = if k % 2 == 1 { term * from } else { 0.0 };
-        let (low, high) = if term < at_from {
-            (term, at_from)
+        // The term has one extreme at t = 1. The other is at `from` if its power is odd, else at 0.
+        let other = if k % 2 == 1 { term * from } else { 0.0 };
+        let (low, high) = if term < other {
+            (term, other)
         } else {
-            (at_from, term)
+            (other, term)
         };
         range = Interval::new(range.low + low, range.high + high);
     }
     range
 }
 
-/// Where the polynomial changes sign, or is exactly zero, within `span`.
+/// Where the polynomial changes sign, or is exactly zero, within `span`. A constant has no roots,
+/// even if it is zero.
 pub fn roots(terms: &[f64], span: Interval) -> Roots {
     let mut found = Roots::default();
     let reach = span.largest_magnitude();
+    // Bounds all terms but the constant. If that outweighs them, there is no root.
     let rest = terms[1..]
         .iter()
         .rev()
@@ -73,11 +93,8 @@ pub fn roots(terms: &[f64], span: Interval) -> Roots {
     if at_left == 0.0 {
         found.push(left);
     }
-    for &right in turning_points(terms, span)
-        .as_slice()
-        .iter()
-        .chain([&span.high])
-    {
+    let turns = turning_points(terms, span);
+    for &right in turns.as_slice().iter().chain([&span.high]) {
         let at_right = value(terms, right);
         if at_right == 0.0 {
             found.push(right);
@@ -89,7 +106,9 @@ pub fn roots(terms: &[f64], span: Interval) -> Roots {
     found
 }
 
+/// The roots of the derivative.
 pub fn turning_points(terms: &[f64], span: Interval) -> Roots {
+    debug_assert!(terms.len() <= MOST_TERMS);
     let mut slope = [0.0; MOST_TERMS];
     for (k, term) in terms.iter().enumerate().skip(1) {
         slope[k - 1] = k as f64 * term;
@@ -101,13 +120,14 @@ pub fn turning_points(terms: &[f64], span: Interval) -> Roots {
     }
 }
 
-/// Newton's method, kept inside a bracket on which the polynomial is monotonic.
+/// Newton's method in a bracket on which the polynomial is monotonic. A step that would leave the
+/// bracket halves it instead.
 fn bracketed_root(terms: &[f64], mut left: f64, mut right: f64, rising: bool) -> f64 {
     let mut t = 0.5 * (left + right);
-    for _ in 0..80 {
+    for _ in 0..MOST_STEPS {
         let [f, slope, _] = derivatives(terms, t);
         let step = f / slope;
-        if f == 0.0 || step.abs() < 1e-15 || right - left < 1e-15 {
+        if f == 0.0 || step.abs() < ROOT_PRECISION || right - left < ROOT_PRECISION {
             break;
         }
         if (f < 0.0) == rising {

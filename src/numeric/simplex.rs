@@ -1,7 +1,13 @@
 //! Small linear programs on the cube [−1, 1]ⁿ, by the dual simplex method.
 //!
-//! The callers want the Lagrange multipliers, thousands of times for each proof, and check what they make of them. So
-//! nothing here is rounded outward, and a wrong answer costs only tightness.
+//! It starts in the corner where the objective is greatest, whatever the constraints say. Each step
+//! then mends one broken constraint, at the least cost to the objective. To maximise 2x + y where
+//! 1 − x − y ≥ 0, it starts at (1, 1) and lowers y, which is cheaper than x, to reach (1, 0).
+//!
+//! The constraint's Lagrange multiplier is that cost, here 1: (2x + y) + 1 · (1 − x − y) = x + 1 is
+//! at most 2 on the whole cube, which proves the optimum. The callers want these multipliers,
+//! thousands of times for each proof, and bound such a sum themselves. Any multipliers from zero up
+//! give a true bound, so nothing here is rounded outward, and a wrong answer costs only tightness.
 
 /// `constant + linear · t`.
 #[derive(Clone, Copy)]
@@ -10,21 +16,51 @@ pub struct Affine<const N: usize> {
     pub linear: [f64; N],
 }
 
+/// The multipliers are by constraint, and none is negative.
 pub enum Optimum<const N: usize> {
-    /// With the constraints added in these multiples, the objective is greatest at the same place of the whole cube.
+    /// With the constraints added in these multiples, the objective is greatest at the same place
+    /// of the whole cube.
     Found {
         place: [f64; N],
         multipliers: Vec<f64>,
     },
     /// The sum of the constraints in these multiples is negative on the whole cube.
-    Infeasible {
-        multipliers: Vec<f64>,
-    },
+    Infeasible { multipliers: Vec<f64> },
+    /// The steps ran out.
     GaveUp,
 }
 
-/// Against a row's size, a smaller violation or pivot is rounding.
+/// The greatest value of `objective · t` where no constraint is negative.
+pub fn maximise<const N: usize>(objective: [f64; N], constraints: &[Affine<N>]) -> Optimum<N> {
+    let mut tableau = Tableau::in_best_corner(objective, constraints);
+    for _ in 0..STEPS_PER_UNKNOWN * (N + constraints.len()) {
+        let Some((row, miss)) = tableau.most_violated() else {
+            return Optimum::Found {
+                place: tableau.place(),
+                multipliers: tableau.multipliers(&tableau.objective, 1.0),
+            };
+        };
+        let Row { unknown, formula } = tableau.rows[row];
+        let Some(column) = tableau.cheapest_remedy(&formula, miss.signum()) else {
+            // Nothing can move this row toward its bound, so it is itself the contradiction.
+            let mut multipliers = tableau.multipliers(&formula, miss.signum());
+            if let Unknown::Slack(constraint) = unknown {
+                multipliers[constraint] = 1.0;
+            }
+            return Optimum::Infeasible { multipliers };
+        };
+        let bound = unknown.nearest(formula.at(&tableau.values));
+        tableau.exchange(row, column);
+        tableau.values[column] = bound;
+    }
+    Optimum::GaveUp
+}
+
+/// A violation or a pivot below this share of its row's size is taken for rounding. Empirical.
 const NEGLIGIBLE: f64 = 1e-11;
+
+/// The method usually needs about one step for each constraint that binds. This ends a cycle.
+const STEPS_PER_UNKNOWN: usize = 4;
 
 /// An unknown of the program.
 #[derive(Clone, Copy)]
@@ -35,51 +71,22 @@ enum Unknown {
     Slack(usize),
 }
 
-/// The objective and each row's unknown, in terms of the columns' unknowns. Each of those rests on one of its bounds.
+/// The program, in terms of the `N` unknowns that rest on one of their bounds.
 struct Tableau<const N: usize> {
     objective: Affine<N>,
-    rows: Vec<(Unknown, Affine<N>)>,
+    /// The other unknowns: the basic ones.
+    rows: Vec<Row<N>>,
+    /// The unknowns that rest on a bound.
     columns: [Unknown; N],
+    /// Those bounds.
     values: [f64; N],
 }
 
-/// The greatest value of `objective · t` where no constraint is negative.
-pub fn maximise<const N: usize>(objective: [f64; N], constraints: &[Affine<N>]) -> Optimum<N> {
-    // It starts in the best corner, and mends one broken bound at a time at the least cost.
-    let mut tableau = Tableau {
-        objective: Affine {
-            constant: 0.0,
-            linear: objective,
-        },
-        rows: constraints
-            .iter()
-            .enumerate()
-            .map(|(index, &row)| (Unknown::Slack(index), row))
-            .collect(),
-        columns: std::array::from_fn(Unknown::Coordinate),
-        values: objective.map(f64::signum),
-    };
-    for _ in 0..4 * (N + constraints.len()) {
-        let Some((row, miss)) = tableau.most_violated() else {
-            return Optimum::Found {
-                place: tableau.place(),
-                multipliers: tableau.multipliers(&tableau.objective, 1.0),
-            };
-        };
-        let Some(column) = tableau.cheapest_remedy(row, miss.signum()) else {
-            let mut multipliers = tableau.multipliers(&tableau.rows[row].1, miss.signum());
-            if let Unknown::Slack(constraint) = tableau.rows[row].0 {
-                multipliers[constraint] = 1.0;
-            }
-            return Optimum::Infeasible { multipliers };
-        };
-        let bound = tableau.rows[row]
-            .0
-            .nearest(tableau.rows[row].1.at(&tableau.values));
-        tableau.exchange(row, column);
-        tableau.values[column] = bound;
-    }
-    Optimum::GaveUp
+/// An unknown, in terms of the columns.
+#[derive(Clone, Copy)]
+struct Row<const N: usize> {
+    unknown: Unknown,
+    formula: Affine<N>,
 }
 
 impl<const N: usize> Affine<N> {
@@ -97,7 +104,9 @@ impl<const N: usize> Affine<N> {
     fn substitute(&mut self, column: usize, formula: &Affine<N>) {
         let factor = std::mem::take(&mut self.linear[column]);
         self.constant += factor * formula.constant;
-        (0..N).for_each(|k| self.linear[k] += factor * formula.linear[k]);
+        for k in 0..N {
+            self.linear[k] += factor * formula.linear[k];
+        }
     }
 }
 
@@ -112,59 +121,71 @@ impl Unknown {
 }
 
 impl<const N: usize> Tableau<N> {
-    /// The row, and by what share of its size it must rise.
-    fn most_violated(&self) -> Option<(usize, f64)> {
-        let miss = |(unknown, row): &(Unknown, Affine<N>)| {
-            let value = row.at(&self.values);
-            (unknown.nearest(value) - value) / row.size()
+    fn in_best_corner(objective: [f64; N], constraints: &[Affine<N>]) -> Tableau<N> {
+        let row = |(index, &formula)| Row {
+            unknown: Unknown::Slack(index),
+            formula,
         };
-        let misses = self
-            .rows
-            .iter()
-            .map(miss)
-            .enumerate()
-            .filter(|(_, miss)| miss.abs() > NEGLIGIBLE);
-        misses.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+        Tableau {
+            objective: Affine {
+                constant: 0.0,
+                linear: objective,
+            },
+            rows: constraints.iter().enumerate().map(row).collect(),
+            columns: std::array::from_fn(Unknown::Coordinate),
+            values: objective.map(f64::signum),
+        }
     }
 
-    /// The column that can move the row this way for the least loss in the objective.
-    fn cheapest_remedy(&self, row: usize, way: f64) -> Option<usize> {
-        let (row, objective) = (&self.rows[row].1, &self.objective);
-        let least = NEGLIGIBLE * row.size();
+    /// The row that is furthest outside its bounds, and by what share of its size it must rise.
+    fn most_violated(&self) -> Option<(usize, f64)> {
+        let miss = |row: &Row<N>| {
+            let value = row.formula.at(&self.values);
+            (row.unknown.nearest(value) - value) / row.formula.size()
+        };
+        let misses = self.rows.iter().map(miss).enumerate();
+        misses
+            .filter(|(_, miss)| miss.abs() > NEGLIGIBLE)
+            .max_by(|(_, a), (_, b)| a.abs().total_cmp(&b.abs()))
+    }
+
+    /// The column that moves a row up or down, as `way` says, for the least loss in the objective.
+    fn cheapest_remedy(&self, row: &Affine<N>, way: f64) -> Option<usize> {
+        let least_pivot = NEGLIGIBLE * row.size();
+        // A column can only move away from the bound that it rests on.
         let inward = |column: usize| if self.values[column] > 0.0 { -1.0 } else { 1.0 };
-        let cost = |column: usize| (objective.linear[column] / row.linear[column]).abs();
+        let cost = |column: usize| (self.objective.linear[column] / row.linear[column]).abs();
         (0..N)
-            .filter(|&column| way * inward(column) * row.linear[column] > least)
+            .filter(|&column| way * inward(column) * row.linear[column] > least_pivot)
             .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
     }
 
-    /// Solves the row for the column's unknown, and swaps the two.
+    /// Pivots: solves the row for the column's unknown, and swaps the two.
     fn exchange(&mut self, row: usize, column: usize) {
-        let (leaving, old) = self.rows[row];
-        let pivot = old.linear[column];
-        let linear =
-            std::array::from_fn(|k| if k == column { 1.0 } else { -old.linear[k] } / pivot);
-        let solved = Affine {
-            constant: -old.constant / pivot,
-            linear,
+        let Row { unknown, formula } = self.rows[row];
+        let pivot = formula.linear[column];
+        debug_assert!(pivot != 0.0);
+        let mut solved = Affine {
+            constant: -formula.constant / pivot,
+            linear: formula.linear.map(|factor| -factor / pivot),
         };
+        solved.linear[column] = 1.0 / pivot;
         self.objective.substitute(column, &solved);
-        self.rows
-            .iter_mut()
-            .for_each(|(_, other)| other.substitute(column, &solved));
-        self.rows[row] = (
-            std::mem::replace(&mut self.columns[column], leaving),
-            solved,
-        );
+        for other in &mut self.rows {
+            other.formula.substitute(column, &solved);
+        }
+        self.rows[row] = Row {
+            unknown: std::mem::replace(&mut self.columns[column], unknown),
+            formula: solved,
+        };
     }
 
+    /// The point of the cube that the tableau stands at.
     fn place(&self) -> [f64; N] {
+        let resting = self.columns.into_iter().zip(self.values);
+        let solved = |row: &Row<N>| (row.unknown, row.formula.at(&self.values));
         let mut place = [0.0; N];
-        let solved = self
-            .rows
-            .iter()
-            .map(|(unknown, row)| (*unknown, row.at(&self.values)));
-        for (unknown, value) in self.columns.into_iter().zip(self.values).chain(solved) {
+        for (unknown, value) in resting.chain(self.rows.iter().map(solved)) {
             if let Unknown::Coordinate(index) = unknown {
                 place[index] = unknown.nearest(value);
             }
@@ -172,7 +193,7 @@ impl<const N: usize> Tableau<N> {
         place
     }
 
-    /// By constraint: how fast `way · formula` falls as that one gets room.
+    /// By constraint: how fast `way · formula` falls as its slack grows.
     fn multipliers(&self, formula: &Affine<N>, way: f64) -> Vec<f64> {
         let mut multipliers = vec![0.0; self.rows.len()];
         for (unknown, factor) in self.columns.into_iter().zip(formula.linear) {

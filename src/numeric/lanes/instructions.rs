@@ -1,9 +1,22 @@
-//! A lowered graph as instructions on as few registers as will do, so that a block stays in the first cache.
+//! A lowered graph as a list of instructions on registers.
+//!
+//! A register holds one node's values for a whole block of rows. It is used again as soon as its
+//! node has been read for the last time (linear-scan allocation), so that all registers together
+//! stay in the processor's first cache. A *uniform* value, which is the same in all rows, needs
+//! none.
 
+use super::fusion::{Fused, fuse};
 use crate::numeric::{Binary, Graph, Node, Op, Unary};
 
-/// Or, below zero, the complement of an index into the uniform values.
-pub type Register = i32;
+pub struct Listing {
+    pub instructions: Vec<Instruction>,
+    /// The constants and the parameters.
+    pub uniforms: Vec<Op>,
+    /// How many registers it needs, [`ROW_NUMBER`] included.
+    pub registers: usize,
+    /// The register of each target.
+    pub results: Vec<Register>,
+}
 
 #[derive(Clone, Copy)]
 pub struct Instruction {
@@ -13,7 +26,14 @@ pub struct Instruction {
     pub from: [Register; 4],
 }
 
-/// Flat, so that one jump finds each.
+/// A register's index. As an operand it may also be negative, and is then the complement of an
+/// index into the uniform values; the interpreter tells them apart by the sign alone.
+pub type Register = i32;
+
+/// Holds the number of each row.
+pub const ROW_NUMBER: Register = 0;
+
+/// What an instruction does. The list is flat, so that the interpreter finds each with one jump.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Code {
     Add,
@@ -22,6 +42,7 @@ pub enum Code {
     Div,
     Min,
     Atan2,
+    /// a, or NaN if b is not finite
     Provided,
     Pow,
     Neg,
@@ -44,124 +65,37 @@ pub enum Code {
     /// a² + b²
     Norm,
     /// (a − b)·(c − d), as in Heron's formula
-    Spans,
-    /// √a·b·c
-    Height,
+    DifferenceProduct,
+    /// √a·b·c, as in a triangle's height with its sign
+    ScaledRoot,
+    /// Spreads a uniform value over a register.
     Copy,
-    /// The cosine goes to register b.
+    /// Has two results: the cosine goes to register b.
     SineCosine,
-}
-
-#[derive(Default)]
-pub struct Listing {
-    pub instructions: Vec<Instruction>,
-    /// The constants and the parameters.
-    pub uniforms: Vec<Op>,
-    /// Register 0 holds the row's number.
-    pub registers: usize,
-    pub results: Vec<Register>,
 }
 
 impl Listing {
     pub fn new(graph: &Graph, targets: &[Node]) -> Listing {
         let nodes = graph.upstream(targets, |_| true);
-        let steps = fused(graph, &nodes, targets);
-        let (mut listing, mut places) = (
-            Listing {
-                registers: 1,
-                ..Listing::default()
-            },
-            vec![None; graph.len()],
-        );
-        // The step after which a node's register is free; none for a leaf or a result.
-        let mut last_use = vec![None; graph.len()];
-        for (count, step) in steps.iter().enumerate() {
-            step.operands
-                .iter()
-                .for_each(|operand| last_use[operand.index()] = Some(count));
+        let steps = fuse(graph, &nodes, targets);
+        let mut allocator = Allocator::new(graph, &steps, targets);
+        for &node in &nodes {
+            allocator.place_if_given(node, graph.op(node));
         }
-        targets
-            .iter()
-            .for_each(|target| last_use[target.index()] = None);
-        for &node in nodes
-            .iter()
-            .filter(|&&node| matches!(graph.op(node), Op::Constant(_) | Op::Input(_)))
-        {
-            let is_row = graph.op(node) == Op::Input(0);
-            (places[node.index()], last_use[node.index()]) = (
-                Some(if is_row {
-                    0
-                } else {
-                    !(listing.uniforms.len() as Register)
-                }),
-                None,
-            );
-            listing.uniforms.extend((!is_row).then(|| graph.op(node)));
+        for (index, step) in steps.iter().enumerate() {
+            allocator.emit(index, step);
         }
-        let mut free: Vec<Register> = Vec::new();
-        for (
-            count,
-            Step {
-                code,
-                operands,
-                results,
-            },
-        ) in steps.into_iter().enumerate()
-        {
-            let mut from = [0; 4];
-            for (register, operand) in from.iter_mut().zip(operands) {
-                *register = places[operand.index()].expect("operands come first");
-                free.extend(
-                    last_use[operand.index()]
-                        .take_if(|last| *last == count)
-                        .map(|_| *register),
-                );
-            }
-            if matches!(
-                code,
-                Code::SineCosine | Code::Wrap | Code::Ln | Code::Pow | Code::NoValue
-            ) {
-                from = from.map(|place| listing.in_register(place));
-            }
-            let mut assign = |result: Option<Node>| {
-                let register = free.pop().unwrap_or(listing.registers as Register);
-                listing.registers = listing.registers.max(register as usize + 1);
-                result
-                    .into_iter()
-                    .for_each(|result| places[result.index()] = Some(register));
-                register
-            };
-            let to = assign(results[0]);
-            if code == Code::SineCosine {
-                from[1] = assign(results[1]);
-            }
-            listing.instructions.push(Instruction { code, to, from });
+        for &target in targets {
+            let register = allocator.in_register(allocator.place_of(target));
+            allocator.listing.results.push(register);
         }
-        listing.results = targets
-            .iter()
-            .filter_map(|target| places[target.index()])
-            .map(|place| listing.in_register(place))
-            .collect();
-        listing
-    }
-
-    /// For what cannot read a uniform value.
-    fn in_register(&mut self, place: Register) -> Register {
-        if place >= 0 {
-            return place;
-        }
-        self.instructions.push(Instruction {
-            code: Code::Copy,
-            to: self.registers as Register,
-            from: [place; 4],
-        });
-        self.registers += 1;
-        self.registers as Register - 1
+        allocator.listing
     }
 }
 
 impl Code {
-    fn of(op: Op) -> Code {
+    /// For an operation that is not fused with another.
+    pub fn of(op: Op) -> Code {
         match op {
             Op::Binary(Binary::Add, ..) => Code::Add,
             Op::Binary(Binary::Sub, ..) => Code::Sub,
@@ -181,117 +115,117 @@ impl Code {
             _ => Code::NoValue,
         }
     }
-}
 
-struct Step {
-    code: Code,
-    operands: Vec<Node>,
-    /// A sine and a cosine, or just the first.
-    results: [Option<Node>; 2],
-}
-
-/// A product that only one sum needs is done with that sum, and a sine with its cosine.
-fn fused(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Step> {
-    let (mut uses, mut in_sums) = (vec![0u32; graph.len()], vec![false; graph.len()]);
-    targets.iter().for_each(|target| uses[target.index()] += 1);
-    for op in nodes.iter().map(|&node| graph.op(node)) {
-        for operand in op.operands() {
-            uses[operand.index()] += 1;
-            in_sums[operand.index()] = matches!(op, Op::Binary(Binary::Add | Binary::Sub, ..));
-        }
-    }
-    let factors = |node: Node| match graph.op(node) {
-        Op::Binary(Binary::Mul, a, b) => Some([a, b]),
-        Op::Unary(Unary::Square, a) => Some([a, a]),
-        _ => None,
-    };
-    let inner =
-        |node: Node| factors(node).filter(|_| uses[node.index()] == 1 && in_sums[node.index()]);
-    let (mut steps, mut angles) = (Vec::<Step>::new(), rustc_hash::FxHashMap::default());
-    let (mut wholes, mut is_absorbed) =
-        (rustc_hash::FxHashMap::default(), vec![false; graph.len()]);
-    for &node in nodes.iter().filter(|&&node| inner(node).is_none()) {
-        let is_plain = |part: Node| {
-            uses[part.index()] == 1 && graph.op(part).operands().all(|each| inner(each).is_none())
-        };
-        if let Some((code, operands, parts)) =
-            triangle_step(graph, node).filter(|step| step.2.into_iter().all(is_plain))
-        {
-            parts
-                .into_iter()
-                .for_each(|part| is_absorbed[part.index()] = true);
-            wholes.insert(node, (code, operands));
-        }
-    }
-    for &node in nodes
-        .iter()
-        .filter(|&&node| inner(node).is_none() && !is_absorbed[node.index()])
-    {
-        let (code, operands) = match graph.op(node) {
-            _ if wholes.contains_key(&node) => wholes[&node].clone(),
-            Op::Binary(kind @ (Binary::Add | Binary::Sub), left, right) => {
-                match (inner(left), inner(right), kind) {
-                    (Some([a, b]), Some([c, d]), Binary::Add) if (a, c) == (b, d) => {
-                        (Code::Norm, vec![a, c])
-                    }
-                    (Some([a, b]), Some([c, d]), Binary::Add) => (Code::Dot, vec![a, b, c, d]),
-                    (Some([a, b]), Some([c, d]), _) => (Code::Cross, vec![a, b, c, d]),
-                    (Some([a, b]), None, Binary::Add) => (Code::MulAdd, vec![a, b, right]),
-                    (Some([a, b]), None, _) => (Code::MulSub, vec![a, b, right]),
-                    (None, Some([a, b]), Binary::Add) => (Code::MulAdd, vec![a, b, left]),
-                    (None, Some([a, b]), _) => (Code::SubMul, vec![a, b, left]),
-                    (None, None, _) => (Code::of(graph.op(node)), vec![left, right]),
-                }
-            }
-            Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle) => {
-                let step = *angles.entry(angle).or_insert_with(|| {
-                    steps.push(Step {
-                        code: Code::SineCosine,
-                        operands: vec![angle],
-                        results: [None; 2],
-                    });
-                    steps.len() - 1
-                });
-                steps[step].results[usize::from(kind == Unary::Cos)] = Some(node);
-                continue;
-            }
-            Op::Unary(Unary::Square, a) => (Code::Mul, vec![a, a]),
-            Op::Constant(_) | Op::Input(_) => continue,
-            op => (Code::of(op), op.operands().collect()),
-        };
-        steps.push(Step {
-            code,
-            operands,
-            results: [Some(node), None],
-        });
-    }
-    steps
-}
-
-/// A product that every triangle has: its instruction, its operands, and the two nodes that it takes in.
-fn triangle_step(graph: &Graph, node: Node) -> Option<(Code, Vec<Node>, [Node; 2])> {
-    let Op::Binary(Binary::Mul, left, right) = graph.op(node) else {
-        return None;
-    };
-    let is_root = |node: &Node| matches!(graph.op(*node), Op::Unary(Unary::SqrtOfSquare, _));
-    [(left, right), (right, left)]
-        .into_iter()
-        .find_map(
-            |(first, second)| match (graph.op(first), graph.op(second)) {
-                (Op::Binary(Binary::Sub, a, b), Op::Binary(Binary::Sub, c, d)) => {
-                    Some((Code::Spans, vec![a, b, c, d], [first, second]))
-                }
-                (Op::Binary(Binary::Mul, x, y), Op::Constant(_)) => {
-                    let (root, sign) = [(x, y), (y, x)]
-                        .into_iter()
-                        .find(|(root, _)| is_root(root))?;
-                    Some((
-                        Code::Height,
-                        graph.op(root).operands().chain([sign, second]).collect(),
-                        [first, root],
-                    ))
-                }
-                _ => None,
-            },
+    /// Whether the interpreter has a form of it that reads uniform values.
+    fn reads_uniforms(self) -> bool {
+        !matches!(
+            self,
+            Code::SineCosine | Code::Wrap | Code::Ln | Code::Pow | Code::NoValue
         )
+    }
+}
+
+/// A listing in the making.
+struct Allocator {
+    listing: Listing,
+    /// By node: where its value is, once it has one.
+    places: Vec<Option<Register>>,
+    /// By node: the step after which its register is free. Targets and given values keep theirs.
+    last_uses: Vec<Option<usize>>,
+    free: Vec<Register>,
+}
+
+impl Allocator {
+    fn new(graph: &Graph, steps: &[Fused], targets: &[Node]) -> Allocator {
+        let mut last_uses = vec![None; graph.len()];
+        for (index, step) in steps.iter().enumerate() {
+            for operand in &step.operands {
+                last_uses[operand.index()] = Some(index);
+            }
+        }
+        for target in targets {
+            last_uses[target.index()] = None;
+        }
+        Allocator {
+            listing: Listing {
+                instructions: Vec::new(),
+                uniforms: Vec::new(),
+                registers: 1,
+                results: Vec::new(),
+            },
+            places: vec![None; graph.len()],
+            last_uses,
+            free: Vec::new(),
+        }
+    }
+
+    /// Places a node that no instruction computes: the row's number, a parameter or a constant.
+    fn place_if_given(&mut self, node: Node, op: Op) {
+        let place = match op {
+            Op::Input(0) => ROW_NUMBER,
+            Op::Input(_) | Op::Constant(_) => {
+                self.listing.uniforms.push(op);
+                !(self.listing.uniforms.len() as Register - 1)
+            }
+            _ => return,
+        };
+        self.places[node.index()] = Some(place);
+        self.last_uses[node.index()] = None;
+    }
+
+    /// An instruction reads all its operands before it writes, so its result may take the register
+    /// of one of them.
+    fn emit(&mut self, index: usize, step: &Fused) {
+        let mut from = [ROW_NUMBER; 4];
+        for (place, &operand) in from.iter_mut().zip(&step.operands) {
+            *place = self.place_of(operand);
+            let last_use = &mut self.last_uses[operand.index()];
+            if last_use.take_if(|last| *last == index).is_some() {
+                debug_assert!(*place > ROW_NUMBER && !self.free.contains(place));
+                self.free.push(*place);
+            }
+        }
+        let code = step.code;
+        if !code.reads_uniforms() {
+            from = from.map(|place| self.in_register(place));
+        }
+        let to = self.assign(step.results[0]);
+        if code == Code::SineCosine {
+            from[1] = self.assign(step.results[1]);
+        }
+        let instruction = Instruction { code, to, from };
+        self.listing.instructions.push(instruction);
+    }
+
+    fn place_of(&self, node: Node) -> Register {
+        self.places[node.index()].expect("operands come first")
+    }
+
+    /// A register for a result, which may be one that nothing reads.
+    fn assign(&mut self, result: Option<Node>) -> Register {
+        let register = self.free.pop().unwrap_or_else(|| self.new_register());
+        if let Some(node) = result {
+            self.places[node.index()] = Some(register);
+        }
+        register
+    }
+
+    /// Copies a uniform value into a register of its own.
+    fn in_register(&mut self, place: Register) -> Register {
+        if place >= 0 {
+            return place;
+        }
+        let to = self.new_register();
+        self.listing.instructions.push(Instruction {
+            code: Code::Copy,
+            to,
+            from: [place; 4],
+        });
+        to
+    }
+
+    fn new_register(&mut self) -> Register {
+        self.listing.registers += 1;
+        self.listing.registers as Register - 1
+    }
 }

@@ -1,32 +1,38 @@
-//! The interpreter. Each instruction works on a whole block of rows, so that decoding it costs little.
+//! The interpreter.
+//!
+//! Each instruction works on a whole *block* of rows, 128 of them with AVX-512, so decoding it
+//! costs next to nothing. A register holds one column of the block. When all instructions have run,
+//! the targets' registers are transposed into the caller's table, which goes row by row.
+//!
+//! Every function that touches a vector is inlined into `with_simd`, since only that is compiled
+//! for the instruction set.
 
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::instructions::{Code, Instruction, Listing, Register};
+use super::instructions::{Code, Instruction, Listing, ROW_NUMBER, Register};
 use super::wide::Wide;
 use crate::numeric::{Graph, Node, Op, Real};
 
+/// A lowered graph, ready to run.
 pub struct Kernel {
     listing: Listing,
     arch: Arch,
 }
 
-/// The vectors in one register.
+/// The vectors in one register. More would spread the cost of decoding further, but leave room for
+/// fewer registers in the first cache. Empirical.
 const DEPTH: usize = 16;
-/// The columns that are written together.
+
+/// The columns that are transposed together: the most that `pulp` interleaves with shuffles.
 const GROUP: usize = 4;
+
+/// The contents of one register.
 type Block<S> = [<S as Simd>::f64s; DEPTH];
 
-struct Run<'a> {
-    listing: &'a Listing,
-    parameters: &'a [f64],
-    first_row: f64,
-    rows: &'a mut [f64],
-}
-
 impl Kernel {
-    /// Of a lowered graph, for the widest vectors that this processor has.
+    /// Of a lowered graph, for the widest vectors that this processor has. `watched` is a node that
+    /// is not finite in any row that the caller must redo.
     pub fn new(graph: &Graph, targets: &[Node], watched: Node) -> Kernel {
         Kernel {
             listing: Listing::new(graph, &[&[watched], targets].concat()),
@@ -34,7 +40,8 @@ impl Kernel {
         }
     }
 
-    /// Fills whole rows with the targets' values. If it returns true, the watched node was finite in all.
+    /// Fills whole rows with the targets' values. If it returns true, the watched node was finite
+    /// in all. It may return false although it was, since the last block runs past the last row.
     pub fn run(&self, parameters: &[f64], first_row: f64, rows: &mut [f64]) -> bool {
         self.arch.dispatch(Run {
             listing: &self.listing,
@@ -43,6 +50,20 @@ impl Kernel {
             rows,
         })
     }
+
+    /// The same kernel for another instruction set.
+    #[cfg(test)]
+    pub fn for_arch(self, arch: Arch) -> Kernel {
+        Kernel { arch, ..self }
+    }
+}
+
+/// The arguments of [`Kernel::run`], on their way to the code for one instruction set.
+struct Run<'a> {
+    listing: &'a Listing,
+    parameters: &'a [f64],
+    first_row: f64,
+    rows: &'a mut [f64],
 }
 
 impl WithSimd for Run<'_> {
@@ -50,66 +71,96 @@ impl WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> bool {
-        let (listing, zero) = (self.listing, Wide(simd, simd.splat_f64s(0.0)));
-        // A vector that lies across two cache lines takes twice as long to load.
-        let (lanes, width) = (DEPTH * S::F64_LANES, listing.results.len() - 1);
-        let mut memory = vec![0.0f64; lanes * (listing.registers + 1)];
-        let start = memory
-            .as_ptr()
-            .align_offset(size_of::<S::f64s>())
-            .min(lanes);
-        let registers: &mut [Block<S>] =
-            cast_slice_mut(&mut memory[start..][..lanes * listing.registers]);
-        let uniform = |op: &Op| match *op {
-            Op::Input(parameter) => self.parameters[parameter as usize - 1],
-            Op::Constant(bits) => f64::from_bits(bits),
-            _ => f64::NAN,
-        };
-        let uniforms: Vec<f64> = listing.uniforms.iter().map(uniform).collect();
-        // The lanes hold the rows in whatever order interleaving undoes.
-        for (k, vector) in registers[0].iter_mut().enumerate() {
-            let mut numbers = [zero.1; GROUP];
-            for (cell, number) in cast_slice_mut::<_, f64>(&mut numbers)
-                .iter_mut()
-                .enumerate()
-            {
-                *number = self.first_row + (k * S::F64_LANES + cell / GROUP) as f64;
-            }
-            *vector = simd.deinterleave_shfl_f64s(numbers)[0];
-        }
+        let listing = self.listing;
         let (watched, results) = listing
             .results
             .split_first()
             .expect("a kernel watches one node");
-        let (mut total, mut spare) = (zero, Vec::new());
-        for rows in self.rows.chunks_mut(lanes * width) {
+        let zero = Wide(simd, simd.splat_f64s(0.0));
+        let block_rows = DEPTH * S::F64_LANES;
+        let uniforms = self.uniform_values();
+
+        // A vector that lies across two cache lines takes twice as long to load. One spare register
+        // leaves room to align them.
+        let mut memory = vec![0.0f64; block_rows * (listing.registers + 1)];
+        let misalignment = memory.as_ptr().align_offset(size_of::<S::f64s>());
+        let aligned = &mut memory[misalignment.min(block_rows)..];
+        let registers: &mut [Block<S>] =
+            cast_slice_mut(&mut aligned[..block_rows * listing.registers]);
+        number_rows(simd, &mut registers[ROW_NUMBER as usize], self.first_row);
+
+        // A sum is finite only if all its terms are.
+        let mut watched_sum = zero;
+        let mut spare = Vec::new();
+        for rows in self.rows.chunks_mut(block_rows * results.len()) {
             for instruction in &listing.instructions {
                 execute(zero, registers, &uniforms, instruction);
             }
-            if rows.len() == lanes * width && width >= GROUP {
-                transpose(simd, registers, results, rows);
-            } else {
-                let padded: Vec<Register> = results.iter().copied().chain([0; GROUP]).collect();
-                spare.resize(lanes * padded.len(), 0.0);
-                transpose(simd, registers, &padded, &mut spare);
-                rows.chunks_mut(width)
-                    .zip(spare.chunks(padded.len()))
-                    .for_each(|(row, wider)| row.copy_from_slice(&wider[..width]));
-            }
+            write_rows(simd, registers, results, rows, &mut spare);
             for &vector in &registers[*watched as usize] {
-                total = total + Wide(simd, vector);
+                watched_sum = watched_sum + Wide(simd, vector);
             }
-            for vector in &mut registers[0] {
-                *vector = (Wide(simd, *vector) + lanes as f64).1;
+            for vector in &mut registers[ROW_NUMBER as usize] {
+                *vector = (Wide(simd, *vector) + block_rows as f64).1;
             }
         }
-        cast_slice::<_, f64>(&[total.1])
-            .iter()
-            .all(|sum| sum.is_finite())
+        let sums = [watched_sum.1];
+        cast_slice::<_, f64>(&sums).iter().all(|x| x.is_finite())
     }
 }
 
-/// Writes a whole block of rows, a group of columns at a time. The last group may overlap the one before.
+impl Run<'_> {
+    fn uniform_values(&self) -> Vec<f64> {
+        let value = |op: &Op| match *op {
+            Op::Input(input) => self.parameters[input as usize - 1],
+            Op::Constant(bits) => f64::from_bits(bits),
+            _ => f64::NAN,
+        };
+        self.listing.uniforms.iter().map(value).collect()
+    }
+}
+
+/// Fills a register with the numbers of the first block's rows.
+///
+/// The shuffles of [`transpose`] may permute the lanes. Sending the numbers through the inverse
+/// shuffle puts each row in the lane that will be written to its place.
+#[inline(always)]
+fn number_rows<S: Simd>(simd: S, register: &mut Block<S>, first_row: f64) {
+    for (k, vector) in register.iter_mut().enumerate() {
+        let mut numbers = [simd.splat_f64s(0.0); GROUP];
+        let cells: &mut [f64] = cast_slice_mut(&mut numbers);
+        for (cell, number) in cells.iter_mut().enumerate() {
+            *number = first_row + (k * S::F64_LANES + cell / GROUP) as f64;
+        }
+        *vector = simd.deinterleave_shfl_f64s(numbers)[0];
+    }
+}
+
+/// Writes up to one block of rows. A table that is too short or too narrow for [`transpose`] goes
+/// through `spare`.
+#[inline(always)]
+fn write_rows<S: Simd>(
+    simd: S,
+    registers: &[Block<S>],
+    results: &[Register],
+    rows: &mut [f64],
+    spare: &mut Vec<f64>,
+) {
+    let (block_rows, width) = (DEPTH * S::F64_LANES, results.len());
+    debug_assert!(rows.len().is_multiple_of(width));
+    if rows.len() == block_rows * width && width >= GROUP {
+        return transpose(simd, registers, results, rows);
+    }
+    let padded = [results, &[ROW_NUMBER; GROUP]].concat();
+    spare.resize(block_rows * padded.len(), 0.0);
+    transpose(simd, registers, &padded, spare);
+    for (row, wider) in rows.chunks_mut(width).zip(spare.chunks(padded.len())) {
+        row.copy_from_slice(&wider[..width]);
+    }
+}
+
+/// Writes a whole block of rows, a group of columns at a time. The last group may overlap the one
+/// before.
 #[inline(always)]
 fn transpose<S: Simd>(simd: S, registers: &[Block<S>], results: &[Register], rows: &mut [f64]) {
     // As a u32 it cannot overflow below, which lets one check of the bounds do for all lanes.
@@ -130,6 +181,7 @@ fn transpose<S: Simd>(simd: S, registers: &[Block<S>], results: &[Register], row
     }
 }
 
+/// Runs one instruction on a block.
 #[inline(always)]
 fn execute<S: Simd>(
     zero: Wide<S>,
@@ -137,12 +189,14 @@ fn execute<S: Simd>(
     uniforms: &[f64],
     &Instruction { code, to, from }: &Instruction,
 ) {
-    // Loads are what takes the time, so there is a loop for each mix of registers and uniform values.
+    // `each!(a 0, b 1 => a + b)` binds a and b to operands 0 and 1, and computes a + b for each
+    // vector of the block. Loads are what takes the time, and a uniform value needs only one. So
+    // `@read` branches on each operand in turn, which gives a loop for each mix of the two kinds.
     macro_rules! each {
         ($($operand:ident $place:literal),* => $value:expr) => { each!(@read $($operand $place)*; $($operand)* => $value) };
         (@read $operand:ident $place:literal $($next:ident $its_place:literal)*; $($all:ident)* => $value:expr) => {
             if from[$place] < 0 {
-                let $operand = [zero.of(uniforms[!from[$place] as usize]).1; DEPTH];
+                let $operand = [zero.splat(uniforms[!from[$place] as usize]).1; DEPTH];
                 each!(@read $($next $its_place)*; $($all)* => $value)
             } else {
                 let $operand = &registers[from[$place] as usize];
@@ -172,8 +226,8 @@ fn execute<S: Simd>(
         Code::Dot => each!(a 0, b 1, c 2, d 3 => a * b + c * d),
         Code::Cross => each!(a 0, b 1, c 2, d 3 => a * b - c * d),
         Code::Norm => each!(a 0, b 1 => a * a + b * b),
-        Code::Spans => each!(a 0, b 1, c 2, d 3 => (a - b) * (c - d)),
-        Code::Height => each!(a 0, b 1, c 2 => a.below(zero, zero, a).sqrt() * (b * c)),
+        Code::DifferenceProduct => each!(a 0, b 1, c 2, d 3 => (a - b) * (c - d)),
+        Code::ScaledRoot => each!(a 0, b 1, c 2 => a.below(zero, zero, a).sqrt() * (b * c)),
         Code::Copy => each!(a 0 => a),
         Code::Neg => each!(a 0 => zero - a),
         Code::Abs => each!(a 0 => a.abs()),
