@@ -1,0 +1,43 @@
+//! Inputs for which an enclosure is known to miss the true value. The other tests avoid or allow
+//! for each of them. `cargo test --lib known_gaps -- --ignored` shows them failing.
+
+use super::enclosure::{Enclosure, Point, WithSymbols};
+use super::exact::exact;
+use crate::numeric::{Germ, Real, Series, TaylorModel};
+
+const CORNER: Point = Point {
+    t: [1.0; 5],
+    symbols: [1.0; 2],
+};
+
+#[test]
+#[ignore = "the radius of the exponent is dropped"]
+fn a_germ_to_an_uncertain_whole_power() {
+    let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
+    assert!(power.holds(&CORNER, exact(27.0), 1.0));
+}
+
+#[test]
+#[ignore = "each addition to the constant rounds, but only two are allowed for"]
+fn the_range_of_a_series_with_terms_below_the_last_place() {
+    let mut series: Series = Series::constant(1.0);
+    series.terms[3..].fill(1e-16);
+    let [_, greatest] = series.bounds(&CORNER).unwrap();
+    assert!(greatest <= exact(series.range().high));
+}
+
+#[test]
+#[ignore = "adding the whole turns rounds, which is not allowed for"]
+fn the_direction_of_a_series_after_many_turns() {
+    let angle: Series = Series::direction(Series::constant(1.0), Series::constant(3.0), 36_000.0);
+    let value = exact(1.0).atan2(exact(3.0)) + 36_000.0;
+    assert!(angle.holds(&CORNER, value, 1.0));
+}
+
+#[test]
+#[ignore = "the sum of the named errors is not rounded upward"]
+fn a_quadratic_without_its_symbols() {
+    let named = WithSymbols::flat(0.0, 1.0).with_symbol(0).widened(1e-17);
+    let [_, greatest] = named.bounds(&CORNER).unwrap();
+    assert!(greatest <= exact(named.without_symbols().radius()));
+}
