@@ -10,7 +10,6 @@ use crate::model::{Dimension, ExprId, PointId, ShownUnit, Term, Triangle, find_u
 use crate::render::explain::formulas_for;
 use crate::resolve::{NameKind, Names};
 use crate::syntax::tokens::{Role, word_at};
-use crate::syntax::tree::KEYWORDS;
 use crate::text::{Span, list, significant};
 
 pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> Option<Hover> {
@@ -60,11 +59,10 @@ pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> 
 
 fn keyword(word: &str) -> Option<String> {
     let entry = manual::word(word)?;
-    let example = KEYWORDS
-        .iter()
-        .find(|(name, ..)| *name == entry.name)
-        .map_or(entry.name, |(.., example)| example);
-    Some(format!("```linkage\n{example}\n```\n\n{}", entry.meaning))
+    Some(format!(
+        "```linkage\n{}\n```\n\n{}",
+        entry.example, entry.meaning
+    ))
 }
 
 fn function(name: &str) -> Option<String> {

@@ -1,12 +1,15 @@
-//! What each keyword and each other fixed word means.
+//! What each keyword and each other fixed word means, for hover, completion and syntax errors.
 
 pub struct Word {
     pub name: &'static str,
+    /// For a keyword, a statement that shows its form. For any other word, the word itself.
+    pub example: &'static str,
     /// What usually follows it, with numbered gaps as editors' snippets have them.
     pub template: &'static str,
     pub meaning: &'static str,
 }
 
+/// A keyword or another fixed word, in any letter case.
 pub fn word(name: &str) -> Option<&'static Word> {
     STATEMENTS
         .iter()
@@ -14,83 +17,95 @@ pub fn word(name: &str) -> Option<&'static Word> {
         .find(|word| word.name.eq_ignore_ascii_case(name))
 }
 
-const fn entry(name: &'static str, template: &'static str, meaning: &'static str) -> Word {
-    Word {
-        name,
-        template,
-        meaning,
-    }
-}
-
+/// One for each keyword, in the order in which completion offers them.
 pub const STATEMENTS: &[Word] = &[
-    entry(
+    statement(
         "units",
+        "units mm, deg",
         " ${1:mm}, ${2:deg}",
         "The file's units of length and angle, and optionally of force. Literals take them, and results are shown in them.",
     ),
-    entry(
+    statement(
         "let",
+        "let r = 40 mm",
         " ${1:r} = ${2:40 mm}",
         "Names a value, which needs its unit. `--set` can replace it.",
     ),
-    entry("ground", " ${1:A} = (${2:0}, ${3:0})", "A fixed pivot."),
-    entry(
+    statement(
+        "ground",
+        "ground A = (0, 0)",
+        " ${1:A} = (${2:0}, ${3:0})",
+        "A fixed pivot.",
+    ),
+    statement(
         "joint",
+        "joint B = (5, 16)",
         " ${1:B} = (${2:0}, ${3:0})",
         "Where a moving point is drawn. The drawing picks the assembly, and gives the lengths that are not stated.",
     ),
-    entry(
+    statement(
         "link",
+        "link crank(A, B) = 40",
         " ${1:crank}(${2:A}, ${3:B}) = ${4:40}",
         "A rigid link. Links are pinned together where they name the same point. Without a length, it is measured from the drawing.",
     ),
-    entry(
+    statement(
         "point",
+        "point P on coupler = (60, 30)",
         " ${1:P} on ${2:coupler} = (${3:0}, ${4:0})",
         "A further point of a link, in the link's frame: the origin at its first point, and x toward its second.",
     ),
-    entry(
+    statement(
         "slider",
+        "slider piston(C) along line((0, 0), 0 deg)",
         " ${1:piston}(${2:C}) along line(${3:A}, ${4:0})",
         "Keeps a point on a line. With a link in the brackets, that link also keeps the line's direction.",
     ),
-    entry(
+    statement(
         "drive",
+        "drive theta = angle(crank) at 30 from 0 to 360",
         " ${1:theta} = angle(${2:crank}) from ${3:0} to ${4:360}",
         "An input. It sets `angle(link)`, `angle(link1, link2)`, `distance(P, Q)` or `slide(slider)`.",
     ),
-    entry(
+    statement(
         "branch",
+        "branch C left of B -> D",
         " ${1:C} ${2:open}",
         "Picks one of the ways to assemble the start pose. Every other pose follows by moving from there.",
     ),
-    entry(
+    statement(
         "triangle",
+        "triangle t(A = 30, b = 4, c = 5)",
         " ${1:t}(${2:A} = ${3:30}, ${4:b} = ${5:4}, ${6:c} = ${7:5})",
         "A triangle on its own, from three of its sides `a b c` and opposite angles `A B C`.",
     ),
-    entry(
+    statement(
         "load",
+        "load P = (0 N, -100 N)",
         " ${1:P} = (${2:0 N}, ${3:-100 N})",
         "A force on a point, or a torque on a link.",
     ),
-    entry(
+    statement(
         "query",
+        "query gamma = angle(B, C, D)",
         " ${1:name} = $0",
         "A result, taken in the start pose. Elsewhere its name stands for its expression, so `max(name)` works.",
     ),
-    entry(
+    statement(
         "assert",
+        "assert min(transmission(C)) >= 40 deg",
         " ${1:value} >= $0",
         "A requirement, in the start pose. Use `min` or `max` for the whole travel.",
     ),
-    entry(
+    statement(
         "allow",
+        "allow change-point",
         " ${1:change-point}",
         "Silences a warning in this file.",
     ),
 ];
 
+/// The fixed words inside statements.
 const WORDS: &[Word] = &[
     entry(
         "at",
@@ -174,3 +189,21 @@ const WORDS: &[Word] = &[
         "The triangle in which this angle is over 90°.",
     ),
 ];
+
+const fn statement(
+    name: &'static str,
+    example: &'static str,
+    template: &'static str,
+    meaning: &'static str,
+) -> Word {
+    Word {
+        name,
+        example,
+        template,
+        meaning,
+    }
+}
+
+const fn entry(name: &'static str, template: &'static str, meaning: &'static str) -> Word {
+    statement(name, name, template, meaning)
+}

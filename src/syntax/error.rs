@@ -2,10 +2,12 @@
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
+use super::keywords::{RESERVED, connective};
 use super::split::{is_space, leading_word};
-use super::tree::{KEYWORDS, Keyword};
+use super::tree::Keyword;
 use super::{Rule, syntax_error};
 use crate::diagnostic::{Diagnostic, Remedy};
+use crate::manual;
 use crate::text::{Span, list, quoted};
 
 pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
@@ -16,7 +18,7 @@ pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
         token,
         format!("a statement cannot start with {}", described(word)),
     );
-    let keywords = KEYWORDS.map(|(name, ..)| name);
+    let keywords: Vec<&str> = Keyword::ALL.iter().map(|each| each.name()).collect();
     Box::new(match word {
         "/" | "%" | ";" => error.with_help("a comment starts with `#`"),
         _ if rest.starts_with('=') => {
@@ -24,7 +26,7 @@ pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
         }
         _ => error.suggesting(
             word,
-            keywords,
+            keywords.iter().copied(),
             &format!("start with one of: {}", keywords.join(" ")),
         ),
     })
@@ -57,9 +59,7 @@ pub fn explain(
             span,
             format!("the statement ends too soon: expected {}", expected(rules)),
         )
-    } else if rules.contains(&Rule::name)
-        && ["at", "from", "to", "speed", "as", "within", "pi", "π"].contains(&found)
-    {
+    } else if rules.contains(&Rule::name) && RESERVED.contains(&found) {
         syntax_error(
             token,
             format!(
@@ -73,10 +73,7 @@ pub fn explain(
             format!("expected {}, found {}", expected(rules), described(found)),
         )
     };
-    let example = KEYWORDS
-        .iter()
-        .find(|(_, each, _)| Some(*each) == keyword)
-        .map(|(.., example)| example);
+    let example = keyword.and_then(|keyword| Some(manual::word(keyword.name())?.example));
     match (remedy(rest, rules), example) {
         (Some(remedy), _) => error.with_help(remedy),
         (None, Some(example)) => error.with_help(format!("for example: `{example}`")),
@@ -169,27 +166,32 @@ fn described(token: &str) -> String {
     }
 }
 
+/// The rules that the parser tried, as in "an operator, `,` or `)`".
 fn expected(rules: &[Rule]) -> String {
     let wants_value = rules
         .iter()
         .any(|rule| matches!(rule, Rule::number | Rule::expression | Rule::toleranced));
-    let mut phrases: Vec<&str> = Vec::new();
-    for phrase in rules.iter().filter_map(|&rule| phrase(rule)) {
-        let implied = wants_value && matches!(phrase, "a name" | "`(`");
-        if !implied && !phrases.contains(&phrase) {
-            phrases.push(phrase);
+    let mut phrases: Vec<String> = Vec::new();
+    for &rule in rules {
+        let is_start_of_value = wants_value && matches!(rule, Rule::name | Rule::missing_open);
+        match phrase(rule) {
+            Some(phrase) if !is_start_of_value && !phrases.contains(&phrase) => {
+                phrases.push(phrase)
+            }
+            _ => {}
         }
     }
     if phrases.is_empty() {
+        // A unit may follow any number, so it is named only when nothing else may.
         "a unit".to_owned()
     } else {
-        list(phrases.into_iter().map(String::from), "or")
+        list(phrases, "or")
     }
 }
 
-/// `None` for what would only lengthen the list: a unit, which may follow any number, is named when nothing else can.
-fn phrase(rule: Rule) -> Option<&'static str> {
-    Some(match rule {
+/// `None` for what is optional, and would only lengthen the list.
+fn phrase(rule: Rule) -> Option<String> {
+    let phrase = match rule {
         Rule::EOI => "the end of the statement",
         Rule::name => "a name",
         Rule::number | Rule::expression | Rule::toleranced | Rule::sign => "a value",
@@ -208,15 +210,8 @@ fn phrase(rule: Rule) -> Option<&'static str> {
         Rule::drive_word => "`angle(…)`, `distance(…)` or `slide(…)`",
         Rule::branch_word => "a word such as `open`, `above` or `ahead`",
         Rule::side => "a side (`left`, `right`)",
-        Rule::near => "`near`",
-        Rule::of => "`of`",
-        Rule::on => "`on`",
-        Rule::along => "`along`",
-        Rule::at => "`at`",
-        Rule::from => "`from`",
-        Rule::to => "`to`",
-        Rule::speed => "`speed`",
-        Rule::accel => "`accel`",
-        _ => return None,
-    })
+        Rule::within => return None,
+        _ => return connective(rule).map(quoted),
+    };
+    Some(phrase.to_owned())
 }

@@ -4,6 +4,7 @@ mod broken;
 mod error;
 mod expression;
 mod format;
+mod keywords;
 mod split;
 mod statement;
 pub mod tokens;
@@ -136,7 +137,7 @@ fn read(
         base,
         exprs,
     };
-    let children = reader.parse(statement::rule(keyword), Some(keyword))?;
+    let children = reader.parse(keyword.rule(), Some(keyword))?;
     reader.statement(keyword, children)
 }
 
@@ -219,12 +220,10 @@ impl<'a> Iterator for Children<'a> {
     fn next(&mut self) -> Option<Pair<'a, Rule>> {
         use Rule::*;
         let following = self.pairs.find(|pair| {
-            !matches!(pair.as_rule(), equals | dot | arrow | plus_minus | EOI)
-                && !matches!(
-                    pair.as_rule(),
-                    on | of | along | line | near | sides_word | within
-                )
-                && !matches!(pair.as_rule(), at | from | to | speed | accel)
+            !matches!(
+                pair.as_rule(),
+                equals | dot | arrow | plus_minus | line | sides_word | EOI
+            ) && keywords::connective(pair.as_rule()).is_none()
         });
         std::mem::replace(&mut self.ahead, following)
     }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::tree::{KEYWORDS, Keyword};
+use super::tree::Keyword;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
@@ -19,7 +19,7 @@ pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
     let mut lines = code_lines(source).peekable();
     std::iter::from_fn(move || {
         let mut span = lines.next()?;
-        let keyword = keyword(leading_word(span.of(source)));
+        let keyword = Keyword::named(leading_word(span.of(source)));
         let mut brackets = Brackets::default();
         brackets.scan(span.of(source));
         while let Some(line) =
@@ -119,19 +119,12 @@ fn code_lines(source: &str) -> impl Iterator<Item = Span> {
         })
 }
 
-fn keyword(word: &str) -> Option<Keyword> {
-    KEYWORDS
-        .iter()
-        .find(|(name, ..)| name.eq_ignore_ascii_case(word))
-        .map(|(_, keyword, _)| *keyword)
-}
-
 /// Keywords are free as names, so inside brackets `slider, …` and `load + 1` go on with the statement.
 fn starts_statement(line: &str) -> bool {
     let word = leading_word(line);
     let rest = line[word.len()..].trim_start_matches(is_space);
     let next = leading_word(rest);
-    match keyword(word) {
+    match Keyword::named(word) {
         Some(Keyword::Assert) if rest.starts_with(['(', '-', '−', '.']) => true,
         Some(_) => !next.is_empty() && next != "as",
         None => false,

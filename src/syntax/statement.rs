@@ -10,25 +10,6 @@ use super::{Children, Reader, Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
 use crate::text::Span;
 
-pub fn rule(keyword: Keyword) -> Rule {
-    match keyword {
-        Keyword::Units => Rule::units_statement,
-        Keyword::Let => Rule::let_statement,
-        Keyword::Ground => Rule::ground_statement,
-        Keyword::Joint => Rule::joint_statement,
-        Keyword::Link => Rule::link_statement,
-        Keyword::Point => Rule::point_statement,
-        Keyword::Slider => Rule::slider_statement,
-        Keyword::Drive => Rule::drive_statement,
-        Keyword::Branch => Rule::branch_statement,
-        Keyword::Triangle => Rule::triangle_statement,
-        Keyword::Load => Rule::load_statement,
-        Keyword::Query => Rule::query_statement,
-        Keyword::Assert => Rule::assert_statement,
-        Keyword::Allow => Rule::allow_statement,
-    }
-}
-
 impl<'a> Reader<'a> {
     pub(super) fn statement(
         &mut self,

@@ -3,9 +3,10 @@
 
 use pest::Parser;
 
+use super::keywords::{CLAUSE_WORDS, connective};
 use super::split::{self, Chunk};
 use super::tree::Keyword;
-use super::{Grammar, Rule, statement};
+use super::{Grammar, Rule};
 use crate::limits;
 use crate::text::Span;
 
@@ -141,10 +142,7 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
         role: Role::Keyword,
     }];
     let mut last_rule = Rule::EOI;
-    for pair in Grammar::parse(statement::rule(keyword), &text)
-        .ok()?
-        .flatten()
-    {
+    for pair in Grammar::parse(keyword.rule(), &text).ok()?.flatten() {
         use Rule::*;
         let (span, last) = (
             Span::new(base + pair.as_span().start(), base + pair.as_span().end()),
@@ -168,11 +166,8 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
             (_, sign) => Role::Sign,
             (_, operator | plus_minus | comparison | arrow | relation | equals) => Role::Operator,
             (_, dot) => Role::Dot,
-            (
-                _,
-                accel | along | as_word | at | from | near | of | on | speed | to | within | side
-                | branch_word,
-            ) => Role::Word,
+            (_, as_word | side | branch_word) => Role::Word,
+            (_, rule) if connective(rule).is_some() => Role::Word,
             _ => continue,
         };
         add_punctuation(&mut tokens, &text[..span.start - base], base);
@@ -220,9 +215,6 @@ pub(super) fn guessed_tokens(source: &str, chunk: &Chunk, most: Option<usize>) -
 
 /// The role and the length of the token that `rest` starts with.
 fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) -> (Role, usize) {
-    const CLAUSES: [&str; 8] = [
-        "at", "from", "to", "speed", "accel", "as", "within", "along",
-    ];
     let word = split::leading_word(rest);
     let is_among =
         |text: &str, words: &[&str]| words.iter().any(|each| each.eq_ignore_ascii_case(text));
@@ -238,7 +230,7 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) 
         (
             Rule::unit,
             Role::Unit,
-            takes_unit && !is_among(word, &CLAUSES),
+            takes_unit && !is_among(word, &CLAUSE_WORDS),
         ),
         (Rule::number, Role::Number, role != Role::Name),
         (Rule::pi, Role::Number, true),
@@ -255,7 +247,9 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Option<(Role, &str)>) 
         Role::Keyword if keyword != Some(Keyword::Assert) => Role::Name,
         Role::Dot => Role::Member,
         Role::Word if is_among(text, &["left", "right"]) => Role::Word,
-        _ if role.ends_value() && (keyword.is_some() || is_among(word, &CLAUSES)) => Role::Word,
+        _ if role.ends_value() && (keyword.is_some() || is_among(word, &CLAUSE_WORDS)) => {
+            Role::Word
+        }
         _ if next == Some('(') => Role::Function,
         _ if next == Some('=') && keyword == Some(Keyword::Triangle) => Role::Member,
         _ => Role::Name,

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+pub use super::keywords::Keyword;
 use crate::ids::{TiVec, id};
 use crate::text::Span;
 
@@ -130,58 +131,6 @@ impl Broken {
         self.words.get(1)
     }
 }
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keyword {
-    Units,
-    Let,
-    Ground,
-    Joint,
-    Link,
-    Point,
-    Slider,
-    Drive,
-    Branch,
-    Triangle,
-    Load,
-    Query,
-    Assert,
-    Allow,
-}
-
-/// Each keyword, with a statement that shows its form.
-pub const KEYWORDS: [(&str, Keyword, &str); 14] = [
-    ("units", Keyword::Units, "units mm, deg"),
-    ("let", Keyword::Let, "let r = 40 mm"),
-    ("ground", Keyword::Ground, "ground A = (0, 0)"),
-    ("joint", Keyword::Joint, "joint B = (5, 16)"),
-    ("link", Keyword::Link, "link crank(A, B) = 40"),
-    ("point", Keyword::Point, "point P on coupler = (60, 30)"),
-    (
-        "slider",
-        Keyword::Slider,
-        "slider piston(C) along line((0, 0), 0 deg)",
-    ),
-    (
-        "drive",
-        Keyword::Drive,
-        "drive theta = angle(crank) at 30 from 0 to 360",
-    ),
-    ("branch", Keyword::Branch, "branch C left of B -> D"),
-    (
-        "triangle",
-        Keyword::Triangle,
-        "triangle t(A = 30, b = 4, c = 5)",
-    ),
-    ("load", Keyword::Load, "load P = (0 N, -100 N)"),
-    ("query", Keyword::Query, "query gamma = angle(B, C, D)"),
-    (
-        "assert",
-        Keyword::Assert,
-        "assert min(transmission(C)) >= 40 deg",
-    ),
-    ("allow", Keyword::Allow, "allow change-point"),
-];
 
 #[derive(Clone, Debug)]
 pub struct Name {
