@@ -1,9 +1,34 @@
-//! Bytes as editors save them, to text.
+//! Turns bytes, as editors save them, into text.
+//!
+//! A file does not say what its encoding is, so that is guessed, in this order:
+//!
+//! 1. A byte-order mark settles it. Without one, a zero in every other byte means UTF-16.
+//! 2. Valid UTF-8 is UTF-8.
+//! 3. Otherwise each line that is not mostly UTF-8 is in an old code page, such as Windows-1251 or
+//!    Shift-JIS, which `chardetng` guesses from those lines. With too little to guess from, it is
+//!    Windows-1252.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Reads UTF-8, UTF-16 or an old code page and drops a byte-order mark. The error says why the bytes are none of these.
+/// Bytes in which to look for the zeros of UTF-16. Any file shows them within its first lines.
+const SNIFFED_BYTES: usize = 4096;
+/// UTF-16 has a zero in one of this many bytes at least. Pure ASCII has one in two, so this leaves
+/// room for comments in another script. Empirical.
+const BYTES_PER_ZERO: usize = 8;
+/// And so many times more of them at odd offsets than at even ones, or the reverse, which binary
+/// files do not. Empirical.
+const ZERO_IMBALANCE: usize = 4;
+/// A line is UTF-8 with some stray bytes if it has more than this many valid characters beyond
+/// ASCII for each. Text in a code page forms a few such characters by chance. Empirical.
+const VALID_PER_STRAY: usize = 2;
+/// Lines from which the code page is guessed, which bounds the time for a large file.
+const MOST_SAMPLED_LINES: usize = 200;
+/// So many bytes beyond ASCII in a row are taken for a word. [`is_part_of_a_word`] counts on four.
+const WORD_BYTES: usize = 4;
+
+/// Reads UTF-8, UTF-16 or an old code page and drops a byte-order mark. The error says why the
+/// bytes are none of these.
 pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("the file is saved as UTF-32");
@@ -22,12 +47,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     }
 }
 
-/// Reads UTF-8 or an old code page as [`decode`] does, for a text that comes as blocks of whole lines.
+/// Reads UTF-8 or an old code page as [`decode`] does, for a text that comes as blocks of whole
+/// lines.
 #[derive(Default)]
 pub struct BlockDecoder {
     /// Settled by the first block with enough to guess from.
     code_page: Option<&'static Encoding>,
-    /// Whether even a line that is valid UTF-8 is in the code page, as one with a short Chinese word may be by chance.
+    /// Whether even a line that is valid UTF-8 is in the code page, as one with a short Chinese
+    /// word may be by chance.
     is_throughout: bool,
 }
 
@@ -39,19 +66,16 @@ impl BlockDecoder {
         }
         if self.code_page.is_none() {
             self.code_page = code_page(block);
-            let beyond_ascii = || byte_lines(block).filter(|line| !line.is_ascii());
-            let in_utf8 = beyond_ascii()
-                .filter(|line| str::from_utf8(line).is_ok())
-                .count();
             self.is_throughout = self.code_page.is_some_and(|page| page != WINDOWS_1252)
-                && 2 * in_utf8 <= beyond_ascii().count();
+                && !has_mostly_utf8_lines(block);
         }
         let legacy = self.code_page.unwrap_or(WINDOWS_1252);
         let text = match self.is_throughout {
             true => legacy.decode_without_bom_handling(block).0.into_owned(),
             false => by_line(block, legacy),
         };
-        // The no-break space, `°`, `±` and `µ` are the same in the Windows code pages of all alphabets.
+        // The no-break space, `°`, `±` and `µ` are the same in the Windows code pages of all
+        // alphabets.
         let mut stray = block.utf8_chunks().flat_map(|chunk| chunk.invalid());
         let is_certain =
             legacy == WINDOWS_1252 && stray.all(|byte| matches!(byte, 0xA0 | 0xB0 | 0xB1 | 0xB5));
@@ -59,7 +83,8 @@ impl BlockDecoder {
     }
 }
 
-/// `text` in the encoding that `original` was read in. `None` if that is a mixture, which cannot be written again.
+/// `text` in the encoding that `original` was read in. `None` if that is a mixture, which cannot be
+/// written again.
 pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
     let (encoding, mark) = encoding_of(original);
     let body = match encoding {
@@ -67,12 +92,13 @@ pub fn encode_like(original: &[u8], text: &str) -> Option<Vec<u8>> {
         _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         _ if str::from_utf8(original).is_ok() => text.as_bytes().to_vec(),
         _ => {
-            let (read, legacy) = (
-                decode(original).ok()?,
-                code_page(original).unwrap_or(WINDOWS_1252),
-            );
-            (*legacy.encode(&read).0 == original[mark..])
-                .then(|| legacy.encode(text).0.into_owned())?
+            let legacy = code_page(original).unwrap_or(WINDOWS_1252);
+            let old_text = decode(original).ok()?;
+            // A mixture does not come back as the same bytes.
+            if *legacy.encode(&old_text).0 != original[mark..] {
+                return None;
+            }
+            legacy.encode(text).0.into_owned()
         }
     };
     Some([&original[..mark], &body].concat())
@@ -85,7 +111,7 @@ pub fn encoding_of(bytes: &[u8]) -> (&'static Encoding, usize) {
 
 /// Mostly ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
-    let head = &bytes[..bytes.len().min(4096)];
+    let head = &bytes[..bytes.len().min(SNIFFED_BYTES)];
     let zeros = |first: usize| {
         head.iter()
             .skip(first)
@@ -93,14 +119,18 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
             .filter(|&&byte| byte == 0)
             .count()
     };
+    let prevails = |these: usize, others: usize| {
+        these > head.len() / BYTES_PER_ZERO && these > ZERO_IMBALANCE * others
+    };
     match (zeros(0), zeros(1)) {
-        (even, odd) if odd > head.len() / 8 && odd > 4 * even => UTF_16LE,
-        (even, odd) if even > head.len() / 8 && even > 4 * odd => UTF_16BE,
+        (even, odd) if prevails(odd, even) => UTF_16LE,
+        (even, odd) if prevails(even, odd) => UTF_16BE,
         _ => UTF_8,
     }
 }
 
-/// One line pasted from an old editor must not turn every `θ` in the file into two other letters.
+/// Decodes each line on its own, as UTF-8 or as `legacy`. One line pasted from an old editor must
+/// not turn every `θ` in the file into two other letters.
 fn by_line(bytes: &[u8], legacy: &'static Encoding) -> String {
     let mut text = String::with_capacity(bytes.len());
     for line in byte_lines(bytes) {
@@ -123,6 +153,13 @@ fn byte_lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     bytes.split_inclusive(|byte| matches!(byte, b'\n' | b'\r'))
 }
 
+/// Whether more than half of the lines that go beyond ASCII are valid UTF-8.
+fn has_mostly_utf8_lines(block: &[u8]) -> bool {
+    let beyond_ascii = || byte_lines(block).filter(|line| !line.is_ascii());
+    let in_utf8 = beyond_ascii().filter(|line| str::from_utf8(line).is_ok());
+    2 * in_utf8.count() > beyond_ascii().count()
+}
+
 fn is_mostly_utf8(line: &[u8]) -> bool {
     let stray: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let wide = || {
@@ -131,20 +168,19 @@ fn is_mostly_utf8(line: &[u8]) -> bool {
             .filter(|c| !c.is_ascii())
             .count()
     };
-    stray == 0 || wide() > 2 * stray
+    stray == 0 || wide() > VALID_PER_STRAY * stray
 }
 
-/// That of the lines that are not UTF-8. `None` without a whole word outside ASCII, since a lone `°` or `µ` is too
-/// little to guess from.
+/// The code page of the lines that are not UTF-8. `None` without a whole word outside ASCII, since
+/// a lone `°` or `µ` is too little to guess from.
 fn code_page(bytes: &[u8]) -> Option<&'static Encoding> {
-    const MOST_LINES: usize = 200;
     let (mut detector, mut has_words) = (EncodingDetector::new(Iso2022JpDetection::Deny), false);
     for line in byte_lines(bytes)
         .filter(|line| !is_mostly_utf8(line))
-        .take(MOST_LINES)
+        .take(MOST_SAMPLED_LINES)
     {
         detector.feed(line, false);
-        has_words |= line.windows(4).any(is_part_of_a_word);
+        has_words |= line.windows(WORD_BYTES).any(is_part_of_a_word);
     }
     has_words.then(|| detector.guess(None, Utf8Detection::Deny))
 }

@@ -1,12 +1,16 @@
-//! Offsets to lines and columns and back. Lines end at `\n`, `\r\n` or a lone `\r`, as the LSP says; the `line-index`
-//! crate knows only the first two.
+//! Converts between byte offsets and lines and columns.
+//!
+//! A line ends at `\n`, `\r\n` or a lone `\r`, as the Language Server Protocol says. The
+//! `line-index` crate knows only the first two.
 
 use super::Span;
 
 /// What a column counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
+    /// Bytes.
     Utf8,
+    /// 16-bit units, of which an emoji has two. Most editors count these.
     Utf16,
     Characters,
 }
@@ -18,13 +22,17 @@ pub struct Position {
     pub column: usize,
 }
 
+/// Built once for a text, in linear time. A position is then found by binary search.
 pub struct LineIndex<'a> {
     text: &'a str,
+    /// The offset of each line. The first is 0.
     starts: Vec<usize>,
-    /// Running totals at intervals, so that a column on a very long line is not counted from the line's start.
+    /// Running totals at intervals, so that a column on a very long line is not counted from the
+    /// line's start.
     marks: Vec<Mark>,
 }
 
+/// How much text lies before `offset`, in each way of counting.
 #[derive(Clone, Copy, Default)]
 struct Mark {
     offset: usize,
@@ -32,11 +40,15 @@ struct Mark {
     characters: usize,
 }
 
+/// Characters between marks. A lookup counts at most this many, and the marks take less than a
+/// tenth of the text's memory.
 const MARK_SPACING: usize = 256;
 
 impl<'a> LineIndex<'a> {
     pub fn new(text: &'a str) -> LineIndex<'a> {
-        let (mut starts, mut marks, mut total) = (vec![0], Vec::new(), Mark::default());
+        let mut starts = vec![0];
+        let mut marks = Vec::new();
+        let mut total = Mark::default();
         for (offset, c) in text.char_indices() {
             if total.characters % MARK_SPACING == 0 {
                 marks.push(Mark { offset, ..total });
@@ -54,6 +66,7 @@ impl<'a> LineIndex<'a> {
         }
     }
 
+    /// Counted from zero.
     pub fn line_of(&self, offset: usize) -> usize {
         self.starts.partition_point(|&start| start <= offset) - 1
     }
@@ -77,7 +90,8 @@ impl<'a> LineIndex<'a> {
         }
     }
 
-    /// A column past the line's end means its end, and one inside a character means that character's start.
+    /// A column past the line's end means its end, and one inside a character means that
+    /// character's start.
     pub fn offset(&self, position: Position, encoding: Encoding) -> usize {
         let line = self.line(position.line);
         let mut column = 0;
@@ -90,6 +104,7 @@ impl<'a> LineIndex<'a> {
         line.end
     }
 
+    /// From the start of the text.
     fn units_before(&self, offset: usize, encoding: Encoding) -> usize {
         let before = self.marks.partition_point(|mark| mark.offset <= offset);
         let mark = before
@@ -100,11 +115,8 @@ impl<'a> LineIndex<'a> {
             Encoding::Utf16 => mark.utf16,
             Encoding::Characters => mark.characters,
         };
-        counted
-            + self.text[mark.offset..offset]
-                .chars()
-                .map(|c| units(c, encoding))
-                .sum::<usize>()
+        let since_mark = self.text[mark.offset..offset].chars();
+        counted + since_mark.map(|c| units(c, encoding)).sum::<usize>()
     }
 }
 
@@ -114,7 +126,7 @@ pub fn lines(text: &str) -> impl Iterator<Item = &str> {
         .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
 }
 
-/// The one that the text's first line has.
+/// The line end that the text uses first, or `\n` if it has none.
 pub fn line_end(text: &str) -> &'static str {
     let rest = &text[text.find(['\n', '\r']).unwrap_or(0)..];
     ["\r\n", "\r"]

@@ -1,12 +1,18 @@
-//! Source text: bytes to characters, and offsets to lines and columns.
+//! Text in and out, with no knowledge of the language.
+//!
+//! `decode` turns a file's bytes into text. All later stages point into that text with a [`Span`]
+//! of bytes, which `lines` turns into lines and columns. On the way out, `number` writes numbers,
+//! and `quote` makes a user's text fit for a message.
 
 mod decode;
 mod lines;
 mod number;
+mod quote;
 
 pub use decode::{BlockDecoder, decode, encode_like, encoding_of};
 pub use lines::{Encoding, LineIndex, Position, line_end, lines};
-pub use number::{fixed, list, significant};
+pub use number::{fixed, significant};
+pub use quote::{escaped, list, printable, quoted, shortened};
 
 /// A range of bytes in the decoded source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -25,6 +31,7 @@ impl Span {
         Span::new(self.start.min(other.start), self.end.max(other.end))
     }
 
+    /// The text that it covers.
     pub fn of(self, source: &str) -> &str {
         &source[self.start..self.end]
     }
@@ -42,16 +49,15 @@ impl Span {
         let end = source[self.end..]
             .find(['\n', '\r'])
             .map_or(source.len(), |end| self.end + end + 1);
-        Span::new(
-            start,
-            end + usize::from(source[..end].ends_with('\r') && source[end..].starts_with('\n')),
-        )
+        let is_inside_crlf = source[..end].ends_with('\r') && source[end..].starts_with('\n');
+        Span::new(start, end + usize::from(is_inside_crlf))
     }
 }
 
-/// Each span with the text that takes its place, in ascending order.
+/// Each span with the text that takes its place, in ascending order and without overlap.
 pub type Edits = Vec<(Span, String)>;
 
+/// The source with the [`Edits`] made.
 pub fn edited(source: &str, edits: &[(Span, String)]) -> String {
     let (mut text, mut done) = (String::with_capacity(source.len()), 0);
     for (span, new) in edits {
@@ -59,51 +65,4 @@ pub fn edited(source: &str, edits: &[(Span, String)]) -> String {
         done = span.end;
     }
     text + &source[done..]
-}
-
-/// A user's text in backticks, shortened so that a message stays readable.
-pub fn quoted(text: &str) -> String {
-    format!("`{}`", shortened(text))
-}
-
-/// The start of a user's text, on one line.
-pub fn shortened(text: &str) -> String {
-    const MOST: usize = 60;
-    let shown: String = text
-        .chars()
-        .take(MOST)
-        .map(|c| if c.is_whitespace() { ' ' } else { printable(c) })
-        .collect();
-    if text.chars().nth(MOST).is_some() {
-        shown + "…"
-    } else {
-        shown
-    }
-}
-
-/// Keeps a user's text from steering the terminal that shows it.
-pub fn printable(c: char) -> char {
-    let reorders = matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    if reorders || (c.is_control() && c != '\t' && c != '\n') {
-        char::REPLACEMENT_CHARACTER
-    } else {
-        c
-    }
-}
-
-/// A user's text, made safe for the content or an attribute of HTML and XML.
-pub fn escaped(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars().map(printable) {
-        match c {
-            '&' => safe += "&amp;",
-            '<' => safe += "&lt;",
-            '>' => safe += "&gt;",
-            '"' => safe += "&quot;",
-            '\'' => safe += "&#39;",
-            '\u{FFFE}' | '\u{FFFF}' => safe.push(char::REPLACEMENT_CHARACTER),
-            c => safe.push(c),
-        }
-    }
-    safe
 }

@@ -1,8 +1,14 @@
-//! Numbers and lists as people read them.
+//! Numbers as people read them.
+
+/// From here on a number is written with an exponent: an `f64` has about 16 digits, so further
+/// ones before the point would mean nothing.
+const HUGE: f64 = 1e15;
+/// Below this too, since the zeros after the point become hard to count.
+const TINY: f64 = 1e-6;
 
 /// With this many decimals, and never as "-0.00".
 pub fn fixed(value: f64, decimals: usize) -> String {
-    if value.abs() >= 1e15 {
+    if value.abs() >= HUGE {
         return format!("{value:.decimals$e}");
     }
     let text = format!("{value:.decimals$}");
@@ -17,25 +23,10 @@ pub fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.0$e}", digits.max(1) - 1)
         .parse()
         .unwrap_or(value);
-    if rounded == 0.0 || (1e-6..1e15).contains(&rounded.abs()) {
+    if rounded == 0.0 || (TINY..HUGE).contains(&rounded.abs()) {
+        // Adding zero turns −0 into 0.
         format!("{}", rounded + 0.0)
     } else {
         format!("{rounded:e}")
-    }
-}
-
-/// "a, b and c", cut short after a dozen.
-pub fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    const MOST: usize = 12;
-    let mut items = items.into_iter();
-    let mut shown: Vec<String> = items.by_ref().take(MOST).collect();
-    match items.count() {
-        0 => {}
-        more => shown.push(format!("{more} more")),
-    }
-    match shown.pop() {
-        Some(last) if shown.is_empty() => last,
-        Some(last) => format!("{} {conjunction} {last}", shown.join(", ")),
-        None => String::new(),
     }
 }
