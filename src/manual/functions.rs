@@ -1,53 +1,27 @@
 //! Each function, with the ways to call it.
+//!
+//! [`FUNCTIONS`] is also the list of the functions that exist: the model refuses any other name.
+//! Hover, completion, signature help and the error for wrong arguments all come from an entry.
 
 pub struct Function {
     pub name: &'static str,
-    /// The parameters, and what that call gives. A capital letter is a point; `link`, `slider` and `drive` are such.
+    /// The parameters of each way to call it, and what that call gives.
+    ///
+    /// The editor reads from a parameter's name what may stand there. A capital letter or `origin`
+    /// is a point, and a name that starts with `link`, `slider` or `drive` is one of those. `side`
+    /// is `left` or `right`, and all else is a value.
     pub forms: &'static [(&'static str, &'static str)],
 }
 
-/// Also `polar`, `sides` and `line`, which look like calls but are parts of statements.
+/// In any letter case. It also finds `polar`, `sides` and `line`.
 pub fn function(name: &str) -> Option<&'static Function> {
     FUNCTIONS
         .iter()
-        .chain(PLACES)
+        .chain(IN_STATEMENTS)
         .find(|function| function.name.eq_ignore_ascii_case(name))
 }
 
-const fn entry(name: &'static str, forms: &'static [(&'static str, &'static str)]) -> Function {
-    Function { name, forms }
-}
-
-const PLACES: &[Function] = &[
-    entry(
-        "polar",
-        &[(
-            "radius, angle",
-            "Coordinates by a distance and a direction.",
-        )],
-    ),
-    entry(
-        "sides",
-        &[(
-            "first, second, side",
-            "A point by its distances from the link's first and second point, `left` or `right` of the link.",
-        )],
-    ),
-    entry(
-        "line",
-        &[
-            (
-                "origin, angle",
-                "A fixed line, from coordinates or a ground point.",
-            ),
-            (
-                "P, Q",
-                "The line from P through Q, two points of one link or of the ground. It moves with them.",
-            ),
-        ],
-    ),
-];
-
+/// In the order in which completion offers them.
 pub const FUNCTIONS: &[Function] = &[
     entry(
         "angle",
@@ -258,3 +232,38 @@ pub const FUNCTIONS: &[Function] = &[
         ],
     ),
 ];
+
+/// These look like calls, but are fixed parts of statements and give no value.
+const IN_STATEMENTS: &[Function] = &[
+    entry(
+        "polar",
+        &[(
+            "radius, angle",
+            "Coordinates by a distance and a direction.",
+        )],
+    ),
+    entry(
+        "sides",
+        &[(
+            "first, second, side",
+            "A point by its distances from the link's first and second point, `left` or `right` of the link.",
+        )],
+    ),
+    entry(
+        "line",
+        &[
+            (
+                "origin, angle",
+                "A fixed line, from coordinates or a ground point.",
+            ),
+            (
+                "P, Q",
+                "The line from P through Q, two points of one link or of the ground. It moves with them.",
+            ),
+        ],
+    ),
+];
+
+const fn entry(name: &'static str, forms: &'static [(&'static str, &'static str)]) -> Function {
+    Function { name, forms }
+}

@@ -1,9 +1,13 @@
-//! The manual of each diagnostic code. Its one source is the page in docs/.
+//! The manual of each diagnostic code, for `linkage rule`, the editor and SARIF reports.
+//!
+//! Its one source is `docs/diagnostics.md`, which is built into the program. A code's section there
+//! starts with `## the-code`, and its text with the level: "Error. A name is …".
 
 use crate::diagnostic::Code;
 
 const PAGE: &str = include_str!("../../docs/diagnostics.md");
 
+/// The section on one code.
 pub struct Rule {
     /// Markdown, from the heading on.
     pub text: String,
@@ -12,7 +16,8 @@ pub struct Rule {
 impl Rule {
     pub fn of(code: Code) -> Rule {
         // A checkout on Windows may have changed the line ends.
-        let (page, heading) = (PAGE.replace('\r', ""), format!("{}\n", code.name()));
+        let page = PAGE.replace('\r', "");
+        let heading = format!("{}\n", code.name());
         let section = page
             .split("\n## ")
             .find(|section| section.starts_with(&heading))
@@ -44,7 +49,8 @@ impl Rule {
         description.trim_end().to_owned()
     }
 
-    /// The paragraphs before the first example, table or list, on one line and without the level that opens them.
+    /// The paragraphs before the first example, table or list, on one line and without the level
+    /// that opens them.
     fn prose(&self) -> String {
         let paragraphs = self.text.split("\n\n").skip(1);
         let plain = paragraphs.take_while(|paragraph| {

@@ -1,7 +1,9 @@
 //! The files that `linkage new` starts from.
 
 pub struct Starter {
+    /// What `linkage new` calls it.
     pub kind: &'static str,
+    /// One line, for the list of starters.
     pub about: &'static str,
     pub text: &'static str,
 }
