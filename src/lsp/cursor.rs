@@ -1,6 +1,6 @@
 //! What has been typed before the cursor, for completion and signature help.
 
-use crate::syntax::leading_word;
+use crate::syntax::is_in_word;
 use crate::syntax::tokens::{Role, Token, unfinished};
 use crate::syntax::tree::Keyword;
 use crate::text::Span;
@@ -29,10 +29,9 @@ impl<'a> Cursor<'a> {
         if line.contains('#') || source.len() > crate::limits::FILE_BYTES {
             return None;
         }
-        let joins = |c: char| !leading_word(c.encode_utf8(&mut [0; 4])).is_empty();
         let is_code = line.trim_start().to_ascii_lowercase().starts_with("allow ");
         let word = &line[line
-            .trim_end_matches(|c| joins(c) || (is_code && c == '-'))
+            .trim_end_matches(|c| is_in_word(c) || (is_code && c == '-'))
             .len()..];
         // In `12m` the word is the unit.
         let word = Span::new(

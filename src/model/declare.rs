@@ -11,7 +11,7 @@ use super::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::resolve::{self, NameKind};
-use crate::syntax::tree::{Name, Statement, StatementId, StatementKind};
+use crate::syntax::tree::{DriveFunction, Name, Statement, StatementId, StatementKind};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
@@ -142,7 +142,9 @@ impl Checker<'_> {
                 name: name.text.clone(),
                 statement,
                 dimension: match stated {
-                    StatementKind::Drive(drive) if drive.function == "angle" => Dimension::ANGLE,
+                    StatementKind::Drive(drive) if drive.function == DriveFunction::Angle => {
+                        Dimension::ANGLE
+                    }
                     _ => Dimension::LENGTH,
                 },
                 target: None,

@@ -9,7 +9,8 @@ use super::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{
-    self, Coordinates, Heading, Name, Origin, StatedPlace, StatementKind, SyntaxId, Toleranced,
+    self, Coordinates, DriveFunction, Heading, Name, Origin, StatedPlace, StatementKind, SyntaxId,
+    Toleranced,
 };
 use crate::text::{Span, list, quoted};
 
@@ -269,23 +270,23 @@ impl Checker<'_> {
             .map(|name| self.look_up(&name.text, name.span))
             .collect();
         let symbols: Vec<Symbol> = symbols.into_iter().collect::<Option<_>>()?;
-        let driven = match (drive.function.as_str(), symbols.as_slice()) {
+        let driven = match (drive.function, symbols.as_slice()) {
             (_, [first, second]) if first == second => None,
-            ("angle", &[Symbol::Link(link)]) => {
+            (DriveFunction::Angle, &[Symbol::Link(link)]) => {
                 let [from, to] = [0, 1].map(|end| self.links[link].points[end].point);
                 Some(Driven::Angle { link, from, to })
             }
-            ("angle", &[Symbol::Point(from), Symbol::Point(to)]) => self
+            (DriveFunction::Angle, &[Symbol::Point(from), Symbol::Point(to)]) => self
                 .model
                 .common_link(from, to)
                 .map(|link| Driven::Angle { link, from, to }),
-            ("angle", &[Symbol::Link(first), Symbol::Link(second)]) => {
+            (DriveFunction::Angle, &[Symbol::Link(first), Symbol::Link(second)]) => {
                 Some(Driven::RelativeAngle(first, second))
             }
-            ("distance", &[Symbol::Point(first), Symbol::Point(second)]) => {
+            (DriveFunction::Distance, &[Symbol::Point(first), Symbol::Point(second)]) => {
                 Some(Driven::Distance(first, second))
             }
-            ("slide", &[Symbol::Slider(slider)]) => Some(Driven::Slide(slider)),
+            (DriveFunction::Slide, &[Symbol::Slider(slider)]) => Some(Driven::Slide(slider)),
             _ => None,
         };
         if driven.is_none() {

@@ -1,10 +1,10 @@
 //! Reads what it can from a statement that does not parse, so that the names on a half-typed line
 //! are still known to the rest of the file.
 
-use super::normalized;
 use super::split::{Chunk, leading_word};
-use super::tokens::{Role, Token, guessed_tokens};
+use super::tokens::{Role, Token};
 use super::tree::{Broken, Keyword, Name};
+use super::{guess, normalized};
 use crate::text::Span;
 
 /// Words read after the first. A line that someone is typing has fewer, and a file of megabytes on
@@ -18,7 +18,7 @@ pub fn read(source: &str, chunk: &Chunk) -> Broken {
         Some(Keyword::Link) => 2 * MOST_WORDS,
         Some(_) => 2,
     };
-    let tokens = guessed_tokens(source, chunk, Some(most_tokens));
+    let tokens = guess::tokens(source, chunk, Some(most_tokens));
     let words = words(source, chunk.span);
     let as_name = |token: &Token| match token.role {
         Role::Name => words.iter().find(|word| word.span == token.span).cloned(),

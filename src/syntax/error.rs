@@ -1,4 +1,7 @@
-//! Parse failures in the user's words.
+//! Words a parse failure for the user.
+//!
+//! pest tells how far it got, and which rules it tried there. That becomes "expected …, found …",
+//! with a remedy for the usual mistakes, or else an example of the statement.
 
 use pest::error::{Error, ErrorVariant, InputLocation};
 
@@ -10,28 +13,25 @@ use crate::diagnostic::{Diagnostic, Remedy};
 use crate::manual;
 use crate::text::{Span, list, quoted};
 
-pub fn no_keyword(source: &str, statement: Span) -> Box<Diagnostic> {
+/// The error for a statement whose first word is no keyword.
+pub fn no_keyword(source: &str, statement: Span) -> Diagnostic {
     let token = token_at(source, statement.start, statement.end);
     let word = token.of(source);
     let rest = source[token.end..statement.end].trim_start_matches(is_space);
-    let error = syntax_error(
-        token,
-        format!("a statement cannot start with {}", described(word)),
-    );
+    let message = format!("a statement cannot start with {}", described(word));
+    let error = syntax_error(token, message);
+    if matches!(word, "/" | "%" | ";") {
+        return error.with_help("a comment starts with `#`");
+    }
+    if rest.starts_with('=') {
+        return error.with_help("put `let` before it to name a value, or `query` to show one");
+    }
     let keywords: Vec<&str> = Keyword::ALL.iter().map(|each| each.name()).collect();
-    Box::new(match word {
-        "/" | "%" | ";" => error.with_help("a comment starts with `#`"),
-        _ if rest.starts_with('=') => {
-            error.with_help("put `let` before it to name a value, or `query` to show one")
-        }
-        _ => error.suggesting(
-            word,
-            keywords.iter().copied(),
-            &format!("start with one of: {}", keywords.join(" ")),
-        ),
-    })
+    let otherwise = format!("start with one of: {}", keywords.join(" "));
+    error.suggesting(word, keywords, &otherwise)
 }
 
+/// The error for pest's `failure` on the text of `statement`.
 pub fn explain(
     failure: &Error<Rule>,
     source: &str,
@@ -39,92 +39,88 @@ pub fn explain(
     keyword: Option<Keyword>,
 ) -> Diagnostic {
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = failure.location;
-    let rules = match &failure.variant {
-        ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
-        ErrorVariant::CustomError { .. } => &[],
-    };
     let offset = statement.start + offset;
     if let Some(error) = decimal_comma_near(source, statement, offset) {
         return error;
     }
-    let token = token_at(source, offset, statement.end);
-    let (found, rest) = (token.of(source), &source[offset..statement.end]);
-    let error = if found.is_empty() {
-        let last = source[..statement.end]
-            .chars()
-            .next_back()
-            .map_or(0, char::len_utf8);
-        let span = Span::new(statement.end - last, statement.end);
-        syntax_error(
-            span,
-            format!("the statement ends too soon: expected {}", expected(rules)),
-        )
-    } else if rules.contains(&Rule::name) && RESERVED.contains(&found) {
-        syntax_error(
-            token,
-            format!(
-                "expected {}, found the reserved word `{found}`",
-                expected(rules)
-            ),
-        )
-    } else {
-        syntax_error(
-            token,
-            format!("expected {}, found {}", expected(rules), described(found)),
-        )
+    let rules = match &failure.variant {
+        ErrorVariant::ParsingError { positives, .. } => positives.as_slice(),
+        ErrorVariant::CustomError { .. } => &[],
     };
-    let example = keyword.and_then(|keyword| Some(manual::word(keyword.name())?.example));
-    match (remedy(rest, rules), example) {
-        (Some(remedy), _) => error.with_help(remedy),
-        (None, Some(example)) => error.with_help(format!("for example: `{example}`")),
-        (None, None) => error,
+    let error = unexpected(source, Span::new(offset, statement.end), rules);
+    if let Some(remedy) = remedy(&source[offset..statement.end], rules) {
+        return error.with_help(remedy);
+    }
+    match keyword.and_then(|keyword| manual::word(keyword.name())) {
+        Some(entry) => error.with_help(format!("for example: `{}`", entry.example)),
+        None => error,
     }
 }
 
-/// The error for a comma between two digits at `comma`, if that is what stands there.
+/// The error for a decimal comma, if the byte at `comma` is a comma between two whole numbers.
+///
+/// `(1,5)` may well be two values, so this is asked only where the text has an error anyway.
 pub fn decimal_comma(source: &str, comma: usize) -> Option<Diagnostic> {
-    let digits = |bytes: &mut dyn Iterator<Item = &u8>| {
-        bytes.take_while(|byte| byte.is_ascii_digit()).count()
-    };
-    let (before, after) = (
-        &source.as_bytes()[..comma],
-        source.as_bytes()[comma..].strip_prefix(b",")?,
-    );
-    let (whole, fraction) = (digits(&mut before.iter().rev()), digits(&mut after.iter()));
-    let joined = before[..comma - whole]
+    let before = &source.as_bytes()[..comma];
+    let after = source.as_bytes()[comma..].strip_prefix(b",")?;
+    let is_digit = |byte: &&u8| byte.is_ascii_digit();
+    let digits_before = before.iter().rev().take_while(is_digit).count();
+    let digits_after = after.iter().take_while(is_digit).count();
+    // In `1.5,2` and `r1,2` the digits before the comma end something longer.
+    let ends_longer_token = before[..comma - digits_before]
         .last()
         .is_some_and(|&byte| byte == b'.' || byte.is_ascii_alphabetic());
-    if whole == 0 || fraction == 0 || joined || after.get(fraction) == Some(&b'.') {
+    let has_point_after = after.get(digits_after) == Some(&b'.');
+    if digits_before == 0 || digits_after == 0 || ends_longer_token || has_point_after {
         return None;
     }
-    let span = Span::new(comma - whole, comma + 1 + fraction);
+
+    let span = Span::new(comma - digits_before, comma + 1 + digits_after);
     let number = span.of(source).replace(',', ".");
-    let error = syntax_error(span, "a number takes a decimal point, not a decimal comma");
-    let error = error
+    let error = syntax_error(span, "a number takes a decimal point, not a decimal comma")
         .with_help(format!("write {}", quoted(&number)))
         .with_remedies([Remedy::Replace(span, number)]);
-    Some(if fraction == 3 {
+    Some(if digits_after == 3 {
         error.with_help("if the comma separates thousands, leave it out")
     } else {
         error
     })
 }
 
-/// A decimal comma makes the parser fail on it, just after it, or on the next comma.
+/// "expected …, found …", for the `rest` of a statement at which none of `rules` matched.
+fn unexpected(source: &str, rest: Span, rules: &[Rule]) -> Diagnostic {
+    let token = token_at(source, rest.start, rest.end);
+    let found = token.of(source);
+    let expected = expected(rules);
+    if found.is_empty() {
+        // Points at the last character, since an empty span would not be seen.
+        let last = source[..rest.end]
+            .chars()
+            .next_back()
+            .map_or(0, char::len_utf8);
+        let message = format!("the statement ends too soon: expected {expected}");
+        return syntax_error(Span::new(rest.end - last, rest.end), message);
+    }
+    let found = if rules.contains(&Rule::name) && RESERVED.contains(&found) {
+        format!("the reserved word `{found}`")
+    } else {
+        described(found)
+    };
+    syntax_error(token, format!("expected {expected}, found {found}"))
+}
+
+/// A decimal comma makes the parser fail on it, just after it, or on a later comma of the same
+/// bracket, which is then one too many.
 fn decimal_comma_near(source: &str, statement: Span, failure: usize) -> Option<Diagnostic> {
-    let on_comma = source[failure..].starts_with([',', ';']);
-    let earlier = source[statement.start..failure]
-        .rmatch_indices(',')
-        .map(|(offset, _)| statement.start + offset);
-    let suspects = earlier.take(2).filter(|&comma| {
+    let is_on_comma = source[failure..].starts_with([',', ';']);
+    let mut suspects = Vec::from_iter(is_on_comma.then_some(failure));
+    for (offset, _) in source[statement.start..failure].rmatch_indices(',').take(2) {
+        let comma = statement.start + offset;
         let between = &source[comma + 1..failure];
-        between.is_empty() || (on_comma && !between.contains(['(', ')']))
-    });
-    let suspects: Vec<usize> = on_comma
-        .then_some(failure)
-        .into_iter()
-        .chain(suspects)
-        .collect();
+        if between.is_empty() || (is_on_comma && !between.contains(['(', ')'])) {
+            suspects.push(comma);
+        }
+    }
     // In `(1,5, 2)` and `(1,5,2,5)` the first comma is the decimal one.
     suspects
         .into_iter()
@@ -132,6 +128,7 @@ fn decimal_comma_near(source: &str, statement: Span, failure: usize) -> Option<D
         .find_map(|comma| decimal_comma(source, comma))
 }
 
+/// The help for a habit from another notation, which `rest` starts with.
 fn remedy(rest: &str, rules: &[Rule]) -> Option<&'static str> {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| rest.starts_with(prefix));
     Some(match () {
@@ -148,6 +145,7 @@ fn remedy(rest: &str, rules: &[Rule]) -> Option<&'static str> {
     })
 }
 
+/// The word, the `+-` or the single character at `offset`. Empty at `end`.
 fn token_at(source: &str, offset: usize, end: usize) -> Span {
     let rest = &source[offset..end];
     let length = leading_word(rest)
@@ -157,6 +155,7 @@ fn token_at(source: &str, offset: usize, end: usize) -> Span {
     Span::new(offset, offset + length)
 }
 
+/// A token in backticks, or by its code point if it cannot be seen.
 fn described(token: &str) -> String {
     match token.chars().next() {
         Some(c) if c.escape_debug().len() > 2 || c.is_control() => {

@@ -1,35 +1,17 @@
-//! Expressions and units. Precedence is applied with an explicit stack, so only brackets recurse.
+//! Builds expressions and units from pest's matches.
+//!
+//! The grammar gives an expression as a flat row of operands and operators. Precedence is applied
+//! here by the shunting-yard algorithm: an operator waits on a stack until one comes that binds
+//! less tightly. So only brackets recurse, and their depth is limited.
 
 use std::cmp::Ordering;
 
 use pest::iterators::Pair;
 
+use super::Rule;
+use super::reader::{Children, Reader};
 use super::tree::{ExprKind, Name, Operator, SyntaxId, Unit};
-use super::{Children, Reader, Rule};
 use crate::text::Span;
-
-enum Pending {
-    Sign { negative: bool, span: Span },
-    Operator(Operator),
-}
-
-impl Pending {
-    fn precedence(&self) -> u8 {
-        match self {
-            Pending::Operator(Operator::Add | Operator::Subtract) => 1,
-            Pending::Operator(Operator::Multiply | Operator::Divide) => 2,
-            Pending::Sign { .. } => 3,
-            Pending::Operator(Operator::Power) => 4,
-        }
-    }
-
-    fn applies_before(&self, next: Operator) -> bool {
-        match self.precedence().cmp(&Pending::Operator(next).precedence()) {
-            Ordering::Equal => next != Operator::Power,
-            order => order.is_gt(),
-        }
-    }
-}
 
 impl<'a> Reader<'a> {
     pub(super) fn expression(&mut self, pair: Pair<'a, Rule>) -> SyntaxId {
@@ -63,34 +45,25 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn unit(&self, pair: Pair<Rule>) -> Box<Unit> {
-        let (span, tokens) = (self.span(&pair), pair.into_inner());
-        // The first name has no token of its own. In `1/s` there is none.
-        let first = Span::new(
-            span.start,
-            tokens
-                .peek()
-                .map_or(span.end, |next| self.span(&next).start),
-        );
-        let (mut factors, mut sense) = (
-            Vec::from_iter((first.end > first.start).then_some((first, 1))),
-            1,
-        );
+        let span = self.span(&pair);
+        let tokens = pair.into_inner();
+        let mut factors = Vec::new();
+        // The first name has no pair of its own: it is what comes before them. `1/s` has none.
+        let first_end = tokens
+            .peek()
+            .map_or(span.end, |next| self.span(&next).start);
+        if first_end > span.start {
+            factors.push((Span::new(span.start, first_end), 1));
+        }
+        let mut sign = 1;
         for token in tokens {
             match token.as_rule() {
-                Rule::unit_join => sense = if token.as_str() == "/" { -1 } else { 1 },
-                Rule::unit_name => factors.push((self.span(&token), sense)),
+                Rule::unit_join => sign = if token.as_str() == "/" { -1 } else { 1 },
+                Rule::unit_name => factors.push((self.span(&token), sign)),
                 Rule::unit_power => {
-                    let power = number(
-                        &token
-                            .as_str()
-                            .replace('^', "")
-                            .replace('²', "2")
-                            .replace('³', "3"),
-                    );
-                    factors
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|factor| factor.1 *= power as i32);
+                    if let Some((_, power)) = factors.last_mut() {
+                        *power *= unit_power(token.as_str());
+                    }
                 }
                 _ => {}
             }
@@ -125,6 +98,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// A call or a primary, with the unit or the `.member` after it.
     fn operand(&mut self, children: &mut Children<'a>) -> SyntaxId {
         let first = children.required();
         let value = match children.take_if(Rule::arguments) {
@@ -141,6 +115,7 @@ impl<'a> Reader<'a> {
         self.push(ExprKind::Member(value, Box::new(member)), span)
     }
 
+    /// A number, `pi`, a fraction such as `3/8`, an expression in brackets, or a name.
     fn primary(&mut self, pair: Pair<'a, Rule>) -> SyntaxId {
         let span = self.span(&pair);
         match pair.as_rule() {
@@ -156,38 +131,34 @@ impl<'a> Reader<'a> {
             }
             Rule::group => {
                 let inner = self.expression(Children::of(pair).required());
+                // Brackets leave no node, but belong to the span of what is in them.
                 self.exprs[inner].span = span;
                 inner
             }
-
             _ => self.push(ExprKind::Name(self.name(pair).text), span),
         }
     }
 
     fn call(&mut self, function: Name, arguments: Pair<'a, Rule>) -> SyntaxId {
         let span = function.span.to(self.span(&arguments));
-        let (mut children, mut arguments) = (Children::of(arguments), Vec::new());
-        while let Some(argument) = children.next() {
-            let left = self.expression(argument);
-            arguments.push(match children.take_if(Rule::relation) {
-                Some(relation) => {
-                    let right = self.expression(children.required());
-                    self.joined(
-                        left,
-                        right,
-                        if relation.as_str() == "=" {
-                            ExprKind::Binding
-                        } else {
-                            ExprKind::Equation
-                        },
-                    )
-                }
-                None => left,
-            });
+        let mut children = Children::of(arguments);
+        let mut arguments = Vec::new();
+        while let Some(pair) = children.next() {
+            let mut argument = self.expression(pair);
+            if let Some(relation) = children.take_if(Rule::relation) {
+                let kind = match relation.as_str() {
+                    "=" => ExprKind::Binding,
+                    _ => ExprKind::Equation,
+                };
+                let right = self.expression(children.required());
+                argument = self.joined(argument, right, kind);
+            }
+            arguments.push(argument);
         }
         self.push(ExprKind::Call(Box::new(function), arguments), span)
     }
 
+    /// A node with two operands, which spans both.
     fn joined(
         &mut self,
         left: SyntaxId,
@@ -212,6 +183,32 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// An operator that still waits for its right operand.
+enum Pending {
+    Sign { negative: bool, span: Span },
+    Operator(Operator),
+}
+
+impl Pending {
+    /// Higher binds tighter, so `-2^2` is −4.
+    fn precedence(&self) -> u8 {
+        match self {
+            Pending::Operator(Operator::Add | Operator::Subtract) => 1,
+            Pending::Operator(Operator::Multiply | Operator::Divide) => 2,
+            Pending::Sign { .. } => 3,
+            Pending::Operator(Operator::Power) => 4,
+        }
+    }
+
+    /// Equals group to the left, but powers to the right: `2^3^2` is `2^(3^2)`.
+    fn applies_before(&self, next: Operator) -> bool {
+        match self.precedence().cmp(&Pending::Operator(next).precedence()) {
+            Ordering::Equal => next != Operator::Power,
+            order => order.is_gt(),
+        }
+    }
+}
+
 fn operator(token: &str) -> Operator {
     match token {
         "+" => Operator::Add,
@@ -219,6 +216,14 @@ fn operator(token: &str) -> Operator {
         "/" | "÷" => Operator::Divide,
         "^" => Operator::Power,
         _ => Operator::Multiply,
+    }
+}
+
+fn unit_power(token: &str) -> i32 {
+    match token {
+        "²" => 2,
+        "³" => 3,
+        _ => number(token.trim_start_matches('^')) as i32,
     }
 }
 

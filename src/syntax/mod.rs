@@ -1,28 +1,39 @@
-//! Text to a tree with spans. A statement that does not parse is reported and the others are kept.
+//! Turns text into a [`tree`] with spans. A statement that does not parse is reported, and all
+//! others are kept.
+//!
+//! `split` cuts the file into statements. The first word of each, one of `keywords`, picks a rule
+//! of `grammar/linkage.pest`. From what pest matches, a `reader` builds the tree, with `statement`
+//! and `expression`. Where pest fails, `error` words the failure and `broken` saves the names.
+//!
+//! The tree holds what a file means. What needs every word as it is written reads [`tokens`]
+//! instead, which come from the same grammar: the formatter in `format`, and the editor.
 
 mod broken;
 mod error;
 mod expression;
 mod format;
+mod guess;
 mod keywords;
+mod reader;
 mod split;
 mod statement;
 pub mod tokens;
 pub mod tree;
 
-use pest::Parser;
-use pest::iterators::Pair;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::TiVec;
 use crate::limits;
 use crate::text::Span;
+use grammar::{Grammar, Rule};
+use reader::Reader;
+use split::Chunk;
+use tree::{Expr, ExprKind, Name, Statement, StatementKind, SyntaxId, Tree};
+
 pub use error::decimal_comma;
 pub use format::{Formatted, format};
-use grammar::{Grammar, Rule};
-pub use split::leading_word;
-use tree::{Expr, ExprKind, Keyword, Name, Statement, StatementKind, SyntaxId, Tree};
+pub use split::is_in_word;
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -87,17 +98,24 @@ pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<
     outcome
 }
 
+/// One spelling for names that look the same: composed accents (Unicode's NFC), and `'` for every
+/// kind of prime.
+pub fn normalized(name: &str) -> String {
+    if name.is_ascii() {
+        return name.to_owned();
+    }
+    let composed: String = name.nfc().collect();
+    composed.replace(['′', '’'], "'").replace('″', "''")
+}
+
 #[cfg(test)]
 pub fn is_known_unit(word: &str) -> bool {
+    use pest::Parser;
     Grammar::parse(Rule::known_unit, word).is_ok_and(|parsed| parsed.as_str() == word)
 }
 
 /// After an error the statement is added too, as a broken one.
-fn add_statement(
-    source: &str,
-    chunk: &split::Chunk,
-    tree: &mut Tree,
-) -> Result<(), Box<Diagnostic>> {
+fn add_statement(source: &str, chunk: &Chunk, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
     let first = tree.exprs.next_key();
     let (kind, outcome) = match read(source, chunk, &mut tree.exprs) {
         Ok(kind) => (kind, Ok(())),
@@ -120,125 +138,25 @@ fn add_statement(
 
 fn read(
     source: &str,
-    chunk: &split::Chunk,
+    chunk: &Chunk,
     exprs: &mut TiVec<SyntaxId, Expr>,
 ) -> Result<StatementKind, Box<Diagnostic>> {
-    let keyword = chunk
-        .keyword
-        .ok_or_else(|| error::no_keyword(source, chunk.span))?;
+    let Some(keyword) = chunk.keyword else {
+        return Err(Box::new(error::no_keyword(source, chunk.span)));
+    };
     if chunk.depth > limits::NESTING {
         split::check_nesting(source, chunk.span)?;
     }
-    let base = chunk.span.start + split::leading_word(chunk.span.of(source)).len();
-    let code = split::blanked(&source[base..chunk.span.end]);
+    let body = chunk.body(source);
+    let code = split::blanked(body.of(source));
     let mut reader = Reader {
         source,
         code: &code,
-        base,
+        base: body.start,
         exprs,
     };
     let children = reader.parse(keyword.rule(), Some(keyword))?;
     reader.statement(keyword, children)
-}
-
-/// Builds the tree from pest's pairs for one statement.
-struct Reader<'a> {
-    source: &'a str,
-    /// What pest reads: the statement after its keyword.
-    code: &'a str,
-    /// Where `code` starts in the source.
-    base: usize,
-    exprs: &'a mut TiVec<SyntaxId, Expr>,
-}
-
-impl<'a> Reader<'a> {
-    fn parse(&self, rule: Rule, keyword: Option<Keyword>) -> Result<Children<'a>, Box<Diagnostic>> {
-        let span = Span::new(self.base, self.base + self.code.len());
-        match Grammar::parse(rule, self.code) {
-            Ok(pairs) => Ok(Children::of(Children::new(pairs).required())),
-            Err(failure) => Err(Box::new(error::explain(
-                &failure,
-                self.source,
-                span,
-                keyword,
-            ))),
-        }
-    }
-
-    fn span(&self, pair: &Pair<Rule>) -> Span {
-        // A rule that ends in an option takes the space after it along.
-        let start = self.base + pair.as_span().start();
-        Span::new(start, start + pair.as_str().trim_end().len())
-    }
-
-    fn name(&self, pair: Pair<Rule>) -> Name {
-        Name {
-            text: normalized(pair.as_str()),
-            span: self.span(&pair),
-        }
-    }
-
-    fn push(&mut self, kind: ExprKind, span: Span) -> SyntaxId {
-        self.exprs.push(Expr { kind, span });
-        SyntaxId::new(self.exprs.len() - 1)
-    }
-}
-
-/// The children of a rule, without the punctuation.
-struct Children<'a> {
-    pairs: pest::iterators::Pairs<'a, Rule>,
-    ahead: Option<Pair<'a, Rule>>,
-}
-
-impl<'a> Children<'a> {
-    fn new(pairs: pest::iterators::Pairs<'a, Rule>) -> Children<'a> {
-        let mut children = Children { pairs, ahead: None };
-        children.next();
-        children
-    }
-
-    fn of(pair: Pair<'a, Rule>) -> Children<'a> {
-        Children::new(pair.into_inner())
-    }
-
-    fn required(&mut self) -> Pair<'a, Rule> {
-        self.next().expect("the grammar requires this part")
-    }
-
-    fn take_if(&mut self, rule: Rule) -> Option<Pair<'a, Rule>> {
-        if self.ahead.as_ref()?.as_rule() == rule {
-            self.next()
-        } else {
-            None
-        }
-    }
-}
-
-impl<'a> Iterator for Children<'a> {
-    type Item = Pair<'a, Rule>;
-
-    fn next(&mut self) -> Option<Pair<'a, Rule>> {
-        use Rule::*;
-        let following = self.pairs.find(|pair| {
-            !matches!(
-                pair.as_rule(),
-                equals | dot | arrow | plus_minus | line | sides_word | EOI
-            ) && keywords::connective(pair.as_rule()).is_none()
-        });
-        std::mem::replace(&mut self.ahead, following)
-    }
-}
-
-/// One spelling for names that look the same: composed accents, and one kind of prime.
-pub fn normalized(name: &str) -> String {
-    if name.is_ascii() {
-        name.to_owned()
-    } else {
-        name.nfc()
-            .collect::<String>()
-            .replace(['′', '’'], "'")
-            .replace('″', "''")
-    }
 }
 
 fn syntax_error(span: Span, message: impl Into<String>) -> Diagnostic {

@@ -1,4 +1,8 @@
-//! Cuts a file into statements. pest has no error recovery, so this is what keeps a broken line to itself.
+//! Cuts a file into statements. pest has no error recovery, so this is what keeps a broken line
+//! from spoiling the others.
+//!
+//! A statement is one line. It goes on over further lines while a bracket is open, unless the next
+//! line starts a statement of its own: then the bracket was forgotten.
 
 use std::borrow::Cow;
 
@@ -7,12 +11,22 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::text::Span;
 
+/// The text of one statement, not yet parsed.
 pub struct Chunk {
     /// From the first word to the last token: no comment or space at either end.
     pub span: Span,
+    /// `None` if the first word is none.
     pub keyword: Option<Keyword>,
     /// The deepest nesting of brackets.
     pub depth: usize,
+}
+
+impl Chunk {
+    /// All that follows the first word.
+    pub fn body(&self, source: &str) -> Span {
+        let first_word = leading_word(self.span.of(source));
+        Span::new(self.span.start + first_word.len(), self.span.end)
+    }
 }
 
 pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
@@ -36,24 +50,24 @@ pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
     })
 }
 
+/// Refuses brackets that nest so deep that parsing them could overflow the stack.
 pub fn check_nesting(source: &str, span: Span) -> Result<(), Box<Diagnostic>> {
+    let text = span.of(source);
     let mut brackets = Brackets::default();
-    code_lines(span.of(source)).for_each(|line| brackets.scan(line.of(span.of(source))));
-    if brackets.deepest <= limits::NESTING {
+    for line in code_lines(text) {
+        brackets.scan(line.of(text));
+    }
+    let (depth, limit) = (brackets.deepest, limits::NESTING);
+    if depth <= limit {
         return Ok(());
     }
-    let message = format!(
-        "brackets nest {} deep here; the limit is {}",
-        brackets.deepest,
-        limits::NESTING
-    );
-    Err(Box::new(
-        Diagnostic::new(Code::LimitExceeded, span, message)
-            .with_help("name the inner parts with `let`"),
-    ))
+    let message = format!("brackets nest {depth} deep here; the limit is {limit}");
+    let error = Diagnostic::new(Code::LimitExceeded, span, message);
+    Err(Box::new(error.with_help("name the inner parts with `let`")))
 }
 
-/// The text with comments and all kinds of space as plain spaces, byte for byte, which keeps the grammar fast.
+/// The text with each byte of a comment, a line end or any other space turned into a plain space.
+/// Offsets stay as they are, and the grammar need know only that one kind, which keeps it fast.
 pub fn blanked(text: &str) -> Cow<'_, str> {
     if text
         .bytes()
@@ -72,11 +86,14 @@ pub fn blanked(text: &str) -> Cow<'_, str> {
     blanked.into()
 }
 
+/// The word that the text starts with, which may be empty.
 pub fn leading_word(text: &str) -> &str {
-    let in_word = |c: char| {
-        c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '″' | '’' | '\u{300}'..='\u{36F}')
-    };
-    &text[..text.find(|c| !in_word(c)).unwrap_or(text.len())]
+    &text[..text.find(|c| !is_in_word(c)).unwrap_or(text.len())]
+}
+
+/// Letters, digits, `_`, primes and combining accents.
+pub fn is_in_word(c: char) -> bool {
+    c.is_alphanumeric() || matches!(c, '_' | '\'' | '′' | '″' | '’' | '\u{300}'..='\u{36F}')
 }
 
 pub fn is_space(c: char) -> bool {
@@ -119,7 +136,8 @@ fn code_lines(source: &str) -> impl Iterator<Item = Span> {
         })
 }
 
-/// Keywords are free as names, so inside brackets `slider, …` and `load + 1` go on with the statement.
+/// Whether a line inside an open bracket is a new statement. Keywords are free as names, so
+/// `slider, …`, `load + 1` and `load as N` go on with the old one, but `load P` does not.
 fn starts_statement(line: &str) -> bool {
     let word = leading_word(line);
     let rest = line[word.len()..].trim_start_matches(is_space);

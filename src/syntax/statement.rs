@@ -1,95 +1,75 @@
-//! One statement's pairs to its node of the tree.
+//! Builds one statement of the tree from pest's match.
+//!
+//! Each function takes the children of one rule in the order in which the grammar has them, so read
+//! it beside that rule. Struct fields are evaluated in the order in which they are written.
 
 use pest::iterators::Pair;
 
+use super::reader::{Children, Reader};
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, ExprKind, Heading, Keyword, Load, Name,
-    Origin, StatedPlace, StatementKind, SyntaxId, Tolerance, Toleranced, Unit,
+    BranchForm, BranchWord, Comparison, Coordinates, Drive, DriveFunction, ExprKind, Heading,
+    Keyword, Load, Name, Origin, StatedPlace, StatementKind, SyntaxId, Tolerance, Toleranced, Unit,
 };
-use super::{Children, Reader, Rule, syntax_error};
+use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
 use crate::text::Span;
 
 impl<'a> Reader<'a> {
+    /// The error is for the few mistakes that the grammar lets through.
     pub(super) fn statement(
         &mut self,
         keyword: Keyword,
         mut children: Children<'a>,
     ) -> Result<StatementKind, Box<Diagnostic>> {
-        let name = match keyword {
-            Keyword::Units => {
-                return Ok(StatementKind::Units(
-                    self.names(&mut children, Rule::unit_name),
-                ));
-            }
-            Keyword::Allow => {
-                return Ok(StatementKind::Allow(self.names(&mut children, Rule::code)));
-            }
-            Keyword::Assert => return self.assertion(children),
-            _ => self.name(children.required()),
-        };
         Ok(match keyword {
+            Keyword::Units => StatementKind::Units(self.names(&mut children, Rule::unit_name)),
             Keyword::Let => StatementKind::Let {
-                name,
+                name: self.name(children.required()),
                 value: self.toleranced(children.required()),
             },
             Keyword::Ground => StatementKind::Ground {
-                name,
+                name: self.name(children.required()),
                 at: self.coordinates(children.required()),
             },
             Keyword::Joint => StatementKind::Joint {
-                name,
+                name: self.name(children.required()),
                 at: self.coordinates(children.required()),
             },
-            Keyword::Link => {
-                let points = self.names(&mut children, Rule::name);
-                StatementKind::Link {
-                    name,
-                    points,
-                    length: children.next().map(|length| self.toleranced(length)),
-                }
-            }
+            Keyword::Link => StatementKind::Link {
+                name: self.name(children.required()),
+                points: self.names(&mut children, Rule::name),
+                length: children.next().map(|length| self.toleranced(length)),
+            },
             Keyword::Point => StatementKind::Point {
-                name,
+                name: self.name(children.required()),
                 link: self.name(children.required()),
                 place: self.place(children.required()),
             },
-            Keyword::Slider => self.slider(name, children),
-            Keyword::Drive => self.drive(name, children)?,
-            Keyword::Branch => {
-                let part = children.take_if(Rule::name).map(|part| self.name(part));
-                StatementKind::Branch {
-                    subject: name,
-                    part,
-                    form: self.branch_form(children.required()),
-                }
-            }
-            Keyword::Triangle => {
-                let parts = children
-                    .map(Children::of)
-                    .map(|mut part| (self.name(part.required()), self.expression(part.required())));
-                StatementKind::Triangle {
-                    name,
-                    parts: parts.collect(),
-                }
-            }
+            Keyword::Slider => self.slider(children),
+            Keyword::Drive => self.drive(children)?,
+            Keyword::Branch => StatementKind::Branch {
+                subject: self.name(children.required()),
+                part: children.take_if(Rule::name).map(|part| self.name(part)),
+                form: self.branch_form(children.required()),
+            },
+            Keyword::Triangle => StatementKind::Triangle {
+                name: self.name(children.required()),
+                parts: children.map(|part| self.triangle_part(part)).collect(),
+            },
+            Keyword::Load => StatementKind::Load {
+                subject: self.name(children.required()),
+                value: self.load(children.required()),
+            },
             Keyword::Query => StatementKind::Query {
-                name,
+                name: self.name(children.required()),
                 value: self.expression(children.required()),
             },
-            _ => {
-                let value = match children.take_if(Rule::coordinates) {
-                    Some(force) => Load::Force(self.coordinates(force)),
-                    None => Load::Torque(self.expression(children.required())),
-                };
-                StatementKind::Load {
-                    subject: name,
-                    value,
-                }
-            }
+            Keyword::Assert => self.assertion(children)?,
+            Keyword::Allow => StatementKind::Allow(self.names(&mut children, Rule::code)),
         })
     }
 
+    /// The run of children that match `rule`.
     fn names(&self, children: &mut Children<'a>, rule: Rule) -> Vec<Name> {
         std::iter::from_fn(|| children.take_if(rule))
             .map(|name| self.name(name))
@@ -105,30 +85,28 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// `+- a`, or `+- (a, b)` with an optional unit for both.
     fn tolerance(&mut self, pair: Pair<'a, Rule>) -> Tolerance {
-        let (whole, mut children) = (self.span(&pair), Children::of(pair));
-        children.take_if(Rule::plus_minus);
+        let whole = self.span(&pair);
+        let mut children = Children::of(pair);
         let plus = self.expression(children.required());
-        let mut amounts = [
-            plus,
-            children
-                .take_if(Rule::expression)
-                .map_or(plus, |minus| self.expression(minus)),
-        ];
+        let Some(minus) = children.take_if(Rule::expression) else {
+            return Tolerance {
+                amounts: [plus; 2],
+                span: Span::new(whole.start, self.exprs[plus].span.end),
+            };
+        };
+        let mut amounts = [plus, self.expression(minus)];
         if let Some(unit) = children.next().map(|unit| self.unit(unit)) {
             amounts = amounts.map(|amount| self.in_unit(amount, &unit));
         }
-        let end = if amounts[0] == amounts[1] {
-            self.exprs[plus].span.end
-        } else {
-            whole.end
-        };
         Tolerance {
             amounts,
-            span: Span::new(whole.start, end),
+            span: whole,
         }
     }
 
+    /// Gives a value the unit that stands after the bracket around it. It keeps its span.
     fn in_unit(&mut self, value: SyntaxId, unit: &Unit) -> SyntaxId {
         self.push(
             ExprKind::WithUnit(value, Box::new(unit.clone())),
@@ -140,28 +118,30 @@ impl<'a> Reader<'a> {
         let span = self.span(&pair);
         let mut children = Children::of(pair);
         let polar = children.take_if(Rule::polar).is_some();
-        let mut pair = [
+        let mut parts = [
             self.toleranced(children.required()),
             self.toleranced(children.required()),
         ];
         if let Some(unit) = children.next().map(|unit| self.unit(unit)) {
-            for part in pair.iter_mut().take(if polar { 1 } else { 2 }) {
-                part.value = self.in_unit(part.value, &unit);
-                for amount in part
-                    .tolerance
-                    .iter_mut()
-                    .flat_map(|tolerance| &mut tolerance.amounts)
-                {
-                    if !matches!(self.exprs[*amount].kind, ExprKind::WithUnit(..)) {
-                        *amount = self.in_unit(*amount, &unit);
-                    }
-                }
+            // In `polar(25, 10) mm` the unit is not meant for the angle.
+            let count = if polar { 1 } else { 2 };
+            for part in &mut parts[..count] {
+                self.give_unit(part, &unit);
             }
         }
-        Coordinates {
-            polar,
-            parts: pair,
-            span,
+        Coordinates { polar, parts, span }
+    }
+
+    /// To the value, and to each amount of its tolerance that has no unit of its own.
+    fn give_unit(&mut self, stated: &mut Toleranced, unit: &Unit) {
+        stated.value = self.in_unit(stated.value, unit);
+        let Some(tolerance) = &mut stated.tolerance else {
+            return;
+        };
+        for amount in &mut tolerance.amounts {
+            if !matches!(self.exprs[*amount].kind, ExprKind::WithUnit(..)) {
+                *amount = self.in_unit(*amount, unit);
+            }
         }
     }
 
@@ -180,7 +160,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn slider(&mut self, name: Name, mut children: Children<'a>) -> StatementKind {
+    fn slider(&mut self, mut children: Children<'a>) -> StatementKind {
+        let name = self.name(children.required());
         let rider = self.name(children.required());
         let mut line = Children::of(children.required());
         let origin = match line.take_if(Rule::name) {
@@ -199,20 +180,20 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn drive(
-        &mut self,
-        name: Name,
-        mut children: Children<'a>,
-    ) -> Result<StatementKind, Box<Diagnostic>> {
+    fn drive(&mut self, mut children: Children<'a>) -> Result<StatementKind, Box<Diagnostic>> {
+        let name = self.name(children.required());
         let driven = children.required();
         let target = self.span(&driven);
         let mut call = Children::of(driven);
-        let function = call.required().as_str().to_ascii_lowercase();
-        let arguments = self.names(&mut call, Rule::name);
+        let function = match call.required().as_str().to_ascii_lowercase().as_str() {
+            "angle" => DriveFunction::Angle,
+            "distance" => DriveFunction::Distance,
+            _ => DriveFunction::Slide,
+        };
         let mut drive = Drive {
             name,
             function,
-            arguments,
+            arguments: self.names(&mut call, Rule::name),
             target,
             start: None,
             travel: None,
@@ -220,29 +201,47 @@ impl<'a> Reader<'a> {
             acceleration: None,
         };
         for clause in children {
-            let (rule, span) = (clause.as_rule(), self.span(&clause));
-            let mut values = Children::of(clause);
-            let value = self.expression(values.required());
-            let (word, repeated) = match rule {
-                Rule::start => ("at", drive.start.replace(value).is_some()),
-                Rule::travel => (
-                    "from",
-                    drive
-                        .travel
-                        .replace([value, self.expression(values.required())])
-                        .is_some(),
-                ),
-                Rule::speed_clause => ("speed", drive.speed.replace(value).is_some()),
-                _ => ("accel", drive.acceleration.replace(value).is_some()),
-            };
-            if repeated {
-                return Err(Box::new(syntax_error(
-                    span,
-                    format!("this drive has two `{word}` clauses"),
-                )));
-            }
+            self.add_clause(clause, &mut drive)?;
         }
         Ok(StatementKind::Drive(Box::new(drive)))
+    }
+
+    /// A drive's clauses come in any order, but each at most once.
+    fn add_clause(
+        &mut self,
+        clause: Pair<'a, Rule>,
+        drive: &mut Drive,
+    ) -> Result<(), Box<Diagnostic>> {
+        let (rule, span) = (clause.as_rule(), self.span(&clause));
+        let mut values = Children::of(clause);
+        let value = self.expression(values.required());
+        let (word, is_repeated) = match rule {
+            Rule::start => ("at", drive.start.replace(value).is_some()),
+            Rule::travel => {
+                let ends = [value, self.expression(values.required())];
+                ("from", drive.travel.replace(ends).is_some())
+            }
+            Rule::speed_clause => ("speed", drive.speed.replace(value).is_some()),
+            _ => ("accel", drive.acceleration.replace(value).is_some()),
+        };
+        if is_repeated {
+            let message = format!("this drive has two `{word}` clauses");
+            return Err(Box::new(syntax_error(span, message)));
+        }
+        Ok(())
+    }
+
+    fn triangle_part(&mut self, pair: Pair<'a, Rule>) -> (Name, SyntaxId) {
+        let mut children = Children::of(pair);
+        let name = self.name(children.required());
+        (name, self.expression(children.required()))
+    }
+
+    fn load(&mut self, pair: Pair<'a, Rule>) -> Load {
+        match pair.as_rule() {
+            Rule::coordinates => Load::Force(self.coordinates(pair)),
+            _ => Load::Torque(self.expression(pair)),
+        }
     }
 
     fn branch_form(&mut self, pair: Pair<'a, Rule>) -> BranchForm {

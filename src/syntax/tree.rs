@@ -1,4 +1,8 @@
-//! The syntax tree. Expressions lie in one list, operands before their operator, so no later pass needs recursion.
+//! The syntax tree: what a file says, with the span of each piece. No name is looked up yet.
+//!
+//! The expressions of all statements lie in one list, each after its operands: `2 * r` is stored as
+//! `[2, r, Multiply(0, 1)]`. So a later pass is a loop over that list, and needs no recursion
+//! however long a formula is.
 
 use std::ops::Range;
 
@@ -23,9 +27,11 @@ pub struct Statement {
     pub kind: StatementKind,
     /// Without a trailing comment.
     pub span: Span,
+    /// All expressions in it, with their operands.
     pub exprs: Range<SyntaxId>,
 }
 
+/// The forms are in `docs/language.md`.
 pub enum StatementKind {
     Units(Vec<Name>),
     Let {
@@ -42,6 +48,7 @@ pub enum StatementKind {
     },
     Link {
         name: Name,
+        /// At least one.
         points: Vec<Name>,
         length: Option<Toleranced>,
     },
@@ -52,6 +59,7 @@ pub enum StatementKind {
     },
     Slider {
         name: Name,
+        /// The point or the link in the brackets.
         rider: Name,
         origin: Origin,
         direction: Heading,
@@ -59,11 +67,13 @@ pub enum StatementKind {
     Drive(Box<Drive>),
     Branch {
         subject: Name,
+        /// The `B` of `branch t.B acute`.
         part: Option<Name>,
         form: BranchForm,
     },
     Triangle {
         name: Name,
+        /// Its sides and angles, each with its value.
         parts: Vec<(Name, SyntaxId)>,
     },
     Load {
@@ -85,6 +95,7 @@ pub enum StatementKind {
         right: SyntaxId,
         within: Option<SyntaxId>,
     },
+    /// The codes of diagnostics.
     Allow(Vec<Name>),
     Broken(Broken),
 }
@@ -134,10 +145,12 @@ impl Broken {
 
 #[derive(Clone, Debug)]
 pub struct Name {
+    /// In its [`normalized`](super::normalized) spelling.
     pub text: String,
     pub span: Span,
 }
 
+/// `40`, or `40 +- 0.1`.
 #[derive(Clone, Copy)]
 pub struct Toleranced {
     pub value: SyntaxId,
@@ -146,8 +159,9 @@ pub struct Toleranced {
 
 #[derive(Clone, Copy)]
 pub struct Tolerance {
-    /// Plus, then minus.
+    /// Plus, then minus. `+- 0.1` has the same expression in both.
     pub amounts: [SyntaxId; 2],
+    /// From `+-` on.
     pub span: Span,
 }
 
@@ -156,36 +170,41 @@ pub enum Load {
     Torque(SyntaxId),
 }
 
+/// `(x, y)`, or `polar(radius, angle)`.
 pub struct Coordinates {
     pub polar: bool,
     pub parts: [Toleranced; 2],
     pub span: Span,
 }
 
+/// Where a `point` statement puts its point, in the link's frame.
 pub enum StatedPlace {
     At(Coordinates),
+    /// By its distances from the link's first and second point.
     Sides {
         distances: [SyntaxId; 2],
         left: bool,
     },
 }
 
+/// The first argument of a slider's `line(…)`.
 pub enum Origin {
     At(Coordinates),
     Point(Name),
 }
 
+/// The second argument of a slider's `line(…)`.
 pub enum Heading {
-    /// An angle, or a point's name.
+    /// An angle, or a point's name. Only the model can tell which.
     Expression(SyntaxId),
     Through(Coordinates),
 }
 
 pub struct Drive {
     pub name: Name,
-    /// In lower case: `angle`, `distance` or `slide`.
-    pub function: String,
+    pub function: DriveFunction,
     pub arguments: Vec<Name>,
+    /// The function with its arguments.
     pub target: Span,
     pub start: Option<SyntaxId>,
     pub travel: Option<[SyntaxId; 2]>,
@@ -193,8 +212,20 @@ pub struct Drive {
     pub acceleration: Option<SyntaxId>,
 }
 
+/// What a drive sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DriveFunction {
+    Angle,
+    Distance,
+    Slide,
+}
+
 pub enum BranchForm {
-    Beside { left: bool, line: [Name; 2] },
+    /// `left of B -> D`.
+    Beside {
+        left: bool,
+        line: [Name; 2],
+    },
     Near(Coordinates),
     Word(BranchWord),
 }
@@ -220,7 +251,10 @@ pub enum Comparison {
     Equal,
 }
 
-id!(SyntaxId);
+id!(
+    /// An expression as it is written. The model has a list of its own, of checked ones.
+    SyntaxId
+);
 
 pub struct Expr {
     pub kind: ExprKind,
@@ -229,13 +263,14 @@ pub struct Expr {
 
 /// A file may hold eight million of these, so what is large and rare is boxed.
 pub enum ExprKind {
-    /// It did not parse.
+    /// An extra query that did not parse.
     Missing,
     Number(f64),
     Pi,
     Name(String),
     /// `P.x`, `t.area`.
     Member(SyntaxId, Box<Name>),
+    /// `5 mm`, `(a + b) mm`.
     WithUnit(SyntaxId, Box<Unit>),
     /// `e as unit`.
     Converted(SyntaxId, Box<Unit>),
@@ -257,6 +292,7 @@ pub enum Operator {
     Power,
 }
 
+/// A unit, which may be a compound such as `rad/s^2`.
 #[derive(Clone)]
 pub struct Unit {
     /// Where each name stands, and its power.
