@@ -19,7 +19,7 @@ impl Checker<'_> {
             }
             (_, Some(part)) => {
                 let help = "a triangle's angle is `acute` or `obtuse`; the other forms are for points and sliders";
-                self.doubt(subject, statement);
+                self.mark_branch_unknown(subject, statement);
                 return self.invalid(
                     subject.span.to(part.span),
                     "this form of `branch` takes a plain name",
@@ -30,12 +30,12 @@ impl Checker<'_> {
         };
         match rule {
             Some(rule) => self.model.branches.push(Branch { statement, rule }),
-            None => self.doubt(subject, statement),
+            None => self.mark_branch_unknown(subject, statement),
         }
     }
 
     /// Notes that a statement about the subject's branch has an error, so that no default stands in for it.
-    pub(super) fn doubt(&mut self, subject: &Name, statement: Span) {
+    pub(super) fn mark_branch_unknown(&mut self, subject: &Name, statement: Span) {
         let rule = match self.symbol(&subject.text) {
             Some(Symbol::Point(point)) => BranchRule::UnknownFor(point),
             Some(Symbol::Slider(slider)) => BranchRule::UnknownOn(slider),
@@ -139,7 +139,7 @@ impl Checker<'_> {
                 "name one: {}",
                 quoted(&format!("branch {}.B obtuse", subject.text))
             );
-            self.doubt(subject, statement);
+            self.mark_branch_unknown(subject, statement);
             return self.invalid(
                 statement,
                 "only a triangle's angles `A B C` are acute or obtuse",

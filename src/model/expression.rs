@@ -1,13 +1,12 @@
 //! Checks the dimensions of expressions, and gives literals the file's units where their place calls for one.
 
-use super::expr::{Expr, ExprId, Measure, Stage, Term};
-use super::units::{self, Dimension, NamedUnit, ShownUnit, Units};
+use super::terms::{ExprId, Measure, Term};
+use super::units::Dimension;
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
-use crate::diagnostic::{Code, Diagnostic, Remedy};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
-use crate::syntax::normalized;
 use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
-use crate::text::{Span, quoted, shortened};
+use crate::text::{Span, quoted};
 
 /// What an expression of the tree stands for.
 #[derive(Clone, Copy)]
@@ -40,100 +39,6 @@ impl Checker<'_> {
 
     pub(super) fn span(&self, id: SyntaxId) -> Span {
         self.tree.exprs[id].span
-    }
-
-    pub(super) fn emit(&mut self, term: Term, dimension: Dimension, span: Span) -> Quantity {
-        let (mut stage, mut tied_to_start, mut derivative_order) = (Stage::Fixed, false, 0);
-        let given = match term {
-            Term::TrianglePart(triangle, _) => self.model.triangles[triangle].given,
-            _ => [None; 6],
-        };
-        for operand in term
-            .operands()
-            .chain(given.into_iter().flatten())
-            .map(|operand| &self.model.exprs[operand])
-        {
-            stage = stage.max(operand.stage);
-            tied_to_start |= operand.tied_to_start;
-            derivative_order = derivative_order.max(operand.derivative_order);
-        }
-        match term {
-            Term::Measure(_) => stage = Stage::Pose,
-            Term::Motion(_) => stage = Stage::Motion,
-            Term::Ratio(..) | Term::Rate(_) | Term::Advantage(..) => {
-                (stage, derivative_order) = (Stage::Pose, derivative_order + 1)
-            }
-            Term::Effort(_) | Term::Reaction(..) => {
-                (stage, derivative_order) = (Stage::Pose, self.loads_order.max(1))
-            }
-            _ => {}
-        }
-        // Doubling a list of millions would claim hundreds of megabytes that are never used.
-        const LARGEST_GROWTH: usize = 1 << 20;
-        if self.model.exprs.len() == self.model.exprs.capacity()
-            && self.model.exprs.len() >= LARGEST_GROWTH
-        {
-            self.model.exprs.reserve_exact(LARGEST_GROWTH);
-        }
-        self.model.exprs.push(Expr {
-            term,
-            span,
-            dimension,
-            stage,
-            tied_to_start,
-            derivative_order,
-        });
-        Quantity {
-            expr: ExprId::new(self.model.exprs.len() - 1),
-            dimension,
-            literal: None,
-        }
-    }
-
-    pub(super) fn unary(
-        &mut self,
-        kind: Unary,
-        a: Quantity,
-        dimension: Dimension,
-        span: Span,
-    ) -> Quantity {
-        self.emit(Term::Unary(kind, a.expr), dimension, span)
-    }
-
-    pub(super) fn binary(
-        &mut self,
-        kind: Binary,
-        [a, b]: [Quantity; 2],
-        dimension: Dimension,
-        span: Span,
-    ) -> Quantity {
-        self.emit(Term::Binary(kind, a.expr, b.expr), dimension, span)
-    }
-
-    pub(super) fn stored(&self, expr: ExprId) -> Quantity {
-        Quantity {
-            expr,
-            dimension: self.model.exprs[expr].dimension,
-            literal: None,
-        }
-    }
-
-    pub(super) fn scaled(
-        &mut self,
-        value: Quantity,
-        factor: f64,
-        dimension: Dimension,
-        span: Span,
-    ) -> Quantity {
-        match value.literal {
-            Some(literal) if literal.is_finite() => {
-                self.emit(Term::Number(literal * factor), dimension, span)
-            }
-            _ => {
-                let factor = self.emit(Term::Number(factor), dimension, span);
-                self.binary(Binary::Mul, [value, factor], dimension, span)
-            }
-        }
     }
 
     pub(super) fn quantity(&mut self, id: SyntaxId) -> Option<Quantity> {
@@ -172,122 +77,12 @@ impl Checker<'_> {
         None
     }
 
-    /// The expression, in a place that calls for this dimension.
-    pub(super) fn expect(&mut self, id: SyntaxId, dimension: Dimension) -> Option<Quantity> {
-        let value = self.quantity(id)?;
-        self.coerce(value, dimension, self.span(id))
-    }
-
-    /// Both expressions in one dimension, as `+`, `-` and comparisons need them.
-    pub(super) fn alike(&mut self, ids: [SyntaxId; 2], verb: &str) -> Option<[Quantity; 2]> {
-        let ([left, right], [left_span, right_span]) =
-            (ids.map(|id| self.quantity(id)), ids.map(|id| self.span(id)));
-        let (left, right) = (left?, right?);
-        if left.dimension == Dimension::NONE {
-            return Some([self.coerce(left, right.dimension, left_span)?, right]);
-        }
-        if right.dimension == Dimension::NONE || right.dimension == left.dimension {
-            return Some([left, self.coerce(right, left.dimension, right_span)?]);
-        }
-        let [first, second] = [left, right].map(|side| self.model.units.describe(side.dimension));
-        let error = Diagnostic::new(
-            Code::DimensionMismatch,
-            left_span.to(right_span),
-            format!("cannot {verb} {first} and {second}"),
-        );
-        self.report(
-            error
-                .with_label(left_span, first)
-                .with_label(right_span, second),
-        );
-        None
-    }
-
-    pub(super) fn coerce(
-        &mut self,
-        value: Quantity,
-        wanted: Dimension,
-        span: Span,
-    ) -> Option<Quantity> {
-        let units = &self.model.units;
-        if value.dimension == wanted {
-            return Some(value);
-        }
-        if value.dimension != Dimension::NONE {
-            let (wanted, found) = (units.describe(wanted), units.describe(value.dimension));
-            let error = Diagnostic::new(
-                Code::DimensionMismatch,
-                span,
-                format!("expected {wanted}, found {found}"),
-            );
-            self.report(error.with_label(span, found));
-            return None;
-        }
-        match (value.literal, units.for_literal(wanted)) {
-            (Some(_), Some(size)) => return Some(self.scaled(value, size, wanted, span)),
-            (Some(0.0), None) => return Some(self.scaled(value, 1.0, wanted, span)),
-            (Some(_), None) if units.broken => {}
-            _ => self.report(self.missing_unit(value, wanted, span)),
-        }
-        None
-    }
-
-    fn named_unit(&mut self, name: &Name) -> Option<&'static NamedUnit> {
-        let found = units::find(&name.text);
-        if found.is_none() {
-            let is_declared = self.is_declared(&name.text);
-            self.report(unknown_unit(name, &self.model.units, is_declared));
-        }
-        found
-    }
-
-    pub(super) fn unit(&mut self, unit: &tree::Unit) -> Option<(Dimension, ShownUnit)> {
-        let (mut dimension, mut factors) = (Dimension::NONE, Vec::new());
-        for &(span, power) in &unit.factors {
-            let named = self.named_unit(&Name {
-                text: normalized(span.of(self.source)),
-                span,
-            })?;
-            dimension = self.combined(dimension, named.dimension, f64::from(power), unit.span)?;
-            factors.push((named, power));
-        }
-        Some((dimension, self.model.units.compound(&factors)))
-    }
-
-    /// `first · second^power`.
-    pub(super) fn combined(
-        &mut self,
-        first: Dimension,
-        second: Dimension,
-        power: f64,
-        span: Span,
-    ) -> Option<Dimension> {
-        let product = first.times(second, power);
-        if product.is_none() {
-            self.report(if power.fract() == 0.0 {
-                let message = format!(
-                    "a unit would be raised past the power {}",
-                    Dimension::MOST_POWER
-                );
-                Diagnostic::new(Code::LimitExceeded, span, message)
-            } else {
-                let message = format!(
-                    "this root of {} has no unit",
-                    self.model.units.describe(second)
-                );
-                Diagnostic::new(Code::DimensionMismatch, span, message)
-                    .with_help("units take only whole powers")
-            });
-        }
-        product
-    }
-
     fn check_expression(&mut self, id: SyntaxId) -> Option<Value> {
         let tree::Expr { kind, span } = &self.tree.exprs[id];
         let span = *span;
         Some(Value::Quantity(match kind {
             ExprKind::Name(name) if !name.eq_ignore_ascii_case("pi") || self.is_declared(name) => {
-                return self.resolve(name, span);
+                return self.value_of_name(name, span);
             }
             ExprKind::Name(_) | ExprKind::Pi => {
                 self.emit(Term::Number(std::f64::consts::PI), Dimension::NONE, span)
@@ -324,7 +119,7 @@ impl Checker<'_> {
         }))
     }
 
-    fn resolve(&mut self, name: &str, span: Span) -> Option<Value> {
+    fn value_of_name(&mut self, name: &str, span: Span) -> Option<Value> {
         Some(match self.look_up(name, span)? {
             Symbol::Value(statement) => self.definitions[statement],
             Symbol::Point(point) => Value::Point(point),
@@ -482,79 +277,4 @@ impl Checker<'_> {
         );
         Some(self.scaled(fraction, unit.size, dimension, span))
     }
-
-    fn missing_unit(&self, value: Quantity, wanted: Dimension, span: Span) -> Diagnostic {
-        let (text, units) = (span.of(self.source), &self.model.units);
-        let message = format!(
-            "{} is a plain number, where {} is needed",
-            quoted(text),
-            units.describe(wanted)
-        );
-        let error = Diagnostic::new(Code::MissingUnit, span, message);
-        let in_radians = wanted == Dimension::ANGLE && (text.contains("pi") || text.contains('π'));
-        let symbol = if in_radians {
-            "rad".to_owned()
-        } else {
-            units.shown(wanted).symbol
-        };
-        let with_unit = |span: Span| match span.of(self.source) {
-            text if text.parse::<f64>().is_ok() => format!("{text} {symbol}"),
-            text => format!("({text}) {symbol}"),
-        };
-        let remedy = |span: Span| Remedy::Replace(span, with_unit(span));
-        match self.model.exprs[value.expr].term {
-            Term::Let(_, stated) if matches!(self.model.exprs[stated].term, Term::Number(_)) => {
-                let stated = self.model.exprs[stated].span;
-                let help = format!(
-                    "a `let` keeps no unit from its use; write {}",
-                    quoted(&with_unit(stated))
-                );
-                error
-                    .with_help(help)
-                    .with_remedies([remedy(stated)])
-                    .with_label(stated, "this has no unit")
-                    .with_label(span, units.describe(wanted))
-            }
-            _ if value.literal.is_some() && Units::KINDS.contains(&wanted) => error
-                .with_help(format!(
-                    "write {}, or state the file's units: `units mm, deg`",
-                    quoted(&with_unit(span))
-                ))
-                .with_remedies([remedy(span), Remedy::Add("units mm, deg".to_owned())]),
-            _ => error
-                .with_help(format!("write {}", quoted(&with_unit(span))))
-                .with_remedies([remedy(span)]),
-        }
-    }
-}
-
-/// The error for a word that stands where a unit does. `is_declared` says that the file has a
-/// value of that name, which may be meant as a factor.
-pub(super) fn unknown_unit(name: &Name, file_units: &Units, is_declared: bool) -> Diagnostic {
-    let word = name.text.as_str();
-    let message = format!("{} is not a unit", quoted(word));
-    let error = Diagnostic::new(Code::UnknownName, name.span, message);
-    if matches!(word, "Nm" | "Nmm" | "kNm") {
-        return error.with_help("a torque is a product, such as `N*m`");
-    }
-    if is_declared || matches!(word, "pi" | "π") {
-        let product = quoted(&format!("* {word}"));
-        return error.with_help(format!("to multiply by it, write {product}"));
-    }
-
-    // A symbol is too short to guess at, unless it is nearly one that the file uses.
-    for dimension in [Dimension::LENGTH, Dimension::ANGLE] {
-        let own = file_units.shown(dimension).symbol;
-        if own.len() > 1 && word.len() > 1 && strsim::osa_distance(&own, &shortened(word)) == 1 {
-            return error.meaning(&own);
-        }
-    }
-    let spellings = units::NAMED
-        .iter()
-        .flat_map(|unit| unit.spellings.iter().copied());
-    let symbols = units::NAMED
-        .each_ref()
-        .map(|unit| unit.spellings[0])
-        .join(" ");
-    error.suggesting(word, spellings, &format!("the units are: {symbols}"))
 }

@@ -1,8 +1,8 @@
 //! The `load` statement, and the calls that ask for forces.
 
-use super::expr::{Bearer, ExprId, Term};
 use super::expression::{Quantity, Value};
 use super::functions::Call;
+use super::terms::{Bearer, ExprId, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, Load, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
@@ -129,7 +129,7 @@ impl Checker<'_> {
 
     /// The last drive among the arguments, or else the only one.
     fn moving_drive(&mut self, call: &Call) -> Option<DriveId> {
-        self.has_drive(call.span)?;
+        self.require_drive(call.span)?;
         let named = call.values.iter().rev().find_map(|value| {
             if let Value::Drive(drive) = value {
                 Some(*drive)

@@ -1,7 +1,7 @@
 //! Calls, resolved by their arguments: arithmetic, and the measures of a pose.
 
-use super::expr::{ExprId, Measure, Term};
 use super::expression::{Quantity, Value};
+use super::terms::{Measure, Term};
 use super::units::Dimension;
 use super::{Checker, PointId};
 use crate::diagnostic::{Code, Diagnostic};
@@ -75,28 +75,6 @@ impl Checker<'_> {
             Measure::Y(point)
         };
         Some(self.emit(Term::Measure(measure), Dimension::LENGTH, span))
-    }
-
-    pub(super) fn hypot(&mut self, sides: [Quantity; 2], span: Span) -> Quantity {
-        let dimension = sides[0].dimension;
-        let squares = sides.map(|side| self.unary(Unary::Square, side, dimension, span));
-        let sum = self.binary(Binary::Add, squares, dimension, span);
-        self.unary(Unary::SqrtOfSquare, sum, dimension, span)
-    }
-
-    pub(super) fn offset(
-        &mut self,
-        from: [ExprId; 2],
-        to: [ExprId; 2],
-        span: Span,
-    ) -> [Quantity; 2] {
-        [0, 1].map(|axis| {
-            self.emit(
-                Term::Binary(Binary::Sub, to[axis], from[axis]),
-                Dimension::LENGTH,
-                span,
-            )
-        })
     }
 
     pub(super) fn wrong_arguments(&mut self, call: &Call) -> Option<Quantity> {

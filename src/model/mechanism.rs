@@ -1,6 +1,6 @@
 //! What a file describes.
 
-use super::expr::{Expr, ExprId};
+use super::terms::{Expr, ExprId};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
 use crate::ids::{TiVec, id};

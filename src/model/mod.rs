@@ -17,7 +17,8 @@
 
 mod branches;
 mod declare;
-mod expr;
+mod dimensions;
+mod emit;
 mod expression;
 mod forces;
 mod functions;
@@ -28,6 +29,7 @@ mod order;
 mod parts;
 mod pivots;
 mod statements;
+mod terms;
 mod tolerances;
 mod units;
 mod units_line;
@@ -43,8 +45,8 @@ use crate::text::Span;
 use expression::Value;
 use lookup::Symbol;
 
-pub use expr::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use mechanism::*;
+pub use terms::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
 /// Checks a parsed file. Whatever has no error is in the model, however much else has one.

@@ -1,8 +1,8 @@
 //! Calls that look beyond one pose: rates, other poses, extremes, roots and limits.
 
-use super::expr::{ExprId, Extreme, MotionQuery, Stage, Term};
 use super::expression::{Quantity, Value};
 use super::functions::Call;
+use super::terms::{ExprId, Extreme, MotionQuery, Stage, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId};
 use crate::diagnostic::{Code, Diagnostic};
@@ -42,7 +42,7 @@ impl Checker<'_> {
                     self.model.drives[drive].dimension,
                 )
             }
-            ("at" | "change", [_, _, ..], _) => return self.elsewhere(call),
+            ("at" | "change", [_, _, ..], _) => return self.in_other_pose(call),
             ("solve", &[_, equation], &[Value::Drive(drive), _]) => {
                 let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
                     return self.wrong_arguments(call);
@@ -102,7 +102,7 @@ impl Checker<'_> {
     }
 
     fn in_time(&mut self, value: Quantity, order: u8, span: Span) -> Option<Quantity> {
-        self.has_drive(span)?;
+        self.require_drive(span)?;
         (0..order).try_fold(value, |value, _| {
             self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span)
         })
@@ -125,7 +125,7 @@ impl Checker<'_> {
     }
 
     /// `at` and `change`.
-    fn elsewhere(&mut self, call: &Call) -> Option<Quantity> {
+    fn in_other_pose(&mut self, call: &Call) -> Option<Quantity> {
         let value = self.in_any_pose(call.arguments[0])?;
         let mut targets: Vec<(DriveId, ExprId)> = Vec::new();
         for &argument in &call.arguments[1..] {
@@ -194,7 +194,7 @@ impl Checker<'_> {
 
     /// The drive in the second argument, or else the only one.
     fn drive_of(&mut self, call: &Call) -> Option<DriveId> {
-        self.has_drive(call.span)?;
+        self.require_drive(call.span)?;
         match (call.values, self.model.drives.raw.as_slice()) {
             (&[_, Value::Drive(drive)], _) => Some(drive),
             (_, [_]) => Some(DriveId::FIRST),
@@ -213,7 +213,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn has_drive(&mut self, span: Span) -> Option<()> {
+    pub(super) fn require_drive(&mut self, span: Span) -> Option<()> {
         if self.model.drives.is_empty() && !self.model.incomplete {
             let message = format!(
                 "{} needs a drive, and the file has none",

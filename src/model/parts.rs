@@ -1,7 +1,7 @@
 //! The statements that build the mechanism: points, links, sliders, drives and triangles.
 
-use super::expr::{ExprId, Term};
 use super::expression::Value;
+use super::terms::{ExprId, Term};
 use super::units::Dimension;
 use super::{
     Checker, DriveId, Driven, Guide, Line, LinkId, Place, PointId, Symbol, Triangle, TriangleId,
@@ -26,7 +26,7 @@ impl Checker<'_> {
             }
             (StatementKind::Joint { at, .. }, Symbol::Point(point)) => {
                 self.model.points[point].drawn =
-                    Some(self.vector(at, Dimension::LENGTH, Self::link_slot))
+                    Some(self.vector(at, Dimension::LENGTH, Self::drawn_value))
             }
             (StatementKind::Link { length, .. }, Symbol::Link(link)) => self.link(link, *length),
             (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => {
@@ -53,7 +53,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn coordinates(&mut self, coordinates: &Coordinates) -> [ExprId; 2] {
-        self.vector(coordinates, Dimension::LENGTH, Self::slot)
+        self.vector(coordinates, Dimension::LENGTH, Self::fixed_value)
     }
 
     /// Its x and y, each part being read by `read`.
@@ -134,7 +134,7 @@ impl Checker<'_> {
         let (stated, span) = match length {
             Some(length) => {
                 self.links[link].length_span = self.span(length.value);
-                let nominal = self.link_slot(length.value, Dimension::LENGTH);
+                let nominal = self.drawn_value(length.value, Dimension::LENGTH);
                 (
                     self.toleranced(self.stored(nominal), length, "", None).expr,
                     self.span(length.value),
@@ -162,14 +162,14 @@ impl Checker<'_> {
     fn point_on_link(&mut self, point: PointId, link: &Name, place: &StatedPlace) {
         let (place, span) = match place {
             StatedPlace::At(at) => (
-                Place::At(self.vector(at, Dimension::LENGTH, Self::link_slot)),
+                Place::At(self.vector(at, Dimension::LENGTH, Self::drawn_value)),
                 at.span,
             ),
             StatedPlace::Sides { distances, left } => {
                 let span = self.span(distances[0]).to(self.span(distances[1]));
                 (
                     Place::Sides {
-                        distances: distances.map(|each| self.link_slot(each, Dimension::LENGTH)),
+                        distances: distances.map(|each| self.drawn_value(each, Dimension::LENGTH)),
                         left: *left,
                     },
                     span,
@@ -226,7 +226,7 @@ impl Checker<'_> {
             },
             _ => origin.map(|origin| Line::AtAngle {
                 origin,
-                angle: self.slot(direction, Dimension::ANGLE),
+                angle: self.fixed_value(direction, Dimension::ANGLE),
             }),
         };
         if line.is_none() && !self.model.incomplete {
@@ -249,14 +249,16 @@ impl Checker<'_> {
         let dimension = self.model.drives[id].dimension;
         let per_second = |power| dimension.times(Dimension::TIME, power).unwrap_or_default();
         let target = self.driven(stated);
-        let start = stated.start.map(|start| self.slot(start, dimension));
+        let start = stated.start.map(|start| self.fixed_value(start, dimension));
         let travel = stated
             .travel
-            .map(|ends| ends.map(|end| self.slot(end, dimension)));
-        let speed = stated.speed.map(|speed| self.slot(speed, per_second(-1.0)));
+            .map(|ends| ends.map(|end| self.fixed_value(end, dimension)));
+        let speed = stated
+            .speed
+            .map(|speed| self.fixed_value(speed, per_second(-1.0)));
         let acceleration = stated
             .acceleration
-            .map(|acceleration| self.slot(acceleration, per_second(-2.0)));
+            .map(|acceleration| self.fixed_value(acceleration, per_second(-2.0)));
         self.model.incomplete |= target.is_none();
         let drive = &mut self.model.drives[id];
         (drive.target, drive.start, drive.travel) = (target, start, travel);

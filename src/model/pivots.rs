@@ -5,7 +5,7 @@
 //! that they are measured from, see each ground point in its nominal place.
 
 use super::Checker;
-use super::expr::{ExprId, Term};
+use super::terms::{ExprId, Term};
 use super::units::Dimension;
 use crate::syntax::tree::SyntaxId;
 
@@ -17,16 +17,16 @@ impl Checker<'_> {
             return (stated, stated);
         }
         let (built, drawn) = (
-            self.like(stated, Term::Pivot(stated)),
-            self.like(stated, Term::Nominal(stated)),
+            self.emit_like(stated, Term::Pivot(stated)),
+            self.emit_like(stated, Term::Nominal(stated)),
         );
         self.as_drawn.insert(built, drawn);
         (built, drawn)
     }
 
-    /// As [`Checker::slot`], for a dimension of a link or of the drawing.
-    pub(super) fn link_slot(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
-        let stated = self.slot(id, dimension);
+    /// As [`Checker::fixed_value`], for a dimension of a link or of the drawing.
+    pub(super) fn drawn_value(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
+        let stated = self.fixed_value(id, dimension);
         if self.as_drawn.is_empty() {
             stated
         } else {
@@ -72,11 +72,11 @@ impl Checker<'_> {
             // A link's length and a nominal value are as drawn already.
             _ => return id,
         };
-        self.like(id, copy)
+        self.emit_like(id, copy)
     }
 
     /// A term with the dimension and the place in the file of another expression.
-    fn like(&mut self, other: ExprId, term: Term) -> ExprId {
+    fn emit_like(&mut self, other: ExprId, term: Term) -> ExprId {
         let (dimension, span) = (
             self.model.exprs[other].dimension,
             self.model.exprs[other].span,

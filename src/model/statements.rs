@@ -1,7 +1,7 @@
 //! The statements that name, show or test values.
 
-use super::expr::{ExprId, Stage, Term};
 use super::expression::{Quantity, Value};
+use super::terms::{ExprId, Stage, Term};
 use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
@@ -22,7 +22,7 @@ impl Checker<'_> {
         self.check_expressions(statement.exprs.clone());
         match (&statement.kind, self.subjects[id]) {
             (StatementKind::Let { name, value }, Some(_)) => {
-                self.definitions[id] = self.define(name, *value);
+                self.definitions[id] = self.named_value(name, *value);
             }
             (StatementKind::Query { name, value }, Some(_))
             | (StatementKind::ExtraQuery { label: name, value }, _) => {
@@ -76,23 +76,23 @@ impl Checker<'_> {
             Some(_) => Some(self.scaled(value, unit.size, dimension, span)),
             None => self.coerce(value, dimension, span),
         };
-        if let Some(value) = value.and_then(|value| self.fixed(value, span)) {
+        if let Some(value) = value.and_then(|value| self.require_fixed(value, span)) {
             self.scaled(value, 1.0, dimension, span);
         }
     }
 
     /// A dimension of the mechanism. After an error it is still there, with no value.
-    pub(super) fn slot(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
+    pub(super) fn fixed_value(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
         let value = self
             .expect(id, dimension)
-            .and_then(|value| self.fixed(value, span));
+            .and_then(|value| self.require_fixed(value, span));
         value
             .unwrap_or_else(|| self.emit(Term::NoValue, dimension, span))
             .expr
     }
 
-    fn fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
+    fn require_fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
         if self.model.exprs[value.expr].stage == Stage::Fixed {
             return Some(value);
         }
@@ -105,7 +105,7 @@ impl Checker<'_> {
         None
     }
 
-    fn define(&mut self, name: &Name, stated: Toleranced) -> Value {
+    fn named_value(&mut self, name: &Name, stated: Toleranced) -> Value {
         let value = self.quantity(stated.value);
         let dimension = value.map(|value| value.dimension);
         let written = self.tree.exprs[..=stated.value].iter().rev();
@@ -172,7 +172,9 @@ impl Checker<'_> {
             (Some(Keyword::Load), _) => self.model.lacks_a_load = true,
             (Some(Keyword::Query), Some(name)) => self.broken_query(id, name, statement.span),
             (Some(Keyword::Joint), Some(name)) => self.broken_joint(name, statement.span),
-            (Some(Keyword::Branch) | None, Some(name)) => self.doubt(name, statement.span),
+            (Some(Keyword::Branch) | None, Some(name)) => {
+                self.mark_branch_unknown(name, statement.span)
+            }
             _ => {}
         }
     }

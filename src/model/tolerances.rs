@@ -1,7 +1,7 @@
 //! `+-` on a value.
 
-use super::expr::Term;
 use super::expression::Quantity;
+use super::terms::Term;
 use super::units::ShownUnit;
 use super::{Checker, Tolerance};
 use crate::model::ToleranceId;
@@ -24,11 +24,11 @@ impl Checker<'_> {
             return nominal;
         };
         let [plus, minus] = tolerance.amounts;
-        let above = self.slot(plus, nominal.dimension);
+        let above = self.fixed_value(plus, nominal.dimension);
         let below = if self.span(minus) == self.span(plus) {
             above
         } else {
-            self.slot(minus, nominal.dimension)
+            self.fixed_value(minus, nominal.dimension)
         };
         self.model.tolerances.push(Tolerance {
             name: part.to_owned(),

@@ -2,7 +2,7 @@
 //! units from it.
 
 use super::Checker;
-use super::expression::unknown_unit;
+use super::dimensions::unknown_unit;
 use super::units::{self, Units};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::tree::{Keyword, Name, Statement, StatementKind};
