@@ -1,6 +1,9 @@
-//! The `branch` statement.
+//! Checks the `branch` statement, which picks one of the ways to assemble the start pose.
+//!
+//! Only its form and its names are checked here. Whether any assembly fits it is the solver's
+//! question.
 
-use super::{Branch, BranchRule, Checker, PointId, SliderId, Symbol, Triangle, TriangleBranch};
+use super::{Branch, BranchRule, Checker, SliderId, Symbol, Triangle, TriangleBranch};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::tree::{BranchForm, BranchWord, Name, StatementKind};
 use crate::text::{Span, quoted};
@@ -34,13 +37,15 @@ impl Checker<'_> {
         }
     }
 
-    /// Notes that a statement about the subject's branch has an error, so that no default stands in for it.
+    /// Notes that a statement about the subject's branch has an error, so that no default stands in
+    /// for it.
     pub(super) fn mark_branch_unknown(&mut self, subject: &Name, statement: Span) {
         let rule = match self.symbol(&subject.text) {
             Some(Symbol::Point(point)) => BranchRule::UnknownFor(point),
             Some(Symbol::Slider(slider)) => BranchRule::UnknownOn(slider),
             Some(Symbol::Triangle(triangle)) => {
-                return self.model.triangles[triangle].is_doubted = true;
+                self.model.triangles[triangle].is_doubted = true;
+                return;
             }
             _ => return,
         };
@@ -72,7 +77,7 @@ impl Checker<'_> {
             BranchForm::Beside { left, line } => {
                 let [point, from, to] =
                     [subject, &line[0], &line[1]].map(|name| self.point_named(name));
-                let (point, from, to): (PointId, _, _) = (point?, from?, to?);
+                let (point, from, to) = (point?, from?, to?);
                 if point == from || point == to || from == to {
                     let span = subject.span.to(line[1].span);
                     self.invalid(
@@ -91,32 +96,31 @@ impl Checker<'_> {
         })
     }
 
-    /// A slider, by its own name or by that of the point that it alone guides.
+    /// A slider, by its own name or by that of the point or link that it alone guides.
     fn slider_named(&mut self, name: &Name) -> Option<SliderId> {
         let found = self.look_up(&name.text, name.span)?;
         if let Symbol::Slider(slider) = found {
             return Some(slider);
         }
+        let statements = self.tree.statements.iter().zip(&self.subjects);
         let mut guiding =
-            self.tree
-                .statements
-                .iter()
-                .zip(&self.subjects)
-                .filter_map(|pair| match (&pair.0.kind, pair.1) {
-                    (StatementKind::Slider { rider, .. }, Some(Symbol::Slider(slider)))
-                        if rider.text == name.text =>
-                    {
-                        Some(*slider)
-                    }
-                    _ => None,
-                });
+            statements.filter_map(|(statement, &subject)| match (&statement.kind, subject) {
+                (StatementKind::Slider { rider, .. }, Some(Symbol::Slider(slider)))
+                    if rider.text == name.text =>
+                {
+                    Some(slider)
+                }
+                _ => None,
+            });
         match (guiding.next(), guiding.next()) {
             (Some(slider), None) => Some(slider),
+            // Its slider may be the statement that has an error.
             (None, _) if self.model.incomplete => None,
             _ => self.wrong_kind(name, found, "a slider"),
         }
     }
 
+    /// `branch t.B acute`.
     fn triangle_branch(
         &mut self,
         subject: &Name,

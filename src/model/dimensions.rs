@@ -21,10 +21,12 @@ impl Checker<'_> {
         self.coerce(value, dimension, self.span(id))
     }
 
-    /// Both expressions in one dimension, as `+`, `-` and comparisons need them.
+    /// Both expressions in one dimension, as `+`, `-` and comparisons need them. A literal takes
+    /// that of the other side. `verb` completes "cannot …" in the error.
     pub(super) fn alike(&mut self, ids: [SyntaxId; 2], verb: &str) -> Option<[Quantity; 2]> {
-        let ([left, right], [left_span, right_span]) =
-            (ids.map(|id| self.quantity(id)), ids.map(|id| self.span(id)));
+        let [left_span, right_span] = ids.map(|id| self.span(id));
+        // Both are read before either can fail, so that both get their errors.
+        let [left, right] = ids.map(|id| self.quantity(id));
         let (left, right) = (left?, right?);
         if left.dimension == Dimension::NONE {
             return Some([self.coerce(left, right.dimension, left_span)?, right]);
@@ -33,19 +35,15 @@ impl Checker<'_> {
             return Some([left, self.coerce(right, left.dimension, right_span)?]);
         }
         let [first, second] = [left, right].map(|side| self.model.units.describe(side.dimension));
-        let error = Diagnostic::new(
-            Code::DimensionMismatch,
-            left_span.to(right_span),
-            format!("cannot {verb} {first} and {second}"),
-        );
-        self.report(
-            error
-                .with_label(left_span, first)
-                .with_label(right_span, second),
-        );
+        let message = format!("cannot {verb} {first} and {second}");
+        let error = Diagnostic::new(Code::DimensionMismatch, left_span.to(right_span), message)
+            .with_label(left_span, first)
+            .with_label(right_span, second);
+        self.report(error);
         None
     }
 
+    /// The value, if it has the `wanted` dimension or is a literal that can take it.
     pub(super) fn coerce(
         &mut self,
         value: Quantity,
@@ -68,6 +66,7 @@ impl Checker<'_> {
         }
         match (value.literal, units.for_literal(wanted)) {
             (Some(_), Some(size)) => return Some(self.scaled(value, size, wanted, span)),
+            // Zero is the same in every unit.
             (Some(0.0), None) => return Some(self.scaled(value, 1.0, wanted, span)),
             (Some(_), None) if units.broken => {}
             _ => self.report(self.missing_unit(value, wanted, span)),
@@ -75,6 +74,7 @@ impl Checker<'_> {
         None
     }
 
+    /// The dimension of a written unit, and its symbol and size.
     pub(super) fn unit(&mut self, unit: &tree::Unit) -> Option<(Dimension, ShownUnit)> {
         let (mut dimension, mut factors) = (Dimension::NONE, Vec::new());
         for &(span, power) in &unit.factors {
@@ -96,24 +96,21 @@ impl Checker<'_> {
         power: f64,
         span: Span,
     ) -> Option<Dimension> {
-        let product = first.times(second, power);
-        if product.is_none() {
-            self.report(if power.fract() == 0.0 {
-                let message = format!(
-                    "a unit would be raised past the power {}",
-                    Dimension::MOST_POWER
-                );
-                Diagnostic::new(Code::LimitExceeded, span, message)
-            } else {
-                let message = format!(
-                    "this root of {} has no unit",
-                    self.model.units.describe(second)
-                );
-                Diagnostic::new(Code::DimensionMismatch, span, message)
-                    .with_help("units take only whole powers")
-            });
+        if let Some(product) = first.times(second, power) {
+            return Some(product);
         }
-        product
+        let error = if power.fract() == 0.0 {
+            let most = Dimension::MOST_POWER;
+            let message = format!("a unit would be raised past the power {most}");
+            Diagnostic::new(Code::LimitExceeded, span, message)
+        } else {
+            let base = self.model.units.describe(second);
+            let message = format!("this root of {base} has no unit");
+            Diagnostic::new(Code::DimensionMismatch, span, message)
+                .with_help("units take only whole powers")
+        };
+        self.report(error);
+        None
     }
 
     fn named_unit(&mut self, name: &Name) -> Option<&'static NamedUnit> {
@@ -125,48 +122,55 @@ impl Checker<'_> {
         found
     }
 
+    /// The error for a plain number at `span`, with the text that would mend it.
     fn missing_unit(&self, value: Quantity, wanted: Dimension, span: Span) -> Diagnostic {
-        let (text, units) = (span.of(self.source), &self.model.units);
+        let text = span.of(self.source);
+        let needed = self.model.units.describe(wanted);
         let message = format!(
-            "{} is a plain number, where {} is needed",
-            quoted(text),
-            units.describe(wanted)
+            "{} is a plain number, where {needed} is needed",
+            quoted(text)
         );
         let error = Diagnostic::new(Code::MissingUnit, span, message);
-        let in_radians = wanted == Dimension::ANGLE && (text.contains("pi") || text.contains('π'));
-        let symbol = if in_radians {
+
+        // Whoever writes an angle with pi means radians, whatever the file's unit is.
+        let symbol = if wanted == Dimension::ANGLE && (text.contains("pi") || text.contains('π')) {
             "rad".to_owned()
         } else {
-            units.shown(wanted).symbol
+            self.model.units.shown(wanted).symbol
         };
-        let with_unit = |span: Span| match span.of(self.source) {
-            text if text.parse::<f64>().is_ok() => format!("{text} {symbol}"),
-            text => format!("({text}) {symbol}"),
+        // For `let r = 12`, the unit belongs in the `let`.
+        let in_let = self.bare_number_of_let(value);
+        let place = in_let.unwrap_or(span);
+        let mended = match place.of(self.source) {
+            number if number.parse::<f64>().is_ok() => format!("{number} {symbol}"),
+            formula => format!("({formula}) {symbol}"),
         };
-        let remedy = |span: Span| Remedy::Replace(span, with_unit(span));
-        match self.model.exprs[value.expr].term {
-            Term::Let(_, stated) if matches!(self.model.exprs[stated].term, Term::Number(_)) => {
-                let stated = self.model.exprs[stated].span;
-                let help = format!(
-                    "a `let` keeps no unit from its use; write {}",
-                    quoted(&with_unit(stated))
-                );
-                error
-                    .with_help(help)
-                    .with_remedies([remedy(stated)])
-                    .with_label(stated, "this has no unit")
-                    .with_label(span, units.describe(wanted))
-            }
-            _ if value.literal.is_some() && Units::KINDS.contains(&wanted) => error
+        let write = format!("write {}", quoted(&mended));
+        let error = error.with_remedies([Remedy::Replace(place, mended)]);
+
+        if in_let.is_some() {
+            error
+                .with_help(format!("a `let` keeps no unit from its use; {write}"))
+                .with_label(place, "this has no unit")
+                .with_label(span, needed)
+        } else if value.literal.is_some() && Units::KINDS.contains(&wanted) {
+            error
                 .with_help(format!(
-                    "write {}, or state the file's units: `units mm, deg`",
-                    quoted(&with_unit(span))
+                    "{write}, or state the file's units: `units mm, deg`"
                 ))
-                .with_remedies([remedy(span), Remedy::Add("units mm, deg".to_owned())]),
-            _ => error
-                .with_help(format!("write {}", quoted(&with_unit(span))))
-                .with_remedies([remedy(span)]),
+                .with_remedies([Remedy::Add("units mm, deg".to_owned())])
+        } else {
+            error.with_help(write)
         }
+    }
+
+    /// Where the number stands, if the value is a `let` that states just a number.
+    fn bare_number_of_let(&self, value: Quantity) -> Option<Span> {
+        let Term::Let(_, stated) = self.model.exprs[value.expr].term else {
+            return None;
+        };
+        let stated = &self.model.exprs[stated];
+        matches!(stated.term, Term::Number(_)).then_some(stated.span)
     }
 }
 

@@ -1,10 +1,13 @@
-//! Checks the dimensions of expressions, and gives literals the file's units where their place calls for one.
+//! Checks the expressions of the tree, other than calls.
+//!
+//! Operands come first in the tree's list, so one loop over it finds each expression's [`Value`]
+//! from those of its operands.
 
 use super::terms::{ExprId, Measure, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::numeric::{Binary, RADIANS_PER_DEGREE, Unary};
+use crate::numeric::{Binary, RADIANS_PER_DEGREE};
 use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
 use crate::text::{Span, quoted};
 
@@ -19,14 +22,17 @@ pub(super) enum Value {
     Triangle(TriangleId),
     /// `theta = 60` or `e == value`; the function that takes it reads its sides.
     Clause,
+    /// It has an error, which has been reported.
     Error,
 }
 
+/// A number with a dimension, as opposed to a part of the mechanism.
 #[derive(Clone, Copy)]
 pub(super) struct Quantity {
     pub expr: ExprId,
     pub dimension: Dimension,
-    /// The value of a literal, or of arithmetic on literals alone.
+    /// Its value, if it is a number as written or arithmetic on such numbers alone. Only then may
+    /// it take its unit from its place.
     pub literal: Option<f64>,
 }
 
@@ -41,6 +47,7 @@ impl Checker<'_> {
         self.tree.exprs[id].span
     }
 
+    /// The expression, where a number is needed. A drive's name stands for its value.
     pub(super) fn quantity(&mut self, id: SyntaxId) -> Option<Quantity> {
         let span = self.span(id);
         let name = || span.of(self.source);
@@ -77,10 +84,12 @@ impl Checker<'_> {
         None
     }
 
+    /// `None` after an error.
     fn check_expression(&mut self, id: SyntaxId) -> Option<Value> {
         let tree::Expr { kind, span } = &self.tree.exprs[id];
         let span = *span;
         Some(Value::Quantity(match kind {
+            // Only `pi` is reserved. `PI` means the same, unless the file declares it.
             ExprKind::Name(name) if !name.eq_ignore_ascii_case("pi") || self.is_declared(name) => {
                 return self.value_of_name(name, span);
             }
@@ -93,17 +102,14 @@ impl Checker<'_> {
             },
             ExprKind::Member(subject, member) => self.member(*subject, member, span)?,
             ExprKind::WithUnit(value, unit) => {
-                let (value, (dimension, unit)) =
-                    (self.expect(*value, Dimension::NONE), self.unit(unit)?);
+                let value = self.expect(*value, Dimension::NONE);
+                let (dimension, unit) = self.unit(unit)?;
                 self.scaled(value?, unit.size, dimension, span)
             }
             ExprKind::Converted(value, unit) => self.converted(*value, unit, span)?,
             ExprKind::Negated(value) => {
                 let value = self.quantity(*value)?;
-                Quantity {
-                    literal: value.literal.map(|value| -value),
-                    ..self.unary(Unary::Neg, value, value.dimension, span)
-                }
+                self.negated(value, span)
             }
             ExprKind::Binary(Operator::Divide, above, below)
                 if self.is_fraction(*above, *below) =>
@@ -131,24 +137,25 @@ impl Checker<'_> {
         })
     }
 
+    /// `P.x`, `t.area`.
     fn member(&mut self, subject: SyntaxId, member: &Name, span: Span) -> Option<Quantity> {
         let part = Triangle::PARTS.iter().position(|part| *part == member.text);
-        let part = part.or(member.text.eq_ignore_ascii_case("area").then_some(6));
+        let part = part.or(member
+            .text
+            .eq_ignore_ascii_case("area")
+            .then_some(Triangle::AREA));
         let help = match (self.values[subject], member.text.as_str(), part) {
             (Value::Error, ..) => return None,
             (Value::Point(point), "x" | "X", _) => return self.coordinate(point, 0, span),
             (Value::Point(point), "y" | "Y", _) => return self.coordinate(point, 1, span),
             (Value::Triangle(triangle), _, Some(part)) => {
-                self.model.triangles[triangle]
+                // No part is given if the triangle's statement has an error.
+                let is_sound = self.model.triangles[triangle]
                     .given
                     .iter()
-                    .flatten()
-                    .next()?;
-                return Some(self.emit(
-                    Term::TrianglePart(triangle, part),
-                    Triangle::dimension(part),
-                    span,
-                ));
+                    .any(Option::is_some);
+                let term = Term::TrianglePart(triangle, part);
+                return is_sound.then(|| self.emit(term, Triangle::dimension(part), span));
             }
             (Value::Point(_), ..) => "a point has `x` and `y`",
             (Value::Triangle(_), ..) => {
@@ -166,40 +173,40 @@ impl Checker<'_> {
         None
     }
 
+    /// `value as unit`. The value stays in internal units, and only its query shows it in that
+    /// unit. But `as` may drop radians, as in `r * omega as mm/s`, which does change the number.
     fn converted(&mut self, value: SyntaxId, unit: &tree::Unit, span: Span) -> Option<Quantity> {
-        let (found, (wanted, _)) = (self.quantity(value), self.unit(unit)?);
+        let found = self.quantity(value);
+        let (wanted, _) = self.unit(unit)?;
         let found = found?;
         if found.dimension == wanted {
             return Some(found);
         }
         if found.dimension.without_angle() == wanted {
-            return Some(self.scaled(
-                found,
-                RADIANS_PER_DEGREE.powi(found.dimension.angle_power()),
-                wanted,
-                span,
-            ));
+            let to_radians = RADIANS_PER_DEGREE.powi(found.dimension.angle_power());
+            return Some(self.scaled(found, to_radians, wanted, span));
         }
+
         let [from, to] =
             [found.dimension, wanted].map(|dimension| self.model.units.describe(dimension));
-        let code = if found.dimension == Dimension::NONE {
+        let is_plain = found.dimension == Dimension::NONE;
+        let code = if is_plain {
             Code::MissingUnit
         } else {
             Code::DimensionMismatch
         };
-        let error = Diagnostic::new(code, span, format!("cannot show {from} as {to}"));
-        let error = error
+        let mut error = Diagnostic::new(code, span, format!("cannot show {from} as {to}"))
             .with_label(self.span(value), from)
             .with_label(unit.span, to);
-        self.report(match found.dimension {
-            dimension if dimension == wanted.without_angle() => {
-                error.with_help("`as` drops radians but does not add them; multiply by `1 rad`")
-            }
-            Dimension::NONE => error.with_help(
+        if found.dimension == wanted.without_angle() {
+            error =
+                error.with_help("`as` drops radians but does not add them; multiply by `1 rad`");
+        } else if is_plain {
+            error = error.with_help(
                 "`as` converts; to give a number its unit, write the unit right after it",
-            ),
-            _ => error,
-        });
+            );
+        }
+        self.report(error);
         None
     }
 
@@ -209,6 +216,7 @@ impl Checker<'_> {
         ids: [SyntaxId; 2],
         span: Span,
     ) -> Option<Quantity> {
+        // `fold` does the same operation on literals.
         let (kind, fold): (Binary, fn(f64, f64) -> f64) = match operator {
             Operator::Add => (Binary::Add, |a, b| a + b),
             Operator::Subtract => (Binary::Sub, |a, b| a - b),
@@ -253,16 +261,22 @@ impl Checker<'_> {
         })
     }
 
-    /// `sqrt(2)/2 in` is a fraction like `3/8 in`, but only a dimension tells it from `x/2 in`.
+    /// Whether a unit after the divisor is meant for the whole quotient, as in `sqrt(2)/2 in`.
+    ///
+    /// The grammar settles that for `3/8 in`. Here only the dimension tells it from `x/2 in`: a
+    /// plain number, a `/` with no spaces, and a bare number with its unit.
     fn is_fraction(&self, above: SyntaxId, below: SyntaxId) -> bool {
-        let is_plain = matches!(self.values[above], Value::Quantity(above) if above.dimension == Dimension::NONE);
-        let has_unit = matches!(self.tree.exprs[below].kind, ExprKind::WithUnit(number, _) if matches!(self.tree.exprs[number].kind, ExprKind::Number(_)) && self.span(number).start == self.span(below).start);
-        is_plain
-            && has_unit
-            && self
-                .source
-                .get(self.span(above).end..self.span(below).start)
-                == Some("/")
+        let (Value::Quantity(dividend), &ExprKind::WithUnit(divisor, _)) =
+            (self.values[above], &self.tree.exprs[below].kind)
+        else {
+            return false;
+        };
+        let is_bare_number = matches!(self.tree.exprs[divisor].kind, ExprKind::Number(_))
+            && self.span(divisor).start == self.span(below).start;
+        let between = self
+            .source
+            .get(self.span(above).end..self.span(below).start);
+        dividend.dimension == Dimension::NONE && is_bare_number && between == Some("/")
     }
 
     fn fraction(&mut self, above: SyntaxId, below: SyntaxId, span: Span) -> Option<Quantity> {
@@ -271,10 +285,8 @@ impl Checker<'_> {
         else {
             return None;
         };
-        let (fraction, (dimension, unit)) = (
-            self.arithmetic(Operator::Divide, [above, *number], span)?,
-            self.unit(unit)?,
-        );
+        let fraction = self.arithmetic(Operator::Divide, [above, *number], span)?;
+        let (dimension, unit) = self.unit(unit)?;
         Some(self.scaled(fraction, unit.size, dimension, span))
     }
 }

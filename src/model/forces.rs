@@ -1,4 +1,8 @@
-//! The `load` statement, and the calls that ask for forces.
+//! Checks the `load` statement, and the calls that ask for forces.
+//!
+//! An effort or a reaction depends on every load, though it names none. So the loads are checked
+//! before all other statements, and a force that is asked for while one is still unchecked must be
+//! read by a load: that is a cycle.
 
 use super::expression::{Quantity, Value};
 use super::functions::Call;
@@ -13,13 +17,14 @@ impl Checker<'_> {
     pub(super) fn load(&mut self, subject: &Name, value: &tree::Load) {
         self.loads_left -= 1;
         let Some(load) = self.checked_load(subject, value) else {
-            return self.model.lacks_a_load = true;
+            self.model.lacks_a_load = true;
+            return;
         };
-        let orders = load
-            .parts()
-            .iter()
-            .map(|&part| self.model.exprs[part].derivative_order);
-        self.loads_order = orders.fold(self.loads_order, u8::max);
+        for &part in load.parts() {
+            self.loads_order = self
+                .loads_order
+                .max(self.model.exprs[part].derivative_order);
+        }
         self.model.loads.push(load);
     }
 
@@ -49,18 +54,16 @@ impl Checker<'_> {
             self.report(Diagnostic::new(Code::Cycle, call.span, message).with_help(help));
             return None;
         }
-        let turns = matches!(term, Term::Effort(drive) if self.model.drives[drive].dimension == Dimension::ANGLE);
-        Some(self.emit(
-            term,
-            if turns {
+        let dimension = match term {
+            Term::Effort(drive) if self.model.drives[drive].dimension == Dimension::ANGLE => {
                 Dimension::TORQUE
-            } else {
-                Dimension::FORCE
-            },
-            call.span,
-        ))
+            }
+            _ => Dimension::FORCE,
+        };
+        Some(self.emit(term, dimension, call.span))
     }
 
+    /// A point takes a force, and a link a torque.
     fn checked_load(&mut self, subject: &Name, value: &tree::Load) -> Option<Load> {
         let name = quoted(&subject.text);
         let (span, message, help) = match (self.look_up(&subject.text, subject.span)?, value) {
@@ -99,43 +102,35 @@ impl Checker<'_> {
         None
     }
 
-    /// After an error it is still there, with no value.
+    /// A torque or a component of a force. Unlike a dimension, it may follow the pose.
     fn load_part(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
         let value = self
             .in_any_pose(id)
             .and_then(|value| self.coerce(value, dimension, span));
-        value
-            .unwrap_or_else(|| self.emit(Term::NoValue, dimension, span))
-            .expr
+        self.or_no_value(value, dimension, span)
     }
 
+    /// `|d input / d output|`, with angles in radians.
     fn advantage(&mut self, call: &Call) -> Option<Quantity> {
         let [output, input] = [0, 1].map(|index| self.in_any_pose(call.arguments[index]));
         let (output, input, drive) = (output?, input?, self.moving_drive(call)?);
+        // Both are differentiated, so the limit on the order applies to the higher one.
         let order = |value: &Quantity| self.model.exprs[value.expr].derivative_order;
-        let highest = std::cmp::max_by_key(output, input, order);
         let of = Quantity {
             dimension: input.dimension.without_angle(),
-            ..highest
+            ..std::cmp::max_by_key(output, input, order)
         };
-        self.derivative(
-            Term::Advantage([output.expr, input.expr], drive),
-            of,
-            output.dimension.without_angle(),
-            call.span,
-        )
+        let term = Term::Advantage([output.expr, input.expr], drive);
+        self.derivative(term, of, output.dimension.without_angle(), call.span)
     }
 
     /// The last drive among the arguments, or else the only one.
     fn moving_drive(&mut self, call: &Call) -> Option<DriveId> {
         self.require_drive(call.span)?;
-        let named = call.values.iter().rev().find_map(|value| {
-            if let Value::Drive(drive) = value {
-                Some(*drive)
-            } else {
-                None
-            }
+        let named = call.values.iter().rev().find_map(|value| match value {
+            Value::Drive(drive) => Some(*drive),
+            _ => None,
         });
         let drive = named.or((self.model.drives.len() == 1).then_some(DriveId::FIRST));
         if drive.is_none() {

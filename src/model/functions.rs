@@ -1,4 +1,9 @@
-//! Calls, resolved by their arguments: arithmetic, and the measures of a pose.
+//! Checks calls: the measures of a pose, and plain mathematics.
+//!
+//! A function exists if `manual::FUNCTIONS` has it. A call is then matched by its name and by what
+//! its arguments are, since `angle(link)` and `angle(P, Q)` mean different things. Each group of
+//! functions passes on what it does not match: `of_pose`, `of_numbers`, `of_motion`, `of_rates`,
+//! `of_forces`, and last `wrong_arguments`, which reports it.
 
 use super::expression::{Quantity, Value};
 use super::terms::{Measure, Term};
@@ -7,13 +12,16 @@ use super::{Checker, PointId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::manual::{self, FUNCTIONS};
 use crate::numeric::{Binary, Unary};
+use crate::syntax::decimal_comma;
 use crate::syntax::tree::{Name, SyntaxId};
 use crate::text::{Span, list, quoted};
 
 /// A call whose function is known.
 pub(super) struct Call<'a> {
+    /// In lower case.
     pub function: &'a str,
     pub arguments: &'a [SyntaxId],
+    /// What each argument stands for. None is an error.
     pub values: &'a [Value],
     pub span: Span,
 }
@@ -27,21 +35,7 @@ impl Checker<'_> {
     ) -> Option<Quantity> {
         let function = name.text.to_ascii_lowercase();
         if FUNCTIONS.iter().all(|known| known.name != function) {
-            let error = Diagnostic::new(
-                Code::UnknownName,
-                name.span,
-                format!("{} is not a function", quoted(&name.text)),
-            );
-            let otherwise = if self.is_declared(&name.text) {
-                "to multiply, write `*`"
-            } else {
-                ""
-            };
-            self.report(error.suggesting(
-                &function,
-                FUNCTIONS.iter().map(|known| known.name),
-                otherwise,
-            ));
+            self.report(self.unknown_function(name, &function));
             return None;
         }
         let values: Vec<Value> = arguments
@@ -51,7 +45,7 @@ impl Checker<'_> {
         if values.iter().any(|value| matches!(value, Value::Error)) {
             return None;
         }
-        self.measure(&Call {
+        self.of_pose(&Call {
             function: &function,
             arguments,
             values: &values,
@@ -59,7 +53,8 @@ impl Checker<'_> {
         })
     }
 
-    /// A ground point's coordinates are fixed values, so other dimensions may be built on them.
+    /// A point's x for `axis` 0, and its y for 1. Those of a ground point are fixed values, so
+    /// other dimensions may be built on them.
     pub(super) fn coordinate(
         &mut self,
         point: PointId,
@@ -77,32 +72,43 @@ impl Checker<'_> {
         Some(self.emit(Term::Measure(measure), Dimension::LENGTH, span))
     }
 
+    /// Reports a call that fits no form of its function. Always `None`.
     pub(super) fn wrong_arguments(&mut self, call: &Call) -> Option<Quantity> {
-        let commas = call
+        // `sin(1,5)` parses, as a call with two arguments.
+        let decimal_comma = call
             .arguments
             .iter()
-            .map(|&argument| self.span(argument).end);
-        let decimal = commas
-            .into_iter()
-            .find_map(|comma| crate::syntax::decimal_comma(self.source, comma));
-        let forms = manual::function(call.function)
-            .into_iter()
-            .flat_map(|function| function.forms);
-        let forms = list(
-            forms.map(|(form, _)| format!("`{}({form})`", call.function)),
-            "or",
-        );
+            .find_map(|&argument| decimal_comma(self.source, self.span(argument).end));
+        self.report(decimal_comma.unwrap_or_else(|| self.no_such_form(call)));
+        None
+    }
+
+    fn no_such_form(&self, call: &Call) -> Diagnostic {
+        let name = call.function;
         let found = match call.values {
             [] => "no arguments".to_owned(),
             values => list(values.iter().map(|value| self.kind_of(*value)), "and"),
         };
-        let error = Diagnostic::new(
+        let forms = manual::function(name).map_or(&[][..], |function| function.forms);
+        let forms = forms.iter().map(|(form, _)| format!("`{name}({form})`"));
+        Diagnostic::new(
             Code::InvalidValue,
             call.span,
-            format!("`{}` cannot take {found}", call.function),
-        );
-        self.report(decimal.unwrap_or(error.with_help(format!("it is written {forms}"))));
-        None
+            format!("`{name}` cannot take {found}"),
+        )
+        .with_help(format!("it is written {}", list(forms, "or")))
+    }
+
+    fn unknown_function(&self, name: &Name, lower_case: &str) -> Diagnostic {
+        let message = format!("{} is not a function", quoted(&name.text));
+        let otherwise = if self.is_declared(&name.text) {
+            "to multiply, write `*`"
+        } else {
+            ""
+        };
+        let known = FUNCTIONS.iter().map(|known| known.name);
+        Diagnostic::new(Code::UnknownName, name.span, message)
+            .suggesting(lower_case, known, otherwise)
     }
 
     fn kind_of(&self, value: Value) -> String {
@@ -118,7 +124,7 @@ impl Checker<'_> {
         .to_owned()
     }
 
-    fn measure(&mut self, call: &Call) -> Option<Quantity> {
+    fn of_pose(&mut self, call: &Call) -> Option<Quantity> {
         use Value::{Link, Point, Slider};
         let span = call.span;
         let is_ground = |point: PointId| self.point_statements[point].ground.is_some();
@@ -129,6 +135,7 @@ impl Checker<'_> {
                 // There is none yet where the link is part of a cycle.
                 return Some(self.stored(self.links[link].length?));
             }
+            // Between ground points they are fixed values, on which dimensions may be built.
             ("distance" | "angle", &[Point(p), Point(q)]) if is_ground(p) && is_ground(q) => {
                 let [x, y] = self.offset(
                     self.model.points[p].ground?,
@@ -151,12 +158,12 @@ impl Checker<'_> {
                 (Measure::InteriorAngle([p, q, r]), Dimension::ANGLE)
             }
             ("transmission", &[Point(point)]) => (Measure::Transmission(point), Dimension::ANGLE),
-            _ => return self.mathematics(call),
+            _ => return self.of_numbers(call),
         };
         Some(self.emit(Term::Measure(measure), dimension, span))
     }
 
-    fn mathematics(&mut self, call: &Call) -> Option<Quantity> {
+    fn of_numbers(&mut self, call: &Call) -> Option<Quantity> {
         let span = call.span;
         Some(match (call.function, call.arguments) {
             ("sqrt", &[value]) => {
@@ -218,38 +225,74 @@ impl Checker<'_> {
         })
     }
 
-    /// `min(a, b, …)`, and `max` as the least of the negatives.
+    /// `min(a, b, …)`, and `max` as `−min(−a, −b, …)`.
     fn least(&mut self, call: &Call, first: SyntaxId, others: &[SyntaxId]) -> Option<Quantity> {
-        let has_unit = |id: &SyntaxId| !matches!(self.values[*id], Value::Quantity(q) if q.dimension == Dimension::NONE);
-        let model = call
+        // The first argument with a dimension gives it to all, so `min(1, 2, r)` is a length.
+        let is_plain = |id: SyntaxId| matches!(self.values[id], Value::Quantity(value) if value.dimension == Dimension::NONE);
+        let reference = call
             .arguments
             .iter()
             .copied()
-            .find(has_unit)
+            .find(|&id| !is_plain(id))
             .unwrap_or(first);
-        let flipped = |checker: &mut Self, value: Quantity| match call.function {
-            "min" => value,
-            _ => Quantity {
-                literal: value.literal.map(|value| -value),
-                ..checker.unary(Unary::Neg, value, value.dimension, call.span)
-            },
-        };
-        // It is compared with every argument, and a drive's name would be read anew each time.
-        self.values[model] = Value::Quantity(self.quantity(model)?);
-        let [_, value] = self.alike([model, first], "compare")?;
-        let mut least = flipped(self, value);
+        // It is compared with every argument, and a drive's name would be emitted anew each time.
+        self.values[reference] = Value::Quantity(self.quantity(reference)?);
+
+        let [_, value] = self.alike([reference, first], "compare")?;
+        let mut least = self.negated_for_max(call, value);
         for &other in others {
-            let [_, value] = self.alike([model, other], "compare")?;
-            let value = flipped(self, value);
-            let literal = least
-                .literal
-                .zip(value.literal)
-                .map(|(a, b)| crate::numeric::Real::lesser(a, b));
+            let [_, value] = self.alike([reference, other], "compare")?;
+            let value = self.negated_for_max(call, value);
+            let literals = least.literal.zip(value.literal);
             least = Quantity {
-                literal,
+                literal: literals.map(|(a, b)| crate::numeric::Real::lesser(a, b)),
                 ..self.binary(Binary::Min, [least, value], value.dimension, call.span)
             };
         }
-        Some(flipped(self, least))
+        Some(self.negated_for_max(call, least))
+    }
+
+    fn negated_for_max(&mut self, call: &Call, value: Quantity) -> Quantity {
+        match call.function {
+            "min" => value,
+            _ => self.negated(value, call.span),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::manual::FUNCTIONS;
+
+    const PARTS: &str = "units mm, deg\nground A = (0, 0)\nlink crank(A, B) = 1\nlink rod(B, C) = 3\n\
+                         slider piston(C) along line(A, 0)\ndrive theta = angle(crank)\n";
+
+    /// An argument for the parameter at this index.
+    fn argument((index, parameter): (usize, &str)) -> &'static str {
+        match parameter {
+            "slider" => "piston",
+            "drive" => "theta",
+            "drive = value" => "theta = 1",
+            "e == value" => "B.x == 1",
+            _ if parameter.starts_with("link") => ["crank", "rod"][index],
+            _ if parameter.starts_with(char::is_uppercase) => ["B", "C", "A"][index],
+            _ => "1",
+        }
+    }
+
+    #[test]
+    fn every_form_in_the_manual_is_accepted() {
+        for function in FUNCTIONS {
+            for (form, _) in function.forms {
+                let arguments =
+                    Vec::from_iter(form.split_terminator(", ").enumerate().map(argument));
+                let call = format!("{}({})", function.name, arguments.join(", "));
+                let source = format!("{PARTS}query q = {call}");
+                let mut diagnostics = Vec::new();
+                let tree = crate::syntax::parse(&source, &mut diagnostics);
+                crate::model::build(&source, &tree, &mut diagnostics);
+                assert!(diagnostics.is_empty(), "{call}: {diagnostics:?}");
+            }
+        }
     }
 }

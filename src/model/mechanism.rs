@@ -1,4 +1,8 @@
-//! What a file describes.
+//! The model: what a file describes, with every name replaced by an id.
+//!
+//! It holds no numbers, only expressions for them, so one model serves for any values of its
+//! `let`s. A file with errors has a model too, which keeps all that the errors leave intact. A span
+//! called `statement` covers the whole statement.
 
 use super::terms::{Expr, ExprId};
 use super::units::{Dimension, ShownUnit, Units};
@@ -18,51 +22,69 @@ id!(ToleranceId);
 /// A value for each drive, which fixes a pose once the assembly is chosen.
 pub type DriveValues = TiVec<DriveId, f64>;
 
+/// One file's mechanism, and what the file asks about it.
 #[derive(Default)]
 pub struct Model {
     pub units: Units,
+    /// Every expression that the other fields refer to, each after its operands.
     pub exprs: TiVec<ExprId, Expr>,
+    /// Each after those that it reads, which need not be the order of the file.
     pub lets: TiVec<LetId, Let>,
+    /// In the order in which the file first names them.
     pub points: TiVec<PointId, Point>,
     pub links: TiVec<LinkId, Link>,
     pub sliders: TiVec<SliderId, Slider>,
     pub drives: TiVec<DriveId, Drive>,
+    /// Those for points and sliders, in the order of the file. A triangle holds its own.
     pub branches: Vec<Branch>,
     pub triangles: TiVec<TriangleId, Triangle>,
     pub loads: Vec<Load>,
     /// A `load` has an error, so no force is known.
     pub lacks_a_load: bool,
     pub tolerances: TiVec<ToleranceId, Tolerance>,
+    /// In the order of the file, and then the extra ones.
     pub queries: Vec<Query>,
+    /// In the order of the file. One with an error is left out.
     pub assertions: Vec<Assertion>,
+    /// Each code after `allow`, and where it stands.
     pub allowed: Vec<(Code, Span)>,
-    /// A statement that would have held something is broken, so loose parts are no news.
+    /// A statement that would have held a part has an error. Parts that are then loose are not
+    /// reported, since that error explains them.
     pub incomplete: bool,
 }
 
+/// A named value. Its expression is the [`Term::Let`](super::Term::Let) with its id.
 pub struct Let {
     pub name: String,
     /// `None` if its value has an error.
     pub dimension: Option<Dimension>,
     /// It does not depend on the mechanism, so it can be set.
     pub is_fixed: bool,
+    /// The unit that its value is written in, which a bare number for `--set` takes.
     pub written_unit: ShownUnit,
 }
 
+/// A ground pivot, a pin between links, or a point that one link carries.
 pub struct Point {
     pub name: String,
+    /// Where the file first names it.
     pub span: Span,
+    /// Its x and y, if it is fixed. Tolerances may move them.
     pub ground: Option<[ExprId; 2]>,
-    /// Its place in the drawing, which links are measured from. For a ground point that is the nominal place.
+    /// Its place in the drawing, which links are measured from. For a ground point that is the
+    /// nominal place.
     pub drawn: Option<[ExprId; 2]>,
+    /// The links that it lies on, in ascending order. It pins them together.
     pub links: Vec<LinkId>,
 }
 
+/// A rigid body. Its frame has the origin at its first point, and x toward its second.
 pub struct Link {
     pub name: String,
     pub statement: Span,
-    /// The first two set its frame.
+    /// At least two, all different. Those in its brackets come first.
     pub points: Vec<LinkPoint>,
+    /// The distance of its first two points, as a [`Term::Length`](super::Term::Length).
     pub length: ExprId,
     /// It has no stated length, but takes it from the drawing.
     pub is_measured: bool,
@@ -73,15 +95,21 @@ pub struct Link {
 pub struct LinkPoint {
     pub point: PointId,
     pub place: Place,
+    /// Its name in the link's brackets, or its place in a `point` statement.
     pub span: Span,
 }
 
+/// Where a point lies in its link's frame.
 #[derive(Clone, Copy)]
 pub enum Place {
+    /// The link's first point.
     Origin,
+    /// The link's second point, at (length, 0).
     AtLength,
+    /// Where the drawing has it, relative to the first two.
     Drawn,
     At([ExprId; 2]),
+    /// At these distances from the first and the second point, left or right of the x axis.
     Sides {
         distances: [ExprId; 2],
         left: bool,
@@ -97,25 +125,29 @@ pub struct Slider {
     pub guide: Option<Guide>,
 }
 
+/// How a slider holds its point on a line.
 #[derive(Clone, Copy)]
 pub struct Guide {
     pub point: PointId,
-    /// The link that also keeps the line's direction, in a prismatic joint.
+    /// In a prismatic joint, the link that also keeps the line's direction. `point` is its first
+    /// point. `None` for a pin in a slot.
     pub prismatic: Option<LinkId>,
     pub line: Line,
+    /// The arguments of `line(…)`.
     pub line_span: Span,
 }
 
+/// A directed line. A slide is measured along it from its origin.
 #[derive(Clone, Copy)]
 pub enum Line {
-    AtAngle {
-        origin: [ExprId; 2],
-        angle: ExprId,
-    },
+    /// Fixed to the ground.
+    AtAngle { origin: [ExprId; 2], angle: ExprId },
+    /// Fixed to the ground.
     Toward {
         origin: [ExprId; 2],
         through: [ExprId; 2],
     },
+    /// Through two points of a link, with which it moves.
     OnLink {
         link: LinkId,
         origin: PointId,
@@ -123,18 +155,23 @@ pub enum Line {
     },
 }
 
+/// An input of the mechanism. A clause that the file leaves out is `None`.
 pub struct Drive {
     pub name: String,
     pub statement: Span,
+    /// An angle or a length.
     pub dimension: Dimension,
     /// `None` if it has an error.
     pub target: Option<Driven>,
+    /// The value after `at`.
     pub start: Option<ExprId>,
+    /// The values after `from` and `to`, either of which may be the greater.
     pub travel: Option<[ExprId; 2]>,
     pub speed: Option<ExprId>,
     pub acceleration: Option<ExprId>,
 }
 
+/// What a drive sets.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Driven {
     /// The direction from one point of a link to another.
@@ -143,11 +180,14 @@ pub enum Driven {
         from: PointId,
         to: PointId,
     },
+    /// From the first link's direction to the second's.
     RelativeAngle(LinkId, LinkId),
+    /// A cylinder between two points.
     Distance(PointId, PointId),
     Slide(SliderId),
 }
 
+/// A statement that picks among the assemblies of the start pose.
 pub struct Branch {
     pub statement: Span,
     pub rule: BranchRule,
@@ -155,37 +195,33 @@ pub struct Branch {
 
 #[derive(Clone, Copy)]
 pub enum BranchRule {
+    /// The point lies on one side of the directed line.
     Beside {
         point: PointId,
         line: [PointId; 2],
         left: bool,
     },
-    FourBar {
-        point: PointId,
-        open: bool,
-    },
-    Height {
-        point: PointId,
-        above: bool,
-    },
-    Slide {
-        slider: SliderId,
-        ahead: bool,
-    },
-    Near {
-        point: PointId,
-        at: [ExprId; 2],
-    },
-    /// The statement has an error.
+    /// `open` or `crossed`.
+    FourBar { point: PointId, open: bool },
+    /// `above` or `below`.
+    Height { point: PointId, above: bool },
+    /// `ahead` or `behind`.
+    Slide { slider: SliderId, ahead: bool },
+    /// The point lies as near to there as it can.
+    Near { point: PointId, at: [ExprId; 2] },
+    /// A statement about this point has an error, so no default may stand in for it.
     UnknownFor(PointId),
+    /// The same for a slider.
     UnknownOn(SliderId),
 }
 
+/// A triangle on its own, which is no part of the mechanism.
 pub struct Triangle {
     pub name: String,
     pub statement: Span,
     /// Three of the first six [`Triangle::PARTS`]; none if the statement has an error.
     pub given: [Option<ExprId>; 6],
+    /// The value of each given part, and the statement for the others.
     pub spans: [Span; 6],
     pub branch: Option<TriangleBranch>,
     /// A `branch` about it has an error.
@@ -193,8 +229,10 @@ pub struct Triangle {
 }
 
 impl Triangle {
-    /// Side `i` lies opposite angle `i + 3`.
+    /// A triangle's *parts* are indices into this list. Side `i` lies opposite angle `i + 3`.
     pub const PARTS: [&str; 7] = ["a", "b", "c", "A", "B", "C", "area"];
+
+    pub const AREA: usize = 6;
 
     pub fn dimension(part: usize) -> Dimension {
         match part {
@@ -205,20 +243,27 @@ impl Triangle {
     }
 }
 
+/// Picks one of the two triangles that fit two sides and an angle opposite one of them.
 #[derive(Clone, Copy)]
 pub struct TriangleBranch {
+    /// An angle, as an index into [`Triangle::PARTS`].
     pub part: usize,
+    /// `acute` or `obtuse`.
     pub word: BranchWord,
     pub statement: Span,
 }
 
+/// What acts on the mechanism from outside. Its size may depend on the pose.
 #[derive(Clone, Copy)]
 pub enum Load {
+    /// By its x and y.
     Force(PointId, [ExprId; 2]),
+    /// Counter-clockwise.
     Torque(LinkId, ExprId),
 }
 
 impl Load {
+    /// The force's components, or the torque.
     pub fn parts(&self) -> &[ExprId] {
         match self {
             Load::Force(_, parts) => parts,
@@ -227,6 +272,7 @@ impl Load {
     }
 }
 
+/// How far a stated value may be off in a part as it is made.
 pub struct Tolerance {
     /// Such as `crank` or `A.x`.
     pub name: String,
@@ -235,22 +281,29 @@ pub struct Tolerance {
     pub amounts: [ExprId; 2],
     /// From `+-` on.
     pub span: Span,
+    /// The unit to show the amounts in.
     pub unit: ShownUnit,
 }
 
 pub struct Query {
+    /// For an extra query, its own text.
     pub name: String,
     pub statement: Span,
     pub value: ExprId,
+    /// The one after `as`, or else the file's.
     pub unit: ShownUnit,
 }
 
 pub struct Assertion {
     pub statement: Span,
+    /// Left and right, of one dimension.
     pub sides: [ExprId; 2],
+    /// The text of each side.
     pub spans: [Span; 2],
     pub comparison: Comparison,
+    /// How far the sides of `==` may differ.
     pub within: Option<ExprId>,
+    /// The unit to show both sides in.
     pub unit: ShownUnit,
 }
 

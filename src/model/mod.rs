@@ -7,9 +7,10 @@
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
 //! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `tolerances` and
 //!    `pivots` for their topics. Its expressions are checked first: by `expression`, and calls by
-//!    `functions`, `motion_functions` and `forces`.
+//!    `functions`, `motion_functions` and `forces`. These apply the rules of `dimensions`, and
+//!    `emit` what passes.
 //!
-//! The result is described in `mechanism`, `expr` and `units`.
+//! The result is described in `mechanism`, `terms` and `units`.
 //!
 //! An error is reported once, where it arises. A method that returns `None` has reported the cause
 //! or has met something that an earlier error took away, so its caller passes the `None` on in

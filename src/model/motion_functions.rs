@@ -1,4 +1,7 @@
-//! Calls that look beyond one pose: rates, other poses, extremes, roots and limits.
+//! Checks the calls that look beyond one pose: extremes, other poses, roots, limits and rates.
+//!
+//! Their first argument is a formula that will be evaluated in other poses than the start, so it is
+//! read with `in_any_pose`. See `functions.rs` for how a call gets here.
 
 use super::expression::{Quantity, Value};
 use super::functions::Call;
@@ -14,10 +17,9 @@ use crate::text::{Span, quoted};
 impl Checker<'_> {
     pub(super) fn of_motion(&mut self, call: &Call) -> Option<Quantity> {
         let span = call.span;
-        let which = if call.function.contains("min") || call.function.contains("lower") {
-            Extreme::Least
-        } else {
-            Extreme::Greatest
+        let which = match call.function {
+            "min" | "argmin" | "lower_limit" => Extreme::Least,
+            _ => Extreme::Greatest,
         };
         let (query, dimension) = match (call.function, call.arguments, call.values) {
             ("min" | "max", &[value], _) => {
@@ -47,6 +49,7 @@ impl Checker<'_> {
                 let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
                     return self.wrong_arguments(call);
                 };
+                // Both are read before either can fail, so that both get their errors.
                 self.in_any_pose(left).and(self.in_any_pose(right))?;
                 let sides = self.alike([left, right], "compare")?;
                 let difference =
@@ -69,10 +72,9 @@ impl Checker<'_> {
 
     fn of_rates(&mut self, call: &Call) -> Option<Quantity> {
         let span = call.span;
-        let order = if call.function.starts_with("accel") {
-            2
-        } else {
-            1
+        let order = match call.function {
+            "accel" | "acceleration" => 2,
+            _ => 1,
         };
         match (call.function, call.arguments, call.values) {
             ("ratio", &[value, ..], [_] | [_, Value::Drive(_)]) => {
@@ -101,13 +103,16 @@ impl Checker<'_> {
         }
     }
 
-    fn in_time(&mut self, value: Quantity, order: u8, span: Span) -> Option<Quantity> {
+    /// The derivative of this order in time.
+    fn in_time(&mut self, mut value: Quantity, order: u8, span: Span) -> Option<Quantity> {
         self.require_drive(span)?;
-        (0..order).try_fold(value, |value, _| {
-            self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span)
-        })
+        for _ in 0..order {
+            value = self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span)?;
+        }
+        Some(value)
     }
 
+    /// Emits `term`, which is the derivative of `of` by something of the dimension `by`.
     pub(super) fn derivative(
         &mut self,
         term: Term,
@@ -124,57 +129,56 @@ impl Checker<'_> {
         Some(self.emit(term, dimension, span))
     }
 
-    /// `at` and `change`.
+    /// `at(e, drive = value, …)`, and `change`, which is that less `e` at the start.
     fn in_other_pose(&mut self, call: &Call) -> Option<Quantity> {
         let value = self.in_any_pose(call.arguments[0])?;
-        let mut targets: Vec<(DriveId, ExprId)> = Vec::new();
-        for &argument in &call.arguments[1..] {
-            let ExprKind::Binding(name, target) = self.tree.exprs[argument].kind else {
-                return self.wrong_arguments(call);
-            };
-            let (span, text) = (self.span(name), quoted(self.span(name).of(self.source)));
-            match self.values[name] {
-                Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
-                    targets.push((
-                        drive,
-                        self.expect(target, self.model.drives[drive].dimension)?
-                            .expr,
-                    ));
-                    continue;
-                }
-                Value::Drive(_) => self.invalid(
-                    span,
-                    format!("{text} is set twice"),
-                    "give each drive one value",
-                ),
-                Value::Error => {}
-                _ => self.invalid(
-                    span,
-                    format!("{text} is not a drive"),
-                    "only a drive can be moved; `--set` changes a `let`",
-                ),
-            }
-            return None;
-        }
-        let from_start = |&(_, target): &(DriveId, ExprId)| {
-            self.model.exprs[target].stage == Stage::Pose || self.model.exprs[target].tied_to_start
-        };
-        let tied_to_start = targets.iter().any(from_start);
-        let there = self.emit(
-            Term::Motion(MotionQuery::At(value.expr, targets)),
-            value.dimension,
-            call.span,
-        );
+        let targets = self.targets(call)?;
+        // `at(e, theta = theta + 10)` reads its target in the start pose.
+        let tied_to_start = targets.iter().any(|&(_, target)| {
+            let target = &self.model.exprs[target];
+            target.stage == Stage::Pose || target.tied_to_start
+        });
+        let at = Term::Motion(MotionQuery::At(value.expr, targets));
+        let there = self.emit(at, value.dimension, call.span);
         self.model.exprs[there.expr].tied_to_start = tied_to_start;
         if call.function == "at" {
             return Some(there);
         }
-        let here = self.emit(
-            Term::Motion(MotionQuery::AtStart(value.expr)),
-            value.dimension,
-            call.span,
-        );
+        let at_start = Term::Motion(MotionQuery::AtStart(value.expr));
+        let here = self.emit(at_start, value.dimension, call.span);
         Some(self.binary(Binary::Sub, [there, here], value.dimension, call.span))
+    }
+
+    /// The `drive = value` in each argument after the first.
+    fn targets(&mut self, call: &Call) -> Option<Vec<(DriveId, ExprId)>> {
+        let mut targets: Vec<(DriveId, ExprId)> = Vec::new();
+        for &argument in &call.arguments[1..] {
+            let ExprKind::Binding(name, target) = self.tree.exprs[argument].kind else {
+                self.wrong_arguments(call);
+                return None;
+            };
+            let (fault, help) = match self.values[name] {
+                Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
+                    let target = self.expect(target, self.model.drives[drive].dimension)?;
+                    targets.push((drive, target.expr));
+                    continue;
+                }
+                Value::Error => return None,
+                Value::Drive(_) => ("is set twice", "give each drive one value"),
+                _ => (
+                    "is not a drive",
+                    "only a drive can be moved; `--set` changes a `let`",
+                ),
+            };
+            let span = self.span(name);
+            self.invalid(
+                span,
+                format!("{} {fault}", quoted(span.of(self.source))),
+                help,
+            );
+            return None;
+        }
+        Some(targets)
     }
 
     /// An argument that is evaluated away from the start.
@@ -213,6 +217,7 @@ impl Checker<'_> {
         }
     }
 
+    /// `None` if the file has no drive. That is reported, unless a broken line may hold one.
     pub(super) fn require_drive(&mut self, span: Span) -> Option<()> {
         if self.model.drives.is_empty() && !self.model.incomplete {
             let message = format!(

@@ -1,10 +1,14 @@
-//! The statements that build the mechanism: points, links, sliders, drives and triangles.
+//! Checks the statements that describe parts: points, links, sliders, drives and triangles.
+//!
+//! `declare.rs` has made each part. Here it gets its dimensions. After an error a part stays, with
+//! [`Term::NoValue`] for what is unknown, so that the rest of the mechanism can still be solved.
 
 use super::expression::Value;
 use super::terms::{ExprId, Term};
 use super::units::Dimension;
 use super::{
-    Checker, DriveId, Driven, Guide, Line, LinkId, Place, PointId, Symbol, Triangle, TriangleId,
+    Checker, DeclaredLink, DriveId, Driven, Guide, Line, LinkId, LinkPoint, Place, PointId, Symbol,
+    Triangle, TriangleId,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
@@ -15,7 +19,7 @@ use crate::syntax::tree::{
 use crate::text::{Span, list, quoted};
 
 impl Checker<'_> {
-    pub(super) fn part(&mut self, kind: &StatementKind, subject: Symbol) {
+    pub(super) fn part_statement(&mut self, kind: &StatementKind, subject: Symbol) {
         match (kind, subject) {
             (StatementKind::Ground { at, .. }, Symbol::Point(point)) => {
                 let [(x, drawn_x), (y, drawn_y)] = self
@@ -52,113 +56,118 @@ impl Checker<'_> {
         }
     }
 
+    /// The x and y of a fixed place.
     pub(super) fn coordinates(&mut self, coordinates: &Coordinates) -> [ExprId; 2] {
         self.vector(coordinates, Dimension::LENGTH, Self::fixed_value)
     }
 
-    /// Its x and y, each part being read by `read`.
+    /// The x and y of a position or of a force. `read` checks each of the two written values.
     pub(super) fn vector(
         &mut self,
         &Coordinates { polar, parts, span }: &Coordinates,
         dimension: Dimension,
         read: fn(&mut Self, SyntaxId, Dimension) -> ExprId,
     ) -> [ExprId; 2] {
-        let kinds = if polar {
-            [(dimension, ".radius"), (Dimension::ANGLE, ".angle")]
-        } else {
-            [(dimension, ".x"), (dimension, ".y")]
+        let mut value = |stated: Toleranced, dimension: Dimension, suffix: &str| {
+            let nominal = read(self, stated.value, dimension);
+            self.toleranced(self.stored(nominal), stated, suffix, None)
+                .expr
         };
-        let [first, second] = [0, 1].map(|index| {
-            let nominal = read(self, parts[index].value, kinds[index].0);
-            self.toleranced(self.stored(nominal), parts[index], kinds[index].1, None)
-                .expr
-        });
         if !polar {
-            return [first, second];
+            return [
+                value(parts[0], dimension, ".x"),
+                value(parts[1], dimension, ".y"),
+            ];
         }
+        let radius = value(parts[0], dimension, ".radius");
+        let angle = value(parts[1], Dimension::ANGLE, ".angle");
         [Unary::Cos, Unary::Sin].map(|kind| {
-            let share = self
-                .emit(Term::Unary(kind, second), Dimension::NONE, span)
-                .expr;
-            self.emit(Term::Binary(Binary::Mul, first, share), dimension, span)
-                .expr
+            let share = self.emit(Term::Unary(kind, angle), Dimension::NONE, span);
+            let product = Term::Binary(Binary::Mul, radius, share.expr);
+            self.emit(product, dimension, span).expr
         })
     }
 
     /// Every point that takes its place on a link from the drawing must be drawn.
     pub(super) fn check_drawn_places(&mut self) {
-        for index in self.links.keys() {
-            let link = &self.links[index];
-            if !link.is_measured
-                && !link
-                    .points
-                    .iter()
-                    .any(|each| matches!(each.place, Place::Drawn))
-            {
-                continue;
+        // The missing `joint` may be the statement that has an error.
+        if self.model.incomplete {
+            return;
+        }
+        for link in self.links.keys() {
+            if let Some(error) = self.undrawn_points(&self.links[link]) {
+                self.report(error);
             }
-            let named = link.points.iter().filter(|each| {
-                matches!(each.place, Place::Origin | Place::AtLength | Place::Drawn)
-            });
-            let undrawn: Vec<_> = named
-                .filter(|each| self.model.points[each.point].drawn.is_none())
-                .collect();
-            let Some(first) = undrawn.first().filter(|_| !self.model.incomplete) else {
-                continue;
-            };
-            let names = list(
-                undrawn
-                    .iter()
-                    .map(|each| quoted(self.model.point_name(each.point))),
-                "and",
-            );
-            let verb = if undrawn.len() == 1 { "is" } else { "are" };
-            let message = format!(
-                "link {} takes its shape from the drawing, but {names} {verb} not drawn",
-                quoted(&link.name)
-            );
-            let state = if link.points.len() == 2 {
-                "give the link a length"
-            } else {
-                "place further points with `point … on`"
-            };
-            let help = format!(
-                "{state}, or add `joint {} = (x, y)`",
-                self.model.point_name(first.point)
-            );
-            self.invalid(first.span, message, help);
         }
     }
 
-    fn link(&mut self, link: LinkId, length: Option<Toleranced>) {
-        let (stated, span) = match length {
-            Some(length) => {
-                self.links[link].length_span = self.span(length.value);
-                let nominal = self.drawn_value(length.value, Dimension::LENGTH);
-                (
-                    self.toleranced(self.stored(nominal), length, "", None).expr,
-                    self.span(length.value),
-                )
+    fn undrawn_points(&self, link: &DeclaredLink) -> Option<Diagnostic> {
+        let has_drawn_place = link
+            .points
+            .iter()
+            .any(|each| matches!(each.place, Place::Drawn));
+        if !link.is_measured && !has_drawn_place {
+            return None;
+        }
+        let undrawn: Vec<&LinkPoint> = link
+            .points
+            .iter()
+            .filter(|each| matches!(each.place, Place::Origin | Place::AtLength | Place::Drawn))
+            .filter(|each| self.model.points[each.point].drawn.is_none())
+            .collect();
+        let first = undrawn.first()?;
+
+        let names = undrawn
+            .iter()
+            .map(|each| quoted(self.model.point_name(each.point)));
+        let message = format!(
+            "link {} takes its shape from the drawing, but {} {} not drawn",
+            quoted(&link.name),
+            list(names, "and"),
+            if undrawn.len() == 1 { "is" } else { "are" }
+        );
+        let remedy = match link.points.len() {
+            2 => "give the link a length",
+            _ => "place further points with `point … on`",
+        };
+        let point = self.model.point_name(first.point);
+        let help = format!("{remedy}, or add `joint {point} = (x, y)`");
+        Some(Diagnostic::new(Code::InvalidValue, first.span, message).with_help(help))
+    }
+
+    fn link(&mut self, link: LinkId, stated: Option<Toleranced>) {
+        let (value, span) = match stated {
+            Some(stated) => {
+                let span = self.span(stated.value);
+                self.links[link].length_span = span;
+                let nominal = self.drawn_value(stated.value, Dimension::LENGTH);
+                let value = self.toleranced(self.stored(nominal), stated, "", None);
+                (value.expr, span)
             }
             None => {
                 self.links[link].is_measured = true;
-                let span = self.links[link].statement;
-                let ends =
-                    [0, 1].map(|end| self.model.points[self.links[link].points[end].point].drawn);
-                let measured = match ends {
-                    [Some(first), Some(second)] => {
-                        let offset = self.offset(first, second, span);
-                        self.hypot(offset, span)
-                    }
-                    _ => self.emit(Term::NoValue, Dimension::LENGTH, span),
-                };
-                (measured.expr, span)
+                (self.measured_length(link), self.links[link].statement)
             }
         };
-        let length = self.emit(Term::Length(link, stated), Dimension::LENGTH, span);
+        let length = self.emit(Term::Length(link, value), Dimension::LENGTH, span);
         self.links[link].length = Some(length.expr);
     }
 
+    /// The distance of the link's first two points in the drawing.
+    fn measured_length(&mut self, link: LinkId) -> ExprId {
+        let DeclaredLink {
+            points, statement, ..
+        } = &self.links[link];
+        let span = *statement;
+        let [first, second] = [0, 1].map(|end| self.model.points[points[end].point].drawn);
+        let distance = first.zip(second).map(|(first, second)| {
+            let offset = self.offset(first, second, span);
+            self.hypot(offset, span)
+        });
+        self.or_no_value(distance, Dimension::LENGTH, span)
+    }
+
+    /// Gives its place to a point that `declare` has put on the link.
     fn point_on_link(&mut self, point: PointId, link: &Name, place: &StatedPlace) {
         let (place, span) = match place {
             StatedPlace::At(at) => (
@@ -188,12 +197,14 @@ impl Checker<'_> {
         }
     }
 
+    /// `rider` is the point or the link in the slider's brackets.
     fn guide(&mut self, rider: &Name, origin: &Origin, heading: &Heading) -> Option<Guide> {
         let (point, prismatic) = match self.look_up(&rider.text, rider.span)? {
             Symbol::Point(point) => (point, None),
             Symbol::Link(link) => (self.links[link].points[0].point, Some(link)),
             found => return self.wrong_kind(rider, found, "a point or a link"),
         };
+        // `origin` has coordinates only if it is fixed to the ground.
         let (origin_point, origin, origin_span) = match origin {
             Origin::At(at) => (None, Some(self.coordinates(at)), at.span),
             Origin::Point(name) => {
@@ -210,19 +221,10 @@ impl Checker<'_> {
                 origin,
                 through: self.coordinates(at),
             }),
-
             (_, Value::Error) => return None,
             (_, Value::Point(through)) => match (origin, self.model.points[through].ground) {
                 (Some(origin), Some(through)) => Some(Line::Toward { origin, through }),
-                _ => origin_point
-                    .filter(|&origin| origin != through)
-                    .and_then(|origin| {
-                        Some(Line::OnLink {
-                            link: self.model.common_link(origin, through)?,
-                            origin,
-                            through,
-                        })
-                    }),
+                _ => origin_point.and_then(|origin| self.line_on_link(origin, through)),
             },
             _ => origin.map(|origin| Line::AtAngle {
                 origin,
@@ -245,6 +247,16 @@ impl Checker<'_> {
         })
     }
 
+    /// `None` unless they are two points of one link.
+    fn line_on_link(&self, origin: PointId, through: PointId) -> Option<Line> {
+        let link = self.model.common_link(origin, through)?;
+        (origin != through).then_some(Line::OnLink {
+            link,
+            origin,
+            through,
+        })
+    }
+
     fn drive(&mut self, id: DriveId, stated: &tree::Drive) {
         let dimension = self.model.drives[id].dimension;
         let per_second = |power| dimension.times(Dimension::TIME, power).unwrap_or_default();
@@ -261,11 +273,15 @@ impl Checker<'_> {
             .map(|acceleration| self.fixed_value(acceleration, per_second(-2.0)));
         self.model.incomplete |= target.is_none();
         let drive = &mut self.model.drives[id];
-        (drive.target, drive.start, drive.travel) = (target, start, travel);
-        (drive.speed, drive.acceleration) = (speed, acceleration);
+        drive.target = target;
+        drive.start = start;
+        drive.travel = travel;
+        drive.speed = speed;
+        drive.acceleration = acceleration;
     }
 
     fn driven(&mut self, drive: &tree::Drive) -> Option<Driven> {
+        // All are looked up before any can fail, so that each unknown name is reported.
         let symbols: Vec<_> = drive
             .arguments
             .iter()
@@ -302,12 +318,14 @@ impl Checker<'_> {
         driven
     }
 
+    /// After an error in the choice of parts, the triangle is left with none given.
     fn triangle(&mut self, triangle: TriangleId, parts: &[(Name, SyntaxId)]) {
         let statement = self.model.triangles[triangle].statement;
-        let (mut given, mut spans): ([Option<ExprId>; 6], [Span; 6]) = ([None; 6], [statement; 6]);
+        let mut given: [Option<ExprId>; 6] = [None; 6];
+        let mut spans: [Span; 6] = [statement; 6];
         for (name, value) in parts {
             let text = quoted(&name.text);
-            let Some(part) = Triangle::PARTS[..6]
+            let Some(part) = Triangle::PARTS[..Triangle::AREA]
                 .iter()
                 .position(|part| *part == name.text)
             else {
@@ -330,10 +348,8 @@ impl Checker<'_> {
             }
             spans[part] = self.span(*value);
             let dimension = Triangle::dimension(part);
-            let value = self
-                .expect(*value, dimension)
-                .unwrap_or_else(|| self.emit(Term::NoValue, dimension, spans[part]));
-            given[part] = Some(value.expr);
+            let value = self.expect(*value, dimension);
+            given[part] = Some(self.or_no_value(value, dimension, spans[part]));
         }
         if parts.len() != 3 {
             let message = format!(
@@ -353,11 +369,13 @@ impl Checker<'_> {
                 "give a side in place of one",
             );
         }
-        (
-            self.model.triangles[triangle].given,
-            self.model.triangles[triangle].spans,
-        ) = (given, spans);
+        self.model.triangles[triangle].given = given;
+        self.model.triangles[triangle].spans = spans;
         // Solved even if no query reads it, for its diagnostics and its hint.
-        self.emit(Term::TrianglePart(triangle, 6), Dimension::AREA, statement);
+        self.emit(
+            Term::TrianglePart(triangle, Triangle::AREA),
+            Dimension::AREA,
+            statement,
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! The statements that name, show or test values.
+//! Checks one statement. Those that name, show or test a value are handled here: `let`, `query`,
+//! `assert` and `allow`. The others are passed on to the file for their topic.
 
 use super::expression::{Quantity, Value};
 use super::terms::{ExprId, Stage, Term};
@@ -6,7 +7,6 @@ use super::units::{Dimension, ShownUnit};
 use super::{Assertion, Checker, Let, Query, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy, Severity};
 use crate::ids::{TiVec, ti_vec};
-use crate::model::LetId;
 use crate::resolve::NameId;
 use crate::syntax::tree::{
     Broken, Comparison, ExprKind, Keyword, Name, StatementId, StatementKind, SyntaxId, Toleranced,
@@ -57,14 +57,15 @@ impl Checker<'_> {
                 self.branch(subject, part.as_ref(), form, span);
             }
             (StatementKind::Broken(broken), _) => self.broken_statement(id, broken),
-            (kind, Some(subject)) => self.part(kind, subject),
+            (kind, Some(subject)) => self.part_statement(kind, subject),
             // It was rejected, or it is the `units` line.
             (_, None) => {}
         }
         self.name_tolerances(first_tolerance, &statement.kind);
     }
 
-    /// Leaves the setting's value as the model's last expression.
+    /// Checks a tree of one expression as a new value for the `let`. Unless there is an error, that
+    /// value is left as the model's last expression.
     pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
         let root = SyntaxId::new(self.tree.exprs.len() - 1);
         self.check_expressions(SyntaxId::FIRST..self.tree.exprs.next_key());
@@ -77,19 +78,19 @@ impl Checker<'_> {
             None => self.coerce(value, dimension, span),
         };
         if let Some(value) = value.and_then(|value| self.require_fixed(value, span)) {
+            // Emits it once more, in case it is not the last.
             self.scaled(value, 1.0, dimension, span);
         }
     }
 
-    /// A dimension of the mechanism. After an error it is still there, with no value.
+    /// A value that defines the mechanism, and so may not depend on its motion. After an error it
+    /// is still there, with no value.
     pub(super) fn fixed_value(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
         let value = self
             .expect(id, dimension)
             .and_then(|value| self.require_fixed(value, span));
-        value
-            .unwrap_or_else(|| self.emit(Term::NoValue, dimension, span))
-            .expr
+        self.or_no_value(value, dimension, span)
     }
 
     fn require_fixed(&mut self, value: Quantity, span: Span) -> Option<Quantity> {
@@ -105,29 +106,15 @@ impl Checker<'_> {
         None
     }
 
+    /// Adds a `let`, and gives what its name stands for.
     fn named_value(&mut self, name: &Name, stated: Toleranced) -> Value {
         let value = self.quantity(stated.value);
         let dimension = value.map(|value| value.dimension);
-        let written = self.tree.exprs[..=stated.value].iter().rev();
-        let span = self.span(stated.value);
-        let mut units = written
-            .take_while(|expr| expr.span.start >= span.start)
-            .filter_map(|expr| match &expr.kind {
-                ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit) if value.is_some() => {
-                    Some(unit)
-                }
-                _ => None,
-            });
-        let written_unit = units.find_map(|unit| {
-            self.unit(unit)
-                .filter(|(found, _)| Some(*found) == dimension)
-        });
-        let written_unit = written_unit.map_or_else(
-            || self.model.units.shown(dimension.unwrap_or_default()),
-            |unit| unit.1,
-        );
+        let written_unit = dimension
+            .and_then(|dimension| self.written_unit(stated.value, dimension))
+            .unwrap_or_else(|| self.model.units.shown(dimension.unwrap_or_default()));
         let is_fixed = value.is_none_or(|value| self.model.exprs[value.expr].stage == Stage::Fixed);
-        self.model.lets.push(Let {
+        let id = self.model.lets.push_and_get_key(Let {
             name: name.text.clone(),
             dimension,
             is_fixed,
@@ -136,14 +123,30 @@ impl Checker<'_> {
         let Some(value) = value else {
             return Value::Error;
         };
-        let nominal = self.emit(
-            Term::Let(LetId::new(self.model.lets.len() - 1), value.expr),
-            value.dimension,
-            span,
-        );
+        let span = self.span(stated.value);
+        let nominal = self.emit(Term::Let(id, value.expr), value.dimension, span);
         Value::Quantity(self.toleranced(nominal, stated, "", Some(written_unit)))
     }
 
+    /// The last unit of this dimension that is written in the expression.
+    fn written_unit(&mut self, root: SyntaxId, dimension: Dimension) -> Option<ShownUnit> {
+        // Its operands come just before it in the list.
+        let start = self.span(root).start;
+        let backward = self.tree.exprs[..=root].iter().rev();
+        for expr in backward.take_while(|expr| expr.span.start >= start) {
+            let (ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit)) = &expr.kind else {
+                continue;
+            };
+            match self.unit(unit) {
+                Some((found, shown)) if found == dimension => return Some(shown),
+                _ => {}
+            }
+        }
+        None
+    }
+
+    /// Adds a query, also after an error, and gives what its name stands for. Like that of a `let`,
+    /// the name is no literal.
     fn query(&mut self, name: &Name, id: SyntaxId, statement: Span) -> Value {
         let value = self.quantity(id);
         let shown = value.unwrap_or_else(|| self.emit(Term::NoValue, Dimension::NONE, statement));
@@ -226,6 +229,7 @@ impl Checker<'_> {
             Some(within) => Some(self.expect(within, left.dimension)?.expr),
             None => None,
         };
+        // Both sides are shown in the unit after the left side's `as`, or else in the bound's.
         let written = match (&self.tree.exprs[ids[1]].kind, self.stated_unit(ids[0])) {
             (ExprKind::WithUnit(_, unit) | ExprKind::Converted(_, unit), None) => {
                 self.unit(unit).map(|(_, unit)| unit)

@@ -1,4 +1,8 @@
-//! Checked expressions. They lie in one list, operands first, and a name is replaced by what it stands for.
+//! Checked expressions.
+//!
+//! They lie in one list, each after its operands. A name is replaced by the expression that it
+//! stands for, so the list is an acyclic graph in which a `let` is stored once however often it is
+//! used. Units are multiplied out: every number is in the internal units of [`super::units`].
 
 use super::mechanism::{DriveId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
 use super::units::Dimension;
@@ -8,6 +12,7 @@ use crate::text::Span;
 
 id!(ExprId);
 
+/// A term, with what is known about its value before anything is computed.
 pub struct Expr {
     pub term: Term,
     pub span: Span,
@@ -15,16 +20,19 @@ pub struct Expr {
     pub stage: Stage,
     /// Holds an `at` whose target is read off the start pose, so it has no meaning in another pose.
     pub tied_to_start: bool,
+    /// How many derivatives are nested in it: 2 for `rate(rate(e))`.
     pub derivative_order: u8,
 }
 
-/// What must be known before an expression has a value.
+/// What must be known before an expression has a value. An operation has the latest stage of its
+/// operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
     /// Nothing, so it may set a dimension of the mechanism.
     Fixed,
     /// The motion; it is then the same in every pose.
     Motion,
+    /// A pose, with which it changes.
     Pose,
 }
 
@@ -45,16 +53,21 @@ pub enum Term {
     Nominal(ExprId),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
+    /// Not among the [`Unary`] operations, since the graph has no node for it.
     Asin(ExprId),
     Acos(ExprId),
     /// An index into [`Triangle::PARTS`](super::Triangle::PARTS).
     TrianglePart(TriangleId, usize),
     Measure(Measure),
+    /// The derivative by a drive.
     Ratio(ExprId, DriveId),
+    /// The derivative in time.
     Rate(ExprId),
-    /// Of this output over this input, as this drive moves.
+    /// The mechanical advantage of an output over an input, in that order, as the drive moves.
     Advantage([ExprId; 2], DriveId),
+    /// The torque or the force with which the drive holds the loads.
     Effort(DriveId),
+    /// The size of the force in a pin, or of the one that it puts on a named bearer.
     Reaction(PointId, Option<Bearer>),
     Motion(MotionQuery),
 }
@@ -63,10 +76,13 @@ pub enum Term {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bearer {
     Link(LinkId),
+    /// The block that slides on the slider's line.
     Block(SliderId),
+    /// A drive that sets a distance.
     Cylinder(DriveId),
 }
 
+/// A number that is read off one pose.
 #[derive(Clone, Copy, Debug)]
 pub enum Measure {
     Drive(DriveId),
@@ -75,23 +91,34 @@ pub enum Measure {
     Distance(PointId, PointId),
     Slide(SliderId),
     LinkAngle(LinkId),
+    /// From the first point to the second.
     Direction(PointId, PointId),
+    /// From the first link's direction to the second's.
     RelativeAngle(LinkId, LinkId),
+    /// At the middle point, from 0° to 180°.
     InteriorAngle([PointId; 3]),
+    /// The transmission angle at this pin.
     Transmission(PointId),
 }
 
+/// A number that belongs to the motion as a whole, and so is the same in every pose.
 #[derive(Clone, Debug)]
 pub enum MotionQuery {
+    /// The value in the pose that is reached by moving these drives to these values.
     At(ExprId, Vec<(DriveId, ExprId)>),
     /// The same as `At` with no drive moved.
     AtStart(ExprId),
+    /// Over the whole travel.
     Extreme(Extreme, ExprId),
+    /// The drive's value where the extreme occurs.
     ArgExtreme(Extreme, ExprId, DriveId),
-    /// Where the expression is zero.
+    /// The drive's value where the expression is zero.
     Solve(DriveId, ExprId),
+    /// The drive's value at which the motion locks, below or above the start.
     Limit(Extreme, DriveId),
+    /// The degrees of freedom without the drives.
     Mobility,
+    /// In how many ways the start pose can be put together.
     Assemblies,
 }
 
@@ -104,7 +131,7 @@ pub enum Extreme {
 impl Extreme {
     pub const BOTH: [Extreme; 2] = [Extreme::Least, Extreme::Greatest];
 
-    /// The way that values improve.
+    /// The factor that turns the search for it into one for the greatest value.
     pub fn sense(self) -> f64 {
         match self {
             Extreme::Least => -1.0,
@@ -121,12 +148,16 @@ impl Term {
             | Term::Length(_, a)
             | Term::Unary(_, a)
             | Term::Asin(a)
-            | Term::Acos(a) => [Some(a), None],
-            Term::Toleranced(_, a) | Term::Ratio(a, _) | Term::Rate(a) => [Some(a), None],
-            Term::Pivot(a) | Term::Nominal(a) => [Some(a), None],
+            | Term::Acos(a)
+            | Term::Toleranced(_, a)
+            | Term::Ratio(a, _)
+            | Term::Rate(a)
+            | Term::Pivot(a)
+            | Term::Nominal(a) => [Some(a), None],
             Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b)],
-            Term::Effort(_) | Term::Reaction(..) => [None; 2],
-            Term::Number(_)
+            Term::Effort(_)
+            | Term::Reaction(..)
+            | Term::Number(_)
             | Term::NoValue
             | Term::TrianglePart(..)
             | Term::Measure(_)

@@ -1,50 +1,53 @@
-//! `+-` on a value.
+//! Checks `+-` on a value.
+//!
+//! The value is wrapped in a [`Term::Toleranced`], which is the nominal value until the analysis of
+//! tolerances varies it. Whatever is built on it then varies with it.
 
 use super::expression::Quantity;
-use super::terms::Term;
+use super::terms::{Stage, Term};
 use super::units::ShownUnit;
-use super::{Checker, Tolerance};
-use crate::model::ToleranceId;
+use super::{Checker, Tolerance, ToleranceId};
 use crate::syntax::tree::{StatementKind, Toleranced};
 
 impl Checker<'_> {
-    /// The value as a part may have it. `part` ends the tolerance's name, and `unit` is the one to show it in.
+    /// The value as a part may have it, which is `nominal` if it has no tolerance.
+    ///
+    /// `suffix`, such as `.x`, ends the tolerance's name. `unit` is the one to show it in, by
+    /// default the file's.
     pub(super) fn toleranced(
         &mut self,
         nominal: Quantity,
         stated: Toleranced,
-        part: &str,
+        suffix: &str,
         unit: Option<ShownUnit>,
     ) -> Quantity {
-        let span = self.span(stated.value);
-        let Some(tolerance) = stated
-            .tolerance
-            .filter(|_| self.is_fixed_value(nominal, stated))
-        else {
+        let Some(tolerance) = stated.tolerance else {
             return nominal;
         };
+        if self.model.exprs[nominal.expr].stage != Stage::Fixed {
+            let message = "a value that is measured on the mechanism takes no tolerance";
+            let help = "put it on a length, a coordinate or a `let` that is stated; a result gets its bounds from those";
+            self.invalid(tolerance.span, message, help);
+            return nominal;
+        }
+
         let [plus, minus] = tolerance.amounts;
         let above = self.fixed_value(plus, nominal.dimension);
+        // One amount for both is checked once, or its errors would come twice.
         let below = if self.span(minus) == self.span(plus) {
             above
         } else {
             self.fixed_value(minus, nominal.dimension)
         };
-        self.model.tolerances.push(Tolerance {
-            name: part.to_owned(),
+        let id = self.model.tolerances.push_and_get_key(Tolerance {
+            name: suffix.to_owned(),
             nominal: nominal.expr,
             amounts: [above, below],
             span: tolerance.span,
             unit: unit.unwrap_or_else(|| self.model.units.shown(nominal.dimension)),
         });
-        self.emit(
-            Term::Toleranced(
-                ToleranceId::new(self.model.tolerances.len() - 1),
-                nominal.expr,
-            ),
-            nominal.dimension,
-            span,
-        )
+        let term = Term::Toleranced(id, nominal.expr);
+        self.emit(term, nominal.dimension, self.span(stated.value))
     }
 
     /// Puts the statement's own name before those of its tolerances, from `first` on.
@@ -60,18 +63,5 @@ impl Checker<'_> {
             };
             tolerance.name.insert_str(0, &owner);
         }
-    }
-
-    fn is_fixed_value(&mut self, nominal: Quantity, stated: Toleranced) -> bool {
-        let is_fixed = self.model.exprs[nominal.expr].stage == super::Stage::Fixed;
-        if let Some(tolerance) = stated.tolerance.filter(|_| !is_fixed) {
-            let help = "put it on a length, a coordinate or a `let` that is stated; a result gets its bounds from those";
-            self.invalid(
-                tolerance.span,
-                "a value that is measured on the mechanism takes no tolerance",
-                help,
-            );
-        }
-        is_fixed
     }
 }

@@ -1,11 +1,20 @@
-//! Dimensions and units. Values are held in the file's length unit, degrees, seconds and kilograms, so that a plain
-//! file is computed in the very numbers it was written in.
+//! Dimensions and units.
+//!
+//! Values are held in *internal units*: the file's length unit, degrees, seconds and kilograms. So
+//! a plain file is computed in the very numbers it was written in, and whole turns are exact.
+//!
+//! Angle is a dimension of its own. That is what tells `2 rad/s` from `2 /s`, and makes a forgotten
+//! conversion between degrees and radians an error.
 
 use crate::numeric::DEGREES_PER_RADIAN;
 
 /// Powers of length, angle, time and mass.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Dimension([i8; 4]);
+
+/// A power this near to a whole number is one. It allows for the rounding of an exponent such as
+/// `1/3`, which is about 1e-16.
+const WHOLE_POWER_SLACK: f64 = 1e-12;
 
 impl Dimension {
     pub const NONE: Dimension = Dimension([0; 4]);
@@ -16,20 +25,23 @@ impl Dimension {
     pub const MASS: Dimension = Dimension([0, 0, 0, 1]);
     pub const FORCE: Dimension = Dimension([1, 0, -2, 1]);
     pub const TORQUE: Dimension = Dimension([2, 0, -2, 1]);
+    /// Far above any real formula's, and small enough for an `i8`.
     pub const MOST_POWER: f64 = 24.0;
 
-    /// `self · other^power`, unless a power would be a fraction or absurd.
+    /// `self · other^power`, unless a power would be a fraction or past [`Self::MOST_POWER`].
     pub fn times(self, other: Dimension, power: f64) -> Option<Dimension> {
         let mut result = self;
-        for (mine, theirs) in result
-            .0
-            .iter_mut()
-            .zip(other.0)
-            .filter(|(_, theirs)| *theirs != 0)
-        {
+        for (mine, theirs) in result.0.iter_mut().zip(other.0) {
+            // Skipped, since `power` need not be finite.
+            if theirs == 0 {
+                continue;
+            }
             let exact = f64::from(*mine) + f64::from(theirs) * power;
-            let whole = (exact - exact.round()).abs() < 1e-12 && exact.abs() <= Self::MOST_POWER;
-            *mine = whole.then_some(exact.round() as i8)?;
+            let is_whole = (exact - exact.round()).abs() < WHOLE_POWER_SLACK;
+            if !(is_whole && exact.abs() <= Self::MOST_POWER) {
+                return None;
+            }
+            *mine = exact.round() as i8;
         }
         Some(result)
     }
@@ -47,6 +59,7 @@ impl Dimension {
         self.0[1].into()
     }
 
+    /// What is left when angles count as plain numbers, as radians do.
     pub fn without_angle(self) -> Dimension {
         Dimension([self.0[0], 0, self.0[2], self.0[3]])
     }
@@ -70,6 +83,7 @@ impl Dimension {
     }
 }
 
+/// A unit with a name of its own, as opposed to a compound.
 #[derive(Debug)]
 pub struct NamedUnit {
     /// The symbol first. All but the symbol also take a plural `s` where `plural` is set.
@@ -80,17 +94,8 @@ pub struct NamedUnit {
     size: f64,
 }
 
-const fn unit(spellings: &'static [&'static str], dimension: Dimension, size: f64) -> NamedUnit {
-    NamedUnit {
-        spellings,
-        plural: true,
-        dimension,
-        size,
-    }
-}
-
-const POUND: f64 = 0.453_592_37;
-
+/// The first three are the defaults for [`Units::KINDS`]. The grammar's `known_unit` must know the
+/// same spellings.
 pub static NAMED: [NamedUnit; 20] = [
     unit(&["mm", "millimeter", "millimetre"], Dimension::LENGTH, 1e3),
     unit(&["deg", "degree"], Dimension::ANGLE, 1.0),
@@ -124,9 +129,10 @@ pub static NAMED: [NamedUnit; 20] = [
     unit(&["kg", "kilogram"], Dimension::MASS, 1.0),
     unit(&["lb", "pound"], Dimension::MASS, POUND),
     unit(&["kN", "kilonewton"], Dimension::FORCE, 1e9),
-    unit(&["lbf"], Dimension::FORCE, POUND * 9.806_65e6),
+    unit(&["lbf"], Dimension::FORCE, POUND * STANDARD_GRAVITY),
 ];
 
+/// By any of its spellings, in any letter case.
 pub fn find(word: &str) -> Option<&'static NamedUnit> {
     let word = match word {
         "°" | "º" | "˚" => "deg",
@@ -165,46 +171,54 @@ impl ShownUnit {
 /// What the `units` line says: a length, an angle and a force, each of which may be missing.
 #[derive(Clone, Debug, Default)]
 pub struct Units {
+    /// In the order of [`Units::KINDS`].
     pub stated: [Option<&'static NamedUnit>; 3],
     /// The line has an error, so a literal that it leaves without a unit is not reported again.
     pub broken: bool,
 }
 
 impl Units {
+    /// The dimensions for which a file can state a unit.
     pub const KINDS: [Dimension; 3] = [Dimension::LENGTH, Dimension::ANGLE, Dimension::FORCE];
+    // Indices into those.
+    const LENGTH: usize = 0;
+    const ANGLE: usize = 1;
+    const FORCE: usize = 2;
 
     /// Where a unit of this dimension stands in [`Units::stated`].
     pub fn kind_of(dimension: Dimension) -> Option<usize> {
         Self::KINDS.iter().position(|&kind| kind == dimension)
     }
 
+    /// One of it, in internal units.
     pub fn size_of(&self, unit: &NamedUnit) -> f64 {
         if unit.dimension.length_power() == 1 {
-            unit.size / self.base(0).size
+            unit.size / self.base(Self::LENGTH).size
         } else {
             unit.size
         }
     }
 
-    /// The size of the unit that a literal takes in a place of this dimension.
+    /// The size of the unit that a literal takes in a place of this dimension. `None` if it takes
+    /// none. A `units` line that names no force means newtons.
     pub fn for_literal(&self, dimension: Dimension) -> Option<f64> {
         let kind = Self::kind_of(dimension)?;
         let by_default = dimension == Dimension::FORCE && self.stated.iter().any(Option::is_some);
         (self.stated[kind].is_some() || by_default).then(|| self.size_of(self.base(kind)))
     }
 
+    /// The file's unit for a dimension. A mass over a squared time is folded into a force, so a
+    /// torque is shown in `N*mm` and not in `kg*mm^2/s^2`.
     pub fn shown(&self, dimension: Dimension) -> ShownUnit {
-        let [length, angle, time, mass] = dimension.0.map(i32::from);
-        let force = if mass * (time + 2 * mass) <= 0 {
-            mass
-        } else {
-            0
-        };
+        let [length, angle, time, mass] = dimension.powers();
+        // Each force takes up one mass and two of the seconds below, so there must be that many.
+        let is_force = mass * (time + 2 * mass) <= 0;
+        let force = if is_force { mass } else { 0 };
         let named = |symbol| find(symbol).expect("a base unit is in the table");
         let mut factors = vec![
-            (self.base(2), force),
-            (self.base(0), length - force),
-            (self.base(1), angle),
+            (self.base(Self::FORCE), force),
+            (self.base(Self::LENGTH), length - force),
+            (self.base(Self::ANGLE), angle),
         ];
         if mass != force {
             factors.insert(0, (named("kg"), mass));
@@ -215,15 +229,14 @@ impl Units {
         self.compound(&factors)
     }
 
+    /// The product of these units, each to its power: `N*m`, `rad/s^2`, `1/s`.
     pub fn compound(&self, factors: &[(&NamedUnit, i32)]) -> ShownUnit {
         let mut shown = ShownUnit {
             symbol: String::new(),
             size: 1.0,
         };
-        let (above, below) = (
-            factors.iter().filter(|each| each.1 > 0),
-            factors.iter().filter(|each| each.1 < 0),
-        );
+        let above = factors.iter().filter(|&&(_, power)| power > 0);
+        let below = factors.iter().filter(|&&(_, power)| power < 0);
         for &(unit, power) in above.chain(below) {
             shown.symbol += match (shown.symbol.is_empty(), power > 0) {
                 (true, true) => "",
@@ -248,10 +261,26 @@ impl Units {
         )
     }
 
+    /// The stated unit of one of [`Self::KINDS`], or else the default.
     fn base(&self, kind: usize) -> &'static NamedUnit {
         self.stated[kind].unwrap_or(&NAMED[kind])
     }
 }
+
+const fn unit(spellings: &'static [&'static str], dimension: Dimension, size: f64) -> NamedUnit {
+    NamedUnit {
+        spellings,
+        plural: true,
+        dimension,
+        size,
+    }
+}
+
+/// In kilograms, by definition.
+const POUND: f64 = 0.453_592_37;
+
+/// In µm/s², by definition. A pound-force is a pound's weight under it.
+const STANDARD_GRAVITY: f64 = 9.806_65e6;
 
 #[cfg(test)]
 mod tests {
