@@ -47,5 +47,5 @@ jobs:
         with:
           persist-credentials: false
       # The `rust-version` of Cargo.toml.
-      - run: rustup toolchain install 1.88.0 --profile minimal --no-self-update
-      - run: cargo +1.88.0 check --locked
+      - run: rustup toolchain install 1.89.0 --profile minimal --no-self-update
+      - run: cargo +1.89.0 check --locked
