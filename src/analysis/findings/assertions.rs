@@ -1,0 +1,31 @@
+//! An `assert` that does not hold.
+
+use super::At;
+use crate::diagnostic::Code;
+
+#[derive(Clone, Debug)]
+pub enum AssertionFinding {
+    NegativeWithin,
+    Failed(FailedAssertion),
+}
+
+#[derive(Clone, Debug)]
+pub struct FailedAssertion {
+    /// Its index among the model's assertions.
+    pub assertion: usize,
+    pub sides: [f64; 2],
+    pub within: Option<f64>,
+    /// `None` if the sides are equal, which fails `<` and `>`.
+    pub miss: Option<f64>,
+    /// The poses that the sides were read in.
+    pub poses: Vec<At>,
+}
+
+impl AssertionFinding {
+    pub fn code(&self) -> Code {
+        match self {
+            AssertionFinding::NegativeWithin => Code::InvalidValue,
+            AssertionFinding::Failed(_) => Code::AssertionFailed,
+        }
+    }
+}
