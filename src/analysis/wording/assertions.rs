@@ -1,0 +1,47 @@
+//! An `assert` that does not hold.
+
+use super::{Head, Words};
+use crate::analysis::findings::{AssertionFinding, FailedAssertion};
+use crate::analysis::ruler::Ruler;
+use crate::diagnostic::Diagnostic;
+use crate::syntax::tree::Comparison;
+
+pub(super) fn word(words: &Words, head: Head, finding: &AssertionFinding) -> Diagnostic {
+    match finding {
+        AssertionFinding::NegativeWithin => head.says("the value after `within` is negative"),
+        AssertionFinding::Failed(failure) => failed(words, head, failure),
+    }
+}
+
+fn failed(words: &Words, head: Head, failure: &FailedAssertion) -> Diagnostic {
+    let assertion = &words.model.assertions[failure.assertion];
+    let ruler = Ruler::in_unit(&assertion.unit)
+        .resolving(failure.miss.unwrap_or(0.0), 2)
+        .resolving(failure.within.unwrap_or(0.0), 2);
+    let wanted = match assertion.comparison {
+        Comparison::Less => "less than",
+        Comparison::AtMost => "at most",
+        Comparison::Greater => "more than",
+        Comparison::AtLeast => "at least",
+        Comparison::Equal => "equal to",
+    };
+    let (text, [found, bound]) = (
+        words.quote(assertion.spans[0]),
+        failure.sides.map(|side| ruler.exact(side)),
+    );
+    let within = failure.within.map_or(String::new(), |within| {
+        format!(" within {}", ruler.exact(within))
+    });
+
+    let places: Vec<String> = failure.poses.iter().map(|at| words.at(at)).collect();
+    let place = places.join(" and");
+    let help = match failure.miss {
+        Some(miss) => format!("it misses by {}{place}", ruler.show(miss)),
+        None => format!("the two are equal{place}"),
+    };
+    head.says(format!("{text} is {found}, not {wanted} {bound}{within}"))
+        .with_label(assertion.spans[0], found)
+        .with_label(assertion.spans[1], bound)
+        .with_help(help)
+        .with_at(failure.poses.iter().flat_map(|at| words.numbers(at)))
+}
