@@ -1,0 +1,289 @@
+//! The values that an editor shows at the ends of lines.
+
+use crate::analysis::findings::At;
+use crate::analysis::solved::{Reading, Solved, finite};
+use crate::analysis::{Query, Study, wording};
+use crate::model::{BranchRule, Dimension, DriveId, ExprId, PointId, ShownUnit, Triangle};
+use crate::numeric::Node;
+use crate::text::{Span, fixed};
+
+/// A value in this range gets the decimals that show two digits of it. A smaller one is rounding.
+const SMALL: std::ops::Range<f64> = 1e-9..0.1;
+/// Bounds that are no further apart than this, in the query's unit, are not worth showing.
+const NO_SPREAD: f64 = 1e-7;
+
+pub struct Hint {
+    /// The hint stands at this statement's end.
+    pub statement: Span,
+    pub kind: HintKind,
+    pub text: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum HintKind {
+    Angle,
+    Slider,
+    Triangle,
+    Query,
+    Summary,
+    Branch,
+}
+
+/// In the start pose, or with one drive `moved` to a value if it gets there. Each hint that this
+/// changes says so.
+pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> Vec<Hint> {
+    let mut writer = HintWriter {
+        study,
+        decimals,
+        moved: moved.and_then(|(drive, value)| MovedPose::new(study, drive, value)),
+        hints: Vec::new(),
+    };
+    writer.links_and_sliders();
+    writer.triangles();
+    writer.queries();
+    writer.drives();
+    writer.branches();
+    writer.hints.sort_by_key(|hint| hint.statement);
+    writer.hints
+}
+
+/// The pose that the preview is scrubbed to.
+struct MovedPose {
+    reading: Reading,
+    /// By node: whether the drive moves it.
+    moves: Vec<bool>,
+    /// "theta = 60°".
+    name: String,
+}
+
+struct HintWriter<'h> {
+    study: &'h Study<'h>,
+    decimals: usize,
+    moved: Option<MovedPose>,
+    hints: Vec<Hint>,
+}
+
+impl MovedPose {
+    /// `None` if that is the start, or the mechanism does not get there.
+    fn new(study: &Study, drive: DriveId, value: f64) -> Option<MovedPose> {
+        let (solved, model, plan) = (study.solved(), study.model, study.plan);
+        let track = solved
+            .motion
+            .axis(drive)
+            .filter(|track| value != track.path.home && solved.is_whole())?;
+        let queries: Vec<ExprId> = model.queries.iter().map(|query| query.value).collect();
+        let mut parts: Vec<Node> = plan
+            .link_angles
+            .iter()
+            .chain(&plan.slides)
+            .copied()
+            .collect();
+        parts.extend(
+            model
+                .triangles
+                .keys()
+                .filter_map(|id| plan.triangle_parts(id))
+                .flatten(),
+        );
+        Some(MovedPose {
+            reading: Reading::on(solved, track, track.admit(value).ok()?, &queries, &parts),
+            moves: plan.moved_by(drive),
+            name: study.words.pose(&At::one(drive, value)),
+        })
+    }
+}
+
+impl HintWriter<'_> {
+    fn links_and_sliders(&mut self) {
+        let (model, plan) = (self.study.model, self.study.plan);
+        for (link, &angle) in model.links.iter().zip(&plan.link_angles) {
+            if let Some(text) = self.measure(angle, Dimension::ANGLE) {
+                self.add(
+                    link.statement,
+                    HintKind::Angle,
+                    format!("∠ {text}"),
+                    &[angle],
+                );
+            }
+        }
+        for (slider, &slide) in model.sliders.iter().zip(&plan.slides) {
+            if let Some(text) = self.measure(slide, Dimension::LENGTH) {
+                self.add(
+                    slider.statement,
+                    HintKind::Slider,
+                    format!("at {text}"),
+                    &[slide],
+                );
+            }
+        }
+    }
+
+    /// The parts that are not given.
+    fn triangles(&mut self) {
+        for (id, triangle) in self.study.model.triangles.iter_enumerated() {
+            let Some(parts) = self.study.plan.triangle_parts(id) else {
+                continue;
+            };
+            let solved = (0..6)
+                .filter(|&part| triangle.given[part].is_none())
+                .map(|part| {
+                    let value = self.measure(parts[part], Triangle::dimension(part))?;
+                    Some(format!("{} = {value}", Triangle::PARTS[part]))
+                });
+            if let Some(texts) = solved.collect::<Option<Vec<String>>>() {
+                self.add(
+                    triangle.statement,
+                    HintKind::Triangle,
+                    texts.join(", "),
+                    &parts,
+                );
+            }
+        }
+    }
+
+    fn queries(&mut self) {
+        let (model, results) = (self.study.model, self.study.analysis.queries());
+        for (query, result) in model.queries.iter().zip(results) {
+            let node = self.study.solved().node(query.value);
+            if self.is_moved(node) && !model.exprs[query.value].tied_to_start {
+                if let Some(text) = self.value(node, &query.unit) {
+                    self.add(
+                        query.statement,
+                        HintKind::Query,
+                        format!("= {text}"),
+                        &[node],
+                    );
+                }
+            } else if let Some(value) = result.value() {
+                let value = number(value, &query.unit, self.decimals);
+                let bounds = bounds(result, &query.unit, self.decimals).unwrap_or_default();
+                self.add(
+                    query.statement,
+                    HintKind::Query,
+                    format!("= {value}{bounds}"),
+                    &[],
+                );
+            }
+        }
+    }
+
+    fn drives(&mut self) {
+        let Some(kinematics) = self.study.kinematics() else {
+            return;
+        };
+        for (id, drive) in self.study.model.drives.iter_enumerated() {
+            let brief = wording::summary::brief(&self.study.words, kinematics, id, self.decimals);
+            self.add(drive.statement, HintKind::Summary, brief, &[]);
+        }
+    }
+
+    /// `open` and `crossed` name a side of a diagonal. Where the outline looks the other way round,
+    /// a hint says so.
+    fn branches(&mut self) {
+        let (solved, start) = (self.study.solved(), &self.study.checked.start);
+        for branch in &self.study.model.branches {
+            let BranchRule::FourBar { point, open } = branch.rule else {
+                continue;
+            };
+            if looks_crossed(solved, start, point) == Some(open) {
+                let look = if open { "crossed" } else { "open" };
+                let pose = if self.moved.is_some() {
+                    "at the start"
+                } else {
+                    "in this pose"
+                };
+                self.add(
+                    branch.statement,
+                    HintKind::Branch,
+                    format!("looks {look} {pose}"),
+                    &[],
+                );
+            }
+        }
+    }
+
+    /// `nodes` are those whose values the text shows.
+    fn add(&mut self, statement: Span, kind: HintKind, mut text: String, nodes: &[Node]) {
+        if text.is_empty() {
+            return;
+        }
+        let is_moved = nodes.iter().any(|&node| self.is_moved(node));
+        if let Some(moved) = self.moved.as_ref().filter(|_| is_moved) {
+            text = format!("{text} ({})", moved.name);
+        }
+        self.hints.push(Hint {
+            statement,
+            kind,
+            text,
+        });
+    }
+
+    fn is_moved(&self, node: Node) -> bool {
+        self.moved
+            .as_ref()
+            .is_some_and(|moved| moved.moves[node.index()])
+    }
+
+    fn measure(&self, node: Node, dimension: Dimension) -> Option<String> {
+        self.value(node, &self.study.model.units.shown(dimension))
+    }
+
+    fn value(&self, node: Node, unit: &ShownUnit) -> Option<String> {
+        let reading = match &self.moved {
+            Some(moved) => &moved.reading,
+            None => &self.study.checked.start,
+        };
+        let value = finite(reading.value(self.study.solved(), node)? / unit.size)?;
+        Some(number(value, unit, self.decimals))
+    }
+}
+
+/// `value` is in `unit`.
+fn number(value: f64, unit: &ShownUnit, mut decimals: usize) -> String {
+    if SMALL.contains(&value.abs()) && unit.symbol != "deg" {
+        decimals = decimals.max((1.0 - value.abs().log10().floor()) as usize);
+    }
+    unit.attach(&fixed(value, decimals))
+}
+
+/// " (9.9 mm to 10.1 mm)". `None` where tolerances leave the value as it is.
+fn bounds(query: &Query, unit: &ShownUnit, mut decimals: usize) -> Option<String> {
+    if let Some((low, high)) = query.low().zip(query.high()) {
+        let spread = Some(high - low).filter(|&spread| spread > NO_SPREAD)?;
+        // Enough to tell the two apart.
+        decimals = decimals.max(-spread.log10().floor().min(0.0) as usize);
+    }
+    let ends = [query.low(), query.high()].map(|bound| Some(number(bound?, unit, decimals)));
+    let range = match ends {
+        [Some(low), Some(high)] => format!("{low} to {high}"),
+        [Some(low), None] => format!("at least {low}"),
+        [None, Some(high)] => format!("at most {high}"),
+        [None, None] => return None,
+    };
+    Some(format!(" ({range}{})", query.mark_of_bounds()))
+}
+
+/// Whether two sides of the four-bar's outline cross. `None` where it is flat or unsolved.
+fn looks_crossed(solved: &Solved, start: &Reading, joint: PointId) -> Option<bool> {
+    let four_bar = solved.plan.four_bar_at(solved.model, joint)?;
+    let [a, b, c, d] = four_bar.points.map(|point| start.position(solved, point));
+    let corners = [a?, b?, c?, d?];
+    let turns = [0, 1, 2, 3].map(|corner: usize| {
+        let [a, b, c] = [0, 1, 2].map(|step| corners[(corner + step) % 4]);
+        (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])
+    });
+    let flat = solved.design.tolerance() * solved.design.size;
+    // A crossed outline turns left twice and right twice.
+    let left_turns = turns.iter().filter(|&&turn| turn > 0.0).count();
+    turns
+        .iter()
+        .all(|turn| turn.abs() > flat)
+        .then_some(left_turns == 2)
+}
+
+impl Study<'_> {
+    // OLD-NAME: use `editing::hints`.
+    pub fn hints(&self, decimals: usize, moved: Option<(DriveId, f64)>) -> Vec<Hint> {
+        hints(self, decimals, moved)
+    }
+}
