@@ -1,7 +1,5 @@
 //! What every stage reports.
 
-use crate::model::{DriveId, ExprId};
-use crate::solve::ClosureId;
 use crate::text::{Span, quoted};
 
 /// How much a diagnostic matters.
@@ -89,7 +87,7 @@ pub struct Diagnostic {
     pub(crate) remedies: Vec<Remedy>,
 }
 
-/// What might mend a diagnostic. `analysis/fixes.rs` turns it into edits, and tries them.
+/// What might mend a fault of the text. `analysis/editing` turns it into edits, and tries them.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
     Replace(Span, String),
@@ -97,28 +95,6 @@ pub enum Remedy {
     Add(String),
     /// The statement that the diagnostic is about.
     Remove,
-    /// A length that makes this margin of this closure positive.
-    Close {
-        closure: ClosureId,
-        margin: usize,
-    },
-    /// A length with which this group has a solution.
-    Assemble(ClosureId),
-    /// A triangle's side, set by this expression, closes it from the first length toward the second.
-    Side {
-        name: String,
-        expr: ExprId,
-        range: [f64; 2],
-    },
-    /// A length that lets the drive get there.
-    Free {
-        drive: DriveId,
-        goal: f64,
-    },
-    /// This drive's travel, cut to its reach.
-    Shorten(DriveId),
-    /// Tolerances, each with its new text.
-    Tighten(Vec<(Span, String)>),
 }
 
 impl Diagnostic {

@@ -49,5 +49,5 @@ pub use cli::main as command_line;
 ///
 /// It never fails: whatever is wrong with the text is in [`Analysis::diagnostics`].
 pub fn analyze(source: &str) -> Analysis {
-    analysis::Compiled::new(source).evaluate(&solve::Settings::default(), analysis::Detail::Full)
+    analysis::Mechanism::compile(source).design().evaluate()
 }

@@ -9,9 +9,8 @@ use super::output::Output;
 use super::reports::terminal;
 use super::source::{Report, Source, no_such_let, parse_settings, shown, unknown_setting};
 use super::{Outcome, complain, print_to_stderr};
-use crate::analysis::{Analysis, Compiled, Study};
+use crate::analysis::{Analysis, Design, Study};
 use crate::model::{DriveId, Model};
-use crate::solve::Settings;
 use crate::syntax::normalized;
 use crate::text::{list, quoted};
 
@@ -58,8 +57,8 @@ impl OneDesign {
         work: impl FnOnce(&Study) -> T,
     ) -> Result<(T, Report), String> {
         let settings = parse_settings(&self.settings)?;
-        let (result, report) = source.with_design(queries, &settings, |compiled, values| {
-            let study = compiled.study(values);
+        let (result, report) = source.with_design(queries, &settings, |design| {
+            let study = design.study();
             (work(&study), study.analysis)
         })?;
         settings
@@ -73,22 +72,19 @@ impl OneDesign {
         &self,
         queries: &[String],
         color: bool,
-        work: impl FnOnce(
-            &Compiled,
-            &Settings,
-            &dyn Fn(&Analysis) -> Outcome,
-        ) -> Result<Outcome, String>,
+        work: impl FnOnce(&Design, &dyn Fn(&Analysis) -> Outcome) -> Result<Outcome, String>,
     ) -> Result<Outcome, String> {
         let (settings, source) = match Source::read(&self.path)? {
             Ok(source) => (parse_settings(&self.settings)?, source),
             Err(refusal) => return Ok(show(&refusal, color)),
         };
-        let run = |compiled: &Compiled, values: &Settings| {
+        let run = |design: &Design| {
+            let mechanism = design.mechanism;
             let show = |analysis: &Analysis| {
                 show(
                     &Report::new(
                         shown(&self.path),
-                        compiled.source.to_owned(),
+                        mechanism.source.to_owned(),
                         analysis.clone(),
                     ),
                     color,
@@ -96,19 +92,19 @@ impl OneDesign {
             };
             match settings
                 .iter()
-                .find(|(name, _)| compiled.settable(name) == Ok(None))
+                .find(|(name, _)| mechanism.settable(name) == Ok(None))
             {
                 Some((name, _)) => Err(format!(
                     "--set {}: {}",
                     quoted(name),
-                    no_such_let(name, compiled.let_names())
+                    no_such_let(name, mechanism.let_names())
                 )),
-                None => work(compiled, values, &show),
+                None => work(design, &show),
             }
         };
         source
-            .with_design(queries, &settings, |compiled, values| {
-                (run(compiled, values), Analysis::default())
+            .with_design(queries, &settings, |design| {
+                (run(design), Analysis::default())
             })?
             .0
     }

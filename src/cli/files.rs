@@ -7,9 +7,8 @@ use rayon::prelude::*;
 use super::search::expand;
 use super::source::{Report, Setting, Source, parse_settings, unknown_setting};
 use super::{DesignOptions, Outcome, complain};
-use crate::analysis::{Compiled, Detail};
+use crate::analysis::{Design, Detail};
 use crate::diagnostic::Severity;
-use crate::solve::Settings;
 
 pub struct Job<'a> {
     pub paths: &'a [PathBuf],
@@ -100,8 +99,7 @@ impl Job<'_> {
     }
 
     fn analyse(&self, path: &Path, settings: &[Setting]) -> Result<Report, String> {
-        let analyse =
-            |compiled: &Compiled, values: &Settings| ((), compiled.evaluate(values, self.detail));
+        let analyse = |design: &Design| ((), design.evaluate_in(self.detail));
         match Source::read(path)? {
             Ok(source) => source
                 .with_design(self.queries, settings, analyse)

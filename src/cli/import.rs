@@ -8,7 +8,7 @@ use super::output::Output;
 use super::reports::terminal;
 use super::source::{self, Report, shown};
 use super::{Outcome, print_to_stderr};
-use crate::analysis::{Compiled, Detail};
+use crate::analysis::{Detail, Mechanism};
 use crate::model::{Dimension, NamedUnit, find_unit};
 
 #[derive(Args)]
@@ -55,7 +55,9 @@ impl Import {
                 .map_while(|line| line.strip_prefix("# "))
                 .for_each(|line| print_to_stderr(&format!("{line}\n")));
         }
-        let analysis = Compiled::new(&text).evaluate(&Default::default(), Detail::Verdict);
+        let analysis = Mechanism::compile(&text)
+            .design()
+            .evaluate_in(Detail::Verdict);
         let outcome = if analysis.has_errors() {
             Outcome::Failed
         } else {

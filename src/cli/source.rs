@@ -4,10 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::analysis::{Analysis, Compiled, too_large};
+use crate::analysis::{Analysis, Design, Error, Mechanism, too_large};
 use crate::diagnostic::{Code, Diagnostic, closest};
 use crate::limits;
-use crate::solve::Settings;
 use crate::syntax::normalized;
 use crate::text::{self, Span, quoted};
 
@@ -76,35 +75,28 @@ impl Source {
         &self,
         queries: &[String],
         settings: &[Setting],
-        work: impl FnOnce(&Compiled, &Settings) -> (T, Analysis),
+        work: impl FnOnce(&Design) -> (T, Analysis),
     ) -> Result<(T, Report), String> {
-        let (path, mut source) = (self.path.clone(), self.text.clone());
-        let mut append = |query: &String| {
-            source.push('\n');
-            source.push_str(query);
-            Span::new(source.len() - query.len(), source.len())
-        };
-        let queries: Vec<Span> = queries.iter().map(&mut append).collect();
-        let (compiled, mut values) = (
-            Compiled::with_queries(&source, self.text.len(), &queries),
-            Settings::default(),
-        );
+        let mechanism = Mechanism::with_queries(&self.text, queries);
+        let (path, mut design) = (self.path.clone(), mechanism.design());
         for (name, value) in settings {
-            compiled
-                .set(name, value, &mut values)
-                .map_err(|cause| format!("--set {} for {path}: {cause}", quoted(name)))?;
+            match design.set_text(name, value) {
+                // Another of the files may have it.
+                Ok(()) | Err(Error::UnknownLet(_)) => {}
+                Err(cause) => return Err(format!("--set {} for {path}: {cause}", quoted(name))),
+            }
         }
-        let lets = compiled
+        let lets = mechanism
             .let_names()
             .filter(|_| !settings.is_empty())
             .map(str::to_owned)
             .collect();
-        let (result, analysis) = work(&compiled, &values);
+        let (result, analysis) = work(&design);
         Ok((
             result,
             Report {
                 path,
-                source,
+                source: mechanism.source,
                 analysis,
                 lets,
             },

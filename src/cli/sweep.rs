@@ -57,42 +57,41 @@ const CELLS_AT_A_TIME: u64 = 1 << 15;
 
 impl Sweep {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        self.design
-            .stream(&self.queries, color, |compiled, settings, show| {
-                let study = compiled.study(settings);
-                let outcome = show(&study.analysis);
-                let drive = match (&self.drive, study.model.drives.raw.as_slice()) {
-                    (Some(name), _) => drive_named(study.model, name)?,
-                    (None, [_]) => DriveId::FIRST,
-                    (None, []) if outcome == Outcome::Failed => return Ok(outcome),
-                    (None, []) => {
-                        return Err("there is no motion to sweep: the file has no drive".to_owned());
-                    }
-                    (None, drives) => {
-                        let names = list(drives.iter().map(|drive| quoted(&drive.name)), "or");
-                        return Err(format!(
-                            "the file has several drives; pick {names} with --drive"
-                        ));
-                    }
-                };
-                let name = quoted(&study.model.drives[drive].name);
-                match study.tabulation(drive, self.steps) {
-                    Ok(table) => {
-                        self.warn_of_missing_columns(study.model, &table);
-                        self.write(table, |work| work(&compiled.study(settings)), drive)
-                            .map(|()| outcome)
-                    }
-                    Err(Refusal::Endless) => Err(format!(
-                        "the travel of {name} has no end; state it with `from … to …`"
-                    )),
-                    Err(Refusal::NotFree) => {
-                        complain(&format!(
-                            "nothing was written, since the travel of {name} is not proved free"
-                        ));
-                        Ok(Outcome::Failed)
-                    }
+        self.design.stream(&self.queries, color, |design, show| {
+            let study = design.study();
+            let outcome = show(&study.analysis);
+            let drive = match (&self.drive, study.model.drives.raw.as_slice()) {
+                (Some(name), _) => drive_named(study.model, name)?,
+                (None, [_]) => DriveId::FIRST,
+                (None, []) if outcome == Outcome::Failed => return Ok(outcome),
+                (None, []) => {
+                    return Err("there is no motion to sweep: the file has no drive".to_owned());
                 }
-            })
+                (None, drives) => {
+                    let names = list(drives.iter().map(|drive| quoted(&drive.name)), "or");
+                    return Err(format!(
+                        "the file has several drives; pick {names} with --drive"
+                    ));
+                }
+            };
+            let name = quoted(&study.model.drives[drive].name);
+            match study.tabulation(drive, self.steps) {
+                Ok(table) => {
+                    self.warn_of_missing_columns(study.model, &table);
+                    self.write(table, |work| work(&design.study()), drive)
+                        .map(|()| outcome)
+                }
+                Err(Refusal::Endless) => Err(format!(
+                    "the travel of {name} has no end; state it with `from … to …`"
+                )),
+                Err(Refusal::NotFree) => {
+                    complain(&format!(
+                        "nothing was written, since the travel of {name} is not proved free"
+                    ));
+                    Ok(Outcome::Failed)
+                }
+            }
+        })
     }
 
     /// Only what changes with the pose has a column, which someone who asked for one must be told.

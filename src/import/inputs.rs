@@ -1,10 +1,9 @@
 //! Settles the drives by trying the text: supplies those that the file lacks, and keeps only travels that check.
 
 use super::sketch::{GROUND, Input, Sketch, Target};
-use crate::analysis::{Compiled, Detail, Refusal};
+use crate::analysis::{Detail, Mechanism, Refusal};
 use crate::diagnostic::Code;
 use crate::limits;
-use crate::solve::Settings;
 
 /// Joints that are tried as a further input.
 const MOST_TRIES: usize = 100;
@@ -18,9 +17,8 @@ impl Sketch {
             }
         }
         self.supply_inputs();
-        let (text, settings) = (self.text(), settings());
-        let compiled = Compiled::new(&text);
-        let study = compiled.study(&settings);
+        let mechanism = Mechanism::compile(&self.text());
+        let study = mechanism.design().without_advice().study();
         for drive in study.model.drives.keys() {
             let has = |code: Code| {
                 study.analysis.diagnostics().iter().any(|each| {
@@ -57,8 +55,10 @@ impl Sketch {
     }
 
     fn has(&self, code: Code) -> bool {
-        Compiled::new(&self.text())
-            .evaluate(&settings(), Detail::Nominal)
+        Mechanism::compile(&self.text())
+            .design()
+            .without_advice()
+            .evaluate_in(Detail::Nominal)
             .diagnostics()
             .iter()
             .any(|each| each.code == code)
@@ -103,13 +103,6 @@ impl Sketch {
 
     /// By counting alone.
     fn freedom(&self) -> usize {
-        Compiled::new(&self.text()).freedom()
-    }
-}
-
-fn settings() -> Settings {
-    Settings {
-        is_brief: true,
-        ..Settings::default()
+        Mechanism::compile(&self.text()).freedom()
     }
 }

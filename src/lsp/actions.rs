@@ -5,7 +5,7 @@ use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParam
 use super::capabilities::Dialect;
 use super::diagnostics::converted;
 use super::places::Places;
-use crate::analysis::{Fix, Study};
+use crate::analysis::{Fix, Study, editing};
 
 pub const KINDS: [CodeActionKind; 2] = [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE];
 /// The command whose one argument is an edit to make.
@@ -35,7 +35,7 @@ pub fn at(
     let ([quick, rewrite], mut actions) = (KINDS, Vec::<CodeAction>::new());
     // Anywhere on a labelled line, so that the fix is at hand where the length was typed.
     let lines = place.whole_lines(places.source);
-    let is_near = |diagnostic: &&crate::Diagnostic| {
+    let is_near = |(_, diagnostic): &(usize, &crate::Diagnostic)| {
         let mut spans = diagnostic
             .labels
             .iter()
@@ -47,11 +47,11 @@ pub fn at(
         .analysis
         .diagnostics()
         .iter()
+        .enumerate()
         .filter(|_| is_wanted(&quick));
-    for diagnostic in diagnostics.filter(is_near).take(MOST_DIAGNOSTICS) {
+    for (index, diagnostic) in diagnostics.filter(is_near).take(MOST_DIAGNOSTICS) {
         actions.extend(
-            study
-                .fixes(diagnostic)
+            editing::fixes(study, index)
                 .into_iter()
                 .enumerate()
                 .map(|(rank, fix)| CodeAction {
@@ -63,10 +63,9 @@ pub fn at(
     }
     if is_wanted(&rewrite) {
         actions.extend(
-            study
-                .flips(place)
+            editing::flips(study, place)
                 .into_iter()
-                .chain(study.pinned(place))
+                .chain(editing::pin(study, place))
                 .map(|fix| action(fix, &rewrite)),
         );
     }

@@ -6,7 +6,7 @@ use lsp_types::TextDocumentContentChangeEvent;
 use tokio::sync::oneshot;
 
 use super::places::Places;
-use crate::analysis::{Analysis, Compiled, Detail, Study};
+use crate::analysis::{Analysis, Detail, Mechanism, Study};
 use crate::cancel::{Stop, Token};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::{Encoding, Span};
@@ -151,8 +151,8 @@ fn analyse(
         })
     };
     let outcome = draft.token.guard(|| {
-        let (compiled, settings) = (Compiled::new(&draft.text), Default::default());
-        let study = compiled.study(&settings);
+        let mechanism = Mechanism::compile(&draft.text);
+        let study = mechanism.design().study();
         report(draft, study.analysis.diagnostics());
         if study.analysis.has_tolerances && vary(draft.clone(), inbox.clone()).is_err() {
             report(
@@ -181,7 +181,11 @@ fn vary(
 ) -> std::io::Result<()> {
     let work = move || {
         let analysis = token.guard(|| {
-            Box::new(Compiled::new(&text).evaluate(&Default::default(), Detail::Sensitivity))
+            Box::new(
+                Mechanism::compile(&text)
+                    .design()
+                    .evaluate_in(Detail::Sensitivity),
+            )
         });
         _ = inbox
             .upgrade()

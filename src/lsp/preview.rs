@@ -4,11 +4,10 @@ use lsp_types::{Range, TextDocumentIdentifier};
 use serde::{Deserialize, Serialize};
 
 use super::places::Places;
-use crate::analysis::{Compiled, Study, Sweep};
+use crate::analysis::{Mechanism, Study, Sweep};
 use crate::diagnostic::{Code, Severity};
 use crate::model::{DriveId, Stage};
 use crate::render::draw::{Animation, Diagram, Layout, bare_svg, pixel_paths, plot};
-use crate::text::Span;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -257,14 +256,8 @@ fn curve(study: &Study, drive: DriveId, expression: &str) -> Option<String> {
         Some(plot(study, query, drive, Layout::Compact).map(|scene| bare_svg(&scene, expression)))
     };
     let added = || {
-        let (end, source) = (
-            study.source.len(),
-            format!("{}\n{expression}", study.source),
-        );
-        draw(
-            &Compiled::with_queries(&source, end, &[Span::new(end + 1, source.len())])
-                .study(&Default::default()),
-        )
+        let mechanism = Mechanism::with_queries(study.source, &[expression.to_owned()]);
+        draw(&mechanism.design().study())
     };
     draw(study).or_else(added)?
 }

@@ -1,7 +1,7 @@
 //! The designs of `--grid`: every combination of evenly spaced values.
 
-use super::{Design, Designs, Input, Shard, Value};
-use crate::analysis::Compiled;
+use super::{Designs, Input, Row, Shard, Value};
+use crate::analysis::Mechanism;
 use crate::cli::source::no_such_let;
 use crate::limits;
 use crate::text::{quoted, significant};
@@ -15,11 +15,11 @@ struct Axis {
 
 pub fn designs(
     grids: &[String],
-    compiled: &Compiled,
+    mechanism: &Mechanism,
     shard: Option<Shard>,
 ) -> Result<Designs<'static>, String> {
     let axis = |grid: &String| {
-        Axis::parse(grid, compiled).map_err(|cause| format!("--grid {}: {cause}", quoted(grid)))
+        Axis::parse(grid, mechanism).map_err(|cause| format!("--grid {}: {cause}", quoted(grid)))
     };
     let axes: Vec<Axis> = grids.iter().map(axis).collect::<Result<_, _>>()?;
     let inputs: Vec<Input> = axes.iter().map(|axis| axis.input.clone()).collect();
@@ -42,7 +42,7 @@ pub fn designs(
             stride /= axis.count;
             Value::Number(axis.value(row / stride % axis.count))
         };
-        Ok(Design {
+        Ok(Row {
             values: axes.iter().map(value).collect(),
             fault: None,
         })
@@ -55,7 +55,7 @@ pub fn designs(
 }
 
 impl Axis {
-    fn parse(grid: &str, compiled: &Compiled) -> Result<Axis, String> {
+    fn parse(grid: &str, mechanism: &Mechanism) -> Result<Axis, String> {
         let parts = || {
             let (name, (range, count)) = grid
                 .split_once('=')
@@ -68,14 +68,14 @@ impl Axis {
         };
         let (name, (from, to), count) =
             parts().ok_or("it takes NAME=FROM..TO:COUNT, as in b=100mm..120mm:100")?;
-        let id = compiled
+        let id = mechanism
             .settable(name)?
-            .ok_or_else(|| no_such_let(name, compiled.let_names()))?;
-        let unit = compiled.model.lets[id].written_unit.clone();
+            .ok_or_else(|| no_such_let(name, mechanism.let_names()))?;
+        let unit = mechanism.model.lets[id].written_unit.clone();
         // In `100..120cm`, either reading of the first number could be meant.
         let [bare_from, bare_to] = [from, to].map(|end| end.trim().parse::<f64>().is_ok());
         let size_of = |end: &str| {
-            compiled
+            mechanism
                 .unit_for(id, end.trim_start_matches(|c: char| !c.is_alphabetic()))
                 .map(|unit| unit.size)
         };
@@ -85,7 +85,7 @@ impl Axis {
             return Err("give both ends a unit".to_owned());
         }
         let [from, to] = [from, to].map(|end| {
-            compiled
+            mechanism
                 .value_for(id, end, &unit)
                 .map_err(|error| error.in_one_line())
         });
@@ -100,7 +100,7 @@ impl Axis {
         }
         Ok(Axis {
             input: Input {
-                name: compiled.model.lets[id].name.clone(),
+                name: mechanism.model.lets[id].name.clone(),
                 sets: Some((id, unit)),
             },
             ends,

@@ -1,20 +1,22 @@
 //! What a table's columns stand for.
 
 use super::Input;
-use crate::analysis::Compiled;
+use crate::analysis::Mechanism;
 use crate::cli::print_to_stderr;
 use crate::diagnostic::closest;
 use crate::syntax::normalized;
 use crate::text::quoted;
 
 /// Whether the cell names a `let`, in any letter case.
-pub fn names_a_let(cell: &str, compiled: &Compiled) -> bool {
+pub fn names_a_let(cell: &str, mechanism: &Mechanism) -> bool {
     let name = name_and_unit(cell).0.to_lowercase();
-    compiled.let_names().any(|each| each.to_lowercase() == name)
+    mechanism
+        .let_names()
+        .any(|each| each.to_lowercase() == name)
 }
 
 /// Whether the row gives only the units of the header above it.
-pub fn is_unit_row(cells: &[String], inputs: &[Input], compiled: &Compiled) -> bool {
+pub fn is_unit_row(cells: &[String], inputs: &[Input], mechanism: &Mechanism) -> bool {
     let mut units = inputs
         .iter()
         .zip(cells)
@@ -23,7 +25,7 @@ pub fn is_unit_row(cells: &[String], inputs: &[Input], compiled: &Compiled) -> b
         .peekable();
     units.peek().is_some()
         && units.all(|(id, cell)| {
-            unbracketed(cell) == "-" || compiled.unit_for(id, unbracketed(cell)).is_some()
+            unbracketed(cell) == "-" || mechanism.unit_for(id, unbracketed(cell)).is_some()
         })
 }
 
@@ -31,20 +33,20 @@ pub fn is_unit_row(cells: &[String], inputs: &[Input], compiled: &Compiled) -> b
 pub fn inputs(
     cells: &[String],
     units: &[String],
-    compiled: &Compiled,
+    mechanism: &Mechanism,
 ) -> Result<Vec<Input>, String> {
     let names: Vec<(String, Option<&str>)> = cells.iter().map(|cell| name_and_unit(cell)).collect();
     let mut inputs: Vec<Input> = Vec::new();
     for (index, (cell, (name, unit))) in cells.iter().zip(&names).enumerate() {
         let is_exact = |each: &str| names.iter().any(|(name, _)| name == each);
         let fits = |each: &&str| {
-            if compiled.let_names().any(|each| each == name) {
+            if mechanism.let_names().any(|each| each == name) {
                 each == name
             } else {
                 each.to_lowercase() == name.to_lowercase() && !is_exact(each)
             }
         };
-        let own = match compiled.let_names().filter(fits).collect::<Vec<_>>()[..] {
+        let own = match mechanism.let_names().filter(fits).collect::<Vec<_>>()[..] {
             [] => {
                 let name = if cell.is_empty() {
                     format!("column {}", index + 1)
@@ -70,14 +72,14 @@ pub fn inputs(
         {
             return Err(format!("two columns give {}", quoted(own)));
         }
-        let Some(id) = compiled.settable(own)? else {
+        let Some(id) = mechanism.settable(own)? else {
             continue;
         };
         let stated = unit
             .or(units.get(index).map(|unit| unbracketed(unit)))
             .filter(|unit| !["", "-", "1"].contains(unit));
-        let unit = stated.map_or(Ok(compiled.model.lets[id].written_unit.clone()), |unit| {
-            compiled.unit_for(id, unit).ok_or_else(|| {
+        let unit = stated.map_or(Ok(mechanism.model.lets[id].written_unit.clone()), |unit| {
+            mechanism.unit_for(id, unit).ok_or_else(|| {
                 format!(
                     "in column {}, {} is no unit of {}",
                     quoted(cell),
@@ -95,9 +97,9 @@ pub fn inputs(
 }
 
 /// A column that was meant to set something would otherwise leave every design with the file's own value.
-pub fn warn_of_near_misses(inputs: &[Input], compiled: &Compiled) {
+pub fn warn_of_near_misses(inputs: &[Input], mechanism: &Mechanism) {
     let open = || {
-        compiled.let_names().filter(|each| {
+        mechanism.let_names().filter(|each| {
             inputs
                 .iter()
                 .all(|input| input.sets.is_none() || input.name != *each)
@@ -115,7 +117,7 @@ pub fn warn_of_near_misses(inputs: &[Input], compiled: &Compiled) {
         let starts_with = |each: &&str| words(&name).starts_with(&words(each));
         let cause = match closest(&name, open()).or_else(|| open().find(starts_with)) {
             Some(near) => format!("did you mean {}?", quoted(near)),
-            None if compiled.model.links.iter().any(|link| link.name == name) => {
+            None if mechanism.model.links.iter().any(|link| link.name == name) => {
                 "to set a link, give it a `let` as its length".to_owned()
             }
             None => continue,

@@ -21,10 +21,9 @@ use super::output::{Output, format_of};
 use super::pipeline::{Pipeline, locked, thread_count};
 use super::rows::{ByteOrderMark, Cell, Format, query_cells, query_columns};
 use super::{Outcome, complain};
-use crate::analysis::{Analysis, Compiled, Detail};
+use crate::analysis::{Analysis, Design, Detail, Mechanism};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::model::{LetId, ShownUnit};
-use crate::solve::Settings;
 use crate::text::quoted;
 
 #[derive(Args)]
@@ -75,7 +74,7 @@ struct Designs<'a> {
     /// If that is known.
     count: Option<u64>,
     /// An error ends the run.
-    rows: Box<dyn Iterator<Item = Result<Design, String>> + Send + 'a>,
+    rows: Box<dyn Iterator<Item = Result<Row, String>> + Send + 'a>,
 }
 
 #[derive(Clone)]
@@ -85,7 +84,7 @@ struct Input {
     sets: Option<(LetId, ShownUnit)>,
 }
 
-struct Design {
+struct Row {
     /// By input.
     values: Vec<Value>,
     /// Why it cannot be judged.
@@ -101,40 +100,37 @@ const DESIGNS_AT_A_TIME: u64 = 256;
 
 impl Batch {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        self.design
-            .stream(&self.queries, color, |compiled, settings, show| {
-                if show(&compiled.faults()) == Outcome::Failed {
-                    complain("no design was judged, since the file itself has errors");
-                    return Ok(Outcome::Failed);
+        self.design.stream(&self.queries, color, |design, show| {
+            let mechanism = design.mechanism;
+            if show(&mechanism.faults()) == Outcome::Failed {
+                complain("no design was judged, since the file itself has errors");
+                return Ok(Outcome::Failed);
+            }
+            let designs = match &self.table {
+                Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
+                    return Err(
+                        "the design and the table cannot both come from standard input".to_owned(),
+                    );
                 }
-                let designs = match &self.table {
-                    Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
-                        return Err(
-                            "the design and the table cannot both come from standard input"
-                                .to_owned(),
-                        );
-                    }
-                    Some(path) => {
-                        table::designs(path, compiled, self.encoding, self.decimal, self.shard)?
-                    }
-                    None => grid::designs(&self.grid, compiled, self.shard)?,
-                };
-                let is_set = |input: &&Input| {
-                    input
-                        .sets
-                        .as_ref()
-                        .is_some_and(|(id, _)| settings.lets.iter().any(|set| set.0 == *id))
-                };
-                match designs.inputs.iter().find(is_set) {
-                    Some(input) => Err(format!(
-                        "{} is given by --set and for each design too",
-                        quoted(&input.name)
-                    )),
-                    None => self
-                        .write(designs, compiled, settings)
-                        .map(|()| Outcome::Passed),
+                Some(path) => {
+                    table::designs(path, mechanism, self.encoding, self.decimal, self.shard)?
                 }
-            })
+                None => grid::designs(&self.grid, mechanism, self.shard)?,
+            };
+            let is_set = |input: &&Input| {
+                input
+                    .sets
+                    .as_ref()
+                    .is_some_and(|(id, _)| design.is_set(*id))
+            };
+            match designs.inputs.iter().find(is_set) {
+                Some(input) => Err(format!(
+                    "{} is given by --set and for each design too",
+                    quoted(&input.name)
+                )),
+                None => self.write(designs, design).map(|()| Outcome::Passed),
+            }
+        })
     }
 
     fn write(
@@ -144,9 +140,9 @@ impl Batch {
             count,
             mut rows,
         }: Designs,
-        compiled: &Compiled,
-        settings: &Settings,
+        base: &Design,
     ) -> Result<(), String> {
+        let mechanism = base.mechanism;
         let format = self
             .format
             .or_else(|| format_of(self.output.as_deref()))
@@ -173,19 +169,15 @@ impl Batch {
                 .by_ref()
                 .take(size)
                 .map_while(|row| row.map_err(|cause| *unreadable = Some(cause)).ok());
-            Some(job.collect::<Vec<Design>>()).filter(|job| !job.is_empty())
+            Some(job.collect::<Vec<Row>>()).filter(|job| !job.is_empty())
         });
         let work = |pipeline: &Pipeline<_>| {
-            let mut own = Settings {
-                is_brief: true,
-                ..settings.clone()
-            };
-            pipeline.work(Vec::new(), |(job, designs): (usize, Vec<Design>), bytes| {
+            let base = base.clone().without_advice();
+            pipeline.work(Vec::new(), |(job, designs): (usize, Vec<Row>), bytes| {
                 bytes.clear();
                 for (index, design) in designs.iter().enumerate() {
-                    own.lets.truncate(settings.lets.len());
-                    let analysis = design.judged(&inputs, compiled, &mut own);
-                    design.write(&analysis, compiled, |cells| {
+                    let analysis = design.judged(&inputs, base.clone());
+                    design.write(&analysis, mechanism, |cells| {
                         format.row(cells, job + index == 0, bytes)
                     });
                 }
@@ -193,7 +185,7 @@ impl Batch {
             });
         };
         let written =
-            output.write_all(&[mark, &format.head(&headings(&inputs, compiled))].concat());
+            output.write_all(&[mark, &format.head(&headings(&inputs, mechanism))].concat());
         let written = written.and_then(|()| {
             Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work)
         });
@@ -203,10 +195,10 @@ impl Batch {
     }
 }
 
-fn headings(inputs: &[Input], compiled: &Compiled) -> Vec<(String, String)> {
+fn headings(inputs: &[Input], mechanism: &Mechanism) -> Vec<(String, String)> {
     let plain = |name: &str| (name.to_owned(), String::new());
-    let endings = query_columns(!compiled.model.tolerances.is_empty());
-    let queries = compiled.model.queries.iter().flat_map(|query| {
+    let endings = query_columns(!mechanism.model.tolerances.is_empty());
+    let queries = mechanism.model.queries.iter().flat_map(|query| {
         endings
             .iter()
             .map(|ending| (query.name.clone() + ending, query.unit.symbol.clone()))
@@ -242,30 +234,20 @@ fn headings(inputs: &[Input], compiled: &Compiled) -> Vec<(String, String)> {
         .collect()
 }
 
-impl Design {
-    fn judged(&self, inputs: &[Input], compiled: &Compiled, settings: &mut Settings) -> Analysis {
+impl Row {
+    fn judged(&self, inputs: &[Input], mut design: Design) -> Analysis {
         if let Some(fault) = &self.fault {
             return Analysis::of_error(*fault.clone());
         }
-        settings.lets.extend(
-            inputs
-                .iter()
-                .zip(&self.values)
-                .filter_map(|pair| match pair {
-                    (
-                        Input {
-                            sets: Some((id, unit)),
-                            ..
-                        },
-                        Value::Number(value),
-                    ) => Some((*id, value * unit.size)),
-                    _ => None,
-                }),
-        );
-        compiled.evaluate(settings, Detail::Verdict)
+        for (input, value) in inputs.iter().zip(&self.values) {
+            if let (Some((id, unit)), Value::Number(value)) = (&input.sets, value) {
+                design.set_internal(*id, value * unit.size);
+            }
+        }
+        design.evaluate_in(Detail::Verdict)
     }
 
-    fn write(&self, analysis: &Analysis, compiled: &Compiled, write: impl FnOnce(Vec<Cell>)) {
+    fn write(&self, analysis: &Analysis, mechanism: &Mechanism, write: impl FnOnce(Vec<Cell>)) {
         let faults = analysis
             .diagnostics()
             .iter()
@@ -292,8 +274,8 @@ impl Design {
             Value::Number(number) => Cell::Number(*number),
             Value::Text(text) => Cell::Text(text),
         });
-        let columns = query_columns(!compiled.model.tolerances.is_empty()).len();
-        let queries = (0..compiled.model.queries.len()).flat_map(|query| {
+        let columns = query_columns(!mechanism.model.tolerances.is_empty()).len();
+        let queries = (0..mechanism.model.queries.len()).flat_map(|query| {
             query_cells(analysis.queries().get(query))
                 .into_iter()
                 .take(columns)

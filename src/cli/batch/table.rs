@@ -10,8 +10,8 @@ use super::body::Body;
 use super::decoding::{Bytes, decoded};
 use super::numbers::{Decimals, Mark};
 use super::records::Rows;
-use super::{Design, Designs, Input, Shard, Value, header};
-use crate::analysis::Compiled;
+use super::{Designs, Input, Row, Shard, Value, header};
+use crate::analysis::Mechanism;
 use crate::cli::source::{open, shown, without_code};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::{Span, list, quoted};
@@ -22,7 +22,7 @@ const SEPARATORS: [u8; 4] = *b";\t,|";
 
 pub fn designs<'a>(
     path: &Path,
-    compiled: &'a Compiled,
+    mechanism: &'a Mechanism,
     encoding: Option<&'static Encoding>,
     mark: Option<Mark>,
     shard: Option<Shard>,
@@ -32,7 +32,7 @@ pub fn designs<'a>(
     let (counted, input) =
         sources(path, shard.is_some()).map_err(|error| refuse(without_code(&error)))?;
     let (head, input) = decoded(input, encoding, Some(shown(path))).map_err(&refuse)?;
-    let (separator, title_rows) = layout(&head, compiled).map_err(&refuse)?;
+    let (separator, title_rows) = layout(&head, mechanism).map_err(&refuse)?;
     let sample: Vec<Vec<String>> = Rows::of_head(&head, separator).skip(title_rows).collect();
 
     let filled = |row: &Vec<String>| {
@@ -46,14 +46,14 @@ pub fn designs<'a>(
         .max()
         .unwrap_or(0)
         .min(sample[0].len())];
-    let plain = header::inputs(cells, &[], compiled).map_err(&refuse)?;
+    let plain = header::inputs(cells, &[], mechanism).map_err(&refuse)?;
     let units = sample
         .get(1)
-        .filter(|row| header::is_unit_row(row, &plain, compiled));
+        .filter(|row| header::is_unit_row(row, &plain, mechanism));
     let inputs = units
-        .map_or(Ok(plain), |units| header::inputs(cells, units, compiled))
+        .map_or(Ok(plain), |units| header::inputs(cells, units, mechanism))
         .map_err(&refuse)?;
-    header::warn_of_near_misses(&inputs, compiled);
+    header::warn_of_near_misses(&inputs, mechanism);
     let numbers = sample[1..]
         .iter()
         .flat_map(|row| row.iter().zip(&inputs))
@@ -84,7 +84,7 @@ pub fn designs<'a>(
         .take((range.end - range.start) as usize);
     let own = inputs.clone();
     let rows = rows.map(move |row| {
-        row.map(|cells| design(cells, &own, decimals, compiled))
+        row.map(|cells| design(cells, &own, decimals, mechanism))
             .map_err(&refuse)
     });
     Ok(Designs {
@@ -111,7 +111,7 @@ fn sources(path: &Path, is_sharded: bool) -> io::Result<(Option<Bytes>, Bytes)> 
 }
 
 /// The separator, and how many rows stand above the header: that which names the most `let`s.
-fn layout(head: &[u8], compiled: &Compiled) -> Result<(u8, usize), String> {
+fn layout(head: &[u8], mechanism: &Mechanism) -> Result<(u8, usize), String> {
     let mut best: Option<((usize, usize), u8, usize)> = None;
     for separator in SEPARATORS {
         for (index, row) in Rows::of_head(head, separator)
@@ -120,7 +120,7 @@ fn layout(head: &[u8], compiled: &Compiled) -> Result<(u8, usize), String> {
         {
             let named = row
                 .iter()
-                .filter(|cell| header::names_a_let(cell, compiled))
+                .filter(|cell| header::names_a_let(cell, mechanism))
                 .count();
             let rank = (named, row.iter().filter(|cell| !cell.is_empty()).count());
             if named > 0 && best.is_none_or(|best| rank > best.0) {
@@ -129,11 +129,11 @@ fn layout(head: &[u8], compiled: &Compiled) -> Result<(u8, usize), String> {
         }
     }
     best.map(|(_, separator, index)| (separator, index))
-        .ok_or_else(|| match compiled.let_names().next() {
+        .ok_or_else(|| match mechanism.let_names().next() {
             None => "a column sets a `let`, and the design has none".to_owned(),
             Some(_) => format!(
                 "no column is named after a `let`: {}",
-                list(compiled.let_names().map(quoted), "or")
+                list(mechanism.let_names().map(quoted), "or")
             ),
         })
 }
@@ -142,8 +142,8 @@ fn design(
     mut cells: Vec<String>,
     inputs: &[Input],
     decimals: Decimals,
-    compiled: &Compiled,
-) -> Design {
+    mechanism: &Mechanism,
+) -> Row {
     let invalid = |message: String| {
         Box::new(Diagnostic::new(
             Code::InvalidValue,
@@ -179,7 +179,7 @@ fn design(
             }
             Ok(plain) => match plain.parse::<f64>() {
                 Ok(number) if number.is_finite() => Ok(number + 0.0),
-                _ => compiled
+                _ => mechanism
                     .value_for(*id, &plain, unit)
                     .map(|value| value / unit.size),
             },
@@ -200,7 +200,7 @@ fn design(
             Value::Text(cell)
         })
     };
-    Design {
+    Row {
         values: cells.into_iter().zip(inputs).map(value).collect(),
         fault,
     }
