@@ -1,5 +1,7 @@
 //! A mechanism with values for its `let`s, and the course of its evaluation.
 
+use std::fmt;
+
 use super::checks::tolerances::AsBuilt;
 use super::checks::{self, Checked};
 use super::findings::Findings;
@@ -140,5 +142,14 @@ impl<'m> Design<'m> {
             has_tolerances,
             ..Analysis::of_findings(&words, shown)
         }
+    }
+}
+
+impl fmt::Debug for Design<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let lets = &self.mechanism.model.lets;
+        let set = self.settings.lets.iter();
+        let set = set.map(|&(id, value)| (&lets[id].name, value / lets[id].written_unit.size));
+        formatter.debug_map().entries(set).finish()
     }
 }

@@ -19,6 +19,7 @@
 //! | `wording` | The one place that words findings. |
 //! | `result` | The values and the diagnostics, as programs get them. |
 //! | `study` | A checked design that can still be asked for poses. |
+//! | `motion`, `error` | A study as programs get it: poses by name. |
 //! | `editing` | Hints and quick fixes, from a study's findings. |
 
 mod checks;
@@ -27,6 +28,7 @@ pub(crate) mod editing;
 mod error;
 mod findings;
 mod mechanism;
+pub(crate) mod motion;
 mod result;
 mod ruler;
 mod selection;

@@ -30,6 +30,7 @@ mod import;
 mod input;
 mod invariance;
 mod language;
+mod library;
 mod lsp;
 mod lsp_client;
 mod manual;
