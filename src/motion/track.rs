@@ -1,50 +1,61 @@
 //! The proved motion along a path: a row of cells, in each of which one assembly holds.
+//!
+//! Any pose on a track is computed directly: look up its cell, and run the plan with that cell's
+//! assembly. If the motion repeats, the cells cover one cycle. A value of u is then a *phase* in
+//! that cycle plus a *shift* of whole periods.
+//!
+//! `continuation` builds a track, and `reading` evaluates formulas on it.
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
-use super::Machine;
-use super::cell::{Cell, Enclosure};
+use super::cell::{AssemblyId, Cell, PredictorId};
 use super::joint_table::JointTable;
-use super::path::Path;
 use super::predictor::Predictor;
-use super::reading::TrackReader;
-use super::reading::winding::Winding;
+use super::reading::SearchCache;
+use super::{Machine, Path, TrackReader};
+use crate::ids::{TiVec, ti_vec};
 use crate::numeric::{Interval, Node};
 use crate::solve::{Assembly, ClosureId};
 
 pub struct Track {
     pub path: Path,
-    /// In ascending order, without gaps.
-    pub(super) cells: Vec<Cell>,
-    /// Between change points the assembly stays the same.
-    pub(super) assemblies: Vec<Assembly>,
-    pub(super) predictors: Vec<Predictor>,
     /// The lower and the upper one.
     pub ends: [End; 2],
     /// If the motion repeats: one cycle, which the cells cover.
     pub cycle: Option<Interval>,
+    /// In ascending order. If the motion repeats, those of one cycle.
     pub change_points: Vec<MarginAt>,
+    /// The poses that come near to being singular, in the order that they were met.
     pub dips: Vec<MarginMinimum>,
-    pub(super) memory: RefCell<Memory>,
+    /// At least one. In ascending order, without gaps.
+    pub(super) cells: Vec<Cell>,
+    /// The dyads' signs between two change points. The groups' unknowns come from the predictors.
+    pub(super) assemblies: TiVec<AssemblyId, Assembly>,
+    pub(super) predictors: TiVec<PredictorId, Predictor>,
+    pub(super) cache: RefCell<SearchCache>,
+    /// Built on first use. `None` inside where a table would not pay.
     pub(super) joint_table: OnceCell<Option<Rc<JointTable>>>,
 }
 
-/// What searches along the track share.
-#[derive(Default)]
-pub(super) struct Memory {
-    pub windings: FxHashMap<Node, Rc<Winding>>,
-    /// By formula and patch: `min`, `max` and a direction's winding ask for the same ones.
-    pub enclosures: FxHashMap<(Node, [u64; 4]), Enclosure>,
+/// Why a track goes no further.
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    /// The motion locks, since this margin would turn negative.
+    Limit(MarginAt),
+    /// The proof could not be taken past here.
+    Undecided(f64),
+    /// It was followed to here, and nothing stopped it. Infinite where it repeats.
+    Open(f64),
 }
 
 /// A margin of a closure, at one pose.
 #[derive(Clone, Copy, Debug)]
 pub struct MarginAt {
+    /// The pose's u.
     pub at: f64,
     pub closure: ClosureId,
+    /// Which of a dyad's margins. A group has only the one that says how far it is from singular.
     pub margin: usize,
 }
 
@@ -54,18 +65,8 @@ pub struct MarginMinimum {
     pub spot: MarginAt,
     /// The margin as a length.
     pub gap: f64,
-    /// How far off the place may be. It is made exact only if it is reported.
+    /// How far off its u may be. Most minima are never reported, so they are not placed exactly.
     pub blur: f64,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum End {
-    /// The motion locks.
-    Limit(MarginAt),
-    /// The proof could not be taken past here.
-    Undecided(f64),
-    /// It was followed to here, and nothing stopped it. Infinite where it repeats.
-    Open(f64),
 }
 
 impl End {
@@ -84,132 +85,144 @@ impl Track {
 
     /// The reach, or one cycle from the start.
     pub fn whole_motion(&self) -> Interval {
-        self.cycle.map_or(self.reach(), |cycle| {
-            Interval::new(self.path.home, self.path.home + cycle.width())
-        })
+        match self.cycle {
+            Some(cycle) => Interval::new(self.path.start, self.path.start + cycle.width()),
+            None => self.reach(),
+        }
     }
 
+    /// The cycle's width as an exact number of turns, in degrees.
     pub fn period(&self) -> Option<f64> {
         self.cycle
             .map(|cycle| 360.0 * (cycle.width() / 360.0).round())
     }
 
-    /// `u` if it can be reached, allowing for rounding at a limit; otherwise what is in the way.
+    /// `u` if it can be reached, or the end that it passes only by rounding. Otherwise the end
+    /// that is in the way.
     pub fn admit(&self, u: f64) -> Result<f64, End> {
         let reach = self.reach();
-        match u.clamp(reach.low, reach.high) {
-            nearest if (nearest - u).abs() <= self.path.slack() => Ok(nearest),
-            _ => Err(self.ends[usize::from(u > reach.high)]),
+        let nearest = u.clamp(reach.low, reach.high);
+        if (nearest - u).abs() <= self.path.slack() {
+            Ok(nearest)
+        } else {
+            Err(self.ends[usize::from(u > reach.high)])
         }
     }
 
     pub fn assembly_at(&self, machine: Machine, u: f64) -> Assembly {
-        let mut assembly = self.assemblies[self.cell_at(u).0.assembly_id].clone();
-        let groups = machine
-            .plan
-            .closures
-            .iter()
-            .filter_map(|closure| closure.group());
-        let unknowns: Vec<Node> = groups
-            .flat_map(|group| machine.plan.graph.system(group.system).unknowns.clone())
-            .collect();
+        let plan = machine.plan;
+        let (cell, _) = self.cell_at(u);
+        let mut assembly = self.assemblies[cell.assembly_id].clone();
+        let mut unknowns: Vec<Node> = Vec::new();
+        for group in plan.closures.iter().filter_map(|closure| closure.group()) {
+            unknowns.extend(&plan.graph.system(group.system).unknowns);
+        }
         if !unknowns.is_empty() {
             assembly.unknowns = TrackReader::at_start(machine, self, &unknowns).values(u);
         }
         assembly
     }
 
-    /// Each time that one of the spots is passed within `range`, cycle by cycle.
+    /// Each time that one of the places is passed within `range`, cycle by cycle.
     pub fn passes<'a>(
         &'a self,
-        spots: &'a [MarginAt],
+        places: &'a [MarginAt],
         range: Interval,
     ) -> impl Iterator<Item = MarginAt> + 'a {
-        let range = Interval::new(
-            range.low - self.path.slack(),
-            range.high + self.path.slack(),
-        );
-        // A dip may lie a little outside the cycle.
-        let wider = if self.cycle.is_some() {
-            Interval::new(range.low - 360.0, range.high + 360.0)
+        let widened = |range: Interval, by: f64| Interval::new(range.low - by, range.high + by);
+        let range = widened(range, self.path.slack());
+        let searched = if places.is_empty() {
+            // Or a million turns would be gone through for nothing.
+            Interval::UNDEFINED
+        } else if self.cycle.is_some() {
+            // A minimum may lie a little outside the cycle.
+            widened(range, 360.0)
         } else {
             range
         };
-        let laps = self.laps(if spots.is_empty() {
-            Interval::UNDEFINED
-        } else {
-            wider
-        });
-        let shifted = laps.flat_map(move |lap| {
-            spots.iter().map(move |spot| MarginAt {
-                at: spot.at + lap,
-                ..*spot
+        self.shifts(searched)
+            .flat_map(move |shift| {
+                places.iter().map(move |place| MarginAt {
+                    at: place.at + shift,
+                    ..*place
+                })
             })
-        });
-        shifted.filter(move |spot| range.contains(spot.at))
+            .filter(move |place| range.contains(place.at))
     }
 
-    /// The cell that holds `u`, and `u` less the cell's lap.
+    /// The track of a mechanism that assembles at its start and nowhere near it.
+    pub(super) fn locked(path: Path, assembly: &Assembly, end: End) -> Track {
+        Track {
+            cells: vec![Cell::single_pose(path.start)],
+            path,
+            ends: [end; 2],
+            cycle: None,
+            change_points: Vec::new(),
+            dips: Vec::new(),
+            assemblies: ti_vec![assembly.clone()],
+            predictors: TiVec::new(),
+            cache: Default::default(),
+            joint_table: Default::default(),
+        }
+    }
+
+    /// The cell that holds `u`, and the phase of `u`. On a border it is the upper cell, and outside
+    /// the track the nearest.
     pub(super) fn cell_at(&self, u: f64) -> (Cell, f64) {
-        let lap = self.laps(Interval::new(u, u)).next().unwrap_or(0.0);
-        let index = self
-            .cells
-            .partition_point(|cell| cell.span.high <= u - lap)
-            .min(self.cells.len() - 1);
-        (
-            Cell {
-                lap,
-                ..self.cells[index]
-            },
-            u - lap,
-        )
+        let shift = self.shifts(Interval::new(u, u)).next().unwrap_or(0.0);
+        let phase = u - shift;
+        let below = self.cells.partition_point(|cell| cell.span.high <= phase);
+        let cell = self.cells[below.min(self.cells.len() - 1)];
+        (Cell { shift, ..cell }, phase)
     }
 
-    /// The cell on the other side of the change point that this one is anchored at.
-    pub(super) fn cell_facing(&self, patch: &Cell) -> Option<Cell> {
-        let at = patch.local_chart?.at;
-        let faces = |cell: &&Cell| {
-            cell.local_chart.is_some_and(|chart| chart.at == at) && cell.span != patch.span
-        };
-        self.cells.iter().find(faces).map(|cell| Cell {
-            lap: patch.lap,
-            ..*cell
+    /// The cell on the other side of the change point where this one's chart starts.
+    pub(super) fn cell_facing(&self, cell: &Cell) -> Option<Cell> {
+        let at = cell.local_chart?.at;
+        let facing = self.cells.iter().find(|other| {
+            other.local_chart.is_some_and(|chart| chart.at == at) && other.span != cell.span
+        })?;
+        Some(Cell {
+            shift: cell.shift,
+            ..*facing
         })
     }
 
-    /// Cells that cover `range`, cut to fit it.
+    /// Cells that cover `range`, cut to fit it, in ascending order.
     pub(super) fn cells_over(&self, range: Interval) -> impl Iterator<Item = Cell> + '_ {
-        let single = (range.width() <= 0.0)
-            .then(|| self.cell_at(range.low))
-            .map(|(patch, u)| patch.within(Interval::new(u, u)));
-        let cut = self.laps(range).flat_map(move |lap| {
-            let cycle = self.cycle.unwrap_or(Interval::EVERYTHING);
-            let part = Interval::new(
-                (range.low - lap).max(cycle.low),
-                (range.high - lap).min(cycle.high),
-            );
-            let overlaps =
-                move |cell: &&Cell| cell.span.high.min(part.high) > cell.span.low.max(part.low);
-            self.cells.iter().filter(overlaps).map(move |cell| Cell {
-                lap,
-                ..cell.within(part)
-            })
+        let single_pose = (range.width() <= 0.0).then(|| {
+            let (cell, phase) = self.cell_at(range.low);
+            cell.within(Interval::new(phase, phase))
         });
-        single.into_iter().chain(cut)
+        let cycle = self.cycle.unwrap_or(Interval::EVERYTHING);
+        let stretches = self.shifts(range).flat_map(move |shift| {
+            let phases = Interval::new(
+                (range.low - shift).max(cycle.low),
+                (range.high - shift).min(cycle.high),
+            );
+            self.cells
+                .iter()
+                .map(move |cell| Cell {
+                    shift,
+                    ..cell.within(phases)
+                })
+                .filter(|part| part.span.high > part.span.low)
+        });
+        single_pose.into_iter().chain(stretches)
     }
 
-    /// The shifts of the cycle that touch `range`.
-    fn laps(&self, range: Interval) -> impl Iterator<Item = f64> + use<> {
-        let (base, period) = (
-            self.cycle.map_or(0.0, |cycle| cycle.low),
-            self.period().unwrap_or(f64::INFINITY),
-        );
-        let count = |u: f64| ((u - base) / period).floor() as i64;
+    /// Each shift that moves the cycle onto some of `range`. Just zero if there is no cycle, and
+    /// none if the range is undefined.
+    fn shifts(&self, range: Interval) -> impl Iterator<Item = f64> + use<> {
+        let base = self.cycle.map_or(0.0, |cycle| cycle.low);
+        let period = self.period().unwrap_or(f64::INFINITY);
+        let cycles_to = |u: f64| ((u - base) / period).floor() as i64;
         let counts = if range.is_defined() {
-            count(range.low)..count(range.high) + 1
+            cycles_to(range.low)..cycles_to(range.high) + 1
         } else {
             0..0
         };
+        // Zero times an infinite period would be NaN.
         counts.map(move |count| {
             if count == 0 {
                 0.0

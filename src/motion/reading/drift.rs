@@ -1,18 +1,30 @@
 //! How a formula changes from one cycle to the next, so that many turns cost no more than one.
+//!
+//! If the motion has the period p, many formulas satisfy f(u + p) = f(u) + g with a constant *gain*
+//! g. A coordinate gains nothing, the drive gains p, and a direction gains its whole turns. Sums and
+//! fixed multiples carry gains along, and a sine drops whole turns. Any other operation has a
+//! constant gain only if its operands have none, so `theta * x(C)` has no drift.
 
+use super::TrackReader;
 use crate::model::DriveId;
-use crate::motion::reading::TrackReader;
 use crate::numeric::{Binary, Node, Op, Unary};
 
+/// f(u + `period`) = f(u) + `gain`, for every u.
+#[derive(Clone, Copy)]
+pub(super) struct Drift {
+    pub period: f64,
+    pub gain: f64,
+}
+
 impl TrackReader<'_> {
-    /// The motion's period, and what the first target gains in each. `None` unless that is the same in every cycle.
-    pub(in crate::motion) fn drift(&self) -> Option<(f64, f64)> {
-        let (period, program, machine) = (
-            self.track.period()?,
-            &self.evaluator.program,
-            self.evaluator.machine,
-        );
+    /// `None` unless the motion repeats, and the formula gains the same in every cycle.
+    pub(super) fn drift(&self) -> Option<Drift> {
+        let period = self.track.period()?;
+        let (program, machine) = (&self.evaluator.program, self.evaluator.machine);
         let graph = &machine.plan.graph;
+        let fixed = |node: Node| machine.design.value(node);
+
+        // By the program's nodes. NaN where the gain is not constant, which arithmetic passes on.
         let mut gains: Vec<f64> = Vec::with_capacity(program.nodes().len());
         let gain_of = |gains: &[f64], node: Node| {
             program
@@ -21,10 +33,7 @@ impl TrackReader<'_> {
                 .map_or(0.0, |index| gains[index])
         };
         for &node in program.nodes() {
-            let (gain, fixed) = (
-                |node| gain_of(&gains, node),
-                |node| machine.design.value(node),
-            );
+            let gain = |node: Node| gain_of(&gains, node);
             let own = match graph.op(node) {
                 Op::Drive(drive) if self.track.path.drive == Some(DriveId::new(drive as usize)) => {
                     period
@@ -47,6 +56,7 @@ impl TrackReader<'_> {
             };
             gains.push(own);
         }
-        Some((period, gain_of(&gains, self.targets[0]))).filter(|(_, gain)| gain.is_finite())
+        let gain = gain_of(&gains, self.targets[0]);
+        gain.is_finite().then_some(Drift { period, gain })
     }
 }

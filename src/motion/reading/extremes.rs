@@ -1,65 +1,88 @@
-//! True extremes, by branch and bound: a patch is dropped only when its enclosure cannot beat the best value so far.
+//! The extreme of a formula along a track, by branch and bound.
+//!
+//! A search for a minimum is one for the maximum of the negated formula. A *height* is a value with
+//! that sign applied.
+//!
+//! **The claim.** No pose is higher than the one returned by more than about twice the tolerance,
+//! which is [`precision::ALONG_A_DRIVE`] of the formula's scale; or by the bound on rounding, where
+//! that is larger.
+//!
+//! **Why it holds.** The search keeps a height that some pose is proved to reach: a polynomial's
+//! value less its error bound. A cell, or a part of one, is dropped only if its enclosure lies
+//! below that. All others are cut until their error bound is within the tolerance, and then their
+//! polynomial's top is a candidate. So the true extreme lies on a candidate's cell, and that
+//! candidate is as high to within its bound. A cell without a finite enclosure is never dropped: it
+//! ends in an error.
 
-use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
+use super::enclosure::Enclosure;
+use super::{KINK_WIDTH, MOST_CELLS, SearchError, TrackReader};
 use crate::model::Extreme;
-use crate::motion::cell::{Cell, Enclosure};
-use crate::motion::evaluator::Chart;
-use crate::motion::reading::{SearchError, TrackReader};
+use crate::motion::Ranked;
+use crate::motion::cell::Cell;
 use crate::numeric::{Interval, Real, polynomial};
 use crate::precision;
 
+/// An extreme, and the u where it is.
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     pub value: f64,
     pub at: f64,
 }
 
-/// Only a kink or a cusp needs a patch narrower than this share of the path's scale.
-pub(in crate::motion) const NARROW: f64 = 1e-5;
-/// More patches than this, in a formula that does not repeat, are refused before they are built.
-pub(in crate::motion) const MOST_CELLS: usize = 200_000;
-
 /// Each isolated pose without a value costs a new search.
 const MOST_HOLES: usize = 64;
 
-/// An entry of a heap whose top is the highest bound.
-pub struct Ranked<T> {
-    /// No value on it, times the sense, exceeds this.
-    pub bound: f64,
-    pub width: f64,
-    pub item: T,
-}
+/// A kink is looked for with first steps of so many times its cell's width, and at heights up to so
+/// many error bounds above the cell's. Empirical.
+const KINK_SEARCH: f64 = 16.0;
+/// A Newton step that moves a smooth top by more than this share of its cell is no correction of
+/// rounding, and is not taken. Empirical.
+const LONGEST_CORRECTION: f64 = 1e-5;
+/// The value that is read in the final pose must agree with the polynomial's: to so many error
+/// bounds, plus this share of its size. Both are empirical.
+const AGREEMENT_IN_ERRORS: f64 = 8.0;
+const AGREEMENT_SHARE: f64 = 1e-9;
 
-struct Open {
-    patch: Cell,
-    enclosure: Enclosure,
-    parent_radius: f64,
-}
-
-struct Search<'g, 'a> {
-    reader: &'g mut TrackReader<'a>,
+/// What is searched for.
+#[derive(Clone, Copy)]
+struct Goal {
+    /// Turns a value into a height: 1 for a maximum, −1 for a minimum.
     sense: f64,
-    open: BinaryHeap<Ranked<Open>>,
-    /// Some pose reaches this, times the sense.
-    best: f64,
-    /// The other extreme of the values seen.
-    worst: f64,
+    /// The direction of the travel, ±1. It breaks ties.
+    forward: f64,
     scale: f64,
 }
 
-/// The best pose of a patch that needs no more splitting.
+struct Search<'r, 'a> {
+    reader: &'r mut TrackReader<'a>,
+    goal: Goal,
+    open: BinaryHeap<Ranked<OpenCell>>,
+    /// Some pose is at least this high.
+    best: f64,
+    /// Some pose is at most this high.
+    worst: f64,
+}
+
+struct OpenCell {
+    cell: Cell,
+    enclosure: Enclosure,
+    /// The error bound of the cell that it was cut from.
+    parent_radius: f64,
+}
+
+/// The highest pose of a cell that needs no more splitting.
 struct Candidate {
     span: Interval,
     at: f64,
-    value: f64,
+    height: f64,
     radius: f64,
 }
 
 impl TrackReader<'_> {
-    /// Over the travel `from` … `to`; of equal extremes, the one nearest to `from`. `scale` is a size that is natural for
-    /// the formula's dimension, or zero.
+    /// Over the travel `from` … `to`; of equal extremes, the one nearest to `from`. `scale` is a
+    /// size that is natural for the formula's dimension, or zero.
     pub fn extreme(
         &mut self,
         which: Extreme,
@@ -67,173 +90,174 @@ impl TrackReader<'_> {
         scale: f64,
     ) -> Result<Peak, SearchError> {
         let (sense, forward) = (which.sense(), if to < from { -1.0 } else { 1.0 });
-        let range = match self
-            .track
-            .period()
-            .filter(|&period| (to - from).abs() > period)
-            .and_then(|_| self.drift())
-        {
-            Some((period, gain)) if sense * forward * gain > 0.0 => {
-                Interval::between(to - forward * period, to)
-            }
-            Some((period, _)) => Interval::between(from, from + forward * period),
-            None => Interval::between(from, to),
+        let goal = Goal {
+            sense,
+            forward,
+            scale,
         };
-        let (track, first) = (
-            self.track,
-            self.best_around_holes(range, [sense, forward], scale)?,
-        );
-        let (width, travel) = (first.span.width(), Interval::between(from, to));
-        let at = match width < NARROW * track.path.scale {
-            true => self.climb(
-                first.at,
-                16.0 * width,
+        let range = self.range_to_search(goal, from, to);
+        let top = self.search_around_holes(range, goal)?;
+
+        let (width, travel) = (top.span.width(), Interval::between(from, to));
+        let at = if width < KINK_WIDTH * self.track.path.scale {
+            let cap = top.height + KINK_SEARCH * top.radius;
+            self.climb(
+                top.at,
+                KINK_SEARCH * width,
                 travel,
                 |value| sense * value,
-                first.value + 16.0 * first.radius,
-            ),
-            false => self.sharpen(first.at, width, travel),
+                cap,
+            )
+        } else {
+            self.correct_smooth_top(top.at, width, travel)
         };
-        // At a jump the pose itself may read the other side.
-        let read = Some(self.value(at)).filter(|read| {
-            (sense * read - first.value).abs() <= 8.0 * first.radius + 1e-9 * (scale + read.abs())
-        });
+        // The pose's own value has more digits. But at a jump it may be that of the other side, and
+        // in a hole there is none.
+        let read = self.value_or_nan(at);
+        let allowed = AGREEMENT_IN_ERRORS * top.radius + AGREEMENT_SHARE * (scale + read.abs());
+        let agrees = (sense * read - top.height).abs() <= allowed;
         Ok(Peak {
-            value: read.unwrap_or(sense * first.value),
+            value: if agrees { read } else { sense * top.height },
             at,
         })
     }
 
+    /// If the formula gains the same in every cycle, its extreme lies in the first or the last.
+    fn range_to_search(&self, goal: Goal, from: f64, to: f64) -> Interval {
+        let is_long = self
+            .track
+            .period()
+            .is_some_and(|period| (to - from).abs() > period);
+        match is_long.then(|| self.drift()).flatten() {
+            Some(drift) if goal.sense * goal.forward * drift.gain > 0.0 => {
+                Interval::between(to - goal.forward * drift.period, to)
+            }
+            Some(drift) => Interval::between(from, from + goal.forward * drift.period),
+            None => Interval::between(from, to),
+        }
+    }
+
     /// Searches again after each isolated pose without a value that it comes upon.
-    fn best_around_holes(
+    fn search_around_holes(
         &mut self,
         range: Interval,
-        senses: [f64; 2],
-        scale: f64,
+        goal: Goal,
     ) -> Result<Candidate, SearchError> {
-        let (mut holes, slack) = (Vec::new(), self.track.path.slack());
+        let slack = self.track.path.slack();
+        let mut holes: Vec<f64> = Vec::new();
         while holes.len() <= MOST_HOLES {
-            let is_known =
-                |phase: f64| holes.iter().any(|hole: &f64| (hole - phase).abs() <= slack);
-            let at = match self.best_candidate(range, &holes, senses, scale) {
+            let at = match self.search(range, &holes, goal) {
                 Err(SearchError::Undefined(at)) => at,
                 // A hole that is placed a little off looks like a pole.
                 Err(SearchError::Unbounded(at)) if !holes.is_empty() => {
-                    return Err(self.trouble_at(at, range));
+                    return Err(self.diagnose(at, range));
                 }
                 outcome => return outcome,
             };
-            match self.hole_beside(at) {
-                Some(hole) if !is_known(hole) => holes.push(hole),
-                _ => return Err(self.trouble_at(at, range)),
+            let is_new = |hole: &f64| !holes.iter().any(|known| (known - hole).abs() <= slack);
+            match self.hole_beside(at).filter(is_new) {
+                Some(hole) => holes.push(hole),
+                None => return Err(self.diagnose(at, range)),
             }
         }
         Err(SearchError::Undecided(range))
     }
 
-    /// `SearchError::Undefined` here says only that no enclosure was found.
-    fn best_candidate(
+    /// [`SearchError::Undefined`] here says only that no enclosure was found.
+    fn search(
         &mut self,
         range: Interval,
         holes: &[f64],
-        [sense, forward]: [f64; 2],
-        scale: f64,
+        goal: Goal,
     ) -> Result<Candidate, SearchError> {
-        let (track, best, worst) = (self.track, f64::NEG_INFINITY, f64::INFINITY);
+        let cells = self.evaluator.cut_for_table(self.track.cells_over(range));
         let mut search = Search {
             reader: self,
-            sense,
+            goal,
             open: BinaryHeap::new(),
-            best,
-            worst,
-            scale,
+            best: f64::NEG_INFINITY,
+            worst: f64::INFINITY,
         };
-        for (count, patch) in search
-            .reader
-            .evaluator
-            .fitted(track.cells_over(range))
-            .enumerate()
-        {
+        for (count, cell) in cells.enumerate() {
             if count > MOST_CELLS || search.reader.evaluator.is_exhausted() {
                 return Err(SearchError::Undecided(range));
-            } else if holes.is_empty() {
-                search.add(patch, f64::INFINITY);
-            } else {
-                search
-                    .reader
-                    .cut_at_holes(patch, holes)
-                    .into_iter()
-                    .for_each(|part| search.add(part, f64::INFINITY));
+            }
+            if holes.is_empty() {
+                search.add(cell, f64::INFINITY);
+                continue;
+            }
+            for part in search.reader.cut_at_holes(cell, holes) {
+                search.add(part, f64::INFINITY);
             }
         }
-        let candidates = search.run(forward)?;
-        first_of_equals(candidates, forward, search.tolerance())
+        let candidates = search.run()?;
+        first_of_equals(candidates, goal.forward, search.tolerance())
             .ok_or(SearchError::Undefined(range.low))
     }
 
-    /// Where a top lies, to full precision: a polynomial that is good to ε places a smooth one only to about ε.
-    fn sharpen(&mut self, rough: f64, width: f64, travel: Interval) -> f64 {
-        let [_, slope, bend] = self.taylor(rough, width);
-        let sharper = rough - 0.5 * slope / bend;
-        let is_near =
-            (sharper - rough).abs() < 1e-5 * width && ![travel.low, travel.high].contains(&rough);
-        self.track
-            .path
-            .tidy(if is_near { sharper } else { rough })
-            .clamp(travel.low, travel.high)
-    }
-
-    /// Where a kink or a cusp lies, within about twice `step` of `at`: no polynomial fits there, so the last digits
-    /// come from the values themselves. A `height` above `cap` is the far side of a jump, which has a patch of its own.
-    pub(in crate::motion) fn climb(
-        &mut self,
-        mut at: f64,
-        mut step: f64,
-        travel: Interval,
-        height: impl Fn(f64) -> f64,
-        cap: f64,
-    ) -> f64 {
-        let mut best = height(self.value(at));
-        while step > f64::EPSILON * at.abs().max(self.track.path.scale) {
-            for u in [at - step, at + step].map(|u| u.clamp(travel.low, travel.high)) {
-                let value = height(self.value(u));
-                if value > best + 4.0 * f64::EPSILON * best.abs() && value <= cap {
-                    (at, best) = (u, value);
-                }
-            }
-            step *= 0.6;
-        }
+    /// Where a smooth top lies, to full precision: one Newton step on the formula's own slope, as
+    /// the cell's polynomial is good only to the tolerance. A top at an end of the travel stays.
+    fn correct_smooth_top(&mut self, rough: f64, width: f64, travel: Interval) -> f64 {
+        let is_at_an_end = rough == travel.low || rough == travel.high;
+        let at = self
+            .taylor(rough, width)
+            .map(|[_, slope, bend]| rough - 0.5 * slope / bend)
+            .filter(|at| (at - rough).abs() < LONGEST_CORRECTION * width && !is_at_an_end)
+            .unwrap_or(rough);
         self.track.path.tidy(at).clamp(travel.low, travel.high)
-    }
-
-    /// Whether splitting the patch would no longer shrink its error bound, and that is at most `allowed`.
-    pub(in crate::motion) fn is_at_rounding(
-        &mut self,
-        patch: &Cell,
-        radius: f64,
-        parent_radius: f64,
-        allowed: f64,
-    ) -> bool {
-        radius <= allowed
-            && match patch.local_chart {
-                Some(_) => radius > 0.9 * parent_radius,
-                None => radius > 0.1 * parent_radius && radius <= 6.0 * self.rounding(patch),
-            }
     }
 }
 
 impl Search<'_, '_> {
+    /// Refines the most promising cell until none can hold the extreme.
+    fn run(&mut self) -> Result<Vec<Candidate>, SearchError> {
+        let mut candidates = Vec::new();
+        while let Some(Ranked {
+            bound, item: open, ..
+        }) = self.open.pop()
+        {
+            if bound < self.least_of_interest() {
+                break;
+            }
+            if self.is_resolved(&open) {
+                let candidate = self.top_of(&open);
+                self.best = self.best.max(candidate.height - candidate.radius);
+                candidates.push(candidate);
+                continue;
+            }
+            if bound.is_infinite() {
+                self.check_unbounded(&open)?;
+            }
+            if self.reader.is_too_narrow_to_split(&open.cell) {
+                // A jump: each side has been looked at up to here.
+                candidates.extend(self.ends_of(&open.cell));
+            } else if self.reader.evaluator.is_exhausted() {
+                return Err(SearchError::Undecided(open.cell.shifted_span()));
+            } else {
+                self.branch(&open);
+            }
+        }
+        Ok(candidates)
+    }
+
+    /// A share of the formula's scale, or of its own size where that is larger. Its size is the
+    /// lesser of its height and how much it varies.
     fn tolerance(&self) -> f64 {
         let size = if self.best.is_finite() {
             self.best.abs().min(self.best - self.worst)
         } else {
             0.0
         };
-        precision::ALONG_A_DRIVE * size.max(self.scale)
+        precision::ALONG_A_DRIVE * size.max(self.goal.scale)
     }
 
-    fn add(&mut self, patch: Cell, parent_radius: f64) {
-        let enclosure = self.reader.enclose(&patch);
+    /// Poses a little below the best are kept, so that the first of equal extremes is not lost.
+    fn least_of_interest(&self) -> f64 {
+        self.best - 2.0 * self.tolerance()
+    }
+
+    fn add(&mut self, cell: Cell, parent_radius: f64) {
+        let (enclosure, sense) = (self.reader.enclose(&cell), self.goal.sense);
         let Enclosure {
             range,
             radius,
@@ -241,211 +265,164 @@ impl Search<'_, '_> {
             ..
         } = enclosure;
         if radius.is_finite() {
-            for value in
-                [domain.low, domain.middle(), domain.high].map(|t| self.sense * enclosure.value(t))
-            {
-                (self.best, self.worst) = (
-                    self.best.max(value - radius),
-                    self.worst.min(value + radius),
-                );
+            for t in [domain.low, domain.middle(), domain.high] {
+                let height = sense * enclosure.value(t);
+                self.best = self.best.max(height - radius);
+                self.worst = self.worst.min(height + radius);
             }
         }
-        let bound = if self.sense > 0.0 {
+        let bound = if !range.is_defined() {
+            f64::INFINITY
+        } else if sense > 0.0 {
             range.high
         } else {
             -range.low
         };
-        let bound = if range.is_defined() {
-            bound
-        } else {
-            f64::INFINITY
+        let item = OpenCell {
+            cell,
+            enclosure,
+            parent_radius,
         };
         self.open.push(Ranked {
             bound,
-            width: patch.span.width(),
-            item: Open {
-                patch,
-                enclosure,
-                parent_radius,
-            },
+            width: cell.span.width(),
+            item,
         });
     }
 
-    fn run(&mut self, forward: f64) -> Result<Vec<Candidate>, SearchError> {
-        let mut candidates = Vec::new();
-        while let Some(Ranked {
-            bound,
-            item:
-                Open {
-                    patch,
-                    enclosure,
-                    parent_radius,
-                },
-            ..
-        }) = self.open.pop()
-        {
-            if bound < self.best - 2.0 * self.tolerance() {
-                break;
-            }
-            let (radius, middle) = (enclosure.radius, patch.written().middle());
-            let size = if self.scale > 0.0 {
-                self.scale.max(self.best.abs())
-            } else {
-                f64::INFINITY
-            };
-            // A chart's bound may also stall for want of terms.
-            let allowed = size
-                * if patch.local_chart.is_some() {
-                    precision::IRREDUCIBLE_ERROR
-                } else {
-                    precision::ROUNDING_OF_AN_EXTREME
-                };
-            if radius <= self.tolerance()
-                || self
-                    .reader
-                    .is_at_rounding(&patch, radius, parent_radius, allowed)
-            {
-                let candidate = self.top_of(&patch, &enclosure, forward);
-                self.best = self.best.max(candidate.value - radius);
-                candidates.push(candidate);
-            } else if let Some(Chart { at, .. }) = patch
-                .local_chart
-                .filter(|_| {
-                    bound.is_infinite()
-                        && enclosure.range.is_defined()
-                        && !enclosure.range.contains(0.0)
-                })
-                .filter(|chart| patch.span.contains(chart.at))
-            {
-                return Err(SearchError::Unbounded(at + patch.lap));
-            } else if bound.is_infinite() && self.reader.has_no_value_on(&patch) {
-                return Err(SearchError::Undefined(middle));
-            } else if self.reader.is_sliver(&patch) {
-                if bound.is_infinite() {
-                    return Err(SearchError::Undefined(middle));
-                }
-                // A jump: each side has been looked at up to here.
-                candidates.extend(self.ends_of(&patch));
-            } else if self.reader.evaluator.is_exhausted() {
-                return Err(SearchError::Undecided(patch.written()));
-            } else {
-                if radius.is_finite() {
-                    self.best = self
-                        .best
-                        .max(self.top_of(&patch, &enclosure, forward).value - radius);
-                }
-                let wanted = Interval::between(
-                    self.sense * (self.best - 2.0 * self.tolerance()),
-                    self.sense * f64::INFINITY,
-                );
-                let radius = if radius.is_nan() {
-                    f64::INFINITY
-                } else {
-                    radius
-                };
-                patch
-                    .narrow(&enclosure, wanted)
-                    .into_iter()
-                    .flatten()
-                    .for_each(|part| self.add(part, radius));
-            }
-        }
-        Ok(candidates)
+    /// Whether the cell's error bound is within the tolerance, or as small as it can get.
+    fn is_resolved(&mut self, open: &OpenCell) -> bool {
+        let (radius, scale) = (open.enclosure.radius, self.goal.scale);
+        let size = if scale > 0.0 {
+            scale.max(self.best.abs())
+        } else {
+            f64::INFINITY
+        };
+        // A chart's bound may also stall for want of terms, so less is put down to rounding there.
+        let share = match open.cell.local_chart {
+            Some(_) => precision::IRREDUCIBLE_ERROR,
+            None => precision::ROUNDING_OF_AN_EXTREME,
+        };
+        radius <= self.tolerance()
+            || self
+                .reader
+                .is_at_rounding(&open.cell, radius, open.parent_radius, size * share)
     }
 
-    fn top_of(&self, patch: &Cell, enclosure: &Enclosure, forward: f64) -> Candidate {
-        let (span, radius, domain) = (patch.written(), enclosure.radius, enclosure.domain);
+    /// For a cell without a finite bound: the error, unless splitting it may still give one.
+    fn check_unbounded(&mut self, open: &OpenCell) -> Result<(), SearchError> {
+        let (cell, range) = (&open.cell, open.enclosure.range);
+        // A negative power of t times a factor that keeps its sign is a pole at t = 0.
+        if let Some(chart) = cell.local_chart
+            && cell.span.contains(chart.at)
+            && range.is_defined()
+            && !range.contains(0.0)
+        {
+            return Err(SearchError::Unbounded(chart.at + cell.shift));
+        }
+        if self.reader.has_no_value_on(cell) || self.reader.is_too_narrow_to_split(cell) {
+            return Err(SearchError::Undefined(cell.shifted_span().middle()));
+        }
+        Ok(())
+    }
+
+    /// Replaces a cell by the parts of it that may be high enough.
+    fn branch(&mut self, open: &OpenCell) {
+        let (enclosure, sense) = (&open.enclosure, self.goal.sense);
+        if enclosure.radius.is_finite() {
+            self.best = self.best.max(self.top_of(open).height - enclosure.radius);
+        }
+        let wanted = Interval::between(sense * self.least_of_interest(), sense * f64::INFINITY);
+        for part in enclosure
+            .parts_reaching(open.cell, wanted)
+            .into_iter()
+            .flatten()
+        {
+            self.add(part, enclosure.radius_or_infinity());
+        }
+    }
+
+    /// The polynomial's highest point. If it is level, the pose that the travel comes to first.
+    fn top_of(
+        &self,
+        OpenCell {
+            cell, enclosure, ..
+        }: &OpenCell,
+    ) -> Candidate {
+        let (span, radius, domain) = (cell.shifted_span(), enclosure.radius, enclosure.domain);
+        let height_at = |t: f64| self.goal.sense * enclosure.value(t);
         if enclosure.is_level() {
-            let at = if forward > 0.0 { span.low } else { span.high };
+            let at = if self.goal.forward > 0.0 {
+                span.low
+            } else {
+                span.high
+            };
             return Candidate {
                 span,
                 at,
-                value: self.sense * enclosure.value(domain.middle()),
+                height: height_at(domain.middle()),
                 radius,
             };
         }
         let turns = polynomial::turning_points(enclosure.terms(), domain);
-        let places = turns
-            .as_slice()
-            .iter()
-            .copied()
-            .chain([domain.low, domain.high]);
-        let (t, value) = places.map(|t| (t, self.sense * enclosure.value(t))).fold(
-            (0.0, f64::NEG_INFINITY),
-            |a, b| if b.1 > a.1 { b } else { a },
-        );
+        let (mut top, mut height) = (0.0, f64::NEG_INFINITY);
+        for &t in turns.as_slice().iter().chain(&[domain.low, domain.high]) {
+            let there = height_at(t);
+            if there > height {
+                (top, height) = (t, there);
+            }
+        }
         Candidate {
             span,
-            at: patch.at(t),
-            value,
+            at: cell.u_at(top),
+            height,
             radius,
         }
     }
 
-    fn ends_of(&mut self, patch: &Cell) -> impl Iterator<Item = Candidate> + use<> {
-        let span = patch.written();
-        let ends = [span.low, span.high].map(|at| Candidate {
-            span,
-            at,
-            value: self.sense * self.reader.value(at),
-            radius: 0.0,
+    fn ends_of(&mut self, cell: &Cell) -> impl Iterator<Item = Candidate> + use<> {
+        let span = cell.shifted_span();
+        let ends = [span.low, span.high].map(|at| {
+            let height = self.goal.sense * self.reader.value_or_nan(at);
+            Candidate {
+                span,
+                at,
+                height,
+                radius: 0.0,
+            }
         });
-        ends.into_iter().filter(|end| end.value.is_finite())
+        ends.into_iter().filter(|end| end.height.is_finite())
     }
 }
 
+/// The first top along the travel that cannot be told from the highest.
 fn first_of_equals(
     mut candidates: Vec<Candidate>,
     forward: f64,
     tolerance: f64,
 ) -> Option<Candidate> {
-    let best = candidates
-        .iter()
-        .map(|each| each.value - each.radius)
-        .fold(f64::NEG_INFINITY, f64::max);
+    let reached = candidates.iter().map(|each| each.height - each.radius);
+    let best = reached.fold(f64::NEG_INFINITY, f64::max);
     candidates.sort_by(|a, b| (forward * a.span.middle()).total_cmp(&(forward * b.span.middle())));
-    let mut equals = candidates
+    let mut onward = candidates
         .into_iter()
-        .skip_while(|each| each.value + each.radius < best - tolerance)
-        .peekable();
-    let mut first = equals.next()?;
-    // A patch that still rises at its end is the flank of a top in the next one.
-    let exit = |each: &Candidate| {
-        if forward > 0.0 {
-            each.span.high
+        .skip_while(|each| each.height + each.radius < best - tolerance);
+
+    let mut first = onward.next()?;
+    // A cell that still rises at its end is the flank of a top in the next one.
+    for next in onward {
+        let exit = if forward > 0.0 {
+            first.span.high
         } else {
-            each.span.low
-        }
-    };
-    while let Some(next) = equals.next_if(|next| {
-        first.at == exit(&first)
+            first.span.low
+        };
+        let is_flank = first.at == exit
             && next.span.contains(first.at)
-            && next.value >= first.value - next.radius - first.radius
-    }) {
+            && next.height >= first.height - next.radius - first.radius;
+        if !is_flank {
+            break;
+        }
         first = next;
     }
     Some(first)
 }
-
-impl<T> Ord for Ranked<T> {
-    /// Of equal bounds the narrower patch comes first, which leads straight to a pole.
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.bound
-            .total_cmp(&other.bound)
-            .then(other.width.total_cmp(&self.width))
-    }
-}
-
-impl<T> PartialOrd for Ranked<T> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<T> PartialEq for Ranked<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl<T> Eq for Ranked<T> {}

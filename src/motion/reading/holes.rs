@@ -1,151 +1,172 @@
-//! Isolated poses where a formula has no value, as `w / abs(w)` has none where `w` is zero.
+//! Holes: isolated poses where a formula has no value, as `w / abs(w)` has none where `w` is zero.
 //!
-//! No plain enclosure is finite across such a hole, just as at a pole. A chart that starts on it tells the two apart: it
-//! carries the vanishing factors apart, and they cancel if the formula is bounded.
+//! No plain enclosure is finite across a hole, just as at a pole. A local chart that starts on it
+//! tells the two apart: it carries the vanishing factors apart, and they cancel if the formula is
+//! bounded. So a search that finds no enclosure looks for a zero of one of the formula's divisors
+//! there, gives it a chart on each side, and starts again. The extreme is then that of all other
+//! poses.
 
+use super::{SearchError, TrackReader};
 use crate::motion::cell::Cell;
-use crate::motion::evaluator::Chart;
-use crate::motion::reading::{SearchError, TrackReader};
+use crate::motion::chart::Chart;
 use crate::numeric::{Binary, Graph, Interval, Node, Op, Real, Unary};
 use crate::precision;
 
-/// A patch that ends within this share of the scale from a hole gets its chart too, as plain formulas lose digits there.
+/// A cell that ends within this share of the scale from a hole gets its chart too, as plain
+/// formulas lose digits there. Empirical.
 const BESIDE: f64 = 1e-3;
+/// A t that is unlikely to be a round value of the drive, where holes tend to lie.
+const ARBITRARY_T: f64 = 0.37;
+
 /// How a formula grows toward a pose is read at these shares of the scale from it.
 const APPROACH: [f64; 3] = [1e-4, 1e-6, 1e-8];
+/// It is unbounded if it grows in the second step by this share of the first. Even a logarithm
+/// grows as much in both, and what has a limit does not.
+const STEADY_GROWTH: f64 = 0.9;
+/// That growth must be so many times the value's likely error.
+const GROWTH_IN_ERRORS: f64 = 100.0;
+
+/// A divisor is taken apart in at most so many steps, since a shared factor may be met again and
+/// again.
+const MOST_FACTORING_STEPS: usize = 64;
 
 impl TrackReader<'_> {
-    /// Whether the formula has no value in the patch's middle, and not just because a hole happens to lie there.
-    pub(in crate::motion) fn has_no_value_on(&mut self, patch: &Cell) -> bool {
-        [patch.written().middle(), patch.at(0.37)]
-            .into_iter()
-            .all(|u| self.value(u).is_nan())
-    }
-
-    /// The pose next to `u` where one of the formula's divisors is zero, less whole cycles.
-    pub(in crate::motion) fn hole_beside(&self, u: f64) -> Option<f64> {
-        let (machine, path) = (self.evaluator.machine, &self.track.path);
-        let graph = &machine.plan.graph;
-        // Only a user's formula can divide by zero in a pose that is proved.
-        let formula = self
-            .evaluator
-            .program
-            .nodes()
-            .iter()
-            .filter(|node| node.index() >= machine.plan.pose_end);
-        let divisors = formula
-            .flat_map(|&node| divisors(graph, node))
-            .filter(|&divisor| graph.moves(divisor));
-        let step_to_zero = |divisor: Node| {
-            let [value, slope, bend] =
-                TrackReader::new(machine, self.track, &[divisor]).taylor(u, path.scale);
-            // A divisor that only touches zero is placed by its lowest point.
-            let (to_bottom, to_crossing) = (-0.5 * slope / bend, -value / slope);
-            let touches = to_bottom.abs() < precision::DOUBLE_ZERO_BLUR * path.scale
-                && value.abs() < bend.abs() * (precision::DOUBLE_ZERO_BLUR * path.scale).powi(2);
-            Some(if touches { to_bottom } else { to_crossing })
-                .filter(|step| step.abs() < precision::DOUBLE_ZERO_BLUR * path.scale)
-        };
-        let step = divisors.filter_map(step_to_zero).next()?;
-        Some(path.tidy(self.track.cell_at(u).1 + step))
-    }
-
-    /// The same stretch as the patch, in parts that each have the chart of a hole that they touch.
-    pub(in crate::motion) fn cut_at_holes(&self, patch: Cell, holes: &[f64]) -> Vec<Cell> {
-        let (scale, slack) = (self.track.path.scale, self.track.path.slack());
-        let (mut open, mut parts) = (vec![patch], Vec::new());
-        while let Some(patch) = open.pop() {
-            let around = Interval::new(
-                patch.span.low - BESIDE * scale,
-                patch.span.high + BESIDE * scale,
-            );
-            let is_new = |hole: &f64| {
-                patch
-                    .local_chart
-                    .is_none_or(|chart| (chart.at - hole).abs() > slack)
-            };
-            let near: Vec<f64> = holes
-                .iter()
-                .copied()
-                .filter(|hole| around.contains(*hole))
-                .filter(is_new)
-                .collect();
-            match near[..] {
-                [hole] if patch.local_chart.is_none() => {
-                    let local_chart = Some(Chart {
-                        at: hole,
-                        reach: 0.0,
-                        power: 1,
-                        blur: precision::DOUBLE_ZERO_BLUR * scale,
-                    });
-                    let sides = [
-                        Interval::new(f64::NEG_INFINITY, hole),
-                        Interval::new(hole, f64::INFINITY),
-                    ];
-                    let sides = sides.map(|side| Cell {
-                        local_chart,
-                        ..patch.within(side)
-                    });
-                    parts.extend(sides.into_iter().filter(|side| side.span.width() > slack));
-                }
-                _ if near.is_empty() || patch.span.width() < BESIDE * scale => parts.push(patch),
-                _ => open.extend(patch.split().into_iter().flatten()),
-            }
-        }
-        parts
-    }
-
-    /// What is wrong in a pose of `range` that no enclosure covers. Only what the values there show is held against the
-    /// formula; anything else is undecided.
-    pub fn trouble_at(&mut self, u: f64, range: Interval) -> SearchError {
+    /// What is wrong in a pose of `range` that no enclosure covers. Only what the values there show
+    /// is held against the formula; anything else is undecided.
+    pub fn diagnose(&mut self, u: f64, range: Interval) -> SearchError {
         let scale = self.track.path.scale;
-        let sides = [-scale, scale].map(|way| APPROACH.map(|share| u + way * share));
-        let sides: Vec<[f64; 3]> = sides
-            .into_iter()
-            .filter(|side| range.contains(side[0]))
-            .collect();
-        for side in &sides {
-            let [far, middle, near] = side.map(|u| self.readings(u, true)[0]);
-            if middle.0.is_nan() && near.0.is_nan() {
-                return SearchError::Undefined(if self.value(u).is_nan() { u } else { side[2] });
+        let mut has_a_side = false;
+        for way in [-scale, scale] {
+            let poses @ [farthest, _, nearest] = APPROACH.map(|share| u + way * share);
+            if !range.contains(farthest) {
+                continue;
             }
-            // Even a logarithm grows as much in the second step as in the first. What has a limit does not.
-            let (first, second) = (middle.0.abs() - far.0.abs(), near.0.abs() - middle.0.abs());
-            if first > 0.0 && second > 0.9 * first && second > 100.0 * near.1 {
-                return SearchError::Unbounded(u);
+            has_a_side = true;
+            match poses.map(|u| self.estimates(u, true)[0]) {
+                [_, None, None] => {
+                    let is_missing = self.value_or_nan(u).is_nan();
+                    return SearchError::Undefined(if is_missing { u } else { nearest });
+                }
+                [Some(far), Some(middle), Some(near)] => {
+                    let first = middle.value.abs() - far.value.abs();
+                    let second = near.value.abs() - middle.value.abs();
+                    let keeps_growing = first > 0.0 && second > STEADY_GROWTH * first;
+                    if keeps_growing && second > GROWTH_IN_ERRORS * near.error {
+                        return SearchError::Unbounded(u);
+                    }
+                }
+                _ => {}
             }
         }
-        if sides.is_empty() && self.value(u).is_nan() {
+        if !has_a_side && self.value_or_nan(u).is_nan() {
             SearchError::Undefined(u)
         } else {
             SearchError::Undecided(Interval::new(u, u))
         }
     }
+
+    // OLD-NAME: use `diagnose`
+    pub fn trouble_at(&mut self, u: f64, range: Interval) -> SearchError {
+        self.diagnose(u, range)
+    }
+
+    /// Whether the formula has no value in the cell's middle, and not just because a hole happens
+    /// to lie there.
+    pub(super) fn has_no_value_on(&mut self, cell: &Cell) -> bool {
+        let poses = [cell.shifted_span().middle(), cell.u_at(ARBITRARY_T)];
+        poses.into_iter().all(|u| self.value_or_nan(u).is_nan())
+    }
+
+    /// The phase next to `u` where one of the formula's divisors is zero.
+    pub(super) fn hole_beside(&self, u: f64) -> Option<f64> {
+        let plan = self.evaluator.machine.plan;
+        // Only a user's formula can divide by zero in a pose that is proved.
+        let nodes = self.evaluator.program.nodes().iter();
+        let step = nodes
+            .filter(|node| node.index() >= plan.pose_end)
+            .flat_map(|&node| divisors(&plan.graph, node))
+            .filter(|&divisor| plan.graph.moves(divisor))
+            .find_map(|divisor| self.step_to_zero(divisor, u))?;
+        let (_, phase) = self.track.cell_at(u);
+        Some(self.track.path.tidy(phase + step))
+    }
+
+    /// The same stretch as the cell, in parts that each have the chart of a hole that they touch.
+    pub(super) fn cut_at_holes(&self, cell: Cell, holes: &[f64]) -> Vec<Cell> {
+        let (beside, slack) = (BESIDE * self.track.path.scale, self.track.path.slack());
+        let (mut open, mut parts) = (vec![cell], Vec::new());
+        while let Some(cell) = open.pop() {
+            let around = Interval::new(cell.span.low - beside, cell.span.high + beside);
+            let lacks_chart = |hole: &f64| {
+                around.contains(*hole)
+                    && cell
+                        .local_chart
+                        .is_none_or(|chart| (chart.at - hole).abs() > slack)
+            };
+            let near: Vec<f64> = holes.iter().copied().filter(lacks_chart).collect();
+            match near[..] {
+                [hole] if cell.local_chart.is_none() => {
+                    let sides = self.sides_of_hole(cell, hole).into_iter();
+                    parts.extend(sides.filter(|side| side.span.width() > slack));
+                }
+                _ if near.is_empty() || cell.span.width() < beside => parts.push(cell),
+                // A cell has only one chart.
+                _ => open.extend(cell.split().into_iter().flatten()),
+            }
+        }
+        parts
+    }
+
+    /// What lies below and above the hole, each with a chart that starts there.
+    fn sides_of_hole(&self, cell: Cell, hole: f64) -> [Cell; 2] {
+        let blur = precision::DOUBLE_ZERO_BLUR * self.track.path.scale;
+        let local_chart = Some(Chart {
+            at: hole,
+            length: 0.0,
+            power: 1,
+            blur,
+        });
+        [
+            Interval::new(f64::NEG_INFINITY, hole),
+            Interval::new(hole, f64::INFINITY),
+        ]
+        .map(|side| Cell {
+            local_chart,
+            ..cell.within(side)
+        })
+    }
+
+    /// Newton's step from `u` to a zero of the divisor, if one is so near that it may be `u`.
+    fn step_to_zero(&self, divisor: Node, u: f64) -> Option<f64> {
+        let scale = self.track.path.scale;
+        let blur = precision::DOUBLE_ZERO_BLUR * scale;
+        let mut reader = TrackReader::new(self.evaluator.machine, self.track, &[divisor]);
+        let [value, slope, bend] = reader.taylor(u, scale)?;
+        // A divisor that only touches zero is placed by its lowest point.
+        let to_bottom = -0.5 * slope / bend;
+        let touches = to_bottom.abs() < blur && value.abs() < bend.abs() * blur.powi(2);
+        let step = if touches { to_bottom } else { -value / slope };
+        (step.abs() < blur).then_some(step)
+    }
 }
 
-/// What an operation has no value at the zeros of.
+/// The formulas at whose zeros this node's own operation may have no value.
 fn divisors(graph: &Graph, node: Node) -> Vec<Node> {
-    let operands = match graph.op(node) {
+    match graph.op(node) {
         Op::Binary(Binary::Div, _, divisor)
         | Op::Binary(Binary::Pow, divisor, _)
-        | Op::Unary(Unary::Ln, divisor) => {
-            vec![divisor]
+        | Op::Unary(Unary::Ln, divisor) => smooth_factors(graph, divisor),
+        Op::Binary(Binary::Atan2 | Binary::Opening, y, x) => {
+            [smooth_factors(graph, y), smooth_factors(graph, x)].concat()
         }
-        Op::Binary(Binary::Atan2 | Binary::Opening, y, x) => vec![y, x],
         _ => Vec::new(),
-    };
-    operands
-        .into_iter()
-        .flat_map(|operand| smooth_factors(graph, operand))
-        .collect()
+    }
 }
 
 /// Formulas that are zero where this one is, without the kinks that `abs` and a root put there.
 fn smooth_factors(graph: &Graph, node: Node) -> Vec<Node> {
-    /// A shared factor may be met again and again.
-    const MOST_STEPS: usize = 64;
     let (mut open, mut factors) = (vec![node], Vec::new());
-    for _ in 0..MOST_STEPS {
+    for _ in 0..MOST_FACTORING_STEPS {
         let Some(node) = open.pop() else { break };
         match graph.op(node) {
             Op::Unary(

@@ -1,124 +1,183 @@
-//! Keeps a direction continuous: records which turn it is on, stretch by stretch.
+//! Keeps a direction continuous along a track, so that a crank reads 370° and not 10°.
+//!
+//! A pose gives a direction only up to whole turns. So the track is cut into stretches on each of
+//! which the direction's enclosure is narrower than half a turn. Two neighbours share a pose, so
+//! only one number of whole turns joins them, and none can go unnoticed in between. The start pose
+//! fixes the turn of the whole row.
 
 use std::rc::Rc;
 
-use crate::motion::Machine;
-use crate::motion::reading::TrackReader;
-use crate::motion::track::Track;
+use super::TrackReader;
+use super::enclosure::Enclosure;
+use crate::motion::cell::Cell;
+use crate::motion::{Machine, Track, WIDEST_DIRECTION_RANGE};
 use crate::numeric::{Node, Real};
 
-pub struct Winding {
-    /// Where each stretch ends, and an angle within a quarter turn of all its values.
-    stretches: Vec<(f64, f64)>,
+/// Which turn a direction is on, stretch by stretch.
+pub(in crate::motion) struct Winding {
+    /// In ascending order.
+    stretches: Vec<Stretch>,
     /// Degrees gained for each unit of u, over whole cycles.
     pub gain: f64,
     /// The work budget ran out, which leaves the direction without a value everywhere.
     pub is_unfinished: bool,
 }
 
+struct Stretch {
+    /// The phase where it ends.
+    end: f64,
+    /// Within a quarter turn of all the direction's values on it.
+    angle: f64,
+}
+
+/// A winding leaves at most so many of its enclosures in the track's cache.
+const MOST_CACHED: usize = 256;
+
 impl Winding {
+    /// The number of the stretch that holds the phase.
     pub fn stretch(&self, phase: f64) -> usize {
-        self.stretches.partition_point(|stretch| stretch.0 <= phase)
+        self.stretches
+            .partition_point(|stretch| stretch.end <= phase)
     }
 
-    pub fn near(&self, phase: f64, lap: f64) -> f64 {
-        self.stretches
+    /// An angle within a quarter turn of the direction.
+    pub fn near(&self, phase: f64, shift: f64) -> f64 {
+        let stretch = self
+            .stretches
             .get(self.stretch(phase))
-            .or(self.stretches.last())
-            .map_or(0.0, |stretch| stretch.1)
-            + self.gain * lap
+            .or(self.stretches.last());
+        stretch.map_or(0.0, |stretch| stretch.angle) + self.gain * shift
+    }
+
+    /// Its angle is an input of the program, where NaN takes the direction's value away.
+    fn unfinished() -> Winding {
+        let stretches = vec![Stretch {
+            end: 0.0,
+            angle: f64::NAN,
+        }];
+        Winding {
+            stretches,
+            gain: 0.0,
+            is_unfinished: true,
+        }
     }
 }
 
 impl Track {
-    pub(in crate::motion) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
-        let known = self.memory.borrow().windings.get(&direction).cloned();
-        known.unwrap_or_else(|| {
-            let winding = Rc::new(self.follow(machine, direction));
-            self.memory
-                .borrow_mut()
-                .windings
-                .insert(direction, Rc::clone(&winding));
-            winding
-        })
+    pub(super) fn winding(&self, machine: Machine, direction: Node) -> Rc<Winding> {
+        if let Some(known) = self.cache.borrow().windings.get(&direction) {
+            return Rc::clone(known);
+        }
+        let winding = Rc::new(self.follow(machine, direction));
+        self.cache
+            .borrow_mut()
+            .windings
+            .insert(direction, Rc::clone(&winding));
+        winding
     }
 
     fn follow(&self, machine: Machine, direction: Node) -> Winding {
-        let whole_turns = |angle: f64| 360.0 * (angle / 360.0).round();
-        let mut reader = TrackReader::for_search(machine, self, &[direction]);
-        let at_home = reader.value(self.path.home);
-        let mut stretches: Vec<(f64, f64)> = Vec::new();
-        let mut open: Vec<_> = reader
-            .evaluator
-            .fitted(self.cells_over(self.cycle.unwrap_or(self.reach())))
-            .filter(|patch| patch.lap == 0.0)
-            .collect();
-        open.reverse();
-        let mut seen = Vec::with_capacity(2 * open.len());
-        while let Some(patch) = open.pop() {
-            let enclosure = reader.enclose_afresh(&patch);
-            let range = enclosure.range;
-            seen.push((patch, enclosure));
-            if range.width() < 170.0 {
-                let angle = range.middle();
-                stretches.push((
-                    patch.span.high,
-                    angle
-                        + stretches
-                            .last()
-                            .map_or(0.0, |last| whole_turns(last.1 - angle)),
-                ));
-            } else if reader.evaluator.is_exhausted() {
-                return Winding {
-                    stretches: vec![(0.0, f64::NAN)],
-                    gain: 0.0,
-                    is_unfinished: true,
-                };
-            } else if !reader.is_sliver(&patch) && !reader.value(patch.written().middle()).is_nan()
-            {
-                // What is dropped here is a pose where the two points meet, and the direction itself jumps.
-                open.extend(patch.split().into_iter().rev().flatten());
-            }
-        }
-        let gained = stretches
-            .first()
-            .zip(stretches.last())
-            .map_or(0.0, |(first, last)| whole_turns(last.1 - first.1));
+        let mut reader = TrackReader::without_windings(machine, self, &[direction]);
+        let at_start = reader.value_or_nan(self.path.start);
+        let mut enclosures = Vec::new();
+        let Some(stretches) = self.stretches(&mut reader, &mut enclosures) else {
+            return Winding::unfinished();
+        };
+
+        // A cycle ends in the pose that it starts in.
+        let gained = match (stretches.first(), stretches.last()) {
+            (Some(first), Some(last)) => whole_turns(last.angle - first.angle),
+            _ => 0.0,
+        };
         let gain = self.period().map_or(0.0, |period| gained / period);
         let mut winding = Winding {
             stretches,
             gain,
             is_unfinished: false,
         };
-        let (home, phase) = self.cell_at(self.path.home);
-        let shift = if at_home.is_nan() {
-            0.0
-        } else {
-            whole_turns(at_home - winding.near(phase, home.lap))
-        };
-        winding
-            .stretches
-            .iter_mut()
-            .for_each(|stretch| stretch.1 += shift);
-        let mut memory = self.memory.borrow_mut();
-        for (patch, enclosure) in seen
-            .into_iter()
-            .filter(|(_, enclosure)| {
-                enclosure.range.width() < 170.0 || !enclosure.range.is_defined()
-            })
-            .take(256)
-        {
-            let turns =
-                whole_turns(winding.near(patch.span.middle(), 0.0) - enclosure.range.middle());
-            memory.enclosures.insert(
-                (direction, patch.key()),
-                if turns.abs() > 0.0 {
-                    enclosure.plus(turns)
-                } else {
-                    enclosure
-                },
-            );
+
+        if !at_start.is_nan() {
+            let (cell, phase) = self.cell_at(self.path.start);
+            let turns = whole_turns(at_start - winding.near(phase, cell.shift));
+            for stretch in &mut winding.stretches {
+                stretch.angle += turns;
+            }
         }
+        self.cache_enclosures(direction, &winding, enclosures);
         winding
     }
+
+    /// The stretches of one cycle or of the whole reach, each joined to the one before. Every
+    /// enclosure that is worked out goes into `enclosures`. `None` if the budget runs out.
+    fn stretches(
+        &self,
+        reader: &mut TrackReader,
+        enclosures: &mut Vec<(Cell, Enclosure)>,
+    ) -> Option<Vec<Stretch>> {
+        let cells = self.cells_over(self.cycle.unwrap_or(self.reach()));
+        let mut open: Vec<Cell> = reader
+            .evaluator
+            .cut_for_table(cells)
+            .filter(|cell| cell.shift == 0.0)
+            .collect();
+        open.reverse();
+        enclosures.reserve(2 * open.len());
+
+        let mut stretches: Vec<Stretch> = Vec::new();
+        while let Some(cell) = open.pop() {
+            let enclosure = reader.enclose_afresh(&cell);
+            enclosures.push((cell, enclosure));
+            if enclosure.range.width() < WIDEST_DIRECTION_RANGE {
+                let angle = enclosure.range.middle();
+                let turns = stretches
+                    .last()
+                    .map_or(0.0, |last| whole_turns(last.angle - angle));
+                stretches.push(Stretch {
+                    end: cell.span.high,
+                    angle: angle + turns,
+                });
+                continue;
+            }
+            if reader.evaluator.is_exhausted() {
+                return None;
+            }
+            // Where the direction's two points meet, it jumps or has no value. That gets no stretch.
+            let is_lost = reader.is_too_narrow_to_split(&cell)
+                || reader.value_or_nan(cell.shifted_span().middle()).is_nan();
+            if !is_lost {
+                open.extend(cell.split().into_iter().rev().flatten());
+            }
+        }
+        Some(stretches)
+    }
+
+    /// Moves the enclosures onto their right turn, and keeps them: a search for the direction's
+    /// extremes starts with the same cells.
+    fn cache_enclosures(
+        &self,
+        direction: Node,
+        winding: &Winding,
+        enclosures: Vec<(Cell, Enclosure)>,
+    ) {
+        // A wider one lies on no single turn.
+        let is_usable = |(_, enclosure): &(Cell, Enclosure)| {
+            enclosure.range.width() < WIDEST_DIRECTION_RANGE || !enclosure.range.is_defined()
+        };
+        let mut cache = self.cache.borrow_mut();
+        for (cell, enclosure) in enclosures.into_iter().filter(is_usable).take(MOST_CACHED) {
+            let turns =
+                whole_turns(winding.near(cell.span.middle(), 0.0) - enclosure.range.middle());
+            let enclosure = if turns.abs() > 0.0 {
+                enclosure.plus(turns)
+            } else {
+                enclosure
+            };
+            cache.enclosures.insert((direction, cell.key()), enclosure);
+        }
+    }
+}
+
+/// The nearest multiple of 360°.
+fn whole_turns(angle: f64) -> f64 {
+    360.0 * (angle / 360.0).round()
 }

@@ -3,7 +3,7 @@
 use std::collections::BinaryHeap;
 
 use crate::model::{DriveValues, Extreme};
-use crate::motion::reading::extremes::Ranked;
+use crate::motion::Ranked;
 use crate::motion::region::{BoxPoint, DriveBox, Region, UnprovedAt};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
 use crate::precision;

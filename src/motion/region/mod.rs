@@ -8,7 +8,7 @@ mod extremes;
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues};
 use crate::motion::evaluator::Selector;
-use crate::motion::{Machine, WATCHED};
+use crate::motion::{Machine, WATCHED_GAP};
 use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
 use crate::solve::{Assembly, ClosureId};
 
@@ -267,7 +267,7 @@ impl<'a> Region<'a> {
         for (&(closure, place), pair) in proof.margins.iter().zip(margins.chunks(2)) {
             let (margin, reach) = (pair[0], pair[1].range().largest_magnitude());
             let as_margin = |gap: f64| gap * (2.0 * reach + gap);
-            if margin.range().low > as_margin(WATCHED * design.size) {
+            if margin.range().low > as_margin(WATCHED_GAP * design.size) {
                 continue;
             } else if !margin.is_bounded() {
                 return Ok(None);
