@@ -1,34 +1,47 @@
 //! The proof over a box of several drives' values.
 //!
-//! The box is halved until, on each part, every margin is positive and every group has one solution. Each half is
-//! entered at a pose that the other has proved, so the parts join into the one motion that passes through the start.
+//! **The claim.** The mechanism assembles everywhere in the box, on the one continuous motion that
+//! passes through the start.
+//!
+//! **Why it holds.** The box is halved until one run on quadratic Taylor models proves each part:
+//!
+//! - every margin is positive there, or below zero only by about the tolerance;
+//! - every group passes Krawczyk's test, so it has one solution near its polynomials; and
+//! - those polynomials hold the solution in the part's *entry*, a pose that is already proved.
+//!
+//! The first half of a box is the one that holds the entry. The second is entered at the box's
+//! middle, which lies on both. So each part is joined to the start by a chain of proved poses.
+//! Directions are carried along in the same way, which keeps each on its turn.
+//!
+//! The dyads keep their signs all over the box, so this does not follow the motion through a change
+//! point. It lists the margins' minima instead, and the caller must look at those that touch zero.
+//!
+//! `extremes` searches the parts for the extreme of a formula.
 
 mod extremes;
 
-use crate::ids::TiVec;
+use super::evaluator::Selector;
+use super::{Machine, WATCHED_GAP, WIDEST_DIRECTION_RANGE, margin_of_gap};
+use crate::ids::{TiVec, id};
 use crate::model::{DriveId, DriveValues};
-use crate::motion::evaluator::Selector;
-use crate::motion::{Machine, WATCHED_GAP};
-use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
+use crate::numeric::{Ball, Graph, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
 use crate::solve::{Assembly, ClosureId};
 
-pub(in crate::motion) type DriveBox = [Interval; VARIABLES];
-pub(in crate::motion) type BoxPoint = [f64; VARIABLES];
-
-/// About two seconds of work, in steps of a program.
-const BUDGET: usize = 20_000_000;
-
+/// A box of drives' values that is proved, as the parts that cover it.
 pub struct Region<'a> {
+    /// For each closure whose margins have a small local minimum in the box: the least.
+    pub minima: Vec<BoxMinimum>,
+    pub hollows: Vec<(ClosureId, f64, DriveValues)>, // OLD-NAME: use `minima`
     machine: Machine<'a>,
-    pub(in crate::motion) axes: Vec<Axis>,
+    axes: Vec<Axis>,
     start: &'a DriveValues,
     assembly: &'a Assembly,
-    pub(in crate::motion) leaves: Vec<ProvedBox>,
-    /// For each closure that has one: its least margin that lies in a hollow, as the gap and the drives' values.
-    pub hollows: Vec<(ClosureId, f64, DriveValues)>,
-    pub(in crate::motion) work_left: usize,
+    parts: TiVec<PartId, ProvedBox>,
+    /// In steps of a program. The proof and the searches on it share this.
+    work_left: usize,
 }
 
+/// One of the drives that move in a box.
 #[derive(Clone, Copy)]
 pub struct Axis {
     pub drive: DriveId,
@@ -38,28 +51,67 @@ pub struct Axis {
     pub scale: f64,
 }
 
-/// Where a proof ended, as the drives' values. A line from the start to there shows what is in the way, if anything.
+/// Where a closure comes nearest to being singular.
+pub struct BoxMinimum {
+    pub closure: ClosureId,
+    /// Its margin there, as a length.
+    pub gap: f64,
+    pub drives: DriveValues,
+}
+
+/// The drives' values where a proof ended. A line from the start to there shows what is in the way,
+/// if anything.
 pub struct UnprovedAt(pub DriveValues);
 
-pub(in crate::motion) struct ProvedBox {
-    pub bounds: DriveBox,
-    /// The groups' unknowns, then the directions.
-    predictor: Vec<Quadratic>,
-}
+/// About two seconds of work, in steps of a program.
+const BUDGET: usize = 20_000_000;
+/// What a run costs besides its steps, counted in steps.
+const STEPS_PER_RUN: usize = 20;
+
+/// The proof gives up on a box whose sides are all below this share of their scales. What keeps so
+/// small a box from passing is a singular pose, which halving does not get past. Empirical.
+const SMALLEST_PROOF_BOX: f64 = 1e-6;
+/// No box is halved below this share, which is near the rounding of the drives' values.
+const SMALLEST_BOX: f64 = 1e-12;
+
+/// The rounding in finding a quadratic's top, as a share of its coefficients.
+const SUMMIT_ROUNDING: f64 = 1e-14;
+/// A small margin passes if its error bound is at most this share of its least value. Any share
+/// below one proves it positive; a small one also gives its minimum well.
+const ERROR_OF_A_MINIMUM: f64 = 0.1;
+/// One that may touch zero passes if the bound is at most this share of the tolerance.
+const ERROR_OF_A_TOUCH: f64 = 0.3;
+
+/// By axis. Those that are not in use are zero.
+type DriveBox = [Interval; VARIABLES];
+type BoxPoint = [f64; VARIABLES];
 
 /// What is followed continuously: the groups' unknowns, then the directions.
 type State = Vec<f64>;
 
-struct Proof {
+id!(
+    /// One of the proved boxes that cover a region.
+    PartId
+);
+
+struct ProvedBox {
+    bounds: DriveBox,
+    /// The state as polynomials in the box's own coordinates.
+    predictor: Vec<Quadratic>,
+}
+
+/// What must be shown on each part.
+struct Conditions {
     /// Its targets are what a state holds, and then each margin with its reach.
     program: Program,
     state_size: usize,
+    /// Each with its closure, and its number there.
     margins: Vec<(ClosureId, usize)>,
 }
 
 impl<'a> Region<'a> {
-    /// Proves what `scope` depends on, over the box of at most [`VARIABLES`] axes. The other drives stay at `start`,
-    /// where `directions` have the values `angles`.
+    /// Proves what `scope` depends on, over the box of at most [`VARIABLES`] axes. The box must hold
+    /// `start`, and the other drives stay there. In that pose `directions` have the values `angles`.
     pub fn prove(
         machine: Machine<'a>,
         axes: Vec<Axis>,
@@ -67,259 +119,306 @@ impl<'a> Region<'a> {
         scope: &[Node],
         (directions, angles): (&[Node], &[f64]),
     ) -> Result<Region<'a>, UnprovedAt> {
+        debug_assert_eq!(directions.len(), angles.len());
+        if axes.len() > VARIABLES {
+            return Err(UnprovedAt(start.to_vec()));
+        }
+        let (conditions, mut state) = Conditions::new(machine, assembly, scope, directions);
+        state.extend(angles);
+
+        let mut bounds = [Interval::constant(0.0); VARIABLES];
+        let mut entry = [0.0; VARIABLES];
+        for (index, axis) in axes.iter().enumerate() {
+            (bounds[index], entry[index]) = (axis.range(), start[axis.drive]);
+        }
         let mut region = Region {
+            minima: Vec::new(),
+            hollows: Vec::new(), // OLD-NAME
             machine,
             axes,
             start,
             assembly,
-            leaves: Vec::new(),
-            hollows: Vec::new(),
+            parts: TiVec::new(),
             work_left: BUDGET,
         };
-        if region.axes.len() > VARIABLES {
-            return Err(UnprovedAt(start.to_vec()));
-        }
-        let (plan, graph) = (machine.plan, &machine.plan.graph);
-        let upstream = graph.upstream(scope, |node| graph.moves(node));
-        let matters = |node: &Node| upstream.binary_search(node).is_ok();
-        let mut targets = Vec::new();
-        for (closure, group) in plan
-            .closures
-            .iter_enumerated()
-            .filter_map(|(index, closure)| Some((index, closure.group()?)))
-        {
-            let unknowns = &graph.system(group.system).unknowns;
-            let is_followed = unknowns.iter().any(matters) && !assembly.signs[closure].is_nan();
-            targets.extend(unknowns.iter().map(|&unknown| {
-                if is_followed {
-                    unknown
-                } else {
-                    crate::numeric::Graph::ZERO
-                }
-            }));
-        }
-        let state: State = targets
-            .iter()
-            .zip(&assembly.unknowns)
-            .map(|(&target, &value)| if graph.moves(target) { value } else { 0.0 })
-            .chain(angles.iter().copied())
-            .collect();
-        targets.extend(directions);
-        let mut margins = Vec::new();
-        for (index, closure) in plan
-            .closures
-            .iter_enumerated()
-            .filter(|(index, _)| !assembly.signs[*index].is_nan())
-        {
-            for (place, margin) in closure
-                .margins
-                .iter()
-                .enumerate()
-                .filter(|(_, margin)| matters(&margin.node))
-            {
-                margins.push((index, place));
-                targets.extend([margin.node, margin.reach]);
-            }
-        }
-        let proof = Proof {
-            program: machine.program(&targets).into_owned(),
-            state_size: state.len(),
-            margins,
-        };
-        let axis = |index: usize| region.axes.get(index).copied();
-        let bounds = std::array::from_fn(|index| {
-            axis(index).map_or(Interval::constant(0.0), |axis| {
-                Interval::between(axis.travel[0], axis.travel[1])
-            })
-        });
-        let entry = std::array::from_fn(|index| axis(index).map_or(0.0, |axis| start[axis.drive]));
-        region.cover(&proof, bounds, entry, &state)?;
+        region.cover(&conditions, bounds, entry, &state)?;
+        let hollow = |each: &BoxMinimum| (each.closure, each.gap, each.drives.clone()); // OLD-NAME
+        region.hollows = region.minima.iter().map(hollow).collect(); // OLD-NAME
         Ok(region)
     }
 
-    pub(in crate::motion) fn drives_at(&self, place: &BoxPoint) -> DriveValues {
-        self.drives(|index| place[index])
+    /// Proves a box, in as many parts as it takes. `state` is that of `entry`, a pose in it.
+    fn cover(
+        &mut self,
+        conditions: &Conditions,
+        bounds: DriveBox,
+        entry: BoxPoint,
+        state: &State,
+    ) -> Result<(), UnprovedAt> {
+        if let Some(part) = self.try_box(conditions, bounds, &entry, state)? {
+            self.parts.push(part);
+            return Ok(());
+        }
+        let middle = bounds.map(Interval::middle);
+        let mut sides = self.axes.iter().zip(&bounds);
+        let is_tiny = sides.all(|(axis, side)| side.width() < SMALLEST_PROOF_BOX * axis.scale);
+        let Some(axis) = self.axis_to_halve(&bounds).filter(|_| !is_tiny) else {
+            return Err(UnprovedAt(self.drives_at(&middle)));
+        };
+        let [mut first, mut second] = halves(bounds, axis);
+        if entry[axis] > middle[axis] {
+            (first, second) = (second, first);
+        }
+
+        let earlier = self.parts.len();
+        self.cover(conditions, first, entry, state)?;
+        // The state in the middle: predicted by the part that has just proved it, then corrected.
+        let part = self.parts.raw[earlier..]
+            .iter()
+            .find(|part| part.contains(&middle));
+        let mut state = part.map_or_else(|| state.clone(), |part| part.state(&middle));
+        if conditions.state_size > 0 {
+            state = self.run(&conditions.program, |index| middle[index], &state);
+            state.truncate(conditions.state_size);
+        }
+        self.cover(conditions, second, middle, &state)
     }
 
-    pub(in crate::motion) fn machine(&self) -> Machine<'a> {
-        self.machine
+    /// `None` if the box must be halved, and an error if a margin is negative in it.
+    fn try_box(
+        &mut self,
+        conditions: &Conditions,
+        bounds: DriveBox,
+        entry: &BoxPoint,
+        state: &State,
+    ) -> Result<Option<ProvedBox>, UnprovedAt> {
+        let variable = |index: usize| Quadratic::variable(index, bounds[index]);
+        let mut predictor = self.run(&conditions.program, variable, state);
+        let margins = predictor.split_off(conditions.state_size);
+        let seed_count = self.machine.plan.seed_count;
+        let are_groups_solved = predictor[..seed_count].iter().all(Ball::is_bounded);
+
+        for (&margin, models) in conditions.margins.iter().zip(margins.chunks(2)) {
+            if !self.try_margin(margin, [models[0], models[1]], &bounds, are_groups_solved)? {
+                return Ok(None);
+            }
+        }
+        let part = ProvedBox { bounds, predictor };
+        Ok(part.holds(entry, state, seed_count).then_some(part))
     }
 
-    /// Runs a program with the drives given by axis. `state` is near the solution, and ends with the program's turns.
-    pub(in crate::motion) fn run<T: Real>(
+    /// Whether a margin passes on the box. It records the margin's minimum if that is small.
+    fn try_margin(
+        &mut self,
+        (closure, number): (ClosureId, usize),
+        [margin, reach]: [Quadratic; 2],
+        bounds: &DriveBox,
+        are_groups_solved: bool,
+    ) -> Result<bool, UnprovedAt> {
+        let Machine { plan, design } = self.machine;
+        let reach = reach.range().largest_magnitude();
+        if margin.range().low > margin_of_gap(WATCHED_GAP * design.size, reach) {
+            return Ok(true);
+        }
+        if !margin.is_bounded() {
+            return Ok(false);
+        }
+
+        // The margin is nowhere below `least − error`, and at `lowest` not above `least + error`.
+        let (depth, t) = (-margin).summit();
+        let (least, error) = (-depth, margin.radius() + SUMMIT_ROUNDING * margin.norm());
+        let lowest: BoxPoint = std::array::from_fn(|index| {
+            bounds[index].middle() + 0.5 * bounds[index].width() * t[index]
+        });
+        let tolerance = margin_of_gap(design.tolerance(), reach);
+        if least + error < -tolerance && are_groups_solved {
+            return Err(UnprovedAt(self.drives_at(&lowest)));
+        }
+        if error > (ERROR_OF_A_MINIMUM * least).max(ERROR_OF_A_TOUCH * tolerance) {
+            return Ok(false);
+        }
+
+        // The lowest corner of a slope is no minimum of the margin, unless it touches zero.
+        let gap = plan.closures[closure].margins[number].gap(least, reach);
+        let is_corner = !t
+            .iter()
+            .zip(bounds)
+            .any(|(t, side)| t.abs() < 1.0 && side.width() > 0.0);
+        if margin.is_bowl() && (!is_corner || gap <= design.tolerance()) {
+            self.record_minimum(BoxMinimum {
+                closure,
+                gap,
+                drives: self.drives_at(&lowest),
+            });
+        }
+        Ok(true)
+    }
+
+    fn record_minimum(&mut self, minimum: BoxMinimum) {
+        match self
+            .minima
+            .iter_mut()
+            .find(|known| known.closure == minimum.closure)
+        {
+            Some(known) if known.gap > minimum.gap => *known = minimum,
+            Some(_) => {}
+            None => self.minima.push(minimum),
+        }
+    }
+
+    /// A program's targets, with the drives given by axis. `state` is near the solution, and its
+    /// angles are for the program's directions.
+    fn run<T: Real>(
         &mut self,
         program: &Program,
         axis: impl Fn(usize) -> T,
         state: &[f64],
     ) -> Vec<T> {
-        self.work_left = self.work_left.saturating_sub(program.len() + 20);
-        let (drives, mut slots, (seeds, turns)) = (
-            self.drives(axis),
-            Vec::new(),
-            state.split_at(self.machine.plan.seed_count),
-        );
-        let inputs = self.machine.inputs(
-            &drives.raw,
-            &drives.raw,
-            Selector {
-                seeds,
-                turns,
-                ..Selector::of(self.assembly)
-            },
-        );
+        self.work_left = self.work_left.saturating_sub(program.len() + STEPS_PER_RUN);
+        let drives = self.drives(axis);
+        let (seeds, turns) = state.split_at(self.machine.plan.seed_count);
+        let selector = Selector {
+            seeds,
+            turns,
+            ..Selector::of(self.assembly)
+        };
+        let inputs = self.machine.inputs(&drives.raw, &drives.raw, selector);
+        let mut slots = Vec::new();
         program.run(&self.machine.design.values, &inputs, &mut slots);
         (0..program.target_count())
             .map(|target| program.target(target, &slots))
             .collect()
     }
 
-    /// Along the axis on which the box is widest. `None` if it is too small to halve.
-    pub(in crate::motion) fn halves(&self, bounds: DriveBox) -> Option<(usize, [DriveBox; 2])> {
+    /// The axis on which the box is widest. `None` if it is too small, or the budget is spent.
+    fn axis_to_halve(&self, bounds: &DriveBox) -> Option<usize> {
         let width = |index: usize| bounds[index].width() / self.axes[index].scale;
-        let widest = (0..self.axes.len())
-            .max_by(|&a, &b| width(a).total_cmp(&width(b)))
-            .filter(|&widest| width(widest) > 1e-12)?;
-        Some((
-            widest,
-            bounds[widest].halves().map(|half| {
-                std::array::from_fn(|index| if index == widest { half } else { bounds[index] })
-            }),
-        ))
+        let widest = (0..self.axes.len()).max_by(|&a, &b| width(a).total_cmp(&width(b)))?;
+        (width(widest) > SMALLEST_BOX && self.work_left > 0).then_some(widest)
     }
 
-    fn drives<T: Real>(&self, axis: impl Fn(usize) -> T) -> TiVec<DriveId, T> {
+    fn drives_at(&self, point: &BoxPoint) -> DriveValues {
+        self.drives(|index| point[index])
+    }
+
+    /// All drives: those of the box by axis, and the others at their start.
+    fn drives<T: Real>(&self, value_on_axis: impl Fn(usize) -> T) -> TiVec<DriveId, T> {
         let mut drives: TiVec<DriveId, T> =
             self.start.iter().map(|&value| T::constant(value)).collect();
-        self.axes
-            .iter()
-            .enumerate()
-            .for_each(|(index, each)| drives[each.drive] = axis(index));
+        for (index, axis) in self.axes.iter().enumerate() {
+            drives[axis.drive] = value_on_axis(index);
+        }
         drives
     }
+}
 
-    fn cover(
-        &mut self,
-        proof: &Proof,
-        bounds: DriveBox,
-        entry: BoxPoint,
-        state: &State,
-    ) -> Result<(), UnprovedAt> {
-        if let Some(leaf) = self.examine(proof, bounds, &entry, state)? {
-            self.leaves.push(leaf);
-            return Ok(());
-        }
-        let middle = bounds.map(Interval::middle);
-        let is_tiny =
-            (0..self.axes.len()).all(|index| bounds[index].width() < 1e-6 * self.axes[index].scale);
-        let (axis, mut halves) = self
-            .halves(bounds)
-            .filter(|_| self.work_left > 0 && !is_tiny)
-            .ok_or_else(|| UnprovedAt(self.drives_at(&middle)))?;
-        if entry[axis] > middle[axis] {
-            halves.reverse();
-        }
-        let first = self.leaves.len();
-        self.cover(proof, halves[0], entry, state)?;
-        let holds = |leaf: &&ProvedBox| {
-            leaf.bounds
-                .iter()
-                .zip(middle)
-                .all(|(bound, value)| bound.contains(value))
-        };
-        let near = self.leaves[first..]
-            .iter()
-            .find(holds)
-            .map_or(state.clone(), |leaf| leaf.state(&middle));
-        let mut state = if proof.state_size > 0 {
-            self.run(&proof.program, |index| middle[index], &near)
-        } else {
-            near
-        };
-        state.truncate(proof.state_size);
-        self.cover(proof, halves[1], middle, &state)
+impl Axis {
+    fn range(&self) -> Interval {
+        Interval::between(self.travel[0], self.travel[1])
     }
+}
 
-    /// `None` if the box must be halved.
-    fn examine(
-        &mut self,
-        proof: &Proof,
-        bounds: DriveBox,
-        entry: &BoxPoint,
-        state: &State,
-    ) -> Result<Option<ProvedBox>, UnprovedAt> {
-        let mut results = self.run(
-            &proof.program,
-            |index| Quadratic::variable(index, bounds[index]),
-            state,
-        );
-        let margins = results.split_off(proof.state_size);
-        let (design, plan) = (self.machine.design, self.machine.plan);
-        let t = share(&bounds, entry);
-        let is_joined = results
-            .iter()
-            .zip(state)
-            .enumerate()
-            .all(|(index, (result, value))| match index >= plan.seed_count {
-                true => result.range().width() < 170.0 && result.range().contains(*value),
-                false => (result.value(&t) - value).abs() <= result.radius() + UNIQUE,
-            });
-        let seeds_are_sound = results[..plan.seed_count].iter().all(Ball::is_bounded);
-        for (&(closure, place), pair) in proof.margins.iter().zip(margins.chunks(2)) {
-            let (margin, reach) = (pair[0], pair[1].range().largest_magnitude());
-            let as_margin = |gap: f64| gap * (2.0 * reach + gap);
-            if margin.range().low > as_margin(WATCHED_GAP * design.size) {
+impl Conditions {
+    /// Those of the closures that `scope` depends on, with the unknowns of the start's state.
+    fn new(
+        machine: Machine,
+        assembly: &Assembly,
+        scope: &[Node],
+        directions: &[Node],
+    ) -> (Conditions, State) {
+        let (plan, graph) = (machine.plan, &machine.plan.graph);
+        let upstream = graph.upstream(scope, |node| graph.moves(node));
+        let matters = |node: &Node| upstream.binary_search(node).is_ok();
+        let is_solved = |closure: ClosureId| !assembly.signs[closure].is_nan();
+
+        // Every group keeps its places in the state. One that is not followed has zeros there.
+        let mut targets = Vec::new();
+        for (id, closure) in plan.closures.iter_enumerated() {
+            let Some(group) = closure.group() else {
                 continue;
-            } else if !margin.is_bounded() {
-                return Ok(None);
+            };
+            let unknowns = &graph.system(group.system).unknowns;
+            if is_solved(id) && unknowns.iter().any(matters) {
+                targets.extend_from_slice(unknowns);
+            } else {
+                targets.extend(unknowns.iter().map(|_| Graph::ZERO));
             }
-            let (depth, t) = (-margin).summit();
-            let (least, blur) = (-depth, margin.radius() + 1e-14 * margin.norm());
-            let lowest: BoxPoint = std::array::from_fn(|index| {
-                bounds[index].middle() + 0.5 * bounds[index].width() * t[index]
-            });
-            if least + blur < -as_margin(design.tolerance()) && seeds_are_sound {
-                return Err(UnprovedAt(self.drives_at(&lowest)));
-            } else if blur > (0.1 * least).max(0.3 * as_margin(design.tolerance())) {
-                return Ok(None);
-            }
-            let gap = plan.closures[closure].margins[place].gap(least, reach);
-            let is_inside = t
-                .iter()
-                .zip(&bounds)
-                .any(|(t, bound)| t.abs() < 1.0 && bound.width() > 0.0);
-            if margin.is_bowl() && (is_inside || gap <= design.tolerance()) {
-                let hollow = (closure, gap, self.drives_at(&lowest));
-                match self.hollows.iter_mut().find(|known| known.0 == closure) {
-                    Some(known) if known.1 > gap => *known = hollow,
-                    Some(_) => {}
-                    None => self.hollows.push(hollow),
+        }
+        debug_assert_eq!(targets.len(), plan.seed_count);
+        let unknowns = targets.iter().zip(&assembly.unknowns);
+        let state = unknowns
+            .map(|(&node, &value)| if graph.moves(node) { value } else { 0.0 })
+            .collect();
+        targets.extend(directions);
+        let state_size = targets.len();
+
+        let mut margins = Vec::new();
+        for (id, closure) in plan.closures.iter_enumerated() {
+            for (number, margin) in closure.margins.iter().enumerate() {
+                if is_solved(id) && matters(&margin.node) {
+                    margins.push((id, number));
+                    targets.extend([margin.node, margin.reach]);
                 }
             }
         }
-        Ok(is_joined.then_some(ProvedBox {
-            bounds,
-            predictor: results,
-        }))
+        let program = machine.program(&targets).into_owned();
+        (
+            Conditions {
+                program,
+                state_size,
+                margins,
+            },
+            state,
+        )
     }
 }
 
 impl ProvedBox {
-    pub fn state(&self, place: &BoxPoint) -> State {
-        let t = share(&self.bounds, place);
-        self.predictor
+    fn contains(&self, point: &BoxPoint) -> bool {
+        self.bounds
             .iter()
-            .map(|predictor| predictor.value(&t))
-            .collect()
+            .zip(point)
+            .all(|(side, &value)| side.contains(value))
+    }
+
+    /// Near enough to the true state at the point to seed a run.
+    fn state(&self, point: &BoxPoint) -> State {
+        let t = self.coordinates(point);
+        self.predictor.iter().map(|model| model.value(&t)).collect()
+    }
+
+    /// Whether the predictor follows the solution that has this state at the point, with each
+    /// direction on the same turn. A model that is not bounded fails.
+    fn holds(&self, point: &BoxPoint, state: &[f64], seed_count: usize) -> bool {
+        let t = self.coordinates(point);
+        let mut models = self.predictor.iter().zip(state).enumerate();
+        models.all(|(index, (model, &value))| {
+            if index < seed_count {
+                (model.value(&t) - value).abs() <= model.radius() + UNIQUE
+            } else {
+                model.range().width() < WIDEST_DIRECTION_RANGE && model.range().contains(value)
+            }
+        })
+    }
+
+    /// The point in the box's own coordinates, which run from −1 to 1.
+    fn coordinates(&self, point: &BoxPoint) -> BoxPoint {
+        std::array::from_fn(|index| {
+            let side = self.bounds[index];
+            if side.width() > 0.0 {
+                (point[index] - side.middle()) / (0.5 * side.width())
+            } else {
+                0.0
+            }
+        })
     }
 }
 
-/// The place in the box's own coordinates, from −1 to 1.
-fn share(bounds: &DriveBox, place: &BoxPoint) -> BoxPoint {
-    std::array::from_fn(|index| {
-        if bounds[index].width() > 0.0 {
-            (place[index] - bounds[index].middle()) / (0.5 * bounds[index].width())
-        } else {
-            0.0
-        }
+/// The lower and the upper half along an axis.
+fn halves(bounds: DriveBox, axis: usize) -> [DriveBox; 2] {
+    bounds[axis].halves().map(|side| {
+        let mut half = bounds;
+        half[axis] = side;
+        half
     })
 }
