@@ -12,13 +12,18 @@ mod plan;
 mod statics;
 mod structure;
 
-pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
+pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp};
 pub use assembly::{Count, assemble, count_assemblies, other_assemblies};
 pub use design::{Design, Fault, Settings, TriangleFault};
-pub use loops::{Loop, LoopKind, Twin};
+pub use loops::{Loop, LoopKind};
 pub use lowering::triangle;
 pub use plan::*;
 pub use statics::reactions::OpenForce;
+
+pub use assembly::Preferences as Wish; // OLD-NAME
+pub use loops::CongruentTriangle as Twin; // OLD-NAME
+pub use plan::Constraint as Culprit; // OLD-NAME
+pub use plan::RedundantConstraint as Check; // OLD-NAME
 
 use crate::diagnostic::Diagnostic;
 use crate::ids::{TiVec, ti_vec};
@@ -92,7 +97,7 @@ impl Plan {
             works: ti_vec![None; model.drives.len()],
             statics: None,
             criteria: Vec::new(),
-            is_leaf: TiVec::new(),
+            is_decided_alone: TiVec::new(),
         }
     }
 

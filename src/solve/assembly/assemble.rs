@@ -1,9 +1,9 @@
 //! Picks the assembly at one set of drive values, and says what is in the way or left open.
 
 use super::choices::Choice;
-use super::criteria::{Cost, Criterion, Source, Test};
+use super::criteria::{Cost, Criterion, Reason, Test};
 use super::search::{Outcome, Search};
-use super::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Wish};
+use super::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Preferences};
 use crate::model::{DriveValues, Model, PointId};
 use crate::numeric::Vector;
 use crate::solve::design::Design;
@@ -15,9 +15,9 @@ pub fn assemble(
     model: &Model,
     design: &mut Design,
     drives: &DriveValues,
-    wish: Wish,
+    preferences: Preferences,
 ) -> Assembled {
-    let mut search = Search::new(plan, model, design, drives, wish);
+    let mut search = Search::new(plan, model, design, drives, preferences);
     let (cost, mut failures, mut gave_up) = match search.best_rigid() {
         Outcome::Found(cost) => (Some(cost), Vec::new(), None),
         Outcome::NoAssembly => (None, search.salvage(), None),
@@ -50,7 +50,7 @@ pub fn assemble(
     };
     let doubted: Vec<Ambiguity> = ambiguities
         .extract_if(.., |open| {
-            wish.no_defaults || doubts.contains(&open.closure)
+            preferences.no_defaults || doubts.contains(&open.closure)
         })
         .collect();
     if !doubted.is_empty() {
@@ -80,7 +80,7 @@ pub fn other_assemblies(
     taken: &Assembly,
     closure: ClosureId,
 ) -> Vec<Assembly> {
-    let mut search = Search::new(plan, model, design, drives, Wish::default());
+    let mut search = Search::new(plan, model, design, drives, Preferences::default());
     search.adopt(taken);
     let with = |choice: &Choice| {
         let mut other = taken.clone();
@@ -109,7 +109,7 @@ pub fn count_assemblies(
     design: &mut Design,
     drives: &DriveValues,
 ) -> Count {
-    let mut search = Search::new(plan, model, design, drives, Wish::default());
+    let mut search = Search::new(plan, model, design, drives, Preferences::default());
     search.is_counting = true;
     search.refill();
     let mut count = 0;
@@ -142,10 +142,10 @@ impl<'a> Search<'a> {
     /// No whole assembly exists: goes as far as it can, so that what does not depend on a failure keeps its value.
     fn salvage(&mut self) -> Vec<Failure> {
         // If the constraints agree in an assembly that the statements rule out, the statements are at fault.
-        let wish = std::mem::take(&mut self.wish);
+        let preferences = std::mem::take(&mut self.preferences);
         let agreeing = (!self.plan.checks.is_empty() && matches!(self.best(), Outcome::Found(_)))
             .then(|| self.assembly.clone());
-        self.wish = wish;
+        self.preferences = preferences;
         let (mut failures, mut broken) = (Vec::new(), self.broken(0));
         for closure in self.plan.closures.keys() {
             let choices = match (self.choices(closure), &agreeing) {
@@ -170,11 +170,13 @@ impl<'a> Search<'a> {
             broken.extend(newly);
         }
         failures.extend(broken.iter().filter_map(|criterion| {
-            match (criterion.source, criterion.test) {
-                (Source::Branch(branch), _) => Some(Failure::Unfit(branch)),
-                (Source::Check(check), Test::Zero(residual)) => Some(self.design.value(residual))
-                    .filter(|miss| !miss.is_nan())
-                    .map(|miss| Failure::Conflict { check, miss }),
+            match (criterion.reason, criterion.test) {
+                (Reason::Branch(branch), _) => Some(Failure::Unfit(branch)),
+                (Reason::Redundancy(check), Test::Zero(residual)) => {
+                    Some(self.design.value(residual))
+                        .filter(|miss| !miss.is_nan())
+                        .map(|miss| Failure::Conflict { check, miss })
+                }
                 _ => None,
             }
         }));
@@ -253,7 +255,7 @@ impl<'a> Search<'a> {
             let mut is_open = others
                 .last()
                 .is_some_and(|other| !total.unwrap_or(costs[closure.stage()]).beats(other.1));
-            if let Some(total) = total.filter(|_| is_open && !self.plan.is_leaf[closure]) {
+            if let Some(total) = total.filter(|_| is_open && !self.plan.is_decided_alone[closure]) {
                 is_open = false;
                 let is_finished = self.walk(
                     closure.index(),

@@ -1,6 +1,6 @@
 //! The solutions of one closure, once the closures before it are settled.
 
-use super::{Assembly, Failure, Wish};
+use super::{Assembly, Failure, Preferences};
 use crate::ids::TiVec;
 use crate::model::{Model, PointId};
 use crate::numeric::{AllSolutions, Solution};
@@ -80,12 +80,12 @@ impl<'a> Chooser<'a> {
     }
 
     /// The default first. One with no value where the closure's inputs have none. With a `shortcut`, a group's solution
-    /// that fulfils that wish exactly is returned alone, as no other could do better.
+    /// that fulfils that preferences exactly is returned alone, as no other could do better.
     pub fn choices(
         &mut self,
         index: ClosureId,
         design: &Design,
-        shortcut: Option<Wish>,
+        shortcut: Option<Preferences>,
     ) -> Result<Vec<Choice>, Failure> {
         let closure = &self.plan.closures[index];
         if let Some(group) = closure.group() {
@@ -132,7 +132,7 @@ impl<'a> Chooser<'a> {
         index: ClosureId,
         group: &Group,
         design: &Design,
-        shortcut: Option<Wish>,
+        shortcut: Option<Preferences>,
     ) -> Result<Vec<Choice>, Failure> {
         let parameters: Vec<f64> = self
             .plan
@@ -148,8 +148,9 @@ impl<'a> Chooser<'a> {
         let all = match &mut self.known[index] {
             Some((known, all)) if *known == parameters => all.clone(),
             _ => {
-                let all = shortcut
-                    .and_then(|wish| self.wished_for(index, group, design, &parameters, wish));
+                let all = shortcut.and_then(|preferences| {
+                    self.wished_for(index, group, design, &parameters, preferences)
+                });
                 let all = all.unwrap_or_else(|| group.loops.all_solutions(&parameters));
                 self.known[index].insert((parameters, all)).1.clone()
             }
@@ -187,9 +188,9 @@ impl<'a> Chooser<'a> {
         group: &Group,
         design: &Design,
         parameters: &[f64],
-        wish: Wish,
+        preferences: Preferences,
     ) -> Option<AllSolutions> {
-        let seed: Vec<f64> = match wish.like {
+        let seed: Vec<f64> = match preferences.like {
             Some(like) => {
                 (!like.signs[index].is_nan()).then(|| like.unknowns[group.seeds()].to_vec())?
             }
@@ -204,7 +205,7 @@ impl<'a> Chooser<'a> {
                 let direction =
                     |from: [f64; 2], to: [f64; 2]| (to[1] - from[1]).atan2(to[0] - from[0]);
                 let angles = group.drawn.iter().map(|chord| {
-                    let [first, second] = chord.filter(|_| wish.drawing)?;
+                    let [first, second] = chord.filter(|_| preferences.drawing)?;
                     Some(
                         direction(drawn(first.0)?, drawn(second.0)?)
                             - direction(

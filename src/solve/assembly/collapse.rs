@@ -27,7 +27,7 @@ impl Search<'_> {
             .points
             .iter()
             .all(|point| point.ground.or(point.drawn).is_some());
-        let is_the_drawing = self.wish.drawing && is_all_drawn && cost.from_drawn < AS_DRAWN;
+        let is_the_drawing = self.preferences.drawing && is_all_drawn && cost.from_drawn < AS_DRAWN;
         if is_the_drawing
             || !self
                 .plan

@@ -10,7 +10,7 @@ use crate::text::quoted;
 
 pub struct Criterion {
     pub test: Test,
-    pub source: Source,
+    pub reason: Reason,
     /// How many closures must be settled before it can be judged.
     pub stage: usize,
     /// The last closure that it depends on.
@@ -18,10 +18,10 @@ pub struct Criterion {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Source {
+pub enum Reason {
     Branch(usize),
     Drawing,
-    Check(usize),
+    Redundancy(usize),
 }
 
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ impl Test {
 
 impl Criterion {
     pub fn is_stated(&self) -> bool {
-        matches!(self.source, Source::Branch(_))
+        matches!(self.reason, Reason::Branch(_))
     }
 }
 
@@ -76,7 +76,7 @@ impl Cost {
     const TIE: f64 = 1e-13;
 
     pub fn of_distance(
-        source: Source,
+        reason: Reason,
         plan: &Plan,
         design: &Design,
         point: Vector,
@@ -87,9 +87,9 @@ impl Cost {
         let square = (0..2)
             .map(|axis| ((point[axis] + origin[axis] - at[axis]) / design.size).powi(2))
             .sum::<f64>();
-        match source {
+        match reason {
             _ if !square.is_finite() => Cost::default(),
-            Source::Drawing => Cost {
+            Reason::Drawing => Cost {
                 from_stated: 0.0,
                 from_drawn: square,
             },
@@ -193,7 +193,7 @@ impl Plan {
                 }
             };
             if let Some(test) = test {
-                self.add_criterion(test, Source::Branch(index));
+                self.add_criterion(test, Reason::Branch(index));
             }
         }
         for (id, point) in model.points.iter_enumerated() {
@@ -203,13 +203,13 @@ impl Plan {
                         point: self.points[id],
                         at: self.vector(at),
                     },
-                    Source::Drawing,
+                    Reason::Drawing,
                 );
             }
         }
         for index in 0..self.checks.len() {
             for residual in self.checks[index].residuals.clone() {
-                self.add_criterion(Test::Zero(residual), Source::Check(index));
+                self.add_criterion(Test::Zero(residual), Reason::Redundancy(index));
             }
         }
         self.criteria.sort_by_key(|criterion| criterion.stage);
@@ -254,7 +254,7 @@ impl Plan {
             .skip(1)
             .map(|closure| closure.start)
             .chain([self.pose_end]);
-        let is_leaf = |(index, (closure, end)): (usize, (&Closure, usize))| {
+        let is_decided_alone = |(index, (closure, end)): (usize, (&Closure, usize))| {
             let chosen = self
                 .graph
                 .nodes(closure.start..end)
@@ -263,16 +263,16 @@ impl Plan {
                 .into_iter()
                 .all(|node| needed_until[node.index()] <= index + 1)
         };
-        self.is_leaf = self
+        self.is_decided_alone = self
             .closures
             .iter()
             .zip(ends)
             .enumerate()
-            .map(is_leaf)
+            .map(is_decided_alone)
             .collect();
     }
 
-    fn add_criterion(&mut self, test: Test, source: Source) {
+    fn add_criterion(&mut self, test: Test, reason: Reason) {
         let nodes = test.nodes();
         if nodes.contains(&Graph::NO_VALUE) {
             return;
@@ -290,7 +290,7 @@ impl Plan {
         };
         self.criteria.push(Criterion {
             test,
-            source,
+            reason,
             stage,
             closure,
         });

@@ -24,7 +24,7 @@ pub struct Assembly {
 
 /// What to go by.
 #[derive(Clone, Copy, Default)]
-pub struct Wish<'a> {
+pub struct Preferences<'a> {
     pub branches: bool,
     pub drawing: bool,
     /// Keep these choices where nothing else decides. A NaN sign leaves one open.

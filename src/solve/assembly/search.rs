@@ -6,8 +6,8 @@ use fixedbitset::FixedBitSet;
 
 use super::backjump::Causes;
 use super::choices::{Choice, Chooser};
-use super::criteria::{Cost, Criterion, Source, Test};
-use super::{Assembly, Failure, Wish};
+use super::criteria::{Cost, Criterion, Reason, Test};
+use super::{Assembly, Failure, Preferences};
 use crate::model::{DriveValues, Model};
 use crate::numeric::Inputs;
 use crate::solve::design::Design;
@@ -46,7 +46,7 @@ pub(super) struct Search<'a> {
     pub chooser: Chooser<'a>,
     pub design: &'a mut Design,
     pub drives: &'a DriveValues,
-    pub wish: Wish<'a>,
+    pub preferences: Preferences<'a>,
     /// No `branch` statement is judged after this many closures.
     last_stated: usize,
     pub assembly: Assembly,
@@ -65,12 +65,11 @@ impl<'a> Search<'a> {
         model: &'a Model,
         design: &'a mut Design,
         drives: &'a DriveValues,
-        wish: Wish<'a>,
+        preferences: Preferences<'a>,
     ) -> Search<'a> {
-        let stated = plan
-            .criteria
-            .iter()
-            .rfind(|criterion| wish.branches && matches!(criterion.source, Source::Branch(_)));
+        let stated = plan.criteria.iter().rfind(|criterion| {
+            preferences.branches && matches!(criterion.reason, Reason::Branch(_))
+        });
         let (last_stated, assembly) = (
             stated.map_or(0, |criterion| criterion.stage),
             Assembly::unsolved(plan),
@@ -80,7 +79,7 @@ impl<'a> Search<'a> {
             chooser: Chooser::new(plan, model),
             design,
             drives,
-            wish,
+            preferences,
             last_stated,
             assembly,
             budget: 0,
@@ -173,7 +172,7 @@ impl<'a> Search<'a> {
         self.chooser.choices(
             closure,
             self.design,
-            Some(self.wish).filter(|_| closure.index() >= self.last_stated),
+            Some(self.preferences).filter(|_| closure.index() >= self.last_stated),
         )
     }
 
@@ -214,13 +213,13 @@ impl<'a> Search<'a> {
     }
 
     pub fn criteria(&self, stage: usize) -> impl Iterator<Item = &'a Criterion> + use<'a> {
-        let wish = self.wish;
+        let preferences = self.preferences;
         self.plan
             .criteria_at(stage)
-            .filter(move |criterion| match criterion.source {
-                Source::Branch(_) => wish.branches,
-                Source::Drawing => wish.drawing,
-                Source::Check(_) => true,
+            .filter(move |criterion| match criterion.reason {
+                Reason::Branch(_) => preferences.branches,
+                Reason::Drawing => preferences.drawing,
+                Reason::Redundancy(_) => true,
             })
     }
 
@@ -231,7 +230,7 @@ impl<'a> Search<'a> {
         };
         let mut total = Cost {
             from_stated: 0.0,
-            from_drawn: if self.wish.like.is_some_and(differs) {
+            from_drawn: if self.preferences.like.is_some_and(differs) {
                 1.0
             } else {
                 0.0
@@ -248,7 +247,7 @@ impl<'a> Search<'a> {
         let is_broken = match criterion.test {
             Test::Near { point, at } => {
                 return Some(Cost::of_distance(
-                    criterion.source,
+                    criterion.reason,
                     self.plan,
                     self.design,
                     point,
@@ -339,7 +338,7 @@ impl<'a> Search<'a> {
                 options.insert(worse, (choice, cost));
             }
         }
-        if self.plan.is_leaf[closure] && !self.is_counting {
+        if self.plan.is_decided_alone[closure] && !self.is_counting {
             options.drain(..options.len().saturating_sub(1));
         }
         self.budget = self.budget.saturating_sub(self.steps_for(closure));

@@ -13,12 +13,12 @@ pub struct Loop {
     /// The squared distances across it. If none of them ever changes, other links brace it.
     pub diagonals: Vec<Node>,
     /// Only in a file with tolerances.
-    pub twin: Option<Twin>,
+    pub twin: Option<CongruentTriangle>,
 }
 
 /// A triangle on the crank's side of a loop. In a parallelogram, a kite or an isosceles slider-crank it is congruent to
 /// the one that closes the loop, and so gives that one's height without a square root.
-pub struct Twin {
+pub struct CongruentTriangle {
     pub closure: ClosureId,
     /// What the closure's root then is, but for its sign. Unlike the root, it passes smoothly through zero.
     pub root: Node,
@@ -260,7 +260,7 @@ impl Plan {
         model: &Model,
         [a, b, c, d]: [PointId; 4],
         lengths: [Node; 4],
-    ) -> Option<Twin> {
+    ) -> Option<CongruentTriangle> {
         let closes_it = |kind: &ClosureKind| {
             let ClosureKind::Pins { arms, .. } = kind else {
                 return false;
@@ -274,7 +274,7 @@ impl Plan {
             [[crank, rocker], [frame, coupler]],
             [[crank, coupler], [frame, rocker]],
         ];
-        Some(Twin {
+        Some(CongruentTriangle {
             closure,
             root: self.graph.scale(twice_area, 2.0),
             matches,
@@ -288,7 +288,7 @@ impl Plan {
         slider: SliderId,
         [a, b]: [PointId; 2],
         lengths: [Node; 3],
-    ) -> Option<Twin> {
+    ) -> Option<CongruentTriangle> {
         let guide = model.sliders[slider].guide?;
         let closes_it = |kind: &ClosureKind| matches!(*kind, ClosureKind::Slide { arm, slider: on, .. } if (on, arm.centre, arm.end) == (slider, b, guide.point));
         let closure = self.closure_for_twin(model, closes_it)?;
@@ -300,7 +300,7 @@ impl Plan {
         let root = self.points[b]
             .minus(graph, self.points[a])
             .dot(graph, direction);
-        Some(Twin {
+        Some(CongruentTriangle {
             closure,
             root,
             matches: vec![[[crank, rod], [offset, Graph::ZERO]]],

@@ -45,7 +45,7 @@ pub struct Plan {
     pub closures: TiVec<ClosureId, Closure>,
     /// The unknowns of all groups.
     pub seed_count: usize,
-    pub checks: Vec<Check>,
+    pub checks: Vec<RedundantConstraint>,
     pub loose: Loose,
     /// The links of a rigid group that is past the limit.
     pub oversized: Vec<LinkId>,
@@ -67,7 +67,7 @@ pub struct Plan {
     /// In the order that they can be judged.
     pub(super) criteria: Vec<Criterion>,
     /// By closure: nothing that is decided later depends on its choice.
-    pub(super) is_leaf: TiVec<ClosureId, bool>,
+    pub(super) is_decided_alone: TiVec<ClosureId, bool>,
 }
 
 /// What an `Op::Input` stands for.
@@ -162,16 +162,16 @@ pub struct Margin {
 }
 
 /// A constraint that was not needed to find the pose, and must still hold.
-pub struct Check {
+pub struct RedundantConstraint {
     /// Lengths, all zero where it holds.
     pub residuals: Vec<Node>,
-    pub culprit: Culprit,
+    pub culprit: Constraint,
     /// The links that it ties together.
     pub links: Vec<LinkId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Culprit {
+pub enum Constraint {
     Link(LinkId),
     Slider(SliderId),
     Drive(DriveId),

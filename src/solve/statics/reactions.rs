@@ -295,7 +295,11 @@ fn bearer(
     };
     let ends = |drive: &DriveId| matches!(model.drives[*drive].target, Some(Driven::Distance(p, q)) if p == pin || q == pin);
     let point = &model.points[pin];
-    let bodies: Vec<Bearer> = (point.links.iter().copied().map(Bearer::Link))
+    let bodies: Vec<Bearer> = point
+        .links
+        .iter()
+        .copied()
+        .map(Bearer::Link)
         .chain(model.sliders.keys().filter(rides).map(Bearer::Block))
         .chain(model.drives.keys().filter(ends).map(Bearer::Cylinder))
         .collect();

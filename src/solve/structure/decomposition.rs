@@ -4,7 +4,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::{GROUND, PartId, Structure};
+use super::{ClusterId, GROUND, Structure};
 use crate::ids::TiVec;
 use crate::model::PointId;
 use crate::solve::matching::{matching, open_unknowns};
@@ -19,14 +19,14 @@ pub struct Rest {
 
 #[derive(Default)]
 pub struct Block {
-    pub parts: Vec<PartId>,
+    pub parts: Vec<ClusterId>,
     pub points: Vec<PointId>,
 }
 
 #[derive(Clone, Copy)]
 enum Owner {
     /// Has three unknowns: x, y and its rotation.
-    Part(PartId),
+    Part(ClusterId),
     Point(PointId),
 }
 
@@ -40,7 +40,7 @@ struct System {
 }
 
 /// Parts that are not `included` are left out, with their constraints.
-pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
+pub fn split(structure: &Structure, included: impl Fn(ClusterId) -> bool) -> Rest {
     let system = System::new(structure, included);
     if system.owners.is_empty() {
         return Rest::default();
@@ -99,10 +99,10 @@ pub fn split(structure: &Structure, included: impl Fn(PartId) -> bool) -> Rest {
 }
 
 impl System {
-    fn new(structure: &Structure, included: impl Fn(PartId) -> bool) -> System {
+    fn new(structure: &Structure, included: impl Fn(ClusterId) -> bool) -> System {
         let mut system = System::default();
-        let counts = |part: PartId| part == GROUND || included(part);
-        let parts: TiVec<PartId, Vec<usize>> = structure
+        let counts = |part: ClusterId| part == GROUND || included(part);
+        let parts: TiVec<ClusterId, Vec<usize>> = structure
             .parts
             .keys()
             .map(|part| {

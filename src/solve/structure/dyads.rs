@@ -1,13 +1,13 @@
 //! Recognises the closed forms: a point on two curves, a sliding part on two curves, a line that turns to meet a pin.
 
-use super::PartId;
-use super::propagation::{Growth, Locus, Prospect};
+use super::ClusterId;
+use super::propagation::{Locus, Propagation, Prospect};
 use crate::model::PointId;
 use crate::numeric::{Graph, Node, Vector};
 use crate::solve::lowering::geometry::{self, Frame, Pending, Ray};
 use crate::solve::plan::{Closure, ClosureKind};
 
-impl Growth<'_> {
+impl Propagation<'_> {
     pub(super) fn try_closure(&mut self, prospect: Prospect) {
         match prospect {
             Prospect::Point(point) if !self.points.contains_key(&point) => {
@@ -29,7 +29,7 @@ impl Growth<'_> {
     }
 
     /// A part whose rotation is known moves like a point: every curve that holds it can be shifted to its first point.
-    fn try_sliding(&mut self, part: PartId, rotation: Vector) {
+    fn try_sliding(&mut self, part: ClusterId, rotation: Vector) {
         let (graph, shape) = (&mut self.plan.graph, &self.structure.parts[part]);
         let (first, local) = (shape.points[0], shape.local[&shape.points[0]]);
         let mut loci = Vec::new();
@@ -97,7 +97,7 @@ impl Growth<'_> {
         );
     }
 
-    fn try_lever(&mut self, part: PartId, pivot: PointId) {
+    fn try_lever(&mut self, part: ClusterId, pivot: PointId) {
         for id in self.structure.parts[part].slots.clone() {
             let Some((pin, aside)) = self.pin_in_slot(id, part) else {
                 continue;
@@ -124,7 +124,7 @@ impl Growth<'_> {
 
     /// A known point that keeps its distance from the slot's line, and that distance to the left: the slot's own
     /// point, or the pivot of a part that slides in it without turning.
-    fn pin_in_slot(&mut self, id: usize, part: PartId) -> Option<(PointId, Node)> {
+    fn pin_in_slot(&mut self, id: usize, part: ClusterId) -> Option<(PointId, Node)> {
         let slot = Some(&self.structure.slots[id]).filter(|slot| !slot.spent)?;
         if self.points.contains_key(&slot.point) {
             return (self.anchors[&part] != slot.point).then_some((slot.point, Graph::ZERO));

@@ -8,18 +8,18 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::decomposition::Block;
-use super::propagation::Growth;
-use super::{GROUND, PartId, Structure};
+use super::propagation::Propagation;
+use super::{ClusterId, GROUND, Structure};
 use crate::ids::other_of;
 use crate::model::{Model, PointId};
 use crate::numeric::{Graph, LoopTerm, Loops, Node, Op, SystemKind, Unary, Vector};
 use crate::solve::lowering::geometry::{Frame, settled};
-use crate::solve::plan::{Check, Closure, ClosureKind, Group, Plan};
+use crate::solve::plan::{Closure, ClosureKind, Group, Plan, RedundantConstraint};
 
 /// Joins a part to a point: by a pin, or by the slot with this index among the slides.
 #[derive(Clone, Copy)]
 struct Joint {
-    part: PartId,
+    part: ClusterId,
     point: PointId,
     slide: Option<usize>,
 }
@@ -28,12 +28,12 @@ struct Joint {
 type Sum = Vec<((Option<usize>, Option<usize>), Vector)>;
 
 pub struct Layout {
-    parts: Vec<PartId>,
+    parts: Vec<ClusterId>,
     points: Vec<PointId>,
     /// By part, the ground included: the angle that turns it, and its rotation when that angle is zero.
-    bearings: FxHashMap<PartId, (Option<usize>, Vector)>,
+    bearings: FxHashMap<ClusterId, (Option<usize>, Vector)>,
     /// By angle: the part whose rotation it is.
-    leaders: Vec<PartId>,
+    leaders: Vec<ClusterId>,
     turns: Vec<usize>,
     slots: Vec<usize>,
     /// Outward from the ground, each with whether it leads to its part or to its point.
@@ -327,7 +327,7 @@ impl Layout {
                 .chain([&joint.part])
                 .rev()
                 .find_map(|&part| structure.parts[part].owner);
-            plan.checks.extend(owner.map(|culprit| Check {
+            plan.checks.extend(owner.map(|culprit| RedundantConstraint {
                 residuals: vec![miss.x, miss.y],
                 culprit,
                 links: Vec::new(),
@@ -351,7 +351,7 @@ impl Layout {
             .map(|&point| structure.levels[point])
             .max()
             .unwrap_or(0);
-        let mut growth = Growth::new(plan, structure, GROUND);
+        let mut growth = Propagation::new(plan, structure, GROUND);
         self.points
             .iter()
             .for_each(|&point| growth.find_point(point, places[&point], level));
@@ -383,7 +383,7 @@ fn combined(
 fn drawn_chord(
     model: &Model,
     structure: &Structure,
-    part: PartId,
+    part: ClusterId,
 ) -> Option<[(PointId, Vector); 2]> {
     let part = &structure.parts[part];
     let mut drawn = part

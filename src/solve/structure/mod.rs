@@ -10,25 +10,25 @@ use rustc_hash::FxHashMap;
 
 use super::lowering::bodies::Body;
 use super::lowering::geometry::Ray;
-use super::plan::{Check, Culprit, Loose, Plan};
+use super::plan::{Constraint, Loose, Plan, RedundantConstraint};
 use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
 use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Op, Vector};
 use decomposition::Block;
 use groups::Layout;
-use propagation::Growth;
+use propagation::Propagation;
 use rails::add_square_rails;
 
-id!(PartId);
-impl PartId {
+id!(ClusterId);
+impl ClusterId {
     /// The part that a link starts out as. The ground comes before them.
-    pub fn of(link: LinkId) -> PartId {
-        PartId::new(link.index() + 1)
+    pub fn of(link: LinkId) -> ClusterId {
+        ClusterId::new(link.index() + 1)
     }
 }
 
-pub const GROUND: PartId = PartId::FIRST;
+pub const GROUND: ClusterId = ClusterId::FIRST;
 
 /// Bodies that move as one. Its shape may depend on a drive, as a cylinder's does.
 #[derive(Default)]
@@ -38,7 +38,7 @@ pub struct Part {
     /// Each link in it, with its rotation in the part's frame.
     pub links: Vec<(LinkId, Vector)>,
     /// Whom to blame if it does not fit. `None` for the ground and for a part that was merged into another.
-    pub owner: Option<Culprit>,
+    pub owner: Option<Constraint>,
     pub slots: Vec<usize>,
     pub turns: Vec<usize>,
 }
@@ -47,25 +47,25 @@ pub struct Part {
 pub struct Slot {
     pub slider: SliderId,
     pub point: PointId,
-    pub part: PartId,
+    pub part: ClusterId,
     pub ray: Ray,
     pub spent: bool,
 }
 
 /// The second part's rotation is the first's, turned by `by`.
 pub struct Turn {
-    pub parts: [PartId; 2],
+    pub parts: [ClusterId; 2],
     pub by: Vector,
-    pub owner: Culprit,
+    pub owner: Constraint,
     pub spent: bool,
 }
 
 pub struct Structure {
-    pub parts: TiVec<PartId, Part>,
+    pub parts: TiVec<ClusterId, Part>,
     pub slots: Vec<Slot>,
     pub turns: Vec<Turn>,
     /// By point: the parts that hold it. Merged parts stay in the list.
-    pub holders: TiVec<PointId, Vec<PartId>>,
+    pub holders: TiVec<PointId, Vec<ClusterId>>,
     /// By point: the slots that it runs in.
     pub runs_in: TiVec<PointId, Vec<usize>>,
     /// By point: how many steps lie between it and the ground.
@@ -74,16 +74,16 @@ pub struct Structure {
 
 pub fn solve(plan: &mut Plan, model: &Model) {
     let mut structure = Structure::new(plan, model);
-    Growth::new(plan, &mut structure, GROUND).run();
+    Propagation::new(plan, &mut structure, GROUND).run();
     loop {
         let rest = decomposition::split(&structure, |_| true);
         // Parts that are rigid among themselves, such as three bars, act as one; that may open a closed form.
         let mut merged = false;
         for &part in rest.blocks.iter().flat_map(|block| &block.parts) {
-            merged |= structure.is_free(part) && Growth::new(plan, &mut structure, part).run();
+            merged |= structure.is_free(part) && Propagation::new(plan, &mut structure, part).run();
         }
         if merged || add_square_rails(plan, model, &mut structure) {
-            Growth::new(plan, &mut structure, GROUND).run();
+            Propagation::new(plan, &mut structure, GROUND).run();
         } else if !solve_groups(plan, model, &mut structure, &rest.blocks) {
             let is_loose = |point: &PointId| !structure.parts[GROUND].local.contains_key(point);
             let points = if plan.oversized.is_empty() {
@@ -147,7 +147,7 @@ fn solve_groups(
 /// A block with a constraint to spare, such as a plate on four bars, usually holds a smaller one with none.
 fn tightest_layout(graph: &mut Graph, structure: &Structure, block: &Block) -> Option<Layout> {
     let whole = Layout::new(graph, structure, block).filter(|layout| layout.surplus() >= 0)?;
-    let without = |&spare: &PartId| {
+    let without = |&spare: &ClusterId| {
         let rest = decomposition::split(structure, |part| {
             part != spare && block.parts.contains(&part)
         });
@@ -186,11 +186,11 @@ impl Structure {
         for (id, link) in model.links.iter_enumerated() {
             structure.parts.push(Part {
                 links: vec![(id, Vector::EAST)],
-                owner: Some(Culprit::Link(id)),
+                owner: Some(Constraint::Link(id)),
                 ..Part::default()
             });
             for each in &link.points {
-                structure.hold(PartId::of(id), each.point, plan.shapes[id][&each.point]);
+                structure.hold(ClusterId::of(id), each.point, plan.shapes[id][&each.point]);
             }
         }
         for (id, drive) in model.drives.iter_enumerated() {
@@ -205,18 +205,18 @@ impl Structure {
     }
 
     /// Neither the ground nor merged into another part.
-    pub fn is_free(&self, part: PartId) -> bool {
+    pub fn is_free(&self, part: ClusterId) -> bool {
         self.parts[part].owner.is_some()
     }
 
-    pub fn hold(&mut self, part: PartId, point: PointId, local: Vector) {
+    pub fn hold(&mut self, part: ClusterId, point: PointId, local: Vector) {
         if self.parts[part].local.insert(point, local).is_none() {
             self.parts[part].points.push(point);
             self.holders[point].push(part);
         }
     }
 
-    pub fn add_turn(&mut self, parts: [PartId; 2], by: Vector, owner: Culprit) {
+    pub fn add_turn(&mut self, parts: [ClusterId; 2], by: Vector, owner: Constraint) {
         for part in parts {
             self.parts[part].turns.push(self.turns.len());
         }
@@ -231,18 +231,18 @@ impl Structure {
     fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
         let (value, owner) = (
             plan.graph.push(Op::Phase(drive.index() as u32)),
-            Culprit::Drive(drive),
+            Constraint::Drive(drive),
         );
         match target {
             Driven::Angle { link, from, to } => {
                 let offset = plan.local_direction(model, link, from, to);
                 let by =
                     Vector::at_angle(&mut plan.graph, value).turned_back(&mut plan.graph, offset);
-                self.add_turn([GROUND, PartId::of(link)], by, owner);
+                self.add_turn([GROUND, ClusterId::of(link)], by, owner);
             }
             Driven::RelativeAngle(first, second) => {
                 self.add_turn(
-                    [first, second].map(PartId::of),
+                    [first, second].map(ClusterId::of),
                     Vector::at_angle(&mut plan.graph, value),
                     owner,
                 );
@@ -252,9 +252,9 @@ impl Structure {
                     owner: Some(owner),
                     ..Part::default()
                 });
-                self.hold(PartId::new(self.parts.len() - 1), first, Vector::ZERO);
+                self.hold(ClusterId::new(self.parts.len() - 1), first, Vector::ZERO);
                 self.hold(
-                    PartId::new(self.parts.len() - 1),
+                    ClusterId::new(self.parts.len() - 1),
                     second,
                     Vector {
                         x: value,
@@ -273,13 +273,13 @@ impl Structure {
         let ray = plan.local_ray(model, guide.line);
         let part = match Body::of_line(guide.line) {
             Body::Ground => GROUND,
-            Body::Link(link) => PartId::of(link),
+            Body::Link(link) => ClusterId::of(link),
         };
         if let Some(link) = guide.prismatic {
             self.add_turn(
-                [part, PartId::of(link)],
+                [part, ClusterId::of(link)],
                 ray.direction,
-                Culprit::Slider(slider),
+                Constraint::Slider(slider),
             );
         }
         let mut is_driven = false;
@@ -295,9 +295,9 @@ impl Structure {
                 None => self.hold(part, guide.point, at),
                 Some(held) => {
                     let miss = held.minus(&mut plan.graph, at);
-                    plan.checks.push(Check {
+                    plan.checks.push(RedundantConstraint {
                         residuals: vec![miss.x, miss.y],
-                        culprit: Culprit::Drive(drive),
+                        culprit: Constraint::Drive(drive),
                         links: Vec::new(),
                     });
                 }

@@ -6,12 +6,12 @@ use std::collections::VecDeque;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{GROUND, PartId, Structure};
+use super::{ClusterId, GROUND, Structure};
 use crate::ids::other_of;
 use crate::model::{LinkId, PointId, SliderId};
 use crate::numeric::{Node, Vector};
 use crate::solve::lowering::geometry::{Frame, Ray, rotation_between, settled};
-use crate::solve::plan::{Arm, Check, Culprit, Plan};
+use crate::solve::plan::{Arm, Constraint, Plan, RedundantConstraint};
 
 /// A curve that a point must lie on.
 #[derive(Clone, Copy)]
@@ -19,7 +19,7 @@ pub(super) enum Locus {
     Circle {
         centre: Vector,
         arm: Arm,
-        part: PartId,
+        part: ClusterId,
     },
     Line {
         ray: Ray,
@@ -32,39 +32,43 @@ pub(super) enum Locus {
 #[derive(Clone, Copy)]
 pub(super) enum Prospect {
     Point(PointId),
-    Part(PartId),
+    Part(ClusterId),
 }
 
 enum Fact {
     Point(PointId),
-    Rotation(PartId),
+    Rotation(ClusterId),
 }
 
-pub(super) struct Growth<'a> {
+pub(super) struct Propagation<'a> {
     pub plan: &'a mut Plan,
     pub structure: &'a mut Structure,
-    host: PartId,
+    host: ClusterId,
     pub points: FxHashMap<PointId, Vector>,
     /// With the rotation's level.
-    pub rotations: FxHashMap<PartId, (Vector, usize)>,
-    pub frames: FxHashMap<PartId, Frame>,
+    pub rotations: FxHashMap<ClusterId, (Vector, usize)>,
+    pub frames: FxHashMap<ClusterId, Frame>,
     /// The one known point of a part that is not placed yet.
-    pub anchors: FxHashMap<PartId, PointId>,
+    pub anchors: FxHashMap<ClusterId, PointId>,
     pub loci: FxHashMap<PointId, Vec<Locus>>,
     /// Parts whose length a closure has used, so that it holds by construction.
-    pub used_arms: FxHashSet<PartId>,
+    pub used_arms: FxHashSet<ClusterId>,
     /// The turn that gave each part its rotation.
-    turned_by: FxHashMap<PartId, usize>,
+    turned_by: FxHashMap<ClusterId, usize>,
     pub fixed_spans: FxHashMap<[PointId; 2], Option<Node>>,
     found: Vec<PointId>,
-    placed: Vec<PartId>,
+    placed: Vec<ClusterId>,
     facts: VecDeque<Fact>,
     prospects: VecDeque<Prospect>,
 }
 
-impl<'a> Growth<'a> {
-    pub fn new(plan: &'a mut Plan, structure: &'a mut Structure, host: PartId) -> Growth<'a> {
-        let mut growth = Growth {
+impl<'a> Propagation<'a> {
+    pub fn new(
+        plan: &'a mut Plan,
+        structure: &'a mut Structure,
+        host: ClusterId,
+    ) -> Propagation<'a> {
+        let mut growth = Propagation {
             plan,
             structure,
             host,
@@ -99,11 +103,11 @@ impl<'a> Growth<'a> {
         }
     }
 
-    pub fn is_open(&self, part: PartId) -> bool {
+    pub fn is_open(&self, part: ClusterId) -> bool {
         self.structure.is_free(part) && !self.frames.contains_key(&part)
     }
 
-    pub fn local(&self, part: PartId, point: PointId) -> Vector {
+    pub fn local(&self, part: ClusterId, point: PointId) -> Vector {
         self.structure.parts[part].local[&point]
     }
 
@@ -120,14 +124,14 @@ impl<'a> Growth<'a> {
         self.facts.push_back(Fact::Point(point));
     }
 
-    pub fn find_rotation(&mut self, part: PartId, rotation: Vector, level: usize) {
+    pub fn find_rotation(&mut self, part: ClusterId, rotation: Vector, level: usize) {
         if self.rotations.insert(part, (rotation, level)).is_none() {
             self.facts.push_back(Fact::Rotation(part));
         }
     }
 
     /// `fitted` are the points that the frame was made to match; any other known point must be checked.
-    pub fn place(&mut self, part: PartId, frame: Frame, fitted: &[PointId], level: usize) {
+    pub fn place(&mut self, part: ClusterId, frame: Frame, fitted: &[PointId], level: usize) {
         self.frames.insert(part, frame);
         self.placed.push(part);
         self.find_rotation(part, frame.rotation, level);
@@ -187,7 +191,7 @@ impl<'a> Growth<'a> {
         }
     }
 
-    fn follow_rotation(&mut self, part: PartId) {
+    fn follow_rotation(&mut self, part: ClusterId) {
         let (rotation, level) = self.rotations[&part];
         if self.is_open(part) {
             match self.anchors.get(&part) {
@@ -224,7 +228,7 @@ impl<'a> Growth<'a> {
                 let coordinates = ray.coordinates(&mut self.plan.graph, at);
                 self.plan.slides[slider] = coordinates.x;
                 if !std::mem::replace(&mut self.structure.slots[id].spent, true) {
-                    self.check(vec![coordinates.y], Some(Culprit::Slider(slider)), &[]);
+                    self.check(vec![coordinates.y], Some(Constraint::Slider(slider)), &[]);
                 }
             }
             _ if slot.spent => {}
@@ -241,7 +245,7 @@ impl<'a> Growth<'a> {
         }
     }
 
-    fn anchor(&mut self, part: PartId, centre: PointId) {
+    fn anchor(&mut self, part: ClusterId, centre: PointId) {
         self.anchors.insert(part, centre);
         for end in self.structure.parts[part]
             .points
@@ -257,8 +261,9 @@ impl<'a> Growth<'a> {
                 )
                 .length(&mut self.plan.graph);
             // A cylinder's length is its drive, which is smooth down to zero where its absolute value is not.
-            let is_cylinder = matches!(self.structure.parts[part].owner, Some(Culprit::Drive(_)))
-                && self.structure.parts[part].points.len() == 2;
+            let is_cylinder =
+                matches!(self.structure.parts[part].owner, Some(Constraint::Drive(_)))
+                    && self.structure.parts[part].points.len() == 2;
             let length = if is_cylinder {
                 self.local(part, self.structure.parts[part].points[1]).x
             } else {
@@ -297,7 +302,7 @@ impl<'a> Growth<'a> {
         }
     }
 
-    fn place_turned(&mut self, part: PartId, anchor: PointId, rotation: Vector, level: usize) {
+    fn place_turned(&mut self, part: ClusterId, anchor: PointId, rotation: Vector, level: usize) {
         let frame = Frame {
             local: self.local(part, anchor),
             placed: self.points[&anchor],
@@ -306,7 +311,7 @@ impl<'a> Growth<'a> {
         self.place(part, frame, &[anchor], level.max(self.level(anchor)));
     }
 
-    fn place_by_two(&mut self, part: PartId, anchor: PointId, point: PointId) {
+    fn place_by_two(&mut self, part: ClusterId, anchor: PointId, point: PointId) {
         let (local, placed) = (self.local(part, anchor), self.points[&anchor]);
         let chord = self.local(part, point).minus(&mut self.plan.graph, local);
         let span = self.points[&point].minus(&mut self.plan.graph, placed);
@@ -328,7 +333,7 @@ impl<'a> Growth<'a> {
         );
     }
 
-    fn check(&mut self, residuals: Vec<Node>, culprit: Option<Culprit>, parts: &[PartId]) {
+    fn check(&mut self, residuals: Vec<Node>, culprit: Option<Constraint>, parts: &[ClusterId]) {
         let parts = parts
             .iter()
             .filter(|&&part| part != GROUND)
@@ -336,11 +341,13 @@ impl<'a> Growth<'a> {
         let links: Vec<LinkId> = parts
             .filter_map(|part| Some(part.links.first()?.0))
             .collect();
-        self.plan.checks.extend(culprit.map(|culprit| Check {
-            residuals,
-            culprit,
-            links,
-        }));
+        self.plan
+            .checks
+            .extend(culprit.map(|culprit| RedundantConstraint {
+                residuals,
+                culprit,
+                links,
+            }));
     }
 
     fn merge(mut self) -> bool {
@@ -363,7 +370,7 @@ impl<'a> Growth<'a> {
         placed.len() > 1 || self.structure.parts[host].points.len() > held
     }
 
-    fn check_turns(&mut self, part: PartId) {
+    fn check_turns(&mut self, part: ClusterId) {
         for id in self.structure.parts[part].turns.clone() {
             let turn = &mut self.structure.turns[id];
             if let ([Some(first), Some(second)], false) =
@@ -383,7 +390,7 @@ impl<'a> Growth<'a> {
     }
 
     /// Restates a placed part's links and constraints in the host's frame.
-    fn absorb(&mut self, id: PartId) {
+    fn absorb(&mut self, id: ClusterId) {
         let (frame, graph, structure) =
             (self.frames[&id], &mut self.plan.graph, &mut *self.structure);
         let part = std::mem::take(&mut structure.parts[id]);

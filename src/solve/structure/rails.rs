@@ -4,14 +4,14 @@
 //! circle only touches the rail, and loop equations are singular in every pose. So that tilt is found once, in closed
 //! form, and the part then moves as on a prismatic joint.
 
-use super::{GROUND, PartId, Slot, Structure};
+use super::{ClusterId, GROUND, Slot, Structure};
 use crate::model::Model;
 use crate::numeric::{Binary, Graph, Inputs, Node, Op, Vector};
 use crate::precision;
 use crate::solve::design::{Design, Settings};
 use crate::solve::lowering::bodies::Body;
 use crate::solve::lowering::geometry::rotation_between;
-use crate::solve::plan::{Arm, Closure, ClosureKind, Culprit, Input, Margin, Plan};
+use crate::solve::plan::{Arm, Closure, ClosureKind, Constraint, Input, Margin, Plan};
 
 /// Pins are square across if their distance is that of the rails to this share. Loop equations serve for all others.
 const SQUARE: f64 = 1e-7;
@@ -22,7 +22,7 @@ const PARALLEL: f64 = 1e-14;
 #[derive(Clone, Copy)]
 struct Rails {
     slots: [usize; 2],
-    rider: PartId,
+    rider: ClusterId,
 }
 
 struct Spacing {
@@ -196,7 +196,7 @@ fn fix_tilt(plan: &mut Plan, structure: &mut Structure, rails: Rails, [length, a
     let (tilt, carrier, owner) = (
         rotation_between(graph, chord, placed),
         first.part,
-        Culprit::Slider(second.slider),
+        Constraint::Slider(second.slider),
     );
     structure.add_turn([carrier, rails.rider], tilt, owner);
     structure.slots[rails.slots[1]].spent = true;
