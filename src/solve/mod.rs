@@ -1,6 +1,25 @@
-//! A mechanism to a plan, and a plan at one set of drive values to a pose.
+//! Position analysis: from a mechanism to formulas for its pose, and from numbers to one pose.
 //!
-//! One plan serves every value of the file's `let`s. So planning looks at structure alone; `rails.rs` lets the stated
+//! There are three steps, and each result serves any number of the next.
+//!
+//! 1. [`plan()`] decides in which order the joints can be found, and writes each as a formula. A
+//!    [`Plan`] holds for all dimensions, since `let`s and lengths are inputs of its graph.
+//! 2. A [`Design`] is a plan with numbers for those inputs.
+//! 3. Most steps of a plan have several solutions: a four-bar is open or crossed. At given drive
+//!    values, [`assemble`] picks one solution of each, which makes an [`Assembly`] and a pose.
+//!
+//! | Place | Job |
+//! |---|---|
+//! | `plan/` | The plan's types, and what its nodes depend on |
+//! | `structure/` | Splits the mechanism into dyads and larger Assur groups, in solving order |
+//! | `lowering/` | Writes shapes, closed forms, measures and the file's expressions as nodes |
+//! | `statics/` | Writes efforts and reactions as nodes |
+//! | `loops/` | Recognises four-bars and slider-cranks, to name them |
+//! | `matching.rs` | Pairs equations with unknowns, for `structure/` and `statics/` |
+//! | `design.rs` | Gives the inputs their numbers, and checks those |
+//! | `assembly/` | Searches for the assembly that the file means |
+//!
+//! Planning looks at structure alone. The one exception, `structure/rails.rs`, lets the stated
 //! numbers choose between two methods, but both hold for all values.
 
 mod assembly;
@@ -12,8 +31,10 @@ mod plan;
 mod statics;
 mod structure;
 
-pub use assembly::{Ambiguity, Assembled, Assembly, Failure, GaveUp};
-pub use assembly::{Count, assemble, count_assemblies, other_assemblies};
+pub use assembly::{
+    Ambiguity, Assembled, Assembly, Count, Failure, GaveUp, assemble, count_assemblies,
+    other_assemblies,
+};
 pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
 pub use lowering::triangle;
@@ -26,83 +47,46 @@ pub use plan::Constraint as Culprit; // OLD-NAME
 pub use plan::RedundantConstraint as Check; // OLD-NAME
 
 use crate::diagnostic::Diagnostic;
-use crate::ids::{TiVec, ti_vec};
 use crate::model::{Model, Stage};
-use crate::numeric::{Graph, Op, Vector};
+use crate::numeric::Op;
 
-/// The efforts of so many drives are worked out unasked, for `explain`.
+/// The efforts of the first so many drives are planned unasked, for `explain`. Each takes a
+/// derivative of the pose, which a file with dozens of drives should not pay for.
 const EXPLAINED_DRIVES: usize = 4;
 
+/// Plans a mechanism. What an error has taken away becomes a node without a value.
 pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     let mut plan = Plan::new(model);
+
+    // The dimensions.
     plan.add_formulas(model, |stage| stage == Stage::Fixed, diagnostics);
     plan.add_bodies(model);
     plan.add_drawn_drives(model);
     plan.dimensions_end = plan.graph.len();
+
+    // The pose.
     structure::solve(&mut plan, model);
     plan.pose_end = plan.graph.len();
     plan.trace_choices();
+
+    // What tells the assemblies apart.
     plan.find_loops(model);
     plan.add_criteria(model, diagnostics);
-    plan.drives = (0..model.drives.len() as u32)
-        .map(|drive| plan.graph.push(Op::Drive(drive)))
-        .collect();
+
+    // What is measured on the pose.
+    for drive in model.drives.keys() {
+        let value = plan.graph.push(Op::Drive(drive.in_graph()));
+        plan.drives.push(value);
+    }
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
-    model
-        .drives
-        .keys()
-        .take(EXPLAINED_DRIVES)
-        .filter(|_| !model.loads.is_empty())
-        .for_each(|drive| _ = plan.add_work(model, drive));
-    plan.trace_drives();
-    plan
-}
-
-impl Plan {
-    fn new(model: &Model) -> Plan {
-        // A huge formula repeats itself, so it needs far fewer nodes than it has terms.
-        const MOST_RESERVED_TERMS: usize = 1 << 16;
-        Plan {
-            graph: Graph::with_capacity(
-                2 * model.exprs.len().min(MOST_RESERVED_TERMS) + 32 * model.links.len(),
-            ),
-            programs: Default::default(),
-            inputs: Vec::new(),
-            formulas: ti_vec![Graph::NO_VALUE; model.exprs.len()],
-            triangles: ti_vec![None; model.triangles.len()],
-            dimensions_end: 0,
-            pose_end: 0,
-            size: Graph::NO_VALUE,
-            origin: Vector::ZERO,
-            shapes: TiVec::new(),
-            points: ti_vec![Vector::NO_VALUE; model.points.len()],
-            rotations: ti_vec![Vector::NO_VALUE; model.links.len()],
-            link_angles: TiVec::new(),
-            slides: ti_vec![Graph::NO_VALUE; model.sliders.len()],
-            drives: TiVec::new(),
-            drawn_drives: TiVec::new(),
-            closures: TiVec::new(),
-            seed_count: 0,
-            checks: Vec::new(),
-            loose: Loose::default(),
-            oversized: Vec::new(),
-            levels: ti_vec![usize::MAX; model.links.len()],
-            last_choices: Vec::new(),
-            drive_masks: Vec::new(),
-            depth: 0,
-            loops: Vec::new(),
-            least_transmission: None,
-            works: ti_vec![None; model.drives.len()],
-            statics: None,
-            criteria: Vec::new(),
-            is_decided_alone: TiVec::new(),
+    if !model.loads.is_empty() {
+        for drive in model.drives.keys().take(EXPLAINED_DRIVES) {
+            plan.add_work(model, drive);
         }
     }
 
-    fn input(&mut self, input: Input) -> crate::numeric::Node {
-        self.inputs.push(input);
-        self.graph.push(Op::Input(self.inputs.len() as u32 - 1))
-    }
+    plan.trace_drives();
+    plan
 }

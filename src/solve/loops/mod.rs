@@ -2,7 +2,7 @@
 //! `crossed` their meaning, and the summary its names.
 
 use super::lowering::bodies::Body;
-use super::plan::{ClosureId, ClosureKind, Plan};
+use super::plan::{ClosureId, ClosureKind, Level, Plan};
 use crate::model::{Driven, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node};
 
@@ -157,7 +157,7 @@ impl Plan {
                     bodies.map(|body| self.level(body));
                 let is_ordered = at_frame < at_crank.min(at_coupler).min(at_rocker)
                     && (at_crank <= at_rocker || !crank_first)
-                    && at_crank.max(at_rocker) < usize::MAX;
+                    && at_crank.max(at_rocker) < Level::Unplaced;
                 let is_better = found.is_none_or(|found| at_frame < self.level(found.bodies[3]));
                 if is_ordered && is_better && crank != rocker && coupler != rocker && b != d {
                     let a = self
@@ -175,9 +175,9 @@ impl Plan {
         found
     }
 
-    fn level(&self, body: Body) -> usize {
+    fn level(&self, body: Body) -> Level {
         match body {
-            Body::Ground => 0,
+            Body::Ground => Level::Placed(0),
             Body::Link(link) => self.levels[link],
         }
     }
@@ -387,7 +387,9 @@ impl Plan {
         block: Option<LinkId>,
     ) -> Option<(Body, PointId, Body, PointId)> {
         let is_bar = |body: Body| {
-            body != carrier && Some(body) != block.map(Body::Link) && self.level(body) < usize::MAX
+            body != carrier
+                && Some(body) != block.map(Body::Link)
+                && self.level(body) < Level::Unplaced
         };
         let from_pin = self
             .steps_from(model, c)

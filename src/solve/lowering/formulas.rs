@@ -81,7 +81,7 @@ impl Plan {
             Term::Ratio(of, drive) => {
                 let ratio = self
                     .graph
-                    .derivative(self.formulas[of], Variable::Drive(drive.index() as u32));
+                    .derivative(self.formulas[of], Variable::Drive(drive.in_graph()));
                 self.graph
                     .binary(Binary::Provided, ratio, self.formulas[of])
             }

@@ -57,7 +57,7 @@ impl Plan {
             return drive;
         }
         match measure {
-            Measure::Drive(drive) => self.graph.push(Op::Drive(drive.index() as u32)),
+            Measure::Drive(drive) => self.graph.push(Op::Drive(drive.in_graph())),
             Measure::X(point) => self.coordinate([self.points[point].x, self.points[point].y], self.origin.x),
             Measure::Y(point) => self.coordinate([self.points[point].y, self.points[point].x], self.origin.y),
             Measure::Distance(from, to) => {
@@ -110,7 +110,7 @@ impl Plan {
                 }
                 _ => false,
             })?;
-        Some(self.graph.push(Op::Drive(drive.index() as u32)))
+        Some(self.graph.push(Op::Drive(drive.in_graph())))
     }
 
     /// On a level slider y is a constant, but a point that cannot be placed has neither coordinate.
@@ -172,7 +172,7 @@ impl Plan {
         let (heron, difference) = (graph.mul(stretch, fold), graph.sub(stretch, fold));
         let apex = Vector {
             x: graph.scale(difference, 0.5),
-            y: graph.push(Op::Root(choice.index() as u32, heron)),
+            y: graph.push(Op::Root(choice.in_graph(), heron)),
         };
         let apex = apex.map(|part| graph.abs(part));
         graph.binary(Binary::Opening, apex.y, apex.x)

@@ -41,7 +41,7 @@ impl Plan {
             };
             let graph = &mut self.graph;
             let mut ratio =
-                place.map(|part| graph.derivative(part, Variable::Drive(drive.index() as u32)));
+                place.map(|part| graph.derivative(part, Variable::Drive(drive.in_graph())));
             if let Load::Torque(..) = load {
                 ratio = Vector {
                     x: place.cross(graph, ratio),
@@ -67,7 +67,7 @@ impl Plan {
     ) -> Node {
         let (graph, nodes) = (&mut self.graph, ends.map(|end| self.formulas[end]));
         let [output, input] = [0, 1].map(|end| {
-            let ratio = graph.derivative(nodes[end], Variable::Drive(drive.index() as u32));
+            let ratio = graph.derivative(nodes[end], Variable::Drive(drive.in_graph()));
             graph.scale(
                 ratio,
                 RADIANS_PER_DEGREE.powi(model.exprs[ends[end]].dimension.angle_power()),

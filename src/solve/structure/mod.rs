@@ -230,7 +230,7 @@ impl Structure {
 
     fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
         let (value, owner) = (
-            plan.graph.push(Op::Phase(drive.index() as u32)),
+            plan.graph.push(Op::Phase(drive.in_graph())),
             Constraint::Drive(drive),
         );
         match target {
@@ -289,7 +289,7 @@ impl Structure {
             .filter(|&drive| model.drives[drive].target == Some(Driven::Slide(slider)))
         {
             // A driven slider makes its point one more point of the line's body.
-            let value = plan.graph.push(Op::Phase(drive.index() as u32));
+            let value = plan.graph.push(Op::Phase(drive.in_graph()));
             let at = ray.at(&mut plan.graph, value);
             match self.parts[part].local.get(&guide.point) {
                 None => self.hold(part, guide.point, at),
@@ -302,8 +302,7 @@ impl Structure {
                     });
                 }
             }
-            (plan.slides[slider], is_driven) =
-                (plan.graph.push(Op::Drive(drive.index() as u32)), true);
+            (plan.slides[slider], is_driven) = (plan.graph.push(Op::Drive(drive.in_graph())), true);
         }
         if !is_driven {
             self.parts[part].slots.push(self.slots.len());

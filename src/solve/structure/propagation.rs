@@ -11,7 +11,7 @@ use crate::ids::other_of;
 use crate::model::{LinkId, PointId, SliderId};
 use crate::numeric::{Node, Vector};
 use crate::solve::lowering::geometry::{Frame, Ray, rotation_between, settled};
-use crate::solve::plan::{Arm, Constraint, Plan, RedundantConstraint};
+use crate::solve::plan::{Arm, Constraint, Level, Plan, RedundantConstraint};
 
 /// A curve that a point must lie on.
 #[derive(Clone, Copy)]
@@ -170,7 +170,7 @@ impl<'a> Propagation<'a> {
             self.structure.parts[part]
                 .links
                 .iter()
-                .for_each(|&(link, _)| self.plan.levels[link] = level);
+                .for_each(|&(link, _)| self.plan.levels[link] = Level::Placed(level));
         }
     }
 
