@@ -1,395 +1,297 @@
-//! A rigid group that no triangle closes, as vector loops.
+//! Adds an Assur group that no closed form solves to the plan, as vector-loop equations.
 //!
-//! A spanning tree reaches each of its parts and points from the ground. Every joint that the tree leaves out closes a
-//! loop. The unknowns are one angle for each set of parts that turn together, and one slide for each slot.
+//! Along the [`Layout`]'s tree, each position is a sum of known vectors, each of which an unknown
+//! angle θ may turn and an unknown slide s may stretch. At a joint that closes a loop, two such
+//! sums must agree:
+//!
+//! ```text
+//! Σ sₖ · R(θₖ) · vₖ = 0
+//! ```
+//!
+//! The vectors vₖ are nodes, and become the parameters of a system in the graph. Angles are in
+//! radians and lengths in units of the mechanism's size, so that all numbers are near one. The
+//! same tree then places the group's clusters, from the system's unknowns.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::decomposition::Block;
+use super::clusters::{ClusterId, GROUND, Structure};
+use super::layout::{Joint, Layout, Orientation, TreeEdge};
 use super::propagation::Propagation;
-use super::{ClusterId, GROUND, Structure};
-use crate::ids::other_of;
 use crate::model::{Model, PointId};
 use crate::numeric::{Graph, LoopTerm, Loops, Node, Op, SystemKind, Unary, Vector};
 use crate::solve::lowering::geometry::{Frame, settled};
 use crate::solve::plan::{Closure, ClosureKind, Group, Plan, RedundantConstraint};
 
-/// Joins a part to a point: by a pin, or by the slot with this index among the slides.
+/// Adds the group's closure to the plan, and its clusters and all that then follows to the ground.
+pub fn add_group(plan: &mut Plan, model: &Model, structure: &mut Structure, layout: &Layout) {
+    debug_assert!(layout.equations() >= layout.unknowns());
+    let (loops, parameters) = loop_equations(plan, structure, layout);
+    let (loops, first_seed) = (Arc::new(loops), plan.seed_count);
+    let kind = SystemKind::Loops {
+        loops: Arc::clone(&loops),
+        first_seed,
+    };
+    let system = plan.graph.add_system(kind, parameters, layout.unknowns());
+    let unknowns = plan.graph.system(system).unknowns.clone();
+    plan.seed_count += layout.unknowns();
+
+    let drawn_chord = |&leader: &ClusterId| drawn_chord(model, structure, leader);
+    let group = Group {
+        system,
+        loops,
+        first_seed,
+        links: structure.links_of(&layout.clusters),
+        points: points_placed(structure, layout),
+        drawn: layout.leaders.iter().map(drawn_chord).collect(),
+    };
+    plan.closures.push(Closure {
+        kind: ClosureKind::Group(group),
+        margins: Vec::new(),
+        start: unknowns[0].index(),
+        default_sign: 1.0,
+        transmission: None,
+    });
+
+    let pose = GroupPose::new(plan, structure, layout, unknowns);
+    pose.add_spare_loops(plan, structure, layout);
+    pose.add_to_ground(plan, structure, layout);
+}
+
+/// The block's own points, and those of its first cluster, which may be all that it moves.
+fn points_placed(structure: &Structure, layout: &Layout) -> Vec<PointId> {
+    let mut points = layout.points.clone();
+    if let Some(&first) = layout.clusters.first() {
+        points.extend(&structure.clusters[first].points);
+    }
+    points.retain(|&point| !structure.is_placed(point));
+    points.sort_unstable();
+    points.dedup();
+    // A cluster has two points or more, and propagation has placed it if two of them are.
+    debug_assert!(!points.is_empty());
+    points
+}
+
+/// The first two drawn points of the cluster, each with its place in the cluster's frame.
+fn drawn_chord(
+    model: &Model,
+    structure: &Structure,
+    cluster: ClusterId,
+) -> Option<[(PointId, Vector); 2]> {
+    let cluster = &structure.clusters[cluster];
+    let mut drawn = cluster
+        .points
+        .iter()
+        .filter(|&&point| model.points[point].drawn.is_some())
+        .map(|&point| (point, cluster.local[&point]));
+    Some([drawn.next()?, drawn.next()?])
+}
+
+/// A known vector, with the indices of the unknowns that turn and stretch it.
 #[derive(Clone, Copy)]
-struct Joint {
-    part: ClusterId,
-    point: PointId,
+struct Term {
+    angle: Option<usize>,
     slide: Option<usize>,
+    vector: Vector,
 }
 
-/// A position as a sum of known vectors, each with the angle that turns it and the slide that stretches it.
-type Sum = Vec<((Option<usize>, Option<usize>), Vector)>;
+/// A position, as a sum in which no two terms have the same unknowns.
+type Sum = Vec<Term>;
 
-pub struct Layout {
-    parts: Vec<ClusterId>,
-    points: Vec<PointId>,
-    /// By part, the ground included: the angle that turns it, and its rotation when that angle is zero.
-    bearings: FxHashMap<ClusterId, (Option<usize>, Vector)>,
-    /// By angle: the part whose rotation it is.
-    leaders: Vec<ClusterId>,
-    turns: Vec<usize>,
-    slots: Vec<usize>,
-    /// Outward from the ground, each with whether it leads to its part or to its point.
-    tree: Vec<(Joint, bool)>,
-    closing: Vec<Joint>,
-}
-
-impl Layout {
-    /// `None` if the block does not hang together.
-    pub fn new(graph: &mut Graph, structure: &Structure, block: &Block) -> Option<Layout> {
-        let (parts, points) = (block.parts.clone(), block.points.clone());
-        let bearings = FxHashMap::default();
-        let mut layout = Layout {
-            parts,
-            points,
-            bearings,
-            leaders: Vec::new(),
-            turns: Vec::new(),
-            slots: Vec::new(),
-            tree: Vec::new(),
-            closing: Vec::new(),
-        };
-        layout.find_bearings(graph, structure);
-        let is_known = |point: PointId| structure.parts[GROUND].local.contains_key(&point);
-        let is_inside = |point: PointId| is_known(point) || block.points.contains(&point);
-        for &part in &block.parts {
-            let pins = structure.parts[part]
-                .points
-                .iter()
-                .filter(|&&point| is_inside(point));
-            layout.closing.extend(pins.map(|&point| Joint {
-                part,
-                point,
-                slide: None,
-            }));
-        }
-        for (id, slot) in structure
-            .slots
-            .iter()
-            .enumerate()
-            .filter(|(_, slot)| !slot.spent && is_inside(slot.point))
-        {
-            if layout.bearings.contains_key(&slot.part) {
-                layout.closing.push(Joint {
-                    part: slot.part,
-                    point: slot.point,
-                    slide: Some(layout.leaders.len() + layout.slots.len()),
-                });
-                layout.slots.push(id);
+/// The form of the equations, and their parameters: the x and y of each term's vector.
+fn loop_equations(plan: &mut Plan, structure: &Structure, layout: &Layout) -> (Loops, Vec<Node>) {
+    let (graph, size) = (&mut plan.graph, plan.size);
+    let mut origins = FxHashMap::from_iter([(GROUND, Sum::new())]);
+    let mut points: FxHashMap<PointId, Sum> = FxHashMap::default();
+    let position = |points: &FxHashMap<PointId, Sum>, point| match points.get(&point) {
+        Some(sum) => sum.clone(),
+        None => vec![Term {
+            angle: None,
+            slide: None,
+            vector: structure.local(GROUND, point),
+        }],
+    };
+    for &edge in &layout.tree {
+        let arm = arm(graph, structure, layout, edge.joint(), size);
+        match edge {
+            TreeEdge::ToCluster(joint) => {
+                let origin = combined(graph, position(&points, joint.point), arm, Vector::minus);
+                origins.insert(joint.cluster, origin);
+            }
+            TreeEdge::ToPoint(joint) => {
+                let end = combined(graph, origins[&joint.cluster].clone(), arm, Vector::plus);
+                points.insert(joint.point, end);
             }
         }
-        // Round by round, so that the loops are short.
-        let (mut parts, mut points) = (vec![GROUND], Vec::new());
-        loop {
-            let (reached_parts, reached_points) = (parts.clone(), points.clone());
-            layout.closing.retain(|&joint| {
-                let leads_to_part = (is_known(joint.point)
-                    || reached_points.contains(&joint.point))
-                    && !parts.contains(&joint.part);
-                let leads_to_point = reached_parts.contains(&joint.part)
-                    && !is_known(joint.point)
-                    && !points.contains(&joint.point);
-                parts.extend(leads_to_part.then_some(joint.part));
-                points.extend(leads_to_point.then_some(joint.point));
-                layout
-                    .tree
-                    .extend((leads_to_part || leads_to_point).then_some((joint, leads_to_part)));
-                !leads_to_part && !leads_to_point
+    }
+
+    let (mut terms, mut parameters) = (Vec::new(), Vec::new());
+    for (index, &joint) in layout.closing.iter().enumerate() {
+        let arm = arm(graph, structure, layout, joint, size);
+        let end = combined(graph, origins[&joint.cluster].clone(), arm, Vector::plus);
+        for term in combined(graph, end, position(&points, joint.point), Vector::minus) {
+            terms.push(LoopTerm {
+                row: 2 * index,
+                angle: term.angle,
+                slide: term.slide,
             });
-            if parts.len() + points.len() == reached_parts.len() + reached_points.len() {
-                return (layout.tree.len() == block.parts.len() + block.points.len()
-                    && layout.unknowns() > 0)
-                    .then_some(layout);
-            }
+            let vector = term.vector.over(graph, size);
+            parameters.extend([vector.x, vector.y]);
         }
     }
-
-    /// Equations less unknowns.
-    pub fn surplus(&self) -> isize {
-        2 * self.closing.len() as isize - self.unknowns() as isize
-    }
-
-    /// Adds the group to the plan, and its parts to the ground.
-    pub fn solve(&self, plan: &mut Plan, model: &Model, structure: &mut Structure) {
-        let (loops, parameters) = self.equations(plan, structure);
-        let (loops, first_seed) = (Arc::new(loops), plan.seed_count);
-        let drawn = self
-            .leaders
-            .iter()
-            .map(|&part| drawn_chord(model, structure, part))
-            .collect();
-        let system = plan.graph.add_system(
-            SystemKind::Loops {
-                loops: Arc::clone(&loops),
-                first_seed,
-            },
-            parameters,
-            self.unknowns(),
-        );
-        let unknowns = plan.graph.system(system).unknowns.clone();
-        let links = self
-            .parts
-            .iter()
-            .flat_map(|&part| structure.parts[part].links.iter().map(|link| link.0))
-            .collect();
-        let points = self
-            .points
-            .iter()
-            .chain(&structure.parts[self.parts.first().copied().unwrap_or(GROUND)].points);
-        let mut points: Vec<PointId> = points
-            .copied()
-            .filter(|point| !structure.parts[GROUND].local.contains_key(point))
-            .collect();
-        points.sort_unstable();
-        points.dedup();
-        let group = Group {
-            system,
-            loops,
-            first_seed,
-            links,
-            points,
-            drawn,
-        };
-        plan.seed_count += self.unknowns();
-        plan.closures.push(Closure {
-            kind: ClosureKind::Group(group),
-            margins: Vec::new(),
-            start: unknowns[0].index(),
-            default_sign: 1.0,
-            transmission: None,
-        });
-        self.place(plan, structure, &unknowns);
-    }
-
-    fn unknowns(&self) -> usize {
-        self.leaders.len() + self.slots.len()
-    }
-
-    fn find_bearings(&mut self, graph: &mut Graph, structure: &Structure) {
-        for leader in [GROUND].into_iter().chain(self.parts.clone()) {
-            if self.bearings.contains_key(&leader) {
-                continue;
-            }
-            let angle = (leader != GROUND).then_some(self.leaders.len());
-            self.leaders.extend(angle.map(|_| leader));
-            self.bearings.insert(leader, (angle, Vector::EAST));
-            let mut open = vec![leader];
-            while let Some(part) = open.pop() {
-                for &id in structure.parts[part]
-                    .turns
-                    .iter()
-                    .filter(|&&id| !structure.turns[id].spent)
-                {
-                    let (turn, rotation) = (&structure.turns[id], self.bearings[&part].1);
-                    let other = other_of(turn.parts, part);
-                    if self.parts.contains(&other) && !self.bearings.contains_key(&other) {
-                        let rotation = if turn.parts[0] == part {
-                            rotation.turned(graph, turn.by)
-                        } else {
-                            rotation.turned_back(graph, turn.by)
-                        };
-                        self.bearings.insert(other, (angle, rotation));
-                        self.turns.push(id);
-                        open.push(other);
-                    }
-                }
-            }
-        }
-    }
-
-    /// From the part's origin to the joint.
-    fn arm(&self, graph: &mut Graph, structure: &Structure, joint: Joint, size: Node) -> Sum {
-        let (angle, rotation) = self.bearings[&joint.part];
-        let Some(slide) = joint.slide else {
-            return vec![(
-                (angle, None),
-                structure.parts[joint.part].local[&joint.point].turned(graph, rotation),
-            )];
-        };
-        let ray = structure.slots[self.slots[slide - self.leaders.len()]].ray;
-        vec![
-            ((angle, None), ray.origin.turned(graph, rotation)),
-            (
-                (angle, Some(slide)),
-                ray.direction.times(graph, size).turned(graph, rotation),
-            ),
-        ]
-    }
-
-    fn equations(&self, plan: &mut Plan, structure: &Structure) -> (Loops, Vec<Node>) {
-        let (graph, size) = (&mut plan.graph, plan.size);
-        let mut origins = FxHashMap::from_iter([(GROUND, Sum::new())]);
-        let mut places: FxHashMap<PointId, Sum> = FxHashMap::default();
-        let place = |places: &FxHashMap<PointId, Sum>, point| {
-            places
-                .get(&point)
-                .cloned()
-                .unwrap_or_else(|| vec![((None, None), structure.parts[GROUND].local[&point])])
-        };
-        for &(joint, leads_to_part) in &self.tree {
-            let arm = self.arm(graph, structure, joint, size);
-            match leads_to_part {
-                true => origins.insert(
-                    joint.part,
-                    combined(graph, place(&places, joint.point), arm, Vector::minus),
-                ),
-                false => places.insert(
-                    joint.point,
-                    combined(graph, origins[&joint.part].clone(), arm, Vector::plus),
-                ),
-            };
-        }
-        let (mut terms, mut parameters) = (Vec::new(), Vec::new());
-        for (count, &joint) in self.closing.iter().enumerate() {
-            let arm = self.arm(graph, structure, joint, size);
-            let end = combined(graph, origins[&joint.part].clone(), arm, Vector::plus);
-            for ((angle, slide), vector) in
-                combined(graph, end, place(&places, joint.point), Vector::minus)
-            {
-                let vector = vector.over(graph, size);
-                terms.push(LoopTerm {
-                    row: 2 * count,
-                    angle,
-                    slide,
-                });
-                parameters.extend([vector.x, vector.y]);
-            }
-        }
-        (
-            Loops {
-                angles: self.leaders.len(),
-                unknowns: self.unknowns(),
-                terms,
-            },
-            parameters,
-        )
-    }
-
-    fn place(&self, plan: &mut Plan, structure: &mut Structure, unknowns: &[Node]) {
-        let (graph, size) = (&mut plan.graph, plan.size);
-        let turns: Vec<Vector> = unknowns[..self.leaders.len()]
-            .iter()
-            .map(|&angle| {
-                let tip = graph.turn_by_radians(angle).times(graph, size);
-                settled(tip, graph).over(graph, size)
-            })
-            .collect();
-        let mut frames = FxHashMap::from_iter([(GROUND, Frame::IDENTITY)]);
-        let mut places: FxHashMap<PointId, Vector> = FxHashMap::default();
-        let at = |places: &FxHashMap<PointId, Vector>, point| {
-            places
-                .get(&point)
-                .copied()
-                .unwrap_or_else(|| structure.parts[GROUND].local[&point])
-        };
-        let local = |graph: &mut Graph, joint: Joint| match joint.slide {
-            None => structure.parts[joint.part].local[&joint.point],
-            Some(slide) => {
-                let distance = graph.mul(unknowns[slide], size);
-                let distance = graph.push(Op::Unary(Unary::Settle, distance));
-                structure.slots[self.slots[slide - self.leaders.len()]]
-                    .ray
-                    .at(graph, distance)
-            }
-        };
-        for &(joint, leads_to_part) in &self.tree {
-            let ((angle, offset), local) = (self.bearings[&joint.part], local(graph, joint));
-            if leads_to_part {
-                let rotation = angle.map_or(offset, |angle| offset.turned(graph, turns[angle]));
-                frames.insert(
-                    joint.part,
-                    Frame {
-                        local,
-                        placed: at(&places, joint.point),
-                        rotation,
-                    },
-                );
-            } else {
-                places.insert(joint.point, frames[&joint.part].point(graph, local));
-            }
-        }
-        for &joint in &self.closing[self.unknowns() / 2..] {
-            let local = local(graph, joint);
-            let miss = frames[&joint.part]
-                .point(graph, local)
-                .minus(graph, at(&places, joint.point));
-            let owner = self
-                .parts
-                .iter()
-                .rev()
-                .chain([&joint.part])
-                .rev()
-                .find_map(|&part| structure.parts[part].owner);
-            plan.checks.extend(owner.map(|culprit| RedundantConstraint {
-                residuals: vec![miss.x, miss.y],
-                culprit,
-                links: Vec::new(),
-            }));
-        }
-        self.turns
-            .iter()
-            .for_each(|&turn| structure.turns[turn].spent = true);
-        self.slots
-            .iter()
-            .for_each(|&slot| structure.slots[slot].spent = true);
-        let fitted: Vec<PointId> = self
-            .tree
-            .iter()
-            .map(|(joint, _)| joint)
-            .chain(&self.closing)
-            .map(|joint| joint.point)
-            .collect();
-        let level = 1 + fitted
-            .iter()
-            .map(|&point| structure.levels[point])
-            .max()
-            .unwrap_or(0);
-        let mut growth = Propagation::new(plan, structure, GROUND);
-        self.points
-            .iter()
-            .for_each(|&point| growth.find_point(point, places[&point], level));
-        self.parts
-            .iter()
-            .for_each(|&part| growth.place(part, frames[&part], &fitted, level));
-        growth.run();
-    }
+    let loops = Loops {
+        angles: layout.leaders.len(),
+        unknowns: layout.unknowns(),
+        terms,
+    };
+    (loops, parameters)
 }
 
-/// Adds or subtracts term by term; what two sums have in common cancels.
+/// From the origin of the joint's cluster to its point.
+fn arm(graph: &mut Graph, structure: &Structure, layout: &Layout, joint: Joint, size: Node) -> Sum {
+    let Orientation { angle, offset } = layout.orientations[&joint.cluster];
+    let term = |graph: &mut Graph, local: Vector, slide| Term {
+        angle,
+        slide,
+        vector: local.turned(graph, offset),
+    };
+    let Some(slide) = joint.slide else {
+        let pin = structure.local(joint.cluster, joint.point);
+        return vec![term(graph, pin, None)];
+    };
+    let ray = structure.slots[slide.slot].ray;
+    let to_line = term(graph, ray.origin, None);
+    let unit_slide = ray.direction.times(graph, size);
+    vec![to_line, term(graph, unit_slide, Some(slide.unknown))]
+}
+
+/// Adds or subtracts term by term, so that the way which two sums have in common cancels.
 fn combined(
     graph: &mut Graph,
     mut sum: Sum,
     other: Sum,
     combine: fn(Vector, &mut Graph, Vector) -> Vector,
 ) -> Sum {
-    for (key, vector) in other {
-        match sum.iter_mut().find(|term| term.0 == key) {
-            Some(term) => term.1 = combine(term.1, graph, vector),
-            None => sum.push((key, combine(Vector::ZERO, graph, vector))),
+    for term in other {
+        let is_alike = |own: &&mut Term| (own.angle, own.slide) == (term.angle, term.slide);
+        match sum.iter_mut().find(is_alike) {
+            Some(own) => own.vector = combine(own.vector, graph, term.vector),
+            None => sum.push(Term {
+                vector: combine(Vector::ZERO, graph, term.vector),
+                ..term
+            }),
         }
     }
-    sum.retain(|term| term.1 != Vector::ZERO);
+    sum.retain(|term| term.vector != Vector::ZERO);
     sum
 }
 
-/// Two drawn points of the part, each with its place in the part's frame.
-fn drawn_chord(
-    model: &Model,
-    structure: &Structure,
-    part: ClusterId,
-) -> Option<[(PointId, Vector); 2]> {
-    let part = &structure.parts[part];
-    let mut drawn = part
-        .points
-        .iter()
-        .filter(|&&point| model.points[point].drawn.is_some())
-        .map(|&point| (point, part.local[&point]));
-    Some([drawn.next()?, drawn.next()?])
+/// Where a group's clusters and points lie, in terms of the nodes of its unknowns.
+struct GroupPose {
+    unknowns: Vec<Node>,
+    size: Node,
+    frames: FxHashMap<ClusterId, Frame>,
+    points: FxHashMap<PointId, Vector>,
+}
+
+impl GroupPose {
+    fn new(plan: &mut Plan, structure: &Structure, layout: &Layout, unknowns: Vec<Node>) -> Self {
+        let (graph, size) = (&mut plan.graph, plan.size);
+        let mut rotations = Vec::new();
+        for &angle in &unknowns[..layout.leaders.len()] {
+            // Settling is by length, so it applies to the tip of a lever.
+            let tip = graph.turn_by_radians(angle).times(graph, size);
+            rotations.push(settled(tip, graph).over(graph, size));
+        }
+        let mut pose = GroupPose {
+            unknowns,
+            size,
+            frames: FxHashMap::from_iter([(GROUND, Frame::IDENTITY)]),
+            points: FxHashMap::default(),
+        };
+        for &edge in &layout.tree {
+            let local = pose.local(graph, structure, edge.joint());
+            match edge {
+                TreeEdge::ToCluster(joint) => {
+                    let Orientation { angle, offset } = layout.orientations[&joint.cluster];
+                    let turned = |angle: usize| offset.turned(graph, rotations[angle]);
+                    let frame = Frame {
+                        local,
+                        placed: pose.point(structure, joint.point),
+                        rotation: angle.map_or(offset, turned),
+                    };
+                    pose.frames.insert(joint.cluster, frame);
+                }
+                TreeEdge::ToPoint(joint) => {
+                    let at = pose.frames[&joint.cluster].point(graph, local);
+                    pose.points.insert(joint.point, at);
+                }
+            }
+        }
+        pose
+    }
+
+    /// A point of the group, or of the ground.
+    fn point(&self, structure: &Structure, point: PointId) -> Vector {
+        match self.points.get(&point) {
+            Some(&at) => at,
+            None => structure.local(GROUND, point),
+        }
+    }
+
+    /// Where the joint's point lies in the frame of its cluster.
+    fn local(&self, graph: &mut Graph, structure: &Structure, joint: Joint) -> Vector {
+        let Some(slide) = joint.slide else {
+            return structure.local(joint.cluster, joint.point);
+        };
+        let distance = graph.mul(self.unknowns[slide.unknown], self.size);
+        let distance = graph.push(Op::Unary(Unary::Settle, distance));
+        structure.slots[slide.slot].ray.at(graph, distance)
+    }
+
+    /// The system solves only as many equations as it has unknowns. Each loop that has a further
+    /// one is a redundant constraint.
+    fn add_spare_loops(&self, plan: &mut Plan, structure: &Structure, layout: &Layout) {
+        let graph = &mut plan.graph;
+        for &joint in &layout.closing[layout.unknowns() / 2..] {
+            let local = self.local(graph, structure, joint);
+            let end = self.frames[&joint.cluster].point(graph, local);
+            let miss = end.minus(graph, self.point(structure, joint.point));
+            // The ground cannot be blamed, so a cluster of the group stands in for it.
+            let owner = std::iter::once(&joint.cluster)
+                .chain(&layout.clusters)
+                .find_map(|&cluster| structure.clusters[cluster].owner);
+            if let Some(culprit) = owner {
+                plan.checks.push(RedundantConstraint {
+                    residuals: vec![miss.x, miss.y],
+                    culprit,
+                    links: Vec::new(),
+                });
+            }
+        }
+    }
+
+    fn add_to_ground(&self, plan: &mut Plan, structure: &mut Structure, layout: &Layout) {
+        for &angle in &layout.angles {
+            structure.angles[angle].is_used = true;
+        }
+        for &slot in &layout.slots {
+            structure.slots[slot].is_used = true;
+        }
+        let in_tree = layout.tree.iter().map(|edge| edge.joint().point);
+        let closing = layout.closing.iter().map(|joint| joint.point);
+        let fitted: Vec<PointId> = in_tree.chain(closing).collect();
+        let highest = fitted.iter().map(|&point| structure.levels[point]).max();
+        let level = highest.unwrap_or(0) + 1;
+
+        let mut propagation = Propagation::new(plan, structure, GROUND);
+        for &point in &layout.points {
+            propagation.add_point(point, self.points[&point], level);
+        }
+        for &cluster in &layout.clusters {
+            propagation.place(cluster, self.frames[&cluster], &fitted, level);
+        }
+        propagation.run();
+    }
 }
