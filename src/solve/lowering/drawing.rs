@@ -1,4 +1,8 @@
-//! The value that each drive has in the drawing, as a node, so that it can follow the tolerances of the joints.
+//! The value that each drive has in the drawing.
+//!
+//! A file may give its joints coordinates, which show the mechanism in one pose. The assembly is
+//! chosen in that pose and then moved to the start, so the drives' values there must be known. They
+//! are nodes, so that they follow the `let`s and the tolerances of the joints.
 
 use super::geometry::Ray;
 use crate::model::{Driven, Line, LinkId, Model, PointId};
@@ -14,7 +18,7 @@ impl Plan {
             .collect();
     }
 
-    /// `None` unless all the points that it takes are drawn.
+    /// `None` unless all the points that it is measured on are drawn.
     fn drawn_value(&mut self, model: &Model, target: Driven) -> Option<Node> {
         Some(match target {
             Driven::Angle { from, to, .. } => {
@@ -22,10 +26,8 @@ impl Plan {
                 self.graph.push(Op::Direction { y, x })
             }
             Driven::RelativeAngle(first, second) => {
-                let (first, second) = (
-                    self.drawn_axis(model, first)?,
-                    self.drawn_axis(model, second)?,
-                );
+                let first = self.drawn_axis(model, first)?;
+                let second = self.drawn_axis(model, second)?;
                 let Vector { x, y } = second.turned_back(&mut self.graph, first);
                 self.graph.push(Op::Direction { y, x })
             }
@@ -34,10 +36,8 @@ impl Plan {
             }
             Driven::Slide(slider) => {
                 let guide = model.sliders[slider].guide?;
-                let (point, line) = (
-                    self.drawn_point(model, guide.point)?,
-                    self.drawn_line(model, guide.line)?,
-                );
+                let point = self.drawn_point(model, guide.point)?;
+                let line = self.drawn_line(model, guide.line)?;
                 line.coordinates(&mut self.graph, point).x
             }
         })
@@ -66,6 +66,7 @@ impl Plan {
         }
     }
 
+    /// Along the link's x axis, but not of unit length.
     fn drawn_axis(&mut self, model: &Model, link: LinkId) -> Option<Vector> {
         let points = &model.links[link].points;
         self.drawn_chord(model, points[0].point, points[1].point)
@@ -76,7 +77,8 @@ impl Plan {
         Some(to.minus(&mut self.graph, from))
     }
 
-    fn drawn_point(&self, model: &Model, point: PointId) -> Option<Vector> {
+    /// Where the drawing shows a point, in the file's own coordinates.
+    pub(super) fn drawn_point(&self, model: &Model, point: PointId) -> Option<Vector> {
         model.points[point].drawn.map(|at| self.vector(at))
     }
 }

@@ -1,28 +1,17 @@
 //! The model's expressions as nodes of the graph.
+//!
+//! Expressions are listed with their operands first, so one pass lowers them all. It is made twice:
+//! before the pose is planned for those that may set a dimension, and after it for the rest.
 
 use super::triangle;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::model::{Expr, ExprId, Model, Stage, Term, TriangleId};
+use crate::model::{Drive, Expr, ExprId, Model, Stage, Term, TriangleId};
 use crate::numeric::{Binary, Graph, Node, Op, Unary, Variable, Vector};
 use crate::solve::plan::{Input, Plan};
 use crate::text::{Span, quoted};
 
 impl Plan {
-    pub(in crate::solve) fn add_formulas(
-        &mut self,
-        model: &Model,
-        wanted: impl Fn(Stage) -> bool,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) {
-        for (id, expr) in model
-            .exprs
-            .iter_enumerated()
-            .filter(|(_, expr)| wanted(expr.stage))
-        {
-            self.formulas[id] = self.formula(model, id, expr, diagnostics);
-        }
-    }
-
+    /// The nodes of a pair of expressions.
     pub fn vector(&self, [x, y]: [ExprId; 2]) -> Vector {
         Vector {
             x: self.formulas[x],
@@ -30,31 +19,33 @@ impl Plan {
         }
     }
 
-    /// `None` for a triangle whose statement has an error.
+    /// The three sides, the three angles and the area. `None` if the statement has an error.
     pub fn triangle_parts(&self, triangle: TriangleId) -> Option<[Node; 7]> {
         self.triangles[triangle]
     }
 
-    pub(in crate::solve) fn add_triangle(&mut self, model: &Model, id: TriangleId) -> [Node; 7] {
-        self.triangles[id].unwrap_or_else(|| {
-            let given = model.triangles[id]
-                .given
-                .map(|part| part.map(|part| self.formulas[part]));
-            let sign = self.input(Input::Triangle(id));
-            *self.triangles[id].insert(triangle::solve(&mut self.graph, given, sign))
-        })
-    }
-
-    fn formula(
+    /// Lowers the expressions of the wanted stages.
+    pub(in crate::solve) fn add_formulas(
         &mut self,
         model: &Model,
-        id: ExprId,
-        expr: &Expr,
+        wanted: impl Fn(Stage) -> bool,
         diagnostics: &mut Vec<Diagnostic>,
-    ) -> Node {
-        match expr.term {
+    ) {
+        for (id, expr) in model.exprs.iter_enumerated() {
+            if wanted(expr.stage) {
+                self.formulas[id] = self.formula(model, id, expr).unwrap_or_else(|error| {
+                    diagnostics.push(*error);
+                    Graph::NO_VALUE
+                });
+            }
+        }
+    }
+
+    fn formula(&mut self, model: &Model, id: ExprId, expr: &Expr) -> Result<Node, Box<Diagnostic>> {
+        Ok(match expr.term {
             Term::Number(value) => self.graph.constant(value),
             Term::NoValue => Graph::NO_VALUE,
+            // Only a `let` that does not depend on the mechanism can be overridden.
             Term::Let(name, stated) if expr.stage == Stage::Fixed => {
                 self.input(Input::Let(name, self.formulas[stated]))
             }
@@ -67,84 +58,90 @@ impl Plan {
             Term::Nominal(stated) => self.input(Input::Nominal(self.formulas[stated])),
             Term::Unary(kind, a) => self.graph.push(Op::Unary(kind, self.formulas[a])),
             Term::Binary(kind, a, b) => self.graph.binary(kind, self.formulas[a], self.formulas[b]),
-            Term::Asin(sine) | Term::Acos(sine) => {
-                let (graph, given) = (&mut self.graph, self.formulas[sine]);
-                let square = graph.difference_of_squares(Graph::ONE, given);
-                let other = graph.unary(Unary::SqrtOfRatio, square);
-                match expr.term {
-                    Term::Asin(_) => graph.binary(Binary::Atan2, given, other),
-                    _ => graph.binary(Binary::Opening, other, given),
-                }
+            Term::Asin(sine) => {
+                let sine = self.formulas[sine];
+                let cosine = other_leg(&mut self.graph, sine);
+                self.graph.binary(Binary::Atan2, sine, cosine)
+            }
+            Term::Acos(cosine) => {
+                let cosine = self.formulas[cosine];
+                let sine = other_leg(&mut self.graph, cosine);
+                self.graph.binary(Binary::Opening, sine, cosine)
             }
             Term::TrianglePart(triangle, part) => self.add_triangle(model, triangle)[part],
-            Term::Measure(measure) => self.measure(model, measure, expr.span, diagnostics),
+            Term::Measure(measure) => self.measure(model, measure, expr.span)?,
+            // A derivative may be constant, but must have no value where its formula has none.
             Term::Ratio(of, drive) => {
-                let ratio = self
-                    .graph
-                    .derivative(self.formulas[of], Variable::Drive(drive.in_graph()));
-                self.graph
-                    .binary(Binary::Provided, ratio, self.formulas[of])
+                let of = self.formulas[of];
+                let ratio = self.graph.derivative(of, Variable::Drive(drive.in_graph()));
+                self.graph.provided(ratio, [of])
             }
-            Term::Rate(of) => match self.rate(model, self.formulas[of], expr.span) {
-                Ok(rate) => self.graph.binary(Binary::Provided, rate, self.formulas[of]),
-                Err(error) => {
-                    diagnostics.push(*error);
-                    Graph::NO_VALUE
-                }
-            },
+            Term::Rate(of) => {
+                let of = self.formulas[of];
+                let rate = self.rate(model, of, expr.span)?;
+                self.graph.provided(rate, [of])
+            }
             Term::Advantage(ends, drive) => self.advantage(model, ends, drive),
             Term::Effort(drive) => self.add_work(model, drive),
-            Term::Reaction(pin, bearer) => {
-                self.reaction(model, id, pin, bearer)
-                    .unwrap_or_else(|error| {
-                        diagnostics.push(*error);
-                        Graph::NO_VALUE
-                    })
-            }
+            Term::Reaction(pin, bearer) => self.reaction(model, id, pin, bearer)?,
             Term::Motion(_) => self.input(Input::Motion(id)),
-        }
+        })
     }
 
-    /// The time derivative, by the chain rule through each drive's value and speed.
+    /// Solves a triangle when its first part is read.
+    fn add_triangle(&mut self, model: &Model, id: TriangleId) -> [Node; 7] {
+        if let Some(parts) = self.triangles[id] {
+            return parts;
+        }
+        let given = model.triangles[id]
+            .given
+            .map(|part| Some(self.formulas[part?]));
+        let sign = self.input(Input::Triangle(id));
+        let parts = triangle::solve(&mut self.graph, given, sign);
+        self.triangles[id] = Some(parts);
+        parts
+    }
+
+    /// The derivative by time: the sum, over each drive q, of ∂f/∂q · q̇ + ∂f/∂q̇ · q̈. The second
+    /// term arises where f is itself a rate.
     fn rate(&mut self, model: &Model, of: Node, span: Span) -> Result<Node, Box<Diagnostic>> {
+        let has_any_speed = model.drives.iter().any(|drive| drive.speed.is_some());
+        let graph = &mut self.graph;
         let mut sum = Graph::ZERO;
-        for (index, drive) in (0..).zip(&model.drives) {
-            let [by_value, by_speed] = [Variable::Drive(index), Variable::Speed(index)]
-                .map(|by| self.graph.derivative(of, by));
-            let Some(speed) = drive.speed else {
-                if by_value == Graph::ZERO && model.drives.iter().any(|drive| drive.speed.is_some())
-                {
-                    continue;
-                }
-                let message = format!("this rate needs the speed of {}", quoted(&drive.name));
-                let example = if drive.dimension.angle_power() == 1 {
-                    "speed 10 rpm"
-                } else {
-                    "speed 10 mm/s"
-                };
-                let error = Diagnostic::new(Code::InvalidValue, span, message)
-                    .with_label(drive.statement, "no `speed`");
-                return Err(Box::new(error.with_help(format!(
-                    "add `{example}` to the drive, or use `ratio`"
-                ))));
+        for (id, drive) in model.drives.iter_enumerated() {
+            let by_value = graph.derivative(of, Variable::Drive(id.in_graph()));
+            let by_speed = graph.derivative(of, Variable::Speed(id.in_graph()));
+            let speed = match drive.speed {
+                Some(speed) => graph.push(Op::Speed(id.in_graph(), self.formulas[speed])),
+                None if by_value == Graph::ZERO && has_any_speed => continue,
+                None => return Err(Box::new(needs_speed(drive, span))),
             };
-            let speed = self.graph.push(Op::Speed(index, self.formulas[speed]));
             let acceleration = drive
                 .acceleration
-                .map_or(Graph::ZERO, |acceleration| self.formulas[acceleration]);
-            let share = Vector {
-                x: by_value,
-                y: by_speed,
-            }
-            .dot(
-                &mut self.graph,
-                Vector {
-                    x: speed,
-                    y: acceleration,
-                },
-            );
-            sum = self.graph.add(sum, share);
+                .map_or(Graph::ZERO, |of| self.formulas[of]);
+            let from_speed = graph.mul(by_value, speed);
+            let from_acceleration = graph.mul(by_speed, acceleration);
+            let share = graph.add(from_speed, from_acceleration);
+            sum = graph.add(sum, share);
         }
         Ok(sum)
     }
+}
+
+/// √(1 − leg²): the cosine for a sine, or the sine for a cosine.
+fn other_leg(graph: &mut Graph, leg: Node) -> Node {
+    let square = graph.difference_of_squares(Graph::ONE, leg);
+    graph.unary(Unary::SqrtOfRatio, square)
+}
+
+fn needs_speed(drive: &Drive, rate: Span) -> Diagnostic {
+    let message = format!("this rate needs the speed of {}", quoted(&drive.name));
+    let example = if drive.dimension.angle_power() == 1 {
+        "speed 10 rpm"
+    } else {
+        "speed 10 mm/s"
+    };
+    Diagnostic::new(Code::InvalidValue, rate, message)
+        .with_label(drive.statement, "no `speed`")
+        .with_help(format!("add `{example}` to the drive, or use `ratio`"))
 }
