@@ -39,7 +39,7 @@ pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{Loop, LoopKind};
 pub use lowering::triangle;
 pub use plan::*;
-pub use statics::reactions::OpenForce;
+pub use statics::OpenForce;
 
 pub use assembly::Preferences as Wish; // OLD-NAME
 pub use loops::CongruentTriangle as Twin; // OLD-NAME

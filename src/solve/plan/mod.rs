@@ -23,8 +23,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::criteria::Criterion;
 use super::loops::Loop;
-use super::statics::reactions::Statics;
-use super::statics::work::Work;
+use super::statics::{Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
     DriveId, ExprId, LetId, LinkId, Model, PointId, SliderId, ToleranceId, TriangleId,

@@ -1,34 +1,100 @@
 //! The equations of equilibrium, by the method of joints.
 //!
-//! Each link's own three equations are met by construction: they give the force on its first point, and the part of
-//! that on its second which is across the link. What is left is two equations for each moving pin. Every unknown is a
-//! force; a torque is one times the mechanism's size.
+//! Every pin is a free body, and so is every link. A link's own three equations are met by
+//! construction: its moments give the force across it at its second point, and its forces then give
+//! that on its first. So a plain bar has one unknown, the force along it. What is left is two
+//! equations for each pin that is not on the ground.
+//!
+//! The equations are linear in the unknowns, with factors that are nodes of the pose. Every unknown
+//! is a force; a torque is one times the mechanism's size, so that all are of like magnitude.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
 use crate::ids::{TiVec, ti_vec};
-use crate::model::{DriveId, Driven, ExprId, Guide, Line, LinkId, Load, Model, PointId, SliderId};
+use crate::model::{DriveId, Driven, ExprId, Guide, LinkId, Load, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Vector};
+use crate::solve::lowering::bodies::Body;
 use crate::solve::plan::Plan;
 
-/// A sum of unknowns, each with its factor. That of [`KNOWN`] stands alone.
-pub type Form = BTreeMap<usize, Node>;
-pub const KNOWN: usize = usize::MAX;
-/// A vector of forms.
-pub type Force = [Form; 2];
+/// A linear function of the unknowns, as the factor of each of its terms.
+pub type LinearForm = BTreeMap<Term, Node>;
+
+/// Its x and y.
+pub type Force = [LinearForm; 2];
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Term {
+    /// The unknown with this number.
+    Unknown(usize),
+    /// The factor stands alone. It comes from the loads.
+    Constant,
+}
 
 #[derive(Default)]
 pub struct Equilibrium {
+    /// How many there are.
     pub unknowns: usize,
     /// Each is zero.
-    pub equations: Vec<Form>,
+    pub equations: Vec<LinearForm>,
     /// What a pin applies to a link, in the link's frame.
     pub on_links: FxHashMap<(PointId, LinkId), Force>,
-    /// By slider and by drive: as large as what a block or a cylinder bears.
+    /// What each slider's line applies to its block, along the line and across it.
     pub on_blocks: TiVec<SliderId, Force>,
+    /// The thrust of each drive that is a cylinder, as an x.
     pub on_cylinders: TiVec<DriveId, Force>,
+}
+
+/// The unknowns that occur in a form.
+pub fn unknowns_in(form: &LinearForm) -> impl Iterator<Item = usize> {
+    form.keys().filter_map(|&term| match term {
+        Term::Unknown(unknown) => Some(unknown),
+        Term::Constant => None,
+    })
+}
+
+pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
+    let mut bodies = FreeBodies {
+        plan,
+        model,
+        result: Equilibrium::default(),
+        links: ti_vec![Resultant::default(); model.links.len()],
+        pins: ti_vec![Force::default(); model.points.len()],
+    };
+    for &load in &model.loads {
+        bodies.add_load(load);
+    }
+    for drive in &model.drives {
+        let thrust = bodies.add_drive(drive.target);
+        bodies.result.on_cylinders.push(thrust);
+    }
+    for (id, slider) in model.sliders.iter_enumerated() {
+        let force = slider.guide.map(|guide| bodies.add_slider(id, guide));
+        bodies.result.on_blocks.push(force.unwrap_or_default());
+    }
+    // Last, since a link's pins must balance all else that acts on it.
+    for link in model.links.keys() {
+        bodies.balance_link(link);
+    }
+
+    let mut result = bodies.result;
+    for (force, point) in bodies.pins.into_iter().zip(&model.points) {
+        if point.ground.is_none() {
+            result.equations.extend(force);
+        }
+    }
+    result
+}
+
+/// The sums of all that acts on each link and pin so far.
+struct FreeBodies<'a> {
+    plan: &'a mut Plan,
+    model: &'a Model,
+    result: Equilibrium,
+    links: TiVec<LinkId, Resultant>,
+    /// In the ground's frame.
+    pins: TiVec<PointId, Force>,
 }
 
 /// What acts on a link, in its frame.
@@ -36,199 +102,133 @@ pub struct Equilibrium {
 struct Resultant {
     force: Force,
     /// About its first point.
-    moment: Form,
+    moment: LinearForm,
 }
 
-struct Builder<'a> {
-    plan: &'a mut Plan,
-    model: &'a Model,
-    result: Equilibrium,
-    links: TiVec<LinkId, Resultant>,
-    /// What acts on each pin, in the ground's frame.
-    pins: TiVec<PointId, Force>,
-}
-
-pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
-    let (links, pins) = (
-        ti_vec![Resultant::default(); model.links.len()],
-        ti_vec![Force::default(); model.points.len()],
-    );
-    let mut builder = Builder {
-        plan,
-        model,
-        result: Equilibrium::default(),
-        links,
-        pins,
-    };
-    model.loads.iter().for_each(|&load| builder.load(load));
-    for drive in &model.drives {
-        let borne = builder.drive(drive.target);
-        builder.result.on_cylinders.push(borne);
-    }
-    for (id, slider) in model.sliders.iter_enumerated() {
-        let borne = slider.guide.map(|guide| builder.slider(id, guide));
-        builder.result.on_blocks.push(borne.unwrap_or_default());
-    }
-    model.links.keys().for_each(|link| builder.link(link));
-    let moving = builder
-        .pins
-        .into_iter()
-        .zip(&model.points)
-        .filter(|(_, point)| point.ground.is_none());
-    Equilibrium {
-        equations: moving.flat_map(|(force, _)| force).collect(),
-        ..builder.result
-    }
-}
-
-impl Builder<'_> {
-    fn unknown(&mut self) -> Form {
+impl FreeBodies<'_> {
+    fn new_unknown(&mut self) -> LinearForm {
+        let unknown = Term::Unknown(self.result.unknowns);
         self.result.unknowns += 1;
-        Form::from([(self.result.unknowns - 1, Graph::ONE)])
+        LinearForm::from([(unknown, Graph::ONE)])
     }
 
-    fn load(&mut self, load: Load) {
-        let (graph, formulas) = (&mut self.plan.graph, &self.plan.formulas);
-        let mut add_to = |sum: &mut Form, part: ExprId| {
-            add(
-                graph,
-                sum,
-                &Form::from([(KNOWN, Graph::ONE)]),
-                formulas[part],
-            )
+    fn add_load(&mut self, load: Load) {
+        let one = LinearForm::from([(Term::Constant, Graph::ONE)]);
+        let mut add_to = |sum: &mut LinearForm, amount: ExprId| {
+            add(&mut self.plan.graph, sum, &one, self.plan.formulas[amount]);
         };
         match load {
-            Load::Force(point, force) => self.pins[point]
-                .iter_mut()
-                .zip(force)
-                .for_each(|(sum, part)| add_to(sum, part)),
+            Load::Force(point, [x, y]) => {
+                add_to(&mut self.pins[point][0], x);
+                add_to(&mut self.pins[point][1], y);
+            }
             Load::Torque(link, torque) => add_to(&mut self.links[link].moment, torque),
         }
     }
 
-    /// What it bears, if it is a cylinder.
-    fn drive(&mut self, target: Option<Driven>) -> Force {
+    /// Adds a drive's unknown effort. Returns its thrust, if it is a cylinder.
+    fn add_drive(&mut self, target: Option<Driven>) -> Force {
         match target {
-            Some(Driven::Angle { link, .. }) => self.couple(None, link),
-            Some(Driven::RelativeAngle(first, second)) => self.couple(Some(first), second),
-            Some(Driven::Distance(first, second)) => {
-                let thrust = [self.unknown(), Form::new()];
-                let graph = &mut self.plan.graph;
-                let axis = self.plan.points[second]
-                    .minus(graph, self.plan.points[first])
-                    .unit(graph);
-                let back = Vector::ZERO.minus(graph, axis);
-                add_turned(graph, &mut self.pins[second], &thrust, axis);
-                add_turned(graph, &mut self.pins[first], &thrust, back);
-                return thrust;
+            Some(Driven::Angle { link, .. }) => self.add_couple(Body::Ground, link),
+            Some(Driven::RelativeAngle(first, second)) => {
+                self.add_couple(Body::Link(first), second);
             }
+            Some(Driven::Distance(first, second)) => return self.add_cylinder(first, second),
+            // A driven slider's effort is added with the slider.
             Some(Driven::Slide(_)) | None => {}
         }
         Force::default()
     }
 
-    /// An unknown torque on a link, and the opposite one on another.
-    fn couple(&mut self, against: Option<LinkId>, link: LinkId) {
-        let (torque, size) = (self.unknown(), self.plan.size);
-        add(
-            &mut self.plan.graph,
-            &mut self.links[link].moment,
-            &torque,
-            size,
-        );
-        if let Some(other) = against {
-            let back = self.plan.graph.neg(size);
-            add(
-                &mut self.plan.graph,
-                &mut self.links[other].moment,
-                &torque,
-                back,
-            );
+    /// Adds an unknown thrust that pushes two pins apart, and returns it.
+    fn add_cylinder(&mut self, first: PointId, second: PointId) -> Force {
+        let thrust = [self.new_unknown(), LinearForm::new()];
+        let chord = self.plan.chord(first, second);
+        let graph = &mut self.plan.graph;
+        let axis = chord.unit(graph);
+        let back = Vector::ZERO.minus(graph, axis);
+        add_turned(graph, &mut self.pins[second], &thrust, axis);
+        add_turned(graph, &mut self.pins[first], &thrust, back);
+        thrust
+    }
+
+    /// Adds an unknown torque on a link, and the opposite one on another body.
+    fn add_couple(&mut self, against: Body, link: LinkId) {
+        let torque = self.new_unknown();
+        let (graph, size) = (&mut self.plan.graph, self.plan.size);
+        add(graph, &mut self.links[link].moment, &torque, size);
+        if let Body::Link(other) = against {
+            let back = graph.neg(size);
+            add(graph, &mut self.links[other].moment, &torque, back);
         }
     }
 
-    /// The line's force on the rider, along the line and across it.
-    fn slider(&mut self, id: SliderId, guide: Guide) -> Force {
-        let is_driven = self
-            .model
-            .drives
-            .iter()
-            .any(|drive| drive.target == Some(Driven::Slide(id)));
-        let force = [
-            if is_driven {
-                self.unknown()
-            } else {
-                Form::new()
-            },
-            self.unknown(),
-        ];
-        let (ray, carrier) = (
-            self.plan.local_ray(self.model, guide.line),
-            if let Line::OnLink { link, .. } = guide.line {
-                Some(link)
-            } else {
-                None
-            },
-        );
+    /// Adds the line's force on what rides on it, and returns it, along the line and across it.
+    fn add_slider(&mut self, id: SliderId, guide: Guide) -> Force {
+        // Without friction, only a drive pushes along the line.
+        let mut targets = self.model.drives.iter().map(|drive| drive.target);
+        let along = match targets.any(|target| target == Some(Driven::Slide(id))) {
+            true => self.new_unknown(),
+            false => LinearForm::new(),
+        };
+        let force = [along, self.new_unknown()];
+        let ray = self.plan.local_ray(self.model, guide.line);
+        let carrier = Body::of_line(guide.line);
+
         if let Some(rider) = guide.prismatic {
-            self.couple(carrier, rider);
+            // The rider's x axis lies along the line, so the force is already in its frame.
+            self.add_couple(carrier, rider);
             self.apply(rider, Vector::ZERO, &force);
         } else {
-            let graph = &mut self.plan.graph;
-            let direction = carrier.map_or(ray.direction, |link| {
-                ray.direction.turned(graph, self.plan.rotations[link])
-            });
-            add_turned(graph, &mut self.pins[guide.point], &force, direction);
+            let direction = self.plan.turned_with(carrier, ray.direction);
+            let pin = &mut self.pins[guide.point];
+            add_turned(&mut self.plan.graph, pin, &force, direction);
         }
-        if let Some(link) = carrier {
-            let (graph, mut opposite) = (&mut self.plan.graph, Force::default());
-            let (back, at) = (
-                Vector::ZERO.minus(graph, ray.direction),
-                ray.at(graph, self.plan.slides[id]),
-            );
+
+        if let Body::Link(link) = carrier {
+            let graph = &mut self.plan.graph;
+            let back = Vector::ZERO.minus(graph, ray.direction);
+            let at = ray.at(graph, self.plan.slides[id]);
+            let mut opposite = Force::default();
             add_turned(graph, &mut opposite, &force, back);
             self.apply(link, at, &opposite);
         }
         force
     }
 
+    /// Lets a force act on a link. Both it and its place are in the link's frame.
     fn apply(&mut self, link: LinkId, at: Vector, force: &Force) {
         let (graph, sum) = (&mut self.plan.graph, &mut self.links[link]);
         add_turned(graph, &mut sum.force, force, Vector::EAST);
-        let down = graph.neg(at.y);
+        let minus_y = graph.neg(at.y);
         add(graph, &mut sum.moment, &force[1], at.x);
-        add(graph, &mut sum.moment, &force[0], down);
+        add(graph, &mut sum.moment, &force[0], minus_y);
     }
 
-    fn link(&mut self, id: LinkId) {
+    /// Finds the forces of a link's pins on it, and lets the opposite ones act on the pins. It goes
+    /// from the last point to the first, since the first two must balance the rest.
+    fn balance_link(&mut self, id: LinkId) {
         let link = &self.model.links[id];
-        for (index, point) in link.points.iter().map(|each| each.point).enumerate().rev() {
-            let mut force = if index > 1 {
-                [self.unknown(), self.unknown()]
-            } else {
-                Force::default()
-            };
-            let minus = self.plan.graph.constant(-1.0);
-            if index == 1 {
-                force[0] = self.unknown();
-                let factor = self.plan.graph.div(minus, self.plan.formulas[link.length]);
-                add(
-                    &mut self.plan.graph,
-                    &mut force[1],
-                    &self.links[id].moment,
-                    factor,
-                );
-            } else if index == 0 {
-                add_turned(
-                    &mut self.plan.graph,
-                    &mut force,
-                    &self.links[id].force,
-                    Vector {
-                        x: minus,
-                        y: Graph::ZERO,
-                    },
-                );
+        let minus_one = self.plan.graph.constant(-1.0);
+        for (index, on_link) in link.points.iter().enumerate().rev() {
+            let mut force = Force::default();
+            match index {
+                // It cancels the sum of all other forces, and has no moment.
+                0 => {
+                    for (own, others) in force.iter_mut().zip(&self.links[id].force) {
+                        add(&mut self.plan.graph, own, others, minus_one);
+                    }
+                }
+                // It lies on the x axis, so its y cancels the sum of all other moments.
+                1 => {
+                    force[0] = self.new_unknown();
+                    let graph = &mut self.plan.graph;
+                    let factor = graph.div(minus_one, self.plan.formulas[link.length]);
+                    add(graph, &mut force[1], &self.links[id].moment, factor);
+                }
+                _ => force = [self.new_unknown(), self.new_unknown()],
             }
+            let point = on_link.point;
             self.apply(id, self.plan.shapes[id][&point], &force);
             let back = Vector::ZERO.minus(&mut self.plan.graph, self.plan.rotations[id]);
             add_turned(&mut self.plan.graph, &mut self.pins[point], &force, back);
@@ -237,20 +237,23 @@ impl Builder<'_> {
     }
 }
 
-fn add(graph: &mut Graph, sum: &mut Form, form: &Form, factor: Node) {
-    for (&unknown, &own) in form {
-        let term = graph.mul(own, factor);
-        if term != Graph::ZERO {
-            let entry = sum.entry(unknown).or_insert(Graph::ZERO);
-            *entry = graph.add(*entry, term);
+/// Adds `form` times `factor` to `sum`. A term that is plainly zero is left out, so that its
+/// unknown does not seem to occur.
+fn add(graph: &mut Graph, sum: &mut LinearForm, form: &LinearForm, factor: Node) {
+    for (&term, &own) in form {
+        let product = graph.mul(own, factor);
+        if product != Graph::ZERO {
+            let entry = sum.entry(term).or_insert(Graph::ZERO);
+            *entry = graph.add(*entry, product);
         }
     }
 }
 
+/// Adds `force`, turned by `rotation`, to a sum of forces.
 fn add_turned(graph: &mut Graph, [x, y]: &mut Force, force: &Force, rotation: Vector) {
-    let down = graph.neg(rotation.y);
+    let minus_sine = graph.neg(rotation.y);
     add(graph, x, &force[0], rotation.x);
-    add(graph, x, &force[1], down);
+    add(graph, x, &force[1], minus_sine);
     add(graph, y, &force[0], rotation.y);
     add(graph, y, &force[1], rotation.x);
 }

@@ -1,5 +1,17 @@
-//! Efforts and reactions, as nodes of the graph.
+//! Statics: what it takes to hold the loads, as nodes of the graph. Links are rigid and joints have
+//! no friction.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `work.rs` | A drive's effort and a mechanical advantage, by virtual work |
+//! | `equilibrium.rs` | Sets up the linear equations for the forces in all joints |
+//! | `solution.rs` | Solves them, block by block |
+//! | `reactions.rs` | Reads the force that `reaction` asks for |
 
 mod equilibrium;
-pub mod reactions;
-pub mod work;
+mod reactions;
+mod solution;
+mod work;
+
+pub use solution::{OpenForce, Statics};
+pub use work::Work;

@@ -1,4 +1,13 @@
-//! Virtual work: what a drive must apply to hold the loads, and the advantage of an output. Neither needs a reaction.
+//! The principle of virtual work: in equilibrium, a small move of one drive does no work in all.
+//!
+//! So the drive q holds forces F at points p, and torques T on links at angles φ, with
+//!
+//! ```text
+//! effort = −Σ F · ∂p/∂q − Σ T · ∂φ/∂q
+//! ```
+//!
+//! That takes only derivatives of the pose, and no force in any joint. Likewise a mechanical
+//! advantage, a ratio of forces, is the inverse ratio of the motions.
 
 use crate::model::{Dimension, DriveId, ExprId, Load, Model};
 use crate::numeric::{
@@ -7,88 +16,97 @@ use crate::numeric::{
 use crate::precision;
 use crate::solve::plan::Plan;
 
+/// How one drive holds the loads.
 #[derive(Clone)]
 pub struct Work {
-    /// By load: how far its point moves, or in `x` its link turns, for each unit of the drive. Angles are in radians.
+    /// For each load, how far its point moves for each unit of the drive; for a torque, in `x`, how
+    /// far its link turns. Angles are in radians.
     pub ratios: Vec<Vector>,
     pub effort: Node,
 }
 
 impl Plan {
-    /// The effort.
+    /// Fills the drive's entry in `works`, unless an error prevents it, and returns its effort.
     pub(in crate::solve) fn add_work(&mut self, model: &Model, drive: DriveId) -> Node {
         if let Some(work) = &self.works[drive] {
             return work.effort;
-        } else if model.incomplete || model.lacks_a_load || !self.loose.points.is_empty() {
+        }
+        if model.incomplete || model.lacks_a_load || !self.loose.points.is_empty() {
             return Graph::NO_VALUE;
         }
+        // The graph differentiates by degrees, and a torque is work per radian.
         let per_unit = if model.drives[drive].dimension == Dimension::ANGLE {
             DEGREES_PER_RADIAN
         } else {
             1.0
         };
-        let (mut ratios, mut effort, mut needed) = (Vec::new(), Graph::ZERO, Vec::new());
+        let by = Variable::Drive(drive.in_graph());
+        let along_x = |x| Vector { x, y: Graph::ZERO };
+
+        let (mut ratios, mut effort) = (Vec::new(), Graph::ZERO);
+        // A load that this drive does not move drops out of the sum, and must still have a value.
+        let mut needed = Vec::new();
         for &load in &model.loads {
-            let (place, force) = match load {
+            let (moved, force) = match load {
                 Load::Force(point, force) => (self.points[point], self.vector(force)),
-                Load::Torque(link, torque) => (
-                    self.rotations[link],
-                    Vector {
-                        x: self.formulas[torque],
-                        y: Graph::ZERO,
-                    },
-                ),
+                Load::Torque(link, torque) => {
+                    (self.rotations[link], along_x(self.formulas[torque]))
+                }
             };
             let graph = &mut self.graph;
-            let mut ratio =
-                place.map(|part| graph.derivative(part, Variable::Drive(drive.in_graph())));
-            if let Load::Torque(..) = load {
-                ratio = Vector {
-                    x: place.cross(graph, ratio),
-                    y: Graph::ZERO,
-                };
-            }
+            let derivative = moved.map(|part| graph.derivative(part, by));
+            let ratio = match load {
+                Load::Force(..) => derivative,
+                // A unit vector u turns by u × du.
+                Load::Torque(..) => along_x(moved.cross(graph, derivative)),
+            };
             let ratio = ratio.map(|part| graph.scale(part, per_unit));
-            let share = force.dot(graph, ratio);
-            effort = graph.sub(effort, share);
+            let work = force.dot(graph, ratio);
+            effort = graph.sub(effort, work);
             ratios.push(ratio);
-            needed.extend([place.x, place.y, force.x, force.y]);
+            needed.extend([moved.x, moved.y, force.x, force.y]);
         }
         let effort = self.graph.provided(effort, needed);
         self.works[drive] = Some(Work { ratios, effort });
         effort
     }
 
+    /// |d input / d output| as this drive moves, with angles in radians.
     pub(in crate::solve) fn advantage(
         &mut self,
         model: &Model,
-        ends: [ExprId; 2],
+        [output, input]: [ExprId; 2],
         drive: DriveId,
     ) -> Node {
-        let (graph, nodes) = (&mut self.graph, ends.map(|end| self.formulas[end]));
-        let [output, input] = [0, 1].map(|end| {
-            let ratio = graph.derivative(nodes[end], Variable::Drive(drive.in_graph()));
-            graph.scale(
-                ratio,
-                RADIANS_PER_DEGREE.powi(model.exprs[ends[end]].dimension.angle_power()),
-            )
+        let [output_ratio, input_ratio] = [output, input].map(|end| {
+            let by = Variable::Drive(drive.in_graph());
+            let ratio = self.graph.derivative(self.formulas[end], by);
+            let angles = model.exprs[end].dimension.angle_power();
+            self.graph.scale(ratio, RADIANS_PER_DEGREE.powi(angles))
         });
-        // Rounding leaves a trace of motion at a toggle, whose inverse would be a huge number with no meaning.
-        let (moved, by) = (
-            model.exprs[ends[0]].dimension.powers(),
-            model.drives[drive].dimension,
-        );
-        let lengths = graph.constant(f64::from(moved[0] - by.length_power()));
-        let natural = graph.binary(Binary::Pow, self.size, lengths);
-        let share = if moved[2..] == [0, 0] {
+        // At a toggle, rounding leaves a trace of motion, whose inverse would be a huge number with
+        // no meaning.
+        let (moved, by) = (model.exprs[output].dimension, model.drives[drive].dimension);
+        let standstill = self.negligible_ratio(moved, by);
+        let graph = &mut self.graph;
+        let output_ratio = graph.binary(Binary::Snap, output_ratio, standstill);
+
+        let (output_ratio, input_ratio) = (graph.abs(output_ratio), graph.abs(input_ratio));
+        let advantage = graph.binary(Binary::Div, input_ratio, output_ratio);
+        graph.provided(advantage, [self.formulas[output], self.formulas[input]])
+    }
+
+    /// The derivative of a `moved` quantity `by` a drive that counts as zero.
+    fn negligible_ratio(&mut self, moved: Dimension, by: Dimension) -> Node {
+        let [length, _, time, mass] = moved.powers();
+        let lengths = self.graph.constant(f64::from(length - by.length_power()));
+        let natural_size = self.graph.binary(Binary::Pow, self.size, lengths);
+        // The mechanism has no natural time or mass to compare with.
+        let share = if time == 0 && mass == 0 {
             precision::ZERO_LENGTH * RADIANS_PER_DEGREE.powi(by.angle_power())
         } else {
             0.0
         };
-        let still = graph.scale(natural, share);
-        let output = graph.binary(Binary::Snap, output, still);
-        let [output, input] = [output, input].map(|ratio| graph.abs(ratio));
-        let advantage = graph.binary(Binary::Div, input, output);
-        graph.provided(advantage, nodes)
+        self.graph.scale(natural_size, share)
     }
 }
