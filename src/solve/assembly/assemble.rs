@@ -1,15 +1,26 @@
-//! Picks the assembly at one set of drive values, and says what is in the way or left open.
+//! Picks the assembly at one set of drive values, lists its neighbours, or counts all.
 
-use super::choices::Choice;
-use super::criteria::{Cost, Criterion, Reason, Test};
-use super::search::{Outcome, Search};
-use super::{Ambiguity, Assembled, Assembly, Failure, GaveUp, Preferences};
-use crate::model::{DriveValues, Model, PointId};
-use crate::numeric::Vector;
+use super::assembled::{Ambiguity, Assembled, Failure, GaveUp, Singularity};
+use super::cost::Cost;
+use super::progress::Progress;
+use super::search::Search;
+use super::walk::{Next, Outcome};
+use super::{Assembly, Preferences};
+use crate::model::{DriveValues, Model};
 use crate::solve::design::Design;
-use crate::solve::plan::{ClosureId, ClosureKind, Plan};
+use crate::solve::plan::{ClosureId, Plan};
 
-/// Leaves the pose in `design.values`.
+/// How many assemblies there are.
+pub enum Count {
+    Exactly(u64),
+    /// In some assembly a group can move.
+    Endless,
+    /// The search gave up.
+    Unfinished,
+}
+
+/// Finds the assembly that fits the preferences best, and says what is in the way or left open.
+/// Leaves its pose in `design.values`.
 pub fn assemble(
     plan: &Plan,
     model: &Model,
@@ -18,56 +29,43 @@ pub fn assemble(
     preferences: Preferences,
 ) -> Assembled {
     let mut search = Search::new(plan, model, design, drives, preferences);
-    let (cost, mut failures, mut gave_up) = match search.best_rigid() {
+    let (cost, mut failures, gave_up_choosing) = match search.best_rigid() {
         Outcome::Found(cost) => (Some(cost), Vec::new(), None),
-        Outcome::NoAssembly => (None, search.salvage(), None),
+        Outcome::NoAssembly => (None, search.assemble_partly(), None),
         Outcome::GaveUp => {
-            let (failures, first_open) = search.take_forced_choices();
+            let failures = search.take_forced_choices();
+            let first_open = search.assembly.first_unsolved();
             (None, failures, first_open.map(GaveUp::Choosing))
         }
     };
     let mut assembly = search.assembly.clone();
+
+    // What can move with the drives held has no one place.
     for closure in plan.closures.keys() {
-        let is_mobile = match plan.closures[closure].group() {
-            Some(_) => search
-                .taken_and_others(closure)
-                .0
-                .is_some_and(|taken| taken.is_mobile),
-            None => search.has_collapsed(closure),
-        };
-        if is_mobile && !assembly.signs[closure].is_nan() {
+        if search.is_mobile(closure) && assembly.is_solved(closure) {
             failures.push(Failure::Mobile(closure));
             search.withdraw(&mut assembly, [closure]);
         }
     }
+
+    // A collapsed assembly is no alternative to speak of.
     search.is_rigid_only = true;
     let (mut ambiguities, unsettled) = search.ambiguities(&assembly, cost);
-    gave_up = gave_up.or(unsettled.map(GaveUp::Comparing));
-    let doubts = if ambiguities.is_empty() {
-        Vec::new()
-    } else {
-        search.doubts()
-    };
-    let doubted: Vec<Ambiguity> = ambiguities
-        .extract_if(.., |open| {
-            preferences.no_defaults || doubts.contains(&open.closure)
-        })
-        .collect();
-    if !doubted.is_empty() {
-        search.withdraw(&mut assembly, doubted.iter().map(|open| open.closure));
-        ambiguities.retain(|open| !assembly.signs[open.closure].is_nan());
-    }
-    let flat = plan
+    withdraw_unsafe_defaults(&mut search, &mut assembly, &mut ambiguities);
+
+    let singularities: Vec<Singularity> = plan
         .closures
         .keys()
-        .filter_map(|closure| Some((closure, search.flat_margin(closure)?)))
+        .filter_map(|closure| search.singularity(closure))
         .collect();
+    let flat = |each: &Singularity| (each.closure, each.margin.unwrap_or(0)); // OLD-NAME
     Assembled {
         assembly,
         failures,
         ambiguities,
-        flat,
-        gave_up,
+        flat: singularities.iter().map(flat).collect(), // OLD-NAME
+        singularities,
+        gave_up: gave_up_choosing.or(unsettled.map(GaveUp::Comparing)),
     }
 }
 
@@ -82,27 +80,16 @@ pub fn other_assemblies(
 ) -> Vec<Assembly> {
     let mut search = Search::new(plan, model, design, drives, Preferences::default());
     search.adopt(taken);
-    let with = |choice: &Choice| {
+    let mut assemblies = Vec::new();
+    for choice in search.other_choices(closure) {
         let mut other = taken.clone();
         choice.put(&mut other, plan, closure);
-        other
-    };
-    search
-        .taken_and_others(closure)
-        .1
-        .iter()
-        .filter(|other| !other.is_mobile)
-        .map(with)
-        .collect()
+        assemblies.push(other);
+    }
+    assemblies
 }
 
-pub enum Count {
-    Exactly(u64),
-    /// In some assembly a group can move.
-    Endless,
-    Unfinished,
-}
-
+/// Counts the assemblies in which all constraints hold, whatever the file's `branch` statements.
 pub fn count_assemblies(
     plan: &Plan,
     model: &Model,
@@ -111,219 +98,40 @@ pub fn count_assemblies(
 ) -> Count {
     let mut search = Search::new(plan, model, design, drives, Preferences::default());
     search.is_counting = true;
-    search.refill();
+    search.refill_budget();
+    if search.judge(Progress::START).is_none() {
+        return Count::Exactly(0);
+    }
     let mut count = 0;
-    let add_one = |_: &Assembly, _| {
+    let is_finished = search.walk(Progress::START, Cost::ZERO, None, |_, _| {
         count += 1;
-        Some(Cost::UNBOUNDED)
-    };
-    let is_finished = search.judge(0).is_none() || search.walk(0, Cost::default(), None, add_one);
-    match (search.has_met_a_curve, is_finished) {
+        Next::MustBeat(Cost::UNBOUNDED)
+    });
+    match (search.has_met_mobile_group, is_finished) {
         (true, _) => Count::Endless,
         (false, false) => Count::Unfinished,
         (false, true) => Count::Exactly(count),
     }
 }
 
-impl<'a> Search<'a> {
-    /// The search gave up: settles only the closures that have one solution that fits, since any assembly takes those.
-    /// Returns what then fails for certain, and the first closure that is left open.
-    fn take_forced_choices(&mut self) -> (Vec<Failure>, Option<ClosureId>) {
-        let mut failures = Vec::new();
-        for closure in self.plan.closures.keys() {
-            failures.extend(self.choices(closure).err());
-            let mut options = self.options(closure, Cost::default(), None);
-            let only = options.pop().filter(|_| options.is_empty());
-            self.take(closure, &only.map_or(Choice::NONE, |(choice, _)| choice));
-        }
-        (failures, self.assembly.signs.position(|sign| sign.is_nan()))
+/// Where the file meant to decide a choice and an error kept it from that, the default might be the
+/// wrong one. Such a closure gets no solution, and is not reported as ambiguous.
+fn withdraw_unsafe_defaults(
+    search: &mut Search,
+    assembly: &mut Assembly,
+    ambiguities: &mut Vec<Ambiguity>,
+) {
+    if ambiguities.is_empty() {
+        return;
     }
-
-    /// No whole assembly exists: goes as far as it can, so that what does not depend on a failure keeps its value.
-    fn salvage(&mut self) -> Vec<Failure> {
-        // If the constraints agree in an assembly that the statements rule out, the statements are at fault.
-        let preferences = std::mem::take(&mut self.preferences);
-        let agreeing = (!self.plan.checks.is_empty() && matches!(self.best(), Outcome::Found(_)))
-            .then(|| self.assembly.clone());
-        self.preferences = preferences;
-        let (mut failures, mut broken) = (Vec::new(), self.broken(0));
-        for closure in self.plan.closures.keys() {
-            let choices = match (self.choices(closure), &agreeing) {
-                (Ok(choices), Some(agreeing)) if !choices[0].sign.is_nan() => {
-                    vec![Choice::of(agreeing, self.plan, closure)]
-                }
-                (choices, _) => choices
-                    .inspect_err(|&failure| failures.push(failure))
-                    .unwrap_or_default(),
-            };
-            let choice = self.least_broken(closure, choices);
-            self.take(closure, &choice);
-            let newly = self.broken(closure.stage());
-            for unfit in newly
-                .iter()
-                .filter(|criterion| criterion.is_stated())
-                .filter_map(|criterion| criterion.closure)
-            {
-                Choice::NONE.put(&mut self.assembly, self.plan, unfit);
-                self.evaluate(self.end_of(unfit.index())..self.end_of(closure.stage()));
-            }
-            broken.extend(newly);
-        }
-        failures.extend(broken.iter().filter_map(|criterion| {
-            match (criterion.reason, criterion.test) {
-                (Reason::Branch(branch), _) => Some(Failure::Unfit(branch)),
-                (Reason::Redundancy(check), Test::Zero(residual)) => {
-                    Some(self.design.value(residual))
-                        .filter(|miss| !miss.is_nan())
-                        .map(|miss| Failure::Conflict { check, miss })
-                }
-                _ => None,
-            }
-        }));
-        failures
-    }
-
-    fn least_broken(&mut self, closure: ClosureId, choices: Vec<Choice>) -> Choice {
-        let mut best: Option<(Choice, (usize, f64), Cost)> = None;
-        for choice in choices {
-            self.take(closure, &choice);
-            let broken = self.broken(closure.stage());
-            let misses = broken.iter().map(|criterion| {
-                if let Test::Zero(miss) = criterion.test {
-                    self.design.value(miss).abs()
-                } else {
-                    0.0
-                }
-            });
-            let faults = (
-                broken
-                    .iter()
-                    .filter(|criterion| criterion.is_stated())
-                    .count(),
-                misses.sum(),
-            );
-            let cost = self.judge(closure.stage()).unwrap_or_default();
-            if best
-                .as_ref()
-                .is_none_or(|best| faults < best.1 || (faults == best.1 && cost.beats(best.2)))
-            {
-                best = Some((choice, faults, cost));
-            }
-        }
-        best.map_or(Choice::NONE, |best| best.0)
-    }
-
-    /// The closures that a statement with an error was meant to decide.
-    fn doubts(&self) -> Vec<ClosureId> {
-        let is_doubt = |criterion: &&Criterion| match criterion.test {
-            Test::Near { at, .. } => at
-                .value(&self.design.values)
-                .iter()
-                .any(|part| !part.is_finite()),
-            test => matches!(test, Test::Doubt(_)),
-        };
-        self.plan
-            .criteria
-            .iter()
-            .filter(is_doubt)
-            .filter_map(|criterion| criterion.closure)
-            .collect()
-    }
-
-    fn broken(&mut self, stage: usize) -> Vec<&'a Criterion> {
-        self.criteria(stage)
-            .filter(|criterion| self.cost(criterion).is_none())
-            .collect()
-    }
-
-    /// The closures where another solution would serve as well. Without a whole assembly, only the next step is tried.
-    /// Also the first closure of which that could not be found out.
-    fn ambiguities(
-        &mut self,
-        chosen: &Assembly,
-        total: Option<Cost>,
-    ) -> (Vec<Ambiguity>, Option<ClosureId>) {
-        let mut costs = vec![self.judge(0).unwrap_or_default()];
-        for stage in 1..=self.plan.closures.len() {
-            costs.push(costs[stage - 1].plus(self.judge(stage).unwrap_or_default()));
-        }
-        self.refill();
-        let (mut ambiguous, mut unsettled) = (Vec::new(), None);
-        // From the last, so that the nodes before each closure still hold the chosen assembly.
-        for closure in self.plan.closures.keys().rev() {
-            let others = self.options(closure, costs[closure.index()], Some(chosen));
-            let mut is_open = others
-                .last()
-                .is_some_and(|other| !total.unwrap_or(costs[closure.stage()]).beats(other.1));
-            if let Some(total) = total.filter(|_| is_open && !self.plan.is_decided_alone[closure]) {
-                is_open = false;
-                let is_finished = self.walk(
-                    closure.index(),
-                    costs[closure.index()],
-                    Some((chosen, total)),
-                    |_, _| {
-                        is_open = true;
-                        None
-                    },
-                );
-                unsettled = (!is_open && !is_finished).then_some(closure).or(unsettled);
-            }
-            ambiguous.extend(is_open.then_some(closure));
-        }
-        self.adopt(chosen);
-        (
-            ambiguous
-                .into_iter()
-                .rev()
-                .map(|closure| self.alternatives(closure))
-                .collect(),
-            unsettled,
-        )
-    }
-
-    fn alternatives(&mut self, closure: ClosureId) -> Ambiguity {
-        let (plan, size) = (self.plan, self.design.size);
-        let mut places_of = |point: PointId| {
-            let (nodes, shift) = match plan.closures[closure].kind {
-                ClosureKind::Lever { slider, .. } => (
-                    Vector {
-                        x: plan.slides[slider],
-                        y: plan.slides[slider],
-                    },
-                    Vector::ZERO,
-                ),
-                _ => (plan.points[point], plan.origin),
-            };
-            let read = |design: &Design| {
-                [
-                    design.value(nodes.x) + design.value(shift.x),
-                    design.value(nodes.y) + design.value(shift.y),
-                ]
-            };
-            let mut places = vec![read(self.design)];
-            places.extend(self.in_other_solutions(closure, nodes.x.max(nodes.y).index() + 1, read));
-            Ambiguity {
-                closure,
-                point,
-                places,
-            }
-        };
-        let is_telling = |found: &Ambiguity| {
-            let is_apart =
-                |a: &[f64; 2], b: &[f64; 2]| (a[0] - b[0]).hypot(a[1] - b[1]) > 1e-2 * size;
-            found
-                .places
-                .iter()
-                .enumerate()
-                .all(|(count, a)| found.places[..count].iter().all(|b| is_apart(a, b)))
-        };
-        let telling = plan.closures[closure].group().and_then(|group| {
-            group
-                .points
-                .iter()
-                .map(|&point| places_of(point))
-                .find(is_telling)
-        });
-        telling.unwrap_or_else(|| places_of(plan.closures[closure].joint()))
+    let meant = search.closures_of_broken_statements();
+    let unsafe_defaults: Vec<ClosureId> = ambiguities
+        .iter()
+        .map(|open| open.closure)
+        .filter(|closure| search.preferences.no_defaults || meant.contains(closure))
+        .collect();
+    if !unsafe_defaults.is_empty() {
+        search.withdraw(assembly, unsafe_defaults);
+        ambiguities.retain(|open| assembly.is_solved(open.closure));
     }
 }

@@ -1,21 +1,26 @@
 //! Which earlier choices can be to blame for a dead end in the search for an assembly.
 //!
-//! A search that only undoes its last choice tries every combination of joints that have nothing to do with the failure.
-//! Going straight back to the last one that has is called conflict-directed backjumping.
+//! A search that only undoes its last choice tries every combination of joints that have nothing to
+//! do with the failure: if the first leg of a walking machine keeps the last from closing, it goes
+//! through all assemblies of the legs in between. Going straight back to the last choice that does
+//! matter is called conflict-directed backjumping. Which those are is read off the graph.
 
 use fixedbitset::FixedBitSet;
 
+use super::progress::Progress;
 use crate::ids::TiVec;
-use crate::numeric::Op;
 use crate::solve::plan::{ClosureId, Plan};
 
-/// After tracing so many nodes, every earlier closure is blamed. That is always safe, and keeps a long chain linear.
+/// After tracing so many nodes, every earlier closure is blamed. That is always safe, and keeps the
+/// work on a long chain from growing with the square of its length.
 const MOST_TRACED: usize = 2_000_000;
 
+/// Traces the causes of each closure when they are first needed.
 pub struct Causes<'a> {
     plan: &'a Plan,
-    /// By closure. Empty until the first dead end.
+    /// Empty until the first dead end.
     known: TiVec<ClosureId, Option<FixedBitSet>>,
+    /// The number of nodes so far.
     traced: usize,
 }
 
@@ -28,33 +33,28 @@ impl<'a> Causes<'a> {
         }
     }
 
-    /// The closures whose choice decides which solutions this one has, and which of them the criteria allow.
+    /// The closures whose choice decides which solutions this one has, and which of them the
+    /// criteria allow. It may be among them itself.
     pub fn of(&mut self, closure: ClosureId) -> &FixedBitSet {
         let plan = self.plan;
         self.known.resize(plan.closures.len(), None);
         self.known[closure].get_or_insert_with(|| {
-            let mut causes = FixedBitSet::with_capacity(closure.stage());
+            let mut causes = FixedBitSet::with_capacity(closure.index() + 1);
             if self.traced > MOST_TRACED {
                 causes.insert_range(..closure.index());
                 return causes;
             }
             let mut nodes = plan.conditions(closure);
-            nodes.extend(
-                plan.criteria_at(closure.stage())
-                    .flat_map(|criterion| criterion.test.nodes()),
-            );
+            for criterion in plan.criteria_at(Progress::after(closure)) {
+                nodes.extend(criterion.test.nodes());
+            }
             let upstream = plan
                 .graph
                 .upstream(&nodes, |node| node.index() >= plan.dimensions_end);
             self.traced += upstream.len();
-            let chosen = upstream
-                .into_iter()
-                .filter(|&node| matches!(plan.graph.op(node), Op::Root(..) | Op::Unknown { .. }));
-            causes.extend(
-                chosen
-                    .filter_map(|node| plan.last_choice([node]))
-                    .map(ClosureId::index),
-            );
+            for node in upstream.into_iter().filter(|&node| plan.is_chosen(node)) {
+                causes.extend(plan.last_choice([node]).map(ClosureId::index));
+            }
             causes
         })
     }

@@ -1,82 +1,78 @@
-//! An assembly, and what the search for one can report.
+//! Finds the assembly that a file means, at one set of drive values.
+//!
+//! A mechanism of n dyads can be put together in up to 2ⁿ ways. The choices are not independent:
+//! one decides where the next dyad stands, and so whether that closes at all. This is a constraint
+//! satisfaction problem, with a variable for each closure, and is solved by depth-first search.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `assemble.rs` | The entry points |
+//! | `assembled.rs` | What they report |
+//! | `criteria.rs` | Plans the tests that tell assemblies apart |
+//! | `progress.rs` | Counts how far the search has come |
+//! | `search.rs` | The search's state: a partial assembly and its pose |
+//! | `choices.rs` | Lists the solutions of one closure |
+//! | `cost.rs` | Judges a solution by the criteria |
+//! | `walk.rs` | The depth-first search, with branch and bound |
+//! | `backjump.rs` | Which earlier choices can be to blame for a dead end |
+//! | `collapse.rs` | Avoids assemblies in which joints lie on each other |
+//! | `ambiguity.rs` | Finds the closures that the file leaves open |
+//! | `partial.rs` | Settles what it can when no whole assembly is found |
 
+mod ambiguity;
 mod assemble;
+mod assembled;
 mod backjump;
 mod choices;
 mod collapse;
+mod cost;
 pub(super) mod criteria;
+mod partial;
+mod progress;
 mod search;
+mod walk;
 
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
+pub use assembled::{Ambiguity, Assembled, Failure, GaveUp};
 
 use super::plan::{ClosureId, Plan};
 use crate::ids::{TiVec, ti_vec};
-use crate::model::PointId;
+use crate::model::DriveValues;
+use crate::numeric::Inputs;
 
-/// One solution of each closure.
+/// Two solutions of a group are the same if no unknown differs by this much, in radians or sizes.
+/// It is far above the error of Newton's method, and below the distance at which the search for all
+/// solutions merges two into a double one.
+const SAME_SOLUTION: f64 = 1e-6;
+
+/// One way to put the mechanism together: a solution of each closure, where there is one.
+///
+/// The numeric kernels read both lists as they are, so a missing value in them is NaN. Other code
+/// should ask through the methods.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Assembly {
-    /// By closure: ±1 for a dyad, 1 for a group, NaN where it has no solution.
+    /// The sign of each dyad's root, and 1 for a group. NaN where a closure has no solution.
     pub signs: TiVec<ClosureId, f64>,
-    /// Those of all groups, in one pose.
+    /// The unknowns of all groups, in one pose. [`Group::seeds`](super::Group::seeds) says which
+    /// are whose.
     pub unknowns: Vec<f64>,
 }
 
-/// What to go by.
+/// What the choice of an assembly goes by. Redundant constraints must hold in any case.
 #[derive(Clone, Copy, Default)]
 pub struct Preferences<'a> {
+    /// Obey the file's `branch` statements.
     pub branches: bool,
+    /// Come as near to the drawing as they allow.
     pub drawing: bool,
-    /// Keep these choices where nothing else decides. A NaN sign leaves one open.
+    /// Keep this assembly's choices where nothing else decides. It leaves its unsolved closures
+    /// open.
     pub like: Option<&'a Assembly>,
     /// The drawing should have decided and cannot, so a choice that is left open has no value.
     pub no_defaults: bool,
 }
 
-pub struct Assembled {
-    pub assembly: Assembly,
-    pub failures: Vec<Failure>,
-    pub ambiguities: Vec<Ambiguity>,
-    /// The moving closures where two solutions are one, each with the margin that is zero.
-    pub flat: Vec<(ClosureId, usize)>,
-    pub gave_up: Option<GaveUp>,
-}
-
-/// A search that ran out of its budget, with the first closure that it left unsettled.
-#[derive(Clone, Copy)]
-pub enum GaveUp {
-    /// For the assembly that is meant. Each closure that it could have differed in has no solution.
-    Choosing(ClosureId),
-    /// For another that fits as well as the one that is taken.
-    Comparing(ClosureId),
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Failure {
-    /// This margin of this closure is negative.
-    Infeasible { closure: ClosureId, margin: usize },
-    /// This group is proved to have no real solution.
-    Impossible(ClosureId),
-    /// This closure is rigid by counting, but its dimensions let it move.
-    Mobile(ClosureId),
-    /// No assembly fits this `branch` statement.
-    Unfit(usize),
-    /// This redundant constraint misses by so much.
-    Conflict { check: usize, miss: f64 },
-}
-
-pub struct Ambiguity {
-    pub closure: ClosureId,
-    /// The point that tells the solutions apart.
-    pub point: PointId,
-    /// Its place, or a lever's slide twice, in the solution taken and in the others.
-    pub places: Vec<[f64; 2]>,
-}
-
 impl Assembly {
-    /// A group's solutions are further apart than this, unless they count as one.
-    const SAME: f64 = 1e-6;
-
     pub fn unsolved(plan: &Plan) -> Assembly {
         Assembly {
             signs: ti_vec![f64::NAN; plan.closures.len()],
@@ -84,17 +80,53 @@ impl Assembly {
         }
     }
 
+    /// The sign of the closure's solution, if it has one.
+    pub fn sign(&self, closure: ClosureId) -> Option<f64> {
+        let sign = self.signs[closure];
+        (!sign.is_nan()).then_some(sign)
+    }
+
+    pub fn is_solved(&self, closure: ClosureId) -> bool {
+        self.sign(closure).is_some()
+    }
+
+    /// Whether every closure is solved.
+    #[allow(dead_code)] // OLD-NAME: until the other folders use it
+    pub fn is_complete(&self) -> bool {
+        self.first_unsolved().is_none()
+    }
+
+    pub fn first_unsolved(&self) -> Option<ClosureId> {
+        self.signs.keys().find(|&closure| !self.is_solved(closure))
+    }
+
+    /// Marks a closure as unsolved. A group's unknowns stay as they are.
+    pub fn unset(&mut self, closure: ClosureId) {
+        self.signs[closure] = f64::NAN;
+    }
+
     /// Whether both take the same solution of a closure, or one of them takes none.
     pub fn agrees(&self, other: &Assembly, plan: &Plan, closure: ClosureId) -> bool {
+        let (Some(own), Some(others)) = (self.sign(closure), other.sign(closure)) else {
+            return true;
+        };
         match plan.closures[closure].group() {
-            _ if (self.signs[closure] * other.signs[closure]).is_nan() => true,
             Some(group) => {
-                group.loops.distance(
-                    &self.unknowns[group.seeds()],
-                    &other.unknowns[group.seeds()],
-                ) < Self::SAME
+                let [own, others] = [self, other].map(|each| &each.unknowns[group.seeds()]);
+                group.loops.distance(own, others) < SAME_SOLUTION
             }
-            None => self.signs[closure] == other.signs[closure],
+            None => own == others,
+        }
+    }
+
+    /// What the graph needs to evaluate this assembly's pose at these drive values.
+    pub(super) fn inputs<'a>(&'a self, drives: &'a DriveValues) -> Inputs<'a, f64> {
+        Inputs {
+            drives: &drives.raw,
+            phases: &drives.raw,
+            signs: &self.signs.raw,
+            seeds: &self.unknowns,
+            ..Inputs::NONE
         }
     }
 }

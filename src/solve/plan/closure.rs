@@ -111,11 +111,6 @@ impl ClosureId {
     pub fn in_graph(self) -> u32 {
         self.index() as u32
     }
-
-    /// How many closures are settled once this one is.
-    pub fn stage(self) -> usize {
-        self.index() + 1
-    }
 }
 
 impl Closure {
