@@ -11,10 +11,13 @@
 //! height/t = 2 + 0.25 t − …           all digits, even at t = 0
 //! ```
 //!
-//! Taking out a factor t drops the constant term, on the ground that it is truly zero. That is the
-//! one step here that is a decision and not a bound. [`Real::snapped`] takes it for a margin that
-//! is within the length tolerance of zero, and `starts_with_noise` for a term that only rounding
-//! separates from zero.
+//! Two steps here are decisions, and not bounds:
+//!
+//! - Taking out a factor t drops the constant term, on the ground that it is truly zero.
+//!   [`Real::snapped`] does so for a margin that is within the length tolerance of zero, and
+//!   `starts_with_noise` for a term that is too small to be told from rounding.
+//! - A pole whose whole factor cannot be told from zero is taken to have cancelled. On a stretch so
+//!   long that the radius outweighs the polynomial, that loses a true pole.
 //!
 //! A result that is not smooth in t is undefined, and the caller then tries a shorter stretch.
 

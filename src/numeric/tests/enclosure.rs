@@ -166,12 +166,11 @@ impl Enclosure for Germ {
         Germ::monomial(centre, half, 1)
     }
 
-    /// Two kinds have no radius. A germ takes a constant term within its radius for an exact zero.
-    /// And as an exponent, it takes a whole constant for exact; see `known_gaps.rs`.
+    /// One that starts at a whole number or near zero has no radius. A germ takes a constant term
+    /// within its radius for an exact zero, also that of a difference; see `known_gaps.rs`.
     fn random(rng: &mut Rng, centre: f64, width: f64) -> Germ {
         let series = Series::random(rng, centre, width);
-        let is_whole = centre.fract() == 0.0 && series.spread() == 0.0;
-        if centre.abs() <= series.radius() || is_whole {
+        if centre.abs() <= series.radius() || centre.fract() == 0.0 {
             series.with_radius(0.0).into()
         } else {
             series.into()
