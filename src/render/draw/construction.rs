@@ -3,7 +3,7 @@
 use super::annotations::Angle;
 use super::diagram::Canvas;
 use super::labels::Label;
-use super::scene::{Bounds, Layer, Shape, Style};
+use super::scene::{BoundingBox, Layer, Shape, Style};
 use crate::model::{LinkId, Place, Triangle, TriangleId};
 use crate::render::plane::{
     Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar, turn,
@@ -191,7 +191,7 @@ impl Canvas<'_, '_> {
     /// The corners A, B and C of each `triangle`, in a row to the right of the mechanism. One that fails has no C.
     pub fn lay_out_triangles(
         &mut self,
-        mechanism: Option<Bounds>,
+        mechanism: Option<BoundingBox>,
     ) -> Vec<(TriangleId, [Point; 3])> {
         let mut edge = mechanism.map(|bounds| ([bounds.high[0], bounds.low[1]], bounds.size()[0]));
         let (mut laid, mut layer) = (Vec::new(), Layer::new("the-construction"));

@@ -1,7 +1,7 @@
 //! The kinematic diagram: what goes into it, at what scale, and in what order.
 
 use super::labels::{self, Label};
-use super::scene::{Bounds, Layer, Scene, Shape, Style};
+use super::scene::{BoundingBox, Layer, Scene, Shape, Style};
 use crate::analysis::{Angles, Pose, Study};
 use crate::model::{DriveId, Measure, PointId, Term};
 use crate::render::plane::{Point, distance, is_placed};
@@ -99,13 +99,13 @@ impl Diagram {
             .chain(&displaced)
             .chain(canvas.frames.iter().copied())
             .flat_map(|pose| pose.points.iter().copied());
-        let mechanism = Bounds::around(shown.chain(canvas.outlines()));
+        let mechanism = BoundingBox::around(shown.chain(canvas.outlines()));
         let triangles = canvas.lay_out_triangles(mechanism);
         let corners = mechanism
             .into_iter()
             .flat_map(|bounds| [bounds.low, bounds.high])
             .chain(triangles.iter().flat_map(|triangle| triangle.1));
-        let [width, height] = Bounds::around(corners.chain(canvas.outlines()))?.size();
+        let [width, height] = BoundingBox::around(corners.chain(canvas.outlines()))?.size();
         canvas.pixel = (width / ROOM[0])
             .max(height / ROOM[1])
             .max(if width + height > 0.0 {

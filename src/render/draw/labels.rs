@@ -1,6 +1,6 @@
 //! Puts each label where it covers no other and as few lines as it can.
 
-use super::scene::{Bounds, Layer, Shape, Style};
+use super::scene::{BoundingBox, Layer, Shape, Style};
 use crate::render::plane::{Point, between, direction, distance, is_placed, polar, signed};
 
 pub struct Label {
@@ -56,11 +56,11 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
         .filter(|label| is_placed(label.anchors[0]))
         .take(MOST_LABELS)
     {
-        let Some(Spot {
+        let Some(Placement {
             anchor,
             tip,
             centre,
-        }) = page.best_spot(&label)
+        }) = page.best_placement(&label)
         else {
             continue;
         };
@@ -82,8 +82,11 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
             );
             page.leaders.push([anchor, tip]);
         }
-        page.taken
-            .push(Bounds::of_text(centre, &format!(" {} ", label.text), pixel));
+        page.taken.push(BoundingBox::of_text(
+            centre,
+            &format!(" {} ", label.text),
+            pixel,
+        ));
         layer.add(Shape::Text(centre, label.text), label.style);
         layer.motion = (!label.frames.is_empty()).then(|| {
             (
@@ -101,18 +104,18 @@ struct Page {
     pixel: f64,
     /// A long path is kept in pieces, so that most of it can be passed over by their bounds.
     lines: Vec<Piece>,
-    taken: Vec<Bounds>,
+    taken: Vec<BoundingBox>,
     leaders: Vec<[Point; 2]>,
 }
 
 struct Piece {
-    bounds: Bounds,
+    bounds: BoundingBox,
     points: Vec<Point>,
     style: Style,
 }
 
 #[derive(Clone, Copy)]
-struct Spot {
+struct Placement {
     anchor: Point,
     /// Where the gap from the anchor ends.
     tip: Point,
@@ -129,7 +132,7 @@ impl Page {
                 .map(|first| outline[first..outline.len().min(first + 25)].to_vec());
             lines.extend(pieces.filter_map(|points| {
                 Some(Piece {
-                    bounds: Bounds::around(points.clone())?,
+                    bounds: BoundingBox::around(points.clone())?,
                     points,
                     style: *style,
                 })
@@ -144,10 +147,10 @@ impl Page {
     }
 
     /// `None` if every spot would cover another label.
-    fn best_spot(&self, label: &Label) -> Option<Spot> {
-        let half = Bounds::of_text([0.0; 2], &label.text, self.pixel).high;
+    fn best_placement(&self, label: &Label) -> Option<Placement> {
+        let half = BoundingBox::of_text([0.0; 2], &label.text, self.pixel).high;
         let around =
-            Bounds::around(label.anchors.clone())?.padded(2.0 * half[0] + 130.0 * self.pixel);
+            BoundingBox::around(label.anchors.clone())?.padded(2.0 * half[0] + 130.0 * self.pixel);
         let near: Vec<&Piece> = self
             .lines
             .iter()
@@ -165,7 +168,7 @@ impl Page {
             let centre =
                 [0, 1].map(|axis| tip[axis] + half[axis] * (2.7 * unit[axis]).clamp(-1.0, 1.0));
             let (spot, base) = (
-                Spot {
+                Placement {
                     anchor,
                     tip,
                     centre,
@@ -186,15 +189,15 @@ impl Page {
 
     fn clutter(
         &self,
-        Spot {
+        Placement {
             anchor,
             tip,
             centre,
-        }: Spot,
+        }: Placement,
         text: &str,
         near: &[&Piece],
     ) -> f64 {
-        let area = Bounds::of_text(centre, text, self.pixel).padded(2.0 * self.pixel);
+        let area = BoundingBox::of_text(centre, text, self.pixel).padded(2.0 * self.pixel);
         if self
             .taken
             .iter()

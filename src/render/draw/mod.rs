@@ -7,11 +7,11 @@ mod dxf;
 mod html;
 mod labels;
 mod loads;
-mod parts;
 mod plot;
 mod png;
 mod scene;
 mod svg;
+mod symbols;
 
 pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;

@@ -1,6 +1,6 @@
 //! A query against a drive. The scene is laid out in pixels.
 
-use super::scene::{Bounds, Layer, Scene, Shape, Style};
+use super::scene::{BoundingBox, Layer, Scene, Shape, Style};
 use crate::analysis::Study;
 use crate::model::{DriveId, ShownUnit};
 use crate::numeric::Interval;
@@ -85,7 +85,7 @@ pub fn plot(study: &Study, query: usize, drive: DriveId, layout: Layout) -> Opti
         .iter()
         .map(|&u| (u, "limit"))
         .chain(sweep.change_points.iter().map(|&u| (u, "change point")));
-    let mut taken: Vec<Bounds> = Vec::new();
+    let mut taken: Vec<BoundingBox> = Vec::new();
     for (u, kind) in marks {
         axes.line(
             [x(u), 0.0],
@@ -100,7 +100,7 @@ pub fn plot(study: &Study, query: usize, drive: DriveId, layout: Layout) -> Opti
             [x(u), size[1] + 17.0],
             format!("{kind} {}", study.ruler_of(drive).show(u)),
         );
-        let area = Bounds::of_text(at, &text, 1.0).padded(3.0);
+        let area = BoundingBox::of_text(at, &text, 1.0).padded(3.0);
         if taken.iter().all(|other| !other.overlaps(&area)) {
             axes.add(
                 Shape::Text(at, text),
@@ -201,7 +201,7 @@ fn number(tick: f64) -> String {
 }
 
 fn half_width(text: &str) -> f64 {
-    Bounds::of_text([0.0; 2], text, 1.0).high[0]
+    BoundingBox::of_text([0.0; 2], text, 1.0).high[0]
 }
 
 fn heading(name: &str, unit: &ShownUnit) -> String {

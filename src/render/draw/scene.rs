@@ -61,7 +61,7 @@ pub enum Style {
 }
 
 #[derive(Clone, Copy)]
-pub struct Bounds {
+pub struct BoundingBox {
     pub low: Point,
     pub high: Point,
 }
@@ -105,21 +105,21 @@ impl Shape {
             Shape::Circle(centre, radius) => arc(*centre, *radius, 0.0, 360.0),
             Shape::Arc(centre, radius, from, sweep) => arc(*centre, *radius, *from, *sweep),
             Shape::Text(centre, text) => {
-                let bounds = Bounds::of_text(*centre, text, pixel);
+                let bounds = BoundingBox::of_text(*centre, text, pixel);
                 vec![bounds.low, bounds.high]
             }
         }
     }
 }
 
-impl Bounds {
-    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<Bounds> {
-        let include = |bounds: Option<Bounds>, [x, y]: Point| {
-            let Bounds { low, high } = bounds.unwrap_or(Bounds {
+impl BoundingBox {
+    pub fn around(points: impl IntoIterator<Item = Point>) -> Option<BoundingBox> {
+        let include = |bounds: Option<BoundingBox>, [x, y]: Point| {
+            let BoundingBox { low, high } = bounds.unwrap_or(BoundingBox {
                 low: [x, y],
                 high: [x, y],
             });
-            Some(Bounds {
+            Some(BoundingBox {
                 low: [low[0].min(x), low[1].min(y)],
                 high: [high[0].max(x), high[1].max(y)],
             })
@@ -131,7 +131,7 @@ impl Bounds {
     }
 
     /// Wide enough for DejaVu Sans, which is wider than the fonts that may stand in for it.
-    pub fn of_text([x, y]: Point, text: &str, pixel: f64) -> Bounds {
+    pub fn of_text([x, y]: Point, text: &str, pixel: f64) -> BoundingBox {
         let width = |c: char| match c {
             ' ' | '.' | ',' | '\'' | 'i' | 'l' | 'j' | 'f' | 't' | 'r' | '(' | ')' => 0.38,
             'm' | 'w' | 'M' | 'W' | '=' | '\u{2E80}'.. => 1.0,
@@ -141,7 +141,7 @@ impl Bounds {
             0.5 * FONT_SIZE * pixel * text.chars().map(width).sum::<f64>(),
             0.55 * FONT_SIZE * pixel,
         );
-        Bounds {
+        BoundingBox {
             low: [x - across, y - up],
             high: [x + across, y + up],
         }
@@ -151,14 +151,14 @@ impl Bounds {
         [self.high[0] - self.low[0], self.high[1] - self.low[1]]
     }
 
-    pub fn padded(self, by: f64) -> Bounds {
-        Bounds {
+    pub fn padded(self, by: f64) -> BoundingBox {
+        BoundingBox {
             low: self.low.map(|part| part - by),
             high: self.high.map(|part| part + by),
         }
     }
 
-    pub fn overlaps(&self, other: &Bounds) -> bool {
+    pub fn overlaps(&self, other: &BoundingBox) -> bool {
         (0..2).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
@@ -173,7 +173,7 @@ impl Bounds {
             [self.high[0], self.low[1]],
         ]
         .map(side);
-        Bounds::around([from, to]).is_some_and(|span| self.overlaps(&span))
+        BoundingBox::around([from, to]).is_some_and(|span| self.overlaps(&span))
             && corners.contains(&true)
             && corners.contains(&false)
     }
@@ -181,9 +181,9 @@ impl Bounds {
 
 impl Scene {
     /// With a margin, and room for every frame.
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> BoundingBox {
         let reach = |layer: &Layer| {
-            let own = Bounds::around(
+            let own = BoundingBox::around(
                 layer
                     .shapes
                     .iter()
@@ -206,7 +206,7 @@ impl Scene {
                     )
                 })
             };
-            Bounds::around(
+            BoundingBox::around(
                 frames
                     .iter()
                     .step_by(4)
@@ -219,8 +219,8 @@ impl Scene {
             .iter()
             .filter_map(reach)
             .flat_map(|bounds| [bounds.low, bounds.high]);
-        Bounds::around(corners)
-            .unwrap_or(Bounds {
+        BoundingBox::around(corners)
+            .unwrap_or(BoundingBox {
                 low: [0.0; 2],
                 high: [0.0; 2],
             })

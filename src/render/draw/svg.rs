@@ -1,6 +1,6 @@
 //! A scene as SVG. It brings its own background, so it is legible on any page, and it moves without a script.
 
-use super::scene::{Bounds, FONT_SIZE, Layer, Scene, Shape, Style};
+use super::scene::{BoundingBox, FONT_SIZE, Layer, Scene, Shape, Style};
 use crate::render::escaped;
 use crate::render::plane::{Point, polar};
 use crate::text::significant;
@@ -63,7 +63,7 @@ pub fn pixel_paths(scene: &Scene) -> Vec<Vec<Point>> {
 
 struct View<'a> {
     scene: &'a Scene,
-    bounds: Bounds,
+    bounds: BoundingBox,
 }
 
 impl View<'_> {

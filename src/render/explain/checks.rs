@@ -1,15 +1,15 @@
 //! Sanity checks, each computed from the final coordinates and not from the steps that led there.
 
-use super::document::Block;
-use super::writer::Writer;
+use super::document::Passage;
+use super::explainer::Explainer;
 use crate::render::plane::{along_and_left, direction, distance, is_placed, line_of, turn};
 use crate::solve::ClosureKind;
 
-fn verdict(holds: bool) -> &'static str {
+fn tick(holds: bool) -> &'static str {
     if holds { "✓" } else { "✗" }
 }
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     pub(super) fn checks(&mut self) {
         let (study, points, mut lines) = (self.study, &self.pose.points, Vec::new());
         let tolerance = 100.0 * study.design().tolerance();
@@ -74,7 +74,7 @@ impl Writer<'_, '_> {
                 lines.push(format!(
                     "{ends} are {found_text} apart; on {} that is {stated_text} {}",
                     link.name,
-                    verdict((found - stated).abs() <= tolerance)
+                    tick((found - stated).abs() <= tolerance)
                 ));
             }
         }
@@ -91,13 +91,15 @@ impl Writer<'_, '_> {
                     self.name(guide.point),
                     self.lengths.show(shown),
                     slider.name,
-                    verdict(off <= tolerance)
+                    tick(off <= tolerance)
                 ));
             }
         }
         if !lines.is_empty() {
-            self.blocks
-                .extend([Block::Subheading("Checks".to_owned()), Block::List(lines)]);
+            self.passages.extend([
+                Passage::Subheading("Checks".to_owned()),
+                Passage::List(lines),
+            ]);
         }
     }
 
@@ -116,12 +118,12 @@ impl Writer<'_, '_> {
         [
             format!(
                 "Triangle inequality{place}: {a} + {b} ≥ {c} {}",
-                verdict(sides[0] + sides[1] >= sides[2] * (1.0 - 1e-8))
+                tick(sides[0] + sides[1] >= sides[2] * (1.0 - 1e-8))
             ),
             format!(
                 "Angle sum{place}: {terms} = {} {}",
                 self.angles.show(sum),
-                verdict((sum - 180.0).abs() < 1e-5)
+                tick((sum - 180.0).abs() < 1e-5)
             ),
         ]
     }

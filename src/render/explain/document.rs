@@ -1,9 +1,9 @@
-//! A worked solution as blocks, and its three formats.
+//! A worked solution as passages, and its three formats.
 
 use super::formula::{Formula, Notation};
 use crate::render::{escaped, page};
 
-pub enum Block {
+pub enum Passage {
     Heading(String),
     Subheading(String),
     Text(String),
@@ -25,34 +25,34 @@ pub enum Format {
     Html,
 }
 
-pub fn write(title: &str, blocks: &[Block], format: Format) -> String {
+pub fn write(title: &str, passages: &[Passage], format: Format) -> String {
     match format {
         Format::Text => [format!("{title}\n")]
             .into_iter()
-            .chain(blocks.iter().filter_map(text))
+            .chain(passages.iter().filter_map(text))
             .collect::<Vec<_>>()
             .join("\n"),
         Format::Markdown => [format!("# {}\n", plain(title))]
             .into_iter()
-            .chain(blocks.iter().filter_map(markdown))
+            .chain(passages.iter().filter_map(markdown))
             .collect::<Vec<_>>()
             .join("\n"),
-        Format::Html => page(title, &blocks.iter().map(html).collect::<String>(), ""),
+        Format::Html => page(title, &passages.iter().map(html).collect::<String>(), ""),
     }
 }
 
 /// Just the steps that give a named value, as text.
-pub fn formulas(blocks: &[Block]) -> String {
-    let steps = blocks
+pub fn formulas(passages: &[Passage]) -> String {
+    let steps = passages
         .iter()
-        .filter(|block| matches!(block, Block::Step(left, formula, _) if left != formula));
+        .filter(|passage| matches!(passage, Passage::Step(left, formula, _) if left != formula));
     steps.filter_map(|step| step_text(step, "", 72)).collect()
 }
 
 /// The left side, and each right side that says something new.
-fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
-    match block {
-        Block::Step(left, formula, result) => {
+fn sides(passage: &Passage, notation: Notation) -> Option<(String, Vec<String>)> {
+    match passage {
+        Passage::Step(left, formula, result) => {
             let mut right = vec![
                 formula.write(notation, false),
                 formula.write(notation, true),
@@ -66,13 +66,13 @@ fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
             right.retain(|side| *side != left);
             Some((left, right))
         }
-        Block::Numbers(left, formula, result) => Some((
+        Passage::Numbers(left, formula, result) => Some((
             left.write(notation, false),
             [formula, result]
                 .map(|side| side.write(notation, true))
                 .into(),
         )),
-        Block::Equation(sum) => Some((
+        Passage::Equation(sum) => Some((
             sum.write(notation, false),
             vec![Formula::NOTHING.write(notation, false)],
         )),
@@ -80,26 +80,28 @@ fn sides(block: &Block, notation: Notation) -> Option<(String, Vec<String>)> {
     }
 }
 
-fn text(block: &Block) -> Option<String> {
+fn text(passage: &Passage) -> Option<String> {
     let underlined = |heading: &str, line: &str| {
         format!(
             "{heading}\n{}\n",
             line.repeat(heading.chars().count().min(100))
         )
     };
-    Some(match block {
-        Block::Heading(heading) => underlined(heading, "="),
-        Block::Subheading(heading) => underlined(heading, "-"),
-        Block::Text(text) => wrapped(text, "", ""),
-        Block::List(items) => items.iter().map(|item| wrapped(item, "- ", "  ")).collect(),
-        Block::Figure(..) => return None,
-        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => step_text(block, "    ", 100)?,
+    Some(match passage {
+        Passage::Heading(heading) => underlined(heading, "="),
+        Passage::Subheading(heading) => underlined(heading, "-"),
+        Passage::Text(text) => wrapped(text, "", ""),
+        Passage::List(items) => items.iter().map(|item| wrapped(item, "- ", "  ")).collect(),
+        Passage::Figure(..) => return None,
+        Passage::Step(..) | Passage::Numbers(..) | Passage::Equation(_) => {
+            step_text(passage, "    ", 100)?
+        }
     })
 }
 
 /// On one line if that fits the width, else a line for each side.
-fn step_text(block: &Block, indent: &str, width: usize) -> Option<String> {
-    let (left, right) = sides(block, Notation::Text)?;
+fn step_text(passage: &Passage, indent: &str, width: usize) -> Option<String> {
+    let (left, right) = sides(passage, Notation::Text)?;
     let (line, under) = (
         format!("{indent}{left} = {}\n", right.join(" = ")),
         " ".repeat(left.chars().count().min(12)),
@@ -131,18 +133,18 @@ fn wrapped(text: &str, first: &str, rest: &str) -> String {
     lines.join("\n") + "\n"
 }
 
-fn markdown(block: &Block) -> Option<String> {
-    Some(match block {
-        Block::Heading(heading) => format!("## {}\n", plain(heading)),
-        Block::Subheading(heading) => format!("### {}\n", plain(heading)),
-        Block::Text(text) => format!("{}\n", plain(text)),
-        Block::List(items) => items
+fn markdown(passage: &Passage) -> Option<String> {
+    Some(match passage {
+        Passage::Heading(heading) => format!("## {}\n", plain(heading)),
+        Passage::Subheading(heading) => format!("### {}\n", plain(heading)),
+        Passage::Text(text) => format!("{}\n", plain(text)),
+        Passage::List(items) => items
             .iter()
             .map(|item| format!("- {}\n", plain(item)))
             .collect(),
-        Block::Figure(..) => return None,
-        Block::Step(..) | Block::Numbers(..) | Block::Equation(_) => {
-            let (left, right) = sides(block, Notation::Tex)?;
+        Passage::Figure(..) => return None,
+        Passage::Step(..) | Passage::Numbers(..) | Passage::Equation(_) => {
+            let (left, right) = sides(passage, Notation::Tex)?;
             // GitHub keeps a `\\` only at the end of a line.
             format!(
                 "$$\n\\begin{{aligned}}\n{left} &= {}\n\\end{{aligned}}\n$$\n",
@@ -178,32 +180,32 @@ fn plain(text: &str) -> String {
     safe
 }
 
-fn html(block: &Block) -> String {
-    match block {
-        Block::Heading(heading) => format!("<h2>{}</h2>\n", escaped(heading)),
-        Block::Subheading(heading) => format!("<h3>{}</h3>\n", escaped(heading)),
-        Block::Text(text) => format!("<p>{}</p>\n", escaped(text)),
-        Block::List(items) => format!(
+fn html(passage: &Passage) -> String {
+    match passage {
+        Passage::Heading(heading) => format!("<h2>{}</h2>\n", escaped(heading)),
+        Passage::Subheading(heading) => format!("<h3>{}</h3>\n", escaped(heading)),
+        Passage::Text(text) => format!("<p>{}</p>\n", escaped(text)),
+        Passage::List(items) => format!(
             "<ul>\n{}</ul>\n",
             items
                 .iter()
                 .map(|item| format!("<li>{}</li>\n", escaped(item)))
                 .collect::<String>()
         ),
-        Block::Figure(svg, caption) => {
+        Passage::Figure(svg, caption) => {
             format!(
                 "<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n",
                 escaped(caption)
             )
         }
-        Block::Equation(sum) => {
+        Passage::Equation(sum) => {
             format!(
                 "<div class=\"step\"><math displaystyle=\"true\">{}<mo>=</mo><mn>0</mn></math></div>\n",
                 sum.write(Notation::MathMl, false)
             )
         }
-        Block::Step(..) | Block::Numbers(..) => {
-            let (left, right) = sides(block, Notation::MathMl).unwrap_or_default();
+        Passage::Step(..) | Passage::Numbers(..) => {
+            let (left, right) = sides(passage, Notation::MathMl).unwrap_or_default();
             let math = |inner: &str| format!("<td><math displaystyle=\"true\">{inner}</math></td>");
             let row = |(count, side): (usize, &String)| {
                 format!(

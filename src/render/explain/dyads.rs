@@ -1,9 +1,9 @@
 //! Each kind of dyad as a textbook works it.
 
-use super::document::Block;
+use super::document::Passage;
+use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, call, constant, symbol};
 use super::trig::Progress;
-use super::writer::{Quantity, Writer};
 use crate::model::{Line, LinkId, PointId, SliderId};
 use crate::render::plane::{along_and_left, direction, distance, is_placed, line_of, signed, turn};
 use crate::solve::{Arm, ClosureId};
@@ -11,18 +11,18 @@ use crate::text::fixed;
 
 /// The cosine of the angle between the first two sides.
 pub(super) fn cosine_rule([a, b, opposite]: [&Quantity; 3]) -> Formula {
-    (a.leaf().square() + b.leaf().square() - opposite.leaf().square())
-        / (constant("2") * a.leaf() * b.leaf())
+    (a.formula().square() + b.formula().square() - opposite.formula().square())
+        / (constant("2") * a.formula() * b.formula())
 }
 
 /// The side opposite the angle between two others.
 pub(super) fn third_side(a: &Quantity, b: &Quantity, angle: Formula) -> Formula {
-    (a.leaf().square() + b.leaf().square()
-        - constant("2") * a.leaf() * b.leaf() * call("cos", angle))
+    (a.formula().square() + b.formula().square()
+        - constant("2") * a.formula() * b.formula() * call("cos", angle))
     .root()
 }
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     /// False if the closure cannot be shown from what is known.
     pub(super) fn pin_triangle(
         &mut self,
@@ -53,7 +53,7 @@ impl Writer<'_, '_> {
         let [first, second] = [self.span(b, c), self.span(d, c)];
         let diagonal = self.length(self.own_symbol("d", index), distance(points[b], points[d]));
         let [name_b, name_c, name_d] = [b, c, d].map(|point| self.name(point));
-        self.blocks.push(Block::Subheading(format!(
+        self.passages.push(Passage::Subheading(format!(
             "Triangle {name_b}-{name_c}-{name_d}"
         )));
         self.say(format!(
@@ -122,7 +122,7 @@ impl Writer<'_, '_> {
                     ),
                 );
                 (
-                    self.fixed_angle(toward_a).plus_signed(phi, angle.leaf()),
+                    self.fixed_angle(toward_a).plus_signed(phi, angle.formula()),
                     toward_a + phi,
                 )
             }
@@ -132,7 +132,7 @@ impl Writer<'_, '_> {
                     "The direction from {name_d} to {name_b}, and the angle at {name_d} from there to {name_c}:"
                 ));
                 self.step(&angle, self.bearing(d, b));
-                (angle.leaf(), toward_b)
+                (angle.formula(), toward_b)
             }
         };
         let side = turn(points[b], points[d], points[c]);
@@ -160,19 +160,19 @@ impl Writer<'_, '_> {
         let from_d = self.arm_direction(
             d,
             c,
-            (base.plus_signed(side, psi.leaf()), base_value + side),
+            (base.plus_signed(side, psi.formula()), base_value + side),
             known,
         );
         self.arm_direction(
             b,
             c,
             (
-                from_d.leaf().plus_signed(side, gamma.leaf()),
+                from_d.formula().plus_signed(side, gamma.formula()),
                 from_d.value + gamma.value.copysign(side),
             ),
             known,
         );
-        self.place(c, self.coordinates(d), second.leaf(), from_d.leaf());
+        self.place(c, self.coordinates(d), second.formula(), from_d.formula());
         known.points[c] = true;
         true
     }
@@ -209,7 +209,7 @@ impl Writer<'_, '_> {
             self.length(self.own_symbol("f", index), along),
             self.length(self.own_symbol("h", index), left),
         );
-        self.blocks.push(Block::Subheading(format!(
+        self.passages.push(Passage::Subheading(format!(
             "{} and the line of {}",
             rod.name(),
             study.model.sliders[slider].name
@@ -220,8 +220,8 @@ impl Writer<'_, '_> {
             self.angle(self.own_symbol("α", ""), heading),
         );
         let [x, y] =
-            [0, 1].map(|axis| self.coordinates(b)[axis].leaf() - start[axis].unless_zero());
-        let (cosine, sine) = (call("cos", alpha.leaf()), call("sin", alpha.leaf()));
+            [0, 1].map(|axis| self.coordinates(b)[axis].formula() - start[axis].unless_zero());
+        let (cosine, sine) = (call("cos", alpha.formula()), call("sin", alpha.formula()));
         let turned = [
             x.clone() * cosine.clone() + y.clone() * sine.clone(),
             y.clone() * cosine - x.clone() * sine,
@@ -237,14 +237,14 @@ impl Writer<'_, '_> {
         if known.has_failed {
             let sine = call(
                 "sin",
-                Formula::Leaf {
+                Formula::Value {
                     symbol: Some(beta),
                     number: String::new(),
                 },
             );
-            self.blocks.push(Block::Step(
+            self.passages.push(Passage::Step(
                 sine,
-                height.leaf() / rod.leaf(),
+                height.formula() / rod.formula(),
                 constant(fixed(left / rod.value, 4)),
             ));
             self.say(format!(
@@ -261,22 +261,24 @@ impl Writer<'_, '_> {
             rod.name(),
             if side > 0.0 { "ahead of" } else { "behind" }
         ));
-        self.step(&beta, call("asin", height.leaf() / rod.leaf()));
+        self.step(&beta, call("asin", height.formula() / rod.formula()));
         self.step(
             &slide,
-            foot.leaf()
-                .plus_signed(side, rod.leaf() * call("cos", beta.leaf())),
+            foot.formula()
+                .plus_signed(side, rod.formula() * call("cos", beta.formula())),
         );
         self.say("By Pythagoras, which must give the same:");
         self.step(
             &slide,
-            foot.leaf()
-                .plus_signed(side, (rod.leaf().square() - height.leaf().square()).root()),
+            foot.formula().plus_signed(
+                side,
+                (rod.formula().square() - height.formula().square()).root(),
+            ),
         );
         self.say(format!("The direction from {name_b} to {name_c}:"));
         let back = if side > 0.0 { 0.0 } else { 180.0 };
         let formula =
-            (alpha.unless_zero() + self.fixed_angle(back)).plus_signed(-side, beta.leaf());
+            (alpha.unless_zero() + self.fixed_angle(back)).plus_signed(-side, beta.formula());
         self.arm_direction(b, c, (formula, heading + back - side * beta.value), known);
         self.crank_triangle([b, c], (origin, heading), known);
         known.points[c] = true;
@@ -330,8 +332,8 @@ impl Writer<'_, '_> {
             ),
             self.length(self.own_symbol("e", index), left),
         );
-        self.blocks
-            .push(Block::Subheading(format!("{lever} and its slot")));
+        self.passages
+            .push(Passage::Subheading(format!("{lever} and its slot")));
         self.say(format!(
             "{lever} turns about {} until its line meets {}. The distance and the direction between the two:",
             self.name(pivot),
@@ -360,7 +362,7 @@ impl Writer<'_, '_> {
             self.own_symbol("ε", index),
             left.atan2((slide.value - foot).abs()).to_degrees(),
         );
-        let mut run = span.leaf();
+        let mut run = span.formula();
         if !offset.is_zero() {
             self.say(format!(
                 "{} lies {} = {} to the left of the line, which tilts it by:",
@@ -368,8 +370,8 @@ impl Writer<'_, '_> {
                 offset.name(),
                 offset.shown
             ));
-            self.step(&tilt, call("asin", offset.leaf() / span.leaf()));
-            run = (span.leaf().square() - offset.leaf().square()).root();
+            self.step(&tilt, call("asin", offset.formula() / span.formula()));
+            run = (span.formula().square() - offset.formula().square()).root();
         }
         let fixed_part = signed(if side > 0.0 { 0.0 } else { 180.0 } - own);
         self.say(format!(
@@ -377,7 +379,7 @@ impl Writer<'_, '_> {
             self.name(pin)
         ));
         let formula =
-            delta.leaf().plus_signed(side, tilt.unless_zero()) + self.fixed_angle(fixed_part);
+            delta.formula().plus_signed(side, tilt.unless_zero()) + self.fixed_angle(fixed_part);
         self.direction_step(
             &self.link_angle(link),
             formula,
@@ -398,8 +400,8 @@ impl Writer<'_, '_> {
         let [a, b, c] = sides.map(|side| side.value);
         let cosine = (a * a + b * b - c * c) / (2.0 * a * b);
         let decimals = (1.0 - (cosine.abs() - 1.0).log10().floor()).clamp(4.0, 12.0) as usize;
-        self.blocks.push(Block::Step(
-            call("cos", angle.leaf()),
+        self.passages.push(Passage::Step(
+            call("cos", angle.formula()),
             cosine_rule(sides),
             constant(fixed(cosine, decimals)),
         ));
@@ -422,10 +424,13 @@ impl Writer<'_, '_> {
             let other = if other.symbol.base.is_empty() {
                 constant(other.number.clone())
             } else {
-                other.leaf()
+                other.formula()
             };
-            let formula = call("asin", side.leaf() * call("sin", other) / its_side.leaf());
-            self.blocks.push(Block::Step(
+            let formula = call(
+                "asin",
+                side.formula() * call("sin", other) / its_side.formula(),
+            );
+            self.passages.push(Passage::Step(
                 formula.clone(),
                 formula,
                 constant(supplement.shown),
@@ -473,7 +478,10 @@ impl Writer<'_, '_> {
             self.name(b),
             self.name(c)
         ));
-        self.step(&at_b, self.fixed_angle(180.0) - at_a.leaf() - at_c.leaf());
+        self.step(
+            &at_b,
+            self.fixed_angle(180.0) - at_a.formula() - at_c.formula(),
+        );
         self.warn_of_sines([&at_b, &self.span(a, c)], [&at_a, &self.span(b, c)]);
     }
 
@@ -488,7 +496,7 @@ impl Writer<'_, '_> {
             self.link_angle(link),
             direction(self.study.local(link, from), self.study.local(link, to)),
         );
-        Some(angle.leaf() + self.fixed_angle(offset))
+        Some(angle.formula() + self.fixed_angle(offset))
     }
 
     /// The step to an arm's direction, which is its link's own angle if the link runs that way.

@@ -6,7 +6,7 @@ use crate::render::escaped;
 
 #[derive(Clone, PartialEq)]
 pub enum Formula {
-    Leaf {
+    Value {
         symbol: Option<Symbol>,
         number: String,
     },
@@ -45,7 +45,7 @@ pub fn symbol(base: &str, index: &str) -> Symbol {
 
 /// A number that is the same in the formula and with the numbers put in.
 pub fn constant(number: impl Into<String>) -> Formula {
-    Formula::Leaf {
+    Formula::Value {
         symbol: None,
         number: number.into(),
     }
@@ -92,22 +92,22 @@ impl Formula {
             Formula::Sum(terms) => {
                 matches!(terms.as_slice(), [(false, only)] if only.is_single_value())
             }
-            other => matches!(other, Formula::Leaf { .. }),
+            other => matches!(other, Formula::Value { .. }),
         }
     }
 
     pub fn write(&self, notation: Notation, with_numbers: bool) -> String {
-        let writer = Writer {
+        let typesetter = Typesetter {
             notation,
             with_numbers,
         };
         match self {
             // A browser breaks no line within a `math` element, so each term gets its own.
-            Formula::Sum(terms) if notation == Notation::MathMl && terms.len() > 2 => writer
+            Formula::Sum(terms) if notation == Notation::MathMl && terms.len() > 2 => typesetter
                 .terms(terms)
                 .collect::<Vec<_>>()
                 .join("</math><wbr><math displaystyle=\"true\">"),
-            _ => writer.formula(self, Place::Alone),
+            _ => typesetter.formula(self, Precedence::Alone),
         }
     }
 }
@@ -154,7 +154,7 @@ impl Div for Formula {
 
 /// What stands around a formula, from loose to tight; it decides about brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Place {
+enum Precedence {
     Alone,
     Term,
     Factor,
@@ -162,12 +162,12 @@ enum Place {
     Base,
 }
 
-struct Writer {
+struct Typesetter {
     notation: Notation,
     with_numbers: bool,
 }
 
-impl Writer {
+impl Typesetter {
     fn pick<'t>(&self, [text, tex, mathml]: [&'t str; 3]) -> &'t str {
         match self.notation {
             Notation::Text => text,
@@ -201,56 +201,56 @@ impl Writer {
         }
     }
 
-    fn formula(&self, formula: &Formula, place: Place) -> String {
+    fn formula(&self, formula: &Formula, place: Precedence) -> String {
         let row = |inner: String| self.fill(["#", "#", "<mrow>#</mrow>"], [inner]);
         match formula {
-            Formula::Leaf {
+            Formula::Value {
                 symbol: Some(symbol),
                 ..
             } if !self.with_numbers => self.symbol(symbol),
-            Formula::Leaf { number, .. } => self.bracketed(
+            Formula::Value { number, .. } => self.bracketed(
                 self.number(number),
-                number.starts_with('-') && place > Place::Alone,
+                number.starts_with('-') && place > Precedence::Alone,
             ),
             Formula::Sum(terms) => match terms.as_slice() {
                 [] => self.number("0"),
                 [(false, only)] => self.formula(only, place),
-                _ => self.bracketed(row(self.terms(terms).collect()), place > Place::Alone),
+                _ => self.bracketed(row(self.terms(terms).collect()), place > Precedence::Alone),
             },
             Formula::Product(factors) => {
                 let factors: Vec<String> = factors
                     .iter()
-                    .map(|factor| self.formula(factor, Place::Factor))
+                    .map(|factor| self.formula(factor, Precedence::Factor))
                     .collect();
                 self.bracketed(
                     row(factors.join(self.pick(["·", r" \cdot ", "<mo>·</mo>"]))),
-                    place > Place::Factor,
+                    place > Precedence::Factor,
                 )
             }
             Formula::Fraction(parts) => {
                 let places = if self.notation == Notation::Text {
-                    [Place::Factor, Place::Divisor]
+                    [Precedence::Factor, Precedence::Divisor]
                 } else {
-                    [Place::Alone; 2]
+                    [Precedence::Alone; 2]
                 };
                 let parts = [0, 1].map(|part| self.formula(&parts[part], places[part]));
                 self.bracketed(
                     self.fill(["# / #", r"\frac{#}{#}", "<mfrac>##</mfrac>"], parts),
-                    place > Place::Factor,
+                    place > Precedence::Factor,
                 )
             }
             Formula::Square(base) => self.fill(
                 ["#²", "{#}^2", "<msup>#<mn>2</mn></msup>"],
-                [self.formula(base, Place::Base)],
+                [self.formula(base, Precedence::Base)],
             ),
             Formula::Root(inner) => self.fill(
                 ["√(#)", r"\sqrt{#}", "<msqrt>#</msqrt>"],
-                [self.formula(inner, Place::Alone)],
+                [self.formula(inner, Precedence::Alone)],
             ),
             Formula::Call(function, arguments) => {
                 let arguments: Vec<String> = arguments
                     .iter()
-                    .map(|argument| self.formula(argument, Place::Alone))
+                    .map(|argument| self.formula(argument, Precedence::Alone))
                     .collect();
                 let arguments =
                     self.bracketed(arguments.join(self.pick([", ", ", ", "<mo>,</mo>"])), true);
@@ -266,12 +266,12 @@ impl Writer {
     fn terms(&self, terms: &[(bool, Formula)]) -> impl Iterator<Item = String> {
         terms.iter().enumerate().map(|(count, (minus, term))| {
             let sign = match (count, minus) {
-                (0, false) => return self.formula(term, Place::Alone),
+                (0, false) => return self.formula(term, Precedence::Alone),
                 (0, true) => ["−", "-", "<mo form=\"prefix\">−</mo>"],
                 (_, true) => [" − ", " - ", "<mo form=\"infix\">−</mo>"],
                 (_, false) => [" + ", " + ", "<mo form=\"infix\">+</mo>"],
             };
-            self.pick(sign).to_owned() + &self.formula(term, Place::Term)
+            self.pick(sign).to_owned() + &self.formula(term, Precedence::Term)
         })
     }
 

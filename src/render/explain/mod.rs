@@ -1,16 +1,16 @@
 //! `linkage explain`: the worked solution.
 
-mod arrows;
 mod checks;
-mod circuits;
 mod document;
 mod dyads;
+mod explainer;
 mod formula;
+mod loop_basis;
+mod loop_equations;
+mod loop_vectors;
 mod triangles;
 mod trig;
-mod vector_loops;
 mod virtual_work;
-mod writer;
 
 use super::draw::{self, Diagram};
 use super::plane::{distance, is_placed, line_of};
@@ -18,11 +18,11 @@ use crate::analysis::{Angles, Pose, Ruler, Study};
 use crate::diagnostic::Severity;
 use crate::model::{Line, Place, PointId};
 use crate::text::fixed;
-use document::Block;
-use writer::Writer;
+use document::Passage;
+use explainer::Explainer;
 
 pub use document::Format;
-pub use vector_loops::rate_queries;
+pub use loop_equations::rate_queries;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
@@ -52,25 +52,25 @@ pub fn explain(
     method: Method,
     format: Format,
 ) -> String {
-    let mut writer = Writer::new(study, &study.start);
-    writer.blocks.extend(
+    let mut explainer = Explainer::new(study, &study.start);
+    explainer.passages.extend(
         Some(super::introduction(study))
             .filter(|text| !text.is_empty())
-            .map(Block::Text),
+            .map(Passage::Text),
     );
     let figure = |diagram: Diagram, caption: &str| {
         let scene = (format == Format::Html)
             .then(|| diagram.scene(study))
             .flatten();
-        scene.map(|scene| Block::Figure(draw::svg(&scene, caption), caption.to_owned()))
+        scene.map(|scene| Passage::Figure(draw::svg(&scene, caption), caption.to_owned()))
     };
-    writer
-        .blocks
+    explainer
+        .passages
         .extend(figure(Diagram::default(), "To scale, in the start pose."));
     if !study.model.links.is_empty() {
-        writer.givens();
-        writer.solution(method, rates, "The start");
-        writer.virtual_work();
+        explainer.givens();
+        explainer.solution(method, rates, "The start");
+        explainer.virtual_work();
         let has_dyads = study
             .plan
             .closures
@@ -80,7 +80,7 @@ pub fn explain(
             construction: true,
             ..Diagram::default()
         };
-        writer.blocks.extend(
+        explainer.passages.extend(
             has_dyads
                 .then(|| {
                     figure(
@@ -95,33 +95,33 @@ pub fn explain(
         .model
         .triangles
         .keys()
-        .for_each(|id| writer.triangle(id));
+        .for_each(|id| explainer.triangle(id));
     let most = if study.model.links.len() <= MOST_LINKS_TO_DISPLACE {
         MOST_DISPLACED
     } else {
         0
     };
     for pose in study.displaced(most, Angles::Continuous) {
-        let mut moved = Writer::new(study, &pose);
+        let mut moved = Explainer::new(study, &pose);
         moved.solution(method, None, "Displaced");
         moved.differences(&study.start);
-        writer.blocks.append(&mut moved.blocks);
+        explainer.passages.append(&mut moved.passages);
     }
     if study.displaced(most + 1, Angles::WithinOneTurn).len() > most {
-        writer.say("The queries name further poses, which are not worked out here.");
+        explainer.say("The queries name further poses, which are not worked out here.");
     }
-    writer.results();
-    document::write(title, &writer.blocks, format)
+    explainer.results();
+    document::write(title, &explainer.passages, format)
 }
 
 /// The formulas that place one point in the start pose, as plain text. Empty where no triangle does.
 pub fn formulas_for(study: &Study, point: PointId) -> String {
-    let mut writer = Writer::new(study, &study.start);
-    let own = writer.by_triangles().swap_remove(point);
-    document::formulas(&writer.blocks[own])
+    let mut explainer = Explainer::new(study, &study.start);
+    let own = explainer.by_triangles().swap_remove(point);
+    document::formulas(&explainer.passages[own])
 }
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     fn givens(&mut self) {
         let (study, model, mut lines) = (self.study, self.study.model, Vec::new());
         let exact = |length: f64| {
@@ -209,14 +209,14 @@ impl Writer<'_, '_> {
                 study.ruler_of(id).exact(self.pose.drives[id])
             ));
         }
-        self.blocks
-            .extend([Block::Heading("Given".to_owned()), Block::List(lines)]);
+        self.passages
+            .extend([Passage::Heading("Given".to_owned()), Passage::List(lines)]);
         self.say("Angles count counter-clockwise from the x axis. Each step works with unrounded values, so its last digit may differ from what the printed numbers give.");
     }
 
     fn solution(&mut self, method: Method, rates: Option<&Study>, heading: &str) {
         let pose = self.study.describe(self.pose);
-        self.blocks.push(Block::Heading(if pose.is_empty() {
+        self.passages.push(Passage::Heading(if pose.is_empty() {
             "The pose".to_owned()
         } else {
             format!("{heading}: {pose}")
@@ -313,9 +313,9 @@ impl Writer<'_, '_> {
                 )
             }));
         }
-        self.blocks.extend([
-            Block::Subheading("The difference from the start".to_owned()),
-            Block::List(lines),
+        self.passages.extend([
+            Passage::Subheading("The difference from the start".to_owned()),
+            Passage::List(lines),
         ]);
     }
 
@@ -365,8 +365,8 @@ impl Writer<'_, '_> {
             ("What the checker says", faults.collect()),
         ] {
             if !lines.is_empty() {
-                self.blocks
-                    .extend([Block::Heading(heading.to_owned()), Block::List(lines)]);
+                self.passages
+                    .extend([Passage::Heading(heading.to_owned()), Passage::List(lines)]);
             }
         }
     }

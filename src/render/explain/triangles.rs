@@ -1,16 +1,16 @@
 //! The `triangle` statement, worked.
 
-use super::document::Block;
+use super::document::Passage;
 use super::dyads::{cosine_rule, third_side};
+use super::explainer::{Explainer, Quantity};
 use super::formula::{call, constant, symbol};
-use super::writer::{Quantity, Writer};
 use crate::analysis::Ruler;
 use crate::model::{Dimension, Triangle, TriangleId};
 use crate::numeric::Real;
 use crate::solve::triangle::{Case, Solutions, solutions};
 use crate::text::{fixed, list};
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     pub(super) fn triangle(&mut self, id: TriangleId) {
         let (triangle, values) = (&self.study.model.triangles[id], self.study.triangle(id));
         let given: [Option<f64>; 6] =
@@ -49,8 +49,8 @@ impl Writer<'_, '_> {
             .zip(given)
             .filter(|(_, given)| given.is_some())
             .map(|(part, _)| format!("{} = {}", part.name(), part.shown));
-        self.blocks
-            .push(Block::Heading(format!("Triangle {}", triangle.name)));
+        self.passages
+            .push(Passage::Heading(format!("Triangle {}", triangle.name)));
         self.say(format!(
             "Given are {}. Each side lies opposite the angle of its letter.",
             list(givens, "and")
@@ -62,14 +62,14 @@ impl Writer<'_, '_> {
                 &sides[angle],
             ]
         };
-        let remainder = |writer: &Self, angle: usize| {
-            writer.fixed_angle(180.0)
-                - angles[(angle + 1) % 3].leaf()
-                - angles[(angle + 2) % 3].leaf()
+        let remainder = |explainer: &Self, angle: usize| {
+            explainer.fixed_angle(180.0)
+                - angles[(angle + 1) % 3].formula()
+                - angles[(angle + 2) % 3].formula()
         };
         let by_sines = |side: usize, known: usize| {
-            sides[known].leaf() * call("sin", angles[side].leaf())
-                / call("sin", angles[known].leaf())
+            sides[known].formula() * call("sin", angles[side].formula())
+                / call("sin", angles[known].formula())
         };
         match Case::of(&given) {
             Case::ThreeSides if !is_solved => {
@@ -80,10 +80,10 @@ impl Writer<'_, '_> {
             }
             Case::Opposite { angle, other } if !is_solved => {
                 let sine = values[other] * values[angle + 3].sine_cosine().0 / values[angle];
-                let formula =
-                    sides[other].leaf() * call("sin", angles[angle].leaf()) / sides[angle].leaf();
-                self.blocks.push(Block::Step(
-                    call("sin", angles[other].leaf()),
+                let formula = sides[other].formula() * call("sin", angles[angle].formula())
+                    / sides[angle].formula();
+                self.passages.push(Passage::Step(
+                    call("sin", angles[other].formula()),
                     formula,
                     constant(fixed(sine, 4)),
                 ));
@@ -99,7 +99,7 @@ impl Writer<'_, '_> {
                 self.say("The third side and then the other angles, by the law of cosines:");
                 self.step(
                     &sides[angle],
-                    third_side(around(angle)[0], around(angle)[1], angles[angle].leaf()),
+                    third_side(around(angle)[0], around(angle)[1], angles[angle].formula()),
                 );
                 for other in [(angle + 1) % 3, (angle + 2) % 3] {
                     self.step(&angles[other], call("acos", cosine_rule(around(other))));
@@ -123,8 +123,8 @@ impl Writer<'_, '_> {
                 let (acute, third) = (
                     call(
                         "asin",
-                        sides[other].leaf() * call("sin", angles[angle].leaf())
-                            / sides[angle].leaf(),
+                        sides[other].formula() * call("sin", angles[angle].formula())
+                            / sides[angle].formula(),
                     ),
                     3 - angle - other,
                 );
@@ -160,9 +160,10 @@ impl Writer<'_, '_> {
         );
         self.step(
             &area,
-            sides[1].leaf() * sides[2].leaf() * call("sin", angles[0].leaf()) / constant("2"),
+            sides[1].formula() * sides[2].formula() * call("sin", angles[0].formula())
+                / constant("2"),
         );
-        self.blocks.push(Block::List(
+        self.passages.push(Passage::List(
             self.triangle_checks(
                 "",
                 sides.map(|side| side.value),

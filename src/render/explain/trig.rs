@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, call, symbol};
-use super::writer::{Quantity, Writer};
 use crate::ids::{TiVec, other_of, ti_vec};
 use crate::model::{Driven, LinkId, PointId};
 use crate::render::plane::{direction, is_placed, line_of, signed};
@@ -17,11 +17,11 @@ pub(super) struct Progress {
     /// The closure at hand has no solution.
     pub has_failed: bool,
     /// By point.
-    pub blocks: TiVec<PointId, Range<usize>>,
+    pub passages: TiVec<PointId, Range<usize>>,
 }
 
-impl Writer<'_, '_> {
-    /// Returns, by point, the blocks that place it or show why it cannot be.
+impl Explainer<'_, '_> {
+    /// Returns, by point, the passages that place it or show why it cannot be.
     pub(super) fn by_triangles(&mut self) -> TiVec<PointId, Range<usize>> {
         let (model, plan) = (self.study.model, self.study.plan);
         let points = model
@@ -37,7 +37,7 @@ impl Writer<'_, '_> {
                 .map(|link| self.drive_of(link).is_some())
                 .collect(),
             has_failed: false,
-            blocks: ti_vec![0..0; model.points.len()],
+            passages: ti_vec![0..0; model.points.len()],
         };
         // The graph holds the points in the order that they were solved.
         let node = |point: PointId| plan.points[point].x.max(plan.points[point].y).index();
@@ -53,7 +53,7 @@ impl Writer<'_, '_> {
                 self.carried_point(point, &mut known);
             }
             known.has_failed = failed.contains(&index);
-            let first = self.blocks.len();
+            let first = self.passages.len();
             let is_shown = match closure.kind {
                 ClosureKind::Pins { joint, arms } if arms.iter().all(|arm| arm.end == joint) => {
                     self.pin_triangle(index, joint, arms, &mut known)
@@ -71,17 +71,17 @@ impl Writer<'_, '_> {
                 _ => false,
             };
             if is_shown && !matches!(closure.kind, ClosureKind::Lever { .. }) {
-                known.blocks[closure.joint()] = first..self.blocks.len();
+                known.passages[closure.joint()] = first..self.passages.len();
             }
             if !is_shown && (known.has_failed || is_placed(self.pose.points[closure.joint()])) {
                 self.by_its_loops(index, &mut known);
             }
             if known.has_failed {
-                return known.blocks;
+                return known.passages;
             }
         }
         order.for_each(|point| self.carried_point(point, &mut known));
-        known.blocks
+        known.passages
     }
 
     /// A closure that is no triangle.
@@ -122,7 +122,7 @@ impl Writer<'_, '_> {
         if known.points[point] {
             return;
         }
-        let first = self.blocks.len();
+        let first = self.passages.len();
         let mut holders: Vec<(LinkId, PointId)> = model.points[point]
             .links
             .iter()
@@ -156,8 +156,8 @@ impl Writer<'_, '_> {
                 self.place(
                     point,
                     self.coordinates(base),
-                    span.leaf(),
-                    self.link_angle(link).leaf() + self.fixed_angle(offset),
+                    span.formula(),
+                    self.link_angle(link).formula() + self.fixed_angle(offset),
                 );
             }
             (None, Some((slider, (origin, angle)))) => {
@@ -171,8 +171,8 @@ impl Writer<'_, '_> {
                 self.place(
                     point,
                     origin,
-                    self.slide(slider).leaf(),
-                    self.angle(self.own_symbol("α", ""), angle).leaf(),
+                    self.slide(slider).formula(),
+                    self.angle(self.own_symbol("α", ""), angle).formula(),
                 );
             }
             (None, None) => {
@@ -186,7 +186,7 @@ impl Writer<'_, '_> {
             }
         }
         known.points[point] = true;
-        known.blocks[point] = first..self.blocks.len();
+        known.passages[point] = first..self.passages.len();
     }
 
     pub(super) fn place(
@@ -229,7 +229,7 @@ impl Writer<'_, '_> {
             let own = self.drive(id);
             match drive.target? {
                 Driven::Angle { link: driven, .. } if driven == link => Some((
-                    own.leaf() + self.fixed_angle(signed(angle.value - own.value)),
+                    own.formula() + self.fixed_angle(signed(angle.value - own.value)),
                     own.value + signed(angle.value - own.value),
                 )),
                 Driven::RelativeAngle(first, second)
@@ -241,7 +241,7 @@ impl Writer<'_, '_> {
                         if second == link { 1.0 } else { -1.0 },
                     );
                     Some((
-                        other.leaf().plus_signed(sign, own.leaf()),
+                        other.formula().plus_signed(sign, own.formula()),
                         other.value + sign * own.value,
                     ))
                 }
@@ -268,7 +268,7 @@ impl Writer<'_, '_> {
     /// The differences of two points' coordinates.
     pub(super) fn offset(&self, from: PointId, to: PointId) -> [Formula; 2] {
         let (from, to) = (self.coordinates(from), self.coordinates(to));
-        [0, 1].map(|axis| to[axis].leaf() - from[axis].leaf())
+        [0, 1].map(|axis| to[axis].formula() - from[axis].formula())
     }
 
     pub(super) fn bearing(&self, from: PointId, to: PointId) -> Formula {

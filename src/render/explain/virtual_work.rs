@@ -1,15 +1,15 @@
 //! The effort of each drive in the start pose, by virtual work.
 
-use super::document::Block;
+use super::document::Passage;
+use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, symbol};
-use super::writer::{Quantity, Writer};
 use crate::analysis::Ruler;
 use crate::model::{Dimension, DriveId, Load};
 use crate::numeric::Node;
 
 const MOST_LOADS: usize = 40;
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     pub(super) fn virtual_work(&mut self) {
         let (model, works) = (self.study.model, &self.study.plan.works);
         if (1..=MOST_LOADS).contains(&model.loads.len()) {
@@ -55,7 +55,7 @@ impl Writer<'_, '_> {
         if !effort.value.is_finite() {
             return;
         }
-        self.blocks.push(Block::Heading(format!(
+        self.passages.push(Passage::Heading(format!(
             "The effort of {name}, by virtual work"
         )));
         let unit = if turns { "radian" } else { "unit" };
@@ -89,7 +89,7 @@ impl Writer<'_, '_> {
                         moved.times(per, -1.0).unwrap_or_default(),
                     );
                     self.state(&ratio);
-                    sum = sum - applied.leaf() * ratio.leaf();
+                    sum = sum - applied.formula() * ratio.formula();
                 }
             }
         }

@@ -9,7 +9,7 @@ use super::entities::Entity;
 use super::groups::{Groups, Handle, Handles};
 use super::objects::{Space, classes, objects};
 use super::tables::{Layer, tables};
-use crate::render::draw::scene::Bounds;
+use crate::render::draw::scene::BoundingBox;
 
 /// White on a dark screen, and black on paper.
 pub const PLAIN_COLOUR: u8 = 7;
@@ -80,7 +80,7 @@ impl File {
     }
 
     /// `unit` is the symbol of the coordinates' unit. The file opens with `extents` in view.
-    pub fn finish(mut self, unit: &str, extents: Bounds) -> Vec<u8> {
+    pub fn finish(mut self, unit: &str, extents: BoundingBox) -> Vec<u8> {
         let plot_style = self.handles.fresh();
         let tables = tables(
             &self.layers,
@@ -105,7 +105,7 @@ impl File {
 }
 
 /// `next_handle` is above all that the file uses.
-fn header(unit: &str, extents: Bounds, next_handle: Handle) -> Groups {
+fn header(unit: &str, extents: BoundingBox, next_handle: Handle) -> Groups {
     let (unit_code, is_metric) = match unit {
         "in" => (1, false),
         "ft" => (2, false),

@@ -1,7 +1,7 @@
 //! The `OBJECTS` section, and the `CLASSES` that it needs: what a drawing must have that is not drawn.
 
 use super::groups::{Groups, Handle, Handles};
-use crate::render::draw::scene::Bounds;
+use crate::render::draw::scene::BoundingBox;
 
 /// A place to draw in. Every drawing has the model space and one sheet of paper.
 pub struct Space {
@@ -35,7 +35,7 @@ pub fn classes() -> Groups {
 pub fn objects(
     spaces: &[Space; 2],
     plot_style: Handle,
-    extents: Bounds,
+    extents: BoundingBox,
     handles: &mut Handles,
 ) -> Groups {
     let [root, entity_groups, layouts, plot_styles] = [(); 4].map(|()| handles.fresh());
@@ -120,7 +120,7 @@ fn plot_settings(groups: &mut Groups, is_model: bool) {
         .real(149, 0.0);
 }
 
-fn layout(groups: &mut Groups, space: &Space, tab: usize, extents: Bounds) {
+fn layout(groups: &mut Groups, space: &Space, tab: usize, extents: BoundingBox) {
     groups
         .subclass("AcDbLayout")
         .put(1, space.layout_name)

@@ -2,7 +2,7 @@
 
 use super::groups::{Groups, Handle, Handles};
 use super::objects::Space;
-use crate::render::draw::scene::Bounds;
+use crate::render::draw::scene::BoundingBox;
 use crate::render::plane::between;
 
 pub struct Layer {
@@ -22,7 +22,7 @@ pub fn tables(
     layers: &[Layer],
     spaces: &[Space; 2],
     plot_style: Handle,
-    view: Bounds,
+    view: BoundingBox,
     handles: &mut Handles,
 ) -> Groups {
     let mut groups = Groups::default();
@@ -100,7 +100,7 @@ impl Entry<'_> {
 }
 
 /// One window, which looks down on the whole drawing.
-fn viewport(view: Bounds) -> Entry<'static> {
+fn viewport(view: BoundingBox) -> Entry<'static> {
     let mut entry = Entry::named("*Active");
     let [width, height] = view.size();
     entry

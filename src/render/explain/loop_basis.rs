@@ -6,7 +6,7 @@ use crate::model::{DriveId, Driven, Line, LinkId, Model, PointId, SliderId};
 
 /// A place on a body.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum Attachment {
     Point(PointId),
     /// The origin of a fixed line.
     Origin(SliderId),
@@ -15,7 +15,7 @@ pub enum Place {
 /// One vector of a loop.
 #[derive(Clone, Copy)]
 pub enum Leg {
-    Ground([Place; 2]),
+    Ground([Attachment; 2]),
     Link(LinkId, [PointId; 2]),
     /// From the line's origin to the slider's point, or back.
     Slide {
@@ -26,7 +26,7 @@ pub enum Leg {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Body {
+enum Member {
     Ground,
     Link(LinkId),
     Cylinder(DriveId),
@@ -34,26 +34,26 @@ enum Body {
 
 /// Joins a point to a body: by a pin, or by a slider that leaves the body at `place`.
 #[derive(Clone, Copy)]
-struct Joint {
+struct Connection {
     body: usize,
     point: PointId,
-    place: Place,
+    place: Attachment,
     slider: Option<SliderId>,
 }
 
 /// Each joint that a spanning tree from the ground leaves out closes one loop.
 pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
-    let mut bodies: Vec<Body> = [Body::Ground]
+    let mut bodies: Vec<Member> = [Member::Ground]
         .into_iter()
-        .chain(model.links.keys().map(Body::Link))
+        .chain(model.links.keys().map(Member::Link))
         .collect();
-    let pin = |body: usize, point: PointId| Joint {
+    let pin = |body: usize, point: PointId| Connection {
         body,
         point,
-        place: Place::Point(point),
+        place: Attachment::Point(point),
         slider: None,
     };
-    let mut joints: Vec<Joint> = model
+    let mut joints: Vec<Connection> = model
         .points
         .keys()
         .filter(|&point| model.points[point].ground.is_some())
@@ -67,7 +67,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
     for (id, drive) in model.drives.iter_enumerated() {
         if let Some(Driven::Distance(from, to)) = drive.target {
             joints.extend([pin(bodies.len(), from), pin(bodies.len(), to)]);
-            bodies.push(Body::Cylinder(id));
+            bodies.push(Member::Cylinder(id));
         }
     }
     for (id, guide) in model
@@ -76,11 +76,11 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
         .filter_map(|(id, slider)| Some((id, slider.guide?)))
     {
         let (body, place) = if let Line::OnLink { link, origin, .. } = guide.line {
-            (link.index() + 1, Place::Point(origin))
+            (link.index() + 1, Attachment::Point(origin))
         } else {
-            (0, Place::Origin(id))
+            (0, Attachment::Origin(id))
         };
-        joints.push(Joint {
+        joints.push(Connection {
             body,
             point: guide.point,
             place,
@@ -88,7 +88,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
         });
     }
     // Bodies and then points are the nodes. Each has the joint that leads back toward the ground.
-    let ends = |joint: &Joint| [joint.body, bodies.len() + joint.point.index()];
+    let ends = |joint: &Connection| [joint.body, bodies.len() + joint.point.index()];
     let mut at_node = vec![Vec::new(); bodies.len() + model.points.len()];
     joints.iter().enumerate().for_each(|(id, joint)| {
         ends(joint)
@@ -124,7 +124,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
             halves[side].push((joint, (tips[side] == joint.body) == (side == 1)));
             tips[side] = ends(&joint).iter().sum::<usize>() - tips[side];
         }
-        let mut crossings: Vec<(Joint, bool)> = halves[0]
+        let mut crossings: Vec<(Connection, bool)> = halves[0]
             .iter()
             .rev()
             .copied()
@@ -132,7 +132,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
             .chain(halves[1].iter().copied())
             .collect();
         // It reads best from the link that is declared first, which is usually the crank.
-        let rank = |crossing: Option<&(Joint, bool)>, other: Option<&(Joint, bool)>| {
+        let rank = |crossing: Option<&(Connection, bool)>, other: Option<&(Connection, bool)>| {
             crossing
                 .into_iter()
                 .chain(other)
@@ -155,7 +155,7 @@ pub fn loops(model: &Model) -> Vec<Vec<Leg>> {
     closing.into_iter().map(circuit).collect()
 }
 
-fn legs(bodies: &[Body], crossings: &[(Joint, bool)]) -> Vec<Leg> {
+fn legs(bodies: &[Member], crossings: &[(Connection, bool)]) -> Vec<Leg> {
     let mut legs = Vec::new();
     for (index, &(joint, is_outward)) in crossings.iter().enumerate() {
         legs.extend(joint.slider.map(|slider| Leg::Slide {
@@ -168,10 +168,10 @@ fn legs(bodies: &[Body], crossings: &[(Joint, bool)]) -> Vec<Leg> {
         ];
         legs.extend(match (bodies[joint.body], places) {
             _ if is_outward || places[0] == places[1] => None,
-            (Body::Link(link), [Place::Point(from), Place::Point(to)]) => {
+            (Member::Link(link), [Attachment::Point(from), Attachment::Point(to)]) => {
                 Some(Leg::Link(link, [from, to]))
             }
-            (Body::Cylinder(drive), [Place::Point(from), Place::Point(to)]) => {
+            (Member::Cylinder(drive), [Attachment::Point(from), Attachment::Point(to)]) => {
                 Some(Leg::Cylinder(drive, [from, to]))
             }
             _ => Some(Leg::Ground(places)),

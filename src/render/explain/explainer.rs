@@ -1,16 +1,16 @@
 //! What both methods need to put a pose's numbers into formulas.
 
-use super::document::Block;
+use super::document::Passage;
 use super::formula::{Formula, Symbol, constant, symbol};
 use crate::analysis::{Pose, Ruler, Study};
 use crate::model::{DriveId, Driven, LinkId, PointId, SliderId};
 use crate::render::plane::distance;
 use crate::solve::LoopKind;
 
-pub(super) struct Writer<'s, 'a> {
+pub(super) struct Explainer<'s, 'a> {
     pub study: &'s Study<'a>,
     pub pose: &'s Pose,
-    pub blocks: Vec<Block>,
+    pub passages: Vec<Passage>,
     pub lengths: Ruler,
     pub angles: Ruler,
 }
@@ -40,8 +40,8 @@ impl Quantity {
         }
     }
 
-    pub fn leaf(&self) -> Formula {
-        Formula::Leaf {
+    pub fn formula(&self) -> Formula {
+        Formula::Value {
             symbol: Some(self.symbol.clone()),
             number: self.number.clone(),
         }
@@ -52,7 +52,7 @@ impl Quantity {
         if self.is_zero() {
             Formula::NOTHING
         } else {
-            self.leaf()
+            self.formula()
         }
     }
 
@@ -61,29 +61,29 @@ impl Quantity {
     }
 
     pub fn name(&self) -> String {
-        self.leaf().write(super::formula::Notation::Text, false)
+        self.formula().write(super::formula::Notation::Text, false)
     }
 }
 
-impl<'s, 'a> Writer<'s, 'a> {
-    pub fn new(study: &'s Study<'a>, pose: &'s Pose) -> Writer<'s, 'a> {
+impl<'s, 'a> Explainer<'s, 'a> {
+    pub fn new(study: &'s Study<'a>, pose: &'s Pose) -> Explainer<'s, 'a> {
         // An angle in radians or turns needs more decimals for the same hundredth of a degree.
-        Writer {
+        Explainer {
             study,
             pose,
-            blocks: Vec::new(),
+            passages: Vec::new(),
             lengths: study.lengths(),
             angles: study.angles().resolving(1.0, 3),
         }
     }
 
     pub fn say(&mut self, text: impl Into<String>) {
-        self.blocks.push(Block::Text(text.into()));
+        self.passages.push(Passage::Text(text.into()));
     }
 
     pub fn step(&mut self, result: &Quantity, formula: Formula) {
-        self.blocks.push(Block::Step(
-            result.leaf(),
+        self.passages.push(Passage::Step(
+            result.formula(),
             formula,
             constant(result.shown.clone()),
         ));

@@ -1,15 +1,15 @@
 //! The vectors of a loop, each as a length and a direction in terms of the mechanism's variables.
 
-use super::circuits::{Leg, Place};
+use super::explainer::{Explainer, Quantity};
 use super::formula::symbol;
-use super::writer::{Quantity, Writer};
+use super::loop_basis::{Attachment, Leg};
 use crate::model::{Driven, Line, LinkId, SliderId};
 use crate::numeric::Real;
 use crate::render::plane::{Point, direction, distance, line_of, signed};
 
 /// A length or an angle that changes.
 #[derive(Clone)]
-pub(super) struct Variable {
+pub(super) struct JointVariable {
     pub quantity: Quantity,
     /// The query that measures it.
     pub measure: String,
@@ -18,19 +18,19 @@ pub(super) struct Variable {
 }
 
 /// `sign` times a length in a direction. The direction is `offset`, plus the angle if there is one.
-pub(super) struct Arrow {
+pub(super) struct LoopVector {
     pub name: String,
     pub sign: f64,
     pub length: Quantity,
-    pub stretch: Option<Variable>,
-    pub angle: Option<Variable>,
+    pub stretch: Option<JointVariable>,
+    pub angle: Option<JointVariable>,
     pub offset: f64,
 }
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     /// `None` if a fixed dimension has no value.
-    pub(super) fn arrows(&self, legs: &[Leg]) -> Option<Vec<Arrow>> {
-        let arrows: Vec<Arrow> = legs
+    pub(super) fn arrows(&self, legs: &[Leg]) -> Option<Vec<LoopVector>> {
+        let arrows: Vec<LoopVector> = legs
             .iter()
             .map(|&leg| self.arrow(leg))
             .collect::<Option<_>>()?;
@@ -45,17 +45,17 @@ impl Writer<'_, '_> {
         })
     }
 
-    fn arrow(&self, leg: Leg) -> Option<Arrow> {
+    fn arrow(&self, leg: Leg) -> Option<LoopVector> {
         let (study, model) = (self.study, self.study.model);
-        let name_of = |place: Place| match place {
-            Place::Point(point) => self.name(point).to_owned(),
-            Place::Origin(slider) => self.origin_name(slider),
+        let name_of = |place: Attachment| match place {
+            Attachment::Point(point) => self.name(point).to_owned(),
+            Attachment::Origin(slider) => self.origin_name(slider),
         };
         Some(match leg {
             Leg::Ground(places) => {
-                let at = |place: Place| match place {
-                    Place::Point(point) => Some(self.pose.points[point]),
-                    Place::Origin(slider) => Some(line_of(study, self.pose, slider)?.0),
+                let at = |place: Attachment| match place {
+                    Attachment::Point(point) => Some(self.pose.points[point]),
+                    Attachment::Origin(slider) => Some(line_of(study, self.pose, slider)?.0),
                 };
                 // Written the way that points right or up, which needs the fewest angles.
                 let is_back = !(-89.9..=90.1).contains(&direction(at(places[0])?, at(places[1])?));
@@ -67,7 +67,7 @@ impl Writer<'_, '_> {
                 let (name, ends): (String, [Point; 2]) =
                     (name_of(from) + &name_of(to), [at(from)?, at(to)?]);
                 let length = self.length(symbol(&name, ""), distance(ends[0], ends[1]));
-                Arrow {
+                LoopVector {
                     name,
                     sign: if is_back { -1.0 } else { 1.0 },
                     length,
@@ -91,7 +91,7 @@ impl Writer<'_, '_> {
                 let (angle, offset) = self.bearing_of(link)?;
                 let offset =
                     signed(offset + direction(study.local(link, from), study.local(link, to)));
-                Arrow {
+                LoopVector {
                     name: format!("{}{}", self.name(from), self.name(to)),
                     sign,
                     length: self.span(from, to),
@@ -104,18 +104,18 @@ impl Writer<'_, '_> {
                 let (guide, length) = (model.sliders[slider].guide?, self.slide(slider));
                 let (angle, offset) = self.line_bearing(slider)?;
                 let origin = if let Line::OnLink { origin, .. } = guide.line {
-                    Place::Point(origin)
+                    Attachment::Point(origin)
                 } else {
-                    Place::Origin(slider)
+                    Attachment::Origin(slider)
                 };
                 let measure = format!("slide({})", model.sliders[slider].name);
-                let stretch = Some(Variable {
+                let stretch = Some(JointVariable {
                     quantity: length.clone(),
                     measure,
                     is_angle: false,
                     is_given: length.symbol.index.is_empty(),
                 });
-                Arrow {
+                LoopVector {
                     name: name_of(origin) + self.name(guide.point),
                     sign: if is_back { -1.0 } else { 1.0 },
                     length,
@@ -134,20 +134,20 @@ impl Writer<'_, '_> {
                     self.drive(drive),
                     direction(self.pose.points[from], self.pose.points[to]),
                 );
-                let stretch = Some(Variable {
+                let stretch = Some(JointVariable {
                     quantity: length.clone(),
                     measure: name.clone(),
                     is_angle: false,
                     is_given: true,
                 });
                 let measure = format!("angle({}, {})", self.name(from), self.name(to));
-                let angle = Some(Variable {
+                let angle = Some(JointVariable {
                     quantity: self.angle(symbol("θ", name), value),
                     measure,
                     is_angle: true,
                     is_given: false,
                 });
-                Arrow {
+                LoopVector {
                     name: format!("{}{}", self.name(from), self.name(to)),
                     sign: if ends[0] == from { 1.0 } else { -1.0 },
                     length,
@@ -178,7 +178,7 @@ impl Writer<'_, '_> {
     }
 
     /// The variable that turns a link, and the link's angle when that is zero. A prismatic joint lends its line's.
-    fn bearing_of(&self, link: LinkId) -> Option<(Option<Variable>, f64)> {
+    fn bearing_of(&self, link: LinkId) -> Option<(Option<JointVariable>, f64)> {
         let model = self.study.model;
         let is_rider = |link: LinkId| {
             model.sliders.position(|slider| {
@@ -195,7 +195,7 @@ impl Writer<'_, '_> {
         }
         let measure = format!("angle({})", model.links[link].name);
         Some((
-            Some(Variable {
+            Some(JointVariable {
                 quantity: self.link_angle(link),
                 measure,
                 is_angle: true,
@@ -205,7 +205,7 @@ impl Writer<'_, '_> {
         ))
     }
 
-    fn line_bearing(&self, slider: SliderId) -> Option<(Option<Variable>, f64)> {
+    fn line_bearing(&self, slider: SliderId) -> Option<(Option<JointVariable>, f64)> {
         match self.study.model.sliders[slider].guide?.line {
             Line::OnLink {
                 link,
@@ -231,7 +231,7 @@ impl Writer<'_, '_> {
     }
 }
 
-impl Arrow {
+impl LoopVector {
     pub fn unit(&self) -> [f64; 2] {
         let (sine, cosine) = (self.offset
             + self

@@ -1,10 +1,10 @@
 //! The vector-loop method: the equations, their components, the solution, and their time derivatives.
 
-use super::arrows::{Arrow, Variable};
-use super::circuits::{self, Leg};
-use super::document::Block;
+use super::document::Passage;
+use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, Symbol, call, constant, symbol};
-use super::writer::{Quantity, Writer};
+use super::loop_basis::{self, Leg};
+use super::loop_vectors::{JointVariable, LoopVector};
 use crate::analysis::{Ruler, Study};
 use crate::model::{Driven, LinkId, Model, SliderId};
 use crate::numeric::Real;
@@ -46,10 +46,10 @@ pub fn rate_queries(model: &Model) -> Vec<String> {
         .collect()
 }
 
-impl Writer<'_, '_> {
+impl Explainer<'_, '_> {
     /// Every loop. `rates` is a study of the same design with the [`rate_queries`].
     pub(super) fn by_loops(&mut self, rates: Option<&Study>) {
-        let loops: Vec<Vec<Arrow>> = circuits::loops(self.study.model)
+        let loops: Vec<Vec<LoopVector>> = loop_basis::loops(self.study.model)
             .iter()
             .filter_map(|legs| self.arrows(legs))
             .collect();
@@ -66,7 +66,7 @@ impl Writer<'_, '_> {
             return;
         };
         for (order, heading) in ["Velocity", "Acceleration"].into_iter().enumerate() {
-            self.blocks.push(Block::Subheading(heading.to_owned()));
+            self.passages.push(Passage::Subheading(heading.to_owned()));
             if self.differentiate(&loops, rates, order).is_none() {
                 return self.say("The rates have no value in this pose.");
             }
@@ -84,10 +84,10 @@ impl Writer<'_, '_> {
             matches!(leg, Leg::Link(link, _) if links.contains(link))
                 || matches!(leg, Leg::Slide { slider, .. } if sliders.contains(slider))
         };
-        let loops = circuits::loops(self.study.model)
+        let loops = loop_basis::loops(self.study.model)
             .into_iter()
             .filter(|legs| legs.iter().any(is_wanted));
-        let loops: Vec<Vec<Arrow>> = loops.filter_map(|legs| self.arrows(&legs)).collect();
+        let loops: Vec<Vec<LoopVector>> = loops.filter_map(|legs| self.arrows(&legs)).collect();
         let is_solved = is_solved
             && loops
                 .iter()
@@ -96,28 +96,28 @@ impl Writer<'_, '_> {
         self.state_loops(&loops, is_solved);
     }
 
-    fn state_loops(&mut self, loops: &[Vec<Arrow>], is_solved: bool) {
+    fn state_loops(&mut self, loops: &[Vec<LoopVector>], is_solved: bool) {
         for (count, arrows) in loops.iter().enumerate() {
-            self.blocks.push(Block::Subheading(if loops.len() > 1 {
+            self.passages.push(Passage::Subheading(if loops.len() > 1 {
                 format!("Loop {}", count + 1)
             } else {
                 "The loop".to_owned()
             }));
-            let vector = |arrow: &Arrow| Formula::Leaf {
+            let vector = |arrow: &LoopVector| Formula::Value {
                 symbol: Some(Symbol {
                     is_vector: true,
                     ..symbol(&arrow.name, "")
                 }),
                 number: String::new(),
             };
-            self.blocks.push(Block::Equation(
+            self.passages.push(Passage::Equation(
                 arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
                     sum.plus_signed(arrow.sign, vector(arrow))
                 }),
             ));
             self.say("Its x and y components:");
-            self.blocks
-                .extend([0, 1].map(|axis| Block::Equation(self.component(arrows, axis))));
+            self.passages
+                .extend([0, 1].map(|axis| Passage::Equation(self.component(arrows, axis))));
         }
         let unknowns = distinct(
             loops
@@ -125,7 +125,8 @@ impl Writer<'_, '_> {
                 .flat_map(|arrows| variables(arrows))
                 .filter(|variable| !variable.is_given),
         );
-        self.blocks.push(Block::Subheading("Solution".to_owned()));
+        self.passages
+            .push(Passage::Subheading("Solution".to_owned()));
         let ties = self
             .study
             .model
@@ -175,16 +176,17 @@ impl Writer<'_, '_> {
             .unit
             .attach(&fixed(miss / self.lengths.unit.size, 2))
             + per_time;
-        let left = Formula::Leaf {
+        let left = Formula::Value {
             symbol: Some(symbol("Σ", ["x", "y"][axis])),
             number: String::new(),
         };
-        self.blocks.push(Block::Numbers(left, sum, constant(shown)));
+        self.passages
+            .push(Passage::Numbers(left, sum, constant(shown)));
     }
 
-    fn component(&self, arrows: &[Arrow], axis: usize) -> Formula {
+    fn component(&self, arrows: &[LoopVector], axis: usize) -> Formula {
         arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
-            self.add_term(sum, arrow, arrow.sign, arrow.length.leaf(), axis)
+            self.add_term(sum, arrow, arrow.sign, arrow.length.formula(), axis)
         })
     }
 
@@ -192,7 +194,7 @@ impl Writer<'_, '_> {
     fn add_term(
         &self,
         sum: Formula,
-        arrow: &Arrow,
+        arrow: &LoopVector,
         sign: f64,
         size: Formula,
         quarters: usize,
@@ -206,7 +208,7 @@ impl Writer<'_, '_> {
                 sign,
                 size * call(
                     function,
-                    angle.quantity.leaf() + self.fixed_angle(arrow.offset),
+                    angle.quantity.formula() + self.fixed_angle(arrow.offset),
                 ),
             ),
             (None, share) if share.abs() < 1e-12 => sum,
@@ -218,12 +220,17 @@ impl Writer<'_, '_> {
     }
 
     /// The equations of the first derivative for `order` 0, and of the second for 1.
-    fn differentiate(&mut self, loops: &[Vec<Arrow>], study: &Study, order: usize) -> Option<()> {
+    fn differentiate(
+        &mut self,
+        loops: &[Vec<LoopVector>],
+        study: &Study,
+        order: usize,
+    ) -> Option<()> {
         let mut sums = Vec::new();
         for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
             let (mut sum, mut total) = (Formula::NOTHING, 0.0);
             for arrow in arrows {
-                let rates = |variable: &Option<Variable>| {
+                let rates = |variable: &Option<JointVariable>| {
                     variable
                         .as_ref()
                         .map_or(Some(None), |variable| self.rates(study, variable).map(Some))
@@ -235,24 +242,24 @@ impl Writer<'_, '_> {
                 terms.extend(
                     stretch
                         .iter()
-                        .map(|stretch| (stretch[order].leaf(), stretch[order].value, 0)),
+                        .map(|stretch| (stretch[order].formula(), stretch[order].value, 0)),
                 );
                 terms.extend(turn.iter().map(|turn| {
                     (
-                        length.leaf() * turn[order].leaf(),
+                        length.formula() * turn[order].formula(),
                         length.value * turn[order].value,
                         1,
                     )
                 }));
                 if let (Some([omega, _]), 1) = (&turn, order) {
                     terms.push((
-                        length.leaf() * omega.leaf().square(),
+                        length.formula() * omega.formula().square(),
                         length.value * omega.value.square(),
                         2,
                     ));
                     terms.extend(stretch.iter().map(|[speed, _]| {
                         (
-                            constant("2") * speed.leaf() * omega.leaf(),
+                            constant("2") * speed.formula() * omega.formula(),
                             2.0 * speed.value * omega.value,
                             1,
                         )
@@ -275,8 +282,8 @@ impl Writer<'_, '_> {
                 "And once more:",
             ][order],
         );
-        self.blocks
-            .extend(sums.iter().map(|sum| Block::Equation(sum.0.clone())));
+        self.passages
+            .extend(sums.iter().map(|sum| Passage::Equation(sum.0.clone())));
         let all = distinct(loops.iter().flat_map(|arrows| variables(arrows)));
         for (is_given, text) in [
             (true, "The drive gives:"),
@@ -289,8 +296,8 @@ impl Writer<'_, '_> {
             let found: Vec<Rates> = variables
                 .map(|variable| self.rates(study, variable))
                 .collect::<Option<_>>()?;
-            self.blocks
-                .extend((!found.is_empty()).then(|| Block::Text(text.to_owned())));
+            self.passages
+                .extend((!found.is_empty()).then(|| Passage::Text(text.to_owned())));
             found.iter().for_each(|rates| self.state(&rates[order]));
         }
         self.say("Put back in:");
@@ -300,7 +307,7 @@ impl Writer<'_, '_> {
         Some(())
     }
 
-    fn rates(&self, study: &Study, variable: &Variable) -> Option<Rates> {
+    fn rates(&self, study: &Study, variable: &JointVariable) -> Option<Rates> {
         let own = &variable.quantity.symbol;
         let index = if variable.is_given {
             &own.base
@@ -336,13 +343,13 @@ impl Writer<'_, '_> {
     }
 }
 
-fn variables(arrows: &[Arrow]) -> impl Iterator<Item = &Variable> {
+fn variables(arrows: &[LoopVector]) -> impl Iterator<Item = &JointVariable> {
     arrows
         .iter()
         .flat_map(|arrow| arrow.angle.iter().chain(&arrow.stretch))
 }
 
-fn distinct<'v>(variables: impl Iterator<Item = &'v Variable>) -> Vec<&'v Variable> {
+fn distinct<'v>(variables: impl Iterator<Item = &'v JointVariable>) -> Vec<&'v JointVariable> {
     let mut seen = rustc_hash::FxHashSet::default();
     variables
         .filter(|variable| seen.insert(&variable.measure))
