@@ -1,5 +1,8 @@
-//! Stops work whose result is no longer wanted. The long loops call [`check`], which unwinds, so no stage needs a
-//! further outcome that means "cancelled".
+//! Stops work whose result is no longer wanted.
+//!
+//! The language server runs each analysis under a [`Token`], and cancels it at the next edit. The long
+//! loops call [`check`], which then unwinds to [`Token::guard`]. So no stage needs a further outcome
+//! that means "cancelled", and none can mistake one for a result.
 
 use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

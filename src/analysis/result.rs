@@ -81,7 +81,7 @@ impl Analysis {
         analysis
     }
 
-    pub(super) fn count(&self, severity: Severity) -> usize {
+    pub(crate) fn count(&self, severity: Severity) -> usize {
         let diagnostics = self.diagnostics.iter();
         diagnostics
             .filter(|each| each.severity() == severity)

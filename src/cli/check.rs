@@ -1,6 +1,6 @@
 //! `linkage check`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -8,7 +8,7 @@ use clap::{Args, ValueEnum};
 use super::files::Job;
 use super::reports::{github, json, junit, sarif, terminal};
 use super::source::Report;
-use super::{DesignOptions, Outcome, outcome_of, print_to_stderr, watch};
+use super::{DesignOptions, Outcome, print, print_to_stderr, watch};
 use crate::analysis::Detail;
 use crate::diagnostic::Severity;
 
@@ -44,43 +44,44 @@ enum Format {
 }
 
 impl Check {
-    pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
+    pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
         if !self.watch {
-            return self.once(output, color);
-        } else if self.paths.iter().any(|path| path.as_os_str() == "-") {
-            return outcome_of(Err("standard input cannot be watched".to_owned()));
+            return Ok(self.once(output, color));
         }
-        outcome_of(watch::repeat(&self.paths, || {
-            if io::stdout().is_terminal() {
-                _ = io::stdout()
-                    .write_all(b"\x1b[2J\x1b[H")
-                    .and_then(|()| io::stdout().flush());
-            }
-            let mut text = Vec::new();
-            self.once(&mut text, color);
-            let is_read = io::stdout()
-                .write_all(&text)
-                .and_then(|()| io::stdout().flush())
-                .is_ok();
-            print_to_stderr("watching for changes; Ctrl+C ends it\n");
-            is_read
-        }))
+        if self.paths.iter().any(|path| path.as_os_str() == "-") {
+            return Err("standard input cannot be watched".to_owned());
+        }
+        watch::repeat(&self.paths, || self.show_afresh(color))?;
+        Ok(Outcome::Passed)
+    }
+
+    /// Returns whether anyone still reads the output.
+    fn show_afresh(&self, color: bool) -> bool {
+        const CLEAR_SCREEN: &[u8] = b"\x1b[2J\x1b[H";
+        if io::stdout().is_terminal() {
+            _ = print(CLEAR_SCREEN);
+        }
+        let mut text = Vec::new();
+        self.once(&mut text, color);
+        let is_read = print(&text).is_ok();
+        print_to_stderr("watching for changes; Ctrl+C ends it\n");
+        is_read
     }
 
     fn once(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
-        let findings = Job {
+        let job = Job {
             paths: &self.paths,
             options: &self.options,
             queries: &[],
             detail: Detail::Verdict,
-        }
-        .run();
-        let reports = &findings.reports;
+        };
+        let results = job.run();
+        let reports = &results.reports;
         let text = match self.format {
             Format::Json => json::report(reports),
-            Format::Github => github::annotations(&findings),
-            Format::Sarif => sarif::log(&findings),
-            Format::Junit => junit::document(&findings),
+            Format::Github => github::annotations(&results),
+            Format::Sarif => sarif::log(&results),
+            Format::Junit => junit::document(&results),
             Format::Concise => reports.iter().map(terminal::concise).collect(),
             Format::Full if reports.is_empty() => String::new(),
             Format::Full => reports
@@ -90,7 +91,7 @@ impl Check {
                 .collect(),
         };
         output.extend(text.bytes());
-        findings.outcome()
+        results.outcome()
     }
 }
 
@@ -101,16 +102,9 @@ fn tally(reports: &[Report]) -> String {
         _ => format!("{count} {noun}s"),
     };
     let [errors, warnings] = [Severity::Error, Severity::Warning].map(|severity| {
-        let all = reports
-            .iter()
-            .flat_map(|report| report.analysis.diagnostics());
-        counted(
-            all.filter(|each| each.severity() == severity).count(),
-            severity.name(),
-        )
+        let counts = reports.iter().map(|report| report.analysis.count(severity));
+        counted(counts.sum(), severity.name())
     });
-    format!(
-        "checked {}: {errors}, {warnings}\n",
-        counted(reports.len(), "file")
-    )
+    let files = counted(reports.len(), "file");
+    format!("checked {files}: {errors}, {warnings}\n")
 }

@@ -1,13 +1,12 @@
 //! What the commands on one file share.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::output::Output;
 use super::reports::terminal;
-use super::source::{Report, Source, no_such_let, parse_settings, shown, unknown_setting};
+use super::source::{Report, Source, no_such_let, parse_settings, refuse_unknown_settings, shown};
 use super::{Outcome, complain, print_to_stderr};
 use crate::analysis::{Analysis, Design, Study};
 use crate::model::{DriveId, Model};
@@ -32,6 +31,7 @@ impl OneDesign {
         &self.path
     }
 
+    /// The file's name without its ending, on one line.
     pub fn title(&self) -> String {
         let stem = self
             .path
@@ -61,10 +61,8 @@ impl OneDesign {
             let study = design.study();
             (work(&study), study.analysis)
         })?;
-        settings
-            .iter()
-            .find_map(|(name, _)| unknown_setting(name, std::slice::from_ref(&report)))
-            .map_or(Ok((result, report)), Err)
+        refuse_unknown_settings(&settings, std::slice::from_ref(&report))?;
+        Ok((result, report))
     }
 
     /// For a command that writes as it goes. `work` is also given a way to show diagnostics.
@@ -74,39 +72,29 @@ impl OneDesign {
         color: bool,
         work: impl FnOnce(&Design, &dyn Fn(&Analysis) -> Outcome) -> Result<Outcome, String>,
     ) -> Result<Outcome, String> {
-        let (settings, source) = match Source::read(&self.path)? {
-            Ok(source) => (parse_settings(&self.settings)?, source),
+        let source = match Source::read(&self.path)? {
+            Ok(source) => source,
             Err(refusal) => return Ok(show(&refusal, color)),
         };
+        let settings = parse_settings(&self.settings)?;
         let run = |design: &Design| {
             let mechanism = design.mechanism;
-            let show = |analysis: &Analysis| {
-                show(
-                    &Report::new(
-                        shown(&self.path),
-                        mechanism.source.to_owned(),
-                        analysis.clone(),
-                    ),
-                    color,
-                )
-            };
-            match settings
-                .iter()
-                .find(|(name, _)| mechanism.settable(name) == Ok(None))
-            {
-                Some((name, _)) => Err(format!(
-                    "--set {}: {}",
-                    quoted(name),
-                    no_such_let(name, mechanism.let_names())
-                )),
-                None => work(design, &show),
+            // This must be known before the first row is written.
+            for (name, _) in &settings {
+                if mechanism.settable(name) == Ok(None) {
+                    let cause = no_such_let(name, mechanism.let_names());
+                    return Err(format!("--set {}: {cause}", quoted(name)));
+                }
             }
+            work(design, &|analysis: &Analysis| {
+                let (path, text) = (shown(&self.path), mechanism.source.clone());
+                show(&Report::new(path, text, analysis.clone()), color)
+            })
         };
-        source
-            .with_design(queries, &settings, |design| {
-                (run(design), Analysis::default())
-            })?
-            .0
+        let (outcome, _) = source.with_design(queries, &settings, |design| {
+            (run(design), Analysis::default())
+        })?;
+        outcome
     }
 
     /// Shows the diagnostics, and writes what `make` gives to the file or else to `stdout`.
@@ -116,50 +104,42 @@ impl OneDesign {
         file: Option<&Path>,
         stdout: &mut Vec<u8>,
         color: bool,
-    ) -> Outcome {
-        let result = Source::read(&self.path).and_then(|source| match source {
-            Ok(source) => make(&source),
-            Err(refusal) => Ok((Err("there is no design to show".to_owned()), *refusal)),
-        });
-        let (bytes, report) = match result {
-            Ok(pair) => pair,
-            Err(message) => return complain(&message),
+    ) -> Result<Outcome, String> {
+        let (product, report) = match Source::read(&self.path)? {
+            Ok(source) => make(&source)?,
+            Err(refusal) => (Err("there is no design to show".to_owned()), *refusal),
         };
         let outcome = show(&report, color);
-        let written = match (bytes, file.filter(|file| *file != Path::new("-"))) {
-            (Err(message), _) if outcome == Outcome::Failed => {
-                complain(&message);
-                Ok(())
-            }
-            (Err(message), _) => Err(message),
-            (Ok(bytes), None) => stdout.write_all(&bytes).map_err(|error| error.to_string()),
-            (Ok(bytes), Some(file)) => {
-                Output::open(Some(file), &[&self.path]).and_then(|output| output.deliver(&bytes))
-            }
-        };
-        written.map_or_else(|message| complain(&message), |()| outcome)
+        match (product, file.filter(|file| *file != Path::new("-"))) {
+            // The design's errors are the cause, so theirs is the exit code.
+            (Err(message), _) if outcome == Outcome::Failed => _ = complain(&message),
+            (Err(message), _) => return Err(message),
+            (Ok(bytes), None) => stdout.extend(bytes),
+            (Ok(bytes), file) => Output::open(file, &[&self.path])?.deliver(&bytes)?,
+        }
+        Ok(outcome)
     }
 }
 
 pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {
-    model
+    if let Some(drive) = model
         .drives
         .position(|drive| drive.name == normalized(name))
-        .ok_or_else(|| {
-            let known = list(model.drives.iter().map(|drive| quoted(&drive.name)), "and");
-            format!(
-                "there is no drive {}; the file has {}",
-                quoted(name),
-                if known.is_empty() { "none" } else { &known }
-            )
-        })
+    {
+        return Ok(drive);
+    }
+    let known = match model.drives.len() {
+        0 => "none".to_owned(),
+        _ => list(model.drives.iter().map(|drive| quoted(&drive.name)), "and"),
+    };
+    Err(format!(
+        "there is no drive {}; the file has {known}",
+        quoted(name)
+    ))
 }
 
-fn show(report: &Report, color: bool) -> Outcome {
+/// Writes the diagnostics to standard error.
+pub fn show(report: &Report, color: bool) -> Outcome {
     print_to_stderr(&terminal::full(report, color));
-    if report.analysis.has_errors() {
-        Outcome::Failed
-    } else {
-        Outcome::Passed
-    }
+    Outcome::of(&report.analysis)
 }

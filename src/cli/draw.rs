@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use super::Outcome;
 use super::design::{OneDesign, drive_named};
 use super::output::format_of;
 use super::source::Source;
-use super::{Outcome, complain};
 use crate::analysis::Study;
 use crate::model::{Dimension, DriveId};
 use crate::render::draw::{self, Animation, Diagram};
@@ -46,30 +46,32 @@ enum Format {
 }
 
 impl Draw {
-    pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
-        let Some(format) = self.format.or_else(|| format_of(Some(&self.output))) else {
-            return complain(
-                "the output must end in .svg, .png, .dxf or .html, or --format must say which",
-            );
-        };
-        let is_plot_alone = self.plot.is_some() && format != Format::Html;
-        if self.animate && matches!(format, Format::Png | Format::Dxf) {
-            return complain("--animate needs .svg or .html");
-        } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
-            return complain(
-                "a plot goes into an .svg or a .png of its own, or with the drawing into an .html",
-            );
-        } else if self.animate && self.construction && format == Format::Svg {
-            return complain(
-                "--construction shows the start pose, so with --animate it needs .html",
-            );
-        }
+    pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
+        let format = self.format()?;
         let queries = Vec::from_iter(self.plot.clone());
         let make = |source: &Source| {
             self.design
                 .study(source, &queries, |study| self.render(study, format))
         };
         self.design.deliver(make, Some(&self.output), stdout, color)
+    }
+
+    /// The output's format, if it can hold all that is asked for.
+    fn format(&self) -> Result<Format, &'static str> {
+        let format = self.format.or_else(|| format_of(Some(&self.output)));
+        let format = format.ok_or(
+            "the output must end in .svg, .png, .dxf or .html, or --format must say which",
+        )?;
+        let is_plot_alone = self.plot.is_some() && format != Format::Html;
+        if self.animate && matches!(format, Format::Png | Format::Dxf) {
+            Err("--animate needs .svg or .html")
+        } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
+            Err("a plot goes into an .svg or a .png of its own, or with the drawing into an .html")
+        } else if self.animate && self.construction && format == Format::Svg {
+            Err("--construction shows the start pose, so with --animate it needs .html")
+        } else {
+            Ok(format)
+        }
     }
 
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
@@ -87,7 +89,9 @@ impl Draw {
         });
         if (self.animate || self.plot.is_some()) && study.sweep(drive).is_none() {
             return Err(
-                "there is no motion to show: the mechanism must assemble, and have a drive that can move".to_owned()
+                "there is no motion to show: the mechanism must assemble, and have a drive that \
+                 can move"
+                    .to_owned(),
             );
         }
         let curve = plotted

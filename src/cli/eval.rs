@@ -9,8 +9,8 @@ use super::files::Job;
 use super::reports::{json, terminal};
 use super::rows::{self, Cell};
 use super::source::Report;
-use super::{DesignOptions, Outcome, complain, print_to_stderr};
-use crate::analysis::{Detail, Query};
+use super::{DesignOptions, Outcome, print_to_stderr};
+use crate::analysis::{Detail, Query, Sensitivity, Share};
 use crate::text::{fixed, printable};
 
 #[derive(Args)]
@@ -43,59 +43,67 @@ enum Format {
     Csv,
 }
 
+/// A name that is longer pushes its own value aside, and not those of all other lines.
+const WIDEST_NAME: usize = 40;
+/// A value below this is zero with rounding, and gets no further decimals.
+const ZERO: f64 = 1e-9;
+
 impl Eval {
-    pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Outcome {
-        let detail = match self.format {
-            Format::Csv if self.sensitivity => {
-                return complain("--sensitivity goes with the table or with JSON, not with CSV");
-            }
-            Format::Csv => Detail::Verdict,
-            _ if self.sensitivity => Detail::Sensitivity,
-            _ => Detail::Full,
-        };
-        match self.mark.bytes(self.format == Format::Csv) {
-            Ok(mark) => output.extend(mark),
-            Err(message) => return complain(&message),
-        }
-        let findings = Job {
+    pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
+        let detail = self.detail()?;
+        output.extend(self.mark.bytes(self.format == Format::Csv)?);
+        let job = Job {
             paths: &self.paths,
             options: &self.options,
             queries: &self.queries,
             detail,
-        }
-        .run();
-        let reports = &findings.reports;
-        if self.format != Format::Json {
-            reports
-                .iter()
-                .for_each(|report| print_to_stderr(&terminal::full(report, color)));
-        }
-        for report in reports
-            .iter()
-            .filter(|report| self.sensitivity && !report.analysis.has_tolerances)
-        {
-            print_to_stderr(&format!(
-                "note: {} has no tolerances; write one as in `40 mm +- 0.1 mm`\n",
-                report.path
-            ));
-        }
+        };
+        let results = job.run();
+        let reports = &results.reports;
+        self.show_diagnostics(reports, color);
         let is_single = reports.len() == 1 && self.paths.len() == 1 && !self.paths[0].is_dir();
         output.extend(match self.format {
             Format::Json => json::report(reports).into_bytes(),
             Format::Csv => csv(reports, !is_single),
             Format::Table if is_single => table(&reports[0]).into_bytes(),
-            Format::Table => reports
-                .iter()
-                .map(|report| format!("{}\n{}", report.path, table(report)))
-                .collect::<Vec<_>>()
-                .join("\n")
-                .into_bytes(),
+            Format::Table => {
+                let headed = |report: &Report| format!("{}\n{}", report.path, table(report));
+                let tables: Vec<String> = reports.iter().map(headed).collect();
+                tables.join("\n").into_bytes()
+            }
         });
-        findings.outcome()
+        Ok(results.outcome())
+    }
+
+    fn detail(&self) -> Result<Detail, &'static str> {
+        match (self.format, self.sensitivity) {
+            (Format::Csv, true) => {
+                Err("--sensitivity goes with the table or with JSON, not with CSV")
+            }
+            (Format::Csv, false) => Ok(Detail::Verdict),
+            (_, true) => Ok(Detail::Sensitivity),
+            (_, false) => Ok(Detail::Full),
+        }
+    }
+
+    fn show_diagnostics(&self, reports: &[Report], color: bool) {
+        // JSON holds them itself.
+        for report in reports.iter().filter(|_| self.format != Format::Json) {
+            print_to_stderr(&terminal::full(report, color));
+        }
+        for Report { path, analysis, .. } in reports {
+            if self.sensitivity && !analysis.has_tolerances {
+                print_to_stderr(&format!(
+                    "note: {path} has no tolerances; write one as in `40 mm +- 0.1 mm`\n"
+                ));
+            }
+        }
     }
 }
 
+/// The summary, the queries, and where their spreads come from.
 fn table(report: &Report) -> String {
+    let queries = report.analysis.queries();
     let summary = report
         .analysis
         .summary
@@ -104,43 +112,46 @@ fn table(report: &Report) -> String {
     let mut text: String = summary
         .map(|(heading, line)| format!("{heading:<12}  {line}\n"))
         .collect();
-    let rows: Vec<(String, String, &Query)> = report
-        .analysis
-        .queries()
-        .iter()
-        .map(|query| (one_line(query.name()), number(query, query.value()), query))
-        .collect();
-    if !text.is_empty() && !rows.is_empty() {
+    if !text.is_empty() && !queries.is_empty() {
         text.push('\n');
     }
-    let whole_part = |value: &str| value.find('.').unwrap_or(value.len());
-    let widest = |width: &dyn Fn(&(String, String, &Query)) -> usize| {
-        rows.iter().map(width).max().unwrap_or(0)
+    text += &query_lines(queries);
+    text.extend(queries.iter().filter_map(shares));
+    text
+}
+
+/// A line for each query, with the decimal points in one column.
+fn query_lines(queries: &[Query]) -> String {
+    let cells = |query: &Query| {
+        let mut whole = number(query, query.value());
+        let fraction = whole.split_off(whole.find('.').unwrap_or(whole.len()));
+        [
+            one_line(query.name()),
+            whole,
+            fraction,
+            query.unit().to_owned(),
+        ]
     };
-    let (names, wholes) = (
-        widest(&|row| row.0.width()).min(40),
-        widest(&|row| whole_part(&row.1)),
-    );
-    let units = widest(&|row| row.2.unit().width());
-    let fractions = widest(&|row| row.1.len() - whole_part(&row.1));
-    for (name, value, query) in &rows {
-        let (whole, fraction) = value.split_at(whole_part(value));
-        let unit = if query.value().is_some() {
-            query.unit()
-        } else {
-            ""
-        };
-        let line = format!(
-            "{name}{}  {whole:>wholes$}{fraction:<fractions$} {unit:<units$}  {}",
-            " ".repeat(names.saturating_sub(name.width())),
-            bounds(query)
-        );
+    let rows: Vec<[String; 4]> = queries.iter().map(cells).collect();
+    let [names, wholes, fractions, units] = [0, 1, 2, 3].map(|column| {
+        let widths = rows.iter().map(|row| row[column].width());
+        widths.max().unwrap_or(0)
+    });
+    let mut text = String::new();
+    for ([name, whole, fraction, unit], query) in rows.iter().zip(queries) {
+        let (name, bounds) = (padded(name, names.min(WIDEST_NAME)), bounds(query));
+        let unit = if query.value().is_some() { unit } else { "" };
+        let line =
+            format!("{name}  {whole:>wholes$}{fraction:<fractions$} {unit:<units$}  {bounds}");
         text += line.trim_end();
         text.push('\n');
     }
-    rows.iter()
-        .filter_map(|(name, _, query)| shares(name, query))
-        .fold(text, |text, shares| text + &shares)
+    text
+}
+
+/// To so many columns of a terminal, of which a character may take two.
+fn padded(name: &str, columns: usize) -> String {
+    name.to_owned() + &" ".repeat(columns.saturating_sub(name.width()))
 }
 
 fn bounds(query: &Query) -> String {
@@ -155,65 +166,45 @@ fn bounds(query: &Query) -> String {
     ends + query.mark_of_bounds()
 }
 
-fn shares(name: &str, query: &Query) -> Option<String> {
-    let sensitivity = query
-        .sensitivity
-        .as_ref()
-        .filter(|found| !found.shares.is_empty())?;
+/// Each tolerance's share of the query's spread, if that was asked for and it has any.
+fn shares(query: &Query) -> Option<String> {
+    let Sensitivity { rss, shares } = query.sensitivity.as_ref()?;
+    let names = shares.iter().map(|share| share.name.width()).max()?;
     let amount = |value: f64| {
-        format!("{} {}", number(query, Some(value)), query.unit())
-            .trim_end()
-            .to_owned()
+        let text = format!("{} {}", number(query, Some(value)), query.unit());
+        text.trim_end().to_owned()
     };
-    let worst = query.value().zip(query.low().zip(query.high()));
-    let worst = worst.map_or(String::new(), |(value, (low, high))| {
-        format!(
-            "worst case -{} +{}{}, ",
-            number(query, Some(value - low)),
-            amount(high - value),
-            query.mark_of_bounds()
-        )
-    });
-    let names = sensitivity
-        .shares
-        .iter()
-        .map(|share| share.name.width())
-        .max()
-        .unwrap_or(0);
-    let line = |share: &crate::analysis::Share| {
-        format!(
-            "  {}{}  {:>5.1} %  ±{}\n",
-            share.name,
-            " ".repeat(names - share.name.width()),
-            100.0 * share.share,
-            amount(share.effect)
-        )
-    };
-    let lines: String = sensitivity.shares.iter().map(line).collect();
-    Some(format!(
-        "\n{name}: {worst}root-sum-square ±{}\n{lines}",
-        amount(sensitivity.rss)
-    ))
+    let mut text = format!("\n{}: ", one_line(query.name()));
+    if let (Some(value), Some(low), Some(high)) = (query.value(), query.low(), query.high()) {
+        let (below, above) = (number(query, Some(value - low)), amount(high - value));
+        text += &format!("worst case -{below} +{above}{}, ", query.mark_of_bounds());
+    }
+    text += &format!("root-sum-square ±{}\n", amount(*rss));
+    for Share {
+        name,
+        effect,
+        share,
+    } in shares
+    {
+        let (name, percent, effect) = (padded(name, names), 100.0 * share, amount(*effect));
+        text += &format!("  {name}  {percent:>5.1} %  ±{effect}\n");
+    }
+    Some(text)
 }
 
-/// Four decimals, or as many as show four digits of a small value. What is far smaller still is rounding. A count has none.
+/// With four decimals, or as many as show four digits of a small value. A count has none.
 fn number(query: &Query, value: Option<f64>) -> String {
     let Some(value) = value else {
         return "none".to_owned();
     };
-    let decimals = if value.abs() < 1e-9 {
+    let decimals = if value.fract() == 0.0 && query.unit().is_empty() {
+        0
+    } else if value.abs() < ZERO {
         4
     } else {
         (3.0 - value.abs().log10().floor()).max(4.0) as usize
     };
-    fixed(
-        value,
-        if value.fract() == 0.0 && query.unit().is_empty() {
-            0
-        } else {
-            decimals
-        },
-    )
+    fixed(value, decimals)
 }
 
 fn one_line(name: &str) -> String {
@@ -222,27 +213,11 @@ fn one_line(name: &str) -> String {
         .collect()
 }
 
+/// A row for each file. Queries of several files share a column if their names and units agree.
 fn csv(reports: &[Report], with_paths: bool) -> Vec<u8> {
-    let columns = |report: &Report| -> Vec<((String, String), Cell)> {
-        let endings = rows::query_columns(report.analysis.has_tolerances);
-        let of_query = |query: &Query| {
-            let headings = endings
-                .iter()
-                .map(|ending| (query.name().to_owned() + ending, query.unit().to_owned()));
-            headings
-                .zip(rows::query_cells(Some(query)))
-                .collect::<Vec<_>>()
-        };
-        report
-            .analysis
-            .queries()
-            .iter()
-            .flat_map(of_query)
-            .collect()
-    };
     let mut headings = Vec::from_iter(with_paths.then(|| ("file".to_owned(), String::new())));
     let mut column_of = rustc_hash::FxHashMap::default();
-    for (heading, _) in reports.iter().flat_map(columns) {
+    for (heading, _) in reports.iter().flat_map(headed_cells) {
         column_of.entry(heading.clone()).or_insert_with(|| {
             headings.push(heading);
             headings.len() - 1
@@ -254,11 +229,27 @@ fn csv(reports: &[Report], with_paths: bool) -> Vec<u8> {
     let mut bytes = rows::Format::Csv.head(&headings);
     for report in reports {
         let mut cells = Vec::from_iter(with_paths.then_some(Cell::Text(&report.path)));
-        cells.resize(headings.len(), Cell::Number(f64::NAN));
-        columns(report)
-            .into_iter()
-            .for_each(|(heading, cell)| cells[column_of[&heading]] = cell);
+        cells.resize(headings.len(), Cell::Empty);
+        for (heading, cell) in headed_cells(report) {
+            cells[column_of[&heading]] = cell;
+        }
         rows::Format::Csv.row(cells, false, &mut bytes);
     }
     bytes
+}
+
+/// Each with its column's name and unit.
+fn headed_cells(report: &Report) -> Vec<((String, String), Cell<'static>)> {
+    let endings = rows::query_columns(report.analysis.has_tolerances);
+    let mut cells = Vec::new();
+    for query in report.analysis.queries() {
+        let heading = |ending: &&str| (query.name().to_owned() + ending, query.unit().to_owned());
+        cells.extend(
+            endings
+                .iter()
+                .map(heading)
+                .zip(rows::query_cells(Some(query))),
+        );
+    }
+    cells
 }

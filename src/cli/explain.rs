@@ -48,39 +48,38 @@ enum Format {
 }
 
 impl Explain {
-    pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Outcome {
-        let format = match self
-            .format
-            .or_else(|| format_of(self.output.as_deref()))
-            .unwrap_or(Format::Text)
-        {
-            Format::Text => explain::Format::Text,
-            Format::Markdown => explain::Format::Markdown,
-            Format::Html => explain::Format::Html,
-        };
+    pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
         let make = |source: &Source| {
-            self.design.study(source, &[], |study| {
-                let method = match self.method {
-                    Some(Method::Trig) => explain::Method::Trig,
-                    Some(Method::Loop) => explain::Method::Loop,
-                    None => explain::Method::default_for(study),
-                };
-                let write = |rates: Option<&Study>| {
-                    explain::explain(study, rates, &self.design.title(), method, format)
-                        .into_bytes()
-                };
-                match rate_queries(study.model) {
-                    queries if queries.is_empty() || method == explain::Method::Trig => {
-                        Ok(write(None))
-                    }
-                    queries => self
-                        .design
-                        .study(source, &queries, |rates| write(Some(rates)))
-                        .map(|(text, _)| text),
-                }
-            })
+            self.design
+                .study(source, &[], |study| self.write(source, study))
         };
         self.design
             .deliver(make, self.output.as_deref(), stdout, color)
+    }
+
+    fn write(&self, source: &Source, study: &Study) -> Result<Vec<u8>, String> {
+        let method = match self.method {
+            Some(Method::Trig) => explain::Method::Trig,
+            Some(Method::Loop) => explain::Method::Loop,
+            None => explain::Method::default_for(study),
+        };
+        let format = match self.format.or_else(|| format_of(self.output.as_deref())) {
+            Some(Format::Text) | None => explain::Format::Text,
+            Some(Format::Markdown) => explain::Format::Markdown,
+            Some(Format::Html) => explain::Format::Html,
+        };
+        let title = self.design.title();
+        let write = |rates: Option<&Study>| {
+            explain::explain(study, rates, &title, method, format).into_bytes()
+        };
+        let queries = rate_queries(study.model);
+        if queries.is_empty() || method == explain::Method::Trig {
+            return Ok(write(None));
+        }
+        // The velocities and accelerations come from a second study, which has them as queries.
+        let (text, _) = self
+            .design
+            .study(source, &queries, |rates| write(Some(rates)))?;
+        Ok(text)
     }
 }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::design::show;
 use super::output::Output;
-use super::reports::terminal;
 use super::source::{self, Report, shown};
 use super::{Outcome, print_to_stderr};
 use crate::analysis::{Detail, Mechanism};
@@ -29,49 +29,37 @@ pub struct Import {
 
 impl Import {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        let is_url = |path: &&str| {
-            ["://", "mech=", "pmksplus.com"]
-                .iter()
-                .any(|part| path.contains(part))
-        };
-        let url = self
-            .path
-            .to_str()
-            .filter(is_url)
-            .filter(|_| !self.path.exists());
-        let bytes = url.map_or_else(|| source::read(&self.path), |url| Ok(url.into()))?;
-        let name = if url.is_some() {
-            "the URL".to_owned()
-        } else {
-            shown(&self.path)
+        // PMKS keeps the whole mechanism in its URL, so nothing is fetched.
+        let (name, bytes) = match self.url() {
+            Some(url) => ("the URL".to_owned(), url.into()),
+            None => (shown(&self.path), source::read(&self.path)?),
         };
         let text = crate::import::import(&bytes, self.pick, self.unit)
             .map_err(|cause| format!("cannot import {name}: {cause}"))?;
         Output::open(self.output.as_deref(), &[&self.path])?.deliver(text.as_bytes())?;
         if self.output.is_some() {
-            // What was assumed would otherwise go unseen.
-            text.lines()
+            // What was assumed stands in comments below the title, and would otherwise go unseen.
+            for remark in text
+                .lines()
                 .skip(1)
                 .map_while(|line| line.strip_prefix("# "))
-                .for_each(|line| print_to_stderr(&format!("{line}\n")));
+            {
+                print_to_stderr(&format!("{remark}\n"));
+            }
         }
         let analysis = Mechanism::compile(&text)
             .design()
             .evaluate_in(Detail::Verdict);
-        let outcome = if analysis.has_errors() {
-            Outcome::Failed
-        } else {
-            Outcome::Passed
-        };
-        print_to_stderr(&terminal::full(
-            &Report::new(
-                self.output.as_deref().map_or("-".to_owned(), shown),
-                text,
-                analysis,
-            ),
-            color,
-        ));
-        Ok(outcome)
+        let path = self.output.as_deref().map_or("-".to_owned(), shown);
+        Ok(show(&Report::new(path, text, analysis), color))
+    }
+
+    fn url(&self) -> Option<&str> {
+        let text = self.path.to_str()?;
+        let is_url = ["://", "mech=", "pmksplus.com"]
+            .iter()
+            .any(|part| text.contains(part));
+        (is_url && !self.path.exists()).then_some(text)
     }
 }
 

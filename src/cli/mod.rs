@@ -1,4 +1,17 @@
 //! The `linkage` command.
+//!
+//! Each command has a file of its name, with its flags and a `run`. They go in by the library's own
+//! [`Mechanism`](crate::Mechanism) and [`Design`](crate::Design), and share these:
+//!
+//! | File | Job |
+//! |---|---|
+//! | `search`, `source` | Find the files, read one, and apply `--set` and `--query` to it |
+//! | `files` | Analyse many files side by side, for `check` and `eval` |
+//! | `design` | What the commands on one file share |
+//! | `reports` | Diagnostics in each format |
+//! | `rows`, `pipeline`, `output` | A table, made on several threads, and where it goes |
+//!
+//! A command's `Err` is a message for the user about why it could not run.
 
 #![expect(
     clippy::disallowed_methods,
@@ -104,7 +117,7 @@ struct DesignOptions {
     deny_warnings: bool,
 }
 
-/// Ordered, so that the worst of several is their maximum.
+/// The exit code. Ordered, so that the worst of several is their maximum.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     Passed = 0,
@@ -115,43 +128,51 @@ enum Outcome {
 /// Runs the command line.
 pub fn main() -> ExitCode {
     let Arguments { command, color } = Arguments::parse();
+    // Only `check` has its diagnostics as its output. For the others they go to standard error.
+    let [color_output, color] = [
+        uses_color(color, &io::stdout()),
+        uses_color(color, &io::stderr()),
+    ];
     let mut output = Vec::new();
     let outcome = match command {
-        Command::Check(check) => check.run(&mut output, uses_color(color, &io::stdout())),
-        Command::Eval(eval) => eval.run(&mut output, uses_color(color, &io::stderr())),
-        Command::Explain(explain) => explain.run(&mut output, uses_color(color, &io::stderr())),
-        Command::Draw(draw) => draw.run(&mut output, uses_color(color, &io::stderr())),
-        Command::Sweep(sweep) => sweep
-            .run(uses_color(color, &io::stderr()))
-            .unwrap_or_else(|message| complain(&message)),
-        Command::Batch(batch) => batch
-            .run(uses_color(color, &io::stderr()))
-            .unwrap_or_else(|message| complain(&message)),
-        Command::Import(import) => import
-            .run(uses_color(color, &io::stderr()))
-            .unwrap_or_else(|message| complain(&message)),
+        Command::Check(check) => check.run(&mut output, color_output),
+        Command::Eval(eval) => eval.run(&mut output, color),
+        Command::Explain(explain) => explain.run(&mut output, color),
+        Command::Draw(draw) => draw.run(&mut output, color),
+        Command::Sweep(sweep) => sweep.run(color),
+        Command::Batch(batch) => batch.run(color),
+        Command::Import(import) => import.run(color),
+        Command::Fmt(fmt) => Ok(fmt.run(&mut output)),
+        Command::New(new) => new.run(&mut output).map(|()| Outcome::Passed),
+        Command::Rule(rule) => rule.run(&mut output).map(|()| Outcome::Passed),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Arguments::command(), "linkage", &mut output);
+            Ok(Outcome::Passed)
+        }
+        Command::Lsp { .. } => return crate::lsp::serve(),
+        Command::Other(words) => {
+            let word = crate::text::quoted(&words[0]);
+            Err(format!("{word} is not a command; see `linkage --help`"))
+        }
+    };
+    let mut outcome = outcome.unwrap_or_else(|message| complain(&message));
+    // A reader that has gone away, as `head` does, is no fault.
+    if let Err(error) = print(&output)
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        outcome = complain(&format!("cannot write the output: {error}"));
+    }
+    ExitCode::from(outcome as u8)
+}
+
+impl Outcome {
+    fn of(analysis: &crate::Analysis) -> Outcome {
+        if analysis.has_errors() {
+            Outcome::Failed
+        } else {
             Outcome::Passed
         }
-        Command::Fmt(fmt) => fmt.run(&mut output),
-        Command::New(new) => outcome_of(new.run(&mut output)),
-        Command::Rule(rule) => outcome_of(rule.run(&mut output)),
-        Command::Lsp { .. } => return crate::lsp::serve(),
-        Command::Other(words) => complain(&format!(
-            "{} is not a command; see `linkage --help`",
-            crate::text::quoted(&words[0])
-        )),
-    };
-    let mut stdout = io::stdout().lock();
-    ExitCode::from(
-        match stdout.write_all(&output).and_then(|()| stdout.flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                complain(&format!("cannot write the output: {error}"))
-            }
-            _ => outcome,
-        } as u8,
-    )
+    }
 }
 
 fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
@@ -164,10 +185,13 @@ fn uses_color(choice: ColorChoice, stream: &impl IsTerminal) -> bool {
     }
 }
 
-fn outcome_of(result: Result<(), String>) -> Outcome {
-    result.map_or_else(|message| complain(&message), |()| Outcome::Passed)
+fn print(bytes: &[u8]) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(bytes)?;
+    stdout.flush()
 }
 
+/// Says why the command could not run.
 fn complain(message: &str) -> Outcome {
     // A library's error may repeat a file's name or content as it is.
     let message: String = message.chars().map(crate::text::printable).collect();

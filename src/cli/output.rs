@@ -17,6 +17,7 @@ enum Target {
     Standard(io::Stdout),
     /// No regular file: a pipe, or the null device.
     InPlace(File),
+    /// A new file beside the old one, which takes its place once it is whole.
     Draft(AtomicWriteFile),
 }
 

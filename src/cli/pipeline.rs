@@ -1,4 +1,8 @@
-//! Work on several threads whose output keeps its order. Each thread holds one job at a time, so memory is constant.
+//! Work on several threads whose output keeps its order.
+//!
+//! Jobs are numbered as they are taken. A thread that has made its job's bytes waits until all earlier
+//! jobs are written, and then writes its own. So each thread holds one job at a time, and memory is
+//! constant however long the output is.
 
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
@@ -10,19 +14,21 @@ use super::output::Output;
 
 pub struct Pipeline<'o, I> {
     jobs: Mutex<std::iter::Enumerate<I>>,
-    line: Mutex<Line<'o>>,
+    queue: Mutex<Queue<'o>>,
     moved_up: Condvar,
     progress: ProgressBar,
 }
 
 /// The queue in front of the output.
-struct Line<'o> {
+struct Queue<'o> {
     output: &'o mut Output,
+    /// The number of the job whose turn it is.
     next: usize,
     /// Once this is an error, all stop.
     state: io::Result<()>,
 }
 
+/// More would only wait for each other, and may exhaust the system.
 const MOST_THREADS: usize = 1024;
 
 /// By default, one for each core.
@@ -44,17 +50,17 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
             ),
             None => (ProgressBar::new_spinner(), "{spinner} {human_pos} rows"),
         };
-        ProgressStyle::with_template(template)
-            .into_iter()
-            .for_each(|style| progress.set_style(style));
-        let line = Mutex::new(Line {
+        if let Ok(style) = ProgressStyle::with_template(template) {
+            progress.set_style(style);
+        }
+        let queue = Mutex::new(Queue {
             output,
             next: 0,
             state: Ok(()),
         });
         Pipeline {
             jobs: Mutex::new(jobs.enumerate()),
-            line,
+            queue,
             moved_up: Condvar::new(),
             progress,
         }
@@ -74,19 +80,21 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
             .saturating_sub(1);
         std::thread::scope(|scope| {
             // If the system grants fewer threads, those do the work.
-            (0..helpers).for_each(|_| {
-                _ = std::thread::Builder::new().spawn_scoped(scope, || helper(&self))
-            });
+            for _ in 0..helpers {
+                _ = std::thread::Builder::new().spawn_scoped(scope, || helper(&self));
+            }
             own(&self);
         });
         self.progress.finish_and_clear();
-        self.line
+        self.queue
             .into_inner()
             .unwrap_or_else(PoisonError::into_inner)
             .state
     }
 
-    /// Takes jobs until none is left. `make` gives a job's bytes, in the thread's own `buffer`, and its number of rows.
+    /// Takes jobs until none is left.
+    ///
+    /// `make` gives a job's bytes, in the thread's own `buffer`, and its number of rows.
     pub fn work<B>(
         &self,
         mut buffer: B,
@@ -98,31 +106,33 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
                 return;
             };
             let (bytes, rows) = make(job, &mut buffer);
-            let waited = self.moved_up.wait_while(locked(&self.line), |line| {
-                line.next != number && line.state.is_ok()
+            let waited = self.moved_up.wait_while(locked(&self.queue), |queue| {
+                queue.next != number && queue.state.is_ok()
             });
-            let mut line = waited.unwrap_or_else(PoisonError::into_inner);
-            if line.state.is_err() {
+            let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
+            if queue.state.is_err() {
                 return;
             }
-            (line.state, line.next) = (line.output.write_all(bytes), number + 1);
+            (queue.state, queue.next) = (queue.output.write_all(bytes), number + 1);
             self.moved_up.notify_all();
             self.progress.inc(rows);
         }
     }
 }
 
+/// Keeps the other threads from waiting for ever for the job of one that panicked.
 struct OnPanic<'p, 'o, I>(&'p Pipeline<'o, I>);
 
 impl<I> Drop for OnPanic<'_, '_, I> {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            locked(&self.0.line).state = Err(io::Error::other("a fault in linkage"));
+            locked(&self.0.queue).state = Err(io::Error::other("a fault in linkage"));
             self.0.moved_up.notify_all();
         }
     }
 }
 
+/// A panic elsewhere ends the run anyway, so it need not poison a lock too.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

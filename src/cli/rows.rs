@@ -15,8 +15,10 @@ pub enum Format {
 
 #[derive(Clone, Copy)]
 pub enum Cell<'a> {
-    /// One that is not finite has no value.
+    /// Always finite.
     Number(f64),
+    /// It has no value.
+    Empty,
     Text(&'a str),
 }
 
@@ -26,6 +28,16 @@ pub struct ByteOrderMark {
     /// Start CSV with a byte-order mark, by which Excel knows that it is UTF-8
     #[arg(long)]
     bom: bool,
+}
+
+impl Cell<'_> {
+    pub fn of_number(value: f64) -> Self {
+        if value.is_finite() {
+            Cell::Number(value)
+        } else {
+            Cell::Empty
+        }
+    }
 }
 
 impl ByteOrderMark {
@@ -76,17 +88,17 @@ impl Format {
         bytes: &mut Vec<u8>,
     ) {
         if self == Format::Json {
-            bytes.extend(&b",\n["[usize::from(is_first)..]);
+            bytes.extend(if is_first { &b"\n["[..] } else { b",\n[" });
         }
         let (start, mut digits) = (bytes.len(), zmij::Buffer::new());
         for (index, cell) in cells.into_iter().enumerate() {
             bytes.extend((index > 0).then_some(b','));
             match (cell, self) {
-                (Cell::Number(value), _) if value.is_finite() => {
+                (Cell::Number(value), _) => {
                     bytes.extend(digits.format_finite(value + 0.0).as_bytes())
                 }
-                (Cell::Number(_), Format::Csv) => {}
-                (Cell::Number(_), Format::Json) => bytes.extend(b"null"),
+                (Cell::Empty, Format::Csv) => {}
+                (Cell::Empty, Format::Json) => bytes.extend(b"null"),
                 (Cell::Text(text), Format::Csv) => csv_text(text, bytes),
                 (Cell::Text(text), Format::Json) => write_json(&json!(text), bytes),
             }
@@ -159,5 +171,5 @@ pub fn query_cells(query: Option<&crate::Query>) -> [Cell<'static>; 3] {
     let values = query.map_or([None; 3], |query| {
         [query.value(), query.low(), query.high()]
     });
-    values.map(|value| Cell::Number(value.unwrap_or(f64::NAN)))
+    values.map(|value| value.map_or(Cell::Empty, Cell::of_number))
 }

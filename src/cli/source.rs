@@ -10,6 +10,7 @@ use crate::limits;
 use crate::syntax::normalized;
 use crate::text::{self, Span, quoted};
 
+/// A file's text, with its path as it is shown.
 pub struct Source {
     path: String,
     text: String,
@@ -53,7 +54,8 @@ impl Report {
 }
 
 impl Source {
-    /// The outer error is a file that cannot be read, the inner one a file that is no text or too large.
+    /// The outer error is a file that cannot be read. The inner one is a file that is no text or
+    /// too large, which is a fault of the design and so has a report.
     pub fn read(path: &Path) -> Result<Result<Source, Box<Report>>, String> {
         let shown = shown(path);
         let bytes = read(path)?;
@@ -104,26 +106,23 @@ impl Source {
     }
 }
 
-/// A misspelt name must not pass as the design with that value set.
-pub fn unknown_setting(name: &str, reports: &[Report]) -> Option<String> {
+/// Each name must be a `let` of some file. A misspelt one must not pass as the design with that
+/// value set.
+pub fn refuse_unknown_settings(settings: &[Setting], reports: &[Report]) -> Result<(), String> {
     let lets = reports
         .iter()
         .flat_map(|report| &report.lets)
         .map(String::as_str);
-    let is_broken = closest(name, lets.clone()).is_none()
-        && reports.iter().any(|report| report.analysis.has_errors());
-    let cause = format!(
-        "{}{}",
-        no_such_let(name, lets.clone()),
-        if is_broken {
-            ", or its line has an error"
-        } else {
-            ""
-        }
-    );
-    lets.clone()
-        .all(|each| each != normalized(name))
-        .then(|| format!("--set {}: {cause}", quoted(name)))
+    let is_unknown = |name: &&str| lets.clone().all(|each| each != normalized(name));
+    let Some(name) = settings.iter().map(|&(name, _)| name).find(is_unknown) else {
+        return Ok(());
+    };
+    let mut cause = no_such_let(name, lets.clone());
+    let has_errors = reports.iter().any(|report| report.analysis.has_errors());
+    if has_errors && closest(name, lets).is_none() {
+        cause += ", or its line has an error";
+    }
+    Err(format!("--set {}: {cause}", quoted(name)))
 }
 
 pub fn no_such_let<'a>(name: &str, lets: impl Iterator<Item = &'a str>) -> String {
@@ -154,6 +153,7 @@ pub fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     })
 }
 
+/// A path as one line that cannot steer a terminal.
 pub fn shown(path: &Path) -> String {
     let keep_on_line = |c: char| {
         if c == '\n' {
@@ -165,6 +165,7 @@ pub fn shown(path: &Path) -> String {
     path.to_string_lossy().chars().map(keep_on_line).collect()
 }
 
+/// "no such file or directory", without the system's number for it.
 pub fn without_code(error: &io::Error) -> String {
     let text = error.to_string().to_lowercase();
     text.split(" (os error")

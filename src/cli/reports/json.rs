@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::Place;
+use super::Location;
 use crate::analysis::{Sensitivity, Summary};
 use crate::cli::source::Report;
 use crate::diagnostic::Diagnostic;
@@ -27,6 +27,8 @@ struct File<'a> {
 struct Query<'a> {
     name: &'a str,
     value: Option<f64>,
+    /// This and the next two are left out in a file without tolerances. A bound that could not be
+    /// proved is `null`.
     #[serde(skip_serializing_if = "Option::is_none")]
     low: Option<Option<f64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -45,7 +47,7 @@ struct Entry<'a> {
     message: &'a str,
     help: Option<&'a str>,
     #[serde(flatten)]
-    place: Place,
+    place: Location,
     at: &'a [f64],
     labels: Vec<Label<'a>>,
 }
@@ -54,7 +56,7 @@ struct Entry<'a> {
 struct Label<'a> {
     message: &'a str,
     #[serde(flatten)]
-    place: Place,
+    place: Location,
 }
 
 pub fn report(reports: &[Report]) -> String {
@@ -90,7 +92,7 @@ fn file(report: &Report) -> File<'_> {
 }
 
 fn entry<'a>(diagnostic: &'a Diagnostic, lines: &LineIndex) -> Entry<'a> {
-    let place = |span: Span| Place::of(span, lines);
+    let place = |span: Span| Location::of(span, lines);
     Entry {
         code: diagnostic.code(),
         severity: diagnostic.severity().name(),

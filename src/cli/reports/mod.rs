@@ -13,18 +13,18 @@ use crate::text::{Encoding, LineIndex, Span};
 
 /// Counts from 1, in characters. The end is the position after the last character.
 #[derive(Serialize)]
-struct Place {
+struct Location {
     line: usize,
     column: usize,
     end_line: usize,
     end_column: usize,
 }
 
-impl Place {
-    fn of(span: Span, lines: &LineIndex) -> Place {
+impl Location {
+    fn of(span: Span, lines: &LineIndex) -> Location {
         let [start, end] =
             [span.start, span.end].map(|offset| lines.position(offset, Encoding::Characters));
-        Place {
+        Location {
             line: start.line + 1,
             column: start.column + 1,
             end_line: end.line + 1,

@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{Place, with_help};
-use crate::cli::files::Findings;
+use super::{Location, with_help};
+use crate::cli::files::Results;
 use crate::cli::source::Report;
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::manual::Rule;
@@ -12,7 +12,7 @@ use crate::text::{LineIndex, Span};
 /// The most that GitHub's code scanning takes.
 const LONGEST_DESCRIPTION: usize = 1024;
 
-pub fn log(findings: &Findings) -> String {
+pub fn log(results: &Results) -> String {
     let rule = |&code: &Code| {
         let rule = Rule::of(code);
         json!({
@@ -23,7 +23,7 @@ pub fn log(findings: &Findings) -> String {
             "defaultConfiguration": { "level": level(code.severity()) },
         })
     };
-    let failures = findings
+    let failures = results
         .failures
         .iter()
         .map(|failure| json!({ "level": "error", "message": message(failure) }));
@@ -31,31 +31,43 @@ pub fn log(findings: &Findings) -> String {
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": { "driver": { "name": "linkage", "version": env!("CARGO_PKG_VERSION"), "rules": Vec::from_iter(Code::ALL.iter().map(rule)) } },
-            "invocations": [{ "executionSuccessful": findings.failures.is_empty(), "toolExecutionNotifications": Vec::from_iter(failures) }],
+            "tool": { "driver": {
+                "name": "linkage",
+                "version": env!("CARGO_PKG_VERSION"),
+                "rules": Vec::from_iter(Code::ALL.iter().map(rule)),
+            } },
+            "invocations": [{
+                "executionSuccessful": results.failures.is_empty(),
+                "toolExecutionNotifications": Vec::from_iter(failures),
+            }],
             "columnKind": "unicodeCodePoints",
-            "results": Vec::from_iter(findings.reports.iter().flat_map(results)),
+            "results": Vec::from_iter(results.reports.iter().flat_map(results_of)),
         }],
     });
     format!("{log:#}\n")
 }
 
-fn results(report: &Report) -> Vec<Value> {
+fn results_of(report: &Report) -> Vec<Value> {
     let (lines, uri) = (LineIndex::new(&report.source), uri(&report.path));
     let place = |span: Span| {
-        let Place {
+        let Location {
             line,
             column,
             end_line,
             end_column,
-        } = Place::of(span, &lines);
-        let region = json!({ "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column });
+        } = Location::of(span, &lines);
+        let region = json!({
+            "startLine": line,
+            "startColumn": column,
+            "endLine": end_line,
+            "endColumn": end_column,
+        });
         json!({ "artifactLocation": { "uri": uri }, "region": region })
     };
     let result = |diagnostic: &Diagnostic| {
-        let related = (0..)
-            .zip(&diagnostic.labels)
-            .map(|(id, (span, text))| json!({ "id": id, "physicalLocation": place(*span), "message": message(text) }));
+        let related = (0..).zip(&diagnostic.labels).map(|(id, (span, text))| {
+            json!({ "id": id, "physicalLocation": place(*span), "message": message(text) })
+        });
         json!({
             "ruleId": diagnostic.code(),
             "ruleIndex": diagnostic.code as usize,
@@ -81,6 +93,7 @@ fn message(text: &str) -> Value {
     json!({ "text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}") })
 }
 
+/// An absolute path as a `file:` URI, and any other as a relative reference.
 fn uri(path: &str) -> String {
     let escaped = |byte: u8| match byte {
         b'\\' if cfg!(windows) => "/".to_owned(),
