@@ -1,5 +1,6 @@
 //! Diagnostics in each format of `check`.
 
+mod excerpt;
 pub mod github;
 pub mod json;
 pub mod junit;
