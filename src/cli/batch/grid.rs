@@ -6,6 +6,10 @@ use crate::cli::source::no_such_let;
 use crate::limits;
 use crate::text::{quoted, significant};
 
+/// An `f64` keeps so many digits through a change of unit and back.
+const SOUND_DIGITS: usize = 15;
+
+/// One `--grid`.
 struct Axis {
     input: Input,
     /// In the input's unit.
@@ -23,12 +27,10 @@ pub fn designs(
     };
     let axes: Vec<Axis> = grids.iter().map(axis).collect::<Result<_, _>>()?;
     let inputs: Vec<Input> = axes.iter().map(|axis| axis.input.clone()).collect();
-    if let Some(twice) = (0..inputs.len()).find(|&index| {
-        inputs[..index]
-            .iter()
-            .any(|other| other.name == inputs[index].name)
-    }) {
-        return Err(format!("{} has two grids", quoted(&inputs[twice].name)));
+    for (index, Input { name, .. }) in inputs.iter().enumerate() {
+        if inputs[..index].iter().any(|earlier| earlier.name == *name) {
+            return Err(format!("{} has two grids", quoted(name)));
+        }
     }
     let total = axes
         .iter()
@@ -36,6 +38,7 @@ pub fn designs(
         .filter(|total| *total <= limits::ROWS);
     let total = total.ok_or(format!("the grid has more than {} designs", limits::ROWS))?;
     let rows = shard.map_or(0..total, |shard| shard.of(total));
+    // A row's number has a digit for each axis, so any shard can start at once.
     let design = move |row: u64| {
         let mut stride = total;
         let value = |axis: &Axis| {
@@ -56,18 +59,8 @@ pub fn designs(
 
 impl Axis {
     fn parse(grid: &str, mechanism: &Mechanism) -> Result<Axis, String> {
-        let parts = || {
-            let (name, (range, count)) = grid
-                .split_once('=')
-                .and_then(|(name, rest)| Some((name, rest.rsplit_once(':')?)))?;
-            Some((
-                name.trim(),
-                range.split_once("..").filter(|_| !range.contains("..."))?,
-                count.trim().parse::<u64>().ok()?,
-            ))
-        };
-        let (name, (from, to), count) =
-            parts().ok_or("it takes NAME=FROM..TO:COUNT, as in b=100mm..120mm:100")?;
+        let (name, [from, to], count) =
+            parts_of(grid).ok_or("it takes NAME=FROM..TO:COUNT, as in b=100mm..120mm:100")?;
         let id = mechanism
             .settable(name)?
             .ok_or_else(|| no_such_let(name, mechanism.let_names()))?;
@@ -91,7 +84,7 @@ impl Axis {
         });
         // Converting there and back must not spoil a round number.
         let ends = [from?, to?].map(|end| {
-            significant(end / unit.size, 15)
+            significant(end / unit.size, SOUND_DIGITS)
                 .parse()
                 .unwrap_or(end / unit.size)
         });
@@ -116,4 +109,13 @@ impl Axis {
             from + (to - from) * step as f64 / last as f64
         }
     }
+}
+
+/// The name, the ends and the count of `NAME=FROM..TO:COUNT`.
+fn parts_of(grid: &str) -> Option<(&str, [&str; 2], u64)> {
+    let (name, rest) = grid.split_once('=')?;
+    let (range, count) = rest.rsplit_once(':')?;
+    // In `1...5`, the third dot could belong to either end.
+    let (from, to) = range.split_once("..").filter(|_| !range.contains("..."))?;
+    Some((name.trim(), [from, to], count.trim().parse().ok()?))
 }

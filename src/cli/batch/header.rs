@@ -4,6 +4,7 @@ use super::Input;
 use crate::analysis::Mechanism;
 use crate::cli::print_to_stderr;
 use crate::diagnostic::closest;
+use crate::model::{LetId, ShownUnit};
 use crate::syntax::normalized;
 use crate::text::quoted;
 
@@ -35,65 +36,75 @@ pub fn inputs(
     units: &[String],
     mechanism: &Mechanism,
 ) -> Result<Vec<Input>, String> {
-    let names: Vec<(String, Option<&str>)> = cells.iter().map(|cell| name_and_unit(cell)).collect();
+    let names: Vec<String> = cells.iter().map(|cell| name_and_unit(cell).0).collect();
     let mut inputs: Vec<Input> = Vec::new();
-    for (index, (cell, (name, unit))) in cells.iter().zip(&names).enumerate() {
-        let is_exact = |each: &str| names.iter().any(|(name, _)| name == each);
-        let fits = |each: &&str| {
-            if mechanism.let_names().any(|each| each == name) {
-                each == name
+    for (index, cell) in cells.iter().enumerate() {
+        let Some(name) = let_named_by(cell, &names, mechanism)? else {
+            let name = if cell.is_empty() {
+                format!("column {}", index + 1)
             } else {
-                each.to_lowercase() == name.to_lowercase() && !is_exact(each)
-            }
-        };
-        let own = match mechanism.let_names().filter(fits).collect::<Vec<_>>()[..] {
-            [] => {
-                let name = if cell.is_empty() {
-                    format!("column {}", index + 1)
-                } else {
-                    cell.clone()
-                };
-                inputs.push(Input { name, sets: None });
-                continue;
-            }
-            [only] => only,
-            [first, second, ..] => {
-                return Err(format!(
-                    "column {} could be {} or {}",
-                    quoted(cell),
-                    quoted(first),
-                    quoted(second)
-                ));
-            }
+                cell.clone()
+            };
+            inputs.push(Input { name, sets: None });
+            continue;
         };
         if inputs
             .iter()
-            .any(|input| input.sets.is_some() && input.name == own)
+            .any(|input| input.sets.is_some() && input.name == name)
         {
-            return Err(format!("two columns give {}", quoted(own)));
+            return Err(format!("two columns give {}", quoted(name)));
         }
-        let Some(id) = mechanism.settable(own)? else {
-            continue;
-        };
-        let stated = unit
-            .or(units.get(index).map(|unit| unbracketed(unit)))
-            .filter(|unit| !["", "-", "1"].contains(unit));
-        let unit = stated.map_or(Ok(mechanism.model.lets[id].written_unit.clone()), |unit| {
-            mechanism.unit_for(id, unit).ok_or_else(|| {
-                format!(
-                    "in column {}, {} is no unit of {}",
-                    quoted(cell),
-                    quoted(unit),
-                    quoted(own)
-                )
-            })
-        });
-        inputs.push(Input {
-            name: own.to_owned(),
-            sets: Some((id, unit?)),
-        });
+        if let Some(id) = mechanism.settable(name)? {
+            let unit = unit_of_column(cell, units.get(index), id, mechanism)?;
+            let (name, sets) = (name.to_owned(), Some((id, unit)));
+            inputs.push(Input { name, sets });
+        }
     }
     Ok(inputs)
+}
+
+/// The `let` that a column sets: the one with just its name, or else the one that differs in letter
+/// case and has no column of its own among `columns`.
+fn let_named_by<'m>(
+    cell: &str,
+    columns: &[String],
+    mechanism: &'m Mechanism,
+) -> Result<Option<&'m str>, String> {
+    let (name, _) = name_and_unit(cell);
+    if let Some(exact) = mechanism.let_names().find(|each| *each == name) {
+        return Ok(Some(exact));
+    }
+    let is_taken = |each: &str| columns.iter().any(|column| column == each);
+    let mut alike = mechanism
+        .let_names()
+        .filter(|each| each.to_lowercase() == name.to_lowercase() && !is_taken(each));
+    match (alike.next(), alike.next()) {
+        (Some(first), Some(second)) => {
+            let [cell, first, second] = [cell, first, second].map(quoted);
+            Err(format!("column {cell} could be {first} or {second}"))
+        }
+        (only, _) => Ok(only),
+    }
+}
+
+/// The unit in the header's cell, else the one in the cell `below` it, else the `let`'s own.
+fn unit_of_column(
+    cell: &str,
+    below: Option<&String>,
+    id: LetId,
+    mechanism: &Mechanism,
+) -> Result<ShownUnit, String> {
+    let stated = name_and_unit(cell)
+        .1
+        .or(below.map(|unit| unbracketed(unit)));
+    let setting = &mechanism.model.lets[id];
+    let Some(unit) = stated.filter(|unit| !["", "-", "1"].contains(unit)) else {
+        return Ok(setting.written_unit.clone());
+    };
+    mechanism.unit_for(id, unit).ok_or_else(|| {
+        let [cell, unit, name] = [cell, unit, &setting.name].map(quoted);
+        format!("in column {cell}, {unit} is no unit of {name}")
+    })
 }
 
 /// A column that was meant to set something would otherwise leave every design with the file's own value.

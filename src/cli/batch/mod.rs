@@ -1,4 +1,8 @@
-//! `linkage batch`.
+//! `linkage batch`: many designs of one file, a row of results for each.
+//!
+//! The designs come from a `grid` or a `table`, and are judged on several threads. A table is streamed
+//! through `decoding` (bytes to text), `records` (text to cells) and `body` (which rows are designs);
+//! `header` and `numbers` say what its cells mean. `results` makes the rows of the output.
 
 mod body;
 mod decoding;
@@ -6,6 +10,7 @@ mod grid;
 mod header;
 mod numbers;
 mod records;
+mod results;
 mod table;
 
 use std::io::Write;
@@ -19,10 +24,10 @@ use clap::{ArgGroup, Args};
 use super::design::OneDesign;
 use super::output::{Output, format_of};
 use super::pipeline::{Pipeline, locked, thread_count};
-use super::rows::{ByteOrderMark, Cell, Format, query_cells, query_columns};
+use super::rows::{ByteOrderMark, Format};
 use super::{Outcome, complain};
-use crate::analysis::{Analysis, Design, Detail, Mechanism};
-use crate::diagnostic::{Code, Diagnostic, Severity};
+use crate::analysis::{Design, Mechanism};
+use crate::diagnostic::Diagnostic;
 use crate::model::{LetId, ShownUnit};
 use crate::text::quoted;
 
@@ -62,6 +67,7 @@ pub struct Batch {
     threads: Option<NonZeroUsize>,
 }
 
+/// `--shard I/N`.
 #[derive(Clone, Copy)]
 struct Shard {
     index: u64,
@@ -77,6 +83,7 @@ struct Designs<'a> {
     rows: Box<dyn Iterator<Item = Result<Row, String>> + Send + 'a>,
 }
 
+/// An axis of the grid, or a column of the table.
 #[derive(Clone)]
 struct Input {
     name: String,
@@ -84,6 +91,7 @@ struct Input {
     sets: Option<(LetId, ShownUnit)>,
 }
 
+/// One design.
 struct Row {
     /// By input.
     values: Vec<Value>,
@@ -96,199 +104,100 @@ enum Value {
     Text(String),
 }
 
+/// The largest job: a few milliseconds of four-bars, against which a lock costs nothing.
 const DESIGNS_AT_A_TIME: u64 = 256;
 
 impl Batch {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
-        self.design.stream(&self.queries, color, |design, show| {
-            let mechanism = design.mechanism;
-            if show(&mechanism.faults()) == Outcome::Failed {
+        self.design.stream(&self.queries, color, |base, show| {
+            if show(&base.mechanism.faults()) == Outcome::Failed {
                 complain("no design was judged, since the file itself has errors");
                 return Ok(Outcome::Failed);
             }
-            let designs = match &self.table {
-                Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
-                    return Err(
-                        "the design and the table cannot both come from standard input".to_owned(),
-                    );
+            let designs = self.designs(base.mechanism)?;
+            for Input { name, sets } in &designs.inputs {
+                if sets.as_ref().is_some_and(|&(id, _)| base.is_set(id)) {
+                    let name = quoted(name);
+                    return Err(format!("{name} is given by --set and for each design too"));
                 }
-                Some(path) => {
-                    table::designs(path, mechanism, self.encoding, self.decimal, self.shard)?
-                }
-                None => grid::designs(&self.grid, mechanism, self.shard)?,
-            };
-            let is_set = |input: &&Input| {
-                input
-                    .sets
-                    .as_ref()
-                    .is_some_and(|(id, _)| design.is_set(*id))
-            };
-            match designs.inputs.iter().find(is_set) {
-                Some(input) => Err(format!(
-                    "{} is given by --set and for each design too",
-                    quoted(&input.name)
-                )),
-                None => self.write(designs, design).map(|()| Outcome::Passed),
             }
+            self.write(designs, &base.clone().without_advice())?;
+            Ok(Outcome::Passed)
         })
     }
 
-    fn write(
-        &self,
-        Designs {
+    fn designs<'m>(&self, mechanism: &'m Mechanism) -> Result<Designs<'m>, String> {
+        match &self.table {
+            Some(path) if path.as_os_str() == "-" && self.design.path() == path => {
+                Err("the design and the table cannot both come from standard input".to_owned())
+            }
+            Some(path) => table::designs(path, mechanism, self.encoding, self.decimal, self.shard),
+            None => grid::designs(&self.grid, mechanism, self.shard),
+        }
+    }
+
+    /// `base` is the design that each row changes.
+    fn write(&self, designs: Designs, base: &Design) -> Result<(), String> {
+        let Designs {
             inputs,
             count,
-            mut rows,
-        }: Designs,
-        base: &Design,
-    ) -> Result<(), String> {
-        let mechanism = base.mechanism;
+            rows,
+        } = designs;
         let format = self
             .format
             .or_else(|| format_of(self.output.as_deref()))
             .unwrap_or(Format::Csv);
         let mark = self.mark.bytes(format == Format::Csv)?;
-        let sources: Vec<_> = self
-            .table
-            .as_deref()
-            .into_iter()
-            .chain([self.design.path()])
-            .collect();
+        let mut sources = vec![self.design.path()];
+        sources.extend(self.table.as_deref());
         let mut output = Output::open(self.output.as_deref(), &sources)?;
+
         let (threads, unreadable) = (thread_count(self.threads), Mutex::new(None));
-        // Jobs start small, so that a few dear designs are shared out too.
-        let mut sizes = (0..).map(|job: u64| {
-            (1 + job / threads as u64)
-                .saturating_pow(2)
-                .min(DESIGNS_AT_A_TIME)
-        });
-        let jobs = std::iter::from_fn(|| {
-            let mut unreadable = locked(&unreadable);
-            let size = sizes.next().filter(|_| unreadable.is_none())? as usize;
-            let job = rows
-                .by_ref()
-                .take(size)
-                .map_while(|row| row.map_err(|cause| *unreadable = Some(cause)).ok());
-            Some(job.collect::<Vec<Row>>()).filter(|job| !job.is_empty())
-        });
+        let jobs = jobs(rows, threads, &unreadable).enumerate();
         let work = |pipeline: &Pipeline<_>| {
-            let base = base.clone().without_advice();
-            pipeline.work(Vec::new(), |(job, designs): (usize, Vec<Row>), bytes| {
+            pipeline.work(Vec::new(), |(job, rows): (usize, Vec<Row>), bytes| {
                 bytes.clear();
-                for (index, design) in designs.iter().enumerate() {
-                    let analysis = design.judged(&inputs, base.clone());
-                    design.write(&analysis, mechanism, |cells| {
-                        format.row(cells, job + index == 0, bytes)
-                    });
+                for (index, row) in rows.iter().enumerate() {
+                    let judged = results::Judged::new(row, &inputs, base);
+                    format.row(judged.cells(), job + index == 0, bytes);
                 }
-                (bytes, designs.len() as u64)
+                (bytes, rows.len() as u64)
             });
         };
+        let head = format.head(&results::headings(&inputs, &base.mechanism.model));
+        let written = output.write_all(&[mark, &head].concat());
         let written =
-            output.write_all(&[mark, &format.head(&headings(&inputs, mechanism))].concat());
-        let written = written.and_then(|()| {
-            Pipeline::new(jobs.enumerate(), count, &mut output).run(threads, work, work)
-        });
-        locked(&unreadable).take().map_or(Ok(()), Err)?;
+            written.and_then(|()| Pipeline::new(jobs, count, &mut output).run(threads, work, work));
+        // An earlier file of results then stays as it was.
+        if let Some(cause) = locked(&unreadable).take() {
+            return Err(cause);
+        }
         let written = written.and_then(|()| output.write_all(format.tail()));
         output.finish(written)
     }
 }
 
-fn headings(inputs: &[Input], mechanism: &Mechanism) -> Vec<(String, String)> {
-    let plain = |name: &str| (name.to_owned(), String::new());
-    let endings = query_columns(!mechanism.model.tolerances.is_empty());
-    let queries = mechanism.model.queries.iter().flat_map(|query| {
-        endings
-            .iter()
-            .map(|ending| (query.name.clone() + ending, query.unit.symbol.clone()))
-    });
-    let results: Vec<_> = ["status", "codes"]
-        .map(plain)
-        .into_iter()
-        .chain(queries)
-        .chain([plain("message")])
-        .collect();
-    let input = |input: &Input| {
-        // As when a table of results is run again.
-        let is_taken = results
-            .iter()
-            .any(|(name, unit)| [name, &format!("{name} [{unit}]")].contains(&&input.name));
-        let name = if is_taken {
-            format!("input {}", input.name)
-        } else {
-            input.name.clone()
-        };
-        (
-            name,
-            input
-                .sets
-                .as_ref()
-                .map_or(String::new(), |(_, unit)| unit.symbol.clone()),
-        )
-    };
-    inputs
-        .iter()
-        .map(input)
-        .chain(results.iter().cloned())
-        .collect()
-}
-
-impl Row {
-    fn judged(&self, inputs: &[Input], mut design: Design) -> Analysis {
-        if let Some(fault) = &self.fault {
-            return Analysis::of_error(*fault.clone());
-        }
-        for (input, value) in inputs.iter().zip(&self.values) {
-            if let (Some((id, unit)), Value::Number(value)) = (&input.sets, value) {
-                design.set_internal(*id, value * unit.size);
+/// Cuts the rows into jobs. They start small and grow, so that a few dear designs are shared out
+/// too. A row that cannot be read ends them, and leaves its error in `unreadable`.
+fn jobs(
+    mut rows: impl Iterator<Item = Result<Row, String>>,
+    threads: usize,
+    unreadable: &Mutex<Option<String>>,
+) -> impl Iterator<Item = Vec<Row>> {
+    (0..).map_while(move |number: u64| {
+        let mut unreadable = locked(unreadable);
+        let round = 1 + number / threads as u64;
+        let size = round.saturating_pow(2).min(DESIGNS_AT_A_TIME) as usize;
+        let mut job = Vec::new();
+        while job.len() < size && unreadable.is_none() {
+            match rows.next() {
+                Some(Ok(row)) => job.push(row),
+                Some(Err(cause)) => *unreadable = Some(cause),
+                None => break,
             }
         }
-        design.evaluate_in(Detail::Verdict)
-    }
-
-    fn write(&self, analysis: &Analysis, mechanism: &Mechanism, write: impl FnOnce(Vec<Cell>)) {
-        let faults = analysis
-            .diagnostics()
-            .iter()
-            .filter(|each| each.severity() > Severity::Info);
-        let (worst, mut codes) = (
-            faults.clone().rev().max_by_key(|each| each.severity()),
-            Vec::new(),
-        );
-        faults
-            .for_each(|each| codes.extend((!codes.contains(&each.code())).then_some(each.code())));
-        // A row has no other place to mark its bounds.
-        codes.extend(
-            analysis
-                .queries()
-                .iter()
-                .any(|query| query.has_loose_bounds())
-                .then_some(Code::LooseBound.name()),
-        );
-        let (status, codes) = (
-            worst.map_or("ok", |worst| worst.severity().name()),
-            codes.join(" "),
-        );
-        let inputs = self.values.iter().map(|value| match value {
-            Value::Number(number) => Cell::Number(*number),
-            Value::Text(text) => Cell::Text(text),
-        });
-        let columns = query_columns(!mechanism.model.tolerances.is_empty()).len();
-        let queries = (0..mechanism.model.queries.len()).flat_map(|query| {
-            query_cells(analysis.queries().get(query))
-                .into_iter()
-                .take(columns)
-        });
-        let message = Cell::Text(worst.map_or("", Diagnostic::message));
-        write(
-            inputs
-                .chain([status, &codes].map(Cell::Text))
-                .chain(queries)
-                .chain([message])
-                .collect(),
-        );
-    }
+        (!job.is_empty()).then_some(job)
+    })
 }
 
 impl Shard {

@@ -24,15 +24,18 @@ pub struct Rows {
 }
 
 /// Fails rather than let one row fill the memory.
-struct Limited(Box<dyn Read + Send>, Arc<AtomicU64>);
+struct Limited {
+    input: Bytes,
+    unread: Arc<AtomicU64>,
+}
 
 impl Rows {
     pub fn new(input: Bytes, separator: u8) -> Rows {
         let unread = Arc::new(AtomicU64::new(0));
-        let input = Limited(
-            Box::new(input.chain(&b"\n"[..]).chain(END)),
-            Arc::clone(&unread),
-        );
+        let input = Limited {
+            input: Box::new(input.chain(&b"\n"[..]).chain(END)),
+            unread: Arc::clone(&unread),
+        };
         let reader = ReaderBuilder::new()
             .delimiter(separator)
             .has_headers(false)
@@ -58,7 +61,7 @@ impl Rows {
         cells
     }
 
-    /// The last may be cut short.
+    /// The rows in the start of a table, without a last one that is cut short.
     pub fn of_head(head: &[u8], separator: u8) -> impl Iterator<Item = Vec<String>> {
         let lines = if head.len() as u64 == HEAD_BYTES {
             head.iter().rposition(|byte| b"\n\r".contains(byte))
@@ -79,19 +82,6 @@ impl Iterator for Rows {
     type Item = Result<Vec<String>, String>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let text = |cell: &[u8]| {
-            let text = String::from_utf8_lossy(cell);
-            let text = text.trim_matches(|c: char| {
-                c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a')
-            });
-            // After a space, quotation marks are not the reader's.
-            let is_quoted = cell.starts_with(b" ") && text.len() > 1;
-            text.strip_prefix('"')
-                .and_then(|text| text.strip_suffix('"'))
-                .filter(|_| is_quoted)
-                .unwrap_or(text)
-                .to_owned()
-        };
         while !self.has_ended {
             self.unread.store(0, Ordering::Relaxed);
             let read = self.reader.read_byte_record(&mut self.record);
@@ -106,7 +96,7 @@ impl Iterator for Rows {
                     )));
                 }
                 Ok(_) => {
-                    let cells: Vec<String> = self.record.iter().map(text).collect();
+                    let cells: Vec<String> = self.record.iter().map(text_of).collect();
                     if cells.iter().any(|cell| !cell.is_empty()) && !is_markup(&cells) {
                         return Some(Ok(self.unframed(cells)));
                     }
@@ -115,6 +105,21 @@ impl Iterator for Rows {
         }
         None
     }
+}
+
+/// A cell without the spaces and the invisible characters around it.
+fn text_of(cell: &[u8]) -> String {
+    let is_padding = |c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}' | '\x1a');
+    let text = String::from_utf8_lossy(cell);
+    let text = text.trim_matches(is_padding);
+    // After a space, the reader takes quotation marks for a part of the text.
+    let unquoted = text
+        .strip_prefix('"')
+        .and_then(|text| text.strip_suffix('"'));
+    unquoted
+        .filter(|_| cell.starts_with(b" "))
+        .unwrap_or(text)
+        .to_owned()
 }
 
 /// A fence around a block of code, or the rule under a table's header.
@@ -129,8 +134,8 @@ fn is_markup(cells: &[String]) -> bool {
 
 impl Read for Limited {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(bytes)?;
-        if self.1.fetch_add(count as u64, Ordering::Relaxed) > limits::TABLE_ROW_BYTES {
+        let count = self.input.read(bytes)?;
+        if self.unread.fetch_add(count as u64, Ordering::Relaxed) > limits::TABLE_ROW_BYTES {
             let limit = limits::TABLE_ROW_BYTES >> 20;
             return Err(io::Error::other(format!(
                 "a row is longer than {limit} MiB; look for a quotation mark that is not closed"
