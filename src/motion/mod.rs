@@ -34,6 +34,8 @@ mod reading;
 mod region;
 mod sampler;
 mod start;
+#[cfg(test)]
+mod tests;
 mod track;
 
 pub use path::{Path, drive_scale};
