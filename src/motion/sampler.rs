@@ -1,9 +1,9 @@
 //! A table of evenly spaced poses of a track, computed across vector lanes.
 //!
-//! Nothing is proved here: the track has done that. The columns' formulas are lowered to a kernel of
-//! plain arithmetic, whose input is the row's number. What else it needs from the track, such as the
-//! signs and the predictor, stays the same over a *block* of rows and is passed as parameters. A row
-//! depends on its number alone, so any split of the rows among threads gives the same bits.
+//! Nothing is proved here: the track has done that. The columns' formulas are lowered to a kernel
+//! of plain arithmetic, whose input is the row's number. What else it needs from the track, such as
+//! the signs and the predictor, stays the same over a *block* of rows and is passed as parameters.
+//! A row depends on its number alone, so any split of the rows among threads gives the same bits.
 //!
 //! Rows beside a singular pose, and those where the kernel gives no finite value, are read one by
 //! one with a [`TrackReader`].

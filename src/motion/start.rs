@@ -138,7 +138,8 @@ impl Motion {
         }
     }
 
-    /// The nodes' values in the start pose. As in the graph's own, NaN stands for one that has none.
+    /// The nodes' values in the start pose. As in the graph's own, NaN stands for one that has
+    /// none.
     pub fn values(&self, machine: Machine, nodes: &[Node]) -> Vec<f64> {
         // A track keeps all digits even if the start is singular.
         if let Some(track) = self.axes.iter().flatten().next() {

@@ -88,9 +88,9 @@ impl Zero<'_> {
 }
 
 impl<'a> Continuation<'a> {
-    /// Proves what happens in a pose where `cause` seems to be singular. `proposal` starts there and
-    /// has the least power that may serve; its length is not read. `seeds` are the groups' unknowns
-    /// in that pose.
+    /// Proves what happens in a pose where `cause` seems to be singular. `proposal` starts there
+    /// and has the least power that may serve; its length is not read. `seeds` are the groups'
+    /// unknowns in that pose.
     ///
     /// `None` if the pose is not ahead, is not singular after all, or could not be proved.
     pub(super) fn classify(

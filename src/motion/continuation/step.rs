@@ -10,8 +10,8 @@
 //! 3. the current pose lies within those bounds, so that this solution is the one being followed.
 //!
 //! All else in this file looks for the reason why a small margin is small: a minimum to report, or
-//! a singular pose to hand to `singular`. Its constants are empirical. They decide when to look, and
-//! none of them can make a cell pass.
+//! a singular pose to hand to `singular`. Its constants are empirical. They decide when to look,
+//! and none of them can make a cell pass.
 
 use super::condition::Condition;
 use super::singular::Singularity;

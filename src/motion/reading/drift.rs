@@ -1,8 +1,8 @@
 //! How a formula changes from one cycle to the next, so that many turns cost no more than one.
 //!
 //! If the motion has the period p, many formulas satisfy f(u + p) = f(u) + g with a constant *gain*
-//! g. A coordinate gains nothing, the drive gains p, and a direction gains its whole turns. Sums and
-//! fixed multiples carry gains along, and a sine drops whole turns. Any other operation has a
+//! g. A coordinate gains nothing, the drive gains p, and a direction gains its whole turns. Sums
+//! and fixed multiples carry gains along, and a sine drops whole turns. Any other operation has a
 //! constant gain only if its operands have none, so `theta * x(C)` has no drift.
 
 use super::TrackReader;

@@ -227,7 +227,8 @@ impl Enclosure {
     /// polynomial, or it misses everywhere.
     ///
     /// The formula can be in `wanted` only where the polynomial is within its error bound of it.
-    /// Each such stretch ends at a crossing of that wider band's border, or at an end of the domain.
+    /// Each such stretch ends at a crossing of that wider band's border, or at an end of the
+    /// domain.
     fn hull_of(&self, wanted: Interval) -> Option<Interval> {
         let error = CUT_ERRORS * self.radius + CUT_ROUNDING * total_size(self.terms());
         let band = Interval::new(wanted.low - error, wanted.high + error);

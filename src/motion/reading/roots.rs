@@ -262,7 +262,8 @@ impl TrackReader<'_> {
 
         let mut roots = Vec::new();
         for &t in polynomial::roots(enclosure.terms(), searched).as_slice() {
-            // The error may turn a touch into two crossings, with no real distance from zero between.
+            // The error may turn a touch into two crossings, with no real distance from zero
+            // between.
             if touches.iter().all(|touch| is_off_zero(0.5 * (t + touch))) {
                 roots.extend(self.place_root(resolved, t, Contact::Crossing));
             }

@@ -141,7 +141,8 @@ impl Track {
             if reader.evaluator.is_exhausted() {
                 return None;
             }
-            // Where the direction's two points meet, it jumps or has no value. That gets no stretch.
+            // Where the direction's two points meet, it jumps or has no value. That gets no
+            // stretch.
             let is_lost = reader.is_too_narrow_to_split(&cell)
                 || reader.value_or_nan(cell.shifted_span().middle()).is_nan();
             if !is_lost {

@@ -110,8 +110,9 @@ struct Conditions {
 }
 
 impl<'a> Region<'a> {
-    /// Proves what `scope` depends on, over the box of at most [`VARIABLES`] axes. The box must hold
-    /// `start`, and the other drives stay there. In that pose `directions` have the values `angles`.
+    /// Proves what `scope` depends on, over the box of at most [`VARIABLES`] axes. The box must
+    /// hold `start`, and the other drives stay there. In that pose `directions` have the values
+    /// `angles`.
     pub fn prove(
         machine: Machine<'a>,
         axes: Vec<Axis>,
