@@ -1,4 +1,5 @@
-//! The server's state, and the two ways to work on a document: from its text alone, or from its study.
+//! The server's state, and the two ways to work on a document: from its text alone, or from its
+//! study, which is an analysis that can still be asked for poses.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -14,7 +15,7 @@ use super::document::{Document, Draft};
 use super::hints;
 use super::places::Places;
 use crate::analysis::Study;
-use crate::cancel::Stop;
+use crate::cancel::{Stop, Token};
 use crate::limits;
 
 pub struct Backend {
@@ -44,10 +45,12 @@ impl Backend {
         }
     }
 
+    /// Notes what the client can take. If it can refresh its hints, it is from here on told when
+    /// to.
     pub fn agree_on(&self, dialect: Dialect) {
         if self.dialect.get_or_init(|| dialect).refreshes_hints {
-            // A request to the client has a task of its own: tower-lsp panics on a reply that no one waits for any
-            // more, as when the handler that asked was cancelled.
+            // A request to the client has a task of its own: tower-lsp panics on a reply that no
+            // one waits for any more, as when the handler that asked was cancelled.
             let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
             tokio::spawn(async move {
                 loop {
@@ -58,6 +61,7 @@ impl Backend {
         }
     }
 
+    /// Before `initialize`, that of a client with no capabilities.
     pub fn dialect(&self) -> Dialect {
         self.dialect
             .get()
@@ -65,50 +69,45 @@ impl Backend {
             .unwrap_or_else(|| Dialect::of(&Default::default()))
     }
 
+    /// A handler's panic leaves the state usable, so a poisoned lock is ignored.
     pub fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub async fn open(
-        &self,
-        TextDocumentItem {
+    /// Starts to analyse a document, and to publish its diagnostics until it is closed.
+    pub async fn open(&self, item: TextDocumentItem) {
+        let TextDocumentItem {
             uri, version, text, ..
-        }: TextDocumentItem,
-    ) {
-        let ((results, mut found), dialect, own_uri) =
-            (mpsc::unbounded_channel(), self.dialect(), uri.clone());
+        } = item;
+        let (sender, reports) = mpsc::unbounded_channel();
+        let (dialect, own_uri) = (self.dialect(), uri.clone());
+        // Runs on the document's thread.
         let report = move |draft: &Draft, diagnostics: &[crate::Diagnostic]| {
             let places = Places::new(&draft.text, dialect.encoding);
-            let diagnostics: Vec<_> = diagnostics
-                .iter()
-                .map(|each| converted(each, &own_uri, &places, dialect))
-                .collect();
-            _ = results.send((draft.token.clone(), draft.version, diagnostics));
+            let convert = |each| converted(each, &own_uri, &places, dialect);
+            _ = sender.send(Report {
+                token: draft.token.clone(),
+                version: draft.version,
+                diagnostics: diagnostics.iter().map(convert).collect(),
+            });
         };
         match Document::open(text, version, report) {
-            Ok(document) => drop(self.state().documents.insert(uri.clone(), document)),
+            Ok(document) => {
+                self.state().documents.insert(uri.clone(), document);
+                let hints_changed = Arc::clone(&self.hints_changed);
+                tokio::spawn(publish(
+                    reports,
+                    uri,
+                    version,
+                    self.client.clone(),
+                    hints_changed,
+                ));
+            }
             Err(error) => {
-                return self
-                    .client
-                    .show_message(MessageType::ERROR, format!("cannot analyse {uri}: {error}"))
-                    .await;
+                let message = format!("cannot analyse {uri}: {error}");
+                self.client.show_message(MessageType::ERROR, message).await;
             }
         }
-        let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
-        tokio::spawn(async move {
-            let mut is_first = true;
-            while let Some((token, analysed, diagnostics)) = found.recv().await {
-                // Edits arrive on this same thread, so none can slip in between.
-                if !token.is_cancelled() {
-                    client
-                        .publish_diagnostics(uri.clone(), diagnostics, Some(analysed))
-                        .await;
-                    if !std::mem::take(&mut is_first) || analysed != version {
-                        hints_changed.notify_one();
-                    }
-                }
-            }
-        });
     }
 
     /// Whether the document is past [`limits::EDITED_BYTES`]. The user is told so once.
@@ -131,7 +130,8 @@ impl Backend {
         true
     }
 
-    /// For work that needs no analysis, and so never waits for one. `None` if the document is not open, or too large.
+    /// For work that needs no analysis, and so never waits for one. `None` if the document is not
+    /// open, or too large.
     pub async fn with_text<T: Send + 'static>(
         &self,
         uri: &Url,
@@ -154,6 +154,7 @@ impl Backend {
         done.await.unwrap_or(Err(Stop::Panicked)).map_err(refusal)
     }
 
+    /// For work that needs the analysis, and so waits for it. `None` if the document is not open.
     pub async fn with_study<T: Send + 'static>(
         &self,
         uri: &Url,
@@ -161,18 +162,49 @@ impl Backend {
     ) -> Result<Option<T>> {
         let encoding = self.dialect().encoding;
         let question = move |study: &Study| work(study, &Places::new(study.source, encoding));
-        let Some(answer) = self
-            .state()
-            .documents
-            .get(uri)
-            .map(|document| document.ask(question))
-        else {
-            return Ok(None);
+        // The lock is let go before the wait.
+        let answer = match self.state().documents.get(uri) {
+            Some(document) => document.ask(question),
+            None => return Ok(None),
         };
         answer.await.map_err(refusal)
     }
 }
 
+/// The diagnostics of one version of a document.
+struct Report {
+    /// Cancelled once there is a newer version.
+    token: Token,
+    version: i32,
+    diagnostics: Vec<lsp_types::Diagnostic>,
+}
+
+/// Sends the client each report that is still current.
+async fn publish(
+    mut reports: mpsc::UnboundedReceiver<Report>,
+    uri: Url,
+    opened_version: i32,
+    client: Client,
+    hints_changed: Arc<Notify>,
+) {
+    let mut is_first = true;
+    while let Some(report) = reports.recv().await {
+        // Edits arrive on this same thread, so none can slip in between the test and the sending.
+        if report.token.is_cancelled() {
+            continue;
+        }
+        client
+            .publish_diagnostics(uri.clone(), report.diagnostics, Some(report.version))
+            .await;
+        // The client asks for the hints of the text that it opened without being told.
+        if !is_first || report.version != opened_version {
+            hints_changed.notify_one();
+        }
+        is_first = false;
+    }
+}
+
+/// The protocol's error for work that did not end.
 fn refusal(stop: Stop) -> Error {
     match stop {
         Stop::Cancelled => Error::content_modified(),

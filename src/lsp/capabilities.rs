@@ -10,26 +10,33 @@ use serde_json::{Value, json};
 use super::{actions, highlighting};
 use crate::text::Encoding;
 
+/// The client's capabilities, as far as they change what the server sends.
 #[derive(Clone, Copy)]
 pub struct Dialect {
+    /// What a column counts.
     pub encoding: Encoding,
     pub has_snippets: bool,
+    /// Whether symbols may be nested.
     pub has_symbol_tree: bool,
+    /// Whether the server may ask it to fetch the inlay hints again.
     pub refreshes_hints: bool,
     pub has_markdown_hover: bool,
     /// Whether a signature's parameter may be given by its place in the label.
     pub has_label_offsets: bool,
     pub has_related_information: bool,
+    /// Whether it can fade what is unused.
     pub has_unnecessary_tag: bool,
     /// Whether it takes kinds beyond those of the protocol's first version.
     pub has_newer_completion_kinds: bool,
     pub has_newer_symbol_kinds: bool,
+    /// Whether a code action may carry its edit, rather than be a command.
     pub has_action_literals: bool,
     pub has_preferred_actions: bool,
     /// Whether the server may ask it to make an edit.
     pub applies_edits: bool,
     pub prepares_rename: bool,
-    pub most_folds: usize,
+    /// `None` if it takes any number.
+    pub most_folds: Option<usize>,
 }
 
 const ENCODINGS: [(PositionEncodingKind, Encoding); 3] = [
@@ -39,7 +46,8 @@ const ENCODINGS: [(PositionEncodingKind, Encoding); 3] = [
 ];
 
 impl Dialect {
-    /// From the client's capabilities as JSON, so that an odd value among them costs nothing but itself.
+    /// From the client's capabilities as JSON, so that an odd value among them costs nothing but
+    /// itself.
     pub fn of(client: &Value) -> Dialect {
         let has = |path: &str| client.pointer(path) == Some(&Value::Bool(true));
         let listed = |path: &str| {
@@ -50,6 +58,7 @@ impl Dialect {
         };
         let known_encoding =
             |name: &Value| ENCODINGS.into_iter().find(|known| name == known.0.as_str());
+        // The client's first choice that we know. Without one, the protocol says UTF-16.
         let encoding = listed("/general/positionEncodings")
             .iter()
             .find_map(known_encoding);
@@ -86,18 +95,18 @@ impl Dialect {
             has_preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             applies_edits: has("/workspace/applyEdit"),
             prepares_rename: has("/textDocument/rename/prepareSupport"),
-            most_folds: most_folds
-                .and_then(|most| most.try_into().ok())
-                .unwrap_or(usize::MAX),
+            most_folds: most_folds.and_then(|most| most.try_into().ok()),
         }
     }
 
-    /// Whether a code action goes as a command, whose edit the server then asks for. A client that takes neither
-    /// literals nor such a request could be given no fix at all, so it gets literals if it asks.
+    /// Whether a code action goes as a command, whose edit the server then asks for. A client that
+    /// takes neither literals nor such a request could be given no fix at all, so it gets literals
+    /// if it asks.
     pub fn needs_commands(self) -> bool {
         !self.has_action_literals && self.applies_edits
     }
 
+    /// What the server announces to this client.
     pub fn offer(self) -> ServerCapabilities {
         let characters =
             |characters: &[&str]| Some(characters.iter().map(|&each| each.to_owned()).collect());

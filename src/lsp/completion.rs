@@ -1,7 +1,10 @@
-//! Completion items for what is expected at the cursor.
+//! Completion: turns what `expectation` finds for the cursor into items.
+//!
+//! The items are not filtered by the word that is being typed; the client does that.
 
 use lsp_types::{
-    CompletionItem, CompletionItemKind as ItemKind, Documentation, InsertTextFormat, TextEdit,
+    CompletionItem, CompletionItemKind as ItemKind, Documentation, InsertTextFormat, Range,
+    TextEdit,
 };
 
 use super::capabilities::Dialect;
@@ -15,15 +18,6 @@ use crate::resolve::{Definition, NameKind, Names};
 use crate::syntax::tree::Keyword;
 use crate::text::shortened;
 
-struct Item {
-    label: String,
-    kind: ItemKind,
-    detail: String,
-    meaning: String,
-    /// What follows the label, as a snippet.
-    template: &'static str,
-}
-
 pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionItem> {
     let Some(cursor) = Cursor::new(places.source, offset) else {
         return Vec::new();
@@ -32,33 +26,52 @@ pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionIte
     let items = expected(&cursor, &names)
         .into_iter()
         .flat_map(|expected| items(expected, &cursor, &names));
-    // A template would repeat what the line already has.
+
+    // In the middle of a line, a template would repeat what the line already has.
     let rest = places.source[offset..].trim_start_matches([' ', '\t']);
-    let is_open = rest.is_empty() || rest.starts_with(['\n', '\r', '#', ')', ',']);
-    let convert = |(rank, item): (usize, Item)| {
-        let is_snippet = dialect.has_snippets && is_open && !item.template.is_empty();
-        let text = if is_snippet {
-            format!("{}{}", item.label, item.template)
-        } else {
-            item.label.clone()
-        };
-        CompletionItem {
-            label: item.label,
-            kind: Some(if dialect.has_newer_completion_kinds {
-                item.kind
-            } else {
-                older_kind(item.kind)
-            }),
-            detail: Some(item.detail).filter(|detail| !detail.is_empty()),
-            documentation: (!item.meaning.is_empty())
-                .then(|| Documentation::String(item.meaning.replace('`', ""))),
-            sort_text: Some(format!("{rank:05}")),
-            insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
-            text_edit: Some(TextEdit::new(places.range(cursor.word), text).into()),
-            ..CompletionItem::default()
-        }
+    let has_room = rest.is_empty() || rest.starts_with(['\n', '\r', '#', ')', ',']);
+    let dialect = Dialect {
+        has_snippets: dialect.has_snippets && has_room,
+        ..dialect
     };
-    items.enumerate().map(convert).collect()
+    let word = places.range(cursor.word);
+    items
+        .enumerate()
+        .map(|(rank, item)| converted(item, rank, word, dialect))
+        .collect()
+}
+
+struct Item {
+    label: String,
+    kind: ItemKind,
+    /// A few words beside the label. May be empty.
+    detail: String,
+    /// Its text in the manual. May be empty.
+    meaning: String,
+    /// What follows the label, as a snippet. May be empty.
+    template: &'static str,
+}
+
+/// The item in the protocol's form. It replaces `word`.
+fn converted(item: Item, rank: usize, word: Range, dialect: Dialect) -> CompletionItem {
+    let is_snippet = dialect.has_snippets && !item.template.is_empty();
+    let text = item.label.clone() + if is_snippet { item.template } else { "" };
+    CompletionItem {
+        label: item.label,
+        kind: Some(if dialect.has_newer_completion_kinds {
+            item.kind
+        } else {
+            older_kind(item.kind)
+        }),
+        detail: Some(item.detail).filter(|detail| !detail.is_empty()),
+        documentation: (!item.meaning.is_empty())
+            .then(|| Documentation::String(item.meaning.replace('`', ""))),
+        // Clients sort by this text, so it keeps our order.
+        sort_text: Some(format!("{rank:05}")),
+        insert_text_format: is_snippet.then_some(InsertTextFormat::SNIPPET),
+        text_edit: Some(TextEdit::new(word, text).into()),
+        ..CompletionItem::default()
+    }
 }
 
 /// The nearest in the protocol's first version.
@@ -78,77 +91,71 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
         Expected::Member(name) => vec![plain(name, ItemKind::FIELD, String::new())],
         Expected::Function(name) => manual::function(name).map(function).into_iter().collect(),
         Expected::Name(kind) => declared(&[kind], cursor, names),
-        Expected::Value => {
-            let mut items = declared(
-                &[
-                    NameKind::Let,
-                    NameKind::Query,
-                    NameKind::Drive,
-                    NameKind::Triangle,
-                ],
-                cursor,
-                names,
-            );
-            items.extend(FUNCTIONS.iter().map(function));
-            items.extend(declared(&[NameKind::Point], cursor, names));
-            items
-                .into_iter()
-                .chain([plain("pi", ItemKind::CONSTANT, String::new())])
-                .collect()
-        }
-        Expected::Unit => {
-            let units = UNITS.iter().filter(|it| {
-                cursor.keyword != Some(Keyword::Units) || Units::KINDS.contains(&it.dimension)
-            });
-            units
-                .map(|unit| {
-                    plain(
-                        unit.spellings[0],
-                        ItemKind::UNIT,
-                        Units::default().describe(unit.dimension),
-                    )
-                })
-                .collect()
-        }
-        Expected::Code => {
-            let item = |code: &Code| Item {
-                meaning: Rule::of(*code).summary(),
-                ..plain(code.name(), ItemKind::VALUE, String::new())
-            };
-            Code::ALL
-                .iter()
-                .filter(|code| code.severity() != Severity::Error)
-                .map(item)
-                .collect()
-        }
+        Expected::Value => values(cursor, names),
+        Expected::Unit => units(cursor),
+        Expected::Code => allowable_codes(),
     }
 }
 
-/// All but the word at the cursor, and the name that its statement declares.
-fn declared(kinds: &[NameKind], cursor: &Cursor, names: &Names) -> Vec<Item> {
-    let own = cursor.tokens.get(1).map(|token| token.span);
-    let others = names
-        .definitions()
-        .into_iter()
-        .filter(|each| !each.span.touches(cursor.word) && Some(each.span) != own);
-    let item = |each: &Definition| {
-        let kind = match each.kind {
-            NameKind::Let => ItemKind::CONSTANT,
-            NameKind::Query | NameKind::Drive => ItemKind::VARIABLE,
-            NameKind::Point => ItemKind::ENUM_MEMBER,
-            NameKind::Link => ItemKind::CLASS,
-            NameKind::Slider | NameKind::Triangle => ItemKind::STRUCT,
-        };
-        plain(
-            &each.name,
-            kind,
-            shortened(each.statement.of(cursor.source)),
-        )
+/// Points come after the functions, since a point is a value only with `.x` or `.y`.
+fn values(cursor: &Cursor, names: &Names) -> Vec<Item> {
+    use NameKind::{Drive, Let, Point, Query, Triangle};
+    let mut items = declared(&[Let, Query, Drive, Triangle], cursor, names);
+    items.extend(FUNCTIONS.iter().map(function));
+    items.extend(declared(&[Point], cursor, names));
+    items.push(plain("pi", ItemKind::CONSTANT, String::new()));
+    items
+}
+
+/// On the `units` line, only those that it can state.
+fn units(cursor: &Cursor) -> Vec<Item> {
+    let mut items = Vec::new();
+    for unit in &UNITS {
+        if cursor.keyword != Some(Keyword::Units) || Units::KINDS.contains(&unit.dimension) {
+            let dimension = Units::default().describe(unit.dimension);
+            items.push(plain(unit.spellings[0], ItemKind::UNIT, dimension));
+        }
+    }
+    items
+}
+
+fn allowable_codes() -> Vec<Item> {
+    let item = |code: &Code| Item {
+        meaning: Rule::of(*code).summary(),
+        ..plain(code.name(), ItemKind::VALUE, String::new())
     };
-    others
-        .filter(|each| kinds.contains(&each.kind))
+    Code::ALL
+        .iter()
+        .filter(|code| code.severity() != Severity::Error)
         .map(item)
         .collect()
+}
+
+/// The file's names of these kinds, but for the word at the cursor and the statement's own name.
+fn declared(kinds: &[NameKind], cursor: &Cursor, names: &Names) -> Vec<Item> {
+    let own = cursor.tokens.get(1).map(|token| token.span);
+    names
+        .definitions()
+        .into_iter()
+        .filter(|each| kinds.contains(&each.kind))
+        .filter(|each| !each.span.touches(cursor.word) && Some(each.span) != own)
+        .map(|each| name(each, cursor.source))
+        .collect()
+}
+
+fn name(definition: &Definition, source: &str) -> Item {
+    let kind = match definition.kind {
+        NameKind::Let => ItemKind::CONSTANT,
+        NameKind::Query | NameKind::Drive => ItemKind::VARIABLE,
+        NameKind::Point => ItemKind::ENUM_MEMBER,
+        NameKind::Link => ItemKind::CLASS,
+        NameKind::Slider | NameKind::Triangle => ItemKind::STRUCT,
+    };
+    plain(
+        &definition.name,
+        kind,
+        shortened(definition.statement.of(source)),
+    )
 }
 
 fn plain(label: &str, kind: ItemKind, detail: String) -> Item {

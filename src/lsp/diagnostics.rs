@@ -9,6 +9,8 @@ use super::capabilities::Dialect;
 use super::places::Places;
 use crate::diagnostic::{Code, Severity};
 
+/// The protocol has no place for the help, so it follows the message on lines of its own. Labels
+/// become related locations.
 pub fn converted(
     diagnostic: &crate::Diagnostic,
     uri: &Url,

@@ -1,107 +1,158 @@
 //! What may stand at the cursor, read off the half-typed statement before it.
+//!
+//! A statement starts with a fixed form, in which the number of tokens so far tells the place:
+//! `point P on |` has three, so a link comes next. Past that form, the last token tells whether a
+//! value or what follows one is due.
 
 use super::cursor::{Bracket, Cursor};
 use super::signature::{kind_of, next_parameter};
-use crate::model::Triangle;
+use crate::model;
 use crate::resolve::{NameKind, Names};
 use crate::syntax::tokens::Role;
 use crate::syntax::tree::Keyword;
 
 #[derive(Clone, PartialEq)]
 pub enum Expected {
+    /// A keyword.
     Statement,
     Name(NameKind),
     /// A fixed word, with what follows it.
     Word(&'static str),
-    /// The same on its own.
+    /// A fixed word, with nothing after it.
     Bare(&'static str),
     Function(&'static str),
+    /// Anything that starts an expression.
     Value,
     Unit,
+    /// That of a diagnostic.
     Code,
+    /// A point's coordinate, or a triangle's side or angle.
     Member(&'static str),
 }
 
+/// In the order in which they should be offered.
 pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
+    match (cursor.keyword, cursor.tokens.last()) {
+        (_, None) => vec![Expected::Statement],
+        (None, Some(_)) => Vec::new(),
+        (Some(keyword), Some(last)) => in_fixed_form(cursor, names, keyword, last.role)
+            .unwrap_or_else(|| in_expression(cursor, names, keyword, last.role)),
+    }
+}
+
+/// `None` where the statement has come to an expression.
+fn in_fixed_form(
+    cursor: &Cursor,
+    names: &Names,
+    keyword: Keyword,
+    last: Role,
+) -> Option<Vec<Expected>> {
     use Expected::*;
-    let (Some(keyword), Some(last)) = (cursor.keyword, cursor.tokens.last()) else {
-        return Vec::from_iter(cursor.tokens.is_empty().then_some(Statement));
-    };
-    let (count, brackets) = (cursor.tokens.len(), cursor.brackets());
-    let words = |words: &[&'static str]| words.iter().map(|word| Word(word)).collect();
-    let kind = |index: usize| {
-        names
-            .definition(cursor.text(index))
-            .map(|declared| declared.kind)
-    };
-    let is_after =
-        |word: &str| last.role == Role::Word && cursor.text(count - 1).eq_ignore_ascii_case(word);
-    let in_own_brackets =
-        matches!(brackets[..], [Bracket { owner: 1, .. }]) && !last.role.ends_value();
-    match (keyword, count) {
-        (Keyword::Units, _) => Vec::from_iter((last.role != Role::Unit).then_some(Unit)),
-        (Keyword::Allow, _) => Vec::from_iter((last.role != Role::Code).then_some(Code)),
-        (Keyword::Ground | Keyword::Joint | Keyword::Point, 1) => vec![Name(NameKind::Point)],
-        (Keyword::Load, 1) => vec![Name(NameKind::Point), Name(NameKind::Link)],
-        (Keyword::Branch, 1) => vec![
-            Name(NameKind::Point),
-            Name(NameKind::Slider),
-            Name(NameKind::Triangle),
-        ],
-        (Keyword::Branch, 2) => match kind(1) {
-            Some(NameKind::Slider) => words(&["ahead", "behind"]),
-            Some(NameKind::Triangle) => Vec::new(),
-            _ => words(&["open", "crossed", "left", "right", "above", "below", "near"]),
-        },
-        (Keyword::Branch, 3) if last.role == Role::Dot => Triangle::PARTS[3..6]
-            .iter()
-            .map(|part| Member(part))
-            .collect(),
-        (Keyword::Branch, 4) if last.role == Role::Member => words(&["acute", "obtuse"]),
-        (Keyword::Branch, 3) if is_after("left") || is_after("right") => words(&["of"]),
-        (Keyword::Branch, 4 | 6) if cursor.has_word("of") => vec![Name(NameKind::Point)],
-        (Keyword::Branch, _) if brackets.is_empty() => Vec::new(),
-        (Keyword::Point, 2) => words(&["on"]),
-        (Keyword::Point, 3) => vec![Name(NameKind::Link)],
-        (Keyword::Point, 5) => vec![Function("sides"), Function("polar")],
+    use NameKind::{Link, Point, Slider, Triangle};
+    let brackets = cursor.brackets();
+    // In the bracket after the statement's name, as in `link crank(A, |`.
+    let in_own_bracket = matches!(brackets[..], [Bracket { owner: 1, .. }]) && !last.ends_value();
+    Some(match (keyword, cursor.tokens.len()) {
+        (Keyword::Units, _) => Vec::from_iter((last != Role::Unit).then_some(Unit)),
+        (Keyword::Allow, _) => Vec::from_iter((last != Role::Code).then_some(Code)),
+        (Keyword::Load, 1) => vec![Name(Point), Name(Link)],
+
+        // ground A = polar(…)
+        (Keyword::Ground | Keyword::Joint, 1) => vec![Name(Point)],
         (Keyword::Ground | Keyword::Joint, 3) => vec![Function("polar")],
-        (Keyword::Drive, 3) => vec![Function("angle"), Function("distance"), Function("slide")],
-        (Keyword::Link, _) if in_own_brackets => vec![Name(NameKind::Point)],
-        (Keyword::Slider, _) if in_own_brackets => {
-            vec![Name(NameKind::Point), Name(NameKind::Link)]
-        }
+
+        // point P on rod = sides(…)
+        (Keyword::Point, 1) => vec![Name(Point)],
+        (Keyword::Point, 2) => words(&["on"]),
+        (Keyword::Point, 3) => vec![Name(Link)],
+        (Keyword::Point, 5) => vec![Function("sides"), Function("polar")],
+
+        // link crank(A, B) = …
+        (Keyword::Link, _) if in_own_bracket => vec![Name(Point)],
+        (Keyword::Link, _) if !cursor.has_symbol("=") => Vec::new(),
+
+        // slider piston(C) along line(…)
+        (Keyword::Slider, _) if in_own_bracket => vec![Name(Point), Name(Link)],
         (Keyword::Slider, 5) => words(&["along"]),
         (Keyword::Slider, 6) => vec![Function("line")],
-        (Keyword::Triangle, _)
-            if in_own_brackets && matches!(last.role, Role::Open | Role::Comma) =>
-        {
-            let is_given = |part: &str| {
-                (0..count).any(|index| cursor.text(index) == part && cursor.text(index + 1) == "=")
-            };
-            Triangle::PARTS[..6]
-                .iter()
-                .filter(|part| !is_given(part))
-                .map(|part| Member(part))
-                .collect()
-        }
-        (Keyword::Link, _) if (0..count).all(|index| cursor.text(index) != "=") => Vec::new(),
-        (_, 1 | 2) if keyword != Keyword::Assert => Vec::new(),
-        _ if last.role == Role::Dot => match kind(count - 2) {
-            Some(NameKind::Point) => vec![Member("x"), Member("y")],
-            Some(NameKind::Triangle) => Triangle::PARTS.map(Member).into(),
-            _ => Vec::new(),
+
+        // drive theta = angle(…)
+        (Keyword::Drive, 3) => vec![Function("angle"), Function("distance"), Function("slide")],
+
+        // branch C left of B -> D, or branch t.B acute
+        (Keyword::Branch, 1) => vec![Name(Point), Name(Slider), Name(Triangle)],
+        (Keyword::Branch, 2) => match kind_at(1, cursor, names) {
+            Some(Slider) => words(&["ahead", "behind"]),
+            Some(Triangle) => Vec::new(),
+            _ => words(&["open", "crossed", "left", "right", "above", "below", "near"]),
         },
-        _ if is_after("as") => vec![Unit],
-        _ if last.role.ends_value() => after_value(cursor, keyword, brackets.is_empty()),
-        _ => {
-            let starts_argument = matches!(last.role, Role::Open | Role::Comma);
-            let argument = brackets
-                .first()
-                .filter(|_| starts_argument)
-                .and_then(|it| argument(cursor, it, names));
-            argument.unwrap_or(vec![Value])
+        (Keyword::Branch, 3) if last == Role::Dot => members(&model::Triangle::PARTS[3..6]),
+        (Keyword::Branch, 4) if last == Role::Member => words(&["acute", "obtuse"]),
+        (Keyword::Branch, 3) if cursor.is_after("left") || cursor.is_after("right") => {
+            words(&["of"])
         }
+        (Keyword::Branch, 4 | 6) if cursor.has_word("of") => vec![Name(Point)],
+        (Keyword::Branch, _) if brackets.is_empty() => Vec::new(),
+
+        // triangle t(a = 3, …)
+        (Keyword::Triangle, _) if in_own_bracket && matches!(last, Role::Open | Role::Comma) => {
+            parts_not_given(cursor)
+        }
+
+        // A new name, and the `=` or the bracket after it.
+        (_, 1 | 2) if keyword != Keyword::Assert => Vec::new(),
+        _ => return None,
+    })
+}
+
+fn in_expression(cursor: &Cursor, names: &Names, keyword: Keyword, last: Role) -> Vec<Expected> {
+    if last == Role::Dot {
+        return match kind_at(cursor.tokens.len() - 2, cursor, names) {
+            Some(NameKind::Point) => members(&["x", "y"]),
+            Some(NameKind::Triangle) => members(&model::Triangle::PARTS),
+            _ => Vec::new(),
+        };
     }
+    if cursor.is_after("as") {
+        return vec![Expected::Unit];
+    }
+    let brackets = cursor.brackets();
+    if last.ends_value() {
+        return after_value(cursor, keyword, brackets.is_empty());
+    }
+    let starts_argument = matches!(last, Role::Open | Role::Comma);
+    let innermost = brackets.first().filter(|_| starts_argument);
+    innermost
+        .and_then(|bracket| argument(cursor, bracket, names))
+        .unwrap_or(vec![Expected::Value])
+}
+
+/// What the token at this index is declared as.
+fn kind_at(index: usize, cursor: &Cursor, names: &Names) -> Option<NameKind> {
+    Some(names.definition(cursor.text(index))?.kind)
+}
+
+fn words(words: &[&'static str]) -> Vec<Expected> {
+    words.iter().copied().map(Expected::Word).collect()
+}
+
+fn members(members: &[&'static str]) -> Vec<Expected> {
+    members.iter().copied().map(Expected::Member).collect()
+}
+
+/// The sides and angles to which a `triangle` statement has not given a value yet.
+fn parts_not_given(cursor: &Cursor) -> Vec<Expected> {
+    let is_given = |part: &str| {
+        (0..cursor.tokens.len())
+            .any(|index| cursor.text(index) == part && cursor.text(index + 1) == "=")
+    };
+    let parts = model::Triangle::PARTS[..model::Triangle::AREA]
+        .iter()
+        .copied();
+    parts
+        .filter(|part| !is_given(part))
+        .map(Expected::Member)
+        .collect()
 }
 
 /// The clauses that may follow, and after a number or a bracket the units.
@@ -110,9 +161,7 @@ fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expec
         _ if !is_outside => &[],
         Keyword::Drive if cursor.has_word("from") && !cursor.has_word("to") => &["to"],
         Keyword::Drive => &["at", "from", "speed", "accel"],
-        Keyword::Assert if (0..cursor.tokens.len()).any(|index| cursor.text(index) == "==") => {
-            &["within", "as"]
-        }
+        Keyword::Assert if cursor.has_symbol("==") => &["within", "as"],
         Keyword::Assert | Keyword::Query | Keyword::Let => &["as"],
         _ => &[],
     };
@@ -121,6 +170,7 @@ fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expec
     if last.span.end == cursor.word.end {
         return Vec::new();
     }
+    // A drive's target, such as `angle(crank)`, ends in a bracket but takes no unit.
     let is_target =
         keyword == Keyword::Drive && cursor.tokens.iter().all(|token| token.role != Role::Word);
     let unit =
@@ -133,26 +183,23 @@ fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expec
         .collect()
 }
 
-/// What the forms of the function allow here. `None` in a plain bracket.
+/// What the forms of the function allow here. `None` in a plain bracket, or if no form fits.
 fn argument(cursor: &Cursor, bracket: &Bracket, names: &Names) -> Option<Vec<Expected>> {
     let mut found = Vec::new();
-    for parameter in cursor
-        .function(bracket)?
-        .forms
-        .iter()
-        .filter_map(|(form, _)| next_parameter(form, cursor, bracket, names))
-    {
+    for (form, _) in cursor.function(bracket)?.forms {
+        let Some(parameter) = next_parameter(form, cursor, bracket, names) else {
+            continue;
+        };
         let allowed = match kind_of(parameter) {
             Some(kind) => vec![Expected::Name(kind)],
             None if parameter == "side" => vec![Expected::Bare("left"), Expected::Bare("right")],
             None => vec![Expected::Value],
         };
-        found.extend(
-            allowed
-                .into_iter()
-                .filter(|each| !found.contains(each))
-                .collect::<Vec<_>>(),
-        );
+        for each in allowed {
+            if !found.contains(&each) {
+                found.push(each);
+            }
+        }
     }
     Some(found).filter(|found| !found.is_empty())
 }

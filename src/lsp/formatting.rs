@@ -6,20 +6,32 @@ use super::places::Places;
 use crate::analysis::formatted;
 use crate::text::Span;
 
-/// One edit, of the lines from the first change to the last.
+/// One edit, of the lines from the first change to the last. None if nothing changes.
 pub fn edits(places: &Places) -> Vec<TextEdit> {
-    let (old, new) = (places.source, formatted(places.source).text);
-    let length = |(old, new): (&str, &str)| (old == new).then_some(old.len());
-    let start: usize = old
-        .split_inclusive('\n')
-        .zip(new.split_inclusive('\n'))
-        .map_while(length)
-        .sum();
-    let [old_rest, new_rest] = [old, &new].map(|text| text[start..].split_inclusive('\n').rev());
-    let end: usize = old_rest.zip(new_rest).map_while(length).sum();
-    let edit = TextEdit::new(
-        places.range(Span::new(start, old.len() - end)),
-        new[start..new.len() - end].to_owned(),
+    let old = places.source;
+    let new = formatted(old).text;
+    if old == new {
+        return Vec::new();
+    }
+    let head = common_bytes(old.split_inclusive('\n'), new.split_inclusive('\n'));
+    let tail = common_bytes(
+        old[head..].split_inclusive('\n').rev(),
+        new[head..].split_inclusive('\n').rev(),
     );
-    Vec::from_iter((old != new).then_some(edit))
+    let changed = places.range(Span::new(head, old.len() - tail));
+    vec![TextEdit::new(
+        changed,
+        new[head..new.len() - tail].to_owned(),
+    )]
+}
+
+/// The length of the lines that both rows start with.
+fn common_bytes<'a>(
+    old: impl Iterator<Item = &'a str>,
+    new: impl Iterator<Item = &'a str>,
+) -> usize {
+    old.zip(new)
+        .take_while(|(old, new)| old == new)
+        .map(|(line, _)| line.len())
+        .sum()
 }

@@ -11,6 +11,7 @@ use tower_service::Service;
 use super::input::UNREADABLE;
 use super::uris;
 
+/// Wraps the service that holds the handlers.
 pub struct Guard<S>(pub S);
 
 impl<S> Service<Request> for Guard<S>
@@ -28,29 +29,25 @@ where
     }
 
     fn call(&mut self, request: Request) -> Self::Future {
+        let refusal = |id, error| ready(Ok(Some(Response::from_error(id, error)))).boxed();
         if request.method() == UNREADABLE {
-            return ready(Ok(Some(Response::from_error(
-                Id::Null,
-                Error::parse_error(),
-            ))))
-            .boxed();
+            return refusal(Id::Null, Error::parse_error());
         }
+        // A notification has no id, and gets no answer.
         let id = request.id().cloned();
         // tower-lsp answers no request under `$/`, and the server has none of its own there.
         if let Some(id) = id.clone().filter(|_| request.method().starts_with("$/")) {
-            return ready(Ok(Some(Response::from_error(
-                id,
-                Error::method_not_found(),
-            ))))
-            .boxed();
+            return refusal(id, Error::method_not_found());
         }
-        let failure = |_| Ok(id.map(|id| Response::from_error(id, Error::internal_error())));
-        let answer = AssertUnwindSafe(self.0.call(request))
-            .catch_unwind()
-            .map(|outcome| outcome.unwrap_or_else(failure));
-        answer
-            .map(|answer| Ok(answer?.map(uris::unwrapped)))
-            .boxed()
+        let handled = AssertUnwindSafe(self.0.call(request)).catch_unwind();
+        async move {
+            let answer = match handled.await {
+                Ok(answer) => answer?,
+                Err(_panic) => id.map(|id| Response::from_error(id, Error::internal_error())),
+            };
+            Ok(answer.map(uris::unwrapped))
+        }
+        .boxed()
     }
 }
 

@@ -1,4 +1,4 @@
-//! Inlay hints, and their settings.
+//! Inlay hints, which show results at the ends of lines, and their settings. `analysis` words them.
 
 use lsp_types::{InlayHint, InlayHintLabel, Range};
 use serde_json::Value;
@@ -9,9 +9,11 @@ use crate::analysis::{HintKind, Study};
 #[derive(Clone)]
 pub struct Settings {
     hidden: Vec<HintKind>,
+    /// Decimals.
     digits: usize,
 }
 
+/// Each kind with the name of its setting.
 const KINDS: [(&str, HintKind); 6] = [
     ("angles", HintKind::Angle),
     ("sliders", HintKind::Slider),
@@ -21,11 +23,14 @@ const KINDS: [(&str, HintKind); 6] = [
     ("branches", HintKind::Branch),
 ];
 
-/// Results are proved to about 1e-9.
+/// Results are proved to about 1e-9, so further digits would mean nothing.
 const MOST_DIGITS: u64 = 8;
 
+const DEFAULT_DIGITS: u64 = 2;
+
 impl Settings {
-    /// From `{ "hints": … }`, which may stand under `"linkage"`. What is missing or of the wrong type has its default.
+    /// From `{ "hints": … }`, which may stand under `"linkage"`. What is missing or of the wrong
+    /// type has its default.
     pub fn read(settings: &Value) -> Settings {
         let hints = &settings.get("linkage").unwrap_or(settings)["hints"];
         let hidden = KINDS
@@ -35,11 +40,16 @@ impl Settings {
             .collect();
         Settings {
             hidden,
-            digits: hints["digits"].as_u64().unwrap_or(2).min(MOST_DIGITS) as usize,
+            digits: hints["digits"]
+                .as_u64()
+                .unwrap_or(DEFAULT_DIGITS)
+                .min(MOST_DIGITS) as usize,
         }
     }
 }
 
+/// The hints in a range. `pose` is the drive that the preview has moved, with its value in the
+/// file's unit; without it they are those of the start pose.
 pub fn within(
     study: &Study,
     places: &Places,

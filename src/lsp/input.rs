@@ -1,5 +1,8 @@
-//! Stands between the client and tower-lsp, which keeps reading after `exit`, refuses `"params": null`, and stops for
-//! good at the first message that it cannot decode.
+//! Reads the client's messages, and hands tower-lsp only those that it can take.
+//!
+//! On its own, tower-lsp keeps reading after `exit`, refuses `"params": null`, and stops for good
+//! at the first message that it cannot decode. A message is a few header lines, of which only
+//! `Content-Length` counts, then a blank line, then that many bytes of JSON.
 
 use std::io;
 
@@ -13,6 +16,8 @@ pub const UNREADABLE: &str = "$/unreadable";
 
 /// Room for a file at the size limit with every character escaped.
 const LONGEST_MESSAGE: u64 = 8 * crate::limits::FILE_BYTES as u64;
+/// A real header line has a few dozen bytes. The limit keeps an input with no line ends from
+/// filling the memory.
 const LONGEST_HEADER: u64 = 4096;
 
 /// Passes messages on until `exit` or the end of the input. True if `shutdown` came first.
@@ -26,11 +31,8 @@ pub async fn forward(input: impl AsyncRead + Unpin, mut output: impl AsyncWrite 
         }
         was_shut_down |= message["method"] == "shutdown";
         let text = message.to_string();
-        if output
-            .write_all(format!("Content-Length: {}\r\n\r\n{text}", text.len()).as_bytes())
-            .await
-            .is_err()
-        {
+        let framed = format!("Content-Length: {}\r\n\r\n{text}", text.len());
+        if output.write_all(framed.as_bytes()).await.is_err() {
             break;
         }
     }
@@ -44,15 +46,12 @@ async fn read_message(
     let mut length: Option<u64> = None;
     loop {
         let mut line = Vec::new();
-        if (&mut *input)
-            .take(LONGEST_HEADER)
-            .read_until(b'\n', &mut line)
-            .await?
-            == 0
-        {
+        let mut header = (&mut *input).take(LONGEST_HEADER);
+        if header.read_until(b'\n', &mut line).await? == 0 {
             return Ok(None);
         }
         let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
+        // After a wrong length, the rest of the last message stands before the header.
         match (line.rsplit_once("content-length:"), length) {
             (Some((_, value)), _) => length = value.trim().parse().ok(),
             (None, Some(length)) if line.is_empty() => {
@@ -68,6 +67,7 @@ async fn read_message(
     }
 }
 
+/// The message in a form that tower-lsp takes. `None` if it is neither a request nor a response.
 fn repaired(body: &[u8]) -> Option<Value> {
     let text = String::from_utf8_lossy(body);
     let mut message: Value = serde_json::from_str(&text)
@@ -88,8 +88,9 @@ fn repaired(body: &[u8]) -> Option<Value> {
     is_sound.then_some(message)
 }
 
-/// Only what the server uses. tower-lsp would refuse the whole request for one value that it does not know, such as a
-/// root that is no URL. It passes on `experimental` unread, so the capabilities travel in there.
+/// Only what the server uses. tower-lsp would refuse the whole request for one value that it does
+/// not know, such as a root that is no URL. It passes on `experimental` unread, so the capabilities
+/// travel in there.
 fn initialize_params(given: &Value) -> Value {
     json!({
         "capabilities": { "experimental": given["capabilities"] },
@@ -97,7 +98,8 @@ fn initialize_params(given: &Value) -> Value {
     })
 }
 
-/// An editor's buffer may hold half of a surrogate pair, which is no Rust text. U+FFFD takes as many UTF-16 units.
+/// An editor's buffer may hold half of a surrogate pair, which is no Rust text. U+FFFD takes as
+/// many UTF-16 units.
 fn without_lone_surrogates(json: &str) -> String {
     let unit_at = |offset: usize| {
         u16::from_str_radix(json.get(offset..offset + 6)?.strip_prefix("\\u")?, 16).ok()
@@ -105,6 +107,7 @@ fn without_lone_surrogates(json: &str) -> String {
     let (mut fixed, mut offset) = (json.to_owned(), 0);
     while let Some(found) = json.get(offset..).and_then(|rest| rest.find('\\')) {
         offset += found;
+        // An escape such as `\uD83D` has six bytes. Any other has two.
         offset += match (unit_at(offset), unit_at(offset + 6)) {
             (Some(0xD800..=0xDBFF), Some(0xDC00..=0xDFFF)) => 12,
             (Some(0xD800..=0xDFFF), _) => {

@@ -1,14 +1,14 @@
-//! Document symbols and folding.
+//! The outline of a file: its symbols, and the ranges that fold.
 
 use lsp_types::{
-    DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location,
+    DocumentSymbol, DocumentSymbolResponse, FoldingRange, FoldingRangeKind, Location, Range,
     SymbolInformation, SymbolKind, Url,
 };
 
 use super::capabilities::Dialect;
 use super::places::Places;
 use crate::resolve::{Definition, NameKind, Names};
-use crate::syntax::tokens::lexed;
+use crate::syntax::tokens::chunks;
 use crate::text::{lines, shortened};
 
 /// As a tree, or as the flat list that older clients ask for.
@@ -35,35 +35,42 @@ pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolRe
 }
 
 /// Runs of comments, paragraphs of statements, and statements of several lines.
-pub fn folds(places: &Places, most: usize) -> Vec<FoldingRange> {
+pub fn folds(places: &Places, most: Option<usize>) -> Vec<FoldingRange> {
     let mut folds = Vec::new();
     let mut fold = |start_line: u32, end_line: u32, kind| {
-        folds.extend((end_line > start_line).then(|| FoldingRange {
-            start_line,
-            end_line,
-            kind,
-            ..Default::default()
-        }));
+        if end_line > start_line {
+            folds.push(FoldingRange {
+                start_line,
+                end_line,
+                kind,
+                ..Default::default()
+            });
+        }
     };
-    let comments: Vec<u32> = (0..)
+
+    let comment_lines: Vec<u32> = (0..)
         .zip(lines(places.source))
-        .filter(|line| line.1.trim_start().starts_with('#'))
-        .map(|line| line.0)
+        .filter(|(_, text)| text.trim_start().starts_with('#'))
+        .map(|(line, _)| line)
         .collect();
-    for run in comments.chunk_by(|line, next| line + 1 == *next) {
+    for run in comment_lines.chunk_by(|line, next| line + 1 == *next) {
         fold(run[0], run[run.len() - 1], Some(FoldingRangeKind::Comment));
     }
-    let statements: Vec<[u32; 2]> = lexed(places.source)
-        .map(|it| [it.span.start, it.span.end].map(|offset| places.position(offset).line))
+
+    let statements: Vec<Range> = chunks(places.source)
+        .map(|chunk| places.range(chunk.span))
         .collect();
-    for paragraph in statements.chunk_by(|[_, end], [start, _]| end + 1 == *start) {
-        fold(paragraph[0][0], paragraph[paragraph.len() - 1][1], None);
-        paragraph[1..]
-            .iter()
-            .for_each(|&[start, end]| fold(start, end, None));
+    for paragraph in statements.chunk_by(|this, next| this.end.line + 1 == next.start.line) {
+        let last = paragraph[paragraph.len() - 1];
+        fold(paragraph[0].start.line, last.end.line, None);
+        // A line can start only one fold, so the first statement has none of its own.
+        for statement in &paragraph[1..] {
+            fold(statement.start.line, statement.end.line, None);
+        }
     }
+
     folds.sort_by_key(|fold| fold.start_line);
-    folds.truncate(most);
+    folds.truncate(most.unwrap_or(folds.len()));
     folds
 }
 

@@ -1,9 +1,10 @@
-//! Converts between spans and the protocol's ranges.
+//! Converts between spans of bytes and the protocol's lines and columns.
 
 use lsp_types::{Position, Range, TextEdit, Url, WorkspaceEdit};
 
 use crate::text::{self, Edits, Encoding, LineIndex, Span};
 
+/// A text, with its columns counted in the encoding that was agreed with the client.
 pub struct Places<'a> {
     pub source: &'a str,
     lines: LineIndex<'a>,
@@ -24,6 +25,7 @@ impl<'a> Places<'a> {
         Position::new(position.line as u32, position.column as u32)
     }
 
+    /// A position past the end of its line, or of the text, means that end.
     pub fn offset(&self, position: Position) -> usize {
         let position = text::Position {
             line: position.line as usize,
@@ -36,6 +38,7 @@ impl<'a> Places<'a> {
         Range::new(self.position(span.start), self.position(span.end))
     }
 
+    /// A reversed range is turned round.
     pub fn span(&self, range: Range) -> Span {
         let [start, end] = [range.start, range.end].map(|position| self.offset(position));
         Span::new(start.min(end), start.max(end))

@@ -1,4 +1,6 @@
-//! The protocol's handlers. Each changes or asks the documents before its first `await`, since from there on tower-lsp
+//! The protocol's handlers. Each unpacks a request, and leaves the work to its feature's file.
+//!
+//! A handler changes or asks the documents before its first `await`, since from there on tower-lsp
 //! lets handlers overtake one another.
 
 use lsp_types::*;
@@ -24,6 +26,7 @@ struct RuleParams {
     code: String,
 }
 
+/// The standard requests, and the three of our own that `docs/editors.md` describes.
 pub fn service() -> (LspService<Backend>, tower_lsp::ClientSocket) {
     LspService::build(Backend::new)
         .custom_method("linkage/preview", Backend::preview)
@@ -56,10 +59,9 @@ impl Backend {
 #[tower_lsp::async_trait]
 impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
-        // `input::initialize_params` has put them there.
-        self.agree_on(Dialect::of(
-            &params.capabilities.experimental.unwrap_or_default(),
-        ));
+        // `input::initialize_params` has put the client's capabilities there, as plain JSON.
+        let capabilities = params.capabilities.experimental.unwrap_or_default();
+        self.agree_on(Dialect::of(&capabilities));
         self.state().hints =
             hints::Settings::read(&params.initialization_options.unwrap_or_default());
         let server = ServerInfo {
@@ -77,14 +79,11 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_configuration(&self, params: DidChangeConfigurationParams) {
-        // Some clients send empty settings at the start, which must not undo the initialization options.
-        if params
-            .settings
-            .get("linkage")
-            .or(params.settings.get("hints"))
-            .is_some()
-        {
-            self.state().hints = hints::Settings::read(&params.settings);
+        // Some clients send empty settings at the start, which must not undo the initialization
+        // options.
+        let settings = &params.settings;
+        if settings.get("linkage").or(settings.get("hints")).is_some() {
+            self.state().hints = hints::Settings::read(settings);
             self.hints_changed.notify_one();
         }
     }
@@ -110,7 +109,8 @@ impl LanguageServer for Backend {
             .await;
     }
 
-    /// Hints hold for whole lines, so after an edit they are taken from the newer text.
+    /// If an edit cancels the work, it is done again on the newer text. A hint stands at the end of
+    /// its line, so the range that was asked for still serves.
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         let (uri, range) = (&params.text_document.uri, params.range);
         loop {
@@ -120,12 +120,10 @@ impl LanguageServer for Backend {
                 .get(uri)
                 .and_then(|document| document.pose.clone());
             let settings = self.state().hints.clone();
-            match self
-                .with_study(uri, move |study, places| {
-                    Some(hints::within(study, places, range, &settings, pose))
-                })
-                .await
-            {
+            let hints = self.with_study(uri, move |study, places| {
+                Some(hints::within(study, places, range, &settings, pose))
+            });
+            match hints.await {
                 Err(error) if error.code == ErrorCode::ContentModified => {}
                 hints => return hints,
             }
@@ -158,6 +156,7 @@ impl LanguageServer for Backend {
         .await
     }
 
+    /// The one command applies a code action, for a client that takes no action literals.
     async fn execute_command(
         &self,
         mut params: ExecuteCommandParams,
@@ -170,7 +169,8 @@ impl LanguageServer for Backend {
         let edit = edit.ok_or_else(|| {
             Error::invalid_params(format!("only {} with an edit is known", actions::APPLY))
         })?;
-        // In a task of its own, which still waits for the client's reply if this request is cancelled.
+        // In a task of its own, which still waits for the client's reply if this request is
+        // cancelled.
         let client = self.client.clone();
         let reply = tokio::spawn(async move { client.apply_edit(edit).await }).await;
         reply.map_err(|_| Error::internal_error())?.map(|_| None)
@@ -265,10 +265,8 @@ impl LanguageServer for Backend {
         } = params.text_document_position;
         let outcome = self
             .with_text(&uri.clone(), move |places| {
-                Some(
-                    navigation::rename(places, position, &params.new_name)
-                        .map(|edits| places.workspace_edit(&uri, edits)),
-                )
+                let edits = navigation::rename(places, position, &params.new_name);
+                Some(edits.map(|edits| places.workspace_edit(&uri, edits)))
             })
             .await?;
         outcome.transpose().map_err(|cause| Error {

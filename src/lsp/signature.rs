@@ -1,4 +1,5 @@
-//! Signature help, and what a function's parameter stands for.
+//! Signature help: the forms of the function whose bracket is open, and which of them fits the
+//! arguments so far. The forms are those of `manual/functions.rs`.
 
 use lsp_types::{
     Documentation, ParameterInformation, ParameterLabel, SignatureHelp, SignatureInformation,
@@ -13,34 +14,17 @@ pub fn at(source: &str, offset: usize, has_label_offsets: bool) -> Option<Signat
     let (bracket, function) = brackets
         .iter()
         .find_map(|bracket| Some((bracket, cursor.function(bracket)?)))?;
-    let signature = |(form, meaning): &(&str, &str)| {
-        // The labels are ASCII, so offsets are the same in every encoding.
-        let mut start = function.name.len() as u32 + 1;
-        let parameter = |name: &str| {
-            let label = match has_label_offsets {
-                true => ParameterLabel::LabelOffsets([start, start + name.len() as u32]),
-                false => ParameterLabel::Simple(name.to_owned()),
-            };
-            start += (name.len() + ", ".len()) as u32;
-            ParameterInformation {
-                label,
-                documentation: None,
-            }
-        };
-        SignatureInformation {
-            label: format!("{}({form})", function.name),
-            documentation: Some(Documentation::String(meaning.replace('`', ""))),
-            parameters: Some(form.split_terminator(", ").map(parameter).collect()),
-            active_parameter: None,
-        }
-    };
     let names = Names::in_text(source);
     let active = function
         .forms
         .iter()
         .position(|(form, _)| next_parameter(form, &cursor, bracket, &names).is_some());
+    let signatures = function
+        .forms
+        .iter()
+        .map(|(form, meaning)| signature(function.name, form, meaning, has_label_offsets));
     Some(SignatureHelp {
-        signatures: function.forms.iter().map(signature).collect(),
+        signatures: signatures.collect(),
         active_signature: Some(active.unwrap_or(0) as u32),
         active_parameter: Some(bracket.argument as u32),
     })
@@ -53,6 +37,7 @@ pub fn next_parameter<'f>(
     bracket: &Bracket,
     names: &Names,
 ) -> Option<&'f str> {
+    // Only a declared name can be of the wrong kind.
     let fits = |(parameter, argument): (&str, Option<&str>)| {
         let found = argument
             .and_then(|name| names.definition(name))
@@ -68,19 +53,42 @@ pub fn next_parameter<'f>(
         .filter(|_| parameters.zip(cursor.arguments(bracket)).all(fits))
 }
 
-/// `None` for a value.
+/// The kind of name that a parameter of the manual stands for. `None` for a value.
 pub fn kind_of(parameter: &str) -> Option<NameKind> {
-    let kinds = [
-        ("link", NameKind::Link),
-        ("slider", NameKind::Slider),
-        ("drive", NameKind::Drive),
-    ];
-    let named = kinds
+    if parameter == "origin" || parameter.starts_with(char::is_uppercase) {
+        return Some(NameKind::Point);
+    }
+    [NameKind::Link, NameKind::Slider, NameKind::Drive]
         .into_iter()
-        .find(|(name, _)| parameter.starts_with(name))
-        .map(|(_, kind)| kind);
-    named.or(
-        (parameter == "origin" || parameter.starts_with(char::is_uppercase))
-            .then_some(NameKind::Point),
-    )
+        .find(|kind| parameter.starts_with(kind.noun()))
+}
+
+fn signature(
+    name: &str,
+    form: &str,
+    meaning: &str,
+    has_label_offsets: bool,
+) -> SignatureInformation {
+    let mut parameters = Vec::new();
+    // The labels are ASCII, so offsets are the same in every encoding.
+    let mut start = name.len() + "(".len();
+    for parameter in form.split_terminator(", ") {
+        let end = start + parameter.len();
+        let label = if has_label_offsets {
+            ParameterLabel::LabelOffsets([start as u32, end as u32])
+        } else {
+            ParameterLabel::Simple(parameter.to_owned())
+        };
+        parameters.push(ParameterInformation {
+            label,
+            documentation: None,
+        });
+        start = end + ", ".len();
+    }
+    SignatureInformation {
+        label: format!("{name}({form})"),
+        documentation: Some(Documentation::String(meaning.replace('`', ""))),
+        parameters: Some(parameters),
+        active_parameter: None,
+    }
 }

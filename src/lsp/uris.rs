@@ -1,8 +1,8 @@
 //! Gives each URI back as the client wrote it.
 //!
-//! To the protocol a URI is a name, which clients compare as text. tower-lsp parses it as a URL: it drops a message
-//! whose URI it cannot parse, and respells one with a space or an accent. So such a URI is wrapped in a plain one on
-//! its way in, and unwrapped on its way out.
+//! To the protocol a URI is a name, which clients compare as text. tower-lsp parses it as a URL: it
+//! drops a message whose URI it cannot parse, and respells one with a space or an accent. So such a
+//! URI is wrapped in a plain one on its way in, and unwrapped on its way out.
 
 use futures::StreamExt;
 use futures::stream::BoxStream;
@@ -12,11 +12,13 @@ use serde_json::Value;
 use tower_lsp::Loopback;
 use tower_lsp::jsonrpc::{Request, Response};
 
+/// The scheme of a wrapped URI. The original follows it, percent-encoded.
 const WRAPPER: &str = "linkage-verbatim:";
 
 /// The way from the server to the client, for its own requests and notifications.
 pub struct Unwrapping<L>(pub L);
 
+/// Wraps each URI in a message from the client that would not come back as it is.
 pub fn wrap_all(message: &mut Value) {
     respell(message, &|uri| {
         let survives =
@@ -25,6 +27,7 @@ pub fn wrap_all(message: &mut Value) {
     });
 }
 
+/// The response, with each URI as the client wrote it.
 pub fn unwrapped(response: Response) -> Response {
     let (id, result) = response.into_parts();
     Response::from_parts(id, result.map(unwrap_all))
@@ -53,19 +56,21 @@ impl<L: Loopback<RequestStream: Send + 'static>> Loopback for Unwrapping<L> {
 
 fn unwrap_all(mut value: Value) -> Value {
     respell(&mut value, &|uri| {
-        Some(
-            percent_decode_str(uri.strip_prefix(WRAPPER)?)
-                .decode_utf8_lossy()
-                .into_owned(),
-        )
+        let original = percent_decode_str(uri.strip_prefix(WRAPPER)?);
+        Some(original.decode_utf8_lossy().into_owned())
     });
     value
 }
 
-/// A URI is the value of a `uri`, or a key of an edit's `changes`. `new` gives `None` for one that stays.
+/// A URI is the value of a `uri`, or a key of an edit's `changes`. `new` gives `None` for one that
+/// stays.
 fn respell(value: &mut Value, new: &impl Fn(&str) -> Option<String>) {
     match value {
-        Value::Array(items) => items.iter_mut().for_each(|item| respell(item, new)),
+        Value::Array(items) => {
+            for item in items {
+                respell(item, new);
+            }
+        }
         Value::Object(fields) => {
             for (key, field) in fields {
                 match (key.as_str(), field) {
