@@ -1,16 +1,19 @@
-//! Code actions: the fixes of the diagnostics at the cursor, and two rewrites.
+//! Code actions: the fixes of the diagnostics at the cursor, and two rewrites, which flip a branch
+//! and pin a query's value. `analysis::editing` works out their edits.
 
-use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command};
+use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, Url};
 
 use super::capabilities::Dialect;
 use super::diagnostics::converted;
 use super::places::Places;
 use crate::analysis::{Fix, Study, editing};
+use crate::text::Span;
 
 pub const KINDS: [CodeActionKind; 2] = [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE];
 /// The command whose one argument is an edit to make.
 pub const APPLY: &str = "linkage.applyEdit";
-/// Each fix costs an analysis.
+/// The diagnostics that get their fixes in one request. Each fix costs an analysis, and a selection
+/// may cover the whole file.
 const MOST_DIAGNOSTICS: usize = 8;
 
 pub fn at(
@@ -19,67 +22,80 @@ pub fn at(
     params: &CodeActionParams,
     dialect: Dialect,
 ) -> Vec<CodeActionOrCommand> {
-    let (uri, place) = (&params.text_document.uri, places.span(params.range));
-    let is_wanted = |kind: &CodeActionKind| {
-        params.context.only.as_ref().is_none_or(|only| {
-            only.iter()
-                .any(|each| kind.as_str().starts_with(each.as_str()))
-        })
-    };
-    let action = |fix: Fix, kind: &CodeActionKind| CodeAction {
-        title: fix.title,
-        kind: Some(kind.clone()),
-        edit: Some(places.workspace_edit(uri, fix.edits)),
-        ..CodeAction::default()
-    };
-    let ([quick, rewrite], mut actions) = (KINDS, Vec::<CodeAction>::new());
-    // Anywhere on a labelled line, so that the fix is at hand where the length was typed.
-    let lines = place.whole_lines(places.source);
-    let is_near = |(_, diagnostic): &(usize, &crate::Diagnostic)| {
-        let mut spans = diagnostic
-            .labels
+    let uri = &params.text_document.uri;
+    let selection = places.span(params.range);
+    // Kinds are nested: `refactor` asks for `refactor.rewrite` too.
+    let is_wanted = |kind: CodeActionKind| match &params.context.only {
+        Some(only) => only
             .iter()
-            .map(|label| label.0)
-            .chain([diagnostic.span]);
-        spans.any(|span| span.touches(place) || (span.start < lines.end && lines.start < span.end))
+            .any(|each| kind.as_str().starts_with(each.as_str())),
+        None => true,
     };
-    let diagnostics = study
-        .analysis
-        .diagnostics()
-        .iter()
-        .enumerate()
-        .filter(|_| is_wanted(&quick));
-    for (index, diagnostic) in diagnostics.filter(is_near).take(MOST_DIAGNOSTICS) {
-        actions.extend(
-            editing::fixes(study, index)
-                .into_iter()
-                .enumerate()
-                .map(|(rank, fix)| CodeAction {
-                    diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
-                    is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
-                    ..action(fix, &quick)
-                }),
-        );
+
+    let mut actions = Vec::new();
+    if is_wanted(CodeActionKind::QUICKFIX) {
+        actions.extend(quick_fixes(study, places, uri, selection, dialect));
     }
-    if is_wanted(&rewrite) {
-        actions.extend(
-            editing::flips(study, place)
-                .into_iter()
-                .chain(editing::pin(study, place))
-                .map(|fix| action(fix, &rewrite)),
-        );
+    if is_wanted(CodeActionKind::REFACTOR_REWRITE) {
+        let rewrites = editing::flips(study, selection)
+            .into_iter()
+            .chain(editing::pin(study, selection));
+        actions
+            .extend(rewrites.map(|fix| action(fix, CodeActionKind::REFACTOR_REWRITE, places, uri)));
     }
-    let is_new = |index: usize| {
-        actions[..index]
-            .iter()
-            .all(|earlier| earlier.edit != actions[index].edit)
-    };
-    (0..actions.len())
-        .filter(|&index| is_new(index))
-        .map(|index| offered(actions[index].clone(), dialect))
+
+    // One edit may mend two diagnostics, or be both a fix and a rewrite.
+    let mut distinct: Vec<CodeAction> = Vec::new();
+    for action in actions {
+        if distinct.iter().all(|earlier| earlier.edit != action.edit) {
+            distinct.push(action);
+        }
+    }
+    distinct
+        .into_iter()
+        .map(|action| offered(action, dialect))
         .collect()
 }
 
+fn quick_fixes(
+    study: &Study,
+    places: &Places,
+    uri: &Url,
+    selection: Span,
+    dialect: Dialect,
+) -> Vec<CodeAction> {
+    // Anywhere on a labelled line, so that the fix is at hand where the length was typed.
+    let lines = selection.whole_lines(places.source);
+    let is_near =
+        |span: Span| span.touches(selection) || (span.start < lines.end && lines.start < span.end);
+    let diagnostics = study.analysis.diagnostics().iter().enumerate();
+    let near = diagnostics.filter(|(_, each)| {
+        is_near(each.span) || each.labels.iter().any(|&(span, _)| is_near(span))
+    });
+
+    let mut actions = Vec::new();
+    for (index, diagnostic) in near.take(MOST_DIAGNOSTICS) {
+        for (rank, fix) in editing::fixes(study, index).into_iter().enumerate() {
+            actions.push(CodeAction {
+                diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
+                is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
+                ..action(fix, CodeActionKind::QUICKFIX, places, uri)
+            });
+        }
+    }
+    actions
+}
+
+fn action(fix: Fix, kind: CodeActionKind, places: &Places, uri: &Url) -> CodeAction {
+    CodeAction {
+        title: fix.title,
+        kind: Some(kind),
+        edit: Some(places.workspace_edit(uri, fix.edits)),
+        ..CodeAction::default()
+    }
+}
+
+/// The action in the form that the client takes.
 fn offered(action: CodeAction, dialect: Dialect) -> CodeActionOrCommand {
     if !dialect.needs_commands() {
         return action.into();

@@ -20,6 +20,7 @@ use crate::limits;
 
 pub struct Backend {
     pub client: Client,
+    /// Set by `initialize`.
     dialect: OnceLock<Dialect>,
     state: Mutex<State>,
     /// Raised when hints may have changed, since an edit on one line changes those on others.

@@ -1,4 +1,8 @@
 //! An open buffer, and the thread that keeps its study current and answers questions about it.
+//!
+//! A study borrows from the compiled text, so it cannot be handed out. It stays on that thread, and
+//! questions are sent there as closures. Edits and questions share one queue, so a question is
+//! always answered for the text that it was asked about, or else cancelled.
 
 use std::sync::{Arc, Weak, mpsc};
 
@@ -17,9 +21,11 @@ pub struct Document {
     pub pose: Option<(String, f64)>,
     /// Whether the user has been told that it is too large for some features.
     pub is_known_as_large: bool,
+    /// The queue of the document's thread, which ends when this is dropped.
     inbox: Arc<mpsc::Sender<Message>>,
 }
 
+/// One version of the text.
 #[derive(Clone)]
 pub struct Draft {
     pub text: Arc<String>,
@@ -42,24 +48,23 @@ type Question = Box<dyn FnOnce(Result<&Study, Stop>) + Send>;
 pub const STACK_BYTES: usize = 8 << 20;
 
 impl Document {
-    /// `report` gets the diagnostics of each text that is still the newest when its analysis ends, and again
-    /// when that of its tolerances does.
+    /// `report` gets the diagnostics of each text that is still the newest when its analysis ends,
+    /// and again when that of its tolerances does.
     pub fn open(
         text: String,
         version: i32,
         report: impl Fn(&Draft, &[Diagnostic]) + Send + 'static,
     ) -> std::io::Result<Document> {
-        let (draft, (inbox, messages)) = (
-            Draft {
-                text: Arc::new(text),
-                version,
-                token: Token::default(),
-            },
-            mpsc::channel(),
-        );
-        let (mut next, inbox) = (Some(draft.clone()), Arc::new(inbox));
-        // The thread ends when the document lets go of its inbox.
+        let draft = Draft {
+            text: Arc::new(text),
+            version,
+            token: Token::default(),
+        };
+        let (inbox, messages) = mpsc::channel();
+        let inbox = Arc::new(inbox);
+        // A strong reference would keep the thread's own queue open for ever.
         let own_inbox = Arc::downgrade(&inbox);
+        let mut next = Some(draft.clone());
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn(move || {
@@ -75,6 +80,7 @@ impl Document {
         })
     }
 
+    /// Applies the client's changes in order, and cancels all work on the old text.
     pub fn edit(
         &mut self,
         changes: Vec<TextDocumentContentChangeEvent>,
@@ -99,7 +105,8 @@ impl Document {
         T: Send + 'static,
         F: FnOnce(&Study) -> T + Send + 'static,
     {
-        let ((reply, answer), token) = (oneshot::channel(), self.draft.token.clone());
+        let (reply, answer) = oneshot::channel();
+        let token = self.draft.token.clone();
         _ = self.inbox.send(Message::Question(Box::new(move |study| {
             if !reply.is_closed() {
                 _ = reply.send(study.and_then(|study| token.guard(|| question(study))));
@@ -115,66 +122,58 @@ impl Drop for Document {
     }
 }
 
-/// Studies one text and answers the questions about it. Returns the next text, or `None` once the document is closed.
+/// Studies one text and answers the questions about it. Returns the next text, or `None` once the
+/// document is closed.
 fn analyse(
     draft: &Draft,
     messages: &mpsc::Receiver<Message>,
     inbox: &Weak<mpsc::Sender<Message>>,
     report: &impl Fn(&Draft, &[Diagnostic]),
 ) -> Option<Draft> {
-    let answer = |mut study: Result<Study, Stop>| {
-        messages.iter().find_map(|message| {
-            match (message, &mut study) {
-                (Message::Edit(next), _) => return Some(next),
-                (Message::Question(question), study) => {
-                    question(study.as_ref().map_err(|stop| *stop))
-                }
-                (Message::Varied(token, Ok(analysis)), Ok(study)) if !token.is_cancelled() => {
-                    study.analysis = *analysis;
-                    report(draft, study.analysis.diagnostics());
-                }
-                (Message::Varied(token, Err(Stop::Panicked)), Ok(study))
-                    if !token.is_cancelled() =>
-                {
-                    report(
-                        draft,
-                        &[
-                            study.analysis.diagnostics(),
-                            &[failure("its tolerances are not")],
-                        ]
-                        .concat(),
-                    );
-                }
-                (Message::Varied(..), _) => {}
-            }
-            None
-        })
-    };
+    let report = |diagnostics: &[Diagnostic]| report(draft, diagnostics);
     let outcome = draft.token.guard(|| {
         let mechanism = Mechanism::compile(&draft.text);
         let study = mechanism.design().study();
-        report(draft, study.analysis.diagnostics());
+        report(study.analysis.diagnostics());
         if study.analysis.has_tolerances && vary(draft.clone(), inbox.clone()).is_err() {
-            report(
-                draft,
-                &[
-                    study.analysis.diagnostics(),
-                    &[failure("its tolerances are not")],
-                ]
-                .concat(),
-            );
+            report(&with_failed_tolerances(&study));
         }
-        answer(Ok(study))
+        answer(Ok(study), messages, &report)
     });
     outcome.unwrap_or_else(|stop| {
         if stop == Stop::Panicked {
-            report(draft, &[failure("nothing is")]);
+            report(&[failure("nothing is")]);
         }
-        answer(Err(stop))
+        answer(Err(stop), messages, &report)
     })
 }
 
-/// Tolerances may take seconds, so they have a thread of their own and no question waits for them.
+/// Works through the queue up to the next edit, whose text it returns.
+fn answer(
+    mut study: Result<Study, Stop>,
+    messages: &mpsc::Receiver<Message>,
+    report: &impl Fn(&[Diagnostic]),
+) -> Option<Draft> {
+    for message in messages {
+        match (message, &mut study) {
+            (Message::Edit(next), _) => return Some(next),
+            (Message::Question(question), study) => question(study.as_ref().map_err(|stop| *stop)),
+            (Message::Varied(token, varied), Ok(study)) if !token.is_cancelled() => match varied {
+                Ok(analysis) => {
+                    study.analysis = *analysis;
+                    report(study.analysis.diagnostics());
+                }
+                Err(Stop::Panicked) => report(&with_failed_tolerances(study)),
+                Err(Stop::Cancelled) => {}
+            },
+            (Message::Varied(..), _) => {}
+        }
+    }
+    None
+}
+
+/// Starts the analysis with tolerances. It may take seconds, so it has a thread of its own and no
+/// question waits for it.
 fn vary(
     Draft { text, token, .. }: Draft,
     inbox: Weak<mpsc::Sender<Message>>,
@@ -187,9 +186,9 @@ fn vary(
                     .evaluate_in(Detail::Sensitivity),
             )
         });
-        _ = inbox
-            .upgrade()
-            .map(|inbox| inbox.send(Message::Varied(token, analysis)));
+        if let Some(inbox) = inbox.upgrade() {
+            _ = inbox.send(Message::Varied(token, analysis));
+        }
     };
     std::thread::Builder::new()
         .stack_size(STACK_BYTES)
@@ -197,6 +196,13 @@ fn vary(
         .map(drop)
 }
 
+fn with_failed_tolerances(study: &Study) -> Vec<Diagnostic> {
+    let mut diagnostics = study.analysis.diagnostics().to_vec();
+    diagnostics.push(failure("its tolerances are not"));
+    diagnostics
+}
+
+/// Says that the checker itself failed, lest a text with no diagnostics seem to have passed.
 fn failure(what: &str) -> Diagnostic {
     let warning = Diagnostic::new(
         Code::Undecided,

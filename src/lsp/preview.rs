@@ -1,4 +1,8 @@
-//! The requests behind the preview. Their fields are a contract, listed in docs/editors.md.
+//! The requests behind the editor's preview. Their fields are a contract, listed in
+//! `docs/editors.md`.
+//!
+//! The server draws everything, so the editor needs no knowledge of mechanisms. The picture is an
+//! SVG whose animation runs through the travel in one second, and the page sets its clock.
 
 use lsp_types::{Range, TextDocumentIdentifier};
 use serde::{Deserialize, Serialize};
@@ -6,14 +10,17 @@ use serde::{Deserialize, Serialize};
 use super::places::Places;
 use crate::analysis::{Mechanism, Study, Sweep};
 use crate::diagnostic::{Code, Severity};
-use crate::model::{DriveId, Stage};
+use crate::model::{DriveId, Model, Stage, Triangle};
 use crate::render::draw::{Animation, Diagram, Layout, bare_svg, pixel_paths, plot};
+use crate::text::Span;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct PreviewParams {
     pub text_document: TextDocumentIdentifier,
+    /// The one to move. By default the first.
     drive: Option<String>,
+    /// An expression to plot over the travel.
     plot: Option<String>,
 }
 
@@ -36,28 +43,30 @@ pub struct Preview {
     /// `None` while the text is too broken to draw.
     picture: Option<Picture>,
     /// The first error.
-    error: Option<Fault>,
+    error: Option<FirstError>,
 }
 
 #[derive(Serialize)]
 struct Picture {
     svg: String,
-    parts: Vec<Part>,
+    parts: Vec<Layer>,
     drives: Vec<String>,
     travel: Option<Travel>,
 }
 
 #[derive(Serialize)]
-struct Fault {
+struct FirstError {
     message: String,
     range: Range,
 }
 
 /// What a layer of the drawing stands for.
 #[derive(Serialize)]
-struct Part {
+struct Layer {
     name: String,
+    /// Its statement.
     range: Range,
+    /// Indices into [`Travel::paths`].
     points: Vec<usize>,
 }
 
@@ -73,12 +82,15 @@ struct Travel {
     is_cycle: bool,
     limits: Vec<f64>,
     change_points: Vec<f64>,
-    /// By point.
+    /// Each point's places along the travel, in the SVG's pixels.
     paths: Vec<Vec<[f64; 2]>>,
+    /// Expressions to offer for the plot.
     plottable: Vec<String>,
+    /// As SVG.
     plot: Option<String>,
 }
 
+/// A longer menu is of no use, and any other expression can still be asked for.
 const MOST_PLOTTABLE: usize = 200;
 
 pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
@@ -87,7 +99,7 @@ pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
         .diagnostics()
         .iter()
         .find(|each| each.severity() == Severity::Error);
-    let error = error.map(|error| Fault {
+    let error = error.map(|error| FirstError {
         message: error.message.clone(),
         range: places.range(error.span),
     });
@@ -97,101 +109,89 @@ pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
     }
 }
 
-/// Whether a mistake in the text, rather than in the design, has taken a part away.
+/// Whether a mistake in the text, rather than in the design, has taken a part away. A design that
+/// does not assemble is still drawn as far as it goes.
 fn is_broken(study: &Study) -> bool {
+    let diagnostics = study.analysis.diagnostics();
+    !is_all_placed(study) && diagnostics.iter().any(|each| is_textual(each.code))
+}
+
+fn is_textual(code: Code) -> bool {
     use Code::*;
-    let is_textual = |code| {
-        matches!(
-            code,
-            Syntax
-                | UnknownName
-                | DuplicateName
-                | Cycle
-                | DimensionMismatch
-                | MissingUnit
-                | InvalidValue
-        )
-    };
-    let is_drawn = !study.model.incomplete
-        && study
-            .start
-            .points
-            .raw
-            .as_flattened()
+    matches!(
+        code,
+        Syntax
+            | UnknownName
+            | DuplicateName
+            | Cycle
+            | DimensionMismatch
+            | MissingUnit
+            | InvalidValue
+    )
+}
+
+/// Triangles count only in a file that has no mechanism.
+fn is_all_placed(study: &Study) -> bool {
+    let points = &study.start.points;
+    if study.model.incomplete {
+        false
+    } else if points.is_empty() {
+        let mut triangles = study.model.triangles.keys();
+        triangles.all(|id| study.triangle(id)[Triangle::AREA].is_finite())
+    } else {
+        points
             .iter()
-            .all(|part| part.is_finite())
-        && (!study.start.points.is_empty()
-            || study
-                .model
-                .triangles
-                .keys()
-                .all(|id| study.triangle(id)[6].is_finite()));
-    !is_drawn
-        && study
-            .analysis
-            .diagnostics()
-            .iter()
-            .any(|each| is_textual(each.code))
+            .flatten()
+            .all(|coordinate| coordinate.is_finite())
+    }
 }
 
 fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Picture> {
-    let model = study.model;
-    let drives: Vec<String> = model
-        .drives
-        .iter()
-        .map(|drive| drive.name.clone())
-        .collect();
+    let drives = &study.model.drives;
     let drive = drives
-        .iter()
-        .position(|name| Some(name) == params.drive.as_ref())
-        .map_or(DriveId::FIRST, DriveId::new);
+        .position(|drive| Some(&drive.name) == params.drive.as_ref())
+        .unwrap_or(DriveId::FIRST);
     let scene = Diagram {
         animation: Animation::Steered,
         drive,
         construction: false,
     }
     .scene(study)?;
-    let part = |name: &String, span, points| Part {
-        name: name.clone(),
-        range: places.range(span),
-        points,
-    };
-    let parts = (model.links.iter().map(|it| {
-        part(
-            &it.name,
-            it.statement,
-            it.points.iter().map(|on| on.point.index()).collect(),
-        )
-    }))
-    .chain(model.sliders.iter().map(|it| {
-        part(
-            &it.name,
-            it.statement,
-            it.guide.iter().map(|on| on.point.index()).collect(),
-        )
-    }))
-    .chain(
-        model
-            .drives
-            .iter()
-            .map(|it| part(&it.name, it.statement, Vec::new())),
-    )
-    .chain(
-        model
-            .triangles
-            .iter()
-            .map(|it| part(&it.name, it.statement, Vec::new())),
-    )
-    .collect();
     let travel = study
         .sweep(drive)
         .map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
     Some(Picture {
         svg: bare_svg(&scene, "The mechanism"),
-        parts,
-        drives,
+        parts: layers(study.model, places),
+        drives: drives.iter().map(|drive| drive.name.clone()).collect(),
         travel,
     })
+}
+
+fn layers(model: &Model, places: &Places) -> Vec<Layer> {
+    let mut layers = Vec::new();
+    let mut add = |name: &str, statement: Span, points: Vec<usize>| {
+        layers.push(Layer {
+            name: name.to_owned(),
+            range: places.range(statement),
+            points,
+        });
+    };
+    for link in &model.links {
+        let points = link.points.iter().map(|each| each.point.index());
+        add(&link.name, link.statement, points.collect());
+    }
+    for slider in &model.sliders {
+        let point = slider.guide.map(|guide| guide.point.index());
+        add(&slider.name, slider.statement, Vec::from_iter(point));
+    }
+    for drive in &model.drives {
+        add(&drive.name, drive.statement, Vec::new());
+    }
+    for triangle in &model.triangles {
+        add(&triangle.name, triangle.statement, Vec::new());
+    }
+    layers
 }
 
 fn travel(
@@ -217,7 +217,8 @@ fn travel(
     }
 }
 
-/// The queries, those that move first; then each link's angle, each slide and each moving point's coordinates.
+/// The queries, those that move first; then each link's angle, each slide and each moving point's
+/// coordinates.
 fn plottable(study: &Study) -> Vec<String> {
     let model = study.model;
     let mut queries: Vec<_> = model
@@ -226,38 +227,37 @@ fn plottable(study: &Study) -> Vec<String> {
         .filter(|query| !model.exprs[query.value].tied_to_start)
         .collect();
     queries.sort_by_key(|query| model.exprs[query.value].stage != Stage::Pose);
-    let points = model.points.iter().filter(|point| point.ground.is_none());
-    (queries.into_iter().map(|query| query.name.clone()))
-        .chain(
-            model
-                .links
-                .iter()
-                .map(|link| format!("angle({})", link.name)),
-        )
-        .chain(
-            model
-                .sliders
-                .iter()
-                .map(|slider| format!("slide({})", slider.name)),
-        )
-        .chain(points.flat_map(|point| ["x", "y"].map(|axis| format!("{axis}({})", point.name))))
-        .take(MOST_PLOTTABLE)
-        .collect()
+    let queries = queries.into_iter().map(|query| query.name.clone());
+    let angles = model
+        .links
+        .iter()
+        .map(|link| format!("angle({})", link.name));
+    let slides = model
+        .sliders
+        .iter()
+        .map(|slider| format!("slide({})", slider.name));
+    let moving = model.points.iter().filter(|point| point.ground.is_none());
+    let coordinates =
+        moving.flat_map(|point| ["x", "y"].map(|axis| format!("{axis}({})", point.name)));
+    let all = queries.chain(angles).chain(slides).chain(coordinates);
+    all.take(MOST_PLOTTABLE).collect()
 }
 
-/// What is no query of the file needs a study with that query added.
+/// The plot of an expression, as SVG.
 fn curve(study: &Study, drive: DriveId, expression: &str) -> Option<String> {
-    let draw = |study: &Study| {
-        let query = study
-            .model
-            .queries
-            .iter()
-            .position(|query| query.name == expression.trim())?;
-        Some(plot(study, query, drive, Layout::Compact).map(|scene| bare_svg(&scene, expression)))
+    let query_in = |study: &Study| {
+        let mut queries = study.model.queries.iter();
+        queries.position(|query| query.name == expression.trim())
     };
-    let added = || {
-        let mechanism = Mechanism::with_queries(study.source, &[expression.to_owned()]);
-        draw(&mechanism.design().study())
+    let draw = |study: &Study, query: usize| {
+        let scene = plot(study, query, drive, Layout::Compact)?;
+        Some(bare_svg(&scene, expression))
     };
-    draw(study).or_else(added)?
+    if let Some(query) = query_in(study) {
+        return draw(study, query);
+    }
+    // It is no query of the file, so it needs a study with that query added.
+    let mechanism = Mechanism::with_queries(study.source, &[expression.to_owned()]);
+    let study = mechanism.design().study();
+    draw(&study, query_in(&study)?)
 }
