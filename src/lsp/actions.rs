@@ -3,9 +3,9 @@
 
 use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParams, Command, Url};
 
-use super::capabilities::Dialect;
+use super::capabilities::ClientSupport;
 use super::diagnostics::converted;
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::{Fix, Study, editing};
 use crate::text::Span;
 
@@ -18,12 +18,12 @@ const MOST_DIAGNOSTICS: usize = 8;
 
 pub fn at(
     study: &Study,
-    places: &Places,
+    positions: &Positions,
     params: &CodeActionParams,
-    dialect: Dialect,
+    support: ClientSupport,
 ) -> Vec<CodeActionOrCommand> {
     let uri = &params.text_document.uri;
-    let selection = places.span(params.range);
+    let selection = positions.span(params.range);
     // Kinds are nested: `refactor` asks for `refactor.rewrite` too.
     let is_wanted = |kind: CodeActionKind| match &params.context.only {
         Some(only) => only
@@ -34,14 +34,15 @@ pub fn at(
 
     let mut actions = Vec::new();
     if is_wanted(CodeActionKind::QUICKFIX) {
-        actions.extend(quick_fixes(study, places, uri, selection, dialect));
+        actions.extend(quick_fixes(study, positions, uri, selection, support));
     }
     if is_wanted(CodeActionKind::REFACTOR_REWRITE) {
         let rewrites = editing::flips(study, selection)
             .into_iter()
             .chain(editing::pin(study, selection));
-        actions
-            .extend(rewrites.map(|fix| action(fix, CodeActionKind::REFACTOR_REWRITE, places, uri)));
+        actions.extend(
+            rewrites.map(|fix| action(fix, CodeActionKind::REFACTOR_REWRITE, positions, uri)),
+        );
     }
 
     // One edit may mend two diagnostics, or be both a fix and a rewrite.
@@ -53,19 +54,19 @@ pub fn at(
     }
     distinct
         .into_iter()
-        .map(|action| offered(action, dialect))
+        .map(|action| offered(action, support))
         .collect()
 }
 
 fn quick_fixes(
     study: &Study,
-    places: &Places,
+    positions: &Positions,
     uri: &Url,
     selection: Span,
-    dialect: Dialect,
+    support: ClientSupport,
 ) -> Vec<CodeAction> {
     // Anywhere on a labelled line, so that the fix is at hand where the length was typed.
-    let lines = selection.whole_lines(places.source);
+    let lines = selection.whole_lines(positions.source);
     let is_near =
         |span: Span| span.touches(selection) || (span.start < lines.end && lines.start < span.end);
     let diagnostics = study.analysis.diagnostics().iter().enumerate();
@@ -77,27 +78,27 @@ fn quick_fixes(
     for (index, diagnostic) in near.take(MOST_DIAGNOSTICS) {
         for (rank, fix) in editing::fixes(study, index).into_iter().enumerate() {
             actions.push(CodeAction {
-                diagnostics: Some(vec![converted(diagnostic, uri, places, dialect)]),
-                is_preferred: dialect.has_preferred_actions.then_some(rank == 0),
-                ..action(fix, CodeActionKind::QUICKFIX, places, uri)
+                diagnostics: Some(vec![converted(diagnostic, uri, positions, support)]),
+                is_preferred: support.has_preferred_actions.then_some(rank == 0),
+                ..action(fix, CodeActionKind::QUICKFIX, positions, uri)
             });
         }
     }
     actions
 }
 
-fn action(fix: Fix, kind: CodeActionKind, places: &Places, uri: &Url) -> CodeAction {
+fn action(fix: Fix, kind: CodeActionKind, positions: &Positions, uri: &Url) -> CodeAction {
     CodeAction {
         title: fix.title,
         kind: Some(kind),
-        edit: Some(places.workspace_edit(uri, fix.edits)),
+        edit: Some(positions.workspace_edit(uri, fix.edits)),
         ..CodeAction::default()
     }
 }
 
 /// The action in the form that the client takes.
-fn offered(action: CodeAction, dialect: Dialect) -> CodeActionOrCommand {
-    if !dialect.needs_commands() {
+fn offered(action: CodeAction, support: ClientSupport) -> CodeActionOrCommand {
+    if !support.needs_commands() {
         return action.into();
     }
     Command::new(

@@ -9,11 +9,11 @@ use tokio::sync::{Notify, mpsc};
 use tower_lsp::Client;
 use tower_lsp::jsonrpc::{Error, Result};
 
-use super::capabilities::Dialect;
+use super::capabilities::ClientSupport;
 use super::diagnostics::converted;
-use super::document::{Document, Draft};
+use super::document::{Document, Snapshot};
 use super::hints;
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::Study;
 use crate::cancel::{Stop, Token};
 use crate::limits;
@@ -21,7 +21,7 @@ use crate::limits;
 pub struct Backend {
     pub client: Client,
     /// Set by `initialize`.
-    dialect: OnceLock<Dialect>,
+    support: OnceLock<ClientSupport>,
     state: Mutex<State>,
     /// Raised when hints may have changed, since an edit on one line changes those on others.
     pub hints_changed: Arc<Notify>,
@@ -40,7 +40,7 @@ impl Backend {
         });
         Backend {
             client,
-            dialect: OnceLock::new(),
+            support: OnceLock::new(),
             state,
             hints_changed: Arc::default(),
         }
@@ -48,8 +48,8 @@ impl Backend {
 
     /// Notes what the client can take. If it can refresh its hints, it is from here on told when
     /// to.
-    pub fn agree_on(&self, dialect: Dialect) {
-        if self.dialect.get_or_init(|| dialect).refreshes_hints {
+    pub fn agree_on(&self, support: ClientSupport) {
+        if self.support.get_or_init(|| support).refreshes_hints {
             // A request to the client has a task of its own: tower-lsp panics on a reply that no
             // one waits for any more, as when the handler that asked was cancelled.
             let (client, hints_changed) = (self.client.clone(), Arc::clone(&self.hints_changed));
@@ -63,11 +63,11 @@ impl Backend {
     }
 
     /// Before `initialize`, that of a client with no capabilities.
-    pub fn dialect(&self) -> Dialect {
-        self.dialect
+    pub fn support(&self) -> ClientSupport {
+        self.support
             .get()
             .copied()
-            .unwrap_or_else(|| Dialect::of(&Default::default()))
+            .unwrap_or_else(|| ClientSupport::of(&Default::default()))
     }
 
     /// A handler's panic leaves the state usable, so a poisoned lock is ignored.
@@ -81,14 +81,14 @@ impl Backend {
             uri, version, text, ..
         } = item;
         let (sender, reports) = mpsc::unbounded_channel();
-        let (dialect, own_uri) = (self.dialect(), uri.clone());
+        let (support, own_uri) = (self.support(), uri.clone());
         // Runs on the document's thread.
-        let report = move |draft: &Draft, diagnostics: &[crate::Diagnostic]| {
-            let places = Places::new(&draft.text, dialect.encoding);
-            let convert = |each| converted(each, &own_uri, &places, dialect);
+        let report = move |snapshot: &Snapshot, diagnostics: &[crate::Diagnostic]| {
+            let positions = Positions::new(&snapshot.text, support.encoding);
+            let convert = |each| converted(each, &own_uri, &positions, support);
             _ = sender.send(Report {
-                token: draft.token.clone(),
-                version: draft.version,
+                token: snapshot.token.clone(),
+                version: snapshot.version,
                 diagnostics: diagnostics.iter().map(convert).collect(),
             });
         };
@@ -116,7 +116,7 @@ impl Backend {
         let mut state = self.state();
         let document = state.documents.get_mut(uri);
         let Some(document) =
-            document.filter(|document| document.draft.text.len() > limits::EDITED_BYTES)
+            document.filter(|document| document.snapshot.text.len() > limits::EDITED_BYTES)
         else {
             return false;
         };
@@ -136,21 +136,21 @@ impl Backend {
     pub async fn with_text<T: Send + 'static>(
         &self,
         uri: &Url,
-        work: impl FnOnce(&Places) -> Option<T> + Send + 'static,
+        work: impl FnOnce(&Positions) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let draft = self
+        let snapshot = self
             .state()
             .documents
             .get(uri)
-            .map(|document| document.draft.clone());
-        let Some(draft) = draft.filter(|_| !self.is_too_large(uri)) else {
+            .map(|document| document.snapshot.clone());
+        let Some(snapshot) = snapshot.filter(|_| !self.is_too_large(uri)) else {
             return Ok(None);
         };
-        let encoding = self.dialect().encoding;
+        let encoding = self.support().encoding;
         let done = tokio::task::spawn_blocking(move || {
-            draft
+            snapshot
                 .token
-                .guard(|| work(&Places::new(&draft.text, encoding)))
+                .guard(|| work(&Positions::new(&snapshot.text, encoding)))
         });
         done.await.unwrap_or(Err(Stop::Panicked)).map_err(refusal)
     }
@@ -159,10 +159,10 @@ impl Backend {
     pub async fn with_study<T: Send + 'static>(
         &self,
         uri: &Url,
-        work: impl FnOnce(&Study, &Places) -> Option<T> + Send + 'static,
+        work: impl FnOnce(&Study, &Positions) -> Option<T> + Send + 'static,
     ) -> Result<Option<T>> {
-        let encoding = self.dialect().encoding;
-        let question = move |study: &Study| work(study, &Places::new(study.source, encoding));
+        let encoding = self.support().encoding;
+        let question = move |study: &Study| work(study, &Positions::new(study.source, encoding));
         // The lock is let go before the wait.
         let answer = match self.state().documents.get(uri) {
             Some(document) => document.ask(question),

@@ -12,7 +12,7 @@ use crate::text::Encoding;
 
 /// The client's capabilities, as far as they change what the server sends.
 #[derive(Clone, Copy)]
-pub struct Dialect {
+pub struct ClientSupport {
     /// What a column counts.
     pub encoding: Encoding,
     pub has_snippets: bool,
@@ -45,10 +45,10 @@ const ENCODINGS: [(PositionEncodingKind, Encoding); 3] = [
     (PositionEncodingKind::UTF32, Encoding::Characters),
 ];
 
-impl Dialect {
+impl ClientSupport {
     /// From the client's capabilities as JSON, so that an odd value among them costs nothing but
     /// itself.
-    pub fn of(client: &Value) -> Dialect {
+    pub fn of(client: &Value) -> ClientSupport {
         let has = |path: &str| client.pointer(path) == Some(&Value::Bool(true));
         let listed = |path: &str| {
             client
@@ -69,7 +69,7 @@ impl Dialect {
         let most_folds = client
             .pointer("/textDocument/foldingRange/rangeLimit")
             .and_then(Value::as_u64);
-        Dialect {
+        ClientSupport {
             encoding: encoding.map_or(Encoding::Utf16, |known| known.1),
             has_snippets: has("/textDocument/completion/completionItem/snippetSupport"),
             has_symbol_tree: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),

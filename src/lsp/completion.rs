@@ -7,10 +7,10 @@ use lsp_types::{
     TextEdit,
 };
 
-use super::capabilities::Dialect;
+use super::capabilities::ClientSupport;
 use super::cursor::Cursor;
 use super::expectation::{Expected, expected};
-use super::places::Places;
+use super::positions::Positions;
 use crate::diagnostic::{Code, Severity};
 use crate::manual::{self, FUNCTIONS, Rule, STATEMENTS};
 use crate::model::{UNITS, Units};
@@ -18,26 +18,26 @@ use crate::resolve::{Definition, NameKind, Names};
 use crate::syntax::tree::Keyword;
 use crate::text::shortened;
 
-pub fn at(places: &Places, offset: usize, dialect: Dialect) -> Vec<CompletionItem> {
-    let Some(cursor) = Cursor::new(places.source, offset) else {
+pub fn at(positions: &Positions, offset: usize, support: ClientSupport) -> Vec<CompletionItem> {
+    let Some(cursor) = Cursor::new(positions.source, offset) else {
         return Vec::new();
     };
-    let names = Names::in_text(places.source);
+    let names = Names::in_text(positions.source);
     let items = expected(&cursor, &names)
         .into_iter()
         .flat_map(|expected| items(expected, &cursor, &names));
 
     // In the middle of a line, a template would repeat what the line already has.
-    let rest = places.source[offset..].trim_start_matches([' ', '\t']);
+    let rest = positions.source[offset..].trim_start_matches([' ', '\t']);
     let has_room = rest.is_empty() || rest.starts_with(['\n', '\r', '#', ')', ',']);
-    let dialect = Dialect {
-        has_snippets: dialect.has_snippets && has_room,
-        ..dialect
+    let support = ClientSupport {
+        has_snippets: support.has_snippets && has_room,
+        ..support
     };
-    let word = places.range(cursor.word);
+    let word = positions.range(cursor.word);
     items
         .enumerate()
-        .map(|(rank, item)| converted(item, rank, word, dialect))
+        .map(|(rank, item)| converted(item, rank, word, support))
         .collect()
 }
 
@@ -53,12 +53,12 @@ struct Item {
 }
 
 /// The item in the protocol's form. It replaces `word`.
-fn converted(item: Item, rank: usize, word: Range, dialect: Dialect) -> CompletionItem {
-    let is_snippet = dialect.has_snippets && !item.template.is_empty();
+fn converted(item: Item, rank: usize, word: Range, support: ClientSupport) -> CompletionItem {
+    let is_snippet = support.has_snippets && !item.template.is_empty();
     let text = item.label.clone() + if is_snippet { item.template } else { "" };
     CompletionItem {
         label: item.label,
-        kind: Some(if dialect.has_newer_completion_kinds {
+        kind: Some(if support.has_newer_completion_kinds {
             item.kind
         } else {
             older_kind(item.kind)

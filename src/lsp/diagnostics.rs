@@ -5,8 +5,8 @@ use lsp_types::{
     NumberOrString, Url,
 };
 
-use super::capabilities::Dialect;
-use super::places::Places;
+use super::capabilities::ClientSupport;
+use super::positions::Positions;
 use crate::diagnostic::{Code, Severity};
 
 /// The protocol has no place for the help, so it follows the message on lines of its own. Labels
@@ -14,18 +14,18 @@ use crate::diagnostic::{Code, Severity};
 pub fn converted(
     diagnostic: &crate::Diagnostic,
     uri: &Url,
-    places: &Places,
-    dialect: Dialect,
+    positions: &Positions,
+    support: ClientSupport,
 ) -> Diagnostic {
     let related = diagnostic
         .labels
         .iter()
         .map(|(span, message)| DiagnosticRelatedInformation {
-            location: Location::new(uri.clone(), places.range(*span)),
+            location: Location::new(uri.clone(), positions.range(*span)),
             message: message.clone(),
         });
     Diagnostic {
-        range: places.range(diagnostic.span),
+        range: positions.range(diagnostic.span),
         severity: Some(match diagnostic.severity() {
             Severity::Error => DiagnosticSeverity::ERROR,
             Severity::Warning => DiagnosticSeverity::WARNING,
@@ -39,8 +39,8 @@ pub fn converted(
             .collect::<Vec<_>>()
             .join("\n"),
         related_information: Some(related.collect::<Vec<_>>())
-            .filter(|related| dialect.has_related_information && !related.is_empty()),
-        tags: (dialect.has_unnecessary_tag && diagnostic.code == Code::Unused)
+            .filter(|related| support.has_related_information && !related.is_empty()),
+        tags: (support.has_unnecessary_tag && diagnostic.code == Code::Unused)
             .then(|| vec![DiagnosticTag::UNNECESSARY]),
         ..Diagnostic::default()
     }

@@ -9,14 +9,14 @@ use std::sync::{Arc, Weak, mpsc};
 use lsp_types::TextDocumentContentChangeEvent;
 use tokio::sync::oneshot;
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::{Analysis, Detail, Mechanism, Study};
 use crate::cancel::{Stop, Token};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::text::{Encoding, Span};
 
 pub struct Document {
-    pub draft: Draft,
+    pub snapshot: Snapshot,
     /// The drive that the preview has moved, and its value in the file's unit.
     pub pose: Option<(String, f64)>,
     /// Whether the user has been told that it is too large for some features.
@@ -27,7 +27,7 @@ pub struct Document {
 
 /// One version of the text.
 #[derive(Clone)]
-pub struct Draft {
+pub struct Snapshot {
     pub text: Arc<String>,
     pub version: i32,
     /// Cancelled as soon as there is a newer text.
@@ -35,7 +35,7 @@ pub struct Draft {
 }
 
 enum Message {
-    Edit(Draft),
+    Edit(Snapshot),
     Question(Question),
     /// The analysis with the tolerances, for the text of this token.
     Varied(Token, Result<Box<Analysis>, Stop>),
@@ -53,9 +53,9 @@ impl Document {
     pub fn open(
         text: String,
         version: i32,
-        report: impl Fn(&Draft, &[Diagnostic]) + Send + 'static,
+        report: impl Fn(&Snapshot, &[Diagnostic]) + Send + 'static,
     ) -> std::io::Result<Document> {
-        let draft = Draft {
+        let snapshot = Snapshot {
             text: Arc::new(text),
             version,
             token: Token::default(),
@@ -64,16 +64,16 @@ impl Document {
         let inbox = Arc::new(inbox);
         // A strong reference would keep the thread's own queue open for ever.
         let own_inbox = Arc::downgrade(&inbox);
-        let mut next = Some(draft.clone());
+        let mut next = Some(snapshot.clone());
         std::thread::Builder::new()
             .stack_size(STACK_BYTES)
             .spawn(move || {
-                while let Some(draft) = next {
-                    next = analyse(&draft, &messages, &own_inbox, &report);
+                while let Some(snapshot) = next {
+                    next = analyse(&snapshot, &messages, &own_inbox, &report);
                 }
             })?;
         Ok(Document {
-            draft,
+            snapshot,
             pose: None,
             is_known_as_large: false,
             inbox,
@@ -87,16 +87,16 @@ impl Document {
         version: i32,
         encoding: Encoding,
     ) {
-        std::mem::take(&mut self.draft.token).cancel();
-        let text = Arc::make_mut(&mut self.draft.text);
+        std::mem::take(&mut self.snapshot.token).cancel();
+        let text = Arc::make_mut(&mut self.snapshot.text);
         for change in changes {
             let span = change.range.map_or(Span::new(0, text.len()), |range| {
-                Places::new(text, encoding).span(range)
+                Positions::new(text, encoding).span(range)
             });
             text.replace_range(span.start..span.end, &change.text);
         }
-        self.draft.version = version;
-        _ = self.inbox.send(Message::Edit(self.draft.clone()));
+        self.snapshot.version = version;
+        _ = self.inbox.send(Message::Edit(self.snapshot.clone()));
     }
 
     /// Works on the study of the text as it is now, unless that changes first.
@@ -106,7 +106,7 @@ impl Document {
         F: FnOnce(&Study) -> T + Send + 'static,
     {
         let (reply, answer) = oneshot::channel();
-        let token = self.draft.token.clone();
+        let token = self.snapshot.token.clone();
         _ = self.inbox.send(Message::Question(Box::new(move |study| {
             if !reply.is_closed() {
                 _ = reply.send(study.and_then(|study| token.guard(|| question(study))));
@@ -118,24 +118,24 @@ impl Document {
 
 impl Drop for Document {
     fn drop(&mut self) {
-        self.draft.token.cancel();
+        self.snapshot.token.cancel();
     }
 }
 
 /// Studies one text and answers the questions about it. Returns the next text, or `None` once the
 /// document is closed.
 fn analyse(
-    draft: &Draft,
+    snapshot: &Snapshot,
     messages: &mpsc::Receiver<Message>,
     inbox: &Weak<mpsc::Sender<Message>>,
-    report: &impl Fn(&Draft, &[Diagnostic]),
-) -> Option<Draft> {
-    let report = |diagnostics: &[Diagnostic]| report(draft, diagnostics);
-    let outcome = draft.token.guard(|| {
-        let mechanism = Mechanism::compile(&draft.text);
+    report: &impl Fn(&Snapshot, &[Diagnostic]),
+) -> Option<Snapshot> {
+    let report = |diagnostics: &[Diagnostic]| report(snapshot, diagnostics);
+    let outcome = snapshot.token.guard(|| {
+        let mechanism = Mechanism::compile(&snapshot.text);
         let study = mechanism.design().study();
         report(study.analysis.diagnostics());
-        if study.analysis.has_tolerances && vary(draft.clone(), inbox.clone()).is_err() {
+        if study.analysis.has_tolerances && vary(snapshot.clone(), inbox.clone()).is_err() {
             report(&with_failed_tolerances(&study));
         }
         answer(Ok(study), messages, &report)
@@ -153,7 +153,7 @@ fn answer(
     mut study: Result<Study, Stop>,
     messages: &mpsc::Receiver<Message>,
     report: &impl Fn(&[Diagnostic]),
-) -> Option<Draft> {
+) -> Option<Snapshot> {
     for message in messages {
         match (message, &mut study) {
             (Message::Edit(next), _) => return Some(next),
@@ -175,7 +175,7 @@ fn answer(
 /// Starts the analysis with tolerances. It may take seconds, so it has a thread of its own and no
 /// question waits for it.
 fn vary(
-    Draft { text, token, .. }: Draft,
+    Snapshot { text, token, .. }: Snapshot,
     inbox: Weak<mpsc::Sender<Message>>,
 ) -> std::io::Result<()> {
     let work = move || {
@@ -227,7 +227,7 @@ mod tests {
     #[tokio::test]
     async fn a_panic_costs_one_question_or_one_text() {
         let (reported, codes) = mpsc::channel();
-        let report = move |_: &Draft, found: &[Diagnostic]| {
+        let report = move |_: &Snapshot, found: &[Diagnostic]| {
             assert!(
                 found.iter().all(|each| each.code != Code::Syntax),
                 "a fault in the analysis"

@@ -2,13 +2,13 @@
 
 use lsp_types::TextEdit;
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::formatted;
 use crate::text::Span;
 
 /// One edit, of the lines from the first change to the last. None if nothing changes.
-pub fn edits(places: &Places) -> Vec<TextEdit> {
-    let old = places.source;
+pub fn edits(positions: &Positions) -> Vec<TextEdit> {
+    let old = positions.source;
     let new = formatted(old).text;
     if old == new {
         return Vec::new();
@@ -18,7 +18,7 @@ pub fn edits(places: &Places) -> Vec<TextEdit> {
         old[head..].split_inclusive('\n').rev(),
         new[head..].split_inclusive('\n').rev(),
     );
-    let changed = places.range(Span::new(head, old.len() - tail));
+    let changed = positions.range(Span::new(head, old.len() - tail));
     vec![TextEdit::new(
         changed,
         new[head..new.len() - tail].to_owned(),

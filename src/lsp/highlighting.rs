@@ -5,7 +5,7 @@ use lsp_types::{
     Position, SemanticToken, SemanticTokenModifier, SemanticTokenType as Type, SemanticTokensLegend,
 };
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::resolve::{NameKind, Names};
 use crate::syntax::tokens::{self, Role, Token};
 use crate::text::{LineIndex, Span};
@@ -34,15 +34,15 @@ pub fn legend() -> SemanticTokensLegend {
     }
 }
 
-pub fn tokens(places: &Places) -> Vec<SemanticToken> {
-    let source = places.source;
+pub fn tokens(positions: &Positions) -> Vec<SemanticToken> {
+    let source = positions.source;
     let names = Names::in_text(source);
     let mut found: Vec<Coloured> = tokens::all(source)
         .filter_map(|token| coloured(token, &names, source))
         .collect();
     add_comments(source, &mut found);
     found.sort_by_key(|each| each.span);
-    encoded(&found, places)
+    encoded(&found, positions)
 }
 
 struct Coloured {
@@ -93,11 +93,11 @@ fn add_comments(source: &str, found: &mut Vec<Coloured>) {
 }
 
 /// The protocol gives each token's position relative to the start of the one before.
-fn encoded(found: &[Coloured], places: &Places) -> Vec<SemanticToken> {
+fn encoded(found: &[Coloured], positions: &Positions) -> Vec<SemanticToken> {
     let mut tokens = Vec::with_capacity(found.len());
     let mut last = Position::default();
     for each in found {
-        let range = places.range(each.span);
+        let range = positions.range(each.span);
         if range.start.line != last.line {
             last.character = 0;
         }

@@ -3,7 +3,7 @@
 use lsp_types::{InlayHint, InlayHintLabel, Range};
 use serde_json::Value;
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::{HintKind, Study};
 
 #[derive(Clone)]
@@ -52,7 +52,7 @@ impl Settings {
 /// file's unit; without it they are those of the start pose.
 pub fn within(
     study: &Study,
-    places: &Places,
+    positions: &Positions,
     range: Range,
     settings: &Settings,
     pose: Option<(String, f64)>,
@@ -61,7 +61,7 @@ pub fn within(
         let drive = study.model.drives.position(|drive| drive.name == name)?;
         Some((drive, value * study.ruler_of(drive).unit.size))
     });
-    let wanted = places.span(range);
+    let wanted = positions.span(range);
     let hints = study.hints(settings.digits, moved).into_iter();
     hints
         .filter(|hint| {
@@ -69,7 +69,7 @@ pub fn within(
                 && !settings.hidden.contains(&hint.kind)
         })
         .map(|hint| InlayHint {
-            position: places.position(hint.statement.end),
+            position: positions.position(hint.statement.end),
             label: InlayHintLabel::String(hint.text),
             kind: None,
             text_edits: None,

@@ -4,7 +4,7 @@
 use lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind};
 
 use super::hover_facts;
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::Study;
 use crate::diagnostic::Code;
 use crate::manual::{self, Rule};
@@ -16,7 +16,12 @@ use crate::text::{Span, significant};
 /// Significant digits of a unit's size: enough that `1 lb` is the whole 0.45359237 kg.
 const UNIT_DIGITS: usize = 10;
 
-pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> Option<Hover> {
+pub fn at(
+    study: &Study,
+    positions: &Positions,
+    offset: usize,
+    has_markdown: bool,
+) -> Option<Hover> {
     let token = word_at(study.source, offset);
     let word = token.map(|token| token.span);
     let cursor = Span::new(offset, offset);
@@ -46,7 +51,7 @@ pub fn at(study: &Study, places: &Places, offset: usize, has_markdown: bool) -> 
     let span = word.or(diagnostic.map(|each| each.span))?;
     Some(Hover {
         contents: HoverContents::Markup(MarkupContent { kind, value }),
-        range: Some(places.range(span)),
+        range: Some(positions.range(span)),
     })
 }
 

@@ -29,7 +29,7 @@ mod hover_facts;
 mod input;
 mod navigation;
 mod outline;
-mod places;
+mod positions;
 mod preview;
 mod server;
 mod signature;

@@ -4,45 +4,45 @@
 
 use lsp_types::{DocumentHighlight, DocumentHighlightKind, Position, Range};
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::resolve::{Definition, Names};
 use crate::syntax::tokens::{self, Token, is_name};
 use crate::text::{Edits, Span, edited, quoted};
 
-pub fn definition(places: &Places, position: Position) -> Option<Range> {
-    let names = Names::in_text(places.source);
-    let (_, definition) = name_at(places, position, &names)?;
-    Some(places.range(definition.span))
+pub fn definition(positions: &Positions, position: Position) -> Option<Range> {
+    let names = Names::in_text(positions.source);
+    let (_, definition) = name_at(positions, position, &names)?;
+    Some(positions.range(definition.span))
 }
 
 /// Every mention of the name at the cursor. The definition counts as a write.
-pub fn highlights(places: &Places, position: Position) -> Option<Vec<DocumentHighlight>> {
-    let names = Names::in_text(places.source);
-    let (_, definition) = name_at(places, position, &names)?;
+pub fn highlights(positions: &Positions, position: Position) -> Option<Vec<DocumentHighlight>> {
+    let names = Names::in_text(positions.source);
+    let (_, definition) = name_at(positions, position, &names)?;
     let highlight = |token: Token| DocumentHighlight {
-        range: places.range(token.span),
+        range: positions.range(token.span),
         kind: Some(if token.span == definition.span {
             DocumentHighlightKind::WRITE
         } else {
             DocumentHighlightKind::READ
         }),
     };
-    let mentions = tokens::all(places.source)
-        .filter(|&token| refers_to(token, definition, &names, places.source));
+    let mentions = tokens::all(positions.source)
+        .filter(|&token| refers_to(token, definition, &names, positions.source));
     Some(mentions.map(highlight).collect())
 }
 
 /// The word at the cursor, if it is a name that the file defines.
-pub fn renameable(places: &Places, position: Position) -> Option<Range> {
-    let (span, _) = name_at(places, position, &Names::in_text(places.source))?;
-    Some(places.range(span))
+pub fn renameable(positions: &Positions, position: Position) -> Option<Range> {
+    let (span, _) = name_at(positions, position, &Names::in_text(positions.source))?;
+    Some(positions.range(span))
 }
 
 /// The error says why the file would not mean the same with the new name.
-pub fn rename(places: &Places, position: Position, new: &str) -> Result<Edits, String> {
-    let source = places.source;
+pub fn rename(positions: &Positions, position: Position, new: &str) -> Result<Edits, String> {
+    let source = positions.source;
     let names = Names::in_text(source);
-    let (_, definition) = name_at(places, position, &names)
+    let (_, definition) = name_at(positions, position, &names)
         .ok_or("only a name that the file declares can be renamed")?;
 
     let new = new.trim();
@@ -81,12 +81,12 @@ pub fn rename(places: &Places, position: Position, new: &str) -> Result<Edits, S
 
 /// The name at the cursor, and its definition.
 fn name_at<'n>(
-    places: &Places,
+    positions: &Positions,
     position: Position,
     names: &'n Names,
 ) -> Option<(Span, &'n Definition)> {
-    let token = tokens::word_at(places.source, places.offset(position))?;
-    Some((token.span, names.referent(token, places.source)?))
+    let token = tokens::word_at(positions.source, positions.offset(position))?;
+    Some((token.span, names.referent(token, positions.source)?))
 }
 
 fn refers_to(token: Token, definition: &Definition, names: &Names, source: &str) -> bool {

@@ -5,20 +5,20 @@ use lsp_types::{
     SymbolInformation, SymbolKind, Url,
 };
 
-use super::capabilities::Dialect;
-use super::places::Places;
+use super::capabilities::ClientSupport;
+use super::positions::Positions;
 use crate::resolve::{Definition, NameKind, Names};
 use crate::syntax::tokens::chunks;
 use crate::text::{lines, shortened};
 
 /// As a tree, or as the flat list that older clients ask for.
-pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolResponse {
-    let names = Names::in_text(places.source);
+pub fn symbols(positions: &Positions, uri: &Url, support: ClientSupport) -> DocumentSymbolResponse {
+    let names = Names::in_text(positions.source);
     let symbols = names
         .definitions()
         .into_iter()
-        .map(|definition| symbol(definition, places, dialect));
-    if !dialect.has_symbol_tree {
+        .map(|definition| symbol(definition, positions, support));
+    if !support.has_symbol_tree {
         return DocumentSymbolResponse::Flat(symbols.map(|each| flat(each, uri)).collect());
     }
     // Only a pin lies within another symbol, which is the link that names it first.
@@ -35,7 +35,7 @@ pub fn symbols(places: &Places, uri: &Url, dialect: Dialect) -> DocumentSymbolRe
 }
 
 /// Runs of comments, paragraphs of statements, and statements of several lines.
-pub fn folds(places: &Places, most: Option<usize>) -> Vec<FoldingRange> {
+pub fn folds(positions: &Positions, most: Option<usize>) -> Vec<FoldingRange> {
     let mut folds = Vec::new();
     let mut fold = |start_line: u32, end_line: u32, kind| {
         if end_line > start_line {
@@ -49,7 +49,7 @@ pub fn folds(places: &Places, most: Option<usize>) -> Vec<FoldingRange> {
     };
 
     let comment_lines: Vec<u32> = (0..)
-        .zip(lines(places.source))
+        .zip(lines(positions.source))
         .filter(|(_, text)| text.trim_start().starts_with('#'))
         .map(|(line, _)| line)
         .collect();
@@ -57,8 +57,8 @@ pub fn folds(places: &Places, most: Option<usize>) -> Vec<FoldingRange> {
         fold(run[0], run[run.len() - 1], Some(FoldingRangeKind::Comment));
     }
 
-    let statements: Vec<Range> = chunks(places.source)
-        .map(|chunk| places.range(chunk.span))
+    let statements: Vec<Range> = chunks(positions.source)
+        .map(|chunk| positions.range(chunk.span))
         .collect();
     for paragraph in statements.chunk_by(|this, next| this.end.line + 1 == next.start.line) {
         let last = paragraph[paragraph.len() - 1];
@@ -75,23 +75,27 @@ pub fn folds(places: &Places, most: Option<usize>) -> Vec<FoldingRange> {
 }
 
 #[expect(deprecated, reason = "the protocol's struct still has the field")]
-fn symbol(definition: &Definition, places: &Places, dialect: Dialect) -> DocumentSymbol {
+fn symbol(
+    definition: &Definition,
+    positions: &Positions,
+    support: ClientSupport,
+) -> DocumentSymbol {
     let (detail, extent) = if definition.is_pin {
         ("pin".to_owned(), definition.span)
     } else {
         (
-            shortened(definition.statement.of(places.source)),
+            shortened(definition.statement.of(positions.source)),
             definition.statement,
         )
     };
     DocumentSymbol {
         name: definition.name.to_string(),
         detail: Some(detail),
-        kind: symbol_kind(definition.kind, dialect),
+        kind: symbol_kind(definition.kind, support),
         tags: None,
         deprecated: None,
-        range: places.range(extent),
-        selection_range: places.range(definition.span),
+        range: positions.range(extent),
+        selection_range: positions.range(definition.span),
         children: None,
     }
 }
@@ -108,13 +112,13 @@ fn flat(symbol: DocumentSymbol, uri: &Url) -> SymbolInformation {
     }
 }
 
-fn symbol_kind(kind: NameKind, dialect: Dialect) -> SymbolKind {
+fn symbol_kind(kind: NameKind, support: ClientSupport) -> SymbolKind {
     match kind {
         NameKind::Let => SymbolKind::CONSTANT,
         NameKind::Query => SymbolKind::FUNCTION,
-        NameKind::Point if dialect.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
+        NameKind::Point if support.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
         NameKind::Point => SymbolKind::FIELD,
-        NameKind::Slider | NameKind::Triangle if dialect.has_newer_symbol_kinds => {
+        NameKind::Slider | NameKind::Triangle if support.has_newer_symbol_kinds => {
             SymbolKind::STRUCT
         }
         NameKind::Link | NameKind::Slider | NameKind::Triangle => SymbolKind::CLASS,

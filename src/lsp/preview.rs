@@ -7,7 +7,7 @@
 use lsp_types::{Range, TextDocumentIdentifier};
 use serde::{Deserialize, Serialize};
 
-use super::places::Places;
+use super::positions::Positions;
 use crate::analysis::{Mechanism, Study, Sweep};
 use crate::diagnostic::{Code, Severity};
 use crate::model::{DriveId, Model, Stage, Triangle};
@@ -93,7 +93,7 @@ struct Travel {
 /// A longer menu is of no use, and any other expression can still be asked for.
 const MOST_PLOTTABLE: usize = 200;
 
-pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
+pub fn of(study: &Study, positions: &Positions, params: &PreviewParams) -> Preview {
     let error = study
         .analysis
         .diagnostics()
@@ -101,10 +101,10 @@ pub fn of(study: &Study, places: &Places, params: &PreviewParams) -> Preview {
         .find(|each| each.severity() == Severity::Error);
     let error = error.map(|error| FirstError {
         message: error.message.clone(),
-        range: places.range(error.span),
+        range: positions.range(error.span),
     });
     Preview {
-        picture: picture(study, places, params).filter(|_| !is_broken(study)),
+        picture: picture(study, positions, params).filter(|_| !is_broken(study)),
         error,
     }
 }
@@ -146,7 +146,7 @@ fn is_all_placed(study: &Study) -> bool {
     }
 }
 
-fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Picture> {
+fn picture(study: &Study, positions: &Positions, params: &PreviewParams) -> Option<Picture> {
     let drives = &study.model.drives;
     let drive = drives
         .position(|drive| Some(&drive.name) == params.drive.as_ref())
@@ -162,18 +162,18 @@ fn picture(study: &Study, places: &Places, params: &PreviewParams) -> Option<Pic
         .map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
     Some(Picture {
         svg: bare_svg(&scene, "The mechanism"),
-        parts: layers(study.model, places),
+        parts: layers(study.model, positions),
         drives: drives.iter().map(|drive| drive.name.clone()).collect(),
         travel,
     })
 }
 
-fn layers(model: &Model, places: &Places) -> Vec<Layer> {
+fn layers(model: &Model, positions: &Positions) -> Vec<Layer> {
     let mut layers = Vec::new();
     let mut add = |name: &str, statement: Span, points: Vec<usize>| {
         layers.push(Layer {
             name: name.to_owned(),
-            range: places.range(statement),
+            range: positions.range(statement),
             points,
         });
     };

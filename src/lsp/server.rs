@@ -9,7 +9,7 @@ use tower_lsp::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp::{LanguageServer, LspService};
 
 use super::backend::Backend;
-use super::capabilities::Dialect;
+use super::capabilities::ClientSupport;
 use super::preview::{PoseParams, Preview, PreviewParams};
 use super::{
     actions, completion, formatting, highlighting, hints, hover, navigation, outline, preview,
@@ -37,9 +37,10 @@ pub fn service() -> (LspService<Backend>, tower_lsp::ClientSocket) {
 
 impl Backend {
     async fn preview(&self, params: PreviewParams) -> Result<Option<Preview>> {
-        self.with_study(&params.text_document.uri.clone(), move |study, places| {
-            Some(preview::of(study, places, &params))
-        })
+        self.with_study(
+            &params.text_document.uri.clone(),
+            move |study, positions| Some(preview::of(study, positions, &params)),
+        )
         .await
     }
 
@@ -61,7 +62,7 @@ impl LanguageServer for Backend {
     async fn initialize(&self, params: InitializeParams) -> Result<InitializeResult> {
         // `input::initialize_params` has put the client's capabilities there, as plain JSON.
         let capabilities = params.capabilities.experimental.unwrap_or_default();
-        self.agree_on(Dialect::of(&capabilities));
+        self.agree_on(ClientSupport::of(&capabilities));
         self.state().hints =
             hints::Settings::read(&params.initialization_options.unwrap_or_default());
         let server = ServerInfo {
@@ -69,7 +70,7 @@ impl LanguageServer for Backend {
             version: Some(env!("CARGO_PKG_VERSION").to_owned()),
         };
         Ok(InitializeResult {
-            capabilities: self.dialect().offer(),
+            capabilities: self.support().offer(),
             server_info: Some(server),
         })
     }
@@ -97,7 +98,7 @@ impl LanguageServer for Backend {
             document.edit(
                 params.content_changes,
                 params.text_document.version,
-                self.dialect().encoding,
+                self.support().encoding,
             );
         }
     }
@@ -120,8 +121,8 @@ impl LanguageServer for Backend {
                 .get(uri)
                 .and_then(|document| document.pose.clone());
             let settings = self.state().hints.clone();
-            let hints = self.with_study(uri, move |study, places| {
-                Some(hints::within(study, places, range, &settings, pose))
+            let hints = self.with_study(uri, move |study, positions| {
+                Some(hints::within(study, positions, range, &settings, pose))
             });
             match hints.await {
                 Err(error) if error.code == ErrorCode::ContentModified => {}
@@ -138,9 +139,9 @@ impl LanguageServer for Backend {
         if self.is_too_large(&text_document.uri) {
             return Ok(None);
         }
-        let has_markdown = self.dialect().has_markdown_hover;
-        self.with_study(&text_document.uri, move |study, places| {
-            hover::at(study, places, places.offset(position), has_markdown)
+        let has_markdown = self.support().has_markdown_hover;
+        self.with_study(&text_document.uri, move |study, positions| {
+            hover::at(study, positions, positions.offset(position), has_markdown)
         })
         .await
     }
@@ -149,10 +150,11 @@ impl LanguageServer for Backend {
         if self.is_too_large(&params.text_document.uri) {
             return Ok(None);
         }
-        let dialect = self.dialect();
-        self.with_study(&params.text_document.uri.clone(), move |study, places| {
-            Some(actions::at(study, places, &params, dialect))
-        })
+        let support = self.support();
+        self.with_study(
+            &params.text_document.uri.clone(),
+            move |study, positions| Some(actions::at(study, positions, &params, support)),
+        )
         .await
     }
 
@@ -181,9 +183,9 @@ impl LanguageServer for Backend {
             text_document,
             position,
         } = params.text_document_position;
-        let dialect = self.dialect();
-        self.with_text(&text_document.uri, move |places| {
-            Some(completion::at(places, places.offset(position), dialect).into())
+        let support = self.support();
+        self.with_text(&text_document.uri, move |positions| {
+            Some(completion::at(positions, positions.offset(position), support).into())
         })
         .await
     }
@@ -193,9 +195,9 @@ impl LanguageServer for Backend {
             text_document,
             position,
         } = params.text_document_position_params;
-        let has_offsets = self.dialect().has_label_offsets;
-        self.with_text(&text_document.uri, move |places| {
-            signature::at(places.source, places.offset(position), has_offsets)
+        let has_offsets = self.support().has_label_offsets;
+        self.with_text(&text_document.uri, move |positions| {
+            signature::at(positions.source, positions.offset(position), has_offsets)
         })
         .await
     }
@@ -209,8 +211,8 @@ impl LanguageServer for Backend {
             position,
         } = params.text_document_position_params;
         let range = self
-            .with_text(&text_document.uri, move |places| {
-                navigation::definition(places, position)
+            .with_text(&text_document.uri, move |positions| {
+                navigation::definition(positions, position)
             })
             .await?;
         Ok(range.map(|range| Location::new(text_document.uri, range).into()))
@@ -222,8 +224,8 @@ impl LanguageServer for Backend {
             position,
         } = params.text_document_position;
         let uses = self
-            .with_text(&text_document.uri, move |places| {
-                navigation::highlights(places, position)
+            .with_text(&text_document.uri, move |positions| {
+                navigation::highlights(positions, position)
             })
             .await?;
         let is_wanted = |each: &DocumentHighlight| {
@@ -242,8 +244,8 @@ impl LanguageServer for Backend {
             text_document,
             position,
         } = params.text_document_position_params;
-        self.with_text(&text_document.uri, move |places| {
-            navigation::highlights(places, position)
+        self.with_text(&text_document.uri, move |positions| {
+            navigation::highlights(positions, position)
         })
         .await
     }
@@ -252,8 +254,8 @@ impl LanguageServer for Backend {
         &self,
         params: TextDocumentPositionParams,
     ) -> Result<Option<PrepareRenameResponse>> {
-        let range = self.with_text(&params.text_document.uri, move |places| {
-            navigation::renameable(places, params.position)
+        let range = self.with_text(&params.text_document.uri, move |positions| {
+            navigation::renameable(positions, params.position)
         });
         Ok(range.await?.map(PrepareRenameResponse::Range))
     }
@@ -264,9 +266,9 @@ impl LanguageServer for Backend {
             position,
         } = params.text_document_position;
         let outcome = self
-            .with_text(&uri.clone(), move |places| {
-                let edits = navigation::rename(places, position, &params.new_name);
-                Some(edits.map(|edits| places.workspace_edit(&uri, edits)))
+            .with_text(&uri.clone(), move |positions| {
+                let edits = navigation::rename(positions, position, &params.new_name);
+                Some(edits.map(|edits| positions.workspace_edit(&uri, edits)))
             })
             .await?;
         outcome.transpose().map_err(|cause| Error {
@@ -280,17 +282,17 @@ impl LanguageServer for Backend {
         &self,
         params: DocumentSymbolParams,
     ) -> Result<Option<DocumentSymbolResponse>> {
-        let (uri, dialect) = (params.text_document.uri, self.dialect());
-        self.with_text(&uri.clone(), move |places| {
-            Some(outline::symbols(places, &uri, dialect))
+        let (uri, support) = (params.text_document.uri, self.support());
+        self.with_text(&uri.clone(), move |positions| {
+            Some(outline::symbols(positions, &uri, support))
         })
         .await
     }
 
     async fn folding_range(&self, params: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
-        let most = self.dialect().most_folds;
-        self.with_text(&params.text_document.uri, move |places| {
-            Some(outline::folds(places, most))
+        let most = self.support().most_folds;
+        self.with_text(&params.text_document.uri, move |positions| {
+            Some(outline::folds(positions, most))
         })
         .await
     }
@@ -300,8 +302,8 @@ impl LanguageServer for Backend {
         params: SemanticTokensParams,
     ) -> Result<Option<SemanticTokensResult>> {
         let tokens = self
-            .with_text(&params.text_document.uri, |places| {
-                Some(highlighting::tokens(places))
+            .with_text(&params.text_document.uri, |positions| {
+                Some(highlighting::tokens(positions))
             })
             .await?;
         Ok(tokens.map(|data| {
@@ -314,8 +316,8 @@ impl LanguageServer for Backend {
     }
 
     async fn formatting(&self, params: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
-        self.with_text(&params.text_document.uri, |places| {
-            Some(formatting::edits(places))
+        self.with_text(&params.text_document.uri, |positions| {
+            Some(formatting::edits(positions))
         })
         .await
     }

@@ -5,15 +5,15 @@ use lsp_types::{Position, Range, TextEdit, Url, WorkspaceEdit};
 use crate::text::{self, Edits, Encoding, LineIndex, Span};
 
 /// A text, with its columns counted in the encoding that was agreed with the client.
-pub struct Places<'a> {
+pub struct Positions<'a> {
     pub source: &'a str,
     lines: LineIndex<'a>,
     encoding: Encoding,
 }
 
-impl<'a> Places<'a> {
-    pub fn new(source: &'a str, encoding: Encoding) -> Places<'a> {
-        Places {
+impl<'a> Positions<'a> {
+    pub fn new(source: &'a str, encoding: Encoding) -> Positions<'a> {
+        Positions {
             source,
             lines: LineIndex::new(source),
             encoding,
