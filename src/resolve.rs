@@ -50,8 +50,10 @@ pub struct Declaration {
 
 /// What a name is, and where a reader looks it up.
 ///
-/// That place is the declaration, but for a point that a link names before its own `ground`,
-/// `joint` or `point` statement does.
+/// That place is the declaration, except for a point, which many statements may name. A point is
+/// looked up at its first `ground`, `joint` or `point` statement, and failing that at the first
+/// link on it. A broken statement counts here, so that the place does not jump while a line is
+/// edited.
 pub struct Definition {
     pub name: Rc<str>,
     pub kind: NameKind,
@@ -228,11 +230,14 @@ impl Declaration {
         self.definition.as_ref().map(|definition| definition.kind)
     }
 
-    /// The first definition stays, but a pin gives way to the point's own statement.
+    /// The first definition stays, but a point's gives way to a better place for it.
     fn define(&mut self, name: &Name, kind: NameKind, statement: &Statement, is_pin: bool) {
         let is_better = match &self.definition {
             None => true,
-            Some(first) => first.is_pin && !is_pin && kind == NameKind::Point,
+            Some(old) if old.kind == NameKind::Point && kind == NameKind::Point => {
+                (is_pin, name.span) < (old.is_pin, old.span)
+            }
+            Some(_) => false,
         };
         if is_better {
             self.definition = Some(Definition {

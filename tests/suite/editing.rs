@@ -293,6 +293,8 @@ fn the_editor_and_the_checker_agree_on_which_declaration_counts() {
         ),
         // But it keeps a name that no other line declares.
         ("query q = |B.x\nlink a(A, B", 1, 10, "syntax"),
+        // Where both agree that it is a point, the first link is the place to look it up.
+        ("link a(A, B) =\nlink b(|B, C) = 1 mm", 0, 10, "syntax"),
         ("lte r = 1\nlet r =\nquery q = |r", 1, 4, "syntax"),
     ] {
         let found = client.ask_at("definition", marked, json!({}));
