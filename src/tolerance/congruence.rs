@@ -11,7 +11,7 @@
 
 use super::Nominal;
 use crate::ids::TiVec;
-use crate::motion::{Gauge, Machine};
+use crate::motion::{Machine, TrackReader};
 use crate::numeric::{Inputs, Node, Op};
 use crate::solve::{ClosureId, Design, Settings, Twin};
 
@@ -107,11 +107,11 @@ fn relative_sign(nominal: &Nominal, triangle: &Twin) -> Option<f64> {
 
     for track in nominal.motion.axes.iter().flatten() {
         for step in [0.0, BESIDE_START, -BESIDE_START] {
-            let mut gauge = Gauge::at_start(machine, track, &[root, triangle.root]);
+            let mut reader = TrackReader::at_start(machine, track, &[root, triangle.root]);
             let Ok(drive) = track.admit(track.path.home + step * track.path.scale) else {
                 continue;
             };
-            let values = gauge.values(drive);
+            let values = reader.values(drive);
             let ratio = values[0] / values[1];
             if values[0].abs() > least && (ratio.abs() - 1.0).abs() < SAME_HEIGHT {
                 return Some(ratio.signum());

@@ -16,7 +16,7 @@ use super::pieces::merged;
 use super::prover::{Prover, WORK_OF_A_MOTION};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, DriveValues};
-use crate::motion::{Gauge, Machine, Path, Track};
+use crate::motion::{Machine, Path, Track, TrackReader};
 use crate::numeric::{Ball, Inputs, Interval, Node, Real, UNIQUE};
 use crate::solve::{Design, Plan, Settings};
 
@@ -186,7 +186,7 @@ impl MidpointMotion {
     /// The nodes' values at this value of the drive, or at the nearest that it reaches.
     fn values(&self, plan: &Plan, nodes: &[Node], drive: f64) -> Vec<f64> {
         let design = &self.design;
-        Gauge::at_start(Machine { plan, design }, &self.track, nodes)
+        TrackReader::at_start(Machine { plan, design }, &self.track, nodes)
             .values(nearest_reached(&self.track, drive))
     }
 }
@@ -204,7 +204,7 @@ fn read_nominal_motion<const N: usize>(
         ..
     } = *prover.nominal;
     let read = |track: &Track, at: f64| {
-        Gauge::new(machine, track, &formula.followed).values(nearest_reached(track, at))
+        TrackReader::new(machine, track, &formula.followed).values(nearest_reached(track, at))
     };
 
     let mut moved = pose.keys().filter(|&it| pose[it] != motion.start[it]);
