@@ -59,6 +59,8 @@ mod roots;
 mod roots_by_signs;
 mod search;
 mod signs;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 
