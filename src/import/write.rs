@@ -1,280 +1,303 @@
-//! A tidied sketch as statements. Its points are written as drawn, so its links need no lengths and no `branch`.
+//! A tidied sketch as statements.
+//!
+//! Its points are written as drawn, so its links need no lengths and no `branch`.
 
 use super::names::Names;
-use super::sketch::{BodyId, GROUND, Input, PointId, Sketch, Slot, Target};
+use super::sketch::{
+    GROUND, Sketch, SketchBodyId, SketchInput, SketchPointId, Slot, SlotId, Target,
+};
+use crate::ids::{TiVec, ti_vec};
 use crate::render::plane::{along_and_left, direction, distance, signed};
 use crate::text::{fixed, shortened, significant};
 
-struct Writer<'a> {
-    sketch: &'a Sketch,
-    /// Empty for what is not written.
-    points: Vec<String>,
-    bodies: Vec<String>,
-    slots: Vec<String>,
-    inputs: Vec<String>,
-    decimals: usize,
-}
-
+/// Remarks are wrapped at this column.
 const WIDTH: usize = 100;
+/// Coordinates have so many decimals at a size from 1 to 10. That is two more than the checker
+/// resolves, so that a parallelogram stays one.
+const DECIMALS_AT_UNIT_SIZE: f64 = 11.0;
+/// For a line's angle in degrees, which is about as fine.
+const ANGLE_DECIMALS: usize = 10;
+/// A travel's ends need not fit anything, so they have so many decimals fewer than coordinates…
+const FEWER_TRAVEL_DECIMALS: usize = 6;
+/// …but at least so many.
+const LEAST_TRAVEL_DECIMALS: usize = 4;
+/// An end within this share of its last decimal of a round number is that number.
+const ROUND_END: f64 = 1e-7;
+/// The significant digits of a speed.
+const SPEED_DIGITS: usize = 8;
+/// Those that an `f64` always holds.
+const MOST_DIGITS: usize = 15;
 
 impl Sketch {
     pub fn text(&self) -> String {
         let writer = Writer::new(self);
-        let is_written = |point: &PointId| !writer.points[*point].is_empty();
-        let place = |keyword: &'static str, is_ground: bool| {
-            let points = (0..self.points.len())
-                .filter(is_written)
-                .filter(|&point| self.holds(GROUND, point) == is_ground);
-            points
-                .map(|point| {
-                    format!(
-                        "{keyword} {} = {}\n",
-                        writer.points[point],
-                        writer.place(point)
-                    )
-                })
-                .collect::<String>()
-        };
-        let link = |body: BodyId| {
-            let points: Vec<&str> = self.bodies[body]
-                .points
-                .iter()
-                .map(|&point| &*writer.points[point])
-                .collect();
-            (!points.is_empty())
-                .then(|| format!("link {}({})\n", writer.bodies[body], points.join(", ")))
-        };
-        let sliders = self
-            .slots
-            .iter()
-            .zip(&writer.slots)
-            .map(|(slot, name)| writer.slider(slot, name));
-        let blocks = [
+        let mut blocks = vec![
             writer.heading(),
-            place("ground", true) + &place("joint", false),
-            (1..self.bodies.len())
-                .filter_map(link)
-                .chain(sliders)
-                .collect(),
-            self.inputs
-                .iter()
-                .zip(&writer.inputs)
-                .map(|(input, name)| writer.drive(input, name))
-                .collect(),
+            writer.points(),
+            writer.links() + &writer.sliders(),
+            writer.drives(),
         ];
-        blocks
-            .into_iter()
-            .filter(|block| !block.is_empty())
-            .collect::<Vec<_>>()
-            .join("\n")
+        blocks.retain(|block| !block.is_empty());
+        blocks.join("\n")
     }
 
-    /// The drive's value as drawn.
+    /// The value that the written drive has in the drawing.
     pub fn drawn_value(&self, target: Target) -> f64 {
-        let at = |point: PointId| self.points[point].at;
-        let angle = |body: BodyId| {
-            if body == GROUND {
-                0.0
-            } else {
-                direction(
-                    at(self.bodies[body].points[0]),
-                    at(self.bodies[body].points[1]),
-                )
-            }
-        };
         match target {
-            Target::Turn([against, turned], _) => signed(angle(turned) - angle(against)),
-            Target::Cylinder([from, to]) => distance(at(from), at(to)),
-            Target::Slide(slot) => self.slots[slot].ends.map_or(0.0, |[from, to]| {
-                along_and_left(
-                    at(from),
-                    direction(at(from), at(to)),
-                    at(self.slots[slot].point),
-                )[0]
-            }),
+            Target::Turn {
+                against, turned, ..
+            } => signed(self.drawn_angle(turned) - self.drawn_angle(against)),
+            Target::Cylinder([from, to]) => distance(self.at(from), self.at(to)),
+            Target::Slide(slot) => {
+                let slot = &self.slots[slot];
+                // A line without ends is written from where its point is drawn.
+                let Some(ends) = slot.ends else { return 0.0 };
+                let [from, to] = ends.map(|end| self.at(end));
+                along_and_left(from, direction(from, to), self.at(slot.point))[0]
+            }
         }
     }
 
-    pub fn is_written(&self, point: PointId) -> bool {
-        self.bodies[1..]
-            .iter()
-            .any(|body| body.points.contains(&point))
-            || self.slots.iter().any(|slot| {
-                slot.point == point || slot.ends.is_some_and(|ends| ends.contains(&point))
-            })
-            || self.inputs.iter().any(
-                |input| matches!(input.target, Target::Cylinder(ends) if ends.contains(&point)),
-            )
+    fn drawn_angle(&self, body: SketchBodyId) -> f64 {
+        if body == GROUND {
+            return 0.0;
+        }
+        let points = &self.bodies[body].points;
+        direction(self.at(points[0]), self.at(points[1]))
+    }
+
+    /// The points that some statement names. One that only the ground holds is left out.
+    fn written_points(&self) -> Vec<SketchPointId> {
+        let is_written = |&point: &SketchPointId| {
+            self.links().any(|link| self.holds(link, point)) || self.is_point_used(point, None)
+        };
+        self.points.keys().filter(is_written).collect()
+    }
+
+    fn written_links(&self) -> Vec<SketchBodyId> {
+        let is_written = |&link: &SketchBodyId| !self.bodies[link].points.is_empty();
+        self.links().filter(is_written).collect()
     }
 }
 
-impl<'a> Writer<'a> {
-    fn new(sketch: &'a Sketch) -> Writer<'a> {
+struct Writer<'a> {
+    sketch: &'a Sketch,
+    names: Identifiers,
+    /// Of coordinates.
+    decimals: usize,
+}
+
+/// What each part is called in the text. Empty for one that is not written.
+struct Identifiers {
+    points: TiVec<SketchPointId, String>,
+    bodies: TiVec<SketchBodyId, String>,
+    slots: TiVec<SlotId, String>,
+    inputs: Vec<String>,
+}
+
+impl Identifiers {
+    fn of(sketch: &Sketch) -> Identifiers {
+        let (written_points, written_links) = (sketch.written_points(), sketch.written_links());
+        let mut points = ti_vec![String::new(); sketch.points.len()];
+        let mut bodies = ti_vec![String::new(); sketch.bodies.len()];
+        let mut slots = ti_vec![String::new(); sketch.slots.len()];
+
         // The file's own names come first, so that no made-up one takes their place.
         let mut names = Names::default();
-        let is_link = |body: BodyId| body != GROUND && !sketch.bodies[body].points.is_empty();
-        let bodies: Vec<_> = (0..sketch.bodies.len())
-            .map(|body| is_link(body).then(|| names.like(&sketch.bodies[body].name, "link")))
-            .collect();
-        let points: Vec<_> = (0..sketch.points.len())
-            .map(|point| {
-                sketch
-                    .is_written(point)
-                    .then(|| names.like(&sketch.points[point].name, "P"))
-            })
-            .collect();
-        let slots: Vec<_> = sketch
-            .slots
-            .iter()
-            .map(|slot| names.like(&slot.name, "block"))
-            .collect();
-        let is_crank = |body: BodyId| {
-            sketch.inputs.iter().any(
-                |input| matches!(input.target, Target::Turn(pair, _) if pair == [GROUND, body]),
-            )
-        };
-        let points = points
-            .into_iter()
-            .map(|name| {
-                name.map_or(String::new(), |name| {
-                    name.unwrap_or_else(|| names.lettered())
-                })
-            })
-            .collect();
-        let made_up = |(body, name): (BodyId, Option<Option<String>>)| {
-            name.map_or(String::new(), |name| {
-                name.unwrap_or_else(|| {
-                    if is_crank(body) {
-                        names.numbered("crank", false)
-                    } else {
-                        names.numbered("link", true)
-                    }
-                })
-            })
-        };
-        let bodies = bodies.into_iter().enumerate().map(made_up).collect();
-        let slots = slots
-            .into_iter()
-            .map(|name| name.unwrap_or_else(|| names.numbered("block", sketch.slots.len() > 1)))
-            .collect();
-        let input = |input: &Input| {
-            names.numbered(
-                if let Target::Turn(..) = input.target {
-                    "theta"
+        let mut keep = |name: &str, prefix: &str| names.like(name, prefix).unwrap_or_default();
+        for &link in &written_links {
+            bodies[link] = keep(&sketch.bodies[link].name, "link");
+        }
+        for &point in &written_points {
+            points[point] = keep(&sketch.points[point].name, "P");
+        }
+        for (id, slot) in sketch.slots.iter_enumerated() {
+            slots[id] = keep(&slot.name, "block");
+        }
+
+        for point in written_points {
+            if points[point].is_empty() {
+                points[point] = names.lettered();
+            }
+        }
+        for link in written_links {
+            if bodies[link].is_empty() {
+                let is_crank = sketch
+                    .inputs
+                    .iter()
+                    .any(|it| it.target.crank() == Some(link));
+                bodies[link] = if is_crank {
+                    names.numbered("crank", false)
                 } else {
-                    "s"
-                },
-                sketch.inputs.len() > 1,
-            )
-        };
-        let inputs = sketch.inputs.iter().map(input).collect();
-        // Enough that a parallelogram stays one to the checker's tolerance.
-        let decimals = (11.0 - sketch.size().log10().floor()).max(0.0) as usize;
-        Writer {
-            sketch,
+                    names.numbered("link", true)
+                };
+            }
+        }
+        for name in slots.iter_mut().filter(|name| name.is_empty()) {
+            *name = names.numbered("block", sketch.slots.len() > 1);
+        }
+        let mut inputs = Vec::new();
+        for input in &sketch.inputs {
+            let stem = match input.target {
+                Target::Turn { .. } => "theta",
+                Target::Cylinder(_) | Target::Slide(_) => "s",
+            };
+            inputs.push(names.numbered(stem, sketch.inputs.len() > 1));
+        }
+        Identifiers {
             points,
             bodies,
             slots,
             inputs,
-            decimals,
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn new(sketch: &Sketch) -> Writer<'_> {
+        Writer {
+            sketch,
+            names: Identifiers::of(sketch),
+            decimals: (DECIMALS_AT_UNIT_SIZE - sketch.size().log10().floor()).max(0.0) as usize,
         }
     }
 
+    /// The comment at the top, with each remark once, and the units.
     fn heading(&self) -> String {
-        let sketch = self.sketch;
-        let title = sketch
-            .title
-            .as_ref()
-            .map_or("Imported".to_owned(), |title| {
-                format!("{}, imported", shortened(title))
-            });
-        let mut lines = vec![format!("# {title} from {}.", sketch.tool)];
-        for remark in sketch
-            .remarks
-            .iter()
-            .enumerate()
-            .filter(|(index, remark)| !sketch.remarks[..*index].contains(remark))
-            .map(|(_, remark)| remark)
-        {
-            lines.push("#".to_owned());
-            for word in remark.split(' ') {
-                lines.extend(
-                    lines
-                        .last()
-                        .is_some_and(|line| line.len() + word.len() >= WIDTH)
-                        .then(|| "#".to_owned()),
-                );
-                lines
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|line| *line += &format!(" {word}"));
+        let Sketch { tool, remarks, .. } = self.sketch;
+        let mut text = match &self.sketch.title {
+            Some(title) => format!("# {}, imported from {tool}.\n", shortened(title)),
+            None => format!("# Imported from {tool}.\n"),
+        };
+        for (index, remark) in remarks.iter().enumerate() {
+            if !remarks[..index].contains(remark) {
+                text += &as_comment(remark);
             }
         }
-        format!("{}\nunits {}, deg\n", lines.join("\n"), self.unit())
+        text + &format!("units {}, deg\n", self.unit())
+    }
+
+    /// Those of the ground first.
+    fn points(&self) -> String {
+        let (mut fixed, mut moving) = (String::new(), String::new());
+        for point in self.sketch.written_points() {
+            let (name, at) = (&self.names.points[point], self.coordinates(point));
+            if self.sketch.holds(GROUND, point) {
+                fixed += &format!("ground {name} = {at}\n");
+            } else {
+                moving += &format!("joint {name} = {at}\n");
+            }
+        }
+        fixed + &moving
+    }
+
+    fn links(&self) -> String {
+        let statement = |link: SketchBodyId| {
+            let points = self.list(&self.sketch.bodies[link].points);
+            format!("link {}({points})\n", self.names.bodies[link])
+        };
+        let links = self.sketch.written_links();
+        links.into_iter().map(statement).collect()
+    }
+
+    fn sliders(&self) -> String {
+        let slots = self.sketch.slots.iter().zip(&self.names.slots);
+        slots.map(|(slot, name)| self.slider(slot, name)).collect()
+    }
+
+    fn drives(&self) -> String {
+        let inputs = self.sketch.inputs.iter().zip(&self.names.inputs);
+        inputs
+            .map(|(input, name)| self.drive(input, name))
+            .collect()
+    }
+
+    fn slider(&self, slot: &Slot, name: &str) -> String {
+        let sliding = match slot.rider {
+            Some(rider) => &self.names.bodies[rider],
+            None => &self.names.points[slot.point],
+        };
+        let line = match slot.ends {
+            Some(ends) => self.list(&ends),
+            None => {
+                let angle = trimmed(slot.angle, ANGLE_DECIMALS);
+                format!("{}, {angle}", self.coordinates(slot.point))
+            }
+        };
+        format!("slider {name}({sliding}) along line({line})\n")
+    }
+
+    fn drive(&self, input: &SketchInput, name: &str) -> String {
+        let mut text = format!("drive {name} = {}", self.measure(input.target));
+        if let Some(travel) = input.travel {
+            let [from, to] = self.travel_ends(input.target, travel);
+            text += &format!(" from {from} to {to}");
+        }
+        if let Some(speed) = input.speed {
+            let unit = match input.target {
+                Target::Turn { .. } => "rpm".to_owned(),
+                Target::Cylinder(_) | Target::Slide(_) => format!("{}/s", self.unit()),
+            };
+            text += &format!(" speed {} {unit}", significant(speed, SPEED_DIGITS));
+        }
+        text + "\n"
+    }
+
+    fn measure(&self, target: Target) -> String {
+        let bodies = &self.names.bodies;
+        match target {
+            Target::Turn {
+                against, turned, ..
+            } => match against {
+                GROUND => format!("angle({})", bodies[turned]),
+                _ => format!("angle({}, {})", bodies[against], bodies[turned]),
+            },
+            Target::Cylinder(ends) => format!("distance({})", self.list(&ends)),
+            Target::Slide(slot) => format!("slide({})", self.names.slots[slot]),
+        }
+    }
+
+    /// They are rounded outward, so that the drawn start stays between them.
+    fn travel_ends(&self, target: Target, [from, to]: [f64; 2]) -> [String; 2] {
+        let drawn = self.sketch.drawn_value(target);
+        let decimals = self.decimals.saturating_sub(FEWER_TRAVEL_DECIMALS);
+        let decimals = decimals.max(LEAST_TRAVEL_DECIMALS);
+        let (steps_per_unit, forward) = (10f64.powi(decimals as i32), (to - from).signum());
+        [(from, -forward), (to, forward)].map(|(end, outward)| {
+            let steps = (outward * (drawn + end) * steps_per_unit - ROUND_END).ceil();
+            trimmed(outward * steps / steps_per_unit, decimals)
+        })
+    }
+
+    fn list(&self, points: &[SketchPointId]) -> String {
+        let names: Vec<&str> = points.iter().map(|&it| &*self.names.points[it]).collect();
+        names.join(", ")
+    }
+
+    fn coordinates(&self, point: SketchPointId) -> String {
+        let [x, y] = self.sketch.at(point).map(|it| trimmed(it, self.decimals));
+        format!("({x}, {y})")
     }
 
     fn unit(&self) -> &'static str {
         self.sketch.unit.map_or("mm", |unit| unit.spellings[0])
     }
-
-    fn place(&self, point: PointId) -> String {
-        let [x, y] = self.sketch.points[point]
-            .at
-            .map(|part| trimmed(part, self.decimals));
-        format!("({x}, {y})")
-    }
-
-    fn slider(&self, slot: &Slot, name: &str) -> String {
-        let rider = slot
-            .rider
-            .map_or(&self.points[slot.point], |rider| &self.bodies[rider]);
-        let line = match slot.ends {
-            Some([from, to]) => format!("{}, {}", self.points[from], self.points[to]),
-            None => format!("{}, {}", self.place(slot.point), trimmed(slot.angle, 10)),
-        };
-        format!("slider {name}({rider}) along line({line})\n")
-    }
-
-    fn drive(&self, input: &Input, name: &str) -> String {
-        let (target, per) = match input.target {
-            Target::Turn([GROUND, turned], _) => {
-                (format!("angle({})", self.bodies[turned]), "rpm".to_owned())
-            }
-            Target::Turn([against, turned], _) => (
-                format!("angle({}, {})", self.bodies[against], self.bodies[turned]),
-                "rpm".to_owned(),
-            ),
-            Target::Cylinder([from, to]) => (
-                format!("distance({}, {})", self.points[from], self.points[to]),
-                format!("{}/s", self.unit()),
-            ),
-            Target::Slide(slot) => (
-                format!("slide({})", self.slots[slot]),
-                format!("{}/s", self.unit()),
-            ),
-        };
-        let travel = input.travel.map_or(String::new(), |[from, to]| {
-            // Rounded outward, so that the drawn start lies within it.
-            let (drawn, decimals) = (
-                self.sketch.drawn_value(input.target),
-                self.decimals.saturating_sub(6).max(4),
-            );
-            let (steps, forward) = (10f64.powi(decimals as i32), (to - from).signum());
-            let [from, to] = [(from, -forward), (to, forward)].map(|(end, way)| {
-                trimmed(
-                    way * (way * (drawn + end) * steps - 1e-7).ceil() / steps,
-                    decimals,
-                )
-            });
-            format!(" from {from} to {to}")
-        });
-        let speed = input.speed.map_or(String::new(), |speed| {
-            format!(" speed {} {per}", significant(speed, 8))
-        });
-        format!("drive {name} = {target}{travel}{speed}\n")
-    }
 }
 
+/// Wrapped lines that start with `#`.
+fn as_comment(remark: &str) -> String {
+    let (mut text, mut line) = (String::new(), "#".to_owned());
+    for word in remark.split(' ') {
+        if line.len() + word.len() >= WIDTH {
+            text += &format!("{line}\n");
+            line = "#".to_owned();
+        }
+        line += &format!(" {word}");
+    }
+    format!("{text}{line}\n")
+}
+
+/// Rounded to so many decimals, without trailing zeros.
 fn trimmed(value: f64, decimals: usize) -> String {
-    significant(fixed(value, decimals).parse().unwrap_or(value), 15)
+    significant(fixed(value, decimals).parse().unwrap_or(value), MOST_DIGITS)
 }

@@ -1,29 +1,31 @@
-//! YAML as a plain tree. The library's own loader copies what an alias stands for, so that a small file can fill the
+//! YAML as a plain tree, built from the parser's events.
+//!
+//! The library's own loader copies what an alias stands for, so that a small file can fill the
 //! memory, and it has no limit on nesting.
 
 use yaml_rust2::parser::{Event, Parser};
 
-/// A project nests about six deep.
+/// A project nests about six deep. The limit keeps the recursion within the stack.
 const DEEPEST: usize = 32;
 
-pub enum Node {
-    /// An alias is an empty one.
+pub enum Yaml {
+    /// An alias is read as an empty one.
     Scalar(String),
-    List(Vec<Node>),
-    Map(Vec<(String, Node)>),
+    List(Vec<Yaml>),
+    Map(Vec<(String, Yaml)>),
 }
 
 type Events<'a> = Parser<std::str::Chars<'a>>;
 
 /// The first document.
-pub fn parse(text: &str) -> Result<Node, String> {
+pub fn parse(text: &str) -> Result<Yaml, String> {
     let mut events = Parser::new_from_str(text);
-    Ok(next_node(&mut events, 0)?.unwrap_or(Node::List(Vec::new())))
+    Ok(next_node(&mut events, 0)?.unwrap_or(Yaml::List(Vec::new())))
 }
 
-impl Node {
+impl Yaml {
     pub fn text(&self) -> Option<&str> {
-        if let Node::Scalar(text) = self {
+        if let Yaml::Scalar(text) = self {
             Some(text)
         } else {
             None
@@ -31,17 +33,22 @@ impl Node {
     }
 
     /// Empty for what is no list.
-    pub fn items(&self) -> &[Node] {
-        if let Node::List(items) = self {
+    pub fn items(&self) -> &[Yaml] {
+        if let Yaml::List(items) = self {
             items
         } else {
             &[]
         }
     }
 
-    /// In any letter case.
-    pub fn get(&self, key: &str) -> Option<&Node> {
-        let Node::Map(entries) = self else {
+    /// The items of a map's entry. Empty where that is missing.
+    pub fn list(&self, key: &str) -> &[Yaml] {
+        self.get(key).map_or(&[], Yaml::items)
+    }
+
+    /// A map's entry, by its key in any letter case.
+    pub fn get(&self, key: &str) -> Option<&Yaml> {
+        let Yaml::Map(entries) = self else {
             return None;
         };
         entries
@@ -52,7 +59,7 @@ impl Node {
 }
 
 /// `None` at the end of a list, a map or the text.
-fn next_node(events: &mut Events, depth: usize) -> Result<Option<Node>, String> {
+fn next_node(events: &mut Events, depth: usize) -> Result<Option<Yaml>, String> {
     if depth > DEEPEST {
         return Err(format!("it is nested more than {DEEPEST} deep"));
     }
@@ -65,15 +72,15 @@ fn next_node(events: &mut Events, depth: usize) -> Result<Option<Node>, String> 
             Event::SequenceEnd | Event::MappingEnd | Event::DocumentEnd | Event::StreamEnd => {
                 return Ok(None);
             }
-            Event::Scalar(text, ..) => Node::Scalar(text),
-            Event::Alias(_) => Node::Scalar(String::new()),
+            Event::Scalar(text, ..) => Yaml::Scalar(text),
+            Event::Alias(_) => Yaml::Scalar(String::new()),
             Event::SequenceStart(..) => {
                 let mut items = Vec::new();
                 while let Some(item) = next_node(events, depth + 1)? {
                     items.push(item);
                 }
                 items.shrink_to_fit();
-                Node::List(items)
+                Yaml::List(items)
             }
             Event::MappingStart(..) => {
                 let mut entries = Vec::new();
@@ -82,7 +89,7 @@ fn next_node(events: &mut Events, depth: usize) -> Result<Option<Node>, String> 
                     entries.push((key.text().unwrap_or_default().to_owned(), value));
                 }
                 entries.shrink_to_fit();
-                Node::Map(entries)
+                Yaml::Map(entries)
             }
         }));
     }
