@@ -83,8 +83,8 @@ impl Sketch {
         [from, self.add_mark(slot.carrier, slot.point, onward)]
     }
 
-    /// Orders a link's points so that its angle reads naturally: first the pin that an input turns it
-    /// about, then those on the ground, then its other pins.
+    /// Orders a link's points so that its angle reads naturally: first the pin that an input turns
+    /// it about, then those on the ground, then its other pins.
     fn put_pivot_first(&mut self, body: SketchBodyId) {
         let is_driven_at = |point: SketchPointId| {
             self.inputs.iter().any(|input| match input.target {

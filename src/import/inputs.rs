@@ -1,7 +1,7 @@
 //! Settles the drives, by writing the sketch out and asking the checker.
 //!
-//! A file may name fewer inputs than the mechanism has freedom, or a travel that jams. So inputs are
-//! added until nothing is free, and a travel is stated only where that makes the design check.
+//! A file may name fewer inputs than the mechanism has freedom, or a travel that jams. So inputs
+//! are added until nothing is free, and a travel is stated only where that makes the design check.
 
 use super::sketch::{GROUND, Sketch, SketchInput, Target};
 use crate::analysis::{Detail, Mechanism, Refusal, Study};

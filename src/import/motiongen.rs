@@ -24,8 +24,8 @@ const KNOWN_LISTS: [&str; 7] = [
     "measurements",
     "notes",
 ];
-/// A joint within this share of the size of a line is meant to be on it. The value is a guess at how
-/// exactly one is placed by hand.
+/// A joint within this share of the size of a line is meant to be on it. The value is a guess at
+/// how exactly one is placed by hand.
 const ON_LINE: f64 = 1e-3;
 
 pub fn read(json: &Value) -> Result<Sketch, String> {
@@ -214,7 +214,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// The angle at a pin, from the link toward `from`, or else the ground, to the link toward `to`.
+    /// The angle at a pin, from the link toward `from`, or else the ground, to the link toward
+    /// `to`.
     fn rotary_target(
         &self,
         pin: SketchPointId,
@@ -229,7 +230,8 @@ impl<'a> Reader<'a> {
         Ok(Target::turn([against, turned], pin))
     }
 
-    /// The slide of a slot, if one point rides in it and the other is on its line. Else the distance.
+    /// The slide of a slot, if one point rides in it and the other is on its line. Else the
+    /// distance.
     fn linear_target(&self, first: SketchPointId, second: SketchPointId) -> Target {
         let pushes = |slot: &Slot, base: SketchPointId, tip: SketchPointId| {
             slot.point == tip

@@ -1,8 +1,8 @@
 //! A mechanism as every tool draws it: rigid bodies through points in one pose.
 //!
-//! There is no list of pin joints: bodies that share a point are pinned there. Points and bodies are
-//! never removed, so their ids stay valid. A body that is gone has no points, and a point that is
-//! gone is on no body.
+//! There is no list of pin joints: bodies that share a point are pinned there. Points and bodies
+//! are never removed, so their ids stay valid. A body that is gone has no points, and a point that
+//! is gone is on no body.
 
 use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
@@ -166,8 +166,8 @@ impl Sketch {
         }
     }
 
-    /// A joint as PMKS and Pyslvs give it: the first body has the slot, and the others hold its pin.
-    /// If it is prismatic, each of those gets a slot of its own.
+    /// A joint as PMKS and Pyslvs give it: the first body has the slot, and the others hold its
+    /// pin. If it is prismatic, each of those gets a slot of its own.
     pub fn add_sliding_joint(
         &mut self,
         point: SketchPointId,
@@ -215,7 +215,8 @@ impl Sketch {
         }))
     }
 
-    /// Makes one rigid body of two, and returns it. The earlier one is kept, so the ground always is.
+    /// Makes one rigid body of two, and returns it. The earlier one is kept, so the ground always
+    /// is.
     pub fn merge(&mut self, first: SketchBodyId, second: SketchBodyId) -> SketchBodyId {
         let (kept, gone) = (first.min(second), first.max(second));
         if kept == gone {
@@ -337,7 +338,8 @@ impl Sketch {
         self.inputs.iter().any(|input| input.target == target)
     }
 
-    /// The greatest distance from the first point, or 1 if that is zero. Thresholds are shares of it.
+    /// The greatest distance from the first point, or 1 if that is zero. Thresholds are shares of
+    /// it.
     pub fn size(&self) -> f64 {
         let from_first = |point: &SketchPoint| distance(point.at, self.at(SketchPointId::FIRST));
         let size = self.points.iter().map(from_first).fold(0.0, f64::max);

@@ -215,8 +215,8 @@ impl Sketch {
         }
     }
 
-    /// The side of a prismatic joint that is a block, if one is. `is_bare` says that the slot's point
-    /// is no pin.
+    /// The side of a prismatic joint that is a block, if one is. `is_bare` says that the slot's
+    /// point is no pin.
     fn block_in(&self, id: SlotId, rider: SketchBodyId, is_bare: bool) -> Option<Block> {
         let slot = &self.slots[id];
         for (body, carrier) in [(rider, slot.carrier), (slot.carrier, rider)] {

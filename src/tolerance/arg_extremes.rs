@@ -1,7 +1,8 @@
 //! Where an extreme lies, as a function of the parts: `argmin` and `argmax`.
 //!
 //! The search for the extreme leaves some cells, and their hull encloses its place. That is a wide
-//! and constant enclosure. With one drive and one ridge, the formula's derivative gives a tight one:
+//! and constant enclosure. With one drive and one ridge, the formula's derivative gives a tight
+//! one:
 //!
 //! - If the formula rises toward an end of the travel on all of the hull, the maximum is that end.
 //! - If the derivative is positive before a curve and negative after it, on all of the hull, the
@@ -27,7 +28,8 @@ const ON_END: f64 = 1e-12;
 const LEAST_KINK_ERROR: f64 = 1e-12;
 /// Newton's root is of another extreme if it lies this share of the drive's scale below the hull.
 const BELOW_HULL: f64 = 1e-6;
-/// At a seam, a root may lie outside the cycle by so many of its remainders and still count as on it.
+/// At a seam, a root may lie outside the cycle by so many of its remainders and still count as on
+/// it.
 const PAST_SEAM: f64 = 4.0;
 
 /// Encloses `drive`'s value at the extreme of the expression `of`, for the query that is `id`.

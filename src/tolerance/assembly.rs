@@ -72,9 +72,9 @@ pub fn assembles_in<const N: usize>(
     prover.identifies_groups() && prove_positive(prover, claim, &conditions, poses)
 }
 
-/// Whether the directions in an `at` make as many turns on the way through these poses for all parts
-/// as in the nominal design. They do if they have a bound all the way, since that needs them to stay
-/// within half a turn of the nominal ones.
+/// Whether the directions in an `at` make as many turns on the way through these poses for all
+/// parts as in the nominal design. They do if they have a bound all the way, since that needs them
+/// to stay within half a turn of the nominal ones.
 pub fn keeps_turns<const N: usize>(
     prover: &mut Prover<N>,
     at: ExprId,
@@ -144,8 +144,8 @@ fn unstated_travel<const N: usize>(prover: &mut Prover<N>, drive: DriveId) -> Op
 
 /// Makes sure that a drive's start lies in its range, which a tolerance on either may spoil.
 ///
-/// That is no fault of a drawn start, so the range grows to cover the way from there. A stated start
-/// must be proved to lie inside.
+/// That is no fault of a drawn start, so the range grows to cover the way from there. A stated
+/// start must be proved to lie inside.
 fn include_start<const N: usize>(
     prover: &mut Prover<N>,
     poses: &mut PoseRange<N>,

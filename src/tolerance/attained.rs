@@ -1,10 +1,11 @@
 //! A value that an extreme is sure to attain, where a ridge's remainder would hide that.
 //!
 //! The greatest transmission angle is 90° for all parts if the links pass through square. A ridge
-//! follows that kink only up to its remainder, and no search can shrink a box in which all parts tie.
+//! follows that kink only up to its remainder, and no search can shrink a box in which all parts
+//! tie.
 //!
-//! **The proof:** if the argument of an `abs` is continuous, and has opposite signs at the ends of a
-//! window for all parts, then it is exactly zero in some pose of the window. So the maximum is at
+//! **The proof:** if the argument of an `abs` is continuous, and has opposite signs at the ends of
+//! a window for all parts, then it is exactly zero in some pose of the window. So the maximum is at
 //! least the formula's least value on the window with that `abs` set to zero.
 
 use super::Quadratic;

@@ -6,8 +6,8 @@
 //! d < (B − level) / s can exceed the level. The remainder falls with the cube of the width, so a
 //! few such steps usually reach the worst corner.
 //!
-//! **Along a constraint** L is level, and that test gains nothing. There "value ≥ level" is taken as
-//! one more constraint, and each variable is bounded under all of them.
+//! **Along a constraint** L is level, and that test gains nothing. There "value ≥ level" is taken
+//! as one more constraint, and each variable is bounded under all of them.
 //!
 //! Nothing else here bears on what is proved: the boxes returned always cover what those two leave.
 
@@ -24,7 +24,8 @@ const SMALLEST_EXTENT: f64 = 1e-13;
 
 /// A contraction must leave less than this share of a box, or the box is bisected.
 const SUFFICIENT_CONTRACTION: f64 = 0.8;
-/// Curvature decides at most this share of a tolerance's weight, so that none is passed over forever.
+/// Curvature decides at most this share of a tolerance's weight, so that none is passed over
+/// forever.
 const MOST_BY_CURVATURE: f64 = 0.9;
 /// Curvature is taken to explain a remainder of up to this many times itself.
 const EXPLAINED_REMAINDER: f64 = 4.0;
@@ -37,8 +38,8 @@ pub struct BoundedPiece<const N: usize> {
     pub upper: UpperBound<N>,
 }
 
-/// Boxes that cover all parts in `ranges` for which a piece exceeds `level`. `None` if there are such
-/// parts, but the box is too small to divide.
+/// Boxes that cover all parts in `ranges` for which a piece exceeds `level`. `None` if there are
+/// such parts, but the box is too small to divide.
 pub fn remaining<const N: usize>(
     space: &DeviationSpace,
     ranges: &[Interval],

@@ -1,7 +1,7 @@
 //! Looks for parts that really fail, where something could not be proved.
 //!
-//! A failed proof shows nothing, since enclosures overestimate. So likely sets of parts are handed to
-//! the ordinary checker, and only its word counts.
+//! A failed proof shows nothing, since enclosures overestimate. So likely sets of parts are handed
+//! to the ordinary checker, and only its word counts.
 
 use std::array::from_fn;
 
@@ -17,8 +17,8 @@ const CORNER_BITS: usize = 5;
 /// while the higher ones scatter.
 const SCATTER: u64 = 0x9E37_79B9_7F4A_7C15;
 
-/// Tries the prover's suspects, then once in a proof some corners of the current box, then a smaller
-/// box's middle. The error is the first set of parts that fails.
+/// Tries the prover's suspects, then once in a proof some corners of the current box, then a
+/// smaller box's middle. The error is the first set of parts that fails.
 pub fn try_suspects<const N: usize>(
     prover: &mut Prover<N>,
     relevant: ToleranceSet,

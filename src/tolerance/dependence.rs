@@ -1,8 +1,8 @@
 //! Which tolerances each node depends on.
 //!
-//! A value that depends on none keeps its nominal value with no proof, so the sets must never be too
-//! small. Besides its operands' tolerances, a drive has those of its start and its travel, and a
-//! value of the motion has those that could keep the mechanism from reaching its pose.
+//! A value that depends on none keeps its nominal value with no proof, so the sets must never be
+//! too small. Besides its operands' tolerances, a drive has those of its start and its travel, and
+//! a value of the motion has those that could keep the mechanism from reaching its pose.
 
 use super::Nominal;
 use super::deviations::ToleranceSet;

@@ -20,7 +20,8 @@ pub type DeviationBox = Vec<Interval>;
 /// All the deviations that the tolerances allow, and a measure for boxes among them.
 pub struct DeviationSpace {
     pub whole: DeviationBox,
-    /// By tolerance: the inverse of a typical size, which makes lengths, angles and loads comparable.
+    /// By tolerance: the inverse of a typical size, which makes lengths, angles and loads
+    /// comparable.
     weights: Vec<f64>,
 }
 

@@ -1,9 +1,13 @@
 //! Encloses a formula on the current box, in a pose that may itself depend on the variables.
 //!
-//! The program runs on Taylor models, or on plain intervals, whose arithmetic is outer. Three things
-//! have several solutions, and must be those of the nominal design's motion. A dyad keeps its sign.
-//! A direction's turn and a group's solution are checked against a [`ReferencePose`], and if a check
-//! fails, the result has no bound.
+//! The program runs on Taylor models, or on plain intervals, whose arithmetic is outer. Three
+//! things have several solutions, and must be those of the nominal design's motion. A dyad keeps
+//! its sign. A direction's turn and a group's solution are checked against a [`ReferencePose`], and
+//! if a check fails, the result has no bound.
+//!
+//! A group's solution is not checked on a smaller box that has no midpoint motion, as with several
+//! drives. It is then the one that Newton's method finds from the nominal pose. Assembly is never
+//! proved on such a box, but a bound may rest on one.
 //!
 //! That all parts can *reach* the pose is not shown here, but in `assembly.rs`.
 

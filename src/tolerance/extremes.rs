@@ -1,9 +1,10 @@
-//! An extreme over the travel, as a function of the parts. A minimum is the maximum of the negative.
+//! An extreme over the travel, as a function of the parts. A minimum is the maximum of the
+//! negative.
 //!
-//! **From below,** the maximum is at least the formula along any ridge (`ridges.rs`). **From above,**
-//! branch and bound over the travel finds an *excess* by which no pose beats the best ridge: each
-//! cell is enclosed in the deviations and the drives together, and a ridge's polynomial is
-//! subtracted, which cancels most of what the parts do. So for all parts,
+//! **From below,** the maximum is at least the formula along any ridge (`ridges.rs`). **From
+//! above,** branch and bound over the travel finds an *excess* by which no pose beats the best
+//! ridge: each cell is enclosed in the deviations and the drives together, and a ridge's polynomial
+//! is subtracted, which cancels most of what the parts do. So for all parts,
 //!
 //! ```text
 //! best ridge − its remainder  ≤  maximum  ≤  best ridge + excess.
@@ -36,7 +37,8 @@ const MOST_CELLS: usize = 3_000;
 /// the formula's scale.
 const HARMLESS_REMAINDERS: f64 = 2.0;
 const HARMLESS_SHARE: f64 = 1e-11;
-/// Bisection removes only the part of an excess that is remainder, so that must be this share of it.
+/// Bisection removes only the part of an excess that is remainder, so that must be this share of
+/// it.
 const WORTH_BISECTING: f64 = 0.15;
 /// An excess of this many remainders is real, and calls for another ridge.
 const REAL_EXCESS: f64 = 5.0;

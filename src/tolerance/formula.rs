@@ -13,8 +13,9 @@ use crate::numeric::{Binary, Node, Op, Program, Unary};
 const MOST_KINKS: usize = 3;
 
 pub struct CompiledFormula {
-    /// Computes the targets, then the unknowns of the groups that they stand on, then the directions
-    /// in them. The last two are needed to check that the result is of the right assembly.
+    /// Computes the targets, then the unknowns of the groups that they stand on, then the
+    /// directions in them. The last two are needed to check that the result is of the right
+    /// assembly.
     pub program: Program,
     pub target_count: usize,
     /// By such unknown: its index in `Inputs::seeds`.

@@ -3,11 +3,11 @@
 //! A plan takes a toleranced value as a fixed input. Here it is `nominal + deviation`, and the
 //! deviation *moves* as a drive does, so that a compiled program includes all that depends on it.
 //! A *value of the motion* (an `at`, `max`, `solve` and the like) differs between parts too, so it
-//! is another moving input, which `motion_values.rs` supplies. All that does not move is folded into
-//! constants.
+//! is another moving input, which `motion_values.rs` supplies. All that does not move is folded
+//! into constants.
 //!
-//! The graph knows only one kind of moving input, so `Op::Drive` numbers all three: the drives, then
-//! the tolerances, then the expressions.
+//! The graph knows only one kind of moving input, so `Op::Drive` numbers all three: the drives,
+//! then the tolerances, then the expressions.
 
 use rustc_hash::FxHashMap;
 

@@ -156,7 +156,8 @@ pub struct Greatest {
 }
 
 /// The remainders of so many solved coordinates become noise symbols, as in affine arithmetic, and
-/// can then cancel further down a formula. That covers eight joints; each more slows all arithmetic.
+/// can then cancel further down a formula. That covers eight joints; each more slows all
+/// arithmetic.
 const NOISE_SYMBOLS: usize = 16;
 
 /// A second-degree Taylor model in `N` variables.

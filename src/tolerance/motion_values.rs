@@ -1,7 +1,7 @@
 //! Encloses the values of the motion (`at`, `max`, `solve` and the like) on the current box.
 //!
-//! Each becomes a list of pieces in the deviations alone, which the formulas that read it take as an
-//! input. Each enclosure includes the proof that all parts reach the poses that it is read in; a
+//! Each becomes a list of pieces in the deviations alone, which the formulas that read it take as
+//! an input. Each enclosure includes the proof that all parts reach the poses that it is read in; a
 //! value without that has no bound.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,8 @@ use super::{Quadratic, arg_extremes, attained, extremes, roots, roots_by_signs};
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
 use crate::numeric::{Ball, Interval, Real};
 
-/// A pose this share of the drive's scale outside the stated travel is on its end, but for rounding.
+/// A pose this share of the drive's scale outside the stated travel is on its end, but for
+/// rounding.
 const END_SLACK: f64 = 1e-12;
 
 /// Encloses each value of the motion that the formula reads, directly or through another.

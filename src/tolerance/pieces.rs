@@ -3,8 +3,8 @@
 //! A Taylor model cannot follow a kink. So `abs(x)` becomes two pieces: x under the constraint
 //! x ≥ 0, and −x under −x ≥ 0. `cases.rs` makes such lists.
 //!
-//! **What a list of pieces claims:** at every place of the cube, at least one piece *holds*: none of
-//! its constraints is negative there, and its models enclose the true values there.
+//! **What a list of pieces claims:** at every place of the cube, at least one piece *holds*: none
+//! of its constraints is negative there, and its models enclose the true values there.
 //!
 //! **Why a bound on a piece is outer:** for any Lagrange multipliers λ ≥ 0, the Lagrangian
 //! f + Σ λᵢ·gᵢ is at least f wherever all gᵢ ≥ 0. So its bound over the whole cube bounds f on the
@@ -21,8 +21,8 @@ use crate::numeric::{Ball, Interval, Real};
 const VALUE_ROUNDING: f64 = 1e-14;
 /// A variable with less than this share of a constraint's spread cannot usefully move it.
 const LEAST_INFLUENCE: f64 = 1e-6;
-/// This share of the objective's spread is added to each variable's cost, so that of those that cost
-/// nothing, the one that moves a constraint the most comes first.
+/// This share of the objective's spread is added to each variable's cost, so that of those that
+/// cost nothing, the one that moves a constraint the most comes first.
 const TIE_BREAK: f64 = 1e-9;
 /// Of Newton's method, in moving a place onto a constraint. That is nearly linear, so few will do.
 const PROJECTION_STEPS: usize = 3;

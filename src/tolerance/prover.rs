@@ -29,7 +29,8 @@ pub const WORK_OF_A_MOTION: usize = 2_000;
 /// A cell is not bisected below this share of the box's extent. The box's own width then sets the
 /// remainder, so it is the box that must shrink.
 const CELL_AGAINST_BOX: f64 = 0.01;
-/// Nor below this many radians or sizes, which ends the bisection on a box of a single set of parts.
+/// Nor below this many radians or sizes, which ends the bisection on a box of a single set of
+/// parts.
 const SHORTEST_CELL: f64 = 1e-11;
 /// Nor below this share of its axis, which is some fifty steps of an `f64` near 1.
 pub const NARROWEST_SHARE: f64 = 1e-14;

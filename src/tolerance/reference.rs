@@ -1,13 +1,14 @@
-//! A known motion to compare enclosures with, so that they follow the right one of several solutions.
+//! A known motion to compare enclosures with, so that they follow the right one of several
+//! solutions.
 //!
 //! **Directions** are known only up to whole turns. One is accepted if it stays within half a turn
 //! of the nominal design's, in the same pose.
 //!
 //! **Groups.** The Krawczyk operator proves that an enclosure holds exactly one solution for each
-//! set of parts, but not which. That solution is continuous in the parts, so it is enough that it is
-//! the right one for a single set. On the whole box that is the nominal set. A smaller box may not
-//! hold that, so the motion of the parts at its midpoint is proved as well, starting from the whole
-//! box's enclosure of the start pose.
+//! set of parts, but not which. That solution is continuous in the parts, so it is enough that it
+//! is the right one for a single set. On the whole box that is the nominal set. A smaller box may
+//! not hold that, so the motion of the parts at its midpoint is proved as well, starting from the
+//! whole box's enclosure of the start pose.
 
 use super::Nominal;
 use super::Quadratic;
@@ -57,8 +58,8 @@ pub fn groups_at_start<const N: usize>(prover: &mut Prover<N>) -> Option<Vec<Qua
 
 /// After how much of its one drive the formula repeats, if it does.
 ///
-/// The nominal motion must repeat, and no direction may have gained a turn. Parts for which one does
-/// gain a turn leave the formula without a bound somewhere in the first cycle.
+/// The nominal motion must repeat, and no direction may have gained a turn. Parts for which one
+/// does gain a turn leave the formula without a bound somewhere in the first cycle.
 pub fn period<const N: usize>(prover: &mut Prover<N>, formula: &CompiledFormula) -> Option<f64> {
     let &[drive] = &formula.drives[..] else {
         return None;

@@ -3,8 +3,9 @@
 //! A *ridge* gives a pose for each set of parts. It is guessed: a climb finds the local maximum for
 //! the parts in the middle of the box, and a Newton step on polynomials tells how that moves.
 //!
-//! **What is claimed** is only that the ridge stays in the travel, and that its `value` and `radius`
-//! enclose the formula along it. So it is a lower bound on the maximum, however poor the guess.
+//! **What is claimed** is only that the ridge stays in the travel, and that its `value` and
+//! `radius` enclose the formula along it. So it is a lower bound on the maximum, however poor the
+//! guess.
 
 use super::Quadratic;
 use super::deviations::value_at;
@@ -199,7 +200,8 @@ impl<const N: usize> Objective<'_, '_, N> {
             (0..tolerances).fold(value.with_radius(0.0), |value, k| value.pinned(k, 0.0))
         };
 
-        // An end may be a limit, where the polynomial means nothing unless it exceeds its remainder.
+        // An end may be a limit, where the polynomial means nothing unless it exceeds its
+        // remainder.
         let value = &central(&pieces).values[0];
         let noise = if is_on_end { value.radius() } else { 0.0 };
         let has_shape = for_middle_parts(value).spread() > noise;

@@ -1,9 +1,9 @@
 //! Roots and limits as functions of the parts, by a parametric Newton method.
 //!
-//! Newton's method runs on whole polynomials, and gives a curve c(parts) near the root. That is only
-//! a guess. **The proof** is that, for all parts, the formula has one sign from the start of a window
-//! up to c − e, and the other from c + e to the window's end. So it changes its sign within e of the
-//! curve, and nowhere else in the window.
+//! Newton's method runs on whole polynomials, and gives a curve c(parts) near the root. That is
+//! only a guess. **The proof** is that, for all parts, the formula has one sign from the start of a
+//! window up to c − e, and the other from c + e to the window's end. So it changes its sign within
+//! e of the curve, and nowhere else in the window.
 //!
 //! For `solve`, the window reaches as far from the start on both sides as the root is, so no other
 //! root is nearer. A limit is the first root of a closure's margin, seen from the start.
@@ -29,7 +29,8 @@ const RESOLUTION: f64 = 2e-15;
 const ERROR_FACTORS: [f64; 3] = [1.0, 8.0, 200.0];
 /// A window reaches this many estimated errors past the curve, which leaves room for all of those.
 pub const WINDOW_MARGIN: f64 = 2.0 * ERROR_FACTORS[2];
-/// A root may lie this share of the drive's scale outside the travel, so that one on its end counts.
+/// A root may lie this share of the drive's scale outside the travel, so that one on its end
+/// counts.
 const END_SLACK: f64 = 1e-9;
 /// Each stretch of a sign's proof reaches this many times as far from the root as the last.
 const STRIDE: f64 = 16.0;

@@ -5,7 +5,8 @@
 //!
 //! **The proof** is the intermediate value theorem. If all parts make a continuous formula positive
 //! in one pose and negative in another, both within a distance d of the start, then all have a root
-//! within d. So the nearest root lies within d, in one of the stretches where the sign is not known.
+//! within d. So the nearest root lies within d, in one of the stretches where the sign is not
+//! known.
 
 use super::assembly::proved_travel;
 use super::formula::CompiledFormula;
@@ -283,11 +284,11 @@ fn linear_root<const N: usize>(
         .with_radius(0.0)
 }
 
-/// Whether the parts give both signs at the ends and in the middle of a stretch, so that no piece of
-/// it is likely to get a sign by bisection. That is only a guess, and proves nothing.
+/// Whether the parts give both signs at the ends and in the middle of a stretch, so that no piece
+/// of it is likely to get a sign by bisection. That is only a guess, and proves nothing.
 ///
-/// While the remainder still falls, both signs must be clear. Once it has stalled, it is enough that
-/// neither is ruled out.
+/// While the remainder still falls, both signs must be clear. Once it has stalled, it is enough
+/// that neither is ruled out.
 fn is_mixed_all_along<const N: usize>(
     value: Quadratic<N>,
     variable: usize,

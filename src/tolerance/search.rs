@@ -3,10 +3,11 @@
 //! **Assembly.** A box on which it cannot be proved is bisected. It holds for all parts once no box
 //! is left, since the proved boxes then cover the whole.
 //!
-//! **A bound.** At all times, each set of parts lies in an open box, or in one that is done with, or
-//! was cut away by `contraction.rs` for giving no more than a *level*: the best value reached, or the
-//! goal's `enough`. The result is the greatest of the bounds on those three. So it is outer whenever
-//! the search stops, and running out of work only leaves it loose.
+//! **A bound.** At all times, each set of parts lies in an open box, or in one that is done with,
+//! or was cut away by `contraction.rs` for giving no more than a *level*: the best value reached,
+//! or the goal's `enough`. The result is the greatest of the bounds on those three. So it is outer
+//! whenever the search stops, provided that each box's enclosure is, and running out of work only
+//! leaves it loose.
 
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -35,8 +36,8 @@ const FINE_BOXES: usize = 40;
 const BOUND_BUDGET: usize = 1_500_000_000;
 /// Assembly gets more, since all else depends on it.
 const ASSEMBLY_BUDGET: usize = 2 * BOUND_BUDGET;
-/// A search gives up after so many boxes without an enclosure, and a proof of assembly after so many
-/// in all. Bisection alone makes little headway in many tolerances.
+/// A search gives up after so many boxes without an enclosure, and a proof of assembly after so
+/// many in all. Bisection alone makes little headway in many tolerances.
 const MOST_BLIND_BOXES: usize = 300;
 
 /// A contraction that leaves more than this share of a box's extent is slow. A higher level would
@@ -224,8 +225,8 @@ impl<const N: usize> BoundSearch<'_, '_, N> {
         self.prover.pieces(&self.formula, &start)
     }
 
-    /// Raises the best value to what the enclosures prove at the place of each piece's maximum. It is
-    /// not known which piece holds there, so the least of those that may hold counts.
+    /// Raises the best value to what the enclosures prove at the place of each piece's maximum. It
+    /// is not known which piece holds there, so the least of those that may hold counts.
     fn raise_reached(&mut self, pieces: &[Piece<N>], bounded: &[BoundedPiece<N>]) {
         let mut relevant = self.formula.tolerances;
         if self.prover.current.is_whole {

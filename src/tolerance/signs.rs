@@ -1,7 +1,8 @@
 //! Proves that formulas keep a sign over a range of poses, for all parts of the current box.
 //!
 //! The range is bisected into cells. A cell is done when, on every piece, every target has a bound
-//! that excludes zero and the other sign. The cells cover the range, and the pieces cover each cell.
+//! that excludes zero and the other sign. The cells cover the range, and the pieces cover each
+//! cell.
 //!
 //! `false` only means "not proved". The parts that come nearest to breaking the claim are then
 //! added to the prover's suspects.

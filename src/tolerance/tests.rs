@@ -1,7 +1,7 @@
 //! Property tests of the prover, on generated four-bars whose values have closed forms.
 //!
-//! Each value is tested twice: its enclosure on a box must hold the closed form at every sampled set
-//! of parts, and the bound that the search makes of it must be outer and tight.
+//! Each value is tested twice: its enclosure on a box must hold the closed form at every sampled
+//! set of parts, and the bound that the search makes of it must be outer and tight.
 
 use std::ops::Range;
 
@@ -145,8 +145,8 @@ fn parts_that_jam_are_never_proved_to_assemble() {
     });
 }
 
-/// The maximum at 0° is d³, whose polynomial is zero. The one at 180° is −0.9, so it lies below that
-/// polynomial, and yet it is the greater for d = −1.
+/// The maximum at 0° is d³, whose polynomial is zero. The one at 180° is −0.9, so it lies below
+/// that polynomial, and yet it is the greater for d = −1.
 #[test]
 #[ignore = "fails: the gap that `ExtremeEnclosure::cells` describes"]
 fn a_maximum_within_the_remainder_of_another_is_kept() {

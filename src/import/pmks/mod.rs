@@ -135,8 +135,8 @@ fn is_ground(name: &str) -> bool {
         || ["0", "gnd", "grnd", "grond", "gound", "groud"].contains(&name.as_str())
 }
 
-/// A link in only one row would hold nothing. So if other rows have its name with other capitals, it
-/// is taken for a slip, and the most frequent spelling counts.
+/// A link in only one row would hold nothing. So if other rows have its name with other capitals,
+/// it is taken for a slip, and the most frequent spelling counts.
 fn intended_spelling<'a>(rows: &'a [Row], name: &'a str) -> &'a str {
     let uses = |name: &str| rows.iter().filter(|row| row.has_link(name)).count();
     if uses(name) > 1 {

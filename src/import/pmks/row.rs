@@ -78,8 +78,8 @@ impl JointKind {
     }
 }
 
-/// Replaces semicolons and tabs by spaces. If they separate the whole row, as a spreadsheet saves it,
-/// then a comma in a number is a decimal mark.
+/// Replaces semicolons and tabs by spaces. If they separate the whole row, as a spreadsheet saves
+/// it, then a comma in a number is a decimal mark.
 fn without_cells(row: &str) -> String {
     let cells = || row.split([';', '\t']);
     let is_from_spreadsheet = cells().filter(|it| !it.trim().is_empty()).count() >= LEAST_FIELDS;

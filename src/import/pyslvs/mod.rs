@@ -1,7 +1,8 @@
 //! Pyslvs: a list of joints, each with its links, and pairs of joints as the inputs.
 //!
-//! `expression.rs` reads the joints from Pyslvs's own notation. `project.rs` finds those expressions
-//! and their inputs in a saved project, which `yaml.rs` parses. This file makes a sketch of them.
+//! `expression.rs` reads the joints from Pyslvs's own notation. `project.rs` finds those
+//! expressions and their inputs in a saved project, which `yaml.rs` parses. This file makes a
+//! sketch of them.
 
 mod expression;
 mod project;
@@ -52,8 +53,8 @@ enum JointKind {
     PinInSlot,
 }
 
-/// An input, by the numbers of two joints, which need not exist. It sets the direction from the first
-/// to the second. If they are the same joint, it sets how far that has slid.
+/// An input, by the numbers of two joints, which need not exist. It sets the direction from the
+/// first to the second. If they are the same joint, it sets how far that has slid.
 #[derive(Clone, Copy)]
 struct InputPair {
     base: usize,

@@ -1,7 +1,8 @@
 //! A project as Pyslvs saves it: YAML, in blocks or on one line.
 //!
-//! Its `mechanism` is an expression, or in older versions a list of joints, and `input` stands beside
-//! it. Stored mechanisms and the results of a synthesis are further expressions, deeper in the tree.
+//! Its `mechanism` is an expression, or in older versions a list of joints, and `input` stands
+//! beside it. Stored mechanisms and the results of a synthesis are further expressions, deeper in
+//! the tree.
 
 use super::yaml::{self, Yaml};
 use super::{InputPair, Joint, JointKind, build, each_joint, expression};
@@ -10,8 +11,8 @@ use crate::import::values::number;
 use crate::limits;
 use crate::text::lines;
 
-/// The mechanisms in the order of the file. There are none if it is no project. The error says where
-/// its YAML is broken.
+/// The mechanisms in the order of the file. There are none if it is no project. The error says
+/// where its YAML is broken.
 pub fn read(text: &str) -> Result<Vec<Found>, String> {
     let mut found = Vec::new();
     if text.contains("mechanism:") || text.contains("pyslvs_ver:") {
@@ -20,8 +21,8 @@ pub fn read(text: &str) -> Result<Vec<Found>, String> {
     Ok(found)
 }
 
-/// Undoes what copying through an editor or a chat does to YAML: a fence around it, tabs and no-break
-/// spaces.
+/// Undoes what copying through an editor or a chat does to YAML: a fence around it, tabs and
+/// no-break spaces.
 fn as_saved(text: &str) -> String {
     let unfenced: Vec<&str> = lines(text)
         .filter(|line| !line.starts_with("```"))
