@@ -205,7 +205,7 @@ impl<const N: usize> BoundSearch<'_, '_, N> {
 
         let extents = remaining.iter().flatten().map(|each| self.extent(each));
         let is_slow = extents.sum::<f64>() > SLOW_CONTRACTION * self.extent(ranges);
-        if is_slow && (self.boxes < FINE_BOXES || self.boxes % PROBE_INTERVAL == 0) {
+        if is_slow && (self.boxes < FINE_BOXES || self.boxes.is_multiple_of(PROBE_INTERVAL)) {
             self.probe(&bounded);
             remaining = self.contract(ranges, &bounded);
         }

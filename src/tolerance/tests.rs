@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use super::contraction::{self, BoundedPiece};
 use super::deviations::{DeviationBox, value_at};
 use super::graph::TolerancedGraph;
 use super::prover::Prover;
@@ -142,6 +143,34 @@ fn parts_that_jam_are_never_proved_to_assemble() {
                 assert_eq!(verdict.is_err(), some_jam, "{source}");
             });
         }
+    });
+}
+
+#[test]
+fn contraction_keeps_all_parts_above_the_level() {
+    for_designs(|rng| {
+        let design = FourBar::crank_rocker(rng);
+        let value = |parts: &[f64]| design.built(parts).rocker_angle(START);
+        let source = design.source("angle(rocker)");
+        with_prover(&source, 0.0, |prover, node| {
+            let (formula, start) = (prover.formula(&[node]), prover.current.start.clone());
+            let pieces = prover.pieces(&formula, &start);
+            let bounded = [BoundedPiece::new(&pieces[0], 1.0).unwrap()];
+            let (space, relevant) = (&prover.space, formula.tolerances);
+            // Each set of parts is tested against the highest level that it exceeds.
+            for parts in samples(rng, &space.whole) {
+                let level = value(&parts) - ROUNDING;
+                let boxes = contraction::remaining(space, &space.whole, relevant, &bounded, level);
+                let has_parts = |ranges: &DeviationBox| {
+                    ranges
+                        .iter()
+                        .zip(&parts)
+                        .all(|(it, &part)| it.contains(part))
+                };
+                let is_kept = boxes.unwrap().iter().any(has_parts);
+                assert!(is_kept, "{parts:?} are cut away in\n{source}");
+            }
+        });
     });
 }
 
@@ -362,7 +391,7 @@ fn with_prover(source: &str, nominal_value: f64, test: impl FnOnce(&mut Prover<8
         Interval::new(-minus, plus)
     });
     let toleranced = TolerancedGraph::new(&nominal);
-    let query = model.queries.iter().next().unwrap();
+    let query = &model.queries[0];
     let node = toleranced.formula(&nominal, query.value);
     test(
         &mut Prover::new(&nominal, &toleranced, whole.collect()),
