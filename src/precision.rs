@@ -26,7 +26,14 @@ pub const NEAR_CHANGE_POINT: f64 = 1e-3;
 /// The motion then starts at that end.
 pub const DRAWING_SLACK: f64 = 1e-3;
 
-/// In a long chain, each joint may be off by this share of the size. Dropping such small error
+/// A motion that has not repeated after so many turns is left undecided. Without gears, a cycle of
+/// more than two is already rare.
+pub const LONGEST_CYCLE: f64 = 64.0;
+
+/// Up to this many closures in series, every error bound is carried through to the end.
+pub const STRICT_DEPTH: usize = 3;
+
+/// In a longer chain, each joint may be off by this share of the size. Dropping such small error
 /// bounds stops them from growing exponentially down the chain.
 pub const JOINT_PLAY: f64 = 2e-11;
 

@@ -47,7 +47,7 @@ impl<'m> Motion<'m> {
     /// mechanism apart is [`Error::Blocked`].
     pub fn pose(&self, drives: &[(&str, f64)]) -> Result<Pose<'m>, Error> {
         let (goal, solved) = (self.goal(drives)?, self.study.solved());
-        if !self.study.is_complete() || !solved.motion.start.iter().all(|value| value.is_finite()) {
+        if !self.study.is_complete() || !solved.motion.has_start() {
             return Err(Error::NotAssembled);
         }
         if goal == solved.motion.start {

@@ -17,7 +17,7 @@ use super::cell::Cell;
 use super::chart::Chart;
 use super::joint_table::JointTable;
 use super::{Machine, Path};
-use crate::numeric::{Ball, Germ, Inputs, Interval, Node, Op, Program, Real, Series};
+use crate::numeric::{Germ, Inputs, Interval, Node, Op, Program, Real, Series, TaylorModel};
 use crate::precision;
 use crate::solve::Assembly;
 
@@ -54,10 +54,6 @@ pub struct Results<'a, T> {
     program: &'a Program,
     slots: &'a [T],
 }
-
-/// Up to this many closures in series, every error bound is carried through to the end. Longer
-/// chains get [`precision::JOINT_PLAY`].
-const STRICT_DEPTH: usize = 3;
 
 /// An evaluator's budget, in steps of its program: about a second of work.
 const STEP_BUDGET: usize = 30_000_000;
@@ -342,7 +338,7 @@ impl<'a> Machine<'a> {
     }
 
     fn is_long_chain(&self) -> bool {
-        self.plan.depth > STRICT_DEPTH
+        self.plan.depth > precision::STRICT_DEPTH
     }
 }
 

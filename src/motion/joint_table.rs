@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::cell::Cell;
 use super::{Machine, Track, TrackReader};
-use crate::numeric::{Ball, Interval, Node, Op, Real, Series, Unary};
+use crate::numeric::{Interval, Node, Op, Real, Series, TaylorModel, Unary};
 use crate::solve::{Input, Plan};
 
 pub(super) struct JointTable {

@@ -46,12 +46,6 @@ pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;
 pub use track::{End, MarginAt, MarginMinimum, Track};
 
-pub use MarginAt as Spot; // OLD-NAME
-pub use MarginMinimum as Dip; // OLD-NAME
-pub use SearchError as Trouble; // OLD-NAME
-pub use TrackReader as Gauge; // OLD-NAME
-pub use UnprovedAt as Snag; // OLD-NAME
-
 use crate::precision;
 use crate::solve::{Design, Plan};
 

@@ -6,7 +6,7 @@
 //! u, without stepping there.
 
 use super::chart::Chart;
-use crate::numeric::{Ball, Series, UNIQUE, polynomial};
+use crate::numeric::{Series, TaylorModel, UNIQUENESS_RADIUS, polynomial};
 
 /// Enough for a `Germ`, which has the most.
 pub const TERMS: usize = 12;
@@ -92,7 +92,8 @@ impl Predictor {
         };
         let mut each = self.seeds(u).zip(&self.unknowns).zip(solution);
         each.all(|((seed, prediction), value)| {
-            value.is_nan() || (seed - value).abs() <= prediction.radius + allowance + UNIQUE
+            value.is_nan()
+                || (seed - value).abs() <= prediction.radius + allowance + UNIQUENESS_RADIUS
         })
     }
 

@@ -11,7 +11,7 @@
 use super::cell::{Cell, CellKey};
 use super::{Estimate, Machine, Track, TrackReader, predictor};
 use crate::model::DriveId;
-use crate::numeric::{Binary, Graph, Kernel, Leaf, Lowering, Node, Op, Unary};
+use crate::numeric::{Binary, Graph, Kernel, Lowering, Node, Op, Placeholder, Unary};
 use crate::solve::ClosureId;
 
 pub struct Sampler<'a> {
@@ -204,18 +204,6 @@ impl<'a> Sampler<'a> {
         missing
     }
 
-    // OLD-NAME: use `fill_rows`
-    pub fn fill(
-        &mut self,
-        first: u64,
-        cells: &mut [f64],
-        trusted: impl Fn(usize, (f64, f64)) -> bool,
-    ) -> Option<(u64, usize)> {
-        let is_trusted = |column, found: Estimate| trusted(column, (found.value, found.error));
-        self.fill_rows(first, cells, is_trusted)
-            .map(|missing| (missing.row, missing.column))
-    }
-
     /// The row's u.
     pub fn place_of(&self, row: u64) -> f64 {
         self.steps.at(row)
@@ -339,18 +327,20 @@ fn lower(
 
     let held: Vec<f64> = path.drives(0.0).collect();
     let directions = reader.evaluator.program.directions();
-    let supply = |graph: &mut Graph, leaf: Leaf| match leaf {
-        Leaf::Drive(drive) | Leaf::Phase(drive) if !path.moves(DriveId::new(drive)) => {
+    let supply = |graph: &mut Graph, leaf: Placeholder| match leaf {
+        Placeholder::Drive(drive) | Placeholder::Phase(drive)
+            if !path.moves(DriveId::new(drive)) =>
+        {
             graph.constant(held[drive])
         }
-        Leaf::Drive(_) => u,
-        Leaf::Phase(_) => phase,
-        Leaf::Sign(closure) => input(graph, Parameter::Sign(ClosureId::new(closure))),
-        Leaf::Turn(node) => input(
+        Placeholder::Drive(_) => u,
+        Placeholder::Phase(_) => phase,
+        Placeholder::Sign(closure) => input(graph, Parameter::Sign(ClosureId::new(closure))),
+        Placeholder::Turn(node) => input(
             graph,
             Parameter::Turn(directions.partition_point(|&each| each < node)),
         ),
-        Leaf::Seed(unknown) => {
+        Placeholder::Seed(unknown) => {
             // The predictor's polynomial, by Horner's rule.
             let mut sum = Graph::ZERO;
             for power in (0..predictor::TERMS).rev() {

@@ -13,7 +13,9 @@ use super::{End, Machine, MarginAt, Path, Track, TrackReader};
 use crate::ids::TiVec;
 use crate::model::{DriveId, DriveValues, Model};
 use crate::numeric::{Graph, Interval, Node};
-use crate::solve::{Assembled, Assembly, ClosureId, Design, Failure, GaveUp, Plan, Wish, assemble};
+use crate::solve::{
+    Assembled, Assembly, ClosureId, Design, Failure, GaveUp, Plan, Preferences, assemble,
+};
 
 /// The start pose, and how far each drive can go from it.
 pub struct Motion {
@@ -76,10 +78,10 @@ impl Motion {
         let wish = wish_for(moved_drawing.as_ref(), stuck.is_some());
         let assembled = assemble(plan, model, design, &start, wish);
         // If the `branch` statements decide every closure, the drawing was not needed.
-        if assembled.assembly.signs.iter().all(|sign| !sign.is_nan()) {
+        if assembled.assembly.is_complete() {
             stuck = None;
         }
-        let is_singular = !assembled.flat.is_empty() && assembled.failures.is_empty();
+        let is_singular = !assembled.singularities.is_empty() && assembled.failures.is_empty();
         let mut motion = Motion {
             start,
             assembled,
@@ -115,7 +117,6 @@ impl Motion {
     }
 
     /// Whether every drive has a start.
-    #[allow(dead_code)] // OLD-NAME: until those who test `start` for NaN have moved here
     pub fn has_start(&self) -> bool {
         self.start
             .keys()
@@ -154,14 +155,14 @@ impl Motion {
             .collect()
     }
 
-    fn wish(&self) -> Wish<'_> {
+    fn wish(&self) -> Preferences<'_> {
         wish_for(self.moved_drawing.as_ref(), self.stuck.is_some())
     }
 }
 
 /// The drawing itself decides only if it shows the start pose.
-fn wish_for(moved_drawing: Option<&Assembly>, is_stuck: bool) -> Wish<'_> {
-    Wish {
+fn wish_for(moved_drawing: Option<&Assembly>, is_stuck: bool) -> Preferences<'_> {
+    Preferences {
         branches: true,
         drawing: moved_drawing.is_none() && !is_stuck,
         like: moved_drawing,
@@ -173,7 +174,7 @@ impl RegularStart {
     /// The track from the origin, if it gets to the path's start. Otherwise one of that pose alone.
     fn explore(&self, machine: Machine, path: Path) -> Track {
         let (start, assembly) = (path.start, &self.assembled.assembly);
-        let end = match (self.origin, self.assembled.flat.first()) {
+        let end = match (self.origin, self.assembled.singularities.first()) {
             (Some(origin), _) => {
                 let track = Track::explore(machine, path.clone(), origin, assembly, None);
                 if track.admit(start).is_ok() {
@@ -181,11 +182,7 @@ impl RegularStart {
                 }
                 End::Undecided(start)
             }
-            (None, Some(&(closure, margin))) => End::Limit(MarginAt {
-                at: start,
-                closure,
-                margin,
-            }),
+            (None, Some(&singularity)) => End::Limit(MarginAt::of(singularity, start)),
             (None, None) => End::Undecided(start),
         };
         Track::locked(path, assembly, end)
@@ -199,7 +196,7 @@ fn regular_start(
     model: &Model,
     design: &mut Design,
     path: &Path,
-    wish: Wish,
+    wish: Preferences,
     way: f64,
 ) -> RegularStart {
     let assemble_at = |design: &mut Design, u: f64| {
@@ -212,17 +209,17 @@ fn regular_start(
         )
     };
     let here = assemble_at(design, path.start);
-    let Some(&(closure, margin)) = here.flat.first().filter(|_| here.failures.is_empty()) else {
+    let Some(&singularity) = here
+        .singularities
+        .first()
+        .filter(|_| here.failures.is_empty())
+    else {
         return RegularStart {
             assembled: here,
             origin: Some(path.start),
         };
     };
-    let flat = MarginAt {
-        at: path.start,
-        closure,
-        margin,
-    };
+    let flat = MarginAt::of(singularity, path.start);
     let way = way_that_opens(Machine { plan, design }, path, flat, &here.assembly).unwrap_or(way);
 
     let mut always_flat = None;
@@ -238,8 +235,8 @@ fn regular_start(
             {
                 continue;
             }
-            if there.flat.is_empty() {
-                if continues(plan, closure, &here.assembly, &there.assembly) {
+            if there.singularities.is_empty() {
+                if continues(plan, flat.closure, &here.assembly, &there.assembly) {
                     return RegularStart {
                         assembled: there,
                         origin: Some(u),
@@ -310,9 +307,9 @@ fn move_drawing(
     };
     let way = (goal - path.start).signum();
 
-    let as_drawn = Wish {
+    let as_drawn = Preferences {
         drawing: true,
-        ..Wish::default()
+        ..Preferences::default()
     };
     let regular = regular_start(plan, model, design, &path, as_drawn, way);
     let assembled = &regular.assembled;
@@ -339,7 +336,7 @@ fn move_drawing(
             let mut assembly = track.assembly_at(machine, goal);
             // What the drawing left open is still open.
             for ambiguity in &assembled.ambiguities {
-                assembly.signs[ambiguity.closure] = f64::NAN;
+                assembly.unset(ambiguity.closure);
             }
             MovedDrawing::Arrived(assembly)
         }

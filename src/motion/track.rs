@@ -16,7 +16,7 @@ use super::reading::SearchCache;
 use super::{Machine, Path, TrackReader};
 use crate::ids::{TiVec, ti_vec};
 use crate::numeric::{Interval, Node};
-use crate::solve::{Assembly, ClosureId};
+use crate::solve::{Assembly, ClosureId, Singularity};
 
 pub struct Track {
     pub path: Path,
@@ -27,7 +27,7 @@ pub struct Track {
     /// In ascending order. If the motion repeats, those of one cycle.
     pub change_points: Vec<MarginAt>,
     /// The poses that come near to being singular, in the order that they were met.
-    pub dips: Vec<MarginMinimum>,
+    pub minima: Vec<MarginMinimum>,
     /// At least one. In ascending order, without gaps.
     pub(super) cells: Vec<Cell>,
     /// The dyads' signs between two change points. The groups' unknowns come from the predictors.
@@ -62,11 +62,22 @@ pub struct MarginAt {
 /// Where a margin is least and small, but not zero.
 #[derive(Clone, Copy, Debug)]
 pub struct MarginMinimum {
-    pub spot: MarginAt,
+    pub place: MarginAt,
     /// The margin as a length.
     pub gap: f64,
     /// How far off its u may be. Most minima are never reported, so they are not placed exactly.
     pub blur: f64,
+}
+
+impl MarginAt {
+    pub(super) fn of(singularity: Singularity, at: f64) -> MarginAt {
+        MarginAt {
+            at,
+            closure: singularity.closure,
+            // A group has no margins, and its one condition counts as the first.
+            margin: singularity.margin.unwrap_or(0),
+        }
+    }
 }
 
 impl End {
@@ -158,7 +169,7 @@ impl Track {
             ends: [end; 2],
             cycle: None,
             change_points: Vec::new(),
-            dips: Vec::new(),
+            minima: Vec::new(),
             assemblies: ti_vec![assembly.clone()],
             predictors: TiVec::new(),
             cache: Default::default(),

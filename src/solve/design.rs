@@ -179,16 +179,6 @@ impl Design {
         }
     }
 
-    // OLD-NAME: use `choose_triangle`
-    pub fn triangle_sign(
-        &mut self,
-        model: &Model,
-        id: TriangleId,
-        given: &[Option<f64>; 6],
-    ) -> f64 {
-        self.choose_triangle(model, id, given).unwrap_or(f64::NAN)
-    }
-
     /// The value of an input, once all nodes before it have theirs.
     fn input(
         &mut self,

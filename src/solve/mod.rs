@@ -32,19 +32,14 @@ mod statics;
 mod structure;
 
 pub use assembly::{
-    Ambiguity, Assembled, Assembly, Count, Failure, GaveUp, assemble, count_assemblies,
-    other_assemblies,
+    Alternatives, Ambiguity, Assembled, Assembly, Count, Failure, GaveUp, Preferences, Singularity,
+    assemble, count_assemblies, other_assemblies,
 };
 pub use design::{Design, Fault, Settings, TriangleFault};
-pub use loops::{Loop, LoopKind};
+pub use loops::{CongruentTriangle, Loop, LoopKind};
 pub use lowering::triangle;
 pub use plan::*;
 pub use statics::OpenForce;
-
-pub use assembly::Preferences as Wish; // OLD-NAME
-pub use loops::CongruentTriangle as Twin; // OLD-NAME
-pub use plan::Constraint as Culprit; // OLD-NAME
-pub use plan::RedundantConstraint as Check; // OLD-NAME
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Stage};

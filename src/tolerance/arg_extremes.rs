@@ -17,7 +17,7 @@ use super::roots::{self, Estimate, WINDOW_MARGIN};
 use super::signs::keeps_sign;
 use super::{Quadratic, reference};
 use crate::model::{DriveId, ExprId, Extreme};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// A ridge within this share of the start is on it, and a travel within this many degrees of a
 /// period is one cycle.
@@ -139,7 +139,7 @@ fn widened_into_travel<const N: usize>(
     is_on_seam: bool,
 ) -> Option<Quadratic<N>> {
     let overshoot = [poses.from[drive] - root, root - poses.to[drive]]
-        .map(|gap| gap.times(poses.sense(drive)).ceiling().0)
+        .map(|gap| gap.times(poses.sense(drive)).upper_bound().value)
         .into_iter()
         .fold(0.0, f64::max);
     (!is_on_seam || overshoot <= PAST_SEAM * root.radius()).then(|| root.widened(overshoot))

@@ -10,7 +10,7 @@ use super::signs::{is_positive, keeps_sign};
 use super::{Stretch, roots};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
-use crate::numeric::{Ball, Node, Real, VARIABLES};
+use crate::numeric::{Node, Real, TaylorModel, VARIABLES};
 
 /// A start may lie this share of the drive's scale outside the travel. It is often the travel's
 /// end itself, and the difference of the two is zero only up to its remainder.
@@ -158,7 +158,7 @@ fn include_start<const N: usize>(
     if !prover.nominal.starts_as_drawn(drive) {
         return rooms.into_iter().all(|room| is_positive(prover, room));
     }
-    let [before, after] = rooms.map(|room| sense * (-room).ceiling().0.max(0.0));
+    let [before, after] = rooms.map(|room| sense * (-room).upper_bound().value.max(0.0));
     poses.from[drive] = from.plus(-before);
     poses.to[drive] = to.plus(after);
     true

@@ -15,7 +15,7 @@ use super::formula::CompiledFormula;
 use super::pieces::merged;
 use super::poses::PoseRange;
 use super::prover::Prover;
-use crate::numeric::{Ball, Interval, Node, Real};
+use crate::numeric::{Interval, Node, Real, TaylorModel};
 
 /// A kink is looked for in so many of the stretches that may hold the extreme.
 const MOST_STRETCHES: usize = 6;

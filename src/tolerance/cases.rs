@@ -7,7 +7,7 @@
 
 use super::Quadratic;
 use super::pieces::{Piece, merged};
-use crate::numeric::{Ball, Binary, Node, Op, Real, Unary};
+use crate::numeric::{Binary, Node, Op, Real, TaylorModel, Unary};
 
 /// Each split at least doubles the runs. Past this many in one run, a kink is enclosed by its plain
 /// range, which is sound but shrinks only in proportion to the box.

@@ -116,7 +116,7 @@ fn of_redundant_constraints(toleranced: &mut TolerancedGraph, nominal: &Nominal)
     dependence::update(toleranced, nominal);
     let allowed = nominal.machine.design.tolerance();
     let mut conditions = Vec::new();
-    for check in &nominal.machine.plan.checks {
+    for check in &nominal.machine.plan.redundancies {
         for &residual in &check.residuals {
             let residual = toleranced.copy(residual);
             if toleranced.is_varied(residual) {

@@ -13,7 +13,7 @@ use super::Nominal;
 use crate::ids::TiVec;
 use crate::motion::{Machine, TrackReader};
 use crate::numeric::{Inputs, Node, Op};
-use crate::solve::{ClosureId, Design, Settings, Twin};
+use crate::solve::{ClosureId, CongruentTriangle, Design, Settings};
 
 /// Where the start is singular, the signs are compared this share of the drive's scale beside it.
 const BESIDE_START: f64 = 1e-2;
@@ -49,7 +49,7 @@ pub fn allowed_difference(design: &Design) -> f64 {
     0.5 * design.tolerance()
 }
 
-fn congruence_with(nominal: &Nominal, triangle: &Twin) -> Option<Congruence> {
+fn congruence_with(nominal: &Nominal, triangle: &CongruentTriangle) -> Option<Congruence> {
     let pairs = *triangle.matches.iter().find(|pairs| {
         are_equal(nominal.machine.design, pairs) && are_equal(&scattered(nominal, pairs), pairs)
     })?;
@@ -92,7 +92,7 @@ fn scattered(nominal: &Nominal, lengths: &[[Node; 2]; 2]) -> Design {
 }
 
 /// The closure's root over the triangle's height, read in a regular pose of the nominal motion.
-fn relative_sign(nominal: &Nominal, triangle: &Twin) -> Option<f64> {
+fn relative_sign(nominal: &Nominal, triangle: &CongruentTriangle) -> Option<f64> {
     let (machine, graph) = (nominal.machine, &nominal.machine.plan.graph);
     let closure = &machine.plan.closures[triangle.closure];
     let is_its_root = |&node: &Node| match graph.op(node) {
@@ -108,7 +108,7 @@ fn relative_sign(nominal: &Nominal, triangle: &Twin) -> Option<f64> {
     for track in nominal.motion.axes.iter().flatten() {
         for step in [0.0, BESIDE_START, -BESIDE_START] {
             let mut reader = TrackReader::at_start(machine, track, &[root, triangle.root]);
-            let Ok(drive) = track.admit(track.path.home + step * track.path.scale) else {
+            let Ok(drive) = track.admit(track.path.start + step * track.path.scale) else {
                 continue;
             };
             let values = reader.values(drive);

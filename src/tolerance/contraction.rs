@@ -13,7 +13,7 @@
 
 use super::deviations::{DeviationBox, DeviationSpace, ToleranceSet, bisected, value_at};
 use super::pieces::{Piece, UpperBound};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// Covers the rounding in the monotonicity test's distance, many times over.
 const OUTWARD: f64 = 1.0 + 1e-9;
@@ -161,7 +161,7 @@ fn shares_of_remainder<const N: usize>(
     let models = || pieces.iter().map(|piece| &piece.upper.lagrangian);
     let curvature = |k: usize| models().map(|model| model.slopes(k).width()).sum::<f64>();
     let total_curvature: f64 = (0..ranges.len()).map(curvature).sum();
-    let remainder: f64 = models().map(Ball::radius).sum();
+    let remainder: f64 = models().map(TaylorModel::radius).sum();
 
     // A remainder that dwarfs the curvature has another cause, such as a kink.
     let trust = if total_curvature > 0.0 {

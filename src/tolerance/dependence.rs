@@ -59,7 +59,10 @@ fn clauses(nominal: &Nominal, drive: DriveId) -> impl Iterator<Item = Node> {
 fn that_may_block(toleranced: &TolerancedGraph, nominal: &Nominal) -> ToleranceSet {
     let (model, plan) = (nominal.model, nominal.machine.plan);
     let closing = plan.closures.keys().flat_map(|id| plan.conditions(id));
-    let residuals = plan.checks.iter().flat_map(|check| check.residuals.clone());
+    let residuals = plan
+        .redundancies
+        .iter()
+        .flat_map(|check| check.residuals.clone());
     let drives = model.drives.keys().flat_map(|id| clauses(nominal, id));
     of_plan_nodes(toleranced, closing.chain(residuals).chain(drives))
 }

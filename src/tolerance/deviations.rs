@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::{Nominal, Parts, Quadratic};
 use crate::limits;
 use crate::model::{Dimension, Tolerance};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// A slope below this share of a model's norm is taken for rounding. It only decides which parts
 /// are named in a counterexample.

@@ -22,7 +22,7 @@ use super::reference::ReferencePose;
 use super::{NOISE_SYMBOLS, Quadratic};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, ExprId};
-use crate::numeric::{Ball, Inputs, Interval, Node, Op, Real, Unary};
+use crate::numeric::{Inputs, Interval, Node, Op, Real, TaylorModel, Unary};
 use crate::solve::ClosureId;
 
 /// The work of a run beyond its program, in operations. Empirical.
@@ -70,12 +70,12 @@ impl<const N: usize> Prover<'_, N> {
         loop {
             let mut values = self.run(formula, pose, &inputs, zero, &mut cases);
             let directions = &values[formula.direction_targets()];
-            let is_on_turn = reference.has_same_turns(directions.iter().map(Ball::range));
+            let is_on_turn = reference.has_same_turns(directions.iter().map(TaylorModel::range));
 
             let unknowns = &values[formula.unknown_targets()];
             let mut is_same_assembly = true;
             // Unknowns without a bound need no check: nothing that stands on them has one.
-            if self.identifies_groups() && unknowns.iter().all(Ball::is_bounded) {
+            if self.identifies_groups() && unknowns.iter().all(TaylorModel::is_bounded) {
                 self.record_group_slopes(unknowns);
                 is_same_assembly = reference.has_same_solution(formula, unknowns, &anchor);
             }
@@ -99,7 +99,7 @@ impl<const N: usize> Prover<'_, N> {
         pose: &TiSlice<DriveId, Quadratic<N>>,
         sense: f64,
     ) -> f64 {
-        let reference = ReferencePose::at(self, formula, pose.iter().map(Ball::centre));
+        let reference = ReferencePose::at(self, formula, pose.iter().map(TaylorModel::centre));
         let (program, toleranced) = (&formula.program, self.toleranced);
         let mut slots: Vec<Interval> = Vec::new();
         let inputs = reference.inputs(self.nominal);

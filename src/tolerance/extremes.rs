@@ -25,7 +25,7 @@ use super::ridges::{Objective, Ridge};
 use super::{Nominal, Quadratic, reference};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::Ranked;
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 // These trade tightness against work, and are empirical. None bears on what is proved.
 
@@ -319,7 +319,7 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
     }
 
     fn warm_start(&self) -> WarmStart {
-        let seed = |ridge: &Ridge<N>| ridge.shares.iter().map(Ball::centre).collect();
+        let seed = |ridge: &Ridge<N>| ridge.shares.iter().map(TaylorModel::centre).collect();
         WarmStart {
             seeds: self.ridges.iter().map(seed).collect(),
             cells: self.kept.clone(),
@@ -432,7 +432,7 @@ fn without_duplicates<const N: usize>(
     for ridge in ridges {
         let lead = distinct
             .iter()
-            .map(|other| (ridge.value - other.value).ceiling().0)
+            .map(|other| (ridge.value - other.value).upper_bound().value)
             .fold(f64::INFINITY, f64::min);
         if lead > ridge.radius + SAME_RIDGE * ridge.value.norm() {
             distinct.push(ridge);

@@ -72,7 +72,6 @@ use crate::solve::Settings;
 use prover::Prover;
 
 pub use graph::TolerancedGraph;
-pub use graph::TolerancedGraph as Varied; // OLD-NAME
 
 /// Starts a proof. `ranges` holds the deviations that each tolerance allows.
 pub fn proof<'a>(

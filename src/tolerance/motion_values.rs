@@ -13,7 +13,7 @@ use super::poses::PoseRange;
 use super::prover::Prover;
 use super::{Quadratic, arg_extremes, attained, extremes, roots, roots_by_signs};
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// A pose this share of the drive's scale outside the stated travel is on its end, but for
 /// rounding.

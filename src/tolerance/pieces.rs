@@ -15,7 +15,7 @@ use std::array::from_fn;
 
 use super::Quadratic;
 use crate::numeric::simplex::{Affine, Optimum, maximise};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// The rounding in a polynomial's value at one place, as a share of its norm: some fifty roundings.
 const VALUE_ROUNDING: f64 = 1e-14;
@@ -86,7 +86,11 @@ impl<const N: usize> Piece<N> {
 
     /// Bounds `value` where this piece holds. `None` if it is proved to hold nowhere.
     pub fn upper_bound(&self, value: Quadratic<N>) -> Option<UpperBound<N>> {
-        if self.constraints.iter().any(|each| each.ceiling().0 < 0.0) {
+        if self
+            .constraints
+            .iter()
+            .any(|each| each.upper_bound().value < 0.0)
+        {
             return None;
         }
         let one_by_one = self.bound_with_multipliers_in_turn(value);
@@ -100,7 +104,7 @@ impl<const N: usize> Piece<N> {
         match maximise(from_fn(|k| value.linear(k)), &linearised) {
             Optimum::Found { place, multipliers } => {
                 let lagrangian = self.lagrangian(value, &multipliers);
-                let bound = lagrangian.ceiling().0;
+                let bound = lagrangian.upper_bound().value;
                 if bound < one_by_one.bound {
                     return Some(UpperBound {
                         bound,
@@ -113,7 +117,7 @@ impl<const N: usize> Piece<N> {
             Optimum::Infeasible { multipliers } => {
                 // If a sum of constraints is negative everywhere, they never all hold.
                 let sum = self.lagrangian(Quadratic::constant(0.0), &multipliers);
-                if sum.ceiling().0 < 0.0 {
+                if sum.upper_bound().value < 0.0 {
                     return None;
                 }
             }
@@ -141,7 +145,7 @@ impl<const N: usize> Piece<N> {
     }
 
     pub fn is_bounded(&self) -> bool {
-        self.values.iter().all(Ball::is_bounded)
+        self.values.iter().all(TaylorModel::is_bounded)
     }
 
     /// Chooses each multiplier with the earlier ones fixed. For one constraint that is optimal.
@@ -154,7 +158,8 @@ impl<const N: usize> Piece<N> {
             are_active.push(multiplier > 0.0);
         }
 
-        let (bound, mut place) = lagrangian.ceiling();
+        let top = lagrangian.upper_bound();
+        let (bound, mut place) = (top.value, top.place);
         let mut is_constrained = false;
         for (constraint, is_active) in self.constraints.iter().zip(are_active) {
             if is_active || constraint.value(&place) < 0.0 {

@@ -7,7 +7,7 @@
 use super::{Nominal, Quadratic};
 use crate::ids::{TiSlice, TiVec, ti_vec};
 use crate::model::DriveId;
-use crate::numeric::{Ball, Interval};
+use crate::numeric::{Interval, TaylorModel};
 use crate::solve::ClosureId;
 
 /// The shares at the two ends of an axis.

@@ -19,7 +19,7 @@ use super::reference::{self, MidpointMotion};
 use super::{Nominal, Parts, Quadratic};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, ExprId, Extreme};
-use crate::numeric::{Ball, Interval, Node, Real};
+use crate::numeric::{Interval, Node, Real, TaylorModel};
 
 /// For the whole proof: about ten seconds, counted in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;

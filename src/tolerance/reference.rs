@@ -18,7 +18,7 @@ use super::prover::{Prover, WORK_OF_A_MOTION};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, DriveValues};
 use crate::motion::{Machine, Path, Track, TrackReader};
-use crate::numeric::{Ball, Inputs, Interval, Node, Real, UNIQUE};
+use crate::numeric::{Inputs, Interval, Node, Real, TaylorModel, UNIQUENESS_RADIUS};
 use crate::solve::{Design, Plan, Settings};
 
 const HALF_TURN: f64 = 180.0;
@@ -143,7 +143,8 @@ impl ReferencePose {
         anchor: &[f64; N],
     ) -> bool {
         unknowns.iter().zip(&formula.seeds).all(|(unknown, &seed)| {
-            (unknown.value(anchor) - self.seeds[seed]).abs() <= unknown.radius() + 2.0 * UNIQUE
+            (unknown.value(anchor) - self.seeds[seed]).abs()
+                <= unknown.radius() + 2.0 * UNIQUENESS_RADIUS
         })
     }
 }

@@ -14,7 +14,7 @@ use super::formula::CompiledFormula;
 use super::pieces::{Piece, central, merged};
 use super::poses::{Cell, ENDS, Pose, PoseRange};
 use super::prover::Prover;
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 // All of these only steer the guess, and are empirical.
 
@@ -107,7 +107,7 @@ impl<const N: usize> Objective<'_, '_, N> {
         }
         match (moving, self.ridge_along(fixed, None)) {
             (Some(moving), Some(fixed)) => {
-                let gain = (moving.value - fixed.value).ceiling().0;
+                let gain = (moving.value - fixed.value).upper_bound().value;
                 let is_fixed_better = gain + fixed.radius < moving.radius;
                 Some(if is_fixed_better { fixed } else { moving })
             }

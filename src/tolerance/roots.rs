@@ -16,7 +16,7 @@ use super::prover::Prover;
 use super::signs::{is_positive, keeps_sign};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// Newton's method needs a handful of steps, unless the slope nearly vanishes.
 const MOST_NEWTON_STEPS: usize = 20;

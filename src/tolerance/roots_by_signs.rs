@@ -15,7 +15,7 @@ use super::poses::PoseRange;
 use super::prover::{NARROWEST_SHARE, Prover};
 use super::{Quadratic, roots};
 use crate::model::{DriveId, ExprId};
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 
 /// A remainder that bisection leaves at more than this share of what it was comes from the parts,
 /// not from the drive. One from the drive falls to an eighth, or at a kink to a half.
@@ -160,9 +160,9 @@ impl<const N: usize> SignsNearStart<N> {
         let maxima = self
             .mixed
             .iter()
-            .map(|it| it.value.times(sign_met).ceiling());
-        if let Some((_, place)) = maxima.min_by(|a, b| a.0.total_cmp(&b.0)) {
-            let parts = prover.parts_at(&place, formula.tolerances);
+            .map(|it| it.value.times(sign_met).upper_bound());
+        if let Some(least) = maxima.min_by(|a, b| a.value.total_cmp(&b.value)) {
+            let parts = prover.parts_at(&least.place, formula.tolerances);
             prover.suspects.insert(0, parts);
         }
     }
@@ -220,9 +220,9 @@ impl<const N: usize> Sign<N> {
     fn of(value: Quadratic<N>) -> Sign<N> {
         if !value.is_bounded() {
             Sign::Unknown
-        } else if value.ceiling().0 < 0.0 {
+        } else if value.upper_bound().value < 0.0 {
             Sign::Negative
-        } else if (-value).ceiling().0 < 0.0 {
+        } else if (-value).upper_bound().value < 0.0 {
             Sign::Positive
         } else {
             Sign::Mixed(value)
@@ -297,6 +297,6 @@ fn is_mixed_all_along<const N: usize>(
     let least = if is_stalled { -CLEARANCE } else { CLEARANCE } * value.radius();
     [-1.0, 0.0, 1.0].into_iter().all(|t| {
         let there = value.pinned(variable, t).with_radius(0.0);
-        there.ceiling().0 >= least && (-there).ceiling().0 >= least
+        there.upper_bound().value >= least && (-there).upper_bound().value >= least
     })
 }

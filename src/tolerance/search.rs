@@ -21,7 +21,7 @@ use super::pieces::{Piece, merged};
 use super::prover::Prover;
 use super::{Goal, Greatest, Parts, Stretch, Trial, motion_values};
 use crate::motion::Ranked;
-use crate::numeric::{Ball, Interval, Real};
+use crate::numeric::{Interval, Real, TaylorModel};
 use crate::precision;
 
 /// A search aims at a bound this share of its size above the best value reached. That leaves room

@@ -12,7 +12,7 @@ use super::pieces::Piece;
 use super::poses::PoseRange;
 use super::prover::Prover;
 use super::{Parts, Quadratic};
-use crate::numeric::Ball;
+use crate::numeric::TaylorModel;
 
 /// Where a polynomial has the wrong sign by this many remainders, no bisection will mend that. One
 /// would do in principle; the rest is a margin.
@@ -54,7 +54,8 @@ pub fn keeps_sign<const N: usize>(
 
 /// Whether a single value is positive for all parts.
 pub fn is_positive<const N: usize>(prover: &mut Prover<N>, value: Quadratic<N>) -> bool {
-    let (negated_least, place) = (-value).ceiling();
+    let lowest = (-value).upper_bound();
+    let (negated_least, place) = (lowest.value, lowest.place);
     if negated_least < 0.0 {
         return true;
     }

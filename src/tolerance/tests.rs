@@ -15,7 +15,7 @@ use super::{Goal, Nominal, Parts, Proof, Stretch, motion_values};
 use crate::ids::ti_vec;
 use crate::model::{self, Dimension};
 use crate::motion::{Machine, Motion};
-use crate::numeric::{Ball, DEGREES_PER_RADIAN, Inputs, Interval, Node};
+use crate::numeric::{DEGREES_PER_RADIAN, Inputs, Interval, Node, TaylorModel};
 use crate::solve::{self, Design, Input, Settings};
 use crate::{precision, syntax};
 

@@ -9,7 +9,7 @@ use crate::limits;
 use crate::model::{BranchRule, DriveId, Model, PointId};
 use crate::motion::End;
 use crate::numeric::Interval;
-use crate::solve::{Ambiguity, ClosureId, ClosureKind, Failure, GaveUp};
+use crate::solve::{Alternatives, Ambiguity, ClosureId, ClosureKind, Failure, GaveUp};
 
 /// Finding out where a dyad does close costs a search of the motion, so only the first get one.
 const MOST_SEARCHED: usize = 16;
@@ -64,16 +64,9 @@ fn check_choice(solved: &Solved, findings: &mut Findings) {
         };
         findings.add(span, finding);
     }
-    let is_placed = |ambiguity: &&Ambiguity| {
-        ambiguity
-            .places
-            .as_flattened()
-            .iter()
-            .all(|part| part.is_finite())
-    };
-    let ambiguities = assembled.ambiguities.iter().filter(is_placed);
-    for ambiguity in ambiguities.take(2 * limits::DIAGNOSTICS) {
-        let open = ambiguous(solved, ambiguity);
+    let ambiguities = assembled.ambiguities.iter();
+    let described = ambiguities.filter_map(|ambiguity| ambiguous(solved, ambiguity));
+    for open in described.take(2 * limits::DIAGNOSTICS) {
         let span = match open.slider {
             Some(slider) => model.sliders[slider].statement,
             None => model.points[open.point].span,
@@ -149,7 +142,7 @@ fn closing_ranges(solved: &Solved, closure: ClosureId, drive: DriveId) -> Option
     if let Some(period) = before.period() {
         // Each goes on the turn that is nearest to the start.
         for range in &mut ranges {
-            let (ahead, behind) = (range.low - path.home, path.home + period - range.high);
+            let (ahead, behind) = (range.low - path.start, path.start + period - range.high);
             if ahead > behind + path.slack() {
                 *range = Interval::new(range.low - period, range.high - period);
             }
@@ -186,22 +179,33 @@ fn subject_of(model: &Model, rule: BranchRule) -> Option<PointId> {
     }
 }
 
-fn ambiguous(solved: &Solved, ambiguity: &Ambiguity) -> AmbiguousClosure {
+/// `None` if an error has taken a value away in one of the solutions.
+fn ambiguous(solved: &Solved, ambiguity: &Ambiguity) -> Option<AmbiguousClosure> {
     let id = ambiguity.closure;
-    let takes_positive = solved.motion.assembled.assembly.signs[id] > 0.0;
-    let places = ambiguity.places.iter().take(MOST_BRANCHES).enumerate();
-    // The first place is that of the solution taken, and a dyad's other one has the other sign.
-    let branches =
-        places.map(|(rank, &at)| branch_form(solved, id, takes_positive == (rank == 0), at));
-    AmbiguousClosure {
+    // The first solution is the one that is taken, and a dyad's other one has the other sign.
+    let takes_positive = solved.motion.assembled.assembly.sign(id) == Some(1.0);
+    let signs = (0..).map(|rank| takes_positive == (rank == 0));
+    let mut branches: Vec<BranchForm> = match ambiguity.alternatives.as_ref()? {
+        Alternatives::Points(places) => signs
+            .zip(places)
+            .map(|(is_positive, &at)| branch_form(solved, id, is_positive, at))
+            .collect(),
+        Alternatives::Slides(slides) => signs
+            .zip(slides)
+            .map(|(ahead, &slide)| BranchForm::Lever { ahead, slide })
+            .collect(),
+    };
+    let count = branches.len();
+    branches.truncate(MOST_BRANCHES);
+    Some(AmbiguousClosure {
         point: ambiguity.point,
         slider: match solved.plan.closures[id].kind {
             ClosureKind::Slide { slider, .. } | ClosureKind::Lever { slider, .. } => Some(slider),
             _ => None,
         },
-        count: ambiguity.places.len(),
-        branches: branches.collect(),
-    }
+        count,
+        branches,
+    })
 }
 
 /// The plainest `branch` that picks the solution with this sign, which has the joint `at` a place.
@@ -225,10 +229,6 @@ fn branch_form(solved: &Solved, id: ClosureId, is_positive: bool, at: [f64; 2]) 
         ClosureKind::Slide { .. } => BranchForm::Slide {
             ahead: is_positive,
             at,
-        },
-        ClosureKind::Lever { .. } => BranchForm::Lever {
-            ahead: is_positive,
-            slide: at[0],
         },
         _ => BranchForm::Near(at),
     }

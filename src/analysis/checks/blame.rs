@@ -6,9 +6,9 @@
 use rustc_hash::FxHashSet;
 
 use crate::analysis::findings::{At, Cause, Findings, ValueFinding};
-use crate::analysis::solved::{Reading, Solved};
+use crate::analysis::solved::{Reading, Solved, finite};
 use crate::model::{DriveId, ExprId, Measure, Model, Stage, Term};
-use crate::motion::{Track, Trouble};
+use crate::motion::{SearchError, Track};
 use crate::numeric::{Binary, Graph, Node, Op, Unary};
 use crate::solve::ClosureId;
 
@@ -53,15 +53,15 @@ pub fn on_track(
     findings: &mut Findings,
 ) -> bool {
     let nodes = nodes_of_parts(solved, formula);
-    let mut gauge = solved.gauge(track, &nodes);
-    if gauge.has_lost_a_direction() {
+    let mut reader = solved.reader(track, &nodes);
+    if reader.has_lost_a_direction() {
         findings.add(
             solved.model.exprs[formula].span,
             ValueFinding::UncountedTurns,
         );
         return true;
     }
-    let reading = Reading::new(nodes, gauge.values(u));
+    let reading = Reading::new(nodes, reader.values(u));
     let is_missing = reading.value(solved, solved.node(formula)).is_none();
     let parts = parts_of(solved.model, is_missing.then_some(formula));
     report_causes(solved, parts, &reading, Some(&At::on(track, u)), findings)
@@ -72,21 +72,21 @@ pub fn on_track(
 pub fn for_search(
     solved: &Solved,
     track: &Track,
-    trouble: Trouble,
+    error: SearchError,
     formula: ExprId,
     findings: &mut Findings,
 ) -> Option<ValueFinding> {
-    let (u, is_pole) = match trouble {
-        Trouble::Undecided(range) if range.width() == 0.0 => {
+    let (u, is_pole) = match error {
+        SearchError::Undecided(range) if range.width() == 0.0 => {
             let at = At::on(track, track.path.tidy(range.low));
             return Some(ValueFinding::UndecidedAt(formula, at));
         }
-        Trouble::Undecided(range) => {
+        SearchError::Undecided(range) => {
             let ends = [range.low, range.high].map(|u| At::on(track, u));
             return Some(ValueFinding::UndecidedBetween(formula, ends));
         }
-        Trouble::Unbounded(u) => (track.path.tidy(u), true),
-        Trouble::Undefined(u) => (track.path.tidy(u), false),
+        SearchError::Unbounded(u) => (track.path.tidy(u), true),
+        SearchError::Undefined(u) => (track.path.tidy(u), false),
     };
     if !is_pole
         && (on_track(solved, track, u, formula, findings) || lacks_an_input(solved, formula))
@@ -97,10 +97,8 @@ pub fn for_search(
     let advantage =
         parts.find(|&part| matches!(solved.model.exprs[part].term, Term::Advantage(..)));
     let has_toggle = |part: &ExprId| {
-        !solved
-            .gauge(track, &[solved.node(*part)])
-            .value(u)
-            .is_finite()
+        let value = solved.reader(track, &[solved.node(*part)]).value_at(u);
+        value.and_then(finite).is_none()
     };
     let at = At::on(track, u);
     Some(match advantage.filter(has_toggle) {
@@ -135,9 +133,10 @@ pub fn lacks_an_input(solved: &Solved, formula: ExprId) -> bool {
     let is_missing = |node: Node| {
         let is_of_pose = node.index() < plan.pose_end;
         match plan.graph.op(node) {
-            Op::Root(closure, _) => {
-                motion.assembled.assembly.signs[ClosureId::new(closure as usize)].is_nan()
-            }
+            Op::Root(closure, _) => !motion
+                .assembled
+                .assembly
+                .is_solved(ClosureId::new(closure as usize)),
             Op::Unknown { .. } if is_of_pose => design.value(node).is_nan(),
             Op::Drive(drive) | Op::Phase(drive) => {
                 motion.axis(DriveId::new(drive as usize)).is_none()

@@ -10,7 +10,7 @@ use super::travel::Way;
 use crate::analysis::findings::{At, BoxLeftOpen, Findings, TravelFinding};
 use crate::analysis::solved::{Solved, Travel, finite};
 use crate::model::{DriveId, DriveValues, ExprId, Extreme};
-use crate::motion::{Axis, Region, Snag, Trouble};
+use crate::motion::{Axis, Region, SearchError, UnprovedAt};
 use crate::numeric::{Interval, Node, Op, VARIABLES};
 use crate::precision;
 use crate::solve::{ClosureId, Plan, drives_in};
@@ -87,17 +87,21 @@ pub fn extreme(
     let outcome = region.extreme(node, which, solved.scale(solved.model.exprs[of].dimension));
 
     // The value is read on a line from the start, as that of any other pose is.
-    let (Ok(pose) | Err(Snag(pose))) = &outcome;
+    let (Ok(pose) | Err(UnprovedAt(pose))) = &outcome;
     let line = solved.line_to(pose);
     let Ok(end) = line.admit(1.0) else {
         proof.report_unproved(pose, findings);
         return None;
     };
-    let mut gauge = solved.gauge(&line, &[node]);
-    match finite(gauge.value(end)) {
+    let mut reader = solved.reader(&line, &[node]);
+    match reader.value_at(end).and_then(finite) {
         Some(value) if outcome.is_ok() => return Some((pose.clone(), value)),
         // One pose without a value is no fault of the formula, but a stretch of them is.
-        None if !matches!(gauge.trouble_at(end, line.reach()), Trouble::Undecided(_)) => {
+        None if !matches!(
+            reader.diagnose(end, line.reach()),
+            SearchError::Undecided(_)
+        ) =>
+        {
             blame::on_track(solved, &line, end, of, findings);
         }
         _ => proof.report_unproved(pose, findings),
@@ -135,7 +139,7 @@ impl<'p> BoxProof<'p> {
             (directions, &angles),
         );
         let ended_at = match proof {
-            Err(Snag(pose)) => pose,
+            Err(UnprovedAt(pose)) => pose,
             // Past a change point the box holds another assembly, which the proof does not follow.
             Ok(region) => match self.change_point(&region, &axes, scope, explored) {
                 Some(pose) => pose,
@@ -180,11 +184,12 @@ impl<'p> BoxProof<'p> {
             let track = solved.motion.axis(axis.drive)?;
             let travel = Interval::between(axis.travel[0], axis.travel[1]);
             let mut passes = track.passes(&track.change_points, travel);
-            let spot = passes.find(|spot| dyads.contains(&spot.closure))?;
-            Some(track.path.drives(spot.at).collect())
+            let place = passes.find(|place| dyads.contains(&place.closure))?;
+            Some(track.path.drives(place.at).collect())
         });
         let near = precision::NEAR_CHANGE_POINT * solved.design.size;
-        for (closure, _, pose) in region.hollows.iter().filter(|(_, gap, _)| *gap < near) {
+        for minimum in region.minima.iter().filter(|minimum| minimum.gap < near) {
+            let (closure, pose) = (&minimum.closure, &minimum.drives);
             let line = solved.line_to(&self.toward(pose, axes, OVERSHOOT));
             if found.is_none() && dyads.contains(closure) && !line.change_points.is_empty() {
                 found = Some(pose.clone());

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::analysis::findings::At;
 use crate::analysis::solved::Solved;
 use crate::model::{DriveId, ExprId, Extreme};
-use crate::motion::{Peak, Track, Trouble};
+use crate::motion::{Peak, SearchError, Track};
 use crate::numeric::{Interval, Node};
 use crate::text::Span;
 
@@ -22,7 +22,7 @@ pub struct Explored {
     /// The box of the stated travels has a finding, so no extreme over it can be trusted.
     pub is_box_unproved: bool,
     pub(super) obstacles: Vec<KnownObstacle>,
-    extremes: FxHashMap<(Node, Extreme, DriveId), Result<Peak, Trouble>>,
+    extremes: FxHashMap<(Node, Extreme, DriveId), Result<Peak, SearchError>>,
 }
 
 /// An obstacle that has a finding.
@@ -43,7 +43,7 @@ impl Explored {
         which: Extreme,
         drive: DriveId,
         scale: f64,
-    ) -> Option<Result<Peak, Trouble>> {
+    ) -> Option<Result<Peak, SearchError>> {
         let known = self.extremes.get(&(node, which, drive)).copied();
         known.or_else(|| solved.extreme(node, which, drive, scale))
     }
@@ -56,7 +56,7 @@ impl Explored {
         which: Extreme,
         drive: DriveId,
         scale: f64,
-    ) -> Option<Result<Peak, Trouble>> {
+    ) -> Option<Result<Peak, SearchError>> {
         let found = self.extreme(solved, node, which, drive, scale)?;
         self.extremes.insert((node, which, drive), found);
         Some(found)

@@ -12,7 +12,7 @@ use super::{blame, boxes, reactions};
 use crate::analysis::findings::{At, FindingKind, Findings, Nearest, ValueFinding};
 use crate::analysis::solved::{DriveFault, Solved, Travel, farthest_value, finite};
 use crate::model::{DriveId, DriveValues, ExprId, Extreme, MotionQuery, Term};
-use crate::motion::{End, Peak, Track, Trouble};
+use crate::motion::{End, Peak, SearchError, Track};
 use crate::numeric::{Inputs, Interval};
 use crate::solve::{Count, Input, count_assemblies};
 use crate::text::Span;
@@ -44,7 +44,7 @@ pub fn answer_all(solved: &mut Solved, explored: &mut Explored, findings: &mut F
             }
             Input::Triangle(id) => {
                 let given = solved.given_parts(id);
-                finite(solved.design.triangle_sign(solved.model, id, &given))
+                solved.design.choose_triangle(solved.model, id, &given)
             }
             _ => None,
         };
@@ -146,15 +146,14 @@ impl<'q> Question<'q> {
     fn value_on(&mut self, track: &Track, goal: f64, of: ExprId) -> Option<f64> {
         let solved = self.solved;
         let u = self.way(track).reach(goal, self.explored, self.findings)?;
-        let found = solved
-            .gauge(track, &[solved.node(of)])
-            .readings(u, solved.is_rate(of))[0];
-        if solved.is_lost_in_rounding(of, found) {
+        let mut reader = solved.reader(track, &[solved.node(of)]);
+        let found = reader.estimates(u, solved.is_rate(of))[0];
+        if found.is_some_and(|found| solved.is_lost_in_rounding(of, found)) {
             let finding = ValueFinding::LostInRounding(At::on(track, u));
             self.findings.add(solved.model.exprs[of].span, finding);
             return None;
         }
-        let value = finite(found.0);
+        let value = found.and_then(|found| finite(found.value));
         if value.is_none() {
             blame::on_track(solved, track, u, of, self.findings);
         }
@@ -191,7 +190,7 @@ impl<'q> Question<'q> {
         let track = self.bounded_track(drive, of)?;
         match self.search(of, which, drive)? {
             Ok(peak) => Some((At::one(drive, peak.at), peak.value)),
-            Err(trouble) => self.report_trouble(track, trouble, of),
+            Err(error) => self.report_search_error(track, error, of),
         }
     }
 
@@ -220,7 +219,7 @@ impl<'q> Question<'q> {
         of: ExprId,
         which: Extreme,
         drive: DriveId,
-    ) -> Option<Result<Peak, Trouble>> {
+    ) -> Option<Result<Peak, SearchError>> {
         let solved = self.solved;
         let scale = solved.scale(solved.model.exprs[of].dimension);
         self.explored
@@ -262,11 +261,11 @@ impl<'q> Question<'q> {
             (None, _) => solved.travelled(drive)?,
         };
         let (start, scale) = (
-            track.path.home,
+            track.path.start,
             solved.scale(solved.model.exprs[equation].dimension),
         );
         match solved
-            .gauge(track, &[solved.node(equation)])
+            .reader(track, &[solved.node(equation)])
             .nearest_root(range, start, scale)
         {
             Ok(Some(root)) => {
@@ -290,7 +289,7 @@ impl<'q> Question<'q> {
                     nearest,
                 })
             }
-            Err(trouble) => self.report_trouble(track, trouble, equation),
+            Err(error) => self.report_search_error(track, error, equation),
         }
     }
 
@@ -306,7 +305,7 @@ impl<'q> Question<'q> {
             return None;
         };
         let sides = solved
-            .gauge(track, &[solved.node(left), solved.node(right)])
+            .reader(track, &[solved.node(left), solved.node(right)])
             .values(nearest.at);
         Some(Nearest {
             at: nearest.at,
@@ -344,7 +343,7 @@ impl<'q> Question<'q> {
             motion,
             ..
         } = self.solved;
-        let has_start = motion.start.iter().all(|value| value.is_finite());
+        let has_start = motion.has_start();
         let has_lengths = model
             .links
             .keys()
@@ -375,8 +374,13 @@ impl<'q> Question<'q> {
         None
     }
 
-    fn report_trouble<T>(&mut self, track: &Track, trouble: Trouble, of: ExprId) -> Option<T> {
-        let finding = blame::for_search(self.solved, track, trouble, of, self.findings)?;
+    fn report_search_error<T>(
+        &mut self,
+        track: &Track,
+        error: SearchError,
+        of: ExprId,
+    ) -> Option<T> {
+        let finding = blame::for_search(self.solved, track, error, of, self.findings)?;
         self.fail(finding)
     }
 }

@@ -11,7 +11,7 @@ use crate::analysis::solved::what_if::{self, TightPose};
 use crate::analysis::solved::{Solved, Travel};
 use crate::limits;
 use crate::model::{DriveValues, Extreme, LinkId};
-use crate::motion::{Dip, Spot, Track};
+use crate::motion::{MarginAt, MarginMinimum, Track};
 use crate::numeric::Interval;
 use crate::precision;
 use crate::solve::ClosureId;
@@ -81,7 +81,7 @@ struct Passage<'p> {
 /// A pose that would be a change point if a length changed by so much.
 #[derive(Clone, Copy)]
 struct NearMiss {
-    spot: Spot,
+    place: MarginAt,
     link: Option<LinkId>,
     change: f64,
 }
@@ -89,19 +89,19 @@ struct NearMiss {
 impl Passage<'_> {
     /// Makes one finding for each closure that has change points, and one for its near misses.
     fn check(&self, span: Span, findings: &mut Findings) {
-        for spots in self.change_points().values() {
-            let flat = Flat::at(self.solved, spots[0]);
-            findings.add(span, TravelFinding::ChangePoint(flat, self.passes(spots)));
+        for places in self.change_points().values() {
+            let flat = Flat::at(self.solved, places[0]);
+            findings.add(span, TravelFinding::ChangePoint(flat, self.passes(places)));
         }
         for (&closure, misses) in &self.near_misses() {
-            let spots: Vec<Spot> = misses.iter().map(|miss| miss.spot).collect();
+            let places: Vec<MarginAt> = misses.iter().map(|miss| miss.place).collect();
             let nearest = misses
                 .iter()
                 .min_by(|a, b| a.change.abs().total_cmp(&b.change.abs()));
             let Some(&NearMiss { link, change, .. }) = nearest else {
                 continue;
             };
-            let (closure, passes) = (ClosureSite::of(self.solved, closure), self.passes(&spots));
+            let (closure, passes) = (ClosureSite::of(self.solved, closure), self.passes(&places));
             findings.add(
                 span,
                 TravelFinding::NearChangePoint {
@@ -114,90 +114,96 @@ impl Passage<'_> {
         }
     }
 
-    fn change_points(&self) -> BTreeMap<ClosureId, Vec<Spot>> {
-        let mut by_closure: BTreeMap<ClosureId, Vec<Spot>> = BTreeMap::new();
-        for &spot in &self.track.change_points {
-            if self.is_passed(spot, self.range) && !self.is_ruled_out(spot) {
-                by_closure.entry(spot.closure).or_default().push(spot);
+    fn change_points(&self) -> BTreeMap<ClosureId, Vec<MarginAt>> {
+        let mut by_closure: BTreeMap<ClosureId, Vec<MarginAt>> = BTreeMap::new();
+        for &place in &self.track.change_points {
+            if self.is_passed(place, self.range) && !self.is_ruled_out(place) {
+                by_closure.entry(place.closure).or_default().push(place);
             }
         }
         by_closure
     }
 
     fn near_misses(&self) -> BTreeMap<ClosureId, Vec<NearMiss>> {
-        let may_be_passed = |dip: &&Dip| {
-            let wider = Interval::new(self.range.low - dip.blur, self.range.high + dip.blur);
-            self.is_passed(dip.spot, wider)
+        let may_be_passed = |minimum: &&MarginMinimum| {
+            let wider = Interval::new(
+                self.range.low - minimum.blur,
+                self.range.high + minimum.blur,
+            );
+            self.is_passed(minimum.place, wider)
         };
-        let mut narrowest_first: Vec<&Dip> = self.track.dips.iter().filter(may_be_passed).collect();
+        let mut narrowest_first: Vec<&MarginMinimum> =
+            self.track.minima.iter().filter(may_be_passed).collect();
         narrowest_first.sort_by(|a, b| a.gap.total_cmp(&b.gap));
         narrowest_first.truncate(2 * limits::DIAGNOSTICS);
 
         let mut by_closure: BTreeMap<ClosureId, Vec<NearMiss>> = BTreeMap::new();
-        for (count, &dip) in narrowest_first.into_iter().enumerate() {
-            let miss = self.near_miss(dip, count < MOST_TRACED);
-            let Some(miss) = miss.filter(|miss| self.is_passed(miss.spot, self.range)) else {
+        for (count, &minimum) in narrowest_first.into_iter().enumerate() {
+            let miss = self.near_miss(minimum, count < MOST_TRACED);
+            let Some(miss) = miss.filter(|miss| self.is_passed(miss.place, self.range)) else {
                 continue;
             };
-            let known = by_closure.entry(miss.spot.closure).or_default();
-            let here = self.same_place_as(miss.spot);
-            if !known.iter().any(|other| self.is_passed(other.spot, here)) {
+            let known = by_closure.entry(miss.place.closure).or_default();
+            let here = self.same_place_as(miss.place);
+            if !known.iter().any(|other| self.is_passed(other.place, here)) {
                 known.push(miss);
             }
         }
         by_closure
     }
 
-    /// `None` if the dip is too wide to warn of.
-    fn near_miss(&self, dip: Dip, wants_link: bool) -> Option<NearMiss> {
+    /// `None` if the minimum is too wide to warn of.
+    fn near_miss(&self, minimum: MarginMinimum, wants_link: bool) -> Option<NearMiss> {
         let solved = self.solved;
-        let is_dyad = !solved.plan.closures[dip.spot.closure].margins.is_empty();
+        let is_dyad = !solved.plan.closures[minimum.place.closure]
+            .margins
+            .is_empty();
         let miss = if wants_link && is_dyad {
-            self.traced(self.sharpened(dip)?)
+            self.traced(self.sharpened(minimum)?)
         } else {
             NearMiss {
-                spot: dip.spot,
+                place: minimum.place,
                 link: None,
-                change: dip.gap,
+                change: minimum.gap,
             }
         };
         let near = precision::NEAR_CHANGE_POINT * solved.design.size * (1.0 - AT_THRESHOLD);
-        (miss.change.abs() < near && !self.is_ruled_out(miss.spot)).then_some(miss)
+        (miss.change.abs() < near && !self.is_ruled_out(miss.place)).then_some(miss)
     }
 
-    /// A dyad's dip at its exact place. `None` if the margin has no minimum there after all.
-    fn sharpened(&self, dip: Dip) -> Option<Dip> {
-        let Dip { spot, blur, .. } = dip;
+    /// A dyad's minimum at its exact place. `None` if the margin has no minimum there after all.
+    fn sharpened(&self, minimum: MarginMinimum) -> Option<MarginMinimum> {
+        let MarginMinimum { place, blur, .. } = minimum;
         if blur <= 0.0 {
-            return Some(dip);
+            return Some(minimum);
         }
         let (margin, reach) = (
-            self.solved.plan.closures[spot.closure].margins[spot.margin],
+            self.solved.plan.closures[place.closure].margins[place.margin],
             self.track.reach(),
         );
-        let ends = [spot.at - blur, spot.at + blur].map(|end| end.clamp(reach.low, reach.high));
-        let mut gauge = self.solved.gauge(self.track, &[margin.node, margin.reach]);
-        let at = gauge.extreme(Extreme::Least, ends, 0.0).ok()?.at;
+        let ends = [place.at - blur, place.at + blur].map(|end| end.clamp(reach.low, reach.high));
+        let mut reader = self.solved.reader(self.track, &[margin.node, margin.reach]);
+        let at = reader.extreme(Extreme::Least, ends, 0.0).ok()?.at;
         if ends.contains(&at) {
             return None;
         }
-        let values = gauge.values(at);
-        Some(Dip {
-            spot: Spot { at, ..spot },
+        let values = reader.values(at);
+        Some(MarginMinimum {
+            place: MarginAt { at, ..place },
             gap: margin.gap(values[0], values[1]),
             blur: 0.0,
         })
     }
 
     /// Through a lever, a link may close the gap with a smaller change than the gap itself.
-    fn traced(&self, Dip { spot, gap, .. }: Dip) -> NearMiss {
-        let pose = TightPose::on(self.solved, self.track, spot);
+    fn traced(&self, MarginMinimum { place, gap, .. }: MarginMinimum) -> NearMiss {
+        let pose = TightPose::on(self.solved, self.track, place);
         let changes = what_if::length_changes(self.solved, &pose, 0.0);
         let least = changes
             .first()
             .filter(|least| least.change.abs() <= NO_LARGER * gap);
         NearMiss {
-            spot,
+            place,
             link: least.map(|least| least.link),
             change: least.map_or(gap, |least| least.change),
         }
@@ -205,44 +211,48 @@ impl Passage<'_> {
 
     /// Whether a redundant link keeps the mechanism off the other branch, as a locomotive's third
     /// crank does.
-    fn is_ruled_out(&self, spot: Spot) -> bool {
+    fn is_ruled_out(&self, place: MarginAt) -> bool {
         let (solved, track) = (self.solved, self.track);
-        let beside = [BESIDE, -BESIDE].map(|step| spot.at + step * track.path.scale);
+        let beside = [BESIDE, -BESIDE].map(|step| place.at + step * track.path.scale);
         let beside = beside.into_iter().find(|&u| track.reach().contains(u));
-        let Some(u) = beside.filter(|_| !solved.plan.checks.is_empty()) else {
+        let Some(u) = beside.filter(|_| !solved.plan.redundancies.is_empty()) else {
             return false;
         };
         let mut other = track.assembly_at(solved.machine(), u);
-        other.signs[spot.closure] = -other.signs[spot.closure];
+        other.signs[place.closure] = -other.signs[place.closure];
         let (mut design, drives) = (
             solved.design.clone(),
             DriveValues::from_iter(track.path.drives(u)),
         );
         design.take_pose(solved.plan, &drives, &other);
-        let mut residuals = solved.plan.checks.iter().flat_map(|spare| &spare.residuals);
+        let mut residuals = solved
+            .plan
+            .redundancies
+            .iter()
+            .flat_map(|spare| &spare.residuals);
         residuals.any(|&residual| design.value(residual).abs() > CLEAR_MISS * design.tolerance())
     }
 
-    fn same_place_as(&self, spot: Spot) -> Interval {
-        let share = match self.solved.plan.closures[spot.closure].group() {
+    fn same_place_as(&self, place: MarginAt) -> Interval {
+        let share = match self.solved.plan.closures[place.closure].group() {
             Some(_) => SAME_PLACE_OF_GROUP,
             None => SAME_PLACE_OF_DYAD,
         };
-        Interval::around(spot.at, share * self.track.path.scale)
+        Interval::around(place.at, share * self.track.path.scale)
     }
 
     /// On any lap of a cycle.
-    fn is_passed(&self, spot: Spot, range: Interval) -> bool {
-        self.track.passes(&[spot], range).next().is_some()
+    fn is_passed(&self, place: MarginAt, range: Interval) -> bool {
+        self.track.passes(&[place], range).next().is_some()
     }
 
-    fn passes(&self, spots: &[Spot]) -> Passes {
-        let passes = self.track.passes(spots, self.range).take(MOST_PASSES + 1);
-        let mut places: Vec<f64> = passes.map(|spot| spot.at).collect();
-        places.sort_by(f64::total_cmp);
+    fn passes(&self, places: &[MarginAt]) -> Passes {
+        let passes = self.track.passes(places, self.range).take(MOST_PASSES + 1);
+        let mut in_order: Vec<f64> = passes.map(|place| place.at).collect();
+        in_order.sort_by(f64::total_cmp);
         Passes {
-            is_cut_short: places.len() > MOST_PASSES,
-            poses: places
+            is_cut_short: in_order.len() > MOST_PASSES,
+            poses: in_order
                 .iter()
                 .take(MOST_PASSES)
                 .map(|&u| At::on(self.track, u))

@@ -5,7 +5,7 @@ use crate::analysis::findings::{At, Findings, ValueFinding};
 use crate::analysis::solved::{Reading, Solved};
 use crate::diagnostic::Code;
 use crate::model::{Assertion, ExprId, Stage};
-use crate::motion::Gauge;
+use crate::motion::TrackReader;
 use crate::numeric::Node;
 
 /// For each result that the reading lacks, a finding says why.
@@ -95,11 +95,12 @@ fn rates_lost_in_rounding(solved: &Solved, findings: &mut Findings) -> Vec<Node>
         return Vec::new();
     };
     let nodes: Vec<Node> = rates.iter().map(|&rate| solved.node(rate)).collect();
-    let readings = Gauge::at_start(solved.machine(), track, &nodes).readings(track.path.home, true);
+    let estimates =
+        TrackReader::at_start(solved.machine(), track, &nodes).estimates(track.path.start, true);
     let mut lost = Vec::new();
-    for (rate, found) in rates.into_iter().zip(readings) {
-        if solved.is_lost_in_rounding(rate, found) {
-            let at = At::on(track, track.path.home);
+    for (rate, found) in rates.into_iter().zip(estimates) {
+        if found.is_some_and(|found| solved.is_lost_in_rounding(rate, found)) {
+            let at = At::on(track, track.path.start);
             findings.add(model.exprs[rate].span, ValueFinding::LostInRounding(at));
             lost.push(solved.node(rate));
         }

@@ -12,10 +12,10 @@ use crate::analysis::findings::{
 use crate::analysis::solved::Solved;
 use crate::limits;
 use crate::model::{DriveId, Extreme, LinkId};
-use crate::motion::{Track, Trouble};
+use crate::motion::{SearchError, Track};
 use crate::numeric::Interval;
 use crate::precision;
-use crate::solve::{Check, Culprit, Failure};
+use crate::solve::{Constraint, Failure, RedundantConstraint};
 
 /// A slider that nothing stops is followed so many sizes from its start, beside its stated travel.
 /// Much further out, rounding alone would open a constraint that holds.
@@ -26,7 +26,7 @@ const RESIDUAL_SCALE: f64 = 10.0;
 
 /// A spare constraint that does not hold.
 struct Miss<'p> {
-    spare: &'p Check,
+    spare: &'p RedundantConstraint,
     length: f64,
     /// The drive that opens it up, and where it is worst. `None` if it is there from the start.
     moved: Option<At>,
@@ -37,7 +37,7 @@ pub fn check(solved: &mut Solved, findings: &mut Findings) {
     solved.is_unsound = check_loose_parts(solved, findings);
     let mut misses = misses_at_start(solved);
     if misses.is_empty() {
-        let spares = solved.plan.checks.iter();
+        let spares = solved.plan.redundancies.iter();
         misses.extend(spares.filter_map(|spare| miss_in_motion(solved, spare, findings)));
     }
     if misses.is_empty() {
@@ -73,7 +73,7 @@ fn misses_at_start<'p>(solved: &Solved<'p>) -> Vec<Miss<'p>> {
         let Failure::Conflict { check, miss } = *failure else {
             continue;
         };
-        let spare = &solved.plan.checks[check];
+        let spare = &solved.plan.redundancies[check];
         match misses.last_mut() {
             // A pin has two residuals, which are the sides of its one miss.
             Some(last) if std::ptr::eq(last.spare, spare) => last.length = last.length.hypot(miss),
@@ -90,7 +90,7 @@ fn misses_at_start<'p>(solved: &Solved<'p>) -> Vec<Miss<'p>> {
 /// A constraint that holds at the start must hold wherever a drive can go.
 fn miss_in_motion<'p>(
     solved: &Solved,
-    spare: &'p Check,
+    spare: &'p RedundantConstraint,
     findings: &mut Findings,
 ) -> Option<Miss<'p>> {
     let allowed = precision::REDUNDANCY_ALLOWANCE * solved.design.tolerance();
@@ -106,7 +106,7 @@ fn miss_in_motion<'p>(
             let range = range_to_prove(solved, drive, track);
             for which in Extreme::BOTH {
                 let unproved_at = match solved
-                    .gauge(track, &[residual])
+                    .reader(track, &[residual])
                     .extreme(which, range, scale)
                 {
                     Ok(peak) if peak.value.abs() <= allowed => continue,
@@ -117,12 +117,12 @@ fn miss_in_motion<'p>(
                             moved: Some(At::one(drive, peak.at)),
                         });
                     }
-                    Err(Trouble::Undefined(at) | Trouble::Unbounded(at)) => at,
-                    Err(Trouble::Undecided(range)) => range.low,
+                    Err(SearchError::Undefined(at) | SearchError::Unbounded(at)) => at,
+                    Err(SearchError::Undecided(range)) => range.low,
                 };
                 let finding =
-                    StructureFinding::UnprovedFit(spare.culprit, At::one(drive, unproved_at));
-                findings.add(statement_of(solved.model, spare.culprit), finding);
+                    StructureFinding::UnprovedFit(spare.constraint, At::one(drive, unproved_at));
+                findings.add(statement_of(solved.model, spare.constraint), finding);
             }
         }
     }
@@ -135,7 +135,7 @@ fn range_to_prove(solved: &Solved, drive: DriveId, track: &Track) -> [f64; 2] {
     if path.turns {
         return [whole.low, whole.high];
     }
-    let mut near = Interval::around(path.home, SLIDE_EXTENT * path.scale);
+    let mut near = Interval::around(path.start, SLIDE_EXTENT * path.scale);
     for end in solved.drives.travels[drive].known_ends() {
         near = near.hull(Interval::new(end, end));
     }
@@ -165,17 +165,17 @@ fn report_conflicts(solved: &Solved, misses: Vec<Miss>, findings: &mut Findings)
 }
 
 fn conflict(solved: &Solved, miss: Miss, links: &[LinkId]) -> Conflict {
-    let (plan, spare) = (solved.plan, miss.spare.culprit);
+    let (plan, spare) = (solved.plan, miss.spare.constraint);
     let drives = plan.drives_behind(&miss.spare.residuals);
-    let mut parties: Vec<Culprit> = links.iter().copied().map(Culprit::Link).collect();
-    parties.extend(drives.iter().copied().map(Culprit::Drive));
+    let mut parties: Vec<Constraint> = links.iter().copied().map(Constraint::Link).collect();
+    parties.extend(drives.iter().copied().map(Constraint::Drive));
     for dyad in plan.dyads_behind(&miss.spare.residuals) {
         parties.extend(
             plan.closures[dyad]
                 .sliders()
                 .iter()
                 .copied()
-                .map(Culprit::Slider),
+                .map(Constraint::Slider),
         );
     }
     parties.retain(|&party| party != spare);
@@ -196,14 +196,14 @@ fn report_redundancy(solved: &Solved, findings: &mut Findings) {
         return;
     }
     let mut reported = FxHashSet::default();
-    for spare in &solved.plan.checks {
+    for spare in &solved.plan.redundancies {
         let is_solved = spare
             .residuals
             .iter()
             .all(|&residual| !solved.design.value(residual).is_nan());
-        let span = statement_of(solved.model, spare.culprit);
+        let span = statement_of(solved.model, spare.constraint);
         if is_solved && reported.insert(span) {
-            findings.add(span, StructureFinding::Redundant(spare.culprit));
+            findings.add(span, StructureFinding::Redundant(spare.constraint));
         }
     }
 }

@@ -189,8 +189,8 @@ fn dead_centres(solved: &Solved, track: &Track, loops: &[&Loop]) -> Option<DeadC
     let range = track
         .period()
         .map_or(track.reach(), |period| Interval::new(0.0, period));
-    let mut gauge = solved.gauge(track, &[alignment]);
-    let mut at = gauge.roots(range, solved.design.size.square()).ok()?;
+    let mut reader = solved.reader(track, &[alignment]);
+    let mut at = reader.roots(range, solved.design.size.square()).ok()?;
 
     let step = BESIDE * track.path.scale;
     let is_change_point = |u: f64| {
@@ -199,7 +199,11 @@ fn dead_centres(solved: &Solved, track: &Track, loops: &[&Loop]) -> Option<DeadC
     };
     let mut changes_sign = |u: f64| {
         let has_both_sides = track.reach().contains(u - step) && track.reach().contains(u + step);
-        has_both_sides && gauge.value(u - step) * gauge.value(u + step) < 0.0
+        if !has_both_sides {
+            return false;
+        }
+        let sides = reader.value_at(u - step).zip(reader.value_at(u + step));
+        sides.is_some_and(|(before, after)| before * after < 0.0)
     };
     at.retain(|&u| u < range.high && !is_change_point(u) && changes_sign(u));
 
@@ -242,7 +246,7 @@ fn least_transmission(
         .filter_map(|closure| Some((closure.joint(), closure.transmission?)));
     let (joints, nodes): (Vec<PointId>, Vec<Node>) =
         dyads.filter(|&(_, node)| plan.graph.moves(node)).unzip();
-    let squares = solved.gauge(track, &nodes).values(at);
+    let squares = solved.reader(track, &nodes).values(at);
     let (joint, square) = joints
         .into_iter()
         .zip(squares)

@@ -5,7 +5,7 @@ use crate::analysis::findings::{
     At, Beyond, Findings, Flat, FreeingLength, Obstacle, ObstacleKind, TravelFinding,
 };
 use crate::analysis::solved::{Solved, Travel, what_if};
-use crate::motion::{End, Spot, Track};
+use crate::motion::{End, MarginAt, Track};
 use crate::numeric::Interval;
 use crate::text::Span;
 
@@ -73,7 +73,7 @@ impl Way<'_> {
     pub fn report(&self, end: End, goal: f64, explored: &mut Explored, findings: &mut Findings) {
         let (solved, path) = (self.solved, &self.track.path);
         let place: Vec<f64> = path.drives(end.at()).collect();
-        let sense = (goal - path.home).signum();
+        let sense = (goal - path.start).signum();
         let is_this = |known: &&KnownObstacle| known.place == place && known.sense == sense;
         if let Some(known) = explored.obstacles.iter().find(is_this) {
             return findings.add_to_obstacle(known.finding, self.asked_by);
@@ -102,7 +102,7 @@ impl Way<'_> {
         findings.add(self.asked_by, TravelFinding::Obstacle(Box::new(obstacle)));
     }
 
-    fn limit(&self, limit: Spot, goal: f64, wants_length: bool) -> ObstacleKind {
+    fn limit(&self, limit: MarginAt, goal: f64, wants_length: bool) -> ObstacleKind {
         let (solved, closure) = (self.solved, &self.solved.plan.closures[limit.closure]);
         let wants_advice = !solved.settings.is_brief && closure.has_branches();
         let has_margins = !closure.margins.is_empty();
@@ -121,7 +121,7 @@ impl Way<'_> {
     }
 
     /// Follows the parts that the locked dyad stands on past the limit, in the direction `sense`.
-    fn beyond(&self, limit: Spot, sense: f64) -> Beyond {
+    fn beyond(&self, limit: MarginAt, sense: f64) -> Beyond {
         let before = what_if::motion_before_limit(self.solved, self.track, limit);
         let end = before.ends[usize::from(sense > 0.0)];
         let far = before
@@ -150,7 +150,7 @@ impl Way<'_> {
         }
     }
 
-    fn freeing_length(&self, limit: Spot, goal: f64) -> Option<FreeingLength> {
+    fn freeing_length(&self, limit: MarginAt, goal: f64) -> Option<FreeingLength> {
         let solved = self.solved;
         let (link, length) = what_if::freeing_length(solved, self.track, limit, goal)?;
         let change = length - solved.length(link)?;

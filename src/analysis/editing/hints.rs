@@ -70,7 +70,7 @@ impl MovedPose {
         let track = solved
             .motion
             .axis(drive)
-            .filter(|track| value != track.path.home && solved.is_whole())?;
+            .filter(|track| value != track.path.start && solved.is_whole())?;
         let queries: Vec<ExprId> = model.queries.iter().map(|query| query.value).collect();
         let mut parts: Vec<Node> = plan
             .link_angles

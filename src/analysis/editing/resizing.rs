@@ -9,7 +9,7 @@ use crate::analysis::Study;
 use crate::analysis::findings::OpenDyad;
 use crate::analysis::solved::what_if::{self, LengthChange, TightPose};
 use crate::model::{Dimension, DriveId, Driven, ExprId, LinkId, Term, find_unit};
-use crate::motion::{End, Spot};
+use crate::motion::{End, MarginAt};
 use crate::numeric::Interval;
 use crate::solve::ClosureId;
 use crate::text::{Span, significant};
@@ -41,7 +41,7 @@ const MOST_DIGITS: i32 = 12;
 pub fn close_dyad(study: &Study, dyad: &OpenDyad) -> Vec<Attempts> {
     let solved = study.solved();
     let start = TightPose {
-        spot: Spot {
+        place: MarginAt {
             at: 0.0,
             closure: dyad.closure.id,
             margin: dyad.margin,
@@ -49,7 +49,7 @@ pub fn close_dyad(study: &Study, dyad: &OpenDyad) -> Vec<Attempts> {
         drives: solved.motion.start.clone(),
         assembly: solved.motion.assembled.assembly.clone(),
     };
-    let poses = match worst_in_travel(study, start.spot) {
+    let poses = match worst_in_travel(study, start.place) {
         Some(worst) => vec![(worst, ""), (start, " at the start")],
         None => vec![(start, "")],
     };
@@ -171,7 +171,7 @@ pub fn shorten_travel(study: &Study, drive: DriveId) -> Option<Fix> {
             continue;
         };
         let most = SHORT_OF_LIMIT * track.path.scale;
-        let inward = (track.path.home - limit.at()).clamp(-most, most);
+        let inward = (track.path.start - limit.at()).clamp(-most, most);
         let (place, window) = (written_at(study, expr), [limit.at(), limit.at() + inward]);
         let number = Number::for_place(study, place, window, stated.dimension);
         edits.push((place, number.text));
@@ -186,15 +186,15 @@ pub fn shorten_travel(study: &Study, drive: DriveId) -> Option<Fix> {
 }
 
 /// The pose of the stated travel in which a dyad that fails at the start misses most.
-fn worst_in_travel(study: &Study, spot: Spot) -> Option<TightPose> {
+fn worst_in_travel(study: &Study, place: MarginAt) -> Option<TightPose> {
     let solved = study.solved();
-    let margin = study.plan.closures[spot.closure].margins[spot.margin].node;
+    let margin = study.plan.closures[place.closure].margins[place.margin].node;
     let drive = *study.plan.drives_behind(&[margin]).first()?;
     let [from, to] = solved.drives.travels[drive].stated()?;
     let before =
-        what_if::motion_before_failure(solved, spot.closure, &solved.motion.axis(drive)?.path);
+        what_if::motion_before_failure(solved, place.closure, &solved.motion.axis(drive)?.path);
     let ends = [before.admit(from).ok()?, before.admit(to).ok()?];
-    TightPose::worst_between(solved, &before, spot, ends)
+    TightPose::worst_between(solved, &before, place, ends)
 }
 
 /// For each window: the link's length set in the `let` that it comes from, then on its own line.

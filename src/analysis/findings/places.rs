@@ -2,7 +2,7 @@
 
 use crate::analysis::solved::Solved;
 use crate::model::{DriveId, DriveValues, Driven, Model};
-use crate::motion::{Spot, Track};
+use crate::motion::{MarginAt, Track};
 use crate::solve::{Arm, ClosureId, ClosureKind};
 use crate::text::Span;
 
@@ -126,10 +126,10 @@ impl ClosureSite {
 }
 
 impl Flat {
-    pub fn at(solved: &Solved, spot: Spot) -> Flat {
+    pub fn at(solved: &Solved, place: MarginAt) -> Flat {
         Flat {
-            closure: ClosureSite::of(solved, spot.closure),
-            margin: spot.margin,
+            closure: ClosureSite::of(solved, place.closure),
+            margin: place.margin,
         }
     }
 }

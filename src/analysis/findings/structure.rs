@@ -3,7 +3,7 @@
 use super::{At, ClosureSite};
 use crate::diagnostic::Code;
 use crate::model::Model;
-use crate::solve::Culprit;
+use crate::solve::Constraint;
 use crate::text::Span;
 
 #[derive(Clone, Debug)]
@@ -16,20 +16,20 @@ pub enum StructureFinding {
     Mobile(ClosureSite),
     Conflict(Conflict),
     /// A spare constraint that could be proved neither to fit nor to miss near this pose.
-    UnprovedFit(Culprit, At),
+    UnprovedFit(Constraint, At),
     /// A spare constraint that agrees with the others all along the motion.
-    Redundant(Culprit),
+    Redundant(Constraint),
 }
 
 /// Constraints that cannot all hold.
 #[derive(Clone, Debug)]
 pub struct Conflict {
     /// The one that was written last, which is the likeliest to be one too many.
-    pub last: Culprit,
+    pub last: Constraint,
     /// The others, in the order of the file.
-    pub others: Vec<Culprit>,
+    pub others: Vec<Constraint>,
     /// The one that the pose was found without, and by what length it misses there.
-    pub spare: Culprit,
+    pub spare: Constraint,
     pub miss: f64,
     pub at: At,
     /// They all hold at the start, and part only as a drive moves.
@@ -49,10 +49,10 @@ impl StructureFinding {
 }
 
 /// The statement that makes a constraint.
-pub fn statement_of(model: &Model, constraint: Culprit) -> Span {
+pub fn statement_of(model: &Model, constraint: Constraint) -> Span {
     match constraint {
-        Culprit::Link(link) => model.links[link].statement,
-        Culprit::Slider(slider) => model.sliders[slider].statement,
-        Culprit::Drive(drive) => model.drives[drive].statement,
+        Constraint::Link(link) => model.links[link].statement,
+        Constraint::Slider(slider) => model.sliders[slider].statement,
+        Constraint::Drive(drive) => model.drives[drive].statement,
     }
 }

@@ -42,7 +42,7 @@ impl Solved<'_> {
 
     /// How many drives the spare constraints hold: the rank of their residuals' changes.
     fn tied_drives(&self) -> Option<usize> {
-        let spare = self.plan.checks.iter();
+        let spare = self.plan.redundancies.iter();
         let residuals: Vec<Node> = spare.flat_map(|check| &check.residuals).copied().collect();
         if residuals.is_empty() || self.model.drives.is_empty() {
             return Some(0);
@@ -50,11 +50,11 @@ impl Solved<'_> {
         let mut changes = Vec::new();
         for drive in self.model.drives.keys() {
             let track = self.motion.axis(drive)?;
-            let (start, step) = (track.path.home, STEP * track.path.scale);
+            let (start, step) = (track.path.start, STEP * track.path.scale);
             let mut beside = [start + step, start - step].into_iter();
             let beside = beside.find(|&u| track.reach().contains(u)).unwrap_or(start);
-            let mut gauge = self.gauge(track, &residuals);
-            for (there, here) in gauge.values(beside).into_iter().zip(gauge.values(start)) {
+            let mut reader = self.reader(track, &residuals);
+            for (there, here) in reader.values(beside).into_iter().zip(reader.values(start)) {
                 changes.push(finite((there - here) / self.design.size)?);
             }
         }

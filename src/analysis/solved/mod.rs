@@ -112,8 +112,7 @@ impl<'a> Solved<'a> {
     /// Whether every part is solved. If not, the missing ones might stop the motion sooner than
     /// the tracks say.
     pub fn is_whole(&self) -> bool {
-        let signs = &self.motion.assembled.assembly.signs;
-        !self.is_unsound && signs.iter().all(|sign| !sign.is_nan())
+        !self.is_unsound && self.motion.assembled.assembly.is_complete()
     }
 
     fn computed_at_start(&self, node: Node) -> f64 {

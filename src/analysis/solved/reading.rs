@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Solved, finite};
 use crate::model::{ExprId, PointId, Query};
-use crate::motion::Track;
+use crate::motion::{Estimate, Track};
 use crate::numeric::Node;
 
 /// A rate is not shown if the bound on its rounding exceeds this share of it: its fifth digit.
@@ -41,14 +41,17 @@ impl Reading {
         let mut nodes: Vec<Node> = formulas.iter().map(|&expr| solved.node(expr)).collect();
         nodes.extend(further);
         let has_rates = formulas.iter().any(|&expr| solved.is_rate(expr));
-        let found = solved.gauge(track, &nodes).readings(u, has_rates);
-        let mut reading = Reading::new(nodes, found.iter().map(|(value, _)| *value).collect());
-        for (&expr, &found) in formulas.iter().zip(&found) {
-            if solved.is_lost_in_rounding(expr, found) {
-                reading.forget(solved.node(expr));
+        let estimates = solved.reader(track, &nodes).estimates(u, has_rates);
+        let mut values = FxHashMap::default();
+        for (node, estimate) in nodes.into_iter().zip(&estimates) {
+            values.extend(estimate.map(|estimate| (node, estimate.value)));
+        }
+        for (&expr, estimate) in formulas.iter().zip(estimates) {
+            if estimate.is_some_and(|estimate| solved.is_lost_in_rounding(expr, estimate)) {
+                values.remove(&solved.node(expr));
             }
         }
-        reading
+        Reading { values }
     }
 
     /// `None` if the node has no finite value here, or was not read.
@@ -96,8 +99,8 @@ impl Solved<'_> {
     }
 
     /// Whether rounding may have reached the fifth digit of a rate, as it can between two close
-    /// change points. `error` bounds the rounding in `value`.
-    pub fn is_lost_in_rounding(&self, expr: ExprId, (value, error): (f64, f64)) -> bool {
+    /// change points.
+    pub fn is_lost_in_rounding(&self, expr: ExprId, Estimate { value, error }: Estimate) -> bool {
         let dimension = self.model.exprs[expr].dimension;
         self.is_rate(expr)
             && value.is_finite()

@@ -39,13 +39,13 @@ impl Solved<'_> {
             let Some(track) = self.motion.axis(drive) else {
                 continue;
             };
-            let mut gauge = self.gauge(track, nodes);
-            let places = ORDINARY_STEPS.map(|step| track.path.home + step * track.path.scale);
+            let mut reader = self.reader(track, nodes);
+            let places = ORDINARY_STEPS.map(|step| track.path.start + step * track.path.scale);
             let reached = places.into_iter().filter(|&u| track.reach().contains(u));
             poses.extend(
                 reached
                     .take(ORDINARY_POSES_PER_DRIVE)
-                    .map(|u| gauge.values(u)),
+                    .map(|u| reader.values(u)),
             );
         }
         if poses.is_empty() {

@@ -2,7 +2,7 @@
 
 use super::{Solved, Travel};
 use crate::model::{DriveId, DriveValues, Extreme};
-use crate::motion::{End, Gauge, Path, Peak, Track, Trouble};
+use crate::motion::{End, Path, Peak, SearchError, Track, TrackReader};
 use crate::numeric::{Interval, Node};
 
 impl Solved<'_> {
@@ -27,7 +27,7 @@ impl Solved<'_> {
     /// The part of the travel that the mechanism reaches.
     pub fn travelled(&self, drive: DriveId) -> Option<Interval> {
         let track = self.motion.axis(drive)?;
-        let (reach, start) = (track.reach(), track.path.home);
+        let (reach, start) = (track.reach(), track.path.start);
         Some(match self.drives.travels[drive] {
             Travel::Stated([from, to]) => {
                 Interval::new(from.min(to).max(reach.low), from.max(to).min(reach.high))
@@ -75,13 +75,18 @@ impl Solved<'_> {
         which: Extreme,
         drive: DriveId,
         scale: f64,
-    ) -> Option<Result<Peak, Trouble>> {
+    ) -> Option<Result<Peak, SearchError>> {
         let (track, travel) = (self.motion.axis(drive)?, self.free_travel(drive)?);
-        Some(self.gauge(track, &[node]).extreme(which, travel, scale))
+        Some(self.reader(track, &[node]).extreme(which, travel, scale))
+    }
+
+    // OLD-NAME: use `reader`
+    pub fn gauge<'s>(&'s self, track: &'s Track, nodes: &[Node]) -> TrackReader<'s> {
+        self.reader(track, nodes)
     }
 
     /// What reads these nodes along a track.
-    pub fn gauge<'s>(&'s self, track: &'s Track, nodes: &[Node]) -> Gauge<'s> {
-        Gauge::new(self.machine(), track, nodes)
+    pub fn reader<'s>(&'s self, track: &'s Track, nodes: &[Node]) -> TrackReader<'s> {
+        TrackReader::new(self.machine(), track, nodes)
     }
 }

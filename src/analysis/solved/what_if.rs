@@ -7,7 +7,7 @@
 use super::Solved;
 use crate::analysis::ruler::Ruler;
 use crate::model::{DriveId, DriveValues, Extreme, LinkId};
-use crate::motion::{End, Path, Spot, Track};
+use crate::motion::{End, MarginAt, Path, Track};
 use crate::numeric::{Interval, Real};
 use crate::solve::{Assembly, ClosureId, Design, Settings};
 
@@ -34,7 +34,7 @@ const SECANT_AIM: f64 = 0.1;
 
 /// A pose in which a margin is too small.
 pub struct TightPose {
-    pub spot: Spot,
+    pub place: MarginAt,
     pub drives: DriveValues,
     pub assembly: Assembly,
 }
@@ -47,11 +47,11 @@ pub struct LengthChange {
 }
 
 impl TightPose {
-    pub fn on(solved: &Solved, track: &Track, spot: Spot) -> TightPose {
+    pub fn on(solved: &Solved, track: &Track, place: MarginAt) -> TightPose {
         TightPose {
-            spot,
-            drives: track.path.drives(spot.at).collect(),
-            assembly: track.assembly_at(solved.machine(), spot.at),
+            place,
+            drives: track.path.drives(place.at).collect(),
+            assembly: track.assembly_at(solved.machine(), place.at),
         }
     }
 
@@ -59,16 +59,16 @@ impl TightPose {
     pub fn worst_between(
         solved: &Solved,
         track: &Track,
-        spot: Spot,
+        place: MarginAt,
         ends: [f64; 2],
     ) -> Option<TightPose> {
-        let margin = solved.plan.closures[spot.closure].margins[spot.margin].node;
+        let margin = solved.plan.closures[place.closure].margins[place.margin].node;
         let scale = solved.design.size.square();
         let least = solved
-            .gauge(track, &[margin])
+            .reader(track, &[margin])
             .extreme(Extreme::Least, ends, scale);
         let at = least.ok()?.at;
-        Some(TightPose::on(solved, track, Spot { at, ..spot }))
+        Some(TightPose::on(solved, track, MarginAt { at, ..place }))
     }
 }
 
@@ -79,12 +79,12 @@ pub fn motion_before_failure(solved: &Solved, closure: ClosureId, path: &Path) -
 }
 
 /// The same from a limit, which those parts can pass.
-pub fn motion_before_limit(solved: &Solved, track: &Track, limit: Spot) -> Track {
+pub fn motion_before_limit(solved: &Solved, track: &Track, limit: MarginAt) -> Track {
     let assembly = track.assembly_at(solved.machine(), limit.at);
     motion_before(
         solved,
         limit.closure,
-        track.path.with_home(limit.at),
+        track.path.with_start(limit.at),
         assembly,
     )
 }
@@ -99,16 +99,16 @@ pub fn closing_ranges(
     let (margins, scale) = (solved.plan.conditions(closure), solved.design.size.square());
     let mut cuts = vec![range.low, range.high];
     for &margin in &margins {
-        cuts.extend(solved.gauge(track, &[margin]).roots(range, scale).ok()?);
+        cuts.extend(solved.reader(track, &[margin]).roots(range, scale).ok()?);
     }
     cuts.sort_by(f64::total_cmp);
 
     // No margin changes its sign between two cuts, so the middle speaks for the whole stretch.
-    let (mut gauge, slack) = (solved.gauge(track, &margins), track.path.slack());
+    let (mut reader, slack) = (solved.reader(track, &margins), track.path.slack());
     let mut ranges: Vec<Interval> = Vec::new();
     for part in cuts.windows(2).map(|ends| Interval::new(ends[0], ends[1])) {
         if part.width() > slack
-            && gauge
+            && reader
                 .values(part.middle())
                 .iter()
                 .all(|&margin| margin >= 0.0)
@@ -126,7 +126,7 @@ pub fn closing_ranges(
 /// For each nearby link, the change that would make the gap in this pose `wanted`; the least first.
 pub fn length_changes(solved: &Solved, pose: &TightPose, wanted: f64) -> Vec<LengthChange> {
     let plan = solved.plan;
-    let nearest_first = plan.links_behind(&plan.conditions(pose.spot.closure));
+    let nearest_first = plan.links_behind(&plan.conditions(pose.place.closure));
     let tries = (NODES_TO_TRY / plan.pose_end).clamp(2, MOST_LENGTHS);
     let change_of = |link: LinkId| {
         let stated = solved.length(link)?;
@@ -150,7 +150,7 @@ pub fn length_changes(solved: &Solved, pose: &TightPose, wanted: f64) -> Vec<Len
 pub fn freeing_length(
     solved: &Solved,
     track: &Track,
-    limit: Spot,
+    limit: MarginAt,
     goal: f64,
 ) -> Option<(LinkId, f64)> {
     let (mut best, mut least_change) = (None, f64::INFINITY);
@@ -174,7 +174,7 @@ pub fn freeing_length(
 pub fn freeing_estimates(
     solved: &Solved,
     track: &Track,
-    limit: Spot,
+    limit: MarginAt,
     goal: f64,
 ) -> Vec<LengthChange> {
     match worst_pose_beyond(solved, track, limit, goal) {
@@ -226,14 +226,19 @@ pub fn proved_length(
 }
 
 fn motion_before(solved: &Solved, closure: ClosureId, path: Path, mut assembly: Assembly) -> Track {
-    assembly.signs[closure] = f64::NAN;
-    let (origin, scope) = (path.home, solved.plan.conditions(closure));
+    assembly.unset(closure);
+    let (origin, scope) = (path.start, solved.plan.conditions(closure));
     Track::explore(solved.machine(), path, origin, &assembly, Some(&scope))
 }
 
 /// Where the margin that ends the motion is worst, on the rest of the way to `goal`. `None` for a
 /// group, which has no margins.
-fn worst_pose_beyond(solved: &Solved, track: &Track, limit: Spot, goal: f64) -> Option<TightPose> {
+fn worst_pose_beyond(
+    solved: &Solved,
+    track: &Track,
+    limit: MarginAt,
+    goal: f64,
+) -> Option<TightPose> {
     solved.plan.closures[limit.closure]
         .margins
         .get(limit.margin)?;
@@ -250,7 +255,7 @@ fn length_for_gap(
     pose: &TightPose,
     wanted: f64,
 ) -> Option<f64> {
-    let margin = solved.plan.closures[pose.spot.closure].margins[pose.spot.margin];
+    let margin = solved.plan.closures[pose.place.closure].margins[pose.place.margin];
     let miss_with = |length: f64| {
         let mut design = Design::new(
             solved.plan,

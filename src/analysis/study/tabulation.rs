@@ -135,11 +135,13 @@ impl Tabulation<'_> {
             self.study.solved(),
             self.headings.len() - self.queries.len(),
         );
-        let is_trusted = |column: usize, reading| match column.checked_sub(first_query) {
-            Some(query) => !solved.is_lost_in_rounding(self.queries[query], reading),
+        let is_trusted = |column: usize, estimate| match column.checked_sub(first_query) {
+            Some(query) => !solved.is_lost_in_rounding(self.queries[query], estimate),
             None => true,
         };
-        self.sampler.fill(first, cells, is_trusted)
+        self.sampler
+            .fill_rows(first, cells, is_trusted)
+            .map(|missing| (missing.row, missing.column))
     }
 
     /// "theta = 60°".

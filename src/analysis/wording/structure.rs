@@ -5,7 +5,7 @@ use crate::analysis::findings::{ClosureSite, Conflict, StructureFinding, stateme
 use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::model::PointId;
-use crate::solve::Culprit;
+use crate::solve::Constraint;
 use crate::text::{list, quoted};
 
 pub(super) fn word(words: &Words, head: Head, finding: &StructureFinding) -> Diagnostic {
@@ -118,11 +118,11 @@ fn conflict(words: &Words, head: Head, conflict: &Conflict) -> Diagnostic {
         .with_help("Remove one of them.")
 }
 
-fn name_of(words: &Words, constraint: Culprit) -> String {
+fn name_of(words: &Words, constraint: Constraint) -> String {
     match constraint {
-        Culprit::Link(link) => format!("link {}", quoted(&words.model.links[link].name)),
-        Culprit::Slider(slider) => format!("slider {}", quoted(words.slider(slider))),
-        Culprit::Drive(drive) => format!("drive {}", quoted(words.drive(drive))),
+        Constraint::Link(link) => format!("link {}", quoted(&words.model.links[link].name)),
+        Constraint::Slider(slider) => format!("slider {}", quoted(words.slider(slider))),
+        Constraint::Drive(drive) => format!("drive {}", quoted(words.drive(drive))),
     }
 }
 

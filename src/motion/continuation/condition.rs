@@ -3,7 +3,7 @@
 use super::Continuation;
 use crate::motion::MarginAt;
 use crate::motion::evaluator::Selector;
-use crate::numeric::{Ball, Node, Real};
+use crate::numeric::{Node, Real, TaylorModel};
 use crate::solve::{Assembly, Closure, ClosureId, Plan};
 
 /// A margin of a dyad, or a group.
@@ -43,7 +43,7 @@ impl<'a> Condition<'a> {
         };
         let (mut conditions, mut targets) = (Vec::new(), Vec::new());
         for (closure_id, closure) in plan.closures.iter_enumerated() {
-            if assembly.signs[closure_id].is_nan() {
+            if !assembly.is_solved(closure_id) {
                 continue;
             }
             let mut add = |margin: usize, nodes: &[Node]| {

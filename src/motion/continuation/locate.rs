@@ -12,7 +12,7 @@ use super::singular::Singularity;
 use crate::motion::chart::Chart;
 use crate::motion::evaluator::{Evaluator, Selector};
 use crate::motion::{MarginMinimum, WATCHED_GAP};
-use crate::numeric::Loops;
+use crate::numeric::LoopEquations;
 use crate::precision;
 use crate::solve::Assembly;
 
@@ -92,7 +92,7 @@ struct GroupMargin<'c, 'a> {
     /// Its targets are the group's parameters.
     evaluator: Evaluator<'a>,
     assembly: &'c Assembly,
-    loops: &'a Loops,
+    loops: &'a LoopEquations,
     /// The combination of the loop equations that is opened: the weakest in the current pose.
     equation: DVector<f64>,
     /// The unknowns of the singular pose that was found last.
@@ -110,7 +110,7 @@ impl<'a> Continuation<'a> {
         width: f64,
     ) -> Option<Singularity> {
         let is_known = self.last_minima[condition.target].is_some_and(|last| {
-            last.blur == 0.0 && (last.spot.at - guess).abs() <= SAME_MINIMUM * width
+            last.blur == 0.0 && (last.place.at - guess).abs() <= SAME_MINIMUM * width
         });
         if is_known {
             return None;
@@ -158,7 +158,7 @@ impl<'a> Continuation<'a> {
             evaluator,
             assembly,
             loops: &group.loops,
-            equation: group.loops.weakness(&values, unknowns)?.equation(),
+            equation: group.loops.weakest_direction(&values, unknowns)?.equation(),
             pose: unknowns.to_vec(),
             sign: 1.0,
         };
@@ -200,13 +200,13 @@ impl<'a> Continuation<'a> {
     pub(super) fn record_minimum(&mut self, condition: Condition, at: f64, gap: f64, blur: f64) {
         let path = self.evaluator.path;
         let minimum = MarginMinimum {
-            spot: condition.at(path.tidy(at)),
+            place: condition.at(path.tidy(at)),
             gap,
             blur,
         };
         let last = self.last_minima[condition.target].replace(minimum);
         let is_repeat = last.is_some_and(|last| {
-            (last.spot.at - at).abs() <= last.blur.min(blur) + path.resolution()
+            (last.place.at - at).abs() <= last.blur.min(blur) + path.resolution()
         });
         if !is_repeat && gap < WATCHED_GAP * self.evaluator.machine.design.size {
             self.minima.push(minimum);

@@ -35,6 +35,7 @@ use super::predictor::Predictor;
 use super::{End, Machine, MarginAt, MarginMinimum, Path, Track};
 use crate::ids::{TiVec, ti_vec};
 use crate::numeric::{Interval, Node};
+use crate::precision;
 use crate::solve::Assembly;
 
 impl Track {
@@ -82,14 +83,14 @@ impl Track {
         change_points.dedup_by(|a, b| (a.at - b.at).abs() <= path.resolution());
         minima.retain(|minimum| {
             Interval::new(whole.low - minimum.blur, whole.high + minimum.blur)
-                .contains(minimum.spot.at)
+                .contains(minimum.place.at)
         });
         Track {
             path,
             ends: [lower, upper],
             cycle,
             change_points,
-            dips: minima,
+            minima: minima,
             cells,
             assemblies,
             predictors,
@@ -98,9 +99,6 @@ impl Track {
         }
     }
 }
-
-/// A motion that has not repeated after so many turns is left undecided.
-const LONGEST_CYCLE: f64 = 64.0;
 
 /// The first step, and the widest step of an angle, as shares of the scale. Both are empirical.
 const FIRST_STEP: f64 = 0.8;
@@ -309,7 +307,7 @@ impl<'a> Continuation<'a> {
     fn must_give_up(&self, width: f64) -> bool {
         let (path, u) = (self.evaluator.path, self.current.u);
         let is_stuck = width < (NARROWEST_STEP * path.scale).max(4.0 * f64::EPSILON * u.abs());
-        let is_endless = path.turns && (u - self.origin).abs() > 360.0 * LONGEST_CYCLE;
+        let is_endless = path.turns && (u - self.origin).abs() > 360.0 * precision::LONGEST_CYCLE;
         is_stuck || is_endless || self.evaluator.is_exhausted()
     }
 

@@ -20,7 +20,7 @@ use crate::motion::MarginAt;
 use crate::motion::chart::Chart;
 use crate::motion::evaluator::Selector;
 use crate::motion::predictor::Predictor;
-use crate::numeric::{Ball, Real};
+use crate::numeric::{Real, TaylorModel};
 use crate::solve::ClosureId;
 
 pub(super) struct Singularity {

@@ -19,7 +19,7 @@ use super::{Continuation, GroupSearch};
 use crate::motion::chart::Chart;
 use crate::motion::predictor::Predictor;
 use crate::motion::{WATCHED_GAP, margin_of_gap};
-use crate::numeric::{Ball, Interval, Real, Series, polynomial};
+use crate::numeric::{Interval, Real, Series, TaylorModel, polynomial};
 
 pub(super) enum StepOutcome {
     Proved {

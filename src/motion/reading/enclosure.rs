@@ -7,7 +7,7 @@
 use super::TrackReader;
 use crate::motion::cell::Cell;
 use crate::motion::chart::Chart;
-use crate::numeric::{Ball, Germ, Interval, Real, Series, polynomial};
+use crate::numeric::{Germ, Interval, Real, Series, TaylorModel, polynomial};
 
 /// A formula on a cell, as a polynomial in the cell's t.
 #[derive(Clone, Copy)]

@@ -65,11 +65,6 @@ impl TrackReader<'_> {
         }
     }
 
-    // OLD-NAME: use `diagnose`
-    pub fn trouble_at(&mut self, u: f64, range: Interval) -> SearchError {
-        self.diagnose(u, range)
-    }
-
     /// Whether the formula has no value in the cell's middle, and not just because a hole happens
     /// to lie there.
     pub(super) fn has_no_value_on(&mut self, cell: &Cell) -> bool {

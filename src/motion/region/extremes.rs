@@ -18,7 +18,7 @@ use std::collections::BinaryHeap;
 use super::{BoxPoint, DriveBox, PartId, Region, SUMMIT_ROUNDING, UnprovedAt, halves};
 use crate::model::{DriveValues, Extreme};
 use crate::motion::Ranked;
-use crate::numeric::{Ball, Interval, Node, Program, Quadratic, Real, Sextic};
+use crate::numeric::{Interval, Node, Program, Quadratic, Real, Sextic, TaylorModel};
 use crate::precision;
 
 impl Region<'_> {
@@ -200,7 +200,8 @@ impl Search<'_, '_> {
         let state = self.region.parts[part].state(&bounds.map(Interval::middle));
         let variable = |index: usize| <Quadratic>::variable(index, bounds[index]);
         let model = self.region.run(&self.program, variable, &state)[0].times(self.sense);
-        let (height, t) = model.summit();
+        let top = model.maximum();
+        let (height, t) = (top.value, top.place);
         // Exact on the faces, where most extremes lie.
         let top = std::array::from_fn(|index| match t[index] {
             -1.0 => bounds[index].low,

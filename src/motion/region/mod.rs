@@ -24,14 +24,15 @@ use super::evaluator::Selector;
 use super::{Machine, WATCHED_GAP, WIDEST_DIRECTION_RANGE, margin_of_gap};
 use crate::ids::{TiVec, id};
 use crate::model::{DriveId, DriveValues};
-use crate::numeric::{Ball, Graph, Interval, Node, Program, Quadratic, Real, UNIQUE, VARIABLES};
+use crate::numeric::{
+    Graph, Interval, Node, Program, Quadratic, Real, TaylorModel, UNIQUENESS_RADIUS, VARIABLES,
+};
 use crate::solve::{Assembly, ClosureId};
 
 /// A box of drives' values that is proved, as the parts that cover it.
 pub struct Region<'a> {
     /// For each closure whose margins have a small local minimum in the box: the least.
     pub minima: Vec<BoxMinimum>,
-    pub hollows: Vec<(ClosureId, f64, DriveValues)>, // OLD-NAME: use `minima`
     machine: Machine<'a>,
     axes: Vec<Axis>,
     start: &'a DriveValues,
@@ -134,7 +135,6 @@ impl<'a> Region<'a> {
         }
         let mut region = Region {
             minima: Vec::new(),
-            hollows: Vec::new(), // OLD-NAME
             machine,
             axes,
             start,
@@ -143,8 +143,6 @@ impl<'a> Region<'a> {
             work_left: BUDGET,
         };
         region.cover(&conditions, bounds, entry, &state)?;
-        let hollow = |each: &BoxMinimum| (each.closure, each.gap, each.drives.clone()); // OLD-NAME
-        region.hollows = region.minima.iter().map(hollow).collect(); // OLD-NAME
         Ok(region)
     }
 
@@ -197,7 +195,7 @@ impl<'a> Region<'a> {
         let mut predictor = self.run(&conditions.program, variable, state);
         let margins = predictor.split_off(conditions.state_size);
         let seed_count = self.machine.plan.seed_count;
-        let are_groups_solved = predictor[..seed_count].iter().all(Ball::is_bounded);
+        let are_groups_solved = predictor[..seed_count].iter().all(TaylorModel::is_bounded);
 
         for (&margin, models) in conditions.margins.iter().zip(margins.chunks(2)) {
             if !self.try_margin(margin, [models[0], models[1]], &bounds, are_groups_solved)? {
@@ -226,7 +224,8 @@ impl<'a> Region<'a> {
         }
 
         // The margin is nowhere below `least − error`, and at `lowest` not above `least + error`.
-        let (depth, t) = (-margin).summit();
+        let top = (-margin).maximum();
+        let (depth, t) = (top.value, top.place);
         let (least, error) = (-depth, margin.radius() + SUMMIT_ROUNDING * margin.norm());
         let lowest: BoxPoint = std::array::from_fn(|index| {
             bounds[index].middle() + 0.5 * bounds[index].width() * t[index]
@@ -330,7 +329,7 @@ impl Conditions {
         let (plan, graph) = (machine.plan, &machine.plan.graph);
         let upstream = graph.upstream(scope, |node| graph.moves(node));
         let matters = |node: &Node| upstream.binary_search(node).is_ok();
-        let is_solved = |closure: ClosureId| !assembly.signs[closure].is_nan();
+        let is_solved = |closure: ClosureId| assembly.is_solved(closure);
 
         // Every group keeps its places in the state. One that is not followed has zeros there.
         let mut targets = Vec::new();
@@ -395,7 +394,7 @@ impl ProvedBox {
         let mut models = self.predictor.iter().zip(state).enumerate();
         models.all(|(index, (model, &value))| {
             if index < seed_count {
-                (model.value(&t) - value).abs() <= model.radius() + UNIQUE
+                (model.value(&t) - value).abs() <= model.radius() + UNIQUENESS_RADIUS
             } else {
                 model.range().width() < WIDEST_DIRECTION_RANGE && model.range().contains(value)
             }

@@ -128,7 +128,6 @@ impl Search<'_> {
             return Ambiguity {
                 closure,
                 point: pin,
-                places: slides.iter().map(|&slide| [slide; 2]).collect(), // OLD-NAME
                 alternatives: is_known.then_some(Alternatives::Slides(slides)),
             };
         }
@@ -139,7 +138,6 @@ impl Search<'_> {
         Ambiguity {
             closure,
             point,
-            places: places.clone(), // OLD-NAME
             alternatives: is_known.then_some(Alternatives::Points(places)),
         }
     }

@@ -58,12 +58,10 @@ pub fn assemble(
         .keys()
         .filter_map(|closure| search.singularity(closure))
         .collect();
-    let flat = |each: &Singularity| (each.closure, each.margin.unwrap_or(0)); // OLD-NAME
     Assembled {
         assembly,
         failures,
         ambiguities,
-        flat: singularities.iter().map(flat).collect(), // OLD-NAME
         singularities,
         gave_up: gave_up_choosing.or(unsettled.map(GaveUp::Comparing)),
     }

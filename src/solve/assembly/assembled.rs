@@ -12,9 +12,7 @@ pub struct Assembled {
     /// In the order of their closures. The assembly takes the default of each.
     pub ambiguities: Vec<Ambiguity>,
     /// In the order of their closures. With any, the pose is a limit or a change point.
-    #[allow(dead_code)] // OLD-NAME: until the other folders use it
     pub singularities: Vec<Singularity>,
-    pub flat: Vec<(ClosureId, usize)>, // OLD-NAME: use `singularities`
     pub gave_up: Option<GaveUp>,
 }
 
@@ -30,7 +28,7 @@ pub enum Failure {
     Mobile(ClosureId),
     /// No assembly fits the `branch` statement with this index.
     Unfit(usize),
-    /// The redundant constraint with this index in `Plan::checks` misses by this length.
+    /// The redundant constraint with this index in `Plan::redundancies` misses by this length.
     Conflict { check: usize, miss: f64 },
 }
 
@@ -40,13 +38,10 @@ pub struct Ambiguity {
     /// The point that tells the solutions apart.
     pub point: PointId,
     /// `None` if an error has taken a value away in one of the solutions.
-    #[allow(dead_code)] // OLD-NAME: until the other folders use it
     pub alternatives: Option<Alternatives>,
-    pub places: Vec<[f64; 2]>, // OLD-NAME: use `alternatives`
 }
 
 /// What a user would see of each solution of a closure. The one that is taken comes first.
-#[allow(dead_code)] // OLD-NAME: until the other folders use it
 pub enum Alternatives {
     /// Where the [`Ambiguity::point`] lies, in the file's coordinates.
     Points(Vec<[f64; 2]>),

@@ -28,7 +28,7 @@ pub enum Reason {
     /// An index into the model's `branches`.
     Branch(usize),
     Drawing,
-    /// An index into [`Plan::checks`].
+    /// An index into [`Plan::redundancies`].
     Redundancy(usize),
 }
 
@@ -88,8 +88,8 @@ impl Plan {
                 self.add_criterion(Test::Near { point, at }, Reason::Drawing);
             }
         }
-        for index in 0..self.checks.len() {
-            for residual in self.checks[index].residuals.clone() {
+        for index in 0..self.redundancies.len() {
+            for residual in self.redundancies[index].residuals.clone() {
                 self.add_criterion(Test::Zero(residual), Reason::Redundancy(index));
             }
         }

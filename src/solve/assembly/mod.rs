@@ -33,7 +33,7 @@ mod search;
 mod walk;
 
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
-pub use assembled::{Ambiguity, Assembled, Failure, GaveUp};
+pub use assembled::{Alternatives, Ambiguity, Assembled, Failure, GaveUp, Singularity};
 
 use super::plan::{ClosureId, Plan};
 use crate::ids::{TiVec, ti_vec};
@@ -91,7 +91,6 @@ impl Assembly {
     }
 
     /// Whether every closure is solved.
-    #[allow(dead_code)] // OLD-NAME: until the other folders use it
     pub fn is_complete(&self) -> bool {
         self.first_unsolved().is_none()
     }

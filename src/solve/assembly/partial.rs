@@ -75,7 +75,7 @@ impl Search<'_> {
     /// An assembly in which the redundant constraints hold, if there are any. Where the `branch`
     /// statements rule it out, they are at fault and the constraints are not.
     fn best_without_preferences(&mut self) -> Option<Assembly> {
-        if self.plan.checks.is_empty() {
+        if self.plan.redundancies.is_empty() {
             return None;
         }
         let preferences = std::mem::take(&mut self.preferences);

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use crate::ids::id;
 use crate::model::{LinkId, PointId, SliderId};
-use crate::numeric::{Graph, Loops, Node, Vector};
+use crate::numeric::{Graph, LoopEquations, Node, Vector};
 
 id!(
     /// A closure, by its place in the order of solving.
@@ -72,7 +72,7 @@ pub enum ClosureKind {
 pub struct Group {
     /// The number of its system of equations in the graph.
     pub system: u32,
-    pub loops: Arc<Loops>,
+    pub loops: Arc<LoopEquations>,
     /// Where its unknowns start among those of an assembly. There they are the *seeds* from which
     /// Newton's method starts.
     pub first_seed: usize,

@@ -28,13 +28,13 @@ use crate::ids::{TiVec, ti_vec};
 use crate::model::{
     DriveId, ExprId, LetId, LinkId, Model, PointId, SliderId, ToleranceId, TriangleId,
 };
-use crate::numeric::{Graph, Node, Op, Shelf, Vector};
+use crate::numeric::{Graph, Node, Op, ProgramCache, Vector};
 
 /// A mechanism as formulas, for all values of its dimensions and drives.
 pub struct Plan {
     pub graph: Graph,
     /// The programs that have been compiled from the graph so far.
-    pub programs: Shelf,
+    pub programs: ProgramCache,
     /// What each `Op::Input` stands for, by its number.
     pub inputs: Vec<Input>,
     /// The node of each expression in the file.
@@ -70,7 +70,7 @@ pub struct Plan {
     /// The number of unknowns in all groups together; zero if closed forms solve everything.
     pub seed_count: usize,
     /// The constraints that were not needed to find the pose.
-    pub checks: Vec<RedundantConstraint>,
+    pub redundancies: Vec<RedundantConstraint>,
     pub loose: Loose,
     /// The links of a group that is too large to solve, if planning met one.
     pub oversized: Vec<LinkId>,
@@ -129,7 +129,7 @@ pub struct RedundantConstraint {
     /// Lengths, all zero where it holds.
     pub residuals: Vec<Node>,
     /// The statement to blame if it does not.
-    pub culprit: Constraint,
+    pub constraint: Constraint,
     /// The links that it ties together.
     pub links: Vec<LinkId>,
 }
@@ -203,7 +203,7 @@ impl Plan {
             drawn_drives: TiVec::new(),
             closures: TiVec::new(),
             seed_count: 0,
-            checks: Vec::new(),
+            redundancies: Vec::new(),
             loose: Loose::default(),
             oversized: Vec::new(),
             levels: ti_vec![Level::Unplaced; model.links.len()],

@@ -262,9 +262,9 @@ impl Structure {
             None => self.hold(carrier, point, at),
             Some(held) => {
                 let miss = held.minus(&mut plan.graph, at);
-                plan.checks.push(RedundantConstraint {
+                plan.redundancies.push(RedundantConstraint {
                     residuals: vec![miss.x, miss.y],
-                    culprit: Constraint::Drive(drive),
+                    constraint: Constraint::Drive(drive),
                     links: Vec::new(),
                 });
             }

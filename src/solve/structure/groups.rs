@@ -20,7 +20,7 @@ use super::clusters::{ClusterId, GROUND, Structure};
 use super::layout::{Joint, Layout, Orientation, TreeEdge};
 use super::propagation::Propagation;
 use crate::model::{Model, PointId};
-use crate::numeric::{Graph, LoopTerm, Loops, Node, Op, SystemKind, Unary, Vector};
+use crate::numeric::{Graph, LoopEquations, LoopTerm, Node, Op, SystemKind, Unary, Vector};
 use crate::solve::lowering::geometry::{Frame, settled};
 use crate::solve::plan::{Closure, ClosureKind, Group, Plan, RedundantConstraint};
 
@@ -100,7 +100,11 @@ struct Term {
 type Sum = Vec<Term>;
 
 /// The form of the equations, and their parameters: the x and y of each term's vector.
-fn loop_equations(plan: &mut Plan, structure: &Structure, layout: &Layout) -> (Loops, Vec<Node>) {
+fn loop_equations(
+    plan: &mut Plan,
+    structure: &Structure,
+    layout: &Layout,
+) -> (LoopEquations, Vec<Node>) {
     let (graph, size) = (&mut plan.graph, plan.size);
     let mut origins = FxHashMap::from_iter([(GROUND, Sum::new())]);
     let mut points: FxHashMap<PointId, Sum> = FxHashMap::default();
@@ -140,7 +144,7 @@ fn loop_equations(plan: &mut Plan, structure: &Structure, layout: &Layout) -> (L
             parameters.extend([vector.x, vector.y]);
         }
     }
-    let loops = Loops {
+    let loops = LoopEquations {
         angles: layout.leaders.len(),
         unknowns: layout.unknowns(),
         terms,
@@ -262,10 +266,10 @@ impl GroupPose {
             let owner = std::iter::once(&joint.cluster)
                 .chain(&layout.clusters)
                 .find_map(|&cluster| structure.clusters[cluster].owner);
-            if let Some(culprit) = owner {
-                plan.checks.push(RedundantConstraint {
+            if let Some(constraint) = owner {
+                plan.redundancies.push(RedundantConstraint {
                     residuals: vec![miss.x, miss.y],
-                    culprit,
+                    constraint,
                     links: Vec::new(),
                 });
             }

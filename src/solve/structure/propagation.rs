@@ -356,7 +356,12 @@ impl<'a> Propagation<'a> {
         }
     }
 
-    fn add_redundant(&mut self, residuals: Vec<Node>, culprit: Constraint, between: &[ClusterId]) {
+    fn add_redundant(
+        &mut self,
+        residuals: Vec<Node>,
+        constraint: Constraint,
+        between: &[ClusterId],
+    ) {
         // A cluster's first link stands for all of them.
         let links = between
             .iter()
@@ -364,9 +369,9 @@ impl<'a> Propagation<'a> {
             .filter_map(|&cluster| self.structure.clusters[cluster].links.first())
             .map(|&(link, _)| link)
             .collect();
-        self.plan.checks.push(RedundantConstraint {
+        self.plan.redundancies.push(RedundantConstraint {
             residuals,
-            culprit,
+            constraint,
             links,
         });
     }

@@ -12,7 +12,7 @@ use crate::model::{Assertion, Query};
 use crate::numeric::{Interval, Node};
 use crate::precision;
 use crate::text::Span;
-use crate::tolerance::{self, Goal, Greatest, Nominal, Proof, Stretch, Varied};
+use crate::tolerance::{self, Goal, Greatest, Nominal, Proof, Stretch, TolerancedGraph};
 
 /// A nominal value below this share of its scale is zero but for rounding.
 const ZERO: f64 = 1e-9;
@@ -48,7 +48,7 @@ pub struct Judge<'j> {
     pub checked: &'j Checked<'j>,
     pub trials: &'j Trials<'j>,
     nominal: &'j Nominal<'j>,
-    varied: Varied,
+    graph: TolerancedGraph,
 }
 
 impl Judgement {
@@ -67,12 +67,12 @@ impl Judgement {
 
 impl<'j> Judge<'j> {
     pub fn new(checked: &'j Checked, nominal: &'j Nominal, trials: &'j Trials) -> Judge<'j> {
-        let varied = Varied::new(nominal);
+        let graph = TolerancedGraph::new(nominal);
         Judge {
             checked,
             trials,
             nominal,
-            varied,
+            graph,
         }
     }
 
@@ -88,7 +88,7 @@ impl<'j> Judge<'j> {
     fn judge(&self, ranges: &[Interval], wants_bounds: bool) -> Judgement {
         let mut run = Run {
             judge: self,
-            proof: tolerance::proof(self.nominal, &self.varied, ranges.to_vec()),
+            proof: tolerance::proof(self.nominal, &self.graph, ranges.to_vec()),
             wants_bounds,
             is_travel_proved: false,
             judgement: Judgement::default(),
@@ -163,17 +163,15 @@ impl Run<'_> {
 
     /// Whether all parts meet an assertion that the nominal ones meet.
     fn holds(&mut self, index: usize, assertion: &Assertion) -> bool {
-        let Judge {
-            checked, varied, ..
-        } = self.judge;
+        let Judge { checked, graph, .. } = self.judge;
         let Some((sides, _)) = assertions::values(&checked.solved, assertion, &checked.start)
         else {
             return false;
         };
         let allowance = Allowance::of(&checked.solved, assertion, sides);
-        let mut misses = varied.misses[index]
+        let mut misses = graph.misses[index]
             .iter()
-            .filter(|&&miss| varied.is_varied(miss));
+            .filter(|&&miss| graph.is_varied(miss));
         misses.all(|&miss| self.stays_within(miss, &allowance, assertion.statement))
     }
 
@@ -215,15 +213,15 @@ impl Run<'_> {
         let Judge {
             checked,
             nominal,
-            varied,
+            graph,
             ..
         } = self.judge;
         let solved = &checked.solved;
         let (result, node) = (
             checked.start.result(solved, query)?,
-            varied.formula(nominal, query.value),
+            graph.formula(nominal, query.value),
         );
-        if !varied.is_varied(node) {
+        if !graph.is_varied(node) {
             return Some(Bounds {
                 low: Some(result),
                 high: Some(result),

@@ -87,9 +87,11 @@ pub fn check(
 
 /// Whether the nominal design has a whole motion to start from.
 fn is_sound(solved: &Solved) -> bool {
-    let has_start = solved.motion.start.iter().all(|start| start.is_finite());
     let is_assembled = solved.is_whole() && solved.motion.assembled.failures.is_empty();
-    has_start && is_assembled && solved.design.faults.is_empty() && !solved.model.incomplete
+    solved.motion.has_start()
+        && is_assembled
+        && solved.design.faults.is_empty()
+        && !solved.model.incomplete
 }
 
 /// By tolerance: what a part may be off by. `None` if one has an error.
