@@ -4,7 +4,7 @@ use lsp_types::{InlayHint, InlayHintLabel, Range};
 use serde_json::Value;
 
 use super::positions::Positions;
-use crate::analysis::{HintKind, Study};
+use crate::analysis::{HintKind, Study, editing};
 
 #[derive(Clone)]
 pub struct Settings {
@@ -62,7 +62,7 @@ pub fn within(
         Some((drive, value * study.ruler_of(drive).unit.size))
     });
     let wanted = positions.span(range);
-    let hints = study.hints(settings.digits, moved).into_iter();
+    let hints = editing::hints(study, settings.digits, moved).into_iter();
     hints
         .filter(|hint| {
             (wanted.start..=wanted.end).contains(&hint.statement.end)

@@ -280,10 +280,3 @@ fn looks_crossed(solved: &Solved, start: &Reading, joint: PointId) -> Option<boo
         .all(|turn| turn.abs() > flat)
         .then_some(left_turns == 2)
 }
-
-impl Study<'_> {
-    // OLD-NAME: use `editing::hints`.
-    pub fn hints(&self, decimals: usize, moved: Option<(DriveId, f64)>) -> Vec<Hint> {
-        hints(self, decimals, moved)
-    }
-}

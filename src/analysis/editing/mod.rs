@@ -17,7 +17,7 @@ mod statements;
 use crate::text::{Edits, Span};
 
 pub use fixes::{fixes, pin};
-pub use hints::HintKind;
+pub use hints::{HintKind, hints};
 pub use statements::flips;
 
 /// An edit of the text that the editor offers.
