@@ -44,13 +44,20 @@ impl<const N: usize> Series<N> {
     }
 
     /// A range for `from ≤ t ≤ 1`, where `from` is −1 or 0.
+    ///
+    /// The constant is added last, so that only one rounding is of its size. The other terms pass
+    /// through at most N + 2 ≤ 2N: three in the quadratic part, N − 3 in adding the higher terms,
+    /// and the two sums here. [`UPWARD`] covers what those two take from the error itself.
     pub fn range_from(&self, from: f64) -> Interval {
-        let range = polynomial::range(&self.terms, from);
-        // The allowance for rounding is 2N·u on the varying terms, but only 2u on the constant.
-        // Terms that are lost in the constant's last place can exceed that: an end may be up to
-        // N·u·|a₀| too far in.
-        let error = self.radius + 2.0 * ROUNDING * (self.centre().abs() + N as f64 * self.spread());
-        Interval::new(range.low - error, range.high + error)
+        let (centre, mut varying) = (self.centre(), self.terms);
+        varying[0] = 0.0;
+        let change = polynomial::range(&varying, from);
+        let rounding = ROUNDING * (centre.abs() + 2.0 * N as f64 * self.spread());
+        let error = (self.radius + rounding) * UPWARD;
+        Interval::new(
+            centre + (change.low - error),
+            centre + (change.high + error),
+        )
     }
 
     /// The product with `t^power`. Terms that no longer fit go into the radius.

@@ -55,6 +55,11 @@ pub struct Point {
     pub symbols: [f64; 2],
 }
 
+pub const CORNER: Point = Point {
+    t: [1.0; 5],
+    symbols: [1.0; 2],
+};
+
 pub trait Enclosure: Real + Debug {
     /// The power of the inputs' width with which the error falls.
     const ORDER: i32;

@@ -314,14 +314,13 @@ fn the_error_falls_with_the_order_of_the_type<T: Enclosure>() {
 
 #[test]
 fn a_models_range_holds_its_values() {
-    // That of a series may fall a few roundings short; see `known_gaps.rs`.
-    range_holds_values::<Series>(4.0 * f64::EPSILON);
-    range_holds_values::<Quadratic>(0.0);
-    range_holds_values::<WithSymbols>(0.0);
-    range_holds_values::<Sextic>(0.0);
+    range_holds_values::<Series>();
+    range_holds_values::<Quadratic>();
+    range_holds_values::<WithSymbols>();
+    range_holds_values::<Sextic>();
 }
 
-fn range_holds_values<M: Enclosure + TaylorModel>(shortfall: f64) {
+fn range_holds_values<M: Enclosure + TaylorModel>() {
     let rng = &mut Rng::with_seed(6);
     for _ in 0..2000 {
         let centre = centre(rng);
@@ -329,10 +328,9 @@ fn range_holds_values<M: Enclosure + TaylorModel>(shortfall: f64) {
         let range = model.range();
         let widest = 2.0 * (model.spread() + model.radius()) + 1e-13 * model.norm();
         assert!(range.width() <= widest + f64::MIN_POSITIVE);
-        let slack = shortfall * model.norm();
         for _ in 0..4 {
             let [low, high] = model.bounds(&M::point(rng)).unwrap();
-            let is_inside = exact(range.low) <= low + slack && high - slack <= exact(range.high);
+            let is_inside = exact(range.low) <= low && high <= exact(range.high);
             assert!(is_inside, "{model:?} leaves {range:?}");
         }
     }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::enclosure::{Enclosure, Point};
 use super::exact::{Exact, exact};
 use super::{between, decades, signed};
-use crate::numeric::{Germ, Interval, Real, Series, TaylorModel};
+use crate::numeric::{Germ, Real, Series, TaylorModel};
 
 /// Each formula is 0/0 or √0 at t = 0. With w = 1 − cos x, the cancellation leaves rounding behind.
 #[test]
@@ -73,9 +73,7 @@ fn germs_of_different_orders_combine() {
         for (index, (germ, value)) in cases.into_iter().enumerate() {
             assert!(germ.holds(&point, value, scale), "{index}: {a:?} {b:?}");
             let range = germ.range();
-            // A range may fall a few roundings short, and a pole that drowns in its radius is lost;
-            // see `known_gaps.rs`.
-            let range = range + Interval::around(0.0, 6.0 * f64::EPSILON * germ.factor().norm());
+            // A pole that drowns in its radius is lost; see `known_gaps.rs`.
             assert!(germ.is_noise() || !range.is_defined() || range.contains(value.rounded()));
         }
         assert!(

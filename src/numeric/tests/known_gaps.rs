@@ -3,14 +3,9 @@
 //! `cargo test --lib known_gaps -- --ignored` shows them failing. The other tests avoid or allow
 //! for them, but with other seeds a test of germs may meet one.
 
-use super::enclosure::{Enclosure, Point, WithSymbols};
+use super::enclosure::{CORNER, Enclosure, WithSymbols};
 use super::exact::exact;
 use crate::numeric::{Germ, Real, Series, TaylorModel};
-
-const CORNER: Point = Point {
-    t: [1.0; 5],
-    symbols: [1.0; 2],
-};
 
 /// 1 / (t + 0.95 t²) is about 10,000 at t = 0.0001, but its range is finite.
 #[test]
@@ -36,15 +31,6 @@ fn the_lesser_of_two_germs_that_start_alike() {
 fn a_germ_to_an_uncertain_whole_power() {
     let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
     assert!(power.holds(&CORNER, exact(27.0), 1.0));
-}
-
-#[test]
-#[ignore = "each addition to the constant rounds, but only two are allowed for"]
-fn the_range_of_a_series_with_terms_below_the_last_place() {
-    let mut series: Series = Series::constant(1.0);
-    series.terms[3..].fill(1e-16);
-    let [_, greatest] = series.bounds(&CORNER).unwrap();
-    assert!(greatest <= exact(series.range().high));
 }
 
 #[test]

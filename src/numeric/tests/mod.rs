@@ -20,6 +20,7 @@ mod lanes;
 mod linear;
 mod polynomial;
 mod quadratic;
+mod series;
 
 use fastrand::Rng;
 
