@@ -262,6 +262,16 @@ impl Real for f64 {
     }
 }
 
+/// How far [`Real::direction`] has moved `angle`, its result for these arguments, to put it on the
+/// seam: up to [`SEAM`], and nearly always zero. An enclosure must widen by that.
+pub(super) fn moved_onto_seam(angle: f64, y: f64, x: f64, near: f64) -> f64 {
+    if angle < near + 180.0 {
+        0.0
+    } else {
+        (f64::direction(y, x, angle) - angle).abs()
+    }
+}
+
 /// The maximum. Unlike `f64::max`, it is NaN if either side is, so a failed bound is not lost.
 pub(super) fn greater(a: f64, b: f64) -> f64 {
     -(-a).lesser(-b)

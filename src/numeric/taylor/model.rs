@@ -24,7 +24,9 @@
 use std::ops::{Div, Neg};
 
 use crate::numeric::interval::Interval;
-use crate::numeric::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real};
+use crate::numeric::real::{
+    DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, moved_onto_seam,
+};
 use crate::numeric::rounding::{LIBRARY_ERROR, ROUNDING, UPWARD};
 
 /// A polynomial on the cube [−1, 1]ⁿ, and a radius that bounds all that it leaves out.
@@ -169,8 +171,12 @@ pub trait TaylorModel: InPlace + Div<Output = Self> + Neg<Output = Self> {
         let radians = tangent * power_series(tangent * tangent, next, 1.0);
         let turn = radians.times(DEGREES_PER_RADIAN);
         // `atan2` gives up to 180°, and the factor 180/π in `turn` is rounded.
-        turn.plus(f64::direction(y0, x0, near))
-            .widened(LIBRARY_ERROR * (180.0 + turn.norm()))
+        let rounding = LIBRARY_ERROR * (180.0 + turn.norm());
+        // The constant of `turn` is zero, so `plus` is exact. The u·|start| that it allows for goes
+        // to the rounding in adding whole turns.
+        let start = f64::direction(y0, x0, near);
+        turn.plus(start)
+            .widened(rounding + moved_onto_seam(start, y0, x0, near))
     }
 }
 

@@ -16,7 +16,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use super::model::{TaylorModel, is_radius};
 use crate::numeric::interval::Interval;
 use crate::numeric::polynomial;
-use crate::numeric::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real};
+use crate::numeric::real::{
+    DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, moved_onto_seam,
+};
 use crate::numeric::rounding::{LIBRARY_ERROR, ROUNDING, UPWARD};
 
 /// A Taylor model in one variable t, with `N` terms. `N` is even.
@@ -335,8 +337,14 @@ impl<const N: usize> TaylorModel for Series<N> {
             terms,
             radius: (rate.radius + truncated + inherited) * DEGREES_PER_RADIAN,
         };
-        // `atan2` gives up to 180°, and each later term is rounded three times. Adding whole turns
-        // to `start` rounds by u·|start|, which this covers for the first few turns only.
-        angle.widened(LIBRARY_ERROR * (180.0 + angle.spread()))
+        // `atan2` gives up to 180°, and each later term is rounded three times.
+        let rounding = LIBRARY_ERROR * (180.0 + angle.spread());
+        // Whole turns are exact, and adding them rounds once. Below 180° none were added.
+        let turning = if start.abs() < 180.0 {
+            0.0
+        } else {
+            ROUNDING * start.abs()
+        };
+        angle.widened(rounding + turning + moved_onto_seam(start, y.centre(), x.centre(), near))
     }
 }

@@ -10,6 +10,7 @@ use crate::numeric::{Quadratic, Real, Series, Sextic, TaylorModel};
 
 for_every_enclosure!(each_operation_holds_its_exact_result);
 for_every_enclosure!(programs_hold_their_exact_results);
+for_every_enclosure!(a_direction_holds_beside_the_seam);
 for_every_enclosure!(no_value_passes_through_each_operation);
 for_every_enclosure!(the_error_falls_with_the_order_of_the_type);
 
@@ -45,7 +46,7 @@ use Operation::*;
 const OPERATIONS: usize = 22;
 
 fn operations(rng: &mut Rng) -> [Operation; OPERATIONS] {
-    let near = one_of(rng, &[0.0, 90.0, 400.0]) * signed(rng);
+    let near = one_of(rng, &[0.0, 90.0, 400.0, 1e5]) * signed(rng);
     let (factor, amount) = (centre(rng), centre(rng));
     let (whole, fraction) = (f64::from(rng.i32(-3..6)), 3.0 * signed(rng));
     [
@@ -251,6 +252,20 @@ fn plain_angles_are_exact_where_they_can_be() {
     assert_eq!((-1e-13).wrapped(), 0.0);
     assert_eq!(f64::principal_direction(-1e-14, -1.0), 180.0);
     assert!(f64::direction(0.0, 0.0, 0.0).is_nan());
+}
+
+/// A plain number is moved onto the seam from up to 1e-10° past it.
+fn a_direction_holds_beside_the_seam<T: Enclosure>() {
+    let rng = &mut Rng::with_seed(7);
+    for _ in 0..200 {
+        let (y, near) = (
+            decades(rng, -16.0, -10.0) * signed(rng),
+            one_of(rng, &[0.0, 720.0]),
+        );
+        let angle = T::direction(T::constant(y), T::constant(-1.0), near);
+        let value = exact(y).atan2(exact(-1.0)).on_turn_of(angle.middle());
+        assert!(angle.holds(&T::point(rng), value, 1.0), "{y}: {angle:?}");
+    }
 }
 
 fn programs_hold_their_exact_results<T: Enclosure>() {

@@ -34,14 +34,6 @@ fn a_germ_to_an_uncertain_whole_power() {
 }
 
 #[test]
-#[ignore = "adding the whole turns rounds, which is not allowed for"]
-fn the_direction_of_a_series_after_many_turns() {
-    let angle: Series = Series::direction(Series::constant(1.0), Series::constant(3.0), 36_000.0);
-    let value = exact(1.0).atan2(exact(3.0)) + 36_000.0;
-    assert!(angle.holds(&CORNER, value, 1.0));
-}
-
-#[test]
 #[ignore = "the sum of the named errors is not rounded upward"]
 fn a_quadratic_without_its_symbols() {
     let named = WithSymbols::flat(0.0, 1.0).with_symbol(0).widened(1e-17);
