@@ -284,6 +284,11 @@ impl Real for Interval {
         let low = angles.into_iter().fold(centre, f64::lesser);
         let high = angles.into_iter().fold(centre, greater);
         debug_assert!(!Interval::new(low, high).is_reversed());
+        // A side that all but touches the origin can put a corner on the seam, half a turn from the
+        // centre. It may then belong at either end.
+        if high >= centre + 180.0 {
+            return Interval::UNDEFINED;
+        }
         // The error of `atan2` goes with its own result, up to 180°, whatever turns are then added.
         Interval::from_library(low, high) + Interval::around(0.0, 180.0 * LIBRARY_ERROR)
     }

@@ -83,3 +83,10 @@ fn joining_keeps_the_same_values() {
         }
     }
 }
+
+/// The vector swings from 0° through −90° to just short of −180°.
+#[test]
+fn a_direction_that_grazes_the_origin_keeps_its_side() {
+    let angle = Interval::direction(Interval::constant(-1e-13), Interval::new(-1.0, 3.0), 0.0);
+    assert!(!angle.is_defined() || angle.contains(-90.0), "{angle:?}");
+}
