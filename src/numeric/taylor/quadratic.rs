@@ -384,11 +384,14 @@ impl<const N: usize, const K: usize> TaylorModel for Quadratic<N, K> {
         self.constant
     }
 
-    /// The whole error, named or not. The sum is not rounded upward, so it may be K·u too small.
+    /// The whole error, named or not. The sum rounds at most K times, which [`UPWARD`] covers.
     fn radius(&self) -> f64 {
-        self.symbols
-            .iter()
-            .fold(self.radius, |sum, part| sum + part.abs())
+        let named = total_size(&self.symbols);
+        if named == 0.0 {
+            self.radius
+        } else {
+            (self.radius + named) * UPWARD
+        }
     }
 
     fn spread(&self) -> f64 {

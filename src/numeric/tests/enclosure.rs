@@ -67,9 +67,6 @@ pub trait Enclosure: Real + Debug {
     /// Whether t runs from 0 and not from −1.
     const STARTS_AT_ZERO: bool = false;
 
-    /// The share of its width by which a result may fall short; see `known_gaps.rs`.
-    const SHORTFALL: f64 = 0.0;
-
     /// `centre + half · t`, in the variable with this index if the type has several.
     fn ramp(centre: f64, half: f64, index: usize) -> Self;
 
@@ -114,8 +111,7 @@ pub trait Enclosure: Real + Debug {
         let Some([low, high]) = self.bounds(point) else {
             return true;
         };
-        let slack = JUDGE_ERROR * (scale + value.rounded().abs())
-            + Self::SHORTFALL * (high - low).rounded().min(f64::MAX);
+        let slack = JUDGE_ERROR * (scale + value.rounded().abs());
         low <= value + slack && value - slack <= high
     }
 }
@@ -190,7 +186,6 @@ impl Enclosure for Germ {
 
 impl<const N: usize, const K: usize> Enclosure for Quadratic<N, K> {
     const ORDER: i32 = 3;
-    const SHORTFALL: f64 = K as f64 * f64::EPSILON / 4.0;
 
     fn ramp(centre: f64, half: f64, index: usize) -> Self {
         let t = Self::variable(index, Interval::new(-1.0, 1.0));

@@ -3,7 +3,7 @@
 //! `cargo test --lib known_gaps -- --ignored` shows them failing. The other tests avoid or allow
 //! for them, but with other seeds a test of germs may meet one.
 
-use super::enclosure::{CORNER, Enclosure, WithSymbols};
+use super::enclosure::{CORNER, Enclosure};
 use super::exact::exact;
 use crate::numeric::{Germ, Real, Series, TaylorModel};
 
@@ -31,12 +31,4 @@ fn the_lesser_of_two_germs_that_start_alike() {
 fn a_germ_to_an_uncertain_whole_power() {
     let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
     assert!(power.holds(&CORNER, exact(27.0), 1.0));
-}
-
-#[test]
-#[ignore = "the sum of the named errors is not rounded upward"]
-fn a_quadratic_without_its_symbols() {
-    let named = WithSymbols::flat(0.0, 1.0).with_symbol(0).widened(1e-17);
-    let [_, greatest] = named.bounds(&CORNER).unwrap();
-    assert!(greatest <= exact(named.without_symbols().radius()));
 }

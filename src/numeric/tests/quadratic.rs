@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use fastrand::Rng;
 
-use super::enclosure::{Enclosure, WithSymbols};
+use super::enclosure::{CORNER, Enclosure, WithSymbols};
+use super::exact::exact;
 use super::{decades, one_of, signed};
 use crate::numeric::{Interval, Quadratic, Real, TaylorModel};
 
@@ -75,6 +76,13 @@ fn named_errors_cancel() {
     assert!(error(unnamed) > 0.1);
     assert!((1e-4..2e-4).contains(&error(unnamed.with_symbol(0))));
     assert!((unnamed.with_symbol(0) - unnamed.with_symbol(1)).radius() >= 0.02);
+}
+
+#[test]
+fn the_radius_holds_all_named_errors() {
+    let named = WithSymbols::flat(0.0, 1.0).with_symbol(0).widened(1e-17);
+    let [_, greatest] = named.bounds(&CORNER).unwrap();
+    assert!(greatest <= exact(named.without_symbols().radius()));
 }
 
 fn affine(rng: &mut Rng, variables: usize) -> Many {
