@@ -46,16 +46,18 @@ struct Sizes {
     square: f64,
 }
 
-/// The rounding in [`TaylorModel::range`], as a share of the norm. The spread and the diagonal are
-/// each summed in about N steps, and four more join them. That is covered in the worst case up to
-/// about a dozen variables; beyond, it relies on the errors not all having one sign.
-const RANGE_ROUNDING: f64 = 32.0 * ROUNDING;
-
 /// The slope of a bowl is at most so many times its curvature. For a·t + b·t², that puts the vertex
 /// within |t| ≤ 2.
 const BOWL_SLOPE: f64 = 4.0;
 
 impl<const N: usize, const K: usize> Quadratic<N, K> {
+    /// The rounding in [`TaylorModel::range`], as a share of the norm.
+    ///
+    /// An entry reaches the spread through N − 1 additions down its column, up to N/4 + 2 across
+    /// the columns, and one more. The diagonal takes N − 1, and four join the parts: 9N/4 + 5 in
+    /// all. One more is for the terms of order u². The floor of 32 is only a margin.
+    const RANGE_ROUNDING: f64 = (2.25 * N as f64 + 6.0).max(32.0) * ROUNDING;
+
     /// Runs over `range`, or a little more, as one variable runs from −1 to 1.
     pub fn variable(index: usize, range: Interval) -> Self {
         debug_assert!(index < N);
@@ -441,7 +443,7 @@ impl<const N: usize, const K: usize> TaylorModel for Quadratic<N, K> {
         let rises: f64 = diagonal.clone().map(|term| term.max(0.0)).sum();
         let falls: f64 = diagonal.map(|term| term.min(0.0)).sum();
         let spread = self.spread();
-        let error = self.radius() + RANGE_ROUNDING * self.norm();
+        let error = self.radius() + Self::RANGE_ROUNDING * self.norm();
         Interval::new(
             self.constant - spread + rises - error,
             self.constant + spread + falls + error,

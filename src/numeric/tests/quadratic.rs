@@ -85,6 +85,19 @@ fn the_radius_holds_all_named_errors() {
     assert!(greatest <= exact(named.without_symbols().radius()));
 }
 
+/// In t₀ (t₀ + ε t₁ + … + ε t₃₁), each ε/2 is just too small to change a sum near one.
+#[test]
+fn the_range_holds_many_terms_below_the_last_place() {
+    let t = |index| Quadratic::<32>::variable(index, Interval::new(-1.0, 1.0));
+    let form = (1..32).fold(t(0), |sum, index| sum + t(index).times(0.99 * f64::EPSILON));
+    let quadratic = (t(0) * form).with_radius(0.0);
+    let slope = quadratic.slope(0);
+    let greatest = (1..32).fold(exact(quadratic.bend(0)), |sum, index| {
+        sum + slope.linear(index)
+    });
+    assert!(greatest <= exact(quadratic.range().high));
+}
+
 fn affine(rng: &mut Rng, variables: usize) -> Many {
     let mut sum = Many::constant(0.3 * signed(rng));
     for index in 0..variables {
