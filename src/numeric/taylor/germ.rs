@@ -362,8 +362,7 @@ impl Real for Germ {
 
     fn power(self, exponent: Germ) -> Germ {
         let exponent = exponent.series();
-        // This ignores the exponent's radius, which is only rounding unless it has passed a kink.
-        if exponent.spread() == 0.0
+        if exponent.spread() + exponent.radius() == 0.0
             && let Some(power) = whole_power(self, exponent.centre())
         {
             return power;

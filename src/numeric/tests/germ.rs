@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::enclosure::{Enclosure, Point};
+use super::enclosure::{CORNER, Enclosure, Point};
 use super::exact::{Exact, exact};
 use super::{between, decades, signed};
 use crate::numeric::{Germ, Real, Series, TaylorModel};
@@ -140,6 +140,12 @@ fn a_kites_diagonal_cancels() {
     for t in [0.0, 1e-9, 0.1] {
         assert!((quotient.value_at(t) - 2.0 / (4.0 + t)).abs() < 1e-15);
     }
+}
+
+#[test]
+fn an_uncertain_exponent_is_no_whole_number() {
+    let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
+    assert!(power.holds(&CORNER, exact(27.0), 1.0));
 }
 
 fn polynomial(terms: &[f64]) -> Germ {

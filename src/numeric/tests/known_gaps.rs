@@ -3,8 +3,6 @@
 //! `cargo test --lib known_gaps -- --ignored` shows them failing. The other tests avoid or allow
 //! for them, but with other seeds a test of germs may meet one.
 
-use super::enclosure::{CORNER, Enclosure};
-use super::exact::exact;
 use crate::numeric::{Germ, Real, Series, TaylorModel};
 
 /// 1 / (t + 0.95 t²) is about 10,000 at t = 0.0001, but its range is finite.
@@ -24,11 +22,4 @@ fn the_lesser_of_two_germs_that_start_alike() {
     let rising = Germ::from(Series::monomial(0.0, 4.0, 1).widened(1.0));
     let range = rising.lesser(Germ::constant(0.0)).range();
     assert!(!range.is_defined() || range.contains(-1.0), "{range:?}");
-}
-
-#[test]
-#[ignore = "the radius of the exponent is dropped"]
-fn a_germ_to_an_uncertain_whole_power() {
-    let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
-    assert!(power.holds(&CORNER, exact(27.0), 1.0));
 }
