@@ -11,13 +11,13 @@
 //! height/t = 2 + 0.25 t − …           all digits, even at t = 0
 //! ```
 //!
-//! Two steps here are decisions, and not bounds:
+//! One step here is a decision, and not a bound: taking out a factor t drops the constant term, on
+//! the ground that it is truly zero. It is the manual's rule that a gap below [`ZERO_LENGTH`] of the
+//! size is none. [`Real::snapped`] applies it to a margin. Any other term must be below that share
+//! of the numbers that it was computed from, which each germ keeps track of.
 //!
-//! - Taking out a factor t drops the constant term, on the ground that it is truly zero.
-//!   [`Real::snapped`] does so for a margin that is within the length tolerance of zero, and
-//!   `starts_with_noise` for a term that is too small to be told from rounding.
-//! - A pole whose whole factor cannot be told from zero is taken to have cancelled. On a stretch so
-//!   long that the radius outweighs the polynomial, that loses a true pole.
+//! The radius cannot make that decision. On a long stretch it is mostly truncation, and may exceed
+//! a true term. But truncation leaves the first terms alone, so they are still right to rounding.
 //!
 //! A result that is not smooth in t is undefined, and the caller then tries a shorter stretch.
 
@@ -28,13 +28,17 @@ use super::series::Series;
 use crate::numeric::interval::Interval;
 use crate::numeric::loops::LoopEquations;
 use crate::numeric::polynomial;
-use crate::numeric::real::{InPlace, Real, whole_power};
+use crate::numeric::real::{DEGREES_PER_RADIAN, InPlace, RADIANS_PER_DEGREE, Real, whole_power};
+use crate::precision::ZERO_LENGTH;
 
 /// `t^order · factor`, for 0 ≤ t ≤ 1. A negative order is a pole.
 #[derive(Clone, Copy, Debug)]
 pub struct Germ {
     order: i32,
     factor: Series<TERMS>,
+    /// No greater term of the factor may count as zero. It starts as [`ZERO_LENGTH`] of the size,
+    /// and is passed on as the largest single error would be, so cancellation does not shrink it.
+    negligible: f64,
 }
 
 /// More than a plain series has, since each factor t that is taken out uses one up.
@@ -122,18 +126,46 @@ impl Germ {
         Series::undefined().into()
     }
 
+    /// A function of this germ, of order zero. `slope` is that function's derivative at t = 0.
+    fn mapped(self, factor: Series<TERMS>, slope: f64) -> Germ {
+        Germ {
+            order: 0,
+            factor,
+            negligible: (self.negligible * slope.abs()).max(ZERO_LENGTH * factor.centre().abs()),
+        }
+    }
+
+    /// The same germ, for a result that depends on `other` too, with this derivative at t = 0.
+    fn depending_on(self, other: Germ, slope: f64) -> Germ {
+        Germ {
+            negligible: self.negligible.max(other.negligible * slope.abs()),
+            ..self
+        }
+    }
+
+    /// Undefined unless the factor is clear of zero.
+    fn reciprocal(self) -> Germ {
+        let factor = self.factor.smooth_reciprocal();
+        Germ {
+            order: -self.order,
+            ..self.mapped(factor, factor.centre().square())
+        }
+    }
+
     /// Takes one more t out of the factor, whose constant term must be truly zero.
     fn lowered(self) -> Germ {
         Germ {
             order: self.order + 1,
             factor: self.factor.lowered(),
+            ..self
         }
     }
 
     /// Whether the factor's constant term is taken for rounding error on a true zero.
     fn starts_with_noise(&self) -> bool {
         let rest = self.factor.spread();
-        let noise = self.factor.radius().min(NOISE_WITHIN_RADIUS * rest) + NOISE_OF_INPUTS * rest;
+        let rounding = self.factor.radius().min(NOISE_WITHIN_RADIUS * rest);
+        let noise = (rounding + NOISE_OF_INPUTS * rest).min(self.negligible);
         self.factor.centre().abs() <= noise
     }
 
@@ -153,14 +185,22 @@ impl Germ {
         self.stripped_up_to(i32::MAX)
     }
 
-    /// Cancels a negative order against the zeros that the factor starts with.
-    fn without_false_pole(self) -> Germ {
-        // What cancelled completely, such as the acceleration of a parallelogram's rocker, is zero.
-        if self.order < 0 && self.is_noise() {
-            Germ { order: 0, ..self }
-        } else {
-            self.stripped_up_to(0)
+    /// Cancels a negative order against the zeros that the factor starts with. Undefined if a pole
+    /// is left whose factor drowns in its radius.
+    fn without_false_pole(mut self) -> Germ {
+        if self.order >= 0 || !self.is_noise() {
+            return self.stripped_up_to(0);
         }
+        // What cancelled completely, such as the acceleration of a parallelogram's rocker, has no
+        // other terms to compare the first with. If f starts with k zeros, then ‖f − p‖ ≤ r also
+        // bounds f / tᵏ less the rest of p.
+        while self.order < 0 {
+            if self.factor.centre().abs() > self.negligible {
+                return Germ::undefined();
+            }
+            self = self.lowered();
+        }
+        self
     }
 
     /// The factor that goes with a lower power of t.
@@ -194,17 +234,26 @@ impl Germ {
         let error = 2.0 * self.series().norm().sqrt();
         let factor = square.factor.with_radius(0.0).smooth_square_root();
         let root = factor.raised(square.order.max(0) as usize / 2);
-        if root.is_bounded() {
-            root.widened(error).into()
+        let factor = if root.is_bounded() {
+            root.widened(error)
         } else {
-            Series::flat(0.0, error).into()
+            Series::flat(0.0, error)
+        };
+        Germ {
+            order: 0,
+            factor,
+            negligible: self.negligible.sqrt(),
         }
     }
 }
 
 impl From<Series<TERMS>> for Germ {
     fn from(factor: Series<TERMS>) -> Germ {
-        Germ { order: 0, factor }
+        Germ {
+            order: 0,
+            factor,
+            negligible: ZERO_LENGTH * factor.size(),
+        }
     }
 }
 
@@ -215,6 +264,7 @@ impl Add for Germ {
         Germ {
             order,
             factor: self.factor_at_order(order) + other.factor_at_order(order),
+            negligible: self.negligible.max(other.negligible),
         }
     }
 }
@@ -242,6 +292,8 @@ impl Mul for Germ {
         Germ {
             order: (self.order + other.order).clamp(-LARGEST_ORDER, LARGEST_ORDER),
             factor: self.factor * other.factor,
+            negligible: (self.negligible * other.factor.size())
+                .max(other.negligible * self.factor.size()),
         }
     }
 }
@@ -249,12 +301,7 @@ impl Mul for Germ {
 impl Div for Germ {
     type Output = Germ;
     fn div(self, other: Germ) -> Germ {
-        let divisor = other.stripped();
-        let reciprocal = Germ {
-            order: -divisor.order,
-            factor: divisor.factor.smooth_reciprocal(),
-        };
-        Mul::mul(self, reciprocal).without_false_pole()
+        Mul::mul(self, other.stripped().reciprocal()).without_false_pole()
     }
 }
 
@@ -276,6 +323,7 @@ impl Real for Germ {
     fn scaled(self, factor: f64) -> Germ {
         Germ {
             factor: self.factor.times(factor),
+            negligible: self.negligible * factor.abs(),
             ..self
         }
     }
@@ -289,9 +337,10 @@ impl Real for Germ {
             // √t is not smooth. At a limit, the caller makes the drive go with t² instead.
             return Germ::undefined();
         }
+        let root = square.factor.smooth_square_root();
         Germ {
             order: square.order / 2,
-            factor: square.factor.smooth_square_root(),
+            ..square.mapped(root, 0.5 / root.centre())
         }
     }
 
@@ -302,7 +351,7 @@ impl Real for Germ {
         // |x| is within 2‖x‖ of x and of −x. The sign is chosen to suit the values near t = 0.
         let series = self.series();
         let sign = self.stripped().factor.centre().signum();
-        series.times(sign).widened(2.0 * series.norm()).into()
+        self.mapped(series.times(sign).widened(2.0 * series.norm()), 1.0)
     }
 
     fn sign(self) -> Germ {
@@ -313,13 +362,18 @@ impl Real for Germ {
         match (self - other).steady_sign() {
             -1.0 => self,
             1.0 => other,
-            _ => self.series().lesser(other.series()).into(),
+            _ => self
+                .mapped(self.series().lesser(other.series()), 1.0)
+                .depending_on(other, 1.0),
         }
     }
 
     fn sine_cosine(self) -> (Germ, Germ) {
         let (sine, cosine) = self.series().smooth_sine_cosine();
-        (sine.into(), cosine.into())
+        (
+            self.mapped(sine, RADIANS_PER_DEGREE),
+            self.mapped(cosine, RADIANS_PER_DEGREE),
+        )
     }
 
     /// A vector that vanishes at t = 0 still has a direction: that of what is left when the common
@@ -329,14 +383,13 @@ impl Real for Germ {
         let Some(order) = orders.into_iter().flatten().min() else {
             return Germ::undefined();
         };
-        let reduced = |part: Germ| {
-            if part.is_noise() {
-                part.factor
-            } else {
-                part.stripped_up_to(order).factor_at_order(order)
-            }
-        };
-        Series::smooth_direction(reduced(y), reduced(x), near).into()
+        let [along, across] = [x, y].map(|part| {
+            let order = part.order - order;
+            Germ { order, ..part }.series()
+        });
+        let angle = Series::smooth_direction(across, along, near);
+        let slope = DEGREES_PER_RADIAN / along.centre().abs().max(across.centre().abs());
+        y.mapped(angle, slope).depending_on(x, slope)
     }
 
     fn principal_direction(y: Germ, x: Germ) -> Germ {
@@ -350,25 +403,27 @@ impl Real for Germ {
         let within_turn = angle.plus(angle.centre().wrapped() - angle.centre());
         let range = within_turn.range_from(0.0);
         if range.low > -WRAP_SLACK && range.high < 360.0 {
-            within_turn.into()
+            self.mapped(within_turn, 1.0)
         } else {
             Germ::undefined()
         }
     }
 
     fn logarithm(self) -> Germ {
-        self.series().smooth_logarithm().into()
+        let argument = self.series();
+        self.mapped(argument.smooth_logarithm(), 1.0 / argument.centre())
     }
 
     fn power(self, exponent: Germ) -> Germ {
-        let exponent = exponent.series();
-        if exponent.spread() + exponent.radius() == 0.0
-            && let Some(power) = whole_power(self, exponent.centre())
+        let series = exponent.series();
+        if series.spread() + series.radius() == 0.0
+            && let Some(power) = whole_power(self, series.centre())
         {
             return power;
         }
-        let logarithm = exponent * self.series().smooth_logarithm();
-        logarithm.smooth_exponential().into()
+        let logarithm = exponent.mapped(series, 1.0) * self.logarithm();
+        let power = logarithm.factor.smooth_exponential();
+        logarithm.mapped(power, power.centre())
     }
 
     fn close_loops(
@@ -377,9 +432,18 @@ impl Real for Germ {
         seed: &[f64],
         slope: &[f64],
     ) -> Option<Vec<Germ>> {
-        let parameters: Vec<Series<TERMS>> = parameters.iter().map(|germ| germ.series()).collect();
-        let solution = loops.enclose_from(&parameters, seed, slope)?;
-        Some(solution.into_iter().map(Germ::from).collect())
+        let series: Vec<Series<TERMS>> = parameters.iter().map(|germ| germ.series()).collect();
+        let solution = loops.enclose_from(&series, seed, slope)?;
+        // The derivatives by the parameters are not at hand, and are taken to be about one.
+        let inputs = parameters.iter().fold(Germ::constant(0.0), |all, &each| {
+            all.depending_on(each, 1.0)
+        });
+        Some(
+            solution
+                .into_iter()
+                .map(|unknown| inputs.mapped(unknown, 1.0))
+                .collect(),
+        )
     }
 
     /// Counts the zeros within `blur` of t = 0, and moves them onto it.
@@ -406,7 +470,7 @@ impl Real for Germ {
         if multiplicity == 1 && weight(0) > SLOPE_DISCOUNT * weight(1) {
             return self;
         }
-        let mut germ = Germ::from(margin);
+        let mut germ = self.mapped(margin, 1.0);
         for _ in 0..multiplicity {
             germ = germ.lowered();
         }
@@ -414,11 +478,7 @@ impl Real for Germ {
     }
 
     fn inverse_square(self, threshold: f64, blur: f64) -> Germ {
-        let square = self.snapped(threshold, blur);
-        Germ {
-            order: -square.order,
-            factor: square.factor.smooth_reciprocal(),
-        }
+        self.snapped(threshold, blur).reciprocal()
     }
 
     fn times_inverse(mut self, inverse: Germ) -> Germ {

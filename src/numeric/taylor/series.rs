@@ -83,7 +83,7 @@ impl<const N: usize> Series<N> {
     }
 
     /// The norm of the polynomial alone.
-    fn size(&self) -> f64 {
+    pub(super) fn size(&self) -> f64 {
         self.centre().abs() + self.spread()
     }
 

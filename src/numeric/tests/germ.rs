@@ -73,8 +73,7 @@ fn germs_of_different_orders_combine() {
         for (index, (germ, value)) in cases.into_iter().enumerate() {
             assert!(germ.holds(&point, value, scale), "{index}: {a:?} {b:?}");
             let range = germ.range();
-            // A pole that drowns in its radius is lost; see `known_gaps.rs`.
-            assert!(germ.is_noise() || !range.is_defined() || range.contains(value.rounded()));
+            assert!(!range.is_defined() || range.contains(value.rounded()));
         }
         assert!(
             cases[..4]
@@ -146,6 +145,58 @@ fn a_kites_diagonal_cancels() {
 fn an_uncertain_exponent_is_no_whole_number() {
     let power = Germ::constant(3.0).power(Series::flat(2.0, 1.0).into());
     assert!(power.holds(&CORNER, exact(27.0), 1.0));
+}
+
+/// 1 / (t + b t²) is about 10,000 at t = 0.0001. For b near one, its factor drowns in the radius.
+#[test]
+fn a_pole_on_a_long_stretch_is_not_lost() {
+    let rng = &mut Rng::with_seed(3);
+    let (t, mut point) = (Germ::monomial(0.0, 1.0, 1), CORNER);
+    point.t[0] = 1e-4;
+    for trial in 0..300 {
+        let bend = if trial == 0 {
+            0.95
+        } else {
+            between(rng, 0.5, 1.0)
+        };
+        let size = decades(rng, -12.0, 12.0);
+        let (dividend, divisor) = (Germ::constant(size), Germ::monomial(1.0, bend, 1));
+        let factor = exact(size) / (exact(bend) * 1e-4 + 1.0);
+        let range = (dividend / (t * divisor)).range();
+        assert!(
+            !range.is_defined() || range.contains(factor.rounded() / 1e-4),
+            "{range:?}"
+        );
+
+        // Nor is a small one beside a regular part.
+        let range = ((t / divisor).shifted(1e-7) / t).range();
+        assert!(
+            !range.is_defined() || range.high == f64::INFINITY,
+            "{range:?}"
+        );
+
+        // Nor does a part of a vector vanish because it drowns.
+        let run = Germ::constant(1.0) / (Germ::constant(1.0) / t) * Germ::constant(1e3 * size);
+        let angle = Germ::direction(dividend / divisor, run, 0.0);
+        assert!(
+            angle.holds(&point, factor.atan2(exact(1e3 * size) * 1e-4), 1.0),
+            "{angle:?}"
+        );
+    }
+}
+
+/// sin² + cos² − 1 is nothing but rounding and truncation, on a stretch of any length.
+#[test]
+fn what_cancels_completely_leaves_no_pole() {
+    let rng = &mut Rng::with_seed(4);
+    let t = Germ::monomial(0.0, 1.0, 1);
+    for _ in 0..300 {
+        let angle = Germ::monomial(between(rng, 0.0, 360.0), decades(rng, -6.0, 1.5), 1);
+        let (sine, cosine) = angle.sine_cosine();
+        let zero = (sine.square() + cosine.square()).shifted(-1.0);
+        let range = (zero / t / t).range();
+        assert!(range.contains(0.0) && range.width() < 1e-6, "{range:?}");
+    }
 }
 
 fn polynomial(terms: &[f64]) -> Germ {
