@@ -18,6 +18,7 @@
 //!
 //! The radius cannot make that decision. On a long stretch it is mostly truncation, and may exceed
 //! a true term. But truncation leaves the first terms alone, so they are still right to rounding.
+//! That fails once a kink has gone into the radius, and no t is taken out of such a *rough* germ.
 //!
 //! A result that is not smooth in t is undefined, and the caller then tries a shorter stretch.
 
@@ -39,6 +40,9 @@ pub struct Germ {
     /// No greater term of the factor may count as zero. It starts as [`ZERO_LENGTH`] of the size,
     /// and is passed on as the largest single error would be, so cancellation does not shrink it.
     negligible: f64,
+    /// Whether the radius may hold more than truncation and rounding. Then the constant term is as
+    /// uncertain as the radius says, and an error within it need not stay so when divided by t.
+    is_rough: bool,
 }
 
 /// More than a plain series has, since each factor t that is taken out uses one up.
@@ -132,6 +136,7 @@ impl Germ {
             order: 0,
             factor,
             negligible: (self.negligible * slope.abs()).max(ZERO_LENGTH * factor.centre().abs()),
+            ..self
         }
     }
 
@@ -139,6 +144,16 @@ impl Germ {
     fn depending_on(self, other: Germ, slope: f64) -> Germ {
         Germ {
             negligible: self.negligible.max(other.negligible * slope.abs()),
+            is_rough: self.is_rough || other.is_rough,
+            ..self
+        }
+    }
+
+    /// The same germ, for a result that has a kink where `argument` is zero. If all of that counts
+    /// as zero, so does the kink.
+    fn with_kink_at(self, argument: Germ) -> Germ {
+        Germ {
+            is_rough: self.is_rough || argument.factor.norm() > argument.negligible,
             ..self
         }
     }
@@ -166,7 +181,7 @@ impl Germ {
         let rest = self.factor.spread();
         let rounding = self.factor.radius().min(NOISE_WITHIN_RADIUS * rest);
         let noise = (rounding + NOISE_OF_INPUTS * rest).min(self.negligible);
-        self.factor.centre().abs() <= noise
+        !self.is_rough && self.factor.centre().abs() <= noise
     }
 
     /// Takes out t while the factor starts with noise, until the order is `order`.
@@ -186,8 +201,11 @@ impl Germ {
     }
 
     /// Cancels a negative order against the zeros that the factor starts with. Undefined if a pole
-    /// is left whose factor drowns in its radius.
+    /// is left whose factor drowns in its radius, or that a rough germ may or may not have.
     fn without_false_pole(mut self) -> Germ {
+        if self.order < 0 && self.is_rough && self.factor.centre().abs() <= self.factor.radius() {
+            return Germ::undefined();
+        }
         if self.order >= 0 || !self.is_noise() {
             return self.stripped_up_to(0);
         }
@@ -243,6 +261,7 @@ impl Germ {
             order: 0,
             factor,
             negligible: self.negligible.sqrt(),
+            ..self.with_kink_at(self)
         }
     }
 }
@@ -253,6 +272,8 @@ impl From<Series<TERMS>> for Germ {
             order: 0,
             factor,
             negligible: ZERO_LENGTH * factor.size(),
+            // Nothing is known of where the radius came from.
+            is_rough: factor.radius() > 0.0,
         }
     }
 }
@@ -265,6 +286,7 @@ impl Add for Germ {
             order,
             factor: self.factor_at_order(order) + other.factor_at_order(order),
             negligible: self.negligible.max(other.negligible),
+            is_rough: self.is_rough || other.is_rough,
         }
     }
 }
@@ -294,6 +316,7 @@ impl Mul for Germ {
             factor: self.factor * other.factor,
             negligible: (self.negligible * other.factor.size())
                 .max(other.negligible * self.factor.size()),
+            is_rough: self.is_rough || other.is_rough,
         }
     }
 }
@@ -352,6 +375,7 @@ impl Real for Germ {
         let series = self.series();
         let sign = self.stripped().factor.centre().signum();
         self.mapped(series.times(sign).widened(2.0 * series.norm()), 1.0)
+            .with_kink_at(self)
     }
 
     fn sign(self) -> Germ {
@@ -359,12 +383,14 @@ impl Real for Germ {
     }
 
     fn lesser(self, other: Germ) -> Germ {
-        match (self - other).steady_sign() {
+        let difference = self - other;
+        match difference.steady_sign() {
             -1.0 => self,
             1.0 => other,
             _ => self
                 .mapped(self.series().lesser(other.series()), 1.0)
-                .depending_on(other, 1.0),
+                .depending_on(other, 1.0)
+                .with_kink_at(difference),
         }
     }
 
@@ -452,7 +478,7 @@ impl Real for Germ {
     /// (Rouché's theorem). The count here is the k of the largest term.
     fn snapped(self, threshold: f64, blur: f64) -> Germ {
         let margin = self.series();
-        if margin.centre().abs() > threshold || !margin.is_bounded() {
+        if margin.centre().abs() > threshold || !margin.is_bounded() || self.is_rough {
             return self;
         }
         let blur = blur.min(widest_merge(&margin, threshold));
@@ -483,6 +509,9 @@ impl Real for Germ {
 
     fn times_inverse(mut self, inverse: Germ) -> Germ {
         while self.order + inverse.order < 0 {
+            if self.is_rough {
+                return Germ::undefined();
+            }
             self = self.lowered();
         }
         self * inverse

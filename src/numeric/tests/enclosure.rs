@@ -167,15 +167,8 @@ impl Enclosure for Germ {
         Germ::monomial(centre, half, 1)
     }
 
-    /// One that starts at a whole number or near zero has no radius. A germ takes a constant term
-    /// within its radius for an exact zero, also that of a difference; see `known_gaps.rs`.
     fn random(rng: &mut Rng, centre: f64, width: f64) -> Germ {
-        let series = Series::random(rng, centre, width);
-        if centre.abs() <= series.radius() || centre.fract() == 0.0 {
-            series.with_radius(0.0).into()
-        } else {
-            series.into()
-        }
+        Series::random(rng, centre, width).into()
     }
 
     fn bounds(&self, point: &Point) -> Option<[Exact; 2]> {

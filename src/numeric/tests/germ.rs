@@ -199,6 +199,31 @@ fn what_cancels_completely_leaves_no_pole() {
     }
 }
 
+/// The first may be −1 at t = 0, where the second is zero.
+#[test]
+fn an_uncertain_start_is_no_zero() {
+    let rising = Germ::from(Series::monomial(0.0, 4.0, 1).widened(1.0));
+    let range = rising.lesser(Germ::constant(0.0)).range();
+    assert!(!range.is_defined() || range.contains(-1.0), "{range:?}");
+    assert!(rising.sign().middle().is_nan());
+    assert!((rising / Germ::monomial(0.0, 1.0, 1)).middle().is_nan());
+}
+
+/// The kink lowers the polynomial of min(t, 1 − t). Shifted back to start at zero, that polynomial
+/// stands for a function that starts above zero.
+#[test]
+fn nothing_cancels_past_a_kink() {
+    let t = Germ::monomial(0.0, 1.0, 1);
+    let tent = t.lesser(Germ::monomial(1.0, -1.0, 1));
+    let start = -tent.middle();
+    assert!(start > 0.1);
+    let range = (tent.shifted(start) / t).range();
+    assert!(
+        !range.is_defined() || range.high == f64::INFINITY,
+        "{range:?}"
+    );
+}
+
 fn polynomial(terms: &[f64]) -> Germ {
     let mut series = Series::constant(0.0);
     series.terms[..terms.len()].copy_from_slice(terms);

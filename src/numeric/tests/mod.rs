@@ -14,7 +14,6 @@ mod derivatives;
 mod every_type;
 mod germ;
 mod interval;
-mod known_gaps;
 mod krawczyk;
 mod lanes;
 mod linear;
