@@ -12,9 +12,9 @@
 //! ```
 //!
 //! One step here is a decision, and not a bound: taking out a factor t drops the constant term, on
-//! the ground that it is truly zero. It is the manual's rule that a gap below [`ZERO_LENGTH`] of the
-//! size is none. [`Real::snapped`] applies it to a margin. Any other term must be below that share
-//! of the numbers that it was computed from, which each germ keeps track of.
+//! the ground that it is truly zero. It is the manual's rule that a gap below [`ZERO_LENGTH`] of
+//! the size is none. [`Real::snapped`] applies it to a margin. Any other term must be below that
+//! share of the numbers that it was computed from, which each germ keeps track of.
 //!
 //! The radius cannot make that decision. On a long stretch it is mostly truncation, and may exceed
 //! a true term. But truncation leaves the first terms alone, so they are still right to rounding.
