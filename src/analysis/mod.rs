@@ -43,5 +43,5 @@ pub use error::Error;
 pub use mechanism::{Mechanism, formatted, too_large};
 pub use result::{Analysis, Query};
 pub use ruler::Ruler;
-pub use study::{Angles, Pose, Range, Refusal, Study, Sweep, Tabulation};
+pub use study::{Angles, Configuration, Range, Refusal, Study, Sweep, Tabulation};
 pub use wording::summary::Summary;

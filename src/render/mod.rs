@@ -1,15 +1,28 @@
-//! Worked solutions and drawings, from a finished study. Nothing here solves anything: every number is read off a pose.
+//! Drawings and worked solutions of a [`Study`].
+//!
+//! Nothing here solves anything. Every number is read off a pose that the checker found, so neither
+//! can disagree with `eval`. A design with errors is shown too, as far as it has values.
+//!
+//! | Module | Gives |
+//! |---|---|
+//! | [`draw`] | A scene of shapes, as SVG, PNG, DXF or a page |
+//! | [`explain`] | Passages of text and formulas, as plain text, Markdown or a page |
+//! | [`plane`] | Distances and angles between points |
+//! | `guide_line` | Where a slider's line lies in a pose |
 
 pub mod draw;
 pub mod explain;
+mod guide_line;
 pub mod plane;
 
 use crate::analysis::Study;
 use crate::text::{escaped, printable};
 
+/// A file may open with a long comment, such as a licence.
+const LONGEST_INTRODUCTION: usize = 1000;
+
 /// The comment that the file opens with, as one paragraph.
 fn introduction(study: &Study) -> String {
-    const MOST_CHARACTERS: usize = 1000;
     let lines = study
         .source
         .split(['\n', '\r'])
@@ -22,24 +35,27 @@ fn introduction(study: &Study) -> String {
     comments
         .join(" ")
         .chars()
-        .take(MOST_CHARACTERS)
+        .take(LONGEST_INTRODUCTION)
         .map(printable)
         .collect()
 }
 
 /// A page that needs nothing from outside, and whose policy lets it load nothing.
-fn page(title: &str, body: &str, script: &str) -> String {
+fn page(title: &str, body: &str, script: Option<&str>) -> String {
     let (title, style) = (escaped(title), include_str!("page.css"));
     let (allowed, script) = match script {
-        "" => ("", String::new()),
-        _ => (
+        None => ("", String::new()),
+        Some(script) => (
             "; script-src 'unsafe-inline'",
             format!("<script>\n{script}</script>\n"),
         ),
     };
     format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'{allowed}\">\n\
-         <title>{title}</title>\n<style>\n{style}</style>\n<main>\n<h1>{title}</h1>\n{body}</main>\n{script}</html>\n"
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <meta http-equiv=\"Content-Security-Policy\" \
+         content=\"default-src 'none'; style-src 'unsafe-inline'{allowed}\">\n\
+         <title>{title}</title>\n<style>\n{style}</style>\n\
+         <main>\n<h1>{title}</h1>\n{body}</main>\n{script}</html>\n"
     )
 }

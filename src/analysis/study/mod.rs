@@ -4,12 +4,16 @@
 //! read the motion that the checks proved, so none of them can show another assembly than the one
 //! that was judged.
 //!
+//! A file with errors has a study too. Whatever an error took away is `None`, and every number
+//! that is given out is finite.
+//!
 //! | File | Gives |
 //! |---|---|
 //! | `poses` | Whole poses: displaced ones, other assemblies, and the frames of a sweep |
 //! | `ranges` | The proved extremes of one value, for a hover |
 //! | `tabulation` | The rows of `linkage sweep` |
 
+mod old_names; // OLD-NAME
 mod poses;
 mod ranges;
 mod tabulation;
@@ -18,24 +22,27 @@ use std::cell::OnceCell;
 
 use super::checks::{self, Checked};
 use super::findings::{At, Kinematics};
-use super::solved::Solved;
+use super::solved::{Solved, finite};
 use super::wording::{self, Words};
 use super::{Analysis, Mechanism, Ruler};
-use crate::model::{Dimension, DriveId, LinkId, Model, PointId, TriangleId};
+use crate::model::{Dimension, DriveId, ExprId, LinkId, Model, PointId, TriangleId};
 use crate::numeric::Node;
 use crate::solve::{ClosureId, Design, Failure, Plan};
 
-pub use poses::{Angles, Pose, Sweep};
+pub use poses::{Angles, Configuration, Sweep};
 pub use ranges::Range;
 pub use tabulation::{Refusal, Tabulation};
 
+/// A design with the results of its checks. Lengths are in the file's unit, and angles in degrees.
 pub struct Study<'a> {
     /// That of the nominal design. The language server replaces it once the tolerances are proved.
     pub analysis: Analysis,
     pub source: &'a str,
     pub model: &'a Model,
     pub plan: &'a Plan,
-    pub start: Pose,
+    /// With every drive at its start.
+    pub start_pose: Configuration,
+    pub start: old_names::Pose, // OLD-NAME: use `start_pose`
     pub(super) words: Words<'a>,
     pub(super) checked: Checked<'a>,
     kinematics: OnceCell<Option<Kinematics>>,
@@ -47,12 +54,14 @@ impl<'a> Study<'a> {
         checked: Checked<'a>,
         analysis: Analysis,
     ) -> Study<'a> {
+        let start_pose = Configuration::at_start(&checked.solved);
         Study {
             analysis,
             source: &mechanism.source,
             model: &mechanism.model,
             plan: &mechanism.plan,
-            start: Pose::at_start(&checked.solved),
+            start: (&start_pose).into(), // OLD-NAME
+            start_pose,
             words: Words::new(mechanism, checked.solved.design.size),
             checked,
             kinematics: OnceCell::new(),
@@ -80,41 +89,59 @@ impl<'a> Study<'a> {
         self.solved().scale(dimension)
     }
 
-    pub fn length(&self, link: LinkId) -> f64 {
-        self.solved().length(link).unwrap_or(f64::NAN)
+    /// The value of an expression that does not depend on the pose.
+    pub fn fixed(&self, expr: ExprId) -> Option<f64> {
+        self.solved().fixed(expr)
     }
 
-    /// "theta = 60°", for the drives that are not at their start; for all of them, if none is.
-    pub fn describe(&self, pose: &Pose) -> String {
-        let mut drives: Vec<DriveId> = pose
-            .drives
-            .keys()
-            .filter(|&drive| pose.drives[drive].is_finite())
+    pub fn link_length(&self, link: LinkId) -> Option<f64> {
+        self.solved().length(link)
+    }
+
+    /// "theta = 60°", for the drives that are not at their start; for all of them, if none has
+    /// moved.
+    pub fn describe_pose(&self, pose: &Configuration) -> String {
+        let drives = pose.drives.iter_enumerated();
+        let mut values: Vec<(DriveId, f64)> = drives
+            .filter_map(|(drive, &value)| Some((drive, value?)))
             .collect();
-        let is_moved = |drive: &DriveId| pose.drives[*drive] != self.start.drives[*drive];
-        if drives.iter().any(is_moved) {
-            drives.retain(is_moved);
+        let is_moved =
+            |&(drive, value): &(DriveId, f64)| Some(value) != self.start_pose.drives[drive];
+        if values.iter().any(is_moved) {
+            values.retain(is_moved);
         }
-        self.words.pose(&At::within(&pose.drives, &drives))
+        self.words.pose(&At(values))
     }
 
+    /// What messages call the dyad or group.
     pub fn closure_name(&self, closure: ClosureId) -> String {
         self.words.closure(closure)
     }
 
-    /// The point in the link's own frame.
-    pub fn local(&self, link: LinkId, point: PointId) -> [f64; 2] {
-        self.plan.shapes[link][&point].value(&self.design().values)
+    /// One of a link's points in the link's own frame, which has its origin at the first point and
+    /// its x axis through the second.
+    pub fn local(&self, link: LinkId, point: PointId) -> Option<[f64; 2]> {
+        let [x, y] = self.local_coordinates(link, point);
+        Some([x?, y?])
     }
 
-    pub fn at_start(&self, node: Node) -> f64 {
-        self.solved().at_start(node).unwrap_or(f64::NAN)
+    /// The same, where one coordinate is of use without the other.
+    pub fn local_coordinates(&self, link: LinkId, point: PointId) -> [Option<f64>; 2] {
+        let at = self.plan.shapes[link][&point];
+        at.value(&self.design().values).map(finite)
     }
 
-    /// Its six parts and its area.
-    pub fn triangle(&self, id: TriangleId) -> [f64; 7] {
-        let parts = self.plan.triangle_parts(id);
-        parts.map_or([f64::NAN; 7], |parts| parts.map(|part| self.at_start(part)))
+    pub fn value_at_start(&self, node: Node) -> Option<f64> {
+        self.solved().at_start(node)
+    }
+
+    /// Its three sides, its three angles and its area, in the start pose. Where no triangle fits,
+    /// only the given parts have values.
+    pub fn triangle_parts(&self, id: TriangleId) -> [Option<f64>; 7] {
+        match self.plan.triangle_parts(id) {
+            Some(parts) => parts.map(|part| self.value_at_start(part)),
+            None => [None; 7],
+        }
     }
 
     /// The closures that are proved to have no solution at the start.
@@ -138,7 +165,7 @@ impl<'a> Study<'a> {
         places_it.then_some(id)
     }
 
-    /// As `eval` heads its table.
+    /// The lines that `eval` prints above its table, each as a heading and a text.
     pub fn summary_lines(&self) -> Vec<(String, String)> {
         let lines = self
             .kinematics()
@@ -150,7 +177,7 @@ impl<'a> Study<'a> {
         &self.checked.solved
     }
 
-    /// They take searches of their own, so they are worked out on first use.
+    /// The facts of the summary. They take searches of their own, so they are found on first use.
     pub(super) fn kinematics(&self) -> Option<&Kinematics> {
         let facts = self
             .kinematics

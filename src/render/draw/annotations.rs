@@ -1,232 +1,279 @@
-//! Angle arcs and dimension lines.
+//! Angle arcs and dimension lines, as on an engineering drawing. Sizes are in pixels.
 
-use super::diagram::Canvas;
+use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
-use crate::model::{Driven, Line, Measure, Term};
+use crate::model::{DriveId, Driven, Line, Measure, Query, Term};
 use crate::numeric::Unary;
+use crate::render::guide_line::GuideLine;
 use crate::render::plane::{
-    Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar,
-    signed, turn,
+    Point, along_and_left, between, direction, distance, in_frame, polar, signed, turn,
 };
 
-/// More would hide the mechanism.
-const MOST_ARCS: usize = 8;
-
 /// An angle at a corner, from one direction through a signed sweep.
+#[derive(Clone, Copy)]
 pub(super) struct Angle {
     pub corner: Point,
     pub from: f64,
     pub sweep: f64,
-    pub text: String,
 }
 
-impl Canvas<'_, '_> {
-    /// Each driven angle and each angle that a query reads off; the distance of the pivots, and each slider's place.
-    pub fn annotations(&mut self) {
-        let (study, model, points) = (self.study, self.study.model, &self.pose.points);
-        let driven = model
-            .drives
-            .iter()
-            .zip(&self.pose.drives)
-            .filter_map(|(drive, &value)| match drive.target? {
-                Driven::Angle { from, to, .. } => {
-                    Some((&drive.name, Measure::Direction(from, to), value))
-                }
-                Driven::RelativeAngle(first, second) => {
-                    Some((&drive.name, Measure::RelativeAngle(first, second), value))
-                }
-                Driven::Distance(..) | Driven::Slide(_) => None,
-            });
-        let queried = model.queries.iter().filter_map(|query| {
-            let term = if let Term::Unary(Unary::Neg, inner) = model.exprs[query.value].term {
-                &model.exprs[inner].term
-            } else {
-                &model.exprs[query.value].term
-            };
-            let Term::Measure(measure) = *term else {
-                return None;
-            };
-            Some((
-                &query.name,
-                measure,
-                study.analysis.value(&query.name)? * query.unit.size,
-            ))
-        });
-        let mut angles: Vec<Angle> = Vec::new();
-        for (name, measure, value) in driven.chain(queried).take(10 * MOST_ARCS) {
-            let text = format!("{name} = {}", study.angles().show(value));
-            let found = self
-                .arc_of(measure)
-                .filter(|(corner, _, sweep)| is_placed(*corner) && sweep.is_finite());
-            // A reflex angle goes the long way round, as its label says.
-            let as_labelled = |sweep: f64| {
-                if value.abs() < 360.0 && signed(value - sweep).abs() < 1e-6 {
-                    value
-                } else {
-                    sweep
-                }
-            };
-            angles.extend(found.map(|(corner, from, sweep)| Angle {
-                corner,
-                from,
-                sweep: as_labelled(sweep),
-                text,
-            }));
-        }
-        angles.truncate(MOST_ARCS);
-        self.arcs(angles);
+/// A drive or a query that is a plain measurement, with its value in the start pose.
+struct NamedMeasure<'a> {
+    name: &'a str,
+    measure: Measure,
+    value: f64,
+}
 
-        let mut layer = Layer::new("all-dimensions");
-        let grounds: Vec<Point> = points
-            .keys()
-            .filter(|&point| model.points[point].ground.is_some())
-            .map(|point| points[point])
-            .collect();
-        if let [first, second] = grounds[..] {
-            self.dimension(
-                &mut layer,
-                [first, second],
-                study.lengths().exact(distance(first, second)),
-            );
-        }
-        for (id, slider) in model.sliders.iter_enumerated().take(MOST_ARCS) {
-            let fixed = slider
-                .guide
-                .filter(|guide| !matches!(guide.line, Line::OnLink { .. }));
-            if let Some((guide, (origin, _))) = fixed.zip(line_of(study, self.pose, id)) {
-                self.dimension(
-                    &mut layer,
-                    [origin, points[guide.point]],
-                    study.lengths().show(self.pose.slides[id].abs()),
-                );
-            }
-        }
-        self.layers.push(layer);
+/// More arcs, or more sliders with a dimension line, would hide the mechanism.
+const MOST_MARKED: usize = 8;
+/// So many drives and queries are searched for angles.
+const MOST_MEASURES: usize = 10 * MOST_MARKED;
+/// Two angles within so many degrees differ only by rounding.
+const SAME_ANGLE: f64 = 1e-6;
+
+/// An arc's radius is this over its sweep in degrees, which makes it about 26 pixels long.
+const RADIUS_TIMES_SWEEP: f64 = 1500.0;
+const LEAST_RADIUS: f64 = 30.0;
+const MOST_RADIUS: f64 = 90.0;
+/// No radius would make an angle of fewer degrees visible, so it gets the least.
+const LEAST_VISIBLE_SWEEP: f64 = 0.5;
+/// Between the arcs at one corner.
+const ARC_SPACING: f64 = 16.0;
+/// An angle's legs reach so far past its arc.
+const LEG_OVERHANG: f64 = 9.0;
+
+/// A shorter dimension line has no room for its arrowheads and its label.
+const SHORTEST_DIMENSION: f64 = 40.0;
+/// A point is beside a dimension if it is not past its ends by this share of its length.
+const BESIDE: f64 = 0.1;
+/// A dimension is left out if the mechanism reaches further than this on both its sides.
+const LONGEST_DETOUR: f64 = 60.0;
+/// From the mechanism to the first dimension line, which clears a support.
+const DIMENSION_CLEARANCE: f64 = 46.0;
+/// Each shape of the earlier dimensions moves the next one out by this much. Each has five.
+const STAGGER_PER_SHAPE: f64 = 3.0;
+/// An extension line starts at this share of the way to the dimension line, and reaches so far
+/// past.
+const EXTENSION_START: f64 = 0.3;
+const EXTENSION_OVERHANG: f64 = 5.0;
+const ARROWHEAD: [Point; 3] = [[0.0, 0.0], [9.0, 2.6], [9.0, -2.6]];
+
+impl<'a> Canvas<'_, 'a> {
+    pub fn annotations(&mut self) {
+        self.arcs(self.measured_angles());
+        self.dimensions();
     }
 
-    pub fn arcs(&mut self, angles: Vec<Angle>) {
-        let (mut layer, mut corners) = (Layer::new("all-dimensions"), Vec::<Point>::new());
-        for Angle {
-            corner,
-            from,
-            sweep,
+    /// Draws each angle with its label.
+    pub fn arcs(&mut self, angles: Vec<(Angle, String)>) {
+        let mut layer = Layer::new("all-dimensions");
+        let mut corners: Vec<Point> = Vec::new();
+        for (
+            Angle {
+                corner,
+                from,
+                sweep,
+            },
             text,
-        } in angles
+        ) in angles
         {
-            // A narrow angle needs a wider arc, and so does each further one at a corner.
             let earlier = corners.iter().filter(|&&other| other == corner).count();
-            let wanted = if sweep.abs() < 0.5 {
-                0.0
-            } else {
-                1500.0 / sweep.abs()
-            };
-            let radius = (wanted.clamp(30.0, 90.0) + 16.0 * earlier as f64) * self.pixel;
             corners.push(corner);
-            layer.line(
-                corner,
-                polar(corner, radius + 9.0 * self.pixel, from),
-                Style::Thin,
-            );
-            layer.line(
-                corner,
-                polar(corner, radius + 9.0 * self.pixel, from + sweep),
-                Style::Thin,
-            );
-            if radius * sweep.abs().to_radians() > self.pixel {
-                layer.add(
-                    Shape::Arc(corner, radius, from + sweep.min(0.0), sweep.abs()),
-                    Style::Thin,
-                );
+            let radius = (arc_radius(sweep) + ARC_SPACING * earlier as f64) * self.pixel;
+            for leg in [from, from + sweep] {
+                let end = polar(corner, radius + LEG_OVERHANG * self.pixel, leg);
+                layer.line(corner, end, Style::Thin);
             }
-            let anchors = [0.5, 0.3, 0.7]
-                .map(|share| polar(corner, radius, from + share * sweep))
-                .into();
+            if radius * sweep.abs().to_radians() > self.pixel {
+                let arc = Shape::Arc {
+                    centre: corner,
+                    radius,
+                    from: from + sweep.min(0.0),
+                    sweep: sweep.abs(),
+                };
+                layer.add(arc, Style::Thin);
+            }
+            let on_arc = |share: f64| polar(corner, radius, from + share * sweep);
             self.labels.push(Label {
-                anchors,
+                anchors: [0.5, 0.3, 0.7].map(on_arc).into(),
                 ..Label::new(text, Style::Note, corner, from + 0.5 * sweep)
             });
         }
         self.layers.push(layer);
     }
 
-    fn arc_of(&self, measure: Measure) -> Option<(Point, f64, f64)> {
-        let (model, pose) = (self.study.model, self.pose);
+    /// Each angle that a drive sets or a query reads off, with its label.
+    fn measured_angles(&self) -> Vec<(Angle, String)> {
+        let model = self.study.model;
+        let driven = model.drives.keys().filter_map(|drive| self.driven(drive));
+        let queried = model.queries.iter().filter_map(|query| self.queried(query));
+        let labelled = |NamedMeasure {
+                            name,
+                            measure,
+                            value,
+                        }| {
+            let mut angle = self.angle_of(measure)?;
+            // A reflex angle goes the long way round, as its label says.
+            if value.abs() < 360.0 && signed(value - angle.sweep).abs() < SAME_ANGLE {
+                angle.sweep = value;
+            }
+            Some((
+                angle,
+                format!("{name} = {}", self.study.angles().show(value)),
+            ))
+        };
+        let measures = driven.chain(queried).take(MOST_MEASURES);
+        measures.filter_map(labelled).take(MOST_MARKED).collect()
+    }
+
+    fn driven(&self, id: DriveId) -> Option<NamedMeasure<'a>> {
+        let drive = &self.study.model.drives[id];
+        let measure = match drive.target? {
+            Driven::Angle { from, to, .. } => Measure::Direction(from, to),
+            Driven::RelativeAngle(first, second) => Measure::RelativeAngle(first, second),
+            Driven::Distance(..) | Driven::Slide(_) => return None,
+        };
+        Some(NamedMeasure {
+            name: &drive.name,
+            measure,
+            value: self.pose.drives[id]?,
+        })
+    }
+
+    /// A query that is a measurement, or its negative.
+    fn queried(&self, query: &'a Query) -> Option<NamedMeasure<'a>> {
+        let exprs = &self.study.model.exprs;
+        let unsigned = match exprs[query.value].term {
+            Term::Unary(Unary::Neg, inner) => inner,
+            _ => query.value,
+        };
+        let Term::Measure(measure) = exprs[unsigned].term else {
+            return None;
+        };
+        let value = self.study.analysis.value(&query.name)? * query.unit.size;
+        Some(NamedMeasure {
+            name: &query.name,
+            measure,
+            value,
+        })
+    }
+
+    /// `None` if the measure is no angle, or has no corner to be drawn at.
+    fn angle_of(&self, measure: Measure) -> Option<Angle> {
+        let (model, points, angles) = (self.study.model, &self.pose.points, &self.pose.angles);
         Some(match measure {
-            Measure::LinkAngle(link) => (
-                pose.points[model.links[link].points[0].point],
-                0.0,
-                signed(pose.angles[link]),
-            ),
-            Measure::Direction(from, to) => (
-                pose.points[from],
-                0.0,
-                direction(pose.points[from], pose.points[to]),
-            ),
-            Measure::InteriorAngle(points) => {
-                let [first, corner, last] = points.map(|point| pose.points[point]);
-                (corner, direction(corner, first), turn(first, corner, last))
+            Measure::LinkAngle(link) => Angle {
+                corner: points[model.links[link].points[0].point]?,
+                from: 0.0,
+                sweep: signed(angles[link]?),
+            },
+            Measure::Direction(from, to) => Angle {
+                corner: points[from]?,
+                from: 0.0,
+                sweep: direction(points[from]?, points[to]?),
+            },
+            Measure::InteriorAngle([first, corner, last]) => {
+                Angle::between(points[first]?, points[corner]?, points[last]?)
             }
             Measure::RelativeAngle(first, second) => {
-                let shared = model.links[second]
-                    .points
-                    .iter()
-                    .find(|each| model.points[each.point].links.contains(&first))?;
-                (
-                    pose.points[shared.point],
-                    pose.angles[first],
-                    signed(pose.angles[second] - pose.angles[first]),
-                )
+                let mut own = model.links[second].points.iter().map(|each| each.point);
+                let shared = own.find(|&point| model.points[point].links.contains(&first))?;
+                Angle {
+                    corner: points[shared]?,
+                    from: angles[first]?,
+                    sweep: signed(angles[second]? - angles[first]?),
+                }
             }
             _ => return None,
         })
     }
 
+    /// The distance of the pivots if there are two, and each slide along a fixed line.
+    fn dimensions(&mut self) {
+        let (study, pose, lengths) = (self.study, self.pose, self.study.lengths());
+        let mut layer = Layer::new("all-dimensions");
+        let grounds = pose.points.keys().filter(|&point| self.is_ground(point));
+        let pivots: Vec<Option<Point>> = grounds.map(|point| pose.points[point]).collect();
+        if let [Some(first), Some(second)] = pivots[..] {
+            let text = lengths.exact(distance(first, second));
+            self.dimension(&mut layer, [first, second], text);
+        }
+        for (id, slider) in study.model.sliders.iter_enumerated().take(MOST_MARKED) {
+            if let Some(guide) = slider.guide
+                && !matches!(guide.line, Line::OnLink { .. })
+                && let Some(line) = GuideLine::of(study, pose, id)
+                && let Some((block, slide)) = pose.points[guide.point].zip(pose.slides[id])
+            {
+                self.dimension(&mut layer, [line.origin, block], lengths.show(slide.abs()));
+            }
+        }
+        self.layers.push(layer);
+    }
+
     /// A dimension line on the side where the mechanism reaches out less, clear of all of it.
     fn dimension(&mut self, layer: &mut Layer, [from, to]: [Point; 2], text: String) {
-        let (way, length) = (direction(from, to), distance(from, to));
-        if length.is_nan() || length < 40.0 * self.pixel {
+        if distance(from, to) < SHORTEST_DIMENSION * self.pixel {
             return;
         }
-        let beside = self
-            .pose
-            .points
-            .iter()
-            .map(|&point| along_and_left(from, way, point))
-            .filter(|[along, _]| (-0.1 * length..1.1 * length).contains(along));
-        let reach = |side: f64| {
-            beside
-                .clone()
-                .map(|[_, left]| side * left)
-                .fold(0.0, f64::max)
-        };
-        let side = if reach(1.0) < reach(-1.0) || (reach(1.0) == reach(-1.0) && way.abs() > 90.0) {
-            1.0
+        let way = direction(from, to);
+        let [left, right] = [1.0, -1.0].map(|side| self.reach_beside([from, to], side));
+        // Where both are as good, it goes below.
+        let goes_left = left < right || (left == right && way.abs() > 90.0);
+        let (side, reach) = if goes_left {
+            (1.0, left)
         } else {
-            -1.0
+            (-1.0, right)
         };
-        if reach(side) > 60.0 * self.pixel {
+        if reach > LONGEST_DETOUR * self.pixel {
             return;
         }
-        let offset = side * (reach(side) + (46.0 + 3.0 * layer.shapes.len() as f64) * self.pixel);
-        let ends = [from, to].map(|end| in_frame(end, way, [0.0, offset]));
-        for ((end, tip), inward) in [from, to].into_iter().zip(ends).zip([way, way + 180.0]) {
-            layer.line(
-                between(end, tip, 0.3),
-                in_frame(tip, way, [0.0, 5.0 * side * self.pixel]),
-                Style::Thin,
-            );
-            layer.add(
-                Shape::Polygon(
-                    [[0.0, 0.0], [9.0, 2.6], [9.0, -2.6]]
-                        .map(|[x, y]| in_frame(tip, inward, [x * self.pixel, y * self.pixel]))
-                        .into(),
-                ),
-                Style::Arrow,
-            );
+
+        let clearance = DIMENSION_CLEARANCE + STAGGER_PER_SHAPE * layer.shapes.len() as f64;
+        let offset = side * (reach + clearance * self.pixel);
+        let tips = [from, to].map(|end| in_frame(end, way, [0.0, offset]));
+        for (end, tip, inward) in [(from, tips[0], way), (to, tips[1], way + 180.0)] {
+            let past_tip = self.offset(tip, way, [0.0, EXTENSION_OVERHANG * side]);
+            layer.line(between(end, tip, EXTENSION_START), past_tip, Style::Thin);
+            layer.add(self.polygon(tip, inward, &ARROWHEAD), Style::Arrow);
         }
-        layer.line(ends[0], ends[1], Style::Thin);
+        layer.line(tips[0], tips[1], Style::Thin);
         self.labels
-            .push(Label::along(text, Style::Note, ends, way + 90.0 * side));
+            .push(Label::along(text, Style::Note, tips, way + 90.0 * side));
+    }
+
+    /// How far the points beside a segment reach to its left for a `side` of 1, or its right for
+    /// −1.
+    fn reach_beside(&self, [from, to]: [Point; 2], side: f64) -> f64 {
+        let (way, length) = (direction(from, to), distance(from, to));
+        let beside = -BESIDE * length..(1.0 + BESIDE) * length;
+        let mut reach: f64 = 0.0;
+        for &point in self.pose.points.iter().flatten() {
+            let [along, left] = along_and_left(from, way, point);
+            if beside.contains(&along) {
+                reach = reach.max(side * left);
+            }
+        }
+        reach
+    }
+}
+
+impl Angle {
+    /// The short way from `first` to `last`.
+    pub fn between(first: Point, corner: Point, last: Point) -> Angle {
+        Angle {
+            corner,
+            from: direction(corner, first),
+            sweep: turn(first, corner, last),
+        }
+    }
+}
+
+/// A narrow angle needs a wider arc.
+fn arc_radius(sweep: f64) -> f64 {
+    if sweep.abs() < LEAST_VISIBLE_SWEEP {
+        LEAST_RADIUS
+    } else {
+        (RADIUS_TIMES_SWEEP / sweep.abs()).clamp(LEAST_RADIUS, MOST_RADIUS)
     }
 }

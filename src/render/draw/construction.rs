@@ -1,171 +1,75 @@
-//! The graphical method: compass circles, other assemblies, circles that miss, and triangles on their own.
+//! The graphical method, as done with a compass.
+//!
+//! A dyad's joint lies where two circles meet, or a circle and a line. The other place where they
+//! meet is the other assembly. Where they do not meet, the gap between them shows why the mechanism
+//! cannot be assembled.
 
-use super::annotations::Angle;
-use super::diagram::Canvas;
+use super::canvas::Canvas;
 use super::labels::Label;
-use super::scene::{BoundingBox, Layer, Shape, Style};
-use crate::model::{LinkId, Place, Triangle, TriangleId};
-use crate::render::plane::{
-    Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar, turn,
-};
-use crate::solve::ClosureId;
-use crate::solve::triangle::Case;
-use crate::solve::{Arm, ClosureKind, Fault};
+use super::scene::{Layer, Shape, Style};
+use crate::model::{LinkId, Place};
+use crate::render::guide_line::GuideLine;
+use crate::render::plane::{Point, between, direction, distance, in_frame, polar};
+use crate::solve::{Arm, ClosureId, ClosureKind, Fault};
 
-const MOST_CLOSURES: usize = 12;
+/// A circle drawn with the compass.
+#[derive(Clone, Copy)]
+pub(super) struct Circle {
+    pub centre: Point,
+    pub radius: f64,
+}
+
+/// More constructions of one kind would hide the mechanism.
+const MOST_CONSTRUCTIONS: usize = 12;
+/// A group of four links has up to six assemblies, so five others.
+const MOST_ALTERNATIVES: usize = 5;
+/// A slider's line is drawn so many radii to either side of the circle's centre.
+const LINE_REACH: f64 = 1.2;
+/// A gap is labelled to so many digits, however small it is.
+const GAP_DIGITS: i32 = 2;
 
 impl Canvas<'_, '_> {
     /// A closure that fails is always shown; with `all`, so is how the others are found.
     pub fn constructions(&mut self, all: bool) {
-        let (study, failed, mut layer) = (
-            self.study,
-            self.study.failed_closures(),
-            Layer::new("the-construction"),
-        );
-        for index in study
+        let (study, failed) = (self.study, self.study.failed_closures());
+        let mut layer = Layer::new("the-construction");
+        let asked_for = study
             .plan
             .closures
             .keys()
-            .take(MOST_CLOSURES)
-            .filter(|_| all)
-            .chain(failed.iter().copied().take(MOST_CLOSURES))
-        {
-            let (closure, has_failed) = (&study.plan.closures[index], failed.contains(&index));
-            let circle = |arm: &Arm| {
-                (
-                    self.pose.points[arm.centre],
-                    study.at_start(arm.length).abs(),
-                )
-            };
-            let mut circles: Vec<(Point, f64)> = match &closure.kind {
-                ClosureKind::Pins { arms, .. } => arms.iter().map(circle).collect(),
-                ClosureKind::Slide { arm, .. } => vec![circle(arm)],
-                _ => Vec::new(),
-            };
-            circles.retain(|(centre, radius)| is_placed(*centre) && radius.is_finite());
-            let line = closure
-                .sliders()
-                .first()
-                .and_then(|&slider| line_of(study, self.pose, slider));
-            match (&circles[..], line) {
-                (&[first, second], _) if has_failed => {
-                    self.circles_that_miss(&mut layer, first, second)
-                }
-                (&[(centre, radius)], Some((origin, angle))) => {
-                    let foot = along_and_left(origin, angle, centre)[0];
-                    let [from, at, to] = [-1.2, 0.0, 1.2]
-                        .map(|share| in_frame(origin, angle, [foot + share * radius, 0.0]));
-                    layer.line(from, to, Style::Compass);
-                    if has_failed {
-                        let tip = polar(centre, radius, direction(centre, at));
-                        layer.line(centre, tip, Style::Alternative);
-                        self.gap(&mut layer, [tip, at]);
-                    }
-                }
-                _ => {}
-            }
-            circles.into_iter().for_each(|(centre, radius)| {
-                layer.add(Shape::Circle(centre, radius), Style::Compass)
-            });
-            if all && !has_failed {
-                self.other_assemblies(&mut layer, index);
+            .take(if all { MOST_CONSTRUCTIONS } else { 0 });
+        for closure in asked_for.chain(failed.iter().copied().take(MOST_CONSTRUCTIONS)) {
+            let has_failed = failed.contains(&closure);
+            self.compass_work(&mut layer, closure, has_failed);
+            if !has_failed {
+                self.alternatives(&mut layer, closure);
             }
         }
-        study
-            .design()
-            .faults
-            .iter()
-            .take(MOST_CLOSURES)
-            .for_each(|&fault| self.open_sides(&mut layer, fault));
+        for &fault in study.design().faults.iter().take(MOST_CONSTRUCTIONS) {
+            if let Some(circles) = self.circles_of_sides(fault) {
+                self.circles_that_miss(&mut layer, circles);
+            }
+        }
         self.layers.push(layer);
     }
 
-    /// A point by its `sides` that do not meet.
-    fn open_sides(&mut self, layer: &mut Layer, fault: Fault) {
-        let (study, Fault::Sides(link, index)) = (self.study, fault) else {
-            return;
-        };
-        let points = &study.model.links[link].points;
-        let Place::Sides { distances, .. } = points[index].place else {
-            return;
-        };
-        let circles = [0, 1].map(|end| {
-            (
-                self.pose.points[points[end].point],
-                study.design().formula(study.plan, distances[end]),
-            )
-        });
-        if circles
-            .iter()
-            .all(|&(centre, radius)| is_placed(centre) && radius > 0.0)
-        {
-            self.circles_that_miss(layer, circles[0], circles[1]);
-        }
-    }
-
-    fn other_assemblies(&mut self, layer: &mut Layer, index: ClosureId) {
-        let (study, model, closure) = (
-            self.study,
-            self.study.model,
-            &self.study.plan.closures[index],
-        );
-        let links: Vec<LinkId> = match &closure.kind {
-            ClosureKind::Pins { arms, .. } => arms
-                .iter()
-                .filter_map(|arm| model.common_link(arm.centre, arm.end))
-                .collect(),
-            ClosureKind::Slide { arm, .. } | ClosureKind::Rails { arm, .. } => {
-                model.common_link(arm.centre, arm.end).into_iter().collect()
-            }
-            ClosureKind::Group(group) => group.links.clone(),
-            ClosureKind::Lever { pivot, .. } => model.points[*pivot]
-                .links
-                .iter()
-                .copied()
-                .filter(|&link| {
-                    study.plan.last_choice([study.plan.rotations[link].x]) == Some(index)
-                })
-                .collect(),
-            ClosureKind::Cross { .. } => Vec::new(),
-        };
-        for pose in study.other_assemblies(index).into_iter().take(5) {
-            links
-                .iter()
-                .for_each(|&link| layer.add(self.outline(&pose, link), Style::Alternative));
-            let joint = closure.joint();
-            if distance(pose.points[joint], self.pose.points[joint]) > study.design().tolerance() {
-                let away = direction(self.pose.points[joint], pose.points[joint]);
-                self.labels.push(Label::new(
-                    format!("({})", model.point_name(joint)),
-                    Style::Note,
-                    pose.points[joint],
-                    away,
-                ));
-            }
-        }
-    }
-
     /// Each radius where it comes nearest to the other circle, and the gap that is left.
-    fn circles_that_miss(
-        &mut self,
-        layer: &mut Layer,
-        (first, r): (Point, f64),
-        (second, s): (Point, f64),
-    ) {
-        let way = direction(first, second);
-        let signs = if distance(first, second) > r + s {
+    pub fn circles_that_miss(&mut self, layer: &mut Layer, [first, second]: [Circle; 2]) {
+        let way = direction(first.centre, second.centre);
+        // The circles lie apart, or the second within the first, or the first within the second.
+        let signs = if distance(first.centre, second.centre) > first.radius + second.radius {
             [1.0, -1.0]
-        } else if r > s {
+        } else if first.radius > second.radius {
             [1.0, 1.0]
         } else {
             [-1.0, -1.0]
         };
         let tips = [
-            polar(first, signs[0] * r, way),
-            polar(second, signs[1] * s, way),
+            polar(first.centre, signs[0] * first.radius, way),
+            polar(second.centre, signs[1] * second.radius, way),
         ];
         self.gap(layer, tips);
-        for ((centre, radius), tip) in [(first, r), (second, s)].into_iter().zip(tips) {
+        for (Circle { centre, radius }, tip) in [first, second].into_iter().zip(tips) {
             layer.line(centre, tip, Style::Alternative);
             let text = format!("radius {}", self.study.lengths().exact(radius));
             self.labels
@@ -173,135 +77,130 @@ impl Canvas<'_, '_> {
         }
     }
 
-    fn gap(&mut self, layer: &mut Layer, [from, to]: [Point; 2]) {
-        let width = distance(from, to);
+    /// Marks the distance by which something fails to close.
+    pub fn gap(&mut self, layer: &mut Layer, [from, to]: [Point; 2]) {
         layer.line(from, to, Style::Fault);
-        let text = format!(
-            "gap {}",
-            self.study.lengths().resolving(width, 2).show(width)
-        );
+        let width = distance(from, to);
+        let ruler = self.study.lengths().resolving(width, GAP_DIGITS);
+        let text = format!("gap {}", ruler.show(width));
+        let side = direction(from, to).rem_euclid(180.0) + 90.0;
         self.labels.push(Label::new(
             text,
             Style::FaultNote,
             between(from, to, 0.5),
-            direction(from, to).rem_euclid(180.0) + 90.0,
+            side,
         ));
     }
 
-    /// The corners A, B and C of each `triangle`, in a row to the right of the mechanism. One that fails has no C.
-    pub fn lay_out_triangles(
-        &mut self,
-        mechanism: Option<BoundingBox>,
-    ) -> Vec<(TriangleId, [Point; 3])> {
-        let mut edge = mechanism.map(|bounds| ([bounds.high[0], bounds.low[1]], bounds.size()[0]));
-        let (mut laid, mut layer) = (Vec::new(), Layer::new("the-construction"));
-        for (id, triangle) in self
-            .study
-            .model
-            .triangles
-            .iter_enumerated()
-            .take(MOST_CLOSURES)
-        {
-            let parts = self.study.triangle(id);
-            let longest = parts[..3].iter().copied().fold(0.0, f64::max);
-            let is_open = parts.iter().any(|part| !part.is_finite());
-            let origin = edge.map_or([0.0; 2], |([x, y], before)| {
-                [
-                    x + 0.3 * before.max(longest)
-                        + if is_open || parts[3] > 90.0 {
-                            longest
-                        } else {
-                            0.0
-                        },
-                    y,
-                ]
-            });
-            let mut corners = [
-                origin,
-                polar(origin, parts[2], 0.0),
-                polar(origin, parts[1], parts[3]),
-            ];
-            match Case::of(&triangle.given) {
-                _ if !is_open => {}
-                _ if parts[..3].iter().any(|side| *side <= 0.0) => continue,
-                Case::ThreeSides if parts[..3].iter().all(|side| side.is_finite()) => {
-                    let circles = [(corners[0], parts[1]), (corners[1], parts[0])];
-                    self.circles_that_miss(&mut layer, circles[0], circles[1]);
-                    circles.into_iter().for_each(|(centre, radius)| {
-                        layer.add(Shape::Circle(centre, radius), Style::Compass)
-                    });
-                }
-                Case::Opposite { angle, other }
-                    if (parts[angle] + parts[other] + parts[angle + 3]).is_finite() =>
-                {
-                    let apex = polar(origin, parts[other], parts[angle + 3]);
-                    let nearest = [apex[0].max(origin[0]), origin[1]];
-                    layer.line(origin, polar(origin, 1.5 * longest, 0.0), Style::Compass);
-                    layer.line(origin, apex, Style::Bar);
-                    layer.add(Shape::Circle(apex, parts[angle]), Style::Compass);
-                    self.gap(
-                        &mut layer,
-                        [polar(apex, parts[angle], direction(apex, nearest)), nearest],
-                    );
-                    corners = [[f64::NAN; 2]; 3];
-                }
-                _ => continue,
-            }
-            edge = Some((
-                [
-                    origin[0] + longest * if is_open { 2.0 } else { 1.0 },
-                    origin[1],
-                ],
-                longest,
-            ));
-            laid.push((id, corners));
+    /// The circles and the line of one dyad.
+    fn compass_work(&mut self, layer: &mut Layer, id: ClosureId, has_failed: bool) {
+        let closure = &self.study.plan.closures[id];
+        let arms = match &closure.kind {
+            ClosureKind::Pins { arms, .. } => &arms[..],
+            ClosureKind::Slide { arm, .. } => std::slice::from_ref(arm),
+            _ => &[],
+        };
+        let circles: Vec<Circle> = arms.iter().filter_map(|arm| self.circle_of(arm)).collect();
+        let slider = closure.sliders().first();
+        let line = slider.and_then(|&slider| GuideLine::of(self.study, self.pose, slider));
+        match (&circles[..], line) {
+            (&[first, second], _) if has_failed => self.circles_that_miss(layer, [first, second]),
+            (&[circle], Some(line)) => self.line_by_circle(layer, line, circle, has_failed),
+            _ => {}
         }
-        self.layers.push(layer);
-        laid
+        for circle in circles {
+            circle.draw(layer);
+        }
     }
 
-    pub fn triangle(&mut self, id: TriangleId, corners: [Point; 3]) {
-        let (study, parts) = (self.study, self.study.triangle(id));
-        let mut layer = Layer {
-            colour: Some(id.index()),
-            ..Layer::new(&study.model.triangles[id].name)
+    fn circle_of(&self, arm: &Arm) -> Option<Circle> {
+        Some(Circle {
+            centre: self.pose.points[arm.centre]?,
+            radius: self.study.value_at_start(arm.length)?.abs(),
+        })
+    }
+
+    /// The part of the line that the circle could meet, and the gap if it `misses`.
+    fn line_by_circle(&mut self, layer: &mut Layer, line: GuideLine, circle: Circle, misses: bool) {
+        let Circle { centre, radius } = circle;
+        let [along, _] = line.along_and_left(centre);
+        let on_line = |radii: f64| in_frame(line.origin, line.angle, [along + radii * radius, 0.0]);
+        layer.line(on_line(-LINE_REACH), on_line(LINE_REACH), Style::Compass);
+        if misses {
+            let foot = on_line(0.0);
+            let tip = polar(centre, radius, direction(centre, foot));
+            layer.line(centre, tip, Style::Alternative);
+            self.gap(layer, [tip, foot]);
+        }
+    }
+
+    /// For a point of a link whose `sides` make no triangle: the circles that should meet in it.
+    fn circles_of_sides(&self, fault: Fault) -> Option<[Circle; 2]> {
+        let Fault::Sides(link, index) = fault else {
+            return None;
         };
-        if is_placed(corners[2]) {
-            layer.add(Shape::Polygon(corners.into()), Style::Plate);
-        } else {
-            layer.line(corners[0], corners[1], Style::Bar);
-        }
-        // Under the construction, or the base would hide the gap.
-        self.layers.insert(0, layer);
-        let (lengths, mut angles) = (study.lengths().resolving(parts[2], 3), Vec::new());
-        for index in 0..3 {
-            let [corner, next, last] = [0, 1, 2].map(|step| corners[(index + step) % 3]);
-            let side = format!(
-                "{} = {}",
-                Triangle::PARTS[index],
-                lengths.show(parts[index])
-            );
-            self.labels.push(Label {
-                colour: Some(id.index()),
-                ..Label::along(
-                    side,
+        let points = &self.study.model.links[link].points;
+        let Place::Sides { distances, .. } = points[index].place else {
+            return None;
+        };
+        let circle = |end: usize| {
+            Some(Circle {
+                centre: self.pose.points[points[end].point]?,
+                radius: self
+                    .study
+                    .fixed(distances[end])
+                    .filter(|&radius| radius > 0.0)?,
+            })
+        };
+        Some([circle(0)?, circle(1)?])
+    }
+
+    /// The closure's links in its other assemblies, with the joint's name in brackets.
+    fn alternatives(&mut self, layer: &mut Layer, closure: ClosureId) {
+        let study = self.study;
+        let (links, joint) = (self.links_of(closure), study.plan.closures[closure].joint());
+        for pose in study.alternatives(closure).iter().take(MOST_ALTERNATIVES) {
+            for shape in links.iter().filter_map(|&link| self.link_shape(pose, link)) {
+                layer.add(shape, Style::Alternative);
+            }
+            if let Some((taken, other)) = self.pose.points[joint].zip(pose.points[joint])
+                && distance(other, taken) > study.design().tolerance()
+            {
+                let text = format!("({})", study.model.point_name(joint));
+                self.labels.push(Label::new(
+                    text,
                     Style::Note,
-                    [next, last],
-                    direction(next, last) - 90.0,
-                )
-            });
-            let text = format!(
-                "{} = {}",
-                Triangle::PARTS[index + 3],
-                study.angles().show(parts[index + 3])
-            );
-            angles.extend(is_placed(corners[2]).then(|| Angle {
-                corner,
-                from: direction(corner, next),
-                sweep: turn(next, corner, last),
-                text,
-            }));
+                    other,
+                    direction(taken, other),
+                ));
+            }
         }
-        self.arcs(angles);
+    }
+
+    /// The links that the closure's choice of assembly moves.
+    fn links_of(&self, closure: ClosureId) -> Vec<LinkId> {
+        let (model, plan) = (self.study.model, self.study.plan);
+        let link_of = |arm: &Arm| model.common_link(arm.centre, arm.end);
+        match &plan.closures[closure].kind {
+            ClosureKind::Pins { arms, .. } => arms.iter().filter_map(link_of).collect(),
+            ClosureKind::Slide { arm, .. } | ClosureKind::Rails { arm, .. } => {
+                Vec::from_iter(link_of(arm))
+            }
+            ClosureKind::Group(group) => group.links.clone(),
+            ClosureKind::Lever { pivot, .. } => {
+                let is_turned =
+                    |&link: &LinkId| plan.last_choice([plan.rotations[link].x]) == Some(closure);
+                let links = model.points[*pivot].links.iter().copied();
+                links.filter(is_turned).collect()
+            }
+            ClosureKind::Cross { .. } => Vec::new(),
+        }
+    }
+}
+
+impl Circle {
+    pub fn draw(self, layer: &mut Layer) {
+        let Circle { centre, radius } = self;
+        layer.add(Shape::Circle { centre, radius }, Style::Compass);
     }
 }

@@ -1,23 +1,31 @@
 //! The kinematic diagram: what goes into it, at what scale, and in what order.
+//!
+//! The mechanism is drawn to scale, but pins, arrows and text have a size in pixels. So what is to
+//! scale is laid out first, and fixes the length of a pixel; the symbols follow.
+//!
+//! Order matters twice. A later layer covers an earlier one, and an earlier label gets the better
+//! place.
 
-use super::labels::{self, Label};
-use super::scene::{BoundingBox, Layer, Scene, Shape, Style};
-use crate::analysis::{Angles, Pose, Study};
-use crate::model::{DriveId, Measure, PointId, Term};
-use crate::render::plane::{Point, distance, is_placed};
+use super::canvas::Canvas;
+use super::labels;
+use super::scene::{BoundingBox, Scene};
+use super::triangles::PlacedTriangle;
+use crate::analysis::{Angles, Configuration, Study, Sweep};
+use crate::model::DriveId;
+use crate::render::plane::Point;
 
+/// What to show beside the mechanism in its start pose.
 #[derive(Clone, Copy)]
 pub struct Diagram {
     /// Adds the compass circles and the other assemblies.
     pub construction: bool,
     pub animation: Animation,
-    /// The one that paths are traced for, and that moves.
-    pub drive: DriveId,
+    /// The one that paths are traced for, and that moves. `None` if the file has no drive.
+    pub drive: Option<DriveId>,
 }
 
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Animation {
-    #[default]
     None,
     /// Round and round, or to and fro.
     Endless,
@@ -25,131 +33,67 @@ pub enum Animation {
     Steered,
 }
 
-/// The drawing under way.
-pub(super) struct Canvas<'s, 'a> {
-    pub study: &'s Study<'a>,
-    pub pose: &'s Pose,
-    /// The travel, evenly spaced.
-    pub travel: &'s [Pose],
-    /// Empty without an animation.
-    pub frames: Vec<&'s Pose>,
-    pub pixel: f64,
-    pub layers: Vec<Layer>,
-    pub labels: Vec<Label>,
-}
+/// How long an animation takes for one turn of a crank.
+pub(super) const SECONDS_PER_TURN: f64 = 4.0;
+/// Going there and back takes so many times as long as one way alone would.
+const THERE_AND_BACK: f64 = 1.5;
 
-/// The most that the mechanism takes up, in pixels.
+/// The most width and height that the mechanism takes up, in pixels.
 const ROOM: Point = [700.0, 480.0];
+/// Where all points coincide, the drawing has no extent to fit. The design's size then gets so
+/// many pixels.
+const PIXELS_WITHOUT_EXTENT: f64 = 100.0;
+/// More displaced poses would hide the mechanism.
 const MOST_DISPLACED: usize = 4;
 
-impl Default for Diagram {
-    fn default() -> Diagram {
-        Diagram {
-            construction: false,
-            animation: Animation::default(),
-            drive: DriveId::FIRST,
-        }
-    }
-}
+/// A step of 2°, at which a traced path looks smooth.
+const STEPS_PER_TURN: usize = 180;
+const LEAST_STEPS: usize = 24;
+const MOST_STEPS: usize = 1440;
+/// Each point in each frame takes room in the file, so a large mechanism gets fewer steps.
+const MOST_POSITIONS: usize = 100_000;
 
 impl Diagram {
+    /// The start pose, with the paths for the first drive.
+    pub fn still(study: &Study) -> Diagram {
+        Diagram {
+            construction: false,
+            animation: Animation::None,
+            drive: study.model.drives.first_key(),
+        }
+    }
+
     /// `None` if there is nothing to draw.
     pub fn scene(self, study: &Study) -> Option<Scene> {
-        let sweep = study.sweep(self.drive);
+        let sweep = self.sweep(study);
         let turns = sweep
             .as_ref()
-            .filter(|_| study.model.drives[self.drive].dimension.angle_power() == 1)
-            .map_or(1.0, |sweep| (sweep.ends[1] - sweep.ends[0]).abs() / 360.0);
-        let steps = (180 * turns.ceil() as usize)
-            .min(100_000 / (1 + study.model.points.len()))
-            .clamp(24, 1440);
-        let travel = sweep
-            .as_ref()
-            .map_or(Vec::new(), |sweep| study.poses(sweep, steps));
-        let is_finite = |pose: &Pose| pose.points.iter().all(|&point| is_placed(point));
-        let mut frames: Vec<&Pose> = travel
-            .iter()
-            .filter(|pose| self.animation != Animation::None && is_finite(pose))
-            .collect();
+            .and_then(|sweep| turns(study, sweep))
+            .unwrap_or(1.0);
+        let travel = match &sweep {
+            Some(sweep) => study.poses(sweep, step_count(study, turns)),
+            None => Vec::new(),
+        };
         let goes_back =
             self.animation == Animation::Endless && sweep.is_some_and(|sweep| !sweep.is_cycle);
-        if goes_back {
-            frames.extend(frames.clone().into_iter().rev().skip(1));
-        }
-        let displaced = if frames.is_empty() {
-            study.displaced(MOST_DISPLACED, Angles::WithinOneTurn)
+        let mut canvas = Canvas::new(study, &travel, self.frames(&travel, goes_back));
+        self.draw(&mut canvas)?;
+
+        let (seconds, paths) = if self.animation == Animation::Steered {
+            let path = |point| canvas.in_frames(|pose| pose.points[point]);
+            (1.0, study.model.points.keys().map(path).collect())
         } else {
-            Vec::new()
+            let ways = if goes_back { THERE_AND_BACK } else { 1.0 };
+            (SECONDS_PER_TURN * turns.max(1.0) * ways, Vec::new())
         };
-        let mut canvas = Canvas {
-            study,
-            pose: &study.start,
-            travel: &travel,
-            frames,
-            pixel: 1.0,
-            layers: Vec::new(),
-            labels: Vec::new(),
-        };
-
-        // These have no symbols of a fixed size, so they can come first and set the scale.
-        canvas.traces();
-        canvas.constructions(self.construction);
-        let shown = [&study.start]
-            .into_iter()
-            .chain(&displaced)
-            .chain(canvas.frames.iter().copied())
-            .flat_map(|pose| pose.points.iter().copied());
-        let mechanism = BoundingBox::around(shown.chain(canvas.outlines()));
-        let triangles = canvas.lay_out_triangles(mechanism);
-        let corners = mechanism
-            .into_iter()
-            .flat_map(|bounds| [bounds.low, bounds.high])
-            .chain(triangles.iter().flat_map(|triangle| triangle.1));
-        let [width, height] = BoundingBox::around(corners.chain(canvas.outlines()))?.size();
-        canvas.pixel = (width / ROOM[0])
-            .max(height / ROOM[1])
-            .max(if width + height > 0.0 {
-                0.0
-            } else {
-                study.design().size / 100.0
-            });
-
-        canvas.point_labels();
-        displaced.iter().for_each(|pose| canvas.displaced(pose));
-        let below = canvas.layers.len();
-        canvas.mechanism();
-        if canvas.frames.is_empty() {
-            // Their labels give way to the links', but their lines lie under the links.
-            let parts = canvas.layers.split_off(below);
-            canvas.annotations();
-            canvas.layers.extend(parts);
-            canvas.loads();
-        }
-        triangles
-            .into_iter()
-            .for_each(|(id, corners)| canvas.triangle(id, corners));
         let Canvas {
             mut layers,
             labels,
             pixel,
-            frames,
             ..
         } = canvas;
-        let steered = study
-            .model
-            .points
-            .keys()
-            .filter(|_| self.animation == Animation::Steered);
-        let paths = steered
-            .map(|point| frames.iter().map(|pose| pose.points[point]).collect())
-            .collect();
         layers.extend(labels::place(labels, &layers, pixel));
         layers.retain(|layer| !layer.shapes.is_empty());
-        let seconds = if self.animation == Animation::Steered {
-            1.0
-        } else {
-            4.0 * turns.max(1.0) * if goes_back { 1.5 } else { 1.0 }
-        };
         Some(Scene {
             layers,
             pixel,
@@ -157,80 +101,95 @@ impl Diagram {
             paths,
         })
     }
+
+    /// `None` if nothing can move.
+    pub(super) fn sweep(self, study: &Study) -> Option<Sweep> {
+        study.sweep(self.drive?)
+    }
+
+    /// The poses that the animation runs through. It skips those in which a point has no place.
+    fn frames(self, travel: &[Configuration], goes_back: bool) -> Vec<&Configuration> {
+        if self.animation == Animation::None {
+            return Vec::new();
+        }
+        let is_whole = |pose: &&Configuration| pose.points.iter().all(Option::is_some);
+        let mut frames: Vec<&Configuration> = travel.iter().filter(is_whole).collect();
+        if goes_back {
+            frames.extend(frames.clone().into_iter().rev().skip(1));
+        }
+        frames
+    }
+
+    /// `None` if nothing has a place.
+    fn draw(self, canvas: &mut Canvas) -> Option<()> {
+        let displaced = if canvas.is_animated() {
+            Vec::new()
+        } else {
+            canvas
+                .study
+                .displaced(MOST_DISPLACED, Angles::WithinOneTurn)
+        };
+
+        // These have no symbols of a fixed size, so they can come first and set the scale.
+        canvas.traces();
+        canvas.constructions(self.construction);
+        let mechanism = extent_of_mechanism(canvas, &displaced);
+        let triangles = canvas.lay_out_triangles(mechanism);
+        canvas.pixel = pixel_to_fit(canvas, mechanism, &triangles)?;
+
+        canvas.point_labels();
+        for pose in &displaced {
+            canvas.displaced(pose);
+        }
+        let below_mechanism = canvas.layers.len();
+        canvas.mechanism();
+        if !canvas.is_animated() {
+            // The annotations' labels give way to the links', but their lines lie under the links.
+            let mechanism = canvas.layers.split_off(below_mechanism);
+            canvas.annotations();
+            canvas.layers.extend(mechanism);
+            canvas.loads();
+        }
+        for triangle in &triangles {
+            canvas.triangle(triangle);
+        }
+        Some(())
+    }
 }
 
-impl Canvas<'_, '_> {
-    fn outlines(&self) -> impl Iterator<Item = Point> {
-        self.layers
-            .iter()
-            .flat_map(|layer| &layer.shapes)
-            .flat_map(|(shape, _)| shape.outline(0.0))
-    }
+/// How many turns the sweep covers. `None` if its drive is no angle.
+pub(super) fn turns(study: &Study, sweep: &Sweep) -> Option<f64> {
+    let [from, to] = sweep.ends;
+    let is_angle = study.model.drives[sweep.drive].dimension.angle_power() == 1;
+    is_angle.then(|| (to - from).abs() / 360.0)
+}
 
-    /// Whether a point's path is what the mechanism is for: it is a free tip, or a query reads its coordinates.
-    pub fn is_tracer(&self, point: PointId) -> bool {
-        let model = self.study.model;
-        let is_read = || {
-            model
-                .exprs
-                .iter()
-                .any(|expr| matches!(expr.term, Term::Measure(Measure::X(read) | Measure::Y(read)) if read == point))
-        };
-        model.points[point].ground.is_none()
-            && !self.is_guided(point)
-            && (self.is_tip(point) || is_read())
-    }
+fn step_count(study: &Study, turns: f64) -> usize {
+    let wanted = STEPS_PER_TURN * turns.ceil() as usize;
+    let affordable = MOST_POSITIONS / (1 + study.model.points.len());
+    wanted.min(affordable).clamp(LEAST_STEPS, MOST_STEPS)
+}
 
-    /// On one link only, with nothing pinned to it.
-    pub fn is_tip(&self, point: PointId) -> bool {
-        let model = self.study.model;
-        let is_pushed = model.drives.iter().any(|drive| matches!(drive.target, Some(crate::model::Driven::Distance(from, to)) if [from, to].contains(&point)));
-        model.points[point].ground.is_none()
-            && model.points[point].links.len() == 1
-            && !self.is_guided(point)
-            && !is_pushed
-    }
+/// Around the points in every pose that is shown, and all that is drawn so far.
+fn extent_of_mechanism(canvas: &Canvas, displaced: &[Configuration]) -> Option<BoundingBox> {
+    let still = [canvas.pose].into_iter().chain(displaced);
+    let poses = still.chain(canvas.frames.iter().copied());
+    let points = poses.flat_map(|pose| pose.points.iter().flatten().copied());
+    BoundingBox::around(points.chain(canvas.outlines()))
+}
 
-    fn is_guided(&self, point: PointId) -> bool {
-        self.study
-            .model
-            .sliders
-            .iter()
-            .any(|slider| slider.guide.is_some_and(|guide| guide.point == point))
-    }
-
-    fn traces(&mut self) {
-        const MOST_FAINT: usize = 12;
-        const MOST_TRACED: usize = 200;
-        let (mut layer, count, size) = (
-            Layer::new("traced-paths"),
-            self.study.model.points.len(),
-            self.study.design().size,
-        );
-        for point in self
-            .pose
-            .points
-            .keys()
-            .take(MOST_TRACED)
-            .filter(|&point| self.study.model.points[point].ground.is_none())
-        {
-            let style = if self.is_tracer(point) {
-                Style::Trace
-            } else {
-                Style::FaintTrace
-            };
-            // A point that runs off to infinity is followed only so far.
-            let is_near = |at: &Point| distance(*at, self.pose.points[point]) < 8.0 * size;
-            let path: Vec<Point> = self
-                .travel
-                .iter()
-                .map(|pose| pose.points[point])
-                .filter(is_near)
-                .collect();
-            if path.len() > 1 && (style == Style::Trace || count <= MOST_FAINT) {
-                layer.add(Shape::Path(path), style);
-            }
-        }
-        self.layers.push(layer);
-    }
+/// The length of a pixel at which everything fits the [`ROOM`].
+fn pixel_to_fit(
+    canvas: &Canvas,
+    mechanism: Option<BoundingBox>,
+    triangles: &[PlacedTriangle],
+) -> Option<f64> {
+    let corners = mechanism.into_iter().flat_map(BoundingBox::corners);
+    let corners = corners.chain(triangles.iter().flat_map(PlacedTriangle::corners));
+    let [width, height] = BoundingBox::around(corners.chain(canvas.outlines()))?.size();
+    Some(if width + height > 0.0 {
+        (width / ROOM[0]).max(height / ROOM[1])
+    } else {
+        canvas.study.design().size / PIXELS_WITHOUT_EXTENT
+    })
 }

@@ -1,117 +1,117 @@
 //! An offline page with the drawing, a plot, and a scrubber that moves both.
+//!
+//! Both pictures are animations that run through the travel in one second. `scrubber.js` pauses
+//! them and sets their clocks, and reads all that it needs from the scrubber's `data-` attributes.
 
-use super::diagram::{Animation, Diagram};
+use super::diagram::{Animation, Diagram, SECONDS_PER_TURN, turns};
 use super::plot::{Layout, plot};
+use super::scene::Scene;
 use super::svg::svg;
 use crate::analysis::{Study, Sweep};
 use crate::diagnostic::Severity;
 use crate::render::{escaped, introduction, page};
 use crate::text::list;
 
+/// Playing takes at least so long from one end of the travel to the other.
+const LEAST_SECONDS: f64 = 3.0;
+/// The drive's value is shown to so many digits after the first of the travel's length.
+const FURTHER_DIGITS: f64 = 3.0;
+const LEAST_DECIMALS: f64 = 2.0;
+const MOST_DECIMALS: f64 = 20.0;
+
 /// `None` if there is nothing to draw. With an endless `animation`, the page starts out playing.
+/// `plotted` is a place in the model's queries.
 pub fn html(
     study: &Study,
     title: &str,
     diagram: Diagram,
     plotted: Option<usize>,
 ) -> Option<String> {
-    let sweep = study.sweep(diagram.drive);
-    let figure = |scene, caption: &str| format!("<figure>\n{}</figure>\n", svg(&scene, caption));
-    let mut body = Some(introduction(study))
-        .filter(|text| !text.is_empty())
-        .map_or(String::new(), |text| format!("<p>{}</p>\n", escaped(&text)));
+    let mut body = String::new();
+    let introduction = introduction(study);
+    if !introduction.is_empty() {
+        body += &format!("<p>{}</p>\n", escaped(&introduction));
+    }
+
+    let sweep = diagram.sweep(study);
     if let Some(sweep) = &sweep {
-        body += &figure(
-            Diagram {
-                animation: Animation::Steered,
-                construction: false,
-                ..diagram
-            }
-            .scene(study)?,
-            "The mechanism in motion",
-        );
+        let moving = Diagram {
+            animation: Animation::Steered,
+            construction: false,
+            ..diagram
+        };
+        body += &figure(&moving.scene(study)?, "The mechanism in motion");
         body += &controls(study, sweep, diagram.animation == Animation::Endless);
-        let curve = plotted.and_then(|query| {
-            Some((
-                plot(study, query, diagram.drive, Layout::Steered)?,
-                &study.model.queries[query].name,
-            ))
-        });
-        body.extend(curve.map(|(scene, name)| figure(scene, name)));
+        body += &singular_poses(study, sweep);
+        if let Some(query) = plotted
+            && let Some(scene) = plot(study, query, sweep.drive, Layout::Steered)
+        {
+            body += &figure(&scene, &study.model.queries[query].name);
+        }
         body += "<h2>The start pose</h2>\n";
     }
-    body += &figure(
-        Diagram {
-            animation: Animation::None,
-            ..diagram
+    let still = Diagram {
+        animation: Animation::None,
+        ..diagram
+    };
+    body += &figure(&still.scene(study)?, "The start pose");
+
+    for diagnostic in study.analysis.diagnostics() {
+        if diagnostic.severity() > Severity::Info {
+            let (severity, message) = (diagnostic.severity().name(), escaped(diagnostic.message()));
+            body += &format!("<p><strong>{severity}:</strong> {message}</p>\n");
         }
-        .scene(study)?,
-        "The start pose",
-    );
-    let faults = study
-        .analysis
-        .diagnostics()
-        .iter()
-        .filter(|each| each.severity() > Severity::Info);
-    body.extend(faults.map(|each| {
-        format!(
-            "<p><strong>{}:</strong> {}</p>\n",
-            each.severity().name(),
-            escaped(each.message())
-        )
-    }));
-    Some(page(
-        title,
-        &body,
-        if sweep.is_some() {
-            include_str!("scrubber.js")
-        } else {
-            ""
-        },
-    ))
+    }
+    let script = sweep.map(|_| include_str!("scrubber.js"));
+    Some(page(title, &body, script))
 }
 
+fn figure(scene: &Scene, title: &str) -> String {
+    format!("<figure>\n{}</figure>\n", svg(scene, title))
+}
+
+/// The play button and the scrubber, which runs from 0 to 1 and has a mark at each singular pose.
 fn controls(study: &Study, sweep: &Sweep, is_playing: bool) -> String {
-    let (ruler, name, [from, to]) = (
-        study.ruler_of(sweep.drive),
-        escaped(&study.model.drives[sweep.drive].name),
-        sweep.ends,
-    );
-    let share = |u: f64| ((u - from) / (to - from)).clamp(0.0, 1.0);
+    let name = escaped(&study.model.drives[sweep.drive].name);
+    let unit = study.ruler_of(sweep.drive).unit;
+    let [from, to] = sweep.ends;
+    let share = |value: f64| ((value - from) / (to - from)).clamp(0.0, 1.0);
+
+    let start = study.start_pose.drives[sweep.drive].map_or(0.0, share);
     let marks: String = sweep
         .limits
         .iter()
         .chain(&sweep.change_points)
-        .map(|&u| format!("<option value=\"{}\"></option>", share(u)))
+        .map(|&value| format!("<option value=\"{}\"></option>", share(value)))
         .collect();
-    let named = |kind: &str, places: &[f64]| {
-        (!places.is_empty()).then(|| {
-            format!(
-                "<p>{kind}: {}.</p>\n",
-                list(places.iter().map(|&u| ruler.show(u)), "and")
-            )
-        })
-    };
-    let notes: String = named("Limits", &sweep.limits)
-        .into_iter()
-        .chain(named("Change points", &sweep.change_points))
-        .collect();
-    let turns = if study.model.drives[sweep.drive].dimension.angle_power() == 1 {
-        (to - from).abs() / 360.0
-    } else {
-        0.0
-    };
-    let decimals = (3.0 - ((to - from).abs() / ruler.unit.size).log10().floor()).clamp(2.0, 20.0);
+    let first_digit = ((to - from).abs() / unit.size).log10().floor();
+    let decimals = (FURTHER_DIGITS - first_digit).clamp(LEAST_DECIMALS, MOST_DECIMALS);
+    let seconds = (SECONDS_PER_TURN * turns(study, sweep).unwrap_or(0.0)).max(LEAST_SECONDS);
     format!(
         "<div class=\"controls\">\n<button type=\"button\">Play</button>\n\
-         <input type=\"range\" min=\"0\" max=\"1\" step=\"any\" value=\"{}\" list=\"marks\" aria-label=\"{name}\" data-name=\"{name}\" data-unit=\"{}\" \
-         data-from=\"{}\" data-to=\"{}\" data-decimals=\"{decimals}\" data-seconds=\"{}\" data-cycle=\"{}\" data-playing=\"{is_playing}\">\n\
-         <datalist id=\"marks\">{marks}</datalist>\n<output></output>\n</div>\n{notes}",
-        share(study.start.drives[sweep.drive]),
-        ruler.unit.attach(""),
-        from / ruler.unit.size,
-        to / ruler.unit.size,
-        (4.0 * turns).max(3.0),
-        u8::from(sweep.is_cycle),
+         <input type=\"range\" min=\"0\" max=\"1\" step=\"any\" value=\"{start}\" list=\"marks\" \
+         aria-label=\"{name}\" data-name=\"{name}\" data-unit=\"{symbol}\" data-from=\"{from}\" \
+         data-to=\"{to}\" data-decimals=\"{decimals}\" data-seconds=\"{seconds}\" \
+         data-cycle=\"{is_cycle}\" data-playing=\"{is_playing}\">\n\
+         <datalist id=\"marks\">{marks}</datalist>\n<output></output>\n</div>\n",
+        symbol = unit.attach(""),
+        from = from / unit.size,
+        to = to / unit.size,
+        is_cycle = u8::from(sweep.is_cycle),
     )
+}
+
+fn singular_poses(study: &Study, sweep: &Sweep) -> String {
+    let ruler = study.ruler_of(sweep.drive);
+    let mut paragraphs = String::new();
+    for (kind, values) in [
+        ("Limits", &sweep.limits),
+        ("Change points", &sweep.change_points),
+    ] {
+        if !values.is_empty() {
+            let values = list(values.iter().map(|&value| ruler.show(value)), "and");
+            paragraphs += &format!("<p>{kind}: {values}.</p>\n");
+        }
+    }
+    paragraphs
 }

@@ -1,116 +1,129 @@
-//! An arrow for each force and a curved one for each torque, with their sizes in the start pose.
+//! An arrow for each force and a curved one for each torque, labelled with their sizes in the start
+//! pose. The arrows themselves are not to scale, and their sizes are in pixels.
 
-use super::diagram::Canvas;
+use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Ruler;
-use crate::model::{Dimension, Load, PointId};
-use crate::render::plane::{Point, between, direction, distance, in_frame, polar, signed};
+use crate::model::{Dimension, ExprId, LinkId, Load, PointId};
+use crate::render::plane::{Point, between, direction, distance, polar, signed};
 
-/// In pixels: the clearance of a pin, a force's arrow and a torque's radius.
-const CLEAR: f64 = 7.0;
-const SHAFT: f64 = 58.0;
-const RADIUS: f64 = 20.0;
 const MOST_LOADS: usize = 40;
+/// With its tip at the origin.
+const ARROWHEAD: [Point; 3] = [[0.0, 0.0], [-13.0, 4.8], [-13.0, -4.8]];
+
+const FORCE_LENGTH: f64 = 58.0;
+/// A force's line ends within its head, at this share of the length, so that the tip stays sharp.
+const SHAFT: f64 = 0.9;
+/// Between a force's arrow and its point, so that the arrow clears the pin, or its head the block.
+const PIN_CLEARANCE: f64 = 7.0;
+const BLOCK_CLEARANCE: f64 = 17.5;
+
+const TORQUE_RADIUS: f64 = 20.0;
+/// A torque is centred at this share of its link, and leaves the middle to the link's label.
+const TORQUE_CENTRE: f64 = 0.7;
+/// Its arc reaches so many degrees to either side of the link.
+const TORQUE_HALF_SWEEP: f64 = 115.0;
+/// The direction of its head, from the link's: the tangent at the arc's end, turned 10° inward.
+const TORQUE_HEADING: f64 = TORQUE_HALF_SWEEP + 100.0;
+/// From the arc's end to the tip of the head.
+const TORQUE_TIP: f64 = 10.0;
+/// Its label stands so many degrees from the link, toward the arc's tail.
+const TORQUE_LABEL: f64 = 80.0;
 
 impl Canvas<'_, '_> {
     pub fn loads(&mut self) {
-        let (study, model, mut layer) = (self.study, self.study.model, Layer::new("all-loads"));
-        for load in model.loads.iter().take(MOST_LOADS) {
-            let parts: Vec<f64> = load
-                .parts()
-                .iter()
-                .map(|&part| study.at_start(study.plan.formulas[part]))
-                .collect();
-            let size = parts.iter().fold(0.0, |size: f64, part| size.hypot(*part));
-            let text = |dimension| Ruler::new(model, dimension, size).show(size);
-            match *load {
-                _ if size == 0.0 || !size.is_finite() => {}
-                Load::Force(point, _) => self.force(
-                    &mut layer,
-                    point,
-                    direction([0.0; 2], [parts[0], parts[1]]),
-                    text(Dimension::FORCE),
-                ),
-                Load::Torque(link, _) => {
-                    let [first, second] =
-                        [0, 1].map(|end| self.pose.points[model.links[link].points[end].point]);
-                    self.torque(
-                        &mut layer,
-                        [first, second],
-                        parts[0].signum(),
-                        text(Dimension::TORQUE),
-                    );
-                }
+        let mut layer = Layer::new("all-loads");
+        for load in self.study.model.loads.iter().take(MOST_LOADS) {
+            let label = match *load {
+                Load::Force(point, components) => self.force(&mut layer, point, components),
+                Load::Torque(link, torque) => self.torque(&mut layer, link, torque),
+            };
+            // An arrow says nothing without its size, so these labels choose their places first.
+            if let Some(label) = label {
+                self.labels.insert(0, label);
             }
         }
         self.layers.push(layer);
     }
 
-    /// It pushes on the point or pulls at it, whichever keeps it further from the links there.
-    fn force(&mut self, layer: &mut Layer, point: PointId, way: f64, text: String) {
-        let (model, at) = (self.study.model, self.pose.points[point]);
-        let others = model.points[point]
-            .links
-            .iter()
-            .flat_map(|&link| &model.links[link].points)
-            .map(|each| self.pose.points[each.point]);
-        let room = |side: f64| {
-            others
-                .clone()
-                .filter(|&other| distance(at, other) > 0.0)
-                .map(|other| signed(direction(at, other) - side).abs())
-                .fold(180.0, f64::min)
-        };
-        let pulls = room(way) > room(way + 180.0);
+    /// Draws the arrow and returns its label, unless the force is zero or lacks a value. The arrow
+    /// pushes on the point or pulls at it, whichever keeps it further from the links there.
+    fn force(&self, layer: &mut Layer, point: PointId, [x, y]: [ExprId; 2]) -> Option<Label> {
+        let at = self.pose.points[point]?;
+        let [x, y] = [self.load_value(x)?, self.load_value(y)?];
+        let text = self.load_text(x.hypot(y), Dimension::FORCE)?;
+        let way = direction([0.0; 2], [x, y]);
+
+        let pulls =
+            self.angle_to_links(point, at, way) > self.angle_to_links(point, at, way + 180.0);
         let side = if pulls { way } else { way + 180.0 };
-        let is_block = model
-            .sliders
-            .iter()
-            .any(|slider| slider.guide.is_some_and(|guide| guide.point == point));
-        let clear = if is_block && !pulls {
-            2.5 * CLEAR
+        let clearance = if self.is_guided(point) && !pulls {
+            BLOCK_CLEARANCE
         } else {
-            CLEAR
+            PIN_CLEARANCE
         };
-        let [near, far] = [clear, clear + SHAFT].map(|reach| polar(at, reach * self.pixel, side));
+        let [near, far] =
+            [clearance, clearance + FORCE_LENGTH].map(|reach| polar(at, reach * self.pixel, side));
         let (tail, tip) = if pulls { (near, far) } else { (far, near) };
-        layer.line(tail, between(tail, tip, 0.9), Style::Curve);
-        layer.add(self.head(tip, way), Style::Arrow);
-        self.labels
-            .insert(0, Label::new(text, Style::Note, far, side));
+        layer.line(tail, between(tail, tip, SHAFT), Style::Curve);
+        layer.add(self.polygon(tip, way, &ARROWHEAD), Style::Arrow);
+        Some(Label::new(text, Style::Note, far, side))
     }
 
-    fn torque(&mut self, layer: &mut Layer, [first, second]: [Point; 2], sense: f64, text: String) {
-        let (centre, radius, along) = (
-            between(first, second, 0.7),
-            RADIUS * self.pixel,
-            direction(first, second),
+    /// The same for a torque.
+    fn torque(&self, layer: &mut Layer, link: LinkId, torque: ExprId) -> Option<Label> {
+        let end = |end: usize| self.pose.points[self.study.model.links[link].points[end].point];
+        let (first, second, torque) = (end(0)?, end(1)?, self.load_value(torque)?);
+        let text = self.load_text(torque.abs(), Dimension::TORQUE)?;
+        let (along, sense) = (direction(first, second), torque.signum());
+
+        let (centre, radius) = (
+            between(first, second, TORQUE_CENTRE),
+            TORQUE_RADIUS * self.pixel,
         );
-        layer.add(
-            Shape::Arc(centre, radius, along - 115.0, 230.0),
-            Style::Curve,
-        );
-        let (end, heading) = (along + 115.0 * sense, along + 215.0 * sense);
-        layer.add(
-            self.head(
-                polar(polar(centre, radius, end), 10.0 * self.pixel, heading),
-                heading,
-            ),
-            Style::Arrow,
-        );
-        let side = along - 80.0 * sense;
-        self.labels.insert(
-            0,
-            Label::new(text, Style::Note, polar(centre, radius, side), side),
-        );
+        let arc = Shape::Arc {
+            centre,
+            radius,
+            from: along - TORQUE_HALF_SWEEP,
+            sweep: 2.0 * TORQUE_HALF_SWEEP,
+        };
+        layer.add(arc, Style::Curve);
+
+        let arc_end = polar(centre, radius, along + TORQUE_HALF_SWEEP * sense);
+        let heading = along + TORQUE_HEADING * sense;
+        let tip = polar(arc_end, TORQUE_TIP * self.pixel, heading);
+        layer.add(self.polygon(tip, heading, &ARROWHEAD), Style::Arrow);
+
+        let side = along - TORQUE_LABEL * sense;
+        Some(Label::new(
+            text,
+            Style::Note,
+            polar(centre, radius, side),
+            side,
+        ))
     }
 
-    fn head(&self, tip: Point, way: f64) -> Shape {
-        Shape::Polygon(
-            [[0.0, 0.0], [-13.0, 4.8], [-13.0, -4.8]]
-                .map(|at| in_frame(tip, way, at.map(|part| part * self.pixel)))
-                .into(),
-        )
+    fn load_value(&self, expr: ExprId) -> Option<f64> {
+        self.study.value_at_start(self.study.plan.formulas[expr])
+    }
+
+    /// `None` for a size that is zero, or has overflowed.
+    fn load_text(&self, size: f64, dimension: Dimension) -> Option<String> {
+        let ruler = Ruler::new(self.study.model, dimension, size);
+        (size != 0.0 && size.is_finite()).then(|| ruler.show(size))
+    }
+
+    /// The least angle from a direction to any point that shares a link with `point`, which lies
+    /// `at` this place.
+    fn angle_to_links(&self, point: PointId, at: Point, way: f64) -> f64 {
+        let model = self.study.model;
+        let links = model.points[point].links.iter();
+        links
+            .flat_map(|&link| &model.links[link].points)
+            .filter_map(|each| self.pose.points[each.point])
+            .filter(|&other| distance(at, other) > 0.0)
+            .map(|other| signed(direction(at, other) - way).abs())
+            .fold(180.0, f64::min)
     }
 }

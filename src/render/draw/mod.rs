@@ -1,21 +1,49 @@
-//! `linkage draw`: a scene of plain shapes, which each format then writes.
+//! `linkage draw`: kinematic diagrams and plots.
+//!
+//! A drawing is first a `Scene`, a list of plain shapes in layers, which each format then writes.
+//! So the formats know nothing of mechanisms, and all show the same.
+//!
+//! ```text
+//! Study ──► diagram ──┬──► Scene ──► svg ──► png, html
+//!       └─► plot ─────┘          └─► dxf
+//! ```
+//!
+//! `diagram` picks the poses and the scale, and has the rest drawn on a `canvas`:
+//!
+//! | File | Draws |
+//! |---|---|
+//! | `links` | Bars and plates, in the start pose and in displaced ones |
+//! | `symbols` | Supports, pins, sliders and cylinders |
+//! | `traces` | The paths of points |
+//! | `annotations` | Angle arcs and dimension lines |
+//! | `loads` | Forces and torques |
+//! | `construction` | Compass circles, other assemblies, and the gaps of what does not close |
+//! | `triangles` | The `triangle` statements |
+//! | `labels` | The texts of all these, last, wherever there is room |
+//!
+//! A part that lacks a value is left out, and the rest is still drawn.
 
 mod annotations;
+mod canvas;
 mod construction;
-mod diagram;
+pub(super) mod diagram;
 mod dxf;
 mod html;
 mod labels;
+mod links;
 mod loads;
+mod old_names; // OLD-NAME
 mod plot;
 mod png;
 mod scene;
 mod svg;
 mod symbols;
+mod traces;
+mod triangles;
 
-pub use diagram::{Animation, Diagram};
+pub use diagram::Animation;
 pub use dxf::dxf;
-pub use html::html;
+pub use old_names::{Diagram, html}; // OLD-NAME: use `diagram::Diagram` and `html::html`
 pub use plot::{Layout, plot};
 pub use png::png;
 pub use svg::{bare_svg, pixel_paths, svg};

@@ -1,6 +1,10 @@
-//! A drawing, independent of its format. Coordinates are the mechanism's own, with y up.
+//! A drawing, independent of its format: layers of plain shapes.
+//!
+//! Coordinates are the mechanism's own, with y up, and angles are in degrees. An animation draws
+//! nothing anew: links are rigid, so each frame only shifts and turns the layers.
 
-use crate::render::plane::{Point, is_placed, polar};
+use crate::model::LinkId;
+use crate::render::plane::{Point, in_frame, polar};
 
 pub struct Scene {
     /// The lowest first.
@@ -13,27 +17,58 @@ pub struct Scene {
     pub paths: Vec<Vec<Point>>,
 }
 
+/// Shapes that share a colour and move as one.
 pub struct Layer {
-    /// A link's name; the others have a hyphen, which no name has.
+    /// That of a part of the mechanism. The other layers' names have a hyphen, which no part's has.
     pub name: String,
-    /// An index into the palette.
-    pub colour: Option<usize>,
+    /// `None` for the colour of plain text.
+    pub colour: Option<Colour>,
     pub shapes: Vec<(Shape, Style)>,
-    /// Where a point of it is as drawn, and then where that is in each frame, with how far the layer has turned.
-    pub motion: Option<(Point, Vec<(Point, f64)>)>,
+    /// `None` if it stands still.
+    pub motion: Option<LayerMotion>,
+}
+
+/// One of the colours that tell links apart. Each format has its own shades for them.
+#[derive(Clone, Copy)]
+pub struct Colour(usize);
+
+pub struct LayerMotion {
+    /// A point of the layer, where it is drawn.
+    pub base: Point,
+    pub frames: Vec<Frame>,
+}
+
+/// Where a layer is at one moment of an animation.
+#[derive(Clone, Copy)]
+pub struct Frame {
+    /// Where its base has gone.
+    pub at: Point,
+    /// How far it has turned about that, with whole turns counted.
+    pub turn: f64,
 }
 
 #[derive(Clone)]
 pub enum Shape {
     Path(Vec<Point>),
     Polygon(Vec<Point>),
-    Circle(Point, f64),
-    /// From one direction, counter-clockwise through so many degrees.
-    Arc(Point, f64, f64, f64),
-    /// By its centre.
-    Text(Point, String),
+    Circle {
+        centre: Point,
+        radius: f64,
+    },
+    /// From one direction, counter-clockwise through the sweep.
+    Arc {
+        centre: Point,
+        radius: f64,
+        from: f64,
+        sweep: f64,
+    },
+    Text {
+        centre: Point,
+        text: String,
+    },
 }
 
+/// What a shape stands for. `drawing.css` says how each looks.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     Bar,
@@ -41,25 +76,39 @@ pub enum Style {
     /// A slider's block, or a cylinder's barrel.
     Block,
     Pin,
+    /// A point that is no joint.
     Dot,
     /// Supports and guides.
     Solid,
+    /// Hatching, dimension lines and leaders.
     Thin,
+    /// An arrowhead.
     Arrow,
     Grid,
     CentreLine,
+    /// The path of a point that the mechanism is for.
     Trace,
+    /// The path of any other point.
     FaintTrace,
+    /// The links in a pose that a query names.
     Displaced,
+    /// Dashed: another assembly, a radius, or a change point.
     Alternative,
+    /// The circles and lines of the graphical method.
     Compass,
+    /// A gap that does not close, or a limit.
     Fault,
+    /// A plotted curve, or the shaft of a load's arrow.
     Curve,
+    /// Bold text.
     Name,
+    /// Plain text.
     Note,
+    /// The text of a fault.
     FaultNote,
 }
 
+/// A rectangle along the axes.
 #[derive(Clone, Copy)]
 pub struct BoundingBox {
     pub low: Point,
@@ -68,6 +117,43 @@ pub struct BoundingBox {
 
 /// In pixels.
 pub const FONT_SIZE: f64 = 13.0;
+/// Half the height of a line of text, as a share of the font's size.
+const HALF_LINE: f64 = 0.55;
+/// Around the whole scene, in pixels.
+const MARGIN: f64 = 18.0;
+/// The outline of a circle or an arc has so many chords, which lie within 1 % of its radius.
+const CHORDS: u8 = 24;
+/// The room for an animation is measured in one of so many frames. The margin is for the others.
+const FRAMES_PER_MEASURE: usize = 4;
+
+impl Colour {
+    pub const COUNT: usize = 6;
+
+    /// The colours repeat.
+    pub fn nth(index: usize) -> Colour {
+        Colour(index % Colour::COUNT)
+    }
+
+    pub fn of_link(link: LinkId) -> Colour {
+        Colour::nth(link.index())
+    }
+
+    /// Below [`Colour::COUNT`].
+    pub fn index(self) -> usize {
+        self.0
+    }
+}
+
+impl LayerMotion {
+    /// A motion that takes `base` through these places, and does not turn.
+    pub fn shifting(base: Point, places: impl IntoIterator<Item = Point>) -> LayerMotion {
+        let frames = places
+            .into_iter()
+            .map(|at| Frame { at, turn: 0.0 })
+            .collect();
+        LayerMotion { base, frames }
+    }
+}
 
 impl Layer {
     pub fn new(name: &str) -> Layer {
@@ -79,9 +165,9 @@ impl Layer {
         }
     }
 
-    /// A shape with a coordinate that has no value is left out.
+    /// A shape whose coordinates have overflowed is left out, since no format could hold it.
     pub fn add(&mut self, shape: Shape, style: Style) {
-        if shape.outline(0.0).into_iter().all(is_placed) {
+        if shape.outline(0.0).into_iter().all(is_finite) {
             self.shapes.push((shape, style));
         }
     }
@@ -89,62 +175,93 @@ impl Layer {
     pub fn line(&mut self, from: Point, to: Point, style: Style) {
         self.add(Shape::Path(vec![from, to]), style);
     }
+
+    pub fn text(&mut self, centre: Point, text: String, style: Style) {
+        self.add(Shape::Text { centre, text }, style);
+    }
+
+    /// Those of all its shapes, where they are drawn.
+    pub fn outline(&self, pixel: f64) -> impl Iterator<Item = Point> {
+        self.shapes
+            .iter()
+            .flat_map(move |(shape, _)| shape.outline(pixel))
+    }
+
+    /// With room for its motion. `None` if it is empty.
+    fn bounds(&self, pixel: f64) -> Option<BoundingBox> {
+        let outline: Vec<Point> = self.outline(pixel).collect();
+        let drawn = BoundingBox::around(outline.iter().copied())?;
+        let Some(LayerMotion { base, frames }) = &self.motion else {
+            return Some(drawn);
+        };
+        let moved = |&Frame { at, turn }: &Frame| {
+            outline
+                .iter()
+                .map(move |[x, y]| in_frame(at, turn, [x - base[0], y - base[1]]))
+        };
+        let swept = frames.iter().step_by(FRAMES_PER_MEASURE).flat_map(moved);
+        BoundingBox::around(swept.chain(drawn.corners()))
+    }
 }
 
 impl Shape {
-    /// Points along it, close enough to stand for it.
+    /// Points along it, close enough to stand for it. Only a text's depend on the `pixel`.
     pub fn outline(&self, pixel: f64) -> Vec<Point> {
         let arc = |centre: Point, radius: f64, from: f64, sweep: f64| {
-            (0..=24)
-                .map(|step| polar(centre, radius, from + sweep * f64::from(step) / 24.0))
+            let angle = |step: u8| from + sweep * f64::from(step) / f64::from(CHORDS);
+            (0..=CHORDS)
+                .map(|step| polar(centre, radius, angle(step)))
                 .collect()
         };
-        match self {
-            Shape::Path(points) => points.clone(),
-            Shape::Polygon(points) => points.iter().chain(points.first()).copied().collect(),
-            Shape::Circle(centre, radius) => arc(*centre, *radius, 0.0, 360.0),
-            Shape::Arc(centre, radius, from, sweep) => arc(*centre, *radius, *from, *sweep),
-            Shape::Text(centre, text) => {
-                let bounds = BoundingBox::of_text(*centre, text, pixel);
-                vec![bounds.low, bounds.high]
+        match *self {
+            Shape::Path(ref points) => points.clone(),
+            Shape::Polygon(ref points) => points.iter().chain(points.first()).copied().collect(),
+            Shape::Circle { centre, radius } => arc(centre, radius, 0.0, 360.0),
+            Shape::Arc {
+                centre,
+                radius,
+                from,
+                sweep,
+            } => arc(centre, radius, from, sweep),
+            Shape::Text { centre, ref text } => {
+                BoundingBox::of_text(centre, text, pixel).corners().into()
             }
         }
     }
 }
 
 impl BoundingBox {
+    /// `None` if there are no points.
     pub fn around(points: impl IntoIterator<Item = Point>) -> Option<BoundingBox> {
-        let include = |bounds: Option<BoundingBox>, [x, y]: Point| {
-            let BoundingBox { low, high } = bounds.unwrap_or(BoundingBox {
-                low: [x, y],
-                high: [x, y],
-            });
-            Some(BoundingBox {
-                low: [low[0].min(x), low[1].min(y)],
-                high: [high[0].max(x), high[1].max(y)],
-            })
-        };
-        points
-            .into_iter()
-            .filter(|&point| is_placed(point))
-            .fold(None, include)
+        let mut points = points.into_iter().filter(|&point| is_finite(point));
+        let first = points.next()?;
+        let (mut low, mut high) = (first, first);
+        for [x, y] in points {
+            low = [low[0].min(x), low[1].min(y)];
+            high = [high[0].max(x), high[1].max(y)];
+        }
+        Some(BoundingBox { low, high })
     }
 
     /// Wide enough for DejaVu Sans, which is wider than the fonts that may stand in for it.
     pub fn of_text([x, y]: Point, text: &str, pixel: f64) -> BoundingBox {
+        // As shares of the font's size. The scripts from U+2E80 on are those of East Asia.
         let width = |c: char| match c {
             ' ' | '.' | ',' | '\'' | 'i' | 'l' | 'j' | 'f' | 't' | 'r' | '(' | ')' => 0.38,
             'm' | 'w' | 'M' | 'W' | '=' | '\u{2E80}'.. => 1.0,
             _ => 0.68,
         };
-        let (across, up) = (
-            0.5 * FONT_SIZE * pixel * text.chars().map(width).sum::<f64>(),
-            0.55 * FONT_SIZE * pixel,
-        );
+        let across = 0.5 * FONT_SIZE * pixel * text.chars().map(width).sum::<f64>();
+        let up = HALF_LINE * FONT_SIZE * pixel;
         BoundingBox {
             low: [x - across, y - up],
             high: [x + across, y + up],
         }
+    }
+
+    /// The two that define it.
+    pub fn corners(self) -> [Point; 2] {
+        [self.low, self.high]
     }
 
     pub fn size(&self) -> Point {
@@ -162,8 +279,9 @@ impl BoundingBox {
         (0..2).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
-    /// Whether the segment passes through the box.
-    pub fn is_cut_by(&self, from: Point, to: Point) -> bool {
+    /// Whether the segment passes through the box: it reaches the box along both axes, and its line
+    /// has corners of the box on both sides.
+    pub fn is_cut_by(&self, [from, to]: [Point; 2]) -> bool {
         let side =
             |[x, y]: Point| (to[0] - from[0]) * (y - from[1]) > (to[1] - from[1]) * (x - from[0]);
         let corners = [
@@ -182,48 +300,19 @@ impl BoundingBox {
 impl Scene {
     /// With a margin, and room for every frame.
     pub fn bounds(&self) -> BoundingBox {
-        let reach = |layer: &Layer| {
-            let own = BoundingBox::around(
-                layer
-                    .shapes
-                    .iter()
-                    .flat_map(|(shape, _)| shape.outline(self.pixel)),
-            )?;
-            let Some((base, frames)) = &layer.motion else {
-                return Some(own);
-            };
-            let outline: Vec<Point> = layer
-                .shapes
-                .iter()
-                .flat_map(|(shape, _)| shape.outline(self.pixel))
-                .collect();
-            let moved = |&(at, turn): &(Point, f64)| {
-                outline.iter().map(move |point| {
-                    crate::render::plane::in_frame(
-                        at,
-                        turn,
-                        [point[0] - base[0], point[1] - base[1]],
-                    )
-                })
-            };
-            BoundingBox::around(
-                frames
-                    .iter()
-                    .step_by(4)
-                    .flat_map(moved)
-                    .chain([own.low, own.high]),
-            )
-        };
-        let corners = self
+        let layers = self
             .layers
             .iter()
-            .filter_map(reach)
-            .flat_map(|bounds| [bounds.low, bounds.high]);
-        BoundingBox::around(corners)
-            .unwrap_or(BoundingBox {
-                low: [0.0; 2],
-                high: [0.0; 2],
-            })
-            .padded(18.0 * self.pixel)
+            .filter_map(|layer| layer.bounds(self.pixel));
+        let empty = BoundingBox {
+            low: [0.0; 2],
+            high: [0.0; 2],
+        };
+        let bounds = BoundingBox::around(layers.flat_map(BoundingBox::corners)).unwrap_or(empty);
+        bounds.padded(MARGIN * self.pixel)
     }
+}
+
+fn is_finite([x, y]: Point) -> bool {
+    x.is_finite() && y.is_finite()
 }

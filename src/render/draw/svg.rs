@@ -1,11 +1,15 @@
-//! A scene as SVG. It brings its own background, so it is legible on any page, and it moves without a script.
+//! A scene as SVG.
+//!
+//! It brings its own background, so it is legible on any page. It moves by SVG's own
+//! `animateTransform`, so it needs no script, and a script can steer it by setting its clock.
 
-use super::scene::{BoundingBox, FONT_SIZE, Layer, Scene, Shape, Style};
+use super::scene::{BoundingBox, FONT_SIZE, Frame, Layer, LayerMotion, Scene, Shape, Style};
 use crate::render::escaped;
 use crate::render::plane::{Point, polar};
 use crate::text::significant;
 
-const COLOURS: usize = 6;
+/// SVG places a text by its baseline, which lies below the centre by this share of the font's size.
+const BASELINE: f64 = 0.35;
 
 /// Follows the reader's light or dark theme.
 pub fn svg(scene: &Scene, title: &str) -> String {
@@ -16,6 +20,7 @@ pub fn svg(scene: &Scene, title: &str) -> String {
     )
 }
 
+/// In the light theme only.
 pub(super) fn light_svg(scene: &Scene) -> String {
     with_style(scene, "", include_str!("drawing.css"))
 }
@@ -41,8 +46,10 @@ fn with_style(scene: &Scene, title: &str, style: &str) -> String {
         .map(|length| (length / scene.pixel).ceil());
     let layers: String = scene.layers.iter().map(|layer| view.layer(layer)).collect();
     format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"drawing\" role=\"img\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
-         <title>{}</title>\n{style}<rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{layers}</svg>\n",
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"drawing\" role=\"img\" \
+         width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+         <title>{}</title>\n{style}\
+         <rect class=\"paper\" width=\"{width}\" height=\"{height}\"/>\n{layers}</svg>\n",
         escaped(title)
     )
 }
@@ -61,6 +68,7 @@ pub fn pixel_paths(scene: &Scene) -> Vec<Vec<Point>> {
         .collect()
 }
 
+/// Maps the scene's coordinates to the picture's.
 struct View<'a> {
     scene: &'a Scene,
     bounds: BoundingBox,
@@ -82,34 +90,39 @@ impl View<'_> {
             .iter()
             .map(|(shape, style)| self.shape(shape, class(*style)))
             .collect();
-        if let Some((base, frames)) = &layer.motion {
-            let animate = |kind: &str, values: Vec<String>| {
-                let timing = format!(
-                    "dur=\"{}s\" repeatCount=\"indefinite\"",
-                    hundredths(self.scene.seconds)
-                );
-                format!(
-                    "<animateTransform attributeName=\"transform\" type=\"{kind}\" {timing} values=\"{}\"/>\n",
-                    values.join(";")
-                )
-            };
-            if frames.iter().any(|frame| frame.1 != 0.0) {
-                let turns = frames
-                    .iter()
-                    .map(|frame| format!("{} {}", hundredths(-frame.1), self.at(*base).join(" ")));
-                content = format!("<g>\n{}{content}</g>\n", animate("rotate", turns.collect()));
-            }
-            let shifts = frames.iter().map(|([x, y], _)| {
-                format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y))
-            });
-            content = animate("translate", shifts.collect()) + &content;
+        if let Some(motion) = &layer.motion {
+            content = self.animated(content, motion);
         }
-        let colour = layer.colour.map_or(String::new(), |colour| {
-            format!(" class=\"c{}\"", colour % COLOURS)
-        });
+        let colour = match layer.colour {
+            Some(colour) => format!(" class=\"c{}\"", colour.index()),
+            None => String::new(),
+        };
         format!(
             "<g data-layer=\"{}\"{colour}>\n{content}</g>\n",
             escaped(&layer.name)
+        )
+    }
+
+    /// An inner group turns the content about its base, and the layer's own group shifts that.
+    fn animated(&self, mut content: String, LayerMotion { base, frames }: &LayerMotion) -> String {
+        if frames.iter().any(|frame| frame.turn != 0.0) {
+            // With y down, SVG's angles count clockwise.
+            let centre = self.at(*base).join(" ");
+            let turn = |frame: &Frame| format!("{} {centre}", hundredths(-frame.turn));
+            let rotation = self.animation("rotate", frames.iter().map(turn).collect());
+            content = format!("<g>\n{rotation}{content}</g>\n");
+        }
+        let shift = |&Frame { at: [x, y], .. }: &Frame| {
+            format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y))
+        };
+        self.animation("translate", frames.iter().map(shift).collect()) + &content
+    }
+
+    fn animation(&self, kind: &str, values: Vec<String>) -> String {
+        let (seconds, values) = (hundredths(self.scene.seconds), values.join(";"));
+        format!(
+            "<animateTransform attributeName=\"transform\" type=\"{kind}\" dur=\"{seconds}s\" \
+             repeatCount=\"indefinite\" values=\"{values}\"/>\n"
         )
     }
 
@@ -129,25 +142,32 @@ impl View<'_> {
             Shape::Polygon(points) => {
                 format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points))
             }
-            Shape::Circle(centre, radius) => {
+            Shape::Circle { centre, radius } => {
                 let [x, y] = self.at(*centre);
                 format!(
                     "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"{}\"/>\n",
                     self.pixels(*radius)
                 )
             }
-            Shape::Arc(centre, radius, from, sweep) => {
-                let ([start, end], size) = (
-                    [*from, from + sweep].map(|angle| list(&[polar(*centre, *radius, angle)])),
-                    self.pixels(*radius),
-                );
+            &Shape::Arc {
+                centre,
+                radius,
+                from,
+                sweep,
+            } => {
+                let [start, end] =
+                    [from, from + sweep].map(|angle| list(&[polar(centre, radius, angle)]));
+                let size = self.pixels(radius);
                 format!(
                     "<path class=\"{class}\" d=\"M{start} A{size},{size} 0 {} 0 {end}\"/>\n",
-                    u8::from(*sweep > 180.0)
+                    u8::from(sweep > 180.0)
                 )
             }
-            Shape::Text([x, y], text) => {
-                let [x, y] = self.at([*x, y - 0.35 * FONT_SIZE * self.scene.pixel]);
+            Shape::Text {
+                centre: [x, y],
+                text,
+            } => {
+                let [x, y] = self.at([*x, y - BASELINE * FONT_SIZE * self.scene.pixel]);
                 format!(
                     "<text class=\"{class}\" x=\"{x}\" y=\"{y}\">{}</text>\n",
                     escaped(text)
@@ -161,6 +181,7 @@ fn hundredths(value: f64) -> String {
     significant((100.0 * value).round() / 100.0, 12)
 }
 
+/// Its name in `drawing.css`.
 fn class(style: Style) -> &'static str {
     match style {
         Style::Bar => "bar",

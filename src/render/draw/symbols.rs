@@ -1,459 +1,278 @@
-//! The symbols of a kinematic diagram: supports, links, pins, sliders and cylinders. Sizes are in pixels.
+//! The symbols of a kinematic diagram: supports, pins, sliders and cylinders. Sizes are in pixels.
 
-use super::diagram::Canvas;
+use super::canvas::Canvas;
 use super::labels::Label;
-use super::scene::{Layer, Shape, Style};
-use crate::analysis::Pose;
-use crate::ids::other_of;
-use crate::model::{DriveId, DriveValues, Driven, Line, LinkId, PointId, SliderId};
+use super::scene::{Colour, Layer, Shape, Style};
+use crate::analysis::Configuration;
+use crate::model::{DriveId, Driven, Line, PointId, SliderId};
 use crate::numeric::Interval;
-use crate::render::plane::{
-    Point, along_and_left, between, direction, distance, in_frame, is_placed, line_of, polar,
-    signed, turn,
-};
+use crate::render::guide_line::GuideLine;
+use crate::render::plane::{Point, along_and_left, between, direction, distance, polar, signed};
 
+/// The mark of a point that is no joint.
+pub const DOT_RADIUS: f64 = 3.0;
 const PIN_RADIUS: f64 = 4.5;
+
+/// A support is a triangle of this height, on hatched ground of twice this width.
+const SUPPORT_HEIGHT: f64 = 19.0;
+const SUPPORT_HALF_WIDTH: f64 = 18.0;
+/// The spacing of a hatching's strokes, and their depth.
+const HATCH: f64 = 7.0;
+const MOST_HATCH_STROKES: f64 = 400.0;
+
 /// Half the length and half the height of a slider's block.
 const BLOCK: Point = [19.0, 11.0];
+/// A guide reaches so far past the block at the ends of its stroke.
+const GUIDE_OVERHANG: f64 = 10.0;
+
+/// A cylinder's barrel ends at this share of the cylinder's shortest length, and at its longest
+/// the rod starts at this one. So the rod never leaves the barrel.
+const BARREL_END: f64 = 0.68;
+const ROD_START: f64 = 0.6;
+/// The share of the barrel's length that is its lug, between the pin and the barrel proper.
+const LUG: f64 = 0.15;
+const BARREL_RADIUS: f64 = 6.5;
+
+/// A point's name is best above and to the left of it, and its support below.
+const NAME_SIDE: f64 = 135.0;
+const SUPPORT_SIDE: f64 = -90.0;
+/// A side of a point is free if no link leaves the point within so many degrees of it.
+const FREE_ANGLE: f64 = 60.0;
+/// So many links of a point, and points of each, are looked at. It bounds the work.
+const MOST_NEIGHBOURS: usize = 16;
 
 impl Canvas<'_, '_> {
+    /// All its parts, from the lowest layer up.
     pub fn mechanism(&mut self) {
         let model = self.study.model;
         self.supports();
-        model.sliders.keys().for_each(|slider| self.slider(slider));
-        model.drives.keys().for_each(|drive| self.cylinder(drive));
-        model.links.keys().for_each(|link| self.link(link));
+        for slider in model.sliders.keys() {
+            self.slider(slider);
+        }
+        for drive in model.drives.keys() {
+            self.cylinder(drive);
+        }
+        for link in model.links.keys() {
+            self.link(link);
+        }
         for point in model.points.keys() {
-            let (radius, style) = if self.is_tip(point) {
-                (3.0, Style::Dot)
-            } else {
-                (PIN_RADIUS, Style::Pin)
-            };
-            let mut layer = self.moving_layer("all-pins", |pose| Some((pose.points[point], 0.0)));
-            layer.add(
-                Shape::Circle(self.pose.points[point], radius * self.pixel),
-                style,
-            );
-            self.layers.push(layer);
+            self.pin(point);
         }
     }
 
     pub fn point_labels(&mut self) {
         for (id, point) in self.study.model.points.iter_enumerated() {
-            let frames = self
-                .frames
-                .iter()
-                .map(|pose| pose.points[id])
-                .filter(|_| point.ground.is_none())
-                .collect();
-            self.labels.push(Label {
-                frames,
-                ..Label::new(
-                    &point.name,
-                    Style::Name,
-                    self.pose.points[id],
-                    self.free_side(id, 135.0),
-                )
-            });
+            let Some(at) = self.pose.points[id] else {
+                continue;
+            };
+            let mut label = Label::new(
+                &point.name,
+                Style::Name,
+                at,
+                self.free_side(id, at, NAME_SIDE),
+            );
+            if point.ground.is_none() {
+                label.frames = self.in_frames(|pose| pose.points[id]);
+            }
+            self.labels.push(label);
         }
     }
 
-    /// The same links in a lighter line.
-    pub fn displaced(&mut self, pose: &Pose) {
-        let mut layer = Layer::new("displaced-poses");
-        self.study
-            .model
-            .links
-            .keys()
-            .for_each(|link| layer.add(self.outline(pose, link), Style::Displaced));
-        let moved = pose
-            .points
-            .keys()
-            .filter(|&point| distance(pose.points[point], self.pose.points[point]) > self.pixel);
-        moved.clone().for_each(|point| {
-            layer.add(
-                Shape::Circle(pose.points[point], 3.0 * self.pixel),
-                Style::Displaced,
-            )
-        });
-        if let Some(point) = moved.clone().next() {
-            let (anchors, away) = (
-                moved.take(4).map(|point| pose.points[point]).collect(),
-                direction(self.pose.points[point], pose.points[point]),
-            );
-            self.labels.push(Label {
-                anchors,
-                ..Label::new(
-                    self.study.describe(pose),
-                    Style::Note,
-                    pose.points[point],
-                    away,
-                )
-            });
+    /// The stretch of its line that a slider's block needs over the travel, in pixels from the
+    /// line's origin.
+    pub fn stroke(&self, slider: SliderId) -> Option<Interval> {
+        let start = self.pose.slides[slider]?;
+        let (mut low, mut high) = (start, start);
+        for slide in self.travel.iter().filter_map(|pose| pose.slides[slider]) {
+            if (slide - start).abs() < self.farthest_run() {
+                (low, high) = (low.min(slide), high.max(slide));
+            }
+        }
+        Some(Interval::new(
+            low / self.pixel - BLOCK[0] - GUIDE_OVERHANG,
+            high / self.pixel + BLOCK[0] + GUIDE_OVERHANG,
+        ))
+    }
+
+    /// The part of a line that holds both its origin and a [`Canvas::stroke`].
+    pub fn guide_shape(&self, line: GuideLine, stroke: Interval) -> Shape {
+        let ends = [stroke.low.min(0.0), stroke.high.max(0.0)];
+        let place = |along| self.offset(line.origin, line.angle, [along, 0.0]);
+        Shape::Path(ends.map(place).into())
+    }
+
+    fn pin(&mut self, point: PointId) {
+        let Some(centre) = self.pose.points[point] else {
+            return;
+        };
+        let (pixels, style) = if self.is_tip(point) {
+            (DOT_RADIUS, Style::Dot)
+        } else {
+            (PIN_RADIUS, Style::Pin)
+        };
+        let radius = pixels * self.pixel;
+        let mut layer = self.moving_layer("all-pins", |pose| Some((pose.points[point]?, 0.0)));
+        layer.add(Shape::Circle { centre, radius }, style);
+        self.layers.push(layer);
+    }
+
+    fn supports(&mut self) {
+        const CORNERS: [Point; 3] = [
+            [0.0, 0.0],
+            [-11.0, -SUPPORT_HEIGHT],
+            [11.0, -SUPPORT_HEIGHT],
+        ];
+        let base = Interval::new(-SUPPORT_HALF_WIDTH, SUPPORT_HALF_WIDTH);
+        let mut layer = Layer::new("the-ground");
+        for (point, &place) in self.pose.points.iter_enumerated() {
+            if let Some(at) = place.filter(|_| self.is_ground(point)) {
+                let angle = self.free_side(point, at, SUPPORT_SIDE) + 90.0;
+                layer.add(self.polygon(at, angle, &CORNERS), Style::Solid);
+                self.hatch(&mut layer, at, angle, base, -SUPPORT_HEIGHT);
+            }
         }
         self.layers.push(layer);
     }
 
-    /// A bar, or the hull of a plate's points.
-    pub fn outline(&self, pose: &Pose, link: LinkId) -> Shape {
-        let mut points: Vec<Point> = self.study.model.links[link]
-            .points
-            .iter()
-            .map(|each| pose.points[each.point])
-            .collect();
-        if points.iter().filter(|&&point| is_placed(point)).count() > 1 {
-            points.retain(|&point| is_placed(point));
-        }
-        match hull(points) {
-            corners if corners.len() > 2 => Shape::Polygon(corners),
-            ends => Shape::Path(ends),
-        }
-    }
-
-    /// A layer that follows a point and a direction through the frames.
-    fn moving_layer(&self, name: &str, frame: impl Fn(&Pose) -> Option<(Point, f64)>) -> Layer {
-        let Some((base, angle)) =
-            frame(self.pose).filter(|(base, angle)| is_placed(*base) && angle.is_finite())
+    /// The block, and the rail of a fixed line. A line on a link is drawn with that link.
+    fn slider(&mut self, id: SliderId) {
+        let (study, slider) = (self.study, &self.study.model.sliders[id]);
+        let line_in = |pose: &Configuration| GuideLine::of(study, pose, id);
+        let (Some(guide), Some(line), Some(stroke)) =
+            (slider.guide, line_in(self.pose), self.stroke(id))
         else {
-            return Layer::new(name);
+            return;
         };
-        let mut last = 0.0;
-        let mut follow = |(at, now): (Point, f64)| {
-            last += signed(now - angle - last);
-            (at, last)
-        };
-        let frames: Vec<(Point, f64)> = self
-            .frames
-            .iter()
-            .map(|pose| {
-                follow(
-                    frame(pose)
-                        .filter(|frame| frame.1.is_finite())
-                        .unwrap_or((base, angle)),
-                )
-            })
-            .collect();
-        Layer {
-            motion: frames
-                .iter()
-                .any(|&frame| frame != (base, 0.0))
-                .then_some((base, frames)),
-            ..Layer::new(name)
+        if !matches!(guide.line, Line::OnLink { .. }) {
+            self.rail(line, stroke);
         }
-    }
 
-    /// The direction from the point that is furthest from all that is joined to it; `preferred` if that is clear enough.
-    fn free_side(&self, point: PointId, preferred: f64) -> f64 {
-        let (model, at) = (self.study.model, self.pose.points[point]);
-        let linked = model.points[point].links.iter().take(16).flat_map(|&link| {
-            model.links[link]
-                .points
-                .iter()
-                .take(16)
-                .map(|each| each.point)
-        });
-        let pushed = model.drives.iter().filter_map(|drive| match drive.target {
-            Some(Driven::Distance(from, to)) if [from, to].contains(&point) => {
-                Some(other_of([from, to], point))
-            }
-            _ => None,
-        });
-        let others = linked
-            .chain(pushed)
-            .map(|other| self.pose.points[other])
-            .filter(|&other| distance(at, other) > 0.0);
-        let ways: DriveValues = others.map(|other| direction(at, other)).collect();
-        let clearance = |side: &f64| {
-            ways.iter()
-                .map(|way| signed(way - side).abs())
-                .fold(60.0, f64::min)
+        let Some(centre) = self.pose.points[guide.point] else {
+            return;
         };
-        [0.0, 180.0, 90.0, -90.0]
-            .map(|turn| preferred + turn)
-            .into_iter()
-            .rev()
-            .max_by(|a, b| clearance(a).total_cmp(&clearance(b)))
-            .unwrap_or(preferred)
+        let mut layer = self.moving_layer(&slider.name, |pose| {
+            Some((pose.points[guide.point]?, line_in(pose)?.angle))
+        });
+        layer.colour = guide.prismatic.map(Colour::of_link);
+        let [x, y] = BLOCK;
+        let corners = [[-x, -y], [x, -y], [x, y], [-x, y]];
+        layer.add(self.polygon(centre, line.angle, &corners), Style::Block);
+        self.layers.push(layer);
+
+        let corner = |centre: Point| self.offset(centre, line.angle, BLOCK);
+        let label = Label {
+            frames: self.in_frames(|pose| pose.points[guide.point].map(corner)),
+            ..Label::new(&slider.name, Style::Note, corner(centre), line.angle + 45.0)
+        };
+        self.labels.push(label);
     }
 
-    fn at(&self, origin: Point, angle: f64, [along, left]: Point) -> Point {
-        in_frame(origin, angle, [along * self.pixel, left * self.pixel])
+    fn rail(&mut self, line: GuideLine, stroke: Interval) {
+        let mut layer = Layer::new("the-ground");
+        // The hatching goes below, whichever way the line points.
+        let (angle, ends) = if signed(line.angle).abs() <= 90.0 {
+            (line.angle, stroke)
+        } else {
+            (line.angle + 180.0, -stroke)
+        };
+        self.hatch(&mut layer, line.origin, angle, ends, -BLOCK[1]);
+        layer.add(self.guide_shape(line, stroke), Style::CentreLine);
+        self.layers.push(layer);
     }
 
-    /// A line along `angle` with hatching on its right; the ends are in pixels from `origin`.
+    /// For a drive that sets a distance: a barrel on its first point, and a rod on its second.
+    fn cylinder(&mut self, id: DriveId) {
+        let drive = &self.study.model.drives[id];
+        let Some(Driven::Distance(from, to)) = drive.target else {
+            return;
+        };
+        let ends_in = |pose: &Configuration| Some([pose.points[from]?, pose.points[to]?]);
+        let poses = self.travel.iter().chain([self.pose]);
+        let lengths = poses.filter_map(|pose| pose.drives[id]);
+        let (Some([base, tip]), Some(shortest)) =
+            (ends_in(self.pose), lengths.clone().reduce(f64::min))
+        else {
+            return;
+        };
+        let angle = direction(base, tip);
+        let layer_at = |end: usize| {
+            self.moving_layer(&drive.name, |pose| {
+                ends_in(pose).map(|ends| (ends[end], direction(ends[0], ends[1])))
+            })
+        };
+        let (mut barrel, mut rod) = (layer_at(0), layer_at(1));
+
+        let mut rod_length = lengths.fold(0.0, f64::max) - ROD_START * shortest;
+        if let Some(length) = self.pose.drives[id].filter(|_| !self.is_animated()) {
+            // A still rod need not be long enough for the whole stroke, and ends at the base.
+            rod_length = rod_length.min(length);
+        }
+        rod.line(tip, polar(tip, -rod_length, angle), Style::Bar);
+
+        let far = BARREL_END * shortest / self.pixel;
+        let (near, radius) = (LUG * far, BARREL_RADIUS);
+        let corners = [
+            [near, -radius],
+            [far, -radius],
+            [far, radius],
+            [near, radius],
+        ];
+        barrel.line(base, self.offset(base, angle, [near, 0.0]), Style::Bar);
+        barrel.add(self.polygon(base, angle, &corners), Style::Block);
+        self.layers.extend([rod, barrel]);
+
+        let text = if self.is_animated() {
+            drive.name.clone()
+        } else {
+            let [length, _] = along_and_left(base, angle, tip);
+            format!("{} = {}", drive.name, self.study.lengths().exact(length))
+        };
+        self.labels.push(Label {
+            frames: self.in_frames(|pose| ends_in(pose).map(|[base, tip]| between(base, tip, 0.5))),
+            ..Label::along(text, Style::Note, [base, tip], angle + 90.0)
+        });
+    }
+
+    /// A line along `angle` with hatching on its right. `ends` and `left` are in pixels from
+    /// `origin`.
     fn hatch(&self, layer: &mut Layer, origin: Point, angle: f64, ends: Interval, left: f64) {
-        layer.line(
-            self.at(origin, angle, [ends.low, left]),
-            self.at(origin, angle, [ends.high, left]),
-            Style::Solid,
-        );
-        let count = (ends.width() / 7.0).clamp(1.0, 400.0) as u32;
-        for along in
-            (1..=count).map(|step| ends.low + ends.width() * f64::from(step) / f64::from(count))
-        {
+        let at = |along: f64, left: f64| self.offset(origin, angle, [along, left]);
+        layer.line(at(ends.low, left), at(ends.high, left), Style::Solid);
+        let count = (ends.width() / HATCH).clamp(1.0, MOST_HATCH_STROKES) as u32;
+        for step in 1..=count {
+            let along = ends.low + ends.width() * f64::from(step) / f64::from(count);
             layer.line(
-                self.at(origin, angle, [along, left]),
-                self.at(origin, angle, [along - 7.0, left - 7.0]),
+                at(along, left),
+                at(along - HATCH, left - HATCH),
                 Style::Thin,
             );
         }
     }
 
-    fn supports(&mut self) {
-        let mut layer = Layer::new("the-ground");
-        for point in self
-            .pose
-            .points
-            .keys()
-            .filter(|&point| self.study.model.points[point].ground.is_some())
-        {
-            let (origin, angle) = (self.pose.points[point], self.free_side(point, -90.0) + 90.0);
-            layer.add(
-                Shape::Polygon(
-                    [[0.0, 0.0], [-11.0, -19.0], [11.0, -19.0]]
-                        .map(|corner| self.at(origin, angle, corner))
-                        .into(),
-                ),
-                Style::Solid,
-            );
-            self.hatch(&mut layer, origin, angle, Interval::new(-18.0, 18.0), -19.0);
-        }
-        self.layers.push(layer);
-    }
-
-    fn link(&mut self, id: LinkId) {
-        let (link, study) = (&self.study.model.links[id], self.study);
-        let [first, second] = [0, 1].map(|end| link.points[end].point);
-        let mut layer = Layer {
-            colour: Some(id.index()),
-            ..self.moving_layer(&link.name, |pose| {
-                Some((pose.points[first], pose.angles[id]))
-            })
+    /// Of `preferred` and the directions square to it, the first that is free, or else the one that
+    /// is furthest from all that is joined to the point, which lies `at` this place.
+    fn free_side(&self, point: PointId, at: Point, preferred: f64) -> f64 {
+        let model = self.study.model;
+        let links = model.points[point].links.iter().take(MOST_NEIGHBOURS);
+        let linked = links.flat_map(|&link| model.links[link].points.iter().take(MOST_NEIGHBOURS));
+        let neighbours = linked
+            .map(|each| each.point)
+            .chain(self.across_cylinders(point));
+        let taken: Vec<f64> = neighbours
+            .filter_map(|other| self.pose.points[other])
+            .filter(|&other| distance(at, other) > 0.0)
+            .map(|other| direction(at, other))
+            .collect();
+        let clearance = |side: f64| {
+            let angles = taken.iter().map(|way| signed(way - side).abs());
+            angles.fold(FREE_ANGLE, f64::min)
         };
-        let outline = self.outline(self.pose, id);
-        let is_plate = matches!(outline, Shape::Polygon(_));
-        layer.add(outline, if is_plate { Style::Plate } else { Style::Bar });
-        // A slot reaches as far as its block goes, which may be past the link's own points.
-        for slider in study.model.sliders.keys() {
-            let is_own = study.model.sliders[slider]
-                .guide
-                .is_some_and(|guide| matches!(guide.line, Line::OnLink { link, .. } if link == id));
-            if let Some(((origin, angle), run)) = line_of(study, self.pose, slider)
-                .filter(|_| is_own)
-                .zip(self.run_of(slider))
-            {
-                layer.line(
-                    self.at(origin, angle, [run.low.min(0.0), 0.0]),
-                    self.at(origin, angle, [run.high.max(0.0), 0.0]),
-                    Style::Bar,
-                );
+        let mut best = preferred;
+        for side in [180.0, 90.0, -90.0].map(|turn| preferred + turn) {
+            if clearance(side) > clearance(best) {
+                best = side;
             }
         }
-        let ends = [first, second].map(|end| self.pose.points[end]);
-        if !layer.shapes.is_empty() && ends.iter().all(|&end| is_placed(end)) {
-            let inside = link.points.get(2).map_or(1.0, |third| {
-                -turn(ends[1], ends[0], self.pose.points[third.point]).signum()
-            });
-            let text = format!("{} {}", link.name, study.lengths().exact(study.length(id)));
-            let frames = self
-                .frames
-                .iter()
-                .map(|pose| between(pose.points[first], pose.points[second], 0.5))
-                .collect();
-            let toward =
-                direction(ends[0], ends[1]) + 90.0 * if inside.is_nan() { 1.0 } else { inside };
-            self.labels.push(Label {
-                colour: Some(id.index()),
-                frames,
-                ..Label::along(
-                    if self.frames.is_empty() {
-                        text
-                    } else {
-                        link.name.clone()
-                    },
-                    Style::Note,
-                    ends,
-                    toward,
-                )
-            });
-        }
-        self.layers.push(layer);
+        best
     }
-
-    /// The stretch of its line that a slider's block covers over the travel, in pixels.
-    fn run_of(&self, slider: SliderId) -> Option<Interval> {
-        let own = self.pose.slides[slider];
-        let slides = self
-            .travel
-            .iter()
-            .map(|pose| pose.slides[slider])
-            .filter(|slide| (slide - own).abs() < 8.0 * self.study.design().size);
-        let run = slides.fold(Interval::new(own, own), |run, slide| {
-            Interval::new(run.low.min(slide), run.high.max(slide))
-        });
-        run.is_defined().then(|| {
-            Interval::new(
-                run.low / self.pixel - BLOCK[0] - 10.0,
-                run.high / self.pixel + BLOCK[0] + 10.0,
-            )
-        })
-    }
-
-    fn slider(&mut self, id: SliderId) {
-        let (study, slider) = (self.study, &self.study.model.sliders[id]);
-        let Some((guide, (origin, angle))) = slider.guide.zip(line_of(study, self.pose, id)) else {
-            return;
-        };
-        let Some(run) = self.run_of(id) else { return };
-        if !matches!(guide.line, Line::OnLink { .. }) {
-            let mut rail = Layer::new("the-ground");
-            // The hatching goes below.
-            let (way, ends) = if signed(angle).abs() <= 90.0 {
-                (angle, run)
-            } else {
-                (angle + 180.0, -run)
-            };
-            self.hatch(&mut rail, origin, way, ends, -BLOCK[1]);
-            rail.line(
-                self.at(origin, angle, [run.low.min(0.0), 0.0]),
-                self.at(origin, angle, [run.high.max(0.0), 0.0]),
-                Style::CentreLine,
-            );
-            self.layers.push(rail);
-        }
-        let mut layer = self.moving_layer(&slider.name, |pose| {
-            Some((pose.points[guide.point], line_of(study, pose, id)?.1))
-        });
-        let (centre, corners) = (
-            self.pose.points[guide.point],
-            [[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]],
-        );
-        layer.colour = guide.prismatic.map(LinkId::index);
-        layer.add(
-            Shape::Polygon(
-                corners
-                    .map(|[x, y]| self.at(centre, angle, [x * BLOCK[0], y * BLOCK[1]]))
-                    .into(),
-            ),
-            Style::Block,
-        );
-        self.layers.push(layer);
-        let corner = |pose: &Pose| self.at(pose.points[guide.point], angle, BLOCK);
-        let frames = self.frames.iter().map(|pose| corner(pose)).collect();
-        self.labels.push(Label {
-            frames,
-            ..Label::new(&slider.name, Style::Note, corner(self.pose), angle + 45.0)
-        });
-    }
-
-    /// A barrel on the first point and a rod on the second, each a little shorter than the cylinder ever gets.
-    fn cylinder(&mut self, drive: DriveId) {
-        let (stated, Some(Driven::Distance(from, to))) = (
-            &self.study.model.drives[drive],
-            self.study.model.drives[drive].target,
-        ) else {
-            return;
-        };
-        let ends = [from, to].map(|end| self.pose.points[end]);
-        let lengths = self
-            .travel
-            .iter()
-            .chain([self.pose])
-            .map(|pose| pose.drives[drive]);
-        let (shortest, longest) = (
-            lengths.clone().fold(f64::INFINITY, f64::min),
-            lengths.fold(0.0, f64::max),
-        );
-        let (way, barrel) = (direction(ends[0], ends[1]), 0.68 * shortest / self.pixel);
-        let layer = |end: PointId| {
-            self.moving_layer(&stated.name, |pose| {
-                Some((
-                    pose.points[end],
-                    direction(pose.points[from], pose.points[to]),
-                ))
-            })
-        };
-        let (mut rod, mut body) = (layer(to), layer(from));
-        rod.line(
-            ends[1],
-            polar(
-                ends[1],
-                -(longest - 0.6 * shortest).min(if self.frames.is_empty() {
-                    self.pose.drives[drive]
-                } else {
-                    f64::INFINITY
-                }),
-                way,
-            ),
-            Style::Bar,
-        );
-        body.line(
-            ends[0],
-            self.at(ends[0], way, [0.15 * barrel, 0.0]),
-            Style::Bar,
-        );
-        let corners = [
-            [0.15 * barrel, -6.5],
-            [barrel, -6.5],
-            [barrel, 6.5],
-            [0.15 * barrel, 6.5],
-        ];
-        body.add(
-            Shape::Polygon(corners.map(|corner| self.at(ends[0], way, corner)).into()),
-            Style::Block,
-        );
-        if !body.shapes.is_empty() {
-            let length = along_and_left(ends[0], way, ends[1])[0];
-            let text = if self.frames.is_empty() {
-                format!("{} = {}", stated.name, self.study.lengths().exact(length))
-            } else {
-                stated.name.clone()
-            };
-            let frames = self
-                .frames
-                .iter()
-                .map(|pose| between(pose.points[from], pose.points[to], 0.5))
-                .collect();
-            self.labels.push(Label {
-                frames,
-                ..Label::along(text, Style::Note, ends, way + 90.0)
-            });
-        }
-        self.layers.extend([rod, body]);
-    }
-}
-
-/// The convex hull, counter-clockwise; just the two ends of points that are in line.
-fn hull(mut points: Vec<Point>) -> Vec<Point> {
-    let (first, last) = (points[0], points[points.len() - 1]);
-    // Along the link, so that rounding cannot reorder points on a vertical one.
-    let axis = direction(
-        first,
-        if distance(first, last) > 0.0 {
-            last
-        } else {
-            points[1]
-        },
-    );
-    points.sort_by(|a, b| {
-        along_and_left(first, axis, *a)[0].total_cmp(&along_and_left(first, axis, *b)[0])
-    });
-    let mut corners: Vec<Point> = Vec::new();
-    for _ in 0..2 {
-        let floor = corners.len();
-        for &point in &points {
-            while corners.len() >= floor + 2
-                && signed(
-                    direction(corners[corners.len() - 1], point)
-                        - direction(corners[corners.len() - 2], corners[corners.len() - 1]),
-                ) < 1e-4
-            {
-                corners.pop();
-            }
-            corners.push(point);
-        }
-        corners.pop();
-        points.reverse();
-    }
-    corners
 }

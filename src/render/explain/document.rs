@@ -1,4 +1,8 @@
-//! A worked solution as passages, and its three formats.
+//! A worked solution as a list of passages, and how each is written as plain text, Markdown or
+//! HTML.
+//!
+//! A step is a chain of equal sides, such as "x = r·cos(θ) = 40·cos(60°) = 20 mm". Markdown has it
+//! in TeX, as GitHub shows that, and HTML in MathML, which needs no script.
 
 use super::formula::{Formula, Notation};
 use crate::render::{escaped, page};
@@ -8,14 +12,25 @@ pub enum Passage {
     Subheading(String),
     Text(String),
     List(Vec<String>),
-    /// The left side, then the formula, the same with the numbers put in, and the result.
-    Step(Formula, Formula, Formula),
+    /// `left` equals the formula, the same with the numbers put in, and the result.
+    Step {
+        left: Formula,
+        formula: Formula,
+        result: Formula,
+    },
     /// The same without the formula in symbols, which has been shown.
-    Numbers(Formula, Formula, Formula),
+    Numbers {
+        left: Formula,
+        formula: Formula,
+        result: Formula,
+    },
     /// An equation in symbols, with zero on its right.
     Equation(Formula),
-    /// SVG, and a caption. Only HTML shows it.
-    Figure(String, String),
+    /// Only HTML shows it.
+    Figure {
+        svg: String,
+        caption: String,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,76 +40,84 @@ pub enum Format {
     Html,
 }
 
+/// The columns of plain text, and of the steps in an editor's hover.
+const PAGE_WIDTH: usize = 100;
+const HOVER_WIDTH: usize = 72;
+/// The lines of a broken step align their equals signs, unless the left side is longer than this.
+const DEEPEST_ALIGNMENT: usize = 12;
+
 pub fn write(title: &str, passages: &[Passage], format: Format) -> String {
+    let paragraphs = |title: String, write: fn(&Passage) -> Option<String>| {
+        let mut paragraphs = vec![title];
+        paragraphs.extend(passages.iter().filter_map(write));
+        paragraphs.join("\n")
+    };
     match format {
-        Format::Text => [format!("{title}\n")]
-            .into_iter()
-            .chain(passages.iter().filter_map(text))
-            .collect::<Vec<_>>()
-            .join("\n"),
-        Format::Markdown => [format!("# {}\n", plain(title))]
-            .into_iter()
-            .chain(passages.iter().filter_map(markdown))
-            .collect::<Vec<_>>()
-            .join("\n"),
-        Format::Html => page(title, &passages.iter().map(html).collect::<String>(), ""),
+        Format::Text => paragraphs(format!("{title}\n"), text),
+        Format::Markdown => paragraphs(format!("# {}\n", plain(title)), markdown),
+        Format::Html => page(title, &passages.iter().map(html).collect::<String>(), None),
     }
 }
 
 /// Just the steps that give a named value, as text.
 pub fn formulas(passages: &[Passage]) -> String {
-    let steps = passages
-        .iter()
-        .filter(|passage| matches!(passage, Passage::Step(left, formula, _) if left != formula));
-    steps.filter_map(|step| step_text(step, "", 72)).collect()
+    let is_named = |passage: &&Passage| match passage {
+        Passage::Step { left, formula, .. } => left != formula,
+        _ => false,
+    };
+    let steps = passages.iter().filter(is_named);
+    steps
+        .filter_map(|step| step_text(step, "", HOVER_WIDTH))
+        .collect()
 }
 
-/// The left side, and each right side that says something new.
+/// The left side, and each right side that says something new. `None` for prose.
 fn sides(passage: &Passage, notation: Notation) -> Option<(String, Vec<String>)> {
     match passage {
-        Passage::Step(left, formula, result) => {
-            let mut right = vec![
-                formula.write(notation, false),
-                formula.write(notation, true),
-                result.write(notation, true),
-            ];
-            let left = left.write(notation, false);
-            if formula.is_single_value() {
-                right.remove(1);
+        Passage::Step {
+            left,
+            formula,
+            result,
+        } => {
+            let left = left.in_symbols(notation);
+            let mut right = vec![formula.in_symbols(notation)];
+            if !formula.is_single_value() {
+                right.push(formula.in_numbers(notation));
             }
+            right.push(result.in_numbers(notation));
             right.dedup();
             right.retain(|side| *side != left);
             Some((left, right))
         }
-        Passage::Numbers(left, formula, result) => Some((
-            left.write(notation, false),
-            [formula, result]
-                .map(|side| side.write(notation, true))
-                .into(),
-        )),
-        Passage::Equation(sum) => Some((
-            sum.write(notation, false),
-            vec![Formula::NOTHING.write(notation, false)],
-        )),
+        Passage::Numbers {
+            left,
+            formula,
+            result,
+        } => {
+            let right = vec![formula.in_numbers(notation), result.in_numbers(notation)];
+            Some((left.in_symbols(notation), right))
+        }
+        Passage::Equation(sum) => {
+            let zero = Formula::NOTHING.in_symbols(notation);
+            Some((sum.in_symbols(notation), vec![zero]))
+        }
         _ => None,
     }
 }
 
 fn text(passage: &Passage) -> Option<String> {
-    let underlined = |heading: &str, line: &str| {
-        format!(
-            "{heading}\n{}\n",
-            line.repeat(heading.chars().count().min(100))
-        )
+    let underlined = |heading: &str, stroke: &str| {
+        let line = stroke.repeat(heading.chars().count().min(PAGE_WIDTH));
+        format!("{heading}\n{line}\n")
     };
     Some(match passage {
         Passage::Heading(heading) => underlined(heading, "="),
         Passage::Subheading(heading) => underlined(heading, "-"),
         Passage::Text(text) => wrapped(text, "", ""),
         Passage::List(items) => items.iter().map(|item| wrapped(item, "- ", "  ")).collect(),
-        Passage::Figure(..) => return None,
-        Passage::Step(..) | Passage::Numbers(..) | Passage::Equation(_) => {
-            step_text(passage, "    ", 100)?
+        Passage::Figure { .. } => return None,
+        Passage::Step { .. } | Passage::Numbers { .. } | Passage::Equation(_) => {
+            step_text(passage, "    ", PAGE_WIDTH)?
         }
     })
 }
@@ -102,29 +125,22 @@ fn text(passage: &Passage) -> Option<String> {
 /// On one line if that fits the width, else a line for each side.
 fn step_text(passage: &Passage, indent: &str, width: usize) -> Option<String> {
     let (left, right) = sides(passage, Notation::Text)?;
-    let (line, under) = (
-        format!("{indent}{left} = {}\n", right.join(" = ")),
-        " ".repeat(left.chars().count().min(12)),
-    );
-    let broken = || {
-        format!(
-            "{indent}{left} = {}\n",
-            right.join(&format!("\n{indent}{under} = "))
-        )
-    };
-    Some(if line.chars().count() <= width {
-        line
-    } else {
-        broken()
-    })
+    let joined_by = |equals: &str| format!("{indent}{left} = {}\n", right.join(equals));
+    let line = joined_by(" = ");
+    if line.chars().count() <= width {
+        return Some(line);
+    }
+    let under_left = " ".repeat(left.chars().count().min(DEEPEST_ALIGNMENT));
+    Some(joined_by(&format!("\n{indent}{under_left} = ")))
 }
 
+/// The first line starts with `first`, and the others with `rest`.
 fn wrapped(text: &str, first: &str, rest: &str) -> String {
     let mut lines = vec![first.to_owned()];
     for (count, word) in text.split_whitespace().enumerate() {
         match lines.last_mut() {
             Some(line) if count == 0 => *line += word,
-            Some(line) if line.chars().count() + word.chars().count() < 100 => {
+            Some(line) if line.chars().count() + word.chars().count() < PAGE_WIDTH => {
                 *line += &format!(" {word}")
             }
             _ => lines.push(format!("{rest}{word}")),
@@ -142,8 +158,8 @@ fn markdown(passage: &Passage) -> Option<String> {
             .iter()
             .map(|item| format!("- {}\n", plain(item)))
             .collect(),
-        Passage::Figure(..) => return None,
-        Passage::Step(..) | Passage::Numbers(..) | Passage::Equation(_) => {
+        Passage::Figure { .. } => return None,
+        Passage::Step { .. } | Passage::Numbers { .. } | Passage::Equation(_) => {
             let (left, right) = sides(passage, Notation::Tex)?;
             // GitHub keeps a `\\` only at the end of a line.
             format!(
@@ -156,26 +172,23 @@ fn markdown(passage: &Passage) -> Option<String> {
 
 /// Text that Markdown shows as it is: no emphasis, link, tag, formula, heading or list.
 fn plain(text: &str) -> String {
-    let (mut safe, mut is_first_word) = (String::new(), true);
+    let (mut safe, mut has_only_digits) = (String::new(), true);
     for c in text.chars() {
         // GitHub looks for formulas after it has removed the backslashes, but not across tags.
         if c == '$' {
             safe += r"<span>\$</span>";
-            is_first_word = false;
+            has_only_digits = false;
             continue;
         }
-        let starts_block = is_first_word && matches!(c, '-' | '+' | '=' | '.' | ')');
-        if starts_block
-            || matches!(
-                c,
-                '\\' | '`' | '*' | '_' | '[' | ']' | '<' | '>' | '#' | '|' | '&' | '~' | '!' | '@'
-            )
-            || (c == '/' && safe.ends_with(':'))
-        {
+        // "- a" and "12. a" would start lists.
+        let starts_block = has_only_digits && "-+=.)".contains(c);
+        let is_markup = r"\`*_[]<>#|&~!@".contains(c);
+        let starts_link = c == '/' && safe.ends_with(':');
+        if starts_block || is_markup || starts_link {
             safe.push('\\');
         }
         safe.push(if c == '\n' { ' ' } else { c });
-        is_first_word &= c.is_ascii_digit();
+        has_only_digits &= c.is_ascii_digit();
     }
     safe
 }
@@ -192,32 +205,27 @@ fn html(passage: &Passage) -> String {
                 .map(|item| format!("<li>{}</li>\n", escaped(item)))
                 .collect::<String>()
         ),
-        Passage::Figure(svg, caption) => {
+        Passage::Figure { svg, caption } => {
             format!(
                 "<figure>\n{svg}<figcaption>{}</figcaption>\n</figure>\n",
                 escaped(caption)
             )
         }
         Passage::Equation(sum) => {
-            format!(
-                "<div class=\"step\"><math displaystyle=\"true\">{}<mo>=</mo><mn>0</mn></math></div>\n",
-                sum.write(Notation::MathMl, false)
-            )
+            let sum = sum.in_symbols(Notation::MathMl);
+            let math = format!("<math displaystyle=\"true\">{sum}<mo>=</mo><mn>0</mn></math>");
+            format!("<div class=\"step\">{math}</div>\n")
         }
-        Passage::Step(..) | Passage::Numbers(..) => {
+        Passage::Step { .. } | Passage::Numbers { .. } => {
             let (left, right) = sides(passage, Notation::MathMl).unwrap_or_default();
             let math = |inner: &str| format!("<td><math displaystyle=\"true\">{inner}</math></td>");
-            let row = |(count, side): (usize, &String)| {
-                format!(
-                    "<tr>{}{}</tr>\n",
-                    math(if count == 0 { &left } else { "" }),
-                    math(&format!("<mo>=</mo>{side}"))
-                )
-            };
-            format!(
-                "<div class=\"step\"><table>\n{}</table></div>\n",
-                right.iter().enumerate().map(row).collect::<String>()
-            )
+            let mut rows = String::new();
+            for (count, side) in right.iter().enumerate() {
+                let left = math(if count == 0 { &left } else { "" });
+                let right = math(&format!("<mo>=</mo>{side}"));
+                rows += &format!("<tr>{left}{right}</tr>\n");
+            }
+            format!("<div class=\"step\"><table>\n{rows}</table></div>\n")
         }
     }
 }

@@ -1,4 +1,8 @@
-//! A formula whose leaves have both a symbol and a number, so that one tree gives the formula and the numbers put in.
+//! A formula to be printed, in plain text, TeX or MathML.
+//!
+//! A known value has both a symbol and a number, so one tree gives both "r·cos(θ)" and
+//! "40·cos(60°)", and the two cannot disagree. The operators `+ − * /` build the tree; nothing
+//! here computes.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -6,12 +10,13 @@ use crate::render::escaped;
 
 #[derive(Clone, PartialEq)]
 pub enum Formula {
-    Value {
-        symbol: Option<Symbol>,
-        number: String,
-    },
-    /// Each term with whether it is subtracted.
-    Sum(Vec<(bool, Formula)>),
+    /// A number with no name, perhaps with a unit after a space.
+    Constant(String),
+    /// A symbol, and the number that is put in for it.
+    Known(Symbol, String),
+    /// A symbol that has no number, and stays when the others' are put in.
+    Unknown(Symbol),
+    Sum(Vec<Summand>),
     Product(Vec<Formula>),
     Fraction(Box<[Formula; 2]>),
     Square(Box<Formula>),
@@ -20,8 +25,16 @@ pub enum Formula {
 }
 
 #[derive(Clone, PartialEq)]
+pub struct Summand {
+    is_subtracted: bool,
+    term: Formula,
+}
+
+/// A letter or a name, such as θ with the index 3.
+#[derive(Clone, PartialEq)]
 pub struct Symbol {
     pub base: String,
+    /// Empty for none.
     pub index: String,
     pub is_vector: bool,
 }
@@ -29,8 +42,9 @@ pub struct Symbol {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Notation {
     Text,
-    /// GitHub reads what stands between `$$` as Markdown first. So no backslash comes before punctuation, where it
-    /// would be dropped, and each `_` has spaces around it, so that no two make an emphasis.
+    /// GitHub reads what stands between `$$` as Markdown first. So no backslash comes before
+    /// punctuation, where it would be dropped, and each `_` has spaces around it, so that no two
+    /// make an emphasis.
     Tex,
     MathMl,
 }
@@ -45,17 +59,22 @@ pub fn symbol(base: &str, index: &str) -> Symbol {
 
 /// A number that is the same in the formula and with the numbers put in.
 pub fn constant(number: impl Into<String>) -> Formula {
-    Formula::Value {
-        symbol: None,
-        number: number.into(),
-    }
+    Formula::Constant(number.into())
 }
 
 pub fn call(function: &'static str, argument: Formula) -> Formula {
     Formula::Call(function, vec![argument])
 }
 
+impl Symbol {
+    /// As plain text.
+    pub fn name(&self) -> String {
+        Formula::Unknown(self.clone()).in_symbols(Notation::Text)
+    }
+}
+
 impl Formula {
+    /// The empty sum. It is left out of another sum, and alone is written as 0.
     pub const NOTHING: Formula = Formula::Sum(Vec::new());
 
     pub fn square(self) -> Formula {
@@ -70,15 +89,24 @@ impl Formula {
     pub fn plus_signed(self, sign: f64, other: Formula) -> Formula {
         let mut terms = match self {
             Formula::Sum(terms) => terms,
-            single => vec![(false, single)],
+            term => vec![Summand {
+                is_subtracted: false,
+                term,
+            }],
         };
+        let is_subtracted = sign < 0.0;
         match other {
-            Formula::Sum(others) if others.len() <= 1 || sign > 0.0 => terms.extend(
-                others
-                    .into_iter()
-                    .map(|(minus, term)| (minus != (sign < 0.0), term)),
-            ),
-            other => terms.push((sign < 0.0, other)),
+            // A sum of several terms keeps its brackets only where it is subtracted.
+            Formula::Sum(others) if others.len() <= 1 || sign > 0.0 => {
+                for mut summand in others {
+                    summand.is_subtracted ^= is_subtracted;
+                    terms.push(summand);
+                }
+            }
+            term => terms.push(Summand {
+                is_subtracted,
+                term,
+            }),
         }
         Formula::Sum(terms)
     }
@@ -87,16 +115,24 @@ impl Formula {
         matches!(self, Formula::Sum(terms) if terms.is_empty())
     }
 
+    /// Whether it has no operation, so that putting in the numbers would only repeat the result.
     pub fn is_single_value(&self) -> bool {
         match self {
-            Formula::Sum(terms) => {
-                matches!(terms.as_slice(), [(false, only)] if only.is_single_value())
-            }
-            other => matches!(other, Formula::Value { .. }),
+            Formula::Constant(_) | Formula::Known(..) | Formula::Unknown(_) => true,
+            Formula::Sum(terms) => sole_term(terms).is_some_and(Formula::is_single_value),
+            _ => false,
         }
     }
 
-    pub fn write(&self, notation: Notation, with_numbers: bool) -> String {
+    pub fn in_symbols(&self, notation: Notation) -> String {
+        self.write(notation, false)
+    }
+
+    pub fn in_numbers(&self, notation: Notation) -> String {
+        self.write(notation, true)
+    }
+
+    fn write(&self, notation: Notation, with_numbers: bool) -> String {
         let typesetter = Typesetter {
             notation,
             with_numbers,
@@ -152,6 +188,14 @@ impl Div for Formula {
     }
 }
 
+/// The term of a sum that has just one, and adds it.
+fn sole_term(terms: &[Summand]) -> Option<&Formula> {
+    match terms {
+        [only] if !only.is_subtracted => Some(&only.term),
+        _ => None,
+    }
+}
+
 /// What stands around a formula, from loose to tight; it decides about brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Precedence {
@@ -159,9 +203,11 @@ enum Precedence {
     Term,
     Factor,
     Divisor,
+    /// Of a power.
     Base,
 }
 
+/// Where its methods take three strings, those are for plain text, TeX and MathML.
 struct Typesetter {
     notation: Notation,
     with_numbers: bool,
@@ -204,18 +250,19 @@ impl Typesetter {
     fn formula(&self, formula: &Formula, place: Precedence) -> String {
         let row = |inner: String| self.fill(["#", "#", "<mrow>#</mrow>"], [inner]);
         match formula {
-            Formula::Value {
-                symbol: Some(symbol),
-                ..
-            } if !self.with_numbers => self.symbol(symbol),
-            Formula::Value { number, .. } => self.bracketed(
-                self.number(number),
-                number.starts_with('-') && place > Precedence::Alone,
-            ),
-            Formula::Sum(terms) => match terms.as_slice() {
-                [] => self.number("0"),
-                [(false, only)] => self.formula(only, place),
-                _ => self.bracketed(row(self.terms(terms).collect()), place > Precedence::Alone),
+            Formula::Unknown(symbol) => self.symbol(symbol),
+            Formula::Known(symbol, _) if !self.with_numbers => self.symbol(symbol),
+            Formula::Known(_, number) | Formula::Constant(number) => {
+                let is_negative = number.starts_with('-');
+                self.bracketed(
+                    self.number(number),
+                    is_negative && place > Precedence::Alone,
+                )
+            }
+            Formula::Sum(terms) if terms.is_empty() => self.number("0"),
+            Formula::Sum(terms) => match sole_term(terms) {
+                Some(only) => self.formula(only, place),
+                None => self.bracketed(row(self.terms(terms).collect()), place > Precedence::Alone),
             },
             Formula::Product(factors) => {
                 let factors: Vec<String> = factors
@@ -228,6 +275,7 @@ impl Typesetter {
                 )
             }
             Formula::Fraction(parts) => {
+                // A fraction bar groups its parts by itself, but a slash does not.
                 let places = if self.notation == Notation::Text {
                     [Precedence::Factor, Precedence::Divisor]
                 } else {
@@ -263,16 +311,24 @@ impl Typesetter {
     }
 
     /// Each with its sign.
-    fn terms(&self, terms: &[(bool, Formula)]) -> impl Iterator<Item = String> {
-        terms.iter().enumerate().map(|(count, (minus, term))| {
-            let sign = match (count, minus) {
-                (0, false) => return self.formula(term, Precedence::Alone),
-                (0, true) => ["−", "-", "<mo form=\"prefix\">−</mo>"],
-                (_, true) => [" − ", " - ", "<mo form=\"infix\">−</mo>"],
-                (_, false) => [" + ", " + ", "<mo form=\"infix\">+</mo>"],
-            };
-            self.pick(sign).to_owned() + &self.formula(term, Precedence::Term)
-        })
+    fn terms(&self, terms: &[Summand]) -> impl Iterator<Item = String> {
+        terms.iter().enumerate().map(
+            |(
+                count,
+                Summand {
+                    is_subtracted,
+                    term,
+                },
+            )| {
+                let sign = match (count, is_subtracted) {
+                    (0, false) => return self.formula(term, Precedence::Alone),
+                    (0, true) => ["−", "-", "<mo form=\"prefix\">−</mo>"],
+                    (_, true) => [" − ", " - ", "<mo form=\"infix\">−</mo>"],
+                    (_, false) => [" + ", " + ", "<mo form=\"infix\">+</mo>"],
+                };
+                self.pick(sign).to_owned() + &self.formula(term, Precedence::Term)
+            },
+        )
     }
 
     /// A number, perhaps with a unit after a space.
@@ -297,25 +353,19 @@ impl Typesetter {
         }
     }
 
-    fn symbol(
-        &self,
-        Symbol {
+    fn symbol(&self, symbol: &Symbol) -> String {
+        let Symbol {
             base,
             index,
             is_vector,
-        }: &Symbol,
-    ) -> String {
+        } = symbol;
         let mut written = self.name(base);
         if !index.is_empty() {
+            // In plain text, "θ3" but "θ_rod".
             let is_number = index.bytes().all(|byte| byte.is_ascii_digit());
-            written = self.fill(
-                [
-                    if is_number { "##" } else { "#_#" },
-                    "# _ {#}",
-                    "<msub>##</msub>",
-                ],
-                [written, self.name(index)],
-            );
+            let text = if is_number { "##" } else { "#_#" };
+            let parts = [written, self.name(index)];
+            written = self.fill([text, "# _ {#}", "<msub>##</msub>"], parts);
         }
         if *is_vector {
             self.fill(

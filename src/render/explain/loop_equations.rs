@@ -1,357 +1,219 @@
-//! The vector-loop method: the equations, their components, the solution, and their time derivatives.
+//! The vector-loop method.
+//!
+//! The vectors around a closed loop add up to zero. That gives two equations for each loop,
+//! Σ ±r·cos θ = 0 and Σ ±r·sin θ = 0, in the angles and slides that no drive sets. They are stated,
+//! then the checker's solution is, and then it is put back in to show that the loops close.
+
+use rustc_hash::FxHashSet;
 
 use super::document::Passage;
-use super::explainer::{Explainer, Quantity};
+use super::explainer::Explainer;
 use super::formula::{Formula, Symbol, call, constant, symbol};
 use super::loop_basis::{self, Leg};
 use super::loop_vectors::{JointVariable, LoopVector};
-use crate::analysis::{Ruler, Study};
-use crate::model::{Driven, LinkId, Model, SliderId};
-use crate::numeric::Real;
+use crate::analysis::Study;
+use crate::model::{Driven, LinkId, SliderId};
 use crate::text::{fixed, list};
 
-/// A variable's first and second derivative in time, with angles in radians.
-type Rates = [Quantity; 2];
+/// The vectors around one loop.
+pub(super) type VectorLoop = Vec<LoopVector>;
 
-/// The queries whose values the velocity and acceleration equations need. None unless every drive has a speed.
-pub fn rate_queries(model: &Model) -> Vec<String> {
-    if model.drives.is_empty() || model.drives.iter().any(|drive| drive.speed.is_none()) {
-        return Vec::new();
-    }
-    let links = model
-        .links
-        .iter()
-        .map(|link| format!("angle({})", link.name));
-    let slides = model
-        .sliders
-        .iter()
-        .map(|slider| format!("slide({})", slider.name));
-    let cylinders = model.drives.iter().flat_map(|drive| match drive.target {
-        Some(Driven::Distance(from, to)) => {
-            vec![
-                drive.name.clone(),
-                format!(
-                    "angle({}, {})",
-                    model.point_name(from),
-                    model.point_name(to)
-                ),
-            ]
-        }
-        _ => Vec::new(),
-    });
-    links
-        .chain(slides)
-        .chain(cylinders)
-        .flat_map(|measure| [format!("rate({measure})"), format!("accel({measure})")])
-        .collect()
+/// The x or the y component of a loop's equation, or of its derivative.
+pub(super) struct Component {
+    /// 0 for x, and 1 for y.
+    pub axis: usize,
+    pub sum: Formula,
+    /// What the unrounded terms add up to, which should be zero.
+    pub residual: f64,
 }
 
+/// A fixed vector's share along an axis is the rounding of a zero below this, and its term is left
+/// out.
+const NO_SHARE: f64 = 1e-12;
+
 impl Explainer<'_, '_> {
-    /// Every loop. `rates` is a study of the same design with the [`rate_queries`].
+    /// Every loop. `rates` is a study of the same design with the queries for the rates added.
     pub(super) fn by_loops(&mut self, rates: Option<&Study>) {
-        let loops: Vec<Vec<LoopVector>> = loop_basis::loops(self.study.model)
-            .iter()
-            .filter_map(|legs| self.arrows(legs))
-            .collect();
+        let loops = self.vector_loops(|_| true);
         if loops.is_empty() {
             self.say("The links close no loop, so each point follows from the one before it.");
-            return drop(self.by_triangles());
-        }
-        let is_solved = loops
-            .iter()
-            .flat_map(|arrows| variables(arrows))
-            .all(|variable| variable.quantity.value.is_finite());
-        self.state_loops(&loops, is_solved);
-        let Some(rates) = rates.filter(|_| is_solved) else {
+            self.by_triangles();
             return;
+        }
+        let is_solved = self.state_loops(&loops, true);
+        if is_solved && let Some(rates) = rates {
+            self.loop_rates(&loops, rates);
+        }
+    }
+
+    /// Only the loops that run through these links or sliders, with their solution if they `close`.
+    pub(super) fn loops_through(&mut self, links: &[LinkId], sliders: &[SliderId], close: bool) {
+        let is_wanted = |leg: &Leg| match leg {
+            Leg::Link(link, _) => links.contains(link),
+            Leg::Slide { slider, .. } => sliders.contains(slider),
+            Leg::Ground(_) | Leg::Cylinder(..) => false,
         };
-        for (order, heading) in ["Velocity", "Acceleration"].into_iter().enumerate() {
-            self.passages.push(Passage::Subheading(heading.to_owned()));
-            if self.differentiate(&loops, rates, order).is_none() {
-                return self.say("The rates have no value in this pose.");
+        let loops = self.vector_loops(|legs| legs.iter().any(is_wanted));
+        self.state_loops(&loops, close);
+    }
+
+    /// Shows a component with its numbers, and what they really add up to.
+    pub(super) fn put_back(&mut self, component: Component, per_time: &str) {
+        let unit = &self.lengths.unit;
+        let residual = unit.attach(&fixed(component.residual / unit.size, 2)) + per_time;
+        self.passages.push(Passage::Numbers {
+            left: Formula::Unknown(symbol("Σ", ["x", "y"][component.axis])),
+            formula: component.sum,
+            result: constant(residual),
+        });
+    }
+
+    /// Adds `size` times cos(θ − 90°·`quarters`), where θ is the vector's direction, with the
+    /// vector's sign. For 0 to 3 quarters that is cos θ, sin θ, −cos θ and −sin θ.
+    pub(super) fn add_term(
+        &self,
+        sum: Formula,
+        vector: &LoopVector,
+        size: Formula,
+        quarters: usize,
+    ) -> Formula {
+        debug_assert!(quarters < 4);
+        let sign = if quarters < 2 {
+            vector.sign
+        } else {
+            -vector.sign
+        };
+        let (bearing, axis) = (&vector.bearing, quarters % 2);
+        let offset = self.fixed_angle(bearing.offset);
+        let angle = match (&bearing.angle, bearing.unit()) {
+            (Some(angle), _) => angle.formula() + offset,
+            // A fixed vector along an axis needs no function.
+            (None, Some(unit)) if unit[axis].abs() < NO_SHARE => return sum,
+            (None, Some(unit)) if unit[axis].abs() == 1.0 => {
+                return sum.plus_signed(sign * unit[axis], size);
             }
-        }
-    }
-
-    /// Only the loops that run through these links or sliders.
-    pub(super) fn loops_through(
-        &mut self,
-        links: &[LinkId],
-        sliders: &[SliderId],
-        is_solved: bool,
-    ) {
-        let is_wanted = |leg: &Leg| {
-            matches!(leg, Leg::Link(link, _) if links.contains(link))
-                || matches!(leg, Leg::Slide { slider, .. } if sliders.contains(slider))
+            (None, _) => offset,
         };
-        let loops = loop_basis::loops(self.study.model)
-            .into_iter()
-            .filter(|legs| legs.iter().any(is_wanted));
-        let loops: Vec<Vec<LoopVector>> = loops.filter_map(|legs| self.arrows(&legs)).collect();
-        let is_solved = is_solved
-            && loops
-                .iter()
-                .flat_map(|arrows| variables(arrows))
-                .all(|variable| variable.quantity.value.is_finite());
-        self.state_loops(&loops, is_solved);
+        sum.plus_signed(sign, size * call(["cos", "sin"][axis], angle))
     }
 
-    fn state_loops(&mut self, loops: &[Vec<LoopVector>], is_solved: bool) {
-        for (count, arrows) in loops.iter().enumerate() {
-            self.passages.push(Passage::Subheading(if loops.len() > 1 {
-                format!("Loop {}", count + 1)
+    /// Those that are wanted, and whose fixed dimensions all have values.
+    fn vector_loops(&self, is_wanted: impl Fn(&[Leg]) -> bool) -> Vec<VectorLoop> {
+        let loops = loop_basis::loops(self.study.model);
+        let wanted = loops.iter().filter(|legs| is_wanted(legs));
+        wanted.filter_map(|legs| self.loop_vectors(legs)).collect()
+    }
+
+    /// The equations, and their solution if they `close` and every variable has a value. Returns
+    /// whether that is so.
+    fn state_loops(&mut self, loops: &[VectorLoop], close: bool) -> bool {
+        for (count, vectors) in loops.iter().enumerate() {
+            if loops.len() > 1 {
+                self.subheading(format!("Loop {}", count + 1));
             } else {
-                "The loop".to_owned()
-            }));
-            let vector = |arrow: &LoopVector| Formula::Value {
-                symbol: Some(Symbol {
-                    is_vector: true,
-                    ..symbol(&arrow.name, "")
-                }),
-                number: String::new(),
-            };
-            self.passages.push(Passage::Equation(
-                arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
-                    sum.plus_signed(arrow.sign, vector(arrow))
-                }),
-            ));
-            self.say("Its x and y components:");
-            self.passages
-                .extend([0, 1].map(|axis| Passage::Equation(self.component(arrows, axis))));
+                self.subheading("The loop");
+            }
+            self.equations(vectors);
         }
-        let unknowns = distinct(
-            loops
-                .iter()
-                .flat_map(|arrows| variables(arrows))
-                .filter(|variable| !variable.is_given),
-        );
-        self.passages
-            .push(Passage::Subheading("Solution".to_owned()));
-        let ties = self
-            .study
-            .model
-            .drives
-            .iter_enumerated()
-            .filter_map(|(id, drive)| match drive.target? {
-                Driven::RelativeAngle(first, second) => Some(format!(
-                    "{} = {} + {}",
-                    self.link_angle(second).name(),
-                    self.link_angle(first).name(),
-                    self.drive(id).name()
-                )),
-                _ => None,
-            });
-        let ties = Some(list(ties, "and"))
-            .filter(|ties| !ties.is_empty())
-            .map_or(String::new(), |ties| format!(", with {ties},"));
+
+        self.subheading("Solution");
+        let mut unknowns = variables(loops);
+        unknowns.retain(|variable| !variable.is_given);
+        let is_solved = close && self.attempt(|this| this.loop_solution(loops, &unknowns));
         if !is_solved {
-            return self.say(format!(
-                "These equations{ties} give no values for {} here.",
-                list(unknowns.iter().map(|each| each.quantity.name()), "and")
+            let names = list(unknowns.iter().map(|each| each.symbol.name()), "and");
+            let ties = self.ties();
+            self.say(format!(
+                "These equations{ties} give no values for {names} here."
             ));
         }
+        is_solved
+    }
+
+    fn equations(&mut self, vectors: &[LoopVector]) {
+        let mut sum = Formula::NOTHING;
+        for vector in vectors {
+            let name = Symbol {
+                is_vector: true,
+                ..symbol(&vector.name, "")
+            };
+            sum = sum.plus_signed(vector.sign, Formula::Unknown(name));
+        }
+        self.passages.push(Passage::Equation(sum));
+        self.say("Its x and y components:");
+        for axis in 0..2 {
+            self.passages
+                .push(Passage::Equation(self.sum_along(vectors, axis)));
+        }
+    }
+
+    /// `None` if a variable has no value.
+    fn loop_solution(&mut self, loops: &[VectorLoop], unknowns: &[&JointVariable]) -> Option<()> {
         let method = if self.study.plan.seed_count > 0 {
             "Newton's method solves these equations"
         } else {
             "These equations are solved in closed form"
         };
+        let ties = self.ties();
         self.say(format!(
             "{method}{ties} for the assembly that the file picks:"
         ));
-        unknowns.iter().for_each(|each| self.state(&each.quantity));
+        for unknown in unknowns {
+            self.state(unknown.quantity.as_ref()?);
+        }
         self.say("Put back in, they close every loop:");
-        for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
-            let miss: f64 = arrows
-                .iter()
-                .map(|arrow| arrow.sign * arrow.length.value * arrow.unit()[axis])
-                .sum();
-            self.closure_step(self.component(arrows, axis), miss, axis, "");
-        }
-    }
-
-    /// Shows a component with its numbers, and what they really add up to.
-    fn closure_step(&mut self, sum: Formula, miss: f64, axis: usize, per_time: &str) {
-        let shown = self
-            .lengths
-            .unit
-            .attach(&fixed(miss / self.lengths.unit.size, 2))
-            + per_time;
-        let left = Formula::Value {
-            symbol: Some(symbol("Σ", ["x", "y"][axis])),
-            number: String::new(),
-        };
-        self.passages
-            .push(Passage::Numbers(left, sum, constant(shown)));
-    }
-
-    fn component(&self, arrows: &[LoopVector], axis: usize) -> Formula {
-        arrows.iter().fold(Formula::NOTHING, |sum, arrow| {
-            self.add_term(sum, arrow, arrow.sign, arrow.length.formula(), axis)
-        })
-    }
-
-    /// Adds `size` times the cosine of the arrow's direction, less a number of quarter turns.
-    fn add_term(
-        &self,
-        sum: Formula,
-        arrow: &LoopVector,
-        sign: f64,
-        size: Formula,
-        quarters: usize,
-    ) -> Formula {
-        let (sign, function) = (
-            if quarters % 4 < 2 { sign } else { -sign },
-            ["cos", "sin"][quarters % 2],
-        );
-        match (&arrow.angle, arrow.unit()[quarters % 2]) {
-            (Some(angle), _) => sum.plus_signed(
-                sign,
-                size * call(
-                    function,
-                    angle.quantity.formula() + self.fixed_angle(arrow.offset),
-                ),
-            ),
-            (None, share) if share.abs() < 1e-12 => sum,
-            (None, share) if share.abs() == 1.0 => sum.plus_signed(sign * share, size),
-            (None, _) => {
-                sum.plus_signed(sign, size * call(function, self.fixed_angle(arrow.offset)))
-            }
-        }
-    }
-
-    /// The equations of the first derivative for `order` 0, and of the second for 1.
-    fn differentiate(
-        &mut self,
-        loops: &[Vec<LoopVector>],
-        study: &Study,
-        order: usize,
-    ) -> Option<()> {
-        let mut sums = Vec::new();
-        for (arrows, axis) in loops.iter().flat_map(|arrows| [(arrows, 0), (arrows, 1)]) {
-            let (mut sum, mut total) = (Formula::NOTHING, 0.0);
-            for arrow in arrows {
-                let rates = |variable: &Option<JointVariable>| {
-                    variable
-                        .as_ref()
-                        .map_or(Some(None), |variable| self.rates(study, variable).map(Some))
-                };
-                let (length, stretch, turn) =
-                    (&arrow.length, rates(&arrow.stretch)?, rates(&arrow.angle)?);
-                // Each term's size, and the quarter turns by which it leads the arrow.
-                let mut terms: Vec<(Formula, f64, usize)> = Vec::new();
-                terms.extend(
-                    stretch
-                        .iter()
-                        .map(|stretch| (stretch[order].formula(), stretch[order].value, 0)),
+        for vectors in loops {
+            for axis in 0..2 {
+                let mut residual = 0.0;
+                for vector in vectors {
+                    residual += vector.sign * vector.length.value()? * vector.bearing.unit()?[axis];
+                }
+                let sum = self.sum_along(vectors, axis);
+                self.put_back(
+                    Component {
+                        axis,
+                        sum,
+                        residual,
+                    },
+                    "",
                 );
-                terms.extend(turn.iter().map(|turn| {
-                    (
-                        length.formula() * turn[order].formula(),
-                        length.value * turn[order].value,
-                        1,
-                    )
-                }));
-                if let (Some([omega, _]), 1) = (&turn, order) {
-                    terms.push((
-                        length.formula() * omega.formula().square(),
-                        length.value * omega.value.square(),
-                        2,
-                    ));
-                    terms.extend(stretch.iter().map(|[speed, _]| {
-                        (
-                            constant("2") * speed.formula() * omega.formula(),
-                            2.0 * speed.value * omega.value,
-                            1,
-                        )
-                    }));
-                }
-                for (size, value, lead) in terms {
-                    let quarters = (4 + axis - lead) % 4;
-                    total += arrow.sign
-                        * value
-                        * arrow.unit()[quarters % 2]
-                        * if quarters < 2 { 1.0 } else { -1.0 };
-                    sum = self.add_term(sum, arrow, arrow.sign, size, quarters);
-                }
             }
-            sums.extend((!sum.is_nothing()).then_some((sum, total, axis)));
         }
-        self.say(
-            [
-                "Differentiating the components by time, with angles in radians:",
-                "And once more:",
-            ][order],
-        );
-        self.passages
-            .extend(sums.iter().map(|sum| Passage::Equation(sum.0.clone())));
-        let all = distinct(loops.iter().flat_map(|arrows| variables(arrows)));
-        for (is_given, text) in [
-            (true, "The drive gives:"),
-            (
-                false,
-                "The equations are linear in the other rates, and give:",
-            ),
-        ] {
-            let variables = all.iter().filter(|variable| variable.is_given == is_given);
-            let found: Vec<Rates> = variables
-                .map(|variable| self.rates(study, variable))
-                .collect::<Option<_>>()?;
-            self.passages
-                .extend((!found.is_empty()).then(|| Passage::Text(text.to_owned())));
-            found.iter().for_each(|rates| self.state(&rates[order]));
-        }
-        self.say("Put back in:");
-        sums.into_iter().for_each(|(sum, total, axis)| {
-            self.closure_step(sum, total, axis, ["/s", "/s²"][order])
-        });
         Some(())
     }
 
-    fn rates(&self, study: &Study, variable: &JointVariable) -> Option<Rates> {
-        let own = &variable.quantity.symbol;
-        let index = if variable.is_given {
-            &own.base
-        } else {
-            &own.index
-        };
-        let rate = |order: usize| {
-            let name = format!("{}({})", ["rate", "accel"][order], variable.measure);
-            let query = study
-                .model
-                .queries
-                .iter()
-                .rposition(|query| query.name == name)?;
-            let value =
-                study.analysis.queries()[query].value()? * study.model.queries[query].unit.size;
-            let mut unit = self.lengths.unit.clone();
-            if variable.is_angle {
-                (unit.symbol, unit.size) = ("rad".to_owned(), 1.0);
+    fn sum_along(&self, vectors: &[LoopVector], axis: usize) -> Formula {
+        let add =
+            |sum, vector: &LoopVector| self.add_term(sum, vector, vector.length.formula(), axis);
+        vectors.iter().fold(Formula::NOTHING, add)
+    }
+
+    /// ", with θ3 = θ2 + q,": the further equation of each drive that sets the angle between two
+    /// links. Empty if there is none.
+    fn ties(&self) -> String {
+        let mut ties = Vec::new();
+        for (id, drive) in self.study.model.drives.iter_enumerated() {
+            if let Some(Driven::RelativeAngle(first, second)) = drive.target {
+                let [first, second] =
+                    [first, second].map(|link| self.link_angle_symbol(link).name());
+                ties.push(format!(
+                    "{second} = {first} + {}",
+                    self.drive_symbol(id).name()
+                ));
             }
-            unit.symbol += ["/s", "/s^2"][order];
-            let (base, value) = if variable.is_angle {
-                (["ω", "α"][order], value.to_radians())
-            } else {
-                (["v", "a"][order], value)
-            };
-            Some(Quantity::new(
-                symbol(base, index),
-                value,
-                &Ruler::in_unit(&unit).resolving(value.abs().max(1e-4), 4),
-            ))
-        };
-        Some([rate(0)?, rate(1)?])
+        }
+        if ties.is_empty() {
+            String::new()
+        } else {
+            format!(", with {},", list(ties, "and"))
+        }
     }
 }
 
-fn variables(arrows: &[LoopVector]) -> impl Iterator<Item = &JointVariable> {
-    arrows
-        .iter()
-        .flat_map(|arrow| arrow.angle.iter().chain(&arrow.stretch))
-}
-
-fn distinct<'v>(variables: impl Iterator<Item = &'v JointVariable>) -> Vec<&'v JointVariable> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    variables
-        .filter(|variable| seen.insert(&variable.measure))
+/// Each once, in the order that they first occur.
+pub(super) fn variables(loops: &[VectorLoop]) -> Vec<&JointVariable> {
+    let mut seen = FxHashSet::default();
+    let all = loops.iter().flatten().flat_map(LoopVector::variables);
+    all.filter(|variable| seen.insert(&variable.measure))
         .collect()
 }

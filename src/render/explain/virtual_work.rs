@@ -1,111 +1,121 @@
-//! The effort of each drive in the start pose, by virtual work.
+//! The effort of each drive in the start pose, by the principle of virtual work.
+//!
+//! In a small move of the drive q, its effort and the loads together do no work. So the effort is
+//! −Σ (Fx·x′ + Fy·y′) − Σ T·θ′, where a prime is the derivative by q.
 
-use super::document::Passage;
 use super::explainer::{Explainer, Quantity};
-use super::formula::{Formula, symbol};
+use super::formula::{Formula, Symbol, symbol};
 use crate::analysis::Ruler;
 use crate::model::{Dimension, DriveId, Load};
-use crate::numeric::Node;
+use crate::numeric::{Node, Vector};
 
+/// A longer sum could not be read.
 const MOST_LOADS: usize = 40;
+/// A value below this share of its dimension's scale is the rounding of a zero, and is given no
+/// extra decimals.
+const ROUNDING: f64 = 1e-9;
+/// Terms of the sum may nearly cancel, so they are shown to more digits than a length is.
+const DIGITS: i32 = 5;
 
 impl Explainer<'_, '_> {
     pub(super) fn virtual_work(&mut self) {
-        let (model, works) = (self.study.model, &self.study.plan.works);
+        let model = self.study.model;
         if (1..=MOST_LOADS).contains(&model.loads.len()) {
-            works
-                .iter_enumerated()
-                .filter_map(|(drive, work)| Some((drive, work.as_ref()?)))
-                .for_each(|(drive, work)| {
-                    self.effort(
-                        drive,
-                        work.effort,
-                        &work
-                            .ratios
-                            .iter()
-                            .map(|ratio| [ratio.x, ratio.y])
-                            .collect::<Vec<_>>(),
-                    );
-                });
+            for drive in model.drives.keys() {
+                self.attempt(|this| this.effort(drive));
+            }
         }
     }
 
-    fn effort(&mut self, drive: DriveId, effort: Node, ratios: &[[Node; 2]]) {
-        let (study, model, name) = (
-            self.study,
-            self.study.model,
-            &self.study.model.drives[drive].name,
-        );
+    /// `None` if the effort has no value.
+    fn effort(&mut self, drive: DriveId) -> Option<()> {
+        let (model, work) = (self.study.model, self.study.plan.works[drive].as_ref()?);
+        let name = &model.drives[drive].name;
         let turns = model.drives[drive].dimension == Dimension::ANGLE;
-        let (kind, result, per) = if turns {
-            ("torque", Dimension::TORQUE, Dimension::NONE)
+        let (kind, letter, unit) = if turns {
+            ("torque", "T", "radian")
         } else {
-            ("force", Dimension::FORCE, Dimension::LENGTH)
+            ("force", "F", "unit")
         };
-        let quantity = |base: &str, index: &str, node: Node, dimension: Dimension| {
-            let value = study.at_start(node);
-            let is_noise = value.abs() < 1e-9 * study.scale(dimension);
-            Quantity::new(
-                symbol(base, index),
-                value,
-                &Ruler::new(model, dimension, 0.0).resolving(if is_noise { 0.0 } else { value }, 5),
-            )
+        let (dimension, per) = if turns {
+            (Dimension::TORQUE, Dimension::NONE)
+        } else {
+            (Dimension::FORCE, Dimension::LENGTH)
         };
-        let effort = quantity(if turns { "T" } else { "F" }, name, effort, result);
-        if !effort.value.is_finite() {
-            return;
-        }
-        self.passages.push(Passage::Heading(format!(
-            "The effort of {name}, by virtual work"
-        )));
-        let unit = if turns { "radian" } else { "unit" };
+        let effort = self.quantity_at_start(symbol(letter, name), work.effort, dimension)?;
+
+        self.heading(format!("The effort of {name}, by virtual work"));
         self.say(format!(
-            "With rigid links, no friction and no inertia, the drive and the loads together do no work in a small move. \
-             A prime marks how far a point moves, or a link turns in radians, for each {unit} of {name}."
+            "With rigid links, no friction and no inertia, the drive and the loads together do no \
+             work in a small move. A prime marks how far a point moves, or a link turns in \
+             radians, for each {unit} of {name}."
         ));
         let mut sum = Formula::NOTHING;
-        for (load, ratios) in model.loads.iter().zip(ratios) {
-            let (owner, bases, moved, dimension) = match *load {
-                Load::Force(point, _) => (
-                    self.name(point),
-                    [["Fx", "x'"], ["Fy", "y'"]],
-                    Dimension::LENGTH,
-                    Dimension::FORCE,
-                ),
-                Load::Torque(link, _) => (
-                    &*model.links[link].name,
-                    [["T", "θ'"]; 2],
-                    Dimension::NONE,
-                    Dimension::TORQUE,
-                ),
-            };
-            for ((&part, &ratio), [base, primed]) in load.parts().iter().zip(ratios).zip(bases) {
-                let applied = quantity(base, owner, study.plan.formulas[part], dimension);
-                if !applied.is_zero() {
-                    let ratio = quantity(
-                        primed,
-                        owner,
-                        ratio,
-                        moved.times(per, -1.0).unwrap_or_default(),
-                    );
-                    self.state(&ratio);
-                    sum = sum - applied.formula() * ratio.formula();
-                }
+        for (&load, &ratios) in model.loads.iter().zip(&work.ratios) {
+            for term in self.work_of(load, ratios, per)? {
+                sum = sum - term;
             }
         }
         if sum.is_nothing() {
-            self.state(&effort)
+            self.state(&effort);
         } else {
-            self.step(&effort, sum)
+            self.step(&effort, sum);
         }
-        let sense = if effort.value > 0.0 {
-            "growing"
+
+        if effort.is_zero() {
+            self.say(format!("The drive needs no {kind} to hold the loads here."));
         } else {
-            "falling"
+            let sense = if effort.value > 0.0 {
+                "growing"
+            } else {
+                "falling"
+            };
+            self.say(format!(
+                "To hold the loads, the drive's {kind} acts toward a {sense} {name}."
+            ));
+        }
+        Some(())
+    }
+
+    /// States the ratio for each component of the load that is not zero, and returns their
+    /// products. `per` is the dimension of the drive, in which a radian counts as a number.
+    fn work_of(&mut self, load: Load, ratios: Vector, per: Dimension) -> Option<Vec<Formula>> {
+        let (owner, dimension, displacement) = match load {
+            Load::Force(point, _) => (self.name(point), Dimension::FORCE, Dimension::LENGTH),
+            Load::Torque(link, _) => (
+                self.study.model.links[link].name.as_str(),
+                Dimension::TORQUE,
+                Dimension::NONE,
+            ),
         };
-        self.say(match effort.is_zero() {
-            true => format!("The drive needs no {kind} to hold the loads here."),
-            false => format!("To hold the loads, the drive's {kind} acts toward a {sense} {name}."),
-        });
+        let components = match load {
+            Load::Force(_, [x, y]) => vec![("Fx", x, "x'", ratios.x), ("Fy", y, "y'", ratios.y)],
+            Load::Torque(_, torque) => vec![("T", torque, "θ'", ratios.x)],
+        };
+        let of_ratio = displacement.times(per, -1.0).unwrap_or_default();
+        let mut terms = Vec::new();
+        for (letter, expr, primed, ratio) in components {
+            let node = self.study.plan.formulas[expr];
+            let applied = self.quantity_at_start(symbol(letter, owner), node, dimension)?;
+            if !applied.is_zero() {
+                let ratio = self.quantity_at_start(symbol(primed, owner), ratio, of_ratio)?;
+                self.state(&ratio);
+                terms.push(applied.formula() * ratio.formula());
+            }
+        }
+        Some(terms)
+    }
+
+    fn quantity_at_start(
+        &self,
+        symbol: Symbol,
+        node: Node,
+        dimension: Dimension,
+    ) -> Option<Quantity> {
+        let value = self.study.value_at_start(node)?;
+        let is_rounding = value.abs() < ROUNDING * self.study.scale(dimension);
+        let detail = if is_rounding { 0.0 } else { value };
+        let ruler = Ruler::new(self.study.model, dimension, 0.0).resolving(detail, DIGITS);
+        Some(Quantity::new(symbol, value, &ruler))
     }
 }

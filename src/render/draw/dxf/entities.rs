@@ -43,19 +43,29 @@ impl<'a> Entity<'a> {
                     is_closed: matches!(shape, Shape::Polygon(_)),
                 },
             },
-            Shape::Circle(_, radius) | Shape::Arc(_, radius, ..) if radius <= 0.0 => return None,
-            Shape::Circle(centre, radius) => Entity::Circle { centre, radius },
-            // An arc has only its ends, so it cannot tell no turn from a whole one.
-            Shape::Arc(.., sweep) if sweep <= 0.0 => return None,
-            Shape::Arc(centre, radius, _, sweep) if sweep >= 360.0 => {
-                Entity::Circle { centre, radius }
+            Shape::Circle { radius, .. } | Shape::Arc { radius, .. } if radius <= 0.0 => {
+                return None;
             }
-            Shape::Arc(centre, radius, from, sweep) => Entity::Arc {
+            Shape::Circle { centre, radius } => Entity::Circle { centre, radius },
+            // An arc has only its ends, so it cannot tell no turn from a whole one.
+            Shape::Arc { sweep, .. } if sweep <= 0.0 => return None,
+            Shape::Arc {
+                centre,
+                radius,
+                sweep,
+                ..
+            } if sweep >= 360.0 => Entity::Circle { centre, radius },
+            Shape::Arc {
+                centre,
+                radius,
+                from,
+                sweep,
+            } => Entity::Arc {
                 centre,
                 radius,
                 ends: [from, from + sweep].map(|end| end.rem_euclid(360.0)),
             },
-            Shape::Text(centre, ref text) => Entity::Text {
+            Shape::Text { centre, ref text } => Entity::Text {
                 centre,
                 height: text_height,
                 text,
@@ -128,7 +138,8 @@ impl<'a> Entity<'a> {
     }
 }
 
-/// Text that is shown as it is. A caret, as in `mm/s^2`, starts a control character unless a space follows it.
+/// Text that is shown as it is. A caret, as in `mm/s^2`, starts a control character unless a space
+/// follows it.
 fn literal(text: &str) -> String {
     let on_one_line: String = text
         .chars()

@@ -1,7 +1,8 @@
 //! A whole DXF file, in the version of AutoCAD 2007: the first whose text is UTF-8.
 //!
-//! From release 13 on, a file is a database. Each record has a handle and an owner, and AutoCAD refuses a file that
-//! lacks one of the standard tables, blocks or dictionaries, although more lenient readers supply them.
+//! From release 13 on, a file is a database. Each record has a handle and an owner, and AutoCAD
+//! refuses a file that lacks one of the standard tables, blocks or dictionaries, although more
+//! lenient readers supply them.
 
 use rustc_hash::FxHashSet;
 
@@ -9,6 +10,7 @@ use super::entities::Entity;
 use super::groups::{Groups, Handle, Handles};
 use super::objects::{Space, classes, objects};
 use super::tables::{Layer, tables};
+use crate::ids::{TiVec, id};
 use crate::render::draw::scene::BoundingBox;
 
 /// White on a dark screen, and black on paper.
@@ -17,18 +19,21 @@ pub const PLAIN_COLOUR: u8 = 7;
 /// A layer's name has at most 255 characters, which leaves room for a number.
 const LONGEST_LAYER_NAME: usize = 200;
 
+/// A file under way, which takes layers and entities.
 pub struct File {
     handles: Handles,
     /// The model space first.
     spaces: [Space; 2],
-    layers: Vec<Layer>,
+    layers: TiVec<LayerId, Layer>,
     /// In upper case, since the names of layers have no letter case.
     taken_names: FxHashSet<String>,
     entities: Groups,
 }
 
-#[derive(Clone, Copy)]
-pub struct LayerId(usize);
+id!(
+    /// A layer of a [`File`].
+    LayerId
+);
 
 impl File {
     pub fn new() -> File {
@@ -46,7 +51,7 @@ impl File {
         let mut file = File {
             handles,
             spaces,
-            layers: Vec::new(),
+            layers: TiVec::new(),
             taken_names,
             entities: Groups::default(),
         };
@@ -62,8 +67,7 @@ impl File {
             count += 1;
             name = format!("{short}-{count}");
         }
-        self.layers.push(Layer { name, colour });
-        LayerId(self.layers.len() - 1)
+        self.layers.push_and_get_key(Layer { name, colour })
     }
 
     pub fn add(&mut self, entity: &Entity, layer: LayerId) {
@@ -75,7 +79,7 @@ impl File {
         entity.write(
             self.entities
                 .subclass("AcDbEntity")
-                .put(8, &self.layers[layer.0].name),
+                .put(8, &self.layers[layer].name),
         );
     }
 
@@ -83,7 +87,7 @@ impl File {
     pub fn finish(mut self, unit: &str, extents: BoundingBox) -> Vec<u8> {
         let plot_style = self.handles.fresh();
         let tables = tables(
-            &self.layers,
+            &self.layers.raw,
             &self.spaces,
             plot_style,
             extents,
@@ -113,6 +117,7 @@ fn header(unit: &str, extents: BoundingBox, next_handle: Handle) -> Groups {
         "m" => (6, true),
         "km" => (7, true),
         "um" => (13, true),
+        // Millimetres.
         _ => (4, true),
     };
     let mut groups = Groups::default();

@@ -1,4 +1,5 @@
-//! DXF's syntax: a file is a list of groups, each a numeric code on one line and its value on the next.
+//! DXF's syntax: a file is a list of groups, each a numeric code on one line and its value on the
+//! next.
 
 use std::fmt::{self, Display, Write};
 
@@ -14,6 +15,7 @@ pub struct Handles {
     last: u32,
 }
 
+/// A part of a file, as text.
 #[derive(Default)]
 pub struct Groups(String);
 
@@ -44,6 +46,7 @@ impl Groups {
 
     /// With every digit, and always with a point or an exponent.
     pub fn real(&mut self, code: u16, value: f64) -> &mut Groups {
+        // Adding zero turns −0 into 0.
         self.put(code, format_args!("{:?}", value + 0.0))
     }
 

@@ -1,4 +1,5 @@
-//! The `OBJECTS` section, and the `CLASSES` that it needs: what a drawing must have that is not drawn.
+//! The `OBJECTS` section, and the `CLASSES` that it needs: what a drawing must have that is not
+//! drawn.
 
 use super::groups::{Groups, Handle, Handles};
 use crate::render::draw::scene::BoundingBox;
@@ -83,7 +84,7 @@ fn dictionary(groups: &mut Groups, entries: &[(&str, Handle)]) {
     }
 }
 
-/// A3 across, in mm.
+/// A3 in landscape, in mm.
 const PAPER: [f64; 2] = [420.0, 297.0];
 
 /// The whole sheet at full size, with no printer chosen.
