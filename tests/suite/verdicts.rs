@@ -207,3 +207,20 @@ fn a_force_has_its_extreme_when_the_travel_ends_just_short_of_a_groups_limit() {
         }
     }
 }
+
+#[test]
+fn a_weak_pole_at_a_change_point_is_not_cancelled() {
+    let parallelogram = four_bar([100.0, 40.0, 100.0, 40.0], "from 90 to 270", "open");
+    let ask = |query: &str| {
+        check(format!(
+            "{parallelogram}\nallow change-point\nlet s = (theta - 180 deg) / 1 deg\n\
+             let spike = 1 / (s * (1 + abs(s) / 6))\nquery q = {query}"
+        ))
+    };
+    ask("max(1e-3 * abs(spike) + s^2)")
+        .expect_codes(&["invalid-value"])
+        .expect_none("q");
+    // |s| (1 + |s| / 6) = 1e-4, below 180°.
+    let below = 3.0 * ((1.0 + 4e-4 / 6.0_f64).sqrt() - 1.0);
+    ask("solve(theta, 1e-2 * spike + 100 == 0)").expect("q", 180.0 - below, 1e-8);
+}
