@@ -26,6 +26,10 @@ pub const NEAR_CHANGE_POINT: f64 = 1e-3;
 /// The motion then starts at that end.
 pub const DRAWING_SLACK: f64 = 1e-3;
 
+/// In the search for every assembly of a group, a slide goes up to so many times the size. The
+/// search needs a bounded box, and no machine has a longer slot.
+pub const LONGEST_SLIDE: f64 = 1e3;
+
 /// A motion that has not repeated after so many turns is left undecided. Without gears, a cycle of
 /// more than two is already rare.
 pub const LONGEST_CYCLE: f64 = 64.0;

@@ -9,7 +9,7 @@ use super::design::{OneDesign, drive_named};
 use super::output::format_of;
 use super::source::Source;
 use crate::analysis::Study;
-use crate::model::{Dimension, DriveId};
+use crate::model::Dimension;
 use crate::render::draw::{self, Animation, Diagram};
 
 #[derive(Args)]
@@ -76,10 +76,10 @@ impl Draw {
 
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
         let (model, title) = (study.model, self.design.title());
-        let drive = self
-            .drive
-            .as_ref()
-            .map_or(Ok(DriveId::FIRST), |name| drive_named(model, name))?;
+        let drive = match &self.drive {
+            Some(name) => Some(drive_named(model, name)?),
+            None => model.drives.first_key(),
+        };
         // The file's own query comes first, and has its own unit.
         let plotted = self.plot.as_ref().and_then(|plot| {
             model
@@ -87,7 +87,9 @@ impl Draw {
                 .iter()
                 .position(|query| query.name == plot.trim())
         });
-        if (self.animate || self.plot.is_some()) && study.sweep(drive).is_none() {
+        if (self.animate || self.plot.is_some())
+            && drive.and_then(|drive| study.sweep(drive)).is_none()
+        {
             return Err(
                 "there is no motion to show: the mechanism must assemble, and have a drive that \
                  can move"
@@ -95,7 +97,8 @@ impl Draw {
             );
         }
         let curve = plotted
-            .map(|query| {
+            .zip(drive)
+            .map(|(query, drive)| {
                 draw::plot(study, query, drive, draw::Layout::Still)
                     .ok_or("the query has no value to plot")
             })

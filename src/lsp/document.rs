@@ -38,7 +38,7 @@ enum Message {
     Edit(Snapshot),
     Question(Question),
     /// The analysis with the tolerances, for the text of this token.
-    Varied(Token, Result<Box<Analysis>, Stop>),
+    Toleranced(Token, Result<Box<Analysis>, Stop>),
 }
 
 /// Is given the study, or the reason why there is none.
@@ -135,7 +135,9 @@ fn analyse(
         let mechanism = Mechanism::compile(&snapshot.text);
         let study = mechanism.design().study();
         report(study.analysis.diagnostics());
-        if study.analysis.has_tolerances && vary(snapshot.clone(), inbox.clone()).is_err() {
+        if study.analysis.has_tolerances
+            && prove_tolerances(snapshot.clone(), inbox.clone()).is_err()
+        {
             report(&with_failed_tolerances(&study));
         }
         answer(Ok(study), messages, &report)
@@ -158,15 +160,17 @@ fn answer(
         match (message, &mut study) {
             (Message::Edit(next), _) => return Some(next),
             (Message::Question(question), study) => question(study.as_ref().map_err(|stop| *stop)),
-            (Message::Varied(token, varied), Ok(study)) if !token.is_cancelled() => match varied {
-                Ok(analysis) => {
-                    study.analysis = *analysis;
-                    report(study.analysis.diagnostics());
+            (Message::Toleranced(token, outcome), Ok(study)) if !token.is_cancelled() => {
+                match outcome {
+                    Ok(analysis) => {
+                        study.analysis = *analysis;
+                        report(study.analysis.diagnostics());
+                    }
+                    Err(Stop::Panicked) => report(&with_failed_tolerances(study)),
+                    Err(Stop::Cancelled) => {}
                 }
-                Err(Stop::Panicked) => report(&with_failed_tolerances(study)),
-                Err(Stop::Cancelled) => {}
-            },
-            (Message::Varied(..), _) => {}
+            }
+            (Message::Toleranced(..), _) => {}
         }
     }
     None
@@ -174,7 +178,7 @@ fn answer(
 
 /// Starts the analysis with tolerances. It may take seconds, so it has a thread of its own and no
 /// question waits for it.
-fn vary(
+fn prove_tolerances(
     Snapshot { text, token, .. }: Snapshot,
     inbox: Weak<mpsc::Sender<Message>>,
 ) -> std::io::Result<()> {
@@ -187,7 +191,7 @@ fn vary(
             )
         });
         if let Some(inbox) = inbox.upgrade() {
-            _ = inbox.send(Message::Varied(token, analysis));
+            _ = inbox.send(Message::Toleranced(token, analysis));
         }
     };
     std::thread::Builder::new()

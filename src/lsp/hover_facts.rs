@@ -35,7 +35,7 @@ pub fn of(study: &Study, name: &str, kind: NameKind) -> Option<String> {
     }?;
 
     let mut markdown = format!("**{}** `{name}`", kind.noun());
-    let pose = study.describe(&study.start);
+    let pose = study.describe_pose(&study.start_pose);
     if facts.is_of_pose && !pose.is_empty() {
         markdown += &format!(" at {}", escaped(&pose));
     }
@@ -66,7 +66,7 @@ impl Facts<'_, '_> {
             .exprs
             .position(|expr| matches!(expr.term, Term::Let(each, _) if each == id))?;
         let unit = model.units.shown(model.exprs[expr].dimension);
-        self.value(expr, study.at_start(study.plan.formulas[expr]), &unit);
+        self.value(expr, study.value_at_start(study.plan.formulas[expr]), &unit);
         Some(())
     }
 
@@ -79,7 +79,11 @@ impl Facts<'_, '_> {
             .position(|query| query.name == name)?;
         let query = &study.model.queries[index];
         let result = &study.analysis.queries()[index];
-        self.value(query.value, result.value()? * query.unit.size, &query.unit);
+        self.value(
+            query.value,
+            Some(result.value()? * query.unit.size),
+            &query.unit,
+        );
         self.tolerances(result, &query.unit);
         Some(())
     }
@@ -103,11 +107,16 @@ impl Facts<'_, '_> {
         } else {
             ""
         };
-        self.add("Length", study.length(id), |length| {
+        self.add("Length", study.link_length(id), |length| {
             study.lengths().exact(length) + drawn
         });
         let ranges = study.ranges(study.plan.link_angles[id], Dimension::ANGLE);
-        self.moving("Angle", study.start.angles[id], ranges, &study.angles());
+        self.moving(
+            "Angle",
+            study.start_pose.angles[id],
+            ranges,
+            &study.angles(),
+        );
         self.is_of_pose = true;
         Some(())
     }
@@ -116,7 +125,12 @@ impl Facts<'_, '_> {
         let study = self.study;
         let id = study.model.sliders.position(|slider| slider.name == name)?;
         let ranges = study.ranges(study.plan.slides[id], Dimension::LENGTH);
-        self.moving("Slide", study.start.slides[id], ranges, &study.lengths());
+        self.moving(
+            "Slide",
+            study.start_pose.slides[id],
+            ranges,
+            &study.lengths(),
+        );
         self.is_of_pose = true;
         Some(())
     }
@@ -124,7 +138,7 @@ impl Facts<'_, '_> {
     fn of_drive(&mut self, name: &str) -> Option<()> {
         let study = self.study;
         let id = study.model.drives.position(|drive| drive.name == name)?;
-        self.add("Start", study.start.drives[id], |start| {
+        self.add("Start", study.start_pose.drives[id], |start| {
             study.ruler_of(id).exact(start)
         });
         for (heading, line) in study.summary_lines() {
@@ -138,7 +152,7 @@ impl Facts<'_, '_> {
     fn of_triangle(&mut self, name: &str) -> Option<()> {
         let (study, model) = (self.study, self.study.model);
         let id = model.triangles.position(|triangle| triangle.name == name)?;
-        for (part, value) in study.triangle(id).into_iter().enumerate() {
+        for (part, value) in study.triangle_parts(id).into_iter().enumerate() {
             let unit = model.units.shown(Triangle::dimension(part));
             self.add(Triangle::PARTS[part], value, |value| precise(value, &unit));
         }
@@ -146,14 +160,14 @@ impl Facts<'_, '_> {
     }
 
     /// Adds a line, unless there is no value.
-    fn add(&mut self, heading: &str, value: f64, show: impl FnOnce(f64) -> String) {
-        if value.is_finite() {
+    fn add(&mut self, heading: &str, value: Option<f64>, show: impl FnOnce(f64) -> String) {
+        if let Some(value) = value {
             self.lines.push(format!("{heading}: {}", show(value)));
         }
     }
 
     /// A value in the start pose, and its range for each drive.
-    fn moving(&mut self, heading: &str, value: f64, ranges: Vec<Range>, ruler: &Ruler) {
+    fn moving(&mut self, heading: &str, value: Option<f64>, ranges: Vec<Range>, ruler: &Ruler) {
         self.add(heading, value, |value| ruler.show(value));
         self.ranges(ranges, ruler);
     }
@@ -177,7 +191,7 @@ impl Facts<'_, '_> {
     }
 
     /// That of a `let` or a query, in internal units, and its ranges if it moves.
-    fn value(&mut self, expr: ExprId, value: f64, unit: &ShownUnit) {
+    fn value(&mut self, expr: ExprId, value: Option<f64>, unit: &ShownUnit) {
         let (study, stated) = (self.study, &self.study.model.exprs[expr]);
         self.add("Value", value, |value| precise(value, unit));
         self.is_of_pose = study.plan.graph.moves(study.plan.formulas[expr]);
@@ -223,10 +237,9 @@ impl Facts<'_, '_> {
     /// Its position, how it is solved, and where the other assemblies put it.
     fn point(&mut self, id: PointId) {
         let (study, lengths) = (self.study, self.study.lengths());
-        let place = |[x, y]: [f64; 2]| {
-            (x + y)
-                .is_finite()
-                .then(|| format!("({}, {})", lengths.show(x), lengths.show(y)))
+        let place = |at: Option<[f64; 2]>| {
+            let [x, y] = at?.map(|part| lengths.show(part));
+            Some(format!("({x}, {y})"))
         };
         self.is_of_pose = study.model.points[id].ground.is_none();
         let heading = if self.is_of_pose {
@@ -235,7 +248,7 @@ impl Facts<'_, '_> {
             "Fixed at"
         };
         self.lines
-            .extend(place(study.start.points[id]).map(|place| format!("{heading} {place}")));
+            .extend(place(study.start_pose.points[id]).map(|place| format!("{heading} {place}")));
         let Some(closure) = study.closure_of(id) else {
             return;
         };
@@ -248,10 +261,10 @@ impl Facts<'_, '_> {
         self.lines
             .push(format!("Solved by {}", study.closure_name(closure)));
         if let Some((angle, ranges)) = study.transmission(closure) {
-            self.moving("Transmission angle", angle, ranges, &study.angles());
+            self.moving("Transmission angle", Some(angle), ranges, &study.angles());
         }
         let others: Vec<String> = study
-            .other_assemblies(closure)
+            .alternatives(closure)
             .iter()
             .filter_map(|pose| place(pose.points[id]))
             .collect();

@@ -132,17 +132,14 @@ fn is_textual(code: Code) -> bool {
 
 /// Triangles count only in a file that has no mechanism.
 fn is_all_placed(study: &Study) -> bool {
-    let points = &study.start.points;
+    let points = &study.start_pose.points;
     if study.model.incomplete {
         false
     } else if points.is_empty() {
         let mut triangles = study.model.triangles.keys();
-        triangles.all(|id| study.triangle(id)[Triangle::AREA].is_finite())
+        triangles.all(|id| study.triangle_parts(id)[Triangle::AREA].is_some())
     } else {
-        points
-            .iter()
-            .flatten()
-            .all(|coordinate| coordinate.is_finite())
+        points.iter().all(Option::is_some)
     }
 }
 
@@ -150,16 +147,16 @@ fn picture(study: &Study, positions: &Positions, params: &PreviewParams) -> Opti
     let drives = &study.model.drives;
     let drive = drives
         .position(|drive| Some(&drive.name) == params.drive.as_ref())
-        .unwrap_or(DriveId::FIRST);
+        .or(drives.first_key());
     let scene = Diagram {
         animation: Animation::Steered,
         drive,
         construction: false,
     }
     .scene(study)?;
-    let travel = study
-        .sweep(drive)
-        .map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
+    let sweep = drive.and_then(|drive| study.sweep(drive));
+    let travel =
+        sweep.map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
     Some(Picture {
         svg: bare_svg(&scene, "The mechanism"),
         parts: layers(study.model, positions),
@@ -206,7 +203,7 @@ fn travel(
         drive: study.model.drives[sweep.drive].name.clone(),
         from: sweep.ends[0] / unit.size,
         to: sweep.ends[1] / unit.size,
-        start: study.start.drives[sweep.drive] / unit.size,
+        start: sweep.start / unit.size,
         is_cycle: sweep.is_cycle,
         limits: in_unit(&sweep.limits),
         change_points: in_unit(&sweep.change_points),

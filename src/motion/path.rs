@@ -14,7 +14,6 @@ pub struct Path {
     step: DriveValues,
     /// The u of the start pose.
     pub start: f64,
-    pub home: f64, // OLD-NAME: use `start`
     /// How much of u moves a drive by one radian, or by the mechanism's size.
     pub scale: f64,
     /// The drive whose value u is, if the path runs along one.
@@ -76,7 +75,6 @@ impl Path {
             origin,
             step,
             start,
-            home: start, // OLD-NAME
             scale: drive_scale(model, size, drive),
             drive: Some(drive),
             turns,
@@ -100,7 +98,6 @@ impl Path {
             origin: start.to_vec(),
             step,
             start: 0.0,
-            home: 0.0, // OLD-NAME
             scale,
             drive: None,
             turns: false,
@@ -129,14 +126,8 @@ impl Path {
     pub fn with_start(&self, start: f64) -> Path {
         Path {
             start,
-            home: start, // OLD-NAME
             ..self.clone()
         }
-    }
-
-    // OLD-NAME: use `with_start`
-    pub fn with_home(&self, home: f64) -> Path {
-        self.with_start(home)
     }
 
     /// Values of u closer than this are the same pose.

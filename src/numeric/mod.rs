@@ -40,9 +40,7 @@ pub use evaluation::Inputs;
 pub use graph::{Binary, Graph, Node, Op, Unary};
 pub use interval::Interval;
 pub use lanes::{Kernel, Lowering, Placeholder};
-pub use loops::{
-    AllSolutions, LONGEST_SLIDE, LoopEquations, LoopTerm, Solution, UNIQUENESS_RADIUS,
-};
+pub use loops::{AllSolutions, LoopEquations, LoopTerm, Solution, UNIQUENESS_RADIUS};
 pub use program::Program;
 pub use program_cache::ProgramCache;
 pub use real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE, Real};
@@ -50,9 +48,3 @@ pub use systems::SystemKind;
 pub use taylor::{Germ, Quadratic, Series, Sextic, TaylorModel, VARIABLES};
 pub use vector::Vector;
 pub use work_meter::metered;
-
-pub use LoopEquations as Loops; // OLD-NAME
-pub use Placeholder as Leaf; // OLD-NAME
-pub use ProgramCache as Shelf; // OLD-NAME
-pub use TaylorModel as Ball; // OLD-NAME
-pub use UNIQUENESS_RADIUS as UNIQUE; // OLD-NAME

@@ -158,13 +158,9 @@ fn other_places(study: &Study, statement: Span) -> Vec<[String; 2]> {
             ruler.show(part)
         }
     };
-    let places = study
-        .other_assemblies(closure)
-        .into_iter()
-        .map(|pose| pose.points[point]);
-    places
-        .filter(|[x, y]| (x + y).is_finite())
-        .map(|at| at.map(literal))
+    let poses = study.alternatives(closure).into_iter();
+    poses
+        .filter_map(|pose| Some(pose.points[point]?.map(literal)))
         .collect()
 }
 

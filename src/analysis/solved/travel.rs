@@ -80,11 +80,6 @@ impl Solved<'_> {
         Some(self.reader(track, &[node]).extreme(which, travel, scale))
     }
 
-    // OLD-NAME: use `reader`
-    pub fn gauge<'s>(&'s self, track: &'s Track, nodes: &[Node]) -> TrackReader<'s> {
-        self.reader(track, nodes)
-    }
-
     /// What reads these nodes along a track.
     pub fn reader<'s>(&'s self, track: &'s Track, nodes: &[Node]) -> TrackReader<'s> {
         TrackReader::new(self.machine(), track, nodes)

@@ -13,7 +13,6 @@
 //! | `ranges` | The proved extremes of one value, for a hover |
 //! | `tabulation` | The rows of `linkage sweep` |
 
-mod old_names; // OLD-NAME
 mod poses;
 mod ranges;
 mod tabulation;
@@ -42,7 +41,6 @@ pub struct Study<'a> {
     pub plan: &'a Plan,
     /// With every drive at its start.
     pub start_pose: Configuration,
-    pub start: old_names::Pose, // OLD-NAME: use `start_pose`
     pub(super) words: Words<'a>,
     pub(super) checked: Checked<'a>,
     kinematics: OnceCell<Option<Kinematics>>,
@@ -60,7 +58,6 @@ impl<'a> Study<'a> {
             source: &mechanism.source,
             model: &mechanism.model,
             plan: &mechanism.plan,
-            start: (&start_pose).into(), // OLD-NAME
             start_pose,
             words: Words::new(mechanism, checked.solved.design.size),
             checked,

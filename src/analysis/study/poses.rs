@@ -43,6 +43,8 @@ pub struct Sweep {
     pub drive: DriveId,
     /// In the order of the travel.
     pub ends: [f64; 2],
+    /// The drive's value in the start pose.
+    pub start: f64,
     /// The last pose is the first again.
     pub is_cycle: bool,
     /// The drive's values at which the motion locks, between the ends or on them.
@@ -133,6 +135,7 @@ impl Study<'_> {
         (range.width() > 0.0).then(|| Sweep {
             drive,
             ends,
+            start: track.path.start,
             is_cycle: track.period().is_some_and(is_whole_cycles),
             limits: limits
                 .map(|end| end.at())
@@ -168,7 +171,7 @@ impl Study<'_> {
             return None;
         }
         let track = solved.motion.axis(sweep.drive)?;
-        let mut reader = solved.gauge(track, &[solved.node(query.value)]);
+        let mut reader = solved.reader(track, &[solved.node(query.value)]);
         let value = |&u: &f64| finite(reader.value_at(u)? / query.unit.size);
         Some(drive_values.iter().map(value).collect())
     }
@@ -197,7 +200,7 @@ impl Configuration {
         places: impl IntoIterator<Item = f64>,
         angles: Angles,
     ) -> Vec<Configuration> {
-        let mut reader = solved.gauge(track, &Configuration::nodes(solved, angles));
+        let mut reader = solved.reader(track, &Configuration::nodes(solved, angles));
         let pose =
             |u: f64| Configuration::from_values(solved, track.path.drives(u), &reader.values(u));
         places.into_iter().map(pose).collect()

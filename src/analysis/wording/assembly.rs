@@ -7,8 +7,8 @@ use crate::analysis::findings::{
 };
 use crate::analysis::ruler::Ruler;
 use crate::diagnostic::Diagnostic;
-use crate::numeric::{Interval, LONGEST_SLIDE};
-use crate::precision;
+use crate::numeric::Interval;
+use crate::precision::{LONGEST_SLIDE, ZERO_LENGTH};
 use crate::solve::{Arm, ClosureKind};
 use crate::text::{list, quoted};
 
@@ -73,7 +73,7 @@ pub fn branch_statement(words: &Words, open: &AmbiguousClosure, form: BranchForm
 
 fn open_dyad(words: &Words, head: Head, dyad: &OpenDyad) -> Diagnostic {
     // Otherwise the links do reach, but two points coincide and leave a direction open.
-    let has_gap = dyad.gap < -(precision::ZERO_LENGTH * words.size);
+    let has_gap = dyad.gap < -(ZERO_LENGTH * words.size);
     let ruler = words
         .lengths()
         .resolving(if has_gap { dyad.gap } else { 0.0 }, 2);

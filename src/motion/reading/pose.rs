@@ -9,7 +9,7 @@
 use super::{CHART_SHARE, TrackReader};
 use crate::motion::cell::Cell;
 use crate::motion::chart::Chart;
-use crate::numeric::{Ball, Germ, Interval};
+use crate::numeric::{Germ, Interval, TaylorModel};
 
 /// A value with its likely error.
 #[derive(Clone, Copy, Debug)]
@@ -50,14 +50,8 @@ struct Unsettled {
 
 impl TrackReader<'_> {
     /// The formula's value, if it has one at `u`. At a pole it may be infinite.
-    #[allow(dead_code)] // OLD-NAME: until the callers of `value` have moved here
     pub fn value_at(&mut self, u: f64) -> Option<f64> {
         Some(self.value_or_nan(u)).filter(|value| !value.is_nan())
-    }
-
-    // OLD-NAME: use `value_at`
-    pub fn value(&mut self, u: f64) -> f64 {
-        self.value_or_nan(u)
     }
 
     /// By target. As in the graph's own values, NaN stands for one that has none.
@@ -75,14 +69,6 @@ impl TrackReader<'_> {
         self.raw_estimates(u, thorough)
             .into_iter()
             .map(with_value)
-            .collect()
-    }
-
-    // OLD-NAME: use `estimates`
-    pub fn readings(&mut self, u: f64, thorough: bool) -> Vec<(f64, f64)> {
-        let estimates = self.raw_estimates(u, thorough).into_iter();
-        estimates
-            .map(|Estimate { value, error }| (value, error))
             .collect()
     }
 

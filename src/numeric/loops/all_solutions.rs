@@ -19,6 +19,7 @@ use super::equations::LoopEquations;
 use super::pruner::Pruner;
 use crate::numeric::interval::Interval;
 use crate::numeric::real::Real;
+use crate::precision::LONGEST_SLIDE;
 
 #[derive(Clone, Default)]
 pub struct AllSolutions {
@@ -37,9 +38,6 @@ pub struct Solution {
     /// No other is looked for within this distance.
     alone_within: f64,
 }
-
-/// A slide is searched up to so many times the mechanism's size.
-pub const LONGEST_SLIDE: f64 = 1e3;
 
 /// Each angle's turn starts here, so that the first cuts do not fall on solutions at round angles.
 const FIRST_ANGLE: f64 = 0.1;

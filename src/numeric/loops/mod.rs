@@ -17,7 +17,7 @@ mod krawczyk;
 mod pruner;
 mod singular;
 
-pub use all_solutions::{AllSolutions, LONGEST_SLIDE, Solution};
+pub use all_solutions::{AllSolutions, Solution};
 pub use equations::{LoopEquations, LoopTerm};
 pub use krawczyk::UNIQUENESS_RADIUS;
 #[cfg(test)]

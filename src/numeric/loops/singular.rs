@@ -65,11 +65,6 @@ impl LoopEquations {
         })
     }
 
-    // OLD-NAME: use `weakest_direction`
-    pub fn weakness(&self, parameters: &[f64], unknowns: &[f64]) -> Option<WeakestDirection> {
-        self.weakest_direction(parameters, unknowns)
-    }
-
     /// The singular pose near `seed` that the loops would take if they were opened along
     /// `equation`, and the gap that this needs.
     ///

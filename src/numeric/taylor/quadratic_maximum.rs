@@ -88,18 +88,6 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         }
     }
 
-    // OLD-NAME: use `maximum`
-    pub fn summit(&self) -> (f64, [f64; N]) {
-        let Maximum { value, place } = self.maximum();
-        (value, place)
-    }
-
-    // OLD-NAME: use `upper_bound`
-    pub fn ceiling(&self) -> (f64, [f64; N]) {
-        let Maximum { value, place } = self.upper_bound();
-        (value, place)
-    }
-
     /// Where a variable may be at the maximum: at an end, or between them, for which zero stands.
     fn candidates(&self, variable: usize) -> &'static [f64] {
         let variation = self.slope_variation(variable);

@@ -26,13 +26,12 @@
 mod annotations;
 mod canvas;
 mod construction;
-pub(super) mod diagram;
+mod diagram;
 mod dxf;
 mod html;
 mod labels;
 mod links;
 mod loads;
-mod old_names; // OLD-NAME
 mod plot;
 mod png;
 mod scene;
@@ -41,9 +40,9 @@ mod symbols;
 mod traces;
 mod triangles;
 
-pub use diagram::Animation;
+pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
-pub use old_names::{Diagram, html}; // OLD-NAME: use `diagram::Diagram` and `html::html`
+pub use html::html;
 pub use plot::{Layout, plot};
 pub use png::png;
 pub use svg::{bare_svg, pixel_paths, svg};

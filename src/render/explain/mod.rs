@@ -38,7 +38,7 @@ mod triangles;
 mod trig;
 mod virtual_work;
 
-use super::draw::{self, diagram::Diagram};
+use super::draw::{self, Diagram};
 use crate::analysis::{Angles, Study};
 use crate::model::PointId;
 use document::Passage;
