@@ -78,16 +78,8 @@ impl Explainer<'_, '_> {
     /// the joint lies on.
     fn assembly_check(&self, joint: PointId, at: Point) -> Option<String> {
         let [_, b, _, d] = self.study.plan.four_bar_at(self.study.model, joint)?.points;
-        let diagonal = self.pose.points[b].zip(self.pose.points[d]);
+        let (from, to) = self.pose.points[b].zip(self.pose.points[d])?;
         let [b, c, d] = [b, joint, d].map(|point| self.name(point));
-        let sentence = |distance: String, side: &str, conclusion: &str| {
-            format!("{c} lies {distance} {side} of the line from {b} to {d}: {conclusion}.")
-        };
-        const FLAT: &str = "open and crossed meet here";
-        let Some((from, to)) = diagonal else {
-            // FIXME: without a diagonal there is nothing to check, so this should be `None`.
-            return Some(sentence(self.lengths.unit.attach("NaN"), "right", FLAT));
-        };
         let [_, left] = along_and_left(from, direction(from, to), at);
         let (side, conclusion) = if left >= 0.0 {
             ("left", "the loop is open")
@@ -95,8 +87,15 @@ impl Explainer<'_, '_> {
             ("right", "the loop is crossed")
         };
         let is_flat = left.abs() <= self.slack();
-        let conclusion = if is_flat { FLAT } else { conclusion };
-        Some(sentence(self.lengths.show(left.abs()), side, conclusion))
+        let conclusion = if is_flat {
+            "open and crossed meet here"
+        } else {
+            conclusion
+        };
+        let distance = self.lengths.show(left.abs());
+        Some(format!(
+            "{c} lies {distance} {side} of the line from {b} to {d}: {conclusion}."
+        ))
     }
 
     /// Whether a link's point is as far from its first point as it should be.
