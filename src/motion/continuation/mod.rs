@@ -90,7 +90,7 @@ impl Track {
             ends: [lower, upper],
             cycle,
             change_points,
-            minima: minima,
+            minima,
             cells,
             assemblies,
             predictors,
