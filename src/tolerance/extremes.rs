@@ -60,10 +60,7 @@ pub struct ExtremeEnclosure<const N: usize> {
     /// A bound on the remaining cells by plain intervals. It is the better one where the formula
     /// cannot pass some value, as −|x| cannot pass zero.
     pub interval_bound: f64,
-    /// The cells that may reach a ridge's polynomial; all others lie below one for all parts.
-    ///
-    /// They are taken to hold the extreme. That leaves a gap: a dropped cell can still beat the
-    /// ridge's true value, by less than its remainder.
+    /// The cells that may hold the extreme. Each other cell lies below a ridge for all parts.
     pub cells: Vec<Cell>,
 }
 
@@ -204,11 +201,21 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
         }
         let cells = start.cells.into_iter();
         self.open = cells.map(|it| self.examine(it, Tried::Nowhere)).collect();
-        // Once the greatest excess is negative, all cells that are left lie below a ridge.
-        while let Some(next) = self.open.pop().filter(|next| next.bound >= 0.0) {
+        while let Some(next) = self.open.pop() {
+            if self.lies_below_a_ridge(next.bound) {
+                // So are all cells that are left, whose excess is less.
+                break;
+            }
             self.refine(next.item)?;
         }
         Some(())
+    }
+
+    /// Whether a cell with this excess lies below a ridge, whichever ridge the excess is over. A
+    /// negative excess is not enough: the ridge's true value may be a remainder below its
+    /// polynomial.
+    fn lies_below_a_ridge(&self, excess: f64) -> bool {
+        self.ridges.iter().all(|ridge| excess < -ridge.radius)
     }
 
     /// Gives a cell a new ridge, bisects it, drops it or keeps it. `None` if it stays unbounded.
@@ -251,7 +258,7 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
                 self.open.extend(halves);
             }
             None if amount == f64::INFINITY => return None,
-            None if amount < 0.0 => {}
+            None if self.lies_below_a_ridge(amount) => {}
             None => {
                 let bound = self.objective.interval_bound_on(&open.cell);
                 self.interval_bound = self.interval_bound.max(bound);

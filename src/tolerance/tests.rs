@@ -177,7 +177,6 @@ fn contraction_keeps_all_parts_above_the_level() {
 /// The maximum at 0° is d³, whose polynomial is zero. The one at 180° is −0.9, so it lies below
 /// that polynomial, and yet it is the greater for d = −1.
 #[test]
-#[ignore = "fails: the gap that `ExtremeEnclosure::cells` describes"]
 fn a_maximum_within_the_remainder_of_another_is_kept() {
     let source = "units mm, deg
         ground A = (0, 0)

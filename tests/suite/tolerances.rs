@@ -603,3 +603,16 @@ fn parts_that_change_the_turns_of_a_direction_are_not_read_on_the_nominal_turn()
         );
     }
 }
+
+#[test]
+fn a_second_maximum_that_only_some_parts_reach_fails_the_assertion() {
+    // The maximum is d³ at 0°, or -0.9 at 180°. With d = -1 the second wins: -0.9 + 10.
+    let checked = check(
+        "units mm, deg\nground A = (0, 0)\nlink crank(A, B) = 10\n\
+         drive theta = angle(crank) from -30 to 210\nlet d = 0 +- 1\nlet w = cos(theta / 2)^2\n\
+         let f = w * d^3 - (1 - w) * 0.9 - 10 * sin(theta)^2\n\
+         query q = max(f) - 10 * d\nassert max(f) - 10 * d <= 9.05",
+    );
+    checked.expect_codes(&["fails-in-tolerance"]);
+    expect_bounds(&checked, "q", [-9.0, 9.1], 10.0);
+}
