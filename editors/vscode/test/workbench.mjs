@@ -13,6 +13,7 @@ import { chromium } from "playwright-core";
 
 export const ROOT = fileURLToPath(new URL("../../..", import.meta.url));
 const PATIENCE = 60_000;
+const PALETTE_ATTEMPTS = 4;
 
 const WITHOUT_GIT = { "git.enabled": false };
 const SETTINGS = {
@@ -117,14 +118,23 @@ export class Workbench {
   }
 
   /** Types into the list at the top, and takes the entry with that text. */
-  async pick(text, typed = text) {
-    await this.page.locator(".quick-input-box input").fill(typed);
-    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: text }).first().click();
+  async pick(text, typed = text, timeout = PATIENCE) {
+    await this.page.locator(".quick-input-box input").fill(typed, { timeout });
+    await this.page.locator(".quick-input-list .monaco-list-row", { hasText: text }).first().click({ timeout });
   }
 
+  /** The palette lists only the commands that were registered when it opened, so it is opened again until it has this one. */
   async command(title, nextList) {
-    await this.page.keyboard.press("F1");
-    await this.pick(title, `>${title}`);
+    for (let attempt = 1; ; attempt++) {
+      await this.page.keyboard.press("F1");
+      try {
+        await this.pick(title, `>${title}`, PATIENCE / PALETTE_ATTEMPTS);
+        break;
+      } catch (error) {
+        if (attempt === PALETTE_ATTEMPTS) throw error;
+        await this.page.keyboard.press("Escape");
+      }
+    }
     if (nextList) await this.page.locator(".quick-input-title", { hasText: nextList }).waitFor();
   }
 
