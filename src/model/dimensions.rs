@@ -5,13 +5,13 @@
 //! alone. It takes the file's unit where a length, an angle or a force is called for. Any other
 //! plain number is a `missing-unit` there, so `sin(pi / 2)` is never taken as 1.57 degrees.
 
-use super::Checker;
 use super::expression::Quantity;
 use super::terms::Term;
 use super::units::{self, Dimension, NamedUnit, ShownUnit, Units};
+use super::{Checker, Symbol};
 use crate::diagnostic::{Code, Diagnostic, Remedy};
-use crate::syntax::normalized;
 use crate::syntax::tree::{self, Name, SyntaxId};
+use crate::syntax::{is_later_unit, normalized};
 use crate::text::{Span, quoted, shortened};
 
 impl Checker<'_> {
@@ -86,6 +86,24 @@ impl Checker<'_> {
             factors.push((named, power));
         }
         Some((dimension, self.model.units.compound(&factors)))
+    }
+
+    /// The same for a unit that follows a number. There `2 w` is more likely a product with the
+    /// file's `w`, written as in algebra, than two watts.
+    pub(super) fn unit_of_value(&mut self, unit: &tree::Unit) -> Option<(Dimension, ShownUnit)> {
+        if let Some(&(span, _)) = unit.factors.first()
+            && let word = span.of(self.source)
+            && self.symbol(word).is_some_and(Symbol::is_value)
+            && is_later_unit(word)
+        {
+            let message = format!("{} is a value in this file, and so no unit", quoted(word));
+            let spelt_out = units::find(word).and_then(|unit| unit.spellings.get(1));
+            let or_unit = spelt_out.map_or(String::new(), |it| format!("; for the unit, `{it}`"));
+            let help = format!("to multiply by it, write `* {word}`{or_unit}");
+            self.report(Diagnostic::new(Code::UnknownName, span, message).with_help(help));
+            return None;
+        }
+        self.unit(unit)
     }
 
     /// `first · second^power`.

@@ -103,7 +103,7 @@ impl Checker<'_> {
             ExprKind::Member(subject, member) => self.member(*subject, member, span)?,
             ExprKind::WithUnit(value, unit) => {
                 let value = self.expect(*value, Dimension::NONE);
-                let (dimension, unit) = self.unit(unit)?;
+                let (dimension, unit) = self.unit_of_value(unit)?;
                 self.scaled(value?, unit.size, dimension, span)
             }
             ExprKind::Converted(value, unit) => self.converted(*value, unit, span)?,

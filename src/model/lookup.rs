@@ -22,6 +22,13 @@ pub(super) enum Symbol {
     Broken,
 }
 
+impl Symbol {
+    /// Whether it can stand in a formula.
+    pub(super) fn is_value(self) -> bool {
+        matches!(self, Symbol::Value(_) | Symbol::Drive(_))
+    }
+}
+
 impl<'a> Checker<'a> {
     /// Reports nothing.
     pub(super) fn symbol(&self, name: &str) -> Option<Symbol> {

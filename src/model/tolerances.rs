@@ -4,10 +4,11 @@
 //! tolerances varies it. Whatever is built on it then varies with it.
 
 use super::expression::Quantity;
-use super::terms::{Stage, Term};
-use super::units::ShownUnit;
+use super::terms::{ExprId, Stage, Term};
+use super::units::{Dimension, ShownUnit};
 use super::{Checker, Tolerance, ToleranceId};
-use crate::syntax::tree::{StatementKind, Toleranced};
+use crate::numeric::{Binary, Unary};
+use crate::syntax::tree::{ExprKind, StatementKind, SyntaxId, Toleranced};
 
 impl Checker<'_> {
     /// The value as a part may have it, which is `nominal` if it has no tolerance.
@@ -32,12 +33,12 @@ impl Checker<'_> {
         }
 
         let [plus, minus] = tolerance.amounts;
-        let above = self.fixed_value(plus, nominal.dimension);
+        let above = self.amount(plus, nominal);
         // One amount for both is checked once, or its errors would come twice.
         let below = if self.span(minus) == self.span(plus) {
             above
         } else {
-            self.fixed_value(minus, nominal.dimension)
+            self.amount(minus, nominal)
         };
         let id = self.model.tolerances.push_and_get_key(Tolerance {
             name: suffix.to_owned(),
@@ -48,6 +49,22 @@ impl Checker<'_> {
         });
         let term = Term::Toleranced(id, nominal.expr);
         self.emit(term, nominal.dimension, self.span(stated.value))
+    }
+
+    /// One side of a tolerance. A percentage is one of the value's size.
+    fn amount(&mut self, id: SyntaxId, nominal: Quantity) -> ExprId {
+        let is_percentage = matches!(
+            &self.tree.exprs[id].kind,
+            ExprKind::WithUnit(_, unit) if unit.span.of(self.source) == "%"
+        );
+        if !is_percentage {
+            return self.fixed_value(id, nominal.dimension);
+        }
+        let (span, dimension) = (self.span(id), nominal.dimension);
+        let share = self.fixed_value(id, Dimension::NONE);
+        let size = self.unary(Unary::Abs, nominal, dimension, span);
+        let factors = [self.stored(share), size];
+        self.binary(Binary::Mul, factors, dimension, span).expr
     }
 
     /// Puts the statement's own name before those of its tolerances, from `first` on.

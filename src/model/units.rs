@@ -25,6 +25,8 @@ impl Dimension {
     pub const MASS: Dimension = Dimension([0, 0, 0, 1]);
     pub const FORCE: Dimension = Dimension([1, 0, -2, 1]);
     pub const TORQUE: Dimension = Dimension([2, 0, -2, 1]);
+    const PRESSURE: Dimension = Dimension([-1, 0, -2, 1]);
+    const POWER: Dimension = Dimension([2, 0, -3, 1]);
     /// Far above any real formula's, and small enough for an `i8`.
     pub const MOST_POWER: f64 = 24.0;
 
@@ -78,6 +80,8 @@ impl Dimension {
             [0, 1, -2, 0] => "an angular acceleration",
             [1, 0, -2, 1] => "a force",
             [2, 0, -2, 1] => "a torque",
+            [-1, 0, -2, 1] => "a pressure",
+            [2, 0, -3, 1] => "a power",
             _ => return None,
         })
     }
@@ -96,7 +100,7 @@ pub struct NamedUnit {
 
 /// The first three are the defaults for [`Units::KINDS`]. The grammar's `known_unit` must know the
 /// same spellings.
-pub static NAMED: [NamedUnit; 20] = [
+pub static NAMED: [NamedUnit; 33] = [
     unit(&["mm", "millimeter", "millimetre"], Dimension::LENGTH, 1e3),
     unit(&["deg", "degree"], Dimension::ANGLE, 1.0),
     unit(&["N", "newton"], Dimension::FORCE, 1e6),
@@ -110,11 +114,11 @@ pub static NAMED: [NamedUnit; 20] = [
     unit(&["km", "kilometer", "kilometre"], Dimension::LENGTH, 1e9),
     NamedUnit {
         plural: false,
-        ..unit(&["in", "inch", "inches"], Dimension::LENGTH, 25_400.0)
+        ..unit(&["in", "inch", "inches"], Dimension::LENGTH, INCH)
     },
     NamedUnit {
         plural: false,
-        ..unit(&["ft", "foot", "feet"], Dimension::LENGTH, 304_800.0)
+        ..unit(&["ft", "foot", "feet"], Dimension::LENGTH, FOOT)
     },
     unit(&["rad", "radian"], Dimension::ANGLE, DEGREES_PER_RADIAN),
     unit(&["rev", "revolution", "turn"], Dimension::ANGLE, 360.0),
@@ -129,7 +133,33 @@ pub static NAMED: [NamedUnit; 20] = [
     unit(&["kg", "kilogram"], Dimension::MASS, 1.0),
     unit(&["lb", "pound"], Dimension::MASS, POUND),
     unit(&["kN", "kilonewton"], Dimension::FORCE, 1e9),
-    unit(&["lbf"], Dimension::FORCE, POUND * STANDARD_GRAVITY),
+    unit(&["lbf"], Dimension::FORCE, POUND_FORCE),
+    unit(&["Pa", "pascal"], Dimension::PRESSURE, PASCAL),
+    unit(&["kPa", "kilopascal"], Dimension::PRESSURE, 1e3 * PASCAL),
+    unit(&["MPa", "megapascal"], Dimension::PRESSURE, 1e6 * PASCAL),
+    NamedUnit {
+        plural: false,
+        ..unit(&["bar", "bars"], Dimension::PRESSURE, 1e5 * PASCAL)
+    },
+    unit(&["psi"], Dimension::PRESSURE, POUND_FORCE / (INCH * INCH)),
+    unit(&["J", "joule"], Dimension::TORQUE, JOULE),
+    unit(&["W", "watt"], Dimension::POWER, JOULE),
+    unit(&["kW", "kilowatt"], Dimension::POWER, 1e3 * JOULE),
+    NamedUnit {
+        plural: false,
+        ..unit(
+            &["hp", "horsepower"],
+            Dimension::POWER,
+            550.0 * FOOT * POUND_FORCE,
+        )
+    },
+    unit(&["oz", "ounce"], Dimension::MASS, POUND / 16.0),
+    unit(&["ozf"], Dimension::FORCE, POUND_FORCE / 16.0),
+    NamedUnit {
+        plural: false,
+        ..unit(&["slug", "slugs"], Dimension::MASS, POUND_FORCE / FOOT)
+    },
+    unit(&["%"], Dimension::NONE, 0.01),
 ];
 
 /// By any of its spellings, in any letter case.
@@ -192,11 +222,8 @@ impl Units {
 
     /// One of it, in internal units.
     pub fn size_of(&self, unit: &NamedUnit) -> f64 {
-        if unit.dimension.length_power() == 1 {
-            unit.size / self.base(Self::LENGTH).size
-        } else {
-            unit.size
-        }
+        let length = self.base(Self::LENGTH).size;
+        unit.size / length.powi(unit.dimension.length_power())
     }
 
     /// The size of the unit that a literal takes in a place of this dimension. `None` if it takes
@@ -275,6 +302,13 @@ const fn unit(spellings: &'static [&'static str], dimension: Dimension, size: f6
         size,
     }
 }
+
+// In the units of `NamedUnit::size`.
+const INCH: f64 = 25_400.0;
+const FOOT: f64 = 12.0 * INCH;
+const POUND_FORCE: f64 = POUND * STANDARD_GRAVITY;
+const PASCAL: f64 = 1e-6;
+const JOULE: f64 = 1e12;
 
 /// In kilograms, by definition.
 const POUND: f64 = 0.453_592_37;

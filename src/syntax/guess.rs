@@ -19,7 +19,7 @@ const LONGEST_TOKEN: usize = 4096;
 
 /// The statement's tokens, or the first `most` of them.
 pub fn tokens(source: &str, chunk: &Chunk, most: Option<usize>) -> Vec<Token> {
-    let code = split::blanked(chunk.span.of(source));
+    let code = chunk.code(chunk.span, source);
     let mut tokens = Vec::<Token>::new();
     let mut rest = code.trim_start();
     while !rest.is_empty() && most.is_none_or(|most| tokens.len() < most) {

@@ -4,6 +4,7 @@
 //! `split` cuts the file into statements. The first word of each, one of `keywords`, picks a rule
 //! of `grammar/linkage.pest`. From what pest matches, a `reader` builds the tree, with `statement`
 //! and `expression`. Where pest fails, `error` words the failure and `broken` saves the names.
+//! `shadowing` keeps a few names from being read as units.
 //!
 //! The tree holds what a file means. What needs every word as it is written reads [`tokens`]
 //! instead, which come from the same grammar: the formatter in `format`, and the editor.
@@ -15,6 +16,7 @@ mod format;
 mod guess;
 mod keywords;
 mod reader;
+mod shadowing;
 mod split;
 mod statement;
 pub mod tokens;
@@ -28,11 +30,13 @@ use crate::limits;
 use crate::text::Span;
 use grammar::{Grammar, Rule};
 use reader::Reader;
+use shadowing::Shadowed;
 use split::Chunk;
 use tree::{Expr, ExprKind, Name, Statement, StatementKind, SyntaxId, Tree};
 
 pub use error::decimal_comma;
 pub use format::{Formatted, format};
+pub use shadowing::is_later_unit;
 pub use split::is_in_word;
 
 mod grammar {
@@ -72,7 +76,7 @@ pub fn parse_silently(source: &str) -> Tree {
 /// an error the query is there too, with no value.
 pub fn parse_query(source: &str, span: Span, tree: &mut Tree) -> Result<(), Box<Diagnostic>> {
     let first = tree.exprs.next_key();
-    let code = split::blanked(span.of(source));
+    let code = Shadowed::in_file(source).masked(split::blanked(span.of(source)));
     let mut reader = Reader {
         source,
         code: &code,
@@ -148,7 +152,7 @@ fn read(
         split::check_nesting(source, chunk.span)?;
     }
     let body = chunk.body(source);
-    let code = split::blanked(body.of(source));
+    let code = chunk.code(body, source);
     let mut reader = Reader {
         source,
         code: &code,

@@ -56,9 +56,10 @@ impl<'a> Reader<'a> {
     }
 
     pub fn name(&self, pair: Pair<Rule>) -> Name {
+        let span = self.span(&pair);
         Name {
-            text: normalized(pair.as_str()),
-            span: self.span(&pair),
+            text: normalized(span.of(self.source)),
+            span,
         }
     }
 

@@ -6,6 +6,7 @@
 
 use std::borrow::Cow;
 
+use super::shadowing::Shadowed;
 use super::tree::Keyword;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -19,6 +20,7 @@ pub struct Chunk {
     pub keyword: Option<Keyword>,
     /// The deepest nesting of brackets.
     pub depth: usize,
+    shadowed: Shadowed,
 }
 
 impl Chunk {
@@ -27,9 +29,15 @@ impl Chunk {
         let first_word = leading_word(self.span.of(source));
         Span::new(self.span.start + first_word.len(), self.span.end)
     }
+
+    /// A part of it, as the parser is to see that.
+    pub fn code<'s>(&self, part: Span, source: &'s str) -> Cow<'s, str> {
+        self.shadowed.masked(blanked(part.of(source)))
+    }
 }
 
 pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
+    let shadowed = Shadowed::in_file(source);
     let mut lines = code_lines(source).peekable();
     std::iter::from_fn(move || {
         let mut span = lines.next()?;
@@ -46,6 +54,7 @@ pub fn statements(source: &str) -> impl Iterator<Item = Chunk> {
             span,
             keyword,
             depth: brackets.deepest,
+            shadowed: shadowed.clone(),
         })
     })
 }

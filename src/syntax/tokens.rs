@@ -143,7 +143,7 @@ fn by_grammar(source: &str, chunk: &Chunk) -> Option<Vec<Token>> {
     let keyword = chunk.keyword.filter(|_| chunk.depth <= limits::NESTING)?;
     let body = chunk.body(source);
     let base = body.start;
-    let code = split::blanked(body.of(source));
+    let code = chunk.code(body, source);
     let pairs = Grammar::parse(keyword.rule(), &code).ok()?;
 
     let mut tokens = vec![Token {
