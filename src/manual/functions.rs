@@ -80,6 +80,12 @@ pub const FUNCTIONS: &[Function] = &[
     ),
     entry("tan", &[("angle", "The tangent.")]),
     entry(
+        "cot",
+        &[("angle", "The cotangent: the cosine over the sine.")],
+    ),
+    entry("sec", &[("angle", "The secant: one over the cosine.")]),
+    entry("csc", &[("angle", "The cosecant: one over the sine.")]),
+    entry(
         "asin",
         &[("number", "The angle from −90° to 90° with this sine.")],
     ),
@@ -102,6 +108,17 @@ pub const FUNCTIONS: &[Function] = &[
         )],
     ),
     entry("hypot", &[("a, b", "The root of a² + b².")]),
+    entry("exp", &[("number", "Euler's number e to this power.")]),
+    entry("ln", &[("number", "The natural logarithm.")]),
+    entry("log10", &[("number", "The logarithm to the base 10.")]),
+    entry("sign", &[("value", "−1, 0 or 1.")]),
+    entry(
+        "if",
+        &[(
+            "a < b, then, otherwise",
+            "One of two values, by a test with `<`, `<=`, `>` or `>=`. The one that is not taken need have no value.",
+        )],
+    ),
     entry(
         "wrap",
         &[("angle", "The same direction, from 0° to below 360°.")],

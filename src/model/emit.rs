@@ -38,6 +38,11 @@ impl Checker<'_> {
             .expr
     }
 
+    /// A plain number that is no literal.
+    pub(super) fn number(&mut self, value: f64, span: Span) -> Quantity {
+        self.emit(Term::Number(value), Dimension::NONE, span)
+    }
+
     pub(super) fn unary(
         &mut self,
         kind: Unary,

@@ -3,6 +3,7 @@
 //! Operands come first in the tree's list, so one loop over it finds each expression's [`Value`]
 //! from those of its operands.
 
+use super::conditionals::Test;
 use super::terms::{ExprId, Measure, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
@@ -22,6 +23,8 @@ pub(super) enum Value {
     Triangle(TriangleId),
     /// `theta = 60` or `e == value`; the function that takes it reads its sides.
     Clause,
+    /// `a < b`, for an `if`.
+    Test(Test),
     /// It has an error, which has been reported.
     Error,
 }
@@ -65,12 +68,12 @@ impl Checker<'_> {
             Value::Link(_) => ("a link", format!("angle({})", name())),
             Value::Slider(_) => ("a slider", format!("slide({})", name())),
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
-            Value::Clause => {
+            Value::Clause | Value::Test(_) => {
                 let message = format!("{} is no value", quoted(name()));
                 self.invalid(
                     span,
                     message,
-                    "`=` belongs in `at` and `change`, `==` in `solve` and `assert`",
+                    "`=` belongs in `at` and `change`, `==` in `solve` and `assert`, and `<` in `if`",
                 );
                 return None;
             }
@@ -121,6 +124,9 @@ impl Checker<'_> {
             }
             ExprKind::Call(function, arguments) => self.call(function, arguments, span)?,
             ExprKind::Missing => return None,
+            &ExprKind::Inequality(comparison, left, right) => {
+                return self.inequality(comparison, [left, right], span);
+            }
             ExprKind::Binding(..) | ExprKind::Equation(..) => return Some(Value::Clause),
         }))
     }

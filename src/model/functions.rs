@@ -5,6 +5,8 @@
 //! functions passes on what it does not match: `of_pose`, `of_numbers`, `of_motion`, `of_rates`,
 //! `of_forces`, and last `wrong_arguments`, which reports it.
 
+use std::f64::consts::{E, LOG10_E};
+
 use super::expression::{Quantity, Value};
 use super::terms::{Measure, Term};
 use super::units::Dimension;
@@ -119,6 +121,7 @@ impl Checker<'_> {
             Value::Slider(_) => "a slider",
             Value::Drive(_) => "a drive",
             Value::Triangle(_) => "a triangle",
+            Value::Test(_) => "an inequality",
             Value::Clause | Value::Error => "an equation",
         }
         .to_owned()
@@ -181,19 +184,29 @@ impl Checker<'_> {
                     ..self.unary(Unary::Abs, value, value.dimension, span)
                 }
             }
-            ("sin" | "cos" | "tan" | "wrap", &[angle]) => {
+            ("sin" | "cos" | "tan" | "cot" | "sec" | "csc", &[angle]) => {
                 let angle = self.expect(angle, Dimension::ANGLE)?;
-                let mut plain = |kind| self.unary(kind, angle, Dimension::NONE, span);
+                self.trigonometric(call, angle)
+            }
+            ("wrap", &[angle]) => {
+                let angle = self.expect(angle, Dimension::ANGLE)?;
+                self.unary(Unary::Wrap, angle, Dimension::ANGLE, span)
+            }
+            ("exp", &[number]) => {
+                let exponent = self.expect(number, Dimension::NONE)?;
+                let base = self.number(E, span);
+                self.binary(Binary::Pow, [base, exponent], Dimension::NONE, span)
+            }
+            ("ln" | "log10", &[number]) => {
+                let number = self.expect(number, Dimension::NONE)?;
+                let natural = self.unary(Unary::Ln, number, Dimension::NONE, span);
                 match call.function {
-                    "sin" => plain(Unary::Sin),
-                    "cos" => plain(Unary::Cos),
-                    "wrap" => self.unary(Unary::Wrap, angle, Dimension::ANGLE, span),
-                    _ => {
-                        let parts = [plain(Unary::Sin), plain(Unary::Cos)];
-                        self.binary(Binary::Div, parts, Dimension::NONE, span)
-                    }
+                    "ln" => natural,
+                    _ => self.scaled(natural, LOG10_E, Dimension::NONE, span),
                 }
             }
+            ("sign", &[value]) => self.sign(value, span)?,
+            ("if", _) => self.choice(call)?,
             ("asin" | "acos" | "atan", &[number]) => {
                 let number = self.expect(number, Dimension::NONE)?.expr;
                 let term = match call.function {
@@ -223,6 +236,24 @@ impl Checker<'_> {
             }
             _ => return self.of_motion(call),
         })
+    }
+
+    /// Each is made of the sine and the cosine.
+    fn trigonometric(&mut self, call: &Call, angle: Quantity) -> Quantity {
+        let (above, below) = match call.function {
+            "sin" => return self.unary(Unary::Sin, angle, Dimension::NONE, call.span),
+            "cos" => return self.unary(Unary::Cos, angle, Dimension::NONE, call.span),
+            "tan" => (Some(Unary::Sin), Unary::Cos),
+            "cot" => (Some(Unary::Cos), Unary::Sin),
+            "sec" => (None, Unary::Cos),
+            _ => (None, Unary::Sin),
+        };
+        let above = match above {
+            Some(kind) => self.unary(kind, angle, Dimension::NONE, call.span),
+            None => self.number(1.0, call.span),
+        };
+        let below = self.unary(below, angle, Dimension::NONE, call.span);
+        self.binary(Binary::Div, [above, below], Dimension::NONE, call.span)
     }
 
     /// `min(a, b, …)`, and `max` as `−min(−a, −b, …)`.
@@ -274,6 +305,7 @@ mod tests {
             "drive" => "theta",
             "drive = value" => "theta = 1",
             "e == value" => "B.x == 1",
+            "a < b" => "1 < 2",
             _ if parameter.starts_with("link") => ["crank", "rod"][index],
             _ if parameter.starts_with(char::is_uppercase) => ["B", "C", "A"][index],
             _ => "1",

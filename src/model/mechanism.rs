@@ -4,7 +4,9 @@
 //! `let`s. A file with errors has a model too, which keeps all that the errors leave intact. A span
 //! called `statement` covers the whole statement.
 
-use super::terms::{Expr, ExprId};
+use rustc_hash::FxHashMap;
+
+use super::terms::{Expr, ExprId, Side};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
 use crate::ids::{TiVec, id};
@@ -28,6 +30,8 @@ pub struct Model {
     pub units: Units,
     /// Every expression that the other fields refer to, each after its operands.
     pub exprs: TiVec<ExprId, Expr>,
+    /// The expressions that stand in a side of an `if`, each with the innermost such side.
+    pub sides: FxHashMap<ExprId, Side>,
     /// Each after those that it reads, which need not be the order of the file.
     pub lets: TiVec<LetId, Let>,
     /// In the order in which the file first names them.

@@ -7,8 +7,8 @@
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
 //! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `tolerances` and
 //!    `pivots` for their topics. Its expressions are checked first: by `expression`, and calls by
-//!    `functions`, `motion_functions` and `forces`. These apply the rules of `dimensions`, and
-//!    `emit` what passes.
+//!    `functions`, `conditionals`, `motion_functions` and `forces`. These apply the rules of
+//!    `dimensions`, and `emit` what passes.
 //!
 //! The result is described in `mechanism`, `terms` and `units`.
 //!
@@ -17,6 +17,7 @@
 //! silence.
 
 mod branches;
+mod conditionals;
 mod declare;
 mod dimensions;
 mod emit;

@@ -67,12 +67,17 @@ impl Checker<'_> {
             Term::Toleranced(tolerance, nominal) => Term::Toleranced(tolerance, drawn(nominal)),
             Term::Unary(kind, a) => Term::Unary(kind, drawn(a)),
             Term::Binary(kind, a, b) => Term::Binary(kind, drawn(a), drawn(b)),
+            Term::Select(test, sides) => Term::Select(drawn(test), sides.map(drawn)),
             Term::Asin(a) => Term::Asin(drawn(a)),
             Term::Acos(a) => Term::Acos(drawn(a)),
             // A link's length and a nominal value are as drawn already.
             _ => return id,
         };
-        self.emit_like(id, copy)
+        let twin = self.emit_like(id, copy);
+        if let Some(&side) = self.model.sides.get(&id) {
+            self.model.sides.insert(twin, side);
+        }
+        twin
     }
 
     /// A term with the dimension and the place in the file of another expression.

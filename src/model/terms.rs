@@ -53,6 +53,8 @@ pub enum Term {
     Nominal(ExprId),
     Unary(Unary, ExprId),
     Binary(Binary, ExprId, ExprId),
+    /// The first of the two where the test is positive, and else the second.
+    Select(ExprId, [ExprId; 2]),
     /// Not among the [`Unary`] operations, since the graph has no node for it.
     Asin(ExprId),
     Acos(ExprId),
@@ -70,6 +72,14 @@ pub enum Term {
     /// The size of the force in a pin, or of the one that it puts on a named bearer.
     Reaction(PointId, Option<Bearer>),
     Motion(MotionQuery),
+}
+
+/// One of the two values of a [`Term::Select`].
+#[derive(Clone, Copy)]
+pub struct Side {
+    pub of: ExprId,
+    /// It is taken where the test is positive.
+    pub is_positive: bool,
 }
 
 /// What a pin presses on.
@@ -153,15 +163,16 @@ impl Term {
             | Term::Ratio(a, _)
             | Term::Rate(a)
             | Term::Pivot(a)
-            | Term::Nominal(a) => [Some(a), None],
-            Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b)],
+            | Term::Nominal(a) => [Some(a), None, None],
+            Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b), None],
+            Term::Select(test, [a, b]) => [Some(test), Some(a), Some(b)],
             Term::Effort(_)
             | Term::Reaction(..)
             | Term::Number(_)
             | Term::NoValue
             | Term::TrianglePart(..)
             | Term::Measure(_)
-            | Term::Motion(_) => [None; 2],
+            | Term::Motion(_) => [None; 3],
         };
         operands.into_iter().flatten()
     }

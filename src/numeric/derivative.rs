@@ -56,6 +56,11 @@ impl Graph {
             Op::Unary(kind, a) => self.unary_rule(kind, node, a, by),
             Op::Direction { y, x } => self.binary_rule(Binary::Atan2, node, [y, x], by),
             Op::Binary(kind, a, b) => self.binary_rule(kind, node, [a, b], by),
+            // Where the test is zero, this is the derivative of the side that is taken.
+            Op::Select(test, a, b) => {
+                let sides = [a, b].map(|side| self.known_derivative(side, by));
+                self.select(test, sides)
+            }
         }
     }
 

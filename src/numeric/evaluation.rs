@@ -100,6 +100,7 @@ pub(super) fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
             .square_root(f64::INFINITY)
             .scaled(inputs.signs[choice as usize]),
         Op::Direction { y, x } => T::direction(values[y.index()], values[x.index()], 0.0),
+        Op::Select(test, a, b) => values[test.index()].select(values[a.index()], values[b.index()]),
         Op::Unary(kind, a) => apply_unary(kind, values[a.index()], inputs),
         Op::Binary(kind, a, b) => apply_binary(kind, values[a.index()], values[b.index()], inputs),
     }

@@ -58,6 +58,9 @@ pub enum Op {
     Speed(u32, Node),
     Unary(Unary, Node),
     Binary(Binary, Node, Node),
+    /// The second node where the first is positive, and else the third. The one that is not taken
+    /// need have no value.
+    Select(Node, Node, Node),
     /// A square root, with the sign that the assembly gives to the choice with this index.
     Root(u32, Node),
     /// One of a system's unknowns. `after` depends on all of the system's parameters.
@@ -121,11 +124,12 @@ pub enum Binary {
 impl Op {
     pub fn operands(self) -> impl Iterator<Item = Node> {
         let operands = match self {
-            Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None, None],
+            Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None; 3],
             Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) | Op::Unknown { after: a, .. } => {
-                [Some(a), None]
+                [Some(a), None, None]
             }
-            Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b)],
+            Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b), None],
+            Op::Select(test, a, b) => [Some(test), Some(a), Some(b)],
         };
         operands.into_iter().flatten()
     }
@@ -136,6 +140,7 @@ impl Op {
         match self {
             Op::Unary(kind, a) => Op::Unary(kind, map(a)),
             Op::Binary(kind, a, b) => Op::Binary(kind, map(a), map(b)),
+            Op::Select(test, a, b) => Op::Select(map(test), map(a), map(b)),
             Op::Speed(drive, a) => Op::Speed(drive, map(a)),
             Op::Root(choice, a) => Op::Root(choice, map(a)),
             Op::Direction { y, x } => Op::Direction {
@@ -284,6 +289,15 @@ impl Graph {
 
     pub fn abs(&mut self, a: Node) -> Node {
         self.unary(Unary::Abs, a)
+    }
+
+    /// See [`Op::Select`].
+    pub fn select(&mut self, test: Node, [positive, other]: [Node; 2]) -> Node {
+        if positive == other {
+            positive
+        } else {
+            self.push(Op::Select(test, positive, other))
+        }
     }
 
     /// The value, provided that the others have one.

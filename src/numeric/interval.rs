@@ -253,6 +253,16 @@ impl Real for Interval {
         Interval::new(self.low.lesser(other.low), self.high.lesser(other.high))
     }
 
+    fn select(self, positive: Interval, other: Interval) -> Interval {
+        let [at_low, at_high] =
+            [self.low, self.high].map(|end| if end > 0.0 { positive } else { other });
+        if self.is_defined() && at_low.is_defined() && at_high.is_defined() {
+            at_low.hull(at_high)
+        } else {
+            Interval::UNDEFINED
+        }
+    }
+
     fn sine_cosine(self) -> (Interval, Interval) {
         if !self.is_defined() {
             return (self, self);

@@ -16,6 +16,7 @@
 //!
 //! Angles are in degrees, so that whole and quarter turns are exact.
 
+use std::cmp::Ordering;
 use std::f64::consts::PI;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -53,6 +54,10 @@ pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
 
     /// The minimum. Unlike `f64::min`, it is NaN if either side is.
     fn lesser(self, other: Self) -> Self;
+
+    /// `positive` where this is above zero, and `other` elsewhere. A side that is nowhere taken need
+    /// have no value.
+    fn select(self, positive: Self, other: Self) -> Self;
 
     fn sine_cosine(self) -> (Self, Self);
 
@@ -200,6 +205,14 @@ impl Real for f64 {
             self
         } else {
             other
+        }
+    }
+
+    fn select(self, positive: f64, other: f64) -> f64 {
+        match self.partial_cmp(&0.0) {
+            Some(Ordering::Greater) => positive,
+            Some(_) => other,
+            None => f64::NAN,
         }
     }
 

@@ -10,7 +10,7 @@ use pest::iterators::Pair;
 
 use super::Rule;
 use super::reader::{Children, Reader};
-use super::tree::{ExprKind, Name, Operator, SyntaxId, Unit};
+use super::tree::{Comparison, ExprKind, Name, Operator, SyntaxId, Unit};
 use crate::text::Span;
 
 impl<'a> Reader<'a> {
@@ -146,12 +146,12 @@ impl<'a> Reader<'a> {
         while let Some(pair) = children.next() {
             let mut argument = self.expression(pair);
             if let Some(relation) = children.take_if(Rule::relation) {
-                let kind = match relation.as_str() {
-                    "=" => ExprKind::Binding,
-                    _ => ExprKind::Equation,
-                };
                 let right = self.expression(children.required());
-                argument = self.joined(argument, right, kind);
+                argument = self.joined(argument, right, |left, right| match relation.as_str() {
+                    "=" => ExprKind::Binding(left, right),
+                    "==" => ExprKind::Equation(left, right),
+                    other => ExprKind::Inequality(comparison(other), left, right),
+                });
             }
             arguments.push(argument);
         }
@@ -216,6 +216,16 @@ fn operator(token: &str) -> Operator {
         "/" | "÷" => Operator::Divide,
         "^" => Operator::Power,
         _ => Operator::Multiply,
+    }
+}
+
+pub(super) fn comparison(token: &str) -> Comparison {
+    match token {
+        "<" => Comparison::Less,
+        "<=" | "≤" => Comparison::AtMost,
+        ">" => Comparison::Greater,
+        ">=" | "≥" => Comparison::AtLeast,
+        _ => Comparison::Equal,
     }
 }
 

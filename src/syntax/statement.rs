@@ -5,6 +5,7 @@
 
 use pest::iterators::Pair;
 
+use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
     BranchForm, BranchWord, Comparison, Coordinates, Drive, DriveFunction, ExprKind, Heading,
@@ -273,13 +274,7 @@ impl<'a> Reader<'a> {
 
     fn assertion(&mut self, mut children: Children<'a>) -> Result<StatementKind, Box<Diagnostic>> {
         let left = self.expression(children.required());
-        let comparison = match children.required().as_str() {
-            "<" => Comparison::Less,
-            "<=" | "≤" => Comparison::AtMost,
-            ">" => Comparison::Greater,
-            ">=" | "≥" => Comparison::AtLeast,
-            _ => Comparison::Equal,
-        };
+        let comparison = comparison(children.required().as_str());
         let right = self.expression(children.required());
         let within = children.next().map(|within| self.expression(within));
         match within {

@@ -281,6 +281,8 @@ pub enum ExprKind {
     Binding(SyntaxId, SyntaxId),
     /// `e == value`, as an argument.
     Equation(SyntaxId, SyntaxId),
+    /// `a < b` and the like, as an argument.
+    Inequality(Comparison, SyntaxId, SyntaxId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

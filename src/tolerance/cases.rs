@@ -1,7 +1,7 @@
 //! Splits a formula into smooth pieces, by running its program once for each combination of cases.
 //!
-//! Where the argument of an `abs`, a `sign` or a `min` may change its sign in the cube, a run
-//! assumes one sign and records that as a constraint. The next run takes the next combination, as
+//! Where the argument of an `abs`, a `sign`, a `min` or an `if` may change its sign in the cube, a
+//! run assumes one sign and records that as a constraint. The next run takes the next combination, as
 //! a depth-first search would. Every place of the cube has some combination of signs, so the runs'
 //! pieces cover it, which is what `pieces.rs` needs.
 
@@ -45,6 +45,10 @@ impl<const N: usize> CaseSplitter<N> {
                 let [first, second] = [first, second].map(|slot| slots[slot.index()]);
                 let is_first_less = self.assume_sign(second - first)? > 0.0;
                 Some(if is_first_less { first } else { second })
+            }
+            Op::Select(test, positive, other) => {
+                let is_positive = self.sign_of_slot(test, slots)? > 0.0;
+                Some(slots[if is_positive { positive } else { other }.index()])
             }
             _ => None,
         }

@@ -84,7 +84,9 @@ impl CompiledFormula {
         }
         match op {
             Op::Unary(Unary::Abs, argument) => self.kinks.push(argument),
-            Op::Unary(Unary::Sign | Unary::Wrap, _) | Op::Binary(Binary::Atan2, ..) => {
+            Op::Unary(Unary::Sign | Unary::Wrap, _)
+            | Op::Binary(Binary::Atan2, ..)
+            | Op::Select(..) => {
                 self.is_continuous = false;
             }
             _ => {}

@@ -14,11 +14,39 @@ use crate::solve::ClosureId;
 
 /// Blames among the expressions that need no pose.
 pub fn fixed_formulas(solved: &Solved, findings: &mut Findings) {
-    let exprs = solved.model.exprs.iter_enumerated();
-    let fixed = exprs
-        .filter(|(_, expr)| expr.stage == Stage::Fixed)
-        .map(|(id, _)| id);
-    report_causes(solved, fixed, &Reading::default(), None, findings);
+    let (model, no_pose) = (solved.model, Reading::default());
+    let is_needed = |&id: &ExprId| {
+        model.exprs[id].stage == Stage::Fixed && is_taken(solved, id, &no_pose) == Some(true)
+    };
+    report_causes(
+        solved,
+        model.exprs.keys().filter(is_needed),
+        &no_pose,
+        None,
+        findings,
+    );
+}
+
+/// Whether each `if` around the expression takes the side that it stands in. `None` if the reading
+/// lacks a test that would tell.
+pub fn is_taken(solved: &Solved, mut id: ExprId, reading: &Reading) -> Option<bool> {
+    let mut is_taken = Some(true);
+    while let Some(side) = solved.model.sides.get(&id) {
+        match is_test_positive(solved, side.of, reading) {
+            Some(is_positive) if is_positive != side.is_positive => return Some(false),
+            Some(_) => {}
+            None => is_taken = None,
+        }
+        id = side.of;
+    }
+    is_taken
+}
+
+fn is_test_positive(solved: &Solved, choice: ExprId, reading: &Reading) -> Option<bool> {
+    let Term::Select(test, _) = solved.model.exprs[choice].term else {
+        return None;
+    };
+    Some(reading.value(solved, solved.node(test))? > 0.0)
 }
 
 /// Blames within those of these formulas that have no value in a reading of the start pose.
@@ -31,7 +59,7 @@ pub fn in_reading(
     let missing = formulas.filter(|&formula| start.value(solved, solved.node(formula)).is_none());
     report_causes(
         solved,
-        parts_of(solved.model, missing),
+        needed_parts(solved, missing, start),
         start,
         None,
         findings,
@@ -63,7 +91,7 @@ pub fn on_track(
     }
     let reading = Reading::new(nodes, reader.values(u));
     let is_missing = reading.value(solved, solved.node(formula)).is_none();
-    let parts = parts_of(solved.model, is_missing.then_some(formula));
+    let parts = needed_parts(solved, is_missing.then_some(formula), &reading);
     report_causes(solved, parts, &reading, Some(&At::on(track, u)), findings)
 }
 
@@ -111,10 +139,33 @@ pub fn for_search(
 /// The expressions and what they are built from in the same pose, but for fixed values. Operands
 /// come first.
 pub fn parts_of(model: &Model, roots: impl IntoIterator<Item = ExprId>) -> Vec<ExprId> {
+    let moves = |id: ExprId| model.exprs[id].stage != Stage::Fixed;
+    reachable(roots, moves, |id| operands(model, id).collect())
+}
+
+/// Those that their values need in one pose, and that [`fixed_formulas`] has not looked at.
+fn needed_parts(
+    solved: &Solved,
+    roots: impl IntoIterator<Item = ExprId>,
+    reading: &Reading,
+) -> Vec<ExprId> {
+    let (model, no_pose) = (solved.model, Reading::default());
+    let is_new = |id: ExprId| {
+        model.exprs[id].stage != Stage::Fixed || is_taken(solved, id, &no_pose).is_none()
+    };
+    reachable(roots, is_new, |id| needed_operands(solved, id, reading))
+}
+
+/// In ascending order. It does not look behind what `enter` refuses.
+fn reachable(
+    roots: impl IntoIterator<Item = ExprId>,
+    enter: impl Fn(ExprId) -> bool,
+    operands: impl Fn(ExprId) -> Vec<ExprId>,
+) -> Vec<ExprId> {
     let (mut seen, mut open) = (FxHashSet::default(), Vec::from_iter(roots));
     while let Some(id) = open.pop() {
-        if model.exprs[id].stage != Stage::Fixed && seen.insert(id) {
-            open.extend(operands(model, id));
+        if enter(id) && seen.insert(id) {
+            open.extend(operands(id));
         }
     }
     let mut parts = Vec::from_iter(seen);
@@ -179,7 +230,10 @@ fn report_causes(
 fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Option<Cause> {
     let node = solved.node(id);
     let value_of = |id: ExprId| reading.value(solved, solved.node(id));
-    let has_operands = || operands(solved.model, id).all(|operand| value_of(operand).is_some());
+    let has_operands = || {
+        let mut operands = needed_operands(solved, id, reading).into_iter();
+        operands.all(|operand| value_of(operand).is_some())
+    };
     if value_of(id).is_some() || node == Graph::NO_VALUE || !has_operands() {
         return None;
     }
@@ -191,6 +245,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         | Term::Length(..)
         | Term::Toleranced(..)
         | Term::Motion(_)
+        | Term::Select(..)
         | Term::Pivot(_)
         | Term::Nominal(_) => return None,
         // At the start, a triangle that does not close has a finding of its own.
@@ -219,6 +274,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         Term::Ratio(..) | Term::Rate(_) => Cause::Kink,
         Term::Asin(of) | Term::Acos(of) => Cause::NoAngle(value_of(of)?),
         Term::Unary(Unary::Sqrt, of) => Cause::NegativeRadicand(value_of(of)?),
+        Term::Unary(Unary::Ln, of) => Cause::NoLogarithm(value_of(of)?),
         Term::Binary(Binary::Div, _, by) if value_of(by) == Some(0.0) => Cause::DivisionByZero,
         Term::Binary(Binary::Atan2, ..) => Cause::NoDirection,
         Term::Binary(Binary::Pow, base, exponent) if !is_infinite => Cause::NoPower {
@@ -227,6 +283,19 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         },
         Term::Number(_) | Term::Unary(..) | Term::Binary(..) => Cause::Overflow,
     })
+}
+
+/// Without the side of an `if` that is not taken.
+fn needed_operands(solved: &Solved, id: ExprId, reading: &Reading) -> Vec<ExprId> {
+    match (
+        &solved.model.exprs[id].term,
+        is_test_positive(solved, id, reading),
+    ) {
+        (&Term::Select(test, _), None) => vec![test],
+        (&Term::Select(_, [positive, _]), Some(true)) => vec![positive],
+        (&Term::Select(_, [_, other]), Some(false)) => vec![other],
+        _ => operands(solved.model, id).collect(),
+    }
 }
 
 /// A term's own operands, and also a triangle's given parts and a force's loads.

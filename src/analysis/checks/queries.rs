@@ -10,7 +10,7 @@ use super::explored::Explored;
 use super::travel::Way;
 use super::{blame, boxes, reactions};
 use crate::analysis::findings::{At, FindingKind, Findings, Nearest, ValueFinding};
-use crate::analysis::solved::{DriveFault, Solved, Travel, farthest_value, finite};
+use crate::analysis::solved::{DriveFault, Reading, Solved, Travel, farthest_value, finite};
 use crate::model::{DriveId, DriveValues, ExprId, Extreme, MotionQuery, Term};
 use crate::motion::{End, Peak, SearchError, Track};
 use crate::numeric::{Inputs, Interval};
@@ -28,6 +28,7 @@ pub fn answer_all(solved: &mut Solved, explored: &mut Explored, findings: &mut F
         evaluate_fixed(solved, done..node.index());
         done = node.index();
         let value = match input {
+            Input::Motion(call) if is_in_unused_side(solved, call) => None,
             Input::Motion(call) => {
                 let span = solved.model.exprs[call].span;
                 Question {
@@ -51,6 +52,11 @@ pub fn answer_all(solved: &mut Solved, explored: &mut Explored, findings: &mut F
         solved.design.values[done] = value.and_then(finite).unwrap_or(f64::NAN);
     }
     evaluate_fixed(solved, done..plan.graph.len());
+}
+
+/// Whether an `if` does without the call in every pose. Its test has been evaluated by now.
+fn is_in_unused_side(solved: &Solved, call: ExprId) -> bool {
+    blame::is_taken(solved, call, &Reading::default()) == Some(false)
 }
 
 fn evaluate_fixed(solved: &mut Solved, nodes: Range<usize>) {

@@ -68,6 +68,7 @@ pub enum Cause {
     /// `asin` or `acos` of this.
     NoAngle(f64),
     NegativeRadicand(f64),
+    NoLogarithm(f64),
     DivisionByZero,
     /// `atan2(0, 0)`.
     NoDirection,

@@ -121,6 +121,10 @@ fn operation(words: &Words, text: &str, cause: Cause) -> String {
             "{text} takes the root of a negative value, {}",
             number(value)
         ),
+        Cause::NoLogarithm(value) => format!(
+            "{text} takes the logarithm of {}, which is not positive",
+            number(value)
+        ),
         Cause::DivisionByZero => format!("{text} divides by zero"),
         Cause::NoDirection => format!("{text} asks for the direction of (0, 0)"),
         Cause::NoPower { base, exponent } => {

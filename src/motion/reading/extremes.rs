@@ -320,7 +320,11 @@ impl Search<'_, '_> {
         {
             return Err(SearchError::Unbounded(chart.at + cell.shift));
         }
-        if self.reader.has_no_value_on(cell) || self.reader.is_too_narrow_to_split(cell) {
+        let is_lost = match self.reader.is_too_narrow_to_split(cell) {
+            true => !self.reader.is_finite_at_switch(cell),
+            false => self.reader.has_no_value_on(cell),
+        };
+        if is_lost {
             return Err(SearchError::Undefined(cell.shifted_span().middle()));
         }
         Ok(())

@@ -72,6 +72,20 @@ impl TrackReader<'_> {
         poses.into_iter().all(|u| self.value_or_nan(u).is_nan())
     }
 
+    /// Whether an `if` switches sides on this cell, which is too narrow to split, and the formula
+    /// stays finite toward it. A side may have no value past there, so the cell has no enclosure.
+    /// It counts as a jump.
+    pub(super) fn is_finite_at_switch(&mut self, cell: &Cell) -> bool {
+        let (machine, track) = (self.evaluator.machine, self.track);
+        let u = cell.shifted_span().middle();
+        let switches_here = |&node: &Node| match machine.plan.graph.op(node) {
+            Op::Select(test, ..) => self.step_to_zero(test, u).is_some(),
+            _ => false,
+        };
+        self.evaluator.program.nodes().iter().any(switches_here)
+            && matches!(self.diagnose(u, track.reach()), SearchError::Undecided(_))
+    }
+
     /// The phase next to `u` where one of the formula's divisors is zero.
     pub(super) fn hole_beside(&self, u: f64) -> Option<f64> {
         let plan = self.evaluator.machine.plan;

@@ -41,6 +41,8 @@ pub enum Code {
     Mul,
     Div,
     Min,
+    /// b where a is positive, else c, and NaN if a is not finite
+    Select,
     Atan2,
     /// a, or NaN if b is not finite
     Provided,
@@ -105,6 +107,7 @@ impl Code {
             Op::Binary(Binary::Atan2, ..) => Code::Atan2,
             Op::Binary(Binary::Provided, ..) => Code::Provided,
             Op::Binary(Binary::Pow, ..) => Code::Pow,
+            Op::Select(..) => Code::Select,
             Op::Unary(Unary::Neg, _) => Code::Neg,
             Op::Unary(Unary::Abs, _) => Code::Abs,
             Op::Unary(Unary::SqrtOfSquare, _) => Code::SqrtOfSquare,

@@ -218,6 +218,7 @@ fn execute<S: Simd>(
         Code::Mul => each!(a 0, b 1 => a * b),
         Code::Div => each!(a 0, b 1 => a / b),
         Code::Min => each!(a 0, b 1 => a.below(b, a, b)),
+        Code::Select => each!(a 0, b 1, c 2 => zero.below(a, b, c) + a * zero),
         Code::Atan2 => each!(a 0, b 1 => a.direction(b)),
         Code::Provided => each!(a 0, b 1 => a + b * zero),
         Code::MulAdd => each!(a 0, b 1, c 2 => a * b + c),

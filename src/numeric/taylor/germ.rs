@@ -24,6 +24,7 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::kinks::either;
 use super::model::TaylorModel;
 use super::series::Series;
 use crate::numeric::interval::Interval;
@@ -391,6 +392,19 @@ impl Real for Germ {
                 .mapped(self.series().lesser(other.series()), 1.0)
                 .depending_on(other, 1.0)
                 .with_kink_at(difference),
+        }
+    }
+
+    fn select(self, positive: Germ, other: Germ) -> Germ {
+        match self.steady_sign() {
+            1.0 => positive,
+            -1.0 => other,
+            _ if self.factor.norm() == 0.0 => other,
+            _ if !self.factor.is_bounded() => Germ::undefined(),
+            _ => positive
+                .mapped(either(positive.series(), other.series()), 1.0)
+                .depending_on(other, 1.0)
+                .with_kink_at(positive - other),
         }
     }
 

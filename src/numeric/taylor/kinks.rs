@@ -89,6 +89,24 @@ impl<M: TaylorModel> Real for M {
         }
     }
 
+    fn select(self, positive: M, other: M) -> M {
+        // A range is rounded outward, which would leave an exact zero undecided.
+        let range = if self.spread() + self.radius() == 0.0 {
+            Interval::constant(self.centre())
+        } else {
+            self.range()
+        };
+        if !self.is_bounded() {
+            M::undefined()
+        } else if range.low > 0.0 {
+            positive
+        } else if range.high <= 0.0 {
+            other
+        } else {
+            either(positive, other)
+        }
+    }
+
     fn sine_cosine(self) -> (M, M) {
         self.smooth_sine_cosine()
     }
@@ -155,6 +173,13 @@ impl<M: TaylorModel> Real for M {
             self
         }
     }
+}
+
+/// Holds any function that is in each place one of the two: their mean, widened by half their
+/// difference. Where the two meet, as the pieces of a cam's law do, it shrinks with the cube.
+pub(super) fn either<M: TaylorModel>(first: M, second: M) -> M {
+    let difference = (first - second).range().largest_magnitude();
+    (first + second).times(0.5).widened(0.5 * difference)
 }
 
 /// The smooth result if it is bounded, else a constant model of the function's range.

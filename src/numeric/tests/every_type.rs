@@ -22,9 +22,13 @@ enum Operation {
     Mul,
     Div,
     Min,
+    /// b where a is positive, and else −b.
+    Select,
     Pow,
     Atan2,
-    Direction { near: f64 },
+    Direction {
+        near: f64,
+    },
     // The rest ignore b.
     Neg,
     Square,
@@ -43,7 +47,7 @@ enum Operation {
 
 use Operation::*;
 
-const OPERATIONS: usize = 22;
+const OPERATIONS: usize = 23;
 
 fn operations(rng: &mut Rng) -> [Operation; OPERATIONS] {
     let near = one_of(rng, &[0.0, 90.0, 400.0, 1e5]) * signed(rng);
@@ -55,6 +59,7 @@ fn operations(rng: &mut Rng) -> [Operation; OPERATIONS] {
         Mul,
         Div,
         Min,
+        Select,
         Pow,
         Atan2,
         Direction { near },
@@ -96,6 +101,7 @@ impl Operation {
             Mul => a * b,
             Div => a / b,
             Min => a.lesser(b),
+            Select => a.select(b, -b),
             Pow => a.power(b),
             Atan2 => T::principal_direction(a, b),
             Direction { near } => T::direction(a, b, near),
@@ -129,6 +135,8 @@ impl Operation {
             Div => a / b,
             Min if a < b => a,
             Min => b,
+            Select if zero < a => b,
+            Select => -b,
             Pow => (a.ln() * b).exp(),
             Atan2 => off_jump(a.atan2(b), 180.0)?,
             Direction { near } => off_jump(a.atan2(b), near + 180.0)?.on_turn_of(computed),
@@ -156,7 +164,7 @@ impl Operation {
     fn is_binary(self) -> bool {
         matches!(
             self,
-            Add | Sub | Mul | Div | Min | Pow | Atan2 | Direction { .. }
+            Add | Sub | Mul | Div | Min | Select | Pow | Atan2 | Direction { .. }
         )
     }
 }

@@ -50,6 +50,7 @@ impl Formula {
                 Op::Direction { y, x } => value(y).atan2(value(x)),
                 Op::Unary(kind, a) => unary(kind, value(a)),
                 Op::Binary(kind, a, b) => binary(kind, value(a), value(b)),
+                Op::Select(test, a, b) => value(if exact(0.0) < value(test) { a } else { b }),
                 op => unreachable!("{op:?} is in no random formula"),
             });
         }
@@ -105,7 +106,7 @@ fn random_step(graph: &mut Graph, rng: &mut Rng, a: Node, b: Node) -> Node {
     let number = graph.constant(2.0 * signed(rng));
     let square = graph.square(b);
     let positive = graph.add(square, Graph::ONE);
-    match rng.u8(..18) {
+    match rng.u8(..19) {
         0..3 => {
             let (a, b) = one_of(rng, &[(a, number), (number, a), (a, b)]);
             graph.binary(one_of(rng, &[Binary::Add, Binary::Sub, Binary::Mul]), a, b)
@@ -151,6 +152,13 @@ fn random_step(graph: &mut Graph, rng: &mut Rng, a: Node, b: Node) -> Node {
         15 => {
             let shifted = graph.add(a, number);
             graph.abs(shifted)
+        }
+        16 => {
+            // The two sides meet where the test is zero.
+            let test = graph.add(a, number);
+            let rise = graph.mul(test, positive);
+            let above = graph.add(b, rise);
+            graph.select(test, [above, b])
         }
         _ => {
             let shifted = graph.add(a, number);

@@ -58,6 +58,10 @@ impl Plan {
             Term::Nominal(stated) => self.input(Input::Nominal(self.formulas[stated])),
             Term::Unary(kind, a) => self.graph.push(Op::Unary(kind, self.formulas[a])),
             Term::Binary(kind, a, b) => self.graph.binary(kind, self.formulas[a], self.formulas[b]),
+            Term::Select(test, [a, b]) => {
+                let [test, a, b] = [test, a, b].map(|operand| self.formulas[operand]);
+                self.graph.push(Op::Select(test, a, b))
+            }
             Term::Asin(sine) => {
                 let sine = self.formulas[sine];
                 let cosine = other_leg(&mut self.graph, sine);
