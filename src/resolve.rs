@@ -72,6 +72,7 @@ pub enum NameKind {
     Slider,
     Drive,
     Triangle,
+    Spring,
 }
 
 impl NameKind {
@@ -85,9 +86,14 @@ impl NameKind {
             Keyword::Slider => Some(NameKind::Slider),
             Keyword::Drive => Some(NameKind::Drive),
             Keyword::Triangle => Some(NameKind::Triangle),
-            Keyword::Units | Keyword::Branch | Keyword::Load | Keyword::Assert | Keyword::Allow => {
-                None
-            }
+            Keyword::Spring => Some(NameKind::Spring),
+            Keyword::Units
+            | Keyword::Branch
+            | Keyword::Load
+            | Keyword::Mass
+            | Keyword::Gravity
+            | Keyword::Assert
+            | Keyword::Allow => None,
         }
     }
 
@@ -101,6 +107,7 @@ impl NameKind {
             NameKind::Slider => "slider",
             NameKind::Drive => "drive",
             NameKind::Triangle => "triangle",
+            NameKind::Spring => "spring",
         }
     }
 
@@ -108,7 +115,7 @@ impl NameKind {
     pub fn is_structural(self) -> bool {
         match self {
             NameKind::Point | NameKind::Link | NameKind::Slider | NameKind::Drive => true,
-            NameKind::Let | NameKind::Query | NameKind::Triangle => false,
+            NameKind::Let | NameKind::Query | NameKind::Triangle | NameKind::Spring => false,
         }
     }
 }

@@ -7,7 +7,8 @@
 (require 'eglot)
 
 (defconst linkage-keywords
-  '("units" "let" "ground" "joint" "link" "point" "slider" "drive" "branch" "triangle" "load" "query" "assert" "allow"))
+  '("units" "let" "ground" "joint" "link" "point" "slider" "drive" "branch" "triangle" "load"
+    "mass" "gravity" "spring" "query" "assert" "allow"))
 
 (define-derived-mode linkage-mode prog-mode "Linkage"
   "Major mode for .linkage files."

@@ -99,8 +99,8 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
 
 /// Points come after the functions, since a point is a value only with `.x` or `.y`.
 fn values(cursor: &Cursor, names: &Names) -> Vec<Item> {
-    use NameKind::{Drive, Let, Point, Query, Triangle};
-    let mut items = declared(&[Let, Query, Drive, Triangle], cursor, names);
+    use NameKind::{Drive, Let, Point, Query, Spring, Triangle};
+    let mut items = declared(&[Let, Query, Drive, Spring, Triangle], cursor, names);
     items.extend(FUNCTIONS.iter().map(function));
     items.extend(declared(&[Point], cursor, names));
     items.push(plain("pi", ItemKind::CONSTANT, String::new()));
@@ -146,7 +146,7 @@ fn declared(kinds: &[NameKind], cursor: &Cursor, names: &Names) -> Vec<Item> {
 fn name(definition: &Definition, source: &str) -> Item {
     let kind = match definition.kind {
         NameKind::Let => ItemKind::CONSTANT,
-        NameKind::Query | NameKind::Drive => ItemKind::VARIABLE,
+        NameKind::Query | NameKind::Drive | NameKind::Spring => ItemKind::VARIABLE,
         NameKind::Point => ItemKind::ENUM_MEMBER,
         NameKind::Link => ItemKind::CLASS,
         NameKind::Slider | NameKind::Triangle => ItemKind::STRUCT,

@@ -55,7 +55,17 @@ fn in_fixed_form(
     Some(match (keyword, cursor.tokens.len()) {
         (Keyword::Units, _) => Vec::from_iter((last != Role::Unit).then_some(Unit)),
         (Keyword::Allow, _) => Vec::from_iter((last != Role::Code).then_some(Code)),
-        (Keyword::Load, 1) => vec![Name(Point), Name(Link)],
+        (Keyword::Load, 1) => [vec![Name(Point), Name(Link)], driven()].concat(),
+        (Keyword::Load, 2) if brackets.is_empty() => Vec::new(),
+        (Keyword::Load | Keyword::Gravity, _) => return None,
+
+        // mass rod = 2 kg at G
+        (Keyword::Mass, 1) => vec![Name(Link), Name(Point), Name(Slider)],
+        (Keyword::Mass, _) if cursor.is_after("at") => vec![Name(Point), Function("polar")],
+
+        // spring coil(P, Q) = …
+        (Keyword::Spring, _) if in_own_bracket => vec![Name(Point), Name(Link), Name(Slider)],
+        (Keyword::Spring, _) if !cursor.has_symbol("=") => Vec::new(),
 
         // ground A = polar(…)
         (Keyword::Ground | Keyword::Joint, 1) => vec![Name(Point)],
@@ -77,7 +87,7 @@ fn in_fixed_form(
         (Keyword::Slider, 6) => vec![Function("line")],
 
         // drive theta = angle(…)
-        (Keyword::Drive, 3) => vec![Function("angle"), Function("distance"), Function("slide")],
+        (Keyword::Drive, 3) => driven(),
 
         // branch C left of B -> D, or branch t.B acute
         (Keyword::Branch, 1) => vec![Name(Point), Name(Slider), Name(Triangle)],
@@ -132,6 +142,13 @@ fn kind_at(index: usize, cursor: &Cursor, names: &Names) -> Option<NameKind> {
     Some(names.definition(cursor.text(index))?.kind)
 }
 
+/// What a drive can set.
+fn driven() -> Vec<Expected> {
+    ["angle", "distance", "slide"]
+        .map(Expected::Function)
+        .into()
+}
+
 fn words(words: &[&'static str]) -> Vec<Expected> {
     words.iter().copied().map(Expected::Word).collect()
 }
@@ -161,6 +178,8 @@ fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expec
         _ if !is_outside => &[],
         Keyword::Drive if cursor.has_word("from") && !cursor.has_word("to") => &["to"],
         Keyword::Drive => &["at", "from", "speed", "accel"],
+        Keyword::Mass => &["at", "inertia"],
+        Keyword::Spring => &["free"],
         Keyword::Assert if cursor.has_symbol("==") => &["within", "as"],
         Keyword::Assert | Keyword::Query | Keyword::Let => &["as"],
         _ => &[],

@@ -14,13 +14,14 @@ pub struct Settings {
 }
 
 /// Each kind with the name of its setting.
-const KINDS: [(&str, HintKind); 6] = [
+const KINDS: [(&str, HintKind); 7] = [
     ("angles", HintKind::Angle),
     ("sliders", HintKind::Slider),
     ("triangles", HintKind::Triangle),
     ("queries", HintKind::Query),
     ("summary", HintKind::Summary),
     ("branches", HintKind::Branch),
+    ("loads", HintKind::Load),
 ];
 
 /// Results are proved to about 1e-9, so further digits would mean nothing.

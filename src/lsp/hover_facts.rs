@@ -32,6 +32,7 @@ pub fn of(study: &Study, name: &str, kind: NameKind) -> Option<String> {
         NameKind::Slider => facts.of_slider(name),
         NameKind::Drive => facts.of_drive(name),
         NameKind::Triangle => facts.of_triangle(name),
+        NameKind::Spring => facts.of_spring(name),
     }?;
 
     let mut markdown = format!("**{}** `{name}`", kind.noun());
@@ -146,6 +147,22 @@ impl Facts<'_, '_> {
             self.lines
                 .push(format!("{}{rest}: {line}", initial.to_uppercase()));
         }
+        Some(())
+    }
+
+    fn of_spring(&mut self, name: &str) -> Option<()> {
+        let (study, model) = (self.study, self.study.model);
+        let tension = model
+            .springs
+            .iter()
+            .find(|spring| spring.name == name)?
+            .tension;
+        let unit = model.units.shown(model.exprs[tension].dimension);
+        self.value(
+            tension,
+            study.value_at_start(study.plan.formulas[tension]),
+            &unit,
+        );
         Some(())
     }
 

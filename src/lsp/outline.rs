@@ -122,6 +122,6 @@ fn symbol_kind(kind: NameKind, support: ClientSupport) -> SymbolKind {
             SymbolKind::STRUCT
         }
         NameKind::Link | NameKind::Slider | NameKind::Triangle => SymbolKind::CLASS,
-        NameKind::Drive => SymbolKind::VARIABLE,
+        NameKind::Drive | NameKind::Spring => SymbolKind::VARIABLE,
     }
 }

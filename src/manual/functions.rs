@@ -248,6 +248,13 @@ pub const FUNCTIONS: &[Function] = &[
             ("B, link", "The size of the pin's force on that link."),
         ],
     ),
+    entry(
+        "shaking",
+        &[(
+            "",
+            "The size of the force that inertia alone puts on the ground.",
+        )],
+    ),
 ];
 
 /// These look like calls, but are fixed parts of statements and give no value.

@@ -83,7 +83,25 @@ pub const STATEMENTS: &[Word] = &[
         "load",
         "load P = (0 N, -100 N)",
         " ${1:P} = (${2:0 N}, ${3:-100 N})",
-        "A force on a point, or a torque on a link.",
+        "A force on a point, or a torque on a link. On `distance(P, Q)`, `slide(slider)` or an `angle`, it pushes that to grow.",
+    ),
+    statement(
+        "mass",
+        "mass rod = 2 kg at (50, 0) inertia 1500 kg*mm^2",
+        " ${1:rod} = ${2:2 kg}",
+        "A mass on a link, a point or a slider. On a link without `at`, it is a uniform bar.",
+    ),
+    statement(
+        "gravity",
+        "gravity 9.81 m/s^2",
+        " ${1:9.81 m/s^2}",
+        "Gives the masses weight: downward, or along a vector.",
+    ),
+    statement(
+        "spring",
+        "spring coil(P, Q) = 2 N/mm free 80 mm",
+        " ${1:coil}(${2:P}, ${3:Q}) = ${4:2 N/mm} free ${5:80}",
+        "A spring between two points, along a slider, or on the angle of one link or two. Its name is its stiffness times its stretch.",
     ),
     statement(
         "query",
@@ -110,7 +128,7 @@ const WORDS: &[Word] = &[
     entry(
         "at",
         " $0",
-        "The start pose. By default it is the drawn value, else `from`.",
+        "The start pose. By default it is the drawn value, else `from`. Of a mass, its centre.",
     ),
     entry(
         "from",
@@ -137,6 +155,16 @@ const WORDS: &[Word] = &[
         "within",
         " $0",
         "How far the two sides of `==` may differ; by default 1e-9 of their size.",
+    ),
+    entry(
+        "inertia",
+        " $0",
+        "The moment of inertia about the mass's centre.",
+    ),
+    entry(
+        "free",
+        " $0",
+        "The length or the angle at which the spring bears nothing.",
     ),
     entry("on", " $0", "The link that carries the point."),
     entry(

@@ -121,7 +121,7 @@ impl Checker<'_> {
         } = &self.tree.statements[id];
         let statement = *statement;
         match kind {
-            NameKind::Let | NameKind::Query => Symbol::Value(id),
+            NameKind::Let | NameKind::Query | NameKind::Spring => Symbol::Value(id),
             NameKind::Link => Symbol::Link(self.links.next_key()),
             NameKind::Point => {
                 self.point_statements.push(PointStatements::default());
@@ -142,7 +142,9 @@ impl Checker<'_> {
                 name: name.text.clone(),
                 statement,
                 dimension: match stated {
-                    StatementKind::Drive(drive) if drive.function == DriveFunction::Angle => {
+                    StatementKind::Drive(drive)
+                        if drive.target.function == DriveFunction::Angle =>
+                    {
                         Dimension::ANGLE
                     }
                     _ => Dimension::LENGTH,

@@ -146,7 +146,7 @@ impl Checker<'_> {
                 derivative_order += 1;
             }
             // By virtual work, a force is made of the loads and of first derivatives.
-            Term::Effort(_) | Term::Reaction(..) => {
+            Term::Effort(_) | Term::Reaction(..) | Term::Shaking(_) => {
                 stage = Stage::Pose;
                 derivative_order = self.loads_order.max(1);
             }

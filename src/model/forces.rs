@@ -10,16 +10,42 @@ use super::terms::{Bearer, ExprId, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, Load, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::tree::{self, Name, SyntaxId};
+use crate::syntax::tree::{
+    self, DriveFunction, Name, Statement, StatementId, StatementKind, SyntaxId, Target,
+};
 use crate::text::quoted;
 
 impl Checker<'_> {
-    pub(super) fn load(&mut self, subject: &Name, value: &tree::Load) {
-        self.loads_left -= 1;
-        let Some(load) = self.checked_load(subject, value) else {
-            self.model.lacks_a_load = true;
-            return;
+    /// Checks one of the statements that forces depend on.
+    pub(super) fn load_statement(&mut self, id: StatementId) {
+        let Statement { kind, span, .. } = &self.tree.statements[id];
+        let outcome = match kind {
+            StatementKind::Load { subject, value } => self
+                .checked_load(subject, value)
+                .map(|load| self.add_load(load)),
+            StatementKind::LoadAlong { target, value } => self
+                .load_along(target, value)
+                .map(|load| self.add_load(load)),
+            StatementKind::Mass(mass) => self.mass(mass, *span),
+            StatementKind::Gravity(gravity) => {
+                self.gravity(gravity, *span);
+                Some(())
+            }
+            StatementKind::Spring(spring) if self.subjects[id].is_some() => self
+                .spring(spring, *span)
+                .map(|value| self.definitions[id] = value),
+            // A spring whose name is taken.
+            _ => None,
         };
+        self.loads_left -= 1;
+        self.model.lacks_a_load |= outcome.is_none();
+        if !self.model.masses.is_empty() {
+            // Inertia goes with the accelerations.
+            self.loads_order = self.loads_order.max(2);
+        }
+    }
+
+    fn add_load(&mut self, load: Load) {
         for &part in load.parts() {
             self.loads_order = self
                 .loads_order
@@ -43,6 +69,7 @@ impl Checker<'_> {
             ("reaction", &[Point(pin), Drive(drive)]) => {
                 Term::Reaction(pin, Some(Bearer::Cylinder(drive)))
             }
+            ("shaking", []) => Term::Shaking(0),
             _ => return self.wrong_arguments(call),
         };
         if self.loads_left > 0 {
@@ -55,8 +82,11 @@ impl Checker<'_> {
             return None;
         }
         let dimension = match term {
-            Term::Effort(drive) if self.model.drives[drive].dimension == Dimension::ANGLE => {
-                Dimension::TORQUE
+            Term::Effort(drive) => self.model.drives[drive].dimension.of_effort(),
+            Term::Shaking(_) => {
+                let parts =
+                    [0, 1].map(|axis| self.emit(Term::Shaking(axis), Dimension::FORCE, call.span));
+                return Some(self.hypot(parts, call.span));
             }
             _ => Dimension::FORCE,
         };
@@ -73,14 +103,18 @@ impl Checker<'_> {
                     self.vector(force, Dimension::FORCE, Self::load_part),
                 ));
             }
-            (Symbol::Link(link), &tree::Load::Torque(torque)) => {
-                return Some(Load::Torque(
-                    link,
+            (Symbol::Link(link), &tree::Load::Amount(torque)) => {
+                let angle = self.driven_by(DriveFunction::Angle, &[Symbol::Link(link)])?;
+                return Some(Load::Along(
+                    angle,
                     self.load_part(torque, Dimension::TORQUE),
                 ));
             }
-            (Symbol::Point(_), &tree::Load::Torque(size)) => {
-                self.quantity(size)?;
+            (Symbol::Point(_), &tree::Load::Amount(size)) => {
+                if self.quantity(size)?.dimension == Dimension::MASS {
+                    self.load_part(size, Dimension::FORCE);
+                    return None;
+                }
                 let help = "write its x and y, as in `(0 N, -100 N)`, or `polar(100 N, 30 deg)`";
                 (
                     self.span(size),
@@ -96,18 +130,59 @@ impl Checker<'_> {
                     help,
                 )
             }
+            (Symbol::Slider(_), _) => {
+                let help = "a force along its line is written `load slide(…) = …`";
+                (
+                    subject.span,
+                    format!("{name} is a slider, and takes no load itself"),
+                    help,
+                )
+            }
             (found, _) => return self.wrong_kind(subject, found, "a point or a link"),
         };
         self.invalid(span, message, help);
         None
     }
 
+    fn load_along(&mut self, target: &Target, value: &tree::Load) -> Option<Load> {
+        let driven = self.driven(target)?;
+        match value {
+            &tree::Load::Amount(amount) => {
+                let dimension = driven.dimension().of_effort();
+                Some(Load::Along(driven, self.load_part(amount, dimension)))
+            }
+            tree::Load::Force(force) => {
+                let message = format!(
+                    "a load on {} is one number",
+                    quoted(target.span.of(self.source))
+                );
+                self.invalid(
+                    force.span,
+                    message,
+                    "it is positive where it pushes that to grow",
+                );
+                None
+            }
+        }
+    }
+
     /// A torque or a component of a force. Unlike a dimension, it may follow the pose.
     fn load_part(&mut self, id: SyntaxId, dimension: Dimension) -> ExprId {
         let span = self.span(id);
-        let value = self
-            .in_any_pose(id)
-            .and_then(|value| self.coerce(value, dimension, span));
+        let mut value = self.in_any_pose(id);
+        if value
+            .take_if(|value| value.dimension == Dimension::MASS)
+            .is_some()
+        {
+            let message = format!(
+                "expected {}, found a mass",
+                self.model.units.describe(dimension)
+            );
+            let help =
+                "a load is a force; for a weight, write `mass P = 2 kg` and `gravity 9.81 m/s^2`";
+            self.report(Diagnostic::new(Code::DimensionMismatch, span, message).with_help(help));
+        }
+        let value = value.and_then(|value| self.coerce(value, dimension, span));
         self.or_no_value(value, dimension, span)
     }
 

@@ -11,7 +11,7 @@ use crate::text::{Span, quoted};
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Symbol {
-    /// The `let` or the `query` in this statement.
+    /// The `let`, the `query` or the `spring` in this statement.
     Value(StatementId),
     Point(PointId),
     Link(LinkId),
@@ -52,6 +52,12 @@ impl<'a> Checker<'a> {
             self.report(self.unknown_name(name, span));
         }
         found.filter(|&symbol| symbol != Symbol::Broken)
+    }
+
+    /// All are looked up before any can fail, so that each unknown name is reported.
+    pub(super) fn look_up_all(&mut self, names: &[Name]) -> Option<Vec<Symbol>> {
+        let found = names.iter().map(|name| self.look_up(&name.text, name.span));
+        found.collect::<Vec<_>>().into_iter().collect()
     }
 
     pub(super) fn point_named(&mut self, name: &Name) -> Option<PointId> {

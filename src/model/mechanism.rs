@@ -42,8 +42,13 @@ pub struct Model {
     /// Those for points and sliders, in the order of the file. A triangle holds its own.
     pub branches: Vec<Branch>,
     pub triangles: TiVec<TriangleId, Triangle>,
+    /// Those of the springs too.
     pub loads: Vec<Load>,
-    /// A `load` has an error, so no force is known.
+    pub masses: Vec<Mass>,
+    /// Its x and y, and its statement.
+    pub gravity: Option<([ExprId; 2], Span)>,
+    pub springs: Vec<Spring>,
+    /// A load, a mass or a spring has an error, so no force is known.
     pub lacks_a_load: bool,
     pub tolerances: TiVec<ToleranceId, Tolerance>,
     /// In the order of the file, and then the extra ones.
@@ -191,6 +196,15 @@ pub enum Driven {
     Slide(SliderId),
 }
 
+impl Driven {
+    pub fn dimension(self) -> Dimension {
+        match self {
+            Driven::Angle { .. } | Driven::RelativeAngle(..) => Dimension::ANGLE,
+            Driven::Distance(..) | Driven::Slide(_) => Dimension::LENGTH,
+        }
+    }
+}
+
 /// A statement that picks among the assemblies of the start pose.
 pub struct Branch {
     pub statement: Span,
@@ -262,18 +276,53 @@ pub struct TriangleBranch {
 pub enum Load {
     /// By its x and y.
     Force(PointId, [ExprId; 2]),
-    /// Counter-clockwise.
-    Torque(LinkId, ExprId),
+    /// A torque on an angle, or a force on a length, which pushes that to grow.
+    Along(Driven, ExprId),
 }
 
 impl Load {
-    /// The force's components, or the torque.
+    /// The force's components, or the one amount.
     pub fn parts(&self) -> &[ExprId] {
         match self {
             Load::Force(_, parts) => parts,
-            Load::Torque(_, torque) => std::slice::from_ref(torque),
+            Load::Along(_, amount) => std::slice::from_ref(amount),
         }
     }
+}
+
+pub struct Mass {
+    pub statement: Span,
+    pub carrier: Carrier,
+    pub mass: ExprId,
+    /// About its centre. Without it, a bar has its own and any other mass has none.
+    pub inertia: Option<ExprId>,
+}
+
+/// What a mass moves with.
+#[derive(Clone, Copy)]
+pub enum Carrier {
+    Pin(PointId),
+    /// The block on a slider's pin, which turns with the slider's line.
+    Block(SliderId),
+    Link(LinkId, Centre),
+}
+
+/// Where on a link a mass has its centre.
+#[derive(Clone, Copy)]
+pub enum Centre {
+    /// The mass is a uniform bar between the link's two points.
+    Middle,
+    Point(PointId),
+    /// In the link's frame.
+    At([ExprId; 2]),
+}
+
+pub struct Spring {
+    pub name: String,
+    pub statement: Span,
+    pub spans: Driven,
+    /// Its stiffness times its stretch.
+    pub tension: ExprId,
 }
 
 /// How far a stated value may be off in a part as it is made.
@@ -314,6 +363,18 @@ pub struct Assertion {
 impl Model {
     pub fn point_name(&self, point: PointId) -> &str {
         &self.points[point].name
+    }
+
+    /// The direction of a link's x axis.
+    pub fn angle_of(&self, link: LinkId) -> Driven {
+        let [from, to] = [0, 1].map(|end| self.links[link].points[end].point);
+        Driven::Angle { link, from, to }
+    }
+
+    /// Whether anything accelerates. For inertia, a drive without a `speed` stands still.
+    pub fn has_speed(&self) -> bool {
+        let mut drives = self.drives.iter();
+        drives.any(|drive| drive.speed.is_some() || drive.acceleration.is_some())
     }
 
     /// The first link that holds both points.

@@ -5,8 +5,9 @@
 //! 1. `units_line` reads the file's units, and `declare` makes a point, link, slider, drive or
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
-//! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `tolerances` and
-//!    `pivots` for their topics. Its expressions are checked first: by `expression`, and calls by
+//! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `masses`,
+//!    `tolerances` and `pivots` for their topics. Its expressions are checked first: by
+//!    `expression`, and calls by
 //!    `functions`, `conditionals`, `motion_functions` and `forces`. These apply the rules of
 //!    `dimensions`, and `emit` what passes.
 //!
@@ -25,6 +26,7 @@ mod expression;
 mod forces;
 mod functions;
 mod lookup;
+mod masses;
 mod mechanism;
 mod motion_functions;
 mod order;
@@ -48,7 +50,7 @@ use expression::Value;
 use lookup::Symbol;
 
 pub use mechanism::*;
-pub use terms::{Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
+pub use terms::{Amount, Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
 /// Checks a parsed file. Whatever has no error is in the model, however much else has one.
@@ -115,7 +117,7 @@ struct Checker<'a> {
     /// For an expression, its twin with each ground point in its nominal place; see [`pivots`].
     /// Empty while no tolerance can move a ground point.
     as_drawn: FxHashMap<ExprId, ExprId>,
-    /// The `load` statements that are still to be checked.
+    /// The statements of loads, masses and springs that are still to be checked.
     loads_left: usize,
     /// The highest order of a derivative in a load.
     loads_order: u8,

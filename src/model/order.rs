@@ -45,7 +45,7 @@ impl Checker<'_> {
         // The loads come first, since a force depends on all of them.
         let (loads, others): (Vec<StatementId>, Vec<StatementId>) = statements
             .keys()
-            .partition(|&id| matches!(statements[id].kind, StatementKind::Load { .. }));
+            .partition(|&id| statements[id].is_sound_load());
         self.loads_left = loads.len();
 
         let mut visits: TiVec<StatementId, Visit> = ti_vec![Visit::New; statements.len()];
@@ -108,6 +108,18 @@ impl Checker<'_> {
                 origin: Origin::Point(origin),
                 ..
             } => found.extend(self.coordinates_of(origin)),
+            // What a slider carries is known once its statement is checked.
+            StatementKind::Mass(mass) => {
+                let Name { text, span } = &mass.subject;
+                if let (Some(Symbol::Slider(_)), Some(slider)) =
+                    (self.symbol(text), self.declaration(text))
+                {
+                    found.push(Dependency {
+                        statement: slider.statement,
+                        read_at: *span,
+                    });
+                }
+            }
             _ => {}
         }
         found.reverse();

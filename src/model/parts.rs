@@ -14,7 +14,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{
     self, Coordinates, DriveFunction, Heading, Name, Origin, StatedPlace, StatementKind, SyntaxId,
-    Toleranced,
+    Target, Toleranced,
 };
 use crate::text::{Span, list, quoted};
 
@@ -260,7 +260,7 @@ impl Checker<'_> {
     fn drive(&mut self, id: DriveId, stated: &tree::Drive) {
         let dimension = self.model.drives[id].dimension;
         let per_second = |power| dimension.times(Dimension::TIME, power).unwrap_or_default();
-        let target = self.driven(stated);
+        let target = self.driven(&stated.target);
         let start = stated.start.map(|start| self.fixed_value(start, dimension));
         let travel = stated
             .travel
@@ -280,15 +280,21 @@ impl Checker<'_> {
         drive.acceleration = acceleration;
     }
 
-    fn driven(&mut self, drive: &tree::Drive) -> Option<Driven> {
-        // All are looked up before any can fail, so that each unknown name is reported.
-        let symbols: Vec<_> = drive
-            .arguments
-            .iter()
-            .map(|name| self.look_up(&name.text, name.span))
-            .collect();
-        let symbols: Vec<Symbol> = symbols.into_iter().collect::<Option<_>>()?;
-        let driven = match (drive.function, symbols.as_slice()) {
+    /// What a drive sets or a load pushes.
+    pub(super) fn driven(&mut self, target: &Target) -> Option<Driven> {
+        let symbols = self.look_up_all(&target.arguments)?;
+        let driven = self.driven_by(target.function, &symbols);
+        if driven.is_none() {
+            let help = "a drive sets `angle(link)`, `angle(link1, link2)`, `distance(P, Q)` or `slide(slider)`";
+            let message = format!("{} cannot be driven", quoted(target.span.of(self.source)));
+            self.invalid(target.span, message, help);
+        }
+        driven
+    }
+
+    /// Reports nothing.
+    pub(super) fn driven_by(&self, function: DriveFunction, symbols: &[Symbol]) -> Option<Driven> {
+        match (function, symbols) {
             (_, [first, second]) if first == second => None,
             (DriveFunction::Angle, &[Symbol::Link(link)]) => {
                 let [from, to] = [0, 1].map(|end| self.links[link].points[end].point);
@@ -306,16 +312,7 @@ impl Checker<'_> {
             }
             (DriveFunction::Slide, &[Symbol::Slider(slider)]) => Some(Driven::Slide(slider)),
             _ => None,
-        };
-        if driven.is_none() {
-            let help = "a drive sets `angle(link)`, `angle(link1, link2)`, `distance(P, Q)` or `slide(slider)`";
-            self.invalid(
-                drive.target,
-                format!("{} cannot be driven", quoted(drive.target.of(self.source))),
-                help,
-            );
         }
-        driven
     }
 
     /// After an error in the choice of parts, the triangle is left with none given.

@@ -45,7 +45,7 @@ impl Checker<'_> {
                     self.allow(code);
                 }
             }
-            (StatementKind::Load { subject, value }, _) => self.load(subject, value),
+            _ if statement.is_sound_load() => self.load_statement(id),
             (
                 StatementKind::Branch {
                     subject,
@@ -129,7 +129,11 @@ impl Checker<'_> {
     }
 
     /// The last unit of this dimension that is written in the expression.
-    fn written_unit(&mut self, root: SyntaxId, dimension: Dimension) -> Option<ShownUnit> {
+    pub(super) fn written_unit(
+        &mut self,
+        root: SyntaxId,
+        dimension: Dimension,
+    ) -> Option<ShownUnit> {
         // Its operands come just before it in the list.
         let start = self.span(root).start;
         let backward = self.tree.exprs[..=root].iter().rev();
@@ -172,7 +176,7 @@ impl Checker<'_> {
     fn broken_statement(&mut self, id: StatementId, broken: &Broken) {
         let statement = &self.tree.statements[id];
         match (statement.keyword, broken.second_word()) {
-            (Some(Keyword::Load), _) => self.model.lacks_a_load = true,
+            (Some(keyword), _) if keyword.is_of_loads() => self.model.lacks_a_load = true,
             (Some(Keyword::Query), Some(name)) => self.broken_query(id, name, statement.span),
             (Some(Keyword::Joint), Some(name)) => self.broken_joint(name, statement.span),
             (Some(Keyword::Branch) | None, Some(name)) => {

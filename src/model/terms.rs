@@ -4,7 +4,9 @@
 //! stands for, so the list is an acyclic graph in which a `let` is stored once however often it is
 //! used. Units are multiplied out: every number is in the internal units of [`super::units`].
 
-use super::mechanism::{DriveId, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId};
+use super::mechanism::{
+    DriveId, Driven, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId,
+};
 use super::units::Dimension;
 use crate::ids::id;
 use crate::numeric::{Binary, Unary};
@@ -45,6 +47,8 @@ pub enum Term {
     Let(LetId, ExprId),
     /// A link's length, which must be positive.
     Length(LinkId, ExprId),
+    /// A stated value that has none if it is negative.
+    NonNegative(Amount, ExprId),
     /// A nominal value, as a part may have it.
     Toleranced(ToleranceId, ExprId),
     /// A ground point's coordinate, which tolerances may misplace.
@@ -71,7 +75,20 @@ pub enum Term {
     Effort(DriveId),
     /// The size of the force in a pin, or of the one that it puts on a named bearer.
     Reaction(PointId, Option<Bearer>),
+    /// The x (0) or y (1) of the force that inertia puts on the ground.
+    Shaking(usize),
     Motion(MotionQuery),
+}
+
+/// What cannot be negative.
+#[derive(Clone, Copy, Debug)]
+pub enum Amount {
+    Mass,
+    Inertia,
+    /// Its size, where its direction is not stated.
+    Gravity,
+    Stiffness,
+    FreeLength,
 }
 
 /// One of the two values of a [`Term::Select`].
@@ -138,6 +155,17 @@ pub enum Extreme {
     Greatest,
 }
 
+impl From<Driven> for Measure {
+    fn from(driven: Driven) -> Measure {
+        match driven {
+            Driven::Angle { from, to, .. } => Measure::Direction(from, to),
+            Driven::RelativeAngle(first, second) => Measure::RelativeAngle(first, second),
+            Driven::Distance(from, to) => Measure::Distance(from, to),
+            Driven::Slide(slider) => Measure::Slide(slider),
+        }
+    }
+}
+
 impl Extreme {
     pub const BOTH: [Extreme; 2] = [Extreme::Least, Extreme::Greatest];
 
@@ -156,6 +184,7 @@ impl Term {
         let operands = match *self {
             Term::Let(_, a)
             | Term::Length(_, a)
+            | Term::NonNegative(_, a)
             | Term::Unary(_, a)
             | Term::Asin(a)
             | Term::Acos(a)
@@ -168,6 +197,7 @@ impl Term {
             Term::Select(test, [a, b]) => [Some(test), Some(a), Some(b)],
             Term::Effort(_)
             | Term::Reaction(..)
+            | Term::Shaking(_)
             | Term::Number(_)
             | Term::NoValue
             | Term::TrianglePart(..)

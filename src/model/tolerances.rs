@@ -72,6 +72,8 @@ impl Checker<'_> {
         for tolerance in &mut self.model.tolerances[first..] {
             let owner = match statement {
                 StatementKind::Load { subject, .. } => format!("load {}", subject.text),
+                StatementKind::Mass(mass) => format!("mass {}", mass.subject.text),
+                StatementKind::Gravity(_) => "gravity".to_owned(),
                 StatementKind::Branch { .. } => "near".to_owned(),
                 other => other
                     .subject()

@@ -25,6 +25,8 @@ impl Dimension {
     pub const MASS: Dimension = Dimension([0, 0, 0, 1]);
     pub const FORCE: Dimension = Dimension([1, 0, -2, 1]);
     pub const TORQUE: Dimension = Dimension([2, 0, -2, 1]);
+    pub const ACCELERATION: Dimension = Dimension([1, 0, -2, 0]);
+    pub const INERTIA: Dimension = Dimension([2, 0, 0, 1]);
     const PRESSURE: Dimension = Dimension([-1, 0, -2, 1]);
     const POWER: Dimension = Dimension([2, 0, -3, 1]);
     /// Far above any real formula's, and small enough for an `i8`.
@@ -61,6 +63,15 @@ impl Dimension {
         self.0[1].into()
     }
 
+    /// That of what pushes along an angle or a length.
+    pub fn of_effort(self) -> Dimension {
+        if self == Dimension::ANGLE {
+            Dimension::TORQUE
+        } else {
+            Dimension::FORCE
+        }
+    }
+
     /// What is left when angles count as plain numbers, as radians do.
     pub fn without_angle(self) -> Dimension {
         Dimension([self.0[0], 0, self.0[2], self.0[3]])
@@ -80,6 +91,9 @@ impl Dimension {
             [0, 1, -2, 0] => "an angular acceleration",
             [1, 0, -2, 1] => "a force",
             [2, 0, -2, 1] => "a torque",
+            [2, 0, 0, 1] => "a moment of inertia",
+            [0, 0, -2, 1] => "a force per length",
+            [2, -1, -2, 1] => "a torque per angle",
             [-1, 0, -2, 1] => "a pressure",
             [2, 0, -3, 1] => "a power",
             _ => return None,

@@ -65,6 +65,8 @@ pub enum Fault {
     /// The `sides` of the link's point with this index make no triangle.
     Sides(LinkId, usize),
     Triangle(TriangleId, TriangleFault),
+    /// This mass, stiffness or the like is negative.
+    Negative(ExprId, f64),
     /// A coordinate is too large to compute with.
     Size,
 }
@@ -196,6 +198,11 @@ impl Design {
                 Some((set, length)) if set == link => self.checked_length(link, length),
                 _ => self.checked_length(link, self.value(stated)),
             },
+            Input::NonNegative(expr, stated) if self.value(stated) < 0.0 => {
+                self.faults.push(Fault::Negative(expr, self.value(stated)));
+                None
+            }
+            Input::NonNegative(_, stated) => Some(self.value(stated)),
             Input::Toleranced(id, nominal) => {
                 Some(self.value(nominal) + settings.deviations.get(id).unwrap_or(&0.0))
             }

@@ -39,7 +39,7 @@ pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{CongruentTriangle, Loop, LoopKind};
 pub use lowering::triangle;
 pub use plan::*;
-pub use statics::OpenForce;
+pub use statics::{Load, LoadCause, OpenForce, PlannedMass, Site};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Stage};
@@ -75,8 +75,9 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     }
     plan.add_link_angles(model);
     plan.add_least_transmission();
+    plan.add_masses(model);
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
-    if !model.loads.is_empty() {
+    if !plan.add_loads(model).is_empty() {
         for drive in model.drives.keys().take(EXPLAINED_DRIVES) {
             plan.add_work(model, drive);
         }

@@ -86,8 +86,13 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Role, last_text: &str)
     }
 
     let next = rest[word.len()..].trim_start().chars().next();
+    let next_is_no_call = keyword != Some(Keyword::Load) || next != Some('(');
     let role = match last {
-        Role::Keyword if keyword != Some(Keyword::Assert) => Role::Name,
+        Role::Keyword
+            if !matches!(keyword, Some(Keyword::Assert | Keyword::Gravity)) && next_is_no_call =>
+        {
+            Role::Name
+        }
         Role::Dot => Role::Member,
         _ if is_after(&["left", "right"]) => Role::Word,
         // Two values never stand side by side.

@@ -36,6 +36,9 @@ keywords! {
     Branch "branch" branch_statement,
     Triangle "triangle" triangle_statement,
     Load "load" load_statement,
+    Mass "mass" mass_statement,
+    Gravity "gravity" gravity_statement,
+    Spring "spring" spring_statement,
     Query "query" query_statement,
     Assert "assert" assert_statement,
     Allow "allow" allow_statement,
@@ -55,8 +58,8 @@ impl Keyword {
 pub(super) const RESERVED: [&str; 8] = ["at", "from", "to", "speed", "as", "within", "pi", "π"];
 
 /// The words that may follow a value. In a broken statement, any other word there is its unit.
-pub(super) const CLAUSE_WORDS: [&str; 8] = [
-    "at", "from", "to", "speed", "accel", "as", "within", "along",
+pub(super) const CLAUSE_WORDS: [&str; 10] = [
+    "at", "from", "to", "speed", "accel", "as", "within", "along", "inertia", "free",
 ];
 
 /// The word of a rule that only joins the parts of a statement. The tree leaves such a word out,
@@ -66,7 +69,9 @@ pub(super) fn connective(rule: Rule) -> Option<&'static str> {
         Rule::accel => "accel",
         Rule::along => "along",
         Rule::at => "at",
+        Rule::free => "free",
         Rule::from => "from",
+        Rule::inertia => "inertia",
         Rule::near => "near",
         Rule::of => "of",
         Rule::on => "on",

@@ -62,5 +62,9 @@ fn value_named_by(line: &str) -> Option<&str> {
     let first = leading_word(line);
     let name = leading_word(line[first.len()..].trim_start_matches(is_space));
     let keyword = Keyword::named(first)?;
-    matches!(keyword, Keyword::Let | Keyword::Query | Keyword::Drive).then_some(name)
+    matches!(
+        keyword,
+        Keyword::Let | Keyword::Query | Keyword::Drive | Keyword::Spring
+    )
+    .then_some(name)
 }

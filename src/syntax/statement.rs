@@ -8,8 +8,9 @@ use pest::iterators::Pair;
 use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, DriveFunction, ExprKind, Heading,
-    Keyword, Load, Name, Origin, StatedPlace, StatementKind, SyntaxId, Tolerance, Toleranced, Unit,
+    BranchForm, BranchWord, Comparison, Coordinates, Drive, DriveFunction, ExprKind, Gravity,
+    Heading, Keyword, Load, Mass, Name, Origin, Spring, StatedPlace, StatementKind, SyntaxId,
+    Target, Tolerance, Toleranced, Unit,
 };
 use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -57,10 +58,27 @@ impl<'a> Reader<'a> {
                 name: self.name(children.required()),
                 parts: children.map(|part| self.triangle_part(part)).collect(),
             },
-            Keyword::Load => StatementKind::Load {
-                subject: self.name(children.required()),
-                value: self.load(children.required()),
+            Keyword::Load => match children.take_if(Rule::driven) {
+                Some(target) => StatementKind::LoadAlong {
+                    target: self.target(target),
+                    value: self.load(children.required()),
+                },
+                None => StatementKind::Load {
+                    subject: self.name(children.required()),
+                    value: self.load(children.required()),
+                },
             },
+            Keyword::Mass => StatementKind::Mass(Box::new(self.mass(children))),
+            Keyword::Gravity => StatementKind::Gravity(match children.take_if(Rule::coordinates) {
+                Some(vector) => Gravity::Vector(self.coordinates(vector)),
+                None => Gravity::Downward(self.toleranced(children.required())),
+            }),
+            Keyword::Spring => StatementKind::Spring(Box::new(Spring {
+                name: self.name(children.required()),
+                ends: self.names(&mut children, Rule::name),
+                stiffness: self.toleranced(children.required()),
+                free: self.toleranced(children.required()),
+            })),
             Keyword::Query => StatementKind::Query {
                 name: self.name(children.required()),
                 value: self.expression(children.required()),
@@ -165,10 +183,7 @@ impl<'a> Reader<'a> {
         let name = self.name(children.required());
         let rider = self.name(children.required());
         let mut line = Children::of(children.required());
-        let origin = match line.take_if(Rule::name) {
-            Some(point) => Origin::Point(self.name(point)),
-            None => Origin::At(self.coordinates(line.required())),
-        };
+        let origin = self.origin(line.required());
         let direction = match line.take_if(Rule::coordinates) {
             Some(through) => Heading::Through(self.coordinates(through)),
             None => Heading::Expression(self.expression(line.required())),
@@ -181,21 +196,50 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn drive(&mut self, mut children: Children<'a>) -> Result<StatementKind, Box<Diagnostic>> {
-        let name = self.name(children.required());
-        let driven = children.required();
-        let target = self.span(&driven);
-        let mut call = Children::of(driven);
+    fn origin(&mut self, pair: Pair<'a, Rule>) -> Origin {
+        match pair.as_rule() {
+            Rule::name => Origin::Point(self.name(pair)),
+            _ => Origin::At(self.coordinates(pair)),
+        }
+    }
+
+    fn mass(&mut self, mut children: Children<'a>) -> Mass {
+        let mut mass = Mass {
+            subject: self.name(children.required()),
+            mass: self.toleranced(children.required()),
+            centre: None,
+            inertia: None,
+        };
+        for clause in children {
+            let (rule, value) = (clause.as_rule(), Children::of(clause).required());
+            match rule {
+                Rule::mass_centre => mass.centre = Some(self.origin(value)),
+                _ => mass.inertia = Some(self.toleranced(value)),
+            }
+        }
+        mass
+    }
+
+    fn target(&self, pair: Pair<'a, Rule>) -> Target {
+        let span = self.span(&pair);
+        let mut call = Children::of(pair);
         let function = match call.required().as_str().to_ascii_lowercase().as_str() {
             "angle" => DriveFunction::Angle,
             "distance" => DriveFunction::Distance,
             _ => DriveFunction::Slide,
         };
-        let mut drive = Drive {
-            name,
+        let arguments = self.names(&mut call, Rule::name);
+        Target {
             function,
-            arguments: self.names(&mut call, Rule::name),
-            target,
+            arguments,
+            span,
+        }
+    }
+
+    fn drive(&mut self, mut children: Children<'a>) -> Result<StatementKind, Box<Diagnostic>> {
+        let mut drive = Drive {
+            name: self.name(children.required()),
+            target: self.target(children.required()),
             start: None,
             travel: None,
             speed: None,
@@ -241,7 +285,7 @@ impl<'a> Reader<'a> {
     fn load(&mut self, pair: Pair<'a, Rule>) -> Load {
         match pair.as_rule() {
             Rule::coordinates => Load::Force(self.coordinates(pair)),
-            _ => Load::Torque(self.expression(pair)),
+            _ => Load::Amount(self.expression(pair)),
         }
     }
 

@@ -80,6 +80,14 @@ pub enum StatementKind {
         subject: Name,
         value: Load,
     },
+    /// `load distance(P, Q) = …`, and the like.
+    LoadAlong {
+        target: Target,
+        value: Load,
+    },
+    Mass(Box<Mass>),
+    Gravity(Gravity),
+    Spring(Box<Spring>),
     Query {
         name: Name,
         value: SyntaxId,
@@ -114,6 +122,10 @@ impl Statement {
     pub fn is_broken(&self) -> bool {
         matches!(self.kind, StatementKind::Broken(_))
     }
+
+    pub fn is_sound_load(&self) -> bool {
+        !self.is_broken() && self.keyword.is_some_and(Keyword::is_of_loads)
+    }
 }
 
 impl StatementKind {
@@ -129,10 +141,27 @@ impl StatementKind {
             | Self::Triangle { name, .. }
             | Self::Query { name, .. } => Some(name),
             Self::Drive(drive) => Some(&drive.name),
+            Self::Spring(spring) => Some(&spring.name),
+            Self::Mass(mass) => Some(&mass.subject),
             Self::Branch { subject, .. } | Self::Load { subject, .. } => Some(subject),
             Self::Broken(broken) => broken.subject.as_ref(),
-            Self::Units(_) | Self::ExtraQuery { .. } | Self::Assert { .. } | Self::Allow(_) => None,
+            Self::LoadAlong { .. }
+            | Self::Gravity(_)
+            | Self::Units(_)
+            | Self::ExtraQuery { .. }
+            | Self::Assert { .. }
+            | Self::Allow(_) => None,
         }
+    }
+}
+
+impl Keyword {
+    /// Whether efforts and reactions depend on such a statement.
+    pub fn is_of_loads(self) -> bool {
+        matches!(
+            self,
+            Keyword::Load | Keyword::Mass | Keyword::Gravity | Keyword::Spring
+        )
     }
 }
 
@@ -167,7 +196,28 @@ pub struct Tolerance {
 
 pub enum Load {
     Force(Coordinates),
-    Torque(SyntaxId),
+    /// A torque, or a force along a length.
+    Amount(SyntaxId),
+}
+
+pub struct Mass {
+    pub subject: Name,
+    pub mass: Toleranced,
+    pub centre: Option<Origin>,
+    pub inertia: Option<Toleranced>,
+}
+
+pub enum Gravity {
+    Downward(Toleranced),
+    Vector(Coordinates),
+}
+
+pub struct Spring {
+    pub name: Name,
+    /// One or two.
+    pub ends: Vec<Name>,
+    pub stiffness: Toleranced,
+    pub free: Toleranced,
 }
 
 /// `(x, y)`, or `polar(radius, angle)`.
@@ -187,7 +237,7 @@ pub enum StatedPlace {
     },
 }
 
-/// The first argument of a slider's `line(…)`.
+/// The first argument of a `line(…)`, or the centre of a mass.
 pub enum Origin {
     At(Coordinates),
     Point(Name),
@@ -202,17 +252,20 @@ pub enum Heading {
 
 pub struct Drive {
     pub name: Name,
-    pub function: DriveFunction,
-    pub arguments: Vec<Name>,
-    /// The function with its arguments.
-    pub target: Span,
+    pub target: Target,
     pub start: Option<SyntaxId>,
     pub travel: Option<[SyntaxId; 2]>,
     pub speed: Option<SyntaxId>,
     pub acceleration: Option<SyntaxId>,
 }
 
-/// What a drive sets.
+/// What a drive sets, or a load pushes: `angle(crank)` and the like.
+pub struct Target {
+    pub function: DriveFunction,
+    pub arguments: Vec<Name>,
+    pub span: Span,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DriveFunction {
     Angle,

@@ -10,7 +10,8 @@ use super::graph::TolerancedGraph;
 use super::{Nominal, dependence};
 use crate::model::Place;
 use crate::numeric::{Graph, Node, Op, Unary};
-use crate::solve::Closure;
+use crate::precision;
+use crate::solve::{Closure, Input};
 
 /// Adds the conditions to the graph. Returns those that move, each after those that it stands on.
 pub fn add(
@@ -19,6 +20,7 @@ pub fn add(
     congruences: &[Congruence],
 ) -> Vec<Node> {
     let mut conditions = of_dimensions(toleranced, nominal);
+    conditions.extend(of_amounts(toleranced, nominal));
     for (id, closure) in nominal.machine.plan.closures.iter_enumerated() {
         conditions.extend(match congruences.iter().find(|each| each.closure == id) {
             Some(congruence) => of_congruence(toleranced, nominal, congruence),
@@ -66,6 +68,19 @@ fn of_dimensions(toleranced: &TolerancedGraph, nominal: &Nominal) -> Vec<Node> {
         }
     }
     conditions.extend(sides_and_angles);
+    conditions
+}
+
+/// Masses, stiffnesses and the like are not negative. One that starts at zero may stay there.
+fn of_amounts(toleranced: &mut TolerancedGraph, nominal: &Nominal) -> Vec<Node> {
+    let mut conditions = Vec::new();
+    for &input in &nominal.machine.plan.inputs {
+        if let Input::NonNegative(expr, stated) = input {
+            let scale = (nominal.scale)(nominal.model.exprs[expr].dimension);
+            let slack = toleranced.graph.constant(precision::EQUAL * scale);
+            conditions.push(toleranced.graph.add(toleranced.copy(stated), slack));
+        }
+    }
     conditions
 }
 

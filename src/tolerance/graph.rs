@@ -175,7 +175,7 @@ impl TolerancedGraph {
                 let is_overridden = nominal.settings.lets.iter().any(|&(set, _)| set == id);
                 (!is_overridden).then(|| self.copy(stated))
             }
-            Input::Length(_, stated) => Some(self.copy(stated)),
+            Input::Length(_, stated) | Input::NonNegative(_, stated) => Some(self.copy(stated)),
             Input::Motion(expr) => {
                 if let Term::Motion(MotionQuery::Mobility) = nominal.model.exprs[expr].term {
                     return None;

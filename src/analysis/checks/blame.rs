@@ -243,6 +243,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         Term::NoValue
         | Term::Let(..)
         | Term::Length(..)
+        | Term::NonNegative(..)
         | Term::Toleranced(..)
         | Term::Motion(_)
         | Term::Select(..)
@@ -254,6 +255,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         Term::Advantage(..)
         | Term::Effort(_)
         | Term::Reaction(..)
+        | Term::Shaking(_)
         | Term::Measure(_)
         | Term::Ratio(..)
         | Term::Rate(_)
@@ -264,6 +266,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         }
         Term::Advantage(..) => Cause::Toggle,
         Term::Effort(_) | Term::Reaction(..) => Cause::DeadPoint,
+        Term::Shaking(_) => Cause::Locked,
         Term::TrianglePart(triangle, _) => Cause::OpenTriangle(triangle),
         Term::Measure(
             Measure::Direction(..) | Measure::InteriorAngle(_) | Measure::Transmission(_),

@@ -24,6 +24,10 @@ pub fn check(solved: &Solved, findings: &mut Findings) {
                     DimensionFinding::Length { value, is_drawn },
                 ))
             }
+            Fault::Negative(expr, value) => Some(Finding::new(
+                model.exprs[expr].span,
+                DimensionFinding::Negative(expr, value),
+            )),
             Fault::Sides(link, index) => open_sides(solved, link, index),
             Fault::Triangle(id, fault) => triangle_fault(solved, id, fault),
             Fault::Size => {

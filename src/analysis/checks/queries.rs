@@ -14,7 +14,7 @@ use crate::analysis::solved::{DriveFault, Reading, Solved, Travel, farthest_valu
 use crate::model::{DriveId, DriveValues, ExprId, Extreme, MotionQuery, Term};
 use crate::motion::{End, Peak, SearchError, Track};
 use crate::numeric::{Inputs, Interval};
-use crate::solve::{Count, Input, count_assemblies};
+use crate::solve::{Count, Fault, Input, count_assemblies};
 use crate::text::Span;
 
 /// Fills in the nodes after the pose that do not move.
@@ -354,7 +354,11 @@ impl<'q> Question<'q> {
             .links
             .keys()
             .all(|link| self.solved.length(link).is_some());
-        if self.solved.is_unsound || !design.faults.is_empty() || !has_start || !has_lengths {
+        let has_shapes = design
+            .faults
+            .iter()
+            .all(|fault| matches!(fault, Fault::Negative(..)));
+        if self.solved.is_unsound || !has_shapes || !has_start || !has_lengths {
             return None;
         }
         match count_assemblies(plan, model, &mut design.clone(), &motion.start) {

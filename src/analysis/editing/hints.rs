@@ -3,8 +3,11 @@
 use crate::analysis::findings::At;
 use crate::analysis::solved::{Reading, Solved, finite};
 use crate::analysis::{Query, Study, wording};
-use crate::model::{BranchRule, Dimension, DriveId, ExprId, PointId, ShownUnit, Triangle};
-use crate::numeric::Node;
+use crate::model::{
+    BranchRule, Carrier, Centre, Dimension, DriveId, ExprId, PointId, ShownUnit, Triangle,
+};
+use crate::numeric::{Graph, Node};
+use crate::solve::{PlannedMass, Site};
 use crate::text::{Span, fixed};
 
 /// A value in this range gets the decimals that show two digits of it. A smaller one is rounding.
@@ -27,6 +30,7 @@ pub enum HintKind {
     Query,
     Summary,
     Branch,
+    Load,
 }
 
 /// In the start pose, or with one drive `moved` to a value if it gets there. Each hint that this
@@ -40,6 +44,8 @@ pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> V
     };
     writer.links_and_sliders();
     writer.triangles();
+    writer.masses();
+    writer.springs();
     writer.queries();
     writer.drives();
     writer.branches();
@@ -78,6 +84,12 @@ impl MovedPose {
             .chain(&plan.slides)
             .copied()
             .collect();
+        parts.extend(
+            model
+                .springs
+                .iter()
+                .map(|spring| solved.node(spring.tension)),
+        );
         parts.extend(
             model
                 .triangles
@@ -136,6 +148,54 @@ impl HintWriter<'_> {
                     HintKind::Triangle,
                     texts.join(", "),
                     &parts,
+                );
+            }
+        }
+    }
+
+    /// The centre and the inertia that are taken, which the statement may leave unsaid.
+    fn masses(&mut self) {
+        let (model, plan) = (self.study.model, self.study.plan);
+        for (stated, mass) in model.masses.iter().zip(&plan.masses) {
+            if let Some(text) = self.centre_and_inertia(stated.carrier, mass) {
+                self.add(stated.statement, HintKind::Load, text, &[]);
+            }
+        }
+    }
+
+    fn centre_and_inertia(&self, carrier: Carrier, mass: &PlannedMass) -> Option<String> {
+        let model = self.study.model;
+        let centre = match (carrier, mass.site) {
+            (Carrier::Pin(point) | Carrier::Link(_, Centre::Point(point)), _) => {
+                model.point_name(point).to_owned()
+            }
+            (Carrier::Block(slider), _) => model
+                .point_name(model.sliders[slider].guide?.point)
+                .to_owned(),
+            (_, Site::OnLink(_, at)) => {
+                let [x, y] = [at.x, at.y].map(|part| self.measure(part, Dimension::LENGTH));
+                format!("({}, {})", x?, y?)
+            }
+            _ => return None,
+        };
+        Some(match mass.inertia {
+            Graph::ZERO => format!("point mass at {centre}"),
+            inertia => format!(
+                "centre {centre}, inertia {}",
+                self.measure(inertia, Dimension::INERTIA)?
+            ),
+        })
+    }
+
+    fn springs(&mut self) {
+        for spring in &self.study.model.springs {
+            let node = self.study.solved().node(spring.tension);
+            if let Some(text) = self.measure(node, spring.spans.dimension().of_effort()) {
+                self.add(
+                    spring.statement,
+                    HintKind::Load,
+                    format!("= {text}"),
+                    &[node],
                 );
             }
         }

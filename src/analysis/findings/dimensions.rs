@@ -15,6 +15,8 @@ pub enum DimensionFinding {
     /// A coordinate is too large to compute with.
     TooLarge,
     NegativeTolerance,
+    /// This mass, stiffness or the like has this value.
+    Negative(ExprId, f64),
     /// A triangle's angle that is not between 0° and 180°.
     Angle(f64),
     /// Three sides, the shortest first, of which the longest exceeds the other two together.
@@ -78,6 +80,7 @@ impl DimensionFinding {
             DimensionFinding::TooLarge => Code::LimitExceeded,
             DimensionFinding::Length { .. }
             | DimensionFinding::NegativeTolerance
+            | DimensionFinding::Negative(..)
             | DimensionFinding::Angle(_) => Code::InvalidValue,
             DimensionFinding::OpenSides(..) => Code::InfeasibleTriangle,
             DimensionFinding::Triangle(_, flaw) => match **flaw {

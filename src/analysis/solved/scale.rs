@@ -5,7 +5,7 @@
 //! fastest drive's pace for time, the largest load for a force, and their products for the rest.
 
 use super::{Solved, finite};
-use crate::model::{Dimension, Load};
+use crate::model::Dimension;
 use crate::numeric::{DEGREES_PER_RADIAN, Node};
 
 /// Steps from the start, as shares of a drive's scale. They are odd numbers, so that no symmetry
@@ -73,15 +73,14 @@ impl Solved<'_> {
     /// In ordinary poses. A torque counts as the force that gives it on an arm of the size.
     fn largest_load(&self) -> f64 {
         let (mut nodes, mut arms) = (Vec::new(), Vec::new());
-        for load in &self.model.loads {
-            let arm = match load {
-                Load::Torque(..) => self.design.size,
-                Load::Force(..) => 1.0,
+        for load in &self.plan.loads {
+            let arm = if load.is_torque() {
+                self.design.size
+            } else {
+                1.0
             };
-            for &part in load.parts() {
-                nodes.push(self.node(part));
-                arms.push(arm);
-            }
+            nodes.extend([load.value.x, load.value.y]);
+            arms.extend([arm; 2]);
         }
         let poses = self.in_ordinary_poses(&nodes);
         let loads = poses.iter().flat_map(|values| values.iter().zip(&arms));

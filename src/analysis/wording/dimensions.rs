@@ -7,7 +7,7 @@ use crate::analysis::findings::{
 use crate::analysis::ruler::Ruler;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{LinkId, Triangle, TriangleId};
+use crate::model::{Amount, Expr, ExprId, LinkId, Term, Triangle, TriangleId};
 use crate::syntax::tree::BranchWord;
 use crate::text::{quoted, significant};
 
@@ -30,6 +30,7 @@ pub(super) fn word(words: &Words, head: Head, finding: &DimensionFinding) -> Dia
         DimensionFinding::NegativeTolerance => head
             .says("a tolerance cannot be negative")
             .with_help("write both amounts without a sign: `+- (0.2, 0.1)` is plus 0.2, minus 0.1"),
+        DimensionFinding::Negative(expr, value) => negative(words, head, *expr, *value),
         DimensionFinding::Angle(angle) => {
             let ruler = words.angles();
             let (range, angle) = (
@@ -45,6 +46,34 @@ pub(super) fn word(words: &Words, head: Head, finding: &DimensionFinding) -> Dia
             TriangleWords::new(words, given).word(head, flaw)
         }
     }
+}
+
+fn negative(words: &Words, head: Head, expr: ExprId, value: f64) -> Diagnostic {
+    let Expr {
+        term, dimension, ..
+    } = &words.model.exprs[expr];
+    let unit = words.model.units.shown(*dimension);
+    let value = unit.attach(&significant(value / unit.size, 6));
+    let (what, help) = match term {
+        Term::NonNegative(Amount::Mass, _) => (
+            "a mass",
+            "a counterweight is a mass with its centre on the other side",
+        ),
+        Term::NonNegative(Amount::Inertia, _) => {
+            ("a moment of inertia", "leave it out for a point mass")
+        }
+        Term::NonNegative(Amount::Gravity, _) => (
+            "gravity",
+            "one number is its size, and it acts downward; for another direction, write `gravity (x, y) m/s^2`",
+        ),
+        Term::NonNegative(Amount::Stiffness, _) => (
+            "a stiffness",
+            "a spring both pulls and pushes; for any other law, write a `load`",
+        ),
+        _ => ("a free length", "`free 0` is the least"),
+    };
+    head.says(format!("{what} cannot be negative, and this is {value}"))
+        .with_help(help)
 }
 
 /// "a", or "B-P" on a link.

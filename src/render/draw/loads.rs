@@ -5,7 +5,7 @@ use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Ruler;
-use crate::model::{Dimension, ExprId, LinkId, Load, PointId};
+use crate::model::{Dimension, Driven, ExprId, LinkId, Load, PointId};
 use crate::render::plane::{Point, between, direction, distance, polar, signed};
 
 const MOST_LOADS: usize = 40;
@@ -37,7 +37,10 @@ impl Canvas<'_, '_> {
         for load in self.study.model.loads.iter().take(MOST_LOADS) {
             let label = match *load {
                 Load::Force(point, components) => self.force(&mut layer, point, components),
-                Load::Torque(link, torque) => self.torque(&mut layer, link, torque),
+                Load::Along(Driven::Angle { link, .. }, torque) => {
+                    self.torque(&mut layer, link, torque)
+                }
+                Load::Along(..) => None,
             };
             // An arrow says nothing without its size, so these labels choose their places first.
             if let Some(label) = label {

@@ -14,7 +14,7 @@
 //! | `loop_equations` | The vector-loop method, for the loops of `loop_basis` as `loop_vectors` |
 //! | `loop_rates` | Those equations differentiated in time |
 //! | `checks` | Sanity checks on the pose |
-//! | `virtual_work` | The drives' efforts |
+//! | `virtual_work` | The drives' efforts, with the `loads` that masses give |
 //! | `triangles` | The `triangle` statements, with the `triangle_laws` that dyads use too |
 //! | `results` | How a displaced pose differs from the start, the queries, and the diagnostics |
 //!
@@ -26,6 +26,7 @@ mod document;
 mod explainer;
 mod formula;
 mod givens;
+mod loads;
 mod loop_basis;
 mod loop_equations;
 mod loop_rates;

@@ -6,8 +6,9 @@
 use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, Symbol, symbol};
 use crate::analysis::Ruler;
-use crate::model::{Dimension, DriveId, Load};
+use crate::model::{Dimension, DriveId};
 use crate::numeric::{Node, Vector};
+use crate::solve::{Load, LoadCause};
 
 /// A longer sum could not be read.
 const MOST_LOADS: usize = 40;
@@ -20,7 +21,8 @@ const DIGITS: i32 = 5;
 impl Explainer<'_, '_> {
     pub(super) fn virtual_work(&mut self) {
         let model = self.study.model;
-        if (1..=MOST_LOADS).contains(&model.loads.len()) {
+        if (1..=MOST_LOADS).contains(&self.study.plan.loads.len()) {
+            self.attempt(Self::loads_of_masses);
             for drive in model.drives.keys() {
                 self.attempt(|this| this.effort(drive));
             }
@@ -45,13 +47,19 @@ impl Explainer<'_, '_> {
         let effort = self.quantity_at_start(symbol(letter, name), work.effort, dimension)?;
 
         self.heading(format!("The effort of {name}, by virtual work"));
+        let is_inertia = |load: &Load| matches!(load.cause, LoadCause::Inertia(_));
+        let premise = if self.study.plan.loads.iter().any(is_inertia) {
+            "With rigid links and no friction, and with inertia among the loads"
+        } else {
+            "With rigid links, no friction and no inertia"
+        };
         self.say(format!(
-            "With rigid links, no friction and no inertia, the drive and the loads together do no \
+            "{premise}, the drive and the loads together do no \
              work in a small move. A prime marks how far a point moves, or a link turns in \
              radians, for each {unit} of {name}."
         ));
         let mut sum = Formula::NOTHING;
-        for (&load, &ratios) in model.loads.iter().zip(&work.ratios) {
+        for (load, &ratios) in self.study.plan.loads.iter().zip(&work.ratios) {
             for term in self.work_of(load, ratios, per)? {
                 sum = sum - term;
             }
@@ -79,34 +87,26 @@ impl Explainer<'_, '_> {
 
     /// States the ratio for each component of the load that is not zero, and returns their
     /// products. `per` is the dimension of the drive, in which a radian counts as a number.
-    fn work_of(&mut self, load: Load, ratios: Vector, per: Dimension) -> Option<Vec<Formula>> {
-        let (owner, dimension, displacement) = match load {
-            Load::Force(point, _) => (self.name(point), Dimension::FORCE, Dimension::LENGTH),
-            Load::Torque(link, _) => (
-                self.study.model.links[link].name.as_str(),
-                Dimension::TORQUE,
-                Dimension::NONE,
-            ),
-        };
-        let components = match load {
-            Load::Force(_, [x, y]) => vec![("Fx", x, "x'", ratios.x), ("Fy", y, "y'", ratios.y)],
-            Load::Torque(_, torque) => vec![("T", torque, "θ'", ratios.x)],
+    fn work_of(&mut self, load: &Load, ratios: Vector, per: Dimension) -> Option<Vec<Formula>> {
+        let displacement = if load.is_torque() {
+            Dimension::NONE
+        } else {
+            Dimension::LENGTH
         };
         let of_ratio = displacement.times(per, -1.0).unwrap_or_default();
         let mut terms = Vec::new();
-        for (letter, expr, primed, ratio) in components {
-            let node = self.study.plan.formulas[expr];
-            let applied = self.quantity_at_start(symbol(letter, owner), node, dimension)?;
-            if !applied.is_zero() {
-                let ratio = self.quantity_at_start(symbol(primed, owner), ratio, of_ratio)?;
+        for (part, ratio) in self.parts_of(load)?.into_iter().zip([ratios.x, ratios.y]) {
+            if !part.applied.is_zero() {
+                let moved = symbol(&format!("{}'", part.coordinate), &self.owner_of(load));
+                let ratio = self.quantity_at_start(moved, ratio, of_ratio)?;
                 self.state(&ratio);
-                terms.push(applied.formula() * ratio.formula());
+                terms.push(part.applied.formula() * ratio.formula());
             }
         }
         Some(terms)
     }
 
-    fn quantity_at_start(
+    pub(super) fn quantity_at_start(
         &self,
         symbol: Symbol,
         node: Node,

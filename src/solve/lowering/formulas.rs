@@ -51,6 +51,9 @@ impl Plan {
             }
             Term::Let(_, stated) => self.formulas[stated],
             Term::Length(link, stated) => self.input(Input::Length(link, self.formulas[stated])),
+            Term::NonNegative(_, stated) => {
+                self.input(Input::NonNegative(id, self.formulas[stated]))
+            }
             Term::Toleranced(id, nominal) => {
                 self.input(Input::Toleranced(id, self.formulas[nominal]))
             }
@@ -88,6 +91,7 @@ impl Plan {
             Term::Advantage(ends, drive) => self.advantage(model, ends, drive),
             Term::Effort(drive) => self.add_work(model, drive),
             Term::Reaction(pin, bearer) => self.reaction(model, id, pin, bearer)?,
+            Term::Shaking(axis) => self.shaking(model, axis),
             Term::Motion(_) => self.input(Input::Motion(id)),
         })
     }
@@ -106,29 +110,38 @@ impl Plan {
         parts
     }
 
-    /// The derivative by time: the sum, over each drive q, of ∂f/∂q · q̇ + ∂f/∂q̇ · q̈. The second
-    /// term arises where f is itself a rate.
+    /// `rate(of)`, which is written at `span`. Each drive that it depends on must have a speed.
     fn rate(&mut self, model: &Model, of: Node, span: Span) -> Result<Node, Box<Diagnostic>> {
         let has_any_speed = model.drives.iter().any(|drive| drive.speed.is_some());
+        for (id, drive) in model.drives.iter_enumerated() {
+            let by_value = self.graph.derivative(of, Variable::Drive(id.in_graph()));
+            if drive.speed.is_none() && (by_value != Graph::ZERO || !has_any_speed) {
+                return Err(Box::new(needs_speed(drive, span)));
+            }
+        }
+        Ok(self.time_derivative(model, of))
+    }
+
+    /// The sum, over each drive q, of ∂f/∂q · q̇ + ∂f/∂q̇ · q̈. The second term arises where f is
+    /// itself a rate. A clause that a drive lacks counts as zero.
+    pub(in crate::solve) fn time_derivative(&mut self, model: &Model, of: Node) -> Node {
         let graph = &mut self.graph;
         let mut sum = Graph::ZERO;
         for (id, drive) in model.drives.iter_enumerated() {
+            if drive.speed.is_none() && drive.acceleration.is_none() {
+                continue;
+            }
             let by_value = graph.derivative(of, Variable::Drive(id.in_graph()));
             let by_speed = graph.derivative(of, Variable::Speed(id.in_graph()));
-            let speed = match drive.speed {
-                Some(speed) => graph.push(Op::Speed(id.in_graph(), self.formulas[speed])),
-                None if by_value == Graph::ZERO && has_any_speed => continue,
-                None => return Err(Box::new(needs_speed(drive, span))),
-            };
-            let acceleration = drive
-                .acceleration
-                .map_or(Graph::ZERO, |of| self.formulas[of]);
+            let [speed, acceleration] = [drive.speed, drive.acceleration]
+                .map(|clause| clause.map_or(Graph::ZERO, |it| self.formulas[it]));
+            let speed = graph.push(Op::Speed(id.in_graph(), speed));
             let from_speed = graph.mul(by_value, speed);
             let from_acceleration = graph.mul(by_speed, acceleration);
             let share = graph.add(from_speed, from_acceleration);
             sum = graph.add(sum, share);
         }
-        Ok(sum)
+        sum
     }
 }
 

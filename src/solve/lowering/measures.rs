@@ -95,7 +95,7 @@ impl Plan {
     }
 
     /// Two points of one link are measured on its shape, which makes their distance a constant.
-    fn distance(&mut self, model: &Model, from: PointId, to: PointId) -> Node {
+    pub(in crate::solve) fn distance(&mut self, model: &Model, from: PointId, to: PointId) -> Node {
         let chord = self.chord(from, to);
         let link = model.common_link(from, to);
         match link.and_then(|link| self.distance_on(model, Body::Link(link), [from, to])) {

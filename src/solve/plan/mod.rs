@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::criteria::Criterion;
 use super::loops::Loop;
-use super::statics::{Statics, Work};
+use super::statics::{Load, PlannedMass, Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
     DriveId, ExprId, LetId, LinkId, Model, PointId, SliderId, ToleranceId, TriangleId,
@@ -86,6 +86,10 @@ pub struct Plan {
     pub loops: Vec<Loop>,
     /// The least of the moving closures' [`Closure::transmission`].
     pub least_transmission: Option<Node>,
+    /// By `mass` statement.
+    pub masses: Vec<PlannedMass>,
+    /// The stated loads and the springs', then those of the masses.
+    pub loads: Vec<Load>,
     /// How each drive holds the loads, where that is asked or may be explained.
     pub works: TiVec<DriveId, Option<Work>>,
     /// The forces in all pins. Only planned if the file asks for a reaction.
@@ -105,6 +109,8 @@ pub enum Input {
     Let(LetId, Node),
     /// A link's length, which the settings may override. It has no value if it is out of range.
     Length(LinkId, Node),
+    /// The stated value of this expression. It has none if that is negative.
+    NonNegative(ExprId, Node),
     /// The stated value, plus what this design's part is off by.
     Toleranced(ToleranceId, Node),
     /// This node's value in the nominal design.
@@ -212,6 +218,8 @@ impl Plan {
             depth: 0,
             loops: Vec::new(),
             least_transmission: None,
+            masses: Vec::new(),
+            loads: Vec::new(),
             works: ti_vec![None; model.drives.len()],
             statics: None,
             criteria: Vec::new(),

@@ -12,8 +12,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::loads::{Load, Site};
 use crate::ids::{TiVec, ti_vec};
-use crate::model::{DriveId, Driven, ExprId, Guide, LinkId, Load, Model, PointId, SliderId};
+use crate::model::{DriveId, Driven, Guide, LinkId, Model, PointId, SliderId};
 use crate::numeric::{Graph, Node, Vector};
 use crate::solve::lowering::bodies::Body;
 use crate::solve::plan::Plan;
@@ -40,8 +41,10 @@ pub struct Equilibrium {
     pub equations: Vec<LinearForm>,
     /// What a pin applies to a link, in the link's frame.
     pub on_links: FxHashMap<(PointId, LinkId), Force>,
-    /// What each slider's line applies to its block, along the line and across it.
+    /// What acts on each slider's block besides its pin, along the line and across it.
     pub on_blocks: TiVec<SliderId, Force>,
+    /// Of that, what the line bears across itself.
+    pub side_thrusts: TiVec<SliderId, LinearForm>,
     /// The thrust of each drive that is a cylinder, as an x.
     pub on_cylinders: TiVec<DriveId, Force>,
 }
@@ -55,23 +58,27 @@ pub fn unknowns_in(form: &LinearForm) -> impl Iterator<Item = usize> {
 }
 
 pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
+    let loads = plan.add_loads(model);
     let mut bodies = FreeBodies {
         plan,
         model,
-        result: Equilibrium::default(),
+        result: Equilibrium {
+            on_blocks: ti_vec![Force::default(); model.sliders.len()],
+            ..Equilibrium::default()
+        },
         links: ti_vec![Resultant::default(); model.links.len()],
         pins: ti_vec![Force::default(); model.points.len()],
     };
-    for &load in &model.loads {
+    for load in loads {
         bodies.add_load(load);
     }
     for drive in &model.drives {
-        let thrust = bodies.add_drive(drive.target);
-        bodies.result.on_cylinders.push(thrust);
+        let thrust = drive.target.map(|target| bodies.add_drive(target));
+        bodies.result.on_cylinders.push(thrust.unwrap_or_default());
     }
     for (id, slider) in model.sliders.iter_enumerated() {
-        let force = slider.guide.map(|guide| bodies.add_slider(id, guide));
-        bodies.result.on_blocks.push(force.unwrap_or_default());
+        let across = slider.guide.map(|guide| bodies.add_guide(id, guide));
+        bodies.result.side_thrusts.push(across.unwrap_or_default());
     }
     // Last, since a link's pins must balance all else that acts on it.
     for link in model.links.keys() {
@@ -113,76 +120,106 @@ impl FreeBodies<'_> {
     }
 
     fn add_load(&mut self, load: Load) {
-        let one = LinearForm::from([(Term::Constant, Graph::ONE)]);
-        let mut add_to = |sum: &mut LinearForm, amount: ExprId| {
-            add(&mut self.plan.graph, sum, &one, self.plan.formulas[amount]);
-        };
-        match load {
-            Load::Force(point, [x, y]) => {
-                add_to(&mut self.pins[point][0], x);
-                add_to(&mut self.pins[point][1], y);
+        let known =
+            [load.value.x, load.value.y].map(|part| LinearForm::from([(Term::Constant, part)]));
+        let mut force = Force::default();
+        match load.site {
+            Site::Pin(point) => add_turned(
+                &mut self.plan.graph,
+                &mut self.pins[point],
+                &known,
+                Vector::EAST,
+            ),
+            Site::OnLink(link, at) => {
+                let back = conjugate(&mut self.plan.graph, self.plan.rotations[link]);
+                add_turned(&mut self.plan.graph, &mut force, &known, back);
+                self.apply(link, at, &force);
             }
-            Load::Torque(link, torque) => add_to(&mut self.links[link].moment, torque),
+            Site::Block(slider) => {
+                let Some(guide) = self.model.sliders[slider].guide else {
+                    return;
+                };
+                let direction = self.plan.line_direction(self.model, guide.line);
+                let graph = &mut self.plan.graph;
+                let back = conjugate(graph, direction);
+                add_turned(graph, &mut self.pins[guide.point], &known, Vector::EAST);
+                add_turned(graph, &mut self.result.on_blocks[slider], &known, back);
+            }
+            Site::Along(driven) => self.push_along(driven, &known[0], Graph::ONE),
         }
     }
 
-    /// Adds a drive's unknown effort. Returns its thrust, if it is a cylinder.
-    fn add_drive(&mut self, target: Option<Driven>) -> Force {
-        match target {
-            Some(Driven::Angle { link, .. }) => self.add_couple(Body::Ground, link),
-            Some(Driven::RelativeAngle(first, second)) => {
-                self.add_couple(Body::Link(first), second);
-            }
-            Some(Driven::Distance(first, second)) => return self.add_cylinder(first, second),
-            // A driven slider's effort is added with the slider.
-            Some(Driven::Slide(_)) | None => {}
-        }
-        Force::default()
+    /// Adds a drive's unknown effort. Returns it as a thrust, which it is for a cylinder.
+    fn add_drive(&mut self, target: Driven) -> Force {
+        let effort = self.new_unknown();
+        self.push_along(target, &effort, self.plan.size);
+        [effort, LinearForm::new()]
     }
 
-    /// Adds an unknown thrust that pushes two pins apart, and returns it.
-    fn add_cylinder(&mut self, first: PointId, second: PointId) -> Force {
-        let thrust = [self.new_unknown(), LinearForm::new()];
-        let chord = self.plan.chord(first, second);
+    /// Lets an effort act on both ends of an angle or a length, toward its growing. For an angle,
+    /// the torque is the effort times `arm`.
+    fn push_along(&mut self, driven: Driven, effort: &LinearForm, arm: Node) {
+        let thrust = [effort.clone(), LinearForm::new()];
+        match driven {
+            Driven::Angle { link, .. } => self.add_couple(Body::Ground, link, effort, arm),
+            Driven::RelativeAngle(first, second) => {
+                self.add_couple(Body::Link(first), second, effort, arm)
+            }
+            Driven::Distance(first, second) => {
+                let chord = self.plan.chord(first, second);
+                let graph = &mut self.plan.graph;
+                let axis = chord.unit(graph);
+                let back = Vector::ZERO.minus(graph, axis);
+                add_turned(graph, &mut self.pins[second], &thrust, axis);
+                add_turned(graph, &mut self.pins[first], &thrust, back);
+            }
+            Driven::Slide(slider) => self.push_rider(slider, &thrust),
+        }
+    }
+
+    /// Adds a torque on a link, and the opposite one on another body.
+    fn add_couple(&mut self, against: Body, link: LinkId, force: &LinearForm, arm: Node) {
         let graph = &mut self.plan.graph;
-        let axis = chord.unit(graph);
-        let back = Vector::ZERO.minus(graph, axis);
-        add_turned(graph, &mut self.pins[second], &thrust, axis);
-        add_turned(graph, &mut self.pins[first], &thrust, back);
-        thrust
-    }
-
-    /// Adds an unknown torque on a link, and the opposite one on another body.
-    fn add_couple(&mut self, against: Body, link: LinkId) {
-        let torque = self.new_unknown();
-        let (graph, size) = (&mut self.plan.graph, self.plan.size);
-        add(graph, &mut self.links[link].moment, &torque, size);
+        add(graph, &mut self.links[link].moment, force, arm);
         if let Body::Link(other) = against {
-            let back = graph.neg(size);
-            add(graph, &mut self.links[other].moment, &torque, back);
+            let back = graph.neg(arm);
+            add(graph, &mut self.links[other].moment, force, back);
         }
     }
 
-    /// Adds the line's force on what rides on it, and returns it, along the line and across it.
-    fn add_slider(&mut self, id: SliderId, guide: Guide) -> Force {
-        // Without friction, only a drive pushes along the line.
-        let mut targets = self.model.drives.iter().map(|drive| drive.target);
-        let along = match targets.any(|target| target == Some(Driven::Slide(id))) {
-            true => self.new_unknown(),
-            false => LinearForm::new(),
+    /// Adds what a slider's line bears. Without friction, that is a force across it, which is
+    /// returned. A prismatic joint bears a torque too.
+    fn add_guide(&mut self, id: SliderId, guide: Guide) -> LinearForm {
+        let across = self.new_unknown();
+        self.push_rider(id, &[LinearForm::new(), across.clone()]);
+        if let Some(rider) = guide.prismatic {
+            let torque = self.new_unknown();
+            self.add_couple(Body::of_line(guide.line), rider, &torque, self.plan.size);
+        }
+        across
+    }
+
+    /// Adds a force of a slider's line on what rides on it, given along the line and across it.
+    fn push_rider(&mut self, id: SliderId, force: &Force) {
+        let Some(guide) = self.model.sliders[id].guide else {
+            return;
         };
-        let force = [along, self.new_unknown()];
         let ray = self.plan.local_ray(self.model, guide.line);
         let carrier = Body::of_line(guide.line);
+        add_turned(
+            &mut self.plan.graph,
+            &mut self.result.on_blocks[id],
+            force,
+            Vector::EAST,
+        );
 
         if let Some(rider) = guide.prismatic {
             // The rider's x axis lies along the line, so the force is already in its frame.
-            self.add_couple(carrier, rider);
-            self.apply(rider, Vector::ZERO, &force);
+            self.apply(rider, Vector::ZERO, force);
         } else {
             let direction = self.plan.turned_with(carrier, ray.direction);
             let pin = &mut self.pins[guide.point];
-            add_turned(&mut self.plan.graph, pin, &force, direction);
+            add_turned(&mut self.plan.graph, pin, force, direction);
         }
 
         if let Body::Link(link) = carrier {
@@ -190,10 +227,9 @@ impl FreeBodies<'_> {
             let back = Vector::ZERO.minus(graph, ray.direction);
             let at = ray.at(graph, self.plan.slides[id]);
             let mut opposite = Force::default();
-            add_turned(graph, &mut opposite, &force, back);
+            add_turned(graph, &mut opposite, force, back);
             self.apply(link, at, &opposite);
         }
-        force
     }
 
     /// Lets a force act on a link. Both it and its place are in the link's frame.
@@ -256,4 +292,9 @@ fn add_turned(graph: &mut Graph, [x, y]: &mut Force, force: &Force, rotation: Ve
     add(graph, x, &force[1], minus_sine);
     add(graph, y, &force[0], rotation.y);
     add(graph, y, &force[1], rotation.x);
+}
+
+/// The rotation the other way round.
+fn conjugate(graph: &mut Graph, rotation: Vector) -> Vector {
+    Vector::EAST.turned_back(graph, rotation)
 }

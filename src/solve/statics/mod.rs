@@ -3,15 +3,18 @@
 //!
 //! | File | Job |
 //! |---|---|
+//! | `loads.rs` | Lists all that acts on the mechanism, weight and inertia included |
 //! | `work.rs` | A drive's effort and a mechanical advantage, by virtual work |
 //! | `equilibrium.rs` | Sets up the linear equations for the forces in all joints |
 //! | `solution.rs` | Solves them, block by block |
 //! | `reactions.rs` | Reads the force that `reaction` asks for |
 
 mod equilibrium;
+mod loads;
 mod reactions;
 mod solution;
 mod work;
 
+pub use loads::{Load, LoadCause, PlannedMass, Site};
 pub use solution::{OpenForce, Statics};
 pub use work::Work;

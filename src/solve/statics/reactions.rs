@@ -3,10 +3,11 @@
 //! A pin between two bodies applies the same force to both, in opposite directions. With a third
 //! body or a load on the pin the forces differ, and the file must name the *bearer* that it means.
 
+use super::loads::{Load, Site};
 use super::solution::Statics;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::model::{Bearer, Driven, ExprId, Load, Model, PointId};
+use crate::model::{Bearer, Driven, ExprId, Model, PointId};
 use crate::numeric::{Graph, Node, Vector};
 use crate::solve::plan::{Input, Plan};
 use crate::text::{Span, list, quoted};
@@ -23,8 +24,8 @@ impl Plan {
         if model.incomplete || !self.loose.points.is_empty() || !self.oversized.is_empty() {
             return Ok(Graph::NO_VALUE);
         }
-        let span = model.exprs[id].span;
-        let bearer = match bearer(model, pin, named, span)? {
+        let (span, loads) = (model.exprs[id].span, self.add_loads(model));
+        let bearer = match bearer(model, &loads, pin, named, span)? {
             _ if model.lacks_a_load => return Ok(Graph::NO_VALUE),
             None => return Ok(Graph::ZERO),
             Some(bearer) => bearer,
@@ -59,13 +60,18 @@ impl Plan {
 /// The body whose force is meant. `None` if nothing is pinned there.
 fn bearer(
     model: &Model,
+    loads: &[Load],
     pin: PointId,
     named: Option<Bearer>,
     span: Span,
 ) -> Result<Option<Bearer>, Box<Diagnostic>> {
     let (point, bearers) = (&model.points[pin], bearers_at(model, pin));
     let body_count = bearers.len() + usize::from(point.ground.is_some());
-    let is_on_pin = |load: &Load| matches!(*load, Load::Force(at, _) if at == pin);
+    let is_on_pin = |load: &Load| match load.site {
+        Site::Pin(at) => at == pin,
+        Site::Along(Driven::Distance(from, to)) => [from, to].contains(&pin),
+        _ => false,
+    };
     let pin_name = || quoted(&point.name);
     let message = match (named, &bearers[..]) {
         (Some(named), _) if bearers.contains(&named) => return Ok(Some(named)),
@@ -81,7 +87,7 @@ fn bearer(
         (None, [] | [_] | [Bearer::Link(_), Bearer::Block(_)]) => {
             return Ok(bearers.first().copied());
         }
-        (None, _) if !model.loads.iter().any(is_on_pin) => return Ok(bearers.first().copied()),
+        (None, _) if !loads.iter().any(is_on_pin) => return Ok(bearers.first().copied()),
         (None, _) => format!(
             "the load on {} makes the forces on its two bodies differ",
             pin_name()

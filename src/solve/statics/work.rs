@@ -9,7 +9,8 @@
 //! That takes only derivatives of the pose, and no force in any joint. Likewise a mechanical
 //! advantage, a ratio of forces, is the inverse ratio of the motions.
 
-use crate::model::{Dimension, DriveId, ExprId, Load, Model};
+use super::loads::{Load, Site};
+use crate::model::{Dimension, DriveId, Driven, ExprId, Model};
 use crate::numeric::{
     Binary, DEGREES_PER_RADIAN, Graph, Node, RADIANS_PER_DEGREE, Variable, Vector,
 };
@@ -19,8 +20,8 @@ use crate::solve::plan::Plan;
 /// How one drive holds the loads.
 #[derive(Clone)]
 pub struct Work {
-    /// For each load, how far its point moves for each unit of the drive; for a torque, in `x`, how
-    /// far its link turns. Angles are in radians.
+    /// For each load, how far its point moves for each unit of the drive; along a measure, in `x`,
+    /// how far that grows. Angles are in radians.
     pub ratios: Vec<Vector>,
     pub effort: Node,
 }
@@ -41,34 +42,57 @@ impl Plan {
             1.0
         };
         let by = Variable::Drive(drive.in_graph());
-        let along_x = |x| Vector { x, y: Graph::ZERO };
 
         let (mut ratios, mut effort) = (Vec::new(), Graph::ZERO);
         // A load that this drive does not move drops out of the sum, and must still have a value.
         let mut needed = Vec::new();
-        for &load in &model.loads {
-            let (moved, force) = match load {
-                Load::Force(point, force) => (self.points[point], self.vector(force)),
-                Load::Torque(link, torque) => {
-                    (self.rotations[link], along_x(self.formulas[torque]))
-                }
-            };
+        for Load { site, value, .. } in self.add_loads(model) {
+            let ratio = self.displacement(model, site, by, &mut needed);
             let graph = &mut self.graph;
-            let derivative = moved.map(|part| graph.derivative(part, by));
-            let ratio = match load {
-                Load::Force(..) => derivative,
-                // A unit vector u turns by u × du.
-                Load::Torque(..) => along_x(moved.cross(graph, derivative)),
-            };
             let ratio = ratio.map(|part| graph.scale(part, per_unit));
-            let work = force.dot(graph, ratio);
+            let work = value.dot(graph, ratio);
             effort = graph.sub(effort, work);
             ratios.push(ratio);
-            needed.extend([moved.x, moved.y, force.x, force.y]);
+            needed.extend([value.x, value.y]);
         }
         let effort = self.graph.provided(effort, needed);
         self.works[drive] = Some(Work { ratios, effort });
         effort
+    }
+
+    /// The derivative of where a load acts; along a measure, that of the measure as an `x`. What
+    /// was differentiated is added to `moved`.
+    fn displacement(
+        &mut self,
+        model: &Model,
+        site: Site,
+        by: Variable,
+        moved: &mut Vec<Node>,
+    ) -> Vector {
+        let mut derivative = |graph: &mut Graph, of: Vector| {
+            moved.extend([of.x, of.y]);
+            of.map(|part| graph.derivative(part, by))
+        };
+        // A unit vector u turns by u × du.
+        let mut turn = |graph: &mut Graph, axis: Vector| {
+            let change = derivative(graph, axis);
+            axis.cross(graph, change)
+        };
+        let along_x = |x| Vector { x, y: Graph::ZERO };
+        let of = match site {
+            Site::Along(Driven::Angle { link, .. }) => {
+                return along_x(turn(&mut self.graph, self.rotations[link]));
+            }
+            Site::Along(Driven::RelativeAngle(first, second)) => {
+                let [first, second] =
+                    [first, second].map(|link| turn(&mut self.graph, self.rotations[link]));
+                return along_x(self.graph.sub(second, first));
+            }
+            Site::Along(Driven::Distance(from, to)) => along_x(self.distance(model, from, to)),
+            Site::Along(Driven::Slide(slider)) => along_x(self.slides[slider]),
+            _ => self.place_of(model, site).unwrap_or(Vector::NO_VALUE),
+        };
+        derivative(&mut self.graph, of)
     }
 
     /// |d input / d output| as this drive moves, with angles in radians.
