@@ -34,6 +34,14 @@ pub const LONGEST_SLIDE: f64 = 1e3;
 /// more than two is already rare.
 pub const LONGEST_CYCLE: f64 = 64.0;
 
+/// Gears with up to so many turns in their common cycle are followed through it. That covers any
+/// pair of a real machine, and a worm.
+pub const LONGEST_GEARED_CYCLE: u32 = 1_000;
+
+/// A follower jumps if it changes in no time by this share of a radian, or of the size. It is far
+/// above rounding, and below the error of any constant that was typed with too few digits.
+pub const JUMP: f64 = 1e-7;
+
 /// Up to this many closures in series, every error bound is carried through to the end.
 pub const STRICT_DEPTH: usize = 3;
 

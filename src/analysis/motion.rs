@@ -63,7 +63,7 @@ impl<'m> Motion<'m> {
         let mut goal = solved.motion.start.clone();
         for &(name, value) in drives {
             let id = model
-                .drives
+                .inputs()
                 .position(|drive| drive.name == normalized(name));
             let id = id.ok_or_else(|| Error::UnknownDrive(name.to_owned()))?;
             let drive = &model.drives[id];
@@ -80,8 +80,8 @@ impl<'m> Motion<'m> {
         let u = track.admit(goal).map_err(|end| {
             let at = self.study.words.numbers(&At::on(track, end.at()));
             match end {
-                End::Limit(_) | End::Open(_) => Error::Blocked(at),
-                End::Undecided(_) => Error::Undecided(at),
+                End::Limit(_) | End::Broken(_) | End::Open(_) => Error::Blocked(at),
+                End::Undecided(_) | End::Unrepeated(_) => Error::Undecided(at),
             }
         })?;
         let plan = self.study.plan;

@@ -126,11 +126,20 @@ pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {
         .drives
         .position(|drive| drive.name == normalized(name))
     {
-        return Ok(drive);
+        return match model.drives[drive].law {
+            Some(_) => Err(format!(
+                "{} is a follower; pick the drive that it follows",
+                quoted(name)
+            )),
+            None => Ok(drive),
+        };
     }
-    let known = match model.drives.len() {
+    let known = match model.inputs().len() {
         0 => "none".to_owned(),
-        _ => list(model.drives.iter().map(|drive| quoted(&drive.name)), "and"),
+        _ => list(
+            model.inputs().iter().map(|drive| quoted(&drive.name)),
+            "and",
+        ),
     };
     Err(format!(
         "there is no drive {}; the file has {known}",

@@ -78,7 +78,7 @@ impl Draw {
         let (model, title) = (study.model, self.design.title());
         let drive = match &self.drive {
             Some(name) => Some(drive_named(model, name)?),
-            None => model.drives.first_key(),
+            None => model.inputs().first_key(),
         };
         // The file's own query comes first, and has its own unit.
         let plotted = self.plot.as_ref().and_then(|plot| {

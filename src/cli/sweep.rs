@@ -74,7 +74,8 @@ impl Sweep {
             let study = design.study();
             let outcome = show(&study.analysis);
             // The drive's statement may be the one with the error.
-            if study.model.drives.is_empty() && self.drive.is_none() && outcome == Outcome::Failed {
+            if study.model.inputs().is_empty() && self.drive.is_none() && outcome == Outcome::Failed
+            {
                 return Ok(outcome);
             }
             let drive = self.drive(study.model)?;
@@ -99,12 +100,12 @@ impl Sweep {
     }
 
     fn drive(&self, model: &Model) -> Result<DriveId, String> {
-        match (&self.drive, model.drives.len()) {
+        match (&self.drive, model.inputs().len()) {
             (Some(name), _) => drive_named(model, name),
             (None, 0) => Err("there is no motion to sweep: the file has no drive".to_owned()),
             (None, 1) => Ok(DriveId::FIRST),
             (None, _) => {
-                let names = list(model.drives.iter().map(|drive| quoted(&drive.name)), "or");
+                let names = list(model.inputs().iter().map(|drive| quoted(&drive.name)), "or");
                 Err(format!(
                     "the file has several drives; pick {names} with --drive"
                 ))

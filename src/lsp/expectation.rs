@@ -177,7 +177,11 @@ fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expec
     let clauses: &[&'static str] = match keyword {
         _ if !is_outside => &[],
         Keyword::Drive if cursor.has_word("from") && !cursor.has_word("to") => &["to"],
-        Keyword::Drive => &["at", "from", "speed", "accel"],
+        Keyword::Drive if cursor.has_word("follows") => &[],
+        Keyword::Drive if cursor.tokens.iter().any(|token| token.role == Role::Word) => {
+            &["at", "from", "speed", "accel"]
+        }
+        Keyword::Drive => &["at", "from", "speed", "accel", "follows"],
         Keyword::Mass => &["at", "inertia"],
         Keyword::Spring => &["free"],
         Keyword::Assert if cursor.has_symbol("==") => &["within", "as"],

@@ -59,7 +59,7 @@ pub fn within(
     pose: Option<(String, f64)>,
 ) -> Vec<InlayHint> {
     let moved = pose.and_then(|(name, value)| {
-        let drive = study.model.drives.position(|drive| drive.name == name)?;
+        let drive = study.model.inputs().position(|drive| drive.name == name)?;
         Some((drive, value * study.ruler_of(drive).unit.size))
     });
     let wanted = positions.span(range);

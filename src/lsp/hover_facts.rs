@@ -142,6 +142,11 @@ impl Facts<'_, '_> {
         self.add("Start", study.start_pose.drives[id], |start| {
             study.ruler_of(id).exact(start)
         });
+        if study.model.drives[id].law.is_some() {
+            let ranges = study.ranges(study.plan.drives[id], study.model.drives[id].dimension);
+            self.ranges(ranges, &study.ruler_of(id));
+            return Some(());
+        }
         for (heading, line) in study.summary_lines() {
             let (initial, rest) = heading.split_at(1);
             self.lines
@@ -190,7 +195,7 @@ impl Facts<'_, '_> {
     }
 
     fn ranges(&mut self, ranges: Vec<Range>, ruler: &Ruler) {
-        let drives = &self.study.model.drives;
+        let drives = self.study.model.inputs();
         for Range {
             drive,
             ends: [low, high],

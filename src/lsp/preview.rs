@@ -144,7 +144,7 @@ fn is_all_placed(study: &Study) -> bool {
 }
 
 fn picture(study: &Study, positions: &Positions, params: &PreviewParams) -> Option<Picture> {
-    let drives = &study.model.drives;
+    let drives = study.model.inputs();
     let drive = drives
         .position(|drive| Some(&drive.name) == params.drive.as_ref())
         .or(drives.first_key());

@@ -157,6 +157,11 @@ const WORDS: &[Word] = &[
         "How far the two sides of `==` may differ; by default 1e-9 of their size.",
     ),
     entry(
+        "follows",
+        " $0",
+        "Makes the drive a follower: a gear, a belt, a rack or a cam, whose value is this formula.",
+    ),
+    entry(
         "inertia",
         " $0",
         "The moment of inertia about the mass's centre.",

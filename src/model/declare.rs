@@ -17,9 +17,12 @@ use crate::text::{Span, quoted};
 impl Checker<'_> {
     pub(super) fn declare(&mut self) {
         let statements = &self.tree.statements;
-        for (id, statement) in statements.iter_enumerated() {
-            if !statement.is_broken() {
-                self.subjects[id] = self.declare_statement(id);
+        // Followers come last, so that the inputs get the first ids.
+        for of_followers in [false, true] {
+            for (id, statement) in statements.iter_enumerated() {
+                if !statement.is_broken() && statement.is_follower() == of_followers {
+                    self.subjects[id] = self.declare_statement(id);
+                }
             }
         }
         // These need every name, since a `point` may stand before its link.
@@ -138,23 +141,29 @@ impl Checker<'_> {
                 statement,
                 guide: None,
             })),
-            NameKind::Drive => Symbol::Drive(self.model.drives.push_and_get_key(Drive {
-                name: name.text.clone(),
-                statement,
-                dimension: match stated {
-                    StatementKind::Drive(drive)
-                        if drive.target.function == DriveFunction::Angle =>
-                    {
-                        Dimension::ANGLE
-                    }
-                    _ => Dimension::LENGTH,
-                },
-                target: None,
-                start: None,
-                travel: None,
-                speed: None,
-                acceleration: None,
-            })),
+            NameKind::Drive => {
+                // Until its statement is checked, a follower has a formula with no value.
+                let is_follower = self.tree.statements[id].is_follower();
+                let law = is_follower.then(|| self.or_no_value(None, Dimension::NONE, statement));
+                Symbol::Drive(self.model.drives.push_and_get_key(Drive {
+                    name: name.text.clone(),
+                    statement,
+                    dimension: match stated {
+                        StatementKind::Drive(drive)
+                            if drive.target.function == DriveFunction::Angle =>
+                        {
+                            Dimension::ANGLE
+                        }
+                        _ => Dimension::LENGTH,
+                    },
+                    target: None,
+                    start: None,
+                    travel: None,
+                    speed: None,
+                    acceleration: None,
+                    law,
+                }))
+            }
             NameKind::Triangle => {
                 Symbol::Triangle(self.model.triangles.push_and_get_key(Triangle {
                     name: name.text.clone(),

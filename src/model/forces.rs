@@ -204,10 +204,10 @@ impl Checker<'_> {
     fn moving_drive(&mut self, call: &Call) -> Option<DriveId> {
         self.require_drive(call.span)?;
         let named = call.values.iter().rev().find_map(|value| match value {
-            Value::Drive(drive) => Some(*drive),
+            &Value::Drive(drive) if self.model.drives[drive].law.is_none() => Some(drive),
             _ => None,
         });
-        let drive = named.or((self.model.drives.len() == 1).then_some(DriveId::FIRST));
+        let drive = named.or((self.model.inputs().len() == 1).then_some(DriveId::FIRST));
         if drive.is_none() {
             let help = format!(
                 "name it as the input, or as a third argument: `advantage(…, …, {})`",

@@ -6,10 +6,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::terms::{Expr, ExprId, Side};
+use super::terms::{Expr, ExprId, Side, Stage, reachable};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
-use crate::ids::{TiVec, id};
+use crate::ids::{TiSlice, TiVec, id};
 use crate::syntax::tree::{BranchWord, Comparison};
 use crate::text::Span;
 
@@ -21,7 +21,7 @@ id!(DriveId);
 id!(TriangleId);
 id!(ToleranceId);
 
-/// A value for each drive, which fixes a pose once the assembly is chosen.
+/// A value for each input, which fixes a pose once the assembly is chosen.
 pub type DriveValues = TiVec<DriveId, f64>;
 
 /// One file's mechanism, and what the file asks about it.
@@ -38,6 +38,7 @@ pub struct Model {
     pub points: TiVec<PointId, Point>,
     pub links: TiVec<LinkId, Link>,
     pub sliders: TiVec<SliderId, Slider>,
+    /// The inputs, and then the followers.
     pub drives: TiVec<DriveId, Drive>,
     /// Those for points and sliders, in the order of the file. A triangle holds its own.
     pub branches: Vec<Branch>,
@@ -164,7 +165,7 @@ pub enum Line {
     },
 }
 
-/// An input of the mechanism. A clause that the file leaves out is `None`.
+/// An input of the mechanism, or a follower. A clause that the file leaves out is `None`.
 pub struct Drive {
     pub name: String,
     pub statement: Span,
@@ -178,6 +179,8 @@ pub struct Drive {
     pub travel: Option<[ExprId; 2]>,
     pub speed: Option<ExprId>,
     pub acceleration: Option<ExprId>,
+    /// A follower's formula.
+    pub law: Option<ExprId>,
 }
 
 /// What a drive sets.
@@ -363,6 +366,23 @@ pub struct Assertion {
 impl Model {
     pub fn point_name(&self, point: PointId) -> &str {
         &self.points[point].name
+    }
+
+    /// The drives that are no followers.
+    pub fn inputs(&self) -> &TiSlice<DriveId, Drive> {
+        let count = self.drives.raw.partition_point(|drive| drive.law.is_none());
+        &self.drives[..DriveId::new(count)]
+    }
+
+    pub fn followers(&self) -> impl Iterator<Item = DriveId> + use<> {
+        (self.inputs().len()..self.drives.len()).map(DriveId::new)
+    }
+
+    /// The expressions and what they are built from in the same pose, but for fixed values.
+    /// Operands come first.
+    pub fn moving_parts(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<ExprId> {
+        let moves = |id: ExprId| self.exprs[id].stage != Stage::Fixed;
+        reachable(roots, moves, |id| self.exprs[id].term.operands().collect())
     }
 
     /// The direction of a link's x axis.

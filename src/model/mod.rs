@@ -5,7 +5,7 @@
 //! 1. `units_line` reads the file's units, and `declare` makes a point, link, slider, drive or
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
-//! 3. `statements` checks each in that order, with `parts`, `branches`, `forces`, `masses`,
+//! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`, `masses`,
 //!    `tolerances` and `pivots` for their topics. Its expressions are checked first: by
 //!    `expression`, and calls by
 //!    `functions`, `conditionals`, `motion_functions` and `forces`. These apply the rules of
@@ -23,6 +23,7 @@ mod declare;
 mod dimensions;
 mod emit;
 mod expression;
+mod followers;
 mod forces;
 mod functions;
 mod lookup;
@@ -50,7 +51,9 @@ use expression::Value;
 use lookup::Symbol;
 
 pub use mechanism::*;
-pub use terms::{Amount, Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term};
+pub use terms::{
+    Amount, Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term, reachable,
+};
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
 /// Checks a parsed file. Whatever has no error is in the model, however much else has one.

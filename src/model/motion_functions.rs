@@ -49,6 +49,7 @@ impl Checker<'_> {
                 let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
                     return self.wrong_arguments(call);
                 };
+                self.input(drive, span)?;
                 // Both are read before either can fail, so that both get their errors.
                 self.in_any_pose(left).and(self.in_any_pose(right))?;
                 let sides = self.alike([left, right], "compare")?;
@@ -60,7 +61,7 @@ impl Checker<'_> {
                 )
             }
             ("lower_limit" | "upper_limit", _, &[Value::Drive(drive)]) => (
-                MotionQuery::Limit(which, drive),
+                MotionQuery::Limit(which, self.input(drive, span)?),
                 self.model.drives[drive].dimension,
             ),
             ("mobility", [], _) => (MotionQuery::Mobility, Dimension::NONE),
@@ -159,6 +160,7 @@ impl Checker<'_> {
             };
             let (fault, help) = match self.values[name] {
                 Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
+                    self.input(drive, self.span(name))?;
                     let target = self.expect(target, self.model.drives[drive].dimension)?;
                     targets.push((drive, target.expr));
                     continue;
@@ -199,8 +201,8 @@ impl Checker<'_> {
     /// The drive in the second argument, or else the only one.
     fn drive_of(&mut self, call: &Call) -> Option<DriveId> {
         self.require_drive(call.span)?;
-        match (call.values, self.model.drives.raw.as_slice()) {
-            (&[_, Value::Drive(drive)], _) => Some(drive),
+        match (call.values, &self.model.inputs().raw) {
+            (&[_, Value::Drive(drive)], _) => self.input(drive, call.span),
             (_, [_]) => Some(DriveId::FIRST),
             (_, drives) => {
                 let help = format!(
@@ -219,7 +221,7 @@ impl Checker<'_> {
 
     /// `None` if the file has no drive. That is reported, unless a broken line may hold one.
     pub(super) fn require_drive(&mut self, span: Span) -> Option<()> {
-        if self.model.drives.is_empty() && !self.model.incomplete {
+        if self.model.inputs().is_empty() && !self.model.incomplete {
             let message = format!(
                 "{} needs a drive, and the file has none",
                 quoted(span.of(self.source))
@@ -230,6 +232,6 @@ impl Checker<'_> {
                 "add one, for example `drive theta = angle(crank) at 30`",
             );
         }
-        self.model.drives.first().map(drop)
+        self.model.inputs().first().map(drop)
     }
 }

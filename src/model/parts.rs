@@ -271,6 +271,7 @@ impl Checker<'_> {
         let acceleration = stated
             .acceleration
             .map(|acceleration| self.fixed_value(acceleration, per_second(-2.0)));
+        let law = stated.law.map(|law| self.law(law, dimension));
         self.model.incomplete |= target.is_none();
         let drive = &mut self.model.drives[id];
         drive.target = target;
@@ -278,6 +279,7 @@ impl Checker<'_> {
         drive.travel = travel;
         drive.speed = speed;
         drive.acceleration = acceleration;
+        drive.law = law;
     }
 
     /// What a drive sets or a load pushes.

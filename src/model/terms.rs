@@ -4,6 +4,8 @@
 //! stands for, so the list is an acyclic graph in which a `let` is stored once however often it is
 //! used. Units are multiplied out: every number is in the internal units of [`super::units`].
 
+use rustc_hash::FxHashSet;
+
 use super::mechanism::{
     DriveId, Driven, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId,
 };
@@ -206,4 +208,22 @@ impl Term {
         };
         operands.into_iter().flatten()
     }
+}
+
+/// The roots and all that they stand on, in ascending order. It leaves out what `enter` refuses,
+/// and does not look behind that.
+pub fn reachable(
+    roots: impl IntoIterator<Item = ExprId>,
+    enter: impl Fn(ExprId) -> bool,
+    operands: impl Fn(ExprId) -> Vec<ExprId>,
+) -> Vec<ExprId> {
+    let (mut seen, mut open) = (FxHashSet::default(), Vec::from_iter(roots));
+    while let Some(id) = open.pop() {
+        if enter(id) && seen.insert(id) {
+            open.extend(operands(id));
+        }
+    }
+    let mut parts = Vec::from_iter(seen);
+    parts.sort_unstable();
+    parts
 }

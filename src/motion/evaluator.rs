@@ -27,6 +27,8 @@ pub struct Evaluator<'a> {
     /// With a shortcut, it goes back only to the joints.
     pub program: Cow<'a, Program>,
     shortcut: Option<Shortcut<'a>>,
+    /// The turns of a run whose selector has none.
+    usual_turns: Vec<f64>,
     runs_left: usize,
     series: Scratch<Series>,
     germs: Scratch<Germ>,
@@ -115,6 +117,15 @@ impl<'a> Selector<'a> {
     }
 }
 
+impl<'a, T> Run<'a, T> {
+    fn or_near(mut self, turns: &'a [f64]) -> Run<'a, T> {
+        if self.selector.turns.is_empty() {
+            self.selector.turns = turns;
+        }
+        self
+    }
+}
+
 impl<T: Real> Results<'_, T> {
     pub fn get(&self, target: usize) -> T {
         self.program.target(target, self.slots)
@@ -142,6 +153,17 @@ impl<'a> Evaluator<'a> {
             shortcut: Some(shortcut),
             ..Evaluator::of_program(machine, path, program)
         }
+    }
+
+    /// Keeps these directions near these angles, in each run whose selector does not say otherwise.
+    pub(super) fn stay_near(&mut self, turns: &[(Node, f64)]) {
+        let near = |direction: &Node| {
+            turns
+                .iter()
+                .find(|it| it.0 == *direction)
+                .map_or(0.0, |it| it.1)
+        };
+        self.usual_turns = self.program.directions().iter().map(near).collect();
     }
 
     /// Whether the budget is spent. Runs still work; it is for the caller to give up.
@@ -212,7 +234,8 @@ impl<'a> Evaluator<'a> {
             u: Germ::monomial(chart.at, chart.length, chart.power),
             selector: Selector { blur, ..selector },
             stretch: None,
-        };
+        }
+        .or_near(&self.usual_turns);
         self.germs.run(
             self.machine,
             self.path,
@@ -252,6 +275,7 @@ impl<'a> Evaluator<'a> {
             runs_left: runs_allowed(&program),
             program,
             shortcut: None,
+            usual_turns: Vec::new(),
             series: Scratch::new(),
             germs: Scratch::new(),
         }
@@ -265,7 +289,7 @@ impl<'a> Evaluator<'a> {
             self.path,
             &self.program,
             self.shortcut.as_ref(),
-            run,
+            run.or_near(&self.usual_turns),
         )
     }
 
@@ -278,7 +302,7 @@ impl<'a> Evaluator<'a> {
             self.path,
             &self.program,
             self.shortcut.as_ref(),
-            run,
+            run.or_near(&self.usual_turns),
         );
         (0..self.program.target_count())
             .map(|target| results.get(target))

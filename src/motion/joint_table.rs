@@ -140,5 +140,6 @@ fn is_worth_a_table(plan: &Plan) -> bool {
         .inputs
         .iter()
         .filter(|input| matches!(input, Input::Motion(_)));
-    plan.depth >= LEAST_DEPTH && queries.count() >= LEAST_QUERIES
+    // A follower is no joint, and the table would hide the directions that it reads.
+    plan.followers.is_empty() && plan.depth >= LEAST_DEPTH && queries.count() >= LEAST_QUERIES
 }

@@ -44,7 +44,7 @@ pub use reading::{Estimate, Peak, SearchError, TrackReader};
 pub use region::{Axis, Region, UnprovedAt};
 pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;
-pub use track::{End, MarginAt, MarginMinimum, Track};
+pub use track::{Break, End, MarginAt, MarginMinimum, Track};
 
 use crate::precision;
 use crate::solve::{Design, Plan};

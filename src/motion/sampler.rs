@@ -150,10 +150,14 @@ impl<'a> Sampler<'a> {
             *result = graph.div(shifted, size);
         }
         // The kernel watches one sum for values that are not finite. A joint that triangles place
-        // is proved to have a value, but in a group Newton's method may not converge.
+        // is proved to have a value, but in a group Newton's method may not converge, and a
+        // follower's formula may need care.
         let mut watched = Graph::ZERO;
         for (&result, column) in results.iter().zip(&columns) {
-            if column.is_formula || machine.plan.seed_count > 0 {
+            if column.is_formula
+                || machine.plan.seed_count > 0
+                || !machine.plan.followers.is_empty()
+            {
                 watched = graph.add(watched, result);
             }
         }

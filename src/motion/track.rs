@@ -15,6 +15,7 @@ use super::predictor::Predictor;
 use super::reading::SearchCache;
 use super::{Machine, Path, TrackReader};
 use crate::ids::{TiVec, ti_vec};
+use crate::model::DriveId;
 use crate::numeric::{Interval, Node};
 use crate::solve::{Assembly, ClosureId, Singularity};
 
@@ -45,8 +46,21 @@ pub enum End {
     Limit(MarginAt),
     /// The proof could not be taken past here.
     Undecided(f64),
+    /// The same, only because it has gone on for so many turns without repeating.
+    Unrepeated(f64),
+    Broken(Break),
     /// It was followed to here, and nothing stopped it. Infinite where it repeats.
     Open(f64),
+}
+
+/// Where a follower jumps, or has no value any more.
+#[derive(Clone, Copy, Debug)]
+pub struct Break {
+    /// The last u before it.
+    pub at: f64,
+    pub follower: DriveId,
+    /// Its values before and after. `None` if it has none after.
+    pub jump: Option<[f64; 2]>,
 }
 
 /// A margin of a closure, at one pose.
@@ -83,8 +97,14 @@ impl MarginAt {
 impl End {
     pub fn at(self) -> f64 {
         match self {
-            End::Limit(MarginAt { at, .. }) | End::Undecided(at) | End::Open(at) => at,
+            End::Limit(MarginAt { at, .. }) | End::Broken(Break { at, .. }) => at,
+            End::Undecided(at) | End::Unrepeated(at) | End::Open(at) => at,
         }
+    }
+
+    /// Whether a travel that is not stated may end here: at a limit, or not at all.
+    pub fn is_natural(self) -> bool {
+        matches!(self, End::Limit(_) | End::Open(_))
     }
 }
 
@@ -131,7 +151,17 @@ impl Track {
         if !unknowns.is_empty() {
             assembly.unknowns = TrackReader::at_start(machine, self, &unknowns).values(u);
         }
+        assembly.turns = self.turns_at(machine, plan.followed_directions(), u);
         assembly
+    }
+
+    /// These directions with their values at `u`, as in [`Assembly::turns`].
+    pub fn turns_at(&self, machine: Machine, directions: Vec<Node>, u: f64) -> Vec<(Node, f64)> {
+        if directions.is_empty() {
+            return Vec::new();
+        }
+        let values = TrackReader::new(machine, self, &directions).values(u);
+        directions.into_iter().zip(values).collect()
     }
 
     /// Each time that one of the places is passed within `range`, cycle by cycle.

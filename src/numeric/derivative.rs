@@ -10,11 +10,13 @@ use super::graph::{Binary, Graph, Node, Op, Unary};
 use super::real::{DEGREES_PER_RADIAN, RADIANS_PER_DEGREE};
 use super::vector::Vector;
 
-/// What to differentiate by: the value or the speed of the drive with this index.
+/// What to differentiate by: the value or the speed of the drive with this index, or an
+/// [`Op::Marked`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Variable {
     Drive(u32),
     Speed(u32),
+    Mark(u32),
 }
 
 impl Graph {
@@ -42,6 +44,8 @@ impl Graph {
         match self.op(node) {
             Op::Drive(index) | Op::Phase(index) if by == Variable::Drive(index) => Graph::ONE,
             Op::Speed(index, _) if by == Variable::Speed(index) => Graph::ONE,
+            Op::Marked(mark, _) if by == Variable::Mark(mark) => Graph::ONE,
+            Op::Marked(_, a) => self.known_derivative(a, by),
             Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) | Op::Speed(..) => {
                 Graph::ZERO
             }

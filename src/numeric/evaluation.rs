@@ -93,7 +93,7 @@ pub(super) fn apply<T: Real>(op: Op, values: &[T], inputs: &Inputs<T>) -> T {
         Op::Input(_) | Op::Unknown { .. } => T::constant(f64::NAN),
         Op::Drive(index) => inputs.drives[index as usize],
         Op::Phase(index) => inputs.phases[index as usize],
-        Op::Speed(_, a) => values[a.index()],
+        Op::Speed(_, a) | Op::Marked(_, a) => values[a.index()],
         // Whether the triangle closes is decided by its margin, so any negative square counts as
         // zero.
         Op::Root(choice, a) => values[a.index()]

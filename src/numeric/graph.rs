@@ -56,6 +56,9 @@ pub enum Op {
     /// A drive's speed, with the node that gives its value. It counts as moving, so that a rate can
     /// be differentiated by it.
     Speed(u32, Node),
+    /// The node's value, with a mark by which it can be differentiated as if nudged. It counts as
+    /// moving.
+    Marked(u32, Node),
     Unary(Unary, Node),
     Binary(Binary, Node, Node),
     /// The second node where the first is positive, and else the third. The one that is not taken
@@ -125,13 +128,23 @@ impl Op {
     pub fn operands(self) -> impl Iterator<Item = Node> {
         let operands = match self {
             Op::Constant(_) | Op::Input(_) | Op::Drive(_) | Op::Phase(_) => [None; 3],
-            Op::Unary(_, a) | Op::Root(_, a) | Op::Speed(_, a) | Op::Unknown { after: a, .. } => {
-                [Some(a), None, None]
-            }
+            Op::Unary(_, a)
+            | Op::Root(_, a)
+            | Op::Speed(_, a)
+            | Op::Marked(_, a)
+            | Op::Unknown { after: a, .. } => [Some(a), None, None],
             Op::Binary(_, a, b) | Op::Direction { y: a, x: b } => [Some(a), Some(b), None],
             Op::Select(test, a, b) => [Some(test), Some(a), Some(b)],
         };
         operands.into_iter().flatten()
+    }
+
+    /// Whether it counts as moving, whatever its operands are.
+    pub fn moves_by_itself(self) -> bool {
+        matches!(
+            self,
+            Op::Drive(_) | Op::Phase(_) | Op::Speed(..) | Op::Marked(..)
+        )
     }
 
     /// The same operation on other operands. An [`Op::Unknown`] is left as it is, since its true
@@ -142,6 +155,7 @@ impl Op {
             Op::Binary(kind, a, b) => Op::Binary(kind, map(a), map(b)),
             Op::Select(test, a, b) => Op::Select(map(test), map(a), map(b)),
             Op::Speed(drive, a) => Op::Speed(drive, map(a)),
+            Op::Marked(mark, a) => Op::Marked(mark, map(a)),
             Op::Root(choice, a) => Op::Root(choice, map(a)),
             Op::Direction { y, x } => Op::Direction {
                 y: map(y),
@@ -218,8 +232,7 @@ impl Graph {
     pub fn push(&mut self, op: Op) -> Node {
         debug_assert!(op.operands().all(|operand| operand.index() < self.len()));
         *self.shared.entry(op).or_insert_with(|| {
-            let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
-                || op.operands().any(|node| self.moves[node.index()]);
+            let moves = op.moves_by_itself() || op.operands().any(|node| self.moves[node.index()]);
             self.moves.push(moves);
             self.ops.push(op);
             Node(self.ops.len() as u32 - 1)

@@ -7,7 +7,7 @@
 //!
 //! | Part | Files |
 //! |---|---|
-//! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, and `systems.rs` for unknowns that have no closed form |
+//! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, `gains.rs` for what repeats, and `systems.rs` for unknowns that have no closed form |
 //! | Running them | `evaluation.rs` defines each operation. `program.rs` compiles the moving nodes, `program_cache.rs` keeps the result, and `work_meter.rs` counts the runs. `lanes/` runs many poses at once. |
 //! | Number types | `real.rs` has their common trait, and `rounding.rs` their allowances. `interval.rs` and `taylor/` are the enclosures. |
 //! | Solvers | `loops/` for loop equations, `elimination.rs` for linear ones, `polynomial.rs` for roots, and `simplex.rs` for linear programs |
@@ -17,6 +17,7 @@
 mod derivative;
 mod elimination;
 mod evaluation;
+mod gains;
 mod graph;
 mod interval;
 mod lanes;
@@ -37,6 +38,7 @@ mod work_meter;
 
 pub use derivative::Variable;
 pub use evaluation::Inputs;
+pub use gains::{Gains, is_whole_turns, whole_turns};
 pub use graph::{Binary, Graph, Node, Op, Unary};
 pub use interval::Interval;
 pub use lanes::{Kernel, Lowering, Placeholder};

@@ -215,6 +215,7 @@ impl Program {
             let node = program.nodes[index];
             let slot = match graph.op(node) {
                 Op::Unary(Unary::Settle, a) if !settles => program.operand(a),
+                Op::Marked(_, a) => program.operand(a),
                 _ => {
                     let step = program.step_for(graph, node);
                     program.push(step)

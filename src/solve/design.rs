@@ -40,6 +40,9 @@ pub struct Settings {
     pub length: Option<(LinkId, f64)>,
     /// What each toleranced value is off by. Empty for the nominal design.
     pub deviations: TiVec<ToleranceId, f64>,
+    /// For a design with deviations, the nominal design's [`Design::turns`] at its start. A
+    /// direction that starts at 180° there may so start at 180.2°.
+    pub start_turns: Vec<(Node, f64)>,
     /// Nobody will read a diagnostic's help, so no remedy is searched for.
     pub is_brief: bool,
 }
@@ -53,6 +56,8 @@ pub struct Design {
     /// The longest link, the ground included; one if there is none. It is positive and finite.
     pub size: f64,
     pub faults: Vec<Fault>,
+    /// Those of the [`Settings`].
+    pub start_turns: Vec<(Node, f64)>,
     /// If this design has deviations, the same one without them.
     pub nominal: Option<Arc<Design>>,
 }
@@ -97,6 +102,7 @@ impl Design {
             values: vec![f64::NAN; plan.graph.len()],
             size: 1.0,
             faults: Vec::new(),
+            start_turns: settings.start_turns.clone(),
             nominal,
         };
         let (graph, mut done) = (&plan.graph, 0);
@@ -126,8 +132,13 @@ impl Design {
     /// Evaluates the pose in a given assembly.
     pub fn take_pose(&mut self, plan: &Plan, drives: &DriveValues, assembly: &Assembly) {
         let pose = plan.dimensions_end..plan.pose_end;
-        plan.graph
-            .evaluate(pose, &assembly.inputs(drives), &mut self.values);
+        assembly.evaluate(plan, pose, drives, &mut self.values);
+    }
+
+    /// The directions that followers read, with their values in the pose that was assembled last.
+    pub fn turns(&self, plan: &Plan) -> Vec<(Node, f64)> {
+        let directions = plan.followed_directions().into_iter();
+        directions.map(|node| (node, self.value(node))).collect()
     }
 
     /// A length that counts as zero.

@@ -60,6 +60,11 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.dimensions_end = plan.graph.len();
 
     // The pose.
+    for (id, drive) in model.inputs().iter_enumerated() {
+        plan.drives[id] = plan.graph.push(Op::Drive(id.in_graph()));
+        let ends = drive.travel.map(|ends| ends.map(|end| plan.formulas[end]));
+        plan.travels.push(ends);
+    }
     structure::solve(&mut plan, model);
     plan.pose_end = plan.graph.len();
     plan.trace_choices();
@@ -69,10 +74,6 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.add_criteria(model, diagnostics);
 
     // What is measured on the pose.
-    for drive in model.drives.keys() {
-        let value = plan.graph.push(Op::Drive(drive.in_graph()));
-        plan.drives.push(value);
-    }
     plan.add_link_angles(model);
     plan.add_least_transmission();
     plan.add_masses(model);

@@ -58,8 +58,8 @@ impl Keyword {
 pub(super) const RESERVED: [&str; 8] = ["at", "from", "to", "speed", "as", "within", "pi", "π"];
 
 /// The words that may follow a value. In a broken statement, any other word there is its unit.
-pub(super) const CLAUSE_WORDS: [&str; 10] = [
-    "at", "from", "to", "speed", "accel", "as", "within", "along", "inertia", "free",
+pub(super) const CLAUSE_WORDS: [&str; 11] = [
+    "at", "from", "to", "speed", "accel", "as", "within", "along", "inertia", "free", "follows",
 ];
 
 /// The word of a rule that only joins the parts of a statement. The tree leaves such a word out,
@@ -69,6 +69,7 @@ pub(super) fn connective(rule: Rule) -> Option<&'static str> {
         Rule::accel => "accel",
         Rule::along => "along",
         Rule::at => "at",
+        Rule::follows => "follows",
         Rule::free => "free",
         Rule::from => "from",
         Rule::inertia => "inertia",

@@ -244,9 +244,20 @@ impl<'a> Reader<'a> {
             travel: None,
             speed: None,
             acceleration: None,
+            law: None,
         };
+        let mut other_clause = None;
         for clause in children {
+            if clause.as_rule() != Rule::law {
+                other_clause = other_clause.or(Some(self.span(&clause)));
+            }
             self.add_clause(clause, &mut drive)?;
+        }
+        if let Some(span) = other_clause.filter(|_| drive.law.is_some()) {
+            let help = "its start, its travel and its speed all follow from its formula";
+            return Err(Box::new(
+                syntax_error(span, "a follower takes no other clause").with_help(help),
+            ));
         }
         Ok(StatementKind::Drive(Box::new(drive)))
     }
@@ -266,6 +277,7 @@ impl<'a> Reader<'a> {
                 let ends = [value, self.expression(values.required())];
                 ("from", drive.travel.replace(ends).is_some())
             }
+            Rule::law => ("follows", drive.law.replace(value).is_some()),
             Rule::speed_clause => ("speed", drive.speed.replace(value).is_some()),
             _ => ("accel", drive.acceleration.replace(value).is_some()),
         };

@@ -123,6 +123,10 @@ impl Statement {
         matches!(self.kind, StatementKind::Broken(_))
     }
 
+    pub fn is_follower(&self) -> bool {
+        matches!(&self.kind, StatementKind::Drive(drive) if drive.law.is_some())
+    }
+
     pub fn is_sound_load(&self) -> bool {
         !self.is_broken() && self.keyword.is_some_and(Keyword::is_of_loads)
     }
@@ -257,6 +261,8 @@ pub struct Drive {
     pub travel: Option<[SyntaxId; 2]>,
     pub speed: Option<SyntaxId>,
     pub acceleration: Option<SyntaxId>,
+    /// The formula after `follows`. With it, there is no other clause.
+    pub law: Option<SyntaxId>,
 }
 
 /// What a drive sets, or a load pushes: `angle(crank)` and the like.

@@ -7,7 +7,7 @@
 use super::poses::PoseRange;
 use super::prover::Prover;
 use super::signs::{is_positive, keeps_sign};
-use super::{Stretch, roots};
+use super::{Stretch, reference, roots};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
 use crate::numeric::{Node, Real, TaylorModel, VARIABLES};
@@ -35,7 +35,7 @@ pub fn assembles_on<const N: usize>(prover: &mut Prover<N>, stretch: Stretch) ->
     let has_travel = |&drive: &DriveId| nominal.model.drives[drive].travel.is_some();
     let drives: Vec<DriveId> = match stretch {
         Stretch::Start => Vec::new(),
-        Stretch::Travel => nominal.model.drives.keys().filter(has_travel).collect(),
+        Stretch::Travel => nominal.model.inputs().keys().filter(has_travel).collect(),
     };
     let Some(mut poses) = stated_travel(prover, &drives) else {
         return false;
@@ -47,7 +47,7 @@ pub fn assembles_on<const N: usize>(prover: &mut Prover<N>, stretch: Stretch) ->
         }
         // One cycle of a motion that repeats stands for all.
         if drives.len() == 1
-            && let Some(period) = nominal.motion.axis(drive).and_then(|track| track.period())
+            && let Some(period) = reference::period_of_motion(prover, drive)
             && (to - from).range().magnitude().low > period
         {
             poses.to[drive] = poses.from[drive].plus(sense * period);
@@ -126,7 +126,8 @@ pub fn stated_travel<const N: usize>(
 
 fn unstated_travel<const N: usize>(prover: &mut Prover<N>, drive: DriveId) -> Option<PoseRange<N>> {
     let track = prover.nominal.motion.axis(drive)?;
-    if let Some(period) = track.period() {
+    if track.period().is_some() {
+        let period = reference::period_of_motion(prover, drive)?;
         let start = prover.current.start[drive];
         let cycle = prover.along(drive, [start, start.plus(period)]);
         let claim = Claim::ReachesEnd(drive, Extreme::Greatest);

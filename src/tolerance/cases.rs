@@ -7,7 +7,7 @@
 
 use super::Quadratic;
 use super::pieces::{Piece, merged};
-use crate::numeric::{Binary, Node, Op, Real, TaylorModel, Unary};
+use crate::numeric::{Binary, Node, Op, Real, TaylorModel, Unary, whole_turns};
 
 /// Each split at least doubles the runs. Past this many in one run, a kink is enclosed by its plain
 /// range, which is sound but shrinks only in proportion to the box.
@@ -45,6 +45,17 @@ impl<const N: usize> CaseSplitter<N> {
                 let [first, second] = [first, second].map(|slot| slots[slot.index()]);
                 let is_first_less = self.assume_sign(second - first)? > 0.0;
                 Some(if is_first_less { first } else { second })
+            }
+            Op::Unary(Unary::Wrap, slot) => {
+                let angle = slots[slot.index()];
+                let past_seam = angle.plus(-whole_turns(angle.centre()));
+                let is_within_a_turn = past_seam.range().largest_magnitude() < 360.0;
+                let side = self.assume_sign(Some(past_seam).filter(|_| is_within_a_turn)?)?;
+                Some(if side > 0.0 {
+                    past_seam
+                } else {
+                    past_seam.plus(360.0)
+                })
             }
             Op::Select(test, positive, other) => {
                 let is_positive = self.sign_of_slot(test, slots)? > 0.0;

@@ -1,8 +1,8 @@
 //! The conditions under which parts fit together, as nodes that must be positive.
 //!
 //! They repeat, for all parts, what the ordinary checker asks of one design: lengths are positive,
-//! stated triangles exist, every closure has a solution, and redundant constraints are met. Where a
-//! thing only has to *have a value*, the condition is "1, provided that it has one". That has no
+//! stated triangles exist, every closure has a solution, every follower a value, and redundant
+//! constraints are met. Where a thing only has to *have a value*, the condition is "1, provided that it has one". That has no
 //! bound, and so is not proved positive, wherever the thing itself has none.
 
 use super::congruence::{Congruence, allowed_difference};
@@ -26,6 +26,11 @@ pub fn add(
             Some(congruence) => of_congruence(toleranced, nominal, congruence),
             None => of_closure(toleranced, nominal, closure),
         });
+    }
+    let plan = nominal.machine.plan;
+    for follower in &plan.followers {
+        let value = toleranced.copy(plan.drives[follower.drive]);
+        conditions.push(toleranced.graph.provided(Graph::ONE, [value]));
     }
     conditions.extend(of_redundant_constraints(toleranced, nominal));
     // The others are the same for all parts, and the nominal design has met them.

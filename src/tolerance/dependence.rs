@@ -63,8 +63,12 @@ fn that_may_block(toleranced: &TolerancedGraph, nominal: &Nominal) -> ToleranceS
         .redundancies
         .iter()
         .flat_map(|check| check.residuals.clone());
-    let drives = model.drives.keys().flat_map(|id| clauses(nominal, id));
-    of_plan_nodes(toleranced, closing.chain(residuals).chain(drives))
+    let drives = model.inputs().keys().flat_map(|id| clauses(nominal, id));
+    let followers = model.followers().map(|id| plan.drives[id]);
+    of_plan_nodes(
+        toleranced,
+        closing.chain(residuals).chain(drives).chain(followers),
+    )
 }
 
 /// Whether a value of the motion is read only in poses that the proof of the stated travel covers.
@@ -76,5 +80,5 @@ fn keeps_to_stated_travel(model: &Model, expr: ExprId) -> bool {
             MotionQuery::Extreme(..) | MotionQuery::ArgExtreme(..) | MotionQuery::Solve(..)
         )
     );
-    is_over_travel && model.drives.iter().all(|drive| drive.travel.is_some())
+    is_over_travel && model.inputs().iter().all(|drive| drive.travel.is_some())
 }

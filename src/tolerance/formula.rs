@@ -29,8 +29,7 @@ pub struct CompiledFormula {
     pub tolerances: ToleranceSet,
     /// The arguments of its last few `abs`.
     pub kinks: Vec<Node>,
-    /// It reads a drive's value, and not just the pose. So it need not repeat when the motion does.
-    pub reads_drive_value: bool,
+    pub targets: Vec<Node>,
     /// It has no jump, so the intermediate value theorem holds wherever it is bounded.
     pub is_continuous: bool,
 }
@@ -50,7 +49,7 @@ impl CompiledFormula {
             motion_values: Vec::new(),
             tolerances: dependence::of_all(toleranced, targets.iter().copied()),
             kinks: Vec::new(),
-            reads_drive_value: false,
+            targets: targets.to_vec(),
             is_continuous: true,
         };
         for &node in &behind {
@@ -75,10 +74,7 @@ impl CompiledFormula {
 
     fn take_note_of(&mut self, toleranced: &TolerancedGraph, op: Op) {
         match toleranced.moving_input(op) {
-            Some(MovingInput::Drive(drive)) => {
-                self.drives.push(drive);
-                self.reads_drive_value |= matches!(op, Op::Drive(_));
-            }
+            Some(MovingInput::Drive(drive)) => self.drives.push(drive),
             Some(MovingInput::MotionValue(expr)) => self.motion_values.push(expr),
             Some(MovingInput::Deviation(_)) | None => {}
         }

@@ -63,7 +63,7 @@ impl TolerancedGraph {
             derivatives: FxHashMap::default(),
             directions_exist: FxHashMap::default(),
             copies: Vec::with_capacity(source.len()),
-            drives: model.drives.len(),
+            drives: model.inputs().len(),
             tolerances: model.tolerances.len(),
         };
         let mut congruences = likely_congruences(nominal);
@@ -145,8 +145,8 @@ impl TolerancedGraph {
         debug_assert_eq!(node.index(), self.copies.len());
         let plan = nominal.machine.plan;
         let op = plan.graph.op(node);
-        let moves = matches!(op, Op::Drive(_) | Op::Phase(_) | Op::Speed(..))
-            || op.operands().any(|each| self.graph.moves(self.copy(each)));
+        let moves =
+            op.moves_by_itself() || op.operands().any(|each| self.graph.moves(self.copy(each)));
 
         let copy = if let Some(copy) = self.copy_input(nominal, node) {
             copy

@@ -84,7 +84,7 @@ pub fn proof<'a>(
     debug_assert!(ranges.len() <= limits::TOLERANCES);
 
     // An operation costs the square of the number of variables, so there are three sizes.
-    match ranges.len() + nominal.model.drives.len().min(VARIABLES) {
+    match ranges.len() + nominal.model.inputs().len().min(VARIABLES) {
         ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges)),
         9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges)),
         _ => Box::new(Prover::<MOST_VARIABLES>::new(nominal, toleranced, ranges)),

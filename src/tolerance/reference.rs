@@ -13,17 +13,18 @@
 use super::Nominal;
 use super::Quadratic;
 use super::formula::CompiledFormula;
+use super::graph::MovingInput;
 use super::pieces::merged;
 use super::prover::{Prover, WORK_OF_A_MOTION};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, DriveValues};
 use crate::motion::{Machine, Path, Track, TrackReader};
-use crate::numeric::{Inputs, Interval, Node, Real, TaylorModel, UNIQUENESS_RADIUS};
-use crate::solve::{Design, Plan, Settings};
+use crate::numeric::{
+    Gains, Inputs, Interval, Node, Real, TaylorModel, UNIQUENESS_RADIUS, whole_turns,
+};
+use crate::solve::{Design, Follower, Plan, Settings};
 
 const HALF_TURN: f64 = 180.0;
-/// Over a period a direction changes by whole turns, so by less than a degree means not at all.
-const SAME_TURN: f64 = 1.0;
 
 /// What a formula's groups and directions are in one pose of the known motion.
 #[derive(Default)]
@@ -56,25 +57,62 @@ pub fn groups_at_start<const N: usize>(prover: &mut Prover<N>) -> Option<Vec<Qua
     group_unknowns(nominal.machine.plan).map(enclose).collect()
 }
 
-/// After how much of its one drive the formula repeats, if it does.
-///
-/// The nominal motion must repeat, and no direction may have gained a turn. Parts for which one
-/// does gain a turn leave the formula without a bound somewhere in the first cycle.
+/// After how much of its one drive the formula repeats for all parts, if it does.
 pub fn period<const N: usize>(prover: &mut Prover<N>, formula: &CompiledFormula) -> Option<f64> {
     let &[drive] = &formula.drives[..] else {
         return None;
     };
-    if formula.reads_drive_value {
-        return None;
-    }
-    let motion = prover.nominal.motion;
-    let period = motion.axis(drive)?.period()?;
-    let [before, after] = [0.0, period]
-        .map(|lap| ReferencePose::at(prover, formula, motion.start.iter().map(|it| it + lap)));
-    let mut turns = before.turns.iter().zip(&after.turns);
-    turns
-        .all(|(before, after)| (after - before).abs() < SAME_TURN)
+    let period = period_of_motion(prover, drive)?;
+    let gains = gains(prover, formula, drive, period);
+    gains
+        .iter()
+        .all(|&gain| gain == Some(0.0))
         .then_some(period)
+}
+
+/// The nominal motion's period, if all parts have it. They have not if a gear's ratio is toleranced.
+pub fn period_of_motion<const N: usize>(prover: &mut Prover<N>, drive: DriveId) -> Option<f64> {
+    let (nominal, plan) = (prover.nominal, prover.nominal.machine.plan);
+    let period = nominal.motion.axis(drive)?.period()?;
+    let value = |follower: &Follower| prover.toleranced.copy(plan.drives[follower.drive]);
+    let values: Vec<Node> = plan.followers.iter().map(value).collect();
+    let formula = prover.formula(&values);
+    // A gain that is constant is the nominal one, and that repeats.
+    let gains = gains(prover, &formula, drive, period);
+    gains.iter().all(Option::is_some).then_some(period)
+}
+
+/// What each target gains in one period, if that is the same in all periods and for all parts.
+///
+/// Each direction is taken to gain the turns of the nominal one. Parts for which it does not leave
+/// the formula without a bound somewhere in the first cycle.
+fn gains<const N: usize>(
+    prover: &mut Prover<N>,
+    formula: &CompiledFormula,
+    drive: DriveId,
+    period: f64,
+) -> Vec<Option<f64>> {
+    let (start, toleranced) = (&prover.nominal.motion.start, prover.toleranced);
+    let [before, after] = [0.0, period].map(|lap| {
+        let moved =
+            |(each, value): (DriveId, &f64)| if each == drive { value + lap } else { *value };
+        ReferencePose::at(prover, formula, start.iter_enumerated().map(moved))
+    });
+    let (graph, program) = (&toleranced.graph, &formula.program);
+    let given = |node: Node| match (
+        toleranced.moving_input(graph.op(node)),
+        program.directions().binary_search(&node),
+    ) {
+        (_, Ok(index)) => whole_turns(after.turns[index] - before.turns[index]),
+        (Some(MovingInput::Drive(moved)), _) if moved == drive => period,
+        _ => 0.0,
+    };
+    let gains = Gains::new(graph, program.nodes(), &toleranced.fixed, given);
+    formula
+        .targets
+        .iter()
+        .map(|&target| gains.of(target))
+        .collect()
 }
 
 impl ReferencePose {
@@ -173,6 +211,7 @@ impl MidpointMotion {
         let mut assembly = nominal.motion.assembled.assembly.clone();
         let guesses = prover.groups_at_start.iter();
         assembly.unknowns = guesses.map(|unknown| unknown.value(&place)).collect();
+        assembly.turns = nominal.machine.design.turns(plan);
         design.take_pose(plan, start, &assembly);
         assembly.unknowns = group_unknowns(plan).map(|it| design.value(it)).collect();
 

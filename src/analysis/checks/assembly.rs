@@ -85,7 +85,7 @@ fn check_way_from_drawing(solved: &Solved, findings: &mut Findings) {
     }
     let limit = match *end {
         End::Limit(limit) => Some(Flat::at(solved, limit)),
-        End::Undecided(_) | End::Open(_) => None,
+        _ => None,
     };
     let (drive, at) = (
         track.path.drive.unwrap_or(DriveId::FIRST),
@@ -131,11 +131,7 @@ fn open_dyad(solved: &Solved, id: ClosureId, index: usize, wants_advice: bool) -
 fn closing_ranges(solved: &Solved, closure: ClosureId, drive: DriveId) -> Option<ClosingRanges> {
     let path = &solved.motion.axis(drive)?.path;
     let before = what_if::motion_before_failure(solved, closure, path);
-    if before
-        .ends
-        .iter()
-        .any(|end| matches!(end, End::Undecided(_)))
-    {
+    if before.ends.iter().any(|end| !end.is_natural()) {
         return None;
     }
     let mut ranges = what_if::closing_ranges(solved, closure, &before, before.whole_motion())?;

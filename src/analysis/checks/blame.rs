@@ -3,11 +3,9 @@
 //! A missing value passes through every operation. So the one to blame is the operation that has
 //! no value although all of its operands have. If there is none, an earlier finding is the cause.
 
-use rustc_hash::FxHashSet;
-
 use crate::analysis::findings::{At, Cause, Findings, ValueFinding};
 use crate::analysis::solved::{Reading, Solved, finite};
-use crate::model::{DriveId, ExprId, Measure, Model, Stage, Term};
+use crate::model::{DriveId, ExprId, Measure, Model, Stage, Term, reachable};
 use crate::motion::{SearchError, Track};
 use crate::numeric::{Binary, Graph, Node, Op, Unary};
 use crate::solve::ClosureId;
@@ -156,23 +154,6 @@ fn needed_parts(
     reachable(roots, is_new, |id| needed_operands(solved, id, reading))
 }
 
-/// In ascending order. It does not look behind what `enter` refuses.
-fn reachable(
-    roots: impl IntoIterator<Item = ExprId>,
-    enter: impl Fn(ExprId) -> bool,
-    operands: impl Fn(ExprId) -> Vec<ExprId>,
-) -> Vec<ExprId> {
-    let (mut seen, mut open) = (FxHashSet::default(), Vec::from_iter(roots));
-    while let Some(id) = open.pop() {
-        if enter(id) && seen.insert(id) {
-            open.extend(operands(id));
-        }
-    }
-    let mut parts = Vec::from_iter(seen);
-    parts.sort_unstable();
-    parts
-}
-
 /// Whether an earlier error has taken away something that the formula needs in every pose.
 pub fn lacks_an_input(solved: &Solved, formula: ExprId) -> bool {
     let Solved {
@@ -188,7 +169,7 @@ pub fn lacks_an_input(solved: &Solved, formula: ExprId) -> bool {
                 .assembled
                 .assembly
                 .is_solved(ClosureId::new(closure as usize)),
-            Op::Unknown { .. } if is_of_pose => design.value(node).is_nan(),
+            Op::Unknown { .. } | Op::Marked(..) if is_of_pose => design.value(node).is_nan(),
             Op::Drive(drive) | Op::Phase(drive) => {
                 motion.axis(DriveId::new(drive as usize)).is_none()
             }

@@ -11,7 +11,7 @@ use crate::analysis::findings::{At, BoxLeftOpen, Findings, TravelFinding};
 use crate::analysis::solved::{Solved, Travel, finite};
 use crate::model::{DriveId, DriveValues, ExprId, Extreme};
 use crate::motion::{Axis, Region, SearchError, UnprovedAt};
-use crate::numeric::{Interval, Node, Op, VARIABLES};
+use crate::numeric::{Interval, Node, VARIABLES};
 use crate::precision;
 use crate::solve::{ClosureId, Plan, drives_in};
 use crate::text::Span;
@@ -39,11 +39,13 @@ pub fn check(solved: &Solved, explored: &mut Explored, findings: &mut Findings) 
     {
         return;
     }
-    let closures: Vec<Vec<Node>> = plan
+    let mut closures: Vec<Vec<Node>> = plan
         .closures
         .keys()
         .map(|id| deciding_nodes(plan, id))
         .collect();
+    // A follower can end the motion too.
+    closures.extend(plan.followers.iter().map(|it| vec![plan.drives[it.drive]]));
     let drives_of = |nodes: &[Node]| plan.drive_mask(nodes) & ranged;
     for set in largest_sets(closures.iter().map(|nodes| drives_of(nodes))) {
         let within_set = closures.iter().filter(|nodes| drives_of(nodes) & !set == 0);
@@ -55,7 +57,7 @@ pub fn check(solved: &Solved, explored: &mut Explored, findings: &mut Findings) 
             asked_by: solved.model.drives[drives[drives.len() - 1]].statement,
             is_query: false,
         };
-        if proof.prove(&scope, &[], explored, findings).is_none() {
+        if proof.prove(&scope, explored, findings).is_none() {
             explored.is_box_unproved = true;
             return;
         }
@@ -74,16 +76,14 @@ pub fn extreme(
     if explored.is_box_unproved || blame::lacks_an_input(solved, of) {
         return None;
     }
-    let (node, graph) = (solved.node(of), &solved.plan.graph);
-    let mut directions = graph.upstream(&[node], |node| graph.moves(node));
-    directions.retain(|&node| matches!(graph.op(node), Op::Direction { .. }));
+    let node = solved.node(of);
     let proof = BoxProof {
         solved,
         drives,
         asked_by,
         is_query: true,
     };
-    let mut region = proof.prove(&[node], &directions, explored, findings)?;
+    let mut region = proof.prove(&[node], explored, findings)?;
     let outcome = region.extreme(node, which, solved.scale(solved.model.exprs[of].dimension));
 
     // The value is read on a line from the start, as that of any other pose is.
@@ -118,17 +118,17 @@ struct BoxProof<'p> {
 }
 
 impl<'p> BoxProof<'p> {
-    /// Proves all that `scope` stands on, and follows the turns of `directions`. Otherwise a
+    /// Proves all that `scope` stands on, and follows the directions in it. Otherwise a
     /// finding says what is in the way, or that this is not known.
     fn prove(
         &self,
         scope: &[Node],
-        directions: &[Node],
         explored: &mut Explored,
         findings: &mut Findings,
     ) -> Option<Region<'p>> {
         let (solved, motion) = (self.solved, &self.solved.motion);
         let axes = self.axes()?;
+        let directions = &solved.plan.directions_behind(scope);
         let angles = motion.values(solved.machine(), directions);
         let start = (&motion.start, &motion.assembled.assembly);
         let proof = Region::prove(

@@ -170,7 +170,7 @@ impl<'q> Question<'q> {
     fn extreme(&mut self, of: ExprId, which: Extreme, asked: Option<DriveId>) -> Option<f64> {
         let solved = self.solved;
         let (pose, value) = match solved.plan.drives_behind(&[solved.node(of)])[..] {
-            [] if solved.model.drives.is_empty() => return self.value_at(of, &[]),
+            [] if solved.model.inputs().is_empty() => return self.value_at(of, &[]),
             [] => self.extreme_along(of, which, asked.unwrap_or(DriveId::FIRST))?,
             [only] => self.extreme_along(of, which, only)?,
             ref several => self.extreme_over_box(of, which, several)?,
@@ -242,9 +242,10 @@ impl<'q> Question<'q> {
         }
         for end in track.ends {
             match end {
-                End::Undecided(at) => self
-                    .way(track)
-                    .report(end, at, self.explored, self.findings),
+                End::Undecided(_) | End::Unrepeated(_) | End::Broken(_) => {
+                    self.way(track)
+                        .report(end, end.at(), self.explored, self.findings)
+                }
                 End::Open(at) if at.is_finite() => {
                     return self.fail(ValueFinding::EndlessTravel(drive));
                 }
@@ -329,9 +330,9 @@ impl<'q> Question<'q> {
         let end = track.ends[usize::from(which == Extreme::Greatest)];
         match (end, track.period()) {
             (End::Limit(limit), _) => Some(limit.at),
-            (End::Undecided(at), _) => {
+            (End::Undecided(_) | End::Unrepeated(_) | End::Broken(_), _) => {
                 self.way(track)
-                    .report(end, at, self.explored, self.findings);
+                    .report(end, end.at(), self.explored, self.findings);
                 None
             }
             (End::Open(_), Some(period)) => {

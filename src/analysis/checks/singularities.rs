@@ -43,7 +43,7 @@ pub fn check(solved: &Solved, explored: &Explored, findings: &mut Findings) {
     if solved.is_unsound {
         return;
     }
-    for (id, drive) in solved.model.drives.iter_enumerated() {
+    for (id, drive) in solved.model.inputs().iter_enumerated() {
         let (Some(track), Some(mut range)) = (solved.motion.axis(id), solved.travelled(id)) else {
             continue;
         };

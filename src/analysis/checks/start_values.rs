@@ -18,7 +18,13 @@ pub fn read(solved: &Solved, findings: &mut Findings) -> Reading {
         .assertions
         .iter()
         .flat_map(|each| each.sides.into_iter().chain(each.within));
-    blame::in_reading(solved, queries.chain(asserted), &start, findings);
+    let laws = model.drives.iter().filter_map(|drive| drive.law);
+    blame::in_reading(
+        solved,
+        queries.chain(asserted).chain(laws),
+        &start,
+        findings,
+    );
     // Only now, since no operation is to blame for these.
     for node in lost {
         start.forget(node);
@@ -74,7 +80,12 @@ fn moving_nodes(solved: &Solved) -> Vec<Node> {
             .flatten(),
     );
     nodes.extend(plan.points.iter().flat_map(|point| [point.x, point.y]));
-    nodes.extend(plan.link_angles.iter().chain(&plan.slides));
+    nodes.extend(
+        plan.link_angles
+            .iter()
+            .chain(&plan.slides)
+            .chain(&plan.drives),
+    );
     nodes.retain(|&node| plan.graph.moves(node));
     nodes
 }

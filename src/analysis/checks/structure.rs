@@ -7,11 +7,11 @@
 use rustc_hash::FxHashSet;
 
 use crate::analysis::findings::{
-    At, ClosureSite, Conflict, Findings, StructureFinding, statement_of,
+    At, ClosureSite, Conflict, FindingKind, Findings, StructureFinding, statement_of,
 };
-use crate::analysis::solved::Solved;
+use crate::analysis::solved::{DriveFault, Solved};
 use crate::limits;
-use crate::model::{DriveId, Extreme, LinkId};
+use crate::model::{DriveId, Driven, Extreme, LinkId};
 use crate::motion::{SearchError, Track};
 use crate::numeric::Interval;
 use crate::precision;
@@ -34,6 +34,7 @@ struct Miss<'p> {
 
 /// Marks the design as unsound if parts are loose, and withdraws the links that are in conflict.
 pub fn check(solved: &mut Solved, findings: &mut Findings) {
+    check_followers(solved, findings);
     solved.is_unsound = check_loose_parts(solved, findings);
     let mut misses = misses_at_start(solved);
     if misses.is_empty() {
@@ -45,6 +46,26 @@ pub fn check(solved: &mut Solved, findings: &mut Findings) {
     } else {
         let links = report_conflicts(solved, misses, findings);
         solved.withdraw(&links);
+    }
+}
+
+fn check_followers(solved: &Solved, findings: &mut Findings) {
+    let (model, plan) = (solved.model, solved.plan);
+    for &drive in &plan.circular {
+        findings.add(
+            model.drives[drive].statement,
+            StructureFinding::Circular(drive),
+        );
+    }
+    for follower in &plan.followers {
+        let (drive, start) = (
+            &model.drives[follower.drive],
+            solved.design.value(follower.law),
+        );
+        if matches!(drive.target, Some(Driven::Distance(..))) && start < 0.0 {
+            let fault = FindingKind::Drive(follower.drive, DriveFault::NotPositive(start));
+            findings.add(drive.statement, fault);
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use crate::analysis::findings::{
 };
 use crate::analysis::solved::{Solved, finite};
 use crate::model::{DriveId, Extreme, PointId};
-use crate::motion::Track;
+use crate::motion::{End, Track};
 use crate::numeric::{DEGREES_PER_RADIAN, Interval, Node, Real};
 use crate::solve::{Loop, LoopKind};
 
@@ -31,7 +31,7 @@ pub fn kinematics(checked: &Checked) -> Option<Kinematics> {
     } else {
         Vec::new()
     };
-    let drives = solved.model.drives.keys();
+    let drives = solved.model.inputs().keys();
     Some(Kinematics {
         mobility,
         loops: loops
@@ -58,7 +58,7 @@ fn drive_motion(checked: &Checked, drive: DriveId, loops: &[&Loop]) -> Option<Dr
         dead_centres: DeadCentres::default(),
         least_transmission: None,
     };
-    if solved.model.drives.len() == 1 {
+    if solved.model.inputs().len() == 1 {
         motion.dead_centres = dead_centres(solved, track, loops).unwrap_or_default();
         motion.least_transmission = least_transmission(checked, drive, track);
     }
@@ -186,9 +186,12 @@ fn dead_centres(solved: &Solved, track: &Track, loops: &[&Loop]) -> Option<DeadC
     let (driven, alignment) = loops
         .iter()
         .find_map(|each| Some((each, each.dead_centre?)))?;
-    let range = track
-        .period()
-        .map_or(track.reach(), |period| Interval::new(0.0, period));
+    let range = match (track.period(), track.ends) {
+        (Some(period), _) => Interval::new(0.0, period),
+        // There would be two for each of many turns.
+        (None, [End::Unrepeated(_), _] | [_, End::Unrepeated(_)]) => return None,
+        (None, _) => track.reach(),
+    };
     let mut reader = solved.reader(track, &[alignment]);
     let mut at = reader.roots(range, solved.design.size.square()).ok()?;
 

@@ -19,7 +19,7 @@ pub fn check(solved: &Solved, explored: &mut Explored, findings: &mut Findings) 
     if solved.is_unsound {
         return;
     }
-    for (id, drive) in solved.model.drives.iter_enumerated() {
+    for (id, drive) in solved.model.inputs().iter_enumerated() {
         let Some(track) = solved.motion.axis(id) else {
             continue;
         };
@@ -33,7 +33,7 @@ pub fn check(solved: &Solved, explored: &mut Explored, findings: &mut Findings) 
             way.reach(end, explored, findings);
         }
         // An only drive without a travel goes as far as it can. One of several is held.
-        if travel == Travel::Unstated && solved.model.drives.len() == 1 {
+        if travel == Travel::Unstated && solved.model.inputs().len() == 1 {
             way.require_decided_ends(explored, findings);
         }
     }
@@ -60,11 +60,13 @@ impl Way<'_> {
             .ok()
     }
 
-    /// Reports each end of the track at which the proof gave up.
+    /// Reports each end of the track at which the proof gave up, or a follower breaks.
     pub fn require_decided_ends(&self, explored: &mut Explored, findings: &mut Findings) {
-        for end in self.track.ends {
-            if let End::Undecided(at) = end {
-                self.report(end, at, explored, findings);
+        // Where neither way repeats, that is said once.
+        let is_once = matches!(self.track.ends, [End::Unrepeated(_), End::Unrepeated(_)]);
+        for end in self.track.ends.into_iter().skip(usize::from(is_once)) {
+            if !end.is_natural() {
+                self.report(end, end.at(), explored, findings);
             }
         }
     }
@@ -85,6 +87,8 @@ impl Way<'_> {
             End::Limit(limit) => self.limit(limit, goal, explored.obstacles.len() < MOST_FREED),
             End::Open(_) => ObstacleKind::EndOfDrive,
             End::Undecided(_) => ObstacleKind::Unproved,
+            End::Unrepeated(_) => ObstacleKind::Unrepeated,
+            End::Broken(found) => ObstacleKind::Follower(found),
         };
         let obstacle = Obstacle {
             kind,
@@ -145,7 +149,7 @@ impl Way<'_> {
             .filter(|&gap| gap > SAME_LIMIT * self.track.path.slack());
         match (gaps.min_by(f64::total_cmp), end) {
             (Some(gap), _) => Beyond::ClosesAfter(gap),
-            (None, End::Undecided(_)) => Beyond::Unknown,
+            (None, end) if !end.is_natural() => Beyond::Unknown,
             (None, _) => Beyond::NeverCloses,
         }
     }

@@ -48,6 +48,7 @@ pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> V
     writer.springs();
     writer.queries();
     writer.drives();
+    writer.followers();
     writer.branches();
     writer.hints.sort_by_key(|hint| hint.statement);
     writer.hints
@@ -82,6 +83,7 @@ impl MovedPose {
             .link_angles
             .iter()
             .chain(&plan.slides)
+            .chain(&plan.drives)
             .copied()
             .collect();
         parts.extend(
@@ -231,9 +233,23 @@ impl HintWriter<'_> {
         let Some(kinematics) = self.study.kinematics() else {
             return;
         };
-        for (id, drive) in self.study.model.drives.iter_enumerated() {
+        for (id, drive) in self.study.model.inputs().iter_enumerated() {
             let brief = wording::summary::brief(&self.study.words, kinematics, id, self.decimals);
             self.add(drive.statement, HintKind::Summary, brief, &[]);
+        }
+    }
+
+    fn followers(&mut self) {
+        for id in self.study.model.followers() {
+            let (drive, node) = (&self.study.model.drives[id], self.study.plan.drives[id]);
+            if let Some(text) = self.measure(node, drive.dimension) {
+                self.add(
+                    drive.statement,
+                    HintKind::Summary,
+                    format!("= {text}"),
+                    &[node],
+                );
+            }
         }
     }
 

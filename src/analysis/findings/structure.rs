@@ -2,7 +2,7 @@
 
 use super::{At, ClosureSite};
 use crate::diagnostic::Code;
-use crate::model::Model;
+use crate::model::{DriveId, Model};
 use crate::solve::Constraint;
 use crate::text::Span;
 
@@ -15,6 +15,8 @@ pub enum StructureFinding {
     /// A closure that is rigid by counting, but that its dimensions let move.
     Mobile(ClosureSite),
     Conflict(Conflict),
+    /// The formula of this follower reads something that is not placed without it.
+    Circular(DriveId),
     /// A spare constraint that could be proved neither to fit nor to miss near this pose.
     UnprovedFit(Constraint, At),
     /// A spare constraint that agrees with the others all along the motion.
@@ -40,6 +42,7 @@ impl StructureFinding {
     pub fn code(&self) -> Code {
         match self {
             StructureFinding::Loose | StructureFinding::Mobile(_) => Code::UnderConstrained,
+            StructureFinding::Circular(_) => Code::Cycle,
             StructureFinding::Oversized => Code::LimitExceeded,
             StructureFinding::Conflict(_) => Code::OverConstrained,
             StructureFinding::UnprovedFit(..) => Code::Undecided,

@@ -3,6 +3,7 @@
 use super::{At, ClosureSite, Flat};
 use crate::diagnostic::Code;
 use crate::model::{DriveId, LinkId};
+use crate::motion::Break;
 use crate::text::Span;
 
 #[derive(Clone, Debug)]
@@ -54,6 +55,9 @@ pub enum ObstacleKind {
     EndOfDrive,
     /// The proof could not be taken further.
     Unproved,
+    /// The motion has gone on for very many turns, and has not repeated.
+    Unrepeated,
+    Follower(Break),
 }
 
 /// Whether the closure that locks has a solution again further on.
@@ -95,7 +99,8 @@ impl TravelFinding {
         match self {
             TravelFinding::Obstacle(obstacle) => match obstacle.kind {
                 ObstacleKind::Limit { .. } | ObstacleKind::EndOfDrive => Code::BlockedTravel,
-                ObstacleKind::Unproved => Code::Undecided,
+                ObstacleKind::Unproved | ObstacleKind::Unrepeated => Code::Undecided,
+                ObstacleKind::Follower(_) => Code::InvalidValue,
             },
             TravelFinding::StuckDrawing { limit: Some(_), .. } => Code::BlockedTravel,
             TravelFinding::StuckDrawing { limit: None, .. } | TravelFinding::UnprovedBox { .. } => {

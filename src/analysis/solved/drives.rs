@@ -106,7 +106,7 @@ impl Drives {
         let nominal = design.nominal.as_deref();
         let nominal = nominal.map(|nominal| (nominal, Drives::read(model, plan, nominal)));
         let mut drives = Drives::default();
-        for (id, drive) in model.drives.iter_enumerated() {
+        for (id, drive) in model.inputs().iter_enumerated() {
             let mut clauses = Clauses::read(model, plan, design, id);
             match (&nominal, drive.start, plan.drawn_drives[id]) {
                 // With parts that deviate, a start that is drawn goes with the drawn joints. It is

@@ -26,7 +26,7 @@ impl Solved<'_> {
         if !plan.oversized.is_empty() || (model.incomplete && !plan.loose.points.is_empty()) {
             return None;
         }
-        let drives = model.drives.iter().filter(|drive| drive.target.is_some());
+        let drives = model.inputs().iter().filter(|drive| drive.target.is_some());
         let free_drives = drives.count().saturating_sub(self.tied_drives()?);
         Some(free_drives + plan.loose.freedom + self.mobile_closures().count())
     }
@@ -44,11 +44,11 @@ impl Solved<'_> {
     fn tied_drives(&self) -> Option<usize> {
         let spare = self.plan.redundancies.iter();
         let residuals: Vec<Node> = spare.flat_map(|check| &check.residuals).copied().collect();
-        if residuals.is_empty() || self.model.drives.is_empty() {
+        if residuals.is_empty() || self.model.inputs().is_empty() {
             return Some(0);
         }
         let mut changes = Vec::new();
-        for drive in self.model.drives.keys() {
+        for drive in self.model.inputs().keys() {
             let track = self.motion.axis(drive)?;
             let (start, step) = (track.path.start, STEP * track.path.scale);
             let mut beside = [start + step, start - step].into_iter();
@@ -58,7 +58,7 @@ impl Solved<'_> {
                 changes.push(finite((there - here) / self.design.size)?);
             }
         }
-        let changes = DMatrix::from_vec(residuals.len(), self.model.drives.len(), changes);
+        let changes = DMatrix::from_vec(residuals.len(), self.model.inputs().len(), changes);
         Some(changes.rank(STAYS_CLOSED))
     }
 }

@@ -112,7 +112,10 @@ impl<'a> Solved<'a> {
     /// Whether every part is solved. If not, the missing ones might stop the motion sooner than
     /// the tracks say.
     pub fn is_whole(&self) -> bool {
-        !self.is_unsound && self.motion.assembled.assembly.is_complete()
+        let has_value = |follower| self.design.value(self.plan.drives[follower]).is_finite();
+        self.model.followers().all(has_value)
+            && !self.is_unsound
+            && self.motion.assembled.assembly.is_complete()
     }
 
     fn computed_at_start(&self, node: Node) -> f64 {

@@ -57,7 +57,7 @@ impl Solved<'_> {
     /// How many times its own scale the fastest drive covers in a second.
     fn pace(&self) -> f64 {
         let mut fastest: f64 = 0.0;
-        for (id, drive) in self.model.drives.iter_enumerated() {
+        for (id, drive) in self.model.inputs().iter_enumerated() {
             let Some(track) = self.motion.axis(id) else {
                 continue;
             };

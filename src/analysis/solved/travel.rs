@@ -15,10 +15,7 @@ impl Solved<'_> {
             Travel::Broken(_) => None,
             Travel::Unstated => {
                 let whole = track.whole_motion();
-                let is_decided = !track
-                    .ends
-                    .iter()
-                    .any(|end| matches!(end, End::Undecided(_)));
+                let is_decided = track.ends.iter().all(|end| end.is_natural());
                 (is_decided && self.is_whole()).then_some([whole.low, whole.high])
             }
         }
@@ -32,7 +29,7 @@ impl Solved<'_> {
             Travel::Stated([from, to]) => {
                 Interval::new(from.min(to).max(reach.low), from.max(to).min(reach.high))
             }
-            Travel::Unstated if self.model.drives.len() == 1 => track.whole_motion(),
+            Travel::Unstated if self.model.inputs().len() == 1 => track.whole_motion(),
             // Of several drives, one without a travel is held at its start.
             Travel::Unstated | Travel::Broken(_) => Interval::new(start, start),
         })

@@ -98,7 +98,10 @@ impl<'a> Study<'a> {
     /// "theta = 60°", for the drives that are not at their start; for all of them, if none has
     /// moved.
     pub fn describe_pose(&self, pose: &Configuration) -> String {
-        let drives = pose.drives.iter_enumerated();
+        let drives = pose
+            .drives
+            .iter_enumerated()
+            .take(self.model.inputs().len());
         let mut values: Vec<(DriveId, f64)> = drives
             .filter_map(|(drive, &value)| Some((drive, value?)))
             .collect();

@@ -206,12 +206,14 @@ impl Configuration {
         places.into_iter().map(pose).collect()
     }
 
-    /// Each point's x and y, each link's cosine and sine, the slides, and then any counted angles.
+    /// Each point's x and y, each link's cosine and sine, the slides, the followers, and then any
+    /// counted angles.
     fn nodes(solved: &Solved, angles: Angles) -> Vec<Node> {
         let plan = solved.plan;
         let vectors = plan.points.iter().chain(&plan.rotations);
         let mut nodes: Vec<Node> = vectors.flat_map(|vector| [vector.x, vector.y]).collect();
         nodes.extend(&plan.slides);
+        nodes.extend(solved.model.followers().map(|id| plan.drives[id]));
         if angles == Angles::Continuous {
             nodes.extend(&plan.link_angles);
         }
@@ -227,13 +229,17 @@ impl Configuration {
         let plan = solved.plan;
         let (points, rest) = values.split_at(2 * plan.points.len());
         let (rotations, rest) = rest.split_at(2 * plan.rotations.len());
-        let (slides, counted_angles) = rest.split_at(plan.slides.len());
+        let (slides, rest) = rest.split_at(plan.slides.len());
+        let (followers, counted_angles) = rest.split_at(plan.followers.len());
         // The graph's coordinates are relative to an origin near the mechanism.
         let origin = plan.origin.value(&solved.design.values);
         let point = |at: &[f64]| Some([finite(at[0] + origin[0])?, finite(at[1] + origin[1])?]);
         let angle = |rotation: &[f64]| finite(rotation[1].atan2(rotation[0]).to_degrees());
         Configuration {
-            drives: drives.map(finite).collect(),
+            drives: drives
+                .chain(followers.iter().copied())
+                .map(finite)
+                .collect(),
             points: points.chunks(2).map(point).collect(),
             angles: match counted_angles {
                 [] => rotations.chunks(2).map(angle).collect(),
@@ -252,6 +258,9 @@ fn shown_ends(track: &Track, stated: Option<[f64; 2]>) -> [f64; 2] {
     let [from, to] = ends.map(|end| end.clamp(reach.low, reach.high));
     let longest = match track.period() {
         Some(period) if track.path.turns => period.max(360.0 * MOST_TURNS),
+        None if stated.is_none() && matches!(track.ends[1], End::Unrepeated(_)) => {
+            return [start, start + 360.0 * MOST_TURNS];
+        }
         _ => f64::INFINITY,
     };
     let to = from + (to - from).clamp(-longest, longest);

@@ -181,7 +181,7 @@ fn closing_dimension(
 fn where_it_closes(words: &Words, closes: &ClosingRanges) -> String {
     let name = words.drive(closes.drive);
     if closes.ranges.is_empty() {
-        let alone = if words.model.drives.len() > 1 {
+        let alone = if words.model.inputs().len() > 1 {
             " alone"
         } else {
             ""

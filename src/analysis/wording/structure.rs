@@ -4,7 +4,7 @@ use super::{Head, Words};
 use crate::analysis::findings::{ClosureSite, Conflict, StructureFinding, statement_of};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::PointId;
+use crate::model::{DriveId, ExprId, Measure, PointId, Term};
 use crate::solve::Constraint;
 use crate::text::{list, quoted};
 
@@ -14,6 +14,7 @@ pub(super) fn word(words: &Words, head: Head, finding: &StructureFinding) -> Dia
         StructureFinding::Oversized => oversized(words, head),
         StructureFinding::Mobile(closure) => mobile(words, head, closure),
         StructureFinding::Conflict(found) => conflict(words, head, found),
+        StructureFinding::Circular(follower) => circular(words, head, *follower),
         StructureFinding::UnprovedFit(spare, at) => {
             let (name, pose) = (name_of(words, *spare), words.pose(at));
             head.says(format!("{name} could not be proved to fit near {pose}"))
@@ -28,6 +29,41 @@ pub(super) fn word(words: &Words, head: Head, finding: &StructureFinding) -> Dia
                 )
         }
     }
+}
+
+fn circular(words: &Words, head: Head, follower: DriveId) -> Diagnostic {
+    let (model, name) = (words.model, quoted(words.drive(follower)));
+    let error = head.says(format!("{name} needs its own result"));
+    let is_moved_by_it = |part: &ExprId| {
+        let behind = words
+            .plan
+            .graph
+            .upstream(&[words.plan.formulas[*part]], |_| true);
+        matches!(model.exprs[*part].term, Term::Measure(_))
+            && behind.contains(&words.plan.drives[follower])
+    };
+    let parts = model.moving_parts(model.drives[follower].law);
+    let Some(read) = parts.into_iter().find(is_moved_by_it) else {
+        return error;
+    };
+    let (text, span) = (words.formula(read), model.exprs[read].span);
+    let error = error.with_label(span, format!("this is not settled without {name}"));
+    let to_drive = match model.exprs[read].term {
+        _ if words.plan.formulas[read] == words.plan.drives[follower] => {
+            return error.with_help("write its formula in terms of another drive");
+        }
+        Term::Measure(Measure::LinkAngle(link)) => {
+            format!("link {}", quoted(&model.links[link].name))
+        }
+        _ => "that".to_owned(),
+    };
+    let instead = match &model.inputs().raw {
+        [only] => format!(" instead: let {} set {text}", quoted(&only.name)),
+        _ => format!(" instead: let a drive set {text}"),
+    };
+    error.with_help(format!(
+        "drive {to_drive}{instead}, and the rest follows from there"
+    ))
 }
 
 fn loose(words: &Words, head: Head) -> Diagnostic {

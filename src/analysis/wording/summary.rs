@@ -122,13 +122,16 @@ fn facts(
     };
 
     let [lower, upper] = motion.ends.map(|end| match end {
-        End::Limit(limit) => ruler.show(limit.at),
-        End::Undecided(at) => format!("at least {}", ruler.show(at)),
+        End::Limit(_) | End::Broken(_) => ruler.show(end.at()),
+        End::Undecided(at) | End::Unrepeated(at) => format!("at least {}", ruler.show(at)),
         End::Open(_) => "no limit".to_owned(),
     });
     let reach = match motion.period {
         Some(360.0) => "turns fully".to_owned(),
         Some(period) => format!("turns fully, repeats after {} turns", period / 360.0),
+        None if matches!(motion.ends, [End::Unrepeated(_), End::Unrepeated(_)]) => {
+            "turns on and on, and was not seen to repeat".to_owned()
+        }
         None => format!("reaches from {lower} to {upper}"),
     };
     add("reach", format!("{name} {reach}"), reach);
@@ -162,7 +165,7 @@ fn drive_record(words: &Words, drive: DriveId, motion: &DriveMotion) -> DriveRec
     let unit = words.ruler_of(drive).unit;
     let [lower_limit, upper_limit] = motion.ends.map(|end| match end {
         End::Limit(limit) => Some(limit.at / unit.size),
-        End::Undecided(_) | End::Open(_) => None,
+        _ => None,
     });
     DriveRecord {
         name: words.drive(drive).to_owned(),

@@ -7,7 +7,8 @@ use crate::analysis::findings::{
     TravelFinding,
 };
 use crate::diagnostic::Diagnostic;
-use crate::model::{DriveId, LinkId};
+use crate::model::{DriveId, Driven, LinkId};
+use crate::motion::Break;
 use crate::numeric::VARIABLES;
 use crate::solve::{Arm, ClosureKind};
 use crate::text::{list, quoted};
@@ -69,6 +70,10 @@ fn obstacle(words: &Words, head: Head, obstacle: &Obstacle) -> Diagnostic {
             advice.into_iter().fold(error, Diagnostic::with_help)
         }
         ObstacleKind::EndOfDrive => head.says(format!("the motion cannot go past {pose}")),
+        ObstacleKind::Unrepeated => head
+            .says(format!("the motion has not repeated by {pose}, and was followed no further"))
+            .with_help("state the travel with `from … to …`; a ratio such as `1/3` repeats, where `0.333` does not"),
+        ObstacleKind::Follower(found) => broken_follower(words, head, found, &pose),
         ObstacleKind::Unproved => {
             let onward = if obstacle.goal == obstacle.at {
                 String::new()
@@ -88,6 +93,24 @@ fn obstacle(words: &Words, head: Head, obstacle: &Obstacle) -> Diagnostic {
         diagnostic = diagnostic.with_label(span, "this lies past it too");
     }
     diagnostic.with_at(words.numbers(&obstacle.at))
+}
+
+fn broken_follower(words: &Words, head: Head, found: &Break, pose: &str) -> Diagnostic {
+    let drive = &words.model.drives[found.follower];
+    let name = quoted(&drive.name);
+    let error = match (found.jump, drive.target) {
+        (Some([before, after]), _) => {
+            let ruler = words.ruler_of(found.follower).resolving(after - before, 2);
+            let [before, after] = [before, after].map(|value| ruler.exact(value));
+            head.says(format!("{name} jumps from {before} to {after} at {pose}"))
+                .with_help("no gear or cam can do that; make the pieces of its formula meet, or end the travel before there")
+        }
+        (None, Some(Driven::Distance(..))) => {
+            head.says(format!("{name} has no positive length past {pose}"))
+        }
+        (None, _) => head.says(format!("{name} has no value past {pose}")),
+    };
+    error.with_label(drive.statement, "this follower")
 }
 
 fn limit(

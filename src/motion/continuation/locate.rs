@@ -153,6 +153,7 @@ impl<'a> Continuation<'a> {
 
         let parameters = machine.plan.conditions(condition.closure_id);
         let mut evaluator = Evaluator::new(machine, path, &parameters);
+        evaluator.stay_near(&assembly.turns);
         let values = evaluator.values_at(u, Selector::of(assembly));
         let mut margin = GroupMargin {
             evaluator,

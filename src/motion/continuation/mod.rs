@@ -14,6 +14,7 @@
 //! | this one | Chooses the steps, keeps the cells, and notices when the motion repeats. |
 //! | `condition` | Lists what must hold on each cell. |
 //! | `step` | Proves one regular cell, or says why it cannot. |
+//! | `followers` | Proves that they do not jump, and counts the turns of what they read. |
 //! | `locate` | Finds where a margin vanishes or is least. It only proposes. |
 //! | `singular` | Proves the cells on both sides of such a pose. |
 //!
@@ -21,11 +22,13 @@
 //! but cannot make a cell pass.
 
 mod condition;
+mod followers;
 mod locate;
 mod singular;
 mod step;
 
 use self::condition::Condition;
+use self::followers::{Followers, HOP, Hop, are_same_turns};
 use self::singular::{Passage, Singularity};
 use self::step::StepOutcome;
 use super::cell::{AssemblyId, Cell, PredictorId};
@@ -35,7 +38,6 @@ use super::predictor::Predictor;
 use super::{End, Machine, MarginAt, MarginMinimum, Path, Track};
 use crate::ids::{TiVec, ti_vec};
 use crate::numeric::{Interval, Node};
-use crate::precision;
 use crate::solve::Assembly;
 
 impl Track {
@@ -118,7 +120,12 @@ struct Continuation<'a> {
     evaluator: Evaluator<'a>,
     /// In the order of solving.
     conditions: Vec<Condition<'a>>,
+    followers: Followers,
     current: CurrentPose,
+    /// The directions that followers read, with their values there.
+    turns_at_origin: Vec<(Node, f64)>,
+    /// An angle is followed no further, if the motion has not repeated by then.
+    horizon: Interval,
     /// Where the first assembly holds.
     origin: f64,
     period: Option<f64>,
@@ -196,6 +203,23 @@ impl CurrentPose {
     }
 }
 
+/// With followers, a motion may never repeat. It is then followed all through its stated travel.
+fn horizon(machine: Machine, path: &Path, origin: f64, followers: &Followers) -> Interval {
+    let mut horizon = Interval::around(origin, 360.0 * followers.turns_to_follow(machine, path));
+    let travel = path.drive.and_then(|drive| machine.plan.travels[drive]);
+    for end in travel
+        .filter(|_| !machine.plan.followers.is_empty())
+        .into_iter()
+        .flatten()
+    {
+        let end = machine.design.value(end);
+        if end.is_finite() {
+            horizon = horizon.hull(Interval::new(end, end));
+        }
+    }
+    horizon
+}
+
 impl<'a> Continuation<'a> {
     fn new(
         machine: Machine<'a>,
@@ -204,8 +228,12 @@ impl<'a> Continuation<'a> {
         assembly: &Assembly,
         scope: Option<&[Node]>,
     ) -> Continuation<'a> {
-        let (conditions, targets) = Condition::all(machine.plan, assembly, scope);
-        Continuation {
+        let (conditions, mut targets) = Condition::all(machine.plan, assembly, scope);
+        let followers = Followers::new(machine, scope, &mut targets);
+        let mut continuation = Continuation {
+            horizon: horizon(machine, path, origin, &followers),
+            followers,
+            turns_at_origin: Vec::new(),
             evaluator: Evaluator::new(machine, path, &targets),
             conditions,
             current: CurrentPose::at_origin(origin, 1.0, assembly.clone()),
@@ -217,7 +245,10 @@ impl<'a> Continuation<'a> {
             change_points: Vec::new(),
             minima: Vec::new(),
             last_minima: vec![None; targets.len()],
-        }
+        };
+        continuation.follow_directions();
+        continuation.turns_at_origin = continuation.current.assembly.turns.clone();
+        continuation
     }
 
     fn has_groups(&self) -> bool {
@@ -246,13 +277,15 @@ impl<'a> Continuation<'a> {
             // A singular pose of some other solution of a group is dropped here.
             let reached = ahead
                 .take_if(|ahead| self.current.has_reached(ahead.entry()))
-                .filter(|reached| self.current.lies_on(reached.predictor.as_ref()));
+                .filter(|reached| self.current.lies_on(reached.predictor.as_ref()))
+                .filter(|reached| are_same_turns(&reached.turns, &self.current.assembly.turns));
             if let Some(singularity) = reached {
                 let Singularity {
                     place,
                     near,
                     predictor,
                     beyond,
+                    ..
                 } = *singularity;
                 self.approach(near, predictor);
                 let Some(passage) = beyond else {
@@ -272,6 +305,9 @@ impl<'a> Continuation<'a> {
             }
             if self.current.has_reached(goal) {
                 return End::Open(goal);
+            }
+            if path.turns && !self.horizon.contains(u) {
+                return End::Unrepeated(u);
             }
             if self.must_give_up(width) {
                 return End::Undecided(u);
@@ -298,7 +334,17 @@ impl<'a> Continuation<'a> {
                     };
                     width = (width * growth).min(widest);
                 }
-                StepOutcome::Unproved => width = 0.5 * (next - u).abs(),
+                StepOutcome::Unproved => {
+                    width = 0.5 * (next - u).abs();
+                    let hop = HOP * path.scale;
+                    if self.has_followers() && width < 0.5 * hop {
+                        match self.hop(u + sense * hop) {
+                            Hop::Made => width = FIRST_STEP * path.scale,
+                            Hop::Broken(found) => return End::Broken(found),
+                            Hop::Refused => {}
+                        }
+                    }
+                }
                 StepOutcome::Singular(singularity) => ahead = Some(singularity),
             }
         }
@@ -307,8 +353,7 @@ impl<'a> Continuation<'a> {
     fn must_give_up(&self, width: f64) -> bool {
         let (path, u) = (self.evaluator.path, self.current.u);
         let is_stuck = width < (NARROWEST_STEP * path.scale).max(4.0 * f64::EPSILON * u.abs());
-        let is_endless = path.turns && (u - self.origin).abs() > 360.0 * precision::LONGEST_CYCLE;
-        is_stuck || is_endless || self.evaluator.is_exhausted()
+        is_stuck || self.evaluator.is_exhausted()
     }
 
     fn add_cell(
@@ -331,16 +376,16 @@ impl<'a> Continuation<'a> {
     /// Makes a pose of the last cell the current one.
     fn move_to(&mut self, u: f64) {
         self.current.u = u;
-        let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) else {
-            return;
-        };
-        self.current.assembly.unknowns = self.unknowns_at(&cell, u);
-        self.current.velocities = match cell.predictor {
-            Some(id) if cell.local_chart.is_none_or(|chart| chart.power == 1) => {
-                self.predictors[id].velocities(u)
-            }
-            _ => Vec::new(),
-        };
+        if let Some(&cell) = self.cells.last().filter(|_| self.has_groups()) {
+            self.current.assembly.unknowns = self.unknowns_at(&cell, u);
+            self.current.velocities = match cell.predictor {
+                Some(id) if cell.local_chart.is_none_or(|chart| chart.power == 1) => {
+                    self.predictors[id].velocities(u)
+                }
+                _ => Vec::new(),
+            };
+        }
+        self.follow_directions();
     }
 
     /// The groups' unknowns in a pose of the cell: predicted, then corrected by Newton's method.
@@ -369,6 +414,7 @@ impl<'a> Continuation<'a> {
         self.cells.reverse();
         let assembly = self.assemblies[AssemblyId::FIRST].clone();
         self.current = CurrentPose::at_origin(self.origin, -1.0, assembly);
+        self.follow_directions();
         self.move_to(self.cells.last().map_or(self.origin, |cell| cell.span.low));
     }
 
@@ -445,9 +491,14 @@ impl<'a> Continuation<'a> {
             &self.assemblies[AssemblyId::FIRST],
             self.evaluator.machine.plan,
         );
-        self.conditions
-            .iter()
-            .all(|condition| then.agrees(first, plan, condition.closure_id))
+        let mut conditions = self.conditions.iter();
+        if !conditions.all(|condition| then.agrees(first, plan, condition.closure_id)) {
+            return false;
+        }
+        !self.has_followers() || {
+            let values = self.evaluator.values_at(u, Selector::of(&then));
+            self.followers_repeat(period, &values)
+        }
     }
 
     /// One cycle, with its ends where they split no cell beside a singular pose.

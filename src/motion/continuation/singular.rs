@@ -20,7 +20,7 @@ use crate::motion::MarginAt;
 use crate::motion::chart::Chart;
 use crate::motion::evaluator::Selector;
 use crate::motion::predictor::Predictor;
-use crate::numeric::{Real, TaylorModel};
+use crate::numeric::{Node, Real, TaylorModel};
 use crate::solve::ClosureId;
 
 pub(super) struct Singularity {
@@ -28,6 +28,8 @@ pub(super) struct Singularity {
     /// The stretch that leads up to it, on which every condition is proved.
     pub near: Chart,
     pub predictor: Option<Predictor>,
+    /// The directions were taken near these.
+    pub turns: Vec<(Node, f64)>,
     /// `None` at a limit.
     pub beyond: Option<Passage>,
 }
@@ -138,6 +140,7 @@ impl<'a> Continuation<'a> {
             place: culprit.at(proposal.at),
             near: near.chart,
             predictor: near.predictor,
+            turns: self.current.assembly.turns.clone(),
             beyond,
         })
     }
@@ -237,6 +240,10 @@ impl<'a> Continuation<'a> {
                 } else if order > 0 {
                     zeros.push(Zero { condition, order });
                 }
+            }
+            if !self.followers.hold_on_chart(&results) {
+                chart.length *= 0.5;
+                continue;
             }
             return Side::Proved(ProvedSide {
                 chart,

@@ -6,8 +6,9 @@
 //! 1. each margin's range, error bound included, lies above zero, or stays within the tolerance of
 //!    zero for a triangle that is always flat;
 //! 2. each group's unknowns are bounded, which they are only if Krawczyk's test has shown that
-//!    exactly one solution lies within the bound; and
-//! 3. the current pose lies within those bounds, so that this solution is the one being followed.
+//!    exactly one solution lies within the bound;
+//! 3. the current pose lies within those bounds, so that this solution is the one being followed; and
+//! 4. the followers hold, as `followers.rs` says.
 //!
 //! All else in this file looks for the reason why a small margin is small: a minimum to report, or
 //! a singular pose to hand to `singular`. Its constants are empirical. They decide when to look,
@@ -71,6 +72,7 @@ struct Survey<'a> {
     small_margins: Vec<SmallMargin<'a>>,
     /// A group that failed Krawczyk's test.
     failed_group: Option<Condition<'a>>,
+    do_followers_hold: bool,
 }
 
 struct SmallMargin<'a> {
@@ -89,6 +91,7 @@ impl<'a> Continuation<'a> {
             mut error_share,
             small_margins,
             failed_group,
+            do_followers_hold,
         } = self.survey(span);
         if failed_group.is_none() && !self.current.lies_on(predictor.as_ref()) {
             return StepOutcome::Unproved;
@@ -118,6 +121,7 @@ impl<'a> Continuation<'a> {
         }
 
         match failed_group {
+            None if !do_followers_hold => StepOutcome::Unproved,
             None => StepOutcome::Proved {
                 error_share,
                 predictor,
@@ -145,11 +149,13 @@ impl<'a> Continuation<'a> {
             error_share: 0.0,
             small_margins: Vec::new(),
             failed_group: None,
+            do_followers_hold: false,
         };
         let seeds = self.current.seeds(span.middle());
         let results = self
             .evaluator
             .series_over(span, self.current.selector(&seeds));
+        survey.do_followers_hold = self.followers.hold_on_cell(&results);
 
         for &condition in &self.conditions {
             if let (true, Some(predictor)) = (condition.is_group(), &mut survey.predictor) {

@@ -40,7 +40,7 @@ use crate::numeric::{Interval, Node};
 pub struct TrackReader<'a> {
     pub(super) track: &'a Track,
     pub(super) evaluator: Evaluator<'a>,
-    /// One for each direction in the program; none if they are read as at the start.
+    /// One for each direction in the program, as far as they are followed.
     pub(super) windings: Vec<Rc<Winding>>,
     targets: Vec<Node>,
     buffers: SelectorBuffers,
@@ -87,23 +87,25 @@ struct SelectorBuffers {
 impl<'a> TrackReader<'a> {
     /// For any pose of the track. This follows each direction in the formulas along it.
     pub fn new(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> TrackReader<'a> {
-        let mut reader = TrackReader::without_windings(machine, track, targets);
-        let directions = reader.evaluator.program.directions();
-        reader.windings = directions
-            .iter()
-            .map(|&node| track.winding(machine, node))
-            .collect();
-        reader
+        TrackReader::without_windings(machine, track, targets).following(|_| true)
     }
 
     /// Gives each direction in (−180°, 180°], which is right only for the start pose. Formulas
-    /// without directions are right everywhere.
+    /// without directions are right everywhere, since those that followers read are still followed.
     pub fn at_start(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> TrackReader<'a> {
-        TrackReader::of_evaluator(
-            track,
-            targets,
-            Evaluator::new(machine, &track.path, targets),
-        )
+        let evaluator = Evaluator::new(machine, &track.path, targets);
+        let is_of_pose = |direction: Node| direction.index() < machine.plan.pose_end;
+        TrackReader::of_evaluator(track, targets, evaluator).following(is_of_pose)
+    }
+
+    /// Follows the program's directions up to the first that is not wanted.
+    fn following(mut self, is_wanted: impl Fn(Node) -> bool) -> Self {
+        let directions = self.evaluator.program.directions().iter().copied();
+        let wanted = directions.take_while(|&node| is_wanted(node));
+        self.windings = wanted
+            .map(|node| self.track.winding(self.evaluator.machine, node))
+            .collect();
+        self
     }
 
     /// Whether a direction could not be followed, so that a missing value is no fault of the
@@ -112,7 +114,7 @@ impl<'a> TrackReader<'a> {
         self.windings.iter().any(|winding| winding.is_unfinished)
     }
 
-    /// As [`TrackReader::at_start`], but for many runs: it takes the joints from the track's table
+    /// Follows no direction yet. It is for many runs, and takes the joints from the track's table
     /// if there is one.
     fn without_windings(machine: Machine<'a>, track: &'a Track, targets: &[Node]) -> Self {
         let evaluator = match track.joint_table(machine) {

@@ -9,9 +9,9 @@ use std::rc::Rc;
 
 use super::TrackReader;
 use super::enclosure::Enclosure;
-use crate::motion::cell::Cell;
+use crate::motion::cell::{AssemblyId, Cell};
 use crate::motion::{Machine, Track, WIDEST_DIRECTION_RANGE};
-use crate::numeric::{Node, Real};
+use crate::numeric::{Node, Real, whole_turns};
 
 /// Which turn a direction is on, stretch by stretch.
 pub(in crate::motion) struct Winding {
@@ -77,8 +77,13 @@ impl Track {
     }
 
     fn follow(&self, machine: Machine, direction: Node) -> Winding {
-        let mut reader = TrackReader::without_windings(machine, self, &[direction]);
-        let at_start = reader.value_or_nan(self.path.start);
+        let mut reader = TrackReader::without_windings(machine, self, &[direction])
+            .following(|earlier| earlier != direction);
+        let mut at_start = reader.value_or_nan(self.path.start);
+        let near = self.assemblies[AssemblyId::FIRST].turn_of(direction);
+        if near != 0.0 {
+            at_start += whole_turns(near - at_start);
+        }
         let mut enclosures = Vec::new();
         let Some(stretches) = self.stretches(&mut reader, &mut enclosures) else {
             return Winding::unfinished();
@@ -176,9 +181,4 @@ impl Track {
             cache.enclosures.insert((direction, cell.key()), enclosure);
         }
     }
-}
-
-/// The nearest multiple of 360°.
-fn whole_turns(angle: f64) -> f64 {
-    360.0 * (angle / 360.0).round()
 }

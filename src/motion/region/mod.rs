@@ -108,6 +108,9 @@ struct Conditions {
     state_size: usize,
     /// Each with its closure, and its number there.
     margins: Vec<(ClosureId, usize)>,
+    /// Its last targets are so many followers of several drives, which must have a bound, and so
+    /// many of their switches, which must stay clear of zero. One of one drive has its track.
+    follower_targets: [usize; 2],
 }
 
 impl<'a> Region<'a> {
@@ -193,6 +196,9 @@ impl<'a> Region<'a> {
     ) -> Result<Option<ProvedBox>, UnprovedAt> {
         let variable = |index: usize| Quadratic::variable(index, bounds[index]);
         let mut predictor = self.run(&conditions.program, variable, state);
+        let [follower_count, switch_count] = conditions.follower_targets;
+        let switches = predictor.split_off(predictor.len() - switch_count);
+        let followers = predictor.split_off(predictor.len() - follower_count);
         let margins = predictor.split_off(conditions.state_size);
         let seed_count = self.machine.plan.seed_count;
         let are_groups_solved = predictor[..seed_count].iter().all(TaylorModel::is_bounded);
@@ -202,8 +208,11 @@ impl<'a> Region<'a> {
                 return Ok(None);
             }
         }
+        let is_clear = |switch: &Quadratic| switch.range().magnitude().low > 0.0;
+        let do_followers_hold =
+            followers.iter().all(TaylorModel::is_bounded) && switches.iter().all(is_clear);
         let part = ProvedBox { bounds, predictor };
-        Ok(part.holds(entry, state, seed_count).then_some(part))
+        Ok((do_followers_hold && part.holds(entry, state, seed_count)).then_some(part))
     }
 
     /// Whether a margin passes on the box. It records the margin's minimum if that is small.
@@ -361,12 +370,23 @@ impl Conditions {
                 }
             }
         }
+        let (mut values, mut switches) = (Vec::new(), Vec::new());
+        for follower in &plan.followers {
+            let value = plan.drives[follower.drive];
+            if matters(&value) && plan.drives_behind(&[value]).len() > 1 {
+                values.push(value);
+                switches.extend(&follower.switches);
+            }
+        }
+        let follower_targets = [values.len(), switches.len()];
+        targets.extend(values.into_iter().chain::<Vec<Node>>(switches));
         let program = machine.program(&targets).into_owned();
         (
             Conditions {
                 program,
                 state_size,
                 margins,
+                follower_targets,
             },
             state,
         )

@@ -122,7 +122,10 @@ impl Lowering {
         match op {
             Op::Drive(drive) => supply(graph, Placeholder::Drive(drive as usize)),
             Op::Phase(drive) => supply(graph, Placeholder::Phase(drive as usize)),
-            Op::Speed(_, a) | Op::Unary(Unary::Settle, a) | Op::Binary(Binary::Margin, a, _) => a,
+            Op::Speed(_, a)
+            | Op::Marked(_, a)
+            | Op::Unary(Unary::Settle, a)
+            | Op::Binary(Binary::Margin, a, _) => a,
             Op::Root(choice, a) => {
                 let root = graph.unary(Unary::SqrtOfSquare, a);
                 let sign = supply(graph, Placeholder::Sign(choice as usize));

@@ -59,7 +59,7 @@ impl Diagram {
         Diagram {
             construction: false,
             animation: Animation::None,
-            drive: study.model.drives.first_key(),
+            drive: study.model.inputs().first_key(),
         }
     }
 

@@ -85,6 +85,13 @@ impl Explainer<'_, '_> {
         let (_, after_name) = statement.split_once('=').unwrap_or_default();
         let target = after_name.split_inclusive(')').next().unwrap_or_default();
         let (name, target) = (&drive.name, shortened(target.trim()));
+        if drive.law.is_some() {
+            let (_, clause) = after_name.split_once(')').unwrap_or_default();
+            let clause = shortened(clause.trim());
+            return Some(format!(
+                "The drive {name} sets {target} and {clause}, so it starts at {start}."
+            ));
+        }
         Some(format!(
             "The drive {name} sets {target} and starts at {start}."
         ))

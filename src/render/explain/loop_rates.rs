@@ -21,7 +21,7 @@ use crate::numeric::Real;
 
 /// The queries whose values the equations need. Empty unless every drive has a speed.
 pub fn rate_queries(model: &Model) -> Vec<String> {
-    if model.drives.is_empty() || model.drives.iter().any(|drive| drive.speed.is_none()) {
+    if model.inputs().is_empty() || model.inputs().iter().any(|drive| drive.speed.is_none()) {
         return Vec::new();
     }
     let links = model

@@ -108,9 +108,8 @@ impl Search<'_> {
         }
         let mut values = self.design.values[..closure.start].to_vec();
         let nodes = self.plan.dimensions_end..closure.start;
-        self.plan
-            .graph
-            .evaluate(nodes, &self.assembly.inputs(&drives), &mut values);
+        self.assembly
+            .evaluate(self.plan, nodes, &drives, &mut values);
         values
     }
 }

@@ -35,10 +35,12 @@ mod walk;
 pub use assemble::{Count, assemble, count_assemblies, other_assemblies};
 pub use assembled::{Alternatives, Ambiguity, Assembled, Failure, GaveUp, Singularity};
 
+use std::ops::Range;
+
 use super::plan::{ClosureId, Plan};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::DriveValues;
-use crate::numeric::Inputs;
+use crate::numeric::{Inputs, Node, whole_turns};
 
 /// Two solutions of a group are the same if no unknown differs by this much, in radians or sizes.
 /// It is far above the error of Newton's method, and below the distance at which the search for all
@@ -56,6 +58,9 @@ pub struct Assembly {
     /// The unknowns of all groups, in one pose. [`Group::seeds`](super::Group::seeds) says which
     /// are whose.
     pub unknowns: Vec<f64>,
+    /// Some directions, ascending, each with an angle within half a turn of it in that pose. For
+    /// any other, zero is such an angle, as it is for all at the start.
+    pub turns: Vec<(Node, f64)>,
 }
 
 /// What the choice of an assembly goes by. Redundant constraints must hold in any case.
@@ -77,6 +82,7 @@ impl Assembly {
         Assembly {
             signs: ti_vec![f64::NAN; plan.closures.len()],
             unknowns: vec![f64::NAN; plan.seed_count],
+            turns: Vec::new(),
         }
     }
 
@@ -118,14 +124,34 @@ impl Assembly {
         }
     }
 
-    /// What the graph needs to evaluate this assembly's pose at these drive values.
-    pub(super) fn inputs<'a>(&'a self, drives: &'a DriveValues) -> Inputs<'a, f64> {
-        Inputs {
+    /// An angle within half a turn of the direction.
+    pub fn turn_of(&self, direction: Node) -> f64 {
+        let known = self.turns.iter().find(|(node, _)| *node == direction);
+        known.map_or(0.0, |&(_, near)| near)
+    }
+
+    /// Evaluates these nodes of this assembly's pose at these drive values.
+    pub(super) fn evaluate(
+        &self,
+        plan: &Plan,
+        nodes: Range<usize>,
+        drives: &DriveValues,
+        values: &mut [f64],
+    ) {
+        let inputs = Inputs {
             drives: &drives.raw,
             phases: &drives.raw,
             signs: &self.signs.raw,
             seeds: &self.unknowns,
             ..Inputs::NONE
+        };
+        let mut done = nodes.start;
+        for &(direction, near) in self.turns.iter().filter(|it| nodes.contains(&it.0.index())) {
+            let index = direction.index();
+            plan.graph.evaluate(done..index + 1, &inputs, values);
+            values[index] += whole_turns(near - values[index]);
+            done = index + 1;
         }
+        plan.graph.evaluate(done..nodes.end, &inputs, values);
     }
 }

@@ -51,13 +51,17 @@ impl<'a> Search<'a> {
             .criteria
             .iter()
             .rfind(|criterion| preferences.branches && criterion.is_branch());
+        let assembly = Assembly {
+            turns: design.start_turns.clone(),
+            ..Assembly::unsolved(plan)
+        };
         let mut search = Search {
             plan,
             model,
             design,
             drives,
             preferences,
-            assembly: Assembly::unsolved(plan),
+            assembly,
             chooser: Chooser::new(plan, model),
             causes: Causes::new(plan),
             branches_judged: last_branch.map_or(Progress::START, |branch| branch.judged_at),
@@ -72,10 +76,8 @@ impl<'a> Search<'a> {
 
     /// Brings these nodes up to date with the assembly.
     pub fn evaluate(&mut self, nodes: Range<usize>) {
-        let inputs = self.assembly.inputs(self.drives);
-        self.plan
-            .graph
-            .evaluate(nodes, &inputs, &mut self.design.values);
+        self.assembly
+            .evaluate(self.plan, nodes, self.drives, &mut self.design.values);
     }
 
     /// Settles one closure. Those before it must be settled.

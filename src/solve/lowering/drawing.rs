@@ -12,7 +12,7 @@ use crate::solve::plan::{Input, Plan};
 impl Plan {
     pub(in crate::solve) fn add_drawn_drives(&mut self, model: &Model) {
         self.drawn_drives = model
-            .drives
+            .inputs()
             .iter()
             .map(|drive| self.drawn_value(model, drive.target?))
             .collect();

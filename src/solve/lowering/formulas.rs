@@ -59,21 +59,16 @@ impl Plan {
             }
             Term::Pivot(stated) => self.formulas[stated],
             Term::Nominal(stated) => self.input(Input::Nominal(self.formulas[stated])),
-            Term::Unary(kind, a) => self.graph.push(Op::Unary(kind, self.formulas[a])),
-            Term::Binary(kind, a, b) => self.graph.binary(kind, self.formulas[a], self.formulas[b]),
-            Term::Select(test, [a, b]) => {
-                let [test, a, b] = [test, a, b].map(|operand| self.formulas[operand]);
-                self.graph.push(Op::Select(test, a, b))
-            }
-            Term::Asin(sine) => {
-                let sine = self.formulas[sine];
-                let cosine = other_leg(&mut self.graph, sine);
-                self.graph.binary(Binary::Atan2, sine, cosine)
-            }
-            Term::Acos(cosine) => {
-                let cosine = self.formulas[cosine];
-                let sine = other_leg(&mut self.graph, cosine);
-                self.graph.binary(Binary::Opening, sine, cosine)
+            Term::Unary(..)
+            | Term::Binary(..)
+            | Term::Select(..)
+            | Term::Asin(_)
+            | Term::Acos(_) => {
+                let mut operands = [Graph::NO_VALUE; 3];
+                for (node, operand) in operands.iter_mut().zip(expr.term.operands()) {
+                    *node = self.formulas[operand];
+                }
+                arithmetic(&mut self.graph, &expr.term, &operands)
             }
             Term::TrianglePart(triangle, part) => self.add_triangle(model, triangle)[part],
             Term::Measure(measure) => self.measure(model, measure, expr.span)?,
@@ -113,7 +108,7 @@ impl Plan {
     /// `rate(of)`, which is written at `span`. Each drive that it depends on must have a speed.
     fn rate(&mut self, model: &Model, of: Node, span: Span) -> Result<Node, Box<Diagnostic>> {
         let has_any_speed = model.drives.iter().any(|drive| drive.speed.is_some());
-        for (id, drive) in model.drives.iter_enumerated() {
+        for (id, drive) in model.inputs().iter_enumerated() {
             let by_value = self.graph.derivative(of, Variable::Drive(id.in_graph()));
             if drive.speed.is_none() && (by_value != Graph::ZERO || !has_any_speed) {
                 return Err(Box::new(needs_speed(drive, span)));
@@ -127,7 +122,7 @@ impl Plan {
     pub(in crate::solve) fn time_derivative(&mut self, model: &Model, of: Node) -> Node {
         let graph = &mut self.graph;
         let mut sum = Graph::ZERO;
-        for (id, drive) in model.drives.iter_enumerated() {
+        for (id, drive) in model.inputs().iter_enumerated() {
             if drive.speed.is_none() && drive.acceleration.is_none() {
                 continue;
             }
@@ -142,6 +137,25 @@ impl Plan {
             sum = graph.add(sum, share);
         }
         sum
+    }
+}
+
+/// A term that needs nothing but its operands. One that is no arithmetic passes on the first.
+pub(super) fn arithmetic(graph: &mut Graph, term: &Term, operands: &[Node]) -> Node {
+    let first = operands[0];
+    match *term {
+        Term::Unary(kind, _) => graph.push(Op::Unary(kind, first)),
+        Term::Binary(kind, ..) => graph.binary(kind, first, operands[1]),
+        Term::Select(..) => graph.push(Op::Select(first, operands[1], operands[2])),
+        Term::Asin(_) => {
+            let cosine = other_leg(graph, first);
+            graph.binary(Binary::Atan2, first, cosine)
+        }
+        Term::Acos(_) => {
+            let sine = other_leg(graph, first);
+            graph.binary(Binary::Opening, sine, first)
+        }
+        _ => first,
     }
 }
 

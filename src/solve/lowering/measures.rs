@@ -5,21 +5,18 @@
 
 use super::bodies::Body;
 use crate::diagnostic::Diagnostic;
-use crate::model::{Driven, Measure, Model, PointId};
+use crate::model::{DriveId, Driven, LinkId, Measure, Model, PointId};
 use crate::numeric::{Binary, Node, Op, Vector};
 use crate::solve::plan::Plan;
 use crate::text::Span;
 
 impl Plan {
     pub(in crate::solve) fn add_link_angles(&mut self, model: &Model) {
-        for (id, link) in model.links.iter_enumerated() {
-            let x_axis = Measure::Direction(link.points[0].point, link.points[1].point);
-            let angle = match self.as_driven(model, x_axis) {
-                Some(drive) => drive,
-                None => self.direction(self.rotations[id]),
-            };
-            self.link_angles.push(angle);
-        }
+        self.link_angles = model
+            .links
+            .keys()
+            .map(|link| self.link_angle(model, link))
+            .collect();
     }
 
     pub(super) fn measure(
@@ -28,8 +25,8 @@ impl Plan {
         measure: Measure,
         span: Span,
     ) -> Result<Node, Box<Diagnostic>> {
-        if let Some(drive) = self.as_driven(model, measure) {
-            return Ok(drive);
+        if let Some(drive) = self.drive_of(model, measure) {
+            return Ok(self.drives[drive]);
         }
         Ok(match measure {
             Measure::Drive(drive) => self.drives[drive],
@@ -43,7 +40,7 @@ impl Plan {
             }
             Measure::Distance(from, to) => self.distance(model, from, to),
             Measure::Slide(slider) => self.slides[slider],
-            Measure::LinkAngle(link) => self.link_angles[link],
+            Measure::LinkAngle(link) => self.link_angle(model, link),
             Measure::Direction(from, to) => {
                 let chord = self.chord(from, to);
                 self.direction(chord)
@@ -66,8 +63,13 @@ impl Plan {
         self.points[to].minus(&mut self.graph, self.points[from])
     }
 
-    /// The drive that sets this very measure. It reads as written, not wrapped or recomputed.
-    fn as_driven(&self, model: &Model, measure: Measure) -> Option<Node> {
+    /// The drive that is this very measure. It reads as written, not wrapped or recomputed.
+    pub(in crate::solve) fn drive_of(&self, model: &Model, measure: Measure) -> Option<DriveId> {
+        let measure = match measure {
+            Measure::Drive(drive) => return Some(drive),
+            Measure::LinkAngle(link) => Measure::from(model.angle_of(link)),
+            other => other,
+        };
         let sets_it = |target: Driven| match (target, measure) {
             (Driven::Angle { from, to, .. }, Measure::Direction(p, q)) => (from, to) == (p, q),
             (Driven::RelativeAngle(a, b), Measure::RelativeAngle(c, d)) => (a, b) == (c, d),
@@ -76,10 +78,16 @@ impl Plan {
             }
             _ => false,
         };
-        let drive = model
+        model
             .drives
-            .position(|drive| drive.target.is_some_and(sets_it))?;
-        Some(self.drives[drive])
+            .position(|drive| drive.target.is_some_and(sets_it))
+    }
+
+    fn link_angle(&mut self, model: &Model, link: LinkId) -> Node {
+        match self.drive_of(model, Measure::LinkAngle(link)) {
+            Some(drive) => self.drives[drive],
+            None => self.direction(self.rotations[link]),
+        }
     }
 
     /// One coordinate of a point, in the file's frame. On a level slider y is a constant, but a

@@ -9,6 +9,7 @@
 //! | `measures.rs` | The functions of a pose, such as `x`, `distance` and `angle` |
 //! | `transmission.rs` | The transmission angle at a joint |
 //! | `triangle.rs` | A `triangle` statement |
+//! | `laws.rs` | A follower's formula, for `structure/` |
 //! | `bodies.rs` | The shape of each link, and the ground |
 //! | `drawing.rs` | The value that each drive has in the drawing |
 //! | `geometry.rs` | The closed forms of the dyads, for `structure/` |
@@ -17,6 +18,7 @@ pub mod bodies;
 mod drawing;
 mod formulas;
 pub mod geometry;
+mod laws;
 mod measures;
-mod transmission;
+pub mod transmission;
 pub mod triangle;

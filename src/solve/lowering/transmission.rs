@@ -23,7 +23,7 @@ const HUB_BODIES: usize = 8;
 
 /// One of the two things that meet at a joint.
 #[derive(Clone, Copy)]
-enum Member {
+pub enum Member {
     /// A link or a cylinder, by its next joint.
     Toward(PointId),
     Slider(SliderId),
@@ -64,20 +64,32 @@ impl Plan {
         Err(Box::new(error.with_help(help)))
     }
 
+    /// The two between which the transmission angle lies.
+    pub(in crate::solve) fn members_at(
+        &self,
+        model: &Model,
+        joint: PointId,
+    ) -> Option<[Member; 2]> {
+        let of_dyad = self.dyad_at(joint).map(|(_, members)| members);
+        of_dyad.or_else(|| members_in_shortest_loop(model, joint))
+    }
+
     fn transmission_angle(&mut self, model: &Model, joint: PointId) -> Option<Node> {
-        let members = match self.dyad_at(joint) {
-            Some((dyad, [Member::Toward(_), Member::Toward(_)])) => {
-                return Some(self.apex_angle(dyad));
-            }
-            Some((_, members)) => members,
-            None => members_in_shortest_loop(model, joint)?,
-        };
+        if let Some((dyad, [Member::Toward(_), Member::Toward(_)])) = self.dyad_at(joint) {
+            return Some(self.apex_angle(dyad));
+        }
+        let members = self.members_at(model, joint)?;
         let [first, second] = members.map(|member| self.line_of_force(model, joint, member));
         let relative = second?.turned_back(&mut self.graph, first?);
         Some(acute_angle(&mut self.graph, relative))
     }
 
-    fn line_of_force(&mut self, model: &Model, joint: PointId, member: Member) -> Option<Vector> {
+    pub(in crate::solve) fn line_of_force(
+        &mut self,
+        model: &Model,
+        joint: PointId,
+        member: Member,
+    ) -> Option<Vector> {
         match member {
             Member::Toward(point) => Some(self.chord(joint, point)),
             Member::Slider(slider) => {

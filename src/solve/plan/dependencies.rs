@@ -57,7 +57,20 @@ impl Plan {
         dyads
     }
 
-    /// The drives that any of the nodes depends on.
+    /// The moving directions that go into these nodes, ascending.
+    pub fn directions_behind(&self, nodes: &[Node]) -> Vec<Node> {
+        let mut behind = self.graph.upstream(nodes, |node| self.graph.moves(node));
+        behind.retain(|&node| matches!(self.graph.op(node), Op::Direction { .. }));
+        behind
+    }
+
+    /// The directions that followers read, whose turns so go into the pose.
+    pub fn followed_directions(&self) -> Vec<Node> {
+        let laws: Vec<Node> = self.followers.iter().map(|follower| follower.law).collect();
+        self.directions_behind(&laws)
+    }
+
+    /// The inputs that any of the nodes depends on.
     pub fn drives_behind(&self, nodes: &[Node]) -> Vec<DriveId> {
         drives_in(self.drive_mask(nodes)).collect()
     }

@@ -26,7 +26,7 @@ use super::loops::Loop;
 use super::statics::{Load, PlannedMass, Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
-    DriveId, ExprId, LetId, LinkId, Model, PointId, SliderId, ToleranceId, TriangleId,
+    DriveId, ExprId, LetId, LinkId, Measure, Model, PointId, SliderId, ToleranceId, TriangleId,
 };
 use crate::numeric::{Graph, Node, Op, ProgramCache, Vector};
 
@@ -62,6 +62,12 @@ pub struct Plan {
     pub slides: TiVec<SliderId, Node>,
     /// Each drive's value as written, whole turns included.
     pub drives: TiVec<DriveId, Node>,
+    /// The ends of each input's stated travel.
+    pub travels: TiVec<DriveId, Option<[Node; 2]>>,
+    /// In the order of solving.
+    pub followers: Vec<Follower>,
+    /// The followers that need their own result, and so have no value.
+    pub circular: Vec<DriveId>,
     /// Each drive's value in the drawing, if that shows it. An angle lies within half a turn of
     /// zero.
     pub drawn_drives: TiVec<DriveId, Option<Node>>,
@@ -127,6 +133,20 @@ pub enum Input {
     Motion(ExprId),
     /// One, or no value if this reaction is statically indeterminate.
     Determinate(ExprId),
+}
+
+/// A drive whose value is a formula of the pose before it. That value is in [`Plan::drives`].
+#[derive(Clone)]
+pub struct Follower {
+    pub drive: DriveId,
+    pub is_angle: bool,
+    pub law: Node,
+    /// Where the law jumps, one of these is zero.
+    pub switches: Vec<Node>,
+    /// Each measure that the law reads, with its mark in the graph.
+    pub reads: Vec<(Measure, u32)>,
+    /// The law stands on no more than the first so many closures.
+    pub closures_before: usize,
 }
 
 /// A constraint that was not needed to find the pose, and must still hold, as the third crank of a
@@ -205,7 +225,10 @@ impl Plan {
             rotations: ti_vec![Vector::NO_VALUE; model.links.len()],
             link_angles: TiVec::new(),
             slides: ti_vec![Graph::NO_VALUE; model.sliders.len()],
-            drives: TiVec::new(),
+            drives: ti_vec![Graph::NO_VALUE; model.drives.len()],
+            travels: TiVec::new(),
+            followers: Vec::new(),
+            circular: Vec::new(),
             drawn_drives: TiVec::new(),
             closures: TiVec::new(),
             seed_count: 0,

@@ -58,7 +58,7 @@ pub fn unknowns_in(form: &LinearForm) -> impl Iterator<Item = usize> {
 }
 
 pub fn equilibrium(plan: &mut Plan, model: &Model) -> Equilibrium {
-    let loads = plan.add_loads(model);
+    let loads = plan.loads_with_followers(model);
     let mut bodies = FreeBodies {
         plan,
         model,

@@ -5,11 +5,13 @@
 //! |---|---|
 //! | `loads.rs` | Lists all that acts on the mechanism, weight and inertia included |
 //! | `work.rs` | A drive's effort and a mechanical advantage, by virtual work |
+//! | `followers.rs` | The loads that a follower puts on what it follows |
 //! | `equilibrium.rs` | Sets up the linear equations for the forces in all joints |
 //! | `solution.rs` | Solves them, block by block |
 //! | `reactions.rs` | Reads the force that `reaction` asks for |
 
 mod equilibrium;
+mod followers;
 mod loads;
 mod reactions;
 mod solution;

@@ -24,7 +24,7 @@ impl Plan {
         if model.incomplete || !self.loose.points.is_empty() || !self.oversized.is_empty() {
             return Ok(Graph::NO_VALUE);
         }
-        let (span, loads) = (model.exprs[id].span, self.add_loads(model));
+        let (span, loads) = (model.exprs[id].span, self.loads_with_followers(model));
         let bearer = match bearer(model, &loads, pin, named, span)? {
             _ if model.lacks_a_load => return Ok(Graph::NO_VALUE),
             None => return Ok(Graph::ZERO),

@@ -41,7 +41,11 @@ impl Plan {
         } else {
             1.0
         };
-        let by = Variable::Drive(drive.in_graph());
+        // A follower is nudged on its own, with the inputs held.
+        let by = match model.drives[drive].law {
+            Some(_) => Variable::Mark(drive.in_graph()),
+            None => Variable::Drive(drive.in_graph()),
+        };
 
         let (mut ratios, mut effort) = (Vec::new(), Graph::ZERO);
         // A load that this drive does not move drops out of the sum, and must still have a value.

@@ -13,8 +13,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::ids::{TiVec, id, ti_vec};
-use crate::model::{DriveId, Driven, LinkId, Model, PointId, SliderId};
-use crate::numeric::{Graph, Op, Vector};
+use crate::model::{Drive, DriveId, Driven, Guide, Line, LinkId, Model, PointId, SliderId};
+use crate::numeric::{Graph, Node, Op, Vector};
 use crate::solve::lowering::bodies::Body;
 use crate::solve::lowering::geometry::Ray;
 use crate::solve::plan::{Constraint, Plan, RedundantConstraint};
@@ -98,7 +98,7 @@ impl AngleConstraint {
 }
 
 impl Structure {
-    /// The mechanism as it is stated, with nothing merged.
+    /// The mechanism as it is stated, with nothing merged and without its followers.
     pub fn new(plan: &mut Plan, model: &Model) -> Structure {
         let point_count = model.points.len();
         let mut structure = Structure {
@@ -125,9 +125,10 @@ impl Structure {
                 structure.hold(cluster, each.point, plan.shapes[id][&each.point]);
             }
         }
-        for (id, drive) in model.drives.iter_enumerated() {
-            if let Some(target) = drive.target {
-                structure.add_drive(plan, model, id, target);
+        for (id, drive) in model.inputs().iter_enumerated() {
+            // A slide is added with its slider.
+            if !matches!(drive.target, Some(Driven::Slide(_))) {
+                structure.add_input(plan, model, id);
             }
         }
         for slider in model.sliders.keys() {
@@ -179,22 +180,34 @@ impl Structure {
         }
     }
 
-    fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, target: Driven) {
-        let value = plan.graph.push(Op::Phase(drive.in_graph()));
+    /// Writes all that is placed into the plan.
+    pub fn record_placed(&self, plan: &mut Plan) {
+        let ground = &self.clusters[GROUND];
+        for (&point, &at) in &ground.local {
+            plan.points[point] = at;
+        }
+        for &(link, rotation) in &ground.links {
+            plan.rotations[link] = rotation;
+        }
+    }
+
+    /// Adds the constraint that gives the drive's target this value. Clusters may have been merged
+    /// by then.
+    pub fn add_drive(&mut self, plan: &mut Plan, model: &Model, drive: DriveId, value: Node) {
         let owner = Constraint::Drive(drive);
-        match target {
-            Driven::Angle { link, from, to } => {
+        match model.drives[drive].target {
+            Some(Driven::Angle { link, from, to }) => {
                 // The drive gives the direction of a chord, which need not be the link's x axis.
                 let chord = plan.local_direction(model, link, from, to);
                 let graph = &mut plan.graph;
                 let by = Vector::at_angle(graph, value).turned_back(graph, chord);
-                self.add_angle([GROUND, ClusterId::of(link)], by, owner);
+                self.add_turn(plan, [Body::Ground, Body::Link(link)], by, owner);
             }
-            Driven::RelativeAngle(first, second) => {
+            Some(Driven::RelativeAngle(first, second)) => {
                 let by = Vector::at_angle(&mut plan.graph, value);
-                self.add_angle([first, second].map(ClusterId::of), by, owner);
+                self.add_turn(plan, [first, second].map(Body::Link), by, owner);
             }
-            Driven::Distance(first, second) => {
+            Some(Driven::Distance(first, second)) => {
                 let cylinder = self.clusters.push_and_get_key(Cluster {
                     owner: Some(owner),
                     ..Cluster::default()
@@ -206,9 +219,49 @@ impl Structure {
                 self.hold(cylinder, first, Vector::ZERO);
                 self.hold(cylinder, second, tip);
             }
-            // It is added with its slider.
-            Driven::Slide(_) => {}
+            Some(Driven::Slide(slider)) => {
+                if let Some(guide) = model.sliders[slider].guide {
+                    self.pin_on_line(plan, model, drive, guide, value);
+                    plan.slides[slider] = plan.drives[drive];
+                }
+            }
+            None => {}
         }
+    }
+
+    /// The cluster that a body is in by now, and its rotation in that.
+    fn cluster_of(&self, body: Body) -> (ClusterId, Vector) {
+        let merged = |link: LinkId| {
+            self.clusters.iter_enumerated().find_map(|(id, cluster)| {
+                let &(_, rotation) = cluster.links.iter().find(|(own, _)| *own == link)?;
+                Some((id, rotation))
+            })
+        };
+        match body {
+            Body::Ground => (GROUND, Vector::EAST),
+            Body::Link(link) if self.is_free(ClusterId::of(link)) => {
+                (ClusterId::of(link), Vector::EAST)
+            }
+            Body::Link(link) => merged(link).expect("a link is in one cluster"),
+        }
+    }
+
+    /// Holds the second body turned by `by` from the first. If they are of one cluster already,
+    /// that is redundant.
+    fn add_turn(&mut self, plan: &mut Plan, bodies: [Body; 2], by: Vector, owner: Constraint) {
+        let [(first, before), (second, after)] = bodies.map(|body| self.cluster_of(body));
+        let graph = &mut plan.graph;
+        let by = before.turned(graph, by).turned_back(graph, after);
+        if first != second {
+            return self.add_angle([first, second], by, owner);
+        }
+        // Residuals are lengths, so compare the tips of two levers of the mechanism's size.
+        let miss = by.minus(graph, Vector::EAST).times(graph, plan.size);
+        plan.redundancies.push(RedundantConstraint {
+            residuals: vec![miss.x, miss.y],
+            constraint: owner,
+            links: bodies.into_iter().filter_map(Body::link).collect(),
+        });
     }
 
     fn add_slider(&mut self, plan: &mut Plan, model: &Model, slider: SliderId) {
@@ -216,24 +269,19 @@ impl Structure {
             return;
         };
         let ray = plan.local_ray(model, guide.line);
-        let carrier = match Body::of_line(guide.line) {
-            Body::Ground => GROUND,
-            Body::Link(link) => ClusterId::of(link),
-        };
+        let (carrier, _) = self.cluster_of(Body::of_line(guide.line));
         if let Some(rider) = guide.prismatic {
             let clusters = [carrier, ClusterId::of(rider)];
             self.add_angle(clusters, ray.direction, Constraint::Slider(slider));
         }
 
-        let mut is_driven = false;
-        for (id, drive) in model.drives.iter_enumerated() {
-            if drive.target == Some(Driven::Slide(slider)) {
-                self.pin_on_line(plan, id, carrier, guide.point, ray);
-                plan.slides[slider] = plan.graph.push(Op::Drive(id.in_graph()));
-                is_driven = true;
+        let drives_it = |drive: &Drive| drive.target == Some(Driven::Slide(slider));
+        for (id, drive) in model.inputs().iter_enumerated() {
+            if drives_it(drive) {
+                self.add_input(plan, model, id);
             }
         }
-        if !is_driven {
+        if !model.drives.iter().any(drives_it) {
             let slot = self.slots.push_and_get_key(Slot {
                 slider,
                 point: guide.point,
@@ -246,20 +294,30 @@ impl Structure {
         }
     }
 
+    fn add_input(&mut self, plan: &mut Plan, model: &Model, drive: DriveId) {
+        let phase = plan.graph.push(Op::Phase(drive.in_graph()));
+        self.add_drive(plan, model, drive, phase);
+    }
+
     /// Makes a driven slider's point one more point of the line's cluster. If it is one already,
     /// the drive is redundant.
     fn pin_on_line(
         &mut self,
         plan: &mut Plan,
+        model: &Model,
         drive: DriveId,
-        carrier: ClusterId,
-        point: PointId,
-        ray: Ray,
+        guide: Guide,
+        slide: Node,
     ) {
-        let value = plan.graph.push(Op::Phase(drive.in_graph()));
-        let at = ray.at(&mut plan.graph, value);
-        match self.clusters[carrier].local.get(&point) {
-            None => self.hold(carrier, point, at),
+        let (carrier, rotation) = self.cluster_of(Body::of_line(guide.line));
+        let mut ray = plan.local_ray(model, guide.line);
+        if let Line::OnLink { origin, .. } = guide.line {
+            ray.origin = self.local(carrier, origin);
+            ray.direction = ray.direction.turned(&mut plan.graph, rotation);
+        }
+        let at = ray.at(&mut plan.graph, slide);
+        match self.clusters[carrier].local.get(&guide.point) {
+            None => self.hold(carrier, guide.point, at),
             Some(held) => {
                 let miss = held.minus(&mut plan.graph, at);
                 plan.redundancies.push(RedundantConstraint {

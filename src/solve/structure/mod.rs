@@ -15,12 +15,15 @@
 //! 4. Otherwise `layout.rs` finds a block's loops, and `groups.rs` adds their equations to the
 //!    plan. Go back to 1.
 //!
+//! Between the steps, `followers.rs` adds each follower whose formula can be worked out by then.
+//!
 //! A constraint that is met when all that it joins is already placed becomes a
 //! [`RedundantConstraint`](super::plan::RedundantConstraint).
 
 mod clusters;
 mod decomposition;
 mod dyads;
+mod followers;
 mod groups;
 mod layout;
 mod propagation;
@@ -28,6 +31,7 @@ mod rails;
 
 use self::clusters::{GROUND, Structure};
 use self::decomposition::{Block, Decomposition, decompose};
+use self::followers::Waiting;
 use self::groups::add_group;
 use self::layout::Layout;
 use self::propagation::Propagation;
@@ -40,26 +44,26 @@ use crate::numeric::Graph;
 /// Adds the pose to the plan: its closures, and a formula for each point and link that is fixed.
 pub fn solve(plan: &mut Plan, model: &Model) {
     let mut structure = Structure::new(plan, model);
+    let mut waiting = Waiting::all(model);
+    waiting.admit_settled(plan, model, &mut structure);
     Propagation::new(plan, &mut structure, GROUND).run();
     loop {
         let rest = decompose(&structure, |_| true);
-        if merge_rigid_clusters(plan, &mut structure, &rest.blocks)
+        if waiting.admit_settled(plan, model, &mut structure)
+            || merge_rigid_clusters(plan, &mut structure, &rest.blocks)
             || add_square_rails(plan, model, &mut structure)
         {
             Propagation::new(plan, &mut structure, GROUND).run();
-        } else if !solve_groups(plan, model, &mut structure, &rest.blocks) {
+        } else if solve_groups(plan, model, &mut structure, &rest.blocks) {
+            continue;
+        } else if waiting.force_one(plan, model, &mut structure) {
+            Propagation::new(plan, &mut structure, GROUND).run();
+        } else {
             plan.loose = what_is_loose(plan, model, &structure, rest);
             break;
         }
     }
-
-    let ground = &structure.clusters[GROUND];
-    for (&point, &at) in &ground.local {
-        plan.points[point] = at;
-    }
-    for &(link, rotation) in &ground.links {
-        plan.rotations[link] = rotation;
-    }
+    structure.record_placed(plan);
 }
 
 /// Merges clusters that are rigid among themselves, such as three bars in a triangle. Returns

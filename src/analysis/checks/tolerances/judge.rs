@@ -117,7 +117,7 @@ impl<'j> Judge<'j> {
 
     fn is_nominal_travel_free(&self) -> bool {
         let solved = &self.checked.solved;
-        let mut drives = solved.model.drives.iter_enumerated();
+        let mut drives = solved.model.inputs().iter_enumerated();
         let is_free =
             drives.all(|(id, drive)| drive.travel.is_none() || solved.free_travel(id).is_some());
         is_free && !self.checked.explored.is_box_unproved

@@ -22,6 +22,7 @@ use crate::analysis::solved::Solved;
 use crate::limits;
 use crate::model::{Dimension, DriveId, Model, Tolerance, ToleranceId};
 use crate::numeric::Interval;
+use crate::solve::Settings;
 use crate::text::Span;
 use crate::tolerance::Nominal;
 use judge::{Judge, Judgement};
@@ -65,7 +66,11 @@ pub fn check(
         poses: poses.map(|(&expr, at)| (expr, at.0.clone())).collect(),
         scale: &|dimension: Dimension| solved.scale(dimension),
     };
-    let trials = Trials::new(mechanism, &solved.settings, findings);
+    let settings = Settings {
+        start_turns: solved.design.turns(solved.plan),
+        ..solved.settings.clone()
+    };
+    let trials = Trials::new(mechanism, &settings, findings);
     let judge = Judge::new(checked, &nominal, &trials);
     let judgement = judge.bound_everything(&ranges);
 
@@ -137,7 +142,7 @@ fn report_failures(
             made: made.collect(),
             fault: fault.finding,
             size: fault.size,
-            start: At::start(solved, &Vec::<DriveId>::from_iter(model.drives.keys())),
+            start: At::start(solved, &Vec::<DriveId>::from_iter(model.inputs().keys())),
             advice: advice.clone(),
         };
         findings.push(Finding::new(
