@@ -36,15 +36,31 @@ pub const FUNCTIONS: &[Function] = &[
             ),
             ("P, Q", "The direction from P to Q."),
             ("P, Q, R", "The interior angle at Q, from 0° to 180°."),
+            (
+                "vector",
+                "The direction of a velocity, an acceleration, a reaction or `shaking()`.",
+            ),
         ],
     ),
     entry(
         "x",
-        &[("P", "The point's x coordinate, also written `P.x`.")],
+        &[
+            ("P", "The point's x coordinate, also written `P.x`."),
+            (
+                "vector",
+                "The x of a velocity, an acceleration, a reaction or `shaking()`.",
+            ),
+        ],
     ),
     entry(
         "y",
-        &[("P", "The point's y coordinate, also written `P.y`.")],
+        &[
+            ("P", "The point's y coordinate, also written `P.y`."),
+            (
+                "vector",
+                "The y of a velocity, an acceleration, a reaction or `shaking()`.",
+            ),
+        ],
     ),
     entry("distance", &[("P, Q", "How far apart two points are.")]),
     entry(
@@ -246,6 +262,10 @@ pub const FUNCTIONS: &[Function] = &[
         &[
             ("B", "The size of the force in the pin."),
             ("B, link", "The size of the pin's force on that link."),
+            (
+                "slider",
+                "The guide's force on what slides, across the line and positive to its left.",
+            ),
         ],
     ),
     entry(

@@ -150,10 +150,17 @@ impl Checker<'_> {
             .text
             .eq_ignore_ascii_case("area")
             .then_some(Triangle::AREA));
-        let help = match (self.values[subject], member.text.as_str(), part) {
+        let axis = ["x", "y"]
+            .iter()
+            .position(|axis| member.text.eq_ignore_ascii_case(axis));
+        if let (Value::Quantity(size), Some(axis)) = (self.values[subject], axis)
+            && let Some(vector) = self.components(size, span)
+        {
+            return Some(vector[axis]);
+        }
+        let help = match (self.values[subject], axis, part) {
             (Value::Error, ..) => return None,
-            (Value::Point(point), "x" | "X", _) => return self.coordinate(point, 0, span),
-            (Value::Point(point), "y" | "Y", _) => return self.coordinate(point, 1, span),
+            (Value::Point(point), Some(axis), _) => return self.coordinate(point, axis, span),
             (Value::Triangle(triangle), _, Some(part)) => {
                 // No part is given if the triangle's statement has an error.
                 let is_sound = self.model.triangles[triangle]

@@ -6,7 +6,7 @@
 
 use super::expression::{Quantity, Value};
 use super::functions::Call;
-use super::terms::{Bearer, ExprId, Term};
+use super::terms::{Bearer, ExprId, Joint, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, Load, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
@@ -59,15 +59,16 @@ impl Checker<'_> {
         let term = match (call.function, call.values) {
             ("advantage", [_, _] | [_, _, Drive(_)]) => return self.advantage(call),
             ("effort", &[Drive(drive)]) => Term::Effort(drive),
-            ("reaction", &[Point(pin)]) => Term::Reaction(pin, None),
+            ("reaction", &[Point(pin)]) => Term::Reaction(Joint::Pin(pin, None)),
+            ("reaction", &[Slider(slider)]) => Term::Reaction(Joint::Guide(slider)),
             ("reaction", &[Point(pin), Link(link)]) => {
-                Term::Reaction(pin, Some(Bearer::Link(link)))
+                Term::Reaction(Joint::Pin(pin, Some(Bearer::Link(link))))
             }
             ("reaction", &[Point(pin), Slider(slider)]) => {
-                Term::Reaction(pin, Some(Bearer::Block(slider)))
+                Term::Reaction(Joint::Pin(pin, Some(Bearer::Block(slider))))
             }
             ("reaction", &[Point(pin), Drive(drive)]) => {
-                Term::Reaction(pin, Some(Bearer::Cylinder(drive)))
+                Term::Reaction(Joint::Pin(pin, Some(Bearer::Cylinder(drive))))
             }
             ("shaking", []) => Term::Shaking(0),
             _ => return self.wrong_arguments(call),
@@ -86,7 +87,7 @@ impl Checker<'_> {
             Term::Shaking(_) => {
                 let parts =
                     [0, 1].map(|axis| self.emit(Term::Shaking(axis), Dimension::FORCE, call.span));
-                return Some(self.hypot(parts, call.span));
+                return Some(self.size_of(parts, call.span));
             }
             _ => Dimension::FORCE,
         };

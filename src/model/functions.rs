@@ -161,6 +161,7 @@ impl Checker<'_> {
                 (Measure::InteriorAngle([p, q, r]), Dimension::ANGLE)
             }
             ("transmission", &[Point(point)]) => (Measure::Transmission(point), Dimension::ANGLE),
+            ("x" | "y" | "angle", _) => return self.of_vector(call),
             _ => return self.of_numbers(call),
         };
         Some(self.emit(Term::Measure(measure), dimension, span))
@@ -303,6 +304,7 @@ mod tests {
         match parameter {
             "slider" => "piston",
             "drive" => "theta",
+            "vector" => "velocity(B)",
             "drive = value" => "theta = 1",
             "e == value" => "B.x == 1",
             "a < b" => "1 < 2",

@@ -38,6 +38,7 @@ mod terms;
 mod tolerances;
 mod units;
 mod units_line;
+mod vectors;
 
 use rustc_hash::FxHashMap;
 
@@ -52,7 +53,7 @@ use lookup::Symbol;
 
 pub use mechanism::*;
 pub use terms::{
-    Amount, Bearer, Expr, ExprId, Extreme, Measure, MotionQuery, Stage, Term, reachable,
+    Amount, Bearer, Expr, ExprId, Extreme, Joint, Measure, MotionQuery, Stage, Term, reachable,
 };
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
@@ -120,6 +121,8 @@ struct Checker<'a> {
     /// For an expression, its twin with each ground point in its nominal place; see [`pivots`].
     /// Empty while no tolerance can move a ground point.
     as_drawn: FxHashMap<ExprId, ExprId>,
+    /// The x and y of each expression that is the size of a vector.
+    vectors: FxHashMap<ExprId, [ExprId; 2]>,
     /// The statements of loads, masses and springs that are still to be checked.
     loads_left: usize,
     /// The highest order of a derivative in a load.
@@ -164,6 +167,7 @@ impl<'a> Checker<'a> {
             values: ti_vec![Value::Error; tree.exprs.len()],
             point_statements: TiVec::new(),
             as_drawn: FxHashMap::default(),
+            vectors: FxHashMap::default(),
             loads_left: 0,
             loads_order: 0,
         }

@@ -98,7 +98,7 @@ impl Checker<'_> {
                 let y = self
                     .coordinate(point, 1, span)
                     .and_then(|y| self.in_time(y, order, span))?;
-                Some(self.hypot([x, y], span))
+                Some(self.size_of([x, y], span))
             }
             _ => self.of_forces(call),
         }

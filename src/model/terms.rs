@@ -64,6 +64,8 @@ pub enum Term {
     /// Not among the [`Unary`] operations, since the graph has no node for it.
     Asin(ExprId),
     Acos(ExprId),
+    /// That of the vector with this x and y, continuous along the motion.
+    Direction([ExprId; 2]),
     /// An index into [`Triangle::PARTS`](super::Triangle::PARTS).
     TrianglePart(TriangleId, usize),
     Measure(Measure),
@@ -75,8 +77,9 @@ pub enum Term {
     Advantage([ExprId; 2], DriveId),
     /// The torque or the force with which the drive holds the loads.
     Effort(DriveId),
-    /// The size of the force in a pin, or of the one that it puts on a named bearer.
-    Reaction(PointId, Option<Bearer>),
+    Reaction(Joint),
+    /// The x (0) or y (1) of a [`Term::Reaction`].
+    Component(ExprId, usize),
     /// The x (0) or y (1) of the force that inertia puts on the ground.
     Shaking(usize),
     Motion(MotionQuery),
@@ -99,6 +102,15 @@ pub struct Side {
     pub of: ExprId,
     /// It is taken where the test is positive.
     pub is_positive: bool,
+}
+
+/// Where a reaction is asked for.
+#[derive(Clone, Copy, Debug)]
+pub enum Joint {
+    /// The size of the force in a pin, or of the one that it puts on a named bearer.
+    Pin(PointId, Option<Bearer>),
+    /// The force of a slider's line on what slides, positive to the line's left.
+    Guide(SliderId),
 }
 
 /// What a pin presses on.
@@ -193,9 +205,12 @@ impl Term {
             | Term::Toleranced(_, a)
             | Term::Ratio(a, _)
             | Term::Rate(a)
+            | Term::Component(a, _)
             | Term::Pivot(a)
             | Term::Nominal(a) => [Some(a), None, None],
-            Term::Binary(_, a, b) | Term::Advantage([a, b], _) => [Some(a), Some(b), None],
+            Term::Binary(_, a, b) | Term::Direction([a, b]) | Term::Advantage([a, b], _) => {
+                [Some(a), Some(b), None]
+            }
             Term::Select(test, [a, b]) => [Some(test), Some(a), Some(b)],
             Term::Effort(_)
             | Term::Reaction(..)

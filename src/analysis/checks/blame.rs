@@ -228,6 +228,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         | Term::Toleranced(..)
         | Term::Motion(_)
         | Term::Select(..)
+        | Term::Component(..)
         | Term::Pivot(_)
         | Term::Nominal(_) => return None,
         // At the start, a triangle that does not close has a finding of its own.
@@ -260,7 +261,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         Term::Unary(Unary::Sqrt, of) => Cause::NegativeRadicand(value_of(of)?),
         Term::Unary(Unary::Ln, of) => Cause::NoLogarithm(value_of(of)?),
         Term::Binary(Binary::Div, _, by) if value_of(by) == Some(0.0) => Cause::DivisionByZero,
-        Term::Binary(Binary::Atan2, ..) => Cause::NoDirection,
+        Term::Binary(Binary::Atan2, ..) | Term::Direction(_) => Cause::NoDirection,
         Term::Binary(Binary::Pow, base, exponent) if !is_infinite => Cause::NoPower {
             base: value_of(base)?,
             exponent: value_of(exponent)?,

@@ -62,6 +62,7 @@ impl Plan {
             Term::Unary(..)
             | Term::Binary(..)
             | Term::Select(..)
+            | Term::Direction(_)
             | Term::Asin(_)
             | Term::Acos(_) => {
                 let mut operands = [Graph::NO_VALUE; 3];
@@ -85,7 +86,8 @@ impl Plan {
             }
             Term::Advantage(ends, drive) => self.advantage(model, ends, drive),
             Term::Effort(drive) => self.add_work(model, drive),
-            Term::Reaction(pin, bearer) => self.reaction(model, id, pin, bearer)?,
+            Term::Reaction(joint) => self.reaction(model, id, joint)?,
+            Term::Component(reaction, axis) => self.component(model, reaction, axis, expr.span)?,
             Term::Shaking(axis) => self.shaking(model, axis),
             Term::Motion(_) => self.input(Input::Motion(id)),
         })
@@ -147,6 +149,10 @@ pub(super) fn arithmetic(graph: &mut Graph, term: &Term, operands: &[Node]) -> N
         Term::Unary(kind, _) => graph.push(Op::Unary(kind, first)),
         Term::Binary(kind, ..) => graph.binary(kind, first, operands[1]),
         Term::Select(..) => graph.push(Op::Select(first, operands[1], operands[2])),
+        Term::Direction(_) => graph.push(Op::Direction {
+            y: operands[1],
+            x: first,
+        }),
         Term::Asin(_) => {
             let cosine = other_leg(graph, first);
             graph.binary(Binary::Atan2, first, cosine)

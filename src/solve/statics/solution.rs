@@ -13,6 +13,7 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use super::equilibrium::{Equilibrium, Force, LinearForm, Term, equilibrium, unknowns_in};
+use super::reactions::Reaction;
 use crate::ids::{TiVec, id};
 use crate::limits;
 use crate::model::{ExprId, Model};
@@ -35,6 +36,8 @@ pub struct Statics {
     open_block_of: Vec<Option<OpenBlockId>>,
     /// The force behind each `reaction` that takes from an open block.
     pub(super) doubtful: FxHashMap<ExprId, Force>,
+    /// Each `reaction` that has been lowered.
+    pub(super) reactions: FxHashMap<ExprId, Reaction>,
 }
 
 /// What a force takes from one open block, as rows over that block's unknowns. All solutions give
@@ -78,6 +81,7 @@ impl Statics {
             open_blocks: TiVec::new(),
             open_block_of: vec![None; equilibrium.unknowns],
             doubtful: FxHashMap::default(),
+            reactions: FxHashMap::default(),
             equilibrium,
         };
         for block in blocks(&incidence, &solved_by, &is_open) {
