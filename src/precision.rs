@@ -42,6 +42,9 @@ pub const LONGEST_GEARED_CYCLE: u32 = 1_000;
 /// above rounding, and below the error of any constant that was typed with too few digits.
 pub const JUMP: f64 = 1e-7;
 
+/// A marker that lies farther off than so many times the size is at infinity.
+pub const FARTHEST_MARKER: f64 = 1e9;
+
 /// Up to this many closures in series, every error bound is carried through to the end.
 pub const STRICT_DEPTH: usize = 3;
 

@@ -68,6 +68,7 @@ pub enum NameKind {
     Let,
     Query,
     Point,
+    Marker,
     Link,
     Slider,
     Drive,
@@ -103,6 +104,7 @@ impl NameKind {
             NameKind::Let => "let",
             NameKind::Query => "query",
             NameKind::Point => "point",
+            NameKind::Marker => "marker",
             NameKind::Link => "link",
             NameKind::Slider => "slider",
             NameKind::Drive => "drive",
@@ -115,14 +117,21 @@ impl NameKind {
     pub fn is_structural(self) -> bool {
         match self {
             NameKind::Point | NameKind::Link | NameKind::Slider | NameKind::Drive => true,
-            NameKind::Let | NameKind::Query | NameKind::Triangle | NameKind::Spring => false,
+            NameKind::Let
+            | NameKind::Query
+            | NameKind::Marker
+            | NameKind::Triangle
+            | NameKind::Spring => false,
         }
     }
 }
 
 /// The name that a statement declares after its keyword.
 pub fn own_name(statement: &Statement) -> Option<(&Name, NameKind)> {
-    let kind = NameKind::declared_by(statement.keyword?)?;
+    let kind = match statement.kind {
+        StatementKind::Marker { .. } => NameKind::Marker,
+        _ => NameKind::declared_by(statement.keyword?)?,
+    };
     Some((statement.kind.subject()?, kind))
 }
 
@@ -233,7 +242,7 @@ impl Declaration {
         span != self.span && !names_a_point_again
     }
 
-    fn kind(&self) -> Option<NameKind> {
+    pub fn kind(&self) -> Option<NameKind> {
         self.definition.as_ref().map(|definition| definition.kind)
     }
 

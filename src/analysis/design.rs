@@ -132,9 +132,12 @@ impl<'m> Design<'m> {
         let points = model.points.iter_enumerated().filter_map(|(id, point)| {
             Some((point.name.clone(), checked.start.position(solved, id)?))
         });
+        let markers = model.markers.iter_enumerated().filter_map(|(id, marker)| {
+            Some((marker.name.clone(), checked.start.marker(solved, id)?))
+        });
         Analysis {
             queries: queries.collect(),
-            points: points.collect(),
+            points: points.chain(markers).collect(),
             summary: kinematics
                 .flatten()
                 .map(|facts| wording::summary::summary(&words, &facts)),

@@ -6,7 +6,7 @@ use super::findings::At;
 use super::solved::{Reading, Solved, farthest_value};
 use super::{Design, Error, Study};
 use crate::ids::TiVec;
-use crate::model::{Dimension, DriveValues, ExprId, LinkId, Model, PointId, SliderId};
+use crate::model::{Dimension, DriveValues, ExprId, LinkId, MarkerId, Model, PointId, SliderId};
 use crate::motion::{End, Track};
 use crate::numeric::Node;
 use crate::syntax::normalized;
@@ -23,6 +23,7 @@ pub struct Motion<'m> {
 pub struct Pose<'m> {
     model: &'m Model,
     points: TiVec<PointId, Option<[f64; 2]>>,
+    markers: TiVec<MarkerId, Option<[f64; 2]>>,
     angles: TiVec<LinkId, Option<f64>>,
     slides: TiVec<SliderId, Option<f64>>,
     queries: Vec<Option<f64>>,
@@ -90,19 +91,21 @@ impl<'m> Motion<'m> {
             .queries_of_pose()
             .map(|query| query.value)
             .collect();
-        let mut parts: Vec<Node> = plan.points.iter().flat_map(|at| [at.x, at.y]).collect();
+        let places = plan.points.iter().chain(&plan.markers);
+        let mut parts: Vec<Node> = places.flat_map(|at| [at.x, at.y]).collect();
         parts.extend(plan.link_angles.iter().chain(&plan.slides));
         Ok(Reading::on(self.study.solved(), track, u, &queries, &parts))
     }
 }
 
 impl<'m> Pose<'m> {
-    /// Where the point with this name lies, as `[x, y]`.
+    /// Where the point or the marker with this name lies, as `[x, y]`.
     pub fn position(&self, point: &str) -> Option<[f64; 2]> {
-        self.points[self
-            .model
-            .points
-            .position(|each| each.name == normalized(point))?]
+        let name = normalized(point);
+        match self.model.points.position(|each| each.name == name) {
+            Some(point) => self.points[point],
+            None => self.markers[self.model.markers.position(|each| each.name == name)?],
+        }
     }
 
     /// The link's `angle`, with the whole turns that it has made since the start.
@@ -139,6 +142,11 @@ impl<'m> Pose<'m> {
                 .points
                 .keys()
                 .map(|point| reading.position(solved, point))
+                .collect(),
+            markers: model
+                .markers
+                .keys()
+                .map(|marker| reading.marker(solved, marker))
                 .collect(),
             angles: plan
                 .link_angles

@@ -52,7 +52,7 @@ impl Analysis {
         self.count(Severity::Error) > 0
     }
 
-    /// Where a point lies in the start pose, as `[x, y]` in the file's length unit.
+    /// Where a point or a marker lies in the start pose, as `[x, y]` in the file's length unit.
     pub fn position(&self, point: &str) -> Option<[f64; 2]> {
         let (_, at) = self.points.iter().find(|(name, _)| name == point)?;
         Some(*at)

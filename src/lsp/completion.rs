@@ -99,10 +99,10 @@ fn items(expected: Expected, cursor: &Cursor, names: &Names) -> Vec<Item> {
 
 /// Points come after the functions, since a point is a value only with `.x` or `.y`.
 fn values(cursor: &Cursor, names: &Names) -> Vec<Item> {
-    use NameKind::{Drive, Let, Point, Query, Spring, Triangle};
+    use NameKind::{Drive, Let, Marker, Point, Query, Spring, Triangle};
     let mut items = declared(&[Let, Query, Drive, Spring, Triangle], cursor, names);
     items.extend(FUNCTIONS.iter().map(function));
-    items.extend(declared(&[Point], cursor, names));
+    items.extend(declared(&[Point, Marker], cursor, names));
     items.push(plain("pi", ItemKind::CONSTANT, String::new()));
     items
 }
@@ -147,7 +147,7 @@ fn name(definition: &Definition, source: &str) -> Item {
     let kind = match definition.kind {
         NameKind::Let => ItemKind::CONSTANT,
         NameKind::Query | NameKind::Drive | NameKind::Spring => ItemKind::VARIABLE,
-        NameKind::Point => ItemKind::ENUM_MEMBER,
+        NameKind::Point | NameKind::Marker => ItemKind::ENUM_MEMBER,
         NameKind::Link => ItemKind::CLASS,
         NameKind::Slider | NameKind::Triangle => ItemKind::STRUCT,
     };

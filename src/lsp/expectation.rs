@@ -74,8 +74,9 @@ fn in_fixed_form(
         // point P on rod = sides(…)
         (Keyword::Point, 1) => vec![Name(Point)],
         (Keyword::Point, 2) => words(&["on"]),
-        (Keyword::Point, 3) => vec![Name(Link)],
-        (Keyword::Point, 5) => vec![Function("sides"), Function("polar")],
+        (Keyword::Point, 3) if cursor.has_word("on") => vec![Name(Link)],
+        (Keyword::Point, 3) => ["centre", "intersect", "polar"].map(Function).into(),
+        (Keyword::Point, 5) if cursor.has_word("on") => vec![Function("sides"), Function("polar")],
 
         // link crank(A, B) = …
         (Keyword::Link, _) if in_own_bracket => vec![Name(Point)],
@@ -118,7 +119,7 @@ fn in_fixed_form(
 fn in_expression(cursor: &Cursor, names: &Names, keyword: Keyword, last: Role) -> Vec<Expected> {
     if last == Role::Dot {
         return match kind_at(cursor.tokens.len() - 2, cursor, names) {
-            Some(NameKind::Point) => members(&["x", "y"]),
+            Some(NameKind::Point | NameKind::Marker) => members(&["x", "y"]),
             Some(NameKind::Triangle) => members(&model::Triangle::PARTS),
             _ => Vec::new(),
         };
@@ -214,7 +215,16 @@ fn argument(cursor: &Cursor, bracket: &Bracket, names: &Names) -> Option<Vec<Exp
             continue;
         };
         let allowed = match kind_of(parameter) {
+            // Only a statement that makes a part needs a point of the mechanism.
+            Some(NameKind::Point)
+                if !matches!(cursor.keyword, Some(Keyword::Slider | Keyword::Drive)) =>
+            {
+                [NameKind::Point, NameKind::Marker]
+                    .map(Expected::Name)
+                    .into()
+            }
             Some(kind) => vec![Expected::Name(kind)],
+            None if parameter.starts_with("line") => vec![Expected::Function("line")],
             None if parameter == "side" => vec![Expected::Bare("left"), Expected::Bare("right")],
             None => vec![Expected::Value],
         };

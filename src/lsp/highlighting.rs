@@ -65,7 +65,7 @@ fn coloured(token: Token, names: &Names, source: &str) -> Option<Coloured> {
         Role::Open | Role::Close | Role::Comma | Role::Dot => return None,
         Role::Name => match definition?.kind {
             NameKind::Let | NameKind::Query | NameKind::Spring => Type::VARIABLE,
-            NameKind::Point => Type::ENUM_MEMBER,
+            NameKind::Point | NameKind::Marker => Type::ENUM_MEMBER,
             NameKind::Link => Type::CLASS,
             NameKind::Slider | NameKind::Triangle => Type::STRUCT,
             NameKind::Drive => Type::PARAMETER,

@@ -28,6 +28,7 @@ pub fn of(study: &Study, name: &str, kind: NameKind) -> Option<String> {
         NameKind::Let => facts.of_let(name),
         NameKind::Query => facts.of_query(name),
         NameKind::Point => facts.of_point(name),
+        NameKind::Marker => facts.of_marker(name),
         NameKind::Link => facts.of_link(name),
         NameKind::Slider => facts.of_slider(name),
         NameKind::Drive => facts.of_drive(name),
@@ -97,6 +98,20 @@ impl Facts<'_, '_> {
             .position(|point| point.name == name)?;
         self.point(id);
         self.formulas = formulas_for(self.study, id);
+        Some(())
+    }
+
+    fn of_marker(&mut self, name: &str) -> Option<()> {
+        let study = self.study;
+        let id = study.model.markers.position(|marker| marker.name == name)?;
+        self.lines.push(match study.start_pose.markers[id] {
+            Some(at) => {
+                let [x, y] = at.map(|part| study.lengths().show(part));
+                format!("Position: ({x}, {y})")
+            }
+            None => "No place in this pose".to_owned(),
+        });
+        self.is_of_pose = true;
         Some(())
     }
 

@@ -116,8 +116,10 @@ fn symbol_kind(kind: NameKind, support: ClientSupport) -> SymbolKind {
     match kind {
         NameKind::Let => SymbolKind::CONSTANT,
         NameKind::Query => SymbolKind::FUNCTION,
-        NameKind::Point if support.has_newer_symbol_kinds => SymbolKind::ENUM_MEMBER,
-        NameKind::Point => SymbolKind::FIELD,
+        NameKind::Point | NameKind::Marker if support.has_newer_symbol_kinds => {
+            SymbolKind::ENUM_MEMBER
+        }
+        NameKind::Point | NameKind::Marker => SymbolKind::FIELD,
         NameKind::Slider | NameKind::Triangle if support.has_newer_symbol_kinds => {
             SymbolKind::STRUCT
         }

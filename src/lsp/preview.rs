@@ -234,8 +234,9 @@ fn plottable(study: &Study) -> Vec<String> {
         .iter()
         .map(|slider| format!("slide({})", slider.name));
     let moving = model.points.iter().filter(|point| point.ground.is_none());
-    let coordinates =
-        moving.flat_map(|point| ["x", "y"].map(|axis| format!("{axis}({})", point.name)));
+    let markers = model.markers.iter().map(|marker| &marker.name);
+    let places = moving.map(|point| &point.name).chain(markers);
+    let coordinates = places.flat_map(|name| ["x", "y"].map(|axis| format!("{axis}({name})")));
     let all = queries.chain(angles).chain(slides).chain(coordinates);
     all.take(MOST_PLOTTABLE).collect()
 }

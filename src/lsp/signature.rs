@@ -44,7 +44,7 @@ pub fn next_parameter<'f>(
             .map(|declared| declared.kind);
         kind_of(parameter)
             .zip(found)
-            .is_none_or(|(wanted, found)| wanted == found)
+            .is_none_or(|pair| pair.0 == pair.1 || pair == (NameKind::Point, NameKind::Marker))
     };
     let parameters = form.split_terminator(", ");
     parameters

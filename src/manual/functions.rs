@@ -13,7 +13,7 @@ pub struct Function {
     pub forms: &'static [(&'static str, &'static str)],
 }
 
-/// In any letter case. It also finds `polar`, `sides` and `line`.
+/// In any letter case. It also finds those that are parts of statements, such as `polar`.
 pub fn function(name: &str) -> Option<&'static Function> {
     FUNCTIONS
         .iter()
@@ -294,6 +294,15 @@ const IN_STATEMENTS: &[Function] = &[
         )],
     ),
     entry(
+        "intersect",
+        &[(
+            "line1, line2",
+            "A marker where two lines cross, each given with `line(…)`.",
+        )],
+    ),
+    entry("centre", INSTANT_CENTRE),
+    entry("center", INSTANT_CENTRE),
+    entry(
         "line",
         &[
             (
@@ -305,6 +314,17 @@ const IN_STATEMENTS: &[Function] = &[
                 "The line from P through Q, two points of one link or of the ground. It moves with them.",
             ),
         ],
+    ),
+];
+
+const INSTANT_CENTRE: &[(&str, &str)] = &[
+    (
+        "link",
+        "A marker at the link's instant centre: the point that it turns about.",
+    ),
+    (
+        "link1, link2",
+        "The point where both have the same velocity. A slider stands for its block.",
     ),
 ];
 

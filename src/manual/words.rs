@@ -53,7 +53,7 @@ pub const STATEMENTS: &[Word] = &[
         "point",
         "point P on coupler = (60, 30)",
         " ${1:P} on ${2:coupler} = (${3:0}, ${4:0})",
-        "A further point of a link, in the link's frame: the origin at its first point, and x toward its second.",
+        "A further point of a link, in the link's frame: the origin at its first point, and x toward its second. Without `on` it is a marker, which is computed from the pose: by coordinates, `intersect(…)` or `centre(…)`.",
     ),
     statement(
         "slider",

@@ -5,8 +5,8 @@
 
 use super::units::Dimension;
 use super::{
-    Checker, DeclaredLink, Drive, DriveId, LinkId, LinkPoint, Place, Point, PointId,
-    PointStatements, Slider, SliderId, Symbol, Triangle,
+    Checker, DeclaredLink, Drive, DriveId, LinkId, LinkPoint, Marker, MarkerId, Place, Point,
+    PointId, PointStatements, Slider, SliderId, Symbol, Triangle,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
@@ -57,6 +57,9 @@ impl Checker<'_> {
         if let Some(point) = self.model.points.get(PointId::new(limits::POINTS)) {
             return too_many(point.span, limits::POINTS, "points");
         }
+        if let Some(marker) = self.model.markers.get(MarkerId::new(limits::POINTS)) {
+            return too_many(marker.statement, limits::POINTS, "markers");
+        }
         if let Some(link) = self.links.get(LinkId::new(limits::LINKS)) {
             return too_many(link.statement, limits::LINKS, "links");
         }
@@ -105,6 +108,11 @@ impl Checker<'_> {
             .id(&name.text)
             .expect("the resolver has read the same statement");
         let winner = &self.names.declarations[id];
+        let kinds = [winner.kind(), Some(kind)];
+        if kinds.contains(&Some(NameKind::Marker)) && kinds.contains(&Some(NameKind::Point)) {
+            self.pinned_marker(name, winner.span);
+            return None;
+        }
         if winner.is_duplicated_by(name.span, kind) {
             self.duplicate(name, winner.span, "is defined twice");
             return None;
@@ -134,6 +142,14 @@ impl Checker<'_> {
                     ground: None,
                     drawn: None,
                     links: Vec::new(),
+                }))
+            }
+            NameKind::Marker => {
+                self.marker_places.push(None);
+                Symbol::Marker(self.model.markers.push_and_get_key(Marker {
+                    name: name.text.clone(),
+                    statement,
+                    at: None,
                 }))
             }
             NameKind::Slider => Symbol::Slider(self.model.sliders.push_and_get_key(Slider {
@@ -266,6 +282,16 @@ impl Checker<'_> {
                 )
             }),
         }
+    }
+
+    fn pinned_marker(&mut self, name: &Name, first: Span) {
+        let message = format!(
+            "{} is both a marker and a point of the mechanism",
+            quoted(&name.text)
+        );
+        let help = "nothing can be pinned to a marker; a point on a link is written `point P on link = (x, y)`";
+        let error = Diagnostic::new(Code::InvalidValue, name.span, message);
+        self.report(error.with_label(first, "this one counts").with_help(help));
     }
 
     fn duplicate(&mut self, name: &Name, first: Span, fault: &str) {

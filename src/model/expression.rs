@@ -6,7 +6,7 @@
 use super::conditionals::Test;
 use super::terms::{ExprId, Measure, Term};
 use super::units::Dimension;
-use super::{Checker, DriveId, LinkId, PointId, SliderId, Symbol, Triangle, TriangleId};
+use super::{Checker, DriveId, LinkId, MarkerId, PointId, SliderId, Symbol, Triangle, TriangleId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE};
 use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
@@ -17,6 +17,7 @@ use crate::text::{Span, quoted};
 pub(super) enum Value {
     Quantity(Quantity),
     Point(PointId),
+    Marker(MarkerId),
     Link(LinkId),
     Slider(SliderId),
     Drive(DriveId),
@@ -27,6 +28,12 @@ pub(super) enum Value {
     Test(Test),
     /// It has an error, which has been reported.
     Error,
+}
+
+impl Value {
+    pub(super) fn is_place(self) -> bool {
+        matches!(self, Value::Point(_) | Value::Marker(_))
+    }
 }
 
 /// A number with a dimension, as opposed to a part of the mechanism.
@@ -64,7 +71,7 @@ impl Checker<'_> {
                 ));
             }
             Value::Error => return None,
-            Value::Point(_) => ("a point", format!("x({})", name())),
+            Value::Point(_) | Value::Marker(_) => ("a point", format!("x({})", name())),
             Value::Link(_) => ("a link", format!("angle({})", name())),
             Value::Slider(_) => ("a slider", format!("slide({})", name())),
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
@@ -135,6 +142,8 @@ impl Checker<'_> {
         Some(match self.look_up(name, span)? {
             Symbol::Value(statement) => self.definitions[statement],
             Symbol::Point(point) => Value::Point(point),
+            // One that is in a cycle, or has an error, has no place.
+            Symbol::Marker(marker) => self.marker_places[marker].map(|_| Value::Marker(marker))?,
             Symbol::Link(link) => Value::Link(link),
             Symbol::Slider(slider) => Value::Slider(slider),
             Symbol::Drive(drive) => Value::Drive(drive),
@@ -161,6 +170,9 @@ impl Checker<'_> {
         let help = match (self.values[subject], axis, part) {
             (Value::Error, ..) => return None,
             (Value::Point(point), Some(axis), _) => return self.coordinate(point, axis, span),
+            (Value::Marker(marker), Some(axis), _) => {
+                return Some(self.read_marker(marker, span)?[axis]);
+            }
             (Value::Triangle(triangle), _, Some(part)) => {
                 // No part is given if the triangle's statement has an error.
                 let is_sound = self.model.triangles[triangle]
@@ -170,7 +182,7 @@ impl Checker<'_> {
                 let term = Term::TrianglePart(triangle, part);
                 return is_sound.then(|| self.emit(term, Triangle::dimension(part), span));
             }
-            (Value::Point(_), ..) => "a point has `x` and `y`",
+            (Value::Point(_) | Value::Marker(_), ..) => "a point has `x` and `y`",
             (Value::Triangle(_), ..) => {
                 "a triangle has the sides `a b c`, the angles `A B C` and `area`"
             }

@@ -47,12 +47,17 @@ impl Checker<'_> {
         if values.iter().any(|value| matches!(value, Value::Error)) {
             return None;
         }
-        self.of_pose(&Call {
+        let call = Call {
             function: &function,
             arguments,
             values: &values,
             span,
-        })
+        };
+        let has_marker = values.iter().any(|value| matches!(value, Value::Marker(_)));
+        if has_marker && values.iter().all(|value| value.is_place()) {
+            return self.of_markers(&call);
+        }
+        self.of_pose(&call)
     }
 
     /// A point's x for `axis` 0, and its y for 1. Those of a ground point are fixed values, so
@@ -117,6 +122,7 @@ impl Checker<'_> {
         match value {
             Value::Quantity(quantity) => return self.model.units.describe(quantity.dimension),
             Value::Point(_) => "a point",
+            Value::Marker(_) => "a marker",
             Value::Link(_) => "a link",
             Value::Slider(_) => "a slider",
             Value::Drive(_) => "a drive",

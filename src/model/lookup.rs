@@ -1,7 +1,7 @@
 //! From a name to the part of the model that it stands for, with the errors for a name that is
 //! unknown or of the wrong kind.
 
-use super::{Checker, DriveId, LinkId, PointId, SliderId, TriangleId, units};
+use super::{Checker, DriveId, LinkId, MarkerId, PointId, SliderId, TriangleId, units};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::resolve::Declaration;
@@ -14,6 +14,7 @@ pub(super) enum Symbol {
     /// The `let`, the `query` or the `spring` in this statement.
     Value(StatementId),
     Point(PointId),
+    Marker(MarkerId),
     Link(LinkId),
     Slider(SliderId),
     Drive(DriveId),
@@ -79,10 +80,15 @@ impl<'a> Checker<'a> {
         let found = match found {
             Symbol::Value(_) | Symbol::Broken => "a value",
             Symbol::Point(_) => "a point",
+            Symbol::Marker(_) => "a marker",
             Symbol::Link(_) => "a link",
             Symbol::Slider(_) => "a slider",
             Symbol::Drive(_) => "a drive",
             Symbol::Triangle(_) => "a triangle",
+        };
+        let wanted = match (found, wanted) {
+            ("a marker", "a point") => "a point of the mechanism",
+            _ => wanted,
         };
         let message = format!(
             "{} is {found}, but {wanted} is needed here",

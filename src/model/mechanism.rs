@@ -15,6 +15,7 @@ use crate::text::Span;
 
 id!(LetId);
 id!(PointId);
+id!(MarkerId);
 id!(LinkId);
 id!(SliderId);
 id!(DriveId);
@@ -36,6 +37,8 @@ pub struct Model {
     pub lets: TiVec<LetId, Let>,
     /// In the order in which the file first names them.
     pub points: TiVec<PointId, Point>,
+    /// In the order of the file.
+    pub markers: TiVec<MarkerId, Marker>,
     pub links: TiVec<LinkId, Link>,
     pub sliders: TiVec<SliderId, Slider>,
     /// The inputs, and then the followers.
@@ -86,6 +89,14 @@ pub struct Point {
     pub drawn: Option<[ExprId; 2]>,
     /// The links that it lies on, in ascending order. It pins them together.
     pub links: Vec<LinkId>,
+}
+
+/// A point that is computed from the pose. Nothing is pinned to it.
+pub struct Marker {
+    pub name: String,
+    pub statement: Span,
+    /// Its x and y. `None` if the statement has an error.
+    pub at: Option<[ExprId; 2]>,
 }
 
 /// A rigid body. Its frame has the origin at its first point, and x toward its second.

@@ -5,11 +5,11 @@
 //! 1. `units_line` reads the file's units, and `declare` makes a point, link, slider, drive or
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
-//! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`, `masses`,
-//!    `tolerances` and `pivots` for their topics. Its expressions are checked first: by
-//!    `expression`, and calls by
-//!    `functions`, `conditionals`, `motion_functions` and `forces`. These apply the rules of
-//!    `dimensions`, and `emit` what passes.
+//! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`,
+//!    `masses`, `markers`, `instant_centres`, `tolerances` and `pivots` for their topics. Its
+//!    expressions are checked first: by `expression`, and calls by `functions`, `conditionals`,
+//!    `vectors`, `motion_functions`, `stretches` and `forces`. These apply the rules of
+//!    `dimensions`, and `emit` what passes, with `plane` for vector arithmetic.
 //!
 //! The result is described in `mechanism`, `terms` and `units`.
 //!
@@ -26,13 +26,16 @@ mod expression;
 mod followers;
 mod forces;
 mod functions;
+mod instant_centres;
 mod lookup;
+mod markers;
 mod masses;
 mod mechanism;
 mod motion_functions;
 mod order;
 mod parts;
 mod pivots;
+mod plane;
 mod statements;
 mod terms;
 mod tolerances;
@@ -121,6 +124,8 @@ struct Checker<'a> {
     /// For an expression, its twin with each ground point in its nominal place; see [`pivots`].
     /// Empty while no tolerance can move a ground point.
     as_drawn: FxHashMap<ExprId, ExprId>,
+    /// `None` until its statement is checked, and after an error in that.
+    marker_places: TiVec<MarkerId, Option<markers::Projective>>,
     /// The x and y of each expression that is the size of a vector.
     vectors: FxHashMap<ExprId, [ExprId; 2]>,
     /// The statements of loads, masses and springs that are still to be checked.
@@ -167,6 +172,7 @@ impl<'a> Checker<'a> {
             values: ti_vec![Value::Error; tree.exprs.len()],
             point_statements: TiVec::new(),
             as_drawn: FxHashMap::default(),
+            marker_places: TiVec::new(),
             vectors: FxHashMap::default(),
             loads_left: 0,
             loads_order: 0,

@@ -73,10 +73,6 @@ impl Checker<'_> {
 
     fn of_rates(&mut self, call: &Call) -> Option<Quantity> {
         let span = call.span;
-        let order = match call.function {
-            "accel" | "acceleration" => 2,
-            _ => 1,
-        };
         match (call.function, call.arguments, call.values) {
             ("ratio", &[value, ..], [_] | [_, Value::Drive(_)]) => {
                 let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
@@ -89,23 +85,29 @@ impl Checker<'_> {
             }
             ("rate" | "accel", &[value], _) => {
                 let value = self.in_any_pose(value)?;
-                self.in_time(value, order, span)
+                self.in_time(value, call)
             }
             ("velocity" | "acceleration", _, &[Value::Point(point)]) => {
-                let x = self
-                    .coordinate(point, 0, span)
-                    .and_then(|x| self.in_time(x, order, span))?;
-                let y = self
-                    .coordinate(point, 1, span)
-                    .and_then(|y| self.in_time(y, order, span))?;
-                Some(self.size_of([x, y], span))
+                let [x, y] = [0, 1].map(|axis| self.coordinate(point, axis, span));
+                self.rate_of_place(call, [x?, y?])
             }
             _ => self.of_forces(call),
         }
     }
 
-    /// The derivative of this order in time.
-    fn in_time(&mut self, mut value: Quantity, order: u8, span: Span) -> Option<Quantity> {
+    /// `velocity` or `acceleration`.
+    pub(super) fn rate_of_place(&mut self, call: &Call, [x, y]: [Quantity; 2]) -> Option<Quantity> {
+        let vector = [self.in_time(x, call)?, self.in_time(y, call)?];
+        Some(self.size_of(vector, call.span))
+    }
+
+    /// The derivative in time, of the order that the function stands for.
+    fn in_time(&mut self, mut value: Quantity, call: &Call) -> Option<Quantity> {
+        let span = call.span;
+        let order = match call.function {
+            "accel" | "acceleration" => 2,
+            _ => 1,
+        };
         self.require_drive(span)?;
         for _ in 0..order {
             value = self.derivative(Term::Rate(value.expr), value, Dimension::TIME, span)?;

@@ -6,7 +6,7 @@
 use super::{Checker, Symbol};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::ids::{TiVec, ti_vec};
-use crate::syntax::tree::{ExprKind, Name, Origin, StatementId, StatementKind};
+use crate::syntax::tree::{Construction, ExprKind, Name, StatementId, StatementKind};
 use crate::text::{Span, quoted};
 
 /// The steps of a cycle that its error names. More would not help to find it.
@@ -104,21 +104,14 @@ impl Checker<'_> {
                 length: None,
                 ..
             } => found.extend(points.iter().filter_map(|point| self.coordinates_of(point))),
-            StatementKind::Slider {
-                origin: Origin::Point(origin),
-                ..
-            } => found.extend(self.coordinates_of(origin)),
-            // What a slider carries is known once its statement is checked.
-            StatementKind::Mass(mass) => {
-                let Name { text, span } = &mass.subject;
-                if let (Some(Symbol::Slider(_)), Some(slider)) =
-                    (self.symbol(text), self.declaration(text))
-                {
-                    found.push(Dependency {
-                        statement: slider.statement,
-                        read_at: *span,
-                    });
-                }
+            StatementKind::Slider { line, .. } => found.extend(
+                line.origin
+                    .name()
+                    .and_then(|name| self.coordinates_of(name)),
+            ),
+            StatementKind::Mass(mass) => found.extend(self.slider_or_marker(&mass.subject)),
+            StatementKind::Marker { construction, .. } => {
+                self.add_read_by(construction, &mut found)
             }
             _ => {}
         }
@@ -126,12 +119,37 @@ impl Checker<'_> {
         found
     }
 
+    /// What a marker reads besides its expressions.
+    fn add_read_by(&self, construction: &Construction, found: &mut Vec<Dependency>) {
+        match construction {
+            Construction::At(_) => {}
+            Construction::Crossing(lines) => {
+                let origins = lines.iter().filter_map(|line| line.origin.name());
+                found.extend(origins.filter_map(|name| self.slider_or_marker(name)));
+            }
+            Construction::Centre(bodies) => {
+                found.extend(bodies.iter().filter_map(|name| self.slider_or_marker(name)));
+            }
+        }
+    }
+
+    /// What a slider carries, and where a marker is, is known once its statement is checked.
+    fn slider_or_marker(&self, name: &Name) -> Option<Dependency> {
+        let (Symbol::Slider(_) | Symbol::Marker(_)) = self.symbol(&name.text)? else {
+            return None;
+        };
+        Some(Dependency {
+            statement: self.declaration(&name.text)?.statement,
+            read_at: name.span,
+        })
+    }
+
     /// A measure of the pose, such as `angle(crank)`, reads no statement: it is only solved later.
     fn statement_read_by(&self, expr: &ExprKind) -> Option<StatementId> {
         match expr {
             ExprKind::Name(name) => match self.symbol(name)? {
                 Symbol::Value(statement) => Some(statement),
-                Symbol::Triangle(_) => Some(self.declaration(name)?.statement),
+                Symbol::Triangle(_) | Symbol::Marker(_) => Some(self.declaration(name)?.statement),
                 Symbol::Point(point) => self.point_statements[point].ground,
                 _ => None,
             },

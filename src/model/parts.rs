@@ -36,16 +36,11 @@ impl Checker<'_> {
             (StatementKind::Point { link, place, .. }, Symbol::Point(point)) => {
                 self.point_on_link(point, link, place)
             }
-            (
-                StatementKind::Slider {
-                    rider,
-                    origin,
-                    direction,
-                    ..
-                },
-                Symbol::Slider(slider),
-            ) => {
-                self.model.sliders[slider].guide = self.guide(rider, origin, direction);
+            (StatementKind::Marker { construction, .. }, Symbol::Marker(marker)) => {
+                self.marker(marker, construction)
+            }
+            (StatementKind::Slider { rider, line, .. }, Symbol::Slider(slider)) => {
+                self.model.sliders[slider].guide = self.guide(rider, &line.origin, &line.heading);
                 self.model.incomplete |= self.model.sliders[slider].guide.is_none();
             }
             (StatementKind::Drive(drive), Symbol::Drive(id)) => self.drive(id, drive),
@@ -222,6 +217,7 @@ impl Checker<'_> {
                 through: self.coordinates(at),
             }),
             (_, Value::Error) => return None,
+            (_, Value::Marker(_)) => None,
             (_, Value::Point(through)) => match (origin, self.model.points[through].ground) {
                 (Some(origin), Some(through)) => Some(Line::Toward { origin, through }),
                 _ => origin_point.and_then(|origin| self.line_on_link(origin, through)),

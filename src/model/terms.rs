@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::mechanism::{
-    DriveId, Driven, LetId, LinkId, PointId, SliderId, ToleranceId, TriangleId,
+    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, ToleranceId, TriangleId,
 };
 use super::units::Dimension;
 use crate::ids::id;
@@ -69,6 +69,9 @@ pub enum Term {
     /// An index into [`Triangle::PARTS`](super::Triangle::PARTS).
     TrianglePart(TriangleId, usize),
     Measure(Measure),
+    /// The weight that a marker's offset is divided by, given with that offset's squared length. It
+    /// has no value where the marker is at infinity.
+    Marker(MarkerId, [ExprId; 2]),
     /// The derivative by a drive.
     Ratio(ExprId, DriveId),
     /// The derivative in time.
@@ -208,9 +211,10 @@ impl Term {
             | Term::Component(a, _)
             | Term::Pivot(a)
             | Term::Nominal(a) => [Some(a), None, None],
-            Term::Binary(_, a, b) | Term::Direction([a, b]) | Term::Advantage([a, b], _) => {
-                [Some(a), Some(b), None]
-            }
+            Term::Binary(_, a, b)
+            | Term::Direction([a, b])
+            | Term::Marker(_, [a, b])
+            | Term::Advantage([a, b], _) => [Some(a), Some(b), None],
             Term::Select(test, [a, b]) => [Some(test), Some(a), Some(b)],
             Term::Effort(_)
             | Term::Reaction(..)

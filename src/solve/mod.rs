@@ -43,7 +43,7 @@ pub use statics::{Load, LoadCause, OpenForce, PlannedMass, Site};
 
 use crate::diagnostic::Diagnostic;
 use crate::model::{Model, Stage};
-use crate::numeric::Op;
+use crate::numeric::{Op, Vector};
 
 /// The efforts of the first so many drives are planned unasked, for `explain`. Each takes a
 /// derivative of the pose, which a file with dozens of drives should not pay for.
@@ -78,6 +78,10 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     plan.add_least_transmission();
     plan.add_masses(model);
     plan.add_formulas(model, |stage| stage != Stage::Fixed, diagnostics);
+    for marker in &model.markers {
+        let at = marker.at.map_or(Vector::NO_VALUE, |at| plan.vector(at));
+        plan.markers.push(at);
+    }
     if !plan.add_loads(model).is_empty() {
         for drive in model.drives.keys().take(EXPLAINED_DRIVES) {
             plan.add_work(model, drive);

@@ -205,6 +205,8 @@ fn phrase(rule: Rule) -> Option<String> {
         Rule::part => "a side or an angle such as `a = 3`",
         Rule::coordinates | Rule::polar => "coordinates",
         Rule::sides_word => "`sides(…)`",
+        Rule::intersect => "`intersect(…)`",
+        Rule::centre_word => "`centre(…)`",
         Rule::line => "`line(…)`",
         Rule::drive_word => "`angle(…)`, `distance(…)` or `slide(…)`",
         Rule::branch_word => "a word such as `open`, `above` or `ahead`",

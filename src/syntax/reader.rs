@@ -105,9 +105,9 @@ impl<'a> Iterator for Children<'a> {
 }
 
 fn carries_meaning(rule: Rule) -> bool {
-    use Rule::{EOI, arrow, dot, equals, line, plus_minus, sides_word};
+    use Rule::{EOI, arrow, centre_word, dot, equals, intersect, line, plus_minus, sides_word};
     !matches!(
         rule,
-        equals | dot | arrow | plus_minus | line | sides_word | EOI
+        equals | dot | arrow | plus_minus | line | sides_word | intersect | centre_word | EOI
     ) && connective(rule).is_none()
 }

@@ -8,9 +8,9 @@ use pest::iterators::Pair;
 use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Coordinates, Drive, DriveFunction, ExprKind, Gravity,
-    Heading, Keyword, Load, Mass, Name, Origin, Spring, StatedPlace, StatementKind, SyntaxId,
-    Target, Tolerance, Toleranced, Unit,
+    BranchForm, BranchWord, Comparison, Construction, Coordinates, Drive, DriveFunction, ExprKind,
+    Gravity, Heading, Keyword, Load, Mass, Name, Origin, Spring, StatedLine, StatedPlace,
+    StatementKind, SyntaxId, Target, Tolerance, Toleranced, Unit,
 };
 use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -42,12 +42,12 @@ impl<'a> Reader<'a> {
                 points: self.names(&mut children, Rule::name),
                 length: children.next().map(|length| self.toleranced(length)),
             },
-            Keyword::Point => StatementKind::Point {
+            Keyword::Point => self.point(children),
+            Keyword::Slider => StatementKind::Slider {
                 name: self.name(children.required()),
-                link: self.name(children.required()),
-                place: self.place(children.required()),
+                rider: self.name(children.required()),
+                line: self.line(children.required()),
             },
-            Keyword::Slider => self.slider(children),
             Keyword::Drive => self.drive(children)?,
             Keyword::Branch => StatementKind::Branch {
                 subject: self.name(children.required()),
@@ -179,20 +179,45 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn slider(&mut self, mut children: Children<'a>) -> StatementKind {
+    fn point(&mut self, mut children: Children<'a>) -> StatementKind {
         let name = self.name(children.required());
-        let rider = self.name(children.required());
-        let mut line = Children::of(children.required());
+        match children.take_if(Rule::name) {
+            Some(link) => StatementKind::Point {
+                name,
+                link: self.name(link),
+                place: self.place(children.required()),
+            },
+            None => StatementKind::Marker {
+                name,
+                construction: Box::new(self.construction(children.required())),
+            },
+        }
+    }
+
+    fn construction(&mut self, pair: Pair<'a, Rule>) -> Construction {
+        match pair.as_rule() {
+            Rule::crossing => {
+                let mut lines = Children::of(pair);
+                let lines = [self.line(lines.required()), self.line(lines.required())];
+                Construction::Crossing(Box::new(lines))
+            }
+            Rule::centre => Construction::Centre(self.names(&mut Children::of(pair), Rule::name)),
+            _ => Construction::At(self.coordinates(pair)),
+        }
+    }
+
+    fn line(&mut self, pair: Pair<'a, Rule>) -> StatedLine {
+        let span = self.span(&pair);
+        let mut line = Children::of(pair);
         let origin = self.origin(line.required());
-        let direction = match line.take_if(Rule::coordinates) {
+        let heading = match line.take_if(Rule::coordinates) {
             Some(through) => Heading::Through(self.coordinates(through)),
             None => Heading::Expression(self.expression(line.required())),
         };
-        StatementKind::Slider {
-            name,
-            rider,
+        StatedLine {
             origin,
-            direction,
+            heading,
+            span,
         }
     }
 

@@ -57,12 +57,16 @@ pub enum StatementKind {
         link: Name,
         place: StatedPlace,
     },
+    /// A `point` that is on no link.
+    Marker {
+        name: Name,
+        construction: Box<Construction>,
+    },
     Slider {
         name: Name,
         /// The point or the link in the brackets.
         rider: Name,
-        origin: Origin,
-        direction: Heading,
+        line: StatedLine,
     },
     Drive(Box<Drive>),
     Branch {
@@ -141,6 +145,7 @@ impl StatementKind {
             | Self::Joint { name, .. }
             | Self::Link { name, .. }
             | Self::Point { name, .. }
+            | Self::Marker { name, .. }
             | Self::Slider { name, .. }
             | Self::Triangle { name, .. }
             | Self::Query { name, .. } => Some(name),
@@ -241,13 +246,37 @@ pub enum StatedPlace {
     },
 }
 
+/// How a marker is found.
+pub enum Construction {
+    At(Coordinates),
+    Crossing(Box<[StatedLine; 2]>),
+    /// The instant centre of one body, or between two.
+    Centre(Vec<Name>),
+}
+
+/// `line(origin, heading)`.
+pub struct StatedLine {
+    pub origin: Origin,
+    pub heading: Heading,
+    pub span: Span,
+}
+
 /// The first argument of a `line(…)`, or the centre of a mass.
 pub enum Origin {
     At(Coordinates),
     Point(Name),
 }
 
-/// The second argument of a slider's `line(…)`.
+impl Origin {
+    pub fn name(&self) -> Option<&Name> {
+        match self {
+            Origin::At(_) => None,
+            Origin::Point(name) => Some(name),
+        }
+    }
+}
+
+/// The second argument of a `line(…)`.
 pub enum Heading {
     /// An angle, or a point's name. Only the model can tell which.
     Expression(SyntaxId),

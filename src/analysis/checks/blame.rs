@@ -249,10 +249,12 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         Term::Advantage(..) => Cause::Toggle,
         Term::Effort(_) | Term::Reaction(..) => Cause::DeadPoint,
         Term::Shaking(_) => Cause::Locked,
+        Term::Marker(marker, _) => Cause::AtInfinity(marker),
         Term::TrianglePart(triangle, _) => Cause::OpenTriangle(triangle),
         Term::Measure(
             Measure::Direction(..) | Measure::InteriorAngle(_) | Measure::Transmission(_),
         ) => Cause::CoincidentPoints,
+        Term::Binary(Binary::Opening, ..) => Cause::CoincidentPoints,
         Term::Measure(_) if is_start => return None,
         Term::Measure(_) => Cause::Unbounded,
         Term::Ratio(..) | Term::Rate(_) if is_infinite => Cause::Locked,

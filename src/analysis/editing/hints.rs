@@ -43,6 +43,7 @@ pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> V
         hints: Vec::new(),
     };
     writer.links_and_sliders();
+    writer.markers();
     writer.triangles();
     writer.masses();
     writer.springs();
@@ -86,6 +87,7 @@ impl MovedPose {
             .chain(&plan.drives)
             .copied()
             .collect();
+        parts.extend(plan.markers.iter().flat_map(|at| [at.x, at.y]));
         parts.extend(
             model
                 .springs
@@ -127,6 +129,21 @@ impl HintWriter<'_> {
                     HintKind::Slider,
                     format!("at {text}"),
                     &[slide],
+                );
+            }
+        }
+    }
+
+    fn markers(&mut self) {
+        let (model, plan) = (self.study.model, self.study.plan);
+        for (marker, at) in model.markers.iter().zip(&plan.markers) {
+            let parts = [at.x, at.y];
+            if let [Some(x), Some(y)] = parts.map(|part| self.measure(part, Dimension::LENGTH)) {
+                self.add(
+                    marker.statement,
+                    HintKind::Query,
+                    format!("at ({x}, {y})"),
+                    &parts,
                 );
             }
         }

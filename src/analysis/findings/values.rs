@@ -2,7 +2,7 @@
 
 use super::At;
 use crate::diagnostic::Code;
-use crate::model::{DriveId, ExprId, Extreme, PointId, TriangleId};
+use crate::model::{DriveId, ExprId, Extreme, MarkerId, PointId, TriangleId};
 use crate::numeric::Interval;
 
 #[derive(Clone, Debug)]
@@ -61,6 +61,8 @@ pub enum Cause {
     CoincidentPoints,
     /// A place or a distance that goes to infinity.
     Unbounded,
+    /// Its lines are parallel, or its bodies do not turn against each other.
+    AtInfinity(MarkerId),
     /// A rate at a limit.
     Locked,
     /// A rate of something that has a kink.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Solved, finite};
-use crate::model::{ExprId, PointId, Query};
+use crate::model::{ExprId, MarkerId, PointId, Query};
 use crate::motion::{Estimate, Track};
 use crate::numeric::Node;
 
@@ -76,6 +76,15 @@ impl Reading {
         let x = finite(self.computed(solved, at.x) + origin[0] + 0.0)?;
         let y = finite(self.computed(solved, at.y) + origin[1] + 0.0)?;
         Some([x, y])
+    }
+
+    /// `None` also where the marker is at infinity.
+    pub fn marker(&self, solved: &Solved, marker: MarkerId) -> Option<[f64; 2]> {
+        let at = solved.plan.markers[marker];
+        Some([
+            self.value(solved, at.x)? + 0.0,
+            self.value(solved, at.y)? + 0.0,
+        ])
     }
 
     /// Takes away a value that must not be shown.

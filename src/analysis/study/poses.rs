@@ -7,7 +7,9 @@
 use super::Study;
 use crate::analysis::solved::{Solved, finite};
 use crate::ids::TiVec;
-use crate::model::{DriveId, DriveValues, ExprId, LinkId, MotionQuery, PointId, SliderId, Term};
+use crate::model::{
+    DriveId, DriveValues, ExprId, LinkId, MarkerId, MotionQuery, PointId, SliderId, Term,
+};
 use crate::motion::{End, Track};
 use crate::numeric::{Interval, Node};
 use crate::solve::{Assembly, ClosureId, other_assemblies};
@@ -25,6 +27,7 @@ const WHOLE_CYCLE_SLACK: f64 = 1e-6;
 pub struct Configuration {
     pub drives: TiVec<DriveId, Option<f64>>,
     pub points: TiVec<PointId, Option<[f64; 2]>>,
+    pub markers: TiVec<MarkerId, Option<[f64; 2]>>,
     pub angles: TiVec<LinkId, Option<f64>>,
     pub slides: TiVec<SliderId, Option<f64>>,
 }
@@ -206,11 +209,15 @@ impl Configuration {
         places.into_iter().map(pose).collect()
     }
 
-    /// Each point's x and y, each link's cosine and sine, the slides, the followers, and then any
-    /// counted angles.
+    /// Each point's and each marker's x and y, each link's cosine and sine, the slides, the
+    /// followers, and then any counted angles.
     fn nodes(solved: &Solved, angles: Angles) -> Vec<Node> {
         let plan = solved.plan;
-        let vectors = plan.points.iter().chain(&plan.rotations);
+        let vectors = plan
+            .points
+            .iter()
+            .chain(&plan.markers)
+            .chain(&plan.rotations);
         let mut nodes: Vec<Node> = vectors.flat_map(|vector| [vector.x, vector.y]).collect();
         nodes.extend(&plan.slides);
         nodes.extend(solved.model.followers().map(|id| plan.drives[id]));
@@ -228,12 +235,14 @@ impl Configuration {
     ) -> Configuration {
         let plan = solved.plan;
         let (points, rest) = values.split_at(2 * plan.points.len());
+        let (markers, rest) = rest.split_at(2 * plan.markers.len());
         let (rotations, rest) = rest.split_at(2 * plan.rotations.len());
         let (slides, rest) = rest.split_at(plan.slides.len());
         let (followers, counted_angles) = rest.split_at(plan.followers.len());
         // The graph's coordinates are relative to an origin near the mechanism.
         let origin = plan.origin.value(&solved.design.values);
         let point = |at: &[f64]| Some([finite(at[0] + origin[0])?, finite(at[1] + origin[1])?]);
+        let marker = |at: &[f64]| Some([finite(at[0])?, finite(at[1])?]);
         let angle = |rotation: &[f64]| finite(rotation[1].atan2(rotation[0]).to_degrees());
         Configuration {
             drives: drives
@@ -241,6 +250,7 @@ impl Configuration {
                 .map(finite)
                 .collect(),
             points: points.chunks(2).map(point).collect(),
+            markers: markers.chunks(2).map(marker).collect(),
             angles: match counted_angles {
                 [] => rotations.chunks(2).map(angle).collect(),
                 counted => counted.iter().copied().map(finite).collect(),

@@ -1,6 +1,7 @@
 //! The table of `linkage sweep`: a row for each pose of one drive's travel.
 //!
-//! The columns are the drives, each moving point's x and y, and each query that depends on the pose.
+//! The columns are the drives, each moving point's and each marker's x and y, and each query that
+//! depends on the pose.
 
 use super::Study;
 use crate::analysis::findings::At;
@@ -37,7 +38,9 @@ impl<'s> Study<'s> {
             return Err(Refusal::Endless);
         }
         let queries: Vec<ExprId> = self.queries_of_pose().map(|query| query.value).collect();
-        let has_rates = queries.iter().any(|&query| solved.is_rate(query));
+        let markers = self.model.markers.iter().filter_map(|marker| marker.at);
+        let mut formulas = markers.flatten().chain(queries.iter().copied());
+        let has_rates = formulas.any(|formula| solved.is_rate(formula));
         let (headings, columns) = self.columns().into_iter().unzip();
         Ok(Tabulation {
             study: self,
@@ -112,6 +115,11 @@ impl<'s> Study<'s> {
                     origin[1],
                     false,
                 );
+            }
+        }
+        for (marker, at) in model.markers.iter().zip(&plan.markers) {
+            for (axis, node) in [("x", at.x), ("y", at.y)] {
+                add(format!("{}.{axis}", marker.name), &lengths, node, 0.0, true);
             }
         }
         for query in self.queries_of_pose() {

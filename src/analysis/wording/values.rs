@@ -110,6 +110,10 @@ fn operation(words: &Words, text: &str, cause: Cause) -> String {
         }
         Cause::CoincidentPoints => format!("{text} has no value, as two of its points coincide"),
         Cause::Unbounded => format!("{text} {UNBOUNDED}"),
+        Cause::AtInfinity(marker) => {
+            let name = quoted(&words.model.markers[marker].name);
+            format!("{name} has no place, as it lies at infinity")
+        }
         Cause::Locked => format!("{text} is unbounded, as the motion locks"),
         Cause::Kink => format!("{text} has no value, as its argument has a kink"),
         // With fewer digits, a value just past 1 would read as 1.

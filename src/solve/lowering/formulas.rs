@@ -7,8 +7,13 @@ use super::triangle;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Drive, Expr, ExprId, Model, Stage, Term, TriangleId};
 use crate::numeric::{Binary, Graph, Node, Op, Unary, Variable, Vector};
+use crate::precision;
 use crate::solve::plan::{Input, Plan};
 use crate::text::{Span, quoted};
+
+/// A marker's weight below this is rounding. So is its offset then, as where two lines coincide,
+/// and their quotient would be a place with no meaning.
+const ROUNDING_OF_A_WEIGHT: f64 = 1e-13;
 
 impl Plan {
     /// The nodes of a pair of expressions.
@@ -63,13 +68,14 @@ impl Plan {
             | Term::Binary(..)
             | Term::Select(..)
             | Term::Direction(_)
+            | Term::Marker(..)
             | Term::Asin(_)
             | Term::Acos(_) => {
                 let mut operands = [Graph::NO_VALUE; 3];
                 for (node, operand) in operands.iter_mut().zip(expr.term.operands()) {
                     *node = self.formulas[operand];
                 }
-                arithmetic(&mut self.graph, &expr.term, &operands)
+                self.arithmetic(&expr.term, &operands)
             }
             Term::TrianglePart(triangle, part) => self.add_triangle(model, triangle)[part],
             Term::Measure(measure) => self.measure(model, measure, expr.span)?,
@@ -140,29 +146,43 @@ impl Plan {
         }
         sum
     }
+
+    /// A term that needs nothing but its operands. One that is no arithmetic passes on the first.
+    pub(super) fn arithmetic(&mut self, term: &Term, operands: &[Node]) -> Node {
+        let (graph, first) = (&mut self.graph, operands[0]);
+        match *term {
+            Term::Unary(kind, _) => graph.push(Op::Unary(kind, first)),
+            Term::Binary(kind, ..) => graph.binary(kind, first, operands[1]),
+            Term::Select(..) => graph.push(Op::Select(first, operands[1], operands[2])),
+            Term::Direction(_) => graph.push(Op::Direction {
+                y: operands[1],
+                x: first,
+            }),
+            Term::Asin(_) => {
+                let cosine = other_leg(graph, first);
+                graph.binary(Binary::Atan2, first, cosine)
+            }
+            Term::Acos(_) => {
+                let sine = other_leg(graph, first);
+                graph.binary(Binary::Opening, sine, first)
+            }
+            Term::Marker(..) => weight_of_marker(graph, first, operands[1], self.size),
+            _ => first,
+        }
+    }
 }
 
-/// A term that needs nothing but its operands. One that is no arithmetic passes on the first.
-pub(super) fn arithmetic(graph: &mut Graph, term: &Term, operands: &[Node]) -> Node {
-    let first = operands[0];
-    match *term {
-        Term::Unary(kind, _) => graph.push(Op::Unary(kind, first)),
-        Term::Binary(kind, ..) => graph.binary(kind, first, operands[1]),
-        Term::Select(..) => graph.push(Op::Select(first, operands[1], operands[2])),
-        Term::Direction(_) => graph.push(Op::Direction {
-            y: operands[1],
-            x: first,
-        }),
-        Term::Asin(_) => {
-            let cosine = other_leg(graph, first);
-            graph.binary(Binary::Atan2, first, cosine)
-        }
-        Term::Acos(_) => {
-            let sine = other_leg(graph, first);
-            graph.binary(Binary::Opening, sine, first)
-        }
-        _ => first,
-    }
+/// The weight, provided that the offset over it is no farther than a marker may be.
+fn weight_of_marker(graph: &mut Graph, weight: Node, offset_squared: Node, size: Node) -> Node {
+    let farthest = graph.scale(size, precision::FARTHEST_MARKER);
+    let farthest_squared = graph.square(farthest);
+    let needed = graph.div(offset_squared, farthest_squared);
+    let rounding = graph.constant(ROUNDING_OF_A_WEIGHT.powi(2));
+    let least_squared = graph.add(needed, rounding);
+    let weight_squared = graph.square(weight);
+    let room = graph.sub(weight_squared, least_squared);
+    let root = graph.unary(Unary::Sqrt, room);
+    graph.provided(weight, [root])
 }
 
 /// √(1 − leg²): the cosine for a sine, or the sine for a cosine.

@@ -67,6 +67,7 @@ impl Plan {
                     .switches
                     .extend(switch_of(&mut self.graph, term, &operands));
                 one_sided(&mut self.graph, term, &operands)
+                    .unwrap_or_else(|| self.arithmetic(term, &operands))
             };
             lowered.insert(part, node);
         }
@@ -102,16 +103,16 @@ fn switch_of(graph: &mut Graph, term: &Term, operands: &[Node]) -> Option<Node> 
 
 /// `min` and `abs` have no derivative at their kink. In a law the kink is mostly smoothed out
 /// further on, as where a cam's dwell meets its rise. So there they take that of one side.
-fn one_sided(graph: &mut Graph, term: &Term, operands: &[Node]) -> Node {
+fn one_sided(graph: &mut Graph, term: &Term, operands: &[Node]) -> Option<Node> {
     match (term, operands) {
         (Term::Binary(Binary::Min, ..), &[a, b]) => {
             let excess = graph.sub(a, b);
-            graph.select(excess, [b, a])
+            Some(graph.select(excess, [b, a]))
         }
         (Term::Unary(Unary::Abs, _), &[a]) => {
             let opposite = graph.neg(a);
-            graph.select(a, [a, opposite])
+            Some(graph.select(a, [a, opposite]))
         }
-        _ => super::formulas::arithmetic(graph, term, operands),
+        _ => None,
     }
 }

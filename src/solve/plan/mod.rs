@@ -26,7 +26,8 @@ use super::loops::Loop;
 use super::statics::{Load, PlannedMass, Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
-    DriveId, ExprId, LetId, LinkId, Measure, Model, PointId, SliderId, ToleranceId, TriangleId,
+    DriveId, ExprId, LetId, LinkId, MarkerId, Measure, Model, PointId, SliderId, ToleranceId,
+    TriangleId,
 };
 use crate::numeric::{Graph, Node, Op, ProgramCache, Vector};
 
@@ -54,6 +55,8 @@ pub struct Plan {
     pub shapes: TiVec<LinkId, FxHashMap<PointId, Vector>>,
     /// Where each point lies, measured from `origin`.
     pub points: TiVec<PointId, Vector>,
+    /// Where each marker lies, in the file's coordinates.
+    pub markers: TiVec<MarkerId, Vector>,
     /// The unit vector along each link's x axis.
     pub rotations: TiVec<LinkId, Vector>,
     /// The same as an angle, which is continuous along the motion.
@@ -222,6 +225,7 @@ impl Plan {
             origin: Vector::ZERO,
             shapes: TiVec::new(),
             points: ti_vec![Vector::NO_VALUE; model.points.len()],
+            markers: TiVec::new(),
             rotations: ti_vec![Vector::NO_VALUE; model.links.len()],
             link_angles: TiVec::new(),
             slides: ti_vec![Graph::NO_VALUE; model.sliders.len()],
