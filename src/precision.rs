@@ -66,6 +66,9 @@ pub const QUADRUPLE_ZERO_BLUR: f64 = 2e-3;
 /// is then read at the pose found.
 pub const ALONG_A_DRIVE: f64 = 1e-10;
 
+/// A mean is exact to this share of the formula's mean size.
+pub const AVERAGE: f64 = 1e-9;
+
 /// Over a box of drives, no pose beats an extreme by this share of the formula's scale. It is
 /// coarser, since a formula that is level there needs a number of boxes that grows as its power.
 pub const OVER_A_BOX: f64 = 1e-7;

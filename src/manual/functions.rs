@@ -143,6 +143,7 @@ pub const FUNCTIONS: &[Function] = &[
         "min",
         &[
             ("e", "The least value over the travel: proved, not sampled."),
+            ("e, drive = a to b", OVER_A_STRETCH),
             ("a, b", "The lesser of the values."),
         ],
     ),
@@ -153,18 +154,37 @@ pub const FUNCTIONS: &[Function] = &[
                 "e",
                 "The greatest value over the travel: proved, not sampled.",
             ),
+            ("e, drive = a to b", OVER_A_STRETCH),
             ("a, b", "The greater of the values."),
         ],
     ),
     entry(
         "stroke",
-        &[("e", "The greatest value over the travel, less the least.")],
+        &[
+            ("e", "The greatest value over the travel, less the least."),
+            ("e, drive = a to b", OVER_A_STRETCH),
+        ],
+    ),
+    entry(
+        "mean",
+        &[
+            ("e", "The average over the travel, by the drive's value."),
+            ("e, drive = a to b", OVER_A_STRETCH),
+        ],
+    ),
+    entry(
+        "rms",
+        &[
+            ("e", "The root of the mean square over the travel."),
+            ("e, drive = a to b", OVER_A_STRETCH),
+        ],
     ),
     entry(
         "argmin",
         &[
             ("e", "The drive's value where e is least."),
             ("e, drive", "The same, for one of several drives."),
+            ("e, drive = a to b", OVER_A_STRETCH),
         ],
     ),
     entry(
@@ -172,6 +192,7 @@ pub const FUNCTIONS: &[Function] = &[
         &[
             ("e", "The drive's value where e is greatest."),
             ("e, drive", "The same, for one of several drives."),
+            ("e, drive = a to b", OVER_A_STRETCH),
         ],
     ),
     entry(
@@ -187,10 +208,16 @@ pub const FUNCTIONS: &[Function] = &[
     ),
     entry(
         "solve",
-        &[(
-            "drive, e == value",
-            "The drive's value in the travel, nearest to the start, where that holds.",
-        )],
+        &[
+            (
+                "drive, e == value",
+                "The drive's value in the travel, nearest to the start, where that holds.",
+            ),
+            (
+                "drive = a to b, e == value",
+                "The value in that stretch that is nearest to a.",
+            ),
+        ],
     ),
     entry(
         "lower_limit",
@@ -316,6 +343,8 @@ const IN_STATEMENTS: &[Function] = &[
         ],
     ),
 ];
+
+const OVER_A_STRETCH: &str = "The same over that stretch of one drive. The others stay at their start, or where an enclosing `at` puts them.";
 
 const INSTANT_CENTRE: &[(&str, &str)] = &[
     (

@@ -24,6 +24,8 @@ pub(super) enum Value {
     Triangle(TriangleId),
     /// `theta = 60` or `e == value`; the function that takes it reads its sides.
     Clause,
+    /// `theta = 20 to 120`, likewise.
+    Stretch,
     /// `a < b`, for an `if`.
     Test(Test),
     /// It has an error, which has been reported.
@@ -75,12 +77,12 @@ impl Checker<'_> {
             Value::Link(_) => ("a link", format!("angle({})", name())),
             Value::Slider(_) => ("a slider", format!("slide({})", name())),
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
-            Value::Clause | Value::Test(_) => {
+            Value::Clause | Value::Stretch | Value::Test(_) => {
                 let message = format!("{} is no value", quoted(name()));
                 self.invalid(
                     span,
                     message,
-                    "`=` belongs in `at` and `change`, `==` in `solve` and `assert`, and `<` in `if`",
+                    "`=` belongs in `at` and `change`, `= … to …` in `max` and its like, `==` in `solve` and `assert`, and `<` in `if`",
                 );
                 return None;
             }
@@ -134,6 +136,7 @@ impl Checker<'_> {
             &ExprKind::Inequality(comparison, left, right) => {
                 return self.inequality(comparison, [left, right], span);
             }
+            ExprKind::Stretch(..) => return Some(Value::Stretch),
             ExprKind::Binding(..) | ExprKind::Equation(..) => return Some(Value::Clause),
         }))
     }

@@ -28,6 +28,13 @@ pub(super) struct Call<'a> {
     pub span: Span,
 }
 
+impl Call<'_> {
+    fn has_clause(&self) -> bool {
+        let is_clause = |value: &Value| matches!(value, Value::Clause | Value::Stretch);
+        self.values.iter().any(is_clause)
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn call(
         &mut self,
@@ -128,6 +135,7 @@ impl Checker<'_> {
             Value::Drive(_) => "a drive",
             Value::Triangle(_) => "a triangle",
             Value::Test(_) => "an inequality",
+            Value::Stretch => "a stretch of the travel",
             Value::Clause | Value::Error => "an equation",
         }
         .to_owned()
@@ -238,7 +246,9 @@ impl Checker<'_> {
                     ..self.hypot([a, b], span)
                 }
             }
-            ("min" | "max", &[first, ref others @ ..]) if !others.is_empty() => {
+            ("min" | "max", &[first, ref others @ ..])
+                if !others.is_empty() && !call.has_clause() =>
+            {
                 self.least(call, first, others)?
             }
             _ => return self.of_motion(call),
@@ -312,6 +322,7 @@ mod tests {
             "drive" => "theta",
             "vector" => "velocity(B)",
             "drive = value" => "theta = 1",
+            "drive = a to b" => "theta = 1 to 2",
             "e == value" => "B.x == 1",
             "a < b" => "1 < 2",
             _ if parameter.starts_with("link") => ["crank", "rod"][index],

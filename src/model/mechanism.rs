@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::terms::{Expr, ExprId, Side, Stage, reachable};
+use super::terms::{Expr, ExprId, MotionQuery, Side, Stage, Term, reachable};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
 use crate::ids::{TiSlice, TiVec, id};
@@ -21,6 +21,7 @@ id!(SliderId);
 id!(DriveId);
 id!(TriangleId);
 id!(ToleranceId);
+id!(StretchId);
 
 /// A value for each input, which fixes a pose once the assembly is chosen.
 pub type DriveValues = TiVec<DriveId, f64>;
@@ -55,6 +56,7 @@ pub struct Model {
     /// A load, a mass or a spring has an error, so no force is known.
     pub lacks_a_load: bool,
     pub tolerances: TiVec<ToleranceId, Tolerance>,
+    pub stretches: TiVec<StretchId, Stretch>,
     /// In the order of the file, and then the extra ones.
     pub queries: Vec<Query>,
     /// In the order of the file. One with an error is left out.
@@ -352,6 +354,16 @@ pub struct Tolerance {
     pub unit: ShownUnit,
 }
 
+/// A part of one drive's motion, which a search keeps to.
+#[derive(Clone)]
+pub struct Stretch {
+    pub drive: DriveId,
+    /// Like the targets, they are read in the start pose. Either may be the greater.
+    pub ends: [ExprId; 2],
+    /// The targets of an enclosing `at`. The stretch is reached by way of that pose.
+    pub held: Vec<(DriveId, ExprId)>,
+}
+
 pub struct Query {
     /// For an extra query, its own text.
     pub name: String,
@@ -394,6 +406,23 @@ impl Model {
     pub fn moving_parts(&self, roots: impl IntoIterator<Item = ExprId>) -> Vec<ExprId> {
         let moves = |id: ExprId| self.exprs[id].stage != Stage::Fixed;
         reachable(roots, moves, |id| self.exprs[id].term.operands().collect())
+    }
+
+    /// Its operands, and for a value of the motion all that it is worked out from.
+    pub fn all_operands(&self, id: ExprId) -> Vec<ExprId> {
+        let term = &self.exprs[id].term;
+        let Term::Motion(query) = term else {
+            return term.operands().collect();
+        };
+        let mut operands = Vec::from_iter(query.formula());
+        if let MotionQuery::At(_, targets) = query {
+            operands.extend(targets.iter().map(|&(_, target)| target));
+        }
+        if let Some(stretch) = query.stretch().map(|id| &self.stretches[id]) {
+            operands.extend(stretch.ends);
+            operands.extend(stretch.held.iter().map(|&(_, target)| target));
+        }
+        operands
     }
 
     /// The direction of a link's x axis.

@@ -37,6 +37,7 @@ mod parts;
 mod pivots;
 mod plane;
 mod statements;
+mod stretches;
 mod terms;
 mod tolerances;
 mod units;

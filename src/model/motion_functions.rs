@@ -7,10 +7,10 @@ use super::expression::{Quantity, Value};
 use super::functions::Call;
 use super::terms::{ExprId, Extreme, MotionQuery, Stage, Term};
 use super::units::Dimension;
-use super::{Checker, DriveId};
+use super::{Checker, DriveId, StretchId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
-use crate::numeric::Binary;
+use crate::numeric::{Binary, Unary};
 use crate::syntax::tree::{ExprKind, SyntaxId};
 use crate::text::{Span, quoted};
 
@@ -21,54 +21,101 @@ impl Checker<'_> {
             "min" | "argmin" | "lower_limit" => Extreme::Least,
             _ => Extreme::Greatest,
         };
-        let (query, dimension) = match (call.function, call.arguments, call.values) {
-            ("min" | "max", &[value], _) => {
-                let value = self.in_any_pose(value)?;
-                (MotionQuery::Extreme(which, value.expr), value.dimension)
+        use Value::{Clause, Drive, Stretch};
+        let (query, dimension) = match (call.function, call.values) {
+            ("min" | "max" | "stroke" | "mean" | "rms", [_] | [_, Stretch]) => {
+                return self.over_travel(call, which);
             }
-            ("stroke", &[value], _) => {
-                let value = self.in_any_pose(value)?;
-                let [least, greatest] = Extreme::BOTH.map(|which| {
-                    self.emit(
-                        Term::Motion(MotionQuery::Extreme(which, value.expr)),
-                        value.dimension,
-                        span,
-                    )
-                });
-                return Some(self.binary(Binary::Sub, [greatest, least], value.dimension, span));
-            }
-            ("argmin" | "argmax", &[value, ..], [_] | [_, Value::Drive(_)]) => {
-                let (value, drive) = (self.in_any_pose(value)?, self.drive_of(call)?);
-                (
-                    MotionQuery::ArgExtreme(which, value.expr, drive),
-                    self.model.drives[drive].dimension,
-                )
-            }
-            ("at" | "change", [_, _, ..], _) => return self.in_other_pose(call),
-            ("solve", &[_, equation], &[Value::Drive(drive), _]) => {
-                let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
-                    return self.wrong_arguments(call);
+            ("argmin" | "argmax", [_] | [_, Drive(_) | Stretch]) => {
+                let (value, stretch) = self.searched(call)?;
+                let drive = match stretch {
+                    Some(stretch) => self.model.stretches[stretch].drive,
+                    None => self.drive_of(call)?,
                 };
-                self.input(drive, span)?;
-                // Both are read before either can fail, so that both get their errors.
-                self.in_any_pose(left).and(self.in_any_pose(right))?;
-                let sides = self.alike([left, right], "compare")?;
-                let difference =
-                    self.binary(Binary::Sub, sides, sides[0].dimension, self.span(equation));
-                (
-                    MotionQuery::Solve(drive, difference.expr),
-                    self.model.drives[drive].dimension,
-                )
+                let query = MotionQuery::ArgExtreme(which, value.expr, drive, stretch);
+                (query, self.model.drives[drive].dimension)
             }
-            ("lower_limit" | "upper_limit", _, &[Value::Drive(drive)]) => (
+            ("at" | "change", [_, _, ..]) => return self.in_other_pose(call),
+            ("solve", [Drive(_) | Stretch, Clause]) => return self.root(call),
+            ("lower_limit" | "upper_limit", &[Drive(drive)]) => (
                 MotionQuery::Limit(which, self.input(drive, span)?),
                 self.model.drives[drive].dimension,
             ),
-            ("mobility", [], _) => (MotionQuery::Mobility, Dimension::NONE),
-            ("assemblies", [], _) => (MotionQuery::Assemblies, Dimension::NONE),
+            ("mobility", []) => (MotionQuery::Mobility, Dimension::NONE),
+            ("assemblies", []) => (MotionQuery::Assemblies, Dimension::NONE),
             _ => return self.of_rates(call),
         };
-        Some(self.emit(Term::Motion(query), dimension, span))
+        Some(self.motion_value(query, dimension, span))
+    }
+
+    /// `min`, `max`, `stroke`, `mean` and `rms`.
+    fn over_travel(&mut self, call: &Call, which: Extreme) -> Option<Quantity> {
+        let (value, stretch) = self.searched(call)?;
+        let (dimension, span) = (value.dimension, call.span);
+        let extreme = |which| MotionQuery::Extreme(which, value.expr, stretch);
+        Some(match call.function {
+            "stroke" => {
+                let [least, greatest] =
+                    Extreme::BOTH.map(|which| self.motion_value(extreme(which), dimension, span));
+                self.binary(Binary::Sub, [greatest, least], dimension, span)
+            }
+            "mean" => self.motion_value(MotionQuery::Mean(value.expr, stretch), dimension, span),
+            "rms" => {
+                let squared = self.combined(dimension, dimension, 1.0, span)?;
+                let square =
+                    self.unary(Unary::Square, value, squared, self.span(call.arguments[0]));
+                let mean =
+                    self.motion_value(MotionQuery::Mean(square.expr, stretch), squared, span);
+                self.unary(Unary::SqrtOfSquare, mean, dimension, span)
+            }
+            _ => self.motion_value(extreme(which), dimension, span),
+        })
+    }
+
+    /// The formula in the first argument, and the stretch in the second if there is one.
+    fn searched(&mut self, call: &Call) -> Option<(Quantity, Option<StretchId>)> {
+        let value = self.in_any_pose(call.arguments[0])?;
+        let stretch = match call.values {
+            [_, Value::Stretch] => Some(self.stretch(call.arguments[1])?),
+            _ => None,
+        };
+        Some((value, stretch))
+    }
+
+    /// `solve(drive, left == right)`, with a stretch in place of the drive or not.
+    fn root(&mut self, call: &Call) -> Option<Quantity> {
+        let equation = call.arguments[1];
+        let ExprKind::Equation(left, right) = self.tree.exprs[equation].kind else {
+            return self.wrong_arguments(call);
+        };
+        let (drive, stretch) = match call.values[0] {
+            Value::Drive(drive) => (self.input(drive, call.span)?, None),
+            _ => {
+                let stretch = self.stretch(call.arguments[0])?;
+                (self.model.stretches[stretch].drive, Some(stretch))
+            }
+        };
+        // Both are read before either can fail, so that both get their errors.
+        self.in_any_pose(left).and(self.in_any_pose(right))?;
+        let sides = self.alike([left, right], "compare")?;
+        let difference = self.binary(Binary::Sub, sides, sides[0].dimension, self.span(equation));
+        let query = MotionQuery::Solve(drive, difference.expr, stretch);
+        Some(self.motion_value(query, self.model.drives[drive].dimension, call.span))
+    }
+
+    fn motion_value(&mut self, query: MotionQuery, dimension: Dimension, span: Span) -> Quantity {
+        let targets = match (&query, query.stretch()) {
+            (MotionQuery::At(_, targets), _) => targets.iter().map(|it| it.1).collect(),
+            (_, Some(stretch)) => self.model.stretches[stretch].ends.to_vec(),
+            _ => Vec::new(),
+        };
+        let value = self.emit(Term::Motion(query), dimension, span);
+        // `at(e, theta = theta + 10)` reads its target in the start pose.
+        self.model.exprs[value.expr].tied_to_start = targets.into_iter().any(|target| {
+            let target = &self.model.exprs[target];
+            target.stage == Stage::Pose || target.tied_to_start
+        });
+        value
     }
 
     fn of_rates(&mut self, call: &Call) -> Option<Quantity> {
@@ -136,15 +183,11 @@ impl Checker<'_> {
     fn in_other_pose(&mut self, call: &Call) -> Option<Quantity> {
         let value = self.in_any_pose(call.arguments[0])?;
         let targets = self.targets(call)?;
-        // `at(e, theta = theta + 10)` reads its target in the start pose.
-        let tied_to_start = targets.iter().any(|&(_, target)| {
-            let target = &self.model.exprs[target];
-            target.stage == Stage::Pose || target.tied_to_start
-        });
-        let at = Term::Motion(MotionQuery::At(value.expr, targets));
-        let there = self.emit(at, value.dimension, call.span);
-        self.model.exprs[there.expr].tied_to_start = tied_to_start;
+        let (held, replaced) = self.held_at(value, &targets);
+        let at = MotionQuery::At(held.expr, targets);
+        let there = self.motion_value(at, value.dimension, call.span);
         if call.function == "at" {
+            self.drop_searches(&replaced, self.span(call.arguments[0]));
             return Some(there);
         }
         let at_start = Term::Motion(MotionQuery::AtStart(value.expr));
@@ -160,27 +203,14 @@ impl Checker<'_> {
                 self.wrong_arguments(call);
                 return None;
             };
-            let (fault, help) = match self.values[name] {
-                Value::Drive(drive) if targets.iter().all(|(other, _)| *other != drive) => {
-                    self.input(drive, self.span(name))?;
-                    let target = self.expect(target, self.model.drives[drive].dimension)?;
-                    targets.push((drive, target.expr));
-                    continue;
-                }
-                Value::Error => return None,
-                Value::Drive(_) => ("is set twice", "give each drive one value"),
-                _ => (
-                    "is not a drive",
-                    "only a drive can be moved; `--set` changes a `let`",
-                ),
-            };
-            let span = self.span(name);
-            self.invalid(
-                span,
-                format!("{} {fault}", quoted(span.of(self.source))),
-                help,
-            );
-            return None;
+            let (drive, span) = (self.moved_drive(name)?, self.span(name));
+            if targets.iter().any(|&(other, _)| other == drive) {
+                let message = format!("{} is set twice", quoted(span.of(self.source)));
+                self.invalid(span, message, "give each drive one value");
+                return None;
+            }
+            let target = self.expect(target, self.model.drives[drive].dimension)?;
+            targets.push((drive, target.expr));
         }
         Some(targets)
     }
@@ -189,7 +219,7 @@ impl Checker<'_> {
     pub(super) fn in_any_pose(&mut self, id: SyntaxId) -> Option<Quantity> {
         let value = self.quantity(id)?;
         if self.model.exprs[value.expr].tied_to_start {
-            let help = "its `at` or `change` moves a drive to a value read off the pose; give that a fixed value";
+            let help = "it moves a drive to a value read off the pose; give that a fixed value";
             self.invalid(
                 self.span(id),
                 "this has a value only in the start pose",

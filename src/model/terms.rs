@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::mechanism::{
-    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, ToleranceId, TriangleId,
+    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, ToleranceId, TriangleId,
 };
 use super::units::Dimension;
 use crate::ids::id;
@@ -152,12 +152,14 @@ pub enum MotionQuery {
     At(ExprId, Vec<(DriveId, ExprId)>),
     /// The same as `At` with no drive moved.
     AtStart(ExprId),
-    /// Over the whole travel.
-    Extreme(Extreme, ExprId),
+    /// Like each search below, over the stretch or else the whole travel.
+    Extreme(Extreme, ExprId, Option<StretchId>),
     /// The drive's value where the extreme occurs.
-    ArgExtreme(Extreme, ExprId, DriveId),
+    ArgExtreme(Extreme, ExprId, DriveId, Option<StretchId>),
+    /// By the drive's value.
+    Mean(ExprId, Option<StretchId>),
     /// The drive's value where the expression is zero.
-    Solve(DriveId, ExprId),
+    Solve(DriveId, ExprId, Option<StretchId>),
     /// The drive's value at which the motion locks, below or above the start.
     Limit(Extreme, DriveId),
     /// The degrees of freedom without the drives.
@@ -195,7 +197,76 @@ impl Extreme {
     }
 }
 
+impl MotionQuery {
+    /// The formula that it reads in other poses.
+    pub fn formula(&self) -> Option<ExprId> {
+        self.clone().formula_mut().copied()
+    }
+
+    pub fn stretch(&self) -> Option<StretchId> {
+        self.clone().stretch_mut().copied()
+    }
+
+    pub(super) fn stretch_mut(&mut self) -> Option<&mut StretchId> {
+        match self {
+            MotionQuery::Extreme(.., stretch)
+            | MotionQuery::ArgExtreme(.., stretch)
+            | MotionQuery::Mean(_, stretch)
+            | MotionQuery::Solve(.., stretch) => stretch.as_mut(),
+            _ => None,
+        }
+    }
+
+    fn formula_mut(&mut self) -> Option<&mut ExprId> {
+        match self {
+            MotionQuery::At(of, _)
+            | MotionQuery::AtStart(of)
+            | MotionQuery::Extreme(_, of, _)
+            | MotionQuery::ArgExtreme(_, of, ..)
+            | MotionQuery::Mean(of, _)
+            | MotionQuery::Solve(_, of, _) => Some(of),
+            MotionQuery::Limit(..) | MotionQuery::Mobility | MotionQuery::Assemblies => None,
+        }
+    }
+}
+
 impl Term {
+    /// The same term on other operands, and for a value of the motion on another formula.
+    pub(super) fn mapped(&self, map: impl Fn(ExprId) -> ExprId) -> Term {
+        let mut term = self.clone();
+        let operands = match &mut term {
+            Term::Motion(query) => Vec::from_iter(query.formula_mut()),
+            Term::Let(_, a)
+            | Term::Length(_, a)
+            | Term::NonNegative(_, a)
+            | Term::Unary(_, a)
+            | Term::Asin(a)
+            | Term::Acos(a)
+            | Term::Toleranced(_, a)
+            | Term::Ratio(a, _)
+            | Term::Rate(a)
+            | Term::Component(a, _)
+            | Term::Pivot(a)
+            | Term::Nominal(a) => vec![a],
+            Term::Binary(_, a, b)
+            | Term::Direction([a, b])
+            | Term::Marker(_, [a, b])
+            | Term::Advantage([a, b], _) => vec![a, b],
+            Term::Select(test, [a, b]) => vec![test, a, b],
+            Term::Effort(_)
+            | Term::Reaction(..)
+            | Term::Shaking(_)
+            | Term::Number(_)
+            | Term::NoValue
+            | Term::TrianglePart(..)
+            | Term::Measure(_) => Vec::new(),
+        };
+        for operand in operands {
+            *operand = map(*operand);
+        }
+        term
+    }
+
     /// The operands that are evaluated in the same pose as the term itself.
     pub fn operands(&self) -> impl Iterator<Item = ExprId> + use<> {
         let operands = match *self {

@@ -69,6 +69,12 @@ impl Cell {
         Some(chart.with_length(far_end - chart.at))
     }
 
+    /// The t of its fitted chart at which the cell starts.
+    pub fn first_t(&self, chart: Chart) -> f64 {
+        let [low, high] = [self.span.low, self.span.high].map(|end| (end - chart.at).abs());
+        chart.t_of_distance(low.min(high)).min(1.0)
+    }
+
     /// Two parts that cover the cell, in ascending order. Only the one next to a singular pose
     /// keeps the chart; it is missing if the cell starts too far from that pose.
     pub fn split(self) -> [Option<Cell>; 2] {

@@ -144,18 +144,29 @@ impl<'a> Reader<'a> {
         let mut children = Children::of(arguments);
         let mut arguments = Vec::new();
         while let Some(pair) = children.next() {
-            let mut argument = self.expression(pair);
-            if let Some(relation) = children.take_if(Rule::relation) {
-                let right = self.expression(children.required());
-                argument = self.joined(argument, right, |left, right| match relation.as_str() {
-                    "=" => ExprKind::Binding(left, right),
-                    "==" => ExprKind::Equation(left, right),
-                    other => ExprKind::Inequality(comparison(other), left, right),
-                });
-            }
-            arguments.push(argument);
+            let left = self.expression(pair);
+            arguments.push(match children.take_if(Rule::relation) {
+                Some(relation) => self.clause(left, relation.as_str(), &mut children),
+                None => left,
+            });
         }
         self.push(ExprKind::Call(Box::new(function), arguments), span)
+    }
+
+    /// An argument that goes on after a relation.
+    fn clause(&mut self, left: SyntaxId, relation: &str, children: &mut Children<'a>) -> SyntaxId {
+        let right = self.expression(children.required());
+        if let Some(last) = children.take_if(Rule::last_end) {
+            let last = self.expression(Children::of(last).required());
+            return self.joined(left, last, |name, last| {
+                ExprKind::Stretch(name, [right, last])
+            });
+        }
+        self.joined(left, right, |left, right| match relation {
+            "=" => ExprKind::Binding(left, right),
+            "==" => ExprKind::Equation(left, right),
+            other => ExprKind::Inequality(comparison(other), left, right),
+        })
     }
 
     /// A node with two operands, which spans both.

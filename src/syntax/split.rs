@@ -153,7 +153,7 @@ fn starts_statement(line: &str) -> bool {
     let next = leading_word(rest);
     match Keyword::named(word) {
         Some(Keyword::Assert) if rest.starts_with(['(', '-', '−', '.']) => true,
-        Some(_) => !next.is_empty() && next != "as",
+        Some(_) => !next.is_empty() && next != "as" && next != "to",
         None => false,
     }
 }

@@ -367,6 +367,8 @@ pub enum ExprKind {
     Call(Box<Name>, Vec<SyntaxId>),
     /// `theta = 60`, as an argument.
     Binding(SyntaxId, SyntaxId),
+    /// `theta = 20 to 120`, as an argument.
+    Stretch(SyntaxId, [SyntaxId; 2]),
     /// `e == value`, as an argument.
     Equation(SyntaxId, SyntaxId),
     /// `a < b` and the like, as an argument.

@@ -50,7 +50,7 @@ pub fn enclose<const N: usize>(
     let shares = extreme.cells.iter().map(|cell| cell[axis]);
     let hull = hull_of(shares, false)?;
     let anywhere = drive_at(&extreme.poses, drive, Quadratic::enclosing(hull));
-    if formula.drives.len() > 1 || extreme.ridges.len() > 1 {
+    if extreme.poses.moving_drives().len() > 1 || extreme.ridges.len() > 1 {
         return Some(anywhere);
     }
 
@@ -70,7 +70,7 @@ fn by_derivative<const N: usize>(
     extreme: &ExtremeEnclosure<N>,
     which: Extreme,
 ) -> Option<Quadratic<N>> {
-    let (drive, poses) = (formula.drives[0], &extreme.poses);
+    let (drive, poses) = (extreme.poses.moving_drives()[0], &extreme.poses);
     let share = extreme.ridges[0].shares[0];
     let ridge = drive_at(poses, drive, share);
 

@@ -7,14 +7,18 @@
 use super::poses::PoseRange;
 use super::prover::Prover;
 use super::signs::{is_positive, keeps_sign};
-use super::{Stretch, reference, roots};
+use super::{Quadratic, Stretch, reference, roots};
 use crate::model::{DriveId, ExprId, Extreme};
 use crate::motion::End;
 use crate::numeric::{Node, Real, TaylorModel, VARIABLES};
 
 /// A start may lie this share of the drive's scale outside the travel. It is often the travel's
 /// end itself, and the difference of the two is zero only up to its remainder.
-const START_SLACK: f64 = 1e-10;
+pub const START_SLACK: f64 = 1e-10;
+
+/// A pose this share of the drive's scale outside the stated travel is on its end, but for
+/// rounding.
+const END_SLACK: f64 = 1e-12;
 
 /// Something that need not be proved again once it holds for the whole box.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -88,12 +92,14 @@ pub fn keeps_turns<const N: usize>(
 }
 
 /// The poses that an extreme or a root over these drives ranges over, if all parts are proved to
-/// reach them: the stated travels, or else a single drive's cycle or all between its limits.
+/// reach them: the stretch that it states, the stated travels, or else a single drive's cycle or all
+/// between its limits.
 pub fn proved_travel<const N: usize>(
     prover: &mut Prover<N>,
     drives: &[DriveId],
 ) -> Option<PoseRange<N>> {
     match *drives {
+        _ if prover.stretch.is_some() => prover.stretch.clone(),
         [drive] if prover.nominal.model.drives[drive].travel.is_none() => {
             unstated_travel(prover, drive)
         }
@@ -103,6 +109,20 @@ pub fn proved_travel<const N: usize>(
 
 pub fn is_stated_travel_proved<const N: usize>(prover: &Prover<N>) -> bool {
     prover.proved.contains(&Claim::Assembles(Stretch::Travel))
+}
+
+pub fn is_in_stated_travel<const N: usize>(
+    prover: &mut Prover<N>,
+    drive: DriveId,
+    value: Quadratic<N>,
+) -> bool {
+    let Some(travel) = stated_travel(prover, &[drive]) else {
+        return false;
+    };
+    let slack = END_SLACK * prover.nominal.drive_scale(drive);
+    [value - travel.from[drive], travel.to[drive] - value]
+        .iter()
+        .all(|room| room.times(travel.sense(drive)).range().low >= -slack)
 }
 
 /// The stated travels of these drives, each on an axis of its own. `None` if one has none, or if
@@ -155,14 +175,12 @@ fn include_start<const N: usize>(
     let (from, to, sense) = (poses.from[drive], poses.to[drive], poses.sense(drive));
     let start = prover.current.start[drive];
     let slack = START_SLACK * prover.nominal.drive_scale(drive);
-    let rooms = [start - from, to - start].map(|room| room.times(sense).plus(slack));
-    if !prover.nominal.starts_as_drawn(drive) {
-        return rooms.into_iter().all(|room| is_positive(prover, room));
+    if prover.nominal.starts_as_drawn(drive) {
+        poses.widen_to(drive, start, slack);
+        return true;
     }
-    let [before, after] = rooms.map(|room| sense * (-room).upper_bound().value.max(0.0));
-    poses.from[drive] = from.plus(-before);
-    poses.to[drive] = to.plus(after);
-    true
+    let rooms = [start - from, to - start].map(|room| room.times(sense).plus(slack));
+    rooms.into_iter().all(|room| is_positive(prover, room))
 }
 
 /// Whether the nodes are positive in all these poses. If so on the whole box, `claim` is recorded.

@@ -77,7 +77,10 @@ fn keeps_to_stated_travel(model: &Model, expr: ExprId) -> bool {
     let is_over_travel = matches!(
         model.exprs[expr].term,
         Term::Motion(
-            MotionQuery::Extreme(..) | MotionQuery::ArgExtreme(..) | MotionQuery::Solve(..)
+            MotionQuery::Extreme(.., None)
+                | MotionQuery::ArgExtreme(.., None)
+                | MotionQuery::Mean(_, None)
+                | MotionQuery::Solve(.., None)
         )
     );
     is_over_travel && model.inputs().iter().all(|drive| drive.travel.is_some())

@@ -23,7 +23,7 @@ use super::poses::{Cell, ENDS, PoseRange};
 use super::prover::Prover;
 use super::ridges::{Objective, Ridge};
 use super::{Nominal, Quadratic, reference};
-use crate::model::{DriveId, ExprId, Extreme};
+use crate::model::{DriveId, ExprId, Extreme, Term};
 use crate::motion::Ranked;
 use crate::numeric::{Interval, Real, TaylorModel};
 
@@ -84,11 +84,15 @@ pub fn enclose<const N: usize>(
     let formula = prover.formula_of(of);
     let poses = poses_to_search(prover, &formula)?;
 
-    let key = (prover.toleranced.formula(nominal, of), which);
+    let stretch = match &nominal.model.exprs[id].term {
+        Term::Motion(query) => query.stretch(),
+        _ => None,
+    };
+    let key = (prover.toleranced.formula(nominal, of), which, stretch);
     let start = prover.warm_starts.get(&key).cloned().unwrap_or_else(|| {
         let share = |&drive: &DriveId| nominal_share(nominal, id, &poses, drive);
         WarmStart {
-            seeds: vec![formula.drives.iter().map(share).collect()],
+            seeds: vec![poses.moving_drives().iter().map(share).collect()],
             cells: vec![poses.whole()],
         }
     });

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::deviations::ToleranceSet;
 use super::graph::{MovingInput, TolerancedGraph};
 use super::{Nominal, dependence};
-use crate::model::{DriveId, ExprId};
+use crate::model::{DriveId, ExprId, MotionQuery, Term};
 use crate::numeric::{Binary, Node, Op, Program, Unary};
 
 /// Of a formula's `abs`, the last so many are tried as the place of its extreme. Each costs a root
@@ -26,6 +26,8 @@ pub struct CompiledFormula {
     pub drives: Vec<DriveId>,
     /// The values of the motion that it reads directly.
     pub motion_values: Vec<ExprId>,
+    /// One of them is a mean, whose enclosure is never much finer than tight.
+    pub has_mean: bool,
     pub tolerances: ToleranceSet,
     /// The arguments of its last few `abs`.
     pub kinks: Vec<Node>,
@@ -47,6 +49,7 @@ impl CompiledFormula {
             followed: followed.iter().map(|it| toleranced.originals[it]).collect(),
             drives: Vec::new(),
             motion_values: Vec::new(),
+            has_mean: false,
             tolerances: dependence::of_all(toleranced, targets.iter().copied()),
             kinks: Vec::new(),
             targets: targets.to_vec(),
@@ -55,6 +58,13 @@ impl CompiledFormula {
         for &node in &behind {
             formula.take_note_of(toleranced, graph.op(node));
         }
+        let is_mean = |&id: &ExprId| {
+            matches!(
+                nominal.model.exprs[id].term,
+                Term::Motion(MotionQuery::Mean(..))
+            )
+        };
+        formula.has_mean = formula.motion_values.iter().any(is_mean);
         formula.drives.sort_unstable();
         formula.drives.dedup();
         formula.kinks.reverse();

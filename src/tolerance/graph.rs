@@ -34,7 +34,8 @@ pub struct TolerancedGraph {
     pub(super) conditions: Vec<Node>,
     /// By `argmin` and `argmax`: the derivative of its formula by its drive.
     pub(super) derivatives: FxHashMap<ExprId, Node>,
-    /// By `at` whose formula holds directions: a node that is 1 wherever they all have a value.
+    /// By `at` or search over a stretch whose formula holds directions: a node that is 1 wherever
+    /// they all have a value.
     pub(super) directions_exist: FxHashMap<ExprId, Node>,
     /// By node of the plan.
     copies: Vec<Node>,
@@ -111,18 +112,7 @@ impl TolerancedGraph {
 
     /// The formulas that a value of the motion is worked out from.
     pub(super) fn arguments(&self, nominal: &Nominal, expr: ExprId) -> Vec<Node> {
-        let exprs = match &nominal.model.exprs[expr].term {
-            Term::Motion(MotionQuery::At(of, targets)) => {
-                targets.iter().map(|&(_, to)| to).chain([*of]).collect()
-            }
-            &Term::Motion(
-                MotionQuery::AtStart(of)
-                | MotionQuery::Extreme(_, of)
-                | MotionQuery::ArgExtreme(_, of, _)
-                | MotionQuery::Solve(_, of),
-            ) => vec![of],
-            _ => Vec::new(),
-        };
+        let exprs = nominal.model.all_operands(expr);
         exprs
             .into_iter()
             .map(|expr| self.formula(nominal, expr))
@@ -249,20 +239,21 @@ impl TolerancedGraph {
     /// Fills `derivatives` and `directions_exist`.
     fn add_nodes_for_motion_values(&mut self, nominal: &Nominal) {
         for (id, expr) in nominal.model.exprs.iter_enumerated() {
-            match expr.term {
-                Term::Motion(MotionQuery::ArgExtreme(_, of, drive)) => {
-                    let by = Variable::Drive(drive.index() as u32);
-                    let derivative = self.graph.derivative(self.formula(nominal, of), by);
-                    self.derivatives.insert(id, derivative);
+            let Term::Motion(query) = &expr.term else {
+                continue;
+            };
+            if let &MotionQuery::ArgExtreme(_, of, drive, _) = query {
+                let by = Variable::Drive(drive.index() as u32);
+                let derivative = self.graph.derivative(self.formula(nominal, of), by);
+                self.derivatives.insert(id, derivative);
+            }
+            let goes_elsewhere = matches!(query, MotionQuery::At(..)) || query.stretch().is_some();
+            if let Some(of) = query.formula().filter(|_| goes_elsewhere) {
+                let directions = self.directions_behind(&[self.formula(nominal, of)]);
+                if !directions.is_empty() {
+                    let exist = self.graph.provided(Graph::ONE, directions);
+                    self.directions_exist.insert(id, exist);
                 }
-                Term::Motion(MotionQuery::At(of, _)) => {
-                    let directions = self.directions_behind(&[self.formula(nominal, of)]);
-                    if !directions.is_empty() {
-                        let exist = self.graph.provided(Graph::ONE, directions);
-                        self.directions_exist.insert(id, exist);
-                    }
-                }
-                _ => {}
             }
         }
     }

@@ -32,12 +32,14 @@
 //! | `signs`, `assembly` | A sign over a range of poses, and so that parts assemble. |
 //! | `roots`, `roots_by_signs` | Roots and limits, as functions of the parts. |
 //! | `ridges`, `extremes`, `attained`, `arg_extremes` | The same for extremes. |
+//! | `averages`, `stretches` | The same for means; the poses of a stated stretch. |
 //! | `motion_values` | Chooses among those for each `at`, `max`, `solve` and the like. |
 //! | `search`, `contraction`, `counterexamples` | Branch and bound over the deviations. |
 
 mod arg_extremes;
 mod assembly;
 mod attained;
+mod averages;
 mod cases;
 mod conditions;
 mod congruence;
@@ -59,6 +61,7 @@ mod roots;
 mod roots_by_signs;
 mod search;
 mod signs;
+mod stretches;
 #[cfg(test)]
 mod tests;
 

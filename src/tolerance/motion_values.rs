@@ -8,16 +8,14 @@ use std::collections::BTreeSet;
 
 use super::assembly::{self, Claim};
 use super::formula::CompiledFormula;
-use super::pieces::{Piece, merged};
+use super::pieces::Piece;
 use super::poses::PoseRange;
 use super::prover::Prover;
-use super::{Quadratic, arg_extremes, attained, extremes, roots, roots_by_signs};
+use super::{
+    Quadratic, arg_extremes, attained, averages, extremes, roots, roots_by_signs, stretches,
+};
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
-use crate::numeric::{Interval, Real, TaylorModel};
-
-/// A pose this share of the drive's scale outside the stated travel is on its end, but for
-/// rounding.
-const END_SLACK: f64 = 1e-12;
+use crate::numeric::{Interval, Real};
 
 /// Encloses each value of the motion that the formula reads, directly or through another.
 pub fn prepare<const N: usize>(prover: &mut Prover<N>, formula: &CompiledFormula) {
@@ -41,19 +39,41 @@ fn enclose<const N: usize>(prover: &mut Prover<N>, id: ExprId) -> Option<Vec<Pie
     let Term::Motion(query) = &nominal.model.exprs[id].term else {
         return None;
     };
-    let nominal_value = machine.design.formula(machine.plan, id);
-    if !nominal_value.is_finite() {
+    if !machine.design.formula(machine.plan, id).is_finite() {
         return None;
     }
+    let Some(stretch) = query.stretch() else {
+        return enclose_query(prover, id, query);
+    };
+    let poses = stretches::proved_poses(prover, id, &nominal.model.stretches[stretch])?;
+    prover.within(poses, |prover| enclose_query(prover, id, query))
+}
+
+fn enclose_query<const N: usize>(
+    prover: &mut Prover<N>,
+    id: ExprId,
+    query: &MotionQuery,
+) -> Option<Vec<Piece<N>>> {
+    let (nominal, machine) = (prover.nominal, prover.nominal.machine);
+    let nominal_value = machine.design.formula(machine.plan, id);
     let smooth = |value: Quadratic<N>| vec![Piece::whole(value)];
     match *query {
         MotionQuery::At(of, ref targets) => value_at(prover, id, of, targets),
         MotionQuery::AtStart(of) => value_at(prover, id, of, &[]),
-        MotionQuery::Extreme(which, of) => extreme(prover, id, of, which),
-        MotionQuery::ArgExtreme(which, of, drive) => {
+        MotionQuery::Extreme(_, of, _) | MotionQuery::Mean(of, _) if stands_still(prover, of) => {
+            let (formula, pose) = (prover.formula_of(of), prover.current.start.clone());
+            Some(prover.pieces(&formula, &pose))
+        }
+        MotionQuery::Extreme(which, of, _) => extreme(prover, id, of, which),
+        MotionQuery::Mean(of, _) => {
+            let formula = prover.formula_of(of);
+            let poses = assembly::proved_travel(prover, &formula.drives)?;
+            Some(smooth(averages::enclose(prover, &formula, poses)))
+        }
+        MotionQuery::ArgExtreme(which, of, drive, _) => {
             arg_extremes::enclose(prover, id, of, which, drive).map(smooth)
         }
-        MotionQuery::Solve(drive, difference) => {
+        MotionQuery::Solve(drive, difference, _) => {
             let formula = prover.formula_of(difference);
             roots::nearest(prover, id, &formula, drive, nominal_value)
                 .map(smooth)
@@ -79,12 +99,8 @@ fn value_at<const N: usize>(
     let mut line = PoseRange::at(&start);
     let mut is_in_proved_travel = assembly::is_stated_travel_proved(prover);
     for &(drive, target) in targets {
-        let formula = prover.formula_of(target);
-        let target = merged(&prover.pieces(&formula, &start));
-        if !target.is_bounded() {
-            return None;
-        }
-        is_in_proved_travel &= is_in_stated_travel(prover, drive, target);
+        let target = stretches::at_start(prover, target)?;
+        is_in_proved_travel &= assembly::is_in_stated_travel(prover, drive, target);
         line = line.moving(drive, 0, [start[drive], target]);
     }
 
@@ -98,18 +114,14 @@ fn value_at<const N: usize>(
     Some(prover.pieces(&formula, &line.to))
 }
 
-fn is_in_stated_travel<const N: usize>(
-    prover: &mut Prover<N>,
-    drive: DriveId,
-    value: Quadratic<N>,
-) -> bool {
-    let Some(travel) = assembly::stated_travel(prover, &[drive]) else {
-        return false;
+/// Whether no drive that is searched moves the expression.
+fn stands_still<const N: usize>(prover: &mut Prover<N>, of: ExprId) -> bool {
+    let formula = prover.formula_of(of);
+    let is_searched = |&drive: &DriveId| {
+        let stretch = prover.stretch.as_ref();
+        stretch.is_none_or(|poses| poses.axes[drive].is_some())
     };
-    let slack = END_SLACK * prover.nominal.drive_scale(drive);
-    [value - travel.from[drive], travel.to[drive] - value]
-        .iter()
-        .all(|room| room.times(travel.sense(drive)).range().low >= -slack)
+    !formula.drives.iter().any(is_searched)
 }
 
 fn extreme<const N: usize>(
@@ -119,9 +131,6 @@ fn extreme<const N: usize>(
     which: Extreme,
 ) -> Option<Vec<Piece<N>>> {
     let formula = prover.formula_of(of);
-    if formula.drives.is_empty() {
-        return value_at(prover, id, of, &[]);
-    }
     let sense = which.sense();
     let extreme = extremes::enclose(prover, id, of, which)?;
     let attained = attained::lower_bound(prover, &formula, &extreme, sense);

@@ -49,6 +49,23 @@ impl<const N: usize> PoseRange<N> {
         self
     }
 
+    /// Moves a drive's ends out until, for all parts, the value is no more than `slack` past them.
+    pub fn widen_to(&mut self, drive: DriveId, value: Quadratic<N>, slack: f64) {
+        let (from, to, sense) = (self.from[drive], self.to[drive], self.sense(drive));
+        let rooms = [value - from, to - value].map(|room| room.times(sense).plus(slack));
+        let [before, after] = rooms.map(|room| sense * (-room).upper_bound().value.max(0.0));
+        self.from[drive] = from.plus(-before);
+        self.to[drive] = to.plus(after);
+    }
+
+    /// Those that have an axis, ascending.
+    pub fn moving_drives(&self) -> Vec<DriveId> {
+        let drives = self.axes.iter_enumerated();
+        drives
+            .filter_map(|(drive, axis)| axis.map(|_| drive))
+            .collect()
+    }
+
     /// The cell that holds the whole range.
     pub fn whole(&self) -> Cell {
         let axes = self.axes.iter().flatten().max().map_or(0, |last| last + 1);

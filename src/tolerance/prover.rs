@@ -18,7 +18,7 @@ use super::poses::{Cell, Pose, PoseRange};
 use super::reference::{self, MidpointMotion};
 use super::{Nominal, Parts, Quadratic};
 use crate::ids::TiSlice;
-use crate::model::{DriveId, ExprId, Extreme};
+use crate::model::{DriveId, ExprId, Extreme, StretchId};
 use crate::numeric::{Interval, Node, Real, TaylorModel};
 
 /// For the whole proof: about ten seconds, counted in coefficients worked on.
@@ -43,10 +43,13 @@ pub struct Prover<'a, const N: usize> {
     /// The state of the whole box, while another is current.
     parked_whole: Option<BoxState<N>>,
 
+    /// The poses of the stated stretch that is being searched; see [`Prover::within`].
+    pub stretch: Option<PoseRange<N>>,
+
     /// What holds for all parts.
     pub proved: FxHashSet<Claim>,
-    /// What the whole box has found out about each extreme, by its formula.
-    pub warm_starts: FxHashMap<(Node, Extreme), WarmStart>,
+    /// What the whole box has found out about each extreme, by its formula and its stretch.
+    pub warm_starts: FxHashMap<(Node, Extreme, Option<StretchId>), WarmStart>,
     /// The unknowns of all groups in the nominal start pose, over the whole box. Empty if there are
     /// none, if there are several drives, or if they could not be enclosed.
     pub groups_at_start: Vec<Quadratic<N>>,
@@ -86,6 +89,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             space: DeviationSpace::new(nominal, whole.clone()),
             current: BoxState::default(),
             parked_whole: None,
+            stretch: None,
             proved: FxHashSet::default(),
             warm_starts: FxHashMap::default(),
             groups_at_start: Vec::new(),
@@ -127,6 +131,15 @@ impl<'a, const N: usize> Prover<'a, N> {
         }
         let drives = self.nominal.motion.start.keys();
         self.current.start = drives.map(|drive| self.start_of(drive)).collect();
+    }
+
+    /// Runs a search for which a stretch stands for the travel, and its first pose for the start.
+    pub fn within<T>(&mut self, stretch: PoseRange<N>, search: impl FnOnce(&mut Self) -> T) -> T {
+        let start = std::mem::replace(&mut self.current.start, stretch.from.clone());
+        self.stretch = Some(stretch);
+        let found = search(self);
+        (self.current.start, self.stretch) = (start, None);
+        found
     }
 
     /// The compiled form of these nodes of the toleranced graph.

@@ -68,7 +68,8 @@ pub fn nearest<const N: usize>(
     let reach = distance + WINDOW_MARGIN * estimate.error + END_SLACK * nominal.drive_scale(drive);
     let mut window = [start.plus(-reach), start.plus(reach)];
 
-    let is_endless = nominal.model.drives[drive].travel.is_none()
+    let is_endless = prover.stretch.is_none()
+        && nominal.model.drives[drive].travel.is_none()
         && track.period().is_none()
         && track.ends.iter().all(|end| matches!(end, End::Open(_)));
     if is_endless {

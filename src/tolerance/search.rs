@@ -168,7 +168,7 @@ impl<const N: usize> BoundSearch<'_, '_, N> {
         if self.reached.is_finite() {
             size = size.max(self.reached.abs());
         }
-        let gap = if self.boxes < FINE_BOXES {
+        let gap = if self.boxes < FINE_BOXES && !self.formula.has_mean {
             FINE_GAP
         } else {
             COARSE_GAP

@@ -5,7 +5,7 @@
 //! shows a limit. So a failure of the bisection alone is never an error.
 
 use super::blame;
-use super::explored::Explored;
+use super::explored::{Explored, SideTrip};
 use super::travel::Way;
 use crate::analysis::findings::{At, BoxLeftOpen, Findings, TravelFinding};
 use crate::analysis::solved::{Solved, Travel, finite};
@@ -196,7 +196,8 @@ impl<'p> BoxProof<'p> {
             }
             // The travel's own lines are searched for singular poses later.
             if !self.is_query {
-                explored.lines.push((line, self.asked_by));
+                let trip = SideTrip::along_line(line.into(), self.asked_by);
+                explored.side_trips.push(trip);
             }
         }
         found

@@ -1,5 +1,7 @@
 //! The record of where the checks have taken the mechanism.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 
 use crate::analysis::findings::At;
@@ -15,14 +17,21 @@ use crate::text::Span;
 pub struct Explored {
     /// The ways to queried poses that run along one drive.
     pub stretches: Vec<(DriveId, Interval)>,
-    /// Those that move several drives, each with the place in the source that asks for it.
-    pub lines: Vec<(Track, Span)>,
+    pub side_trips: Vec<SideTrip>,
     /// The pose that each `at`, `min` and `max` stands for.
     pub poses: FxHashMap<ExprId, At>,
     /// The box of the stated travels has a finding, so no extreme over it can be trusted.
     pub is_box_unproved: bool,
     pub(super) obstacles: Vec<KnownObstacle>,
     extremes: FxHashMap<(Node, Extreme, DriveId), Result<Peak, SearchError>>,
+}
+
+/// A way that lies on no drive's own track, since it moves several.
+pub struct SideTrip {
+    pub track: Rc<Track>,
+    /// The part of the track that is passed.
+    pub range: Interval,
+    pub asked_by: Span,
 }
 
 /// An obstacle that has a finding.
@@ -32,6 +41,18 @@ pub(super) struct KnownObstacle {
     /// The sign of the direction from which it was met.
     pub sense: f64,
     pub finding: usize,
+}
+
+impl SideTrip {
+    /// On a line from the start to another pose, as far as it is free.
+    pub fn along_line(track: Rc<Track>, asked_by: Span) -> SideTrip {
+        let range = Interval::new(0.0, track.reach().high.min(1.0));
+        SideTrip {
+            track,
+            range,
+            asked_by,
+        }
+    }
 }
 
 impl Explored {

@@ -60,14 +60,14 @@ pub fn check(solved: &Solved, explored: &Explored, findings: &mut Findings) {
         }
         .check(drive.statement, findings);
     }
-    for (track, span) in &explored.lines {
-        let range = Interval::new(0.0, track.reach().high.min(1.0));
+    for trip in &explored.side_trips {
+        let (track, range) = (&trip.track, trip.range);
         Passage {
             solved,
             track,
             range,
         }
-        .check(*span, findings);
+        .check(trip.asked_by, findings);
     }
 }
 

@@ -116,6 +116,12 @@ impl Way<'_> {
             }
             _ => Beyond::Unknown,
         };
+        // A length is proved on the drive's own track, so none is advised while others are held.
+        let path = &self.track.path;
+        let is_from_start = path
+            .drives(path.start)
+            .eq(solved.motion.start.iter().copied());
+        let wants_length = wants_length && is_from_start;
         let freed_by = (wants_advice && wants_length).then(|| self.freeing_length(limit, goal));
         ObstacleKind::Limit {
             flat: Flat::at(solved, limit),

@@ -29,6 +29,8 @@ pub enum ValueFinding {
     LostInRounding(At),
     /// An extreme is asked over the travel of a slider that nothing stops.
     EndlessTravel(DriveId),
+    /// A mean of a formula that several drives move, of which this is the first.
+    MeanOfSeveral(DriveId),
     /// It is proved that `solve` has no root in this range.
     NoRoot {
         drive: DriveId,
@@ -98,6 +100,7 @@ impl ValueFinding {
             | Undefined(..)
             | Toggle(..)
             | EndlessTravel(_)
+            | MeanOfSeveral(_)
             | EndlessAssemblies
             | Indeterminate
             | Unplaced(_)

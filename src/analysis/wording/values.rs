@@ -57,6 +57,12 @@ pub(super) fn word(words: &Words, head: Head, finding: &ValueFinding) -> Diagnos
                 .with_label(drive.statement, "nothing stops this")
                 .with_help("state it with `from … to …`")
         }
+        ValueFinding::MeanOfSeveral(drive) => head
+            .says(format!("{text} needs to know which drive moves"))
+            .with_help(format!(
+                "give a stretch as a second argument: `{} = … to …`",
+                words.drive(*drive)
+            )),
         ValueFinding::NoRoot {
             drive,
             equation,

@@ -197,10 +197,7 @@ impl Enclosure {
 
     /// The range is that of the whole chart, of which the cell may cover only the far part.
     fn of_germ(germ: Germ, cell: &Cell, chart: Chart) -> Enclosure {
-        let nearest = (cell.span.low - chart.at)
-            .abs()
-            .min((cell.span.high - chart.at).abs());
-        let domain = Interval::new(chart.t_of_distance(nearest).min(1.0), 1.0);
+        let domain = Interval::new(cell.first_t(chart), 1.0);
         Enclosure::new(germ.series(), germ.range(), domain)
     }
 

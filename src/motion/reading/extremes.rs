@@ -31,9 +31,6 @@ pub struct Peak {
     pub at: f64,
 }
 
-/// Each isolated pose without a value costs a new search.
-const MOST_HOLES: usize = 64;
-
 /// A kink is looked for with first steps of so many times its cell's width, and at heights up to so
 /// many error bounds above the cell's. Empirical.
 const KINK_SEARCH: f64 = 16.0;
@@ -96,7 +93,7 @@ impl TrackReader<'_> {
             scale,
         };
         let range = self.range_to_search(goal, from, to);
-        let top = self.search_around_holes(range, goal)?;
+        let top = self.around_holes(range, |reader, holes| reader.search(range, holes, goal))?;
 
         let (width, travel) = (top.span.width(), Interval::between(from, to));
         let at = if width < KINK_WIDTH * self.track.path.scale {
@@ -135,32 +132,6 @@ impl TrackReader<'_> {
             Some(drift) => Interval::between(from, from + goal.forward * drift.period),
             None => Interval::between(from, to),
         }
-    }
-
-    /// Searches again after each isolated pose without a value that it comes upon.
-    fn search_around_holes(
-        &mut self,
-        range: Interval,
-        goal: Goal,
-    ) -> Result<Candidate, SearchError> {
-        let slack = self.track.path.slack();
-        let mut holes: Vec<f64> = Vec::new();
-        while holes.len() <= MOST_HOLES {
-            let at = match self.search(range, &holes, goal) {
-                Err(SearchError::Undefined(at)) => at,
-                // A hole that is placed a little off looks like a pole.
-                Err(SearchError::Unbounded(at)) if !holes.is_empty() => {
-                    return Err(self.diagnose(at, range));
-                }
-                outcome => return outcome,
-            };
-            let is_new = |hole: &f64| !holes.iter().any(|known| (known - hole).abs() <= slack);
-            match self.hole_beside(at).filter(is_new) {
-                Some(hole) => holes.push(hole),
-                None => return Err(self.diagnose(at, range)),
-            }
-        }
-        Err(SearchError::Undecided(range))
     }
 
     /// [`SearchError::Undefined`] here says only that no enclosure was found.

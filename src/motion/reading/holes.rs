@@ -30,7 +30,36 @@ const GROWTH_IN_ERRORS: f64 = 100.0;
 /// again.
 const MOST_FACTORING_STEPS: usize = 64;
 
+/// Each isolated pose without a value costs a new search.
+const MOST_HOLES: usize = 64;
+
 impl TrackReader<'_> {
+    /// Runs a search with the holes that are known, and again after each that it comes upon.
+    pub(super) fn around_holes<T>(
+        &mut self,
+        range: Interval,
+        mut search: impl FnMut(&mut Self, &[f64]) -> Result<T, SearchError>,
+    ) -> Result<T, SearchError> {
+        let slack = self.track.path.slack();
+        let mut holes: Vec<f64> = Vec::new();
+        while holes.len() <= MOST_HOLES {
+            let at = match search(self, &holes) {
+                Err(SearchError::Undefined(at)) => at,
+                // A hole that is placed a little off looks like a pole.
+                Err(SearchError::Unbounded(at)) if !holes.is_empty() => {
+                    return Err(self.diagnose(at, range));
+                }
+                outcome => return outcome,
+            };
+            let is_new = |hole: &f64| !holes.iter().any(|known| (known - hole).abs() <= slack);
+            match self.hole_beside(at).filter(is_new) {
+                Some(hole) => holes.push(hole),
+                None => return Err(self.diagnose(at, range)),
+            }
+        }
+        Err(SearchError::Undecided(range))
+    }
+
     /// What is wrong in a pose of `range` that no enclosure covers. Only what the values there show
     /// is held against the formula; anything else is undecided.
     pub fn diagnose(&mut self, u: f64, range: Interval) -> SearchError {
@@ -87,7 +116,7 @@ impl TrackReader<'_> {
     }
 
     /// The phase next to `u` where one of the formula's divisors is zero.
-    pub(super) fn hole_beside(&self, u: f64) -> Option<f64> {
+    fn hole_beside(&self, u: f64) -> Option<f64> {
         let plan = self.evaluator.machine.plan;
         // Only a user's formula can divide by zero in a pose that is proved.
         let nodes = self.evaluator.program.nodes().iter();

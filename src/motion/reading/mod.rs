@@ -1,4 +1,4 @@
-//! Reads formulas along a track: their value in one pose, their extremes and their roots.
+//! Reads formulas along a track: their value in one pose, their extremes, means and roots.
 //!
 //! The track has settled which assembly holds where. A [`TrackReader`] joins it with the program of
 //! some formulas, and runs that on the right assembly and with each direction on the right turn.
@@ -8,10 +8,12 @@
 //! | `pose` | Values in one pose, to full precision also beside a singular one. |
 //! | `enclosure` | A formula's Taylor model on a cell, which both searches stand on. |
 //! | `extremes`, `roots` | The searches, by branch and bound. |
+//! | `averages` | Means, by integrating the enclosures. |
 //! | `holes` | Single poses where a formula has no value, and how they differ from poles. |
 //! | `winding` | Keeps a direction continuous past ±180°. |
 //! | `drift` | What a formula gains in each cycle, so that many turns cost no more than one. |
 
+mod averages;
 mod drift;
 mod enclosure;
 mod extremes;

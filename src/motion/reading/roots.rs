@@ -106,7 +106,11 @@ impl TrackReader<'_> {
     }
 
     /// On the way from one end of the travel to the other.
-    fn first_root(&mut self, mut travel: [f64; 2], scale: f64) -> Result<Option<f64>, SearchError> {
+    pub fn first_root(
+        &mut self,
+        mut travel: [f64; 2],
+        scale: f64,
+    ) -> Result<Option<f64>, SearchError> {
         let length = (travel[1] - travel[0]).abs();
         if let Some(drift) = self.drift().filter(|drift| length > drift.period) {
             travel = self.cycles_with_first_root(travel, drift, scale)?;
