@@ -16,7 +16,7 @@ const SHORT_OF_END: f64 = 0.99;
 
 impl Sketch {
     /// The finished text.
-    pub fn driven(mut self) -> String {
+    pub fn driven(mut self) -> Result<String, String> {
         // The language measures a link against the ground, and not the other way round.
         for input in &mut self.inputs {
             if let Target::Turn {
@@ -28,13 +28,15 @@ impl Sketch {
                 input.target = Target::turn([GROUND, against], pin);
             }
         }
-        self.supply_inputs();
+        let stated = self.inputs.len();
+        self.add_followers()?;
+        self.supply_inputs(stated);
         let mechanism = Mechanism::compile(&self.text());
         let study = mechanism.design().without_advice().study();
-        for drive in study.model.drives.keys() {
+        for drive in study.model.inputs().keys() {
             self.settle_travel(&study, drive);
         }
-        self.text()
+        Ok(self.text())
     }
 
     /// Drops a drive's travel if it is blocked, and makes one up if it cannot be swept without.
@@ -60,6 +62,9 @@ impl Sketch {
                 Err(Refusal::Endless) => {
                     format!("Nothing ends the travel of {name}, so its range is made up.")
                 }
+                Err(Refusal::NotFree) if sweep.limits.is_empty() && !self.followers.is_empty() => {
+                    format!("The motion of {name} does not repeat, so its range is made up.")
+                }
                 Err(Refusal::NotFree) if has(Code::Undecided) => {
                     format!("The travel of {name} is cut to what can be proved.")
                 }
@@ -70,9 +75,8 @@ impl Sketch {
         }
     }
 
-    /// Drives further joints until nothing is free.
-    fn supply_inputs(&mut self) {
-        let stated = self.inputs.len();
+    /// Drives further joints until nothing is free. The file has `stated` inputs.
+    fn supply_inputs(&mut self, stated: usize) {
         let mut is_free = self.has(Code::UnderConstrained);
         for target in self.possible_inputs().into_iter().take(MOST_TRIES) {
             if !is_free || self.inputs.len() >= limits::DRIVES {
@@ -97,6 +101,13 @@ impl Sketch {
             )),
             _ => {}
         }
+    }
+
+    /// Drives the first joint that is free. Returns whether there is one.
+    pub fn supply_one_input(&mut self) -> bool {
+        let mut targets = self.possible_inputs().into_iter().take(MOST_TRIES);
+        self.inputs.len() < limits::DRIVES
+            && targets.any(|target| !self.is_driven(target) && self.try_input(target))
     }
 
     /// The likeliest first: ground pivots, then sliders, then moving pins.
@@ -135,7 +146,7 @@ impl Sketch {
     }
 
     /// By counting alone.
-    fn freedom(&self) -> usize {
+    pub fn freedom(&self) -> usize {
         Mechanism::compile(&self.text()).freedom()
     }
 }

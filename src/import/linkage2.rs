@@ -2,11 +2,12 @@
 //!
 //! A connector may be an *anchor* on the ground, an *input* that turns its links, or a slider
 //! between two other connectors. A link may be an *actuator*, which changes its length. Either can
-//! be *fastened* to another, and then moves with it.
+//! be *fastened* to another, and then moves with it. A *ratio* joins two links as gears or by a chain.
 
 use rustc_hash::FxHashMap;
 
 use super::formats;
+use super::meshes::{Contact, Mesh};
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchInput, SketchPointId, Target};
 use super::xml::{self, Element};
 use crate::ids::TiVec;
@@ -22,7 +23,6 @@ pub fn read(text: &str) -> Result<Sketch, String> {
         .into_iter()
         .find(|element| element.name == "linkage2")
         .ok_or_else(formats::unknown)?;
-    refuse_gears(&root)?;
     let (connectors, drawing): (Vec<&Element>, Vec<&Element>) =
         root.all("connector").partition(|it| is_of_mechanism(it));
     let links = root.all("link").chain(root.all("element"));
@@ -35,6 +35,9 @@ pub fn read(text: &str) -> Result<Sketch, String> {
     };
     reader.read_each(connectors.iter().copied(), Reader::connector)?;
     reader.read_each(links.filter(|it| is_of_mechanism(it)), Reader::link)?;
+    for ratio in root.all("ratios").flat_map(|it| it.all("ratio")) {
+        reader.ratio(ratio)?;
+    }
     reader.fasten_connectors(&connectors);
     reader.fasten_links();
     reader.read_each(connectors.iter().copied(), Reader::slider_and_input)?;
@@ -105,6 +108,38 @@ impl<'a> Reader<'a> {
         self.bodies.entry(element.text("id")).or_insert(body);
         self.links.push((element, body));
         Ok(())
+    }
+
+    /// Two gears, each a link on one connector. Their sizes are in proportion to their radii.
+    fn ratio(&mut self, element: &Element) -> Result<(), String> {
+        let is_chain = !element.text("type").eq_ignore_ascii_case("gears");
+        let kind = if is_chain { "chain" } else { "pair of gears" };
+        let [first, second] = Vec::from_iter(element.all("link"))[..] else {
+            return Err(format!("a {kind} does not name two links"));
+        };
+        let ids = [first, second].map(|link| quoted(link.text("id")));
+        let name = format!("the {kind} between links {} and {}", ids[0], ids[1]);
+        let wheel = |link: &Element| {
+            let body = *self.bodies.get(link.text("id"))?;
+            let centre = self.sketch.at(*self.sketch.bodies[body].points.first()?);
+            Some((body, centre))
+        };
+        let (Some(one), Some(other)) = (wheel(first), wheel(second)) else {
+            return Err(format!("{name} names a link that is not there"));
+        };
+        let sizes = [first.number("size")?, second.number("size")?];
+        if sizes.iter().any(|&size| size <= 0.0) {
+            return Err(format!("{name} has a size that is not positive"));
+        }
+        let sense = if is_chain { 1.0 } else { -1.0 };
+        self.sketch.add_mesh(Mesh {
+            name,
+            bodies: [one.0, other.0],
+            contact: Contact::Wheels {
+                centres: [one.1, other.1],
+                radii: [sizes[0], sense * sizes[1]],
+            },
+        })
     }
 
     fn fasten_connectors(&mut self, connectors: &[&Element]) {
@@ -189,18 +224,6 @@ impl<'a> Reader<'a> {
         };
         element.all(name).map(point).collect()
     }
-}
-
-fn refuse_gears(root: &Element) -> Result<(), String> {
-    let Some(ratio) = root.all("ratios").flat_map(|it| it.all("ratio")).next() else {
-        return Ok(());
-    };
-    let kind = if ratio.text("type").eq_ignore_ascii_case("gears") {
-        "gears"
-    } else {
-        "a chain"
-    };
-    Err(format!("it has {kind}, which the language cannot express"))
 }
 
 /// `layer` has a bit for each layer, and the four lowest are those of the drawing.

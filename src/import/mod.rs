@@ -6,15 +6,18 @@
 //! 1. `formats` tells the tool from the content, and its reader (`pmks`, `linkage2`, `pyslvs` or
 //!    `motiongen`) makes a sketch of each mechanism. `values` and `xml` help them.
 //! 2. `tidy` and `frames` bring the sketch into the forms that the language has.
-//! 3. `inputs` settles the drives, by trying the text on the checker.
+//! 3. `inputs` settles the drives, by trying the text on the checker. Gears become equations in
+//!    `meshes`, and those become drives in `followers`.
 //! 4. `write` gives the statements, with identifiers from `names`.
 //!
 //! An error is a clause that says why the file is refused, such as "it is empty".
 
+mod followers;
 mod formats;
 mod frames;
 mod inputs;
 mod linkage2;
+mod meshes;
 mod motiongen;
 mod names;
 mod pmks;
@@ -49,7 +52,7 @@ pub fn import(
     let mut sketch = Sketch { title, ..sketch? };
     sketch.tidy()?;
     sketch.take_unit(unit);
-    Ok(crate::analysis::formatted(&sketch.driven()).text)
+    Ok(crate::analysis::formatted(&sketch.driven()?).text)
 }
 
 /// One of a file's mechanisms.

@@ -4,6 +4,8 @@
 //! are never removed, so their ids stay valid. A body that is gone has no points, and a point that
 //! is gone is on no body.
 
+use super::followers::SketchFollower;
+use super::meshes::Mesh;
 use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
 use crate::model::{NamedUnit, Units, find_unit};
@@ -37,6 +39,9 @@ pub struct Sketch {
     pub bodies: TiVec<SketchBodyId, SketchBody>,
     pub slots: TiVec<SlotId, Slot>,
     pub inputs: Vec<SketchInput>,
+    pub meshes: Vec<Mesh>,
+    /// What the meshes come to, once the inputs are known.
+    pub followers: Vec<SketchFollower>,
     /// Points that another stands in for, so that leaving them out needs no remark.
     pub replaced: Vec<SketchPointId>,
     /// For the comment at the top: what was assumed, and what was left out.
@@ -111,6 +116,8 @@ impl Sketch {
             bodies: ti_vec![ground],
             slots: TiVec::new(),
             inputs: Vec::new(),
+            meshes: Vec::new(),
+            followers: Vec::new(),
             replaced: Vec::new(),
             remarks: Vec::new(),
         }
@@ -215,6 +222,18 @@ impl Sketch {
         }))
     }
 
+    pub fn add_mesh(&mut self, mesh: Mesh) -> Result<(), String> {
+        // Each becomes a drive.
+        if self.meshes.len() + 1 >= limits::DRIVES {
+            return Err(format!(
+                "it has more than {} pairs of gears",
+                self.meshes.len()
+            ));
+        }
+        self.meshes.push(mesh);
+        Ok(())
+    }
+
     /// Makes one rigid body of two, and returns it. The earlier one is kept, so the ground always
     /// is.
     pub fn merge(&mut self, first: SketchBodyId, second: SketchBodyId) -> SketchBodyId {
@@ -245,6 +264,9 @@ impl Sketch {
                 redirect(turned);
             }
         }
+        for body in self.meshes.iter_mut().flat_map(|mesh| &mut mesh.bodies) {
+            redirect(body);
+        }
         kept
     }
 
@@ -259,6 +281,9 @@ impl Sketch {
     pub fn scale(&mut self, factor: f64) {
         for point in &mut self.points {
             point.at = point.at.map(|part| part * factor);
+        }
+        for mesh in &mut self.meshes {
+            mesh.contact.scale(factor);
         }
         for input in &mut self.inputs {
             if !matches!(input.target, Target::Turn { .. }) {
@@ -327,11 +352,12 @@ impl Sketch {
             || self.inputs.iter().any(is_of_cylinder)
     }
 
-    /// Whether an input, or a slot other than `except`, needs the body.
+    /// Whether an input, a mesh, or a slot other than `except`, needs the body.
     pub fn is_body_used(&self, body: SketchBodyId, except: Option<SlotId>) -> bool {
         self.slots_but(except)
             .any(|slot| slot.carrier == body || slot.rider == Some(body))
             || self.inputs.iter().any(|input| input.target.involves(body))
+            || self.meshes.iter().any(|mesh| mesh.bodies.contains(&body))
     }
 
     pub fn is_driven(&self, target: Target) -> bool {

@@ -2,11 +2,15 @@
 //!
 //! Its points are written as drawn, so its links need no lengths and no `branch`.
 
+use super::followers::SketchFollower;
+use super::meshes::Coordinate;
 use super::names::Names;
 use super::sketch::{
     GROUND, Sketch, SketchBodyId, SketchInput, SketchPointId, Slot, SlotId, Target,
 };
 use crate::ids::{TiVec, ti_vec};
+use crate::numeric::RADIANS_PER_DEGREE;
+use crate::precision;
 use crate::render::plane::{along_and_left, direction, distance, signed};
 use crate::text::{fixed, shortened, significant};
 
@@ -23,6 +27,9 @@ const FEWER_TRAVEL_DECIMALS: usize = 6;
 const LEAST_TRAVEL_DECIMALS: usize = 4;
 /// An end within this share of its last decimal of a round number is that number.
 const ROUND_END: f64 = 1e-7;
+/// A ratio within this share of a fraction is that fraction. The start pose then moves by less than
+/// the checker resolves.
+const ROUND_RATIO: f64 = 1e-11;
 /// The significant digits of a speed.
 const SPEED_DIGITS: usize = 8;
 /// Those that an `f64` always holds.
@@ -35,7 +42,7 @@ impl Sketch {
             writer.heading(),
             writer.points(),
             writer.links() + &writer.sliders(),
-            writer.drives(),
+            writer.drives() + &writer.followers(),
         ];
         blocks.retain(|block| !block.is_empty());
         blocks.join("\n")
@@ -58,6 +65,13 @@ impl Sketch {
         }
     }
 
+    pub fn drawn_coordinate(&self, coordinate: Coordinate) -> f64 {
+        match coordinate {
+            Coordinate::Angle(body) => self.drawn_angle(body),
+            Coordinate::Slide(slot) => self.drawn_value(Target::Slide(slot)),
+        }
+    }
+
     fn drawn_angle(&self, body: SketchBodyId) -> f64 {
         if body == GROUND {
             return 0.0;
@@ -74,7 +88,7 @@ impl Sketch {
         self.points.keys().filter(is_written).collect()
     }
 
-    fn written_links(&self) -> Vec<SketchBodyId> {
+    pub fn written_links(&self) -> Vec<SketchBodyId> {
         let is_written = |&link: &SketchBodyId| !self.bodies[link].points.is_empty();
         self.links().filter(is_written).collect()
     }
@@ -93,6 +107,7 @@ struct Identifiers {
     bodies: TiVec<SketchBodyId, String>,
     slots: TiVec<SlotId, String>,
     inputs: Vec<String>,
+    followers: Vec<String>,
 }
 
 impl Identifiers {
@@ -144,7 +159,16 @@ impl Identifiers {
             };
             inputs.push(names.numbered(stem, sketch.inputs.len() > 1));
         }
+        let mut followers = Vec::new();
+        for follower in &sketch.followers {
+            let stem = match follower.coordinate {
+                Coordinate::Angle(_) => "phi",
+                Coordinate::Slide(_) => "rack",
+            };
+            followers.push(names.numbered(stem, sketch.followers.len() > 1));
+        }
         Identifiers {
+            followers,
             points,
             bodies,
             slots,
@@ -210,6 +234,58 @@ impl Writer<'_> {
         inputs
             .map(|(input, name)| self.drive(input, name))
             .collect()
+    }
+
+    fn followers(&self) -> String {
+        let followers = self.sketch.followers.iter().zip(&self.names.followers);
+        followers
+            .map(|(follower, name)| self.follower(follower, name))
+            .collect()
+    }
+
+    fn follower(&self, follower: &SketchFollower, name: &str) -> String {
+        let is_angle = |coordinate| matches!(coordinate, Coordinate::Angle(_));
+        let mut terms = Vec::new();
+        for &(coordinate, ratio) in &follower.terms {
+            let factor = match (is_angle(follower.coordinate), is_angle(coordinate)) {
+                (false, true) => format!(
+                    "{} {}/rad",
+                    fraction(ratio / RADIANS_PER_DEGREE),
+                    self.unit()
+                ),
+                (true, false) => format!(
+                    "{} rad/{}",
+                    fraction(ratio * RADIANS_PER_DEGREE),
+                    self.unit()
+                ),
+                _ => fraction(ratio),
+            };
+            terms.push(format!("{factor} * {}", self.reading_of(coordinate)));
+        }
+        let offset = trimmed(follower.offset, ANGLE_DECIMALS);
+        if offset != "0" || terms.is_empty() {
+            terms.push(offset);
+        }
+        let law = terms.join(" + ").replace("+ -", "- ");
+        format!(
+            "drive {name} = {} follows {law}\n",
+            self.coordinate(follower.coordinate)
+        )
+    }
+
+    /// The name of the input that sets it, or else its measure.
+    fn reading_of(&self, coordinate: Coordinate) -> String {
+        let measure = self.coordinate(coordinate);
+        let mut inputs = self.sketch.inputs.iter().zip(&self.names.inputs);
+        let input = inputs.find(|(input, _)| self.measure(input.target) == measure);
+        input.map_or(measure, |(_, name)| name.clone())
+    }
+
+    fn coordinate(&self, coordinate: Coordinate) -> String {
+        match coordinate {
+            Coordinate::Angle(body) => format!("angle({})", self.names.bodies[body]),
+            Coordinate::Slide(slot) => self.measure(Target::Slide(slot)),
+        }
     }
 
     fn slider(&self, slot: &Slot, name: &str) -> String {
@@ -295,6 +371,22 @@ fn as_comment(remark: &str) -> String {
         line += &format!(" {word}");
     }
     format!("{text}{line}\n")
+}
+
+/// As a fraction if it is one but for rounding, since only such a ratio makes the motion repeat.
+fn fraction(ratio: f64) -> String {
+    for below in 1..=precision::LONGEST_GEARED_CYCLE {
+        let above = ratio * f64::from(below);
+        if (above - above.round()).abs() <= ROUND_RATIO * above.abs() {
+            let above = significant(above.round(), MOST_DIGITS);
+            return if below == 1 {
+                above
+            } else {
+                format!("{above}/{below}")
+            };
+        }
+    }
+    significant(ratio, MOST_DIGITS)
 }
 
 /// Rounded to so many decimals, without trailing zeros.

@@ -10,6 +10,7 @@ mod text;
 
 use std::f64::consts::TAU;
 
+use super::meshes::{Contact, Mesh};
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchInput, Target};
 use crate::limits;
 use row::{JointKind, Row};
@@ -112,16 +113,23 @@ fn add_joint(
     bodies: &[SketchBodyId],
     label: &str,
 ) -> Result<Option<Target>, String> {
+    if let (JointKind::Gears, [first, others @ ..]) = (row.kind, bodies)
+        && !others.is_empty()
+    {
+        for &other in others {
+            sketch.add_mesh(Mesh {
+                name: format!("the pair of gears at {label}"),
+                bodies: [*first, other],
+                contact: Contact::Pitch(row.at),
+            })?;
+        }
+        return Ok(None);
+    }
     let point = sketch.read_point("", row.at)?;
     // With a single link, a joint of any type is only a point that is traced.
     if row.kind == JointKind::Pin || bodies.len() < 2 {
         sketch.add_pin(point, bodies);
         return Ok(bodies.first_chunk().map(|&pair| Target::turn(pair, point)));
-    }
-    if row.kind == JointKind::Gears {
-        return Err(format!(
-            "{label} is a pair of gears, which the language cannot express"
-        ));
     }
     let is_prismatic = row.kind == JointKind::Prismatic;
     sketch.add_sliding_joint(point, bodies, row.angle, is_prismatic);
