@@ -72,6 +72,7 @@ codes! {
     LimitExceeded "limit-exceeded" Error,
     EmptyFile "empty-file" Warning,
     LooseBound "loose-bound" Info,
+    ConstantFormula "constant-formula" Info,
 }
 
 /// An error, a warning or a remark, at the place in the source that causes it.

@@ -39,7 +39,7 @@ impl Checker<'_> {
         let error = Diagnostic::new(Code::DimensionMismatch, left_span.to(right_span), message)
             .with_label(left_span, first)
             .with_label(right_span, second);
-        self.report(error);
+        self.report(with_radians(error, [left.dimension, right.dimension]));
         None
     }
 
@@ -55,13 +55,14 @@ impl Checker<'_> {
             return Some(value);
         }
         if value.dimension != Dimension::NONE {
+            let dimensions = [value.dimension, wanted];
             let (wanted, found) = (units.describe(wanted), units.describe(value.dimension));
             let error = Diagnostic::new(
                 Code::DimensionMismatch,
                 span,
                 format!("expected {wanted}, found {found}"),
             );
-            self.report(error.with_label(span, found));
+            self.report(with_radians(error.with_label(span, found), dimensions));
             return None;
         }
         match (value.literal, units.for_literal(wanted)) {
@@ -189,6 +190,18 @@ impl Checker<'_> {
         };
         let stated = &self.model.exprs[stated];
         matches!(stated.term, Term::Number(_)).then_some(stated.span)
+    }
+}
+
+/// Adds the help for two dimensions that differ only by an angle, as I·α does from a torque.
+fn with_radians(error: Diagnostic, [first, second]: [Dimension; 2]) -> Diagnostic {
+    let is_more_than_angle = first.without_angle() != Dimension::NONE;
+    if first.without_angle() == second.without_angle() && is_more_than_angle {
+        error.with_help(
+            "they differ by an angle; where a formula wants it in radians, divide it by `1 rad`",
+        )
+    } else {
+        error
     }
 }
 

@@ -8,7 +8,7 @@
 //! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`,
 //!    `masses`, `markers`, `instant_centres`, `tolerances` and `pivots` for their topics. Its
 //!    expressions are checked first: by `expression`, and calls by `functions`, `conditionals`,
-//!    `vectors`, `motion_functions`, `stretches` and `forces`. These apply the rules of
+//!    `vectors`, `motion_functions`, `stretches`, `misreadings` and `forces`. These apply the rules of
 //!    `dimensions`, and `emit` what passes, with `plane` for vector arithmetic.
 //!
 //! The result is described in `mechanism`, `terms` and `units`.
@@ -31,6 +31,7 @@ mod lookup;
 mod markers;
 mod masses;
 mod mechanism;
+mod misreadings;
 mod motion_functions;
 mod order;
 mod parts;

@@ -35,6 +35,7 @@ impl Checker<'_> {
                 let query = MotionQuery::ArgExtreme(which, value.expr, drive, stretch);
                 (query, self.model.drives[drive].dimension)
             }
+            ("at" | "change", [_]) => return self.lacks_a_pose(call),
             ("at" | "change", [_, _, ..]) => return self.in_other_pose(call),
             ("solve", [Drive(_) | Stretch, Clause]) => return self.root(call),
             ("lower_limit" | "upper_limit", &[Drive(drive)]) => (
@@ -75,6 +76,7 @@ impl Checker<'_> {
     /// The formula in the first argument, and the stretch in the second if there is one.
     fn searched(&mut self, call: &Call) -> Option<(Quantity, Option<StretchId>)> {
         let value = self.in_any_pose(call.arguments[0])?;
+        self.remark_on_constant(call, value);
         let stretch = match call.values {
             [_, Value::Stretch] => Some(self.stretch(call.arguments[1])?),
             _ => None,

@@ -11,7 +11,7 @@ use super::tree::Keyword;
 use super::{Rule, syntax_error};
 use crate::diagnostic::{Diagnostic, Remedy};
 use crate::manual;
-use crate::text::{Span, list, quoted};
+use crate::text::{Span, list, quoted, shortened};
 
 /// The error for a statement whose first word is no keyword.
 pub fn no_keyword(source: &str, statement: Span) -> Diagnostic {
@@ -23,12 +23,47 @@ pub fn no_keyword(source: &str, statement: Span) -> Diagnostic {
     if matches!(word, "/" | "%" | ";") {
         return error.with_help("a comment starts with `#`");
     }
+    if let Some(help) = other_notation(word).filter(|_| !rest.starts_with('=')) {
+        return error.with_help(help);
+    }
     if rest.starts_with('=') {
         return error.with_help("put `let` before it to name a value, or `query` to show one");
     }
     let keywords: Vec<&str> = Keyword::ALL.iter().map(|each| each.name()).collect();
     let otherwise = format!("start with one of: {}", keywords.join(" "));
     error.suggesting(word, keywords, &otherwise)
+}
+
+/// How a part is written that has no keyword of its own, or that it cannot be.
+fn other_notation(word: &str) -> Option<&'static str> {
+    Some(match word.to_ascii_lowercase().trim_end_matches('s') {
+        "gear" | "belt" | "chain" | "pulley" | "sprocket" | "planet" => {
+            "gears and belts are written as a follower: `drive phi = angle(wheel) follows -2 * theta`"
+        }
+        "rack" | "pinion" | "screw" => {
+            "that is written as a follower: `drive s = slide(guide) follows 20 mm/rad * theta`"
+        }
+        "cam" | "follower" => {
+            "a cam's law is written as a follower: `drive s = slide(valve) follows 5 mm * (1 - cos(theta))`"
+        }
+        "friction" => {
+            "friction cannot be stated, as joints are ideal; a known drag is a load: `load slide(piston) = -20 N * sign(rate(slide(piston)))`"
+        }
+        "damper" | "strut" => {
+            "that is written as a load: `load distance(P, Q) = 400 N - 2 N*s/mm * rate(distance(P, Q))`"
+        }
+        "force" | "torque" | "moment" => {
+            "that is written `load P = (0, -100 N)` on a point, or `load crank = 2 N*m` on a link"
+        }
+        "weight" | "inertia" => {
+            "that is written `mass rod = 2 kg at (50, 0) inertia 1500 kg*mm^2`, with `gravity 9.81 m/s^2`"
+        }
+        "motor" | "cylinder" | "actuator" => {
+            "that is written `drive theta = angle(crank)` or `drive s = distance(P, Q)`"
+        }
+        "marker" => "a marker is written `point M = (x, y)`, or with `intersect(…)` or `centre(…)`",
+        _ => return None,
+    })
 }
 
 /// The error for pest's `failure` on the text of `statement`.
@@ -40,6 +75,9 @@ pub fn explain(
 ) -> Diagnostic {
     let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = failure.location;
     let offset = statement.start + offset;
+    if let Some(error) = coordinates_as_value(source, statement, offset) {
+        return error;
+    }
     if let Some(error) = decimal_comma_near(source, statement, offset) {
         return error;
     }
@@ -107,6 +145,45 @@ fn unexpected(source: &str, rest: Span, rules: &[Rule]) -> Diagnostic {
         described(found)
     };
     syntax_error(token, format!("expected {expected}, found {found}"))
+}
+
+/// The error for `distance(A, (0, 0))`, where the parser fails on the comma of a pair that is a whole
+/// argument.
+fn coordinates_as_value(source: &str, statement: Span, failure: usize) -> Option<Diagnostic> {
+    let (before, after) = (
+        &source[statement.start..failure],
+        &source[failure..statement.end],
+    );
+    let open = unclosed_bracket(before).filter(|_| after.starts_with(','))?;
+    let outer = unclosed_bracket(&before[..open])?;
+    let function = before[..outer].trim_end().to_ascii_lowercase();
+    let starts_argument = before[..open].trim_end().ends_with(['(', ',']);
+    let takes_points = ["distance", "angle", "velocity", "acceleration"];
+    if !starts_argument || !takes_points.iter().any(|name| function.ends_with(name)) {
+        return None;
+    }
+    let length = after.find(')').map_or(after.len(), |close| close + 1);
+    let span = Span::new(statement.start + open, failure + length);
+    let help = format!(
+        "give the place a name first: `point O = {}`",
+        shortened(span.of(source))
+    );
+    Some(
+        syntax_error(
+            span,
+            "a function takes a point by its name, not by coordinates",
+        )
+        .with_help(help),
+    )
+}
+
+/// The last `(` that is still open at the end of the text.
+fn unclosed_bracket(text: &str) -> Option<usize> {
+    let mut depth = 0;
+    text.bytes().rposition(|byte| {
+        depth += i32::from(byte == b')') - i32::from(byte == b'(');
+        depth < 0
+    })
 }
 
 /// A decimal comma makes the parser fail on it, just after it, or on a later comma of the same
