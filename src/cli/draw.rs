@@ -10,7 +10,7 @@ use super::output::format_of;
 use super::source::Source;
 use crate::analysis::Study;
 use crate::model::Dimension;
-use crate::render::draw::{self, Animation, Diagram};
+use crate::render::draw::{self, Animation, Diagram, Plot};
 
 #[derive(Args)]
 pub struct Draw {
@@ -28,9 +28,17 @@ pub struct Draw {
     /// Add the compass circles and the other assembly
     #[arg(long)]
     construction: bool,
-    /// Graph a query, or any expression, against the drive; HTML shows it below the drawing
+    /// Graph a query, or any expression, against the drive; repeat it for more. HTML shows the graph below the drawing
     #[arg(long, value_name = "QUERY", allow_hyphen_values = true)]
-    plot: Option<String>,
+    plot: Vec<String>,
+    /// Graph them against this query or expression instead
+    #[arg(
+        long,
+        value_name = "QUERY",
+        allow_hyphen_values = true,
+        requires = "plot"
+    )]
+    against: Option<String>,
     /// The drive that moves, of several; by default the first
     #[arg(long, value_name = "NAME")]
     drive: Option<String>,
@@ -48,7 +56,7 @@ enum Format {
 impl Draw {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
         let format = self.format()?;
-        let queries = Vec::from_iter(self.plot.clone());
+        let queries = Vec::from_iter(self.plot.iter().chain(&self.against).cloned());
         let make = |source: &Source| {
             self.design
                 .study(source, &queries, |study| self.render(study, format))
@@ -62,7 +70,7 @@ impl Draw {
         let format = format.ok_or(
             "the output must end in .svg, .png, .dxf or .html, or --format must say which",
         )?;
-        let is_plot_alone = self.plot.is_some() && format != Format::Html;
+        let is_plot_alone = !self.plot.is_empty() && format != Format::Html;
         if self.animate && matches!(format, Format::Png | Format::Dxf) {
             Err("--animate needs .svg or .html")
         } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
@@ -74,20 +82,26 @@ impl Draw {
         }
     }
 
+    /// `None` if none is asked for.
+    fn plot(&self, study: &Study) -> Option<Plot> {
+        // The file's own query comes first, and has its own unit.
+        let place_of = |text: &String| {
+            let mut queries = study.model.queries.iter();
+            queries.position(|query| query.name == text.trim())
+        };
+        let queries: Vec<usize> = self.plot.iter().filter_map(place_of).collect();
+        let against = self.against.as_ref().and_then(place_of);
+        (!queries.is_empty()).then_some(Plot { queries, against })
+    }
+
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
         let (model, title) = (study.model, self.design.title());
         let drive = match &self.drive {
             Some(name) => Some(drive_named(model, name)?),
             None => model.inputs().first_key(),
         };
-        // The file's own query comes first, and has its own unit.
-        let plotted = self.plot.as_ref().and_then(|plot| {
-            model
-                .queries
-                .iter()
-                .position(|query| query.name == plot.trim())
-        });
-        if (self.animate || self.plot.is_some())
+        let plot = self.plot(study);
+        if (self.animate || !self.plot.is_empty())
             && drive.and_then(|drive| study.sweep(drive)).is_none()
         {
             return Err(
@@ -96,10 +110,11 @@ impl Draw {
                     .to_owned(),
             );
         }
-        let curve = plotted
+        let curve = plot
+            .as_ref()
             .zip(drive)
-            .map(|(query, drive)| {
-                draw::plot(study, query, drive, draw::Layout::Still)
+            .map(|(plot, drive)| {
+                plot.scene(study, drive, draw::Layout::Still)
                     .ok_or("the query has no value to plot")
             })
             .transpose()?;
@@ -114,7 +129,7 @@ impl Draw {
         };
         let nothing = || "there is nothing to draw".to_owned();
         if format == Format::Html {
-            return draw::html(study, &title, diagram, plotted)
+            return draw::html(study, &title, diagram, plot.as_ref())
                 .map(String::into_bytes)
                 .ok_or_else(nothing);
         }

@@ -11,7 +11,7 @@ use super::positions::Positions;
 use crate::analysis::{Mechanism, Study, Sweep};
 use crate::diagnostic::{Code, Severity};
 use crate::model::{DriveId, Model, Stage, Triangle};
-use crate::render::draw::{Animation, Diagram, Layout, bare_svg, pixel_paths, plot};
+use crate::render::draw::{Animation, Diagram, Layout, Plot, bare_svg, pixel_paths};
 use crate::text::Span;
 
 #[derive(Deserialize)]
@@ -185,6 +185,12 @@ fn layers(model: &Model, positions: &Positions) -> Vec<Layer> {
     for drive in &model.drives {
         add(&drive.name, drive.statement, Vec::new());
     }
+    for spring in &model.springs {
+        add(&spring.name, spring.statement, Vec::new());
+    }
+    for marker in &model.markers {
+        add(&marker.name, marker.statement, Vec::new());
+    }
     for triangle in &model.triangles {
         add(&triangle.name, triangle.statement, Vec::new());
     }
@@ -248,7 +254,7 @@ fn curve(study: &Study, drive: DriveId, expression: &str) -> Option<String> {
         queries.position(|query| query.name == expression.trim())
     };
     let draw = |study: &Study, query: usize| {
-        let scene = plot(study, query, drive, Layout::Compact)?;
+        let scene = Plot::of(query).scene(study, drive, Layout::Compact)?;
         Some(bare_svg(&scene, expression))
     };
     if let Some(query) = query_in(study) {

@@ -74,6 +74,7 @@ impl Checker<'_> {
             statement,
             spans,
             tension: tension.expr,
+            load: self.model.loads.len(),
         });
         self.model.loads.push(Load::Along(spans, load));
         Some(Value::Quantity(tension))

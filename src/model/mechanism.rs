@@ -339,6 +339,8 @@ pub struct Spring {
     pub spans: Driven,
     /// Its stiffness times its stretch.
     pub tension: ExprId,
+    /// Its place among the model's loads.
+    pub load: usize,
 }
 
 /// How far a stated value may be off in a part as it is made.
@@ -435,6 +437,23 @@ impl Model {
     pub fn has_speed(&self) -> bool {
         let mut drives = self.drives.iter();
         drives.any(|drive| drive.speed.is_some() || drive.acceleration.is_some())
+    }
+
+    /// The second link's first point that the first link holds too.
+    pub fn common_pin(&self, first: LinkId, second: LinkId) -> Option<PointId> {
+        let mut points = self.links[second].points.iter().map(|each| each.point);
+        points.find(|&point| self.points[point].links.contains(&first))
+    }
+
+    /// Those of `load` statements, and not of springs.
+    pub fn stated_loads(&self) -> impl Iterator<Item = &Load> {
+        let is_of_spring = |index: usize| {
+            self.springs
+                .binary_search_by_key(&index, |spring| spring.load)
+                .is_ok()
+        };
+        let loads = self.loads.iter().enumerate();
+        loads.filter_map(move |(index, load)| (!is_of_spring(index)).then_some(load))
     }
 
     /// The first link that holds both points.

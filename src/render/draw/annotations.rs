@@ -177,8 +177,7 @@ impl<'a> Canvas<'_, 'a> {
                 Angle::between(points[first]?, points[corner]?, points[last]?)
             }
             Measure::RelativeAngle(first, second) => {
-                let mut own = model.links[second].points.iter().map(|each| each.point);
-                let shared = own.find(|&point| model.points[point].links.contains(&first))?;
+                let shared = model.common_pin(first, second)?;
                 Angle {
                     corner: points[shared]?,
                     from: angles[first]?,

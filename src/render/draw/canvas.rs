@@ -1,10 +1,10 @@
 //! A diagram under way, and what the files that draw on it have in common.
 
 use super::labels::Label;
-use super::scene::{Frame, Layer, LayerMotion, Shape};
+use super::scene::{Frame, Layer, LayerMotion, Shape, Style};
 use crate::analysis::{Configuration, Study};
 use crate::ids::other_of;
-use crate::model::{Driven, PointId};
+use crate::model::{Driven, Load, PointId};
 use crate::render::plane::{Point, in_frame, signed};
 
 pub(super) struct Canvas<'s, 'a> {
@@ -109,6 +109,25 @@ impl<'s, 'a> Canvas<'s, 'a> {
         layer
     }
 
+    /// Adds a path that is worked out anew for each frame. In one that lacks it, it is as drawn.
+    pub fn add_flexing(
+        &self,
+        layer: &mut Layer,
+        path: impl Fn(&Configuration) -> Option<Vec<Point>>,
+        style: Style,
+    ) {
+        let Some(drawn) = path(self.pose) else {
+            return;
+        };
+        let in_frame = |pose: &&Configuration| path(pose).unwrap_or_else(|| drawn.clone());
+        let frames: Vec<Vec<Point>> = self.frames.iter().map(in_frame).collect();
+        if frames.iter().all(|frame| *frame == drawn) {
+            layer.add(Shape::Path(drawn), style);
+        } else {
+            layer.add(Shape::Flexing { drawn, frames }, style);
+        }
+    }
+
     pub fn is_ground(&self, point: PointId) -> bool {
         self.study.model.points[point].ground.is_some()
     }
@@ -126,10 +145,12 @@ impl<'s, 'a> Canvas<'s, 'a> {
 
     /// Whether it is on one link only, with nothing pinned to it.
     pub fn is_tip(&self, point: PointId) -> bool {
+        let is_anchored_here = |load: &Load| matches!(*load, Load::Along(Driven::Distance(p, q), _) if p == point || q == point);
         !self.is_ground(point)
             && self.study.model.points[point].links.len() == 1
             && !self.is_guided(point)
             && self.across_cylinders(point).next().is_none()
+            && !self.study.model.loads.iter().any(is_anchored_here)
     }
 
     /// The far end of each cylinder that is pinned to this point.

@@ -133,7 +133,8 @@ impl Diagram {
         // These have no symbols of a fixed size, so they can come first and set the scale.
         canvas.traces();
         canvas.constructions(self.construction);
-        let mechanism = extent_of_mechanism(canvas, &displaced);
+        let markers = canvas.marker_traces();
+        let mechanism = extent_of_mechanism(canvas, &displaced, markers);
         let triangles = canvas.lay_out_triangles(mechanism);
         canvas.pixel = pixel_to_fit(canvas, mechanism, &triangles)?;
 
@@ -170,12 +171,20 @@ fn step_count(study: &Study, turns: f64) -> usize {
     wanted.min(affordable).clamp(LEAST_STEPS, MOST_STEPS)
 }
 
-/// Around the points in every pose that is shown, and all that is drawn so far.
-fn extent_of_mechanism(canvas: &Canvas, displaced: &[Configuration]) -> Option<BoundingBox> {
+/// Around the points and the masses in every pose that is shown, the markers, and all that is drawn
+/// so far.
+fn extent_of_mechanism(
+    canvas: &Canvas,
+    displaced: &[Configuration],
+    markers: Vec<Point>,
+) -> Option<BoundingBox> {
     let still = [canvas.pose].into_iter().chain(displaced);
     let poses = still.chain(canvas.frames.iter().copied());
-    let points = poses.flat_map(|pose| pose.points.iter().flatten().copied());
-    BoundingBox::around(points.chain(canvas.outlines()))
+    let points = poses.flat_map(|pose| {
+        let points = pose.points.iter().flatten().copied();
+        points.chain(canvas.centres_of_mass(pose))
+    });
+    BoundingBox::around(points.chain(markers).chain(canvas.outlines()))
 }
 
 /// The length of a pixel at which everything fits the [`ROOM`].

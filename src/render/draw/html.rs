@@ -4,7 +4,7 @@
 //! them and sets their clocks, and reads all that it needs from the scrubber's `data-` attributes.
 
 use super::diagram::{Animation, Diagram, SECONDS_PER_TURN, turns};
-use super::plot::{Layout, plot};
+use super::plot::{Layout, Plot};
 use super::scene::Scene;
 use super::svg::svg;
 use crate::analysis::{Study, Sweep};
@@ -20,13 +20,7 @@ const LEAST_DECIMALS: f64 = 2.0;
 const MOST_DECIMALS: f64 = 20.0;
 
 /// `None` if there is nothing to draw. With an endless `animation`, the page starts out playing.
-/// `plotted` is a place in the model's queries.
-pub fn html(
-    study: &Study,
-    title: &str,
-    diagram: Diagram,
-    plotted: Option<usize>,
-) -> Option<String> {
+pub fn html(study: &Study, title: &str, diagram: Diagram, plot: Option<&Plot>) -> Option<String> {
     let mut body = String::new();
     let introduction = introduction(study);
     if !introduction.is_empty() {
@@ -43,10 +37,14 @@ pub fn html(
         body += &figure(&moving.scene(study)?, "The mechanism in motion");
         body += &controls(study, sweep, diagram.animation == Animation::Endless);
         body += &singular_poses(study, sweep);
-        if let Some(query) = plotted
-            && let Some(scene) = plot(study, query, sweep.drive, Layout::Steered)
+        if let Some(plot) = plot
+            && let Some(scene) = plot.scene(study, sweep.drive, Layout::Steered)
         {
-            body += &figure(&scene, &study.model.queries[query].name);
+            let names = plot
+                .queries
+                .iter()
+                .map(|&query| study.model.queries[query].name.clone());
+            body += &figure(&scene, &list(names, "and"));
         }
         body += "<h2>The start pose</h2>\n";
     }

@@ -5,12 +5,13 @@ use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Ruler;
-use crate::model::{Dimension, Driven, ExprId, LinkId, Load, PointId};
+use crate::model::{Dimension, Driven, ExprId, LinkId, Load, PointId, SliderId};
+use crate::render::guide_line::GuideLine;
 use crate::render::plane::{Point, between, direction, distance, polar, signed};
 
 const MOST_LOADS: usize = 40;
 /// With its tip at the origin.
-const ARROWHEAD: [Point; 3] = [[0.0, 0.0], [-13.0, 4.8], [-13.0, -4.8]];
+pub const ARROWHEAD: [Point; 3] = [[0.0, 0.0], [-13.0, 4.8], [-13.0, -4.8]];
 
 const FORCE_LENGTH: f64 = 58.0;
 /// A force's line ends within its head, at this share of the length, so that the tip stays sharp.
@@ -18,6 +19,9 @@ const SHAFT: f64 = 0.9;
 /// Between a force's arrow and its point, so that the arrow clears the pin, or its head the block.
 const PIN_CLEARANCE: f64 = 7.0;
 const BLOCK_CLEARANCE: f64 = 17.5;
+
+/// A strut's arrowheads stand this share of its length from its ends.
+const THRUST_HEADS: f64 = 0.25;
 
 const TORQUE_RADIUS: f64 = 20.0;
 /// A torque is centred at this share of its link, and leaves the middle to the link's label.
@@ -34,13 +38,23 @@ const TORQUE_LABEL: f64 = 80.0;
 impl Canvas<'_, '_> {
     pub fn loads(&mut self) {
         let mut layer = Layer::new("all-loads");
-        for load in self.study.model.loads.iter().take(MOST_LOADS) {
+        for load in self.study.model.stated_loads().take(MOST_LOADS) {
             let label = match *load {
-                Load::Force(point, components) => self.force(&mut layer, point, components),
-                Load::Along(Driven::Angle { link, .. }, torque) => {
-                    self.torque(&mut layer, link, torque)
+                Load::Force(point, components) => {
+                    let [x, y] = components.map(|part| self.load_value(part));
+                    x.zip(y)
+                        .and_then(|(x, y)| self.force(&mut layer, point, [x, y]))
                 }
-                Load::Along(..) => None,
+                Load::Along(Driven::Slide(slider), force) => {
+                    self.force_on_block(&mut layer, slider, force)
+                }
+                Load::Along(spans @ Driven::Distance(..), force) => {
+                    self.thrust(&mut layer, spans, force)
+                }
+                Load::Along(
+                    Driven::Angle { link, .. } | Driven::RelativeAngle(_, link),
+                    torque,
+                ) => self.torque(&mut layer, link, torque),
             };
             // An arrow says nothing without its size, so these labels choose their places first.
             if let Some(label) = label {
@@ -52,9 +66,8 @@ impl Canvas<'_, '_> {
 
     /// Draws the arrow and returns its label, unless the force is zero or lacks a value. The arrow
     /// pushes on the point or pulls at it, whichever keeps it further from the links there.
-    fn force(&self, layer: &mut Layer, point: PointId, [x, y]: [ExprId; 2]) -> Option<Label> {
+    fn force(&self, layer: &mut Layer, point: PointId, [x, y]: Point) -> Option<Label> {
         let at = self.pose.points[point]?;
-        let [x, y] = [self.load_value(x)?, self.load_value(y)?];
         let text = self.load_text(x.hypot(y), Dimension::FORCE)?;
         let way = direction([0.0; 2], [x, y]);
 
@@ -72,6 +85,40 @@ impl Canvas<'_, '_> {
         layer.line(tail, between(tail, tip, SHAFT), Style::Curve);
         layer.add(self.polygon(tip, way, &ARROWHEAD), Style::Arrow);
         Some(Label::new(text, Style::Note, far, side))
+    }
+
+    /// The same for a force along a slider's line.
+    fn force_on_block(&self, layer: &mut Layer, slider: SliderId, force: ExprId) -> Option<Label> {
+        let line = GuideLine::of(self.study, self.pose, slider)?;
+        let point = self.study.model.sliders[slider].guide?.point;
+        self.force(
+            layer,
+            point,
+            polar([0.0; 2], self.load_value(force)?, line.angle),
+        )
+    }
+
+    /// The same for a strut, with a head toward each end if it pushes, and away if it pulls.
+    fn thrust(&self, layer: &mut Layer, spans: Driven, force: ExprId) -> Option<Label> {
+        let ([from, to], force) = (self.ends_of(self.pose, spans)?, self.load_value(force)?);
+        let text = self.load_text(force.abs(), Dimension::FORCE)?;
+        for (near, far) in [(from, to), (to, from)] {
+            let way = if force > 0.0 {
+                direction(far, near)
+            } else {
+                direction(near, far)
+            };
+            layer.add(
+                self.polygon(between(near, far, THRUST_HEADS), way, &ARROWHEAD),
+                Style::Arrow,
+            );
+        }
+        Some(Label::along(
+            text,
+            Style::Note,
+            [from, to],
+            direction(from, to) + 90.0,
+        ))
     }
 
     /// The same for a torque.

@@ -8,6 +8,8 @@
 //!       └─► plot ─────┘          └─► dxf
 //! ```
 //!
+//! `plot` lays its curves out on `axes`.
+//!
 //! `diagram` picks the poses and the scale, and has the rest drawn on a `canvas`:
 //!
 //! | File | Draws |
@@ -17,6 +19,8 @@
 //! | `traces` | The paths of points |
 //! | `annotations` | Angle arcs and dimension lines |
 //! | `loads` | Forces and torques |
+//! | `springs`, `masses` | Coils, spirals and struts; centres of mass |
+//! | `markers`, `followers` | Markers with their paths; what each follower follows |
 //! | `construction` | Compass circles, other assemblies, and the gaps of what does not close |
 //! | `triangles` | The `triangle` statements |
 //! | `labels` | The texts of all these, last, wherever there is room |
@@ -24,17 +28,22 @@
 //! A part that lacks a value is left out, and the rest is still drawn.
 
 mod annotations;
+mod axes;
 mod canvas;
 mod construction;
 mod diagram;
 mod dxf;
+mod followers;
 mod html;
 mod labels;
 mod links;
 mod loads;
+mod markers;
+mod masses;
 mod plot;
 mod png;
 mod scene;
+mod springs;
 mod svg;
 mod symbols;
 mod traces;
@@ -43,6 +52,6 @@ mod triangles;
 pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
 pub use html::html;
-pub use plot::{Layout, plot};
+pub use plot::{Layout, Plot};
 pub use png::png;
 pub use svg::{bare_svg, pixel_paths, svg};

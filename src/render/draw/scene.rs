@@ -1,7 +1,7 @@
 //! A drawing, independent of its format: layers of plain shapes.
 //!
 //! Coordinates are the mechanism's own, with y up, and angles are in degrees. An animation draws
-//! nothing anew: links are rigid, so each frame only shifts and turns the layers.
+//! next to nothing anew: links are rigid, so each frame only shifts and turns their layers.
 
 use crate::model::LinkId;
 use crate::render::plane::{Point, in_frame, polar};
@@ -26,6 +26,8 @@ pub struct Layer {
     pub shapes: Vec<(Shape, Style)>,
     /// `None` if it stands still.
     pub motion: Option<LayerMotion>,
+    /// Whether it is seen, from each frame to the next. Empty if it always is.
+    pub shown: Vec<bool>,
 }
 
 /// One of the colours that tell links apart. Each format has its own shades for them.
@@ -50,6 +52,11 @@ pub struct Frame {
 #[derive(Clone)]
 pub enum Shape {
     Path(Vec<Point>),
+    /// A path that changes its shape, with as many points in each frame.
+    Flexing {
+        drawn: Vec<Point>,
+        frames: Vec<Vec<Point>>,
+    },
     Polygon(Vec<Point>),
     Circle {
         centre: Point,
@@ -162,6 +169,7 @@ impl Layer {
             colour: None,
             shapes: Vec::new(),
             motion: None,
+            shown: Vec::new(),
         }
     }
 
@@ -214,7 +222,10 @@ impl Shape {
                 .collect()
         };
         match *self {
-            Shape::Path(ref points) => points.clone(),
+            Shape::Path(ref points)
+            | Shape::Flexing {
+                drawn: ref points, ..
+            } => points.clone(),
             Shape::Polygon(ref points) => points.iter().chain(points.first()).copied().collect(),
             Shape::Circle { centre, radius } => arc(centre, radius, 0.0, 360.0),
             Shape::Arc {
@@ -273,6 +284,10 @@ impl BoundingBox {
             low: self.low.map(|part| part - by),
             high: self.high.map(|part| part + by),
         }
+    }
+
+    pub fn holds(&self, point: Point) -> bool {
+        (0..2).all(|axis| (self.low[axis]..=self.high[axis]).contains(&point[axis]))
     }
 
     pub fn overlaps(&self, other: &BoundingBox) -> bool {

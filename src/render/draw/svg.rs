@@ -93,6 +93,14 @@ impl View<'_> {
         if let Some(motion) = &layer.motion {
             content = self.animated(content, motion);
         }
+        if layer.shown.contains(&false) {
+            let word = |&is_shown: &bool| if is_shown { "visible" } else { "hidden" }.to_owned();
+            content += &self.change(
+                "visibility",
+                "discrete",
+                layer.shown.iter().map(word).collect(),
+            );
+        }
         let colour = match layer.colour {
             Some(colour) => format!(" class=\"c{}\"", colour.index()),
             None => String::new(),
@@ -126,6 +134,15 @@ impl View<'_> {
         )
     }
 
+    /// Takes an attribute of the element around it through these values.
+    fn change(&self, attribute: &str, mode: &str, values: Vec<String>) -> String {
+        let (seconds, values) = (hundredths(self.scene.seconds), values.join(";"));
+        format!(
+            "<animate attributeName=\"{attribute}\" calcMode=\"{mode}\" dur=\"{seconds}s\" \
+             repeatCount=\"indefinite\" values=\"{values}\"/>\n"
+        )
+    }
+
     fn shape(&self, shape: &Shape, class: &str) -> String {
         let list = |points: &[Point]| {
             points
@@ -138,6 +155,15 @@ impl View<'_> {
             Shape::Path(points) => format!(
                 "<polyline class=\"{class}\" points=\"{}\"/>\n",
                 list(points)
+            ),
+            Shape::Flexing { drawn, frames } => format!(
+                "<polyline class=\"{class}\" points=\"{}\">\n{}</polyline>\n",
+                list(drawn),
+                self.change(
+                    "points",
+                    "linear",
+                    frames.iter().map(|it| list(it)).collect()
+                )
             ),
             Shape::Polygon(points) => {
                 format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points))

@@ -46,6 +46,7 @@ impl Canvas<'_, '_> {
     pub fn mechanism(&mut self) {
         let model = self.study.model;
         self.supports();
+        self.followers();
         for slider in model.sliders.keys() {
             self.slider(slider);
         }
@@ -55,9 +56,12 @@ impl Canvas<'_, '_> {
         for link in model.links.keys() {
             self.link(link);
         }
+        self.springs();
+        self.masses();
         for point in model.points.keys() {
             self.pin(point);
         }
+        self.markers();
     }
 
     pub fn point_labels(&mut self) {

@@ -1,7 +1,7 @@
-//! The list of what is given: the pivots, the links, the sliders and the drives.
+//! The list of what is given: the pivots, the links, the sliders, the drives and the markers.
 
 use super::explainer::Explainer;
-use crate::model::{DriveId, Line, LinkId, Place, SliderId};
+use crate::model::{DriveId, Line, LinkId, MarkerId, Place, SliderId};
 use crate::render::guide_line::GuideLine;
 use crate::text::shortened;
 
@@ -22,6 +22,7 @@ impl Explainer<'_, '_> {
         lines.extend(model.links.keys().flat_map(|id| self.given_link(id)));
         lines.extend(model.sliders.keys().filter_map(|id| self.given_slider(id)));
         lines.extend(model.drives.keys().filter_map(|id| self.given_drive(id)));
+        lines.extend(model.markers.keys().map(|id| self.given_marker(id)));
         self.heading("Given");
         self.list(lines);
         self.say(
@@ -95,6 +96,24 @@ impl Explainer<'_, '_> {
         Some(format!(
             "The drive {name} sets {target} and starts at {start}."
         ))
+    }
+
+    fn given_marker(&self, id: MarkerId) -> String {
+        let marker = &self.study.model.markers[id];
+        let (_, rule) = marker
+            .statement
+            .of(self.study.source)
+            .split_once('=')
+            .unwrap_or_default();
+        let place = match self.pose.markers[id] {
+            Some([x, y]) => format!("is ({}, {})", self.lengths.show(x), self.lengths.show(y)),
+            None => "has no place".to_owned(),
+        };
+        format!(
+            "{} marks {}, which {place} at the start.",
+            marker.name,
+            shortened(rule.trim())
+        )
     }
 
     fn given_length(&self, length: Option<f64>) -> String {

@@ -35,7 +35,11 @@ impl<'a> Entity<'a> {
     /// `None` for a shape with no extent, which is no valid entity.
     pub fn of(shape: &'a Shape, text_height: f64) -> Option<Entity<'a>> {
         Some(match *shape {
-            Shape::Path(ref points) | Shape::Polygon(ref points) => match points[..] {
+            Shape::Path(ref points)
+            | Shape::Flexing {
+                drawn: ref points, ..
+            }
+            | Shape::Polygon(ref points) => match points[..] {
                 [] | [_] => return None,
                 [from, to] => Entity::Line([from, to]),
                 _ => Entity::Polyline {
