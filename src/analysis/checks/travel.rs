@@ -62,9 +62,16 @@ impl Way<'_> {
 
     /// Reports each end of the track at which the proof gave up, or a follower breaks.
     pub fn require_decided_ends(&self, explored: &mut Explored, findings: &mut Findings) {
-        // Where neither way repeats, that is said once.
-        let is_once = matches!(self.track.ends, [End::Unrepeated(_), End::Unrepeated(_)]);
-        for end in self.track.ends.into_iter().skip(usize::from(is_once)) {
+        // Where neither way repeats, that is said once. A broken follower is the one cause.
+        let ends = match self.track.ends {
+            [
+                End::Unrepeated(_),
+                end @ (End::Unrepeated(_) | End::Broken(_)),
+            ]
+            | [end @ End::Broken(_), End::Unrepeated(_)] => vec![end],
+            both => both.to_vec(),
+        };
+        for end in ends {
             if !end.is_natural() {
                 self.report(end, end.at(), explored, findings);
             }
