@@ -92,7 +92,7 @@ impl TolerancedGraph {
     }
 
     /// The counterpart of a node of the plan.
-    pub(super) fn copy(&self, node: Node) -> Node {
+    pub fn copy(&self, node: Node) -> Node {
         self.copies[node.index()]
     }
 

@@ -102,6 +102,9 @@ impl<'j> Judge<'j> {
                 return run.judgement;
             }
         }
+        if run.is_travel_proved {
+            run.judgement.failures.extend(self.parts_that_jump(ranges));
+        }
         let model = self.checked.solved.model;
         for (index, assertion) in model.assertions.iter().enumerate() {
             if self.checked.held.contains(&assertion.statement) && run.holds(index, assertion) {
@@ -113,6 +116,27 @@ impl<'j> Judge<'j> {
             run.judgement.bounds.push(bounds);
         }
         run.judgement
+    }
+
+    /// The proof encloses a law on both sides of its switch, and does not show that they meet. So
+    /// each tolerance is tried at its ends, where a gap that it opens is widest.
+    fn parts_that_jump(&self, ranges: &[Interval]) -> Option<Failure> {
+        let plan = self.checked.solved.plan;
+        let mut switched = plan.followers.iter().filter(|it| !it.switches.is_empty());
+        switched.find(|follower| self.graph.is_varied(self.graph.copy(follower.law)))?;
+        let ends = ranges.iter().enumerate();
+        let mut trials = ends.flat_map(|(index, range)| {
+            [range.low, range.high].map(|end| {
+                let mut parts = vec![0.0; ranges.len()];
+                parts[index] = end;
+                parts
+            })
+        });
+        let parts = trials.find(|parts| self.trials.fails(parts) == Some(true))?;
+        Some(Failure {
+            parts,
+            statement: None,
+        })
     }
 
     fn is_nominal_travel_free(&self) -> bool {
