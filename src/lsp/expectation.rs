@@ -30,6 +30,9 @@ pub enum Expected {
     Member(&'static str),
 }
 
+/// The functions whose value has components.
+const VECTORS: [&str; 4] = ["velocity", "acceleration", "reaction", "shaking"];
+
 /// In the order in which they should be offered.
 pub fn expected(cursor: &Cursor, names: &Names) -> Vec<Expected> {
     match (cursor.keyword, cursor.tokens.last()) {
@@ -225,6 +228,7 @@ fn argument(cursor: &Cursor, bracket: &Bracket, names: &Names) -> Option<Vec<Exp
             }
             Some(kind) => vec![Expected::Name(kind)],
             None if parameter.starts_with("line") => vec![Expected::Function("line")],
+            None if parameter == "vector" => VECTORS.map(Expected::Function).into(),
             None if parameter == "side" => vec![Expected::Bare("left"), Expected::Bare("right")],
             None => vec![Expected::Value],
         };

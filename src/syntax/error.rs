@@ -86,6 +86,11 @@ pub fn explain(
         ErrorVariant::CustomError { .. } => &[],
     };
     let error = unexpected(source, Span::new(offset, statement.end), rules);
+    if source[statement.start..offset].trim_end().ends_with('%') {
+        return error.with_help(
+            "`%` is a hundredth; for the rest of an angle after whole turns, use `wrap`",
+        );
+    }
     if let Some(remedy) = remedy(&source[offset..statement.end], rules) {
         return error.with_help(remedy);
     }
