@@ -33,6 +33,17 @@ fn jansen_leg(bencher: Bencher) {
     analyse(bencher, include_str!("../examples/jansen_leg.linkage"));
 }
 
+/// With inertia, four extremes of its forces, and an rms.
+#[divan::bench(min_time = 2)]
+fn engine(bencher: Bencher) {
+    analyse(bencher, include_str!("../examples/engine.linkage"));
+}
+
+#[divan::bench(min_time = 2)]
+fn geared_five_bar(bencher: Bencher) {
+    analyse(bencher, include_str!("../examples/geared_five_bar.linkage"));
+}
+
 #[divan::bench(min_time = 2)]
 fn stephenson_turning(bencher: Bencher) {
     analyse(
