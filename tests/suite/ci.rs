@@ -11,7 +11,7 @@ fn annotations_keep_a_users_text_on_their_line() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(
         folder.path().join("a,%.linkage"),
-        "let spare = 1\nquery q = 5 % 2\nassert 1 > max(\n2, 3)",
+        "let spare = 1\nquery q = 5 + % 2\nassert 1 > max(\n2, 3)",
     )
     .unwrap();
     let ran = run_command(

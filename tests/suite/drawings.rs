@@ -129,7 +129,7 @@ fn every_example_is_drawn_with_all_its_names() {
             .filter_map(|line| line.strip_prefix("link ")?.split('(').next());
         let [still, moving] = [&[][..], &["--animate"]].map(|options| svg(&source, options));
         assert!(
-            names.clone().count() > 1 && moving.contains("<animateTransform"),
+            names.clone().count() > 0 && moving.contains("<animateTransform"),
             "{name}"
         );
         for link in names {
@@ -213,5 +213,66 @@ fn a_damaged_file_is_drawn_and_explained_as_far_as_it_goes() {
                 done.err
             );
         }
+    }
+}
+
+#[test]
+fn a_spring_a_mass_and_a_marker_are_drawn_where_they_are() {
+    let source = "units mm, deg\nground A = (0, 0)\nground S = (0, 100)\nlink arm(A, B) = 100\n\
+                  drive theta = angle(arm) from 0 to 60\nspring coil(S, B) = 1 N/mm free 50\n\
+                  mass arm = 2 kg at (25, 0)\npoint M = (B.x / 2, B.y + 20)";
+    let picture = svg(source, &[]);
+    let bar = &numbers(&picture, "bar", "points")[0];
+    let (origin, scale) = ([bar[0], bar[1]], length(bar) / 100.0);
+    let is_at = |found: &[f64], [x, y]: [f64; 2]| {
+        length(&[
+            found[0],
+            found[1],
+            origin[0] + scale * x,
+            origin[1] - scale * y,
+        ]) < 0.05
+    };
+    let solid = numbers(&picture, "solid", "points");
+    let coil = solid.iter().max_by_key(|line| line.len()).unwrap();
+    assert!(is_at(coil, [0.0, 100.0]) && is_at(&coil[coil.len() - 2..], [100.0, 0.0]));
+    let quarter = &numbers(&picture, "dot", "points")[0];
+    assert!(is_at(&quarter[quarter.len() - 2..], [25.0, 0.0]));
+    let stroke = &numbers(&picture, "curve", "points")[0];
+    assert!(is_at(
+        &[0, 1].map(|axis| (stroke[axis] + stroke[axis + 2]) / 2.0),
+        [50.0, 20.0]
+    ));
+
+    assert!(svg(source, &["--animate"]).contains("attributeName=\"points\""));
+    assert!(svg(&example("geared_five_bar"), &[]).contains(">phi follows theta<"));
+}
+
+#[test]
+fn queries_are_plotted_against_one_another_with_a_panel_for_each_unit() {
+    let source = four_bar([100.0, 40.0, 120.0, 80.0], "from 0 to 360", "open");
+    let options = [
+        "--plot",
+        "y(B)",
+        "--plot",
+        "y(B) / 2",
+        "--plot",
+        "theta",
+        "--against",
+        "x(B)",
+    ];
+    let picture = svg(&source, &options);
+    let (curves, axes) = (
+        numbers(&picture, "curve", "points"),
+        numbers(&picture, "solid", "points"),
+    );
+    assert_eq!((curves.len(), axes.len()), (3, 2));
+    // The pin's circle fills its panel but for a margin of 5 %, and so is an ellipse.
+    let [left, top, _, bottom, right, _] = axes[0][..] else {
+        panic!("no corner")
+    };
+    for point in curves[0].chunks(2) {
+        let x = (2.0 * point[0] - left - right) / (right - left);
+        let y = (2.0 * point[1] - top - bottom) / (bottom - top);
+        assert!((1.1 * x.hypot(y) - 1.0).abs() < 1e-3);
     }
 }

@@ -102,7 +102,7 @@ fn completion_knows_its_place() {
         ("slider s(B) |", "along"),
         ("drive d = |", "angle distance slide"),
         ("drive d = slide(|", "piston"),
-        ("drive d = angle(rod) |", "at from speed accel"),
+        ("drive d = angle(rod) |", "at from speed accel follows"),
         ("branch |", "A B C piston t"),
         ("branch C |", "open crossed left right above below near"),
         ("branch piston a|", "ahead behind"),
@@ -111,7 +111,10 @@ fn completion_knows_its_place() {
         ("branch t.|", "A B C"),
         ("branch t.B |", "acute obtuse"),
         ("triangle u(a = 3, B = 20, |", "b c A C"),
-        ("query q = angle(|", "crank rod A B C"),
+        (
+            "query q = angle(|",
+            "crank rod A B C velocity acceleration reaction shaking",
+        ),
         ("query q = angle(rod, |)", "crank rod"),
         ("query q = max(\n    distance(A, |", "A B C"),
         ("query q = at(x(C), |", "theta"),
@@ -120,7 +123,7 @@ fn completion_knows_its_place() {
         ("assert r == 3 mm |", "within as"),
         (
             "allow near-|",
-            "change-point near-change-point ambiguous-branch redundant-link undecided unused empty-file loose-bound",
+            "change-point near-change-point ambiguous-branch redundant-link undecided unused empty-file loose-bound constant-formula",
         ),
         ("# link a(|", ""),
     ] {

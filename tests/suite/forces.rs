@@ -114,6 +114,12 @@ fn so_do_those_of_groups_cylinders_prismatic_joints_and_several_drives() {
     let sources = examples()
         .into_iter()
         .filter(|example| example.1.contains("\nlink "))
+        // `dynamics.rs` has the free bodies of such machines.
+        .filter(|example| {
+            !["\nmass ", "\nspring ", " follows "]
+                .iter()
+                .any(|it| example.1.contains(it))
+        })
         .map(|example| example.1);
     for source in sources.chain([YOKE, RAM, ARM].map(str::to_owned)) {
         assert!(agrees_with_free_bodies(&source, &mut rng), "{source}");

@@ -479,6 +479,79 @@ fn a_pyslvs_project_drives_the_link_that_its_input_names() {
 }
 
 #[test]
+fn gears_of_pmks_turn_by_their_pitch_radii() {
+    for mut rng in trials(8) {
+        let (tilt, by) = (rng.between(-180.0, 180.0), rng.between(-500.0, 500.0));
+        // A second radius below zero is a ring, with its teeth inside.
+        let (first, second) = (
+            f64::from(rng.u8(2..9)),
+            rng.sign() * f64::from(rng.u8(10..20)),
+        );
+        let ([px, py], [x, y]) = (
+            polar([0.0; 2], first, tilt),
+            polar([0.0; 2], first + second, tilt),
+        );
+        let tracer = [x + 3.0, y];
+        let rows = format!(
+            "ground,a,R,0,0\na,b,G,{px},{py}\nb,ground,R,{x},{y}\nb,R,{},{y}",
+            tracer[0]
+        );
+        expect_near(
+            moved(&import(rows, &[]), tracer, by),
+            polar([x, y], 3.0, -by * first / second),
+        );
+    }
+    let rack = import(
+        "ground,pinion,R,0,0\npinion,bar,G,0,-5\nground,bar,P,0,-7,0",
+        &[],
+    );
+    expect_near(
+        moved(&rack, [0.0, -7.0], 90.0),
+        [2.5 * std::f64::consts::PI, -7.0],
+    );
+
+    // A sun of 5 in a fixed ring of 7: the arm turns 5/12 as far, and a second planet adds nothing.
+    let planet = |name: &str, side: f64| {
+        format!(
+            "arm,{name},R,{},0\nsun,{name},G,{},0\n{name},ground,G,{},0\n",
+            6.0 * side,
+            5.0 * side,
+            7.0 * side
+        )
+    };
+    let train = format!(
+        "ground,sun,arm,R,0,0\n{}{}one,R,6,1",
+        planet("one", 1.0),
+        planet("two", -1.0)
+    );
+    let axle = polar([0.0; 2], 6.0, 50.0);
+    expect_near(
+        moved(&import(train, &[]), [6.0, 1.0], 120.0),
+        polar(axle, 1.0, 90.0 - 300.0),
+    );
+}
+
+#[test]
+fn linkages_gears_turn_against_each_other_and_its_chains_alike() {
+    let numbered = |id: u8, link: String| link.replacen('0', &id.to_string(), 1);
+    for (kind, turned) in [("gears", -40.0), ("chain", 40.0)] {
+        let file = xml(&format!(
+            "<connector id=\"0\" x=\"0\" y=\"0\" anchor=\"true\" input=\"true\"/><connector id=\"1\" x=\"96\" y=\"0\" anchor=\"true\"/>\
+             <connector id=\"2\" x=\"192\" y=\"0\"/>{}{}{}\
+             <ratios><ratio type=\"{kind}\"><link id=\"7\" size=\"2\"/><link id=\"8\" size=\"3\"/></ratio></ratios>",
+            numbered(7, link("gear=\"true\"", &[0])),
+            numbered(8, link("gear=\"true\" fastenlink=\"9\"", &[1])),
+            numbered(9, link("", &[1, 2])),
+        ));
+        let text = import(file, &["--unit", "in"]);
+        expect_near(
+            moved(&text, [2.0, 0.0], 60.0),
+            polar([1.0, 0.0], 1.0, turned),
+        );
+    }
+}
+
+#[test]
 fn missing_inputs_are_supplied_and_said_to_be() {
     let five_bar = "M[J[R, P[0, 0], L[ground, a]], J[R, P[-5, 20], L[a, b]], J[R, P[15, 45], L[b, c]], J[R, P[35, 20], L[c, d]], J[R, P[30, 0], L[ground, d]]]";
     let text = import(five_bar, &[]);
@@ -531,8 +604,17 @@ fn what_cannot_be_expressed_or_read_is_refused_by_name() {
     );
     for (file, cause) in [
         (
-            "ground,a,R,0,0\na,b,G,4,0\nb,ground,R,10,0".to_owned(),
-            "gears",
+            "ground,a,R,0,0\na,b,G,4,3\nb,ground,R,10,0".to_owned(),
+            "gears at joint 2 has its pitch point off",
+        ),
+        (
+            format!("{ROWS}input,output,G,10,0"),
+            "gears at joint 6 joins parts that are already driven",
+        ),
+        (
+            "ground,a,R,0,0\na,b,R,0,10\nb,c,R,20,30\nc,d,R,40,30\nd,ground,R,50,0\nb,d,G,30,30"
+                .to_owned(),
+            "gears at joint 6 must be solved together",
         ),
         (xml("<ratios><ratio type=\"gears\"/></ratios>"), "gears"),
         (xml("<ratios><ratio type=\"chain\"/></ratios>"), "a chain"),

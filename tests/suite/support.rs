@@ -52,6 +52,24 @@ impl Checked {
         self
     }
 
+    /// The bounds lie outside the true range, and no further than `tolerance`.
+    #[track_caller]
+    pub fn expect_bounds(&self, name: &str, [least, greatest]: [f64; 2], tolerance: f64) -> &Self {
+        let mut queries = self.analysis.queries().iter();
+        let query = queries.find(|query| query.name() == name).unwrap();
+        let (low, high) = query
+            .low()
+            .zip(query.high())
+            .unwrap_or_else(|| panic!("{name} has no bounds\n{self}"));
+        let rounding = 1e-11 * least.abs().max(greatest.abs());
+        let is_outer = |gap: f64| (-rounding..=tolerance).contains(&gap);
+        assert!(
+            is_outer(least - low) && is_outer(high - greatest),
+            "{name} is {low} to {high}, not {least} to {greatest}\n{self}"
+        );
+        self
+    }
+
     pub fn codes(&self) -> Vec<&'static str> {
         self.analysis
             .diagnostics()

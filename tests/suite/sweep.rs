@@ -124,7 +124,9 @@ fn the_lanes_agree_with_the_scalar_path_for_every_example() {
         .filter(|source| source.contains("\ndrive "))
     {
         let word_after = |keyword: &str| {
-            source
+            let until_follower = source.split(" follows ").next().unwrap();
+            let inputs = until_follower.rsplit_once('\n').unwrap().0;
+            inputs
                 .rsplit_once(keyword)
                 .unwrap()
                 .1

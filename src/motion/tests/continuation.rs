@@ -16,7 +16,7 @@ fn assert_limit(built: &Built, end: usize, expected: f64) {
     let is_right = match found {
         End::Limit(limit) => (limit.at - expected).abs() < PLACED,
         End::Open(at) => at.is_infinite() && at == expected,
-        End::Undecided(_) => false,
+        End::Undecided(_) | End::Unrepeated(_) | End::Broken(_) => false,
     };
     assert!(
         is_right,
@@ -152,7 +152,7 @@ fn a_shallow_jam_of_a_second_dyad_is_never_passed() {
             let is_right = match end {
                 End::Limit(limit) => shortfall > 0.0 && (limit.at - expected).abs() < 1e-5,
                 End::Open(at) => shortfall < 0.0 && at.is_infinite(),
-                End::Undecided(_) => false,
+                End::Undecided(_) | End::Unrepeated(_) | End::Broken(_) => false,
             };
             assert!(
                 is_right,
