@@ -6,7 +6,7 @@ use super::{blame, boxes};
 use crate::analysis::findings::{At, Nearest, ValueFinding};
 use crate::analysis::solved::Travel;
 use crate::model::{DriveId, ExprId, Extreme, StretchId, Term};
-use crate::motion::{End, Peak, SearchError, Track};
+use crate::motion::{Peak, SearchError, Track};
 use crate::numeric::Interval;
 
 impl<'q> Question<'q> {
@@ -89,17 +89,10 @@ impl<'q> Question<'q> {
         if !is_unstated || !solved.plan.graph.moves(solved.node(of)) || !solved.is_whole() {
             return Some(track);
         }
-        for end in track.ends {
-            match end {
-                End::Undecided(_) | End::Unrepeated(_) | End::Broken(_) => {
-                    self.way(track)
-                        .report(end, end.at(), self.explored, self.findings)
-                }
-                End::Open(at) if at.is_finite() => {
-                    return self.fail(ValueFinding::EndlessTravel(drive));
-                }
-                End::Open(_) | End::Limit(_) => {}
-            }
+        self.way(track)
+            .require_decided_ends(self.explored, self.findings);
+        if solved.is_endless(drive) {
+            return self.fail(ValueFinding::EndlessTravel(drive));
         }
         Some(track)
     }
