@@ -342,16 +342,19 @@ fn judge(kind: Kind, count: u64, undecided_share: f64) {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn no_built_four_bar_contradicts_its_verdict_or_its_bounds() {
-    judge(Kind::Dyads(1), 250, 0.002);
+    judge(Kind::Dyads(1), 500, 0.002);
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn nor_does_a_six_bar_of_two_dyads() {
-    judge(Kind::Dyads(2), 50, 0.02);
+    judge(Kind::Dyads(2), 100, 0.02);
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn nor_does_a_stephenson_six_bar() {
-    judge(Kind::Stephenson, 25, 0.02);
+    judge(Kind::Stephenson, 50, 0.02);
 }

@@ -128,6 +128,7 @@ fn a_root_beside_a_turning_point_has_tight_bounds() {
 }
 
 #[test]
+#[ignore = "slow; CI runs it"]
 fn a_bound_that_is_not_tight_is_shown_and_marked() {
     // The nearer root is the upper or the lower one, by the parts.
     let source = "units mm, deg\nground A = (0, 0)\nground D = (100 +- 0.2, 0 +- 0.3)\nlink crank(A, B) = 40 +- 0.2\n\

@@ -277,6 +277,7 @@ fn run_capped(arguments: &str, source: &str) -> crate::support::Run {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "slow; CI runs it"]
 fn a_statement_as_large_as_a_file_fits_in_memory() {
     let (sum, count) = filled("query q = 0", "+1", "");
     assert_eq!(
