@@ -16,6 +16,10 @@ pub const JOINT_FORCES: usize = 64;
 pub const TOLERANCES: usize = 28;
 /// The joints, the links and the sliders of an imported mechanism, each.
 pub const IMPORTED: usize = 500;
+/// Of one target.
+pub const TARGET_ROWS: usize = 2_000;
+/// In one of its rows.
+pub const TARGET_CELLS: usize = 32;
 pub const DRIVES: usize = 64;
 pub const DIAGNOSTICS: usize = 1_000;
 /// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.

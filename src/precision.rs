@@ -69,6 +69,9 @@ pub const ALONG_A_DRIVE: f64 = 1e-10;
 /// A mean is exact to this share of the formula's mean size.
 pub const AVERAGE: f64 = 1e-9;
 
+/// No matching of a target's rows has a miss that is less by this share of the columns' scale.
+pub const MATCHING: f64 = 1e-8;
+
 /// Over a box of drives, no pose beats an extreme by this share of the formula's scale. It is
 /// coarser, since a formula that is level there needs a number of boxes that grows as its power.
 pub const OVER_A_BOX: f64 = 1e-7;

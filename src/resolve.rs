@@ -74,6 +74,7 @@ pub enum NameKind {
     Drive,
     Triangle,
     Spring,
+    Target,
 }
 
 impl NameKind {
@@ -88,6 +89,7 @@ impl NameKind {
             Keyword::Drive => Some(NameKind::Drive),
             Keyword::Triangle => Some(NameKind::Triangle),
             Keyword::Spring => Some(NameKind::Spring),
+            Keyword::Target => Some(NameKind::Target),
             Keyword::Units
             | Keyword::Branch
             | Keyword::Load
@@ -110,6 +112,7 @@ impl NameKind {
             NameKind::Drive => "drive",
             NameKind::Triangle => "triangle",
             NameKind::Spring => "spring",
+            NameKind::Target => "target",
         }
     }
 
@@ -121,7 +124,8 @@ impl NameKind {
             | NameKind::Query
             | NameKind::Marker
             | NameKind::Triangle
-            | NameKind::Spring => false,
+            | NameKind::Spring
+            | NameKind::Target => false,
         }
     }
 }

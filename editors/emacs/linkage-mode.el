@@ -8,7 +8,7 @@
 
 (defconst linkage-keywords
   '("units" "let" "ground" "joint" "link" "point" "slider" "drive" "branch" "triangle" "load"
-    "mass" "gravity" "spring" "query" "assert" "allow"))
+    "mass" "gravity" "spring" "query" "assert" "allow" "target"))
 
 (define-derived-mode linkage-mode prog-mode "Linkage"
   "Major mode for .linkage files."

@@ -113,6 +113,11 @@ fn in_fixed_form(
             parts_not_given(cursor)
         }
 
+        // target path(theta, P) = …
+        (Keyword::Target, _) if in_own_bracket && matches!(last, Role::Open | Role::Comma) => {
+            vec![Name(Point), Name(NameKind::Marker), Value]
+        }
+
         // A new name, and the `=` or the bracket after it.
         (_, 1 | 2) if keyword != Keyword::Assert => Vec::new(),
         _ => return None,

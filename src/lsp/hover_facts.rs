@@ -10,6 +10,8 @@ use crate::text::{list, significant};
 
 /// Significant digits of a value. Results are proved to about 1e-9.
 const PROVED_DIGITS: usize = 8;
+/// The same for a target's miss, which is only compared with others.
+const MISS_DIGITS: usize = 4;
 /// In the shown unit, a smaller value is taken for the rounding error of a zero. Empirical.
 const SHOWN_AS_ZERO: f64 = 1e-11;
 /// In internal units, a range of smaller values gets no further decimals to resolve it, since
@@ -34,6 +36,7 @@ pub fn of(study: &Study, name: &str, kind: NameKind) -> Option<String> {
         NameKind::Drive => facts.of_drive(name),
         NameKind::Triangle => facts.of_triangle(name),
         NameKind::Spring => facts.of_spring(name),
+        NameKind::Target => facts.of_target(name),
     }?;
 
     let mut markdown = format!("**{}** `{name}`", kind.noun());
@@ -69,6 +72,25 @@ impl Facts<'_, '_> {
             .position(|expr| matches!(expr.term, Term::Let(each, _) if each == id))?;
         let unit = model.units.shown(model.exprs[expr].dimension);
         self.value(expr, study.value_at_start(study.plan.formulas[expr]), &unit);
+        Some(())
+    }
+
+    fn of_target(&mut self, name: &str) -> Option<()> {
+        let model = self.study.model;
+        let id = model.targets.position(|each| each.name == name)?;
+        let (fit, unit) = (
+            self.study.fit(id)?,
+            model.units.shown(model.targets[id].dimension),
+        );
+        let shown = |square: f64| unit.attach(&significant(square.sqrt() / unit.size, MISS_DIGITS));
+        let row = fit.worst_row();
+        self.lines
+            .push(format!("miss {}", shown(fit.mean_square())));
+        self.lines.push(format!(
+            "worst {}, in row {}",
+            shown(fit.rows[row].square),
+            row + 1
+        ));
         Some(())
     }
 

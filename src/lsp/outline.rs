@@ -125,5 +125,6 @@ fn symbol_kind(kind: NameKind, support: ClientSupport) -> SymbolKind {
         }
         NameKind::Link | NameKind::Slider | NameKind::Triangle => SymbolKind::CLASS,
         NameKind::Drive | NameKind::Spring => SymbolKind::VARIABLE,
+        NameKind::Target => SymbolKind::ARRAY,
     }
 }

@@ -58,9 +58,14 @@ pub fn kind_of(parameter: &str) -> Option<NameKind> {
     if parameter == "origin" || parameter.starts_with(char::is_uppercase) {
         return Some(NameKind::Point);
     }
-    [NameKind::Link, NameKind::Slider, NameKind::Drive]
-        .into_iter()
-        .find(|kind| parameter.starts_with(kind.noun()))
+    [
+        NameKind::Link,
+        NameKind::Slider,
+        NameKind::Drive,
+        NameKind::Target,
+    ]
+    .into_iter()
+    .find(|kind| parameter.starts_with(kind.noun()))
 }
 
 fn signature(

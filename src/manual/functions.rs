@@ -8,7 +8,7 @@ pub struct Function {
     /// The parameters of each way to call it, and what that call gives.
     ///
     /// The editor reads from a parameter's name what may stand there. A capital letter or `origin`
-    /// is a point, and a name that starts with `link`, `slider` or `drive` is one of those. `side`
+    /// is a point, and a name that starts with `link`, `slider`, `drive` or `target` is one of those. `side`
     /// is `left` or `right`, and all else is a value.
     pub forms: &'static [(&'static str, &'static str)],
 }
@@ -231,6 +231,20 @@ pub const FUNCTIONS: &[Function] = &[
         &[(
             "drive",
             "Where the motion locks as the drive goes up from the start.",
+        )],
+    ),
+    entry(
+        "miss",
+        &[(
+            "target",
+            "The root mean square of the rows' distances from their poses.",
+        )],
+    ),
+    entry(
+        "worst",
+        &[(
+            "target",
+            "The largest of the rows' distances from their poses.",
         )],
     ),
     entry(

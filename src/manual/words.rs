@@ -121,6 +121,12 @@ pub const STATEMENTS: &[Word] = &[
         " ${1:change-point}",
         "Silences a warning in this file.",
     ),
+    statement(
+        "target",
+        "target path(P) = [(40, 90), (20, 95), (0, 85)]",
+        " ${1:path}(${2:P}) = [$0]",
+        "Poses to pass through, in order. A column is a point or a formula; a drive in the first gives each row's pose. `miss` and `worst` say how near the mechanism comes.",
+    ),
 ];
 
 /// The fixed words inside statements.

@@ -133,6 +133,7 @@ impl Checker<'_> {
         let statement = *statement;
         match kind {
             NameKind::Let | NameKind::Query | NameKind::Spring => Symbol::Value(id),
+            NameKind::Target => Symbol::Target(id),
             NameKind::Link => Symbol::Link(self.links.next_key()),
             NameKind::Point => {
                 self.point_statements.push(PointStatements::default());

@@ -6,7 +6,9 @@
 use super::conditionals::Test;
 use super::terms::{ExprId, Measure, Term};
 use super::units::Dimension;
-use super::{Checker, DriveId, LinkId, MarkerId, PointId, SliderId, Symbol, Triangle, TriangleId};
+use super::{
+    Checker, DriveId, LinkId, MarkerId, PointId, SliderId, Symbol, TargetId, Triangle, TriangleId,
+};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE};
 use crate::syntax::tree::{self, ExprKind, Name, Operator, SyntaxId};
@@ -22,6 +24,7 @@ pub(super) enum Value {
     Slider(SliderId),
     Drive(DriveId),
     Triangle(TriangleId),
+    Target(TargetId),
     /// `theta = 60` or `e == value`; the function that takes it reads its sides.
     Clause,
     /// `theta = 20 to 120`, likewise.
@@ -77,6 +80,7 @@ impl Checker<'_> {
             Value::Link(_) => ("a link", format!("angle({})", name())),
             Value::Slider(_) => ("a slider", format!("slide({})", name())),
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
+            Value::Target(_) => ("a target", format!("miss({})", name())),
             Value::Clause | Value::Stretch | Value::Test(_) => {
                 let message = format!("{} is no value", quoted(name()));
                 self.invalid(
@@ -143,7 +147,7 @@ impl Checker<'_> {
 
     fn value_of_name(&mut self, name: &str, span: Span) -> Option<Value> {
         Some(match self.look_up(name, span)? {
-            Symbol::Value(statement) => self.definitions[statement],
+            Symbol::Value(statement) | Symbol::Target(statement) => self.definitions[statement],
             Symbol::Point(point) => Value::Point(point),
             // One that is in a cycle, or has an error, has no place.
             Symbol::Marker(marker) => self.marker_places[marker].map(|_| Value::Marker(marker))?,

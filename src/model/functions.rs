@@ -134,6 +134,7 @@ impl Checker<'_> {
             Value::Slider(_) => "a slider",
             Value::Drive(_) => "a drive",
             Value::Triangle(_) => "a triangle",
+            Value::Target(_) => "a target",
             Value::Test(_) => "an inequality",
             Value::Stretch => "a stretch of the travel",
             Value::Clause | Value::Error => "an equation",
@@ -313,13 +314,15 @@ mod tests {
     use crate::manual::FUNCTIONS;
 
     const PARTS: &str = "units mm, deg\nground A = (0, 0)\nlink crank(A, B) = 1\nlink rod(B, C) = 3\n\
-                         slider piston(C) along line(A, 0)\ndrive theta = angle(crank)\n";
+                         slider piston(C) along line(A, 0)\ndrive theta = angle(crank)\n\
+                         target path(B) = [(1, 0)]\n";
 
     /// An argument for the parameter at this index.
     fn argument((index, parameter): (usize, &str)) -> &'static str {
         match parameter {
             "slider" => "piston",
             "drive" => "theta",
+            "target" => "path",
             "vector" => "velocity(B)",
             "drive = value" => "theta = 1",
             "drive = a to b" => "theta = 1 to 2",

@@ -19,6 +19,8 @@ pub(super) enum Symbol {
     Slider(SliderId),
     Drive(DriveId),
     Triangle(TriangleId),
+    /// The target in this statement.
+    Target(StatementId),
     /// Declared by a statement with an error, which is reported once and not again at each use.
     Broken,
 }
@@ -85,6 +87,7 @@ impl<'a> Checker<'a> {
             Symbol::Slider(_) => "a slider",
             Symbol::Drive(_) => "a drive",
             Symbol::Triangle(_) => "a triangle",
+            Symbol::Target(_) => "a target",
         };
         let wanted = match (found, wanted) {
             ("a marker", "a point") => "a point of the mechanism",

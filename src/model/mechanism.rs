@@ -22,6 +22,7 @@ id!(DriveId);
 id!(TriangleId);
 id!(ToleranceId);
 id!(StretchId);
+id!(TargetId);
 
 /// A value for each input, which fixes a pose once the assembly is chosen.
 pub type DriveValues = TiVec<DriveId, f64>;
@@ -57,6 +58,7 @@ pub struct Model {
     pub lacks_a_load: bool,
     pub tolerances: TiVec<ToleranceId, Tolerance>,
     pub stretches: TiVec<StretchId, Stretch>,
+    pub targets: TiVec<TargetId, Target>,
     /// In the order of the file, and then the extra ones.
     pub queries: Vec<Query>,
     /// In the order of the file. One with an error is left out.
@@ -366,6 +368,41 @@ pub struct Stretch {
     pub held: Vec<(DriveId, ExprId)>,
 }
 
+/// Poses to pass through: a table of the values that some formulas are to have.
+pub struct Target {
+    pub name: String,
+    pub statement: Span,
+    /// The drives that give each row's pose. With none, the rows are matched with the travel.
+    pub timing: Vec<DriveId>,
+    /// A point has two.
+    pub columns: Vec<Column>,
+    /// At least one.
+    pub rows: Vec<Row>,
+    /// That of a miss.
+    pub dimension: Dimension,
+}
+
+#[derive(Clone, Copy)]
+pub struct Column {
+    pub value: ExprId,
+    /// It is compared up to whole turns.
+    pub is_angle: bool,
+    /// It is the x of a point, whose y is in the next column.
+    pub starts_point: bool,
+    /// What turns a difference in it into one of a miss.
+    pub weight: ExprId,
+}
+
+pub struct Row {
+    pub span: Span,
+    /// Each drive of the target's timing, with its value.
+    pub pose: Vec<(DriveId, ExprId)>,
+    /// By column.
+    pub cells: Vec<ExprId>,
+    /// The square of its miss, as a formula of the pose.
+    pub square: ExprId,
+}
+
 pub struct Query {
     /// For an extra query, its own text.
     pub name: String,
@@ -419,6 +456,12 @@ impl Model {
         let mut operands = Vec::from_iter(query.formula());
         if let MotionQuery::At(_, targets) = query {
             operands.extend(targets.iter().map(|&(_, target)| target));
+        }
+        if let &MotionQuery::Misses(_, target) = query {
+            for row in &self.targets[target].rows {
+                operands.push(row.square);
+                operands.extend(row.pose.iter().map(|&(_, value)| value));
+            }
         }
         if let Some(stretch) = query.stretch().map(|id| &self.stretches[id]) {
             operands.extend(stretch.ends);

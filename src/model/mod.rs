@@ -6,7 +6,7 @@
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
 //! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`,
-//!    `masses`, `markers`, `instant_centres`, `tolerances` and `pivots` for their topics. Its
+//!    `masses`, `markers`, `instant_centres`, `targets`, `tolerances` and `pivots` for their topics. Its
 //!    expressions are checked first: by `expression`, and calls by `functions`, `conditionals`,
 //!    `vectors`, `motion_functions`, `stretches`, `misreadings` and `forces`. These apply the rules of
 //!    `dimensions`, and `emit` what passes, with `plane` for vector arithmetic.
@@ -39,6 +39,7 @@ mod pivots;
 mod plane;
 mod statements;
 mod stretches;
+mod targets;
 mod terms;
 mod tolerances;
 mod units;
@@ -58,7 +59,8 @@ use lookup::Symbol;
 
 pub use mechanism::*;
 pub use terms::{
-    Amount, Bearer, Expr, ExprId, Extreme, Joint, Measure, MotionQuery, Stage, Term, reachable,
+    Aggregate, Amount, Bearer, Expr, ExprId, Extreme, Joint, Measure, MotionQuery, Stage, Term,
+    reachable,
 };
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 

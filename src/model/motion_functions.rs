@@ -5,7 +5,7 @@
 
 use super::expression::{Quantity, Value};
 use super::functions::Call;
-use super::terms::{ExprId, Extreme, MotionQuery, Stage, Term};
+use super::terms::{Aggregate, ExprId, Extreme, MotionQuery, Stage, Term};
 use super::units::Dimension;
 use super::{Checker, DriveId, StretchId};
 use crate::diagnostic::{Code, Diagnostic};
@@ -42,6 +42,12 @@ impl Checker<'_> {
                 MotionQuery::Limit(which, self.input(drive, span)?),
                 self.model.drives[drive].dimension,
             ),
+            ("miss", &[Value::Target(target)]) => {
+                return Some(self.miss(Aggregate::Mean, target, span));
+            }
+            ("worst", &[Value::Target(target)]) => {
+                return Some(self.miss(Aggregate::Greatest, target, span));
+            }
             ("mobility", []) => (MotionQuery::Mobility, Dimension::NONE),
             ("assemblies", []) => (MotionQuery::Assemblies, Dimension::NONE),
             _ => return self.of_rates(call),

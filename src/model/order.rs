@@ -148,7 +148,7 @@ impl Checker<'_> {
     fn statement_read_by(&self, expr: &ExprKind) -> Option<StatementId> {
         match expr {
             ExprKind::Name(name) => match self.symbol(name)? {
-                Symbol::Value(statement) => Some(statement),
+                Symbol::Value(statement) | Symbol::Target(statement) => Some(statement),
                 Symbol::Triangle(_) | Symbol::Marker(_) => Some(self.declaration(name)?.statement),
                 Symbol::Point(point) => self.point_statements[point].ground,
                 _ => None,

@@ -45,6 +45,9 @@ impl Checker<'_> {
                     self.allow(code);
                 }
             }
+            (StatementKind::Target(table), Some(_)) => {
+                self.definitions[id] = self.target(table, span).map_or(Value::Error, Value::Target);
+            }
             _ if statement.is_sound_load() => self.load_statement(id),
             (
                 StatementKind::Branch {

@@ -7,7 +7,8 @@
 use rustc_hash::FxHashSet;
 
 use super::mechanism::{
-    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, ToleranceId, TriangleId,
+    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, TargetId, ToleranceId,
+    TriangleId,
 };
 use super::units::Dimension;
 use crate::ids::id;
@@ -162,10 +163,18 @@ pub enum MotionQuery {
     Solve(DriveId, ExprId, Option<StretchId>),
     /// The drive's value at which the motion locks, below or above the start.
     Limit(Extreme, DriveId),
+    /// The mean or the greatest of the squared misses of the target's rows.
+    Misses(Aggregate, TargetId),
     /// The degrees of freedom without the drives.
     Mobility,
     /// In how many ways the start pose can be put together.
     Assemblies,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aggregate {
+    Mean,
+    Greatest,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -225,7 +234,10 @@ impl MotionQuery {
             | MotionQuery::ArgExtreme(_, of, ..)
             | MotionQuery::Mean(of, _)
             | MotionQuery::Solve(_, of, _) => Some(of),
-            MotionQuery::Limit(..) | MotionQuery::Mobility | MotionQuery::Assemblies => None,
+            MotionQuery::Limit(..)
+            | MotionQuery::Misses(..)
+            | MotionQuery::Mobility
+            | MotionQuery::Assemblies => None,
         }
     }
 }

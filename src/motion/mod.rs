@@ -40,7 +40,7 @@ mod track;
 
 pub use path::{Path, drive_scale};
 pub use ranked::Ranked;
-pub use reading::{Estimate, Peak, SearchError, TrackReader};
+pub use reading::{Coordinate, Estimate, Peak, SearchError, TrackReader, nearest_poses};
 pub use region::{Axis, Region, UnprovedAt};
 pub use sampler::{Column, Sampler, Steps};
 pub use start::Motion;

@@ -222,7 +222,9 @@ fn remedy(rest: &str, rules: &[Rule]) -> Option<&'static str> {
         _ if starts(&["*"]) && rules.contains(&Rule::number) => "a power is written with `^`",
         _ if starts(&["/"]) && rules.contains(&Rule::number) => "a comment starts with `#`",
         _ if starts(&["\"", "″", "”"]) => "inches are written `in`",
-        _ if starts(&["[", "{"]) => "only round brackets are used",
+        _ if starts(&["[", "{"]) => {
+            "only round brackets are used, but for the `[ ]` round a target's rows"
+        }
         _ => return None,
     })
 }
@@ -280,6 +282,8 @@ fn phrase(rule: Rule) -> Option<String> {
         Rule::missing_open => "`(`",
         Rule::missing_close => "`)`",
         Rule::missing_comma => "`,`",
+        Rule::open_list => "`[`",
+        Rule::close_list => "`]`",
         Rule::equals => "`=`",
         Rule::arrow => "`->`",
         Rule::comparison => "a comparison such as `>=`",

@@ -142,7 +142,7 @@ fn is_spaced(source: &str, statement: &Lexed, index: usize) -> bool {
         | (_, Role::Close | Role::Comma | Role::Dot) => false,
         (Role::Name, Role::Open) => !matches!(
             statement.keyword,
-            Some(Keyword::Link | Keyword::Slider | Keyword::Triangle)
+            Some(Keyword::Link | Keyword::Slider | Keyword::Triangle | Keyword::Target)
         ),
         (Role::Number | Role::Close, Role::Unit) => !text(right).starts_with(['°', 'º', '˚']),
         (Role::Operator, _) => !is_tight(index),

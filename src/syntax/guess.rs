@@ -112,8 +112,8 @@ fn symbol(rest: &str, last: Role) -> (Role, usize) {
     }
     let first = rest.chars().next().unwrap_or_default();
     let role = match first {
-        '(' => Role::Open,
-        ')' => Role::Close,
+        '(' | '[' => Role::Open,
+        ')' | ']' => Role::Close,
         ',' => Role::Comma,
         '.' => Role::Dot,
         '-' | '+' | '−' if !last.ends_value() => Role::Sign,

@@ -105,9 +105,11 @@ impl<'a> Iterator for Children<'a> {
 }
 
 fn carries_meaning(rule: Rule) -> bool {
-    use Rule::{EOI, arrow, centre_word, dot, equals, intersect, line, plus_minus, sides_word};
-    !matches!(
+    use Rule::*;
+    let is_symbol = matches!(
         rule,
-        equals | dot | arrow | plus_minus | line | sides_word | intersect | centre_word | EOI
-    ) && connective(rule).is_none()
+        equals | dot | arrow | plus_minus | open_list | close_list | EOI
+    );
+    let is_function = matches!(rule, line | sides_word | intersect | centre_word);
+    !is_symbol && !is_function && connective(rule).is_none()
 }

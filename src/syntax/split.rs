@@ -120,8 +120,8 @@ impl Brackets {
     fn scan(&mut self, code: &str) {
         for byte in code.bytes() {
             match byte {
-                b'(' => self.open += 1,
-                b')' => self.open = self.open.saturating_sub(1),
+                b'(' | b'[' => self.open += 1,
+                b')' | b']' => self.open = self.open.saturating_sub(1),
                 _ => continue,
             }
             self.deepest = self.deepest.max(self.open);

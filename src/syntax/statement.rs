@@ -9,8 +9,8 @@ use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
     BranchForm, BranchWord, Comparison, Construction, Coordinates, Drive, DriveFunction, ExprKind,
-    Gravity, Heading, Keyword, Load, Mass, Name, Origin, Spring, StatedLine, StatedPlace,
-    StatementKind, SyntaxId, Target, Tolerance, Toleranced, Unit,
+    Gravity, Heading, Keyword, Load, Mass, Name, Origin, Row, Spring, StatedLine, StatedPlace,
+    StatementKind, SyntaxId, Table, Target, Tolerance, Toleranced, Unit,
 };
 use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -85,7 +85,31 @@ impl<'a> Reader<'a> {
             },
             Keyword::Assert => self.assertion(children)?,
             Keyword::Allow => StatementKind::Allow(self.names(&mut children, Rule::code)),
+            Keyword::Target => StatementKind::Target(Box::new(Table {
+                name: self.name(children.required()),
+                columns: self.expressions(&mut children),
+                rows: children.map(|row| self.row(row)).collect(),
+            })),
         })
+    }
+
+    /// The run of children that are expressions.
+    fn expressions(&mut self, children: &mut Children<'a>) -> Vec<SyntaxId> {
+        std::iter::from_fn(|| children.take_if(Rule::expression))
+            .map(|each| self.expression(each))
+            .collect()
+    }
+
+    fn row(&mut self, pair: Pair<'a, Rule>) -> Row {
+        let span = self.span(&pair);
+        let mut children = Children::of(pair);
+        let mut cells = self.expressions(&mut children);
+        if let Some(unit) = children.next().map(|unit| self.unit(unit)) {
+            for cell in &mut cells {
+                *cell = self.in_unit(*cell, &unit);
+            }
+        }
+        Row { cells, span }
     }
 
     /// The run of children that match `rule`.

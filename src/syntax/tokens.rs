@@ -187,6 +187,8 @@ fn role_of(rule: Rule, rule_before: Rule) -> Option<Role> {
         sign => Role::Sign,
         operator | plus_minus | comparison | arrow | relation | equals => Role::Operator,
         dot => Role::Dot,
+        open_list => Role::Open,
+        close_list => Role::Close,
         as_word | side | branch_word => Role::Word,
         _ => return connective(rule).map(|_| Role::Word),
     })

@@ -109,6 +109,7 @@ pub enum StatementKind {
     },
     /// The codes of diagnostics.
     Allow(Vec<Name>),
+    Target(Box<Table>),
     Broken(Broken),
 }
 
@@ -151,6 +152,7 @@ impl StatementKind {
             | Self::Query { name, .. } => Some(name),
             Self::Drive(drive) => Some(&drive.name),
             Self::Spring(spring) => Some(&spring.name),
+            Self::Target(table) => Some(&table.name),
             Self::Mass(mass) => Some(&mass.subject),
             Self::Branch { subject, .. } | Self::Load { subject, .. } => Some(subject),
             Self::Broken(broken) => broken.subject.as_ref(),
@@ -227,6 +229,19 @@ pub struct Spring {
     pub ends: Vec<Name>,
     pub stiffness: Toleranced,
     pub free: Toleranced,
+}
+
+/// `path(theta, P) = [(30, 64, 86), …]`.
+pub struct Table {
+    pub name: Name,
+    /// At least one.
+    pub columns: Vec<SyntaxId>,
+    pub rows: Vec<Row>,
+}
+
+pub struct Row {
+    pub cells: Vec<SyntaxId>,
+    pub span: Span,
 }
 
 /// `(x, y)`, or `polar(radius, angle)`.

@@ -74,14 +74,15 @@ fn that_may_block(toleranced: &TolerancedGraph, nominal: &Nominal) -> ToleranceS
 /// Whether a value of the motion is read only in poses that the proof of the stated travel covers.
 /// If not, any part of a closure may move a limit that it depends on, or block the way to its pose.
 fn keeps_to_stated_travel(model: &Model, expr: ExprId) -> bool {
-    let is_over_travel = matches!(
-        model.exprs[expr].term,
+    let is_over_travel = match model.exprs[expr].term {
+        Term::Motion(MotionQuery::Misses(_, target)) => model.targets[target].timing.is_empty(),
         Term::Motion(
             MotionQuery::Extreme(.., None)
-                | MotionQuery::ArgExtreme(.., None)
-                | MotionQuery::Mean(_, None)
-                | MotionQuery::Solve(.., None)
-        )
-    );
+            | MotionQuery::ArgExtreme(.., None)
+            | MotionQuery::Mean(_, None)
+            | MotionQuery::Solve(.., None),
+        ) => true,
+        _ => false,
+    };
     is_over_travel && model.inputs().iter().all(|drive| drive.travel.is_some())
 }

@@ -23,7 +23,7 @@ use super::poses::{Cell, ENDS, PoseRange};
 use super::prover::Prover;
 use super::ridges::{Objective, Ridge};
 use super::{Nominal, Quadratic, reference};
-use crate::model::{DriveId, ExprId, Extreme, Term};
+use crate::model::{DriveId, ExprId, Extreme, StretchId, Term};
 use crate::motion::Ranked;
 use crate::numeric::{Interval, Real, TaylorModel};
 
@@ -73,7 +73,17 @@ pub struct WarmStart {
     cells: Vec<Cell>,
 }
 
-/// Encloses the extreme of the expression `of`, for the query that is `id`. A drive must move it.
+/// The poses that a warm start's shares refer to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Searched {
+    Travel,
+    Stretch(StretchId),
+    /// That of the row of a target whose squared miss this is.
+    Window(ExprId),
+}
+
+/// Encloses the extreme of the expression `of`, for the query or the row that is `id`. A drive must
+/// move it.
 pub fn enclose<const N: usize>(
     prover: &mut Prover<N>,
     id: ExprId,
@@ -84,11 +94,11 @@ pub fn enclose<const N: usize>(
     let formula = prover.formula_of(of);
     let poses = poses_to_search(prover, &formula)?;
 
-    let stretch = match &nominal.model.exprs[id].term {
-        Term::Motion(query) => query.stretch(),
-        _ => None,
+    let searched = match &nominal.model.exprs[id].term {
+        Term::Motion(query) => query.stretch().map_or(Searched::Travel, Searched::Stretch),
+        _ => Searched::Window(id),
     };
-    let key = (prover.toleranced.formula(nominal, of), which, stretch);
+    let key = (prover.toleranced.formula(nominal, of), which, searched);
     let start = prover.warm_starts.get(&key).cloned().unwrap_or_else(|| {
         let share = |&drive: &DriveId| nominal_share(nominal, id, &poses, drive);
         WarmStart {

@@ -34,7 +34,7 @@ pub struct TolerancedGraph {
     pub(super) conditions: Vec<Node>,
     /// By `argmin` and `argmax`: the derivative of its formula by its drive.
     pub(super) derivatives: FxHashMap<ExprId, Node>,
-    /// By `at` or search over a stretch whose formula holds directions: a node that is 1 wherever
+    /// By `at`, row of a target or search over a stretch whose formula holds directions: a node that is 1 wherever
     /// they all have a value.
     pub(super) directions_exist: FxHashMap<ExprId, Node>,
     /// By node of the plan.
@@ -249,12 +249,19 @@ impl TolerancedGraph {
             }
             let goes_elsewhere = matches!(query, MotionQuery::At(..)) || query.stretch().is_some();
             if let Some(of) = query.formula().filter(|_| goes_elsewhere) {
-                let directions = self.directions_behind(&[self.formula(nominal, of)]);
-                if !directions.is_empty() {
-                    let exist = self.graph.provided(Graph::ONE, directions);
-                    self.directions_exist.insert(id, exist);
-                }
+                self.add_directions_exist(nominal, id, of);
             }
+        }
+        for row in nominal.model.targets.iter().flat_map(|target| &target.rows) {
+            self.add_directions_exist(nominal, row.square, row.square);
+        }
+    }
+
+    fn add_directions_exist(&mut self, nominal: &Nominal, id: ExprId, of: ExprId) {
+        let directions = self.directions_behind(&[self.formula(nominal, of)]);
+        if !directions.is_empty() {
+            let exist = self.graph.provided(Graph::ONE, directions);
+            self.directions_exist.insert(id, exist);
         }
     }
 

@@ -33,6 +33,7 @@
 //! | `roots`, `roots_by_signs` | Roots and limits, as functions of the parts. |
 //! | `ridges`, `extremes`, `attained`, `arg_extremes` | The same for extremes. |
 //! | `averages`, `stretches` | The same for means; the poses of a stated stretch. |
+//! | `targets` | The same for the misses of a target. |
 //! | `motion_values` | Chooses among those for each `at`, `max`, `solve` and the like. |
 //! | `search`, `contraction`, `counterexamples` | Branch and bound over the deviations. |
 
@@ -62,13 +63,14 @@ mod roots_by_signs;
 mod search;
 mod signs;
 mod stretches;
+mod targets;
 #[cfg(test)]
 mod tests;
 
 use rustc_hash::FxHashMap;
 
 use crate::limits;
-use crate::model::{Dimension, DriveId, ExprId, Model};
+use crate::model::{Dimension, DriveId, DriveValues, ExprId, Model, TargetId};
 use crate::motion::{Machine, Motion};
 use crate::numeric::{Interval, Node, VARIABLES};
 use crate::solve::Settings;
@@ -115,6 +117,8 @@ pub struct Nominal<'a> {
     pub settings: &'a Settings,
     /// Where each extreme lies. It is only a first guess for other parts.
     pub poses: FxHashMap<ExprId, Vec<(DriveId, f64)>>,
+    /// By target: the drives' values in the pose of each row.
+    pub matched: FxHashMap<TargetId, Vec<DriveValues>>,
     /// A typical value of each dimension, or zero if there is none.
     pub scale: &'a dyn Fn(Dimension) -> f64,
 }

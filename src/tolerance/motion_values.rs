@@ -13,6 +13,7 @@ use super::poses::PoseRange;
 use super::prover::Prover;
 use super::{
     Quadratic, arg_extremes, attained, averages, extremes, roots, roots_by_signs, stretches,
+    targets,
 };
 use crate::model::{DriveId, ExprId, Extreme, MotionQuery, Term};
 use crate::numeric::{Interval, Real};
@@ -80,6 +81,7 @@ fn enclose_query<const N: usize>(
                 .or_else(|| roots_by_signs::nearest(prover, id, &formula, drive, nominal_value))
         }
         MotionQuery::Limit(which, drive) => roots::limit(prover, drive, which).map(smooth),
+        MotionQuery::Misses(aggregate, target) => targets::enclose(prover, aggregate, target),
         // Beyond a single dyad, an assembly that is not followed may come or go.
         MotionQuery::Assemblies if machine.plan.closures.len() > 1 || nominal.has_groups() => None,
         MotionQuery::Assemblies | MotionQuery::Mobility => {
@@ -89,7 +91,8 @@ fn enclose_query<const N: usize>(
 }
 
 /// The expression `of`, with some drives moved on a straight line from the start to their targets.
-fn value_at<const N: usize>(
+/// What is proved about the way there is kept under `id`.
+pub fn value_at<const N: usize>(
     prover: &mut Prover<N>,
     id: ExprId,
     of: ExprId,

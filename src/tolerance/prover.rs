@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembly::Claim;
 use super::deviations::{DeviationBox, DeviationSpace, ToleranceSet, bisected, parts_at};
-use super::extremes::WarmStart;
+use super::extremes::{Searched, WarmStart};
 use super::formula::CompiledFormula;
 use super::graph::TolerancedGraph;
 use super::pieces::{Piece, merged};
@@ -18,7 +18,7 @@ use super::poses::{Cell, Pose, PoseRange};
 use super::reference::{self, MidpointMotion};
 use super::{Nominal, Parts, Quadratic};
 use crate::ids::TiSlice;
-use crate::model::{DriveId, ExprId, Extreme, StretchId};
+use crate::model::{DriveId, ExprId, Extreme, TargetId};
 use crate::numeric::{Interval, Node, Real, TaylorModel};
 
 /// For the whole proof: about ten seconds, counted in coefficients worked on.
@@ -48,8 +48,12 @@ pub struct Prover<'a, const N: usize> {
 
     /// What holds for all parts.
     pub proved: FxHashSet<Claim>,
-    /// What the whole box has found out about each extreme, by its formula and its stretch.
-    pub warm_starts: FxHashMap<(Node, Extreme, Option<StretchId>), WarmStart>,
+    /// What the whole box has found out about each extreme, by its formula and its poses.
+    pub warm_starts: FxHashMap<(Node, Extreme, Searched), WarmStart>,
+    /// By target and row: the shares of the travel that may hold its pose.
+    pub windows: FxHashMap<TargetId, Vec<Interval>>,
+    /// A value was enclosed in a way that a smaller box makes no tighter.
+    pub has_met_loose_value: bool,
     /// The unknowns of all groups in the nominal start pose, over the whole box. Empty if there are
     /// none, if there are several drives, or if they could not be enclosed.
     pub groups_at_start: Vec<Quadratic<N>>,
@@ -92,6 +96,8 @@ impl<'a, const N: usize> Prover<'a, N> {
             stretch: None,
             proved: FxHashSet::default(),
             warm_starts: FxHashMap::default(),
+            windows: FxHashMap::default(),
+            has_met_loose_value: false,
             groups_at_start: Vec::new(),
             suspects: Vec::new(),
             has_tried_corners: false,

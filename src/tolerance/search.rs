@@ -81,6 +81,7 @@ pub fn greatest<const N: usize>(
     trial: Trial,
 ) -> Result<Greatest, Parts> {
     debug_assert!(goal.sense.abs() == 1.0);
+    prover.has_met_loose_value = false;
     let mut search = BoundSearch {
         formula: prover.formula(&[goal.node]),
         goal,
@@ -175,6 +176,7 @@ impl<const N: usize> BoundSearch<'_, '_, N> {
         };
         bound <= self.goal.enough.max(self.reached + gap * size)
             || (self.prover.work_left <= self.reserve && self.boxes > 0)
+            || (self.prover.has_met_loose_value && self.boxes >= FINE_BOXES)
             || self.blind_boxes > MOST_BLIND_BOXES
     }
 

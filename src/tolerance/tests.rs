@@ -370,6 +370,7 @@ fn with_prover(source: &str, nominal_value: f64, test: impl FnOnce(&mut Prover<8
     }
 
     let nominal = Nominal {
+        matched: Default::default(),
         machine: Machine {
             plan: &plan,
             design: &design,

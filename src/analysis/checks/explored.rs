@@ -5,8 +5,8 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use crate::analysis::findings::At;
-use crate::analysis::solved::Solved;
-use crate::model::{DriveId, ExprId, Extreme};
+use crate::analysis::solved::{Fit, Solved};
+use crate::model::{DriveId, ExprId, Extreme, TargetId};
 use crate::motion::{Peak, SearchError, Track};
 use crate::numeric::{Interval, Node};
 use crate::text::Span;
@@ -22,6 +22,8 @@ pub struct Explored {
     pub poses: FxHashMap<ExprId, At>,
     /// The box of the stated travels has a finding, so no extreme over it can be trusted.
     pub is_box_unproved: bool,
+    /// Each target that a `miss` or a `worst` has asked about, with its fit if it has one.
+    pub fits: FxHashMap<TargetId, Option<Fit>>,
     pub(super) obstacles: Vec<KnownObstacle>,
     extremes: FxHashMap<(Node, Extreme, DriveId), Result<Peak, SearchError>>,
 }

@@ -17,6 +17,7 @@ mod start_values;
 mod stretches;
 mod structure;
 pub mod summary;
+mod targets;
 pub mod tolerances;
 mod travel;
 

@@ -2,7 +2,8 @@
 //!
 //! Each is an input of the graph, whose value is filled in here. The graph lists operands first,
 //! so an answer is there before any formula or further query that uses it. Where there is no
-//! answer, a finding says why. `searches.rs` has those that search the motion.
+//! answer, a finding says why. `searches.rs` has those that search the motion, and
+//! `targets.rs` the misses of a target.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -97,6 +98,7 @@ impl<'q> Question<'q> {
             MotionQuery::Solve(drive, equation, None) => self.root(drive, equation),
             MotionQuery::Solve(_, equation, Some(stretch)) => self.root_within(equation, stretch),
             MotionQuery::Limit(which, drive) => self.limit(drive, which),
+            MotionQuery::Misses(aggregate, target) => self.misses(aggregate, target),
             MotionQuery::Mobility => Some(self.solved.mobility()? as f64),
             MotionQuery::Assemblies => self.assemblies(),
         }

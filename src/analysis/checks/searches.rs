@@ -82,7 +82,7 @@ impl<'q> Question<'q> {
     }
 
     /// The drive's track, unless a formula that moves is asked over a travel that has no end.
-    fn bounded_track(&mut self, drive: DriveId, of: ExprId) -> Option<&'q Track> {
+    pub(super) fn bounded_track(&mut self, drive: DriveId, of: ExprId) -> Option<&'q Track> {
         let solved = self.solved;
         let track = solved.motion.axis(drive)?;
         let is_unstated = solved.drives.travels[drive] == Travel::Unstated;
@@ -222,7 +222,7 @@ impl<'q> Question<'q> {
         self.solved.scale(self.solved.model.exprs[of].dimension)
     }
 
-    fn report_search_error<T>(
+    pub(super) fn report_search_error<T>(
         &mut self,
         track: &Track,
         error: SearchError,

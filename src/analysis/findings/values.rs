@@ -2,7 +2,7 @@
 
 use super::At;
 use crate::diagnostic::Code;
-use crate::model::{DriveId, ExprId, Extreme, MarkerId, PointId, TriangleId};
+use crate::model::{DriveId, ExprId, Extreme, MarkerId, PointId, TargetId, TriangleId};
 use crate::numeric::Interval;
 
 #[derive(Clone, Debug)]
@@ -31,6 +31,12 @@ pub enum ValueFinding {
     EndlessTravel(DriveId),
     /// A mean of a formula that several drives move, of which this is the first.
     MeanOfSeveral(DriveId),
+    /// The rows of this target have no timing, and several drives move its columns.
+    UntimedOverSeveral(TargetId),
+    /// Its points lie on each other, so its angles would count for nothing beside them.
+    Weightless(TargetId),
+    /// The search for the nearest poses ran out of its budget.
+    UndecidedMatching,
     /// It is proved that `solve` has no root in this range.
     NoRoot {
         drive: DriveId,
@@ -101,12 +107,14 @@ impl ValueFinding {
             | Toggle(..)
             | EndlessTravel(_)
             | MeanOfSeveral(_)
+            | UntimedOverSeveral(_)
+            | Weightless(_)
             | EndlessAssemblies
             | Indeterminate
             | Unplaced(_)
             | Unexplained => Code::InvalidValue,
             UndecidedAt(..) | UndecidedBetween(..) | UncountedTurns | LostInRounding(_)
-            | UncountedAssemblies => Code::Undecided,
+            | UndecidedMatching | UncountedAssemblies => Code::Undecided,
             NoRoot { .. } | NoLimitInCycle(..) | NoLimitAsFarAs(..) => Code::NoSolution,
         }
     }

@@ -8,10 +8,12 @@
 //! | `travel` | How much of that travel is proved free? |
 //! | `reading` | What value has a formula in one pose? |
 //! | `scale` | How large is a typical value, against which rounding is judged? |
+//! | `fit` | Which pose goes with each row of a target? |
 //! | `mobility` | How many degrees of freedom are there? |
 //! | `what_if` | Where would a triangle close, and which length would free a travel? |
 
 mod drives;
+mod fit;
 mod mobility;
 mod reading;
 mod scale;
@@ -26,6 +28,7 @@ use crate::numeric::Node;
 use crate::solve::{Design, Plan, Settings};
 
 pub use drives::{DriveFault, Drives, Travel, farthest_value};
+pub use fit::{Fit, Unmatched};
 pub use reading::Reading;
 
 /// A design with its motion.

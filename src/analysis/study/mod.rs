@@ -21,10 +21,10 @@ use std::cell::OnceCell;
 
 use super::checks::{self, Checked};
 use super::findings::{At, Kinematics};
-use super::solved::{Solved, finite};
+use super::solved::{Fit, Solved, finite};
 use super::wording::{self, Words};
 use super::{Analysis, Mechanism, Ruler};
-use crate::model::{Dimension, DriveId, ExprId, LinkId, Model, PointId, TriangleId};
+use crate::model::{Dimension, DriveId, ExprId, LinkId, Model, PointId, TargetId, TriangleId};
 use crate::numeric::Node;
 use crate::solve::{ClosureId, Design, Failure, Plan};
 
@@ -171,6 +171,14 @@ impl<'a> Study<'a> {
             .kinematics()
             .map(|facts| wording::summary::lines(&self.words, facts));
         lines.unwrap_or_default()
+    }
+
+    /// The pose that goes with each row of the target. `None` unless all have one.
+    pub fn fit(&self, target: TargetId) -> Option<Fit> {
+        match self.checked.explored.fits.get(&target) {
+            Some(known) => known.clone(),
+            None => self.solved().fit(target).ok(),
+        }
     }
 
     pub(super) fn solved(&self) -> &Solved<'a> {

@@ -63,6 +63,17 @@ pub(super) fn word(words: &Words, head: Head, finding: &ValueFinding) -> Diagnos
                 "give a stretch as a second argument: `{} = … to …`",
                 words.drive(*drive)
             )),
+        ValueFinding::UntimedOverSeveral(target) => head
+            .says(format!("{text} needs to know where each drive stands"))
+            .with_label(words.model.targets[*target].statement, "several drives move these columns")
+            .with_help("put the drives into the first columns, with a value in each row"),
+        ValueFinding::Weightless(target) => head
+            .says(format!("{text} cannot weigh an angle against a length"))
+            .with_label(words.model.targets[*target].statement, "all rows are at one place")
+            .with_help("a radian counts as the diagonal of the box round the rows; give the angle a target of its own"),
+        ValueFinding::UndecidedMatching => head
+            .says(format!("the nearest poses for {text} could not be found"))
+            .with_help("the work budget ran out; fewer rows or a shorter travel may do"),
         ValueFinding::NoRoot {
             drive,
             equation,

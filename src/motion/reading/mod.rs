@@ -9,11 +9,13 @@
 //! | `enclosure` | A formula's Taylor model on a cell, which both searches stand on. |
 //! | `extremes`, `roots` | The searches, by branch and bound. |
 //! | `averages` | Means, by integrating the enclosures. |
+//! | `curve` | Several formulas as one curve, and the poses on it that are nearest to some points. |
 //! | `holes` | Single poses where a formula has no value, and how they differ from poles. |
 //! | `winding` | Keeps a direction continuous past ±180°. |
 //! | `drift` | What a formula gains in each cycle, so that many turns cost no more than one. |
 
 mod averages;
+mod curve;
 mod drift;
 mod enclosure;
 mod extremes;
@@ -26,6 +28,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::curve::{Coordinate, nearest_poses};
 use self::enclosure::Enclosure;
 pub use self::extremes::Peak;
 pub use self::pose::Estimate;

@@ -58,12 +58,16 @@ pub fn check(
         return AsBuilt::default();
     }
     let poses = checked.explored.poses.iter();
+    let fits = checked.explored.fits.iter();
     let nominal = Nominal {
         machine: solved.machine(),
         model,
         motion: &solved.motion,
         settings: &solved.settings,
         poses: poses.map(|(&expr, at)| (expr, at.0.clone())).collect(),
+        matched: fits
+            .filter_map(|(&id, fit)| Some((id, fit.as_ref()?.poses())))
+            .collect(),
         scale: &|dimension: Dimension| solved.scale(dimension),
     };
     let settings = Settings {
