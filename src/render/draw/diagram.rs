@@ -133,8 +133,10 @@ impl Diagram {
         // These have no symbols of a fixed size, so they can come first and set the scale.
         canvas.traces();
         canvas.constructions(self.construction);
-        let markers = canvas.marker_traces();
-        let mechanism = extent_of_mechanism(canvas, &displaced, markers);
+        let mut places = canvas.marker_traces();
+        let rows = canvas.rows_of_targets();
+        places.extend(rows.iter().map(|row| row.wanted));
+        let mechanism = extent_of_mechanism(canvas, &displaced, places);
         let triangles = canvas.lay_out_triangles(mechanism);
         canvas.pixel = pixel_to_fit(canvas, mechanism, &triangles)?;
 
@@ -142,6 +144,7 @@ impl Diagram {
         for pose in &displaced {
             canvas.displaced(pose);
         }
+        canvas.targets(&rows);
         let below_mechanism = canvas.layers.len();
         canvas.mechanism();
         if !canvas.is_animated() {
@@ -171,12 +174,12 @@ fn step_count(study: &Study, turns: f64) -> usize {
     wanted.min(affordable).clamp(LEAST_STEPS, MOST_STEPS)
 }
 
-/// Around the points and the masses in every pose that is shown, the markers, and all that is drawn
+/// Around the points and the masses in every pose that is shown, some further places, and all that is drawn
 /// so far.
 fn extent_of_mechanism(
     canvas: &Canvas,
     displaced: &[Configuration],
-    markers: Vec<Point>,
+    places: Vec<Point>,
 ) -> Option<BoundingBox> {
     let still = [canvas.pose].into_iter().chain(displaced);
     let poses = still.chain(canvas.frames.iter().copied());
@@ -184,7 +187,7 @@ fn extent_of_mechanism(
         let points = pose.points.iter().flatten().copied();
         points.chain(canvas.centres_of_mass(pose))
     });
-    BoundingBox::around(points.chain(markers).chain(canvas.outlines()))
+    BoundingBox::around(points.chain(places).chain(canvas.outlines()))
 }
 
 /// The length of a pixel at which everything fits the [`ROOM`].

@@ -21,6 +21,7 @@
 //! | `loads` | Forces and torques |
 //! | `springs`, `masses` | Coils, spirals and struts; centres of mass |
 //! | `markers`, `followers` | Markers with their paths; what each follower follows |
+//! | `targets` | The rows of each target, and how far they are missed |
 //! | `construction` | Compass circles, other assemblies, and the gaps of what does not close |
 //! | `triangles` | The `triangle` statements |
 //! | `labels` | The texts of all these, last, wherever there is room |
@@ -46,6 +47,7 @@ mod scene;
 mod springs;
 mod svg;
 mod symbols;
+mod targets;
 mod traces;
 mod triangles;
 

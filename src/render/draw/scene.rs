@@ -95,6 +95,8 @@ pub enum Style {
     CentreLine,
     /// The path of a point that the mechanism is for.
     Trace,
+    /// A row of a target, and the line to its pose.
+    Goal,
     /// The path of any other point.
     FaintTrace,
     /// The links in a pose that a query names.

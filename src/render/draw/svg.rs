@@ -221,6 +221,7 @@ fn class(style: Style) -> &'static str {
         Style::Grid => "grid",
         Style::CentreLine => "centre",
         Style::Trace => "trace",
+        Style::Goal => "goal",
         Style::FaintTrace => "faint",
         Style::Displaced => "displaced",
         Style::Alternative => "alternative",
