@@ -48,6 +48,7 @@ mod small_things;
 mod stretches;
 mod support;
 mod sweep;
+mod targets;
 mod toleranced_designs;
 mod tolerances;
 mod travel;
