@@ -16,6 +16,8 @@ pub const JOINT_FORCES: usize = 64;
 pub const TOLERANCES: usize = 28;
 /// The joints, the links and the sliders of an imported mechanism, each.
 pub const IMPORTED: usize = 500;
+/// The numbers that `find` may change; a point has two. As many branches may be varied.
+pub const VARIED: usize = 100;
 /// Of one target.
 pub const TARGET_ROWS: usize = 2_000;
 /// In one of its rows.

@@ -96,6 +96,11 @@ impl NameKind {
             | Keyword::Mass
             | Keyword::Gravity
             | Keyword::Assert
+            | Keyword::Vary
+            | Keyword::Minimize
+            | Keyword::Minimise
+            | Keyword::Maximize
+            | Keyword::Maximise
             | Keyword::Allow => None,
         }
     }

@@ -8,7 +8,8 @@
 
 (defconst linkage-keywords
   '("units" "let" "ground" "joint" "link" "point" "slider" "drive" "branch" "triangle" "load"
-    "mass" "gravity" "spring" "query" "assert" "allow" "target"))
+    "mass" "gravity" "spring" "query" "assert" "allow" "target" "vary"
+    "minimize" "minimise" "maximize" "maximise"))
 
 (define-derived-mode linkage-mode prog-mode "Linkage"
   "Major mode for .linkage files."

@@ -7,7 +7,7 @@ use super::wording::Words;
 use super::{Analysis, Design};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
-use crate::model::{self, LetId, Model, ShownUnit, find_unit};
+use crate::model::{self, LetId, Model, Purpose, ShownUnit, find_unit};
 use crate::solve::{self, Plan, Settings};
 use crate::syntax::{self, normalized, tree::Tree};
 use crate::text::{Span, quoted};
@@ -16,7 +16,7 @@ use crate::text::{Span, quoted};
 pub struct Mechanism {
     pub(crate) source: String,
     pub(crate) model: Model,
-    pub(super) plan: Plan,
+    pub(crate) plan: Plan,
     /// What is wrong with the text, whatever its `let`s are.
     pub(super) diagnostics: Vec<Diagnostic>,
 }
@@ -37,6 +37,15 @@ impl Mechanism {
     /// Compiles a file with these expressions as further queries. Each is put on a line of its own
     /// after the file's last, so that its diagnostics have a place.
     pub(crate) fn with_queries(file: &str, queries: &[String]) -> Mechanism {
+        Mechanism::for_purpose(file, queries, Purpose::Check)
+    }
+
+    /// Compiles a file with its aim, and so that its varied numbers can be set.
+    pub(crate) fn for_search(file: &str) -> Mechanism {
+        Mechanism::for_purpose(file, &[], Purpose::Search)
+    }
+
+    fn for_purpose(file: &str, queries: &[String], purpose: Purpose) -> Mechanism {
         let (mut source, mut diagnostics) = (file.to_owned(), Vec::new());
         let mut spans = Vec::new();
         for query in queries {
@@ -55,7 +64,7 @@ impl Mechanism {
             }
             tree
         };
-        let model = model::build(&source, &tree, &mut diagnostics);
+        let model = model::build(&source, &tree, purpose, &mut diagnostics);
         // That of a huge file is as large as the plan will be.
         drop(tree);
         let plan = solve::plan(&model, &mut diagnostics);

@@ -118,8 +118,23 @@ fn in_fixed_form(
             vec![Name(Point), Name(NameKind::Marker), Value]
         }
 
+        // vary crank, P from …, or vary branch C
+        (Keyword::Vary, _) if cursor.has_word("from") => return None,
+        (Keyword::Vary, _) if cursor.has_word("branch") => match last.ends_value() {
+            true => Vec::new(),
+            false => vec![Name(Point), Name(Slider), Name(Triangle)],
+        },
+        (Keyword::Vary, _) if last.ends_value() => words(&["from"]),
+        (Keyword::Vary, count) => {
+            let names = [NameKind::Let, Link, Point, NameKind::Marker].map(Name);
+            names
+                .into_iter()
+                .chain((count == 1).then_some(Bare("branch")))
+                .collect()
+        }
+
         // A new name, and the `=` or the bracket after it.
-        (_, 1 | 2) if keyword != Keyword::Assert => Vec::new(),
+        (_, 1 | 2) if !keyword.leads_expression() => Vec::new(),
         _ => return None,
     })
 }
@@ -185,7 +200,9 @@ fn parts_not_given(cursor: &Cursor) -> Vec<Expected> {
 fn after_value(cursor: &Cursor, keyword: Keyword, is_outside: bool) -> Vec<Expected> {
     let clauses: &[&'static str] = match keyword {
         _ if !is_outside => &[],
-        Keyword::Drive if cursor.has_word("from") && !cursor.has_word("to") => &["to"],
+        Keyword::Drive | Keyword::Vary if cursor.has_word("from") && !cursor.has_word("to") => {
+            &["to"]
+        }
         Keyword::Drive if cursor.has_word("follows") => &[],
         Keyword::Drive if cursor.tokens.iter().any(|token| token.role == Role::Word) => {
             &["at", "from", "speed", "accel"]

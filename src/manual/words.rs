@@ -127,7 +127,30 @@ pub const STATEMENTS: &[Word] = &[
         " ${1:path}(${2:P}) = [$0]",
         "Poses to pass through, in order. A column is a point or a formula; a drive in the first gives each row's pose. `miss` and `worst` say how near the mechanism comes.",
     ),
+    statement(
+        "vary",
+        "vary crank, coupler from 10 to 200",
+        " ${1:crank} from ${2:10} to ${3:200}",
+        "What `linkage find` may change: `let`s and lengths in a range, points in a box, or with `vary branch C` a stated branch.",
+    ),
+    statement("minimize", "minimize miss(path)", " $0", LEAST_AIM),
+    statement("minimise", "minimise miss(path)", " $0", LEAST_AIM),
+    statement(
+        "maximize",
+        "maximize min(transmission(C))",
+        " $0",
+        GREATEST_AIM,
+    ),
+    statement(
+        "maximise",
+        "maximise min(transmission(C))",
+        " $0",
+        GREATEST_AIM,
+    ),
 ];
+
+const LEAST_AIM: &str = "The aim of `linkage find`: the value that it makes as small as it can.";
+const GREATEST_AIM: &str = "The aim of `linkage find`: the value that it makes as large as it can.";
 
 /// The fixed words inside statements.
 const WORDS: &[Word] = &[

@@ -344,7 +344,12 @@ mod tests {
                 let source = format!("{PARTS}query q = {call}");
                 let mut diagnostics = Vec::new();
                 let tree = crate::syntax::parse(&source, &mut diagnostics);
-                crate::model::build(&source, &tree, &mut diagnostics);
+                crate::model::build(
+                    &source,
+                    &tree,
+                    crate::model::Purpose::Check,
+                    &mut diagnostics,
+                );
                 assert!(diagnostics.is_empty(), "{call}: {diagnostics:?}");
             }
         }

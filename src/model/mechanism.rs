@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::terms::{Expr, ExprId, MotionQuery, Side, Stage, Term, reachable};
+use super::terms::{Expr, ExprId, Extreme, MotionQuery, Side, Stage, Term, reachable};
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
 use crate::ids::{TiSlice, TiVec, id};
@@ -23,6 +23,7 @@ id!(TriangleId);
 id!(ToleranceId);
 id!(StretchId);
 id!(TargetId);
+id!(VariedId);
 
 /// A value for each input, which fixes a pose once the assembly is chosen.
 pub type DriveValues = TiVec<DriveId, f64>;
@@ -59,6 +60,11 @@ pub struct Model {
     pub tolerances: TiVec<ToleranceId, Tolerance>,
     pub stretches: TiVec<StretchId, Stretch>,
     pub targets: TiVec<TargetId, Target>,
+    /// The numbers that `find` may change, in the order in which `vary` names them.
+    pub varied: TiVec<VariedId, Varied>,
+    pub varied_branches: Vec<VariedBranch>,
+    /// Only in a model for [`Purpose::Search`](super::Purpose).
+    pub aim: Option<Aim>,
     /// In the order of the file, and then the extra ones.
     pub queries: Vec<Query>,
     /// In the order of the file. One with an error is left out.
@@ -401,6 +407,39 @@ pub struct Row {
     pub cells: Vec<ExprId>,
     /// The square of its miss, as a formula of the pose.
     pub square: ExprId,
+}
+
+/// A number in the text that `find` may replace.
+pub struct Varied {
+    /// Such as `crank` or `A.x`.
+    pub name: String,
+    /// The `vary` statement.
+    pub statement: Span,
+    /// The number, with its sign and without its unit.
+    pub written: Span,
+    /// The unit that the number is in.
+    pub unit: ShownUnit,
+    /// A bare zero needs no unit, but another number in its place does.
+    pub lacks_unit: bool,
+    pub value: ExprId,
+    /// From, then to.
+    pub range: [ExprId; 2],
+}
+
+/// A `branch` statement that `find` may turn round.
+pub struct VariedBranch {
+    /// That of its subject.
+    pub name: String,
+    pub statement: Span,
+}
+
+/// What `find` makes least or greatest.
+pub struct Aim {
+    pub which: Extreme,
+    pub value: ExprId,
+    /// That of its expression.
+    pub span: Span,
+    pub unit: ShownUnit,
 }
 
 pub struct Query {

@@ -6,7 +6,7 @@
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
 //! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`,
-//!    `masses`, `markers`, `instant_centres`, `targets`, `tolerances` and `pivots` for their topics. Its
+//!    `masses`, `markers`, `instant_centres`, `targets`, `varied`, `tolerances` and `pivots` for their topics. Its
 //!    expressions are checked first: by `expression`, and calls by `functions`, `conditionals`,
 //!    `vectors`, `motion_functions`, `stretches`, `misreadings` and `forces`. These apply the rules of
 //!    `dimensions`, and `emit` what passes, with `plane` for vector arithmetic.
@@ -44,6 +44,7 @@ mod terms;
 mod tolerances;
 mod units;
 mod units_line;
+mod varied;
 mod vectors;
 
 use rustc_hash::FxHashMap;
@@ -64,16 +65,32 @@ pub use terms::{
 };
 pub use units::{Dimension, NAMED as UNITS, NamedUnit, ShownUnit, Units, find as find_unit};
 
+/// What a model is built for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// `vary` and the aim are checked for faults of their own, and change nothing else.
+    Check,
+    /// The varied numbers can be set, and the aim is worked out.
+    Search,
+}
+
 /// Checks a parsed file. Whatever has no error is in the model, however much else has one.
-pub fn build(source: &str, tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Model {
+pub fn build(
+    source: &str,
+    tree: &Tree,
+    purpose: Purpose,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Model {
     let names = Names::of(tree);
     let mut checker = Checker::new(source, tree, &names, diagnostics);
+    checker.purpose = purpose;
     checker.read_units();
     checker.declare();
     if let Some(error) = checker.exceeded_limit() {
         checker.report(error);
         return Model::default();
     }
+    checker.find_varied_numbers();
     for statement in checker.order() {
         checker.check_statement(statement);
     }
@@ -113,6 +130,7 @@ struct Checker<'a> {
     tree: &'a Tree,
     names: &'a Names,
     diagnostics: &'a mut Vec<Diagnostic>,
+    purpose: Purpose,
     /// Its links are in `links` until the end.
     model: Model,
     links: TiVec<LinkId, DeclaredLink>,
@@ -136,6 +154,10 @@ struct Checker<'a> {
     loads_left: usize,
     /// The highest order of a derivative in a load.
     loads_order: u8,
+    /// The numbers that a `vary` names, by where they are stated.
+    varied_numbers: FxHashMap<SyntaxId, varied::StatedNumber>,
+    /// The first `minimize` or `maximize` statement.
+    first_aim: Option<Span>,
 }
 
 /// A [`Link`] whose statement may not have been checked yet.
@@ -180,6 +202,9 @@ impl<'a> Checker<'a> {
             vectors: FxHashMap::default(),
             loads_left: 0,
             loads_order: 0,
+            purpose: Purpose::Check,
+            varied_numbers: FxHashMap::default(),
+            first_aim: None,
         }
     }
 

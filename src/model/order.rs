@@ -43,9 +43,11 @@ impl Checker<'_> {
     pub(super) fn order(&mut self) -> Vec<StatementId> {
         let statements = &self.tree.statements;
         // The loads come first, since a force depends on all of them.
-        let (loads, others): (Vec<StatementId>, Vec<StatementId>) = statements
+        let (loads, mut others): (Vec<StatementId>, Vec<StatementId>) = statements
             .keys()
             .partition(|&id| statements[id].is_sound_load());
+        // A `vary` needs the statements that it names, and nothing needs it or the aim.
+        others.sort_by_key(|&id| statements[id].is_of_search());
         self.loads_left = loads.len();
 
         let mut visits: TiVec<StatementId, Visit> = ti_vec![Visit::New; statements.len()];

@@ -173,7 +173,10 @@ impl Checker<'_> {
                 let span = self.span(distances[0]).to(self.span(distances[1]));
                 (
                     Place::Sides {
-                        distances: distances.map(|each| self.drawn_value(each, Dimension::LENGTH)),
+                        distances: distances.map(|each| {
+                            let stated = self.drawn_value(each, Dimension::LENGTH);
+                            self.varied(self.stored(stated), each).expr
+                        }),
                         left: *left,
                     },
                     span,

@@ -19,6 +19,9 @@ impl Checker<'_> {
         let statement = &self.tree.statements[id];
         let span = statement.span;
         let first_tolerance = self.model.tolerances.next_key();
+        if let StatementKind::Aim { is_greatest, value } = statement.kind {
+            return self.aim(statement, is_greatest, value);
+        }
         self.check_expressions(statement.exprs.clone());
         match (&statement.kind, self.subjects[id]) {
             (StatementKind::Let { name, value }, Some(_)) => {
@@ -48,6 +51,8 @@ impl Checker<'_> {
             (StatementKind::Target(table), Some(_)) => {
                 self.definitions[id] = self.target(table, span).map_or(Value::Error, Value::Target);
             }
+            (StatementKind::Vary { names, range }, _) => self.vary(names, range, span),
+            (StatementKind::VaryBranch(names), _) => self.vary_branches(names),
             _ if statement.is_sound_load() => self.load_statement(id),
             (
                 StatementKind::Branch {
@@ -215,7 +220,7 @@ impl Checker<'_> {
     }
 
     /// The unit after a final `as`.
-    fn stated_unit(&mut self, id: SyntaxId) -> Option<ShownUnit> {
+    pub(super) fn stated_unit(&mut self, id: SyntaxId) -> Option<ShownUnit> {
         match (&self.tree.exprs[id].kind, self.values[id]) {
             (ExprKind::Converted(_, unit), Value::Quantity(_)) => {
                 self.unit(unit).map(|(_, unit)| unit)

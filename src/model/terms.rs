@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::mechanism::{
     DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, TargetId, ToleranceId,
-    TriangleId,
+    TriangleId, VariedId,
 };
 use super::units::Dimension;
 use crate::ids::id;
@@ -54,6 +54,8 @@ pub enum Term {
     NonNegative(Amount, ExprId),
     /// A nominal value, as a part may have it.
     Toleranced(ToleranceId, ExprId),
+    /// A stated number, unless `find` tries another.
+    Varied(VariedId, ExprId),
     /// A ground point's coordinate, which tolerances may misplace.
     Pivot(ExprId),
     /// The value with every tolerance at its nominal value.
@@ -255,6 +257,7 @@ impl Term {
             | Term::Asin(a)
             | Term::Acos(a)
             | Term::Toleranced(_, a)
+            | Term::Varied(_, a)
             | Term::Ratio(a, _)
             | Term::Rate(a)
             | Term::Component(a, _)
@@ -289,6 +292,7 @@ impl Term {
             | Term::Asin(a)
             | Term::Acos(a)
             | Term::Toleranced(_, a)
+            | Term::Varied(_, a)
             | Term::Ratio(a, _)
             | Term::Rate(a)
             | Term::Component(a, _)

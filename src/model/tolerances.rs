@@ -22,6 +22,7 @@ impl Checker<'_> {
         suffix: &str,
         unit: Option<ShownUnit>,
     ) -> Quantity {
+        let nominal = self.varied(nominal, stated.value);
         let Some(tolerance) = stated.tolerance else {
             return nominal;
         };

@@ -14,7 +14,9 @@ use super::lowering::triangle::{self, Solutions};
 use super::plan::{Input, Plan};
 use crate::ids::TiVec;
 use crate::limits;
-use crate::model::{DriveValues, ExprId, LetId, LinkId, Model, Place, ToleranceId, TriangleId};
+use crate::model::{
+    DriveValues, ExprId, LetId, LinkId, Model, Place, ToleranceId, TriangleId, VariedId,
+};
 use crate::numeric::{Inputs, Node};
 use crate::precision;
 use crate::syntax::tree::BranchWord;
@@ -36,6 +38,8 @@ const LARGEST_SIZE: f64 = 2.0 * *limits::LENGTHS.end();
 pub struct Settings {
     /// If a `let` is listed twice, the last value counts.
     pub lets: Vec<(LetId, f64)>,
+    /// The numbers that `find` tries. Empty for those that are written.
+    pub varied: TiVec<VariedId, f64>,
     /// Another length for one link, to try whether that frees the motion.
     pub length: Option<(LinkId, f64)>,
     /// What each toleranced value is off by. Empty for the nominal design.
@@ -217,6 +221,13 @@ impl Design {
             Input::Toleranced(id, nominal) => {
                 Some(self.value(nominal) + settings.deviations.get(id).unwrap_or(&0.0))
             }
+            Input::Varied(id, stated) => Some(
+                settings
+                    .varied
+                    .get(id)
+                    .copied()
+                    .unwrap_or(self.value(stated)),
+            ),
             Input::Nominal(stated) => Some(self.nominal.as_deref().unwrap_or(self).value(stated)),
             Input::Sides(link, index) => self.sides_close(plan, model, link, index).then_some(1.0),
             Input::Triangle(id) => {

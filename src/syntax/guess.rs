@@ -87,10 +87,11 @@ fn next_token(rest: &str, keyword: Option<Keyword>, last: Role, last_text: &str)
 
     let next = rest[word.len()..].trim_start().chars().next();
     let next_is_no_call = keyword != Some(Keyword::Load) || next != Some('(');
+    let names_a_branch =
+        keyword == Some(Keyword::Vary) && is_among(word, &["branch"]) && next != Some(',');
     let role = match last {
-        Role::Keyword
-            if !matches!(keyword, Some(Keyword::Assert | Keyword::Gravity)) && next_is_no_call =>
-        {
+        Role::Keyword if names_a_branch => Role::Word,
+        Role::Keyword if !keyword.is_some_and(Keyword::leads_expression) && next_is_no_call => {
             Role::Name
         }
         Role::Dot => Role::Member,

@@ -43,6 +43,11 @@ keywords! {
     Assert "assert" assert_statement,
     Allow "allow" allow_statement,
     Target "target" target_statement,
+    Vary "vary" vary_statement,
+    Minimize "minimize" aim_statement,
+    Minimise "minimise" aim_statement,
+    Maximize "maximize" aim_statement,
+    Maximise "maximise" aim_statement,
 }
 
 impl Keyword {
@@ -52,6 +57,15 @@ impl Keyword {
             .iter()
             .copied()
             .find(|keyword| keyword.name().eq_ignore_ascii_case(word))
+    }
+
+    pub fn is_aim(self) -> bool {
+        self.rule() == Rule::aim_statement
+    }
+
+    /// Whether an expression follows it directly, and not a name.
+    pub fn leads_expression(self) -> bool {
+        matches!(self, Keyword::Assert | Keyword::Gravity) || self.is_aim()
     }
 }
 

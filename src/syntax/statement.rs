@@ -8,9 +8,9 @@ use pest::iterators::Pair;
 use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
-    BranchForm, BranchWord, Comparison, Construction, Coordinates, Drive, DriveFunction, ExprKind,
-    Gravity, Heading, Keyword, Load, Mass, Name, Origin, Row, Spring, StatedLine, StatedPlace,
-    StatementKind, SyntaxId, Table, Target, Tolerance, Toleranced, Unit,
+    Bound, BranchForm, BranchWord, Comparison, Construction, Coordinates, Drive, DriveFunction,
+    ExprKind, Gravity, Heading, Keyword, Load, Mass, Name, Origin, Row, Spring, StatedLine,
+    StatedPlace, StatementKind, SyntaxId, Table, Target, Tolerance, Toleranced, Unit,
 };
 use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -90,7 +90,27 @@ impl<'a> Reader<'a> {
                 columns: self.expressions(&mut children),
                 rows: children.map(|row| self.row(row)).collect(),
             })),
+            Keyword::Vary => match children.take_if(Rule::branch_keyword) {
+                Some(_) => StatementKind::VaryBranch(self.names(&mut children, Rule::name)),
+                None => StatementKind::Vary {
+                    names: self.names(&mut children, Rule::name),
+                    range: Box::new([(); 2].map(|()| self.bound(children.required()))),
+                },
+            },
+            Keyword::Minimize | Keyword::Minimise | Keyword::Maximize | Keyword::Maximise => {
+                StatementKind::Aim {
+                    is_greatest: matches!(keyword, Keyword::Maximize | Keyword::Maximise),
+                    value: self.expression(children.required()),
+                }
+            }
         })
+    }
+
+    fn bound(&mut self, pair: Pair<'a, Rule>) -> Bound {
+        match pair.as_rule() {
+            Rule::coordinates => Bound::Corner(self.coordinates(pair)),
+            _ => Bound::Value(self.expression(pair)),
+        }
     }
 
     /// The run of children that are expressions.

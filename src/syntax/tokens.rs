@@ -189,7 +189,7 @@ fn role_of(rule: Rule, rule_before: Rule) -> Option<Role> {
         dot => Role::Dot,
         open_list => Role::Open,
         close_list => Role::Close,
-        as_word | side | branch_word => Role::Word,
+        as_word | side | branch_word | branch_keyword => Role::Word,
         _ => return connective(rule).map(|_| Role::Word),
     })
 }

@@ -110,6 +110,16 @@ pub enum StatementKind {
     /// The codes of diagnostics.
     Allow(Vec<Name>),
     Target(Box<Table>),
+    Vary {
+        names: Vec<Name>,
+        range: Box<[Bound; 2]>,
+    },
+    /// The subjects of `branch` statements.
+    VaryBranch(Vec<Name>),
+    Aim {
+        is_greatest: bool,
+        value: SyntaxId,
+    },
     Broken(Broken),
 }
 
@@ -130,6 +140,12 @@ impl Statement {
 
     pub fn is_follower(&self) -> bool {
         matches!(&self.kind, StatementKind::Drive(drive) if drive.law.is_some())
+    }
+
+    /// Whether it is for `linkage find` alone.
+    pub fn is_of_search(&self) -> bool {
+        self.keyword
+            .is_some_and(|it| it == Keyword::Vary || it.is_aim())
     }
 
     pub fn is_sound_load(&self) -> bool {
@@ -161,6 +177,9 @@ impl StatementKind {
             | Self::Units(_)
             | Self::ExtraQuery { .. }
             | Self::Assert { .. }
+            | Self::Vary { .. }
+            | Self::VaryBranch(_)
+            | Self::Aim { .. }
             | Self::Allow(_) => None,
         }
     }
@@ -229,6 +248,12 @@ pub struct Spring {
     pub ends: Vec<Name>,
     pub stiffness: Toleranced,
     pub free: Toleranced,
+}
+
+/// One end of the range in a `vary`.
+pub enum Bound {
+    Value(SyntaxId),
+    Corner(Coordinates),
 }
 
 /// `path(theta, P) = [(30, 64, 86), …]`.

@@ -351,7 +351,7 @@ fn check_enclosure(
 fn with_prover(source: &str, nominal_value: f64, test: impl FnOnce(&mut Prover<8>, Node)) {
     let mut diagnostics = Vec::new();
     let tree = syntax::parse(source, &mut diagnostics);
-    let model = model::build(source, &tree, &mut diagnostics);
+    let model = model::build(source, &tree, model::Purpose::Check, &mut diagnostics);
     let plan = solve::plan(&model, &mut diagnostics);
     assert!(diagnostics.is_empty(), "{diagnostics:?} in\n{source}");
 

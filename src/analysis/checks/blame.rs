@@ -226,6 +226,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         | Term::Length(..)
         | Term::NonNegative(..)
         | Term::Toleranced(..)
+        | Term::Varied(..)
         | Term::Motion(_)
         | Term::Select(..)
         | Term::Component(..)

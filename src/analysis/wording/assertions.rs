@@ -39,9 +39,17 @@ fn failed(words: &Words, head: Head, failure: &FailedAssertion) -> Diagnostic {
         Some(miss) => format!("it misses by {}{place}", ruler.show(miss)),
         None => format!("the two are equal{place}"),
     };
-    head.says(format!("{text} is {found}, not {wanted} {bound}{within}"))
+    let error = head
+        .says(format!("{text} is {found}, not {wanted} {bound}{within}"))
         .with_label(assertion.spans[0], found)
         .with_label(assertion.spans[1], bound)
         .with_help(help)
-        .with_at(failure.poses.iter().flat_map(|at| words.numbers(at)))
+        .with_at(failure.poses.iter().flat_map(|at| words.numbers(at)));
+    let model = words.model;
+    match model.varied.is_empty() && model.varied_branches.is_empty() {
+        true => error,
+        false => {
+            error.with_help("`linkage find` searches the varied values for a design that meets it")
+        }
+    }
 }

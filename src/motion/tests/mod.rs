@@ -32,7 +32,7 @@ impl Built {
         }
         let mut diagnostics = Vec::new();
         let tree = syntax::parse(&source, &mut diagnostics);
-        let model = model::build(&source, &tree, &mut diagnostics);
+        let model = model::build(&source, &tree, model::Purpose::Check, &mut diagnostics);
         let plan = solve::plan(&model, &mut diagnostics);
         assert!(diagnostics.is_empty(), "{diagnostics:?}\n{source}");
 

@@ -62,6 +62,7 @@ impl Plan {
             Term::Toleranced(id, nominal) => {
                 self.input(Input::Toleranced(id, self.formulas[nominal]))
             }
+            Term::Varied(id, stated) => self.input(Input::Varied(id, self.formulas[stated])),
             Term::Pivot(stated) => self.formulas[stated],
             Term::Nominal(stated) => self.input(Input::Nominal(self.formulas[stated])),
             Term::Unary(..)

@@ -27,7 +27,7 @@ use super::statics::{Load, PlannedMass, Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
     DriveId, ExprId, LetId, LinkId, MarkerId, Measure, Model, PointId, SliderId, ToleranceId,
-    TriangleId,
+    TriangleId, VariedId,
 };
 use crate::numeric::{Graph, Node, Op, ProgramCache, Vector};
 
@@ -122,6 +122,8 @@ pub enum Input {
     NonNegative(ExprId, Node),
     /// The stated value, plus what this design's part is off by.
     Toleranced(ToleranceId, Node),
+    /// A number that `find` may replace.
+    Varied(VariedId, Node),
     /// This node's value in the nominal design.
     Nominal(Node),
     /// One, or no value if the `sides` of the link's point with this index make no triangle.
