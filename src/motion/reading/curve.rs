@@ -74,12 +74,15 @@ impl Coordinate<'_> {
     }
 }
 
+/// Why a curve has no polynomials, and the coordinate that is to blame if one is.
+type Failure = (SearchError, Option<usize>);
+
 /// Cells that cover the range, in ascending order, each with its polynomials.
 fn polynomial_cells(
     coordinates: &mut [Coordinate],
     range: Interval,
     scale: f64,
-) -> Result<Vec<(Cell, Piece)>, (SearchError, Option<usize>)> {
+) -> Result<Vec<(Cell, Piece)>, Failure> {
     let first = &coordinates[0].reader;
     let cells = first.evaluator.cut_for_table(first.track.cells_over(range));
     // Each with the error bounds of the cell that it was cut from.
