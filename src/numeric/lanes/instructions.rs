@@ -12,7 +12,9 @@ pub struct Listing {
     pub instructions: Vec<Instruction>,
     /// The constants and the parameters.
     pub uniforms: Vec<Op>,
-    /// How many registers it needs, [`ROW_NUMBER`] included.
+    /// How many inputs are columns. At least one.
+    pub columns: usize,
+    /// How many registers it needs, those of the columns included.
     pub registers: usize,
     /// The register of each target.
     pub results: Vec<Register>,
@@ -30,7 +32,7 @@ pub struct Instruction {
 /// index into the uniform values; the interpreter tells them apart by the sign alone.
 pub type Register = i32;
 
-/// Holds the number of each row.
+/// In a sweep, the only column is the number of each row.
 pub const ROW_NUMBER: Register = 0;
 
 /// What an instruction does. The list is flat, so that the interpreter finds each with one jump.
@@ -77,10 +79,11 @@ pub enum Code {
 }
 
 impl Listing {
-    pub fn new(graph: &Graph, targets: &[Node]) -> Listing {
+    /// The first `columns` inputs differ from row to row, and each has the register of its number.
+    pub fn new(graph: &Graph, targets: &[Node], columns: usize) -> Listing {
         let nodes = graph.upstream(targets, |_| true);
         let steps = fuse(graph, &nodes, targets);
-        let mut allocator = Allocator::new(graph, &steps, targets);
+        let mut allocator = Allocator::new(graph, &steps, targets, columns);
         for &node in &nodes {
             allocator.place_if_given(node, graph.op(node));
         }
@@ -92,6 +95,15 @@ impl Listing {
             allocator.listing.results.push(register);
         }
         allocator.listing
+    }
+
+    /// The value of each uniform. Parameter k is the input that comes k after the columns.
+    pub fn uniform_values(&self, parameters: &[f64]) -> impl Iterator<Item = f64> {
+        self.uniforms.iter().map(|op| match *op {
+            Op::Input(input) => parameters[input as usize - self.columns],
+            Op::Constant(bits) => f64::from_bits(bits),
+            _ => f64::NAN,
+        })
     }
 }
 
@@ -139,7 +151,7 @@ struct Allocator {
 }
 
 impl Allocator {
-    fn new(graph: &Graph, steps: &[Fused], targets: &[Node]) -> Allocator {
+    fn new(graph: &Graph, steps: &[Fused], targets: &[Node], columns: usize) -> Allocator {
         let mut last_uses = vec![None; graph.len()];
         for (index, step) in steps.iter().enumerate() {
             for operand in &step.operands {
@@ -153,7 +165,8 @@ impl Allocator {
             listing: Listing {
                 instructions: Vec::new(),
                 uniforms: Vec::new(),
-                registers: 1,
+                columns,
+                registers: columns,
                 results: Vec::new(),
             },
             places: vec![None; graph.len()],
@@ -162,10 +175,10 @@ impl Allocator {
         }
     }
 
-    /// Places a node that no instruction computes: the row's number, a parameter or a constant.
+    /// Places a node that no instruction computes: a column, a parameter or a constant.
     fn place_if_given(&mut self, node: Node, op: Op) {
         let place = match op {
-            Op::Input(0) => ROW_NUMBER,
+            Op::Input(column) if (column as usize) < self.listing.columns => column as Register,
             Op::Input(_) | Op::Constant(_) => {
                 self.listing.uniforms.push(op);
                 !(self.listing.uniforms.len() as Register - 1)

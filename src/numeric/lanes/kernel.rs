@@ -1,4 +1,4 @@
-//! The interpreter.
+//! The interpreter for a sweep.
 //!
 //! Each instruction works on a whole *block* of rows, 128 of them with AVX-512, so decoding it
 //! costs next to nothing. A register holds one column of the block. When all instructions have run,
@@ -10,9 +10,10 @@
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
-use super::instructions::{Code, Instruction, Listing, ROW_NUMBER, Register};
+use super::execution::execute;
+use super::instructions::{Listing, ROW_NUMBER, Register};
 use super::wide::Wide;
-use crate::numeric::{Graph, Node, Op, Real};
+use crate::numeric::{Graph, Node};
 
 /// A lowered graph, ready to run.
 pub struct Kernel {
@@ -35,7 +36,7 @@ impl Kernel {
     /// is not finite in any row that the caller must redo.
     pub fn new(graph: &Graph, targets: &[Node], watched: Node) -> Kernel {
         Kernel {
-            listing: Listing::new(graph, &[&[watched], targets].concat()),
+            listing: Listing::new(graph, &[&[watched], targets].concat(), 1),
             arch: Arch::new(),
         }
     }
@@ -78,7 +79,7 @@ impl WithSimd for Run<'_> {
             .expect("a kernel watches one node");
         let zero = Wide(simd, simd.splat_f64s(0.0));
         let block_rows = DEPTH * S::F64_LANES;
-        let uniforms = self.uniform_values();
+        let uniforms = Vec::from_iter(listing.uniform_values(self.parameters));
 
         // A vector that lies across two cache lines takes twice as long to load. One spare register
         // leaves room to align them.
@@ -106,17 +107,6 @@ impl WithSimd for Run<'_> {
         }
         let sums = [watched_sum.1];
         cast_slice::<_, f64>(&sums).iter().all(|x| x.is_finite())
-    }
-}
-
-impl Run<'_> {
-    fn uniform_values(&self) -> Vec<f64> {
-        let value = |op: &Op| match *op {
-            Op::Input(input) => self.parameters[input as usize - 1],
-            Op::Constant(bits) => f64::from_bits(bits),
-            _ => f64::NAN,
-        };
-        self.listing.uniforms.iter().map(value).collect()
     }
 }
 
@@ -178,84 +168,5 @@ fn transpose<S: Simd>(simd: S, registers: &[Block<S>], results: &[Register], row
                 rows[lane * width..lane * width + GROUP].copy_from_slice(&cells[lane]);
             }
         }
-    }
-}
-
-/// Runs one instruction on a block.
-#[inline(always)]
-fn execute<S: Simd>(
-    zero: Wide<S>,
-    registers: &mut [Block<S>],
-    uniforms: &[f64],
-    &Instruction { code, to, from }: &Instruction,
-) {
-    // `each!(a 0, b 1 => a + b)` binds a and b to operands 0 and 1, and computes a + b for each
-    // vector of the block. Loads are what takes the time, and a uniform value needs only one. So
-    // `@read` branches on each operand in turn, which gives a loop for each mix of the two kinds.
-    macro_rules! each {
-        ($($operand:ident $place:literal),* => $value:expr) => { each!(@read $($operand $place)*; $($operand)* => $value) };
-        (@read $operand:ident $place:literal $($next:ident $its_place:literal)*; $($all:ident)* => $value:expr) => {
-            if from[$place] < 0 {
-                let $operand = [zero.splat(uniforms[!from[$place] as usize]).1; DEPTH];
-                each!(@read $($next $its_place)*; $($all)* => $value)
-            } else {
-                let $operand = &registers[from[$place] as usize];
-                each!(@read $($next $its_place)*; $($all)* => $value)
-            }
-        };
-        (@read ; $($operand:ident)* => $value:expr) => {{
-            let mut result = [zero.1; DEPTH];
-            for k in 0..DEPTH {
-                $(let $operand = Wide(zero.0, $operand[k]);)*
-                result[k] = $value.1;
-            }
-            registers[to as usize] = result;
-        }};
-    }
-    match code {
-        Code::Add => each!(a 0, b 1 => a + b),
-        Code::Sub => each!(a 0, b 1 => a - b),
-        Code::Mul => each!(a 0, b 1 => a * b),
-        Code::Div => each!(a 0, b 1 => a / b),
-        Code::Min => each!(a 0, b 1 => a.below(b, a, b)),
-        Code::Select => each!(a 0, b 1, c 2 => zero.below(a, b, c) + a * zero),
-        Code::Atan2 => each!(a 0, b 1 => a.direction(b)),
-        Code::Provided => each!(a 0, b 1 => a + b * zero),
-        Code::MulAdd => each!(a 0, b 1, c 2 => a * b + c),
-        Code::MulSub => each!(a 0, b 1, c 2 => a * b - c),
-        Code::SubMul => each!(a 0, b 1, c 2 => c - a * b),
-        Code::Dot => each!(a 0, b 1, c 2, d 3 => a * b + c * d),
-        Code::Cross => each!(a 0, b 1, c 2, d 3 => a * b - c * d),
-        Code::Norm => each!(a 0, b 1 => a * a + b * b),
-        Code::DifferenceProduct => each!(a 0, b 1, c 2, d 3 => (a - b) * (c - d)),
-        Code::ScaledRoot => each!(a 0, b 1, c 2 => a.below(zero, zero, a).sqrt() * (b * c)),
-        Code::Copy => each!(a 0 => a),
-        Code::Neg => each!(a 0 => zero - a),
-        Code::Abs => each!(a 0 => a.abs()),
-        Code::Sqrt => each!(a 0 => a.sqrt()),
-        Code::SqrtOfSquare => each!(a 0 => a.below(zero, zero, a).sqrt()),
-        Code::SineCosine => {
-            for (k, angle) in registers[from[0] as usize].into_iter().enumerate() {
-                let (sine, cosine) = Wide(zero.0, angle).sine_cosine();
-                (registers[to as usize][k], registers[from[1] as usize][k]) = (sine.1, cosine.1);
-            }
-        }
-        Code::Wrap | Code::Ln | Code::Pow | Code::NoValue => {
-            let (mut result, other) = (registers[from[0] as usize], registers[from[1] as usize]);
-            one_by_one(code, cast_slice_mut(&mut result), cast_slice(&other));
-            registers[to as usize] = result;
-        }
-    }
-}
-
-/// What is too rare to deserve a vector form.
-fn one_by_one(code: Code, values: &mut [f64], others: &[f64]) {
-    for (value, &other) in values.iter_mut().zip(others) {
-        *value = match code {
-            Code::Wrap => value.wrapped(),
-            Code::Ln => value.logarithm(),
-            Code::Pow => value.power(other),
-            _ => f64::NAN,
-        };
     }
 }

@@ -1,6 +1,5 @@
 //! Runs a graph for many poses at once, across the processor's vector lanes (SIMD).
 //!
-//! A sweep is a table with one *row* for each pose. Nothing here is a proof: the motion has been
 //! proved, and these are plain numbers along it.
 //!
 //! | File | Step |
@@ -8,12 +7,14 @@
 //! | `lowering.rs` | Rewrites the graph as plain arithmetic, with no branch and no loop |
 //! | `fusion.rs` | Joins neighbouring nodes into one instruction, such as a·b + c·d |
 //! | `instructions.rs` | Gives each instruction its registers |
-//! | `kernel.rs` | Interprets them, a block of rows at a time |
+//! | `execution.rs` | Carries one out on a block of rows |
+//! | `kernel.rs` | Runs them for a sweep, whose rows are many and evenly spaced |
 //! | `wide.rs` | Has the arithmetic on one vector, with its sine, cosine and arctangent |
 //!
 //! Every instruction set does the same operations, and so gives the same bits. Whatever is delicate
 //! comes out as NaN, for the caller to redo one row at a time.
 
+mod execution;
 mod fusion;
 mod instructions;
 mod kernel;
