@@ -7,7 +7,7 @@ use super::exact::exact;
 use super::formulas::{Formula, ROOT_SIGN, fixed_values};
 use super::linkages::{DYADS, DrivenDyad};
 use super::signed;
-use crate::numeric::{Binary, Graph, Kernel, Lowering, Node, Op, Placeholder, Unary};
+use crate::numeric::{Binary, Graph, Kernel, Lowering, Node, Op, Placeholder, TableKernel, Unary};
 
 #[test]
 fn random_formulas_give_their_exact_values() {
@@ -30,6 +30,23 @@ fn random_formulas_give_their_exact_values() {
                 assert!(value.distance(found) < allowed, "{formula:?} in row {row}");
             }
         }
+    }
+}
+
+#[test]
+fn a_table_of_any_length_gives_each_row_its_own_values() {
+    let rng = &mut Rng::with_seed(2);
+    let mut graph = Graph::with_capacity(0);
+    let [x, y, parameter] = [0, 1, 2].map(|input| graph.push(Op::Input(input)));
+    let targets = [graph.mul(x, parameter), graph.sub(x, y)];
+    let kernel = TableKernel::new(&graph, &targets, 2);
+    for rows in [70, 1, 15, 16, 17] {
+        let table: Vec<f64> = (0..2 * rows).map(|_| signed(rng)).collect();
+        let factor = signed(rng);
+        let expected = table
+            .chunks(2)
+            .flat_map(|row| [row[0] * factor, row[0] - row[1]]);
+        assert_eq!(kernel.run(&[factor], &table), Vec::from_iter(expected));
     }
 }
 
