@@ -10,7 +10,7 @@
 //! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, `gains.rs` for what repeats, and `systems.rs` for unknowns that have no closed form |
 //! | Running them | `evaluation.rs` defines each operation. `program.rs` compiles the moving nodes, `program_cache.rs` keeps the result, and `work_meter.rs` counts the runs. `lanes/` runs many poses at once. |
 //! | Number types | `real.rs` has their common trait, and `rounding.rs` their allowances. `interval.rs` and `taylor/` are the enclosures. |
-//! | Solvers | `loops/` for loop equations, `elimination.rs` for linear ones, `polynomial.rs` for roots, `simplex.rs` for linear programs, and `projection.rs` with `ordered.rs` for the places on a curve that are nearest to some points |
+//! | Solvers | `loops/` for loop equations, `elimination.rs` for linear ones, `polynomial.rs` for roots, `simplex.rs` and `quadratic_program.rs` for programs of those kinds, and `projection.rs` with `ordered.rs` for the places on a curve that are nearest to some points |
 //!
 //! In here, NaN means "no value" or "no bound". Comparisons are written so that NaN proves nothing.
 
@@ -28,6 +28,7 @@ pub mod polynomial;
 mod program;
 mod program_cache;
 pub mod projection;
+pub mod quadratic_program;
 mod real;
 mod rounding;
 pub mod simplex;
@@ -43,7 +44,7 @@ pub use evaluation::Inputs;
 pub use gains::{Gains, is_whole_turns, whole_turns};
 pub use graph::{Binary, Graph, Node, Op, Unary};
 pub use interval::Interval;
-pub use lanes::{Kernel, Lowering, Placeholder};
+pub use lanes::{Kernel, Lowering, Placeholder, TableKernel};
 pub use loops::{AllSolutions, LoopEquations, LoopTerm, Solution, UNIQUENESS_RADIUS};
 pub use program::Program;
 pub use program_cache::ProgramCache;

@@ -17,6 +17,7 @@ mod interval;
 mod krawczyk;
 mod lanes;
 mod linear;
+mod optimisers;
 mod polynomial;
 mod quadratic;
 mod series;
