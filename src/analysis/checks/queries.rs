@@ -23,6 +23,10 @@ use crate::text::Span;
 pub fn answer_all(solved: &mut Solved, explored: &mut Explored, findings: &mut Findings) {
     let plan = solved.plan;
     let mut done = plan.pose_end;
+    // The loads of masses come last in the graph, but the first search needs them for its scale.
+    if !plan.masses.is_empty() {
+        evaluate_fixed(solved, done..plan.graph.len());
+    }
     for node in plan.graph.nodes(done..plan.graph.len()) {
         let Some(input) = plan.input_at(node) else {
             continue;
