@@ -5,10 +5,12 @@ use std::fmt;
 use super::checks::tolerances::AsBuilt;
 use super::checks::{self, Checked};
 use super::findings::Findings;
+use super::solved::Solved;
 use super::wording::{self, Words};
 use super::{Analysis, Error, Mechanism, Query, Study, selection};
-use crate::model::LetId;
-use crate::solve::Settings;
+use crate::model::{LetId, Tolerance};
+use crate::solve::{self, Assembly, Settings};
+use crate::text::Span;
 
 /// A [`Mechanism`] with values for its `let`s. It is cheap to make and to clone.
 #[derive(Clone)]
@@ -71,6 +73,35 @@ impl<'m> Design<'m> {
     pub(crate) fn set_internal(&mut self, id: LetId, value: f64) {
         self.settings.lets.retain(|&(other, _)| other != id);
         self.settings.lets.push((id, value));
+    }
+
+    /// Gives the varied numbers these values in internal units, and turns these `branch` statements
+    /// round. The mechanism must be compiled for a search.
+    pub(crate) fn varied(mut self, values: &[f64], turned: &[Span]) -> Design<'m> {
+        self.settings.varied = values.iter().copied().collect();
+        self.settings.turned = turned.to_vec();
+        self
+    }
+
+    /// Makes it of parts that are off by these shares of their tolerances, from −1 to 1. With no
+    /// shares it stays nominal.
+    pub(crate) fn built_with(mut self, shares: &[f64]) -> Design<'m> {
+        let Mechanism { model, plan, .. } = self.mechanism;
+        if !shares.is_empty() {
+            let nominal = solve::Design::new(plan, model, &self.settings);
+            let deviation = |(tolerance, &share): (&Tolerance, &f64)| {
+                share * nominal.formula(plan, tolerance.amounts[usize::from(share < 0.0)])
+            };
+            self.settings.deviations = model.tolerances.iter().zip(shares).map(deviation).collect();
+        }
+        self
+    }
+
+    /// Its numbers in the start pose, and the assembly that it takes there. Nothing is checked.
+    pub(crate) fn start(&self) -> (solve::Design, Assembly) {
+        let Mechanism { model, plan, .. } = self.mechanism;
+        let solved = Solved::new(model, plan, self.settings.clone());
+        (solved.design, solved.motion.assembled.assembly)
     }
 
     pub(crate) fn is_set(&self, id: LetId) -> bool {

@@ -1,10 +1,11 @@
 //! What an evaluation gives: the queries' values, and the diagnostics.
 
 use super::checks::tolerances::Bounds;
-use super::findings::Finding;
+use super::findings::{Finding, FindingKind, ToleranceFinding};
 use super::wording::{self, Words};
 use super::{Sensitivity, Summary};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::model::ToleranceId;
 use crate::text::Span;
 
 /// All that was found out about one design.
@@ -79,6 +80,23 @@ impl Analysis {
             }
         }
         analysis
+    }
+
+    /// For each set of parts that fails: the dimensions that are not nominal, as they are made.
+    pub(crate) fn failing_parts(&self) -> impl Iterator<Item = &[(ToleranceId, f64)]> {
+        self.findings
+            .iter()
+            .filter_map(|finding| match &finding.kind {
+                FindingKind::Tolerance(ToleranceFinding::Fails(parts)) => Some(&parts.made[..]),
+                _ => None,
+            })
+    }
+
+    /// What `check --deny-warnings` objects to.
+    pub(crate) fn objections(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics
+            .iter()
+            .filter(|each| each.severity() > Severity::Info)
     }
 
     pub(crate) fn count(&self, severity: Severity) -> usize {

@@ -89,6 +89,32 @@ impl Graph {
         Vector::at_angle(self, degrees)
     }
 
+    /// The sum of the squares in the inverse of the loops' Jacobian. Near a singular pose, one over
+    /// that is the square of its least singular value. It is zero for a linear system.
+    pub fn inverse_jacobian_squared(&mut self, system: u32) -> Node {
+        let System {
+            parameters,
+            unknowns,
+            kind: SystemKind::Loops { loops, .. },
+        } = self.system(system).clone()
+        else {
+            return Graph::ZERO;
+        };
+        let (size, still) = (unknowns.len(), vec![Graph::ZERO; parameters.len()]);
+        let equations = self.loop_rate_equations(&loops, &parameters, &still, &unknowns);
+        let mut sum = Graph::ZERO;
+        for column in 0..size {
+            let mut equations = equations.clone();
+            equations[size * size + column] = Graph::ONE;
+            let linear = self.add_system(SystemKind::Linear, equations, size);
+            for entry in self.system(linear).unknowns.clone() {
+                let square = self.square(entry);
+                sum = self.add(sum, square);
+            }
+        }
+        sum
+    }
+
     /// Records the derivatives of all of a system's unknowns. Those of its parameters are known.
     pub(super) fn differentiate_system(&mut self, system: u32, by: Variable) {
         let System {

@@ -20,6 +20,7 @@ use crate::model::{
 use crate::numeric::{Inputs, Node};
 use crate::precision;
 use crate::syntax::tree::BranchWord;
+use crate::text::Span;
 
 /// An angle within so many degrees of a right one counts as both acute and obtuse, so that rounding
 /// does not decide whether a `branch` fits.
@@ -40,6 +41,8 @@ pub struct Settings {
     pub lets: Vec<(LetId, f64)>,
     /// The numbers that `find` tries. Empty for those that are written.
     pub varied: TiVec<VariedId, f64>,
+    /// The `branch` statements that `find` tries the other way round.
+    pub turned: Vec<Span>,
     /// Another length for one link, to try whether that frees the motion.
     pub length: Option<(LinkId, f64)>,
     /// What each toleranced value is off by. Empty for the nominal design.
@@ -62,6 +65,7 @@ pub struct Design {
     pub faults: Vec<Fault>,
     /// Those of the [`Settings`].
     pub start_turns: Vec<(Node, f64)>,
+    pub turned: Vec<Span>,
     /// If this design has deviations, the same one without them.
     pub nominal: Option<Arc<Design>>,
 }
@@ -107,6 +111,7 @@ impl Design {
             size: 1.0,
             faults: Vec::new(),
             start_turns: settings.start_turns.clone(),
+            turned: settings.turned.clone(),
             nominal,
         };
         let (graph, mut done) = (&plan.graph, 0);
@@ -174,9 +179,12 @@ impl Design {
         };
         let stated = &model.triangles[id];
         let fits = |parts: [f64; 7]| {
-            stated.branch.is_none_or(|branch| match branch.word {
-                BranchWord::Acute => parts[branch.part] < 90.0 + RIGHT_ANGLE_SLACK,
-                _ => parts[branch.part] > 90.0 - RIGHT_ANGLE_SLACK,
+            stated.branch.is_none_or(|branch| {
+                match (branch.word == BranchWord::Acute) != self.turned.contains(&branch.statement)
+                {
+                    true => parts[branch.part] < 90.0 + RIGHT_ANGLE_SLACK,
+                    false => parts[branch.part] > 90.0 - RIGHT_ANGLE_SLACK,
+                }
             })
         };
         let [positive, negative] = triangle::alternatives(given);

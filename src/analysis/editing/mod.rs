@@ -18,7 +18,7 @@ use crate::text::{Edits, Span};
 
 pub use fixes::{fixes, pin};
 pub use hints::{HintKind, hints};
-pub use statements::flips;
+pub use statements::{flips, opposite};
 
 /// An edit of the text that the editor offers.
 pub struct Fix {

@@ -125,7 +125,8 @@ fn pinned_value(result: &Query) -> Option<String> {
     Some(format!("{value} within {within}"))
 }
 
-fn opposite(word: &str) -> Option<&'static str> {
+/// Of a word of `branch`, in any letter case.
+pub fn opposite(word: &str) -> Option<&'static str> {
     OPPOSITES.into_iter().find_map(|pair| {
         let side = pair
             .iter()

@@ -58,7 +58,7 @@ impl<'s> Study<'s> {
     }
 
     /// Whether every part that the file was meant to have is there, and has its place.
-    pub(in crate::analysis) fn is_complete(&self) -> bool {
+    pub(crate) fn is_complete(&self) -> bool {
         let solved = self.solved();
         let is_placed = |point| self.checked.start.position(solved, point).is_some();
         solved.is_whole() && !self.model.incomplete && self.model.points.keys().all(is_placed)

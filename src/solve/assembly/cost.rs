@@ -91,8 +91,25 @@ impl<'a> Search<'a> {
     /// `None` if the criterion is broken.
     fn cost(&mut self, criterion: &Criterion) -> Option<Cost> {
         let tolerance = self.design.tolerance();
+        let is_turned = match criterion.reason {
+            Reason::Branch(index) => self
+                .design
+                .turned
+                .contains(&self.model.branches[index].statement),
+            Reason::Drawing | Reason::Redundancy(_) => false,
+        };
         let is_broken = match criterion.test {
+            Test::Near { point, at } if is_turned => {
+                let from_stated = self.distance(criterion.reason, point, at).from_stated;
+                return Some(Cost {
+                    from_stated: 1.0 / (1.0 + from_stated),
+                    ..Cost::ZERO
+                });
+            }
             Test::Near { point, at } => return Some(self.distance(criterion.reason, point, at)),
+            Test::Left([from, to, point]) if is_turned => {
+                self.lies_right([to, from, point], criterion.closure)
+            }
             Test::Left(points) => self.lies_right(points, criterion.closure),
             Test::Unknown(_) => false,
             Test::Zero(residual) => self.design.value(residual).abs() > tolerance,
@@ -101,6 +118,7 @@ impl<'a> Search<'a> {
                 sense,
                 closure,
             } => {
+                let sense = if is_turned { -sense } else { sense };
                 let here = sense * self.design.value(node);
                 let others = self.in_other_solutions(closure, node.index() + 1, |design| {
                     sense * design.value(node)

@@ -97,6 +97,14 @@ impl Plan {
         self.is_decided_alone = self.find_decided_alone();
     }
 
+    /// The closure that the `branch` statement with this index decides.
+    pub fn closure_of_branch(&self, index: usize) -> Option<ClosureId> {
+        self.criteria
+            .iter()
+            .find(|it| it.reason == Reason::Branch(index))?
+            .closure
+    }
+
     /// Those that can be judged at this progress, and no sooner.
     pub(super) fn criteria_at(&self, progress: Progress) -> impl Iterator<Item = &Criterion> {
         let first = self
