@@ -51,6 +51,7 @@ mod analysis;
 mod cancel;
 mod cli;
 mod diagnostic;
+mod find;
 mod ids;
 mod import;
 mod limits;
