@@ -4,7 +4,7 @@
 //! So the formats know nothing of mechanisms, and all show the same.
 //!
 //! ```text
-//! Study ──► diagram ──┬──► Scene ──► svg ──► png, html
+//! Study ──► diagram ──┬──► Scene ──► svg ──► png, html, gallery
 //!       └─► plot ─────┘          └─► dxf
 //! ```
 //!
@@ -35,6 +35,7 @@ mod construction;
 mod diagram;
 mod dxf;
 mod followers;
+mod gallery;
 mod html;
 mod labels;
 mod links;
@@ -53,6 +54,7 @@ mod triangles;
 
 pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
+pub use gallery::{Entry, gallery};
 pub use html::html;
 pub use plot::{Layout, Plot};
 pub use png::png;
