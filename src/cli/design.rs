@@ -31,22 +31,8 @@ impl OneDesign {
         &self.path
     }
 
-    /// The file's name without its ending, on one line.
     pub fn title(&self) -> String {
-        let stem = self
-            .path
-            .file_stem()
-            .filter(|stem| *stem != "-")
-            .map_or("Mechanism".into(), |stem| stem.to_string_lossy());
-        stem.chars()
-            .map(|c| {
-                if c.is_whitespace() {
-                    ' '
-                } else {
-                    crate::text::printable(c)
-                }
-            })
-            .collect()
+        title_of(&self.path)
     }
 
     /// Calls `work` on the design with these further queries.
@@ -119,6 +105,23 @@ impl OneDesign {
         }
         Ok(outcome)
     }
+}
+
+/// The file's name without its ending, on one line.
+pub fn title_of(path: &Path) -> String {
+    let stem = path
+        .file_stem()
+        .filter(|stem| *stem != "-")
+        .map_or("Mechanism".into(), |stem| stem.to_string_lossy());
+    stem.chars()
+        .map(|c| {
+            if c.is_whitespace() {
+                ' '
+            } else {
+                crate::text::printable(c)
+            }
+        })
+        .collect()
 }
 
 pub fn drive_named(model: &Model, name: &str) -> Result<DriveId, String> {

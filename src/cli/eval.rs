@@ -150,7 +150,7 @@ fn query_lines(queries: &[Query]) -> String {
 }
 
 /// To so many columns of a terminal, of which a character may take two.
-fn padded(name: &str, columns: usize) -> String {
+pub fn padded(name: &str, columns: usize) -> String {
     name.to_owned() + &" ".repeat(columns.saturating_sub(name.width()))
 }
 
@@ -193,7 +193,7 @@ fn shares(query: &Query) -> Option<String> {
 }
 
 /// With four decimals, or as many as show four digits of a small value. A count has none.
-fn number(query: &Query, value: Option<f64>) -> String {
+pub fn number(query: &Query, value: Option<f64>) -> String {
     let Some(value) = value else {
         return "none".to_owned();
     };

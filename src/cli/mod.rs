@@ -26,6 +26,7 @@ mod draw;
 mod eval;
 mod explain;
 mod files;
+mod find;
 mod fmt;
 mod import;
 mod new;
@@ -69,6 +70,8 @@ enum Command {
     Sweep(sweep::Sweep),
     /// Judge many designs, from a table or a grid of values
     Batch(batch::Batch),
+    /// Search the varied values for designs that pass
+    Find(find::Find),
     /// Work a design out step by step, as a textbook would
     Explain(explain::Explain),
     /// Draw a design to scale, or plot a query, as SVG, PNG, DXF or HTML
@@ -139,6 +142,7 @@ pub fn main() -> ExitCode {
         Command::Eval(eval) => eval.run(&mut output, color),
         Command::Explain(explain) => explain.run(&mut output, color),
         Command::Draw(draw) => draw.run(&mut output, color),
+        Command::Find(find) => find.run(&mut output, color),
         Command::Sweep(sweep) => sweep.run(color),
         Command::Batch(batch) => batch.run(color),
         Command::Import(import) => import.run(color),

@@ -57,19 +57,27 @@ impl Source {
     /// The outer error is a file that cannot be read. The inner one is a file that is no text or
     /// too large, which is a fault of the design and so has a report.
     pub fn read(path: &Path) -> Result<Result<Source, Box<Report>>, String> {
+        Ok(Source::of_bytes(path, &read(path)?))
+    }
+
+    /// The same, for a file that has been read.
+    pub fn of_bytes(path: &Path, bytes: &[u8]) -> Result<Source, Box<Report>> {
         let shown = shown(path);
-        let bytes = read(path)?;
-        let refusal = match text::decode(&bytes) {
+        let refusal = match text::decode(bytes) {
             _ if bytes.len() > limits::FILE_BYTES => too_large(),
-            Ok(text) => return Ok(Ok(Source { path: shown, text })),
+            Ok(text) => return Ok(Source { path: shown, text }),
             Err(cause) => Diagnostic::new(Code::Syntax, Span::default(), cause)
                 .with_help("save it as UTF-8 text"),
         };
-        Ok(Err(Box::new(Report::new(
+        Err(Box::new(Report::new(
             shown,
             String::new(),
             Analysis::of_error(refusal),
-        ))))
+        )))
+    }
+
+    pub fn into_text(self) -> String {
+        self.text
     }
 
     /// Compiles the file with these further queries, and lets `work` analyse it.

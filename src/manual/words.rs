@@ -124,7 +124,7 @@ pub const STATEMENTS: &[Word] = &[
     statement(
         "target",
         "target path(P) = [(40, 90), (20, 95), (0, 85)]",
-        " ${1:path}(${2:P}) = [$0]",
+        " ${1:path}(${2:P}) = [(${3:0}, ${4:0})]",
         "Poses to pass through, in order. A column is a point or a formula; a drive in the first gives each row's pose. `miss` and `worst` say how near the mechanism comes.",
     ),
     statement(
