@@ -22,6 +22,7 @@ mod everyday_tolerances;
 mod examples;
 mod explanations;
 mod extremes;
+mod find;
 mod fixes;
 mod followers;
 mod forces;
