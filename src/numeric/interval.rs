@@ -212,6 +212,14 @@ impl Real for Interval {
         Interval::new(value, value)
     }
 
+    fn bounded_by(range: Interval) -> Interval {
+        range
+    }
+
+    fn outer_range(self) -> Interval {
+        self
+    }
+
     fn middle(self) -> f64 {
         0.5 * self.low + 0.5 * self.high
     }

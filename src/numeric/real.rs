@@ -20,6 +20,7 @@ use std::cmp::Ordering;
 use std::f64::consts::PI;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use super::interval::Interval;
 use super::loops::LoopEquations;
 
 pub const RADIANS_PER_DEGREE: f64 = PI / 180.0;
@@ -28,7 +29,16 @@ pub const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
 /// A number type that formulas run on. NaN stands for "no value" and passes through every
 /// operation.
 pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
+    /// It is one number, and no enclosure.
+    const IS_PLAIN: bool = false;
+
     fn constant(value: f64) -> Self;
+
+    /// Stands for any value in the range. A plain number is its middle.
+    fn bounded_by(range: Interval) -> Self;
+
+    /// Holds every value that it stands for.
+    fn outer_range(self) -> Interval;
 
     /// A plain number that stands for this one, such as when a pivot is chosen.
     fn middle(self) -> f64;
@@ -155,8 +165,18 @@ impl InPlace for f64 {
 }
 
 impl Real for f64 {
+    const IS_PLAIN: bool = true;
+
     fn constant(value: f64) -> f64 {
         value
+    }
+
+    fn bounded_by(range: Interval) -> f64 {
+        range.middle()
+    }
+
+    fn outer_range(self) -> Interval {
+        Interval::new(self, self)
     }
 
     fn middle(self) -> f64 {

@@ -340,6 +340,17 @@ impl Real for Germ {
         Series::flat(value, 0.0).into()
     }
 
+    fn bounded_by(range: Interval) -> Germ {
+        Germ {
+            is_rough: true,
+            ..Series::enclosing(range).into()
+        }
+    }
+
+    fn outer_range(self) -> Interval {
+        self.range()
+    }
+
     fn middle(self) -> f64 {
         self.value_at(0.0)
     }

@@ -26,6 +26,19 @@ impl<M: TaylorModel> Real for M {
         M::flat(value, 0.0)
     }
 
+    fn bounded_by(range: Interval) -> M {
+        M::enclosing(range)
+    }
+
+    fn outer_range(self) -> Interval {
+        // A range is rounded outward, which would leave an exact zero undecided.
+        if self.spread() + self.radius() == 0.0 {
+            Interval::constant(self.centre())
+        } else {
+            self.range()
+        }
+    }
+
     fn middle(self) -> f64 {
         self.centre()
     }
@@ -90,12 +103,7 @@ impl<M: TaylorModel> Real for M {
     }
 
     fn select(self, positive: M, other: M) -> M {
-        // A range is rounded outward, which would leave an exact zero undecided.
-        let range = if self.spread() + self.radius() == 0.0 {
-            Interval::constant(self.centre())
-        } else {
-            self.range()
-        };
+        let range = self.outer_range();
         if !self.is_bounded() {
             M::undefined()
         } else if range.low > 0.0 {
