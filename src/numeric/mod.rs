@@ -7,7 +7,7 @@
 //!
 //! | Part | Files |
 //! |---|---|
-//! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, `gains.rs` for what repeats, and `systems.rs` for unknowns that have no closed form |
+//! | Building formulas | `graph.rs`, with `vector.rs` for the plane, `derivative.rs` for rates, `gains.rs` for what repeats, `systems.rs` for unknowns that have no closed form, and `gap/` for the distance of two outlines |
 //! | Running them | `evaluation.rs` defines each operation. `program.rs` compiles the moving nodes, `program_cache.rs` keeps the result, and `work_meter.rs` counts the runs. `lanes/` runs many poses at once. |
 //! | Number types | `real.rs` has their common trait, and `rounding.rs` their allowances. `interval.rs` and `taylor/` are the enclosures. |
 //! | Solvers | `loops/` for loop equations, `elimination.rs` for linear ones, `polynomial.rs` for roots, `simplex.rs` and `quadratic_program.rs` for programs of those kinds, and `projection.rs` with `ordered.rs` for the places on a curve that are nearest to some points |
@@ -18,6 +18,7 @@ mod derivative;
 mod elimination;
 mod evaluation;
 mod gains;
+pub mod gap;
 mod graph;
 mod interval;
 mod lanes;

@@ -64,10 +64,6 @@ struct SystemCall {
     parameters: Vec<Slot>,
 }
 
-/// Solving a system counts as so many steps for each parameter. It is a rough guess, and budgets
-/// are measured in it.
-const STEPS_PER_PARAMETER: usize = 50;
-
 impl Program {
     /// `settles` says whether to keep the [`Unary::Settle`] steps. Without them, it is as if
     /// [`Inputs::play`] were zero.
@@ -94,8 +90,8 @@ impl Program {
 
     /// A measure of the work in one run, in steps.
     pub fn len(&self) -> usize {
-        let parameters: usize = self.systems.iter().map(|call| call.parameters.len()).sum();
-        self.steps.len() + STEPS_PER_PARAMETER * parameters
+        let of_systems: usize = self.systems.iter().map(|call| call.system.steps()).sum();
+        self.steps.len() + of_systems
     }
 
     /// The moving nodes, in the order of evaluation.

@@ -1,17 +1,18 @@
 //! Unknowns of the graph that have no closed form, and are found together.
 //!
 //! A *system* takes some nodes as its parameters, and gives one node for each unknown. There are
-//! two kinds: the loop equations of a group, and linear equations.
+//! three kinds: the loop equations of a group, linear equations, and the gap between two outlines.
 //!
-//! The derivative of a system is a linear system, by the implicit function theorem: if F(x, p) = 0
-//! all along a motion, then (∂F/∂x) · x′ = −(∂F/∂p) · p′. So rates of any order need no further
-//! kind.
+//! The derivative of a gap is a gap of a higher order. That of equations is a linear system, by the
+//! implicit function theorem: if F(x, p) = 0 all along a motion, then (∂F/∂x) · x′ = −(∂F/∂p) · p′.
+//! So rates of any order need no further kind.
 
 use std::sync::Arc;
 
 use super::derivative::Variable;
 use super::elimination::solve_linear;
 use super::evaluation::Inputs;
+use super::gap::Gap;
 use super::graph::{Graph, Node, Op};
 use super::loops::LoopEquations;
 use super::real::{DEGREES_PER_RADIAN, Real};
@@ -35,14 +36,30 @@ pub enum SystemKind {
     },
     /// The parameters are a square matrix, row by row, and then the right side.
     Linear,
+    Gap(Gap),
 }
 
+/// Solving equations counts as so many steps of a program for each parameter, and a gap as so many in
+/// all. They are rough guesses, and budgets are measured in them.
+const STEPS_PER_PARAMETER: usize = 50;
+const STEPS_PER_GAP: usize = 200;
+
 impl System {
+    /// A measure of the work in solving it.
+    pub(super) fn steps(&self) -> usize {
+        match self.kind {
+            SystemKind::Gap(gap) => STEPS_PER_GAP << gap.order,
+            _ => STEPS_PER_PARAMETER * self.parameters.len(),
+        }
+    }
+
     /// The values of the unknowns, which are NaN if no solution is found.
     pub(super) fn solve<T: Real>(&self, parameters: &[T], inputs: &Inputs<T>) -> Vec<T> {
         let size = self.unknowns.len();
-        let SystemKind::Loops { loops, first_seed } = &self.kind else {
-            return solve_linear(parameters.to_vec(), size);
+        let (loops, first_seed) = match &self.kind {
+            SystemKind::Loops { loops, first_seed } => (loops, first_seed),
+            SystemKind::Linear => return solve_linear(parameters.to_vec(), size),
+            SystemKind::Gap(gap) => return vec![gap.solve(parameters)],
         };
         let own = *first_seed..first_seed + size;
         let slope = inputs.slopes.get(own.clone()).unwrap_or_default();
@@ -132,6 +149,11 @@ impl Graph {
                 self.loop_rate_equations(&loops, &parameters, &rates, &unknowns)
             }
             SystemKind::Linear => self.linear_rate_equations(&parameters, &rates, &unknowns),
+            SystemKind::Gap(gap) => {
+                let derivative = self.derivative_of_gap(gap, parameters, rates);
+                self.derivatives.insert((unknowns[0], by), derivative);
+                return;
+            }
         };
         let right_side = &equations[size * size..];
         let derivatives = if right_side.iter().all(|&right| right == Graph::ZERO) {
@@ -143,6 +165,16 @@ impl Graph {
         for (unknown, derivative) in unknowns.into_iter().zip(derivatives) {
             self.derivatives.insert((unknown, by), derivative);
         }
+    }
+
+    fn derivative_of_gap(&mut self, gap: Gap, parameters: Vec<Node>, rates: Vec<Node>) -> Node {
+        if rates.iter().all(|&rate| rate == Graph::ZERO) {
+            return Graph::ZERO;
+        }
+        let order = gap.order + 1;
+        let kind = SystemKind::Gap(Gap { order, ..gap });
+        let system = self.add_system(kind, [parameters, rates].concat(), 1);
+        self.system(system).unknowns[0]
     }
 
     /// The velocity equations of the loops, as the parameters of a linear system. The matrix is the

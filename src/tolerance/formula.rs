@@ -6,7 +6,7 @@ use super::deviations::ToleranceSet;
 use super::graph::{MovingInput, TolerancedGraph};
 use super::{Nominal, dependence};
 use crate::model::{DriveId, ExprId, MotionQuery, Term};
-use crate::numeric::{Binary, Node, Op, Program, Unary};
+use crate::numeric::{Binary, Node, Op, Program, SystemKind, Unary};
 
 /// Of a formula's `abs`, the last so many are tried as the place of its extreme. Each costs a root
 /// search on every box.
@@ -94,6 +94,11 @@ impl CompiledFormula {
             | Op::Binary(Binary::Atan2, ..)
             | Op::Select(..) => {
                 self.is_continuous = false;
+            }
+            // The slope of a gap jumps where another contact takes over.
+            Op::Unknown { system, .. } => {
+                let kind = &toleranced.graph.system(system).kind;
+                self.is_continuous &= !matches!(kind, SystemKind::Gap(gap) if gap.order > 0);
             }
             _ => {}
         }

@@ -3,16 +3,17 @@
 use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
-use super::instructions::{Code, Instruction};
+use super::instructions::{Code, Instruction, Listing, Register};
 use super::wide::Wide;
 use crate::numeric::Real;
+use crate::numeric::gap::Gap;
 
 /// Runs one instruction on a block of `DEPTH` vectors.
 #[inline(always)]
 pub fn execute<S: Simd, const DEPTH: usize>(
     zero: Wide<S>,
     registers: &mut [[S::f64s; DEPTH]],
-    uniforms: &[f64],
+    (listing, uniforms): (&Listing, &[f64]),
     &Instruction { code, to, from }: &Instruction,
 ) {
     // `each!(a 0, b 1 => a + b)` binds a and b to operands 0 and 1, and computes a + b for each
@@ -66,6 +67,13 @@ pub fn execute<S: Simd, const DEPTH: usize>(
                 (registers[to as usize][k], registers[from[1] as usize][k]) = (sine.1, cosine.1);
             }
         }
+        Code::Gap => {
+            let (gap, places) = &listing.gaps[from[0] as usize];
+            let mut result = [zero.1; DEPTH];
+            let cells = cast_slice(registers.as_flattened());
+            gaps(*gap, places, (cells, uniforms), cast_slice_mut(&mut result));
+            registers[to as usize] = result;
+        }
         Code::Wrap | Code::Ln | Code::Pow | Code::NoValue => {
             let (mut result, other) = (registers[from[0] as usize], registers[from[1] as usize]);
             one_by_one(code, cast_slice_mut(&mut result), cast_slice(&other));
@@ -83,5 +91,23 @@ fn one_by_one(code: Code, values: &mut [f64], others: &[f64]) {
             Code::Pow => value.power(other),
             _ => f64::NAN,
         };
+    }
+}
+
+/// The gap in each row of a block. `cells` holds all registers.
+fn gaps(gap: Gap, places: &[Register], (cells, uniforms): (&[f64], &[f64]), results: &mut [f64]) {
+    let (mut parameters, mut last) = (Vec::new(), Vec::new());
+    for row in 0..results.len() {
+        parameters.clear();
+        parameters.extend(places.iter().map(|&place| match usize::try_from(place) {
+            Ok(register) => cells[register * results.len() + row],
+            Err(_) => uniforms[!place as usize],
+        }));
+        // A short table's last row is repeated to fill the block.
+        results[row] = match parameters == last {
+            true => results[row - 1],
+            false => gap.solve(&parameters),
+        };
+        std::mem::swap(&mut parameters, &mut last);
     }
 }

@@ -63,6 +63,7 @@ pub fn fuse(graph: &Graph, nodes: &[Node], targets: &[Node]) -> Vec<Fused> {
             Op::Binary(Binary::Add, left, right) => usage.sum(left, right),
             Op::Binary(Binary::Sub, left, right) => usage.difference(left, right),
             Op::Unary(Unary::Square, a) => (Code::Mul, vec![a, a]),
+            Op::Unknown { system, .. } => (Code::Gap, graph.system(system).parameters.clone()),
             op => (Code::of(op), op.operands().collect()),
         };
         steps.push(Fused::of(node, code, operands));

@@ -6,7 +6,8 @@
 //! none.
 
 use super::fusion::{Fused, fuse};
-use crate::numeric::{Binary, Graph, Node, Op, Unary};
+use crate::numeric::gap::Gap;
+use crate::numeric::{Binary, Graph, Node, Op, SystemKind, Unary};
 
 pub struct Listing {
     pub instructions: Vec<Instruction>,
@@ -18,6 +19,8 @@ pub struct Listing {
     pub registers: usize,
     /// The register of each target.
     pub results: Vec<Register>,
+    /// By [`Code::Gap`]: what it is, and where each of its parameters is.
+    pub gaps: Vec<(Gap, Vec<Register>)>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +79,8 @@ pub enum Code {
     Copy,
     /// Has two results: the cosine goes to register b.
     SineCosine,
+    /// In place of an operand, a is an index into [`Listing::gaps`].
+    Gap,
 }
 
 impl Listing {
@@ -88,7 +93,7 @@ impl Listing {
             allocator.place_if_given(node, graph.op(node));
         }
         for (index, step) in steps.iter().enumerate() {
-            allocator.emit(index, step);
+            allocator.emit(graph, index, step);
         }
         for &target in targets {
             let register = allocator.in_register(allocator.place_of(target));
@@ -168,6 +173,7 @@ impl Allocator {
                 columns,
                 registers: columns,
                 results: Vec::new(),
+                gaps: Vec::new(),
             },
             places: vec![None; graph.len()],
             last_uses,
@@ -191,9 +197,9 @@ impl Allocator {
 
     /// An instruction reads all its operands before it writes, so its result may take the register
     /// of one of them.
-    fn emit(&mut self, index: usize, step: &Fused) {
-        let mut from = [ROW_NUMBER; 4];
-        for (place, &operand) in from.iter_mut().zip(&step.operands) {
+    fn emit(&mut self, graph: &Graph, index: usize, step: &Fused) {
+        let mut places = vec![ROW_NUMBER; step.operands.len().max(4)];
+        for (place, &operand) in places.iter_mut().zip(&step.operands) {
             *place = self.place_of(operand);
             let last_use = &mut self.last_uses[operand.index()];
             if last_use.take_if(|last| *last == index).is_some() {
@@ -201,7 +207,13 @@ impl Allocator {
                 self.free.push(*place);
             }
         }
-        let code = step.code;
+        let (code, mut from) = (step.code, std::array::from_fn(|index| places[index]));
+        if let Some(Op::Unknown { system, .. }) = step.results[0].map(|node| graph.op(node))
+            && let SystemKind::Gap(gap) = graph.system(system).kind
+        {
+            from[0] = self.listing.gaps.len() as Register;
+            self.listing.gaps.push((gap, places));
+        }
         if !code.reads_uniforms() {
             from = from.map(|place| self.in_register(place));
         }

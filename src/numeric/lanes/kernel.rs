@@ -95,7 +95,7 @@ impl WithSimd for Run<'_> {
         let mut spare = Vec::new();
         for rows in self.rows.chunks_mut(block_rows * results.len()) {
             for instruction in &listing.instructions {
-                execute(zero, registers, &uniforms, instruction);
+                execute(zero, registers, (listing, &uniforms), instruction);
             }
             write_rows(simd, registers, results, rows, &mut spare);
             for &vector in &registers[*watched as usize] {

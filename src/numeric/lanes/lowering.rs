@@ -8,6 +8,7 @@
 //! | A drive, a root's sign, a direction's turn, a seed | A [`Placeholder`], for which the caller builds a node |
 //! | Loop equations | Three steps of Newton's method |
 //! | Linear equations | Givens rotations, which need no pivoting |
+//! | The gap between two outlines | Itself; it is worked out lane by lane |
 //! | A case that needs care | NaN |
 //!
 //! To make a row NaN unless x ≥ 0, its value is given [provided](Binary::Provided) that √x has one.
@@ -177,6 +178,10 @@ impl Lowering {
         let (graph, size) = (&mut self.graph, system.unknowns.len());
         match &system.kind {
             SystemKind::Linear => solve_by_rotations(graph, parameters, size),
+            SystemKind::Gap(_) => {
+                let copy = graph.add_system(system.kind.clone(), parameters, size);
+                graph.system(copy).unknowns.clone()
+            }
             SystemKind::Loops { loops, first_seed } => {
                 let seeds = (*first_seed..first_seed + size)
                     .map(|seed| supply(graph, Placeholder::Seed(seed)))

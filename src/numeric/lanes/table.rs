@@ -109,7 +109,7 @@ impl WithSimd for Run<'_> {
                 execute(
                     Wide(simd, simd.splat_f64s(0.0)),
                     registers,
-                    uniforms,
+                    (listing, uniforms),
                     instruction,
                 );
             }
