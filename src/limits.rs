@@ -22,6 +22,12 @@ pub const VARIED: usize = 100;
 pub const TARGET_ROWS: usize = 2_000;
 /// In one of its rows.
 pub const TARGET_CELLS: usize = 32;
+/// The places of one shape.
+pub const CORNERS: usize = 1_000;
+/// The same in all shapes together.
+pub const CORNERS_IN_A_FILE: usize = 10_000;
+/// In all of a file's clearances together. A link counts with each of its shapes.
+pub const PAIRS_OF_SHAPES: usize = 2_000;
 pub const DRIVES: usize = 64;
 pub const DIAGNOSTICS: usize = 1_000;
 /// `ratio`, `rate` and `accel` inside one another; each order multiplies the size of a formula.

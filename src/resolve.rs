@@ -74,6 +74,7 @@ pub enum NameKind {
     Drive,
     Triangle,
     Spring,
+    Shape,
     Target,
 }
 
@@ -89,6 +90,7 @@ impl NameKind {
             Keyword::Drive => Some(NameKind::Drive),
             Keyword::Triangle => Some(NameKind::Triangle),
             Keyword::Spring => Some(NameKind::Spring),
+            Keyword::Shape => Some(NameKind::Shape),
             Keyword::Target => Some(NameKind::Target),
             Keyword::Units
             | Keyword::Branch
@@ -117,6 +119,7 @@ impl NameKind {
             NameKind::Drive => "drive",
             NameKind::Triangle => "triangle",
             NameKind::Spring => "spring",
+            NameKind::Shape => "shape",
             NameKind::Target => "target",
         }
     }
@@ -130,6 +133,7 @@ impl NameKind {
             | NameKind::Marker
             | NameKind::Triangle
             | NameKind::Spring
+            | NameKind::Shape
             | NameKind::Target => false,
         }
     }

@@ -8,7 +8,7 @@
 
 (defconst linkage-keywords
   '("units" "let" "ground" "joint" "link" "point" "slider" "drive" "branch" "triangle" "load"
-    "mass" "gravity" "spring" "query" "assert" "allow" "target" "vary"
+    "mass" "gravity" "spring" "query" "assert" "allow" "shape" "target" "vary"
     "minimize" "minimise" "maximize" "maximise"))
 
 (define-derived-mode linkage-mode prog-mode "Linkage"

@@ -149,7 +149,9 @@ fn name(definition: &Definition, source: &str) -> Item {
         NameKind::Query | NameKind::Drive | NameKind::Spring => ItemKind::VARIABLE,
         NameKind::Point | NameKind::Marker => ItemKind::ENUM_MEMBER,
         NameKind::Link => ItemKind::CLASS,
-        NameKind::Slider | NameKind::Triangle | NameKind::Target => ItemKind::STRUCT,
+        NameKind::Slider | NameKind::Triangle | NameKind::Shape | NameKind::Target => {
+            ItemKind::STRUCT
+        }
     };
     plain(
         &definition.name,

@@ -113,6 +113,15 @@ fn in_fixed_form(
             parts_not_given(cursor)
         }
 
+        // shape body on arm = plate(A, B, 20)
+        (Keyword::Shape, 2) => words(&["on"]),
+        (Keyword::Shape, 3) => vec![Name(Link), Word("ground")],
+        (Keyword::Shape, 4) => Vec::new(),
+        (Keyword::Shape, 5) => ["plate", "disc", "polygon"].map(Function).into(),
+        (Keyword::Shape, _) if brackets.len() == 1 && matches!(last, Role::Open | Role::Comma) => {
+            vec![Name(Point), Value]
+        }
+
         // target path(theta, P) = …
         (Keyword::Target, _) if in_own_bracket && matches!(last, Role::Open | Role::Comma) => {
             vec![Name(Point), Name(NameKind::Marker), Value]
@@ -248,6 +257,9 @@ fn argument(cursor: &Cursor, bracket: &Bracket, names: &Names) -> Option<Vec<Exp
                     .map(Expected::Name)
                     .into()
             }
+            Some(NameKind::Shape) => [NameKind::Shape, NameKind::Link, NameKind::Point]
+                .map(Expected::Name)
+                .into(),
             Some(kind) => vec![Expected::Name(kind)],
             None if parameter.starts_with("line") => vec![Expected::Function("line")],
             None if parameter == "vector" => VECTORS.map(Expected::Function).into(),

@@ -67,7 +67,9 @@ fn coloured(token: Token, names: &Names, source: &str) -> Option<Coloured> {
             NameKind::Let | NameKind::Query | NameKind::Spring => Type::VARIABLE,
             NameKind::Point | NameKind::Marker => Type::ENUM_MEMBER,
             NameKind::Link => Type::CLASS,
-            NameKind::Slider | NameKind::Triangle | NameKind::Target => Type::STRUCT,
+            NameKind::Slider | NameKind::Triangle | NameKind::Shape | NameKind::Target => {
+                Type::STRUCT
+            }
             NameKind::Drive => Type::PARAMETER,
         },
     };

@@ -36,6 +36,7 @@ pub fn of(study: &Study, name: &str, kind: NameKind) -> Option<String> {
         NameKind::Drive => facts.of_drive(name),
         NameKind::Triangle => facts.of_triangle(name),
         NameKind::Spring => facts.of_spring(name),
+        NameKind::Shape => facts.of_shape(name),
         NameKind::Target => facts.of_target(name),
     }?;
 
@@ -72,6 +73,16 @@ impl Facts<'_, '_> {
             .position(|expr| matches!(expr.term, Term::Let(each, _) if each == id))?;
         let unit = model.units.shown(model.exprs[expr].dimension);
         self.value(expr, study.value_at_start(study.plan.formulas[expr]), &unit);
+        Some(())
+    }
+
+    fn of_shape(&mut self, name: &str) -> Option<()> {
+        let model = self.study.model;
+        let shape = model.shapes.iter().find(|each| each.name == name)?;
+        self.lines.push(match shape.link {
+            Some(link) => format!("on link `{}`", model.links[link].name),
+            None => "on the ground".to_owned(),
+        });
         Some(())
     }
 

@@ -123,7 +123,9 @@ fn symbol_kind(kind: NameKind, support: ClientSupport) -> SymbolKind {
         NameKind::Slider | NameKind::Triangle if support.has_newer_symbol_kinds => {
             SymbolKind::STRUCT
         }
-        NameKind::Link | NameKind::Slider | NameKind::Triangle => SymbolKind::CLASS,
+        NameKind::Link | NameKind::Slider | NameKind::Triangle | NameKind::Shape => {
+            SymbolKind::CLASS
+        }
         NameKind::Drive | NameKind::Spring => SymbolKind::VARIABLE,
         NameKind::Target => SymbolKind::ARRAY,
     }

@@ -62,6 +62,7 @@ pub fn kind_of(parameter: &str) -> Option<NameKind> {
         NameKind::Link,
         NameKind::Slider,
         NameKind::Drive,
+        NameKind::Shape,
         NameKind::Target,
     ]
     .into_iter()

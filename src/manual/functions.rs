@@ -234,6 +234,13 @@ pub const FUNCTIONS: &[Function] = &[
         )],
     ),
     entry(
+        "clearance",
+        &[(
+            "shape1, shape2",
+            "The gap between two shapes, points or links; zero or less where they overlap.",
+        )],
+    ),
+    entry(
         "miss",
         &[(
             "target",
@@ -325,6 +332,21 @@ const IN_STATEMENTS: &[Function] = &[
         &[(
             "radius, angle",
             "Coordinates by a distance and a direction.",
+        )],
+    ),
+    entry(
+        "plate",
+        &[(
+            "P, Q, width",
+            "The convex outline round discs of that diameter, at two or more places.",
+        )],
+    ),
+    entry("disc", &[("P, diameter", "A circle.")]),
+    entry(
+        "polygon",
+        &[(
+            "P, Q, R",
+            "An outline through three or more places, convex or not, in either sense.",
         )],
     ),
     entry(

@@ -122,6 +122,12 @@ pub const STATEMENTS: &[Word] = &[
         "Silences a warning in this file.",
     ),
     statement(
+        "shape",
+        "shape body on arm = plate(A, B, 20)",
+        " ${1:body} on ${2:arm} = plate(${3:A}, ${4:B}, $0)",
+        "An outline on a link or on the `ground`: `plate(P, Q, …, width)`, `disc(P, diameter)` or `polygon(P, Q, R, …)`. A place is a point of that link, or `(x, y)` in its frame. `clearance` measures the gap between two.",
+    ),
+    statement(
         "target",
         "target path(P) = [(40, 90), (20, 95), (0, 85)]",
         " ${1:path}(${2:P}) = [(${3:0}, ${4:0})]",

@@ -282,6 +282,7 @@ fn phrase(rule: Rule) -> Option<String> {
         Rule::missing_open => "`(`",
         Rule::missing_close => "`)`",
         Rule::missing_comma => "`,`",
+        Rule::shape_word | Rule::outline => "`plate`, `disc` or `polygon`",
         Rule::open_list => "`[`",
         Rule::close_list => "`]`",
         Rule::equals => "`=`",

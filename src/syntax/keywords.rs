@@ -42,6 +42,7 @@ keywords! {
     Query "query" query_statement,
     Assert "assert" assert_statement,
     Allow "allow" allow_statement,
+    Shape "shape" shape_statement,
     Target "target" target_statement,
     Vary "vary" vary_statement,
     Minimize "minimize" aim_statement,

@@ -9,8 +9,9 @@ use super::expression::comparison;
 use super::reader::{Children, Reader};
 use super::tree::{
     Bound, BranchForm, BranchWord, Comparison, Construction, Coordinates, Drive, DriveFunction,
-    ExprKind, Gravity, Heading, Keyword, Load, Mass, Name, Origin, Row, Spring, StatedLine,
-    StatedPlace, StatementKind, SyntaxId, Table, Target, Tolerance, Toleranced, Unit,
+    ExprKind, Gravity, Heading, Keyword, Load, Mass, Name, Origin, Row, Shape, ShapeArgument,
+    ShapeKind, Spring, StatedLine, StatedPlace, StatementKind, SyntaxId, Table, Target, Tolerance,
+    Toleranced, Unit,
 };
 use super::{Rule, syntax_error};
 use crate::diagnostic::Diagnostic;
@@ -85,6 +86,7 @@ impl<'a> Reader<'a> {
             },
             Keyword::Assert => self.assertion(children)?,
             Keyword::Allow => StatementKind::Allow(self.names(&mut children, Rule::code)),
+            Keyword::Shape => StatementKind::Shape(Box::new(self.shape(children))),
             Keyword::Target => StatementKind::Target(Box::new(Table {
                 name: self.name(children.required()),
                 columns: self.expressions(&mut children),
@@ -104,6 +106,28 @@ impl<'a> Reader<'a> {
                 }
             }
         })
+    }
+
+    fn shape(&mut self, mut children: Children<'a>) -> Shape {
+        let [name, body] = [(); 2].map(|()| self.name(children.required()));
+        let outline = children.required();
+        let (span, mut parts) = (self.span(&outline), Children::of(outline));
+        let kind = match parts.required().as_str().to_ascii_lowercase().as_str() {
+            "plate" => ShapeKind::Plate,
+            "polygon" => ShapeKind::Polygon,
+            _ => ShapeKind::Disc,
+        };
+        let arguments = parts.map(|part| match part.as_rule() {
+            Rule::coordinates => ShapeArgument::At(self.coordinates(part)),
+            _ => ShapeArgument::Value(self.toleranced(part)),
+        });
+        Shape {
+            arguments: arguments.collect(),
+            name,
+            body,
+            kind,
+            span,
+        }
     }
 
     fn bound(&mut self, pair: Pair<'a, Rule>) -> Bound {

@@ -178,9 +178,8 @@ fn role_of(rule: Rule, rule_before: Rule) -> Option<Role> {
     Some(match rule {
         name if matches!(rule_before, dot | part) => Role::Member,
         name => Role::Name,
-        at_function | polar | sides_word | line | intersect | centre_word | drive_word => {
-            Role::Function
-        }
+        at_function | polar | sides_word | line | intersect | centre_word | drive_word
+        | shape_word => Role::Function,
         unit | unit_name => Role::Unit,
         code => Role::Code,
         number | pi | fraction => Role::Number,

@@ -109,6 +109,7 @@ pub enum StatementKind {
     },
     /// The codes of diagnostics.
     Allow(Vec<Name>),
+    Shape(Box<Shape>),
     Target(Box<Table>),
     Vary {
         names: Vec<Name>,
@@ -168,6 +169,7 @@ impl StatementKind {
             | Self::Query { name, .. } => Some(name),
             Self::Drive(drive) => Some(&drive.name),
             Self::Spring(spring) => Some(&spring.name),
+            Self::Shape(shape) => Some(&shape.name),
             Self::Target(table) => Some(&table.name),
             Self::Mass(mass) => Some(&mass.subject),
             Self::Branch { subject, .. } | Self::Load { subject, .. } => Some(subject),
@@ -254,6 +256,40 @@ pub struct Spring {
 pub enum Bound {
     Value(SyntaxId),
     Corner(Coordinates),
+}
+
+/// `body on arm = plate(A, B, 20)`.
+pub struct Shape {
+    pub name: Name,
+    /// A link, or `ground`.
+    pub body: Name,
+    pub kind: ShapeKind,
+    pub arguments: Vec<ShapeArgument>,
+    /// All after the `=`.
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ShapeKind {
+    Plate,
+    Disc,
+    Polygon,
+}
+
+impl ShapeKind {
+    /// The word for its last argument.
+    pub fn size(self) -> &'static str {
+        match self {
+            ShapeKind::Disc => "diameter",
+            ShapeKind::Plate | ShapeKind::Polygon => "width",
+        }
+    }
+}
+
+pub enum ShapeArgument {
+    At(Coordinates),
+    /// The name of a point, or the width.
+    Value(Toleranced),
 }
 
 /// `path(theta, P) = [(30, 64, 86), …]`.
