@@ -6,12 +6,14 @@
 use super::units::Dimension;
 use super::{
     Checker, DeclaredLink, Drive, DriveId, LinkId, LinkPoint, Marker, MarkerId, Place, Point,
-    PointId, PointStatements, Slider, SliderId, Symbol, Triangle,
+    PointId, PointStatements, Shape, Slider, SliderId, Symbol, Triangle,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::resolve::{self, NameKind};
-use crate::syntax::tree::{DriveFunction, Name, Statement, StatementId, StatementKind};
+use crate::syntax::tree::{
+    DriveFunction, Keyword, Name, ShapeKind, Statement, StatementId, StatementKind,
+};
 use crate::text::{Span, quoted};
 
 impl Checker<'_> {
@@ -37,7 +39,18 @@ impl Checker<'_> {
                         self.subjects[id] = None;
                     }
                 }
+                (StatementKind::Shape(stated), subject) => {
+                    let is_attached = match subject {
+                        Some(Symbol::Shape(shape)) => self.attach_shape(shape, &stated.body),
+                        _ => false,
+                    };
+                    if !is_attached {
+                        self.lacks_a_shape = true;
+                        self.subjects[id] = None;
+                    }
+                }
                 (StatementKind::Broken(broken), _) => {
+                    self.lacks_a_shape |= matches!(statement.keyword, Some(Keyword::Shape) | None);
                     self.model.incomplete |= self.seems_structural(statement, &broken.words);
                 }
                 _ => {}
@@ -65,6 +78,20 @@ impl Checker<'_> {
         }
         if let Some(slider) = self.model.sliders.get(SliderId::new(limits::SLIDERS)) {
             return too_many(slider.statement, limits::SLIDERS, "sliders");
+        }
+        let mut corners = 0;
+        for statement in &self.tree.statements {
+            if let StatementKind::Shape(shape) = &statement.kind {
+                let widths = usize::from(shape.kind != ShapeKind::Polygon);
+                corners += shape.arguments.len().saturating_sub(widths).max(1);
+            }
+            if corners > limits::CORNERS_IN_A_FILE {
+                return too_many(
+                    statement.span,
+                    limits::CORNERS_IN_A_FILE,
+                    "corners in its shapes",
+                );
+            }
         }
         let drive = self.model.drives.get(DriveId::new(limits::DRIVES))?;
         too_many(drive.statement, limits::DRIVES, "drives")
@@ -133,6 +160,12 @@ impl Checker<'_> {
         let statement = *statement;
         match kind {
             NameKind::Let | NameKind::Query | NameKind::Spring => Symbol::Value(id),
+            NameKind::Shape => Symbol::Shape(self.model.shapes.push_and_get_key(Shape {
+                name: name.text.clone(),
+                statement,
+                link: None,
+                outline: None,
+            })),
             NameKind::Target => Symbol::Target(id),
             NameKind::Link => Symbol::Link(self.links.next_key()),
             NameKind::Point => {

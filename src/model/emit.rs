@@ -139,7 +139,7 @@ impl Checker<'_> {
             derivative_order = derivative_order.max(operand.derivative_order);
         }
         match term {
-            Term::Measure(_) | Term::Marker(..) => stage = Stage::Pose,
+            Term::Measure(_) | Term::Clearance(_) | Term::Marker(..) => stage = Stage::Pose,
             Term::Motion(_) => stage = Stage::Motion,
             Term::Ratio(..) | Term::Rate(_) | Term::Advantage(..) => {
                 stage = Stage::Pose;

@@ -7,7 +7,8 @@ use super::conditionals::Test;
 use super::terms::{ExprId, Measure, Term};
 use super::units::Dimension;
 use super::{
-    Checker, DriveId, LinkId, MarkerId, PointId, SliderId, Symbol, TargetId, Triangle, TriangleId,
+    Checker, DriveId, LinkId, MarkerId, PointId, ShapeId, SliderId, Symbol, TargetId, Triangle,
+    TriangleId,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::numeric::{Binary, RADIANS_PER_DEGREE};
@@ -24,6 +25,9 @@ pub(super) enum Value {
     Slider(SliderId),
     Drive(DriveId),
     Triangle(TriangleId),
+    Shape(ShapeId),
+    /// The word `ground`, in a file that has shapes.
+    Ground,
     Target(TargetId),
     /// `theta = 60` or `e == value`; the function that takes it reads its sides.
     Clause,
@@ -80,6 +84,8 @@ impl Checker<'_> {
             Value::Link(_) => ("a link", format!("angle({})", name())),
             Value::Slider(_) => ("a slider", format!("slide({})", name())),
             Value::Triangle(_) => ("a triangle", format!("{}.area", name())),
+            Value::Shape(_) => ("a shape", format!("clearance({}, …)", name())),
+            Value::Ground => ("the frame", format!("clearance({}, …)", name())),
             Value::Target(_) => ("a target", format!("miss({})", name())),
             Value::Clause | Value::Stretch | Value::Test(_) => {
                 let message = format!("{} is no value", quoted(name()));
@@ -146,6 +152,9 @@ impl Checker<'_> {
     }
 
     fn value_of_name(&mut self, name: &str, span: Span) -> Option<Value> {
+        if !self.model.shapes.is_empty() && !self.is_declared(name) && self.means_the_ground(name) {
+            return Some(Value::Ground);
+        }
         Some(match self.look_up(name, span)? {
             Symbol::Value(statement) | Symbol::Target(statement) => self.definitions[statement],
             Symbol::Point(point) => Value::Point(point),
@@ -155,6 +164,7 @@ impl Checker<'_> {
             Symbol::Slider(slider) => Value::Slider(slider),
             Symbol::Drive(drive) => Value::Drive(drive),
             Symbol::Triangle(triangle) => Value::Triangle(triangle),
+            Symbol::Shape(shape) => Value::Shape(shape),
             Symbol::Broken => Value::Error,
         })
     }

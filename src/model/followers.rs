@@ -58,6 +58,10 @@ impl Checker<'_> {
                     Code::InvalidValue,
                     "is a rate, which a follower cannot follow",
                 ),
+                Term::Clearance(_) => (
+                    Code::InvalidValue,
+                    "is a clearance, which a follower cannot follow",
+                ),
                 Term::TrianglePart(..) => (
                     Code::InvalidValue,
                     "is of a triangle that moves, which a follower cannot follow",

@@ -60,6 +60,9 @@ impl Checker<'_> {
             values: &values,
             span,
         };
+        if function == "clearance" {
+            return self.clearance(&call);
+        }
         let has_marker = values.iter().any(|value| matches!(value, Value::Marker(_)));
         if has_marker && values.iter().all(|value| value.is_place()) {
             return self.of_markers(&call);
@@ -134,6 +137,8 @@ impl Checker<'_> {
             Value::Slider(_) => "a slider",
             Value::Drive(_) => "a drive",
             Value::Triangle(_) => "a triangle",
+            Value::Shape(_) => "a shape",
+            Value::Ground => "the ground",
             Value::Target(_) => "a target",
             Value::Test(_) => "an inequality",
             Value::Stretch => "a stretch of the travel",
@@ -315,7 +320,7 @@ mod tests {
 
     const PARTS: &str = "units mm, deg\nground A = (0, 0)\nlink crank(A, B) = 1\nlink rod(B, C) = 3\n\
                          slider piston(C) along line(A, 0)\ndrive theta = angle(crank)\n\
-                         target path(B) = [(1, 0)]\n";
+                         target path(B) = [(1, 0)]\nshape pin on rod = disc(B, 1)\n";
 
     /// An argument for the parameter at this index.
     fn argument((index, parameter): (usize, &str)) -> &'static str {
@@ -323,6 +328,7 @@ mod tests {
             "slider" => "piston",
             "drive" => "theta",
             "target" => "path",
+            "shape1" | "shape2" => "pin",
             "vector" => "velocity(B)",
             "drive = value" => "theta = 1",
             "drive = a to b" => "theta = 1 to 2",

@@ -1,7 +1,7 @@
 //! From a name to the part of the model that it stands for, with the errors for a name that is
 //! unknown or of the wrong kind.
 
-use super::{Checker, DriveId, LinkId, MarkerId, PointId, SliderId, TriangleId, units};
+use super::{Checker, DriveId, LinkId, MarkerId, PointId, ShapeId, SliderId, TriangleId, units};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
 use crate::resolve::Declaration;
@@ -19,6 +19,7 @@ pub(super) enum Symbol {
     Slider(SliderId),
     Drive(DriveId),
     Triangle(TriangleId),
+    Shape(ShapeId),
     /// The target in this statement.
     Target(StatementId),
     /// Declared by a statement with an error, which is reported once and not again at each use.
@@ -87,6 +88,7 @@ impl<'a> Checker<'a> {
             Symbol::Slider(_) => "a slider",
             Symbol::Drive(_) => "a drive",
             Symbol::Triangle(_) => "a triangle",
+            Symbol::Shape(_) => "a shape",
             Symbol::Target(_) => "a target",
         };
         let wanted = match (found, wanted) {

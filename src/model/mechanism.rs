@@ -10,7 +10,7 @@ use super::terms::{Expr, ExprId, Extreme, MotionQuery, Side, Stage, Term, reacha
 use super::units::{Dimension, ShownUnit, Units};
 use crate::diagnostic::Code;
 use crate::ids::{TiSlice, TiVec, id};
-use crate::syntax::tree::{BranchWord, Comparison};
+use crate::syntax::tree::{BranchWord, Comparison, ShapeKind};
 use crate::text::Span;
 
 id!(LetId);
@@ -22,6 +22,7 @@ id!(DriveId);
 id!(TriangleId);
 id!(ToleranceId);
 id!(StretchId);
+id!(ShapeId);
 id!(TargetId);
 id!(VariedId);
 
@@ -59,6 +60,9 @@ pub struct Model {
     pub lacks_a_load: bool,
     pub tolerances: TiVec<ToleranceId, Tolerance>,
     pub stretches: TiVec<StretchId, Stretch>,
+    pub shapes: TiVec<ShapeId, Shape>,
+    /// Each call of `clearance`.
+    pub clearances: Vec<Clearance>,
     pub targets: TiVec<TargetId, Target>,
     /// The numbers that `find` may change, in the order in which `vary` names them.
     pub varied: TiVec<VariedId, Varied>,
@@ -374,6 +378,55 @@ pub struct Stretch {
     pub held: Vec<(DriveId, ExprId)>,
 }
 
+/// An outline that a link or the ground carries.
+pub struct Shape {
+    pub name: String,
+    pub statement: Span,
+    /// `None` for the ground.
+    pub link: Option<LinkId>,
+    /// `None` if the statement has an error.
+    pub outline: Option<Outline>,
+}
+
+pub struct Outline {
+    pub kind: ShapeKind,
+    pub places: Vec<(ShapePlace, Span)>,
+    /// For a disc, its diameter. A polygon has none.
+    pub width: Option<(ExprId, Span)>,
+}
+
+#[derive(Clone, Copy)]
+pub enum ShapePlace {
+    Point(PointId),
+    /// In the frame of the shape's body.
+    At([ExprId; 2]),
+}
+
+/// What a clearance is measured from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Figure {
+    Shape(ShapeId),
+    /// The convex outline of the points of a link that has no shape.
+    Hull(LinkId),
+    Point(PointId),
+    Marker(MarkerId),
+}
+
+pub struct Clearance {
+    pub value: ExprId,
+    /// It is the least of these.
+    pub pairs: Vec<([Figure; 2], ExprId)>,
+}
+
+/// What tells where a least clearance first falls below its asserted bound.
+#[derive(Clone, Copy)]
+pub struct Approach {
+    /// The `min`.
+    pub search: ExprId,
+    /// Its formula less the bound.
+    pub room: ExprId,
+}
+
 /// Poses to pass through: a table of the values that some formulas are to have.
 pub struct Target {
     pub name: String,
@@ -460,6 +513,7 @@ pub struct Assertion {
     pub comparison: Comparison,
     /// How far the sides of `==` may differ.
     pub within: Option<ExprId>,
+    pub approach: Option<Approach>,
     /// The unit to show both sides in.
     pub unit: ShownUnit,
 }
@@ -507,6 +561,24 @@ impl Model {
             operands.extend(stretch.held.iter().map(|&(_, target)| target));
         }
         operands
+    }
+
+    /// Each two figures whose clearance goes into the formula in the same pose, with that clearance.
+    pub fn pairs_behind(&self, formula: ExprId) -> impl Iterator<Item = ([Figure; 2], ExprId)> {
+        let parts = self.moving_parts([formula]).into_iter();
+        parts.filter_map(|part| match self.exprs[part].term {
+            Term::Clearance(figures) => Some((figures, part)),
+            _ => None,
+        })
+    }
+
+    pub fn figure_name(&self, figure: Figure) -> &str {
+        match figure {
+            Figure::Shape(shape) => &self.shapes[shape].name,
+            Figure::Hull(link) => &self.links[link].name,
+            Figure::Point(point) => self.point_name(point),
+            Figure::Marker(marker) => &self.markers[marker].name,
+        }
     }
 
     /// The direction of a link's x axis.

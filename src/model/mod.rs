@@ -6,7 +6,7 @@
 //!    triangle for each name that [`crate::resolve`] found. `lookup` finds them by name.
 //! 2. `order` sorts the statements, so that each comes after those whose values it reads.
 //! 3. `statements` checks each in that order, with `parts`, `followers`, `branches`, `forces`,
-//!    `masses`, `markers`, `instant_centres`, `targets`, `varied`, `tolerances` and `pivots` for their topics. Its
+//!    `masses`, `markers`, `instant_centres`, `shapes`, `targets`, `varied`, `tolerances` and `pivots` for their topics. Its
 //!    expressions are checked first: by `expression`, and calls by `functions`, `conditionals`,
 //!    `vectors`, `motion_functions`, `stretches`, `misreadings` and `forces`. These apply the rules of
 //!    `dimensions`, and `emit` what passes, with `plane` for vector arithmetic.
@@ -37,6 +37,7 @@ mod order;
 mod parts;
 mod pivots;
 mod plane;
+mod shapes;
 mod statements;
 mod stretches;
 mod targets;
@@ -97,13 +98,13 @@ pub fn build(
     checker.finish()
 }
 
-/// Checks the text that `--set` gives to a `let` of `model`. A bare number takes `unit`.
+/// Checks the text that `--set` gives to a `let` of `model`, of this dimension. A bare number takes `unit`.
 ///
 /// The result is a model of its own, whose last expression is the value in internal units.
 pub fn read_setting(
     text: &str,
     model: &Model,
-    setting: &Let,
+    dimension: Option<Dimension>,
     unit: &ShownUnit,
 ) -> Result<Model, Box<Diagnostic>> {
     let mut tree = Tree::default();
@@ -112,7 +113,7 @@ pub fn read_setting(
     let mut diagnostics = Vec::new();
     let mut checker = Checker::new(text, &tree, &no_names, &mut diagnostics);
     checker.model.units = model.units.clone();
-    checker.check_setting(setting, unit);
+    checker.check_setting(dimension, unit);
     let formula = checker.model;
     match diagnostics.into_iter().next() {
         Some(error) => Err(Box::new(error)),
@@ -154,6 +155,12 @@ struct Checker<'a> {
     loads_left: usize,
     /// The highest order of a derivative in a load.
     loads_order: u8,
+    /// By link, and by `None` for the ground.
+    shapes_on: FxHashMap<Option<LinkId>, Vec<ShapeId>>,
+    /// A statement that may be meant as a shape is on no body, so no link's outline is known.
+    lacks_a_shape: bool,
+    /// How many the clearances so far compare.
+    pairs_of_shapes: usize,
     /// The numbers that a `vary` names, by where they are stated.
     varied_numbers: FxHashMap<SyntaxId, varied::StatedNumber>,
     /// The first `minimize` or `maximize` statement.
@@ -202,6 +209,9 @@ impl<'a> Checker<'a> {
             vectors: FxHashMap::default(),
             loads_left: 0,
             loads_order: 0,
+            shapes_on: FxHashMap::default(),
+            lacks_a_shape: false,
+            pairs_of_shapes: 0,
             purpose: Purpose::Check,
             varied_numbers: FxHashMap::default(),
             first_aim: None,

@@ -43,6 +43,9 @@ impl Checker<'_> {
                 self.model.sliders[slider].guide = self.guide(rider, &line.origin, &line.heading);
                 self.model.incomplete |= self.model.sliders[slider].guide.is_none();
             }
+            (StatementKind::Shape(stated), Symbol::Shape(shape)) => {
+                self.shape(shape, stated);
+            }
             (StatementKind::Drive(drive), Symbol::Drive(id)) => self.drive(id, drive),
             (StatementKind::Triangle { parts, .. }, Symbol::Triangle(triangle)) => {
                 self.triangle(triangle, parts)

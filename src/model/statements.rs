@@ -74,13 +74,13 @@ impl Checker<'_> {
 
     /// Checks a tree of one expression as a new value for the `let`. Unless there is an error, that
     /// value is left as the model's last expression.
-    pub(super) fn check_setting(&mut self, setting: &Let, unit: &ShownUnit) {
+    pub(super) fn check_setting(&mut self, dimension: Option<Dimension>, unit: &ShownUnit) {
         let root = SyntaxId::new(self.tree.exprs.len() - 1);
         self.check_expressions(SyntaxId::FIRST..self.tree.exprs.next_key());
         let (Some(value), span) = (self.quantity(root), self.span(root)) else {
             return;
         };
-        let dimension = setting.dimension.unwrap_or(value.dimension);
+        let dimension = dimension.unwrap_or(value.dimension);
         let value = match value.literal {
             Some(_) => Some(self.scaled(value, unit.size, dimension, span)),
             None => self.coerce(value, dimension, span),
@@ -256,6 +256,7 @@ impl Checker<'_> {
             spans,
             comparison,
             within,
+            approach: self.approach([left, right], comparison, statement),
             unit,
         })
     }

@@ -7,8 +7,8 @@
 use rustc_hash::FxHashSet;
 
 use super::mechanism::{
-    DriveId, Driven, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, TargetId, ToleranceId,
-    TriangleId, VariedId,
+    DriveId, Driven, Figure, LetId, LinkId, MarkerId, PointId, SliderId, StretchId, TargetId,
+    ToleranceId, TriangleId, VariedId,
 };
 use super::units::Dimension;
 use crate::ids::id;
@@ -72,6 +72,7 @@ pub enum Term {
     /// An index into [`Triangle::PARTS`](super::Triangle::PARTS).
     TrianglePart(TriangleId, usize),
     Measure(Measure),
+    Clearance([Figure; 2]),
     /// The weight that a marker's offset is divided by, given with that offset's squared length. It
     /// has no value where the marker is at infinity.
     Marker(MarkerId, [ExprId; 2]),
@@ -274,6 +275,7 @@ impl Term {
             | Term::Number(_)
             | Term::NoValue
             | Term::TrianglePart(..)
+            | Term::Clearance(_)
             | Term::Measure(_) => Vec::new(),
         };
         for operand in operands {
@@ -309,6 +311,7 @@ impl Term {
             | Term::Number(_)
             | Term::NoValue
             | Term::TrianglePart(..)
+            | Term::Clearance(_)
             | Term::Measure(_)
             | Term::Motion(_) => [None; 3],
         };

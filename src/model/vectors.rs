@@ -47,7 +47,7 @@ impl Checker<'_> {
         self.emit(Term::Direction([x.expr, y.expr]), Dimension::ANGLE, span)
     }
 
-    fn behind_lets(&self, mut id: ExprId) -> ExprId {
+    pub(super) fn behind_lets(&self, mut id: ExprId) -> ExprId {
         while let Term::Let(_, stated) = self.model.exprs[id].term {
             id = stated;
         }

@@ -12,10 +12,11 @@ use std::sync::Arc;
 use super::assembly::Assembly;
 use super::lowering::triangle::{self, Solutions};
 use super::plan::{Input, Plan};
+use super::shape_faults::{self, ShapeFault};
 use crate::ids::TiVec;
 use crate::limits;
 use crate::model::{
-    DriveValues, ExprId, LetId, LinkId, Model, Place, ToleranceId, TriangleId, VariedId,
+    DriveValues, ExprId, LetId, LinkId, Model, Place, ShapeId, ToleranceId, TriangleId, VariedId,
 };
 use crate::numeric::{Inputs, Node};
 use crate::precision;
@@ -78,6 +79,7 @@ pub enum Fault {
     /// The `sides` of the link's point with this index make no triangle.
     Sides(LinkId, usize),
     Triangle(TriangleId, TriangleFault),
+    Shape(ShapeId, ShapeFault),
     /// This mass, stiffness or the like is negative.
     Negative(ExprId, f64),
     /// A coordinate is too large to compute with.
@@ -238,6 +240,11 @@ impl Design {
             ),
             Input::Nominal(stated) => Some(self.nominal.as_deref().unwrap_or(self).value(stated)),
             Input::Sides(link, index) => self.sides_close(plan, model, link, index).then_some(1.0),
+            Input::Shape(id) => {
+                let fault = shape_faults::of(self, plan, model, id);
+                self.faults.extend(fault.map(|it| Fault::Shape(id, it)));
+                fault.is_none().then_some(1.0)
+            }
             Input::Triangle(id) => {
                 let given = model.triangles[id]
                     .given

@@ -16,7 +16,7 @@
 //! | `statics/` | Writes efforts and reactions as nodes |
 //! | `loops/` | Recognises four-bars and slider-cranks, to name them |
 //! | `matching.rs` | Pairs equations with unknowns, for `structure/` and `statics/` |
-//! | `design.rs` | Gives the inputs their numbers, and checks those |
+//! | `design.rs` | Gives the inputs their numbers, and checks those; `shape_faults.rs` does for shapes |
 //! | `assembly/` | Searches for the assembly that the file means |
 //!
 //! Planning looks at structure alone. The one exception, `structure/rails.rs`, lets the stated
@@ -28,6 +28,7 @@ mod loops;
 mod lowering;
 mod matching;
 mod plan;
+mod shape_faults;
 mod statics;
 mod structure;
 
@@ -39,6 +40,7 @@ pub use design::{Design, Fault, Settings, TriangleFault};
 pub use loops::{CongruentTriangle, Loop, LoopKind};
 pub use lowering::triangle;
 pub use plan::*;
+pub use shape_faults::ShapeFault;
 pub use statics::{Load, LoadCause, OpenForce, PlannedMass, Site};
 
 use crate::diagnostic::Diagnostic;
@@ -56,6 +58,7 @@ pub fn plan(model: &Model, diagnostics: &mut Vec<Diagnostic>) -> Plan {
     // The dimensions.
     plan.add_formulas(model, |stage| stage == Stage::Fixed, diagnostics);
     plan.add_bodies(model);
+    plan.add_outlines(model);
     plan.add_drawn_drives(model);
     plan.dimensions_end = plan.graph.len();
 

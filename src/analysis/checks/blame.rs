@@ -240,6 +240,7 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
         | Term::Reaction(..)
         | Term::Shaking(_)
         | Term::Measure(_)
+        | Term::Clearance(_)
         | Term::Ratio(..)
         | Term::Rate(_)
         | Term::TrianglePart(..)
@@ -256,8 +257,8 @@ fn cause(solved: &Solved, id: ExprId, reading: &Reading, is_start: bool) -> Opti
             Measure::Direction(..) | Measure::InteriorAngle(_) | Measure::Transmission(_),
         ) => Cause::CoincidentPoints,
         Term::Binary(Binary::Opening, ..) => Cause::CoincidentPoints,
-        Term::Measure(_) if is_start => return None,
-        Term::Measure(_) => Cause::Unbounded,
+        Term::Measure(_) | Term::Clearance(_) if is_start => return None,
+        Term::Measure(_) | Term::Clearance(_) => Cause::Unbounded,
         Term::Ratio(..) | Term::Rate(_) if is_infinite => Cause::Locked,
         Term::Ratio(..) | Term::Rate(_) => Cause::Kink,
         Term::Asin(of) | Term::Acos(of) => Cause::NoAngle(value_of(of)?),

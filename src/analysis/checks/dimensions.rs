@@ -1,14 +1,14 @@
-//! Lengths, tolerances and triangles that no mechanism can have.
+//! Lengths, tolerances, shapes and triangles that no mechanism can have.
 
 use crate::analysis::findings::{
     DimensionFinding, Finding, Findings, GivenTriangle, Side, TriangleFlaw, TriangleName,
 };
 use crate::analysis::solved::Solved;
 use crate::limits;
-use crate::model::{ExprId, LinkId, Place, TriangleId};
+use crate::model::{ExprId, LinkId, Place, ShapeId, TriangleId};
 use crate::numeric::Real;
 use crate::solve::triangle::{Case, alternatives};
-use crate::solve::{Fault, TriangleFault};
+use crate::solve::{Fault, ShapeFault, TriangleFault};
 use crate::text::Span;
 
 /// Turns the faults that were met in working out the dimensions into findings.
@@ -30,6 +30,7 @@ pub fn check(solved: &Solved, findings: &mut Findings) {
             )),
             Fault::Sides(link, index) => open_sides(solved, link, index),
             Fault::Triangle(id, fault) => triangle_fault(solved, id, fault),
+            Fault::Shape(id, fault) => shape_fault(solved, id, fault),
             Fault::Size => {
                 let span = model
                     .points
@@ -51,6 +52,17 @@ pub fn check_tolerances(solved: &Solved, findings: &mut Findings) {
             findings.add(tolerance.span, DimensionFinding::NegativeTolerance);
         }
     }
+}
+
+fn shape_fault(solved: &Solved, id: ShapeId, fault: ShapeFault) -> Option<Finding> {
+    let shape = &solved.model.shapes[id];
+    let outline = shape.outline.as_ref()?;
+    let span = match fault {
+        ShapeFault::Width(_) => outline.width?.1,
+        ShapeFault::TooFar(index) => outline.places[index].1,
+        ShapeFault::TooFewCorners | ShapeFault::Crossing(_) => shape.statement,
+    };
+    Some(Finding::new(span, DimensionFinding::Shape(id, fault)))
 }
 
 /// The point `index` of a link is placed by two distances that make no triangle with its base.

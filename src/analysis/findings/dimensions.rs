@@ -1,7 +1,8 @@
 //! Faults in the dimensions themselves: lengths, tolerances, `sides` and triangles.
 
 use crate::diagnostic::Code;
-use crate::model::{ExprId, LinkId, TriangleId};
+use crate::model::{ExprId, LinkId, ShapeId, TriangleId};
+use crate::solve::ShapeFault;
 use crate::syntax::tree::BranchWord;
 use crate::text::Span;
 
@@ -17,6 +18,7 @@ pub enum DimensionFinding {
     NegativeTolerance,
     /// This mass, stiffness or the like has this value.
     Negative(ExprId, f64),
+    Shape(ShapeId, ShapeFault),
     /// A triangle's angle that is not between 0° and 180°.
     Angle(f64),
     /// Three sides, the shortest first, of which the longest exceeds the other two together.
@@ -77,10 +79,16 @@ impl DimensionFinding {
     pub fn code(&self) -> Code {
         match self {
             DimensionFinding::Length { value, .. } if *value > 0.0 => Code::LimitExceeded,
-            DimensionFinding::TooLarge => Code::LimitExceeded,
+            DimensionFinding::Shape(_, ShapeFault::Width(width)) if *width > 0.0 => {
+                Code::LimitExceeded
+            }
+            DimensionFinding::TooLarge | DimensionFinding::Shape(_, ShapeFault::TooFar(_)) => {
+                Code::LimitExceeded
+            }
             DimensionFinding::Length { .. }
             | DimensionFinding::NegativeTolerance
             | DimensionFinding::Negative(..)
+            | DimensionFinding::Shape(..)
             | DimensionFinding::Angle(_) => Code::InvalidValue,
             DimensionFinding::OpenSides(..) => Code::InfeasibleTriangle,
             DimensionFinding::Triangle(_, flaw) => match **flaw {

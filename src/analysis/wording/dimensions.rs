@@ -7,7 +7,8 @@ use crate::analysis::findings::{
 use crate::analysis::ruler::Ruler;
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::model::{Amount, Expr, ExprId, LinkId, Term, Triangle, TriangleId};
+use crate::model::{Amount, Expr, ExprId, LinkId, ShapeId, Term, Triangle, TriangleId};
+use crate::solve::ShapeFault;
 use crate::syntax::tree::BranchWord;
 use crate::text::{quoted, significant};
 
@@ -31,6 +32,7 @@ pub(super) fn word(words: &Words, head: Head, finding: &DimensionFinding) -> Dia
             .says("a tolerance cannot be negative")
             .with_help("write both amounts without a sign: `+- (0.2, 0.1)` is plus 0.2, minus 0.1"),
         DimensionFinding::Negative(expr, value) => negative(words, head, *expr, *value),
+        DimensionFinding::Shape(id, fault) => bad_shape(words, head, *id, *fault),
         DimensionFinding::Angle(angle) => {
             let ruler = words.angles();
             let (range, angle) = (
@@ -45,6 +47,28 @@ pub(super) fn word(words: &Words, head: Head, finding: &DimensionFinding) -> Dia
         DimensionFinding::Triangle(given, flaw) => {
             TriangleWords::new(words, given).word(head, flaw)
         }
+    }
+}
+
+fn bad_shape(words: &Words, head: Head, id: ShapeId, fault: ShapeFault) -> Diagnostic {
+    let shape = &words.model.shapes[id];
+    let (name, outline) = (quoted(&shape.name), shape.outline.as_ref());
+    match (fault, outline) {
+        (ShapeFault::Width(width), Some(outline)) if width <= 0.0 => {
+            let (size, width) = (outline.kind.size(), words.lengths().exact(width));
+            head.says(format!("a {size} must be positive, not {width}"))
+        }
+        (ShapeFault::TooFewCorners, _) => head.says(format!(
+            "polygon {name} has fewer than three different corners"
+        )),
+        (ShapeFault::Crossing(edges), Some(outline)) => {
+            let [first, second] = edges.map(|start| outline.places[start].1);
+            head.says(format!("polygon {name} crosses or touches itself"))
+                .with_label(first, "the edge from here")
+                .with_label(second, "meets the edge from here")
+                .with_help("list the corners in their order round the outline, in either sense")
+        }
+        _ => out_of_range(head),
     }
 }
 

@@ -233,7 +233,7 @@ impl<'p> Planner<'p> {
             }
             Input::Nominal(stated) => self.nominal_copies[stated.index()],
             Input::Triangle(id) => self.smooth.parameter(layout.first_triangle + id.index()),
-            Input::Sides(..) | Input::Determinate(_) => Graph::ONE,
+            Input::Sides(..) | Input::Shape(_) | Input::Determinate(_) => Graph::ONE,
             Input::Origin(_) => Graph::ZERO,
             Input::Size => {
                 let size = self.longest_link();

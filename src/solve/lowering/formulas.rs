@@ -80,6 +80,7 @@ impl Plan {
             }
             Term::TrianglePart(triangle, part) => self.add_triangle(model, triangle)[part],
             Term::Measure(measure) => self.measure(model, measure, expr.span)?,
+            Term::Clearance(figures) => self.clearance(model, figures),
             // A derivative may be constant, but must have no value where its formula has none.
             Term::Ratio(of, drive) => {
                 let of = self.formulas[of];

@@ -20,5 +20,7 @@ mod formulas;
 pub mod geometry;
 mod laws;
 mod measures;
+mod outlines;
 pub mod transmission;
 pub mod triangle;
+pub use outlines::PlannedOutline;

@@ -23,11 +23,12 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::criteria::Criterion;
 use super::loops::Loop;
+use super::lowering::PlannedOutline;
 use super::statics::{Load, PlannedMass, Statics, Work};
 use crate::ids::{TiVec, ti_vec};
 use crate::model::{
-    DriveId, ExprId, LetId, LinkId, MarkerId, Measure, Model, PointId, SliderId, ToleranceId,
-    TriangleId, VariedId,
+    DriveId, ExprId, Figure, LetId, LinkId, MarkerId, Measure, Model, PointId, ShapeId, SliderId,
+    ToleranceId, TriangleId, VariedId,
 };
 use crate::numeric::{Graph, Node, Op, ProgramCache, Vector};
 
@@ -53,6 +54,10 @@ pub struct Plan {
     /// Each link's points in its own frame, where the first is at zero and the second on the x
     /// axis.
     pub shapes: TiVec<LinkId, FxHashMap<PointId, Vector>>,
+    /// Each `shape` statement, in the frame of its body.
+    pub outlines: TiVec<ShapeId, PlannedOutline>,
+    /// The clearances that have been lowered.
+    pub(super) clearances: FxHashMap<[Figure; 2], Node>,
     /// Where each point lies, measured from `origin`.
     pub points: TiVec<PointId, Vector>,
     /// Where each marker lies, in the file's coordinates.
@@ -128,6 +133,8 @@ pub enum Input {
     Nominal(Node),
     /// One, or no value if the `sides` of the link's point with this index make no triangle.
     Sides(LinkId, usize),
+    /// One, or no value if the shape cannot be made.
+    Shape(ShapeId),
     /// The sign of the triangle's solution, or no value if it has none.
     Triangle(TriangleId),
     /// [`Plan::size`].
@@ -226,6 +233,8 @@ impl Plan {
             size: Graph::NO_VALUE,
             origin: Vector::ZERO,
             shapes: TiVec::new(),
+            outlines: TiVec::new(),
+            clearances: FxHashMap::default(),
             points: ti_vec![Vector::NO_VALUE; model.points.len()],
             markers: TiVec::new(),
             rotations: ti_vec![Vector::NO_VALUE; model.links.len()],
