@@ -1,7 +1,7 @@
 //! The `assert` statement.
 
-use super::blame;
 use super::explored::Explored;
+use super::{blame, collisions};
 use crate::analysis::findings::{AssertionFinding, At, FailedAssertion, Findings};
 use crate::analysis::solved::{Reading, Solved};
 use crate::model::{Assertion, ExprId, Stage};
@@ -59,6 +59,7 @@ pub fn check(
             within,
             miss: (apart > ROUNDING * sides[0].abs()).then_some(apart),
             poses: poses_behind(solved, explored, assertion.sides),
+            collision: collisions::behind(solved, explored, start, assertion),
         };
         findings.add(assertion.statement, AssertionFinding::Failed(failure));
     }

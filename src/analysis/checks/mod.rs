@@ -7,6 +7,7 @@ mod assembly;
 mod assertions;
 mod blame;
 mod boxes;
+mod collisions;
 mod dimensions;
 mod explored;
 mod queries;

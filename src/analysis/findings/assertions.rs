@@ -2,6 +2,7 @@
 
 use super::At;
 use crate::diagnostic::Code;
+use crate::model::Figure;
 
 #[derive(Clone, Debug)]
 pub enum AssertionFinding {
@@ -19,6 +20,23 @@ pub struct FailedAssertion {
     pub miss: Option<f64>,
     /// The poses that the sides were read in.
     pub poses: Vec<At>,
+    /// If it is about a clearance.
+    pub collision: Option<Collision>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Collision {
+    /// In the pose that the assertion reads.
+    pub worst: Encounter,
+    /// Where a least clearance first falls to its bound.
+    pub first: Option<Encounter>,
+}
+
+/// A pose, and the two figures that are nearest in it.
+#[derive(Clone, Debug)]
+pub struct Encounter {
+    pub figures: [Figure; 2],
+    pub at: At,
 }
 
 impl AssertionFinding {

@@ -23,7 +23,7 @@ use crate::model::DriveId;
 use crate::text::Span;
 
 pub use assembly::{AmbiguousClosure, AssemblyFinding, BranchForm, ClosingRanges, OpenDyad};
-pub use assertions::{AssertionFinding, FailedAssertion};
+pub use assertions::{AssertionFinding, Collision, Encounter, FailedAssertion};
 pub use dimensions::{DimensionFinding, GivenTriangle, Side, TriangleFlaw, TriangleName};
 pub use places::{At, ClosureSite, Flat, Member};
 pub use structure::{Conflict, StructureFinding, statement_of};

@@ -1,10 +1,11 @@
 //! An `assert` that does not hold.
 
 use super::{Head, Words};
-use crate::analysis::findings::{AssertionFinding, FailedAssertion};
+use crate::analysis::findings::{AssertionFinding, Collision, Encounter, FailedAssertion};
 use crate::analysis::ruler::Ruler;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::tree::Comparison;
+use crate::text::quoted;
 
 pub(super) fn word(words: &Words, head: Head, finding: &AssertionFinding) -> Diagnostic {
     match finding {
@@ -45,11 +46,40 @@ fn failed(words: &Words, head: Head, failure: &FailedAssertion) -> Diagnostic {
         .with_label(assertion.spans[1], bound)
         .with_help(help)
         .with_at(failure.poses.iter().flat_map(|at| words.numbers(at)));
+    let error = match &failure.collision {
+        Some(found) => error.with_help(collision(words, found)),
+        None => error,
+    };
     let model = words.model;
     match model.varied.is_empty() && model.varied_branches.is_empty() {
         true => error,
         false => {
             error.with_help("`linkage find` searches the varied values for a design that meets it")
         }
+    }
+}
+
+fn collision(words: &Words, Collision { worst, first }: &Collision) -> String {
+    let names = |encounter: &Encounter| {
+        let [a, b] = encounter
+            .figures
+            .map(|it| quoted(words.model.figure_name(it)));
+        format!("{a} and {b}")
+    };
+    let Some(first) = first else {
+        return format!("it is the gap between {}", names(worst));
+    };
+    let way = match first.at.0.len() {
+        0 | 1 => "",
+        _ => "on the straight way there from the start, ",
+    };
+    let beginning = format!(
+        "{way}{} first come too near{}",
+        names(first),
+        words.at(&first.at)
+    );
+    match first.figures == worst.figures {
+        true => beginning,
+        false => format!("{beginning}; the worst is between {}", names(worst)),
     }
 }
