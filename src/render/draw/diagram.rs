@@ -131,9 +131,10 @@ impl Diagram {
         };
 
         // These have no symbols of a fixed size, so they can come first and set the scale.
+        let mut places = canvas.shapes();
         canvas.traces();
         canvas.constructions(self.construction);
-        let mut places = canvas.marker_traces();
+        places.extend(canvas.marker_traces());
         let rows = canvas.rows_of_targets();
         places.extend(rows.iter().map(|row| row.wanted));
         let mechanism = extent_of_mechanism(canvas, &displaced, places);
@@ -154,6 +155,7 @@ impl Diagram {
             canvas.layers.extend(mechanism);
             canvas.loads();
         }
+        canvas.clearances();
         for triangle in &triangles {
             canvas.triangle(triangle);
         }

@@ -8,7 +8,7 @@
 //!       └─► plot ─────┘          └─► dxf
 //! ```
 //!
-//! `plot` lays its curves out on `axes`.
+//! `plot` lays its curves out on `axes`. `parts` makes a scene of its own, for a cutter.
 //!
 //! `diagram` picks the poses and the scale, and has the rest drawn on a `canvas`:
 //!
@@ -21,6 +21,7 @@
 //! | `loads` | Forces and torques |
 //! | `springs`, `masses` | Coils, spirals and struts; centres of mass |
 //! | `markers`, `followers` | Markers with their paths; what each follower follows |
+//! | `outlines` | Shapes, and the nearest points of each clearance |
 //! | `targets` | The rows of each target, and how far they are missed |
 //! | `construction` | Compass circles, other assemblies, and the gaps of what does not close |
 //! | `triangles` | The `triangle` statements |
@@ -42,6 +43,8 @@ mod links;
 mod loads;
 mod markers;
 mod masses;
+mod outlines;
+mod parts;
 mod plot;
 mod png;
 mod scene;
@@ -56,6 +59,7 @@ pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
 pub use gallery::{Entry, gallery};
 pub use html::html;
+pub use parts::{Cutting, true_size_svg};
 pub use plot::{Layout, Plot};
 pub use png::png;
 pub use svg::{bare_svg, pixel_paths, svg};

@@ -5,6 +5,7 @@
 
 use crate::model::LinkId;
 use crate::render::plane::{Point, in_frame, polar};
+use crate::render::profile::{Vertex, sides};
 
 pub struct Scene {
     /// The lowest first.
@@ -58,6 +59,8 @@ pub enum Shape {
         frames: Vec<Vec<Point>>,
     },
     Polygon(Vec<Point>),
+    /// A closed outline of lines and arcs.
+    Contour(Vec<Vertex>),
     Circle {
         centre: Point,
         radius: f64,
@@ -80,6 +83,10 @@ pub enum Shape {
 pub enum Style {
     Bar,
     Plate,
+    /// A `shape`.
+    Outline,
+    /// A clearance.
+    Gap,
     /// A slider's block, or a cylinder's barrel.
     Block,
     Pin,
@@ -198,7 +205,7 @@ impl Layer {
     }
 
     /// With room for its motion. `None` if it is empty.
-    fn bounds(&self, pixel: f64) -> Option<BoundingBox> {
+    pub fn bounds(&self, pixel: f64) -> Option<BoundingBox> {
         let outline: Vec<Point> = self.outline(pixel).collect();
         let drawn = BoundingBox::around(outline.iter().copied())?;
         let Some(LayerMotion { base, frames }) = &self.motion else {
@@ -229,6 +236,10 @@ impl Shape {
                 drawn: ref points, ..
             } => points.clone(),
             Shape::Polygon(ref points) => points.iter().chain(points.first()).copied().collect(),
+            Shape::Contour(ref vertices) => {
+                let ways = sides(vertices).flat_map(|(from, to)| from.way_to(to, CHORDS / 2));
+                ways.chain(vertices.first().map(|it| it.at)).collect()
+            }
             Shape::Circle { centre, radius } => arc(centre, radius, 0.0, 360.0),
             Shape::Arc {
                 centre,

@@ -6,10 +6,11 @@
 use super::scene::{BoundingBox, FONT_SIZE, Frame, Layer, LayerMotion, Scene, Shape, Style};
 use crate::render::escaped;
 use crate::render::plane::{Point, polar};
+use crate::render::profile::{Vertex, sides};
 use crate::text::significant;
 
 /// SVG places a text by its baseline, which lies below the centre by this share of the font's size.
-const BASELINE: f64 = 0.35;
+pub(super) const BASELINE: f64 = 0.35;
 
 /// Follows the reader's light or dark theme.
 pub fn svg(scene: &Scene, title: &str) -> String {
@@ -168,6 +169,10 @@ impl View<'_> {
             Shape::Polygon(points) => {
                 format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points))
             }
+            Shape::Contour(vertices) => {
+                let path = path_of_contour(vertices, |it| self.at(it), |it| self.pixels(it));
+                format!("<path class=\"{class}\" d=\"{path}\"/>\n")
+            }
             Shape::Circle { centre, radius } => {
                 let [x, y] = self.at(*centre);
                 format!(
@@ -203,6 +208,27 @@ impl View<'_> {
     }
 }
 
+/// `at` and `length` write the picture's coordinates, which have y down.
+pub(super) fn path_of_contour(
+    vertices: &[Vertex],
+    at: impl Fn(Point) -> [String; 2],
+    length: impl Fn(f64) -> String,
+) -> String {
+    let start = vertices
+        .first()
+        .map(|it| format!("M{}", at(it.at).join(",")));
+    let steps = sides(vertices).map(|(from, to)| {
+        let end = at(to).join(",");
+        if from.bulge == 0.0 {
+            return format!(" L{end}");
+        }
+        let radius = length(from.radius(to));
+        let [is_large, is_clockwise] = [from.bulge.abs() > 1.0, from.bulge < 0.0].map(u8::from);
+        format!(" A{radius},{radius} 0 {is_large} {is_clockwise} {end}")
+    });
+    start.into_iter().chain(steps).collect::<String>() + " Z"
+}
+
 fn hundredths(value: f64) -> String {
     significant((100.0 * value).round() / 100.0, 12)
 }
@@ -212,6 +238,8 @@ fn class(style: Style) -> &'static str {
     match style {
         Style::Bar => "bar",
         Style::Plate => "plate",
+        Style::Outline => "outline",
+        Style::Gap => "gap",
         Style::Block => "block",
         Style::Pin => "pin",
         Style::Dot => "dot",

@@ -3,6 +3,7 @@
 use super::groups::Groups;
 use crate::render::draw::scene::Shape;
 use crate::render::plane::Point;
+use crate::render::profile::Vertex;
 
 /// The most characters that AutoCAD keeps in a `TEXT`.
 const LONGEST_TEXT: usize = 255;
@@ -14,6 +15,7 @@ pub enum Entity<'a> {
         vertices: &'a [Point],
         is_closed: bool,
     },
+    Contour(&'a [Vertex]),
     Circle {
         centre: Point,
         radius: f64,
@@ -47,6 +49,7 @@ impl<'a> Entity<'a> {
                     is_closed: matches!(shape, Shape::Polygon(_)),
                 },
             },
+            Shape::Contour(ref vertices) => Entity::Contour(vertices),
             Shape::Circle { radius, .. } | Shape::Arc { radius, .. } if radius <= 0.0 => {
                 return None;
             }
@@ -80,7 +83,7 @@ impl<'a> Entity<'a> {
     pub fn kind(&self) -> &'static str {
         match self {
             Entity::Line(_) => "LINE",
-            Entity::Polyline { .. } => "LWPOLYLINE",
+            Entity::Polyline { .. } | Entity::Contour(_) => "LWPOLYLINE",
             Entity::Circle { .. } => "CIRCLE",
             Entity::Arc { .. } => "ARC",
             Entity::Text { .. } => "TEXT",
@@ -106,6 +109,16 @@ impl<'a> Entity<'a> {
                     .put(70, u8::from(is_closed));
                 for &vertex in vertices {
                     groups.point_2d(10, vertex);
+                }
+            }
+            Entity::Contour(vertices) => {
+                const CLOSED: u8 = 1;
+                groups
+                    .subclass("AcDbPolyline")
+                    .put(90, vertices.len())
+                    .put(70, CLOSED);
+                for vertex in vertices {
+                    groups.point_2d(10, vertex.at).real(42, vertex.bulge);
                 }
             }
             Entity::Circle { centre, radius } => {
