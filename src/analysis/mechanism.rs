@@ -7,7 +7,7 @@ use super::wording::Words;
 use super::{Analysis, Design};
 use crate::diagnostic::{Code, Diagnostic, Severity};
 use crate::limits;
-use crate::model::{self, LetId, Model, Purpose, ShownUnit, find_unit};
+use crate::model::{self, Dimension, LetId, Model, Purpose, ShownUnit, find_unit};
 use crate::solve::{self, Plan, Settings};
 use crate::syntax::{self, normalized, tree::Tree};
 use crate::text::{Span, quoted};
@@ -120,24 +120,7 @@ impl Mechanism {
         text: &str,
         unit: &ShownUnit,
     ) -> Result<f64, Box<Diagnostic>> {
-        // The text is compiled like a file of its own, whose last expression is the value.
-        let model = model::read_setting(text, &self.model, &self.model.lets[id], unit)?;
-        let plan = solve::plan(&model, &mut Vec::new());
-        let numbers = solve::Design::new(&plan, &model, &Settings::default());
-        let value = model
-            .exprs
-            .last_key()
-            .map(|last| numbers.formula(&plan, last));
-        let refusal = || {
-            Diagnostic::new(
-                Code::InvalidValue,
-                Span::default(),
-                "that has no finite value",
-            )
-        };
-        value
-            .filter(|value| value.is_finite())
-            .ok_or_else(|| Box::new(refusal()))
+        read_value(text, &self.model, self.model.lets[id].dimension, unit)
     }
 
     /// The unit with this spelling, if it suits the `let`.
@@ -178,4 +161,36 @@ pub fn formatted(source: &str) -> syntax::Formatted {
 pub fn too_large() -> Diagnostic {
     let message = format!("the file is larger than {} MiB", limits::FILE_BYTES >> 20);
     Diagnostic::new(Code::LimitExceeded, Span::default(), message)
+}
+
+/// Reads a length from outside the file, such as `5mm`. A bare number takes the file's unit.
+pub fn length_from(text: &str, file: &Model) -> Result<f64, String> {
+    let unit = file.units.shown(Dimension::LENGTH);
+    read_value(text, file, Some(Dimension::LENGTH), &unit).map_err(|error| error.in_one_line())
+}
+
+fn read_value(
+    text: &str,
+    file: &Model,
+    dimension: Option<Dimension>,
+    unit: &ShownUnit,
+) -> Result<f64, Box<Diagnostic>> {
+    // The text is compiled like a file of its own, whose last expression is the value.
+    let model = model::read_setting(text, file, dimension, unit)?;
+    let plan = solve::plan(&model, &mut Vec::new());
+    let numbers = solve::Design::new(&plan, &model, &Settings::default());
+    let value = model
+        .exprs
+        .last_key()
+        .map(|last| numbers.formula(&plan, last));
+    let refusal = || {
+        Diagnostic::new(
+            Code::InvalidValue,
+            Span::default(),
+            "that has no finite value",
+        )
+    };
+    value
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| Box::new(refusal()))
 }

@@ -40,7 +40,7 @@ pub use checks::tolerances::{Sensitivity, Share};
 pub use design::{Design, Detail};
 pub use editing::{Fix, HintKind};
 pub use error::Error;
-pub use mechanism::{Mechanism, formatted, too_large};
+pub use mechanism::{Mechanism, formatted, length_from, too_large};
 pub use result::{Analysis, Query};
 pub use ruler::Ruler;
 pub use study::{Angles, Configuration, Range, Refusal, Study, Sweep, Tabulation};

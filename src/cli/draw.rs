@@ -4,13 +4,14 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use super::Outcome;
 use super::design::{OneDesign, drive_named};
 use super::output::format_of;
 use super::source::Source;
-use crate::analysis::Study;
+use super::{Outcome, print_to_stderr};
+use crate::analysis::{Study, length_from};
+use crate::limits;
 use crate::model::Dimension;
-use crate::render::draw::{self, Animation, Diagram, Plot};
+use crate::render::draw::{self, Animation, Cutting, Diagram, Plot};
 
 #[derive(Args)]
 pub struct Draw {
@@ -42,6 +43,25 @@ pub struct Draw {
     /// The drive that moves, of several; by default the first
     #[arg(long, value_name = "NAME")]
     drive: Option<String>,
+    /// Lay each link and the ground flat, at true size, for cutting (DXF and SVG)
+    #[arg(long, conflicts_with_all = ["animate", "construction", "plot", "drive"])]
+    parts: bool,
+    /// The diameter of the parts' holes, as in 5mm; by default one that suits the mechanism
+    #[arg(
+        long,
+        value_name = "LENGTH",
+        requires = "parts",
+        allow_hyphen_values = true
+    )]
+    hole: Option<String>,
+    /// The width of a part that has no shape; by default three times the hole
+    #[arg(
+        long,
+        value_name = "LENGTH",
+        requires = "parts",
+        allow_hyphen_values = true
+    )]
+    width: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -71,7 +91,9 @@ impl Draw {
             "the output must end in .svg, .png, .dxf or .html, or --format must say which",
         )?;
         let is_plot_alone = !self.plot.is_empty() && format != Format::Html;
-        if self.animate && matches!(format, Format::Png | Format::Dxf) {
+        if self.parts && matches!(format, Format::Png | Format::Html) {
+            Err("--parts needs .dxf or .svg")
+        } else if self.animate && matches!(format, Format::Png | Format::Dxf) {
             Err("--animate needs .svg or .html")
         } else if is_plot_alone && (format == Format::Dxf || self.animate || self.construction) {
             Err("a plot goes into an .svg or a .png of its own, or with the drawing into an .html")
@@ -94,7 +116,30 @@ impl Draw {
         (!queries.is_empty()).then_some(Plot { queries, against })
     }
 
+    fn cut_file(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
+        let cutting = Cutting {
+            hole: length_of(study, "--hole", self.hole.as_deref())?,
+            width: length_of(study, "--width", self.width.as_deref())?,
+        };
+        let (sheet, units) = (cutting.sheet(study)?, &study.model.units);
+        for note in &sheet.notes {
+            print_to_stderr(&format!("note: {note}\n"));
+        }
+        let unit = units.shown(Dimension::LENGTH).symbol;
+        Ok(match format {
+            Format::Dxf => draw::dxf(&sheet.scene, &unit),
+            _ => {
+                let millimetre = length_from("1 mm", study.model)?;
+                draw::true_size_svg(&sheet.scene, &self.design.title(), 1.0 / millimetre)
+                    .into_bytes()
+            }
+        })
+    }
+
     fn render(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
+        if self.parts {
+            return self.cut_file(study, format);
+        }
         let (model, title) = (study.model, self.design.title());
         let drive = match &self.drive {
             Some(name) => Some(drive_named(model, name)?),
@@ -143,4 +188,14 @@ impl Draw {
             Format::Svg | Format::Html => Ok(draw::svg(&scene, &title).into_bytes()),
         }
     }
+}
+
+/// The value of an option, if it is given.
+fn length_of(study: &Study, option: &str, text: Option<&str>) -> Result<Option<f64>, String> {
+    let read = |text: &str| match length_from(text, study.model) {
+        Ok(length) if limits::LENGTHS.contains(&length) => Ok(length),
+        Ok(_) => Err(format!("{option} must be a positive length")),
+        Err(cause) => Err(format!("{option}: {cause}")),
+    };
+    text.map(read).transpose()
 }
