@@ -100,6 +100,32 @@ fn vary(bencher: Bencher, source: &str, values: &[&str], by: f64) {
     analyse(bencher, &source);
 }
 
+/// Two polygons with a wavy rim, on the coupler and on the ground.
+#[divan::bench(args = [20, 200], min_time = 2)]
+fn least_clearance(bencher: Bencher, corners: usize) {
+    let polygon = |[x, y]: [f64; 2]| {
+        let corner = |index: usize| {
+            let angle = std::f64::consts::TAU * index as f64 / corners as f64;
+            let radius = 30.0 + 6.0 * (5.0 * angle).sin();
+            format!(
+                "({:.4}, {:.4})",
+                x + radius * angle.cos(),
+                y + radius * angle.sin()
+            )
+        };
+        Vec::from_iter((0..corners).map(corner)).join(", ")
+    };
+    let source = format!(
+        "units mm, deg\nground A = (0, 0)\nground D = (100, 0)\nlink crank(A, B) = 40\n\
+         link coupler(B, C) = 120\nlink rocker(D, C) = 80\ndrive theta = angle(crank) from 0 to 360\n\
+         branch C open\nshape cam on coupler = polygon({})\nshape post on ground = polygon({})\n\
+         query least = min(clearance(cam, post))",
+        polygon([60.0, 30.0]),
+        polygon([50.0, 170.0])
+    );
+    analyse(bencher, &source);
+}
+
 #[divan::bench(args = [200, 2000], min_time = 2, sample_count = 10)]
 fn chain_of_links(bencher: Bencher, links: usize) {
     analyse(

@@ -40,6 +40,7 @@ mod manual;
 mod markers;
 mod mechanisms;
 mod oracle;
+mod outlines;
 mod pages;
 mod preview;
 mod printed_steps;
