@@ -6,7 +6,10 @@ use super::wording::{self, Words};
 use super::{Sensitivity, Summary};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::model::ToleranceId;
-use crate::text::Span;
+use crate::text::{Span, fixed};
+
+/// A value below this is zero with rounding, and gets no further decimals.
+const ZERO: f64 = 1e-9;
 
 /// All that was found out about one design.
 #[derive(Clone, Debug, Default)]
@@ -138,6 +141,21 @@ impl Query {
     /// Such as `mm` or `deg/s`; empty for a plain number.
     pub fn unit(&self) -> &str {
         &self.unit
+    }
+
+    /// With four decimals, or as many as show four digits of a small value. A count has none.
+    pub(crate) fn in_a_table(&self, value: Option<f64>) -> String {
+        let Some(value) = value else {
+            return "none".to_owned();
+        };
+        let decimals = if value.fract() == 0.0 && self.unit().is_empty() {
+            0
+        } else if value.abs() < ZERO {
+            4
+        } else {
+            (3.0 - value.abs().log10().floor()).max(4.0) as usize
+        };
+        fixed(value, decimals)
     }
 
     /// What follows the bounds wherever they are shown as text.

@@ -11,7 +11,7 @@ use super::rows::{self, Cell};
 use super::source::Report;
 use super::{DesignOptions, Outcome, print_to_stderr};
 use crate::analysis::{Detail, Query, Sensitivity, Share};
-use crate::text::{fixed, printable};
+use crate::text::printable;
 
 #[derive(Args)]
 pub struct Eval {
@@ -45,8 +45,6 @@ enum Format {
 
 /// A name that is longer pushes its own value aside, and not those of all other lines.
 const WIDEST_NAME: usize = 40;
-/// A value below this is zero with rounding, and gets no further decimals.
-const ZERO: f64 = 1e-9;
 
 impl Eval {
     pub fn run(&self, output: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
@@ -123,7 +121,7 @@ fn table(report: &Report) -> String {
 /// A line for each query, with the decimal points in one column.
 fn query_lines(queries: &[Query]) -> String {
     let cells = |query: &Query| {
-        let mut whole = number(query, query.value());
+        let mut whole = query.in_a_table(query.value());
         let fraction = whole.split_off(whole.find('.').unwrap_or(whole.len()));
         [
             one_line(query.name()),
@@ -156,7 +154,7 @@ pub fn padded(name: &str, columns: usize) -> String {
 
 fn bounds(query: &Query) -> String {
     let ends = match [query.low(), query.high()]
-        .map(|bound| bound.map(|bound| number(query, Some(bound))))
+        .map(|bound| bound.map(|bound| query.in_a_table(Some(bound))))
     {
         [Some(low), Some(high)] => format!("{low} to {high}"),
         [Some(low), None] => format!("at least {low}"),
@@ -171,12 +169,12 @@ fn shares(query: &Query) -> Option<String> {
     let Sensitivity { rss, shares } = query.sensitivity.as_ref()?;
     let names = shares.iter().map(|share| share.name.width()).max()?;
     let amount = |value: f64| {
-        let text = format!("{} {}", number(query, Some(value)), query.unit());
+        let text = format!("{} {}", query.in_a_table(Some(value)), query.unit());
         text.trim_end().to_owned()
     };
     let mut text = format!("\n{}: ", one_line(query.name()));
     if let (Some(value), Some(low), Some(high)) = (query.value(), query.low(), query.high()) {
-        let (below, above) = (number(query, Some(value - low)), amount(high - value));
+        let (below, above) = (query.in_a_table(Some(value - low)), amount(high - value));
         text += &format!("worst case -{below} +{above}{}, ", query.mark_of_bounds());
     }
     text += &format!("root-sum-square ±{}\n", amount(*rss));
@@ -190,21 +188,6 @@ fn shares(query: &Query) -> Option<String> {
         text += &format!("  {name}  {percent:>5.1} %  ±{effect}\n");
     }
     Some(text)
-}
-
-/// With four decimals, or as many as show four digits of a small value. A count has none.
-pub fn number(query: &Query, value: Option<f64>) -> String {
-    let Some(value) = value else {
-        return "none".to_owned();
-    };
-    let decimals = if value.fract() == 0.0 && query.unit().is_empty() {
-        0
-    } else if value.abs() < ZERO {
-        4
-    } else {
-        (3.0 - value.abs().log10().floor()).max(4.0) as usize
-    };
-    fixed(value, decimals)
 }
 
 fn one_line(name: &str) -> String {

@@ -18,6 +18,7 @@
 //! | `starts`, `search` | The global search |
 //! | `descent`, `curvature` | The local one |
 //! | `finishing`, `rounding`, `writing` | From the best places to checked texts |
+//! | `wording` | A design's figures, and what holds it back |
 
 mod curvature;
 mod descent;
@@ -32,6 +33,7 @@ mod space;
 mod starts;
 mod surrogate;
 mod trial;
+pub mod wording;
 mod writing;
 
 use rayon::prelude::*;

@@ -14,7 +14,7 @@ use super::output::{Output, replace};
 use super::source::{Report, Source, read, shown};
 use super::{Outcome, print_to_stderr, rows};
 use crate::analysis::Mechanism;
-use crate::find::{self, Effort, Found, Options, Problem, Refusal};
+use crate::find::{self, Effort, Found, Options, Problem, Refusal, wording};
 use crate::render::draw;
 use crate::text::encode_like;
 use progress::Terminal;
@@ -207,8 +207,8 @@ impl Find {
         let entry = |(mechanism, design): (&'_ Mechanism, &Found)| {
             draw::Entry::new(
                 &mechanism.design().without_advice().study(),
-                report::facts(problem, design),
-                report::remarks(problem, design),
+                wording::facts(problem, design),
+                wording::remarks(problem, design),
             )
         };
         draw::gallery(

@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use signal_hook::consts::TERM_SIGNALS;
 use signal_hook::flag;
 
-use super::report::aim_text;
+use crate::find::wording::aim_text;
 use crate::find::{Problem, Progress, Watcher};
 
 pub struct Terminal<'p> {
