@@ -9,9 +9,9 @@ use super::terms::{ExprId, Extreme, Term};
 use super::{Aim, Checker, Purpose, ShownUnit, Symbol, Varied, VariedBranch, VariedId};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::limits;
+use crate::syntax::PlainNumber;
 use crate::syntax::tree::{
-    Bound, Construction, Coordinates, ExprKind, Name, Operator, StatedPlace, Statement,
-    StatementKind, SyntaxId, Unit,
+    Bound, Construction, Coordinates, Name, StatedPlace, Statement, StatementKind, SyntaxId,
 };
 use crate::text::{Span, quoted};
 
@@ -29,7 +29,7 @@ pub(super) struct StatedNumber {
 /// Each value that a name stands for, with what ends its own name.
 type Stated = Vec<(SyntaxId, &'static str)>;
 
-impl<'a> Checker<'a> {
+impl Checker<'_> {
     /// Reports nothing, since each `vary` is checked in its turn.
     pub(super) fn find_varied_numbers(&mut self) {
         for statement in &self.tree.statements {
@@ -178,7 +178,12 @@ impl<'a> Checker<'a> {
                 );
                 return None;
             }
-            let Some((written, unit)) = self.plain_number(stated) else {
+            let Some(PlainNumber {
+                span: written,
+                unit,
+                ..
+            }) = self.tree.plain_number(self.source, stated)
+            else {
                 return self.is_a_formula(name, stated);
             };
             let (value, units) = (value?, &self.model.units);
@@ -284,35 +289,6 @@ impl<'a> Checker<'a> {
             format!("give it a `vary` of its own, as in `{form}`"),
         );
         None
-    }
-
-    /// Where the number stands, and any unit that it has. `None` for a formula. A fraction before a
-    /// unit, as in `3/8 in`, is a way to write a number.
-    fn plain_number(&self, mut id: SyntaxId) -> Option<(Span, Option<&'a Unit>)> {
-        let (exprs, mut unit, mut start) = (&self.tree.exprs, None, None);
-        let is_number = |id: SyntaxId| matches!(exprs[id].kind, ExprKind::Number(_));
-        loop {
-            match &exprs[id].kind {
-                ExprKind::Negated(inner) => {
-                    (start, id) = (start.or(Some(exprs[id].span.start)), *inner)
-                }
-                ExprKind::WithUnit(inner, own) if unit.is_none() => {
-                    (unit, id) = (Some(&**own), *inner)
-                }
-                &ExprKind::Binary(Operator::Divide, above, below)
-                    if unit.is_some() && is_number(above) && is_number(below) =>
-                {
-                    break;
-                }
-                ExprKind::Number(_) => break,
-                _ => return None,
-            }
-        }
-        let mut span = Span::new(start.unwrap_or(exprs[id].span.start), exprs[id].span.end);
-        // The tree drops a `+`, and a minus written after it would make a tolerance.
-        span.start -= usize::from(self.source[..span.start].ends_with('+'));
-        let text = span.of(self.source);
-        (text.matches('(').count() == text.matches(')').count()).then_some((span, unit))
     }
 
     fn is_a_formula(&mut self, name: &Name, stated: SyntaxId) -> Option<()> {

@@ -15,6 +15,7 @@ mod expression;
 mod format;
 mod guess;
 mod keywords;
+mod plain_number;
 mod reader;
 mod shadowing;
 mod split;
@@ -36,6 +37,7 @@ use tree::{Expr, ExprKind, Name, Statement, StatementKind, SyntaxId, Tree};
 
 pub use error::decimal_comma;
 pub use format::{Formatted, format};
+pub use plain_number::PlainNumber;
 pub use shadowing::is_later_unit;
 pub use split::is_in_word;
 
