@@ -60,6 +60,7 @@ mod manual;
 mod model;
 mod motion;
 mod numeric;
+mod plane;
 mod precision;
 mod render;
 mod resolve;

@@ -43,5 +43,7 @@ pub use error::Error;
 pub use mechanism::{Mechanism, formatted, length_from, too_large};
 pub use result::{Analysis, Query};
 pub use ruler::Ruler;
-pub use study::{Angles, Configuration, Range, Refusal, Study, Sweep, Tabulation};
+pub use study::{
+    Angles, Configuration, GuideLine, Range, Refusal, Study, Sweep, Tabulation, direction_on_link,
+};
 pub use wording::summary::Summary;

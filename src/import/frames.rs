@@ -6,8 +6,8 @@
 
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchPointId, Slot, SlotId, Target};
 use crate::ids::{TiVec, ti_vec};
+use crate::plane::{along_and_left, direction, polar};
 use crate::precision;
-use crate::render::plane::{along_and_left, direction, polar};
 
 /// A mark lies about this share of the size away, which looks natural in a drawing.
 const MARK_DISTANCE: f64 = 0.25;

@@ -13,8 +13,8 @@ use std::collections::BTreeMap;
 
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchPointId, SlotId};
 use crate::numeric::RADIANS_PER_DEGREE;
+use crate::plane::{Point, along_and_left, direction, distance};
 use crate::precision;
-use crate::render::plane::{Point, along_and_left, direction, distance};
 
 /// A pitch point is typed by hand, so it may lie this share of a radius beside its line.
 const OFF_CENTRE: f64 = 0.02;

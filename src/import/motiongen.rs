@@ -11,7 +11,7 @@ use super::formats;
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchInput, SketchPointId, Slot, Target};
 use super::values::{field, items, number_in, text_in};
 use crate::limits;
-use crate::render::plane::{Point, along_and_left, direction};
+use crate::plane::{Point, along_and_left, direction};
 use crate::text::quoted;
 
 /// The lists that are read, or that have no bearing on the motion.

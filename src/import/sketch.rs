@@ -9,7 +9,7 @@ use super::meshes::Mesh;
 use crate::ids::{TiVec, id, ti_vec};
 use crate::limits;
 use crate::model::{NamedUnit, Units, find_unit};
-use crate::render::plane::{Point, direction, distance};
+use crate::plane::{Point, direction, distance};
 use crate::text::quoted;
 
 id!(

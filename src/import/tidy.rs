@@ -9,8 +9,8 @@ use rustc_hash::FxHashSet;
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchPointId, Slot, SlotId, Target};
 use crate::ids::{TiVec, ti_vec};
 use crate::numeric::Real;
+use crate::plane::distance;
 use crate::precision;
-use crate::render::plane::distance;
 
 /// Slots are parallel if the sine of the angle between them is below this. Their directions come
 /// from rounded coordinates, so they seldom agree exactly.

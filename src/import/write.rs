@@ -10,8 +10,8 @@ use super::sketch::{
 };
 use crate::ids::{TiVec, ti_vec};
 use crate::numeric::RADIANS_PER_DEGREE;
+use crate::plane::{along_and_left, direction, distance, signed};
 use crate::precision;
-use crate::render::plane::{along_and_left, direction, distance, signed};
 use crate::text::{fixed, shortened, significant};
 
 /// Remarks are wrapped at this column.

@@ -7,14 +7,10 @@
 //! |---|---|
 //! | [`draw`] | A scene of shapes, as SVG, PNG, DXF or a page |
 //! | [`explain`] | Passages of text and formulas, as plain text, Markdown or a page |
-//! | [`plane`] | Distances and angles between points |
 //! | `profile` | A shape in plain numbers |
-//! | `guide_line` | Where a slider's line lies in a pose |
 
 pub mod draw;
 pub mod explain;
-mod guide_line;
-pub mod plane;
 mod profile;
 
 use crate::analysis::Study;

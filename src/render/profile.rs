@@ -1,11 +1,11 @@
 //! A figure in plain numbers: the corners of its core, and the radius round them.
 
-use super::plane::{Point, along_and_left, between, direction, distance, in_frame, polar, signed};
 use crate::analysis::{Configuration, Study};
 use crate::model::{Figure, LinkId, Model};
 use crate::numeric::Real;
 use crate::numeric::gap::nearest_places;
 use crate::numeric::gap::ring::{Ring, convex_hull, turn};
+use crate::plane::{Point, along_and_left, between, direction, distance, in_frame, polar, signed};
 
 #[derive(Clone)]
 pub struct Profile {

@@ -10,9 +10,11 @@
 //! | File | Gives |
 //! |---|---|
 //! | `poses` | Whole poses: displaced ones, other assemblies, and the frames of a sweep |
+//! | `guide_line` | Where a slider's line lies in a pose |
 //! | `ranges` | The proved extremes of one value, for a hover |
 //! | `tabulation` | The rows of `linkage sweep` |
 
+mod guide_line;
 mod poses;
 mod ranges;
 mod tabulation;
@@ -28,6 +30,7 @@ use crate::model::{Dimension, DriveId, ExprId, LinkId, Model, PointId, TargetId,
 use crate::numeric::Node;
 use crate::solve::{ClosureId, Design, Failure, Plan};
 
+pub use guide_line::{GuideLine, direction_on_link};
 pub use poses::{Angles, Configuration, Sweep};
 pub use ranges::Range;
 pub use tabulation::{Refusal, Tabulation};

@@ -4,7 +4,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use crate::import::values::number;
-use crate::render::plane::Point;
+use crate::plane::Point;
 use crate::text::quoted;
 
 /// A joint has at least so many fields: a link, a type, x and y.

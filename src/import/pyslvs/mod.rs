@@ -12,7 +12,7 @@ use super::Found;
 use super::sketch::{GROUND, Sketch, SketchBodyId, SketchInput, SketchPointId, Target};
 use crate::ids::TiVec;
 use crate::limits;
-use crate::render::plane::Point;
+use crate::plane::Point;
 use crate::text::quoted;
 
 /// A project's mechanisms, or else every expression in the text.

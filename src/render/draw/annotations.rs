@@ -3,10 +3,10 @@
 use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
+use crate::analysis::GuideLine;
 use crate::model::{DriveId, Driven, Line, Measure, Query, Term};
 use crate::numeric::Unary;
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{
+use crate::plane::{
     Point, along_and_left, between, direction, distance, in_frame, polar, signed, turn,
 };
 

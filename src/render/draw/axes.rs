@@ -7,7 +7,7 @@ use super::scene::{BoundingBox, Layer, Shape, Style};
 use crate::analysis::{Ruler, Sweep};
 use crate::model::ShownUnit;
 use crate::numeric::Interval;
-use crate::render::plane::Point;
+use crate::plane::Point;
 use crate::text::{shortened, significant};
 
 /// Neighbouring samples that differ by this share of the panel are a jump, and are not joined.

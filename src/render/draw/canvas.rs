@@ -5,7 +5,7 @@ use super::scene::{Frame, Layer, LayerMotion, Shape, Style};
 use crate::analysis::{Configuration, Study};
 use crate::ids::other_of;
 use crate::model::{Driven, Load, PointId};
-use crate::render::plane::{Point, in_frame, signed};
+use crate::plane::{Point, in_frame, signed};
 
 pub(super) struct Canvas<'s, 'a> {
     pub study: &'s Study<'a>,

@@ -7,9 +7,9 @@
 use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
+use crate::analysis::GuideLine;
 use crate::model::{LinkId, Place};
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, between, direction, distance, in_frame, polar};
+use crate::plane::{Point, between, direction, distance, in_frame, polar};
 use crate::solve::{Arm, ClosureId, ClosureKind, Fault};
 
 /// A circle drawn with the compass.

@@ -12,7 +12,7 @@ use super::scene::{BoundingBox, Scene};
 use super::triangles::PlacedTriangle;
 use crate::analysis::{Angles, Configuration, Study, Sweep};
 use crate::model::DriveId;
-use crate::render::plane::Point;
+use crate::plane::Point;
 
 /// What to show beside the mechanism in its start pose.
 #[derive(Clone, Copy)]

@@ -5,7 +5,7 @@ use super::labels::Label;
 use super::scene::{Layer, Style};
 use crate::analysis::Configuration;
 use crate::model::{DriveId, Driven, Measure, Term};
-use crate::render::plane::{Point, between, direction};
+use crate::plane::{Point, between, direction};
 use crate::text::{list, shortened};
 
 /// Of the measures that a law reads, so many are shown.

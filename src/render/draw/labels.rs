@@ -10,7 +10,7 @@
 //! Sizes are in pixels, and a cost is worth a gap of so many pixels. The costs are empirical.
 
 use super::scene::{BoundingBox, Colour, Layer, LayerMotion, Style};
-use crate::render::plane::{Point, between, direction, distance, polar, signed};
+use crate::plane::{Point, between, direction, distance, polar, signed};
 
 /// A text that has no place yet.
 pub struct Label {

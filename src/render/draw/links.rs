@@ -5,9 +5,9 @@ use super::labels::Label;
 use super::scene::{Colour, Layer, Shape, Style};
 use super::symbols::DOT_RADIUS;
 use crate::analysis::Configuration;
+use crate::analysis::GuideLine;
 use crate::model::{Line, LinkId};
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, along_and_left, between, direction, distance, signed, turn};
+use crate::plane::{Point, along_and_left, between, direction, distance, signed, turn};
 
 /// A displaced pose's label may stand beside any of the first so many points that have moved.
 const MOST_ANCHORS: usize = 4;

@@ -4,10 +4,10 @@
 use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
+use crate::analysis::GuideLine;
 use crate::analysis::Ruler;
 use crate::model::{Dimension, Driven, ExprId, LinkId, Load, PointId, SliderId};
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, between, direction, distance, polar, signed};
+use crate::plane::{Point, between, direction, distance, polar, signed};
 
 const MOST_LOADS: usize = 40;
 /// With its tip at the origin.

@@ -9,7 +9,7 @@ use super::loads::ARROWHEAD;
 use super::scene::{BoundingBox, Layer, LayerMotion, Shape, Style};
 use crate::analysis::Configuration;
 use crate::model::MarkerId;
-use crate::render::plane::{Point, between, direction, distance, polar};
+use crate::plane::{Point, between, direction, distance, polar};
 
 const MOST_MARKERS: usize = 40;
 /// A marker is near within so many times the mechanism's size of the room that it moves in.

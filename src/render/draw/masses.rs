@@ -5,7 +5,7 @@ use super::labels::Label;
 use super::scene::{Shape, Style};
 use crate::analysis::{Configuration, Ruler};
 use crate::model::Dimension;
-use crate::render::plane::{Point, in_frame, polar};
+use crate::plane::{Point, in_frame, polar};
 use crate::solve::{PlannedMass, Site};
 
 const MOST_MASSES: usize = 100;

@@ -6,7 +6,7 @@ use super::scene::{Colour, Layer, LayerMotion, Shape, Style};
 use super::symbols::DOT_RADIUS;
 use crate::analysis::Configuration;
 use crate::model::{Clearance, Figure};
-use crate::render::plane::{Point, between, direction};
+use crate::plane::{Point, between, direction};
 use crate::render::profile::{Profile, frame, link_of};
 
 /// More lines would hide the mechanism.

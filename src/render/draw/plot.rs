@@ -8,7 +8,7 @@ use super::scene::{Colour, Layer, LayerMotion, Scene, Shape, Style};
 use crate::analysis::{Study, Sweep};
 use crate::model::{DriveId, Query};
 use crate::numeric::Interval;
-use crate::render::plane::Point;
+use crate::plane::Point;
 
 /// What to plot. Each number is a place in the model's queries.
 #[derive(Clone)]

@@ -4,7 +4,7 @@
 //! next to nothing anew: links are rigid, so each frame only shifts and turns their layers.
 
 use crate::model::LinkId;
-use crate::render::plane::{Point, in_frame, polar};
+use crate::plane::{Point, in_frame, polar};
 use crate::render::profile::{Vertex, sides};
 
 pub struct Scene {

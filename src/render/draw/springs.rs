@@ -4,9 +4,9 @@ use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::analysis::Configuration;
+use crate::analysis::GuideLine;
 use crate::model::{Driven, Load, Spring};
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, between, direction, polar};
+use crate::plane::{Point, between, direction, polar};
 
 /// More would hide the mechanism, and each takes room in every frame.
 const MOST_SPRINGS: usize = 40;

@@ -4,8 +4,8 @@
 //! `animateTransform`, so it needs no script, and a script can steer it by setting its clock.
 
 use super::scene::{BoundingBox, FONT_SIZE, Frame, Layer, LayerMotion, Scene, Shape, Style};
+use crate::plane::{Point, polar};
 use crate::render::escaped;
-use crate::render::plane::{Point, polar};
 use crate::render::profile::{Vertex, sides};
 use crate::text::significant;
 

@@ -4,10 +4,10 @@ use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Colour, Layer, Shape, Style};
 use crate::analysis::Configuration;
+use crate::analysis::GuideLine;
 use crate::model::{DriveId, Driven, Line, PointId, SliderId};
 use crate::numeric::Interval;
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, along_and_left, between, direction, distance, polar, signed};
+use crate::plane::{Point, along_and_left, between, direction, distance, polar, signed};
 
 /// The mark of a point that is no joint.
 pub const DOT_RADIUS: f64 = 3.0;

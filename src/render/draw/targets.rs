@@ -6,7 +6,7 @@ use super::canvas::Canvas;
 use super::labels::Label;
 use super::scene::{Layer, Shape, Style};
 use crate::model::{Column, Row, TargetId};
-use crate::render::plane::{Point, polar};
+use crate::plane::{Point, polar};
 
 /// In pixels.
 const RING: f64 = 4.0;

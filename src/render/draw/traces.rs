@@ -3,7 +3,7 @@
 use super::canvas::Canvas;
 use super::scene::{Layer, Shape, Style};
 use crate::model::{Measure, PointId, Term};
-use crate::render::plane::{Point, distance};
+use crate::plane::{Point, distance};
 
 /// In a mechanism of up to so many points, the paths of ordinary joints are shown too, faintly.
 const MOST_POINTS_FOR_FAINT_TRACES: usize = 12;

@@ -9,7 +9,7 @@ use super::construction::Circle;
 use super::labels::Label;
 use super::scene::{BoundingBox, Colour, Layer, Shape, Style};
 use crate::model::{Triangle, TriangleId};
-use crate::render::plane::{Point, direction, polar};
+use crate::plane::{Point, direction, polar};
 use crate::solve::triangle::Case;
 
 pub(super) struct PlacedTriangle {

@@ -4,9 +4,9 @@
 //! lacks one of its values is left out.
 
 use super::explainer::Explainer;
+use crate::analysis::GuideLine;
 use crate::model::{LinkId, PointId, SliderId};
-use crate::render::guide_line::GuideLine;
-use crate::render::plane::{Point, along_and_left, direction, distance, turn};
+use crate::plane::{Point, along_and_left, direction, distance, turn};
 use crate::solve::{Arm, ClosureKind};
 
 /// The checker lets a flat triangle miss by a length that counts as zero. A check allows so many

@@ -5,7 +5,7 @@ use super::document::Passage;
 use super::formula::{Formula, Symbol, call, constant, symbol};
 use crate::analysis::{Configuration, Ruler, Study};
 use crate::model::{DriveId, Driven, LinkId, PointId, SliderId};
-use crate::render::plane::{Point, distance, turn};
+use crate::plane::{Point, distance, turn};
 use crate::solve::LoopKind;
 
 /// Explains one pose.

@@ -1,8 +1,8 @@
 //! The list of what is given: the pivots, the links, the sliders, the drives and the markers.
 
 use super::explainer::Explainer;
+use crate::analysis::GuideLine;
 use crate::model::{DriveId, Line, LinkId, MarkerId, Place, SliderId};
-use crate::render::guide_line::GuideLine;
 use crate::text::shortened;
 
 impl Explainer<'_, '_> {

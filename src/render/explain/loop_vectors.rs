@@ -10,10 +10,10 @@
 use super::explainer::{Explainer, Quantity};
 use super::formula::{Formula, Symbol, symbol};
 use super::loop_basis::{Attachment, Leg};
+use crate::analysis::{GuideLine, direction_on_link};
 use crate::model::{DriveId, Driven, Line, LinkId, PointId, SliderId};
 use crate::numeric::Real;
-use crate::render::guide_line::{GuideLine, direction_on_link};
-use crate::render::plane::{Point, direction, distance, signed};
+use crate::plane::{Point, direction, distance, signed};
 
 /// A term of a loop equation: `sign` times a length in a direction.
 pub(super) struct LoopVector {

@@ -16,9 +16,9 @@ use super::explainer::{Direction, Explainer, Quantity};
 use super::formula::Formula;
 use super::triangle_laws::{angle_by_cosines, third_side};
 use super::trig::Progress;
+use crate::analysis::direction_on_link;
 use crate::model::PointId;
-use crate::render::guide_line::direction_on_link;
-use crate::render::plane::{direction, distance, turn};
+use crate::plane::{direction, distance, turn};
 use crate::solve::{Arm, ClosureId};
 
 /// The triangle B-C-D.

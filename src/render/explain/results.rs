@@ -5,7 +5,7 @@ use super::explainer::Explainer;
 use crate::analysis::{Configuration, Query, Ruler};
 use crate::diagnostic::Severity;
 use crate::model::{Guide, Line, LinkId, PointId, ShownUnit, SliderId};
-use crate::render::plane::distance;
+use crate::plane::distance;
 use crate::text::{fixed, significant};
 
 /// A link whose angle changes by fewer degrees does so only by rounding.

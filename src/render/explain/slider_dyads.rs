@@ -12,9 +12,9 @@ use super::explainer::{Direction, Explainer, Quantity};
 use super::formula::{Formula, call, symbol};
 use super::triangle_laws::RATIO_DECIMALS;
 use super::trig::Progress;
+use crate::analysis::{GuideLine, direction_on_link};
 use crate::model::{Line, PointId, SliderId};
-use crate::render::guide_line::{GuideLine, direction_on_link};
-use crate::render::plane::{Point, along_and_left, direction, distance, signed};
+use crate::plane::{Point, along_and_left, direction, distance, signed};
 use crate::solve::Arm;
 use crate::text::fixed;
 

@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use super::explainer::{Direction, Explainer, Quantity};
 use super::formula::symbol;
+use crate::analysis::{GuideLine, direction_on_link};
 use crate::ids::{TiVec, other_of, ti_vec};
 use crate::model::{DriveId, Driven, Line, LinkId, PointId};
-use crate::render::guide_line::{GuideLine, direction_on_link};
-use crate::render::plane::{direction, signed};
+use crate::plane::{direction, signed};
 use crate::solve::{ClosureId, ClosureKind};
 use crate::text::list;
 

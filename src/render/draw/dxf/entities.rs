@@ -1,8 +1,8 @@
 //! Shapes as DXF's entities.
 
 use super::groups::Groups;
+use crate::plane::Point;
 use crate::render::draw::scene::Shape;
-use crate::render::plane::Point;
 use crate::render::profile::Vertex;
 
 /// The most characters that AutoCAD keeps in a `TEXT`.

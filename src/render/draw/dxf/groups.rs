@@ -3,7 +3,7 @@
 
 use std::fmt::{self, Display, Write};
 
-use crate::render::plane::Point;
+use crate::plane::Point;
 
 /// The number by which one record refers to another.
 #[derive(Clone, Copy)]

@@ -2,8 +2,8 @@
 
 use super::groups::{Groups, Handle, Handles};
 use super::objects::Space;
+use crate::plane::between;
 use crate::render::draw::scene::BoundingBox;
-use crate::render::plane::between;
 
 pub struct Layer {
     pub name: String,

@@ -12,7 +12,7 @@ mod svg;
 
 use super::scene::{BoundingBox, Colour, FONT_SIZE, Layer, Scene, Shape, Style};
 use crate::analysis::Study;
-use crate::render::plane::{Point, between};
+use crate::plane::{Point, between};
 use crate::render::profile::Vertex;
 use crate::text::quoted;
 use part::Blank;

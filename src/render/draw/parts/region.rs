@@ -6,7 +6,7 @@ use cavalier_contours::polyline::{
     Polyline,
 };
 
-use crate::render::plane::Point;
+use crate::plane::Point;
 use crate::render::profile::{Profile, Vertex};
 
 /// The library's own tolerances are absolute, so it is given every part at about this size.

@@ -3,10 +3,10 @@
 //! A cutter's software reads no style sheet and tells its jobs apart by colour. So all is said in
 //! attributes: what is cut has a red hairline, and the names are filled in black.
 
+use crate::plane::Point;
 use crate::render::draw::scene::{FONT_SIZE, Scene, Shape};
 use crate::render::draw::svg::{BASELINE, path_of_contour};
 use crate::render::escaped;
-use crate::render::plane::Point;
 use crate::text::significant;
 
 /// In millimetres.

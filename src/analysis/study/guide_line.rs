@@ -1,8 +1,8 @@
 //! Where a slider's line lies in a pose. It is fixed to the ground, or moves with a link.
 
-use super::plane::{Point, along_and_left, direction};
 use crate::analysis::{Configuration, Study};
 use crate::model::{ExprId, Line, LinkId, PointId, SliderId};
+use crate::plane::{Point, along_and_left, direction};
 
 /// A directed line, along which a slide is measured from the origin.
 #[derive(Clone, Copy)]
