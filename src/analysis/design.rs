@@ -126,6 +126,25 @@ impl<'m> Design<'m> {
         Study::new(self.mechanism, checked, analysis)
     }
 
+    /// The same with its bounds under tolerances, and the verdict on all parts.
+    pub(crate) fn study_as_built(&self) -> Study<'m> {
+        let (checked, findings) = checks::check(self.mechanism, self.settings.clone());
+        let analysis = self.conclude(&checked, findings, Detail::Sensitivity);
+        Study::new(self.mechanism, checked, analysis)
+    }
+
+    /// Only its poses. Nothing is checked, and no query has a value.
+    pub(crate) fn sketch(&self) -> Study<'m> {
+        let Mechanism { model, plan, .. } = self.mechanism;
+        let checked = Checked {
+            solved: Solved::new(model, plan, self.settings.clone()),
+            explored: Default::default(),
+            start: Default::default(),
+            held: Vec::new(),
+        };
+        Study::new(self.mechanism, checked, Analysis::default())
+    }
+
     fn settable(&self, name: &str) -> Result<LetId, Error> {
         let found = self.mechanism.settable(name).map_err(Error::InvalidValue)?;
         found.ok_or_else(|| Error::UnknownLet(name.to_owned()))

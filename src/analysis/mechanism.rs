@@ -15,6 +15,8 @@ use crate::text::{Span, quoted};
 /// A compiled `.linkage` file. It serves any number of [`Design`]s, on any number of threads.
 pub struct Mechanism {
     pub(crate) source: String,
+    /// The rest of `source` is further queries.
+    pub(super) file_length: usize,
     pub(crate) model: Model,
     pub(crate) plan: Plan,
     /// What is wrong with the text, whatever its `let`s are.
@@ -70,6 +72,7 @@ impl Mechanism {
         let plan = solve::plan(&model, &mut diagnostics);
         Mechanism {
             source,
+            file_length: file.len(),
             model,
             plan,
             diagnostics,
@@ -163,10 +166,10 @@ pub fn too_large() -> Diagnostic {
     Diagnostic::new(Code::LimitExceeded, Span::default(), message)
 }
 
-/// Reads a length from outside the file, such as `5mm`. A bare number takes the file's unit.
-pub fn length_from(text: &str, file: &Model) -> Result<f64, String> {
-    let unit = file.units.shown(Dimension::LENGTH);
-    read_value(text, file, Some(Dimension::LENGTH), &unit).map_err(|error| error.in_one_line())
+/// Reads a value from outside the file, such as `5mm`. A bare number takes the file's unit.
+pub fn value_from(text: &str, file: &Model, dimension: Dimension) -> Result<f64, String> {
+    let unit = file.units.shown(dimension);
+    read_value(text, file, Some(dimension), &unit).map_err(|error| error.in_one_line())
 }
 
 fn read_value(

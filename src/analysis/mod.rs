@@ -40,10 +40,11 @@ pub use checks::tolerances::{Sensitivity, Share};
 pub use design::{Design, Detail};
 pub use editing::{Fix, HintKind};
 pub use error::Error;
-pub use mechanism::{Mechanism, formatted, length_from, too_large};
+pub use mechanism::{Mechanism, formatted, too_large, value_from};
 pub use result::{Analysis, Query};
 pub use ruler::Ruler;
 pub use study::{
-    Angles, Configuration, GuideLine, Range, Refusal, Study, Sweep, Tabulation, direction_on_link,
+    Angles, Configuration, GuideLine, Plotted, Range, Refusal, Spread, Study, Sweep, Tabulation,
+    Viewpoint, direction_on_link,
 };
 pub use wording::summary::Summary;

@@ -402,6 +402,15 @@ pub enum ShapePlace {
     At([ExprId; 2]),
 }
 
+impl ShapePlace {
+    pub fn coordinates(self) -> Option<[ExprId; 2]> {
+        match self {
+            ShapePlace::Point(_) => None,
+            ShapePlace::At(at) => Some(at),
+        }
+    }
+}
+
 /// What a clearance is measured from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Figure {

@@ -246,6 +246,20 @@ impl MotionQuery {
 }
 
 impl Term {
+    pub fn motion(&self) -> Option<&MotionQuery> {
+        match self {
+            Term::Motion(query) => Some(query),
+            _ => None,
+        }
+    }
+
+    pub fn as_let(&self) -> Option<LetId> {
+        match *self {
+            Term::Let(id, _) => Some(id),
+            _ => None,
+        }
+    }
+
     /// The same term on other operands, and for a value of the motion on another formula.
     pub(super) fn mapped(&self, map: impl Fn(ExprId) -> ExprId) -> Term {
         let mut term = self.clone();

@@ -11,13 +11,17 @@
 //! |---|---|
 //! | `poses` | Whole poses: displaced ones, other assemblies, and the frames of a sweep |
 //! | `guide_line` | Where a slider's line lies in a pose |
+//! | `viewpoint` | The pose that the user has moved to |
+//! | `curves` | What a plot shows of a query |
 //! | `ranges` | The proved extremes of one value, for a hover |
 //! | `tabulation` | The rows of `linkage sweep` |
 
+mod curves;
 mod guide_line;
 mod poses;
 mod ranges;
 mod tabulation;
+mod viewpoint;
 
 use std::cell::OnceCell;
 
@@ -30,10 +34,12 @@ use crate::model::{Dimension, DriveId, ExprId, LinkId, Model, PointId, TargetId,
 use crate::numeric::Node;
 use crate::solve::{ClosureId, Design, Failure, Plan};
 
+pub use curves::{Plotted, Spread};
 pub use guide_line::{GuideLine, direction_on_link};
 pub use poses::{Angles, Configuration, Sweep};
 pub use ranges::Range;
 pub use tabulation::{Refusal, Tabulation};
+pub use viewpoint::Viewpoint;
 
 /// A design with the results of its checks. Lengths are in the file's unit, and angles in degrees.
 pub struct Study<'a> {
@@ -44,6 +50,8 @@ pub struct Study<'a> {
     pub plan: &'a Plan,
     /// With every drive at its start.
     pub start_pose: Configuration,
+    /// Where the file ends in `source`, and any further queries begin.
+    file_length: usize,
     pub(super) words: Words<'a>,
     pub(super) checked: Checked<'a>,
     kinematics: OnceCell<Option<Kinematics>>,
@@ -62,6 +70,7 @@ impl<'a> Study<'a> {
             model: &mechanism.model,
             plan: &mechanism.plan,
             start_pose,
+            file_length: mechanism.file_length,
             words: Words::new(mechanism, checked.solved.design.size),
             checked,
             kinematics: OnceCell::new(),

@@ -4,7 +4,9 @@
 //! at once, which is a [`Configuration`]. It is read from the same track as the queries are, so it
 //! is in the same assembly.
 
-use super::Study;
+use std::rc::Rc;
+
+use super::{Study, Viewpoint};
 use crate::analysis::solved::{Solved, finite};
 use crate::ids::TiVec;
 use crate::model::{
@@ -54,6 +56,8 @@ pub struct Sweep {
     pub limits: Vec<f64>,
     /// Those at which two assemblies cross.
     pub change_points: Vec<f64>,
+    /// If other drives are held away from their start, it runs on this and not on the drive's own track.
+    held: Option<Rc<Track>>,
 }
 
 impl Study<'_> {
@@ -100,15 +104,10 @@ impl Study<'_> {
         goals
     }
 
-    /// The start pose with each other solution of one closure. Only that closure's own links are
+    /// The viewpoint with each other solution of one closure. Only that closure's own links are
     /// sound in such a pose.
-    pub fn alternatives(&self, closure: ClosureId) -> Vec<Configuration> {
-        let solved = self.solved();
-        let drives = &solved.motion.start;
-        let taken = match solved.motion.axes.iter().flatten().next() {
-            Some(track) => track.assembly_at(solved.machine(), track.path.start),
-            None => solved.motion.assembled.assembly.clone(),
-        };
+    pub fn alternatives(&self, view: &Viewpoint, closure: ClosureId) -> Vec<Configuration> {
+        let (solved, drives, taken) = (self.solved(), &view.drives, self.assembly_in(view));
         let mut design = solved.design.clone();
         let others = other_assemblies(self.plan, self.model, &mut design, drives, &taken, closure);
         let nodes = Configuration::nodes(solved, Angles::WithinOneTurn);
@@ -122,11 +121,23 @@ impl Study<'_> {
 
     /// As much of the drive's travel as the mechanism reaches. `None` if it cannot move.
     pub fn sweep(&self, drive: DriveId) -> Option<Sweep> {
+        self.sweep_on(drive, None)
+    }
+
+    pub(super) fn track_of<'s>(&'s self, sweep: &'s Sweep) -> Option<&'s Track> {
+        sweep
+            .held
+            .as_deref()
+            .or(self.solved().motion.axis(sweep.drive))
+    }
+
+    pub(super) fn sweep_on(&self, drive: DriveId, held: Option<Rc<Track>>) -> Option<Sweep> {
         let solved = self.solved();
         if !solved.is_whole() {
             return None;
         }
-        let track = solved.motion.axes.get(drive)?.as_ref()?;
+        let own = solved.motion.axes.get(drive)?.as_ref()?;
+        let track = held.as_deref().unwrap_or(own);
         let ends = shown_ends(track, solved.drives.travels[drive].stated());
         let range = Interval::between(ends[0], ends[1]);
         let limits = track.ends.iter().filter(|end| matches!(end, End::Limit(_)));
@@ -138,19 +149,20 @@ impl Study<'_> {
         (range.width() > 0.0).then(|| Sweep {
             drive,
             ends,
-            start: track.path.start,
+            start: own.path.start,
             is_cycle: track.period().is_some_and(is_whole_cycles),
             limits: limits
                 .map(|end| end.at())
                 .filter(|&at| range.contains(at))
                 .collect(),
             change_points: change_points.map(|change_point| change_point.at).collect(),
+            held: held.clone(),
         })
     }
 
     /// The frames of a sweep in so many equal steps.
     pub fn poses(&self, sweep: &Sweep, steps: usize) -> Vec<Configuration> {
-        match self.solved().motion.axis(sweep.drive) {
+        match self.track_of(sweep) {
             Some(track) => Configuration::along(
                 self.solved(),
                 track,
@@ -159,24 +171,6 @@ impl Study<'_> {
             ),
             None => Vec::new(),
         }
-    }
-
-    /// A query at these values of the sweep's drive, in the query's own unit. A pole has no value.
-    /// `None` if the query has a meaning only in the start pose.
-    pub fn curve(
-        &self,
-        sweep: &Sweep,
-        query: usize,
-        drive_values: &[f64],
-    ) -> Option<Vec<Option<f64>>> {
-        let (solved, query) = (self.solved(), &self.model.queries[query]);
-        if self.model.exprs[query.value].tied_to_start {
-            return None;
-        }
-        let track = solved.motion.axis(sweep.drive)?;
-        let mut reader = solved.reader(track, &[solved.node(query.value)]);
-        let value = |&u: &f64| finite(reader.value_at(u)? / query.unit.size);
-        Some(drive_values.iter().map(value).collect())
     }
 }
 
@@ -197,7 +191,7 @@ impl Configuration {
     }
 
     /// At values of the track's parameter that the motion reaches.
-    fn along(
+    pub(super) fn along(
         solved: &Solved,
         track: &Track,
         places: impl IntoIterator<Item = f64>,
