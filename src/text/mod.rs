@@ -2,14 +2,16 @@
 //!
 //! `decode` turns a file's bytes into text. All later stages point into that text with a [`Span`]
 //! of bytes, which `lines` turns into lines and columns. On the way out, `number` writes numbers,
-//! and `quote` makes a user's text fit for a message.
+//! and `quote` makes a user's text fit for a message. `diff` finds the edits between two texts.
 
 mod decode;
+mod diff;
 mod lines;
 mod number;
 mod quote;
 
 pub use decode::{BlockDecoder, decode, encode_like, encoding_of};
+pub use diff::differences;
 pub use lines::{Encoding, LineIndex, Position, line_end, lines};
 pub use number::{fixed, significant};
 pub use quote::{escaped, list, printable, quoted, shortened};

@@ -8,17 +8,28 @@
 //! | `fixes` | Tries what might mend a finding, and keeps what does |
 //! | `resizing` | The edits that change a number |
 //! | `statements` | The edits that add, remove or rewrite a statement |
+//! | `handles`, `sliders`, `rows` | The edits of a drag, of a slider, and of a click that adds to a target |
+//! | `numbers` | Where a dimension is written, and how to write another |
+//! | `loose` | The statements that hold a mechanism which is not finished |
 
 mod fixes;
+mod handles;
 mod hints;
+mod loose;
+mod numbers;
 mod resizing;
+mod rows;
+pub mod sliders;
 mod statements;
 
 use crate::text::{Edits, Span};
 
 pub use fixes::{fixes, pin};
+pub use handles::{HandleKind, Handles};
 pub use hints::{HintKind, hints};
-pub use statements::{flips, opposite};
+pub use loose::{holding_statements, with_statements};
+pub use rows::{add_row, open_targets};
+pub use statements::{flips, opposite, vary_lengths};
 
 /// An edit of the text that the editor offers.
 pub struct Fix {

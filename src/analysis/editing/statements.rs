@@ -2,11 +2,14 @@
 //! comments and line ends.
 
 use super::Fix;
+use super::sliders::{Slider, sliders};
 use crate::analysis::{Query, Study};
-use crate::model::{BranchRule, Dimension};
+use crate::limits;
+use crate::model::{BranchRule, Dimension, find_unit};
+use crate::resolve::Names;
 use crate::syntax::tokens::{Lexed, Role, lexed};
 use crate::syntax::tree::Keyword;
-use crate::text::{Span, fixed, line_end, quoted};
+use crate::text::{Span, fixed, line_end, quoted, significant};
 
 const OPPOSITES: [[&str; 2]; 5] = [
     ["open", "crossed"],
@@ -37,6 +40,47 @@ pub fn add(source: &str, statement: &str) -> Option<Fix> {
     // Of equals, this takes the last.
     let anchor = lexed(source).max_by_key(is_anchor)?;
     Some(add_after(source, anchor.span, statement))
+}
+
+/// On a line of its own at the end of the file.
+pub fn append(source: &str, statement: &str) -> Fix {
+    let end = line_end(source);
+    let before = if source.is_empty() || source.ends_with(['\n', '\r']) {
+        ""
+    } else {
+        end
+    };
+    insertion(statement, source.len(), format!("{before}{statement}{end}"))
+}
+
+/// The first of the wanted names that is neither declared nor `taken`, or else the first with a number.
+pub fn free_name(names: &Names, wanted: &[&str], taken: &[String]) -> String {
+    let numbered = (2..).map(|count| format!("{}{count}", wanted[0]));
+    let mut all = wanted.iter().map(|&it| it.to_owned()).chain(numbered);
+    let free = all.find(|name| names.id(name).is_none() && !taken.contains(name));
+    free.expect("there is no end of numbers")
+}
+
+/// A `vary` for each length that is a plain number, from half of it to twice. `None` if there is none.
+pub fn vary_lengths(study: &Study) -> Option<Fix> {
+    let is_length = |slider: &Slider| {
+        find_unit(&slider.unit).is_some_and(|it| it.dimension == Dimension::LENGTH)
+            && slider.value > 0.0
+    };
+    let vary = |slider: Slider| {
+        let [from, to] = [0.5, 2.0].map(|factor| significant(factor * slider.value, 2));
+        format!(
+            "vary {} from {from} {unit} to {to} {unit}",
+            slider.name,
+            unit = slider.unit
+        )
+    };
+    let lengths = sliders(study)
+        .into_iter()
+        .filter(is_length)
+        .take(limits::VARIED);
+    let lines = Vec::from_iter(lengths.map(vary));
+    (!lines.is_empty()).then(|| append(study.source, &lines.join(line_end(study.source))))
 }
 
 /// Removes the statement at `place`. A comment on its line stays. Of an `allow` with several codes,
@@ -159,7 +203,7 @@ fn other_places(study: &Study, statement: Span) -> Vec<[String; 2]> {
             ruler.show(part)
         }
     };
-    let poses = study.alternatives(closure).into_iter();
+    let poses = study.alternatives(&study.at_start(), closure).into_iter();
     poses
         .filter_map(|pose| Some(pose.points[point]?.map(literal)))
         .collect()
