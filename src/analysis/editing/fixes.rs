@@ -1,14 +1,14 @@
 //! Quick fixes. Each is applied to a copy of the text, and offered only if its finding then goes.
 
-use super::{Attempts, Fix, resizing, statements};
+use super::{Attempts, Fix, loose, resizing, statements};
 use crate::analysis::findings::{
     Advice, AssemblyFinding, DimensionFinding, Finding, FindingKind, ObstacleKind,
-    ToleranceFinding, TravelFinding, TriangleFlaw, TriangleName,
+    StructureFinding, ToleranceFinding, TravelFinding, TriangleFlaw, TriangleName,
 };
 use crate::analysis::wording;
 use crate::analysis::{Analysis, Detail, Mechanism, Study};
 use crate::diagnostic::{Code, Remedy, Severity};
-use crate::text::{Span, edited, quoted};
+use crate::text::{Span, edited, line_end, list, quoted};
 
 /// What is still wrong once a fix is applied. Fewer is better, and errors count first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +43,7 @@ fn proposals(study: &Study, finding: &Finding) -> Vec<Attempts> {
             each_alone(remedies.filter_map(|remedy| remedy_in_text(study, remedy, finding.span)))
         }
         FindingKind::Dimension(found) => for_dimension(study, found, finding.span),
+        FindingKind::Structure(StructureFinding::Loose) => each_alone(holding(study)),
         FindingKind::Assembly(found) => for_assembly(study, found, finding.span),
         FindingKind::Travel(found) => for_travel(study, found, finding.span),
         FindingKind::Tolerance(found) => each_alone(tightening(study, found)),
@@ -147,6 +148,14 @@ fn for_travel(study: &Study, finding: &TravelFinding, place: Span) -> Vec<Attemp
         }
         _ => Vec::new(),
     }
+}
+
+fn holding(study: &Study) -> Option<Fix> {
+    let added = loose::holding_statements(study)?;
+    Some(Fix {
+        title: format!("Add {}", list(added.iter().map(|it| quoted(it)), "and")),
+        ..statements::add(study.source, &added.join(line_end(study.source)))?
+    })
 }
 
 fn tightening(study: &Study, finding: &ToleranceFinding) -> Option<Fix> {
