@@ -25,7 +25,7 @@ fn hints_and_diagnostics_follow_the_typing() {
     );
     client.open(URI, &example("toggle_clamp"));
     assert!(client.diagnostics(URI, 1).is_empty());
-    let summary = "triple rocker · reaches from -139.46° to 139.46° · dead centres 27.13° · transmission ≥ 74.93°";
+    let summary = "triple rocker · reaches from -139.46° to 139.46° …";
     assert_eq!(
         labels(&mut client, URI),
         [

@@ -6,6 +6,7 @@ use crate::analysis::{Query, Study, wording};
 use crate::model::{
     BranchRule, Carrier, Centre, Dimension, DriveId, ExprId, PointId, ShownUnit, Triangle,
 };
+use crate::motion::Track;
 use crate::numeric::{Graph, Node};
 use crate::solve::{PlannedMass, Site};
 use crate::text::{Span, fixed};
@@ -20,6 +21,8 @@ pub struct Hint {
     pub statement: Span,
     pub kind: HintKind,
     pub text: String,
+    /// All of it, where the text is cut short.
+    pub whole: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -33,13 +36,18 @@ pub enum HintKind {
     Load,
 }
 
-/// In the start pose, or with one drive `moved` to a value if it gets there. Each hint that this
-/// changes says so.
-pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> Vec<Hint> {
+/// In the start pose, or with some drives `moved` if the mechanism gets there. Each hint that this
+/// changes says so. A summary is cut to end within so many `columns`.
+pub fn hints(
+    study: &Study,
+    (decimals, columns): (usize, usize),
+    moved: &[(DriveId, f64)],
+) -> Vec<Hint> {
     let mut writer = HintWriter {
         study,
         decimals,
-        moved: moved.and_then(|(drive, value)| MovedPose::new(study, drive, value)),
+        columns,
+        moved: MovedPose::new(study, moved),
         hints: Vec::new(),
     };
     writer.links_and_sliders();
@@ -58,7 +66,7 @@ pub fn hints(study: &Study, decimals: usize, moved: Option<(DriveId, f64)>) -> V
 /// The pose that the preview is scrubbed to.
 struct MovedPose {
     reading: Reading,
-    /// By node: whether the drive moves it.
+    /// By node: whether those drives move it.
     moves: Vec<bool>,
     /// "theta = 60°".
     name: String,
@@ -67,18 +75,18 @@ struct MovedPose {
 struct HintWriter<'h> {
     study: &'h Study<'h>,
     decimals: usize,
+    columns: usize,
     moved: Option<MovedPose>,
     hints: Vec<Hint>,
 }
 
 impl MovedPose {
     /// `None` if that is the start, or the mechanism does not get there.
-    fn new(study: &Study, drive: DriveId, value: f64) -> Option<MovedPose> {
+    fn new(study: &Study, targets: &[(DriveId, f64)]) -> Option<MovedPose> {
         let (solved, model, plan) = (study.solved(), study.model, study.plan);
-        let track = solved
-            .motion
-            .axis(drive)
-            .filter(|track| value != track.path.start && solved.is_whole())?;
+        let view = study.viewpoint(targets)?;
+        let moves = view.moved.iter().map(|&drive| plan.moved_by(drive));
+        let moves = moves.reduce(|a, b| a.iter().zip(b).map(|(a, b)| a | b).collect())?;
         let queries: Vec<ExprId> = model.queries.iter().map(|query| query.value).collect();
         let mut parts: Vec<Node> = plan
             .link_angles
@@ -101,10 +109,19 @@ impl MovedPose {
                 .filter_map(|id| plan.triangle_parts(id))
                 .flatten(),
         );
+        let read = |track: &Track, u: f64| {
+            Some(Reading::on(
+                solved,
+                track,
+                track.admit(u).ok()?,
+                &queries,
+                &parts,
+            ))
+        };
         Some(MovedPose {
-            reading: Reading::on(solved, track, track.admit(value).ok()?, &queries, &parts),
-            moves: plan.moved_by(drive),
-            name: study.words.pose(&At::one(drive, value)),
+            reading: solved.on_way_to(&view.drives, read)??,
+            moves,
+            name: study.words.pose(&At::within(&view.drives, &view.moved)),
         })
     }
 }
@@ -251,8 +268,18 @@ impl HintWriter<'_> {
             return;
         };
         for (id, drive) in self.study.model.inputs().iter_enumerated() {
-            let brief = wording::summary::brief(&self.study.words, kinematics, id, self.decimals);
-            self.add(drive.statement, HintKind::Summary, brief, &[]);
+            let facts = wording::summary::brief(&self.study.words, kinematics, id, self.decimals);
+            let line = drive.statement.of(self.study.source).lines().last();
+            let room = self
+                .columns
+                .saturating_sub(line.map_or(0, |it| it.chars().count()));
+            let (text, whole) = (shortened(&facts, room), facts.join(" · "));
+            self.hints.extend((!facts.is_empty()).then(|| Hint {
+                statement: drive.statement,
+                kind: HintKind::Summary,
+                whole: (whole != text).then_some(whole),
+                text,
+            }));
         }
     }
 
@@ -308,6 +335,7 @@ impl HintWriter<'_> {
             statement,
             kind,
             text,
+            whole: None,
         });
     }
 
@@ -329,6 +357,20 @@ impl HintWriter<'_> {
         let value = finite(reading.value(self.study.solved(), node)? / unit.size)?;
         Some(number(value, unit, self.decimals))
     }
+}
+
+/// The first facts of a summary are the class and the reach, and the last the transmission angle. So
+/// those between are left out first.
+fn shortened(facts: &[String], room: usize) -> String {
+    let mut kept = facts.to_vec();
+    while kept.len() > 1 && kept.join(" · ").chars().count() > room {
+        kept.remove(if kept.len() > 3 {
+            kept.len() - 2
+        } else {
+            kept.len() - 1
+        });
+    }
+    kept.join(" · ") + if kept.len() < facts.len() { " …" } else { "" }
 }
 
 /// `value` is in `unit`.

@@ -86,14 +86,19 @@ pub fn lines(words: &Words, kinematics: &Kinematics) -> Vec<(String, String)> {
 }
 
 /// One drive's line, with so many decimals. The first drive's starts with the class.
-pub fn brief(words: &Words, kinematics: &Kinematics, drive: DriveId, decimals: usize) -> String {
+pub fn brief(
+    words: &Words,
+    kinematics: &Kinematics,
+    drive: DriveId,
+    decimals: usize,
+) -> Vec<String> {
     let class = kinematics.loops.first().filter(|_| drive == DriveId::FIRST);
     let mut parts = Vec::from_iter(class.map(|each| class_name(each.class).to_owned()));
     if let Some(motion) = &kinematics.drives[drive] {
         let facts = facts(words, drive, motion, Some(decimals));
         parts.extend(facts.into_iter().map(|fact| fact.brief));
     }
-    parts.join(" · ")
+    parts
 }
 
 fn known_motions(kinematics: &Kinematics) -> impl Iterator<Item = (DriveId, &DriveMotion)> {
