@@ -8,7 +8,7 @@ use super::design::{OneDesign, drive_named};
 use super::output::format_of;
 use super::source::Source;
 use super::{Outcome, print_to_stderr};
-use crate::analysis::{Study, length_from};
+use crate::analysis::{Study, Viewpoint, value_from};
 use crate::limits;
 use crate::model::Dimension;
 use crate::render::draw::{self, Animation, Cutting, Diagram, Plot};
@@ -43,8 +43,14 @@ pub struct Draw {
     /// The drive that moves, of several; by default the first
     #[arg(long, value_name = "NAME")]
     drive: Option<String>,
+    /// Draw the pose that this drive value leads to, as in theta=60; repeat it for several drives
+    #[arg(long, value_name = "DRIVE=VALUE")]
+    at: Vec<String>,
+    /// Add to each graph the band that the tolerances give
+    #[arg(long, requires = "plot", conflicts_with = "against")]
+    band: bool,
     /// Lay each link and the ground flat, at true size, for cutting (DXF and SVG)
-    #[arg(long, conflicts_with_all = ["animate", "construction", "plot", "drive"])]
+    #[arg(long, conflicts_with_all = ["animate", "construction", "plot", "drive", "at"])]
     parts: bool,
     /// The diameter of the parts' holes, as in 5mm; by default one that suits the mechanism
     #[arg(
@@ -113,7 +119,23 @@ impl Draw {
         };
         let queries: Vec<usize> = self.plot.iter().filter_map(place_of).collect();
         let against = self.against.as_ref().and_then(place_of);
-        (!queries.is_empty()).then_some(Plot { queries, against })
+        (!queries.is_empty()).then_some(Plot {
+            queries,
+            against,
+            has_bands: self.band,
+        })
+    }
+
+    fn viewpoint(&self, study: &Study) -> Result<Viewpoint, String> {
+        let target = |text: &String| {
+            let (name, value) = text.split_once('=').ok_or("--at is written DRIVE=VALUE")?;
+            let drive = drive_named(study.model, name.trim())?;
+            let value = value_from(value, study.model, study.model.drives[drive].dimension);
+            Ok((drive, value.map_err(|cause| format!("--at: {cause}"))?))
+        };
+        let targets: Vec<_> = self.at.iter().map(target).collect::<Result<_, String>>()?;
+        let view = study.viewpoint(&targets);
+        view.ok_or_else(|| "--at: the mechanism does not get to that pose".to_owned())
     }
 
     fn cut_file(&self, study: &Study, format: Format) -> Result<Vec<u8>, String> {
@@ -129,7 +151,7 @@ impl Draw {
         Ok(match format {
             Format::Dxf => draw::dxf(&sheet.scene, &unit),
             _ => {
-                let millimetre = length_from("1 mm", study.model)?;
+                let millimetre = value_from("1 mm", study.model, Dimension::LENGTH)?;
                 draw::true_size_svg(&sheet.scene, &self.design.title(), 1.0 / millimetre)
                     .into_bytes()
             }
@@ -145,7 +167,7 @@ impl Draw {
             Some(name) => Some(drive_named(model, name)?),
             None => model.inputs().first_key(),
         };
-        let plot = self.plot(study);
+        let (plot, view) = (self.plot(study), self.viewpoint(study)?);
         if (self.animate || !self.plot.is_empty())
             && drive.and_then(|drive| study.sweep(drive)).is_none()
         {
@@ -159,7 +181,7 @@ impl Draw {
             .as_ref()
             .zip(drive)
             .map(|(plot, drive)| {
-                plot.scene(study, drive, draw::Layout::Still)
+                plot.scene(study, &view, drive, draw::Layout::Still)
                     .ok_or("the query has no value to plot")
             })
             .transpose()?;
@@ -174,11 +196,13 @@ impl Draw {
         };
         let nothing = || "there is nothing to draw".to_owned();
         if format == Format::Html {
-            return draw::html(study, &title, diagram, plot.as_ref())
+            return draw::html(study, &view, &title, diagram, plot.as_ref())
                 .map(String::into_bytes)
                 .ok_or_else(nothing);
         }
-        let scene = curve.or_else(|| diagram.scene(study)).ok_or_else(nothing)?;
+        let scene = curve
+            .or_else(|| diagram.scene_from(study, &view))
+            .ok_or_else(nothing)?;
         match format {
             Format::Png => draw::png(&scene),
             Format::Dxf => Ok(draw::dxf(
@@ -192,7 +216,7 @@ impl Draw {
 
 /// The value of an option, if it is given.
 fn length_of(study: &Study, option: &str, text: Option<&str>) -> Result<Option<f64>, String> {
-    let read = |text: &str| match length_from(text, study.model) {
+    let read = |text: &str| match value_from(text, study.model, Dimension::LENGTH) {
         Ok(length) if limits::LENGTHS.contains(&length) => Ok(length),
         Ok(_) => Err(format!("{option} must be a positive length")),
         Err(cause) => Err(format!("{option}: {cause}")),

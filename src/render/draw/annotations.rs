@@ -18,7 +18,7 @@ pub(super) struct Angle {
     pub sweep: f64,
 }
 
-/// A drive or a query that is a plain measurement, with its value in the start pose.
+/// A drive or a query that is a plain measurement, with its value in the pose.
 struct NamedMeasure<'a> {
     name: &'a str,
     measure: Measure,
@@ -106,7 +106,9 @@ impl<'a> Canvas<'_, 'a> {
     /// Each angle that a drive sets or a query reads off, with its label.
     fn measured_angles(&self) -> Vec<(Angle, String)> {
         let model = self.study.model;
-        let driven = model.drives.keys().filter_map(|drive| self.driven(drive));
+        let stated = model.inputs().len() - self.overlay.added_drives;
+        let drives = model.drives.keys().take(stated).chain(model.followers());
+        let driven = drives.filter_map(|drive| self.driven(drive));
         let queried = model.queries.iter().filter_map(|query| self.queried(query));
         let labelled = |NamedMeasure {
                             name,
@@ -151,7 +153,9 @@ impl<'a> Canvas<'_, 'a> {
         let Term::Measure(measure) = exprs[unsigned].term else {
             return None;
         };
-        let value = self.study.analysis.value(&query.name)? * query.unit.size;
+        let value = self
+            .study
+            .value_in(self.view, self.study.plan.formulas[query.value])?;
         Some(NamedMeasure {
             name: &query.name,
             measure,

@@ -1,15 +1,18 @@
 //! A diagram under way, and what the files that draw on it have in common.
 
 use super::labels::Label;
+use super::overlay::Overlay;
 use super::scene::{Frame, Layer, LayerMotion, Shape, Style};
-use crate::analysis::{Configuration, Study};
+use crate::analysis::{Configuration, Study, Viewpoint};
 use crate::ids::other_of;
 use crate::model::{Driven, Load, PointId};
 use crate::plane::{Point, in_frame, signed};
 
 pub(super) struct Canvas<'s, 'a> {
     pub study: &'s Study<'a>,
-    /// The start pose, in which everything is drawn. An animation moves the layers from there.
+    pub view: &'s Viewpoint,
+    pub overlay: &'s Overlay,
+    /// That of the view, in which everything is drawn. An animation moves the layers from there.
     pub pose: &'s Configuration,
     /// The travel, evenly spaced. Empty if nothing moves.
     pub travel: &'s [Configuration],
@@ -30,6 +33,7 @@ const FARTHEST_RUN: f64 = 8.0;
 impl<'s, 'a> Canvas<'s, 'a> {
     pub fn new(
         study: &'s Study<'a>,
+        (view, overlay): (&'s Viewpoint, &'s Overlay),
         travel: &'s [Configuration],
         frames: Vec<&'s Configuration>,
     ) -> Canvas<'s, 'a> {
@@ -40,7 +44,9 @@ impl<'s, 'a> Canvas<'s, 'a> {
         );
         Canvas {
             study,
-            pose: &study.start_pose,
+            view,
+            overlay,
+            pose: &view.pose,
             travel,
             frames,
             pixel: 1.0,

@@ -53,6 +53,17 @@ impl Canvas<'_, '_> {
         self.layers.push(layer);
     }
 
+    /// Without the compass work.
+    pub fn other_assemblies(&mut self) {
+        let (mut layer, failed) = (Layer::new("other-assemblies"), self.study.failed_closures());
+        for closure in self.study.plan.closures.keys().take(MOST_CONSTRUCTIONS) {
+            if !failed.contains(&closure) {
+                self.alternatives(&mut layer, closure);
+            }
+        }
+        self.layers.push(layer);
+    }
+
     /// Each radius where it comes nearest to the other circle, and the gap that is left.
     pub fn circles_that_miss(&mut self, layer: &mut Layer, [first, second]: [Circle; 2]) {
         let way = direction(first.centre, second.centre);
@@ -116,7 +127,7 @@ impl Canvas<'_, '_> {
     fn circle_of(&self, arm: &Arm) -> Option<Circle> {
         Some(Circle {
             centre: self.pose.points[arm.centre]?,
-            radius: self.study.value_at_start(arm.length)?.abs(),
+            radius: self.study.value_in(self.view, arm.length)?.abs(),
         })
     }
 
@@ -159,7 +170,11 @@ impl Canvas<'_, '_> {
     fn alternatives(&mut self, layer: &mut Layer, closure: ClosureId) {
         let study = self.study;
         let (links, joint) = (self.links_of(closure), study.plan.closures[closure].joint());
-        for pose in study.alternatives(closure).iter().take(MOST_ALTERNATIVES) {
+        for pose in study
+            .alternatives(self.view, closure)
+            .iter()
+            .take(MOST_ALTERNATIVES)
+        {
             for shape in links.iter().filter_map(|&link| self.link_shape(pose, link)) {
                 layer.add(shape, Style::Alternative);
             }

@@ -7,14 +7,15 @@
 //! place.
 
 use super::canvas::Canvas;
-use super::labels;
+use super::labels::{self, Label};
+use super::overlay::Overlay;
 use super::scene::{BoundingBox, Scene};
 use super::triangles::PlacedTriangle;
-use crate::analysis::{Angles, Configuration, Study, Sweep};
+use crate::analysis::{Angles, Configuration, Study, Sweep, Viewpoint};
 use crate::model::DriveId;
 use crate::plane::Point;
 
-/// What to show beside the mechanism in its start pose.
+/// What to show beside the mechanism.
 #[derive(Clone, Copy)]
 pub struct Diagram {
     /// Adds the compass circles and the other assemblies.
@@ -63,9 +64,27 @@ impl Diagram {
         }
     }
 
-    /// `None` if there is nothing to draw.
+    /// In the start pose. `None` if there is nothing to draw.
     pub fn scene(self, study: &Study) -> Option<Scene> {
-        let sweep = self.sweep(study);
+        self.scene_from(study, &study.at_start())
+    }
+
+    pub fn scene_from(self, study: &Study, view: &Viewpoint) -> Option<Scene> {
+        let overlay =
+            Overlay::usual(self.animation == Animation::None || self.sweep(study).is_none());
+        Some(self.scene_with(study, view, &overlay)?.0)
+    }
+
+    /// Also gives the box round all that is to scale.
+    pub fn scene_with(
+        self,
+        study: &Study,
+        view: &Viewpoint,
+        overlay: &Overlay,
+    ) -> Option<(Scene, BoundingBox)> {
+        let sweep = self
+            .drive
+            .and_then(|drive| study.sweep_through(view, drive));
         let turns = sweep
             .as_ref()
             .and_then(|sweep| turns(study, sweep))
@@ -76,8 +95,13 @@ impl Diagram {
         };
         let goes_back =
             self.animation == Animation::Endless && sweep.is_some_and(|sweep| !sweep.is_cycle);
-        let mut canvas = Canvas::new(study, &travel, self.frames(&travel, goes_back));
-        self.draw(&mut canvas)?;
+        let mut canvas = Canvas::new(
+            study,
+            (view, overlay),
+            &travel,
+            self.frames(&travel, goes_back),
+        );
+        let extent = self.draw(&mut canvas)?;
 
         let (seconds, paths) = if self.animation == Animation::Steered {
             let path = |point| canvas.in_frames(|pose| pose.points[point]);
@@ -94,12 +118,13 @@ impl Diagram {
         } = canvas;
         layers.extend(labels::place(labels, &layers, pixel));
         layers.retain(|layer| !layer.shapes.is_empty());
-        Some(Scene {
+        let scene = Scene {
             layers,
             pixel,
             seconds,
             paths,
-        })
+        };
+        Some((scene, extent))
     }
 
     /// `None` if nothing can move.
@@ -120,9 +145,10 @@ impl Diagram {
         frames
     }
 
-    /// `None` if nothing has a place.
-    fn draw(self, canvas: &mut Canvas) -> Option<()> {
-        let displaced = if canvas.is_animated() {
+    /// Returns the box round all that is to scale. `None` if nothing has a place.
+    fn draw(self, canvas: &mut Canvas) -> Option<BoundingBox> {
+        let overlay = canvas.overlay;
+        let displaced = if canvas.is_animated() || !canvas.view.moved.is_empty() {
             Vec::new()
         } else {
             canvas
@@ -131,7 +157,11 @@ impl Diagram {
         };
 
         // These have no symbols of a fixed size, so they can come first and set the scale.
-        let mut places = canvas.shapes();
+        let mut places = if overlay.outlines {
+            canvas.shapes()
+        } else {
+            Vec::new()
+        };
         canvas.traces();
         canvas.constructions(self.construction);
         places.extend(canvas.marker_traces());
@@ -139,7 +169,10 @@ impl Diagram {
         places.extend(rows.iter().map(|row| row.wanted));
         let mechanism = extent_of_mechanism(canvas, &displaced, places);
         let triangles = canvas.lay_out_triangles(mechanism);
-        canvas.pixel = pixel_to_fit(canvas, mechanism, &triangles)?;
+        let extent = whole_extent(canvas, mechanism, &triangles)?;
+        canvas.pixel = overlay
+            .pixel
+            .unwrap_or_else(|| pixel_to_fit(canvas, extent));
 
         canvas.point_labels();
         for pose in &displaced {
@@ -148,18 +181,42 @@ impl Diagram {
         canvas.targets(&rows);
         let below_mechanism = canvas.layers.len();
         canvas.mechanism();
-        if !canvas.is_animated() {
-            // The annotations' labels give way to the links', but their lines lie under the links.
-            let mechanism = canvas.layers.split_off(below_mechanism);
-            canvas.annotations();
-            canvas.layers.extend(mechanism);
-            canvas.loads();
+        self.draw_overlay(canvas, below_mechanism);
+        if overlay.outlines {
+            canvas.clearances();
         }
-        canvas.clearances();
         for triangle in &triangles {
             canvas.triangle(triangle);
         }
-        Some(())
+        Some(extent)
+    }
+
+    /// What holds only in the pose that is drawn. The mechanism's layers start at `below_mechanism`.
+    fn draw_overlay(self, canvas: &mut Canvas, below_mechanism: usize) {
+        let (overlay, lasting) = (canvas.overlay, std::mem::take(&mut canvas.labels));
+        // These labels give way to the links', but their lines lie under the links.
+        let mechanism = canvas.layers.split_off(below_mechanism);
+        if overlay.dimensions {
+            canvas.annotations();
+        }
+        if overlay.other_assembly {
+            canvas.other_assemblies();
+        }
+        canvas.layers.extend(mechanism);
+        if overlay.reactions {
+            canvas.reactions();
+        }
+        if overlay.velocities {
+            canvas.velocities(self.drive);
+        }
+        let later = std::mem::take(&mut canvas.labels);
+        // An arrow says nothing without its size, so those of the loads choose their places first.
+        if overlay.loads {
+            canvas.loads();
+        }
+        let [first, later] = [std::mem::take(&mut canvas.labels), later]
+            .map(|it| it.into_iter().map(Label::of_pose));
+        canvas.labels.extend(first.chain(lasting).chain(later));
     }
 }
 
@@ -192,18 +249,22 @@ fn extent_of_mechanism(
     BoundingBox::around(points.chain(places).chain(canvas.outlines()))
 }
 
-/// The length of a pixel at which everything fits the [`ROOM`].
-fn pixel_to_fit(
+fn whole_extent(
     canvas: &Canvas,
     mechanism: Option<BoundingBox>,
     triangles: &[PlacedTriangle],
-) -> Option<f64> {
+) -> Option<BoundingBox> {
     let corners = mechanism.into_iter().flat_map(BoundingBox::corners);
     let corners = corners.chain(triangles.iter().flat_map(PlacedTriangle::corners));
-    let [width, height] = BoundingBox::around(corners.chain(canvas.outlines()))?.size();
-    Some(if width + height > 0.0 {
+    BoundingBox::around(corners.chain(canvas.outlines()))
+}
+
+/// The length of a pixel at which everything fits the [`ROOM`].
+fn pixel_to_fit(canvas: &Canvas, extent: BoundingBox) -> f64 {
+    let [width, height] = extent.size();
+    if width + height > 0.0 {
         (width / ROOM[0]).max(height / ROOM[1])
     } else {
         canvas.study.design().size / PIXELS_WITHOUT_EXTENT
-    })
+    }
 }

@@ -3,7 +3,7 @@
 use super::diagram::{Animation, Diagram};
 use super::svg::svg;
 use crate::analysis::Study;
-use crate::render::{escaped, page};
+use crate::render::{escaped, page, with_code};
 
 /// One design of the page.
 pub struct Entry {
@@ -54,16 +54,7 @@ pub fn gallery(title: &str, entries: Vec<Entry>) -> String {
         }
         body += "</table>\n";
         for remark in remarks {
-            // Between backticks stands the file's own text.
-            let parts = remark.split('`').enumerate();
-            let marked = parts.map(|(index, part)| {
-                if index % 2 == 1 {
-                    format!("<code>{}</code>", escaped(part))
-                } else {
-                    escaped(part)
-                }
-            });
-            body += &format!("<p>{}</p>\n", marked.collect::<String>());
+            body += &format!("<p>{}</p>\n", with_code(&remark));
         }
         body += "</section>\n";
     }

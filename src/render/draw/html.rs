@@ -7,9 +7,9 @@ use super::diagram::{Animation, Diagram, SECONDS_PER_TURN, turns};
 use super::plot::{Layout, Plot};
 use super::scene::Scene;
 use super::svg::svg;
-use crate::analysis::{Study, Sweep};
+use crate::analysis::{Study, Sweep, Viewpoint};
 use crate::diagnostic::Severity;
-use crate::render::{escaped, introduction, page};
+use crate::render::{escaped, introduction, page, with_code};
 use crate::text::list;
 
 /// Playing takes at least so long from one end of the travel to the other.
@@ -20,25 +20,37 @@ const LEAST_DECIMALS: f64 = 2.0;
 const MOST_DECIMALS: f64 = 20.0;
 
 /// `None` if there is nothing to draw. With an endless `animation`, the page starts out playing.
-pub fn html(study: &Study, title: &str, diagram: Diagram, plot: Option<&Plot>) -> Option<String> {
+pub fn html(
+    study: &Study,
+    view: &Viewpoint,
+    title: &str,
+    diagram: Diagram,
+    plot: Option<&Plot>,
+) -> Option<String> {
     let mut body = String::new();
     let introduction = introduction(study);
     if !introduction.is_empty() {
         body += &format!("<p>{}</p>\n", escaped(&introduction));
     }
 
-    let sweep = diagram.sweep(study);
+    let sweep = diagram
+        .drive
+        .and_then(|drive| study.sweep_through(view, drive));
+    let pose_name = match view.moved.is_empty() {
+        true => "The start pose".to_owned(),
+        false => format!("At {}", study.describe_pose(&view.pose)),
+    };
     if let Some(sweep) = &sweep {
         let moving = Diagram {
             animation: Animation::Steered,
             construction: false,
             ..diagram
         };
-        body += &figure(&moving.scene(study)?, "The mechanism in motion");
-        body += &controls(study, sweep, diagram.animation == Animation::Endless);
+        body += &figure(&moving.scene_from(study, view)?, "The mechanism in motion");
+        body += &controls(study, view, sweep, diagram.animation == Animation::Endless);
         body += &singular_poses(study, sweep);
         if let Some(plot) = plot
-            && let Some(scene) = plot.scene(study, sweep.drive, Layout::Steered)
+            && let Some(scene) = plot.scene(study, view, sweep.drive, Layout::Steered)
         {
             let names = plot
                 .queries
@@ -46,17 +58,20 @@ pub fn html(study: &Study, title: &str, diagram: Diagram, plot: Option<&Plot>) -
                 .map(|&query| study.model.queries[query].name.clone());
             body += &figure(&scene, &list(names, "and"));
         }
-        body += "<h2>The start pose</h2>\n";
+        body += &format!("<h2>{}</h2>\n", escaped(&pose_name));
     }
     let still = Diagram {
         animation: Animation::None,
         ..diagram
     };
-    body += &figure(&still.scene(study)?, "The start pose");
+    body += &figure(&still.scene_from(study, view)?, &pose_name);
 
     for diagnostic in study.analysis.diagnostics() {
         if diagnostic.severity() > Severity::Info {
-            let (severity, message) = (diagnostic.severity().name(), escaped(diagnostic.message()));
+            let (severity, message) = (
+                diagnostic.severity().name(),
+                with_code(diagnostic.message()),
+            );
             body += &format!("<p><strong>{severity}:</strong> {message}</p>\n");
         }
     }
@@ -69,13 +84,13 @@ fn figure(scene: &Scene, title: &str) -> String {
 }
 
 /// The play button and the scrubber, which runs from 0 to 1 and has a mark at each singular pose.
-fn controls(study: &Study, sweep: &Sweep, is_playing: bool) -> String {
+fn controls(study: &Study, view: &Viewpoint, sweep: &Sweep, is_playing: bool) -> String {
     let name = escaped(&study.model.drives[sweep.drive].name);
     let unit = study.ruler_of(sweep.drive).unit;
     let [from, to] = sweep.ends;
     let share = |value: f64| ((value - from) / (to - from)).clamp(0.0, 1.0);
 
-    let start = study.start_pose.drives[sweep.drive].map_or(0.0, share);
+    let start = view.pose.drives[sweep.drive].map_or(0.0, share);
     let marks: String = sweep
         .limits
         .iter()

@@ -23,7 +23,12 @@ pub struct Label {
     pub colour: Option<Colour>,
     /// Its first anchor in each frame of an animation. Empty if it stays where it is.
     pub frames: Vec<Point>,
+    /// What it says holds only in the pose that is drawn.
+    pub is_of_pose: bool,
 }
+
+/// That of the labels which hold in one pose only.
+const POSE_LAYER: &str = "pose-labels";
 
 /// Past this many, labels would cover the drawing; those that were added first are kept.
 const MOST_LABELS: usize = 150;
@@ -66,6 +71,14 @@ impl Label {
             toward,
             colour: None,
             frames: Vec::new(),
+            is_of_pose: false,
+        }
+    }
+
+    pub fn of_pose(self) -> Label {
+        Label {
+            is_of_pose: true,
+            ..self
         }
     }
 
@@ -93,7 +106,39 @@ pub fn place(labels: Vec<Label>, drawn: &[Layer], pixel: f64) -> Vec<Layer> {
             layers.push(obstacles.add(label, placement));
         }
     }
+    give_way(&mut layers, pixel);
     layers
+}
+
+/// In an animation the labels move with their anchors. While two overlap, the later one is hidden.
+fn give_way(labels: &mut [Layer], pixel: f64) {
+    let counts = labels
+        .iter()
+        .filter_map(|it| Some(it.motion.as_ref()?.frames.len()));
+    let frames = counts.max().unwrap_or(0);
+    let mut lasting: Vec<(BoundingBox, &mut Layer)> = (labels.iter_mut())
+        .filter(|layer| layer.name != POSE_LAYER)
+        .filter_map(|layer| {
+            Some((
+                BoundingBox::around(layer.shapes.last()?.0.outline(pixel))?,
+                layer,
+            ))
+        })
+        .collect();
+    let mut taken: Vec<BoundingBox> = Vec::new();
+    // A label is shown or hidden from one frame to the next.
+    for frame in 0..frames.saturating_sub(1) {
+        taken.clear();
+        for (drawn, layer) in &mut lasting {
+            let area = layer.motion.as_ref().map_or(*drawn, |motion| {
+                let halfway = between(motion.frames[frame].at, motion.frames[frame + 1].at, 0.5);
+                drawn.shifted([0, 1].map(|axis| halfway[axis] - motion.base[axis]))
+            });
+            let is_free = !taken.iter().any(|other| other.overlaps(&area));
+            taken.extend(is_free.then_some(area));
+            layer.shown.push(is_free);
+        }
+    }
 }
 
 /// What is already in the drawing.
@@ -155,7 +200,11 @@ impl Obstacles {
             centre,
         }: Placement,
     ) -> Layer {
-        let mut layer = Layer::new("all-labels");
+        let mut layer = Layer::new(if label.is_of_pose {
+            POSE_LAYER
+        } else {
+            "all-labels"
+        });
         layer.colour = label.colour;
         if !label.frames.is_empty() {
             layer.motion = Some(LayerMotion::shifting(label.anchors[0], label.frames));

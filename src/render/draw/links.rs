@@ -23,6 +23,7 @@ impl Canvas<'_, '_> {
             self.moving_layer(&link.name, |pose| pose.points[first].zip(pose.angles[id]));
         layer.colour = Some(Colour::of_link(id));
         match self.link_shape(self.pose, id) {
+            Some(shape) if self.overlay.loose.contains(&id) => layer.add(shape, Style::Loose),
             Some(plate @ Shape::Polygon(_)) => layer.add(plate, Style::Plate),
             Some(bar) => layer.add(bar, Style::Bar),
             None => {}
@@ -88,7 +89,7 @@ impl Canvas<'_, '_> {
         }
     }
 
-    /// Its name and, in a still drawing, its length; beside the side from its first point to its
+    /// Its name and, with the dimensions, its length; beside the side from its first point to its
     /// second.
     fn link_label(&self, id: LinkId) -> Option<Label> {
         let link = &self.study.model.links[id];
@@ -106,7 +107,8 @@ impl Canvas<'_, '_> {
             .and_then(|third| self.pose.points[third.point]);
         let side = third.map_or(1.0, |third| -turn(to, from, third).signum());
         let text = match self.study.link_length(id) {
-            Some(length) if !self.is_animated() => {
+            _ if self.overlay.loose.contains(&id) => format!("{} (loose)", link.name),
+            Some(length) if self.overlay.dimensions => {
                 format!("{} {}", link.name, self.study.lengths().exact(length))
             }
             _ => link.name.clone(),

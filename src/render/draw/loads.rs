@@ -1,4 +1,4 @@
-//! An arrow for each force and a curved one for each torque, labelled with their sizes in the start
+//! An arrow for each force and a curved one for each torque, labelled with their sizes in the
 //! pose. The arrows themselves are not to scale, and their sizes are in pixels.
 
 use super::canvas::Canvas;
@@ -56,7 +56,6 @@ impl Canvas<'_, '_> {
                     torque,
                 ) => self.torque(&mut layer, link, torque),
             };
-            // An arrow says nothing without its size, so these labels choose their places first.
             if let Some(label) = label {
                 self.labels.insert(0, label);
             }
@@ -155,7 +154,8 @@ impl Canvas<'_, '_> {
     }
 
     fn load_value(&self, expr: ExprId) -> Option<f64> {
-        self.study.value_at_start(self.study.plan.formulas[expr])
+        self.study
+            .value_in(self.view, self.study.plan.formulas[expr])
     }
 
     /// `None` for a size that is zero, or has overflowed.

@@ -24,6 +24,7 @@
 //! | `outlines` | Shapes, and the nearest points of each clearance |
 //! | `targets` | The rows of each target, and how far they are missed |
 //! | `construction` | Compass circles, other assemblies, and the gaps of what does not close |
+//! | `overlay` | Velocities and reactions, for a viewer that asks for them |
 //! | `triangles` | The `triangle` statements |
 //! | `labels` | The texts of all these, last, wherever there is room |
 //!
@@ -44,6 +45,7 @@ mod loads;
 mod markers;
 mod masses;
 mod outlines;
+mod overlay;
 mod parts;
 mod plot;
 mod png;
@@ -59,7 +61,9 @@ pub use diagram::{Animation, Diagram};
 pub use dxf::dxf;
 pub use gallery::{Entry, gallery};
 pub use html::html;
+pub use overlay::Overlay;
 pub use parts::{Cutting, true_size_svg};
 pub use plot::{Layout, Plot};
 pub use png::png;
+pub use scene::BoundingBox;
 pub use svg::{bare_svg, pixel_paths, svg};

@@ -85,7 +85,7 @@ impl Canvas<'_, '_> {
                 .then(|| LayerMotion::shifting(centre, places));
             self.layers.push(mark);
         }
-        if !self.is_animated() {
+        if self.overlay.dimensions {
             let style = if collides {
                 Style::FaultNote
             } else {
@@ -95,12 +95,12 @@ impl Canvas<'_, '_> {
                 study.lengths().show(gap),
                 direction(ends[0], ends[1]) + 90.0,
             );
-            self.labels.push(Label::new(
+            self.labels.push(Label::of_pose(Label::new(
                 text,
                 style,
                 between(ends[0], ends[1], 0.5),
                 beside,
-            ));
+            )));
         }
         Some(())
     }

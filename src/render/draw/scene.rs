@@ -83,6 +83,10 @@ pub enum Shape {
 pub enum Style {
     Bar,
     Plate,
+    /// A link that nothing holds.
+    Loose,
+    /// What tolerances make of a curve.
+    Band,
     /// A `shape`.
     Outline,
     /// A clearance.
@@ -297,6 +301,11 @@ impl BoundingBox {
             low: self.low.map(|part| part - by),
             high: self.high.map(|part| part + by),
         }
+    }
+
+    pub fn shifted(self, by: Point) -> BoundingBox {
+        let [low, high] = self.corners().map(|[x, y]| [x + by[0], y + by[1]]);
+        BoundingBox { low, high }
     }
 
     pub fn holds(&self, point: Point) -> bool {

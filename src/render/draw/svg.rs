@@ -238,6 +238,8 @@ fn class(style: Style) -> &'static str {
     match style {
         Style::Bar => "bar",
         Style::Plate => "plate",
+        Style::Loose => "loose",
+        Style::Band => "band",
         Style::Outline => "outline",
         Style::Gap => "gap",
         Style::Block => "block",
