@@ -42,11 +42,31 @@ impl OneDesign {
         queries: &[String],
         work: impl FnOnce(&Study) -> T,
     ) -> Result<(T, Report), String> {
-        let settings = parse_settings(&self.settings)?;
-        let (result, report) = source.with_design(queries, &settings, |design| {
+        self.with_design(source, queries, |design| {
             let study = design.study();
             (work(&study), study.analysis)
-        })?;
+        })
+    }
+
+    /// The same with the tolerances proved. The report is still that of the nominal design.
+    pub fn study_as_built<T>(
+        &self,
+        source: &Source,
+        work: impl FnOnce(&Study) -> T,
+    ) -> Result<(T, Report), String> {
+        self.with_design(source, &[], |design| {
+            (work(&design.study_as_built()), design.study().analysis)
+        })
+    }
+
+    fn with_design<T>(
+        &self,
+        source: &Source,
+        queries: &[String],
+        work: impl FnOnce(&Design) -> (T, Analysis),
+    ) -> Result<(T, Report), String> {
+        let settings = parse_settings(&self.settings)?;
+        let (result, report) = source.with_design(queries, &settings, work)?;
         refuse_unknown_settings(&settings, std::slice::from_ref(&report))?;
         Ok((result, report))
     }

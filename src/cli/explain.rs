@@ -51,7 +51,7 @@ impl Explain {
     pub fn run(&self, stdout: &mut Vec<u8>, color: bool) -> Result<Outcome, String> {
         let make = |source: &Source| {
             self.design
-                .study(source, &[], |study| self.write(source, study))
+                .study_as_built(source, |study| self.write(source, study))
         };
         self.design
             .deliver(make, self.output.as_deref(), stdout, color)

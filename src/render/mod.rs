@@ -38,6 +38,18 @@ fn introduction(study: &Study) -> String {
         .collect()
 }
 
+/// A message as HTML. Between its backticks stands the file's own text.
+fn with_code(message: &str) -> String {
+    let part = |(count, part): (usize, &str)| match count % 2 {
+        0 => escaped(part),
+        _ => format!("<code>{}</code>", escaped(part)),
+    };
+    match message.matches('`').count() % 2 {
+        0 => message.split('`').enumerate().map(part).collect(),
+        _ => escaped(message),
+    }
+}
+
 /// A page that needs nothing from outside, and whose policy lets it load nothing.
 fn page(title: &str, body: &str, script: Option<&str>) -> String {
     let (title, style) = (escaped(title), include_str!("page.css"));

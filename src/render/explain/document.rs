@@ -4,8 +4,8 @@
 //! A step is a chain of equal sides, such as "x = r·cos(θ) = 40·cos(60°) = 20 mm". Markdown has it
 //! in TeX, as GitHub shows that, and HTML in MathML, which needs no script.
 
-use super::formula::{Formula, Notation};
-use crate::render::{escaped, page};
+use super::formula::{Formula, Notation, SUBSCRIPT};
+use crate::render::{escaped, page, with_code};
 
 pub enum Passage {
     Heading(String),
@@ -136,6 +136,11 @@ fn step_text(passage: &Passage, indent: &str, width: usize) -> Option<String> {
 
 /// The first line starts with `first`, and the others with `rest`.
 fn wrapped(text: &str, first: &str, rest: &str) -> String {
+    let subscript = |index: &str| match index.bytes().all(|byte| byte.is_ascii_digit()) {
+        true => index.to_owned(),
+        false => format!("_{index}"),
+    };
+    let text = with_subscripts(text, str::to_owned, subscript);
     let mut lines = vec![first.to_owned()];
     for (count, word) in text.split_whitespace().enumerate() {
         match lines.last_mut() {
@@ -149,14 +154,31 @@ fn wrapped(text: &str, first: &str, rest: &str) -> String {
     lines.join("\n") + "\n"
 }
 
+/// A sentence with its subscripts in HTML's tags, which Markdown takes too.
+fn marked_up(text: &str, safe: fn(&str) -> String) -> String {
+    with_subscripts(text, safe, |index| format!("<sub>{}</sub>", safe(index)))
+}
+
+fn with_subscripts(
+    text: &str,
+    plain: impl Fn(&str) -> String,
+    subscript: impl Fn(&str) -> String,
+) -> String {
+    let part = |(count, part): (usize, &str)| match count % 2 {
+        0 => plain(part),
+        _ => subscript(part),
+    };
+    text.split(SUBSCRIPT).enumerate().map(part).collect()
+}
+
 fn markdown(passage: &Passage) -> Option<String> {
     Some(match passage {
         Passage::Heading(heading) => format!("## {}\n", plain(heading)),
         Passage::Subheading(heading) => format!("### {}\n", plain(heading)),
-        Passage::Text(text) => format!("{}\n", plain(text)),
+        Passage::Text(text) => format!("{}\n", marked_up(&plain(text), str::to_owned)),
         Passage::List(items) => items
             .iter()
-            .map(|item| format!("- {}\n", plain(item)))
+            .map(|item| format!("- {}\n", marked_up(&plain(item), str::to_owned)))
             .collect(),
         Passage::Figure { .. } => return None,
         Passage::Step { .. } | Passage::Numbers { .. } | Passage::Equation(_) => {
@@ -197,12 +219,12 @@ fn html(passage: &Passage) -> String {
     match passage {
         Passage::Heading(heading) => format!("<h2>{}</h2>\n", escaped(heading)),
         Passage::Subheading(heading) => format!("<h3>{}</h3>\n", escaped(heading)),
-        Passage::Text(text) => format!("<p>{}</p>\n", escaped(text)),
+        Passage::Text(text) => format!("<p>{}</p>\n", marked_up(text, with_code)),
         Passage::List(items) => format!(
             "<ul>\n{}</ul>\n",
             items
                 .iter()
-                .map(|item| format!("<li>{}</li>\n", escaped(item)))
+                .map(|item| format!("<li>{}</li>\n", marked_up(item, with_code)))
                 .collect::<String>()
         ),
         Passage::Figure { svg, caption } => {

@@ -49,6 +49,9 @@ pub enum Notation {
     MathMl,
 }
 
+/// Stands before and after a subscript in a sentence. No text of the user's has a control character left.
+pub const SUBSCRIPT: char = '\u{1F}';
+
 pub fn symbol(base: &str, index: &str) -> Symbol {
     Symbol {
         base: base.to_owned(),
@@ -67,9 +70,20 @@ pub fn call(function: &'static str, argument: Formula) -> Formula {
 }
 
 impl Symbol {
-    /// As plain text.
+    /// For a sentence, in which each format writes the [`SUBSCRIPT`] in its own way.
     pub fn name(&self) -> String {
-        Formula::Unknown(self.clone()).in_symbols(Notation::Text)
+        let plain = Formula::Unknown(self.clone()).in_symbols(Notation::Text);
+        match plain
+            .strip_suffix(&self.index)
+            .filter(|_| !self.index.is_empty())
+        {
+            Some(base) => format!(
+                "{}{SUBSCRIPT}{}{SUBSCRIPT}",
+                base.strip_suffix('_').unwrap_or(base),
+                self.index
+            ),
+            None => plain,
+        }
     }
 }
 

@@ -10,6 +10,8 @@ use crate::text::{fixed, significant};
 
 /// A link whose angle changes by fewer degrees does so only by rounding.
 const NO_TURN: f64 = 1e-7;
+/// Bounds that are no further apart than this, in the query's unit, differ by rounding.
+const NO_SPREAD: f64 = 1e-7;
 /// A result has two decimals. In this range they would show too little of it, so it has three
 /// significant digits instead. Below the range, it is taken for the rounding of a zero.
 const SMALL_RESULTS: std::ops::Range<f64> = 1e-9..0.1;
@@ -42,6 +44,7 @@ impl Explainer<'_, '_> {
         }
         for (heading, lines) in [
             ("Results", results.collect()),
+            ("Tolerances", self.tolerances()),
             ("What the checker says", faults),
         ] {
             if !lines.is_empty() {
@@ -49,6 +52,23 @@ impl Explainer<'_, '_> {
                 self.list(lines);
             }
         }
+    }
+
+    /// Each tolerance, and then what they make of each query.
+    fn tolerances(&self) -> Vec<String> {
+        let (study, model) = (self.study, self.study.model);
+        let stated = model.tolerances.iter().filter_map(|tolerance| {
+            let ruler = Ruler::in_unit(&tolerance.unit);
+            let ([plus, minus], nominal) = (
+                tolerance.amounts.map(|it| study.fixed(it)),
+                study.fixed(tolerance.nominal)?,
+            );
+            let [low, high] = [nominal - minus?, nominal + plus?].map(|end| ruler.exact(end));
+            Some(format!("{} is made from {low} to {high}.", tolerance.name))
+        });
+        let queries = study.analysis.queries().iter().zip(&model.queries);
+        let bounded = queries.filter_map(|(query, stated)| as_built(query, &stated.unit));
+        stated.chain(bounded).collect()
     }
 
     fn turn_of(&self, link: LinkId) -> Option<String> {
@@ -132,4 +152,21 @@ fn result(query: &Query, unit: &ShownUnit) -> String {
         fixed(value, if is_count { 0 } else { 2 })
     };
     format!("{} = {}", query.name(), unit.attach(&number))
+}
+
+/// The bounds are rounded outward, so that they still hold. `None` if the query has none, or one value.
+fn as_built(query: &Query, unit: &ShownUnit) -> Option<String> {
+    let [low, high] = [query.low()?, query.high()?].map(|bound| bound * unit.size);
+    let ruler = Ruler::in_unit(unit).resolving(high - low, 2);
+    let [from, to] =
+        [(low, -1.0), (high, 1.0)].map(|(end, sense)| ruler.show(ruler.round_toward(end, sense)));
+    let mut line = format!(
+        "For all such parts, {} is from {from} to {to}{}.",
+        query.name(),
+        query.mark_of_bounds()
+    );
+    if let Some(largest) = query.sensitivity.as_ref().and_then(|it| it.shares.first()) {
+        line += &format!(" The largest share of that comes from {}.", largest.name);
+    }
+    (high - low > NO_SPREAD * unit.size).then_some(line)
 }
