@@ -6,7 +6,9 @@ use lsp_types::{CodeAction, CodeActionKind, CodeActionOrCommand, CodeActionParam
 use super::capabilities::ClientSupport;
 use super::diagnostics::converted;
 use super::positions::Positions;
+use super::search;
 use crate::analysis::{Fix, Study, editing};
+use crate::diagnostic::Code;
 use crate::text::Span;
 
 pub const KINDS: [CodeActionKind; 2] = [CodeActionKind::QUICKFIX, CodeActionKind::REFACTOR_REWRITE];
@@ -82,6 +84,14 @@ fn quick_fixes(
                 is_preferred: support.has_preferred_actions.then_some(rank == 0),
                 ..action(fix, CodeActionKind::QUICKFIX, positions, uri)
             });
+        }
+        if diagnostic.code == Code::AssertionFailed && support.can_find {
+            actions.extend(
+                search::quick_fix(study, positions, uri).map(|action| CodeAction {
+                    diagnostics: Some(vec![converted(diagnostic, uri, positions, support)]),
+                    ..action
+                }),
+            );
         }
     }
     actions

@@ -75,6 +75,11 @@ impl Backend {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// `None` if the document is not open.
+    pub fn version_of(&self, uri: &Url) -> Option<i32> {
+        Some(self.state().documents.get(uri)?.snapshot.version)
+    }
+
     /// Starts to analyse a document, and to publish its diagnostics until it is closed.
     pub async fn open(&self, item: TextDocumentItem) {
         let TextDocumentItem {

@@ -1,13 +1,13 @@
 //! What the client can take, and what the server offers.
 
 use lsp_types::{
-    CodeActionOptions, CompletionOptions, DiagnosticTag, ExecuteCommandOptions, OneOf,
-    PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions,
+    CodeActionOptions, CodeLensOptions, CompletionOptions, DiagnosticTag, ExecuteCommandOptions,
+    OneOf, PositionEncodingKind, RenameOptions, SemanticTokensFullOptions, SemanticTokensOptions,
     ServerCapabilities, SignatureHelpOptions, TextDocumentSyncKind, TextDocumentSyncOptions,
 };
 use serde_json::{Value, json};
 
-use super::{actions, highlighting};
+use super::{actions, highlighting, search};
 use crate::text::Encoding;
 
 /// The client's capabilities, as far as they change what the server sends.
@@ -35,6 +35,8 @@ pub struct ClientSupport {
     /// Whether the server may ask it to make an edit.
     pub applies_edits: bool,
     pub prepares_rename: bool,
+    /// Whether it has the command that starts a search.
+    pub can_find: bool,
     /// `None` if it takes any number.
     pub most_folds: Option<usize>,
 }
@@ -95,6 +97,7 @@ impl ClientSupport {
             has_preferred_actions: has("/textDocument/codeAction/isPreferredSupport"),
             applies_edits: has("/workspace/applyEdit"),
             prepares_rename: has("/textDocument/rename/prepareSupport"),
+            can_find: listed("/experimental/commands").contains(&json!(search::COMMAND)),
             most_folds: most_folds.and_then(|most| most.try_into().ok()),
         }
     }
@@ -164,6 +167,9 @@ impl ClientSupport {
                 actions.into()
             } else {
                 true.into()
+            }),
+            code_lens_provider: self.can_find.then_some(CodeLensOptions {
+                resolve_provider: None,
             }),
             execute_command_provider: self.needs_commands().then_some(commands),
             ..ServerCapabilities::default()

@@ -9,6 +9,7 @@ use std::sync::{Arc, Weak, mpsc};
 use lsp_types::TextDocumentContentChangeEvent;
 use tokio::sync::oneshot;
 
+use super::pose::DriveValue;
 use super::positions::Positions;
 use crate::analysis::{Analysis, Detail, Mechanism, Study};
 use crate::cancel::{Stop, Token};
@@ -17,8 +18,8 @@ use crate::text::{Encoding, Span};
 
 pub struct Document {
     pub snapshot: Snapshot,
-    /// The drive that the preview has moved, and its value in the file's unit.
-    pub pose: Option<(String, f64)>,
+    /// The drives that the preview has moved.
+    pub pose: Vec<DriveValue>,
     /// Whether the user has been told that it is too large for some features.
     pub is_known_as_large: bool,
     /// The queue of the document's thread, which ends when this is dropped.
@@ -74,7 +75,7 @@ impl Document {
             })?;
         Ok(Document {
             snapshot,
-            pose: None,
+            pose: Vec::new(),
             is_known_as_large: false,
             inbox,
         })

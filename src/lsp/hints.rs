@@ -3,6 +3,7 @@
 use lsp_types::{InlayHint, InlayHintLabel, Range};
 use serde_json::Value;
 
+use super::pose::{self, DriveValue};
 use super::positions::Positions;
 use crate::analysis::{HintKind, Study, editing};
 
@@ -11,6 +12,8 @@ pub struct Settings {
     hidden: Vec<HintKind>,
     /// Decimals.
     digits: usize,
+    /// The column by which a summary is to end.
+    columns: usize,
 }
 
 /// Each kind with the name of its setting.
@@ -28,6 +31,7 @@ const KINDS: [(&str, HintKind); 7] = [
 const MOST_DIGITS: u64 = 8;
 
 const DEFAULT_DIGITS: u64 = 2;
+const DEFAULT_COLUMNS: u64 = 100;
 
 impl Settings {
     /// From `{ "hints": … }`, which may stand under `"linkage"`. What is missing or of the wrong
@@ -41,6 +45,7 @@ impl Settings {
             .collect();
         Settings {
             hidden,
+            columns: hints["columns"].as_u64().unwrap_or(DEFAULT_COLUMNS) as usize,
             digits: hints["digits"]
                 .as_u64()
                 .unwrap_or(DEFAULT_DIGITS)
@@ -49,21 +54,17 @@ impl Settings {
     }
 }
 
-/// The hints in a range. `pose` is the drive that the preview has moved, with its value in the
-/// file's unit; without it they are those of the start pose.
+/// The hints in a range, in the pose that the preview has moved to.
 pub fn within(
     study: &Study,
     positions: &Positions,
     range: Range,
     settings: &Settings,
-    pose: Option<(String, f64)>,
+    pose: &[DriveValue],
 ) -> Vec<InlayHint> {
-    let moved = pose.and_then(|(name, value)| {
-        let drive = study.model.inputs().position(|drive| drive.name == name)?;
-        Some((drive, value * study.ruler_of(drive).unit.size))
-    });
+    let moved = pose::targets(study, pose);
     let wanted = positions.span(range);
-    let hints = editing::hints(study, settings.digits, moved).into_iter();
+    let hints = editing::hints(study, (settings.digits, settings.columns), &moved).into_iter();
     hints
         .filter(|hint| {
             (wanted.start..=wanted.end).contains(&hint.statement.end)
@@ -74,7 +75,7 @@ pub fn within(
             label: InlayHintLabel::String(hint.text),
             kind: None,
             text_edits: None,
-            tooltip: None,
+            tooltip: hint.whole.map(Into::into),
             padding_left: Some(true),
             padding_right: None,
             data: None,

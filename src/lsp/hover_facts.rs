@@ -334,7 +334,7 @@ impl Facts<'_, '_> {
             self.moving("Transmission angle", Some(angle), ranges, &study.angles());
         }
         let others: Vec<String> = study
-            .alternatives(closure)
+            .alternatives(&self.study.at_start(), closure)
             .iter()
             .filter_map(|pose| place(pose.points[id]))
             .collect();

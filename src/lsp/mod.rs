@@ -10,6 +10,8 @@
 //! - From the analysis, on the thread that each `document` has for it: `hover`, `hints`, `actions`
 //!   and `preview`. That thread also publishes the `diagnostics`.
 //!
+//! Designing in the preview has requests of its own: `gestures`, `sliders`, `plots` and `search`. They name a `pose` alike.
+//!
 //! `positions` converts spans for the protocol, and `capabilities` says what the client can take.
 
 mod actions;
@@ -21,6 +23,7 @@ mod diagnostics;
 mod document;
 mod expectation;
 mod formatting;
+mod gestures;
 mod guard;
 mod highlighting;
 mod hints;
@@ -29,10 +32,14 @@ mod hover_facts;
 mod input;
 mod navigation;
 mod outline;
+mod plots;
+mod pose;
 mod positions;
 mod preview;
+mod search;
 mod server;
 mod signature;
+mod sliders;
 mod uris;
 
 use std::process::ExitCode;
@@ -43,7 +50,7 @@ use tower_lsp::Server;
 const CONCURRENT_MESSAGES: usize = 256;
 
 /// For the input, the output and the work on the text. Each keeps some memory of its own.
-const SIDE_THREADS: usize = 4;
+const SIDE_THREADS: usize = 6;
 
 /// Of the pipe from `input` to tower-lsp. A longer message passes through it in pieces.
 const PIPE_BYTES: usize = 1 << 16;

@@ -7,11 +7,16 @@
 use lsp_types::{Range, TextDocumentIdentifier};
 use serde::{Deserialize, Serialize};
 
+use super::plots::Graph;
+use super::pose::{self, DriveValue};
 use super::positions::Positions;
-use crate::analysis::{Mechanism, Study, Sweep};
+use crate::analysis::editing::{self, HandleKind, Handles};
+use crate::analysis::{Study, Sweep, Viewpoint};
 use crate::diagnostic::{Code, Severity};
-use crate::model::{DriveId, Model, Stage, Triangle};
-use crate::render::draw::{Animation, Diagram, Layout, Plot, bare_svg, pixel_paths};
+use crate::limits;
+use crate::model::{DriveId, LinkId, Model, Stage, Triangle};
+use crate::plane::Point;
+use crate::render::draw::{Animation, BoundingBox, Diagram, Overlay, bare_svg, pixel_paths};
 use crate::text::Span;
 
 #[derive(Deserialize)]
@@ -22,6 +27,15 @@ pub struct PreviewParams {
     drive: Option<String>,
     /// An expression to plot over the travel.
     plot: Option<String>,
+    /// The one to draw.
+    #[serde(default)]
+    pose: Vec<DriveValue>,
+    /// By default, what an animation shows.
+    layers: Option<Vec<String>>,
+    /// The length that one pixel of the screen stands for.
+    pixel: Option<f64>,
+    #[serde(default)]
+    handles: bool,
 }
 
 #[derive(Deserialize)]
@@ -29,17 +43,16 @@ pub struct PreviewParams {
 pub struct PoseParams {
     pub text_document: TextDocumentIdentifier,
     /// `None` for the start.
-    pub pose: Option<Pose>,
-}
-
-#[derive(Deserialize)]
-pub struct Pose {
-    pub drive: String,
-    pub value: f64,
+    pub pose: Option<DriveValue>,
+    /// Further drives that are moved.
+    #[serde(default)]
+    pub drives: Vec<DriveValue>,
 }
 
 #[derive(Serialize)]
 pub struct Preview {
+    /// That of the text.
+    version: i32,
     /// `None` while the text is too broken to draw.
     picture: Option<Picture>,
     /// The first error.
@@ -47,11 +60,42 @@ pub struct Preview {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Picture {
     svg: String,
     parts: Vec<Layer>,
     drives: Vec<String>,
     travel: Option<Travel>,
+    /// Each drive's own, with the others at their start.
+    reaches: Vec<Reach>,
+    /// The one that is drawn, which is as near to the one asked for as the mechanism gets.
+    pose: Vec<DriveValue>,
+    paper: Paper,
+    handles: Vec<Handle>,
+    /// Those that a click can add a row to.
+    targets: Vec<String>,
+    has_tolerances: bool,
+}
+
+/// Where the SVG lies in the mechanism's plane, in the file's unit.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Paper {
+    top_left: Point,
+    pixel: f64,
+    /// Two corners of the box round all that is to scale.
+    extent: [Point; 2],
+    unit: String,
+}
+
+#[derive(Serialize)]
+struct Handle {
+    name: String,
+    kind: HandleKind,
+    at: Point,
+    range: Range,
+    /// Why it cannot be dragged.
+    refusal: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -73,7 +117,7 @@ struct Layer {
 /// Values are in the file's unit.
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Travel {
+struct Reach {
     drive: String,
     unit: String,
     from: f64,
@@ -82,6 +126,13 @@ struct Travel {
     is_cycle: bool,
     limits: Vec<f64>,
     change_points: Vec<f64>,
+}
+
+/// That of the drive which the picture moves with.
+#[derive(Serialize)]
+struct Travel {
+    #[serde(flatten)]
+    reach: Reach,
     /// Each point's places along the travel, in the SVG's pixels.
     paths: Vec<Vec<[f64; 2]>>,
     /// Expressions to offer for the plot.
@@ -93,7 +144,7 @@ struct Travel {
 /// A longer menu is of no use, and any other expression can still be asked for.
 const MOST_PLOTTABLE: usize = 200;
 
-pub fn of(study: &Study, positions: &Positions, params: &PreviewParams) -> Preview {
+pub fn of(study: &Study, positions: &Positions, params: &PreviewParams, version: i32) -> Preview {
     let error = study
         .analysis
         .diagnostics()
@@ -103,8 +154,22 @@ pub fn of(study: &Study, positions: &Positions, params: &PreviewParams) -> Previ
         message: error.message.clone(),
         range: positions.range(error.span),
     });
+    let picture = match editing::holding_statements(study) {
+        _ if is_broken(study) => None,
+        None => picture(study, study, positions, params),
+        Some(added) => {
+            let held = editing::with_statements(study.source, &added);
+            picture(
+                study,
+                &held.design().without_advice().study(),
+                positions,
+                params,
+            )
+        }
+    };
     Preview {
-        picture: picture(study, positions, params).filter(|_| !is_broken(study)),
+        version,
+        picture,
         error,
     }
 }
@@ -143,26 +208,105 @@ fn is_all_placed(study: &Study) -> bool {
     }
 }
 
-fn picture(study: &Study, positions: &Positions, params: &PreviewParams) -> Option<Picture> {
-    let drives = study.model.inputs();
+/// `study` is the `stated` one, or that with its loose links held.
+fn picture(
+    stated: &Study,
+    study: &Study,
+    positions: &Positions,
+    params: &PreviewParams,
+) -> Option<Picture> {
+    let drives = stated.model.inputs();
     let drive = drives
         .position(|drive| Some(&drive.name) == params.drive.as_ref())
         .or(drives.first_key());
-    let scene = Diagram {
+    let diagram = Diagram {
         animation: Animation::Steered,
         drive,
         construction: false,
-    }
-    .scene(study)?;
-    let sweep = drive.and_then(|drive| study.sweep(drive));
-    let travel =
-        sweep.map(|sweep| travel(study, &sweep, pixel_paths(&scene), params.plot.as_deref()));
+    };
+    let view = pose::viewpoint(study, &params.pose);
+    let sweep = drive.and_then(|drive| study.sweep_through(&view, drive));
+    let overlay = overlay(stated, study, params, sweep.is_none());
+    let (scene, extent) = diagram.scene_with(study, &view, &overlay)?;
+    let travel = sweep.map(|sweep| Travel {
+        reach: reach(study, &sweep),
+        paths: pixel_paths(&scene),
+        plottable: plottable(stated),
+        plot: plot(stated, sweep.drive, params),
+    });
+    let (handles, targets) = match params.handles {
+        true => (
+            handles(study, &view, positions),
+            editing::open_targets(stated),
+        ),
+        false => Default::default(),
+    };
+    let BoundingBox { low, high } = scene.bounds();
+    let sweeps = drives.keys().filter_map(|drive| study.sweep(drive));
     Some(Picture {
         svg: bare_svg(&scene, "The mechanism"),
-        parts: layers(study.model, positions),
+        parts: layers(stated.model, positions),
         drives: drives.iter().map(|drive| drive.name.clone()).collect(),
         travel,
+        reaches: sweeps.map(|sweep| reach(study, &sweep)).collect(),
+        pose: pose::of(study, &view),
+        paper: Paper {
+            top_left: [low[0], high[1]],
+            pixel: scene.pixel,
+            extent: extent.corners(),
+            unit: study.lengths().unit.symbol,
+        },
+        handles,
+        targets,
+        has_tolerances: stated.analysis.has_tolerances,
     })
+}
+
+fn overlay(stated: &Study, study: &Study, params: &PreviewParams, is_still: bool) -> Overlay {
+    let is_loose = |&link: &LinkId| {
+        stated.start_pose.angles[link].is_none() && study.start_pose.angles[link].is_some()
+    };
+    let size = study.design().size;
+    let usual = Overlay {
+        loose: stated.model.links.keys().filter(is_loose).collect(),
+        added_drives: study.model.inputs().len() - stated.model.inputs().len(),
+        pixel: params
+            .pixel
+            .filter(|pixel| limits::LENGTHS.contains(&(pixel / size))),
+        ..Overlay::usual(is_still)
+    };
+    let Some(layers) = &params.layers else {
+        return usual;
+    };
+    let has = |name: &str| layers.iter().any(|it| it == name);
+    // Forces and speeds would be those of the added drives.
+    let is_as_stated = usual.loose.is_empty();
+    Overlay {
+        dimensions: has("dimensions"),
+        loads: has("forces"),
+        reactions: has("forces") && is_as_stated,
+        velocities: has("velocities") && is_as_stated,
+        outlines: has("outlines"),
+        other_assembly: has("otherAssembly"),
+        ..usual
+    }
+}
+
+/// Those of the file's own statements.
+fn handles(study: &Study, view: &Viewpoint, positions: &Positions) -> Vec<Handle> {
+    let handles = Handles::new(study, &view.pose);
+    let own = handles
+        .all()
+        .into_iter()
+        .filter(|it| it.statement.end <= positions.source.len());
+    let converted = own.map(|handle| Handle {
+        refusal: handles.refusal(&handle),
+        range: positions.range(handle.statement),
+        name: handle.name,
+        kind: handle.kind,
+        at: handle.at,
+    });
+    converted.collect()
 }
 
 fn layers(model: &Model, positions: &Positions) -> Vec<Layer> {
@@ -191,21 +335,22 @@ fn layers(model: &Model, positions: &Positions) -> Vec<Layer> {
     for marker in &model.markers {
         add(&marker.name, marker.statement, Vec::new());
     }
+    for shape in &model.shapes {
+        add(&shape.name, shape.statement, Vec::new());
+    }
+    for target in &model.targets {
+        add(&target.name, target.statement, Vec::new());
+    }
     for triangle in &model.triangles {
         add(&triangle.name, triangle.statement, Vec::new());
     }
     layers
 }
 
-fn travel(
-    study: &Study,
-    sweep: &Sweep,
-    paths: Vec<Vec<[f64; 2]>>,
-    plotted: Option<&str>,
-) -> Travel {
+fn reach(study: &Study, sweep: &Sweep) -> Reach {
     let unit = study.ruler_of(sweep.drive).unit;
     let in_unit = |values: &[f64]| values.iter().map(|value| value / unit.size).collect();
-    Travel {
+    Reach {
         drive: study.model.drives[sweep.drive].name.clone(),
         from: sweep.ends[0] / unit.size,
         to: sweep.ends[1] / unit.size,
@@ -214,9 +359,6 @@ fn travel(
         limits: in_unit(&sweep.limits),
         change_points: in_unit(&sweep.change_points),
         unit: unit.symbol,
-        paths,
-        plottable: plottable(study),
-        plot: plotted.and_then(|expression| curve(study, sweep.drive, expression)),
     }
 }
 
@@ -224,10 +366,9 @@ fn travel(
 /// coordinates.
 fn plottable(study: &Study) -> Vec<String> {
     let model = study.model;
-    let mut queries: Vec<_> = model
-        .queries
-        .iter()
-        .filter(|query| !model.exprs[query.value].tied_to_start)
+    let queries = model.queries.iter().enumerate();
+    let mut queries: Vec<_> = queries
+        .filter_map(|(index, query)| study.plotted(index).map(|_| query))
         .collect();
     queries.sort_by_key(|query| model.exprs[query.value].stage != Stage::Pose);
     let queries = queries.into_iter().map(|query| query.name.clone());
@@ -247,21 +388,12 @@ fn plottable(study: &Study) -> Vec<String> {
     all.take(MOST_PLOTTABLE).collect()
 }
 
-/// The plot of an expression, as SVG.
-fn curve(study: &Study, drive: DriveId, expression: &str) -> Option<String> {
-    let query_in = |study: &Study| {
-        let mut queries = study.model.queries.iter();
-        queries.position(|query| query.name == expression.trim())
+fn plot(study: &Study, drive: DriveId, params: &PreviewParams) -> Option<String> {
+    let graph = Graph {
+        curves: vec![params.plot.clone()?],
+        drive: Some(study.model.drives[drive].name.clone()),
+        pose: params.pose.clone(),
+        ..Graph::default()
     };
-    let draw = |study: &Study, query: usize| {
-        let scene = Plot::of(query).scene(study, drive, Layout::Compact)?;
-        Some(bare_svg(&scene, expression))
-    };
-    if let Some(query) = query_in(study) {
-        return draw(study, query);
-    }
-    // It is no query of the file, so it needs a study with that query added.
-    let mechanism = Mechanism::with_queries(study.source, &[expression.to_owned()]);
-    let study = mechanism.design().study();
-    draw(&study, query_in(&study)?)
+    graph.svg(study.source)
 }

@@ -10,11 +10,16 @@ use tower_lsp::{LanguageServer, LspService};
 
 use super::backend::Backend;
 use super::capabilities::ClientSupport;
+use super::gestures::EditParams;
+use super::plots::PlotParams;
 use super::preview::{PoseParams, Preview, PreviewParams};
+use super::search::FindParams;
+use super::sliders::{SlidersParams, TrackParams};
 use super::{
-    actions, completion, formatting, highlighting, hints, hover, navigation, outline, preview,
-    signature,
+    actions, completion, formatting, gestures, highlighting, hints, hover, navigation, outline,
+    preview, search, signature, sliders,
 };
+use crate::analysis::editing::sliders::{Verdict, track};
 use crate::diagnostic::Code;
 use crate::manual::Rule;
 
@@ -26,27 +31,93 @@ struct RuleParams {
     code: String,
 }
 
-/// The standard requests, and the three of our own that `docs/editors.md` describes.
+/// The standard requests, and those of our own that `docs/editors.md` describes.
 pub fn service() -> (LspService<Backend>, tower_lsp::ClientSocket) {
     LspService::build(Backend::new)
         .custom_method("linkage/preview", Backend::preview)
         .custom_method("linkage/setPose", Backend::set_pose)
+        .custom_method("linkage/plot", Backend::plot)
+        .custom_method("linkage/edit", Backend::edit)
+        .custom_method("linkage/sliders", Backend::sliders)
+        .custom_method("linkage/track", Backend::track)
+        .custom_method("linkage/find", Backend::find)
         .custom_method("linkage/rule", Backend::rule)
         .finish()
 }
 
 impl Backend {
     async fn preview(&self, params: PreviewParams) -> Result<Option<Preview>> {
-        self.with_study(
-            &params.text_document.uri.clone(),
-            move |study, positions| Some(preview::of(study, positions, &params)),
-        )
+        let uri = params.text_document.uri.clone();
+        let version = self.version_of(&uri);
+        self.with_study(&uri, move |study, positions| {
+            Some(preview::of(study, positions, &params, version?))
+        })
         .await
+    }
+
+    /// Like a track, a plot analyses the text anew. So it keeps no other question waiting.
+    async fn plot(&self, params: PlotParams) -> Result<Option<String>> {
+        self.with_text(&params.text_document.uri, move |positions| {
+            params.graph.svg(positions.source)
+        })
+        .await
+    }
+
+    async fn edit(&self, params: EditParams) -> Result<Option<gestures::Outcome>> {
+        let uri = params.text_document.uri.clone();
+        if self.version_of(&uri).is_some_and(|it| it != params.version) {
+            return Err(Error::content_modified());
+        }
+        self.with_text(&uri, move |positions| {
+            Some(gestures::edit(positions, &params))
+        })
+        .await
+    }
+
+    async fn sliders(&self, params: SlidersParams) -> Result<Option<Vec<sliders::Slider>>> {
+        self.with_study(&params.text_document.uri, |study, positions| {
+            Some(sliders::of(study, positions))
+        })
+        .await
+    }
+
+    async fn track(&self, params: TrackParams) -> Result<Option<Vec<Option<Verdict>>>> {
+        let verdicts = self.with_text(&params.text_document.uri, move |positions| {
+            Some(track(positions.source, &params.slider, params.scale))
+        });
+        verdicts.await?.transpose().map_err(Error::invalid_params)
+    }
+
+    async fn find(&self, params: FindParams) -> Result<Option<search::Designs>> {
+        let uri = params.text_document.uri;
+        let text = self
+            .state()
+            .documents
+            .get(&uri)
+            .map(|it| it.snapshot.text.to_string());
+        let Some(text) = text else {
+            return Ok(None);
+        };
+        let mut running = search::start(text, params.seed).map_err(|_| Error::internal_error())?;
+        while let Some(message) = running.messages.recv().await {
+            let progress = search::Progress {
+                uri: uri.clone(),
+                message,
+            };
+            self.client
+                .send_notification::<search::Progress>(progress)
+                .await;
+        }
+        running
+            .result
+            .await
+            .map(Some)
+            .map_err(|_| Error::internal_error())
     }
 
     async fn set_pose(&self, params: PoseParams) -> Result<()> {
         if let Some(document) = self.state().documents.get_mut(&params.text_document.uri) {
-            document.pose = params.pose.map(|pose| (pose.drive, pose.value));
+            document.pose = params.pose.into_iter().chain(params.drives).collect();
             self.hints_changed.notify_one();
         }
         Ok(())
@@ -119,10 +190,10 @@ impl LanguageServer for Backend {
                 .state()
                 .documents
                 .get(uri)
-                .and_then(|document| document.pose.clone());
+                .map_or(Vec::new(), |document| document.pose.clone());
             let settings = self.state().hints.clone();
             let hints = self.with_study(uri, move |study, positions| {
-                Some(hints::within(study, positions, range, &settings, pose))
+                Some(hints::within(study, positions, range, &settings, &pose))
             });
             match hints.await {
                 Err(error) if error.code == ErrorCode::ContentModified => {}
@@ -155,6 +226,14 @@ impl LanguageServer for Backend {
             &params.text_document.uri.clone(),
             move |study, positions| Some(actions::at(study, positions, &params, support)),
         )
+        .await
+    }
+
+    async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        let uri = params.text_document.uri;
+        self.with_text(&uri.clone(), move |positions| {
+            Some(search::lenses(positions, &uri))
+        })
         .await
     }
 
