@@ -1,4 +1,4 @@
-//! From an edit to its diagnostics, through the real protocol, and the server's memory meanwhile. The peer is what an
+//! From an edit to its diagnostics, and from a drag to its picture, through the real protocol, and the server's memory meanwhile. The peer is what an
 //! editor does without a server: it runs `linkage check` on the text.
 
 #![expect(
@@ -20,6 +20,7 @@ use lsp_client::{Client, URI, range};
 const SOURCE: &str = include_str!("../examples/jansen_leg.linkage");
 const LINE: &str = "link shin(C, E) = ";
 const EDITS: usize = 10_000;
+const DRAG_STEPS: u64 = 2_000;
 
 /// As while typing: free designs, a blocked travel, an infeasible triangle, and a line that does not parse.
 fn length(edit: usize) -> (String, Option<&'static str>) {
@@ -32,6 +33,11 @@ fn length(edit: usize) -> (String, Option<&'static str>) {
 }
 
 fn main() {
+    typing();
+    dragging();
+}
+
+fn typing() {
     let line = SOURCE
         .lines()
         .position(|line| line.starts_with(LINE))
@@ -78,6 +84,55 @@ fn main() {
     println!(
         "ratio at the 95th         {:.1}",
         peers.as_secs_f64() / ours.as_secs_f64()
+    );
+}
+
+/// A knee is dragged round in a circle, which jams the leg for a part of the way. Then each slider gets its track.
+fn dragging() {
+    let (mut client, document) = (Client::start(json!({})), json!({ "uri": URI }));
+    client.open(URI, SOURCE);
+    let preview =
+        json!({ "textDocument": document, "handles": true, "pixel": 0.3, "layers": ["outlines"] });
+    let picture = client.request("linkage/preview", preview.clone())["result"]["picture"].take();
+    let mut handles = picture["handles"].as_array().into_iter().flatten();
+    let knee = handles
+        .find(|it| it["name"] == "C")
+        .expect("the example has that joint");
+    let [x, y]: [f64; 2] = serde_json::from_value(knee["at"].clone()).expect("it has a place");
+
+    let mut times = Vec::new();
+    for step in 0..DRAG_STEPS {
+        let ((sine, cosine), started) = ((step as f64 / 10.0).sin_cos(), Instant::now());
+        let gesture = json!({ "kind": "drag", "handle": "C", "to": [x + 3.0 * cosine, y + 3.0 * sine], "pixel": 0.05 });
+        let params = json!({ "textDocument": document, "version": step + 1, "base": SOURCE, "gesture": gesture });
+        let edits = client.request("linkage/edit", params)["result"]["edits"].take();
+        let edits = edits.as_array().expect("it is no formula").iter().rev();
+        let changes =
+            Vec::from_iter(edits.map(|it| json!({ "range": it["range"], "text": it["newText"] })));
+        let changed = json!({ "textDocument": { "uri": URI, "version": step + 2 }, "contentChanges": changes });
+        client.notify("textDocument/didChange", changed);
+        client.diagnostics(URI, step + 2);
+        assert!(
+            client.request("linkage/preview", preview.clone())["result"]["picture"].is_object()
+        );
+        times.push(started.elapsed());
+    }
+    report("drag's step to picture", times);
+
+    client.open(URI, SOURCE);
+    let sliders =
+        client.request("linkage/sliders", json!({ "textDocument": document }))["result"].take();
+    let mut track = |slider: &serde_json::Value| {
+        let started = Instant::now();
+        let params =
+            json!({ "textDocument": document, "slider": slider["name"], "scale": slider["scale"] });
+        assert!(client.request("linkage/track", params)["result"][0].is_object());
+        started.elapsed()
+    };
+    let sliders = sliders.as_array().expect("it has lengths");
+    report(
+        "a slider's track",
+        sliders.iter().cycle().take(100).map(&mut track).collect(),
     );
 }
 

@@ -12,6 +12,7 @@ mod ci;
 mod cli;
 mod degenerate;
 mod degenerate_designs;
+mod designing;
 mod diagnostics;
 mod drawings;
 mod drawn_tolerances;
