@@ -1,13 +1,16 @@
-// The commands that run the binary: a new mechanism, a worked solution, an export.
+// The commands that run the binary: a new mechanism, and an export.
 
 import path from "node:path";
 import * as vscode from "vscode";
 import { type Outcome, run } from "./binary";
+import type { DriveValue } from "./protocol";
 
 const EXPORTS = [
   { label: "Drawing", ending: "svg", words: ["draw"] },
   { label: "Picture", ending: "png", words: ["draw"] },
   { label: "CAD drawing", ending: "dxf", words: ["draw"] },
+  { label: "Parts to cut, for CAD", ending: "dxf", words: ["draw", "--parts"] },
+  { label: "Parts to cut", ending: "svg", words: ["draw", "--parts"] },
   { label: "Animation", ending: "svg", words: ["draw", "--animate"] },
   { label: "Page with a scrubber", ending: "html", words: ["draw"] },
   { label: "Worked solution, to print", ending: "html", words: ["explain"] },
@@ -23,13 +26,8 @@ export async function newMechanism(binary: string): Promise<void> {
   await vscode.window.showTextDocument(await vscode.workspace.openTextDocument({ language: "linkage", content }));
 }
 
-export async function explain(binary: string, document: vscode.TextDocument): Promise<void> {
-  const { output } = await runOn(document, binary, ["explain", "--format", "html"]);
-  const title = `${path.basename(document.fileName)}, explained`;
-  vscode.window.createWebviewPanel("linkage.explanation", title, vscode.ViewColumn.Beside).webview.html = output;
-}
-
-export async function exportAs(binary: string, document: vscode.TextDocument): Promise<void> {
+/** A drawing shows the mechanism in `pose`. */
+export async function exportAs(binary: string, document: vscode.TextDocument, pose: DriveValue[]): Promise<void> {
   const choices = EXPORTS.map((each) => ({ ...each, description: `.${each.ending}` }));
   const choice = await vscode.window.showQuickPick(choices, { title: "Export", matchOnDescription: true });
   if (choice === undefined) return;
@@ -40,8 +38,10 @@ export async function exportAs(binary: string, document: vscode.TextDocument): P
   const defaultUri = folder && vscode.Uri.joinPath(folder, name);
   const target = await vscode.window.showSaveDialog({ defaultUri, filters: { [choice.label]: [choice.ending] } });
   if (target === undefined) return;
+  const isPosed = choice.words[0] === "draw" && !choice.words.includes("--parts");
   const { hasErrors } = await runOn(document, binary, [
     ...choice.words,
+    ...(isPosed ? pose.map(({ drive, value }) => `--at=${drive}=${value}`) : []),
     "--format",
     choice.ending,
     "-o",
@@ -53,7 +53,7 @@ export async function exportAs(binary: string, document: vscode.TextDocument): P
 }
 
 /** A saved file is read by its name, which then heads the output; anything else goes through standard input. */
-function runOn(document: vscode.TextDocument, binary: string, words: string[]): Promise<Outcome> {
+export function runOn(document: vscode.TextDocument, binary: string, words: string[]): Promise<Outcome> {
   const isSaved = document.uri.scheme === "file" && !document.isDirty;
   return run(binary, [...words, "--", isSaved ? document.uri.fsPath : "-"], document.getText());
 }

@@ -2,7 +2,8 @@
 
 import * as vscode from "vscode";
 import { findBinary } from "./binary";
-import { explain, exportAs, newMechanism } from "./commands";
+import { exportAs, newMechanism } from "./commands";
+import { explain } from "./explanation";
 import { PreviewPanel } from "./preview";
 import { Server } from "./server";
 
@@ -18,22 +19,24 @@ export function activate(context: vscode.ExtensionContext): void {
     if (document === undefined) throw new Error("Open a .linkage file first.");
     return document;
   };
-  const commands: Record<string, (argument: string) => unknown> = {
-    preview: () => {
-      preview?.show(mechanism());
-      preview ??= new PreviewPanel(context, server, mechanism(), () => (preview = undefined));
-    },
+  const showPreview = (document: vscode.TextDocument): PreviewPanel => {
+    preview?.show(document);
+    return (preview ??= new PreviewPanel(context, server, document, () => (preview = undefined)));
+  };
+  const commands: Record<string, (argument: unknown) => unknown> = {
+    preview: () => showPreview(mechanism()),
+    find: (argument) => showPreview(documentNamedBy(argument) ?? mechanism()).find(),
     new: () => newMechanism(findBinary(context)),
     explain: () => explain(findBinary(context), mechanism()),
-    export: () => exportAs(findBinary(context), mechanism()),
+    export: () => exportAs(findBinary(context), mechanism(), preview?.document === mechanism() ? preview.pose : []),
     restart: () => server.restart(),
     rule: (code) =>
       vscode.commands.executeCommand(
         "markdown.showPreviewToSide",
-        vscode.Uri.from({ scheme: "linkage-rule", path: `/${code}.md` }),
+        vscode.Uri.from({ scheme: "linkage-rule", path: `/${String(code)}.md` }),
       ),
   };
-  const reporting = (command: (argument: string) => unknown) => async (argument: string) => {
+  const reporting = (command: (argument: unknown) => unknown) => async (argument: unknown) => {
     try {
       await command(argument);
     } catch (error) {
@@ -59,4 +62,10 @@ export function activate(context: vscode.ExtensionContext): void {
 
 export async function deactivate(): Promise<void> {
   await running?.stop();
+}
+
+/** A code lens and a quick fix name their document. */
+function documentNamedBy(argument: unknown): vscode.TextDocument | undefined {
+  const uri = (argument as { uri?: string } | undefined)?.uri;
+  return vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri);
 }

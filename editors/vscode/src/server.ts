@@ -1,13 +1,29 @@
 // The connection to the language server.
 
 import * as vscode from "vscode";
-import { LanguageClient } from "vscode-languageclient/node";
+import { LanguageClient, State, type StaticFeature } from "vscode-languageclient/node";
 import { findBinary } from "./binary";
+import type { DriveValue } from "./protocol";
+
+/** Tells the server that it may offer a search in code lenses and quick fixes. */
+const CAN_FIND: StaticFeature = {
+  fillClientCapabilities: (capabilities) => (capabilities.experimental = { commands: ["linkage.find"] }),
+  initialize: () => undefined,
+  getState: () => ({ kind: "static" }),
+  clear: () => undefined,
+};
 
 export class Server {
   private readonly analysed = new vscode.EventEmitter<vscode.Uri>();
   /** Fires when the server has caught up with a document's text. */
   readonly onAnalysed = this.analysed.event;
+  private readonly stopped = new vscode.EventEmitter<void>();
+  readonly onStopped = this.stopped.event;
+  private readonly progress = new vscode.EventEmitter<{ uri: string; message: string }>();
+  /** Of a search. */
+  readonly onProgress = this.progress.event;
+  /** The last pose that the running server was told of. A new one knows none. */
+  private toldPose = "";
   private readonly output = vscode.window.createOutputChannel("Linkage");
   private client: Promise<LanguageClient | undefined> = Promise.resolve(undefined);
 
@@ -32,10 +48,18 @@ export class Server {
     await (await this.client)?.sendNotification("workspace/didChangeConfiguration", { settings: settings() });
   }
 
-  async request<Result>(method: string, params: object): Promise<Result> {
+  async request<Result>(method: string, params: object, token?: vscode.CancellationToken): Promise<Result> {
     const client = await this.client;
     if (client === undefined) throw new Error("The linkage server is not running.");
-    return client.sendRequest<Result>(method, params);
+    return token ? client.sendRequest<Result>(method, params, token) : client.sendRequest<Result>(method, params);
+  }
+
+  /** Moves the hints there. */
+  setPose(uri: string, drives: DriveValue[]): void {
+    const params = { textDocument: { uri }, drives };
+    if (JSON.stringify(params) === this.toldPose) return;
+    this.toldPose = JSON.stringify(params);
+    this.request("linkage/setPose", params).catch(() => (this.toldPose = ""));
   }
 
   private async start(): Promise<LanguageClient> {
@@ -59,6 +83,14 @@ export class Server {
         },
       },
     );
+    client.registerFeature(CAN_FIND);
+    client.onNotification("linkage/findProgress", (report: { uri: string; message: string }) =>
+      this.progress.fire(report),
+    );
+    client.onDidChangeState(({ newState }) => {
+      this.toldPose = "";
+      if (newState === State.Stopped) this.stopped.fire();
+    });
     await client.start();
     return client;
   }
