@@ -1,68 +1,76 @@
-// The place in the travel: play, pause and the scrubber. Each drawing runs through the travel in one second of its own
-// animation, so showing a pose is setting its clock.
+// The pose on view: a scrubber for each drive, and play and pause.
+//
+// A picture runs through one drive's travel in one second of its own animation, so that drive moves at once by setting the
+// clock. The server then draws the exact pose, with all that holds only there.
 
-import type { Pose, Travel } from "../src/protocol";
-import { clamp, element } from "./dom";
+import type { DriveValue, Picture, Travel } from "../src/protocol";
+import { clamp, element, keepChildren } from "./dom";
+import { Scrubber, roundValue, shareOf } from "./scrubber";
 
 const SECONDS_A_TURN = 4;
+const TURNS: Record<string, number> = { deg: 360, rad: 2 * Math.PI, rev: 1 };
 
 export class Player {
-  /** From 0 to 1 along the travel. */
+  /** The one that was moved last. */
+  drive: string | undefined;
+  /** From 0 to 1 along the picture's travel. */
   share = 0;
+  /** What the user has chosen. It is kept while an edit takes that pose away, and comes back with it. */
+  private readonly chosen = new Map<string, number>();
+  /** What is on view. A drive that is left out is at its start. */
+  private shown = new Map<string, number>();
   private travel: Travel | null = null;
-  /** `null` at the start pose, which then follows the text. */
-  private pose: Pose | null = null;
+  private scrubbers = new Map<string, Scrubber>();
   private way = 1;
   private frame: number | undefined;
   private readonly button = element("play", HTMLButtonElement);
-  private readonly scrubber = element("scrubber", HTMLInputElement);
 
-  /** `onRest` is told each pose that the user has chosen, but not those passed while playing. */
-  constructor(private readonly onRest: (pose: Pose | null) => void) {
+  /** `onRest` is told when the user has chosen a pose, but not of those passed while playing. */
+  constructor(private readonly onRest: () => void) {
     this.button.addEventListener("click", () => this.toggle());
     element("reset", HTMLButtonElement).addEventListener("click", () => this.reset());
-    this.scrubber.addEventListener("input", () => this.seek(this.scrubber.valueAsNumber));
-    this.scrubber.addEventListener("keydown", (event) => {
-      const steps = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 }[event.key];
-      if (steps === undefined || this.travel === null) return;
-      event.preventDefault();
-      const width = Math.abs(this.travel.to - this.travel.from);
-      this.seek(this.share + (steps * 10 ** Math.floor(Math.log10(width / 20))) / width / (width >= 200 ? 10 : 1));
-    });
   }
 
-  /** Stays at the chosen pose if the new travel has it. */
-  load(travel: Travel | null): void {
-    const pose = this.pose;
+  pose(): DriveValue[] {
+    return [...this.chosen].map(([drive, value]) => ({ drive, value }));
+  }
+
+  /** `isLatest` says that the picture was asked for after the last choice. */
+  load({ travel, reaches, pose }: Picture, isLatest: boolean): void {
     this.travel = travel;
-    element("controls", HTMLElement).hidden = travel === null;
-    if (travel === null) return;
-    const marks = [
-      ...travel.limits.map((at) => mark(travel, at, "limit")),
-      ...travel.changePoints.map((at) => mark(travel, at, "change point")),
-    ];
-    element("marks", HTMLElement).replaceChildren(...marks);
-    this.scrubber.ariaLabel = travel.drive;
-    if (pose?.drive === travel.drive && clamp(pose.value, travel.from, travel.to) === pose.value) this.show(pose.value);
-    else this.reset();
+    const scrubbers = reaches.map((reach) => {
+      const scrubber =
+        this.scrubbers.get(reach.drive) ?? new Scrubber(reach, (value) => this.choose(reach.drive, value));
+      scrubber.load(reach);
+      return [reach.drive, scrubber] as const;
+    });
+    // The controls of a mechanism that is jammed for now stay in their place, or the view would jump.
+    const controls = element("controls", HTMLElement);
+    if (travel !== null) {
+      this.scrubbers = new Map(scrubbers);
+      keepChildren(
+        element("scrubbers", HTMLElement),
+        scrubbers.map(([, scrubber]) => scrubber.row),
+      );
+      controls.hidden = false;
+    }
+    controls.inert = travel === null;
+    if (isLatest && this.frame === undefined) {
+      this.shown = new Map(pose.map(({ drive, value }) => [drive, value]));
+      document.body.classList.remove("moving");
+    }
+    this.show();
   }
 
-  reset(): void {
-    this.stop();
-    this.pose = null;
-    if (this.travel) this.show(this.travel.start);
-    this.onRest(null);
+  /** For another document. */
+  forget(): void {
+    [this.drive, this.travel, element("controls", HTMLElement).hidden] = [undefined, null, true];
+    this.reset();
   }
 
-  /** To a round value there, since the hints name it. */
+  /** Moves the picture's drive to a round value there. */
   seek(share: number): void {
-    const travel = this.travel;
-    if (travel === null) return;
-    this.stop();
-    const exact = travel.from + share * (travel.to - travel.from);
-    const round = share <= 0 || share >= 1 ? exact : Number(exact.toFixed(decimalsFor(travel)));
-    this.move(travel, clamp(round, travel.from, travel.to));
-    this.onRest(this.pose);
+    if (this.travel) this.choose(this.travel.drive, roundValue(this.travel, share));
   }
 
   toggle(): void {
@@ -70,61 +78,55 @@ export class Player {
     else this.seek(this.share);
   }
 
+  /** Sets the clock of the picture and of the plot. At exactly one second an animation would start again. */
+  setClocks(): void {
+    const drawings = document.querySelectorAll<SVGSVGElement>("#stage svg, #plot svg");
+    for (const drawing of drawings) drawing.setCurrentTime(Math.min(this.share, 0.999999));
+  }
+
+  private reset(): void {
+    this.chosen.clear();
+    this.shown.clear();
+    this.rest();
+  }
+
+  private choose(drive: string, value: number): void {
+    this.drive = drive;
+    this.chosen.set(drive, value);
+    this.shown.set(drive, value);
+    this.rest();
+  }
+
+  private rest(): void {
+    if (this.frame !== undefined) cancelAnimationFrame(this.frame);
+    this.frame = undefined;
+    this.button.textContent = "Play";
+    document.body.classList.add("moving");
+    this.show();
+    this.onRest();
+  }
+
   private advance(last: number): void {
     this.button.textContent = "Pause";
+    document.body.classList.add("moving");
     this.frame = requestAnimationFrame((now) => {
       const travel = this.travel;
       if (travel !== null) {
-        const turns =
-          Math.abs(travel.to - travel.from) / ({ deg: 360, rad: 2 * Math.PI, rev: 1 }[travel.unit] ?? Infinity);
+        const turns = Math.abs(travel.to - travel.from) / (TURNS[travel.unit] ?? Infinity);
         const share =
           this.share + (this.way * clamp(now - last, 0, 100)) / (1000 * SECONDS_A_TURN * Math.max(turns, 0.75));
         if (!travel.isCycle && (share > 1 || share < 0)) this.way = -this.way;
-        const next = travel.isCycle ? (share + 1) % 1 : share;
-        this.move(travel, clamp(travel.from + next * (travel.to - travel.from), travel.from, travel.to));
+        const next = travel.isCycle ? (share + 1) % 1 : clamp(share, 0, 1);
+        this.shown.set(travel.drive, travel.from + next * (travel.to - travel.from));
+        this.show();
       }
       this.advance(now);
     });
   }
 
-  private stop(): void {
-    if (this.frame !== undefined) cancelAnimationFrame(this.frame);
-    this.frame = undefined;
-    this.button.textContent = "Play";
+  private show(): void {
+    for (const [drive, scrubber] of this.scrubbers) scrubber.show(this.shown.get(drive));
+    if (this.travel) this.share = shareOf(this.travel, this.shown.get(this.travel.drive) ?? this.travel.start);
+    this.setClocks();
   }
-
-  private move(travel: Travel, value: number): void {
-    this.pose = { drive: travel.drive, value };
-    this.show(value);
-  }
-
-  private show(value: number): void {
-    if (this.travel === null) return;
-    this.scrubber.valueAsNumber = this.share = shareOf(this.travel, value);
-    // At exactly one second an animation would start again.
-    for (const drawing of document.querySelectorAll("svg")) drawing.setCurrentTime(Math.min(this.share, 0.999999));
-    element("value", HTMLOutputElement).value = this.scrubber.ariaValueText = described(this.travel, value);
-  }
-}
-
-function shareOf(travel: Travel, value: number): number {
-  return clamp((value - travel.from) / (travel.to - travel.from), 0, 1);
-}
-
-/** For about a thousand steps or more. */
-function decimalsFor(travel: Travel): number {
-  return clamp(3 - Math.floor(Math.log10(Math.abs(travel.to - travel.from))), 0, 20);
-}
-
-function described(travel: Travel, value: number): string {
-  return `${travel.drive} = ${value.toFixed(decimalsFor(travel))}${travel.unit === "deg" ? "°" : ` ${travel.unit}`}`;
-}
-
-function mark(travel: Travel, value: number, kind: string): HTMLElement {
-  const tick = document.createElement("span");
-  tick.className = kind.replace(" ", "-");
-  tick.role = "img";
-  tick.title = tick.ariaLabel = `${kind} at ${described(travel, value)}`;
-  tick.style.left = `${100 * shareOf(travel, value)}%`;
-  return tick;
 }

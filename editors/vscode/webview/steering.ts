@@ -1,12 +1,20 @@
 // Dragging a part: the mechanism follows along the path of one of its points.
 
-import type { Point, Travel } from "../src/protocol";
+import type { Picture, Point } from "../src/protocol";
 import { clamp } from "./dom";
+import { inPlane } from "./viewport";
 
 /** Of these points, or of all if none is given, the path of the moving one that is nearest to the pointer. */
-export function grabbedPath(travel: Travel, points: number[], share: number, pointer: Point): Point[] | undefined {
-  const paths = travel.paths.filter((_, point) => points.length === 0 || points.includes(point));
-  const moving = paths.filter((path) => path.some((at) => distance(at, path[0]) > 1));
+export function grabbedPath(
+  { travel, paper }: Picture,
+  points: number[],
+  share: number,
+  pointer: Point,
+): Point[] | undefined {
+  const paths = (travel?.paths ?? []).filter((_, point) => points.length === 0 || points.includes(point));
+  const moving = paths
+    .filter((path) => path.some((at) => distance(at, path[0]) > 1))
+    .map((path) => path.map((at) => inPlane(at, paper)));
   const away = (path: Point[]): number => distance(pointer, path[Math.round(share * (path.length - 1))]);
   return moving.sort((first, second) => away(first) - away(second))[0];
 }
