@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { after, before, test } from "node:test";
-import { ROOT, Workbench, expect } from "./workbench.mjs";
+import { ROOT, Workbench, expect, middle } from "./workbench.mjs";
 
 const bench = new Workbench();
 const [HANDLE, DRIVE] = [8, 11];
@@ -26,14 +26,11 @@ const count = (locator, wanted) =>
     () => locator.count(),
     (found) => Math.sign(found) === wanted,
   );
-const value = () => preview.locator("#value").textContent();
+const value = () => preview.locator(".value").textContent();
 const degrees = async () => Number(/-?[\d.]+/.exec(await value())[0]);
 
 /** The middle of pin A, D, B or C on the screen. */
-async function pin(name) {
-  const { x, y, width, height } = await preview.locator("#stage .pin").nth("ADBC".indexOf(name)).boundingBox();
-  return [x + width / 2, y + height / 2];
-}
+const pin = (name) => middle(preview.locator("#stage .pin").nth("ADBC".indexOf(name)));
 
 /** In millimetres, with the ground link as the ruler. */
 async function drawn(from, to) {
@@ -46,7 +43,7 @@ async function drawn(from, to) {
 
 before(async () => {
   bench.write("designs/clamp.linkage", readFileSync(path.join(ROOT, "examples/toggle_clamp.linkage"), "utf8"));
-  await bench.start({ isTrusted: true });
+  await bench.start({ isTrusted: true, height: 860 });
   [page, keys, preview] = [bench.page, bench.page.keyboard, bench.webview()];
   await bench.open("clamp.linkage");
 });
@@ -105,7 +102,7 @@ test("scrubbing by keyboard moves the hints, which say so", async () => {
     () => drawn("B", "C"),
     (length) => Math.abs(length - 20) < 0.1,
   );
-  await preview.locator("#scrubber").focus();
+  await preview.locator(".scrubber").focus();
   await keys.press("PageDown");
   await keys.press("ArrowLeft");
   await expect(value, /theta = 79\.00°/);
@@ -134,9 +131,9 @@ test("it pans and zooms, and a click on a link reveals its line", async () => {
   await keys.press("ArrowLeft");
   const [[newLeft], [newRight]] = [await pin("A"), await pin("D")];
   assert.ok(Math.abs((newRight - newLeft) / (right - left) - 1.25) < 0.01);
-  await page.mouse.move(newLeft, 140);
+  await page.mouse.move(newLeft, 160);
   await page.mouse.down();
-  await page.mouse.move(newLeft + 40, 140, { steps: 4 });
+  await page.mouse.move(newLeft + 40, 160, { steps: 4 });
   await page.mouse.up();
   assert.ok(Math.abs((await pin("A"))[0] - newLeft - 40) < 1);
   await preview.getByRole("button", { name: "Fit" }).click();
@@ -150,7 +147,7 @@ test("it pans and zooms, and a click on a link reveals its line", async () => {
 
 test("the scrubber marks the limits, and a query is plotted", async () => {
   await bench.retype(DRIVE, " from 60 to 90".length, "");
-  await expect(() => preview.locator("#marks .limit").first().getAttribute("title"), /limit at theta = -139\.5°/);
+  await expect(() => preview.locator(".marks .limit").first().getAttribute("title"), /limit at theta = -139\.5°/);
   await preview.locator("#plotted").selectOption("gamma");
   await preview.locator("#plot .curve").first().waitFor();
 });
@@ -212,5 +209,8 @@ test("the commands explain, export and start a new mechanism", async () => {
   await bench.command("View: Toggle Primary Side Bar Visibility");
   await bench.command("View: Reset Editor Group Sizes");
   await bench.command("View: Toggle Word Wrap");
+  await preview.getByText("Edit", { exact: true }).click();
+  await preview.getByRole("button", { name: "Sliders" }).click();
+  await preview.locator(".slider").last().locator(".verdicts .pass").first().waitFor();
   await page.screenshot({ path: path.join(ROOT, "target/vscode/editor.png") });
 });

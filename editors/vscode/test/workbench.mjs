@@ -36,6 +36,12 @@ export async function expect(read, pattern) {
   }
 }
 
+/** The middle of an element on the screen. It waits out a redraw, which replaces the element. */
+export async function middle(locator) {
+  const { x, y, width, height } = await expect(() => locator.boundingBox(), Boolean);
+  return [x + width / 2, y + height / 2];
+}
+
 function packedExtension() {
   const folder = path.join(ROOT, "target/artefacts");
   const name = readdirSync(folder).find((name) => name.endsWith(".vsix"));
@@ -63,7 +69,7 @@ export class Workbench {
     await this.command("View: Close Editor");
   }
 
-  async start({ isTrusted }) {
+  async start({ isTrusted, height = 720 }) {
     this.write("data/User/settings.json", JSON.stringify(SETTINGS));
     this.write("data/Machine/settings.json", JSON.stringify(WITHOUT_GIT));
     const entry = [path.join(ROOT, "target/vscode/out/node/entry.js"), "--config", path.join(this.home, "config.yaml")];
@@ -98,9 +104,14 @@ export class Workbench {
       executablePath,
       args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
     });
-    this.page = await this.browser.newPage({ viewport: { width: 1500, height: 720 } });
+    this.page = await this.browser.newPage({ viewport: { width: 1500, height } });
     this.page.setDefaultTimeout(PATIENCE);
     await this.page.goto(`${address}?folder=${encodeURIComponent(this.folder)}`);
+  }
+
+  /** The setting for the theme that LINKAGE_THEME names, if any. */
+  theme() {
+    return process.env.LINKAGE_THEME ? { "workbench.colorTheme": process.env.LINKAGE_THEME } : {};
   }
 
   async stop() {
@@ -151,7 +162,7 @@ export class Workbench {
     for (let done = 1; done < line; done++) await this.page.keyboard.press("ArrowDown");
     await this.page.keyboard.press("End");
     for (let done = 0; done < count; done++) await this.page.keyboard.press("Shift+ArrowLeft");
-    await this.page.keyboard.press("Delete");
+    if (count > 0) await this.page.keyboard.press("Delete");
     await this.page.keyboard.type(text);
   }
 
