@@ -4,7 +4,7 @@
 //! next to nothing anew: links are rigid, so each frame only shifts and turns their layers.
 
 use crate::model::LinkId;
-use crate::plane::{Point, in_frame, polar};
+use crate::plane::{Point, polar};
 use crate::render::profile::{Vertex, sides};
 
 pub struct Scene {
@@ -216,9 +216,14 @@ impl Layer {
             return Some(drawn);
         };
         let moved = |&Frame { at, turn }: &Frame| {
-            outline
-                .iter()
-                .map(move |[x, y]| in_frame(at, turn, [x - base[0], y - base[1]]))
+            let [cosine, sine] = polar([0.0; 2], 1.0, turn);
+            outline.iter().map(move |[x, y]| {
+                let [along, left] = [x - base[0], y - base[1]];
+                [
+                    at[0] + along * cosine - left * sine,
+                    at[1] + along * sine + left * cosine,
+                ]
+            })
         };
         let swept = frames.iter().step_by(FRAMES_PER_MEASURE).flat_map(moved);
         BoundingBox::around(swept.chain(drawn.corners()))

@@ -3,6 +3,8 @@
 //! It brings its own background, so it is legible on any page. It moves by SVG's own
 //! `animateTransform`, so it needs no script, and a script can steer it by setting its clock.
 
+use std::fmt::{self, Display, Write};
+
 use super::scene::{BoundingBox, FONT_SIZE, Frame, Layer, LayerMotion, Scene, Shape, Style};
 use crate::plane::{Point, polar};
 use crate::render::escaped;
@@ -77,12 +79,12 @@ struct View<'a> {
 
 impl View<'_> {
     /// In pixels, with y down.
-    fn at(&self, [x, y]: Point) -> [String; 2] {
+    fn at(&self, [x, y]: Point) -> [Hundredths; 2] {
         [x - self.bounds.low[0], self.bounds.high[1] - y].map(|length| self.pixels(length))
     }
 
-    fn pixels(&self, length: f64) -> String {
-        hundredths(length / self.scene.pixel)
+    fn pixels(&self, length: f64) -> Hundredths {
+        Hundredths(length / self.scene.pixel)
     }
 
     fn layer(&self, layer: &Layer) -> String {
@@ -95,12 +97,8 @@ impl View<'_> {
             content = self.animated(content, motion);
         }
         if layer.shown.contains(&false) {
-            let word = |&is_shown: &bool| if is_shown { "visible" } else { "hidden" }.to_owned();
-            content += &self.change(
-                "visibility",
-                "discrete",
-                layer.shown.iter().map(word).collect(),
-            );
+            let word = |&is_shown: &bool| if is_shown { "visible" } else { "hidden" };
+            content += &self.change("visibility", "discrete", layer.shown.iter().map(word));
         }
         let colour = match layer.colour {
             Some(colour) => format!(" class=\"c{}\"", colour.index()),
@@ -116,19 +114,19 @@ impl View<'_> {
     fn animated(&self, mut content: String, LayerMotion { base, frames }: &LayerMotion) -> String {
         if frames.iter().any(|frame| frame.turn != 0.0) {
             // With y down, SVG's angles count clockwise.
-            let centre = self.at(*base).join(" ");
-            let turn = |frame: &Frame| format!("{} {centre}", hundredths(-frame.turn));
-            let rotation = self.animation("rotate", frames.iter().map(turn).collect());
+            let centre = joined(self.at(*base), ' ');
+            let turn = |frame: &Frame| Pair(Hundredths(-frame.turn), ' ', &centre);
+            let rotation = self.animation("rotate", frames.iter().map(turn));
             content = format!("<g>\n{rotation}{content}</g>\n");
         }
         let shift = |&Frame { at: [x, y], .. }: &Frame| {
-            format!("{} {}", self.pixels(x - base[0]), self.pixels(base[1] - y))
+            Pair(self.pixels(x - base[0]), ' ', self.pixels(base[1] - y))
         };
-        self.animation("translate", frames.iter().map(shift).collect()) + &content
+        self.animation("translate", frames.iter().map(shift)) + &content
     }
 
-    fn animation(&self, kind: &str, values: Vec<String>) -> String {
-        let (seconds, values) = (hundredths(self.scene.seconds), values.join(";"));
+    fn animation(&self, kind: &str, values: impl Iterator<Item: Display>) -> String {
+        let (seconds, values) = (Hundredths(self.scene.seconds), joined(values, ';'));
         format!(
             "<animateTransform attributeName=\"transform\" type=\"{kind}\" dur=\"{seconds}s\" \
              repeatCount=\"indefinite\" values=\"{values}\"/>\n"
@@ -136,8 +134,8 @@ impl View<'_> {
     }
 
     /// Takes an attribute of the element around it through these values.
-    fn change(&self, attribute: &str, mode: &str, values: Vec<String>) -> String {
-        let (seconds, values) = (hundredths(self.scene.seconds), values.join(";"));
+    fn change(&self, attribute: &str, mode: &str, values: impl Iterator<Item: Display>) -> String {
+        let (seconds, values) = (Hundredths(self.scene.seconds), joined(values, ';'));
         format!(
             "<animate attributeName=\"{attribute}\" calcMode=\"{mode}\" dur=\"{seconds}s\" \
              repeatCount=\"indefinite\" values=\"{values}\"/>\n"
@@ -146,11 +144,8 @@ impl View<'_> {
 
     fn shape(&self, shape: &Shape, class: &str) -> String {
         let list = |points: &[Point]| {
-            points
-                .iter()
-                .map(|&point| self.at(point).join(","))
-                .collect::<Vec<_>>()
-                .join(" ")
+            let pixels = points.iter().map(|&point| self.at(point));
+            joined(pixels.map(|[x, y]| Pair(x, ',', y)), ' ')
         };
         match shape {
             Shape::Path(points) => format!(
@@ -160,11 +155,7 @@ impl View<'_> {
             Shape::Flexing { drawn, frames } => format!(
                 "<polyline class=\"{class}\" points=\"{}\">\n{}</polyline>\n",
                 list(drawn),
-                self.change(
-                    "points",
-                    "linear",
-                    frames.iter().map(|it| list(it)).collect()
-                )
+                self.change("points", "linear", frames.iter().map(|it| list(it)))
             ),
             Shape::Polygon(points) => {
                 format!("<polygon class=\"{class}\" points=\"{}\"/>\n", list(points))
@@ -209,16 +200,16 @@ impl View<'_> {
 }
 
 /// `at` and `length` write the picture's coordinates, which have y down.
-pub(super) fn path_of_contour(
+pub(super) fn path_of_contour<Number: Display>(
     vertices: &[Vertex],
-    at: impl Fn(Point) -> [String; 2],
-    length: impl Fn(f64) -> String,
+    at: impl Fn(Point) -> [Number; 2],
+    length: impl Fn(f64) -> Number,
 ) -> String {
     let start = vertices
         .first()
-        .map(|it| format!("M{}", at(it.at).join(",")));
+        .map(|it| format!("M{}", joined(at(it.at), ',')));
     let steps = sides(vertices).map(|(from, to)| {
-        let end = at(to).join(",");
+        let end = joined(at(to), ',');
         if from.bulge == 0.0 {
             return format!(" L{end}");
         }
@@ -229,8 +220,57 @@ pub(super) fn path_of_contour(
     start.into_iter().chain(steps).collect::<String>() + " Z"
 }
 
-fn hundredths(value: f64) -> String {
-    significant((100.0 * value).round() / 100.0, 12)
+fn joined(items: impl IntoIterator<Item: Display>, separator: char) -> String {
+    let mut text = String::new();
+    for item in items {
+        write!(text, "{item}").expect("a string takes any text");
+        text.push(separator);
+    }
+    text.pop();
+    text
+}
+
+/// Two values, written with a separator between them.
+struct Pair<First, Second>(First, char, Second);
+
+impl<First: Display, Second: Display> Display for Pair<First, Second> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(out)?;
+        out.write_char(self.1)?;
+        self.2.fmt(out)
+    }
+}
+
+/// A number, written with two decimals at most.
+///
+/// An animation holds tens of thousands, and is drawn at each step of a drag. So they are written
+/// as whole numbers, which is several times as fast as writing an `f64`.
+#[derive(Clone, Copy)]
+struct Hundredths(f64);
+
+impl Display for Hundredths {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        const DIGITS: usize = 12;
+        let count = (100.0 * self.0).round();
+        let is_short = count.abs() < 10_f64.powi(DIGITS as i32);
+        if !is_short {
+            return out.write_str(&significant(count / 100.0, DIGITS));
+        }
+        if count < 0.0 {
+            out.write_char('-')?;
+        }
+        let count = count.abs() as u64;
+        let digit = |value: u64| char::from(b'0' + (value % 10) as u8);
+        (count / 100).fmt(out)?;
+        if !count.is_multiple_of(100) {
+            out.write_char('.')?;
+            out.write_char(digit(count / 10))?;
+        }
+        if !count.is_multiple_of(10) {
+            out.write_char(digit(count))?;
+        }
+        Ok(())
+    }
 }
 
 /// Its name in `drawing.css`.
