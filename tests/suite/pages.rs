@@ -71,6 +71,7 @@ fn transcript(block: &str, folder: &Path) -> String {
 #[test]
 fn every_block_checks_and_every_shown_output_is_true() {
     let fence = Regex::new(r#"(?ms)^```(\w+)(?: (title|append)="([^"]+)")?\n(.*?)^```$"#).unwrap();
+    let figure = Regex::new(r"\]\(figures/([^)]+)\)").unwrap();
     let (mut files, mut outputs) = (0, 0);
     for (path, page) in pages() {
         let folder = tempfile::tempdir().unwrap();
@@ -116,6 +117,13 @@ fn every_block_checks_and_every_shown_output_is_true() {
             path.display()
         );
         expect_current(&path, &followed);
+        // A figure is the file of that name that the page's commands drew.
+        for shown in figure.captures_iter(&page) {
+            let name = &shown[1];
+            let drawn = std::fs::read_to_string(folder.path().join(name))
+                .unwrap_or_else(|_| panic!("{} does not draw {name}", path.display()));
+            expect_current(&root().join("docs/figures").join(name), &drawn);
+        }
     }
     assert!(
         files >= 7 && outputs >= 14,
@@ -160,7 +168,7 @@ fn every_link_leads_somewhere() {
                 line.trim_start_matches(['#', ' '])
                     .to_lowercase()
                     .replace(' ', "-")
-                    .replace(['`', ',', '\''], "")
+                    .replace(['`', ',', '\'', '?'], "")
             };
             let has_it = std::fs::read_to_string(target)
                 .unwrap()
