@@ -146,6 +146,12 @@ pub trait InPlace: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output =
 
     fn set_multiple(&mut self, a: &Self, factor: f64);
 
+    fn add_multiple(&mut self, a: &Self, factor: f64) {
+        let mut multiple = *a;
+        multiple.set_multiple(a, factor);
+        *self = *self + multiple;
+    }
+
     fn set_square(&mut self, a: &Self) {
         self.set_product(a, a);
     }

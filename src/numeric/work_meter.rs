@@ -1,8 +1,8 @@
 //! Counts the work of running programs, so that a budget can span whole analyses.
 //!
 //! A clock would make a verdict depend on the machine. So work is counted in the bytes of results
-//! that programs compute, which weighs each number type by about its cost. A byte takes about a
-//! fifth of a nanosecond.
+//! that programs compute, which weighs each number type by about its cost. A byte takes a tenth to
+//! a fifth of a nanosecond.
 
 use std::cell::Cell;
 

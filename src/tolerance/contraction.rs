@@ -124,8 +124,9 @@ impl<const N: usize> BoundedPiece<N> {
                 constraints: [&self.piece.constraints[..], &[excess]].concat(),
             }
         });
+        let slopes = self.upper.lagrangian.slopes();
         let contract = |(k, &range): (usize, &Interval)| {
-            let mut kept = self.monotonicity_test(k, level);
+            let mut kept = self.monotonicity_test(slopes[k], level);
             if let Some(above_level) = &above_level
                 && range.width() > 0.0
             {
@@ -137,9 +138,9 @@ impl<const N: usize> BoundedPiece<N> {
         ranges.iter().enumerate().map(contract).collect()
     }
 
-    /// The values of a variable, from −1 to 1, at which the Lagrangian may exceed `level`.
-    fn monotonicity_test(&self, variable: usize, level: f64) -> Interval {
-        let slopes = self.upper.lagrangian.slopes(variable);
+    /// The values of a variable, from −1 to 1, at which the Lagrangian may exceed `level`. `slopes`
+    /// are the Lagrangian's by that variable.
+    fn monotonicity_test(&self, slopes: Interval, level: f64) -> Interval {
         // Where the slope may be zero, the quotient is infinite and the whole range is kept.
         let depth = (OUTWARD * (self.upper.bound - level) / slopes.magnitude().low).min(2.0);
         if slopes.low > 0.0 {
@@ -159,7 +160,8 @@ fn shares_of_remainder<const N: usize>(
     pieces: &[BoundedPiece<N>],
 ) -> Vec<f64> {
     let models = || pieces.iter().map(|piece| &piece.upper.lagrangian);
-    let curvature = |k: usize| models().map(|model| model.slopes(k).width()).sum::<f64>();
+    let slopes: Vec<[Interval; N]> = models().map(|model| model.slopes()).collect();
+    let curvature = |k: usize| slopes.iter().map(|each| each[k].width()).sum::<f64>();
     let total_curvature: f64 = (0..ranges.len()).map(curvature).sum();
     let remainder: f64 = models().map(TaylorModel::radius).sum();
 

@@ -79,9 +79,9 @@ impl DeviationSpace {
 
     /// The tolerances that change this model by more than rounding.
     pub fn that_change<const N: usize>(&self, value: &Quadratic<N>) -> ToleranceSet {
-        let least = NEGLIGIBLE_SLOPE * value.norm();
+        let (least, slopes) = (NEGLIGIBLE_SLOPE * value.norm(), value.slopes());
         (0..self.count())
-            .filter(|&k| value.slopes(k).largest_magnitude() > least)
+            .filter(|&k| slopes[k].largest_magnitude() > least)
             .collect()
     }
 }

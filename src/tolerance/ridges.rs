@@ -196,9 +196,8 @@ impl<const N: usize> Objective<'_, '_, N> {
     fn best_place_on(&mut self, cell: &[Interval], is_on_end: bool) -> Option<[f64; N]> {
         let pieces = self.pieces_on(cell)?;
         let tolerances = self.prover.space.count();
-        let for_middle_parts = |value: &Quadratic<N>| {
-            (0..tolerances).fold(value.with_radius(0.0), |value, k| value.pinned(k, 0.0))
-        };
+        let for_middle_parts =
+            |value: &Quadratic<N>| value.with_radius(0.0).without_first(tolerances);
 
         // An end may be a limit, where the polynomial means nothing unless it exceeds its
         // remainder.

@@ -118,7 +118,7 @@ fn row_times<'a, M: TaylorModel + 'a>(
 ) -> M {
     let mut sum = M::constant(0.0);
     for (index, entry) in column.enumerate() {
-        sum = sum + entry.times(matrix[(row, index)]);
+        sum.add_multiple(entry, matrix[(row, index)]);
     }
     sum
 }

@@ -21,6 +21,7 @@
 //! | `germ.rs` | [`Germ`]: a power of t times a series. For a stretch that starts at a singular pose. |
 //! | `quadratic.rs` | [`Quadratic`]: many variables, degree 2. For a box of drives or of deviations. |
 //! | `quadratic_maximum.rs` | The greatest value of a quadratic |
+//! | `symmetric.rs` | How a quadratic's square terms are stored |
 //! | `sextic.rs` | [`Sextic`]: three variables, degree 6. For a box on which a formula is level. |
 
 mod germ;
@@ -30,6 +31,7 @@ mod quadratic;
 mod quadratic_maximum;
 mod series;
 mod sextic;
+mod symmetric;
 
 pub use germ::Germ;
 pub use model::TaylorModel;

@@ -17,20 +17,21 @@ use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::model::{TaylorModel, is_radius};
+use super::symmetric::{Outer, Symmetric, dot, total_size};
 use crate::numeric::interval::Interval;
-use crate::numeric::real::InPlace;
+use crate::numeric::real::{InPlace, RADIANS_PER_DEGREE, Real};
 use crate::numeric::rounding::{LIBRARY_ERROR, ROUNDING, UPWARD};
 
 /// So many drives can move together in a proof. The work on a box grows exponentially with them.
 pub const VARIABLES: usize = 4;
 
-/// A Taylor model of the second degree in `N` variables, with `K` noise symbols.
+/// A Taylor model of the second degree in `N` variables, with `K` noise symbols. `N` is even.
 #[derive(Clone, Copy, Debug)]
 pub struct Quadratic<const N: usize = VARIABLES, const K: usize = 0> {
     pub(super) constant: f64,
     pub(super) linear: [f64; N],
-    /// Symmetric, so tᵢ tⱼ has twice the entry as its coefficient.
-    pub(super) square: [[f64; N]; N],
+    /// tᵢ tⱼ has twice the entry as its coefficient.
+    pub(super) square: Symmetric<N>,
     /// The coefficient of each noise symbol.
     symbols: [f64; K],
     /// The error that is on no symbol.
@@ -53,10 +54,10 @@ const BOWL_SLOPE: f64 = 4.0;
 impl<const N: usize, const K: usize> Quadratic<N, K> {
     /// The rounding in [`TaylorModel::range`], as a share of the norm.
     ///
-    /// An entry reaches the spread through N − 1 additions down its column, up to N/4 + 2 across
-    /// the columns, and one more. The diagonal takes N − 1, and four join the parts: 9N/4 + 5 in
+    /// An entry reaches the spread through N/2 additions down its column, up to N/4 + 2 across the
+    /// columns, and one more. The diagonal takes N − 1, and four join the parts: 7N/4 + 6 in
     /// all. One more is for the terms of order u². The floor of 32 is only a margin.
-    const RANGE_ROUNDING: f64 = (2.25 * N as f64 + 6.0).max(32.0) * ROUNDING;
+    const RANGE_ROUNDING: f64 = (1.75 * N as f64 + 7.0).max(32.0) * ROUNDING;
 
     /// Runs over `range`, or a little more, as one variable runs from −1 to 1.
     pub fn variable(index: usize, range: Interval) -> Self {
@@ -74,9 +75,13 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     }
 
     /// Names its own error. No other value in the computation may use the symbol yet.
-    pub fn with_symbol(mut self, symbol: usize) -> Self {
+    pub fn name_error(&mut self, symbol: usize) {
         debug_assert!(self.symbols[symbol] == 0.0 || !self.is_bounded());
         self.symbols[symbol] = std::mem::take(&mut self.radius);
+    }
+
+    pub fn with_symbol(mut self, symbol: usize) -> Self {
+        self.name_error(symbol);
         self
     }
 
@@ -87,11 +92,10 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
 
     /// The polynomial's value, without the error.
     pub fn value(&self, t: &[f64; N]) -> f64 {
-        let mut sum = self.constant;
-        for i in 0..N {
-            sum += t[i] * (self.linear[i] + self.row_times(i, t));
+        if *t == [0.0; N] {
+            return self.constant;
         }
-        sum
+        self.constant + (dot(&self.linear, t) + self.square.form(t))
     }
 
     /// The coefficient of the variable alone.
@@ -101,28 +105,41 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
 
     /// The coefficient of the variable's square.
     pub fn bend(&self, variable: usize) -> f64 {
-        self.square[variable][variable]
+        self.square.main[variable]
     }
 
     /// The factor of the variable t, which depends on the others: the polynomial is
     /// `pinned(variable, 0) + slope · t + bend · t²`.
     pub fn slope(&self, variable: usize) -> Self {
         let mut slope = Self::flat(self.linear[variable], 0.0);
-        slope.linear = self.square[variable].map(|entry| 2.0 * entry);
+        slope.linear = self.square.row(variable).map(|entry| 2.0 * entry);
         slope.linear[variable] = 0.0;
         slope.update_sizes();
         slope
     }
 
-    /// The range of the polynomial's derivative by the variable. It ignores rounding.
-    pub fn slopes(&self, variable: usize) -> Interval {
-        let (linear, variation) = (self.linear[variable], self.slope_variation(variable));
-        Interval::new(linear - variation, linear + variation)
+    /// By variable: the range of the polynomial's derivative. It ignores rounding.
+    pub fn slopes(&self) -> [Interval; N] {
+        let norms = vectorised::<N, _>(
+            #[inline(always)]
+            || self.square.row_norms(),
+        );
+        from_fn(|k| {
+            let (linear, variation) = (self.linear[k], 2.0 * norms[k]);
+            Interval::new(linear - variation, linear + variation)
+        })
     }
 
     /// With one variable held at `t`. The radius does not grow by the rounding in this.
     pub fn pinned(mut self, variable: usize, t: f64) -> Self {
         self.pin(variable, t);
+        self.update_sizes();
+        self
+    }
+
+    /// With the first so many variables held at zero.
+    pub fn without_first(mut self, variables: usize) -> Self {
+        (0..variables).for_each(|variable| self.pin(variable, 0.0));
         self.update_sizes();
         self
     }
@@ -139,105 +156,104 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         (self.symbols, self.radius)
     }
 
-    /// Σⱼ squareᵢⱼ tⱼ.
-    pub(super) fn row_times(&self, i: usize, t: &[f64; N]) -> f64 {
-        (0..N).map(|j| self.square[i][j] * t[j]).sum()
-    }
-
-    /// How far the derivative by the variable can be from its value in the middle.
-    pub(super) fn slope_variation(&self, variable: usize) -> f64 {
-        let row = &self.square[variable];
-        2.0 * row.iter().map(|entry| entry.abs()).sum::<f64>()
-    }
-
     /// As [`Quadratic::pinned`], but it leaves the sizes stale, and with them the spread and the
     /// norm.
     pub(super) fn pin(&mut self, variable: usize, t: f64) {
         self.constant += t * (self.linear[variable] + t * self.bend(variable));
-        for other in 0..N {
-            self.linear[other] += 2.0 * t * self.square[variable][other];
-            self.square[variable][other] = 0.0;
-            self.square[other][variable] = 0.0;
+        for (linear, entry) in self.linear.iter_mut().zip(self.square.take_row(variable)) {
+            *linear += 2.0 * t * entry;
         }
         self.linear[variable] = 0.0;
     }
 
     fn update_sizes(&mut self) {
-        // By columns, so that the additions can use vector instructions.
-        let mut columns = [0.0; N];
-        for row in &self.square {
-            for j in 0..N {
-                columns[j] += row[j].abs();
-            }
-        }
         self.sizes = Sizes {
             linear: total_size(&self.linear),
-            square: total_size(&columns),
+            square: self.square.norm(),
         };
     }
 
-    /// Becomes `p · a + q · b`, with `extra(i, j)` added to each entry of the square. The constant
-    /// and the radius are left to the caller.
+    /// Becomes `p · a + q · b`, with `outer` added to the square. Without an `a`, it takes itself.
+    /// The radius is left to the caller.
     #[inline(always)]
     fn set_combination(
         &mut self,
-        (p, a): (f64, &Self),
+        (p, a): (f64, Option<&Self>),
         (q, b): (f64, &Self),
-        extra: impl Fn(usize, usize) -> f64,
+        outer: Outer<N>,
     ) {
-        // The sizes are summed in the same pass, as in `update_sizes`.
-        let mut columns = [0.0; N];
-        for i in 0..N {
-            for (j, column) in columns.iter_mut().enumerate() {
-                self.square[i][j] = p * a.square[i][j] + q * b.square[i][j] + extra(i, j);
-                *column += self.square[i][j].abs();
-            }
+        let first = a.unwrap_or(self);
+        let (mut linear, mut symbols) = (first.linear, first.symbols);
+        self.constant = p * first.constant + q * b.constant;
+        for (term, other) in linear.iter_mut().zip(&b.linear) {
+            *term = p * *term + q * other;
         }
-        for i in 0..N {
-            self.linear[i] = p * a.linear[i] + q * b.linear[i];
+        for (term, other) in symbols.iter_mut().zip(&b.symbols) {
+            *term = p * *term + q * other;
         }
-        for k in 0..K {
-            self.symbols[k] = p * a.symbols[k] + q * b.symbols[k];
-        }
+        (self.linear, self.symbols) = (linear, symbols);
+        let squares = ((p, a.map(|a| &a.square)), (q, &b.square));
         self.sizes = Sizes {
-            linear: total_size(&self.linear),
-            square: total_size(&columns),
+            linear: total_size(&linear),
+            square: self.square.set_combination(squares.0, squares.1, outer),
         };
     }
 
-    /// `self` to the power p, by the binomial series in one pass. `power` is cᵖ for the constant c.
+    /// Sets the radius of a result whose coefficients were each rounded once.
+    #[inline(always)]
+    fn set_rounded(&mut self, inherited: f64) {
+        // The old radius must not count in the norm.
+        self.radius = 0.0;
+        self.radius = (inherited + ROUNDING * self.norm()) * UPWARD;
+    }
+
+    /// Bounds ‖d‖, where d is all but the constant.
+    fn change(&self) -> f64 {
+        (self.spread() + self.radius()) * UPWARD
+    }
+
+    /// `value + slope · d + bend · d² ± tail`: a function's Taylor series about the constant, in one
+    /// pass. The symbols of `slope · d` stay symbols. Each of the three coefficients may have been
+    /// rounded four times; `LIBRARY_ERROR` covers that, and the four roundings here.
+    fn composed(&self, [value, slope, bend]: [f64; 3], tail: f64) -> Self {
+        let change = self.change();
+        let inherited = slope.abs() * self.radius;
+        // Of d², only the square of its linear part l is kept, and d² − l² = (d − l)(d + l).
+        let truncated =
+            bend.abs() * (self.sizes.square + self.radius()) * (change + self.sizes.linear);
+        let rounding = LIBRARY_ERROR * (value.abs() + (slope.abs() + bend.abs() * change) * change);
+
+        let half_bent = self.linear.map(|term| 0.5 * bend * term);
+        let outer = Some([&half_bent, &self.linear]);
+        let mut result = Self::flat(0.0, 0.0);
+        vectorised::<N, _>(
+            #[inline(always)]
+            || result.set_combination((slope, Some(self)), (0.0, self), outer),
+        );
+        result.constant = value;
+        result.radius = (inherited + truncated + tail + rounding) * UPWARD;
+        result
+    }
+
+    /// `self` to the power p, by the binomial series. `power` is cᵖ for the constant c.
     ///
-    /// With x = c + d, the series is cᵖ (1 + p (d/c) + p(p − 1)/2 (d/c)² + …), or
-    /// `power + slope · d + bend · d² + tail`. The symbols of `slope · d` stay symbols.
+    /// With x = c + d, the series is cᵖ (1 + p (d/c) + p(p − 1)/2 (d/c)² + …).
     fn binomial(&self, exponent: f64, power: f64) -> Self {
-        // ‖d‖ and ‖d/c‖.
-        let change = (self.spread() + self.radius()) * UPWARD;
-        let share = change / self.constant.abs() * UPWARD;
+        // ‖d/c‖.
+        let share = self.change() / self.constant.abs() * UPWARD;
         // From k = 4 on, coefficient k is at most 1 + |p + 1| / k times the one before.
         let growth = 1.0 + (exponent + 1.0).abs() / 4.0;
         if share * growth >= 1.0 {
             return Self::undefined();
         }
+        // For p = −1 and p = ½, none of these is rounded more than three times.
         let second = 0.5 * exponent * (exponent - 1.0);
         let slope = power * exponent / self.constant;
         let bend = power * second / self.constant / self.constant;
-
-        let inherited = slope.abs() * self.radius;
-        // Of d², only the square of its linear part l is kept, and d² − l² = (d − l)(d + l).
-        let truncated =
-            bend.abs() * (self.sizes.square + self.radius()) * (change + self.sizes.linear);
         // The cubic term, and a geometric series for the rest.
         let third = (power * second * (exponent - 2.0) / 3.0).abs();
         let tail = third * share.powi(3) / (1.0 - share * growth);
-        // For p = −1 and p = ½, no coefficient has been rounded more than six times.
-        let rounding = LIBRARY_ERROR * (power.abs() + (slope.abs() + bend.abs() * change) * change);
-
-        Self::built(|result| {
-            let linear_squared = |i: usize, j: usize| bend * (self.linear[i] * self.linear[j]);
-            result.set_combination((slope, self), (0.0, self), linear_squared);
-            result.constant = power;
-            result.radius = (inherited + truncated + tail + rounding) * UPWARD;
-        })
+        self.composed([power, slope, bend], tail)
     }
 
     /// What `fill` makes of zero.
@@ -249,14 +265,15 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     }
 }
 
-/// Σ |term|, in four sums so that the additions can use vector instructions.
+/// Runs the kernel with the widest vector instructions that the processor has, if the quadratic is
+/// large enough to pay for choosing them. Nothing is fused or reordered, so all give the same bits.
 #[inline(always)]
-fn total_size<const N: usize>(terms: &[f64; N]) -> f64 {
-    let mut sums = [0.0; 4];
-    for k in 0..N {
-        sums[k % 4] += terms[k].abs();
+fn vectorised<const N: usize, T>(kernel: impl FnOnce() -> T) -> T {
+    if N > VARIABLES {
+        pulp::Arch::new().dispatch(kernel)
+    } else {
+        kernel()
     }
-    (sums[0] + sums[2]) + (sums[1] + sums[3])
 }
 
 impl<const N: usize, const K: usize> Add for Quadratic<N, K> {
@@ -279,7 +296,7 @@ impl<const N: usize, const K: usize> Neg for Quadratic<N, K> {
         Self {
             constant: -self.constant,
             linear: self.linear.map(f64::neg),
-            square: self.square.map(|row| row.map(f64::neg)),
+            square: -self.square,
             symbols: self.symbols.map(f64::neg),
             ..self
         }
@@ -304,37 +321,48 @@ impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
     #[inline(never)]
     fn set_sum(&mut self, a: &Self, b: &Self, subtracts: bool) {
         let sign = if subtracts { -1.0 } else { 1.0 };
-        // Adding −0 changes no number, so it compiles to nothing.
-        self.set_combination((1.0, a), (sign, b), |_, _| -0.0);
-        self.constant = a.constant + sign * b.constant;
-        // Each coefficient is rounded once. The old radius must not count in the norm.
-        self.radius = 0.0;
-        self.radius = (a.radius + b.radius + ROUNDING * self.norm()) * UPWARD;
+        vectorised::<N, _>(
+            #[inline(always)]
+            || {
+                self.set_combination((1.0, Some(a)), (sign, b), None);
+                self.set_rounded(a.radius + b.radius);
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn add_multiple(&mut self, a: &Self, factor: f64) {
+        vectorised::<N, _>(
+            #[inline(always)]
+            || {
+                // The multiple is rounded before the sum is.
+                let inherited = self.radius + factor.abs() * (a.radius + ROUNDING * a.norm());
+                self.set_combination((1.0, None), (factor, a), None);
+                self.set_rounded(inherited);
+            },
+        );
     }
 
     #[inline(never)]
     fn set_multiple(&mut self, a: &Self, factor: f64) {
-        self.constant = a.constant * factor;
-        for i in 0..N {
-            self.linear[i] = a.linear[i] * factor;
-        }
-        for k in 0..K {
-            self.symbols[k] = a.symbols[k] * factor;
-        }
-        let entries = self.square.as_flattened_mut();
-        for (to, from) in entries.iter_mut().zip(a.square.as_flattened()) {
-            *to = from * factor;
-        }
-        // Scaling the sizes saves summing them. The coefficients may each have been rounded up
-        // once, and these two products down.
-        let scaled = |size: f64| size * factor.abs() * (1.0 + 4.0 * ROUNDING);
-        self.sizes = Sizes {
-            linear: scaled(a.sizes.linear),
-            square: scaled(a.sizes.square),
-        };
-        // As for a sum.
-        self.radius = 0.0;
-        self.radius = (a.radius * factor.abs() + ROUNDING * self.norm()) * UPWARD;
+        vectorised::<N, _>(
+            #[inline(always)]
+            || {
+                self.constant = a.constant * factor;
+                (self.linear, self.symbols) = (a.linear, a.symbols);
+                self.linear.iter_mut().for_each(|term| *term *= factor);
+                self.symbols.iter_mut().for_each(|term| *term *= factor);
+                self.square.set_multiple(&a.square, factor);
+                // Scaling the sizes saves summing them. The coefficients may each have been rounded
+                // up once, and these two products down.
+                let scaled = |size: f64| size * factor.abs() * (1.0 + 4.0 * ROUNDING);
+                self.sizes = Sizes {
+                    linear: scaled(a.sizes.linear),
+                    square: scaled(a.sizes.square),
+                };
+                self.set_rounded(a.radius * factor.abs());
+            },
+        );
     }
 
     /// Keeps each constant times all of the other side, and the product of the linear parts.
@@ -353,11 +381,13 @@ impl<const N: usize, const K: usize> InPlace for Quadratic<N, K> {
         // A coefficient is a sum of at most four products, so 4u would do to first order.
         let rounding = 5.0 * ROUNDING * a_size * b_size;
 
-        // Halving is exact, so this gives the same bits for (i, j) and (j, i).
-        let linear_product = |i: usize, j: usize| {
-            0.5 * a.linear[i] * b.linear[j] + a.linear[j] * (0.5 * b.linear[i])
-        };
-        self.set_combination((b.constant, a), (a.constant, b), linear_product);
+        // Halving is exact.
+        let half = b.linear.map(|term| 0.5 * term);
+        let outer = Some([&a.linear, &half]);
+        vectorised::<N, _>(
+            #[inline(always)]
+            || self.set_combination((b.constant, Some(a)), (a.constant, b), outer),
+        );
         self.constant = a.constant * b.constant;
         self.radius = (truncated + inherited + rounding) * UPWARD;
         debug_assert!(is_radius(self.radius));
@@ -372,7 +402,7 @@ impl<const N: usize, const K: usize> TaylorModel for Quadratic<N, K> {
         Self {
             constant: centre,
             linear: [0.0; N],
-            square: [[0.0; N]; N],
+            square: Symmetric::ZERO,
             symbols: [0.0; K],
             radius,
             sizes: Sizes {
@@ -436,10 +466,23 @@ impl<const N: usize, const K: usize> TaylorModel for Quadratic<N, K> {
         self.binomial(0.5, self.constant.sqrt())
     }
 
+    /// No derivative exceeds one. So with s = ‖d‖ in radians, the tail is below eˢ · s³/6.
+    fn smooth_sine_cosine(self) -> (Self, Self) {
+        let (sine, cosine) = self.constant.sine_cosine();
+        let size = self.change() * RADIANS_PER_DEGREE * UPWARD;
+        // sin c and cos c are off by `LIBRARY_ERROR`, however small they are.
+        let tail = (size.powi(3) / 6.0 + LIBRARY_ERROR) * size.exp();
+        let expand = |value: f64, slope: f64| {
+            let bend = -0.5 * value * RADIANS_PER_DEGREE * RADIANS_PER_DEGREE;
+            self.composed([value, slope * RADIANS_PER_DEGREE, bend], tail)
+        };
+        (expand(sine, cosine), expand(cosine, -sine))
+    }
+
     /// The constant ± the spread, except that tᵢ² is never negative: a positive entry on the
     /// diagonal cannot lower the value, and a negative one cannot raise it.
     fn range(&self) -> Interval {
-        let diagonal = (0..N).map(|i| self.square[i][i]);
+        let diagonal = self.square.main.into_iter();
         let rises: f64 = diagonal.clone().map(|term| term.max(0.0)).sum();
         let falls: f64 = diagonal.map(|term| term.min(0.0)).sum();
         let spread = self.spread();

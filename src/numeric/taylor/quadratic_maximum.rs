@@ -23,7 +23,9 @@ use std::array::from_fn;
 
 use super::model::TaylorModel;
 use super::quadratic::Quadratic;
+use super::symmetric::dot;
 use crate::numeric::elimination::solve_linear;
+use crate::numeric::interval::Interval;
 use crate::numeric::real::Real;
 
 /// The greatest value of a quadratic, or a bound on it.
@@ -51,9 +53,11 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     /// some face of the cube, where corners and the inside count as faces.
     pub fn maximum(&self) -> Maximum<N> {
         let used: Vec<usize> = (0..N)
-            .filter(|&i| self.linear[i] != 0.0 || self.square[i] != [0.0; N])
+            .filter(|&i| self.linear[i] != 0.0 || self.square.row(i) != [0.0; N])
             .collect();
-        let faces: usize = used.iter().map(|&i| self.candidates(i).len()).product();
+        let slopes = self.slopes();
+        let by_variable: [_; N] = from_fn(|i| candidates(slopes[i], self.bend(i)));
+        let faces: usize = used.iter().map(|&i| by_variable[i].len()).product();
         let mut best = Maximum {
             value: self.constant,
             place: [0.0; N],
@@ -63,7 +67,7 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
             let mut digits = face;
             let mut place = [0.0; N];
             for &i in &used {
-                let candidates = self.candidates(i);
+                let candidates = by_variable[i];
                 place[i] = candidates[digits % candidates.len()];
                 digits /= candidates.len();
             }
@@ -88,29 +92,16 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         }
     }
 
-    /// Where a variable may be at the maximum: at an end, or between them, for which zero stands.
-    fn candidates(&self, variable: usize) -> &'static [f64] {
-        let variation = self.slope_variation(variable);
-        if self.linear[variable] > variation {
-            &[1.0]
-        } else if self.linear[variable] < -variation {
-            &[-1.0]
-        } else if self.bend(variable) < 0.0 {
-            &[-1.0, 1.0, 0.0]
-        } else {
-            &[-1.0, 1.0]
-        }
-    }
-
     /// Moves the free variables from zero to where the derivatives by them vanish, but not out of
     /// the cube.
     fn move_to_stationary_point(&self, free: &[usize], place: &mut [f64; N]) {
         let mut equations = Vec::with_capacity(free.len() * (free.len() + 1));
         for &i in free {
-            equations.extend(free.iter().map(|&j| self.square[i][j]));
+            let row = self.square.row(i);
+            equations.extend(free.iter().map(|&j| row[j]));
         }
         for &i in free {
-            equations.push(-0.5 * self.linear[i] - self.row_times(i, place));
+            equations.push(-0.5 * self.linear[i] - dot(&self.square.row(i), place));
         }
         for (&i, t) in free.iter().zip(solve_linear(equations, free.len())) {
             place[i] = t.clamp(-1.0, 1.0);
@@ -125,8 +116,9 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
             let mut has_pinned = false;
             // Of the variables that are not monotonic, the one with the greatest influence.
             let mut strongest: Option<(usize, f64)> = None;
-            for (variable, t) in place.iter_mut().enumerate() {
-                let slopes = self.slopes(variable);
+            // These still hold once other variables are pinned, which only narrows them.
+            let all_slopes = self.slopes();
+            for (variable, (t, slopes)) in place.iter_mut().zip(all_slopes).enumerate() {
                 let influence = slopes.largest_magnitude();
                 if influence == 0.0 {
                     continue;
@@ -211,5 +203,18 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
             bound
         });
         if low.value > high.value { low } else { high }
+    }
+}
+
+/// Where a variable may be at the maximum: at an end, or between them, for which zero stands.
+fn candidates(slopes: Interval, bend: f64) -> &'static [f64] {
+    if slopes.low > 0.0 {
+        &[1.0]
+    } else if slopes.high < 0.0 {
+        &[-1.0]
+    } else if bend < 0.0 {
+        &[-1.0, 1.0, 0.0]
+    } else {
+        &[-1.0, 1.0]
     }
 }

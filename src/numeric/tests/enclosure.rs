@@ -10,7 +10,7 @@ use super::{decades, one_of, signed};
 use crate::numeric::{Germ, Interval, Quadratic, Real, Series, Sextic, TaylorModel};
 
 /// A quadratic as tolerances use it, with noise symbols.
-pub type WithSymbols = Quadratic<5, 2>;
+pub type WithSymbols = Quadratic<6, 2>;
 
 /// Makes a module with one test for each enclosure, from a function that is generic over them.
 macro_rules! for_every_enclosure {
@@ -51,12 +51,12 @@ const JUDGE_ERROR: f64 = 1e-28;
 /// A value for each variable and each noise symbol.
 #[derive(Clone, Copy, Debug)]
 pub struct Point {
-    pub t: [f64; 5],
+    pub t: [f64; 6],
     pub symbols: [f64; 2],
 }
 
 pub const CORNER: Point = Point {
-    t: [1.0; 5],
+    t: [1.0; 6],
     symbols: [1.0; 2],
 };
 

@@ -7,9 +7,10 @@ use fastrand::Rng;
 use super::enclosure::{CORNER, Enclosure, WithSymbols};
 use super::exact::exact;
 use super::{decades, one_of, signed};
+use crate::numeric::real::InPlace;
 use crate::numeric::{Interval, Quadratic, Real, TaylorModel};
 
-const VARIABLES: usize = 7;
+const VARIABLES: usize = 8;
 type Many = Quadratic<VARIABLES, 2>;
 
 #[test]
@@ -134,4 +135,56 @@ fn climb(quadratic: &Many, rng: &mut Rng) -> f64 {
         };
     }
     quadratic.value(&place)
+}
+
+/// The product of two linear forms has a·b as its entries, which a dense matrix gives directly.
+#[test]
+fn the_square_terms_are_those_of_a_dense_matrix() {
+    fn check<const N: usize>(rng: &mut Rng) {
+        let [a, b, t]: [[f64; N]; 3] = from_fn(|_| from_fn(|_| signed(rng)));
+        let form = |factors: [f64; N]| {
+            let mut sum = Quadratic::<N>::constant(0.0);
+            for (index, factor) in factors.into_iter().enumerate() {
+                sum.add_multiple(
+                    &Quadratic::variable(index, Interval::new(-1.0, 1.0)),
+                    factor,
+                );
+            }
+            sum
+        };
+        let product = form(a) * form(b);
+        let entry = |i: usize, j: usize| 0.5 * (a[i] * b[j] + a[j] * b[i]);
+        let row_norm = |i: usize| (0..N).map(|j| entry(i, j).abs()).sum::<f64>();
+        let dot = |factors: [f64; N]| (0..N).map(|i| factors[i] * t[i]).sum::<f64>();
+        let is_near = |found: f64, true_one: f64| (found - true_one).abs() < 1e-10;
+
+        assert!(is_near(product.value(&t), dot(a) * dot(b)));
+        assert!(is_near(product.spread(), (0..N).map(row_norm).sum()));
+        for i in 0..N {
+            assert!(is_near(product.slopes()[i].high, 2.0 * row_norm(i)));
+            assert!(is_near(product.bend(i), entry(i, i)));
+            let mut others = (0..N).filter(|&j| j != i);
+            assert!(others.all(|j| is_near(product.slope(i).linear(j), 2.0 * entry(i, j))));
+            assert!(is_near(product.pinned(i, t[i]).value(&t), dot(a) * dot(b)));
+        }
+    }
+    let rng = &mut Rng::with_seed(4);
+    for _ in 0..5 {
+        check::<4>(rng);
+        check::<8>(rng);
+        check::<32>(rng);
+    }
+}
+
+#[test]
+fn adding_a_multiple_keeps_both_errors_and_its_own_rounding() {
+    let rng = &mut Rng::with_seed(5);
+    for _ in 0..500 {
+        let [first, second] = from_fn(|_| WithSymbols::random(rng, 1.0, 1.0));
+        let (factor, point) = (decades(rng, -2.0, 2.0), WithSymbols::point(rng));
+        let mut sum = first;
+        sum.add_multiple(&second, factor);
+        let [a, b, found] = [first, second, sum].map(|it| it.bounds(&point).unwrap());
+        assert!(found[0] <= a[0] + b[0] * exact(factor) && a[1] + b[1] * exact(factor) <= found[1]);
+    }
 }

@@ -14,8 +14,8 @@ use crate::model::Model;
 use crate::numeric::{Interval, Real, metered};
 
 const MOST_ROUNDS: usize = 8;
-/// No further round starts after about three seconds of proofs.
-const BUDGET: u64 = 30_000_000_000;
+/// No further round starts after about a second of proofs.
+const BUDGET: u64 = 18_000_000_000;
 /// The first round keeps nearly all the room there is. Each later one gives up more, with the
 /// square of its number, so that the rounds do not creep. Both values are empirical.
 const FIRST_SAFETY: f64 = 0.9995;
