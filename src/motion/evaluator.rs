@@ -410,9 +410,12 @@ impl<T: Real> Scratch<T> {
             }
             _ => program,
         };
-        let joint = |op: Op, _: &[T]| match (op, served) {
-            (Op::Input(node), Some((table, row))) => Some(table.coordinate(row, node, u)),
-            _ => None,
+        let joint = |op: Op, _: &[T], result: &mut T| {
+            let (Op::Input(node), Some((table, row))) = (op, served) else {
+                return false;
+            };
+            *result = table.coordinate(row, node, u);
+            true
         };
         let inputs = machine.inputs(drives, phases, selector);
         program.run_with(&machine.design.values, &inputs, &mut self.slots, joint);

@@ -133,7 +133,11 @@ fn apply_binary<T: Real>(kind: Binary, a: T, b: T, inputs: &Inputs<T>) -> T {
         // An infinity could come back as a number: 1 / (1 / 0).
         Binary::Div if b.is_plain_zero() => T::constant(f64::NAN),
         Binary::Div => a / b,
-        Binary::OverSquare => a.times_inverse(inputs.inverse_square(b)),
+        Binary::OverSquare => {
+            let mut quotient = a;
+            quotient.set_times_inverse(&a, &inputs.inverse_square(b));
+            quotient
+        }
         Binary::Pow => a.power(b),
         Binary::Min => a.lesser(b),
         Binary::Atan2 => T::principal_direction(a, b),

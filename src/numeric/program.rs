@@ -54,6 +54,8 @@ enum Step {
     Direction { y: Slot, x: Slot, index: u32 },
     /// An unknown of one of the program's systems. The first in a row solves the system.
     Unknown { system: u32, index: u32 },
+    /// The slot keeps what an earlier run left in it.
+    Kept,
     /// Any other operation. Its operands are slots, dressed as nodes.
     Op(Op),
 }
@@ -83,6 +85,19 @@ impl Program {
                 && graph.moves(node)
             {
                 *step = Step::Op(Op::Input(node.0));
+            }
+        }
+        program
+    }
+
+    /// For a further run in the same slots, in which only the nodes that `changes` can differ. The
+    /// steps of all others are left out.
+    pub fn repeating_only(&self, changes: impl Fn(Node) -> bool) -> Program {
+        let mut program = self.clone();
+        program.steps.fill(Step::Kept);
+        for (&node, slot) in self.nodes.iter().zip(&self.slots) {
+            if changes(node) {
+                program.steps[slot.index()] = self.steps[slot.index()];
             }
         }
         program
@@ -122,17 +137,18 @@ impl Program {
     /// `fixed` holds the value of every node that does not move. `slots` is overwritten; read it
     /// with [`Program::target`].
     pub fn run<T: Real>(&self, fixed: &[f64], inputs: &Inputs<T>, slots: &mut Vec<T>) {
-        self.run_with(fixed, inputs, slots, |_, _| None);
+        self.run_with(fixed, inputs, slots, |_, _, _| false);
     }
 
     /// As [`Program::run`], but `instead` may give another result to an input, a drive, a root or a
-    /// kink. It is shown the operation, whose operands are slots, and the slots so far.
+    /// kink. It is shown the operation, whose operands are slots, the slots so far, and the place for
+    /// the result. It says whether it has filled that.
     pub fn run_with<T: Real>(
         &self,
         fixed: &[f64],
         inputs: &Inputs<T>,
         slots: &mut Vec<T>,
-        mut instead: impl FnMut(Op, &[T]) -> Option<T>,
+        mut instead: impl FnMut(Op, &[T], &mut T) -> bool,
     ) {
         crate::cancel::check();
         work_meter::count(self.len() * size_of::<T>());
@@ -149,6 +165,7 @@ impl Program {
                 break;
             };
             match step {
+                Step::Kept => {}
                 Step::Fixed(node) => *result = T::constant(fixed[node.index()]),
                 Step::Scale { slot, factor } => {
                     result.set_multiple(&slots[slot.index()], fixed[factor.index()]);
@@ -173,7 +190,7 @@ impl Program {
                 Step::Op(Op::Binary(Binary::OverSquare, dividend, square)) => {
                     let invert = || inputs.inverse_square(slots[square.index()]);
                     let inverse = last_square.get(square.0, invert);
-                    *result = slots[dividend.index()].times_inverse(*inverse);
+                    result.set_times_inverse(&slots[dividend.index()], inverse);
                 }
                 Step::Op(Op::Unary(kind @ (Unary::Sin | Unary::Cos), angle)) => {
                     let (sine, cosine) =
@@ -188,10 +205,8 @@ impl Program {
                     let solve = || self.systems[system as usize].solve(slots, inputs);
                     *result = last_system.get(system, solve)[index as usize];
                 }
-                Step::Op(op) => match instead(op, slots) {
-                    Some(other) => *result = other,
-                    None => *result = apply(op, slots, inputs),
-                },
+                Step::Op(op) if instead(op, slots, result) => {}
+                Step::Op(op) => *result = apply(op, slots, inputs),
             }
         }
     }

@@ -119,10 +119,10 @@ pub trait Real: InPlace + Div<Output = Self> + Neg<Output = Self> {
         Self::constant(1.0) / self
     }
 
-    /// The product with an [inverse square](Real::inverse_square). The caller knows that `self`
-    /// vanishes at least as fast as the square, so a germ cancels the pole.
-    fn times_inverse(self, inverse: Self) -> Self {
-        self * inverse
+    /// Becomes the product with an [inverse square](Real::inverse_square). The caller knows that
+    /// `a` vanishes at least as fast as the square, so a germ cancels the pole.
+    fn set_times_inverse(&mut self, a: &Self, inverse: &Self) {
+        self.set_product(a, inverse);
     }
 
     /// Drops a Taylor model's error bound if it is below `play`. Down a long chain of joints the

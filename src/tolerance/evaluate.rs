@@ -103,12 +103,14 @@ impl<const N: usize> Prover<'_, N> {
         let (program, toleranced) = (&formula.program, self.toleranced);
         let mut slots: Vec<Interval> = Vec::new();
         let inputs = reference.inputs(self.nominal);
-        program.run_with(&toleranced.fixed, &inputs, &mut slots, |op, _| {
-            Some(match toleranced.moving_input(op)? {
-                MovingInput::Drive(drive) => pose[drive].range(),
-                MovingInput::Deviation(id) => self.current.ranges[id.index()],
-                MovingInput::MotionValue(expr) => range_of_motion_value(&self.current, expr),
-            })
+        program.run_with(&toleranced.fixed, &inputs, &mut slots, |op, _, result| {
+            *result = match toleranced.moving_input(op) {
+                Some(MovingInput::Drive(drive)) => pose[drive].range(),
+                Some(MovingInput::Deviation(id)) => self.current.ranges[id.index()],
+                Some(MovingInput::MotionValue(expr)) => range_of_motion_value(&self.current, expr),
+                None => return false,
+            };
+            true
         });
 
         let target = |index: usize| program.target(index, &slots);
@@ -137,26 +139,42 @@ impl<const N: usize> Prover<'_, N> {
 
         let (toleranced, current) = (self.toleranced, &self.current);
         let mut free_symbols = 0..NOISE_SYMBOLS;
-        let instead = |op: Op, slots: &[Quadratic<N>]| match toleranced.moving_input(op) {
-            Some(MovingInput::Drive(drive)) => Some(pose[drive]),
-            Some(MovingInput::Deviation(id)) => {
-                Some(Quadratic::variable(id.index(), current.ranges[id.index()]))
-            }
-            Some(MovingInput::MotionValue(expr)) => Some(match &current.motion_values[&expr] {
-                Some(pieces) => cases.one_of(pieces),
-                None => Quadratic::undefined(),
-            }),
-            None if zero.is_some_and(|zero| zero.makes_zero(formula, op)) => {
-                Some(Quadratic::constant(0.0))
-            }
-            None => match op {
-                Op::Unary(Unary::Settle, coordinate) => {
-                    Some(slots[coordinate.index()].with_symbol(free_symbols.next()?))
+        let instead = |op: Op, slots: &[Quadratic<N>], result: &mut Quadratic<N>| {
+            match (toleranced.moving_input(op), op) {
+                (Some(MovingInput::Drive(drive)), _) => *result = pose[drive],
+                (Some(MovingInput::Deviation(id)), _) => {
+                    *result = Quadratic::variable(id.index(), current.ranges[id.index()]);
                 }
-                _ => cases.at_kink(op, slots),
-            },
+                (Some(MovingInput::MotionValue(expr)), _) => match &current.motion_values[&expr] {
+                    Some(pieces) => *result = cases.one_of(pieces),
+                    None => *result = Quadratic::undefined(),
+                },
+                _ if zero.is_some_and(|zero| zero.makes_zero(formula, op)) => {
+                    *result = Quadratic::constant(0.0);
+                }
+                (_, Op::Unary(Unary::Settle, coordinate)) => {
+                    let Some(symbol) = free_symbols.next() else {
+                        return false;
+                    };
+                    *result = slots[coordinate.index()];
+                    result.name_error(symbol);
+                }
+                _ => match cases.at_kink(op, slots) {
+                    Some(of_case) => *result = of_case,
+                    None => return false,
+                },
+            }
+            true
         };
-        program.run_with(&toleranced.fixed, inputs, &mut self.slots, instead);
+        if self.slots_hold.as_ref() == Some(&formula.targets) {
+            let rerun = &formula.rerun;
+            rerun.run_with(&toleranced.fixed, inputs, &mut self.slots, instead);
+        } else {
+            program.run_with(&toleranced.fixed, inputs, &mut self.slots, instead);
+            let is_smooth = |slot: &Node| !self.slots[slot.index()].range().contains(0.0);
+            let is_reusable = zero.is_none() && formula.steady_kinks.iter().all(is_smooth);
+            self.slots_hold = is_reusable.then(|| formula.targets.clone());
+        }
 
         // The next run gives the symbols another meaning, so none may outlive this one.
         (0..program.target_count())

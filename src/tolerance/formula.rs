@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::deviations::ToleranceSet;
 use super::graph::{MovingInput, TolerancedGraph};
 use super::{Nominal, dependence};
@@ -17,6 +19,11 @@ pub struct CompiledFormula {
     /// directions in them. The last two are needed to check that the result is of the right
     /// assembly.
     pub program: Program,
+    /// For a further run on the same box. It leaves out what the deviations alone settle, such as
+    /// the shape of each link.
+    pub rerun: Program,
+    /// The slots of the arguments of each `abs` that it leaves out. None may change its sign.
+    pub steady_kinks: Vec<Node>,
     pub target_count: usize,
     /// By such unknown: its index in `Inputs::seeds`.
     pub seeds: Vec<usize>,
@@ -42,8 +49,16 @@ impl CompiledFormula {
         let behind = toleranced.moving_behind(targets);
         let (seeds, unknowns) = unknowns_of_groups(nominal, toleranced, &behind);
         let followed = [unknowns, toleranced.directions_behind(targets)].concat();
+        let program = Program::new(graph, &[targets, &followed].concat(), true);
+        let steady = steady_nodes(toleranced, program.nodes());
+        let kink = |&node: &Node| match graph.op(node) {
+            Op::Unary(Unary::Abs, argument) if steady.contains(&node) => program.slot(argument),
+            _ => None,
+        };
         let mut formula = CompiledFormula {
-            program: Program::new(graph, &[targets, &followed].concat(), true),
+            steady_kinks: program.nodes().iter().filter_map(kink).collect(),
+            rerun: program.repeating_only(|node| !steady.contains(&node)),
+            program,
             target_count: targets.len(),
             seeds,
             followed: followed.iter().map(|it| toleranced.originals[it]).collect(),
@@ -103,6 +118,30 @@ impl CompiledFormula {
             _ => {}
         }
     }
+}
+
+/// Those of these moving nodes that are the same in every run on a box: plain arithmetic on the
+/// deviations. Whatever has several solutions or a noise symbol is not. An `abs`, which each length
+/// has, counts on the condition that it is not split into cases.
+fn steady_nodes(toleranced: &TolerancedGraph, nodes: &[Node]) -> FxHashSet<Node> {
+    use Binary::{Add, Div, Mul, Sub};
+    use Unary::{Abs, Cos, Neg, Sin, Sqrt, SqrtOfSquare, Square};
+    let (graph, mut steady) = (&toleranced.graph, FxHashSet::default());
+    for &node in nodes {
+        let op = graph.op(node);
+        let is_steady = match op {
+            Op::Unary(Neg | Abs | Square | Sqrt | SqrtOfSquare | Sin | Cos, _)
+            | Op::Binary(Add | Sub | Mul | Div, ..)
+            | Op::Marked(..) => op
+                .operands()
+                .all(|each| !graph.moves(each) || steady.contains(&each)),
+            _ => matches!(toleranced.moving_input(op), Some(MovingInput::Deviation(_))),
+        };
+        if is_steady {
+            steady.insert(node);
+        }
+    }
+    steady
 }
 
 /// The seeds' indices and the nodes of all unknowns of each group that has one among `behind`.

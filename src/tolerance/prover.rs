@@ -21,7 +21,7 @@ use crate::ids::TiSlice;
 use crate::model::{DriveId, ExprId, Extreme, TargetId};
 use crate::numeric::{Interval, Node, Real, TaylorModel};
 
-/// For the whole proof: about ten seconds, counted in coefficients worked on.
+/// For the whole proof: about three seconds, counted in coefficients worked on.
 const BUDGET: usize = 8_000_000_000;
 /// The work of proving one design's motion, for each operation in it. Empirical.
 pub const WORK_OF_A_MOTION: usize = 2_000;
@@ -69,6 +69,8 @@ pub struct Prover<'a, const N: usize> {
     formulas: FxHashMap<Vec<Node>, Rc<CompiledFormula>>,
     /// Working memory for running programs.
     pub slots: Vec<Quadratic<N>>,
+    /// The targets of the formula that ran in it last, if that was on the current box.
+    pub slots_hold: Option<Vec<Node>>,
 }
 
 /// A box of deviations, and what has been found on it. `None` is for what could not be enclosed.
@@ -105,6 +107,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             work_left: BUDGET,
             formulas: FxHashMap::default(),
             slots: Vec::new(),
+            slots_hold: None,
         };
         prover.enter(&whole);
         prover.groups_at_start = reference::groups_at_start(&mut prover).unwrap_or_default();
@@ -118,6 +121,7 @@ impl<'a, const N: usize> Prover<'a, N> {
         if is_whole && self.current.is_whole {
             return;
         }
+        self.slots_hold = None;
         if let Some(whole) = self.parked_whole.take_if(|_| is_whole) {
             self.current = whole;
             return;

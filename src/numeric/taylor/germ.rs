@@ -532,14 +532,16 @@ impl Real for Germ {
         self.snapped(threshold, blur).reciprocal()
     }
 
-    fn times_inverse(mut self, inverse: Germ) -> Germ {
-        while self.order + inverse.order < 0 {
-            if self.is_rough {
-                return Germ::undefined();
+    fn set_times_inverse(&mut self, a: &Germ, inverse: &Germ) {
+        let mut a = *a;
+        while a.order + inverse.order < 0 {
+            if a.is_rough {
+                *self = Germ::undefined();
+                return;
             }
-            self = self.lowered();
+            a = a.lowered();
         }
-        self * inverse
+        *self = a * *inverse;
     }
 
     fn settled(self, play: f64) -> Germ {

@@ -80,6 +80,7 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         self.symbols[symbol] = std::mem::take(&mut self.radius);
     }
 
+    #[cfg(test)]
     pub fn with_symbol(mut self, symbol: usize) -> Self {
         self.name_error(symbol);
         self

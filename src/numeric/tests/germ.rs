@@ -135,7 +135,8 @@ fn snapping_merges_only_zeros_that_are_near_and_shallow() {
 fn a_kites_diagonal_cancels() {
     let square = polynomial(&[1e-20, 0.0, 4.0, 1.0]);
     let dividend = polynomial(&[3e-17, -1e-17, 2.0]);
-    let quotient = dividend.times_inverse(square.inverse_square(1e-18, 1e-6));
+    let mut quotient = dividend;
+    quotient.set_times_inverse(&dividend, &square.inverse_square(1e-18, 1e-6));
     for t in [0.0, 1e-9, 0.1] {
         assert!((quotient.value_at(t) - 2.0 / (4.0 + t)).abs() < 1e-15);
     }
