@@ -255,7 +255,8 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
             }
             Tried::Around | Tried::Here => false,
         };
-        let is_real = amount > harmless && amount > REAL_EXCESS * radius;
+        // A ridge for a lesser excess than has been kept would leave the result as wide as it is.
+        let is_real = amount > harmless.max(self.excess) && amount > REAL_EXCESS * radius;
         if is_real && may_try_ridge && self.ridges.len() < MOST_RIDGES {
             self.try_new_ridge(open, excess);
             return Some(());

@@ -32,7 +32,7 @@ const COARSE_GAP: f64 = 0.5 * precision::TIGHT_BOUND;
 /// Most searches end in a few boxes. One that takes so many has parts that nearly tie.
 const FINE_BOXES: usize = 40;
 
-/// For one bound: about two seconds of work.
+/// For one bound: about half a second of work.
 const BOUND_BUDGET: usize = 1_500_000_000;
 /// Assembly gets more, since all else depends on it.
 const ASSEMBLY_BUDGET: usize = 2 * BOUND_BUDGET;
@@ -87,6 +87,7 @@ pub fn greatest<const N: usize>(
         goal,
         reached: goal.reached,
         best_parts: vec![0.0; prover.space.count()],
+        probed: Vec::new(),
         boxes: 0,
         blind_boxes: 0,
         reserve: prover.work_left.saturating_sub(BOUND_BUDGET),
@@ -108,6 +109,8 @@ struct BoundSearch<'p, 'a, const N: usize> {
     /// `best_parts` give at least this.
     reached: f64,
     best_parts: Parts,
+    /// The parts that have been evaluated on their own. Many boxes point to the same corner.
+    probed: Vec<Parts>,
     /// How many boxes have been examined, and how many of those had no Taylor model.
     boxes: usize,
     blind_boxes: usize,
@@ -262,6 +265,10 @@ impl<const N: usize> BoundSearch<'_, '_, N> {
         };
         let relevant = self.formula.tolerances;
         let parts = self.prover.parts_at(&highest.place, relevant);
+        if self.probed.contains(&parts) {
+            return;
+        }
+        self.probed.push(parts.clone());
         let point: DeviationBox = parts.iter().copied().map(Interval::constant).collect();
         let value = merged(&self.enclose_on(&point)).times(self.goal.sense);
         let least = value.range().low;
