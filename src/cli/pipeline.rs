@@ -1,9 +1,11 @@
 //! Work on several threads whose output keeps its order.
 //!
-//! Jobs are numbered as they are taken. A thread that has made its job's bytes waits until all earlier
-//! jobs are written, and then writes its own. So each thread holds one job at a time, and memory is
-//! constant however long the output is.
+//! Jobs are numbered as they are taken. A thread that has made its job's bytes writes them if all
+//! earlier jobs are written. Otherwise it leaves them in a queue and takes the next job, so that a slow
+//! core or a dear job holds up no other. Only when the queue is full does it wait for its turn, which
+//! keeps memory constant however long the output is.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -24,9 +26,16 @@ struct Queue<'o> {
     output: &'o mut Output,
     /// The number of the job whose turn it is.
     next: usize,
+    /// The bytes of later jobs that are done, by their numbers, and the size of them all.
+    waiting: BTreeMap<usize, Vec<u8>>,
+    waiting_bytes: usize,
     /// Once this is an error, all stop.
     state: io::Result<()>,
 }
+
+/// The queue is full with so many jobs or bytes: a second or so of a batch.
+const MOST_WAITING_JOBS: usize = 1024;
+const MOST_WAITING_BYTES: usize = 4 << 20;
 
 /// More would only wait for each other, and may exhaust the system.
 const MOST_THREADS: usize = 1024;
@@ -56,6 +65,8 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
         let queue = Mutex::new(Queue {
             output,
             next: 0,
+            waiting: BTreeMap::new(),
+            waiting_bytes: 0,
             state: Ok(()),
         });
         Pipeline {
@@ -107,16 +118,40 @@ impl<'o, I: Iterator + Send> Pipeline<'o, I> {
             };
             let (bytes, rows) = make(job, &mut buffer);
             let waited = self.moved_up.wait_while(locked(&self.queue), |queue| {
-                queue.next != number && queue.state.is_ok()
+                queue.next != number && !queue.has_room_for(bytes) && queue.state.is_ok()
             });
             let mut queue = waited.unwrap_or_else(PoisonError::into_inner);
             if queue.state.is_err() {
                 return;
             }
-            (queue.state, queue.next) = (queue.output.write_all(bytes), number + 1);
-            self.moved_up.notify_all();
+            if queue.next == number {
+                queue.state = queue.write_from(bytes);
+                self.moved_up.notify_all();
+            } else {
+                queue.waiting_bytes += bytes.len();
+                queue.waiting.insert(number, bytes.to_vec());
+            }
             self.progress.inc(rows);
         }
+    }
+}
+
+impl Queue<'_> {
+    fn has_room_for(&self, bytes: &[u8]) -> bool {
+        self.waiting.len() < MOST_WAITING_JOBS
+            && self.waiting_bytes + bytes.len() <= MOST_WAITING_BYTES
+    }
+
+    /// Writes the job whose turn it is, and those that were waiting only for it.
+    fn write_from(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.output.write_all(bytes)?;
+        self.next += 1;
+        while let Some(bytes) = self.waiting.remove(&self.next) {
+            self.waiting_bytes -= bytes.len();
+            self.output.write_all(&bytes)?;
+            self.next += 1;
+        }
+        Ok(())
     }
 }
 
@@ -135,4 +170,49 @@ impl<I> Drop for OnPanic<'_, '_, I> {
 /// A panic elsewhere ends the run anyway, so it need not poison a lock too.
 pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+    use std::time::Duration;
+
+    use super::*;
+
+    /// The first job ends only once the other thread has done `ahead` more, or has had ample time.
+    /// Returns whether it got so far. The output must be in order either way.
+    fn gets_ahead(ahead: usize, patience: Duration) -> bool {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        let mut output = Output::open(Some(&path), &[]).unwrap();
+        let (done, wait) = mpsc::channel();
+        let (wait, got_there) = (Mutex::new(wait), Mutex::new(false));
+        let work = |pipeline: &Pipeline<_>| {
+            pipeline.work(String::new(), |job: usize, text| {
+                if job == 0 {
+                    *locked(&got_there) = locked(&wait).recv_timeout(patience).is_ok();
+                } else if job == ahead {
+                    done.send(()).unwrap();
+                }
+                *text = format!("{job}\n");
+                (text.as_bytes(), 1)
+            });
+        };
+        let written = Pipeline::new(0..=ahead, None, &mut output).run(2, work, work);
+        output.finish(written).unwrap();
+        let expected: String = (0..=ahead).map(|job| format!("{job}\n")).collect();
+        #[expect(clippy::disallowed_methods, reason = "it is no file of a user")]
+        let found = std::fs::read_to_string(path).unwrap();
+        assert_eq!(found, expected);
+        *locked(&got_there)
+    }
+
+    #[test]
+    fn a_slow_job_holds_up_no_other_until_the_queue_is_full() {
+        assert!(gets_ahead(MOST_WAITING_JOBS, Duration::from_secs(60)));
+        assert!(!gets_ahead(
+            MOST_WAITING_JOBS + 2,
+            Duration::from_millis(200)
+        ));
+    }
 }

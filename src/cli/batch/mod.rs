@@ -104,8 +104,8 @@ enum Value {
     Text(String),
 }
 
-/// The largest job: a few milliseconds of four-bars, against which a lock costs nothing.
-const DESIGNS_AT_A_TIME: u64 = 256;
+/// The largest job: a millisecond of four-bars, against which a lock costs nothing.
+const DESIGNS_AT_A_TIME: u64 = 64;
 
 impl Batch {
     pub fn run(&self, color: bool) -> Result<Outcome, String> {
