@@ -288,13 +288,19 @@ impl<const N: usize> TaylorModel for Series<N> {
         let mut majorant = Self::flat(1.0, 0.0);
         // The terms of t · x′.
         let rate: [f64; N] = from_fn(|j| j as f64 * self.terms[j] * RADIANS_PER_DEGREE);
+        // A drive's own angle is linear in t, which leaves one term of each sum.
+        let is_linear = self.terms[2..].iter().all(|&term| term == 0.0);
         for k in 1..N {
             let (mut sine_sum, mut cosine_sum, mut majorant_sum) = (0.0, 0.0, 0.0);
-            for j in (1..=k).rev() {
+            let mut add_term = |j: usize| {
                 sine_sum += rate[j] * cosine.terms[k - j];
                 cosine_sum -= rate[j] * sine.terms[k - j];
                 majorant_sum += rate[j].abs() * majorant.terms[k - j];
+            };
+            if !is_linear {
+                (2..k + 1).rev().for_each(&mut add_term);
             }
+            add_term(1);
             let share = 1.0 / k as f64;
             sine.terms[k] = sine_sum * share;
             cosine.terms[k] = cosine_sum * share;
