@@ -12,8 +12,9 @@ pub const SLIDERS: usize = 5_000;
 pub const GROUP_LINKS: usize = 12;
 /// Equations of equilibrium that must be solved together.
 pub const JOINT_FORCES: usize = 64;
-/// Those that one proof can vary together.
-pub const TOLERANCES: usize = 28;
+pub const TOLERANCES: usize = 100;
+/// Those that one formula can depend on, and still get tight bounds.
+pub const TOLERANCES_TOGETHER: usize = 28;
 /// The joints, the links and the sliders of an imported mechanism, each.
 pub const IMPORTED: usize = 500;
 /// The numbers that `find` may change; a point has two. As many branches may be varied.

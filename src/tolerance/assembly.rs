@@ -71,7 +71,7 @@ pub fn assembles_in<const N: usize>(
     if prover.proved.contains(&claim) {
         return true;
     }
-    let mut conditions = prover.toleranced.conditions.clone();
+    let mut conditions = prover.conditions.clone();
     conditions.retain(|&condition| Some(condition) != except);
     prover.identifies_groups() && prove_positive(prover, claim, &conditions, poses)
 }

@@ -39,7 +39,8 @@ pub fn try_suspects<const N: usize>(
     }
 
     prover.spend(suspects.len() * WORK_OF_A_MOTION * prover.toleranced.graph.len());
-    match suspects.into_iter().find(|parts| trial(parts)) {
+    let mut of_file = suspects.iter().map(|parts| prover.space.all_parts(parts));
+    match of_file.find(|parts| trial(parts)) {
         Some(failing) => Err(failing),
         None => Ok(()),
     }

@@ -44,6 +44,12 @@ pub fn of_all(toleranced: &TolerancedGraph, nodes: impl IntoIterator<Item = Node
         .fold(ToleranceSet::default(), ToleranceSet::union)
 }
 
+/// Those of the drives' starts and travels.
+pub fn of_travels(toleranced: &TolerancedGraph, nominal: &Nominal) -> ToleranceSet {
+    let drives = nominal.model.inputs().keys();
+    of_plan_nodes(toleranced, drives.flat_map(|id| clauses(nominal, id)))
+}
+
 fn of_plan_nodes(toleranced: &TolerancedGraph, nodes: impl Iterator<Item = Node>) -> ToleranceSet {
     of_all(toleranced, nodes.map(|node| toleranced.copy(node)))
 }
@@ -63,12 +69,9 @@ fn that_may_block(toleranced: &TolerancedGraph, nominal: &Nominal) -> ToleranceS
         .redundancies
         .iter()
         .flat_map(|check| check.residuals.clone());
-    let drives = model.inputs().keys().flat_map(|id| clauses(nominal, id));
     let followers = model.followers().map(|id| plan.drives[id]);
-    of_plan_nodes(
-        toleranced,
-        closing.chain(residuals).chain(drives).chain(followers),
-    )
+    of_plan_nodes(toleranced, closing.chain(residuals).chain(followers))
+        .union(of_travels(toleranced, nominal))
 }
 
 /// Whether a value of the motion is read only in poses that the proof of the stated travel covers.

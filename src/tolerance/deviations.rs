@@ -1,13 +1,13 @@
 //! Boxes of deviations: how they map to the cube of a Taylor model, and how large they are.
 //!
-//! Tolerance number k is variable number k, which runs from −1 to 1 over that tolerance's range in
-//! the box. The variables after those belong to the drives that move.
+//! Each tolerance in the prover's scope, which as a rule is all of them, has a variable. That runs
+//! from −1 to 1 over its range in the box. The variables after those belong to the drives that move.
 
 use std::array::from_fn;
 
 use super::{Nominal, Parts, Quadratic};
 use crate::limits;
-use crate::model::{Dimension, Tolerance};
+use crate::model::{Dimension, Tolerance, ToleranceId};
 use crate::numeric::{Interval, Real, TaylorModel};
 
 /// A slope below this share of a model's norm is taken for rounding. It only decides which parts
@@ -20,6 +20,9 @@ pub type DeviationBox = Vec<Interval>;
 /// All the deviations that the tolerances allow, and a measure for boxes among them.
 pub struct DeviationSpace {
     pub whole: DeviationBox,
+    scope: ToleranceSet,
+    /// For all of the file's tolerances, in its own numbering.
+    of_file: Vec<Interval>,
     /// By tolerance: the inverse of a typical size, which makes lengths, angles and loads
     /// comparable.
     weights: Vec<f64>,
@@ -27,23 +30,63 @@ pub struct DeviationSpace {
 
 /// A set of tolerances, by their indices.
 #[derive(Clone, Copy, Default)]
-pub struct ToleranceSet(u32);
+pub struct ToleranceSet(u128);
 
-const _: () = assert!(limits::TOLERANCES <= u32::BITS as usize);
+const _: () = assert!(limits::TOLERANCES <= u128::BITS as usize);
 
 impl DeviationSpace {
-    pub fn new(nominal: &Nominal, whole: DeviationBox) -> DeviationSpace {
-        let tolerances = nominal.model.tolerances.iter().zip(&whole);
+    pub fn new(nominal: &Nominal, ranges: &[Interval], scope: ToleranceSet) -> DeviationSpace {
+        let whole: DeviationBox = scope.iter().map(|index| ranges[index]).collect();
+        let tolerances = scope
+            .iter()
+            .map(|index| &nominal.model.tolerances.raw[index]);
         let weights = tolerances
+            .zip(&whole)
             .map(|(tolerance, range)| {
                 let size = typical_size(nominal, tolerance).max(range.width());
                 1.0 / size.max(f64::MIN_POSITIVE)
             })
             .collect();
-        DeviationSpace { whole, weights }
+        DeviationSpace {
+            whole,
+            scope,
+            of_file: ranges.to_vec(),
+            weights,
+        }
     }
 
-    /// The number of tolerances.
+    /// One of the file's deviations on a box. Outside the scope it is a plain range.
+    pub fn deviation<const N: usize>(&self, ranges: &[Interval], id: ToleranceId) -> Quadratic<N> {
+        match self.variable(id.index()) {
+            Some(variable) => Quadratic::variable(variable, ranges[variable]),
+            None => Quadratic::enclosing(self.of_file[id.index()]),
+        }
+    }
+
+    /// The same as an interval.
+    pub fn range(&self, ranges: &[Interval], id: ToleranceId) -> Interval {
+        let variable = self.variable(id.index());
+        variable.map_or(self.of_file[id.index()], |variable| ranges[variable])
+    }
+
+    /// The variables of those of the file's tolerances that have one.
+    pub fn variables_of(&self, tolerances: ToleranceSet) -> ToleranceSet {
+        let variables = tolerances.iter().filter_map(|index| self.variable(index));
+        variables.collect()
+    }
+
+    /// A deviation for each of the file's tolerances. Those outside the scope are zero.
+    pub fn all_parts(&self, parts: &[f64]) -> Parts {
+        let part = |index: usize| self.variable(index).map_or(0.0, |variable| parts[variable]);
+        (0..self.of_file.len()).map(part).collect()
+    }
+
+    fn variable(&self, tolerance: usize) -> Option<usize> {
+        let before = ToleranceSet((1 << tolerance) - 1).intersection(self.scope);
+        self.scope.contains(tolerance).then(|| before.len())
+    }
+
+    /// The number of tolerances in the scope.
     pub fn count(&self) -> usize {
         self.whole.len()
     }
@@ -123,6 +166,15 @@ impl ToleranceSet {
 
     pub fn is_empty(self) -> bool {
         self.0 == 0
+    }
+
+    pub fn len(self) -> usize {
+        self.0.count_ones() as usize
+    }
+
+    /// Ascending.
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        (0..limits::TOLERANCES).filter(move |&tolerance| self.contains(tolerance))
     }
 
     pub fn union(self, other: ToleranceSet) -> ToleranceSet {

@@ -106,7 +106,7 @@ impl<const N: usize> Prover<'_, N> {
         program.run_with(&toleranced.fixed, &inputs, &mut slots, |op, _, result| {
             *result = match toleranced.moving_input(op) {
                 Some(MovingInput::Drive(drive)) => pose[drive].range(),
-                Some(MovingInput::Deviation(id)) => self.current.ranges[id.index()],
+                Some(MovingInput::Deviation(id)) => self.space.range(&self.current.ranges, id),
                 Some(MovingInput::MotionValue(expr)) => range_of_motion_value(&self.current, expr),
                 None => return false,
             };
@@ -137,13 +137,13 @@ impl<const N: usize> Prover<'_, N> {
         let program = &formula.program;
         self.spend((program.len() + OVERHEAD_OF_A_RUN) * (N * N + OVERHEAD_OF_AN_OPERATION));
 
-        let (toleranced, current) = (self.toleranced, &self.current);
+        let (toleranced, space, current) = (self.toleranced, &self.space, &self.current);
         let mut free_symbols = 0..NOISE_SYMBOLS;
         let instead = |op: Op, slots: &[Quadratic<N>], result: &mut Quadratic<N>| {
             match (toleranced.moving_input(op), op) {
                 (Some(MovingInput::Drive(drive)), _) => *result = pose[drive],
                 (Some(MovingInput::Deviation(id)), _) => {
-                    *result = Quadratic::variable(id.index(), current.ranges[id.index()]);
+                    *result = space.deviation(&current.ranges, id);
                 }
                 (Some(MovingInput::MotionValue(expr)), _) => match &current.motion_values[&expr] {
                     Some(pieces) => *result = cases.one_of(pieces),

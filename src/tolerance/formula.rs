@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::deviations::ToleranceSet;
+use super::deviations::{DeviationSpace, ToleranceSet};
 use super::graph::{MovingInput, TolerancedGraph};
 use super::{Nominal, dependence};
 use crate::model::{DriveId, ExprId, MotionQuery, Term};
@@ -44,7 +44,12 @@ pub struct CompiledFormula {
 }
 
 impl CompiledFormula {
-    pub fn new(nominal: &Nominal, toleranced: &TolerancedGraph, targets: &[Node]) -> Self {
+    pub fn new(
+        nominal: &Nominal,
+        toleranced: &TolerancedGraph,
+        space: &DeviationSpace,
+        targets: &[Node],
+    ) -> Self {
         let graph = &toleranced.graph;
         let behind = toleranced.moving_behind(targets);
         let (seeds, unknowns) = unknowns_of_groups(nominal, toleranced, &behind);
@@ -65,7 +70,7 @@ impl CompiledFormula {
             drives: Vec::new(),
             motion_values: Vec::new(),
             has_mean: false,
-            tolerances: dependence::of_all(toleranced, targets.iter().copied()),
+            tolerances: space.variables_of(dependence::of_all(toleranced, targets.iter().copied())),
             kinks: Vec::new(),
             targets: targets.to_vec(),
             is_continuous: true,

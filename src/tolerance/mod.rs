@@ -17,8 +17,8 @@
 //! A bad guess costs time or tightness. Each file's header says what it claims, and what that
 //! rests on.
 //!
-//! Inside the prover, tables by tolerance are plain slices, since a tolerance's index is also its
-//! variable's. A Taylor model without a bound means "not enclosed", and passes through arithmetic.
+//! Inside the prover, tolerances are numbered as their variables are, and tables by tolerance are
+//! plain slices. A Taylor model without a bound means "not enclosed", and passes through arithmetic.
 //!
 //! # The files, from the bottom up
 //!
@@ -36,6 +36,7 @@
 //! | `targets` | The same for the misses of a target. |
 //! | `motion_values` | Chooses among those for each `at`, `max`, `solve` and the like. |
 //! | `search`, `contraction`, `counterexamples` | Branch and bound over the deviations. |
+//! | `scopes` | Shares out the questions of a file with more tolerances than variables. |
 
 mod arg_extremes;
 mod assembly;
@@ -60,6 +61,7 @@ mod reference;
 mod ridges;
 mod roots;
 mod roots_by_signs;
+mod scopes;
 mod search;
 mod signs;
 mod stretches;
@@ -75,6 +77,7 @@ use crate::motion::{Machine, Motion};
 use crate::numeric::{Interval, Node, VARIABLES};
 use crate::solve::Settings;
 use prover::Prover;
+use scopes::{ProofByScopes, Scope};
 
 pub use graph::TolerancedGraph;
 
@@ -84,15 +87,27 @@ pub fn proof<'a>(
     toleranced: &'a TolerancedGraph,
     ranges: Vec<Interval>,
 ) -> Box<dyn Proof + 'a> {
-    const MOST_VARIABLES: usize = limits::TOLERANCES + VARIABLES;
     debug_assert_eq!(ranges.len(), nominal.model.tolerances.len());
     debug_assert!(ranges.len() <= limits::TOLERANCES);
+    if ranges.len() > limits::TOLERANCES_TOGETHER {
+        return Box::new(ProofByScopes::new(nominal, toleranced, ranges));
+    }
+    let scope = Scope::everything(toleranced, ranges.len());
+    prover_for(nominal, toleranced, &ranges, scope)
+}
 
-    // An operation costs the square of the number of variables, so there are three sizes.
-    match ranges.len() + nominal.model.inputs().len().min(VARIABLES) {
-        ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges)),
-        9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges)),
-        _ => Box::new(Prover::<MOST_VARIABLES>::new(nominal, toleranced, ranges)),
+/// An operation costs the square of the number of variables, so there are three sizes.
+fn prover_for<'a>(
+    nominal: &'a Nominal,
+    toleranced: &'a TolerancedGraph,
+    ranges: &[Interval],
+    scope: Scope,
+) -> Box<dyn Proof + 'a> {
+    const MOST: usize = limits::TOLERANCES_TOGETHER + VARIABLES;
+    match scope.tolerances.len() + nominal.model.inputs().len().min(VARIABLES) {
+        ..=8 => Box::new(Prover::<8>::new(nominal, toleranced, ranges, scope)),
+        9..=16 => Box::new(Prover::<16>::new(nominal, toleranced, ranges, scope)),
+        _ => Box::new(Prover::<MOST>::new(nominal, toleranced, ranges, scope)),
     }
 }
 
@@ -106,6 +121,9 @@ pub trait Proof {
     /// Bounds a value over all parts. One that is read over a stated travel gets a bound only after
     /// `assembles` has proved that travel.
     fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts>;
+
+    /// What is left of the budget.
+    fn work_left(&self) -> usize;
 }
 
 /// The nominal design and its proved motion, which the proof starts from.
@@ -176,6 +194,10 @@ impl<const N: usize> Proof for Prover<'_, N> {
 
     fn greatest(&mut self, goal: Goal, trial: Trial) -> Result<Greatest, Parts> {
         search::greatest(self, goal, trial)
+    }
+
+    fn work_left(&self) -> usize {
+        self.work_left
     }
 }
 

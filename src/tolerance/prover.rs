@@ -16,13 +16,14 @@ use super::graph::TolerancedGraph;
 use super::pieces::{Piece, merged};
 use super::poses::{Cell, Pose, PoseRange};
 use super::reference::{self, MidpointMotion};
+use super::scopes::Scope;
 use super::{Nominal, Parts, Quadratic};
 use crate::ids::TiSlice;
 use crate::model::{DriveId, ExprId, Extreme, TargetId};
 use crate::numeric::{Interval, Node, Real, TaylorModel};
 
 /// For the whole proof: about three seconds, counted in coefficients worked on.
-const BUDGET: usize = 8_000_000_000;
+pub const BUDGET: usize = 8_000_000_000;
 /// The work of proving one design's motion, for each operation in it. Empirical.
 pub const WORK_OF_A_MOTION: usize = 2_000;
 
@@ -39,6 +40,8 @@ pub struct Prover<'a, const N: usize> {
     pub nominal: &'a Nominal<'a>,
     pub toleranced: &'a TolerancedGraph,
     pub space: DeviationSpace,
+    /// Its share of those under which the parts assemble; see [`Scope`].
+    pub conditions: Vec<Node>,
     pub current: BoxState<N>,
     /// The state of the whole box, while another is current.
     parked_whole: Option<BoxState<N>>,
@@ -88,15 +91,23 @@ pub struct BoxState<const N: usize> {
 }
 
 impl<'a, const N: usize> Prover<'a, N> {
-    pub fn new(nominal: &'a Nominal, toleranced: &'a TolerancedGraph, whole: DeviationBox) -> Self {
+    pub fn new(
+        nominal: &'a Nominal,
+        toleranced: &'a TolerancedGraph,
+        ranges: &[Interval],
+        scope: Scope,
+    ) -> Self {
+        let space = DeviationSpace::new(nominal, ranges, scope.tolerances);
+        let whole = space.whole.clone();
         let mut prover = Prover {
             nominal,
             toleranced,
-            space: DeviationSpace::new(nominal, whole.clone()),
+            space,
+            conditions: scope.conditions,
             current: BoxState::default(),
             parked_whole: None,
             stretch: None,
-            proved: FxHashSet::default(),
+            proved: scope.proved.into_iter().map(Claim::Assembles).collect(),
             warm_starts: FxHashMap::default(),
             windows: FxHashMap::default(),
             has_met_loose_value: false,
@@ -104,7 +115,7 @@ impl<'a, const N: usize> Prover<'a, N> {
             suspects: Vec::new(),
             has_tried_corners: false,
             group_slopes: None,
-            work_left: BUDGET,
+            work_left: scope.budget,
             formulas: FxHashMap::default(),
             slots: Vec::new(),
             slots_hold: None,
@@ -154,7 +165,14 @@ impl<'a, const N: usize> Prover<'a, N> {
 
     /// The compiled form of these nodes of the toleranced graph.
     pub fn formula(&mut self, targets: &[Node]) -> Rc<CompiledFormula> {
-        let compile = || Rc::new(CompiledFormula::new(self.nominal, self.toleranced, targets));
+        let compile = || {
+            Rc::new(CompiledFormula::new(
+                self.nominal,
+                self.toleranced,
+                &self.space,
+                targets,
+            ))
+        };
         Rc::clone(
             self.formulas
                 .entry(targets.to_vec())

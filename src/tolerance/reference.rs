@@ -199,7 +199,7 @@ impl MidpointMotion {
         let place = prover.space.place_of(&midpoint);
 
         let settings = Settings {
-            deviations: midpoint.into(),
+            deviations: prover.space.all_parts(&midpoint).into(),
             ..nominal.settings.clone()
         };
         let mut design = Design::new(plan, nominal.model, &settings);

@@ -51,7 +51,7 @@ pub fn assembles<const N: usize>(
     stretch: Stretch,
     trial: Trial,
 ) -> Result<bool, Parts> {
-    let relevant = prover.formula(&prover.toleranced.conditions).tolerances;
+    let relevant = prover.formula(&prover.conditions.clone()).tolerances;
     let reserve = prover.work_left.saturating_sub(ASSEMBLY_BUDGET);
     // On a smaller box, a group's solution can only be told from its others by `groups_at_start`.
     let can_bisect = !prover.nominal.has_groups() || !prover.groups_at_start.is_empty();
@@ -97,7 +97,7 @@ pub fn greatest<const N: usize>(
     Ok(Greatest {
         bound,
         reached: search.reached,
-        parts: search.best_parts,
+        parts: search.prover.space.all_parts(&search.best_parts),
     })
 }
 

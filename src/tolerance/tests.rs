@@ -393,8 +393,9 @@ fn with_prover(source: &str, nominal_value: f64, test: impl FnOnce(&mut Prover<8
     let toleranced = TolerancedGraph::new(&nominal);
     let query = &model.queries[0];
     let node = toleranced.formula(&nominal, query.value);
+    let scope = super::Scope::everything(&toleranced, model.tolerances.len());
     test(
-        &mut Prover::new(&nominal, &toleranced, whole.collect()),
+        &mut Prover::new(&nominal, &toleranced, &Vec::from_iter(whole), scope),
         node,
     );
 }

@@ -209,6 +209,22 @@ impl Trial {
         )
     }
 
+    /// The same with so many more tolerances in each query that some of its own get no variable.
+    /// They change no answer by more than 1e-10 of itself.
+    fn crowded_source(&self) -> String {
+        let names: Vec<String> = (0..28).map(|k| format!("spare{k}")).collect();
+        let lets = names
+            .iter()
+            .map(|name| format!("let {name} = 0 +- 1e-12\n"));
+        let factor = format!(" = (1 + {}) * ", names[..26].join(" + "));
+        let line = |line: &str| match line.starts_with("query") {
+            true => line.replacen(" = ", &factor, 1) + "\n",
+            false => format!("{line}\n"),
+        };
+        let source = self.source();
+        lets.chain(source.lines().map(line)).collect::<String>() + "allow unused\n"
+    }
+
     /// `None` if these parts jam.
     fn answers(&self, parts: &[f64]) -> Option<Vec<f64>> {
         self.answers_from(SAMPLES, parts)
@@ -357,4 +373,17 @@ fn nor_does_a_six_bar_of_two_dyads() {
 #[ignore = "slow; CI runs it"]
 fn nor_does_a_stephenson_six_bar() {
     judge(Kind::Stephenson, 50, 0.02);
+}
+
+#[test]
+#[ignore = "slow; CI runs it"]
+fn nor_does_a_design_with_more_tolerances_than_variables() {
+    let mut tally = Tally::default();
+    for (index, mut rng) in trials(15).enumerate() {
+        let kind = [Kind::Dyads(1), Kind::Dyads(2), Kind::Stephenson][index % 3];
+        let trial = Trial::random(&mut rng, kind);
+        let checked = check(trial.crowded_source());
+        tally.add(&checked, trial.fault(&checked, &mut rng));
+    }
+    tally.expect_none_wrong(0.5);
 }

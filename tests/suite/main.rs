@@ -38,6 +38,7 @@ mod library;
 mod lsp;
 mod lsp_client;
 mod manual;
+mod many_tolerances;
 mod markers;
 mod mechanisms;
 mod oracle;

@@ -440,7 +440,7 @@ fn what_is_not_proved_does_not_pass() {
         20.0,
     );
     assert_eq!(checked.analysis.queries()[1].high(), None);
-    let many: String = (0..29)
+    let many: String = (0..101)
         .map(|k| format!("let a{k} = 1 +- 0.1\nquery q{k} = a{k}\n"))
         .collect();
     check(many)

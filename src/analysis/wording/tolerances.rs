@@ -24,9 +24,8 @@ pub(super) fn word(words: &Words, head: Head, finding: &ToleranceFinding) -> Dia
         ToleranceFinding::Fails(ref failing) => fails(words, head, failing),
         ToleranceFinding::TooMany => {
             let limit = limits::TOLERANCES;
-            unproved(head, "the design").with_help(format!(
-                "a proof can vary up to {limit} tolerances together"
-            ))
+            unproved(head, "the design")
+                .with_help(format!("a file can have up to {limit} tolerances"))
         }
         ToleranceFinding::UnprovedStart => unproved_pose("the start pose"),
         ToleranceFinding::UnprovedTravel => unproved_pose("the travel"),
