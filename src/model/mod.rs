@@ -116,6 +116,10 @@ pub fn read_setting(
     checker.check_setting(dimension, unit);
     let formula = checker.model;
     match diagnostics.into_iter().next() {
+        Some(error) if error.code == Code::UnknownName => {
+            let help = "a value from outside the file can use none of the file's names";
+            Err(Box::new(error.with_help(help)))
+        }
         Some(error) => Err(Box::new(error)),
         None => Ok(formula),
     }

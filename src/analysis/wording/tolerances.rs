@@ -20,12 +20,12 @@ pub(super) fn word(words: &Words, head: Head, finding: &ToleranceFinding) -> Dia
              must fit"
         ))
     };
-    match *finding {
-        ToleranceFinding::Fails(ref failing) => fails(words, head, failing),
+    let doubt = match *finding {
+        ToleranceFinding::Fails(ref failing) => return fails(words, head, failing),
         ToleranceFinding::TooMany => {
             let limit = limits::TOLERANCES;
-            unproved(head, "the design")
-                .with_help(format!("a file can have up to {limit} tolerances"))
+            return unproved(head, "the design")
+                .with_help(format!("a file can have up to {limit} tolerances"));
         }
         ToleranceFinding::UnprovedStart => unproved_pose("the start pose"),
         ToleranceFinding::UnprovedTravel => unproved_pose("the travel"),
@@ -52,7 +52,14 @@ pub(super) fn word(words: &Words, head: Head, finding: &ToleranceFinding) -> Dia
         ToleranceFinding::MissingBound { query, bounds } => {
             missing_bound(head, &words.model.queries[query], bounds)
         }
+    };
+    let limit = limits::TOLERANCES_TOGETHER;
+    if words.model.tolerances.len() > limit {
+        return doubt.with_help(format!(
+            "The cause may be that it depends on more than {limit} tolerances."
+        ));
     }
+    doubt
 }
 
 /// A range of deviations as a file states it: "+- 0.1 mm".
