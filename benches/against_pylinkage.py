@@ -18,22 +18,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from pylinkage import Crank, Ensemble, FixedDyad, Ground, Linkage, RRRDyad
-from timing import EXAMPLES, fastest
+from timing import EXAMPLES, FOUR_BAR, fastest
 
 Array = NDArray[np.float64]
 
-FOUR_BAR = """units mm, deg
-let b = 120 mm
-let c = 80 mm
-ground A = (0, 0)
-ground D = (100, 0)
-link crank(A, B) = 40
-link coupler(B, C) = b
-link rocker(D, C) = c
-drive theta = angle(crank) from 0 to 360
-branch C open
-query least = min(transmission(C))
-"""
 GRID = ["--grid", "b=100mm..120mm:100", "--grid", "c=70mm..100mm:100"]
 OUR_POSES, THEIR_POSES = 100_000_000, 2_000_000
 TOLERANCE = 1e-8  # mm or degrees

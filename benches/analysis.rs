@@ -74,15 +74,7 @@ fn four_bar_with_four_tolerances(bencher: Bencher) {
 
 #[divan::bench(min_time = 2, sample_count = 5)]
 fn jansen_leg_with_thirteen_tolerances(bencher: Bencher) {
-    let source = include_str!("../examples/jansen_leg.linkage")
-        .replace("40.1, 55.8", "d, e")
-        .replace("49, 65.7", "f, g");
-    let source = source + "let d = 40.1 mm\nlet e = 55.8 mm\nlet f = 49 mm\nlet g = 65.7 mm\n";
-    let values = [
-        "(-38", "-7.8", "= 15", "= 50", "61.9", "41.5", "39.3", "39.4", "36.7", "40.1 mm",
-        "55.8 mm", "49 mm", "65.7 mm",
-    ];
-    vary(bencher, &source, &values, 0.05);
+    analyse(bencher, include_str!("jansen_as_built.linkage"));
 }
 
 fn vary(bencher: Bencher, source: &str, values: &[&str], by: f64) {

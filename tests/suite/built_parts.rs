@@ -349,8 +349,13 @@ impl Trial {
 
 fn judge(kind: Kind, count: u64, undecided_share: f64) {
     let mut tally = Tally::default();
-    for mut rng in trials(count) {
+    for (seed, mut rng) in trials(count).enumerate() {
         let trial = Trial::random(&mut rng, kind);
+        // For the benchmark.
+        if let Some(folder) = std::env::var_os("LINKAGE_KEEP_DESIGNS") {
+            let path = std::path::Path::new(&folder).join(format!("{count}_{seed}.linkage"));
+            std::fs::write(path, trial.source()).unwrap();
+        }
         let checked = check(trial.source());
         tally.add(&checked, trial.fault(&checked, &mut rng));
     }
