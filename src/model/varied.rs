@@ -137,6 +137,10 @@ impl Checker<'_> {
             span: self.span(value),
             unit: self
                 .stated_unit(value)
+                .or_else(|| {
+                    let mut queries = self.model.queries.iter();
+                    Some(queries.find(|it| it.value == quantity.expr)?.unit.clone())
+                })
                 .unwrap_or_else(|| self.model.units.shown(quantity.dimension)),
         });
         if let Some(first) = self.first_aim {
