@@ -12,13 +12,12 @@
 use super::descent::{Descent, ZERO_AIM};
 use super::problem::Problem;
 use super::rounding::Rounding;
-use super::space::Variable;
-use super::trial::{Guess, Judge, Need, Standard, Trial};
+use super::trial::{Guess, Judge, Standard, Trial};
 use super::writing::{turn_branches, written};
-use super::{Edge, Found};
+use super::{Found, binding};
 use crate::analysis::{Analysis, Detail, Mechanism};
 use crate::diagnostic::Code;
-use crate::model::{Extreme, ToleranceId, Varied};
+use crate::model::ToleranceId;
 use crate::precision;
 
 pub struct Finisher<'a> {
@@ -39,8 +38,6 @@ const FINE_STEPS: usize = 150;
 /// The aim may rise by this share of itself for the sake of round numbers, or by the second of its
 /// scale. Both leave a tenth of what the manual allows for the surrogate's own error.
 const ROUNDING_OF_AIM: [f64; 2] = [0.9e-3, 0.9e-7];
-/// A need that is met by less than this share of its scale is binding.
-const BINDING: f64 = 1e-6;
 
 impl Finisher<'_> {
     /// The error is the last design that the checker objected to.
@@ -55,7 +52,7 @@ impl Finisher<'_> {
         let mut objected = None;
         loop {
             let Some(best) = self.refined(&guess, &standard) else {
-                return Err(objected.unwrap_or_else(|| Box::new(self.checked(guess, None))));
+                return Err(objected.unwrap_or_else(|| Box::new(self.checked(guess))));
             };
             let rounding = Rounding {
                 problem: self.problem,
@@ -63,7 +60,12 @@ impl Finisher<'_> {
                 standard: &standard,
                 worst_aim: self.worst_aim(&best),
             };
-            let found = self.checked(rounding.rounded(&best), Some(&best));
+            let rounded = rounding.rounded(&best);
+            let found = Found {
+                edges: binding::edges(self.problem, self.judge, &standard, [&best, &rounded]),
+                binding: binding::needs([&best, &rounded]),
+                ..self.checked(rounded.guess)
+            };
             if found.passes() {
                 return Ok(found);
             }
@@ -74,8 +76,8 @@ impl Finisher<'_> {
         }
     }
 
-    /// Puts the design into the text, and checks that. `best` is the design before it was rounded.
-    pub fn checked(&self, mut guess: Guess, best: Option<&Trial>) -> Found {
+    /// Puts the design into the text, and checks that.
+    pub fn checked(&self, mut guess: Guess) -> Found {
         let (problem, model) = (self.problem, self.problem.model());
         turn_branches(problem, &mut guess);
         let (source, settings) = written(problem, &guess);
@@ -88,43 +90,13 @@ impl Finisher<'_> {
             Some(_) => stated_aim(&source),
             None => Some(problem.change(&guess, &mut Vec::new()).value.sqrt()),
         };
-        let edge = |((variable, varied), &value): ((&Variable, &Varied), &f64)| {
-            let end = [
-                (variable.low, Extreme::Least),
-                (variable.high, Extreme::Greatest),
-            ];
-            let (_, end) = end
-                .into_iter()
-                .find(|(end, _)| (value - end).abs() <= BINDING * variable.width())?;
-            (!variable.is_whole_turn).then(|| Edge {
-                name: varied.name.clone(),
-                end,
-            })
-        };
-        let unrounded = best.map_or(&guess, |best| &best.guess);
-        let edges = problem
-            .space
-            .variables
-            .iter()
-            .zip(&model.varied)
-            .zip(&unrounded.values)
-            .filter_map(edge)
-            .collect();
-        let mut binding: Vec<Need> = best
-            .iter()
-            .flat_map(|best| &best.needs)
-            .filter(|(_, need)| need.value > -BINDING)
-            .map(|it| it.0)
-            .collect();
-        binding.sort_unstable();
-        binding.dedup();
         Found {
             source,
             settings,
             aim,
             analysis,
-            edges,
-            binding,
+            edges: Vec::new(),
+            binding: Vec::new(),
             guess,
         }
     }

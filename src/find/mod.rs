@@ -18,8 +18,9 @@
 //! | `starts`, `search` | The global search |
 //! | `descent`, `curvature` | The local one |
 //! | `finishing`, `rounding`, `writing` | From the best places to checked texts |
-//! | `wording` | A design's figures, and what holds it back |
+//! | `binding`, `wording` | What holds a design back, and its figures in words |
 
+mod binding;
 mod curvature;
 mod descent;
 mod direct;
@@ -159,7 +160,7 @@ pub fn find(problem: &Problem, options: Options, watcher: &dyn Watcher) -> Outco
             problem,
             judge: &Direct { problem },
         };
-        outcome.nearest = Some(finisher.checked(problem.written.clone(), None));
+        outcome.nearest = Some(finisher.checked(problem.written.clone()));
     }
     outcome
 }

@@ -31,7 +31,7 @@ const COARSEST: f64 = 0.1;
 
 impl Rounding<'_> {
     /// `best` meets its needs.
-    pub fn rounded(&self, best: &Trial) -> Guess {
+    pub fn rounded(&self, best: &Trial) -> Trial {
         let (inner, mut trial) = self
             .inside(best)
             .unwrap_or_else(|| (self.wider(MARGINS[MARGINS.len() - 1]), best.clone()));
@@ -65,7 +65,7 @@ impl Rounding<'_> {
                 trial = rounder;
             }
         }
-        trial.guess
+        trial
     }
 
     /// A design a little inside its needs, with the standard that keeps it there.
