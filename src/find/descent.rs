@@ -171,13 +171,14 @@ impl<'a> Descent<'a> {
 
     /// Tries one step. `None` if none is worth trying.
     fn advance(&mut self) -> Option<()> {
-        let bend = self.curvature.matrix(&self.trial);
+        let (bend, last_penalty) = (self.curvature.matrix(&self.trial), self.penalty);
         let Some(step) = self.step_with_enough_penalty(&bend) else {
             return self.damp_more();
         };
         let foreseen = self.merit(&self.trial) - self.foreseen_merit(&step, &bend);
         if self.is_too_little(foreseen) {
-            return None;
+            // While the penalty still rises, it may yet outweigh an aim that pulls away from a need.
+            return (self.penalty > last_penalty && !self.meets_needs()).then_some(());
         }
 
         let share_gained = |trial: &Option<Trial>| match trial {
@@ -246,7 +247,13 @@ impl<'a> Descent<'a> {
             return Some(step);
         }
         for _ in 0..MOST_RAISES {
-            if step.slack <= ENOUGH_PROGRESS * violation + MET[1] || self.penalty >= PENALTIES[1] {
+            // The program curves the slack and the merit does not, so a step toward the needs can
+            // still cost the merit more than it gains.
+            let pays = || {
+                step.slack <= MET[1] || self.foreseen_merit(&step, bend) < self.merit(&self.trial)
+            };
+            let is_enough = step.slack <= ENOUGH_PROGRESS * violation + MET[1] && pays();
+            if is_enough || self.penalty >= PENALTIES[1] {
                 break;
             }
             self.penalty *= RISE;

@@ -403,3 +403,43 @@ fn an_interrupted_search_shows_the_best_so_far() {
     assert_eq!(output.status.code(), Some(0));
     assert!(String::from_utf8_lossy(&output.stdout).contains("130"));
 }
+
+#[test]
+fn an_aim_that_pulls_against_an_assertion_ends_on_it_from_any_start() {
+    for (start, weight) in [
+        (1, 1.0),
+        (5, 1.0),
+        (10, 1.0),
+        (10, 1e3),
+        (10, 1e-3),
+        (60, 1.0),
+    ] {
+        let source = format!(
+            "units mm, deg\nlet a = {start} mm\nvary a from 0 to 100\nassert a >= 20 mm\nminimize {weight} * a"
+        );
+        let found = value(&designs(&source, &[])[0], "a");
+        assert!((20.0..20.03).contains(&found), "{found} from {source}");
+    }
+    let crank = "units mm, deg\nground A = (0, 0)\nlink crank(A, B) = 10\n\
+        drive theta = angle(crank) from 0 to 360\nvary crank from 1 to 100\n\
+        assert stroke(x(B)) >= 40\nminimize length(crank)";
+    assert!((20.0..20.03).contains(&value(&designs(crank, &[])[0], "crank")));
+}
+
+#[test]
+fn a_whole_turn_has_ends_only_where_they_differ() {
+    let crank = "units mm, deg\nlet turn = 20 deg\nground A = (0, 0)\nlink crank(A, B) = 10\n\
+        vary turn from -180 to 180\n";
+    let at_edge = |rest: &str| designs(&format!("{crank}{rest}"), &[])[0]["at_edge"].clone();
+    let travel = "drive theta = angle(crank) from 0 to turn\nmaximize max(theta)";
+    assert_eq!(at_edge(travel), serde_json::json!(["turn"]));
+    let tilt = "drive theta = angle(crank) at turn\nminimize x(B)";
+    assert_eq!(at_edge(tilt), serde_json::json!([]));
+}
+
+#[test]
+fn an_aim_that_is_a_query_has_its_unit() {
+    let source = "units mm, deg\nlet r = 50 mm\nquery torque = r * 100 N as N*m\n\
+        vary r from 10 to 100\nminimize torque";
+    assert!((designs(source, &[])[0]["aim"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+}
