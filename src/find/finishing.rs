@@ -9,7 +9,7 @@
 //! | A jam, or a change point that is near | Have more room |
 //! | Anything else | Meet its assertions by a wider margin |
 
-use super::descent::{Descent, ZERO_AIM};
+use super::descent::Descent;
 use super::problem::Problem;
 use super::rounding::Rounding;
 use super::trial::{Guess, Judge, Standard, Trial};
@@ -35,6 +35,9 @@ const MARGINS: [f64; 6] = [1e-12, 1e-9, 1e-7, 1e-5, 1e-4, 1e-3];
 /// Each set of parts takes a proof to find.
 const MOST_PARTS: usize = 16;
 const FINE_STEPS: usize = 150;
+/// A steep aim costs the steps digits, so they may end this far outside a need. Rounding then takes
+/// the design inside.
+const NEARLY_MET: f64 = 1e-6;
 /// The aim may rise by this share of itself for the sake of round numbers, or by the second of its
 /// scale. Both leave a tenth of what the manual allows for the surrogate's own error.
 const ROUNDING_OF_AIM: [f64; 2] = [0.9e-3, 0.9e-7];
@@ -107,7 +110,7 @@ impl Finisher<'_> {
         let mut descent =
             Descent::new(self.judge, &self.problem.space, standard, guess)?.near_its_end(all);
         descent.run(FINE_STEPS);
-        (descent.trial.aim.is_some() && descent.trial.violation() < ZERO_AIM)
+        (descent.trial.aim.is_some() && descent.trial.violation() < NEARLY_MET)
             .then_some(descent.trial)
     }
 
