@@ -40,6 +40,7 @@ impl Region<'_> {
             worst: f64::INFINITY,
             rounds: 0,
             sextic_work_left: SEXTIC_BUDGET,
+            vain_sextics: 0,
         };
         let best = search.run()?;
         let point = search.polish(best);
@@ -54,6 +55,10 @@ const ORDINARY_ROUNDS: usize = 200;
 const ROUNDS_BETWEEN_CLIMBS: usize = 2000;
 /// About a second of work on sextics, in steps of a program.
 const SEXTIC_BUDGET: usize = 2_000_000;
+/// At a kink a sextic is hardly better than a quadratic. After so many that gain little, only one in
+/// so many is tried, until one leaves less than the second share of the error bound.
+const PATIENCE_WITH_SEXTICS: usize = 16;
+const WORTH_A_SEXTIC: f64 = 0.25;
 
 /// A formula's scale is taken as at least this share of its height, so that the tolerance stays
 /// above the rounding of a large, level formula.
@@ -89,6 +94,8 @@ struct Search<'r, 'a> {
     /// How often a box has been taken up.
     rounds: usize,
     sextic_work_left: usize,
+    /// For how many boxes in a row a sextic has gained little, or was not tried.
+    vain_sextics: usize,
 }
 
 /// A box within one of the region's parts, with what the formula's model says of it.
@@ -232,12 +239,21 @@ impl Search<'_, '_> {
         {
             return subbox;
         }
+        self.vain_sextics += 1;
+        if self.vain_sextics > PATIENCE_WITH_SEXTICS
+            && !self.vain_sextics.is_multiple_of(PATIENCE_WITH_SEXTICS)
+        {
+            return subbox;
+        }
         self.sextic_work_left = self.sextic_work_left.saturating_sub(self.program.len());
         let middle = subbox.bounds.map(Interval::middle);
         let state = self.region.parts[subbox.part].state(&middle);
         let variable = |index: usize| Sextic::variable(index, subbox.bounds[index]);
         let range = self.region.run(&self.program, variable, &state)[0].range();
         let (height, radius) = (self.sense * range.middle(), 0.5 * range.width());
+        if radius < WORTH_A_SEXTIC * subbox.radius {
+            self.vain_sextics = 0;
+        }
         if radius < subbox.radius {
             Subbox {
                 top: middle,

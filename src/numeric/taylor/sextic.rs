@@ -130,7 +130,7 @@ impl Mul for Sextic {
             if factor == 0.0 {
                 continue;
             }
-            for (&product, term) in products.iter().zip(other.terms) {
+            for (&product, term) in products.iter().zip(&other.terms) {
                 terms[product] += factor * term;
             }
             truncated += factor.abs() * tails[products.len()];
