@@ -179,6 +179,8 @@ struct OpenCell<const N: usize> {
     cell: Cell,
     enclosure: CellEnclosure<N>,
     tried: Tried,
+    /// Over the best of the first so many ridges.
+    excess: (Excess<N>, usize),
 }
 
 /// The objective on a cell.
@@ -234,7 +236,10 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
 
     /// Gives a cell a new ridge, bisects it, drops it or keeps it. `None` if it stays unbounded.
     fn refine(&mut self, open: OpenCell<N>) -> Option<()> {
-        let excess = open.enclosure.excess_over_best(&self.ridges);
+        let excess = match open.excess {
+            (known, ridges) if ridges == self.ridges.len() => known,
+            _ => open.enclosure.excess_over_best(&self.ridges),
+        };
         let (amount, radius) = (excess.amount, open.enclosure.radius());
         let harmless = self.harmless_excess();
 
@@ -289,13 +294,15 @@ impl<const N: usize> ExtremeSearch<'_, '_, N> {
             Some(pieces) => CellEnclosure::Pieces(pieces),
             None => CellEnclosure::AtMost(self.objective.interval_bound_on(&cell)),
         };
+        let excess = enclosure.excess_over_best(&self.ridges);
         Ranked {
-            bound: enclosure.excess_over_best(&self.ridges).amount,
+            bound: excess.amount,
             width: cell.iter().map(|range| range.width()).sum(),
             item: OpenCell {
                 cell,
                 enclosure,
                 tried,
+                excess: (excess, self.ridges.len()),
             },
         }
     }

@@ -15,7 +15,7 @@ use super::congruence::{Congruence, likely_congruences};
 use super::deviations::ToleranceSet;
 use super::{Nominal, conditions, dependence};
 use crate::model::{Assertion, DriveId, ExprId, MotionQuery, Term, ToleranceId};
-use crate::numeric::{Graph, Inputs, Node, Op, Variable};
+use crate::numeric::{Binary, Graph, Inputs, Node, Op, Variable};
 use crate::solve::{ClosureId, Input};
 use crate::syntax::tree::Comparison;
 
@@ -184,6 +184,8 @@ impl TolerancedGraph {
                 self.congruent_root(source, closure, congruences)
                     .unwrap_or_else(|| self.graph.push(Op::Root(choice, self.copy(square))))
             }
+            // It matters only at a singular pose, where nothing is proved for all parts.
+            Op::Binary(Binary::Margin, margin, _) => self.copy(margin),
             // The first unknown brings its whole system along.
             Op::Unknown {
                 system, index: 0, ..

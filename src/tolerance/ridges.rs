@@ -28,7 +28,7 @@ const GROWTH: f64 = 1.5;
 /// It shrinks by this factor after a step that stays inside.
 const SHRINKAGE: f64 = 0.1;
 /// The climb ends after so many steps that stay inside, or so many in all.
-const SETTLING_STEPS: usize = 3;
+const SETTLING_STEPS: usize = 2;
 const MOST_STEPS: usize = 16;
 /// Newton steps go along one axis at a time, so several axes take so many rounds.
 const ROUNDS_OVER_AXES: usize = 4;

@@ -96,7 +96,14 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         if *t == [0.0; N] {
             return self.constant;
         }
-        self.constant + (dot(&self.linear, t) + self.square.form(t))
+        let curved = match self.sizes.square {
+            0.0 => 0.0,
+            _ => vectorised::<N, _>(
+                #[inline(always)]
+                || self.square.form(t),
+            ),
+        };
+        self.constant + (dot(&self.linear, t) + curved)
     }
 
     /// The coefficient of the variable alone.
@@ -115,7 +122,7 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
         let mut slope = Self::flat(self.linear[variable], 0.0);
         slope.linear = self.square.row(variable).map(|entry| 2.0 * entry);
         slope.linear[variable] = 0.0;
-        slope.update_sizes();
+        slope.sizes.linear = total_size(&slope.linear);
         slope
     }
 
@@ -170,7 +177,10 @@ impl<const N: usize, const K: usize> Quadratic<N, K> {
     fn update_sizes(&mut self) {
         self.sizes = Sizes {
             linear: total_size(&self.linear),
-            square: self.square.norm(),
+            square: vectorised::<N, _>(
+                #[inline(always)]
+                || self.square.norm(),
+            ),
         };
     }
 
