@@ -43,6 +43,27 @@ impl Token {
     }
 }
 
+/// Does `work` here and on a further thread, which stops when this one is cancelled. If the system
+/// grants none, the second call follows the first.
+pub fn twice_at_once<T: Send>(work: impl Fn() -> T + Sync) -> [T; 2] {
+    let token = WATCHED.with_borrow(Clone::clone);
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(crate::limits::STACK_BYTES);
+        let other = builder.spawn_scoped(scope, || {
+            WATCHED.set(token);
+            work()
+        });
+        let own = work();
+        match other {
+            Ok(other) => [
+                own,
+                other.join().unwrap_or_else(|cause| resume_unwind(cause)),
+            ],
+            Err(_) => [own, work()],
+        }
+    })
+}
+
 /// Does nothing outside [`Token::guard`].
 #[inline]
 pub fn check() {

@@ -40,3 +40,5 @@ pub const LENGTHS: std::ops::RangeInclusive<f64> = 1e-15..=1e15;
 /// The steps of a sweep, and the designs of a grid.
 pub const ROWS: u64 = 1_000_000_000_000;
 pub const TABLE_ROW_BYTES: u64 = 1 << 20;
+/// For a thread that analyses: as much as a main thread has, which the limit on nesting counts on.
+pub const STACK_BYTES: usize = 8 << 20;

@@ -5,6 +5,7 @@
 //! always answered for the text that it was asked about, or else cancelled.
 
 use std::sync::{Arc, Weak, mpsc};
+use std::time::Duration;
 
 use lsp_types::TextDocumentContentChangeEvent;
 use tokio::sync::oneshot;
@@ -14,6 +15,7 @@ use super::positions::Positions;
 use crate::analysis::{Analysis, Detail, Mechanism, Study};
 use crate::cancel::{Stop, Token};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::limits::STACK_BYTES;
 use crate::text::{Encoding, Span};
 
 pub struct Document {
@@ -22,6 +24,8 @@ pub struct Document {
     pub pose: Vec<DriveValue>,
     /// Whether the user has been told that it is too large for some features.
     pub is_known_as_large: bool,
+    /// The next change of the text is a step of a drag.
+    pub is_dragged: bool,
     /// The queue of the document's thread, which ends when this is dropped.
     inbox: Arc<mpsc::Sender<Message>>,
 }
@@ -33,20 +37,22 @@ pub struct Snapshot {
     pub version: i32,
     /// Cancelled as soon as there is a newer text.
     pub token: Token,
+    /// It is a step of a drag, whose picture must not wait for the search for remedies.
+    is_hurried: bool,
 }
 
 enum Message {
     Edit(Snapshot),
     Question(Question),
-    /// The analysis with the tolerances, for the text of this token.
-    Toleranced(Token, Result<Box<Analysis>, Stop>),
+    /// The analysis with the tolerances and the remedies, for the text of this token.
+    Whole(Token, Result<Box<Analysis>, Stop>),
 }
 
 /// Is given the study, or the reason why there is none.
 type Question = Box<dyn FnOnce(Result<&Study, Stop>) + Send>;
 
-/// As much as a main thread has, which the limit on nesting counts on.
-pub const STACK_BYTES: usize = 8 << 20;
+/// While a drag's steps follow each other sooner, all cores are left to their pictures.
+const PAUSE_IN_A_DRAG: Duration = Duration::from_millis(50);
 
 impl Document {
     /// `report` gets the diagnostics of each text that is still the newest when its analysis ends,
@@ -60,6 +66,7 @@ impl Document {
             text: Arc::new(text),
             version,
             token: Token::default(),
+            is_hurried: false,
         };
         let (inbox, messages) = mpsc::channel();
         let inbox = Arc::new(inbox);
@@ -77,6 +84,7 @@ impl Document {
             snapshot,
             pose: Vec::new(),
             is_known_as_large: false,
+            is_dragged: false,
             inbox,
         })
     }
@@ -97,6 +105,7 @@ impl Document {
             text.replace_range(span.start..span.end, &change.text);
         }
         self.snapshot.version = version;
+        self.snapshot.is_hurried = std::mem::take(&mut self.is_dragged);
         _ = self.inbox.send(Message::Edit(self.snapshot.clone()));
     }
 
@@ -134,10 +143,14 @@ fn analyse(
     let report = |diagnostics: &[Diagnostic]| report(snapshot, diagnostics);
     let outcome = snapshot.token.guard(|| {
         let mechanism = Mechanism::compile(&snapshot.text);
-        let study = mechanism.design().study();
+        let study = match snapshot.is_hurried {
+            true => mechanism.design().without_advice().study(),
+            false => mechanism.design().study(),
+        };
         report(study.analysis.diagnostics());
-        if study.analysis.has_tolerances
-            && prove_tolerances(snapshot.clone(), inbox.clone()).is_err()
+        let lacks_remedies = snapshot.is_hurried && study.analysis.objections().next().is_some();
+        if (study.analysis.has_tolerances || lacks_remedies)
+            && analyse_wholly(snapshot.clone(), inbox.clone()).is_err()
         {
             report(&with_failed_tolerances(&study));
         }
@@ -161,29 +174,35 @@ fn answer(
         match (message, &mut study) {
             (Message::Edit(next), _) => return Some(next),
             (Message::Question(question), study) => question(study.as_ref().map_err(|stop| *stop)),
-            (Message::Toleranced(token, outcome), Ok(study)) if !token.is_cancelled() => {
-                match outcome {
-                    Ok(analysis) => {
-                        study.analysis = *analysis;
-                        report(study.analysis.diagnostics());
-                    }
-                    Err(Stop::Panicked) => report(&with_failed_tolerances(study)),
-                    Err(Stop::Cancelled) => {}
+            (Message::Whole(token, outcome), Ok(study)) if !token.is_cancelled() => match outcome {
+                Ok(analysis) => {
+                    study.analysis = *analysis;
+                    report(study.analysis.diagnostics());
                 }
-            }
-            (Message::Toleranced(..), _) => {}
+                Err(Stop::Panicked) => report(&with_failed_tolerances(study)),
+                Err(Stop::Cancelled) => {}
+            },
+            (Message::Whole(..), _) => {}
         }
     }
     None
 }
 
-/// Starts the analysis with tolerances. It may take seconds, so it has a thread of its own and no
+/// Starts the analysis with tolerances and remedies. It may take seconds, so it has a thread of its own and no
 /// question waits for it.
-fn prove_tolerances(
-    Snapshot { text, token, .. }: Snapshot,
+fn analyse_wholly(
+    Snapshot {
+        text,
+        token,
+        is_hurried,
+        ..
+    }: Snapshot,
     inbox: Weak<mpsc::Sender<Message>>,
 ) -> std::io::Result<()> {
     let work = move || {
+        if is_hurried {
+            std::thread::sleep(PAUSE_IN_A_DRAG);
+        }
         let analysis = token.guard(|| {
             Box::new(
                 Mechanism::compile(&text)
@@ -192,7 +211,7 @@ fn prove_tolerances(
             )
         });
         if let Some(inbox) = inbox.upgrade() {
-            _ = inbox.send(Message::Toleranced(token, analysis));
+            _ = inbox.send(Message::Whole(token, analysis));
         }
     };
     std::thread::Builder::new()
@@ -203,7 +222,9 @@ fn prove_tolerances(
 
 fn with_failed_tolerances(study: &Study) -> Vec<Diagnostic> {
     let mut diagnostics = study.analysis.diagnostics().to_vec();
-    diagnostics.push(failure("its tolerances are not"));
+    if study.analysis.has_tolerances {
+        diagnostics.push(failure("its tolerances are not"));
+    }
     diagnostics
 }
 

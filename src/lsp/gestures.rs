@@ -21,7 +21,7 @@ pub struct EditParams {
     /// That of the text to edit.
     pub version: i32,
     /// The text when the gesture began, if it has changed since.
-    base: Option<String>,
+    pub base: Option<String>,
     /// The one on view.
     #[serde(default)]
     pose: Vec<DriveValue>,

@@ -58,7 +58,7 @@ const PIPE_BYTES: usize = 1 << 16;
 /// Serves standard input and output until `exit`, or until the input ends.
 pub fn serve() -> ExitCode {
     let Ok(runtime) = tokio::runtime::Builder::new_current_thread()
-        .thread_stack_size(document::STACK_BYTES)
+        .thread_stack_size(crate::limits::STACK_BYTES)
         .max_blocking_threads(SIDE_THREADS)
         .build()
     else {

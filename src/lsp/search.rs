@@ -10,10 +10,10 @@ use lsp_types::{CodeAction, CodeActionKind, CodeLens, Command, TextDocumentIdent
 use serde::{Deserialize, Serialize};
 use tokio::sync::{mpsc, oneshot};
 
-use super::document::STACK_BYTES;
 use super::positions::Positions;
 use crate::analysis::{Mechanism, Study, editing};
 use crate::find::{self, Effort, Found, Options, Problem, Refusal, Watcher, wording};
+use crate::limits::STACK_BYTES;
 use crate::render::draw::{Animation, Diagram, bare_svg};
 use crate::syntax;
 

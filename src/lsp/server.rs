@@ -68,6 +68,9 @@ impl Backend {
         if self.version_of(&uri).is_some_and(|it| it != params.version) {
             return Err(Error::content_modified());
         }
+        if let Some(document) = self.state().documents.get_mut(&uri) {
+            document.is_dragged = params.base.is_some();
+        }
         self.with_text(&uri, move |positions| {
             Some(gestures::edit(positions, &params))
         })

@@ -562,3 +562,20 @@ fn a_worked_solution_has_true_subscripts_and_the_tolerances() {
     let bounds = regex_lite::Regex::new(r"top is from 39\.(89|90?) mm to 40\.1[01]? mm").unwrap();
     assert!(bounds.is_match(&page), "{page}");
 }
+
+#[test]
+fn a_step_of_a_drag_gets_its_verdict_first_and_its_remedy_next() {
+    let text = FOUR_BAR.replace(" +- 0.01 cm", "");
+    let mut editor = Editor::with(&text);
+    // The loop stretches to 200, and the crank pin would be up to 210 from this pivot.
+    let gesture = json!({ "kind": "drag", "handle": "D", "to": [170, 0], "pixel": 1 });
+    let params = json!({ "version": 1, "base": text, "gesture": gesture });
+    let dragged = applied(&text, &editor.ask("linkage/edit", params)["edits"]);
+    editor.0.edit(URI, 2, [0, 0, 99, 0], &dragged);
+
+    let [first, next] = [(); 2].map(|()| editor.0.diagnostics(URI, 2).remove(0));
+    let typed = Editor::with(&dragged).0.diagnostics(URI, 1).remove(0);
+    assert_eq!(first["code"], "blocked-travel");
+    assert_ne!(first["message"], typed["message"]);
+    assert_eq!(next["message"], typed["message"]);
+}

@@ -1,6 +1,7 @@
 //! A slider for each `let` and each link's length that is a plain number, and the checker's verdict
 //! along it. Its values are numbers as they are written, so it needs no knowledge of units.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
@@ -8,6 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::numbers::{MOST_DIGITS, round_step};
 use crate::analysis::{Detail, Mechanism, Study};
+use crate::cancel;
 use crate::diagnostic::Severity;
 use crate::model::{Dimension, find_unit};
 use crate::syntax::tree::{StatementKind, Tree};
@@ -89,13 +91,20 @@ pub fn track(source: &str, name: &str, scale: Scale) -> Result<Vec<Option<Verdic
     }
     let mut order = Vec::from_iter(0..=steps as usize);
     order.sort_by_key(|index| std::cmp::Reverse((index | COARSEST_STRIDE).trailing_zeros()));
+    let next = AtomicUsize::new(0);
+    let judge_some = || {
+        let mut judged = Vec::new();
+        while let Some(&index) = order.get(next.fetch_add(1, Ordering::Relaxed))
+            && started.elapsed() < PATIENCE
+        {
+            let value = significant(scale.from + index as f64 * scale.step, MOST_DIGITS);
+            judged.push((index, Verdict::of(&edited(source, &[(place, value)]))));
+        }
+        judged
+    };
     let mut verdicts = vec![None; order.len()];
-    for index in order
-        .into_iter()
-        .take_while(|_| started.elapsed() < PATIENCE)
-    {
-        let value = significant(scale.from + index as f64 * scale.step, MOST_DIGITS);
-        verdicts[index] = Some(Verdict::of(&edited(source, &[(place, value)])));
+    for (index, verdict) in cancel::twice_at_once(judge_some).into_iter().flatten() {
+        verdicts[index] = Some(verdict);
     }
     Ok(verdicts)
 }
