@@ -61,12 +61,22 @@ export class Workbench {
   /** Through the editor, since this build of it does not watch files. */
   async configure(settings) {
     await this.command("Preferences: Open Remote Settings (JSON)");
-    await this.page.locator(".view-line", { hasText: "git.enabled" }).waitFor();
-    await this.page.keyboard.press("Control+A");
-    await this.page.keyboard.insertText(JSON.stringify({ ...WITHOUT_GIT, ...settings }));
+    const text = JSON.stringify({ ...WITHOUT_GIT, ...settings });
+    // A webview that was just uncovered takes the focus a little later, so the keys may miss the first time.
+    const replace = async () => {
+      await this.page.locator(".editor-instance", { hasText: "git.enabled" }).click();
+      await this.page.keyboard.press("Control+A");
+      await this.page.keyboard.insertText(text);
+      // The editor has added a closing quote and brace of its own.
+      for (const key of ["Control+Shift+End", "Delete"]) await this.page.keyboard.press(key);
+      await pause(100);
+      return this.line("git.enabled");
+    };
+    await expect(replace, (line) => line === text);
     await this.page.keyboard.press("Control+S");
-    await this.page.locator(".tab:not(.dirty)", { hasText: "settings.json" }).waitFor();
-    await this.command("View: Close Editor");
+    const saved = this.page.locator(".tab:not(.dirty)", { hasText: "settings.json" });
+    await saved.click({ button: "middle" });
+    await saved.waitFor({ state: "detached" });
   }
 
   async start({ isTrusted, height = 720 }) {
