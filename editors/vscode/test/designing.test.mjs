@@ -337,3 +337,12 @@ test("a preview in the text's own group moves aside, and poses several drives at
   await sees("query sideways", /\(\w+ = [\d.]+°, \w+ = [\d.]+°\)/);
   await shoot("drives");
 });
+
+test("why one file's picture was stale is not said of the next file", async () => {
+  await bench.configure({ "linkage.server.path": "/no/such/linkage", ...bench.theme() });
+  await expect(status, /not running/);
+  await bench.retype(1, 0, " Changed.");
+  await expect(status, /text has changed/);
+  await bench.open("arm.linkage");
+  await expect(status, /not running/);
+});

@@ -19,10 +19,15 @@ export class Banners {
     this.status.addEventListener("click", () => this.error && send({ kind: "reveal", range: this.error.range }));
   }
 
-  /** `keepsOld` says that the last good picture stands in for a broken text. */
-  show({ picture, error }: Preview, keepsOld: boolean): void {
+  forget(): void {
     clearTimeout(this.staleTimer);
     this.staleTimer = undefined;
+    this.say("", null, false);
+  }
+
+  /** `keepsOld` says that the last good picture stands in for a broken text. */
+  show({ picture, error }: Preview, keepsOld: boolean): void {
+    this.forget();
     const cause = error?.message ?? (picture ? "" : "There is nothing to draw yet.");
     this.say(keepsOld ? `Showing the last good picture. ${cause}` : cause, error, keepsOld);
   }

@@ -101,7 +101,7 @@ function type(event: KeyboardEvent): void {
 
 on("document", () => {
   documents += 1;
-  for (const part of [stage, player, sliders, plots]) part.forget();
+  for (const part of [banners, stage, player, sliders, plots]) part.forget();
   backdrop.setShown(false);
   applyChoices();
 });
