@@ -1,6 +1,7 @@
 // The panel beside the text. It follows the active mechanism, and passes messages between its page and the server.
 
 import path from "node:path";
+import { setTimeout as pause } from "node:timers/promises";
 import * as vscode from "vscode";
 import { besideText, editorOf, showText } from "./columns";
 import { Gestures, rangeOf } from "./gestures";
@@ -19,6 +20,9 @@ const PICTURES: Record<string, string> = {
   svg: "image/svg+xml",
 };
 const LARGEST_PICTURE_MIB = 20;
+/** In milliseconds. VS Code moves the focus a little after it has made a panel the active one. */
+const FOCUS_DELAY = 100;
+const FOCUS_TRIES = 20;
 
 export class PreviewPanel {
   /** The one on view. */
@@ -164,7 +168,15 @@ export class PreviewPanel {
   private async inHistory(command: "undo" | "redo"): Promise<void> {
     await showText(this.document, this.panel, {});
     await vscode.commands.executeCommand(command);
+    await this.takeFocus();
+  }
+
+  /** Now and then `reveal` leaves the focus on the frame round the page, where keys do nothing. */
+  private async takeFocus(): Promise<void> {
     this.panel.reveal();
+    for (let tried = 0; tried < FOCUS_TRIES && !this.panel.active; tried++) await pause(FOCUS_DELAY);
+    await pause(FOCUS_DELAY);
+    if (this.panel.active) this.send({ kind: "focus" });
   }
 
   private async pickBackdrop(): Promise<void> {

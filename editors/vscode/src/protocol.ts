@@ -124,6 +124,7 @@ export type ToPage =
   | { kind: "analysed" }
   /** What is shown may no longer be that of the text. */
   | { kind: "stale"; cause: string }
+  | { kind: "focus" }
   /** Without a result if the request failed. */
   | { kind: "answer"; id: number; result?: unknown; failure?: string }
   | { kind: "notice"; text: string }

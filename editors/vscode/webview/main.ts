@@ -107,6 +107,7 @@ on("document", () => {
 });
 on("analysed", redraw);
 on("stale", ({ cause }) => banners.stale(cause));
+on("focus", () => window.focus());
 on("notice", ({ text }) => notice(text));
 followSearches();
 for (const id of ["modes", "layers"]) element(id, HTMLElement).addEventListener("change", applyChoices);
